@@ -1,0 +1,212 @@
+//! Making objects from Rust. Nothing here collects, so values that the caller holds stay valid.
+
+use std::cell::Cell;
+
+use super::Heap;
+use super::space::LARGE_WORDS;
+use crate::failure::{Failure, Outcome};
+use crate::header::{Header, Kind};
+use crate::layout::{SLACK, SLOT_LIMIT, SPAN};
+use crate::value::{Value, WORD, tag};
+
+/// How far past a full nursery natives may go before they turn to the old space.
+const OVERDRAFT_BYTES: usize = SLACK / 4;
+
+impl Heap {
+    /// Room for an object that is not large, which must be filled before the next collection.
+    #[inline]
+    fn allocate(&mut self, size_in_words: usize) -> *mut u64 {
+        let is_loading = self.loading;
+        let registers = self.registers_mut();
+        let object = registers.heap_pointer;
+        if is_loading || object >= registers.frames + OVERDRAFT_BYTES {
+            return self.allocate_outside_nursery(size_in_words);
+        }
+        registers.heap_pointer += size_in_words * WORD;
+        std::ptr::with_exposed_provenance_mut(object - SLACK)
+    }
+
+    #[cold]
+    fn allocate_outside_nursery(&mut self, size_in_words: usize) -> *mut u64 {
+        self.allocate_literal(size_in_words).unwrap_or_else(|| {
+            self.statistics.allocated_bytes += (size_in_words * WORD) as u64;
+            self.space.allocate(size_in_words)
+        })
+    }
+
+    fn allocate_literal(&mut self, size_in_words: usize) -> Option<*mut u64> {
+        let object = self.literal_cursor;
+        let used_in_words = (object.addr() - self.range.start().addr()) / WORD;
+        let fits = used_in_words + size_in_words <= SPAN / WORD - SLOT_LIMIT;
+        (self.loading && fits).then(|| {
+            self.literal_cursor = object.wrapping_add(size_in_words);
+            object
+        })
+    }
+
+    /// Fails if an object of this size could not be kept. Call it before computing anything that
+    /// large outside the heap, where running out of memory would abort.
+    pub fn check_size(&mut self, size_in_bytes: usize) -> Outcome<()> {
+        let is_small = size_in_bytes < LARGE_WORDS * WORD;
+        if is_small || size_in_bytes <= self.limit_in_bytes() {
+            Ok(())
+        } else {
+            Err(Failure::HeapFull)
+        }
+    }
+
+    /// An object whose elements the caller must fill.
+    #[inline]
+    fn allocate_object(&mut self, header: Header) -> Outcome {
+        let size_in_words = header.size_in_words();
+        let object = match size_in_words < LARGE_WORDS {
+            true => self.allocate(size_in_words),
+            false => self.allocate_large(size_in_words)?,
+        };
+        // SAFETY: the object has room for its header.
+        unsafe { *object = header.bits() };
+        Ok(Value::pointer(object, header.pointer_tag()))
+    }
+
+    #[cold]
+    fn allocate_large(&mut self, size_in_words: usize) -> Outcome<*mut u64> {
+        let size_in_bytes = size_in_words * WORD;
+        self.check_size(size_in_bytes)?;
+        self.statistics.allocated_bytes += size_in_bytes as u64;
+        self.hasten_collection(size_in_bytes);
+        self.space.allocate_large(size_in_words).ok_or(Failure::HeapFull)
+    }
+
+    /// An object of `length` elements, taken from `elements` or, if they run out, from `padding`.
+    #[inline]
+    fn sequence<Element: Copy>(
+        &mut self,
+        header: impl FnOnce(usize) -> Header,
+        length: usize,
+        mut elements: impl Iterator<Item = Element>,
+        padding: Element,
+    ) -> Outcome {
+        self.check_size(length.saturating_mul(size_of::<Element>()))?;
+        let object = self.allocate_object(header(length))?;
+        let start = object.address().wrapping_add(1).cast::<Element>();
+        for index in 0..length {
+            // SAFETY: the header of each caller counts elements of this type.
+            unsafe { start.add(index).write(elements.next().unwrap_or(padding)) };
+        }
+        Ok(object)
+    }
+
+    fn mutable_unless_loading(
+        &self,
+        mutable: Kind,
+        constant: Kind,
+    ) -> impl Fn(usize) -> Header + use<> {
+        let kind = if self.loading { constant } else { mutable };
+        move |length| Header::new(kind, length)
+    }
+
+    /// A pair.
+    #[inline]
+    pub fn cons(&mut self, car: Value, cdr: Value) -> Value {
+        let pair = self.allocate(2);
+        // SAFETY: there is room for two values.
+        unsafe { pair.cast::<[Value; 2]>().write([car, cdr]) };
+        Value::pointer(pair, tag::PAIR)
+    }
+
+    /// A list of the elements, ending in `tail`.
+    pub fn list(&mut self, elements: impl DoubleEndedIterator<Item = Value>, tail: Value) -> Value {
+        elements.rev().fold(tail, |rest, element| self.cons(element, rest))
+    }
+
+    /// A flonum.
+    #[inline]
+    pub fn flonum(&mut self, flonum: f64) -> Value {
+        Value::immediate_flonum(flonum).unwrap_or_else(|| {
+            let object = self.allocate(2);
+            let words = [Header::new(Kind::Flonum, 1).bits(), flonum.to_bits()];
+            // SAFETY: there is room for two words.
+            unsafe { object.cast::<[u64; 2]>().write(words) };
+            Value::pointer(object, tag::OBJECT)
+        })
+    }
+
+    /// A vector of the first `length` elements.
+    pub fn vector(&mut self, length: usize, elements: impl Iterator<Item = Value>) -> Outcome {
+        let header = self.mutable_unless_loading(Kind::Vector, Kind::ConstantVector);
+        self.sequence(header, length, elements, Value::UNSPECIFIED)
+    }
+
+    /// A string of the first `length` characters.
+    pub fn string(&mut self, length: usize, characters: impl Iterator<Item = char>) -> Outcome {
+        let header = self.mutable_unless_loading(Kind::String, Kind::ConstantString);
+        self.sequence(header, length, characters, '\0')
+    }
+
+    /// A string with the characters of `text`.
+    pub fn text(&mut self, text: &str) -> Outcome {
+        self.string(text.chars().count(), text.chars())
+    }
+
+    /// A bytevector of the first `length` bytes.
+    pub fn bytevector(&mut self, length: usize, bytes: impl Iterator<Item = u8>) -> Outcome {
+        let header = self.mutable_unless_loading(Kind::Bytevector, Kind::ConstantBytevector);
+        self.sequence(header, length, bytes, 0)
+    }
+
+    /// A box, ratio, complex number or bundle of values.
+    pub fn fields(&mut self, kind: Kind, fields: &[Value]) -> Outcome {
+        assert!(matches!(kind, Kind::Box | Kind::Ratio | Kind::Complex | Kind::Values));
+        let header = |length| Header::new(kind, length);
+        self.sequence(header, fields.len(), fields.iter().copied(), Value::UNSPECIFIED)
+    }
+
+    /// A record.
+    pub fn record(&mut self, shape: u32, fields: &[Value]) -> Outcome {
+        let header = |length| Header::record(shape, length);
+        self.sequence(header, fields.len(), fields.iter().copied(), Value::UNSPECIFIED)
+    }
+
+    /// A bignum or a port.
+    pub fn words(&mut self, kind: Kind, words: &[u64]) -> Outcome {
+        assert!(matches!(kind, Kind::PositiveBignum | Kind::NegativeBignum | Kind::Port));
+        self.sequence(|length| Header::new(kind, length), words.len(), words.iter().copied(), 0)
+    }
+
+    /// A closure whose free variables are yet to be stored.
+    pub fn closure(&mut self, code: crate::Descriptor) -> Value {
+        assert!(code.is_closure());
+        let closure = self.allocate(code.size_in_words());
+        // SAFETY: there is room for the size that the descriptor gives, and zero is a value.
+        unsafe {
+            closure.write_bytes(0, code.size_in_words());
+            *closure = code.code();
+        }
+        Value::pointer(closure, tag::CLOSURE)
+    }
+
+    /// Runs `load` with every new object a literal. A literal may point only at other literals.
+    pub(crate) fn loading<T>(&mut self, load: impl FnOnce(&mut Heap) -> T) -> T {
+        self.loading = true;
+        let loaded = load(self);
+        self.loading = false;
+        loaded
+    }
+
+    /// Gives a slot its first contents. A `mutable` slot is a root of every collection.
+    pub(crate) fn initialize_slot(&mut self, slot: u32, value: Value, mutable: bool) {
+        self.slot(slot).set(value);
+        if mutable {
+            self.mutable_slots.push(slot);
+        } else if value.is_pointer() && !self.is_literal(value) {
+            self.old_slots.push(slot);
+        }
+    }
+
+    /// A slot of the instance: a global or a literal.
+    pub fn slot(&self, slot: u32) -> &Cell<Value> {
+        assert!((slot as usize) < SLOT_LIMIT);
+        // SAFETY: the slot is in our range, and zero is a value.
+        unsafe { &*self.slot_address(slot).cast() }
+    }
+}

@@ -1,0 +1,236 @@
+//! Copying what is reachable into the old space, after Cheney (1970).
+//!
+//! A minor collection empties the nursery. A major one follows it, and empties the old blocks into
+//! fresh ones. Both run this code, and neither recurses.
+//!
+//! A copied object's first word becomes its forwarding address. Where that word was a header, the
+//! address is written as the new value. Where it was a car or a code word, it gets the header tag.
+//! Either way it cannot be taken for what was there before.
+
+use super::space::{LARGE_WORDS, Space};
+use crate::descriptor::Descriptor;
+use crate::header::{Header, Kind};
+use crate::layout::SPAN;
+use crate::value::{Value, tag};
+
+/// The size of a link: its code word and the frame that it points at.
+pub(super) const LINK_WORDS: usize = 2;
+
+/// One collection. Every method relies on the heap being well formed, as `verify` defines it.
+pub(super) struct Collector<'heap, const MAJOR: bool> {
+    pub(super) space: &'heap mut Space,
+    pub(super) base: u64,
+    pub(super) link_code: u64,
+}
+
+impl<const MAJOR: bool> Collector<'_, MAJOR> {
+    /// Whether a value points into the space that is being emptied.
+    #[inline(always)]
+    fn is_condemned(&self, value: Value) -> bool {
+        let distance = (value.bits() ^ self.base) as usize;
+        (if MAJOR { distance >= 2 * SPAN } else { distance < SPAN }) && value.is_pointer()
+    }
+
+    /// Makes a slot point at the copy of what it points at.
+    ///
+    /// # Safety
+    /// The slot must hold a value. A major collection must see each slot only once.
+    #[inline(always)]
+    pub(super) unsafe fn update(&mut self, slot: *mut u64) {
+        // SAFETY: a condemned value points at an object or at its forwarding address.
+        unsafe {
+            let value = Value::from_bits(*slot);
+            if self.is_condemned(value) {
+                *slot = self.evacuate(value).bits();
+            }
+        }
+    }
+
+    /// Where an object is once the collection has finished, if it survived.
+    pub(super) fn survivor(&self, value: Value) -> Option<Value> {
+        if !self.is_condemned(value) {
+            return Some(value);
+        }
+        // SAFETY: the value points at an object or at its forwarding address.
+        unsafe {
+            let is_kept = |header: Header| {
+                MAJOR && header.size_in_words() >= LARGE_WORDS && Space::is_marked(value.address())
+            };
+            forwarded(value).or_else(|| value.header().is_some_and(is_kept).then_some(value))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn evacuate(&mut self, value: Value) -> Value {
+        // SAFETY: the tag and the first word give the size of the object.
+        unsafe {
+            if let Some(copy) = forwarded(value) {
+                return copy;
+            }
+            let old = value.address();
+            if value.tag() != tag::PAIR {
+                return self.evacuate_sized(value);
+            }
+            let new = self.space.allocate(2);
+            old.copy_to_nonoverlapping(new, 2);
+            *old = new as u64 | tag::HEADER;
+            Value::pointer(new, tag::PAIR)
+        }
+    }
+
+    unsafe fn evacuate_sized(&mut self, value: Value) -> Value {
+        // SAFETY: as for `evacuate`.
+        unsafe {
+            let old = value.address();
+            if value.tag() == tag::CLOSURE {
+                let descriptor = Descriptor::of_code(*old);
+                if !descriptor.is_closure() {
+                    return self.evacuate_frames(old);
+                }
+                let new = self.space.allocate(descriptor.size_in_words());
+                copy_words(old, new, descriptor.size_in_words());
+                *old = new as u64 | tag::HEADER;
+                return Value::pointer(new, tag::CLOSURE);
+            }
+            let size_in_words = Header(*old).size_in_words();
+            let new = if size_in_words < LARGE_WORDS {
+                self.space.allocate(size_in_words)
+            } else if MAJOR {
+                self.space.mark(old);
+                return value;
+            } else {
+                self.space.allocate_large(size_in_words).unwrap_or_else(|| super::refused())
+            };
+            copy_words(old, new, size_in_words);
+            let copy = Value::pointer(new, value.tag());
+            *old = copy.bits();
+            copy
+        }
+    }
+
+    /// Copies a frame, and after it as many of the frames that it returns to as need copying and
+    /// fit in the block. Links between them drop out. One last link leads to the rest.
+    unsafe fn evacuate_frames(&mut self, mut frame: *mut u64) -> Value {
+        // SAFETY: every frame is followed by another or by a link, which points at a frame.
+        unsafe {
+            let first_size = Descriptor::of_code(*frame).size_in_words();
+            if self.space.room_in_words() < 1 + first_size + LINK_WORDS {
+                self.space.start_block();
+            }
+            let header = self.space.cursor;
+            let limit = self.space.limit.sub(LINK_WORDS);
+            let mut new = header.add(1);
+            while *frame & tag::MASK != tag::HEADER {
+                if *frame == self.link_code {
+                    let target = Value::from_bits(*frame.add(1));
+                    if !self.is_condemned(target) {
+                        break;
+                    }
+                    frame = target.address();
+                    continue;
+                }
+                let size_in_words = Descriptor::of_code(*frame).size_in_words();
+                if new.wrapping_add(size_in_words) > limit {
+                    break;
+                }
+                copy_words(frame, new, size_in_words);
+                *frame = new as u64 | tag::HEADER;
+                (frame, new) = (frame.add(size_in_words), new.add(size_in_words));
+            }
+            let is_link = *frame == self.link_code;
+            *new = self.link_code;
+            *new.add(1) = if is_link { *frame.add(1) } else { frame as u64 | tag::CLOSURE };
+            self.space.cursor = new.add(LINK_WORDS);
+            *header = Header::new(Kind::Frames, new.offset_from_unsigned(header) + 1).bits();
+            Value::pointer(header.add(1), tag::CLOSURE)
+        }
+    }
+
+    /// Scans the copies, and so copies what they point at, until nothing is left.
+    pub(super) fn finish(&mut self) {
+        loop {
+            // SAFETY: the space hands out whole objects, each once.
+            unsafe {
+                if let Some((start, end)) = self.space.next_unscanned_run() {
+                    for_each_slot(start, end, |slot| self.update(slot));
+                } else if let Some(object) = self.space.next_unscanned_large() {
+                    let end = object.add(Header(*object).size_in_words());
+                    for_each_slot(object, end, |slot| self.update(slot));
+                } else {
+                    return;
+                }
+            }
+        }
+    }
+}
+
+/// # Safety
+/// The value must point at an object or at its forwarding address.
+#[inline(always)]
+unsafe fn forwarded(value: Value) -> Option<Value> {
+    // SAFETY: promised by the caller.
+    unsafe {
+        let first = *value.address();
+        let had_header = value.tag() >= tag::VECTOR;
+        let is_forwarded = (first & tag::MASK == tag::HEADER) != had_header;
+        is_forwarded.then(|| Value::from_bits(first & !tag::MASK | value.tag()))
+    }
+}
+
+/// Copies an object. Most are too small to be worth a call of `memcpy`.
+#[inline(always)]
+unsafe fn copy_words(from: *const u64, to: *mut u64, count: usize) {
+    // SAFETY: every access is within the `count` words that the caller vouches for.
+    unsafe {
+        match count {
+            1 => *to = *from,
+            2..=4 => {
+                from.copy_to_nonoverlapping(to, 2);
+                from.add(count - 2).copy_to_nonoverlapping(to.add(count - 2), 2);
+            }
+            5..=8 => {
+                from.copy_to_nonoverlapping(to, 4);
+                from.add(count - 4).copy_to_nonoverlapping(to.add(count - 4), 4);
+            }
+            _ => from.copy_to_nonoverlapping(to, count),
+        }
+    }
+}
+
+/// Visits every word that may hold a pointer in a run of old objects. Pairs and closures need no
+/// case of their own, since all their words are values or pass for fixnums.
+///
+/// # Safety
+/// Whole objects must fill the run.
+#[inline(always)]
+pub(super) unsafe fn for_each_slot(
+    mut word: *mut u64,
+    end: *mut u64,
+    mut visit: impl FnMut(*mut u64),
+) {
+    // SAFETY: headers and descriptors keep the walk on the objects' boundaries.
+    unsafe {
+        while word < end {
+            if *word & tag::MASK != tag::HEADER {
+                visit(word);
+                word = word.add(1);
+                continue;
+            }
+            let header = Header(*word);
+            if header.holds_values() {
+                word = word.add(1);
+                continue;
+            }
+            let mut frame = word.add(1);
+            word = word.add(header.size_in_words());
+            if header.kind() == Kind::Frames {
+                while frame < word.sub(LINK_WORDS) {
+                    let descriptor = Descriptor::of_code(*frame);
+                    descriptor.for_each_traced_slot(|slot| visit(frame.add(1 + slot)));
+                    frame = frame.add(descriptor.size_in_words());
+                }
+                visit(word.sub(1));
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Continuations: chains of frames in the heap.
+//!
+//! A frame returns to the frame that follows it in memory, so it needs no pointer to it. Where the
+//! chain goes on elsewhere, a *link* follows instead. Frames are allocated from their own end of the
+//! nursery, where no data gets in between, and a return frees the youngest at once.
+//!
+//! Capturing a continuation moves the *fence* below its frames and starts afresh with a link to
+//! them. Frames behind the fence, like those that the collector has moved, are shared and never
+//! change: a return through a link copies one frame back, and the copy is the running code's own.
+//! So capture and resumption take constant time, and a continuation can be resumed many times.
+//!
+//! Generated code does these steps itself. These are the same steps for the runtime and the
+//! interpreter.
+
+use super::Heap;
+use super::collector::LINK_WORDS;
+use crate::descriptor::Descriptor;
+use crate::value::{Value, WORD, tag};
+
+impl Heap {
+    fn youngest_frame(&self) -> *mut u64 {
+        std::ptr::with_exposed_provenance_mut(self.registers().frames)
+    }
+
+    /// Says which code word marks a link, and abandons the current continuation.
+    pub fn set_link_code(&mut self, code: Descriptor) {
+        assert!(code.is_link());
+        self.registers_mut().link_code = code.code();
+        self.link_to(Value::fixnum(0));
+    }
+
+    /// Replaces every frame in front of the fence with a link.
+    pub(crate) fn link_to(&mut self, frames: Value) {
+        let registers = self.registers_mut();
+        registers.frames = registers.fence - LINK_WORDS * WORD;
+        let link = [registers.link_code, frames.bits()];
+        // SAFETY: the slack lies below the fence.
+        unsafe { self.youngest_frame().cast::<[u64; 2]>().write(link) };
+    }
+
+    /// The current continuation, as a value.
+    pub fn capture(&mut self) -> Value {
+        let youngest = self.youngest_frame();
+        // SAFETY: there is always a frame, and a link holds a value.
+        unsafe {
+            if *youngest == self.registers().link_code {
+                return Value::from_bits(*youngest.add(1));
+            }
+        }
+        let frames = Value::pointer(youngest, tag::CLOSURE);
+        self.registers_mut().fence = youngest.addr();
+        self.link_to(frames);
+        frames
+    }
+
+    /// Makes a captured continuation the current one. Returns whether the value was one.
+    pub fn resume(&mut self, frames: Value) -> bool {
+        let is_frame = frames.descriptor().is_some_and(|code| !code.is_closure());
+        if is_frame {
+            self.link_to(frames);
+        }
+        is_frame
+    }
+
+    /// Adds a frame to the current continuation.
+    ///
+    /// # Safety
+    /// The slots that the descriptor traces must hold values.
+    pub unsafe fn push_frame(&mut self, code: Descriptor, slots: impl Iterator<Item = u64>) {
+        self.registers_mut().frames -= code.size_in_words() * WORD;
+        let words = [code.code()].into_iter().chain(slots).chain(std::iter::repeat(0));
+        for (index, word) in words.take(code.size_in_words()).enumerate() {
+            // SAFETY: a frame is smaller than the slack.
+            unsafe { *self.youngest_frame().add(index) = word };
+        }
+    }
+
+    /// Takes the youngest frame off the current continuation, unless that is empty.
+    pub fn pop_frame(&mut self) -> Option<(Descriptor, &[u64])> {
+        let youngest = self.youngest_frame();
+        // SAFETY: the frames are well formed, and stay where they are while `self` is borrowed.
+        unsafe {
+            let frame = skip_link(youngest)?;
+            let code = Descriptor::of_code(*frame);
+            let next = frame.add(code.size_in_words());
+            if frame == youngest {
+                self.registers_mut().frames = next.addr();
+            } else {
+                *youngest.add(1) = skip_link(next).map_or(0, |next| next as u64 | tag::CLOSURE);
+            }
+            Some((code, std::slice::from_raw_parts(frame.add(1), code.size_in_words() - 1)))
+        }
+    }
+
+    /// The frames of the current continuation, youngest first.
+    pub fn frames(&self) -> impl Iterator<Item = Descriptor> {
+        let mut next = self.youngest_frame();
+        // SAFETY: the frames are well formed, and stay where they are while `self` is borrowed.
+        std::iter::from_fn(move || unsafe {
+            let frame = skip_link(next)?;
+            let code = Descriptor::of_code(*frame);
+            next = frame.add(code.size_in_words());
+            Some(code)
+        })
+    }
+}
+
+/// The frame itself, or the one that it is a link to. A link never points at a link.
+///
+/// # Safety
+/// `frame` must be a frame or a link.
+unsafe fn skip_link(frame: *mut u64) -> Option<*mut u64> {
+    // SAFETY: promised by the caller.
+    unsafe {
+        if !Descriptor::of_code(*frame).is_link() {
+            return Some(frame);
+        }
+        let target = Value::from_bits(*frame.add(1));
+        target.is_pointer().then(|| target.address())
+    }
+}

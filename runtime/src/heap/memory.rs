@@ -1,0 +1,78 @@
+//! Memory from the operating system.
+
+use std::ptr;
+
+/// The size and the alignment of a huge page.
+pub(super) const HUGE_PAGE: usize = 2 << 20;
+
+/// A range of zeroed, writable addresses. Pages cost nothing until they are touched.
+pub(super) struct Mapping {
+    start: *mut u8,
+    size_in_bytes: usize,
+}
+
+impl Mapping {
+    /// `None` if the system refuses. `alignment` is a power of two, and at least a page.
+    pub(super) fn new(size_in_bytes: usize, alignment: usize) -> Option<Mapping> {
+        // A multiple of the page size on every supported system.
+        let size_in_bytes = size_in_bytes.checked_next_multiple_of(64 << 10)?;
+        let padded = size_in_bytes.checked_add(alignment)?;
+        let protection = libc::PROT_READ | libc::PROT_WRITE;
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+        // SAFETY: a new anonymous mapping aliases nothing, and only its own ends are unmapped.
+        unsafe {
+            let whole = libc::mmap(ptr::null_mut(), padded, protection, flags, -1, 0);
+            if whole == libc::MAP_FAILED {
+                return None;
+            }
+            let before = whole.expose_provenance().next_multiple_of(alignment) - whole.addr();
+            let start = whole.cast::<u8>().add(before);
+            if before > 0 {
+                libc::munmap(whole, before);
+            }
+            libc::munmap(start.add(size_in_bytes).cast(), alignment - before);
+            Some(Mapping { start, size_in_bytes })
+        }
+    }
+
+    pub(super) fn start(&self) -> *mut u64 {
+        self.start.cast()
+    }
+
+    pub(super) fn end(&self) -> *mut u64 {
+        self.start.wrapping_add(self.size_in_bytes).cast()
+    }
+
+    pub(super) fn size_in_bytes(&self) -> usize {
+        self.size_in_bytes
+    }
+
+    /// Asks for huge pages from `offset_in_bytes` on: one fault then does the work of 512.
+    pub(super) fn prefer_huge_pages(&self, offset_in_bytes: usize) {
+        let start = self.start.wrapping_add(offset_in_bytes).cast();
+        // SAFETY: this advice changes no contents, and a refusal does no harm.
+        unsafe { libc::madvise(start, self.size_in_bytes - offset_in_bytes, libc::MADV_HUGEPAGE) };
+    }
+}
+
+impl Drop for Mapping {
+    fn drop(&mut self) {
+        // SAFETY: the range is ours, and the heap drops it only when nothing live points into it.
+        unsafe { libc::munmap(self.start.cast(), self.size_in_bytes) };
+    }
+}
+
+/// How much memory the process may use: the least of the machine's, its control group's and its
+/// own limit on addresses.
+pub(super) fn available_bytes() -> usize {
+    let mut addresses = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+    // SAFETY: both calls only report, and `addresses` outlives the second.
+    let physical = unsafe {
+        libc::getrlimit(libc::RLIMIT_AS, &mut addresses);
+        libc::sysconf(libc::_SC_PHYS_PAGES) as usize * libc::sysconf(libc::_SC_PAGESIZE) as usize
+    };
+    ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+        .iter()
+        .filter_map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok())
+        .fold(physical.min(addresses.rlim_cur as usize), usize::min)
+}

@@ -1,0 +1,345 @@
+//! The heap: a nursery, an old space, and the roots that keep their objects alive.
+//!
+//! Only `Heap::collect` moves objects, and only generated code and the interpreter call it, at
+//! jumps. Natives allocate without ever collecting. When the nursery is full they take from the old
+//! space, and leave the heap pointer where the next check fails.
+
+mod allocate;
+mod collector;
+mod frames;
+mod memory;
+mod policy;
+mod space;
+mod verify;
+
+use std::time::{Duration, Instant};
+
+use self::collector::{Collector, LINK_WORDS};
+use self::memory::{HUGE_PAGE, Mapping};
+use self::policy::Policy;
+pub use self::policy::{HeapOptions, parse_size};
+use self::space::Space;
+use crate::failure::{Failure, Outcome};
+use crate::layout::{Registers, SLACK, SPAN, slot_offset};
+use crate::object::Slot;
+use crate::value::{Value, WORD};
+
+/// Where the nursery's data begins, from the base. The first part of the nursery has small pages,
+/// so that a short program stays small, and what it grows into has huge ones.
+const NURSERY_OFFSET: usize = HUGE_PAGE - (512 << 10);
+
+const _: () = assert!(size_of::<Registers>() <= NURSERY_OFFSET);
+const _: () = assert!(NURSERY_OFFSET + policy::LARGEST_NURSERY + SLACK <= SPAN);
+
+/// What `--stats` reports about a heap.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct Statistics {
+    /// Data allocated, and frames that were still there at a collection.
+    pub allocated_bytes: u64,
+    /// What minor collections copied.
+    pub promoted_bytes: u64,
+    /// The largest that the old space has been.
+    pub peak_old_bytes: usize,
+    /// How often the nursery was emptied.
+    pub minor_collections: u64,
+    /// How often the old space was copied.
+    pub major_collections: u64,
+    /// The time spent in both.
+    pub collection_time: Duration,
+}
+
+/// The memory of one instance.
+pub struct Heap {
+    /// The range that `layout` describes.
+    range: Mapping,
+    space: Space,
+    policy: Policy,
+    /// The next free word for literals.
+    literal_cursor: *mut u64,
+    /// Whether objects are being allocated as literals.
+    loading: bool,
+    /// The slots that every collection updates: globals.
+    mutable_slots: Vec<u32>,
+    /// The slots that only a major collection updates: literals that did not fit in their area.
+    old_slots: Vec<u32>,
+    /// Values that Rust holds across collections.
+    handles: Vec<Value>,
+    /// Runs of old slots that natives have written to.
+    remembered: Vec<(*mut u64, usize)>,
+    /// Objects that stand for a resource, each with its owner's number for it, the old ones first.
+    watched: Vec<(Value, u32)>,
+    old_watched_count: usize,
+    dead: Vec<u32>,
+    /// Memory outside the heap that may be freed by the next major collection.
+    external_bytes: usize,
+    /// Memory outside the heap that is never freed.
+    permanent_bytes: usize,
+    statistics: Statistics,
+}
+
+/// A place where Rust keeps a value across collections.
+#[derive(Clone, Copy, Debug)]
+pub struct Handle(usize);
+
+impl Heap {
+    /// An empty heap, unless the system refuses the addresses.
+    pub fn new(options: HeapOptions) -> Outcome<Heap> {
+        let range = Mapping::new(2 * SPAN, 2 * SPAN).ok_or(Failure::HeapFull)?;
+        let mut heap = Heap {
+            literal_cursor: range.start(),
+            range,
+            space: Space::new(),
+            policy: Policy::new(options),
+            loading: false,
+            mutable_slots: Vec::new(),
+            old_slots: Vec::new(),
+            handles: Vec::new(),
+            remembered: Vec::new(),
+            watched: Vec::new(),
+            old_watched_count: 0,
+            dead: Vec::new(),
+            external_bytes: 0,
+            permanent_bytes: 0,
+            statistics: Statistics::default(),
+        };
+        heap.registers_mut().more_arguments = Value::NULL;
+        heap.empty_nursery(Value::fixnum(0));
+        Ok(heap)
+    }
+
+    /// The address of the registers.
+    pub fn base(&self) -> *mut Registers {
+        self.range.start().wrapping_byte_add(SPAN).cast()
+    }
+
+    /// The state shared with generated code.
+    pub fn registers(&self) -> &Registers {
+        // SAFETY: the registers lie in our range, and zeroes are valid for all of them.
+        unsafe { &*self.base() }
+    }
+
+    pub(crate) fn registers_mut(&mut self) -> &mut Registers {
+        // SAFETY: as for `registers`.
+        unsafe { &mut *self.base() }
+    }
+
+    pub(crate) fn slot_address(&self, slot: u32) -> *mut u64 {
+        self.base().wrapping_byte_offset(slot_offset(slot) as isize).cast()
+    }
+
+    fn distance(&self, address: u64) -> usize {
+        address as usize ^ self.base().addr()
+    }
+
+    /// Whether the value is an object that the next collection will move.
+    pub fn is_young(&self, value: Value) -> bool {
+        self.distance(value.bits()) < SPAN && value.is_pointer()
+    }
+
+    /// Whether the value is an object that was loaded with a unit, and never moves or changes.
+    pub fn is_literal(&self, value: Value) -> bool {
+        (SPAN..2 * SPAN).contains(&self.distance(value.bits())) && value.is_pointer()
+    }
+
+    /// Changes a slot of an object.
+    pub fn store(&mut self, slot: &Slot, value: Value) {
+        slot.0.set(value);
+        if self.is_young(value) {
+            self.remember(std::slice::from_ref(slot));
+        }
+    }
+
+    /// Sets every slot to one value.
+    pub fn fill(&mut self, slots: &[Slot], value: Value) {
+        slots.iter().for_each(|slot| slot.0.set(value));
+        if self.is_young(value) {
+            self.remember(slots);
+        }
+    }
+
+    /// Copies between runs of slots that have the same length and may overlap.
+    pub fn copy(&mut self, to: &[Slot], from: &[Slot]) {
+        assert_eq!(to.len(), from.len());
+        // SAFETY: slots are cells, so they may be written through a shared reference.
+        unsafe { from.as_ptr().copy_to(to.as_ptr().cast_mut(), to.len()) };
+        self.remember(to);
+    }
+
+    fn remember(&mut self, slots: &[Slot]) {
+        if !slots.is_empty() && self.distance(slots.as_ptr() as u64) >= SPAN {
+            self.remembered.push((slots.as_ptr().cast_mut().cast(), slots.len()));
+            self.hasten_collection(2 * WORD);
+        }
+    }
+
+    /// Keeps a value alive, and up to date, for as long as the heap lives.
+    pub fn hold(&mut self, value: Value) -> Handle {
+        self.handles.push(value);
+        Handle(self.handles.len() - 1)
+    }
+
+    /// The value in a handle.
+    pub fn held(&mut self, handle: Handle) -> &mut Value {
+        &mut self.handles[handle.0]
+    }
+
+    /// Asks to be told through `take_dead` when an object has become garbage.
+    pub fn watch(&mut self, object: Value, resource: u32) {
+        self.watched.push((object, resource));
+    }
+
+    /// The resources whose objects have become garbage since the last call.
+    pub fn take_dead(&mut self) -> Vec<u32> {
+        std::mem::take(&mut self.dead)
+    }
+
+    /// Accounts for memory that a watched object owns, so that it brings collections nearer.
+    pub fn charge_external(&mut self, size_in_bytes: usize) {
+        self.external_bytes += size_in_bytes;
+        self.hasten_collection(size_in_bytes);
+    }
+
+    /// Accounts for memory that lasts as long as the instance, such as the name of a symbol.
+    pub fn charge_permanent(&mut self, size_in_bytes: usize) {
+        self.permanent_bytes += size_in_bytes;
+        self.hasten_collection(size_in_bytes);
+    }
+
+    /// Makes the next check collect both generations.
+    pub fn request_major_collection(&mut self) {
+        self.policy.threshold_bytes = 0;
+        self.hasten_collection(SPAN);
+    }
+
+    /// Uses up part of the nursery without touching it.
+    fn hasten_collection(&mut self, size_in_bytes: usize) {
+        let registers = self.registers_mut();
+        let room = registers.frames.saturating_sub(registers.heap_pointer);
+        registers.heap_pointer += size_in_bytes.next_multiple_of(WORD).min(room);
+    }
+
+    /// Whether the nursery is full.
+    pub fn wants_collection(&self) -> bool {
+        self.registers().heap_pointer >= self.registers().frames
+    }
+
+    /// The most bytes that the heap may hold.
+    pub fn limit_in_bytes(&mut self) -> usize {
+        self.policy.limit_in_bytes()
+    }
+
+    /// The figures so far.
+    pub fn statistics(&self) -> Statistics {
+        let mut statistics = self.statistics;
+        statistics.allocated_bytes += self.nursery_data_bytes() as u64;
+        statistics
+    }
+
+    fn nursery_start(&self) -> usize {
+        self.base().addr() + NURSERY_OFFSET
+    }
+
+    fn nursery_data_bytes(&self) -> usize {
+        self.registers().heap_pointer - SLACK - self.nursery_start()
+    }
+
+    /// Starts the nursery afresh, with one link to `frames` in it.
+    fn empty_nursery(&mut self, frames: Value) {
+        let heap_pointer = self.nursery_start() + SLACK;
+        let fence = heap_pointer + self.policy.nursery_bytes;
+        let registers = self.registers_mut();
+        (registers.heap_pointer, registers.fence, registers.remembered) = (heap_pointer, fence, 0);
+        self.link_to(frames);
+    }
+
+    /// Empties the nursery, and the old space too if it is due. Every value outside `roots`, the
+    /// slots, the handles and the frames is then invalid.
+    ///
+    /// The heap is sound even when it turns out to be full.
+    pub fn collect(&mut self, roots: &mut [Value]) -> Outcome<()> {
+        let started = Instant::now();
+        let mut frames = self.capture();
+        let fence = self.nursery_start() + SLACK + self.policy.nursery_bytes;
+        let frame_bytes = fence - self.registers().frames - LINK_WORDS * WORD;
+        self.statistics.allocated_bytes += (self.nursery_data_bytes() + frame_bytes) as u64;
+
+        let before = self.space.size_in_bytes();
+        self.evacuate::<false>(roots, &mut frames);
+        let old_bytes = self.space.size_in_bytes();
+        self.statistics.minor_collections += 1;
+        self.statistics.promoted_bytes += (old_bytes - before) as u64;
+        self.statistics.peak_old_bytes = self.statistics.peak_old_bytes.max(old_bytes);
+        self.policy.after_minor(old_bytes - before, old_bytes);
+        if self.statistics.minor_collections == 4 {
+            self.range.prefer_huge_pages(SPAN + HUGE_PAGE);
+        }
+
+        let is_due =
+            old_bytes + self.external_bytes + self.permanent_bytes >= self.policy.threshold_bytes;
+        let has_room = !is_due || self.collect_old_space(roots, &mut frames);
+        self.empty_nursery(frames);
+        if self.policy.is_stressed() {
+            // SAFETY: these slots hold values.
+            let slot = |&slot: &u32| unsafe { Value::from_bits(*self.slot_address(slot)) };
+            let held = roots.iter().chain(&self.handles).copied().chain([frames]);
+            self.verify(self.mutable_slots.iter().chain(&self.old_slots).map(slot).chain(held));
+        }
+        self.statistics.collection_time += started.elapsed();
+        if has_room { Ok(()) } else { Err(Failure::HeapFull) }
+    }
+
+    fn collect_old_space(&mut self, roots: &mut [Value], frames: &mut Value) -> bool {
+        let condemned = self.space.condemn();
+        self.evacuate::<true>(roots, frames);
+        self.space.sweep();
+        self.statistics.major_collections += 1;
+        self.external_bytes = 0;
+        let live_bytes = self.space.size_in_bytes() + self.permanent_bytes;
+        let has_room = self.policy.after_major(live_bytes);
+        self.space.recycle(condemned, self.policy.threshold_bytes);
+        has_room
+    }
+
+    fn evacuate<const MAJOR: bool>(&mut self, roots: &mut [Value], frames: &mut Value) {
+        let base = self.base();
+        let (link_code, mut cell) = (self.registers().link_code, self.registers().remembered);
+        let mut collector =
+            Collector::<MAJOR> { space: &mut self.space, base: base as u64, link_code };
+        let old_slots = if MAJOR { &self.old_slots[..] } else { &[] };
+        // SAFETY: all of these hold values, and a major collection sees each of them once.
+        unsafe {
+            for root in [frames].into_iter().chain(roots).chain(&mut self.handles) {
+                collector.update(std::ptr::from_mut(root).cast());
+            }
+            for &slot in self.mutable_slots.iter().chain(old_slots) {
+                collector.update(base.byte_offset(slot_offset(slot) as isize).cast());
+            }
+            for (start, length) in self.remembered.drain(..) {
+                (0..length).for_each(|index| collector.update(start.add(index)));
+            }
+            while !MAJOR && cell != 0 {
+                let [slot, next] = *std::ptr::with_exposed_provenance::<[usize; 2]>(cell);
+                collector.update(std::ptr::with_exposed_provenance_mut(slot));
+                cell = next;
+            }
+        }
+        collector.finish();
+
+        for (object, resource) in
+            self.watched.split_off(if MAJOR { 0 } else { self.old_watched_count })
+        {
+            match collector.survivor(object) {
+                Some(copy) => self.watched.push((copy, resource)),
+                None => self.dead.push(resource),
+            }
+        }
+        self.old_watched_count = self.watched.len();
+    }
+}
+
+/// The system has no memory for a copy that is half made, so there is no heap to go on with.
+#[cold]
+fn refused() -> ! {
+    eprintln!("error: out of memory: the system refused to let the heap grow");
+    std::process::exit(crate::ERROR_STATUS)
+}

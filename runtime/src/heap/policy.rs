@@ -1,0 +1,90 @@
+//! When to collect, how large the nursery is, and when the heap counts as full.
+
+use super::memory;
+
+/// The nursery starts out small enough to stay in the second-level cache.
+const SMALLEST_NURSERY: usize = 512 << 10;
+/// With the slack and the registers, this must fit in `layout::SPAN`.
+pub(super) const LARGEST_NURSERY: usize = 32 << 20;
+/// The old space is not collected until it is this large.
+const SMALLEST_THRESHOLD: usize = 24 << 20;
+
+/// How a heap is to behave.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct HeapOptions {
+    /// How many bytes the heap may hold. The default is a quarter of the memory available, since a
+    /// major collection needs room for a copy of what is live.
+    pub limit_in_bytes: Option<usize>,
+    /// Collect very often, and check the heap each time.
+    pub stress: bool,
+}
+
+pub(super) struct Policy {
+    options: HeapOptions,
+    pub(super) nursery_bytes: usize,
+    /// The size of the old space that calls for a major collection.
+    pub(super) threshold_bytes: usize,
+}
+
+impl Policy {
+    pub(super) fn new(options: HeapOptions) -> Policy {
+        let limit = options.limit_in_bytes.unwrap_or(usize::MAX);
+        Policy {
+            options,
+            nursery_bytes: if options.stress { 256 } else { SMALLEST_NURSERY },
+            threshold_bytes: if options.stress { 0 } else { SMALLEST_THRESHOLD.min(limit) },
+        }
+    }
+
+    pub(super) fn is_stressed(&self) -> bool {
+        self.options.stress
+    }
+
+    /// The default is worked out on first use, which a short program never reaches.
+    pub(super) fn limit_in_bytes(&mut self) -> usize {
+        *self.options.limit_in_bytes.get_or_insert_with(|| memory::available_bytes() / 4)
+    }
+
+    /// A nursery that much survives is too small for the lifetimes of the program's objects.
+    pub(super) fn after_minor(&mut self, promoted_bytes: usize, old_bytes: usize) {
+        if self.options.stress {
+            // Checking takes time in proportion to the heap, so the intervals must grow with it.
+            self.nursery_bytes = (old_bytes / 8).clamp(256, LARGEST_NURSERY).next_multiple_of(16);
+        } else if promoted_bytes > self.nursery_bytes / 32 {
+            let largest = LARGEST_NURSERY.min(self.limit_in_bytes() / 16);
+            if self.nursery_bytes * 2 <= largest {
+                self.nursery_bytes *= 2;
+            }
+        } else if promoted_bytes < self.nursery_bytes / 512 {
+            self.nursery_bytes = SMALLEST_NURSERY.max(self.nursery_bytes / 2);
+        }
+    }
+
+    /// Lets the old space double, so that collecting it costs a constant for each byte promoted.
+    /// Returns whether there is room to go on: near the limit, the program would only collect.
+    pub(super) fn after_major(&mut self, live_bytes: usize) -> bool {
+        let limit = self.limit_in_bytes();
+        self.threshold_bytes = match self.options.stress {
+            true => live_bytes + live_bytes / 4,
+            false => SMALLEST_THRESHOLD.max(2 * live_bytes),
+        }
+        .min(limit);
+        live_bytes <= limit - limit / 8
+    }
+}
+
+/// Reads a size such as `512M`: a whole number of bytes, or of `K`, `M` or `G` in powers of 1024.
+pub fn parse_size(text: &str) -> Result<usize, String> {
+    let digits = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
+    let shift = match text[digits.len()..].to_ascii_uppercase().as_str() {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        _ => None,
+    };
+    shift
+        .and_then(|shift| digits.parse::<usize>().ok()?.checked_mul(1 << shift))
+        .filter(|&size| size > 0)
+        .ok_or_else(|| format!("`{text}` is not a size such as 512M or 2G"))
+}

@@ -1,0 +1,36 @@
+//! The runtime of pronk: values, the heap and its collector, numbers, text and ports.
+//!
+//! It is linked into the compiler, for the JIT and the interpreter, and into every executable. Its
+//! only client is the `pronk` crate of the same version, and nothing here is a stable interface.
+
+#![warn(missing_docs)]
+
+mod constant;
+mod descriptor;
+mod failure;
+mod header;
+mod heap;
+mod instance;
+pub mod layout;
+mod native;
+pub mod natives;
+mod object;
+pub mod places;
+mod symbol;
+mod types;
+pub mod value;
+
+pub use constant::{Constant, ConstantId};
+pub use descriptor::{Descriptor, Role};
+pub use failure::{Category, Error, Failure, Outcome, Uncaught};
+pub use header::{Header, Kind};
+pub use heap::{Handle, Heap, HeapOptions, Statistics, parse_size};
+pub use instance::{Host, Instance, Shape};
+pub use native::{Effect, Entry, Native};
+pub use object::{Pair, Slot};
+pub use symbol::{Symbol, SymbolTable};
+pub use types::Types;
+pub use value::Value;
+
+/// The exit status after an uncaught error or a full heap.
+pub const ERROR_STATUS: i32 = 70;

@@ -1,0 +1,120 @@
+//! Typed views of the objects that values point at.
+//!
+//! A view is a checked pointer, and like any value it is good until the next collection. Elements
+//! are `Cell`s, because the program may reach one object through many values. Values can only be
+//! read here: writing one goes through `Heap::store`, which has the write barrier.
+
+use std::cell::Cell;
+
+use crate::descriptor::Descriptor;
+use crate::header::{Header, Kind};
+use crate::value::{Value, tag};
+
+/// A word of an object that holds a value.
+#[repr(transparent)]
+pub struct Slot(pub(crate) Cell<Value>);
+
+impl Slot {
+    /// The value in the slot.
+    pub fn get(&self) -> Value {
+        self.0.get()
+    }
+}
+
+/// The two slots of a pair.
+#[repr(C)]
+pub struct Pair {
+    /// The first.
+    pub car: Slot,
+    /// The second.
+    pub cdr: Slot,
+}
+
+impl Value {
+    /// The pair, if this is one.
+    pub fn as_pair<'heap>(self) -> Option<&'heap Pair> {
+        // SAFETY: the tag says that two live slots are at this address.
+        (self.tag() == tag::PAIR).then(|| unsafe { &*self.address().cast::<Pair>() })
+    }
+
+    /// The header, if this points at an object that has one.
+    pub fn header(self) -> Option<Header> {
+        // SAFETY: objects under these two tags begin with a header.
+        matches!(self.tag(), tag::VECTOR | tag::OBJECT).then(|| Header(unsafe { *self.address() }))
+    }
+
+    /// The kind in the header, if there is one.
+    pub fn kind(self) -> Option<Kind> {
+        self.header().map(Header::kind)
+    }
+
+    /// Whether this is a vector, string or bytevector that was a literal.
+    pub fn is_constant_sequence(self) -> bool {
+        use Kind::{ConstantBytevector, ConstantString, ConstantVector};
+        matches!(self.kind(), Some(ConstantVector | ConstantString | ConstantBytevector))
+    }
+
+    /// The elements, if this is a vector.
+    pub fn as_vector<'heap>(self) -> Option<&'heap [Slot]> {
+        // SAFETY: vectors hold values.
+        unsafe { self.elements(|header| header.pointer_tag() == tag::VECTOR) }
+    }
+
+    /// The slots, if this is a record, box, ratio, complex number or bundle of values of this kind.
+    pub fn as_fields<'heap>(self, kind: Kind) -> Option<&'heap [Slot]> {
+        // SAFETY: the header says that it holds values.
+        unsafe { self.elements(|header| header.kind() == kind && header.holds_values()) }
+    }
+
+    /// The characters, if this is a string.
+    pub fn as_string<'heap>(self) -> Option<&'heap [Cell<char>]> {
+        // SAFETY: only characters are ever stored in a string.
+        unsafe {
+            self.elements(|header| matches!(header.kind(), Kind::String | Kind::ConstantString))
+        }
+    }
+
+    /// The bytes, if this is a bytevector.
+    pub fn as_bytevector<'heap>(self) -> Option<&'heap [Cell<u8>]> {
+        use Kind::{Bytevector, ConstantBytevector};
+        // SAFETY: any bits are bytes.
+        unsafe { self.elements(|header| matches!(header.kind(), Bytevector | ConstantBytevector)) }
+    }
+
+    /// The words, if this is a bignum, flonum object or port of this kind. They never change.
+    pub fn as_words<'heap>(self, kind: Kind) -> Option<&'heap [u64]> {
+        use Kind::{Flonum, NegativeBignum, Port, PositiveBignum};
+        let holds_words = matches!(kind, Flonum | PositiveBignum | NegativeBignum | Port);
+        // SAFETY: the length of these kinds counts words.
+        unsafe { self.elements(|header| holds_words && header.kind() == kind) }
+    }
+
+    pub(crate) fn as_boxed_flonum(self) -> Option<f64> {
+        self.as_words(Kind::Flonum).map(|words| f64::from_bits(words[0]))
+    }
+
+    /// The descriptor of the code, if this is a closure or a captured frame.
+    pub fn descriptor(self) -> Option<Descriptor> {
+        // SAFETY: objects under this tag begin with a code word.
+        (self.tag() == tag::CLOSURE).then(|| unsafe { Descriptor::of_code(*self.address()) })
+    }
+
+    /// The free variables, if this is a closure.
+    pub fn as_closure<'heap>(self) -> Option<&'heap [Slot]> {
+        let descriptor = self.descriptor().filter(|descriptor| descriptor.is_closure())?;
+        let length = descriptor.size_in_words() - 1;
+        // SAFETY: every word of a closure after its code word is a value.
+        Some(unsafe { std::slice::from_raw_parts(self.address().add(1).cast(), length) })
+    }
+
+    /// # Safety
+    /// The elements of every object whose header is accepted must be `Element`s.
+    unsafe fn elements<'heap, Element>(
+        self,
+        accept: impl FnOnce(Header) -> bool,
+    ) -> Option<&'heap [Element]> {
+        let header = self.header().filter(|&header| accept(header))?;
+        // SAFETY: the elements follow the header, which counts them.
+        Some(unsafe { std::slice::from_raw_parts(self.address().add(1).cast(), header.length()) })
+    }
+}

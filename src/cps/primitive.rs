@@ -1,0 +1,311 @@
+//! The table of primitives: what each is called, takes, gives and does.
+//!
+//! The verifier, the optimiser, the interpreter and the code generator all read it. Primitives that
+//! are written in Rust come from the runtime's table of natives.
+
+use std::sync::LazyLock;
+
+use pronk_runtime::{Effect, Native, Types};
+use rustc_hash::FxHashMap;
+
+use super::tables::{Global, ShapeId};
+
+/// What a variable holds.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Type {
+    /// A tagged value of one of these types. As an operand, any other value is a run-time error.
+    Value(Types),
+    /// A raw 64-bit integer.
+    I64,
+    /// A raw double.
+    F64,
+}
+
+/// A row of the table.
+#[derive(Clone, Copy, Debug)]
+pub struct Signature {
+    /// The primitive's name.
+    pub name: &'static str,
+    /// Its operands, or `None` for any number of values.
+    pub operands: Option<&'static [Type]>,
+    /// Its result.
+    pub result: Type,
+    /// What else it does.
+    pub effect: Effect,
+    /// Whether it can fail on operands of the right types, as an index out of range does.
+    pub is_partial: bool,
+}
+
+/// A row of the runtime's table of natives.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct NativeId(u16);
+
+static NATIVES: LazyLock<Vec<&Native>> = LazyLock::new(|| pronk_runtime::natives::all().collect());
+
+impl NativeId {
+    /// The row.
+    pub fn get(self) -> &'static Native {
+        NATIVES[usize::from(self.0)]
+    }
+}
+
+macro_rules! kind {
+    (I64) => {
+        Type::I64
+    };
+    (F64) => {
+        Type::F64
+    };
+    ($types:ident) => {
+        Type::Value(Types::$types)
+    };
+}
+
+macro_rules! operands {
+    (..) => { None };
+    ($($operand:ident),*) => { Some(&[$(kind!($operand)),*]) };
+}
+
+macro_rules! primitives {
+    (
+        $(#[doc = $doc:literal] $plain:ident $name:literal
+            ($($operands:tt)*) -> $result:ident, $effect:ident $($partial:ident)?;)*
+        with parameters:
+        $(#[doc = $with_doc:literal] $with:ident[$($parameter:ty),*] $with_name:literal
+            ($($with_operands:tt)*) -> $with_result:ident, $with_effect:ident $($with_partial:ident)?;)*
+    ) => {
+        /// An operation that is not a call.
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+        pub enum Primitive {
+            $(#[doc = $doc] $plain,)*
+            $(#[doc = $with_doc] $with($($parameter),*),)*
+            /// An operation of the runtime.
+            Native(NativeId),
+        }
+
+        impl Primitive {
+            const PLAIN: &[Primitive] = &[$(Primitive::$plain),*];
+
+            /// Its row of the table.
+            pub fn signature(self) -> Signature {
+                match self {
+                    $(Primitive::$plain => Signature {
+                        name: $name,
+                        operands: operands!($($operands)*),
+                        result: kind!($result),
+                        effect: Effect::$effect,
+                        is_partial: !stringify!($($partial)?).is_empty(),
+                    },)*
+                    $(Primitive::$with(..) => Signature {
+                        name: $with_name,
+                        operands: operands!($($with_operands)*),
+                        result: kind!($with_result),
+                        effect: Effect::$with_effect,
+                        is_partial: !stringify!($($with_partial)?).is_empty(),
+                    },)*
+                    Primitive::Native(id) => native_signature(id.get()),
+                }
+            }
+        }
+    };
+}
+
+primitives! {
+    /// Whether two values are the same word.
+    Eq "eq?" (ANY, ANY) -> BOOLEAN, Pure;
+    /// The same, except that equal numbers of one exactness are the same too.
+    Eqv "eqv?" (ANY, ANY) -> BOOLEAN, Pure;
+
+    /// A new pair.
+    Cons "cons" (ANY, ANY) -> PAIR, Allocates;
+    /// The first part of a pair.
+    Car "car" (PAIR) -> ANY, Reads;
+    /// The second part of a pair.
+    Cdr "cdr" (PAIR) -> ANY, Reads;
+    /// Changes the first part of a pair that is not a literal.
+    SetCar "set-car!" (PAIR, ANY) -> UNSPECIFIED, Writes partial;
+    /// Changes the second part of a pair that is not a literal.
+    SetCdr "set-cdr!" (PAIR, ANY) -> UNSPECIFIED, Writes partial;
+
+    /// A new box.
+    Box "box" (ANY) -> BOX, Allocates;
+    /// What a box holds.
+    Unbox "unbox" (BOX) -> ANY, Reads;
+    /// Changes what a box holds.
+    SetBox "set-box!" (BOX, ANY) -> UNSPECIFIED, Writes;
+    /// The operand, unless it is the undefined value.
+    Defined "defined" (ANY) -> ANY, Pure partial;
+
+    /// A new vector of the operands.
+    Vector "vector" (..) -> VECTOR, Allocates;
+    /// The number of elements of a vector.
+    VectorLength "vector-length" (VECTOR) -> FIXNUM, Pure;
+    /// An element of a vector.
+    VectorRef "vector-ref" (VECTOR, FIXNUM) -> ANY, Reads partial;
+    /// Changes an element of a vector that is not a literal.
+    VectorSet "vector-set!" (VECTOR, FIXNUM, ANY) -> UNSPECIFIED, Writes partial;
+    /// The number of characters of a string.
+    StringLength "string-length" (STRING) -> FIXNUM, Pure;
+    /// A character of a string.
+    StringRef "string-ref" (STRING, FIXNUM) -> CHARACTER, Reads partial;
+    /// Changes a character of a string that is not a literal.
+    StringSet "string-set!" (STRING, FIXNUM, CHARACTER) -> UNSPECIFIED, Writes partial;
+    /// The number of bytes of a bytevector.
+    BytevectorLength "bytevector-length" (BYTEVECTOR) -> FIXNUM, Pure;
+    /// A byte of a bytevector.
+    BytevectorRef "bytevector-u8-ref" (BYTEVECTOR, FIXNUM) -> FIXNUM, Reads partial;
+    /// Changes a byte of a bytevector that is not a literal.
+    BytevectorSet "bytevector-u8-set!" (BYTEVECTOR, FIXNUM, FIXNUM) -> UNSPECIFIED, Writes partial;
+    /// The code point of a character.
+    CharacterToInteger "char->integer" (CHARACTER) -> FIXNUM, Pure;
+    /// The character with a code point.
+    IntegerToCharacter "integer->char" (FIXNUM) -> CHARACTER, Pure partial;
+
+    /// A bundle of zero values, or of more than one, which travels as one value.
+    Values "values" (..) -> VALUES, Allocates;
+    /// How many values a bundle has.
+    ValuesCount "values-count" (VALUES) -> FIXNUM, Pure;
+    /// One of the values of a bundle.
+    ValuesRef "values-ref" (VALUES, FIXNUM) -> ANY, Pure partial;
+
+    /// The sum.
+    Add "+" (NUMBER, NUMBER) -> NUMBER, Pure;
+    /// The difference.
+    Subtract "-" (NUMBER, NUMBER) -> NUMBER, Pure;
+    /// The product.
+    Multiply "*" (NUMBER, NUMBER) -> NUMBER, Pure;
+    /// The quotient, which fails for an exact zero.
+    Divide "/" (NUMBER, NUMBER) -> NUMBER, Pure partial;
+    /// The quotient of two integers, rounded towards zero.
+    Quotient "quotient" (REAL, REAL) -> REAL, Pure partial;
+    /// The remainder of two integers, with the sign of the dividend.
+    Remainder "remainder" (REAL, REAL) -> REAL, Pure partial;
+    /// The remainder of two integers, with the sign of the divisor.
+    Modulo "modulo" (REAL, REAL) -> REAL, Pure partial;
+    /// Whether two numbers are equal.
+    Equal "=" (NUMBER, NUMBER) -> BOOLEAN, Pure;
+    /// Whether the first number is the less.
+    Less "<" (REAL, REAL) -> BOOLEAN, Pure;
+    /// Whether the first number is the less, or equal.
+    LessOrEqual "<=" (REAL, REAL) -> BOOLEAN, Pure;
+    /// The bits that are in both.
+    BitwiseAnd "bitwise-and" (EXACT_INTEGER, EXACT_INTEGER) -> EXACT_INTEGER, Pure;
+    /// The bits that are in either.
+    BitwiseOr "bitwise-ior" (EXACT_INTEGER, EXACT_INTEGER) -> EXACT_INTEGER, Pure;
+    /// The bits that are in just one.
+    BitwiseXor "bitwise-xor" (EXACT_INTEGER, EXACT_INTEGER) -> EXACT_INTEGER, Pure;
+    /// The first operand times two to the second, rounded down.
+    Shift "arithmetic-shift" (EXACT_INTEGER, EXACT_INTEGER) -> EXACT_INTEGER, Pure partial;
+
+    /// The sum of two fixnums, modulo 2⁶¹.
+    FixnumAdd "fixnum+" (FIXNUM, FIXNUM) -> FIXNUM, Pure;
+    /// The difference of two fixnums, modulo 2⁶¹.
+    FixnumSubtract "fixnum-" (FIXNUM, FIXNUM) -> FIXNUM, Pure;
+    /// The product of two fixnums, modulo 2⁶¹.
+    FixnumMultiply "fixnum*" (FIXNUM, FIXNUM) -> FIXNUM, Pure;
+
+    /// The double of a flonum.
+    FlonumToF64 "flonum->f64" (FLONUM) -> F64, Pure;
+    /// The flonum of a double.
+    F64ToFlonum "f64->flonum" (F64) -> FLONUM, Pure;
+    /// The double nearest to a fixnum.
+    FixnumToF64 "fixnum->f64" (FIXNUM) -> F64, Pure;
+    /// The sum.
+    F64Add "f64+" (F64, F64) -> F64, Pure;
+    /// The difference.
+    F64Subtract "f64-" (F64, F64) -> F64, Pure;
+    /// The product.
+    F64Multiply "f64*" (F64, F64) -> F64, Pure;
+    /// The quotient.
+    F64Divide "f64/" (F64, F64) -> F64, Pure;
+    /// The double with the other sign.
+    F64Negate "f64-negate" (F64) -> F64, Pure;
+    /// The magnitude.
+    F64Abs "f64-abs" (F64) -> F64, Pure;
+    /// The square root, which is NaN below zero.
+    F64Sqrt "f64-sqrt" (F64) -> F64, Pure;
+    /// Whether two doubles are equal.
+    F64Equal "f64=" (F64, F64) -> BOOLEAN, Pure;
+    /// Whether the first double is the less.
+    F64Less "f64<" (F64, F64) -> BOOLEAN, Pure;
+    /// Whether the first double is the less, or equal.
+    F64LessOrEqual "f64<=" (F64, F64) -> BOOLEAN, Pure;
+
+    with parameters:
+
+    /// Whether the operand has one of these types.
+    Is[Types] "is" (ANY) -> BOOLEAN, Pure;
+    /// What a global holds.
+    GlobalRef[Global] "global-ref" () -> ANY, Reads;
+    /// Changes what a global holds.
+    GlobalSet[Global] "global-set!" (ANY) -> UNSPECIFIED, Writes;
+    /// A new record, with one operand for each field of the shape.
+    Record[ShapeId] "record" (..) -> RECORD, Allocates;
+    /// Whether the operand is a record of this shape.
+    IsRecord[ShapeId] "record?" (ANY) -> BOOLEAN, Pure;
+    /// A field of a record, which must have this shape.
+    RecordRef[ShapeId, u32] "record-ref" (ANY) -> ANY, Reads partial;
+    /// Changes a field of a record, which must have this shape.
+    RecordSet[ShapeId, u32] "record-set!" (ANY, ANY) -> UNSPECIFIED, Writes partial;
+    /// One of the values of a bundle that must have this many, which is not one: count, then index.
+    Receive[u32, u32] "receive" (ANY) -> ANY, Pure partial;
+}
+
+fn native_signature(native: &'static Native) -> Signature {
+    const VALUES: [Type; 8] = [Type::Value(Types::ANY); 8];
+    Signature {
+        name: native.name,
+        operands: Some(&VALUES[..native.arity]),
+        result: Type::Value(native.result),
+        effect: native.effect,
+        is_partial: true,
+    }
+}
+
+impl Primitive {
+    /// The tests of a type that have a name of their own.
+    pub const PREDICATES: &[(&str, Types)] = &[
+        ("not", Types::FALSE),
+        ("boolean?", Types::BOOLEAN),
+        ("null?", Types::NULL),
+        ("pair?", Types::PAIR),
+        ("symbol?", Types::SYMBOL),
+        ("char?", Types::CHARACTER),
+        ("string?", Types::STRING),
+        ("vector?", Types::VECTOR),
+        ("bytevector?", Types::BYTEVECTOR),
+        ("procedure?", Types::PROCEDURE),
+        ("port?", Types::PORT),
+        ("eof-object?", Types::EOF),
+        ("absent?", Types::ABSENT),
+        ("values?", Types::VALUES),
+        ("number?", Types::NUMBER),
+        ("real?", Types::REAL),
+        ("exact-integer?", Types::EXACT_INTEGER),
+        ("fixnum?", Types::FIXNUM),
+        ("flonum?", Types::FLONUM),
+        ("ratio?", Types::RATIO),
+    ];
+
+    /// The primitive with this name, unless it needs parameters.
+    pub fn named(name: &str) -> Option<Primitive> {
+        static BY_NAME: LazyLock<FxHashMap<&str, Primitive>> = LazyLock::new(|| {
+            let natives = (0..NATIVES.len()).map(|row| Primitive::Native(NativeId(row as u16)));
+            let listed = Primitive::PLAIN.iter().copied().chain(natives);
+            let predicates = Primitive::PREDICATES.iter();
+            (listed.map(|primitive| (primitive.signature().name, primitive)))
+                .chain(predicates.map(|&(name, types)| (name, Primitive::Is(types))))
+                .collect()
+        });
+        BY_NAME.get(name).copied()
+    }
+
+    /// The native that does all that this primitive does, where generated code has only the common
+    /// cases. It has the primitive's name after `general:`.
+    pub fn general_case(self) -> Option<NativeId> {
+        match Primitive::named(&format!("general:{}", self.signature().name))? {
+            Primitive::Native(native) => Some(native),
+            _ => None,
+        }
+    }
+}

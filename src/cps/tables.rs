@@ -1,0 +1,154 @@
+//! What a program declares besides its code: constants, globals, shapes of records, and sites.
+//!
+//! Every stage of the compiler shares these tables, and only ever adds to them.
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use pronk_runtime::{Constant, ConstantId, Shape};
+use rustc_hash::FxHashMap;
+
+use crate::source::Span;
+
+/// A name from the source.
+pub type Name = Arc<str>;
+
+/// A mutable variable that lasts as long as the instance.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Global(u32);
+entity_impl!(Global, "global");
+
+/// A type of record.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ShapeId(u32);
+entity_impl!(ShapeId, "shape");
+
+/// A place that a run-time error or a backtrace can name.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Site(u32);
+entity_impl!(Site, "site");
+
+/// A number that a front end gives to a global or a shape. All the units of an instance that
+/// declare a global with one key mean the same global, and likewise for shapes.
+pub type SharingKey = u32;
+
+/// The declaration of a global. It holds the undefined value until it is first set.
+#[derive(Clone, Debug)]
+pub struct GlobalData {
+    /// Its name, for messages.
+    pub name: Name,
+    /// `None` if no other unit can see it.
+    pub shared: Option<SharingKey>,
+}
+
+/// The declaration of a type of record.
+#[derive(Clone, Debug)]
+pub struct ShapeData {
+    /// Its name and its fields.
+    pub shape: Shape,
+    /// `None` if no other unit can see it.
+    pub shared: Option<SharingKey>,
+}
+
+/// A call, a primitive that can fail, or the definition of a function.
+#[derive(Clone, Debug)]
+pub struct SiteData {
+    /// Where it is. Reports leave out spans in library files, and name the caller instead.
+    pub span: Span,
+    /// What is called here, by the name that the source uses. Messages begin with it.
+    pub operation: Option<Name>,
+    /// The procedure that this is in, or that this defines.
+    pub procedure: Option<Name>,
+    /// The call through which this code was inlined.
+    pub caller: Option<Site>,
+}
+
+/// The declarations of a program.
+#[derive(Clone, Default, Debug)]
+pub struct Tables {
+    /// Its literal data.
+    pub constants: Constants,
+    /// Its globals.
+    pub globals: PrimaryMap<Global, GlobalData>,
+    /// Its types of record.
+    pub shapes: PrimaryMap<ShapeId, ShapeData>,
+    /// Its sites.
+    pub sites: PrimaryMap<Site, SiteData>,
+}
+
+impl Tables {
+    /// Adds a site in the source.
+    pub fn site(&mut self, span: Span, operation: Option<Name>, procedure: Option<Name>) -> Site {
+        self.sites.push(SiteData { span, operation, procedure, caller: None })
+    }
+}
+
+/// Literal data. Constants with no identity of their own, such as numbers and symbols, are kept
+/// once each, so two of those are `eqv?` exactly when they have the same id.
+#[derive(Clone, Debug)]
+pub struct Constants {
+    nodes: Vec<Constant>,
+    atoms: FxHashMap<Constant, ConstantId>,
+}
+
+#[allow(missing_docs, reason = "every table begins with these")]
+impl Constants {
+    pub const FALSE: ConstantId = ConstantId(0);
+    pub const TRUE: ConstantId = ConstantId(1);
+    pub const NULL: ConstantId = ConstantId(2);
+    pub const UNSPECIFIED: ConstantId = ConstantId(3);
+    pub const ABSENT: ConstantId = ConstantId(4);
+    pub const UNDEFINED: ConstantId = ConstantId(5);
+}
+
+impl Default for Constants {
+    fn default() -> Constants {
+        use Constant::{Absent, Boolean, Null, Undefined, Unspecified};
+        let mut constants = Constants { nodes: Vec::new(), atoms: FxHashMap::default() };
+        for constant in [Boolean(false), Boolean(true), Null, Unspecified, Absent, Undefined] {
+            constants.add(constant);
+        }
+        constants
+    }
+}
+
+impl Constants {
+    /// Adds a constant.
+    pub fn add(&mut self, constant: Constant) -> ConstantId {
+        use Constant::{Bytevector, Pair, String, Vector};
+        let fresh = ConstantId(self.nodes.len() as u32);
+        if !matches!(constant, String(_) | Bytevector(_) | Pair(..) | Vector(_)) {
+            let id = *self.atoms.entry(constant.clone()).or_insert(fresh);
+            if id != fresh {
+                return id;
+            }
+        }
+        self.nodes.push(constant);
+        fresh
+    }
+
+    /// Adds a fixnum.
+    pub fn fixnum(&mut self, integer: i64) -> ConstantId {
+        debug_assert!(pronk_runtime::Value::try_fixnum(integer).is_some());
+        self.add(Constant::Fixnum(integer))
+    }
+
+    /// Replaces the parts of a pair or a vector, which is how cyclic data is made.
+    pub fn patch(&mut self, id: ConstantId, constant: Constant) {
+        debug_assert!(matches!(self[id], Constant::Pair(..) | Constant::Vector(_)));
+        self.nodes[id.0 as usize] = constant;
+    }
+
+    /// How many constants there are.
+    pub fn count(&self) -> usize {
+        self.nodes.len()
+    }
+}
+
+impl Index<ConstantId> for Constants {
+    type Output = Constant;
+    fn index(&self, id: ConstantId) -> &Constant {
+        &self.nodes[id.0 as usize]
+    }
+}
