@@ -1,0 +1,10 @@
+;;; pronk run FILE
+
+(import (scheme base)
+        (scheme char)
+        (scheme cxr)
+        (scheme inexact)
+        (scheme read)
+        (scheme time)
+        (scheme write))
+
