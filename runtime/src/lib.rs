@@ -14,10 +14,13 @@ mod instance;
 pub mod layout;
 mod native;
 pub mod natives;
+pub mod number;
 mod object;
 pub mod places;
+pub mod reader;
 mod symbol;
 mod types;
+mod unicode;
 pub mod value;
 
 pub use constant::{Constant, ConstantId};

@@ -1,0 +1,50 @@
+//! The case mappings of Unicode that the standard library lacks, derived from those that it has.
+
+/// The one character of a mapping, unless it has several.
+fn single(mut mapping: impl ExactSizeIterator<Item = char>) -> Option<char> {
+    if mapping.len() == 1 { mapping.next() } else { None }
+}
+
+/// The simple uppercase mapping.
+pub(crate) fn upcase(character: char) -> char {
+    // Greek letters with an iota below have two capitals in full, and one in the simple mapping.
+    let distance = match character {
+        '\u{1f80}'..='\u{1f87}' | '\u{1f90}'..='\u{1f97}' | '\u{1fa0}'..='\u{1fa7}' => 8,
+        '\u{1fb3}' | '\u{1fc3}' | '\u{1ff3}' => 9,
+        _ => return single(character.to_uppercase()).unwrap_or(character),
+    };
+    char::from_u32(u32::from(character) + distance).unwrap_or(character)
+}
+
+/// The simple lowercase mapping, which is always the start of the full one.
+pub(crate) fn downcase(character: char) -> char {
+    character.to_lowercase().next().unwrap_or(character)
+}
+
+/// Cherokee folds to its capitals, which were encoded first.
+fn is_cherokee(character: char) -> bool {
+    matches!(character, '\u{13a0}'..='\u{13fd}' | '\u{ab70}'..='\u{abbf}')
+}
+
+/// The simple case folding.
+pub(crate) fn foldcase(character: char) -> char {
+    match character {
+        'İ' | 'ı' => character,
+        _ if is_cherokee(character) => upcase(character),
+        _ => downcase(upcase(character)),
+    }
+}
+
+/// The full case folding.
+pub(crate) fn fold_text(text: &str) -> String {
+    let mut folded = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_ascii() || character == 'ı' || is_cherokee(character) {
+            folded.push(foldcase(character));
+        } else {
+            let capitals = character.to_lowercase().flat_map(char::to_uppercase);
+            folded.extend(capitals.flat_map(char::to_lowercase));
+        }
+    }
+    folded
+}
