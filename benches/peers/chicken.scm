@@ -18,3 +18,13 @@
 
 (define (jiffies-per-second) 1000)
 
+(define (vector-for-each visit vector)
+  (do ((i 0 (+ i 1)))
+      ((= i (vector-length vector)))
+    (visit (vector-ref vector i))))
+
+(define (string-for-each visit string)
+  (do ((i 0 (+ i 1)))
+      ((= i (string-length string)))
+    (visit (string-ref string i))))
+

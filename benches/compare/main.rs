@@ -1,0 +1,135 @@
+//! Measures pronk against other Scheme systems and prints the results as Markdown.
+//!
+//! Run it as `cargo bench --bench compare -- --help`. Tables go to standard output; progress and
+//! failures go to standard error.
+
+mod chart;
+mod compilation;
+mod depth;
+mod generate;
+mod process;
+mod program;
+mod rounds;
+mod speed;
+mod startup;
+mod system;
+mod table;
+
+use std::num::{NonZeroU32, NonZeroUsize};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, ValueEnum};
+
+use rounds::Rounds;
+use system::{Level, Peer, Systems};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Measures pronk against other Scheme systems.
+#[derive(Parser)]
+#[command(bin_name = "cargo bench --bench compare --")]
+struct Options {
+    /// Programs, or kinds of program, to run [default: all]
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+
+    /// Tables to print [default: all, or only `programs` when a NAME is given]
+    #[arg(long, value_delimiter = ',')]
+    tables: Vec<Section>,
+
+    /// Rounds to take the median of
+    #[arg(long, value_name = "N", default_value = "3")]
+    runs: NonZeroUsize,
+
+    /// Systems to compare with. Chez is always one, because it is the unit of every ratio
+    #[arg(long, value_delimiter = ',', default_value = "chez,gambit,chicken,guile")]
+    peers: Vec<Peer>,
+
+    /// The Chez Scheme to run [default: chezscheme]
+    #[arg(long, value_name = "PATH")]
+    chez: Option<PathBuf>,
+
+    /// The pronk to run [default: the one just built]
+    #[arg(long, value_name = "PATH")]
+    pronk: Option<PathBuf>,
+
+    /// pronk's optimisation level, in every table but `compile`
+    #[arg(short = 'O', default_value = "2")]
+    level: Level,
+
+    /// Processor time after which a measured process is stopped and counts as a failure
+    #[arg(long, value_name = "SECONDS", default_value = "120")]
+    time_limit: NonZeroU32,
+
+    /// Draw the time ratios of the `programs` table
+    #[arg(long, value_name = "FILE.svg")]
+    chart: Option<PathBuf>,
+
+    /// Cargo passes this to every benchmark.
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Section {
+    /// Time and peak memory of each program
+    Programs,
+    /// A non-tail recursion up to 10^8 deep
+    Depth,
+    /// Whole-process time of a hello program
+    Startup,
+    /// Compile time, and how it grows with the program
+    Compile,
+}
+
+impl Options {
+    fn wants(&self, section: Section) -> bool {
+        match section {
+            Section::Programs if !self.names.is_empty() || self.chart.is_some() => true,
+            _ if self.tables.is_empty() => self.names.is_empty(),
+            _ => self.tables.contains(&section),
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    match compare(&Options::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn compare(options: &Options) -> Result<()> {
+    let programs = program::load_all()?;
+    let selected = program::select(&programs, &options.names)?;
+    let systems =
+        Systems::find(options.pronk.clone(), options.level, options.chez.clone(), &options.peers)?;
+    let mut rounds = Rounds::new(options.runs.get(), options.time_limit.get());
+    println!(
+        "\nEach figure is a median over {} round(s), in which the systems take turns.",
+        options.runs
+    );
+
+    if options.wants(Section::Programs) {
+        let results = speed::measure(&selected, &systems, &mut rounds);
+        results.print();
+        if let Some(path) = &options.chart {
+            std::fs::write(path, results.chart().to_string())
+                .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        }
+    }
+    if options.wants(Section::Depth) {
+        depth::report(&systems, &mut rounds);
+    }
+    if options.wants(Section::Startup) {
+        startup::report(&systems, &mut rounds);
+    }
+    if options.wants(Section::Compile) {
+        compilation::report(&programs, &systems, &mut rounds);
+    }
+    rounds.finish()
+}

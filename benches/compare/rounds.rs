@@ -1,0 +1,164 @@
+//! Paired measurement. The contenders take turns in each round, so that a change in the machine's
+//! load falls on all of them alike. Every run's answer is checked.
+
+use std::fs;
+use std::path::Path;
+
+use tempfile::TempDir;
+
+use crate::Result;
+use crate::process::Invocation;
+use crate::program::Program;
+use crate::system::System;
+
+const DRIVER: &str = include_str!("../peers/driver.scm");
+
+/// A program that is ready to run on one system.
+pub struct Job {
+    pub invocation: Invocation,
+    answer: String,
+    /// Whether the driver follows the answer with the time that the work took.
+    reports_time: bool,
+    _folder: TempDir,
+}
+
+impl Job {
+    /// Writes a source file into a fresh folder, and has `prepare` make a command of it.
+    pub fn from_source(
+        file_name: &str,
+        text: &str,
+        answer: &str,
+        prepare: impl FnOnce(&Path) -> Result<Invocation>,
+    ) -> Result<Self> {
+        let folder = tempfile::tempdir()?;
+        let source = folder.path().join(file_name);
+        fs::write(&source, text)?;
+        Ok(Self {
+            invocation: prepare(&source)?,
+            answer: answer.into(),
+            reports_time: false,
+            _folder: folder,
+        })
+    }
+
+    pub fn from_program(program: &Program, system: &System) -> Result<Self> {
+        let text = [system.description().header, &program.body, "\n", DRIVER].concat();
+        let mut job = Self::from_source("benchmark.scm", &text, &program.answer, |source| {
+            system.prepare(source)
+        })?;
+        job.invocation.input.clone_from(&program.input);
+        job.reports_time = true;
+        Ok(job)
+    }
+
+    fn run(&self, time_limit_in_seconds: u32) -> Result<Cost> {
+        let outcome = self.invocation.run(Some(time_limit_in_seconds))?;
+        let mut lines = outcome.output.lines();
+        let answer = lines.next().unwrap_or_default();
+        if answer != self.answer {
+            return Err(format!("the answer was `{answer}`, not `{}`", self.answer).into());
+        }
+        let microseconds: u64 = if self.reports_time {
+            lines.next().and_then(|line| line.parse().ok()).ok_or("no time followed the answer")?
+        } else {
+            0
+        };
+        Ok(Cost {
+            work_seconds: microseconds as f64 / 1e6,
+            process_seconds: outcome.seconds,
+            peak_bytes: outcome.peak_bytes,
+            stack_bytes: outcome.stack_bytes,
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Cost {
+    /// Inside `run`, by the program's own clock.
+    pub work_seconds: f64,
+    pub process_seconds: f64,
+    pub peak_bytes: f64,
+    pub stack_bytes: f64,
+}
+
+impl Cost {
+    /// A figure that could not be measured is NaN, and so is whatever is computed from it. A mean
+    /// therefore cannot improve by losing a program.
+    pub const UNKNOWN: Self = Self {
+        work_seconds: f64::NAN,
+        process_seconds: f64::NAN,
+        peak_bytes: f64::NAN,
+        stack_bytes: f64::NAN,
+    };
+
+    fn median(samples: &[Self]) -> Self {
+        let median_of = |figure: fn(&Self) -> f64| {
+            let mut values: Vec<f64> = samples.iter().map(figure).collect();
+            values.sort_by(f64::total_cmp);
+            values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+        };
+        Self {
+            work_seconds: median_of(|cost| cost.work_seconds),
+            process_seconds: median_of(|cost| cost.process_seconds),
+            peak_bytes: median_of(|cost| cost.peak_bytes),
+            stack_bytes: median_of(|cost| cost.stack_bytes),
+        }
+    }
+}
+
+/// A name for messages, and a job unless it failed to compile.
+pub type Contender = (String, Result<Job>);
+
+/// Runs the rounds and remembers the failures, so that one of them does not cost every table.
+pub struct Rounds {
+    pub count: usize,
+    time_limit_in_seconds: u32,
+    failures: Vec<String>,
+}
+
+impl Rounds {
+    pub fn new(count: usize, time_limit_in_seconds: u32) -> Self {
+        Self { count, time_limit_in_seconds, failures: Vec::new() }
+    }
+
+    /// The median cost of each contender, in order.
+    pub fn measure(&mut self, subject: &str, contenders: Vec<Contender>) -> Vec<Cost> {
+        self.measure_times(self.count, subject, contenders)
+    }
+
+    pub fn measure_times(
+        &mut self,
+        count: usize,
+        subject: &str,
+        mut contenders: Vec<Contender>,
+    ) -> Vec<Cost> {
+        eprintln!("measuring {subject}");
+        let mut samples = vec![Vec::new(); contenders.len()];
+        for _ in 0..count {
+            for ((_, state), samples) in contenders.iter_mut().zip(&mut samples) {
+                let Ok(job) = state else { continue };
+                match job.run(self.time_limit_in_seconds) {
+                    Ok(cost) => samples.push(cost),
+                    Err(error) => *state = Err(error),
+                }
+            }
+        }
+        let summarise = |((name, state), samples): (Contender, Vec<Cost>)| match state {
+            Ok(_) => Cost::median(&samples),
+            Err(error) => {
+                eprintln!("{subject} failed on {name}: {error}");
+                self.failures.push(format!("{subject} on {name}"));
+                Cost::UNKNOWN
+            }
+        };
+        contenders.into_iter().zip(samples).map(summarise).collect()
+    }
+
+    pub fn finish(self) -> Result<()> {
+        if self.failures.is_empty() {
+            Ok(())
+        } else {
+            Err(format!("these failed: {}", self.failures.join("; ")).into())
+        }
+    }
+}
