@@ -1,6 +1,7 @@
 //! Ending the program, catching failures, and what hash tables need to know of the collector.
 
 use crate::failure::{Failure, Outcome, Uncaught};
+use crate::header::Kind;
 use crate::instance::Instance;
 use crate::native::natives;
 use crate::types::Types;
@@ -10,6 +11,7 @@ natives! {
     "exit" => exit: NONE, Writes;
     "fail" => fail: NONE, Writes;
     "uncaught" => uncaught: NONE, Writes;
+    "list->values" => list_to_values: VALUES, Allocates;
     "set-failure-handler!" => set_failure_handler: UNSPECIFIED, Writes;
     "ask-host" => ask_host: ANY, Writes;
     "address-hash" => address_hash: FIXNUM, Reads;
@@ -23,19 +25,25 @@ fn text(string: Value) -> Outcome<String> {
     Ok(characters.iter().map(std::cell::Cell::get).collect())
 }
 
+/// The elements of a list that the library made, and so knows to be finite.
+fn elements(list: Value) -> Vec<Value> {
+    let pairs = std::iter::successors(list.as_pair(), |pair| pair.cdr.get().as_pair());
+    pairs.map(|pair| pair.car.get()).collect()
+}
+
 fn exit(_: &mut Instance, [status]: [Value; 1]) -> Outcome {
     let code = status.as_fixnum().ok_or_else(|| Failure::expected(Types::FIXNUM, status))?;
     Err(Failure::Exit(code as i32))
 }
 
 /// Fails as a primitive does, so the message is prefixed with the operation that the program used.
-fn fail(_: &mut Instance, [message, mut irritants]: [Value; 2]) -> Outcome {
-    let mut values = Vec::new();
-    while let Some(pair) = irritants.as_pair() {
-        values.push(pair.car.get());
-        irritants = pair.cdr.get();
-    }
-    Err(Failure::error(text(message)?, &values))
+fn fail(_: &mut Instance, [message, irritants]: [Value; 2]) -> Outcome {
+    Err(Failure::error(text(message)?, &elements(irritants)))
+}
+
+/// A bundle of the elements of a list, which must not have just one.
+fn list_to_values(instance: &mut Instance, [list]: [Value; 1]) -> Outcome {
+    instance.heap.fields(Kind::Values, &elements(list))
 }
 
 /// Ends the program with a report. `site` is one that the failure handler was given, or `#f`.

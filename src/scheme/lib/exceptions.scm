@@ -1,0 +1,108 @@
+;;; Exceptions. A handler is its own entry in the current extent (see extents.scm).
+
+(define-record-type error-object
+  (make-error-object category message irritants site)
+  error-object?
+  (category error-object-category) ; general, file, read or deadlock
+  (message error-object-message)
+  (irritants error-object-irritants)
+  (site error-object-site))        ; where a primitive failed, or #f
+
+(define (error-of-category? category object)
+  (and (error-object? object) (eq? (error-object-category object) category)))
+
+(define (file-error? object) (error-of-category? 'file object))
+(define (read-error? object) (error-of-category? 'read object))
+
+(define (error message . irritants)
+  (raise (make-error-object 'general message irritants #f)))
+
+;;; Handlers
+
+(define (enter-with-handler! entry handler)
+  (let ((outer current-extent))
+    (set! current-extent
+          (make-extent entry outer (extent-wind outer) handler (extent-bindings outer)))))
+
+(define (enter-handler! handler)
+  (enter-with-handler! handler (cons handler current-extent)))
+
+;; Enters the extent in which the current handler runs, where the next one out is current.
+(define (enter-handling!)
+  (let ((current (extent-handler current-extent)))
+    (enter-with-handler! 'handling (and current (extent-handler (cdr current))))))
+
+(define (raise-failure category message irritants site)
+  (raise (make-error-object (vector-ref '#(general file read) category) message irritants site)))
+
+(define (with-exception-handler handler thunk)
+  (require-procedure handler)
+  (require-procedure thunk)
+  (%set-failure-handler! raise-failure)
+  (enter-handler! handler)
+  (call-then-leave thunk))
+
+;;; Raising
+
+(define (report-uncaught object)
+  (if (error-object? object)
+      (%uncaught (%describe-error (error-object-message object) (error-object-irritants object))
+                 (error-object-site object))
+      (%uncaught (%describe-error "uncaught exception:" (list object)) #f)))
+
+;; Calls the current handler, and stays in the extent in which it ran.
+(define (call-handler object)
+  (let ((current (extent-handler current-extent)))
+    (unless current (report-uncaught object))
+    (enter-handling!)
+    ((car current) object)))
+
+(define (raise-continuable object)
+  (call-then-leave (lambda () (call-handler object))))
+
+(define (raise object)
+  (call-handler object)
+  (raise (if (error-object? object)
+             (handler-returned (cons (error-object-message object) (error-object-irritants object))
+                               (error-object-site object))
+             (handler-returned (list object) #f))))
+
+(define (handler-returned irritants site)
+  (make-error-object 'general "a handler returned from a non-continuable exception:" irritants site))
+
+;;; Guard
+
+;; `select` tests the clauses, and gives a transfer to the one that applies, or #f. It runs
+;; in the extent of the `guard` but on the frames of the `raise`, which are still there to raise
+;; from again, and to show in a backtrace.
+(define-tail-calling (call-with-guard thunk select)
+  (capture-for-transfer frames values
+    (with-exception-handler
+     (lambda (object)
+       (let ((this (extent-handler (extent-outer current-extent))))
+         (call-outside (car this) (cdr this)
+                       (lambda ()
+                         (let ((transfer (select object)))
+                           (when transfer (%resume frames transfer)))))
+         (raise-continuable object)))
+     thunk)))
+
+(define-syntax guard-choice
+  (syntax-rules ()
+    ((_ value (variable) body ...) (make-transfer (lambda (variable unused) body ...) value #f))))
+
+(define-syntax guard-clauses
+  (syntax-rules (else =>)
+    ((_) #f)
+    ((_ (else body more ...)) (guard-choice #t (value) body more ...))
+    ((_ (test => receiver) clause ...)
+     (let ((outcome test))
+       (if outcome (guard-choice outcome (value) (receiver value)) (guard-clauses clause ...))))
+    ((_ (test) clause ...) (guard-clauses (test => values) clause ...))
+    ((_ (test body ...) clause ...)
+     (if test (guard-choice #t (value) body ...) (guard-clauses clause ...)))))
+
+(define-syntax guard
+  (syntax-rules ()
+    ((_ (variable clause ...) body more ...)
+     (call-with-guard (lambda () body more ...) (lambda (variable) (guard-clauses clause ...))))))

@@ -1,0 +1,56 @@
+;;; Parameters. A binding is an entry of the current extent (see extents.scm).
+
+(define-record-type parameter
+  (make-parameter-key converter)
+  parameter-key?
+  (converter parameter-converter))
+
+(define-record-type binding
+  (make-binding key value)
+  binding?
+  (key binding-key)
+  (value binding-value))
+
+(define (parameter-value key default)
+  (let search ((bindings (extent-bindings current-extent)))
+    (cond ((null? bindings) default)
+          ((eq? (binding-key (car bindings)) key) (binding-value (car bindings)))
+          (else (search (cdr bindings))))))
+
+;; `parameterize` gets a parameter's key by calling it with this, which no program can name.
+(define key-request (list 'parameterize))
+
+(define (make-parameter value #!optional (converter #f))
+  (let ((key (make-parameter-key converter))
+        (default (if converter (converter value) value)))
+    (lambda (#!optional request)
+      (cond ((%absent? request) (parameter-value key default))
+            ((eq? request key-request) key)
+            (else (wrong-operand "a parameter takes no arguments, but got" request))))))
+
+(define (bind-parameter parameter value)
+  (let ((key (and (procedure? parameter) (parameter key-request))))
+    (unless (parameter-key? key) (wrong-operand "expected a parameter, got" parameter))
+    (make-binding key (if (parameter-converter key) ((parameter-converter key) value) value))))
+
+;; The binding that is shadowed goes, so that a lookup does not slow down as bindings nest.
+(define (enter-binding! binding)
+  (define (without-shadowed bindings)
+    (cond ((null? bindings) '())
+          ((eq? (binding-key (car bindings)) (binding-key binding)) (cdr bindings))
+          (else (cons (car bindings) (without-shadowed (cdr bindings))))))
+  (let ((outer current-extent))
+    (set! current-extent
+          (make-extent binding outer (extent-wind outer) (extent-handler outer)
+                       (cons binding (without-shadowed (extent-bindings outer)))))))
+
+(define (call-with-bindings bindings thunk)
+  (if (null? bindings)
+      (thunk)
+      (begin (enter-binding! (car bindings))
+             (call-then-leave (lambda () (call-with-bindings (cdr bindings) thunk))))))
+
+(define-syntax parameterize
+  (syntax-rules ()
+    ((_ ((parameter value) ...) body more ...)
+     (call-with-bindings (list (bind-parameter parameter value) ...) (lambda () body more ...)))))
