@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::failure::{Failure, Outcome};
 use crate::heap::{Handle, Heap, HeapOptions};
+use crate::number::digits::Workspace;
 use crate::places::Places;
+use crate::port::Ports;
 use crate::symbol::SymbolTable;
 use crate::value::Value;
 
@@ -37,6 +39,10 @@ pub struct Instance {
     pub command_line: Vec<String>,
     /// The compiler, if the program can reach it.
     pub host: Option<Host>,
+    /// Its ports.
+    pub(crate) ports: Ports,
+    /// Where its bignums are worked out.
+    pub(crate) workspace: Workspace,
     /// The procedure that failed primitives call, or `#f`.
     pub(crate) failure_handler: Handle,
     /// Why the last native returned `Value::FAILED`.
@@ -55,13 +61,35 @@ impl Instance {
             places: Places::default(),
             command_line: Vec::new(),
             host: None,
+            ports: Ports::new(),
+            workspace: Workspace::default(),
             failure: None,
         })
     }
 
     /// Collects, and releases what the garbage held outside the heap.
     pub fn collect(&mut self, roots: &mut [Value]) -> Outcome<()> {
-        self.heap.collect(roots)
+        let outcome = self.heap.collect(roots);
+        self.ports.release_dead(&mut self.heap);
+        outcome
+    }
+
+    /// Writes out what every port has buffered. It must be called on every way out of a program,
+    /// and fails if any output has been lost that the program was not told of.
+    pub fn flush_ports(&mut self) -> Outcome<()> {
+        self.ports.flush_all()
+    }
+
+    /// The symbol with a name that the running program has come up with.
+    pub(crate) fn intern(&mut self, name: &str) -> Value {
+        /// What the table spends on a symbol besides its name.
+        const ENTRY_BYTES: usize = 80;
+        let count = self.symbols.count();
+        let symbol = self.symbols.intern(name);
+        if self.symbols.count() > count {
+            self.heap.charge_permanent(ENTRY_BYTES + name.len());
+        }
+        Value::symbol(symbol)
     }
 
     /// Keeps a failure until generated code comes to report it.

@@ -17,6 +17,8 @@ pub mod natives;
 pub mod number;
 mod object;
 pub mod places;
+mod port;
+pub mod printer;
 pub mod reader;
 mod symbol;
 mod types;

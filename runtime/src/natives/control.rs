@@ -1,5 +1,6 @@
 //! Ending the program, catching failures, and what hash tables need to know of the collector.
 
+use super::operands::text;
 use crate::failure::{Failure, Outcome, Uncaught};
 use crate::header::Kind;
 use crate::instance::Instance;
@@ -18,11 +19,6 @@ natives! {
     "young?" => is_young: BOOLEAN, Reads;
     "minor-collections" => minor_collections: FIXNUM, Reads;
     "major-collections" => major_collections: FIXNUM, Reads;
-}
-
-fn text(string: Value) -> Outcome<String> {
-    let characters = string.as_string().ok_or_else(|| Failure::expected(Types::STRING, string))?;
-    Ok(characters.iter().map(std::cell::Cell::get).collect())
 }
 
 /// The elements of a list that the library made, and so knows to be finite.

@@ -3,6 +3,8 @@
 //! Every number has one form: an integer is never a ratio, a ratio is in its lowest terms, and a
 //! complex number is either exact with an imaginary part that is not zero, or inexact in both parts.
 
+mod arithmetic;
+pub(crate) mod digits;
 mod parse;
 mod print;
 mod real;
@@ -10,6 +12,7 @@ mod real;
 use dashu_base::Sign;
 use dashu_int::IBig;
 
+pub(crate) use self::arithmetic::Rounding;
 pub use self::parse::{ParseError, parse};
 pub use self::real::Real;
 use crate::constant::Constant;

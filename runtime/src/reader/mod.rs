@@ -5,6 +5,7 @@
 
 mod datum;
 pub(crate) mod lexer;
+mod value;
 
 use std::ops::Range;
 

@@ -1,0 +1,140 @@
+//! Reading from ports.
+
+use super::operands::{bytevector, length, mutable, part};
+use crate::failure::{Category, Failure, Outcome};
+use crate::instance::Instance;
+use crate::native::natives;
+use crate::port::{Content, Source};
+use crate::reader::{self, Datums, Reader};
+use crate::value::Value;
+
+natives! {
+    "read-char" => next_character::<true>: CHARACTER | EOF, Writes;
+    "peek-char" => next_character::<false>: CHARACTER | EOF, Writes;
+    "read-line" => read_line: STRING | EOF, Writes;
+    "read-string" => read_string: STRING | EOF, Writes;
+    "char-ready?" => is_character_ready: BOOLEAN, Writes;
+    "read-u8" => next_byte::<true>: FIXNUM | EOF, Writes;
+    "peek-u8" => next_byte::<false>: FIXNUM | EOF, Writes;
+    "read-bytevector" => read_bytevector: BYTEVECTOR | EOF, Writes;
+    "read-bytevector!" => read_into: FIXNUM | EOF, Writes;
+    "u8-ready?" => is_byte_ready: BOOLEAN, Writes;
+    "read" => read: ANY, Writes;
+}
+
+#[inline(always)]
+fn source(instance: &mut Instance, port: Value, content: Content) -> Outcome<Source<'_>> {
+    instance.ports.source(port, content, &mut instance.heap)
+}
+
+/// Gives an element and its length in bytes, or the end. If `TAKE`, the port moves past it.
+#[inline(always)]
+fn deliver<const TAKE: bool>(mut source: Source, next: Option<(Value, usize)>) -> Value {
+    let Some((element, length)) = next else {
+        return if TAKE { source.end() } else { Value::EOF };
+    };
+    if TAKE {
+        source.consume(length);
+    }
+    element
+}
+
+#[inline]
+fn next_character<const TAKE: bool>(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    let mut source = source(instance, port, Content::Text)?;
+    let next = source.peek_character()?.map(|next| (Value::character(next), next.len_utf8()));
+    Ok(deliver::<TAKE>(source, next))
+}
+
+#[inline]
+fn next_byte<const TAKE: bool>(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    let mut source = source(instance, port, Content::Bytes)?;
+    let next = source.available()?.first().map(|&byte| (Value::fixnum(byte.into()), 1));
+    Ok(deliver::<TAKE>(source, next))
+}
+
+fn read_line(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    let mut source = source(instance, port, Content::Text)?;
+    if source.available()?.is_empty() { Ok(source.end()) } else { source.line() }
+}
+
+fn read_string(instance: &mut Instance, [limit, port]: [Value; 2]) -> Outcome {
+    let (limit, mut source) = (length(limit)?, source(instance, port, Content::Text)?);
+    if limit > 0 && source.available()?.is_empty() {
+        return Ok(source.end());
+    }
+    source.string(limit, |_| false)
+}
+
+fn is_character_ready(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(source(instance, port, Content::Text)?.is_ready()))
+}
+
+fn is_byte_ready(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(source(instance, port, Content::Bytes)?.is_ready()))
+}
+
+/// Up to `limit` bytes, unless some were wanted and the port is at its end.
+fn take_bytes(source: &mut Source, limit: usize) -> Outcome<Option<Vec<u8>>> {
+    let mut bytes = Vec::new();
+    while bytes.len() < limit
+        && let available @ [_, ..] = source.available()?
+    {
+        let length = available.len().min(limit - bytes.len());
+        bytes.extend_from_slice(&available[..length]);
+        source.consume(length);
+    }
+    Ok((limit == 0 || !bytes.is_empty()).then_some(bytes))
+}
+
+fn read_bytevector(instance: &mut Instance, [limit, port]: [Value; 2]) -> Outcome {
+    let (limit, mut source) = (length(limit)?, source(instance, port, Content::Bytes)?);
+    let Some(bytes) = take_bytes(&mut source, limit)? else { return Ok(source.end()) };
+    instance.heap.bytevector(bytes.len(), bytes.into_iter())
+}
+
+fn read_into(instance: &mut Instance, [target, port, start, end]: [Value; 4]) -> Outcome {
+    let places = part(bytevector(mutable(target)?)?, start, end)?;
+    let mut source = source(instance, port, Content::Bytes)?;
+    let Some(bytes) = take_bytes(&mut source, places.len())? else { return Ok(source.end()) };
+    places.iter().zip(&bytes).for_each(|(place, &byte)| place.set(byte));
+    Ok(Value::index(bytes.len()))
+}
+
+/// A port as the reader's input. A failure looks like the end, and is kept to be reported instead.
+struct Characters<'a> {
+    source: Source<'a>,
+    failure: Option<Failure>,
+}
+
+impl reader::Input for &mut Characters<'_> {
+    #[inline]
+    fn peek(&mut self) -> Option<char> {
+        if self.failure.is_some() {
+            return None;
+        }
+        self.source.peek_character().unwrap_or_else(|failure| {
+            self.failure = Some(failure);
+            None
+        })
+    }
+
+    #[inline]
+    fn advance(&mut self, character: char) {
+        self.source.consume(character.len_utf8());
+    }
+}
+
+fn read(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    let mut input = Characters { source: source(instance, port, Content::Text)?, failure: None };
+    let (mut datums, folds_case) = (Datums::default(), *input.source.folds_case());
+    let mut reader = Reader::over(&mut input, 0, folds_case);
+    let (datum, folds_case) = (reader.read(&mut datums), reader.folds_case());
+    *input.source.folds_case() = folds_case;
+    match (input.failure, datum) {
+        (Some(failure), _) => Err(failure),
+        (None, Err(error)) => Err(Failure::categorized(Category::Read, error.message, &[])),
+        (None, Ok(None)) => Ok(input.source.end()),
+        (None, Ok(Some(datum))) => datums.to_value(datum, instance),
+    }
+}

@@ -1,0 +1,104 @@
+//! Checks of the operands of natives.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use dashu_int::IBig;
+
+use crate::failure::{Failure, Outcome};
+use crate::number::{self, Number, Real};
+use crate::types::Types;
+use crate::value::Value;
+
+pub(super) fn number(operand: Value) -> Outcome<Number> {
+    Number::from_value(operand).ok_or_else(|| Failure::expected(Types::NUMBER, operand))
+}
+
+pub(super) fn real(operand: Value) -> Outcome<Real> {
+    Real::from_value(operand).ok_or_else(|| Failure::expected(Types::REAL, operand))
+}
+
+pub(super) fn exact_integer(operand: Value) -> Outcome<IBig> {
+    number::integer_from_value(operand)
+        .ok_or_else(|| Failure::expected(Types::EXACT_INTEGER, operand))
+}
+
+/// The value of an integer that may be inexact.
+pub(super) fn integer(operand: Value) -> Outcome<IBig> {
+    match Real::from_value(operand) {
+        Some(Real::Integer(integer)) => Ok(integer),
+        Some(real) if let Some(Real::Integer(integer)) = real.to_exact() => Ok(integer),
+        _ => Err(Failure::expected("an integer", operand)),
+    }
+}
+
+#[inline]
+pub(super) fn character(operand: Value) -> Outcome<char> {
+    operand.as_character().ok_or_else(|| Failure::expected(Types::CHARACTER, operand))
+}
+
+#[inline]
+pub(super) fn byte(operand: Value) -> Outcome<u8> {
+    let byte = operand.as_fixnum().and_then(|fixnum| fixnum.try_into().ok());
+    byte.ok_or_else(|| Failure::expected("a byte", operand))
+}
+
+#[inline]
+pub(super) fn string<'heap>(operand: Value) -> Outcome<&'heap [Cell<char>]> {
+    operand.as_string().ok_or_else(|| Failure::expected(Types::STRING, operand))
+}
+
+/// A copy of a string.
+pub(super) fn text(operand: Value) -> Outcome<String> {
+    Ok(string(operand)?.iter().map(Cell::get).collect())
+}
+
+#[inline]
+pub(super) fn bytevector<'heap>(operand: Value) -> Outcome<&'heap [Cell<u8>]> {
+    operand.as_bytevector().ok_or_else(|| Failure::expected(Types::BYTEVECTOR, operand))
+}
+
+/// The operand, unless it is a literal sequence.
+#[inline]
+pub(super) fn mutable(operand: Value) -> Outcome {
+    if operand.is_constant_sequence() { Err(Failure::immutable(operand)) } else { Ok(operand) }
+}
+
+#[inline]
+pub(super) fn length(operand: Value) -> Outcome<usize> {
+    let length = operand.as_fixnum().and_then(|fixnum| fixnum.try_into().ok());
+    length.ok_or_else(|| Failure::expected("a length", operand))
+}
+
+/// A position in `bounds`, or at their end. `what` is its part in the operation.
+#[inline]
+pub(super) fn position(operand: Value, what: &str, bounds: Range<usize>) -> Outcome<usize> {
+    #[cold]
+    fn outside(operand: Value, what: &str, Range { start, end }: Range<usize>) -> Failure {
+        Failure::expected(format_args!("{what} from {start} to {end}"), operand)
+    }
+    match operand.as_fixnum().map(|fixnum| fixnum as usize) {
+        Some(position) if bounds.start <= position && position <= bounds.end => Ok(position),
+        _ => Err(outside(operand, what, bounds)),
+    }
+}
+
+/// The elements from `start` up to `end`, either of which may be absent.
+#[inline]
+pub(super) fn part<Element>(whole: &[Element], start: Value, end: Value) -> Outcome<&[Element]> {
+    let start = match start {
+        Value::ABSENT => 0,
+        _ => position(start, "a start", 0..whole.len())?,
+    };
+    let end = match end {
+        Value::ABSENT => whole.len(),
+        _ => position(end, "an end", start..whole.len())?,
+    };
+    Ok(&whole[start..end])
+}
+
+/// The elements of a list that the library has made, and so knows to be proper.
+pub(super) fn elements(list: Value) -> impl Iterator<Item = Value> + Clone {
+    std::iter::successors(list.as_pair(), |pair| pair.cdr.get().as_pair())
+        .map(|pair| pair.car.get())
+}

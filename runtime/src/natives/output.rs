@@ -1,0 +1,110 @@
+//! Writing to ports.
+
+use std::fmt;
+
+use super::operands::{byte, bytevector, character, part, string};
+use crate::failure::Outcome;
+use crate::instance::Instance;
+use crate::native::natives;
+use crate::port::{Content, Sink};
+use crate::printer::{self, Names, Style};
+use crate::value::Value;
+
+natives! {
+    "write-char" => write_character: UNSPECIFIED, Writes;
+    "write-string" => write_string: UNSPECIFIED, Writes;
+    "write-u8" => write_byte: UNSPECIFIED, Writes;
+    "write-bytevector" => write_bytevector: UNSPECIFIED, Writes;
+    "flush-output-port" => flush: UNSPECIFIED, Writes;
+    "display" => display: UNSPECIFIED, Writes;
+    "write" => write: UNSPECIFIED, Writes;
+    "write-shared" => write_shared: UNSPECIFIED, Writes;
+    "write-simple" => write_simple: UNSPECIFIED, Writes;
+    "describe" => describe: STRING, Reads;
+}
+
+fn write_character(instance: &mut Instance, [operand, port]: [Value; 2]) -> Outcome {
+    let character = character(operand)?;
+    instance.ports.write(port, Content::Text, &mut instance.heap, |sink| sink.character(character))
+}
+
+fn write_string(instance: &mut Instance, [operand, port, start, end]: [Value; 4]) -> Outcome {
+    let text = part(string(operand)?, start, end)?;
+    instance.ports.write(port, Content::Text, &mut instance.heap, |sink| sink.characters(text))
+}
+
+fn write_byte(instance: &mut Instance, [operand, port]: [Value; 2]) -> Outcome {
+    let byte = byte(operand)?;
+    instance.ports.write(port, Content::Bytes, &mut instance.heap, |sink| sink.byte(byte))
+}
+
+fn write_bytevector(instance: &mut Instance, [operand, port, start, end]: [Value; 4]) -> Outcome {
+    let bytes = part(bytevector(operand)?, start, end)?;
+    instance.ports.write(port, Content::Bytes, &mut instance.heap, |sink| sink.bytes(bytes))
+}
+
+fn flush(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    instance.ports.write(port, Content::Either, &mut instance.heap, |sink| sink.flush())
+}
+
+fn display(instance: &mut Instance, operands @ [value, port]: [Value; 2]) -> Outcome {
+    match value.as_string() {
+        Some(_) => write_string(instance, [value, port, Value::ABSENT, Value::ABSENT]),
+        None => print(instance, operands, Style::Display),
+    }
+}
+
+fn write(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+    print(instance, operands, Style::Write)
+}
+
+fn write_shared(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+    print(instance, operands, Style::Shared)
+}
+
+fn write_simple(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+    print(instance, operands, Style::Simple)
+}
+
+/// The value as an error report shows it.
+fn describe(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
+    let description = printer::describe(instance, value);
+    instance.heap.text(&description)
+}
+
+fn print(instance: &mut Instance, [value, port]: [Value; 2], style: Style) -> Outcome {
+    let Instance { ports, heap, symbols, shapes, places, .. } = instance;
+    ports.write(port, Content::Text, heap, |sink| {
+        let mut out = Formatted { sink, outcome: Ok(()) };
+        let printed = printer::print(&mut out, Names { symbols, shapes, places }, value, style);
+        printed.or(out.outcome)
+    })
+}
+
+/// A sink for formatted text, which keeps the failure that `fmt::Error` cannot carry.
+struct Formatted<'a, 'port> {
+    sink: &'a mut Sink<'port>,
+    outcome: Outcome<()>,
+}
+
+impl Formatted<'_, '_> {
+    #[inline]
+    fn keep(&mut self, outcome: Outcome<()>) -> fmt::Result {
+        outcome.map_err(|failure| {
+            self.outcome = Err(failure);
+            fmt::Error
+        })
+    }
+}
+
+impl fmt::Write for Formatted<'_, '_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        let outcome = self.sink.text(text);
+        self.keep(outcome)
+    }
+
+    fn write_char(&mut self, character: char) -> fmt::Result {
+        let outcome = self.sink.character(character);
+        self.keep(outcome)
+    }
+}

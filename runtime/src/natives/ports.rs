@@ -1,0 +1,84 @@
+//! Making, examining and closing ports.
+
+use std::cell::Cell;
+
+use super::operands::{bytevector, position, text};
+use crate::failure::{Failure, Outcome};
+use crate::instance::Instance;
+use crate::native::natives;
+use crate::port::{Content, Input, Output, PortId};
+use crate::types::Types;
+use crate::value::Value;
+
+natives! {
+    "standard-port" => standard_port: PORT, Allocates;
+    "open-input-string" => open_input_string: PORT, Writes;
+    "open-input-bytevector" => open_input_bytevector: PORT, Writes;
+    "open-output-string" => open_output_string: PORT, Writes;
+    "open-output-bytevector" => open_output_bytevector: PORT, Writes;
+    "get-output-string" => get_output_string: STRING, Reads;
+    "get-output-bytevector" => get_output_bytevector: BYTEVECTOR, Reads;
+    "input-port?" => is_input: BOOLEAN, Pure;
+    "binary-port?" => is_binary: BOOLEAN, Pure;
+    "port-open?" => is_open: BOOLEAN, Reads;
+    "close-port" => close: UNSPECIFIED, Writes;
+}
+
+fn port(operand: Value) -> Outcome<PortId> {
+    PortId::of(operand).ok_or_else(|| Failure::expected(Types::PORT, operand))
+}
+
+/// The port of file descriptor 0, 1 or 2.
+fn standard_port(instance: &mut Instance, [descriptor]: [Value; 1]) -> Outcome {
+    let descriptor = position(descriptor, "a descriptor", 0..PortId::STANDARD.len() - 1)?;
+    PortId::STANDARD[descriptor].to_value(&mut instance.heap)
+}
+
+fn open_input_string(instance: &mut Instance, [string]: [Value; 1]) -> Outcome {
+    let input = Input::memory(text(string)?.into_bytes(), Content::Text);
+    instance.ports.add_input(input, &mut instance.heap)
+}
+
+fn open_input_bytevector(instance: &mut Instance, [bytes]: [Value; 1]) -> Outcome {
+    let input = Input::memory(bytevector(bytes)?.iter().map(Cell::get).collect(), Content::Bytes);
+    instance.ports.add_input(input, &mut instance.heap)
+}
+
+fn open_output_string(instance: &mut Instance, []: [Value; 0]) -> Outcome {
+    instance.ports.add_output(Output::memory(Content::Text), &mut instance.heap)
+}
+
+fn open_output_bytevector(instance: &mut Instance, []: [Value; 0]) -> Outcome {
+    instance.ports.add_output(Output::memory(Content::Bytes), &mut instance.heap)
+}
+
+fn get_output_string(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    match instance.ports.gathered(port, Content::Text).map(str::from_utf8) {
+        Some(Ok(text)) => instance.heap.text(text),
+        _ => Err(Failure::expected("a string output port", port)),
+    }
+}
+
+fn get_output_bytevector(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    match instance.ports.gathered(port, Content::Bytes) {
+        Some(bytes) => instance.heap.bytevector(bytes.len(), bytes.iter().copied()),
+        None => Err(Failure::expected("a bytevector output port", port)),
+    }
+}
+
+fn is_input(_: &mut Instance, [value]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(matches!(PortId::of(value), Some(PortId::Input(_)))))
+}
+
+fn is_binary(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
+    let content = PortId::of(value).map(|port| instance.ports.state(port).0);
+    Ok(Value::boolean(content == Some(Content::Bytes)))
+}
+
+fn is_open(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(instance.ports.state(port(operand)?).1))
+}
+
+fn close(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    instance.ports.close(port(operand)?).map(|()| Value::UNSPECIFIED)
+}

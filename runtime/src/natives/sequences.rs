@@ -1,0 +1,197 @@
+//! Making, filling, copying and joining vectors, strings and bytevectors.
+//!
+//! A `start`, an `end` or the element of a new sequence may be the absent value.
+
+use std::cell::Cell;
+use std::iter;
+
+use super::operands::{self, elements, mutable, part, position};
+use crate::failure::{Failure, Outcome};
+use crate::heap::Heap;
+use crate::instance::Instance;
+use crate::native::natives;
+use crate::object::Slot;
+use crate::types::Types;
+use crate::value::Value;
+
+natives! {
+    "make-vector" => make::<Slot>: VECTOR, Allocates;
+    "vector-fill!" => fill::<Slot>: UNSPECIFIED, Writes;
+    "vector-copy!" => copy::<Slot>: UNSPECIFIED, Writes;
+    "subvector" => slice::<Slot>: VECTOR, Reads;
+    "vector-concatenate" => concatenate::<Slot>: VECTOR, Reads;
+    "make-string" => make::<Cell<char>>: STRING, Allocates;
+    "string-fill!" => fill::<Cell<char>>: UNSPECIFIED, Writes;
+    "string-copy!" => copy::<Cell<char>>: UNSPECIFIED, Writes;
+    "substring" => slice::<Cell<char>>: STRING, Reads;
+    "string-append" => append::<Cell<char>>: STRING, Reads;
+    "string-concatenate" => concatenate::<Cell<char>>: STRING, Reads;
+    "make-bytevector" => make::<Cell<u8>>: BYTEVECTOR, Allocates;
+    "bytevector-copy!" => copy::<Cell<u8>>: UNSPECIFIED, Writes;
+    "subbytevector" => slice::<Cell<u8>>: BYTEVECTOR, Reads;
+    "bytevector-concatenate" => concatenate::<Cell<u8>>: BYTEVECTOR, Reads;
+}
+
+/// A place in one sort of sequence.
+trait Place: Sized + 'static {
+    type Element: Copy;
+    /// What a new sequence holds unless the program says.
+    const DEFAULT: Self::Element;
+
+    fn sequence(operand: Value) -> Outcome<&'static [Self]>;
+    fn element(operand: Value) -> Outcome<Self::Element>;
+    fn read(&self) -> Self::Element;
+    fn allocate(
+        heap: &mut Heap,
+        length: usize,
+        elements: impl Iterator<Item = Self::Element>,
+    ) -> Outcome;
+    fn fill(heap: &mut Heap, places: &[Self], element: Self::Element);
+    /// The two runs have the same length, and may overlap.
+    fn copy(heap: &mut Heap, to: &[Self], from: &[Self]);
+}
+
+impl Place for Slot {
+    type Element = Value;
+    const DEFAULT: Value = Value::fixnum(0);
+
+    fn sequence(operand: Value) -> Outcome<&'static [Slot]> {
+        operand.as_vector().ok_or_else(|| Failure::expected(Types::VECTOR, operand))
+    }
+
+    fn element(operand: Value) -> Outcome {
+        Ok(operand)
+    }
+
+    fn read(&self) -> Value {
+        self.get()
+    }
+
+    fn allocate(heap: &mut Heap, length: usize, elements: impl Iterator<Item = Value>) -> Outcome {
+        heap.vector(length, elements)
+    }
+
+    fn fill(heap: &mut Heap, places: &[Slot], element: Value) {
+        heap.fill(places, element);
+    }
+
+    fn copy(heap: &mut Heap, to: &[Slot], from: &[Slot]) {
+        heap.copy(to, from);
+    }
+}
+
+/// Implements `Place` for elements that the collector need not hear of.
+macro_rules! plain_place {
+    ($element:ty, $default:expr, $sequence:ident, $check:ident) => {
+        impl Place for Cell<$element> {
+            type Element = $element;
+            const DEFAULT: $element = $default;
+
+            fn sequence(operand: Value) -> Outcome<&'static [Self]> {
+                operands::$sequence(operand)
+            }
+
+            fn element(operand: Value) -> Outcome<$element> {
+                operands::$check(operand)
+            }
+
+            fn read(&self) -> $element {
+                self.get()
+            }
+
+            fn allocate(
+                heap: &mut Heap,
+                length: usize,
+                elements: impl Iterator<Item = $element>,
+            ) -> Outcome {
+                heap.$sequence(length, elements)
+            }
+
+            fn fill(_: &mut Heap, places: &[Self], element: $element) {
+                places.iter().for_each(|place| place.set(element));
+            }
+
+            fn copy(_: &mut Heap, to: &[Self], from: &[Self]) {
+                assert_eq!(to.len(), from.len());
+                // SAFETY: the lengths agree, and cells may be written through a shared reference.
+                unsafe { from.as_ptr().copy_to(to.as_ptr().cast_mut(), to.len()) };
+            }
+        }
+    };
+}
+
+plain_place!(char, ' ', string, character);
+plain_place!(u8, 0, bytevector, byte);
+
+fn make<P: Place>(instance: &mut Instance, [length, element]: [Value; 2]) -> Outcome {
+    let length = operands::length(length)?;
+    let element = if element == Value::ABSENT { P::DEFAULT } else { P::element(element)? };
+    P::allocate(&mut instance.heap, length, iter::repeat(element))
+}
+
+fn fill<P: Place>(instance: &mut Instance, [sequence, element, start, end]: [Value; 4]) -> Outcome {
+    let places = part(P::sequence(mutable(sequence)?)?, start, end)?;
+    P::fill(&mut instance.heap, places, P::element(element)?);
+    Ok(Value::UNSPECIFIED)
+}
+
+fn copy<P: Place>(instance: &mut Instance, [to, at, from, start, end]: [Value; 5]) -> Outcome {
+    let (target, source) = (P::sequence(mutable(to)?)?, part(P::sequence(from)?, start, end)?);
+    let room = &target[position(at, "a position", 0..target.len())?..];
+    let Some(target) = room.get(..source.len()) else {
+        let message = format_args!(
+            "cannot fit {} elements in the {} from position",
+            source.len(),
+            room.len()
+        );
+        return Err(Failure::error(message, &[at]));
+    };
+    P::copy(&mut instance.heap, target, source);
+    Ok(Value::UNSPECIFIED)
+}
+
+fn slice<P: Place>(instance: &mut Instance, [sequence, start, end]: [Value; 3]) -> Outcome {
+    let places = part(P::sequence(sequence)?, start, end)?;
+    P::allocate(&mut instance.heap, places.len(), places.iter().map(P::read))
+}
+
+fn append<P: Place>(instance: &mut Instance, sequences: [Value; 2]) -> Outcome {
+    join::<P>(&mut instance.heap, sequences.into_iter())
+}
+
+fn concatenate<P: Place>(instance: &mut Instance, [list]: [Value; 1]) -> Outcome {
+    join::<P>(&mut instance.heap, elements(list))
+}
+
+#[inline]
+fn join<P: Place>(heap: &mut Heap, sequences: impl Iterator<Item = Value> + Clone) -> Outcome {
+    let mut length = 0_usize;
+    for sequence in sequences.clone() {
+        length = length.saturating_add(P::sequence(sequence)?.len());
+    }
+    let joined = P::allocate(heap, length, iter::empty())?;
+    let mut room = P::sequence(joined)?;
+    for sequence in sequences {
+        let (source, target);
+        source = P::sequence(sequence)?;
+        (target, room) = room.split_at(source.len());
+        P::copy(heap, target, source);
+    }
+    Ok(joined)
+}
+
+/// How many elements agree at the start of both.
+#[inline]
+pub(super) fn common_prefix_length<Element: Copy + Eq>(
+    left: &[Cell<Element>],
+    right: &[Cell<Element>],
+) -> usize {
+    // A whole run is compared without a branch, which lets the compiler use vector instructions.
+    const RUN: usize = 16;
+    let runs = left.as_chunks::<RUN>().0.iter().zip(right.as_chunks::<RUN>().0);
+    let agree = |(left, right): &(&[_; RUN], &[_; RUN])| {
+        left.iter().zip(*right).fold(true, |all, (a, b): (&Cell<Element>, _)| all & (a == b))
+    };
+    let start = runs.take_while(agree).count() * RUN;
+    start + left[start..].iter().zip(&right[start..]).take_while(|(a, b)| a == b).count()
+}
