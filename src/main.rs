@@ -1,3 +1,5 @@
 //! The `pronk` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    pronk::cli::main()
+}

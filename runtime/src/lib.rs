@@ -8,10 +8,13 @@
 mod constant;
 mod descriptor;
 mod failure;
+mod fault;
 mod header;
 mod heap;
+mod image;
 mod instance;
 pub mod layout;
+mod machine;
 mod native;
 pub mod natives;
 pub mod number;
@@ -19,7 +22,9 @@ mod object;
 pub mod places;
 mod port;
 pub mod printer;
+mod process;
 pub mod reader;
+mod report;
 mod symbol;
 mod types;
 mod unicode;
@@ -28,14 +33,22 @@ pub mod value;
 pub use constant::{Constant, ConstantId};
 pub use descriptor::{Descriptor, Role};
 pub use failure::{Category, Error, Failure, Outcome, Uncaught};
+pub use fault::{Arity, Fault, call_word};
 pub use header::{Header, Kind};
 pub use heap::{Handle, Heap, HeapOptions, Statistics, parse_size};
+pub use image::{Image, SlotContents, build_literals};
 pub use instance::{Host, Instance, Shape};
+pub use machine::{FIRST_ARGUMENT, Machine, Stubs};
 pub use native::{Effect, Entry, Native};
 pub use object::{Pair, Slot};
+pub use process::{Manifest, is_switched_on};
+pub use report::Stop;
 pub use symbol::{Symbol, SymbolTable};
 pub use types::Types;
 pub use value::Value;
 
 /// The exit status after an uncaught error or a full heap.
 pub const ERROR_STATUS: i32 = 70;
+
+/// What to say when an instance cannot be made.
+pub const NO_HEAP: &str = "out of memory: the system refused the addresses for a heap";

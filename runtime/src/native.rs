@@ -73,7 +73,7 @@ pub(crate) unsafe fn enter<const ARITY: usize>(
 /// Each entry is a symbol of its own, so that the linker drops those that a program does not use.
 macro_rules! natives {
     ($($name:literal => $function:path: $($result:ident)|+, $effect:ident;)*) => {
-        pub(super) static NATIVES: &[$crate::Native] = &[$({
+        pub(crate) static NATIVES: &[$crate::Native] = &[$({
             #[unsafe(export_name = concat!("pronk:", $name))]
             unsafe extern "C" fn entry(registers: *mut $crate::layout::Registers) -> $crate::Value {
                 // SAFETY: generated code passes as many operands as this row's `arity`.

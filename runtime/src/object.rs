@@ -37,6 +37,26 @@ impl Value {
         (self.tag() == tag::PAIR).then(|| unsafe { &*self.address().cast::<Pair>() })
     }
 
+    /// The elements of a list, up to whatever ends it. A cyclic list has no end.
+    pub fn list_elements(self) -> impl Iterator<Item = Value> {
+        std::iter::successors(self.as_pair(), |pair| pair.cdr.get().as_pair())
+            .map(|pair| pair.car.get())
+    }
+
+    /// Whether this is a finite list that ends in the empty list.
+    pub fn is_list(self) -> bool {
+        // Brent's method: a cycle comes back to a mark that is moved on at doubling intervals.
+        let (mut rest, mut mark, mut steps) = (self, Value::FALSE, 0_u64);
+        while let Some(pair) = rest.as_pair().filter(|_| rest != mark) {
+            steps += 1;
+            if steps.is_power_of_two() {
+                mark = rest;
+            }
+            rest = pair.cdr.get();
+        }
+        rest == Value::NULL
+    }
+
     /// The header, if this points at an object that has one.
     pub fn header(self) -> Option<Header> {
         // SAFETY: objects under these two tags begin with a header.

@@ -1,9 +1,21 @@
 //! The intermediate representation: continuation-passing style.
 
+mod ir;
+mod liveness;
 mod primitive;
+pub(crate) mod printer;
 mod tables;
+mod verifier;
+mod walk;
 
+pub use self::ir::{
+    Atom, Atoms, Call, Closure, Continuation, Exit, Function, FunctionData, Label, Operation,
+    Program, Representation, Statement, Variable, VariableData,
+};
+pub(crate) use self::liveness::Liveness;
 pub use self::primitive::{NativeId, Primitive, Signature, Type};
 pub use self::tables::{
     Constants, Global, GlobalData, Name, ShapeData, ShapeId, SharingKey, Site, SiteData, Tables,
 };
+pub(crate) use self::verifier::verify_after;
+pub use self::verifier::{Violation, verify};

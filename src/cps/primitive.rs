@@ -42,7 +42,21 @@ pub struct NativeId(u16);
 
 static NATIVES: LazyLock<Vec<&Native>> = LazyLock::new(|| pronk_runtime::natives::all().collect());
 
+/// What the names of natives that only generated code may call begin with.
+const SERVICE: &str = "machine:";
+
 impl NativeId {
+    /// How many natives there are.
+    pub(crate) fn count() -> usize {
+        NATIVES.len()
+    }
+
+    /// One of the natives that only generated code may call.
+    pub(crate) fn service(name: &str) -> NativeId {
+        let row = NATIVES.iter().position(|native| native.name.strip_prefix(SERVICE) == Some(name));
+        NativeId(row.expect("the runtime has this service") as u16)
+    }
+
     /// The row.
     pub fn get(self) -> &'static Native {
         NATIVES[usize::from(self.0)]
@@ -249,6 +263,8 @@ primitives! {
     RecordSet[ShapeId, u32] "record-set!" (ANY, ANY) -> UNSPECIFIED, Writes partial;
     /// One of the values of a bundle that must have this many, which is not one: count, then index.
     Receive[u32, u32] "receive" (ANY) -> ANY, Pure partial;
+    /// One of the values that a closure holds. Only closure conversion makes these.
+    ClosureRef[u32] "closure-ref" (PROCEDURE) -> ANY, Pure;
 }
 
 fn native_signature(native: &'static Native) -> Signature {
@@ -290,7 +306,8 @@ impl Primitive {
     /// The primitive with this name, unless it needs parameters.
     pub fn named(name: &str) -> Option<Primitive> {
         static BY_NAME: LazyLock<FxHashMap<&str, Primitive>> = LazyLock::new(|| {
-            let natives = (0..NATIVES.len()).map(|row| Primitive::Native(NativeId(row as u16)));
+            let rows = (0..NATIVES.len()).filter(|&row| !NATIVES[row].name.starts_with(SERVICE));
+            let natives = rows.map(|row| Primitive::Native(NativeId(row as u16)));
             let listed = Primitive::PLAIN.iter().copied().chain(natives);
             let predicates = Primitive::PREDICATES.iter();
             (listed.map(|primitive| (primitive.signature().name, primitive)))
@@ -300,11 +317,34 @@ impl Primitive {
         BY_NAME.get(name).copied()
     }
 
+    /// Whether `Exit::Try` takes this primitive.
+    pub fn can_try(self) -> bool {
+        use Primitive::{FixnumAdd, FixnumMultiply, FixnumSubtract, FlonumToF64};
+        matches!(self, FixnumAdd | FixnumSubtract | FixnumMultiply | FlonumToF64)
+    }
+
     /// The native that does all that this primitive does, where generated code has only the common
     /// cases. It has the primitive's name after `general:`.
     pub fn general_case(self) -> Option<NativeId> {
-        match Primitive::named(&format!("general:{}", self.signature().name))? {
-            Primitive::Native(native) => Some(native),
+        static GENERAL: LazyLock<FxHashMap<Primitive, NativeId>> = LazyLock::new(|| {
+            let case = |(row, native): (usize, &&Native)| {
+                Some((
+                    Primitive::named(native.name.strip_prefix("general:")?)?,
+                    NativeId(row as u16),
+                ))
+            };
+            NATIVES.iter().enumerate().filter_map(case).collect()
+        });
+        GENERAL.get(&self).copied()
+    }
+
+    /// The type of sequence whose element this reads or writes, given an index.
+    pub fn sequence(self) -> Option<Types> {
+        match self {
+            Primitive::VectorRef | Primitive::VectorSet => Some(Types::VECTOR),
+            Primitive::StringRef | Primitive::StringSet => Some(Types::STRING),
+            Primitive::BytevectorRef | Primitive::BytevectorSet => Some(Types::BYTEVECTOR),
+            Primitive::ValuesRef => Some(Types::VALUES),
             _ => None,
         }
     }

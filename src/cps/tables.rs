@@ -140,6 +140,11 @@ impl Constants {
         self.nodes[id.0 as usize] = constant;
     }
 
+    /// Every constant, at its id.
+    pub fn as_slice(&self) -> &[Constant] {
+        &self.nodes
+    }
+
     /// How many constants there are.
     pub fn count(&self) -> usize {
         self.nodes.len()

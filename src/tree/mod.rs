@@ -4,6 +4,10 @@
 //! are assigned, which bindings are recursive and which calls are tail calls is worked out here.
 //! Operands are evaluated from left to right, after the callee.
 
+mod convert;
+mod printer;
+mod usage;
+
 use cranelift_entity::{PrimaryMap, entity_impl};
 use pronk_runtime::ConstantId;
 

@@ -12,6 +12,9 @@ use crate::value::{Value, WORD, tag};
 /// How far past a full nursery natives may go before they turn to the old space.
 const OVERDRAFT_BYTES: usize = SLACK / 4;
 
+/// How much room the literals of an instance have.
+const LITERAL_BYTES: usize = SPAN - SLOT_LIMIT * WORD;
+
 impl Heap {
     /// Room for an object that is not large, which must be filled before the next collection.
     #[inline]
@@ -34,14 +37,16 @@ impl Heap {
         })
     }
 
+    /// Room among the literals, while they are being loaded. The cursor moves on even if there is
+    /// none, so that `loading` can tell.
     fn allocate_literal(&mut self, size_in_words: usize) -> Option<*mut u64> {
-        let object = self.literal_cursor;
-        let used_in_words = (object.addr() - self.range.start().addr()) / WORD;
-        let fits = used_in_words + size_in_words <= SPAN / WORD - SLOT_LIMIT;
-        (self.loading && fits).then(|| {
-            self.literal_cursor = object.wrapping_add(size_in_words);
-            object
-        })
+        let object = self.loading.then_some(self.literal_cursor)?;
+        self.literal_cursor = object.wrapping_add(size_in_words);
+        self.literals_fit().then_some(object)
+    }
+
+    fn literals_fit(&self) -> bool {
+        self.literal_cursor.addr() - self.range.start().addr() <= LITERAL_BYTES
     }
 
     /// Fails if an object of this size could not be kept. Call it before computing anything that
@@ -70,6 +75,9 @@ impl Heap {
 
     #[cold]
     fn allocate_large(&mut self, size_in_words: usize) -> Outcome<*mut u64> {
+        if let Some(literal) = self.allocate_literal(size_in_words) {
+            return Ok(literal);
+        }
         let size_in_bytes = size_in_words * WORD;
         self.check_size(size_in_bytes)?;
         self.statistics.allocated_bytes += size_in_bytes as u64;
@@ -186,11 +194,20 @@ impl Heap {
     }
 
     /// Runs `load` with every new object a literal. A literal may point only at other literals.
-    pub(crate) fn loading<T>(&mut self, load: impl FnOnce(&mut Heap) -> T) -> T {
+    pub(crate) fn loading(&mut self, load: impl FnOnce(&mut Heap) -> Outcome<()>) -> Outcome<()> {
+        let start = self.literal_cursor;
         self.loading = true;
         let loaded = load(self);
         self.loading = false;
-        loaded
+        if self.literals_fit() {
+            return loaded;
+        }
+        self.literal_cursor = start;
+        let limit = LITERAL_BYTES >> 20;
+        Err(Failure::error(
+            format_args!("the literals of a program can take at most {limit} MiB"),
+            &[],
+        ))
     }
 
     /// Gives a slot its first contents. A `mutable` slot is a root of every collection.
@@ -198,8 +215,6 @@ impl Heap {
         self.slot(slot).set(value);
         if mutable {
             self.mutable_slots.push(slot);
-        } else if value.is_pointer() && !self.is_literal(value) {
-            self.old_slots.push(slot);
         }
     }
 

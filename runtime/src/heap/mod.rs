@@ -60,8 +60,6 @@ pub struct Heap {
     loading: bool,
     /// The slots that every collection updates: globals.
     mutable_slots: Vec<u32>,
-    /// The slots that only a major collection updates: literals that did not fit in their area.
-    old_slots: Vec<u32>,
     /// Values that Rust holds across collections.
     handles: Vec<Value>,
     /// Runs of old slots that natives have written to.
@@ -92,7 +90,6 @@ impl Heap {
             policy: Policy::new(options),
             loading: false,
             mutable_slots: Vec::new(),
-            old_slots: Vec::new(),
             handles: Vec::new(),
             remembered: Vec::new(),
             watched: Vec::new(),
@@ -282,7 +279,7 @@ impl Heap {
             // SAFETY: these slots hold values.
             let slot = |&slot: &u32| unsafe { Value::from_bits(*self.slot_address(slot)) };
             let held = roots.iter().chain(&self.handles).copied().chain([frames]);
-            self.verify(self.mutable_slots.iter().chain(&self.old_slots).map(slot).chain(held));
+            self.verify(self.mutable_slots.iter().map(slot).chain(held));
         }
         self.statistics.collection_time += started.elapsed();
         if has_room { Ok(()) } else { Err(Failure::HeapFull) }
@@ -305,13 +302,12 @@ impl Heap {
         let (link_code, mut cell) = (self.registers().link_code, self.registers().remembered);
         let mut collector =
             Collector::<MAJOR> { space: &mut self.space, base: base as u64, link_code };
-        let old_slots = if MAJOR { &self.old_slots[..] } else { &[] };
         // SAFETY: all of these hold values, and a major collection sees each of them once.
         unsafe {
             for root in [frames].into_iter().chain(roots).chain(&mut self.handles) {
                 collector.update(std::ptr::from_mut(root).cast());
             }
-            for &slot in self.mutable_slots.iter().chain(old_slots) {
+            for &slot in &self.mutable_slots {
                 collector.update(base.byte_offset(slot_offset(slot) as isize).cast());
             }
             for (start, length) in self.remembered.drain(..) {

@@ -21,6 +21,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         ports::NATIVES,
         sequences::NATIVES,
         control::NATIVES,
+        crate::machine::NATIVES,
     ]
     .into_iter()
     .flatten()

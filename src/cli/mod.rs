@@ -1,0 +1,108 @@
+//! The `pronk` command.
+
+mod arguments;
+mod front;
+
+use std::ffi::OsString;
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use pronk_runtime::{ERROR_STATUS, HeapOptions, Instance, NO_HEAP};
+
+use self::arguments::{Arguments, Command, Compiling, Running, Stage};
+use crate::Timings;
+use crate::engine::{Loader, Options};
+use crate::source::{Diagnostic, Sources};
+
+/// The exit status for a program that is rejected before it runs.
+const REJECTED: u8 = 1;
+/// The exit status for a wrong command line.
+const USAGE: u8 = 2;
+
+/// A command has failed and has said why. This is the status to exit with.
+type Status = u8;
+
+/// Does what the process's arguments ask.
+pub fn main() -> ExitCode {
+    // SAFETY: ignoring a signal runs no code. A file that is too large is then an error of a write.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    let outcome = match Arguments::read(std::env::args_os().skip(1)).command {
+        Command::Run { compiling, running, words } => run(&compiling, &running, &words),
+        Command::Build { .. } => Err(refuse("there is no code generator", USAGE)),
+        Command::Emit { compiling, stage, file, .. } => emit(&compiling, stage, &file),
+        Command::Check { compiling, file } => {
+            front::read(&file, &compiling, &mut Timings::default()).map(drop)
+        }
+    };
+    ExitCode::from(outcome.err().unwrap_or(0))
+}
+
+/// Prints diagnostics on standard error.
+fn show(diagnostics: &[Diagnostic], sources: &Sources) {
+    let mut errors = std::io::stderr();
+    let styled = errors.is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    for diagnostic in diagnostics {
+        _ = writeln!(errors, "{}", diagnostic.render(sources, styled));
+    }
+}
+
+fn reject(diagnostics: &[Diagnostic], sources: &Sources) -> Status {
+    show(diagnostics, sources);
+    REJECTED
+}
+
+/// Prints an error that has no place in a program.
+fn refuse(message: &str, status: Status) -> Status {
+    show(&[Diagnostic::unplaced(message)], &Sources::default());
+    status
+}
+
+/// Prints on standard output. A reader that has gone away is not an error.
+fn print(text: &dyn std::fmt::Display) -> Result<(), Status> {
+    let mut output = std::io::BufWriter::new(std::io::stdout().lock());
+    match write!(output, "{text}").and_then(|()| output.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(refuse(
+            &format!("cannot write to standard output: {error}"),
+            ERROR_STATUS as Status,
+        )),
+        _ => Ok(()),
+    }
+}
+
+fn new_instance(running: &Running) -> Result<Instance, Status> {
+    let mut options = HeapOptions::from_environment().map_err(|reason| refuse(&reason, USAGE))?;
+    options.limit_in_bytes = running.heap_limit.or(options.limit_in_bytes);
+    Instance::new(options).map_err(|_| refuse(NO_HEAP, ERROR_STATUS as Status))
+}
+
+fn run(compiling: &Compiling, running: &Running, words: &[OsString]) -> Result<(), Status> {
+    let mut instance = new_instance(running)?;
+    instance.command_line = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
+    let mut timings = Timings::default();
+    let front::Input { sources, file, tree } =
+        front::read(Path::new(&words[0]), compiling, &mut timings)?;
+    let loader = Loader::new(
+        Options { level: compiling.level, interpret: running.interpret, polls: false },
+        timings,
+    );
+    let main = loader
+        .load(&mut instance, &sources, file, tree)
+        .map_err(|error| reject(&[error], &sources))?;
+    let ending = loader.run(&mut instance, main);
+    let status = instance.finish(ending, compiling.stats);
+    if compiling.stats {
+        _ = write!(std::io::stderr(), "{}", loader.timings());
+    }
+    // The system frees everything faster than dropping it would.
+    std::process::exit(status)
+}
+
+fn emit(compiling: &Compiling, stage: Stage, path: &Path) -> Result<(), Status> {
+    let timings = &mut Timings::default();
+    let front::Input { file, tree, .. } = front::read(path, compiling, timings)?;
+    if stage == Stage::Tree {
+        return print(&tree);
+    }
+    print(&crate::convert(tree, file, timings))
+}

@@ -1,0 +1,335 @@
+//! The definition of the IR, after Kennedy, *Compiling with Continuations, Continued* (2007).
+//!
+//! A function is a graph of continuations, and has one more that is implicit: the one it returns
+//! to. Continuations are labels, not values, so joins and loops never allocate. A variable is bound
+//! once, and is in scope wherever its binding dominates, inner functions included.
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use pronk_runtime::{ConstantId, Types};
+use smallvec::SmallVec;
+
+use super::primitive::{Primitive, Type};
+use super::tables::{Name, Site, Tables};
+
+/// A function of a program.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Function(u32);
+entity_impl!(Function, "function");
+
+/// A continuation of a program. It belongs to the one function from whose entry it is reached.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Label(u32);
+entity_impl!(Label, "label");
+
+/// A variable of a program.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Variable(u32);
+entity_impl!(Variable, "variable");
+
+/// How a variable is held.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Representation {
+    /// A tagged value.
+    Value,
+    /// A raw 64-bit integer.
+    I64,
+    /// A raw double.
+    F64,
+}
+
+impl From<Type> for Representation {
+    fn from(kind: Type) -> Representation {
+        match kind {
+            Type::Value(_) => Representation::Value,
+            Type::I64 => Representation::I64,
+            Type::F64 => Representation::F64,
+        }
+    }
+}
+
+/// The declaration of a variable.
+#[derive(Clone, Debug)]
+pub struct VariableData {
+    /// Its name in the source, if it has one.
+    pub name: Option<Name>,
+    /// How it is held.
+    pub representation: Representation,
+}
+
+/// An operand.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Atom {
+    /// A variable.
+    Variable(Variable),
+    /// A literal.
+    Constant(ConstantId),
+    /// A function with no free variables, whose one closure is made when the unit is loaded.
+    Function(Function),
+}
+
+/// A list of operands.
+pub type Atoms = SmallVec<[Atom; 3]>;
+
+/// A use of a primitive.
+#[derive(Clone, PartialEq, Debug)]
+pub struct Operation {
+    /// The primitive.
+    pub primitive: Primitive,
+    /// Its operands.
+    pub operands: Atoms,
+    /// Where a failure is reported.
+    pub site: Site,
+    /// Types that the first operands are taken to have, without a check.
+    pub assumed: [Types; 3],
+    /// Whether a partial primitive is taken not to fail on operands of the right types.
+    pub is_total: bool,
+}
+
+/// A function, and the variable that holds a closure of it.
+#[derive(Clone, PartialEq, Debug)]
+pub struct Closure {
+    /// The variable.
+    pub variable: Variable,
+    /// The function.
+    pub function: Function,
+    /// What the closure holds. It is empty until closure conversion, while free variables are simply
+    /// in scope.
+    pub captured: Vec<Atom>,
+}
+
+/// A step that binds variables and goes on to the next.
+#[derive(Clone, PartialEq, Debug)]
+pub enum Statement {
+    /// Binds the result of a primitive.
+    Let(Variable, Operation),
+    /// Binds closures that may refer to each other.
+    Closures(Vec<Closure>),
+}
+
+/// A call of a function.
+#[derive(Clone, PartialEq, Debug)]
+pub struct Call {
+    /// The procedure.
+    pub callee: Atom,
+    /// Its arguments.
+    pub arguments: Atoms,
+    /// Whether the last argument is a list of further arguments.
+    pub spread: bool,
+    /// The continuation that takes the result. A tail call has none, and passes on its function's.
+    pub return_to: Option<Label>,
+    /// Where it is.
+    pub site: Site,
+}
+
+/// Where a continuation goes at its end.
+#[derive(Clone, PartialEq, Debug, Default)]
+pub enum Exit {
+    /// To another continuation of the function.
+    Jump(Label, Atoms),
+    /// To the function's own continuation.
+    Return(Atom),
+    /// To a function.
+    Call(Call),
+    /// To the first label if a primitive with a boolean result gives true, or else to the second.
+    Branch(Operation, Label, Label),
+    /// To the first label with the result of a primitive, or to the second where the primitive would
+    /// fail on the type of an operand or wrap around. The primitive must have `Primitive::can_try`.
+    Try(Operation, Label, Label),
+    /// To the label of the case that is `eq?` to the operand, or else to the default.
+    Switch(Atom, Vec<(ConstantId, Label)>, Label),
+    /// To a captured continuation, with a value.
+    Resume(Atom, Atom, Site),
+    /// Nowhere: the last statement never finishes.
+    #[default]
+    Unreachable,
+}
+
+/// A sequence of statements that can be jumped to or returned to.
+#[derive(Clone, Default, Debug)]
+pub struct Continuation {
+    /// What it is given.
+    pub parameters: Vec<Variable>,
+    /// What it does.
+    pub body: Vec<Statement>,
+    /// Where it goes.
+    pub exit: Exit,
+}
+
+/// The definition of a function.
+#[derive(Clone, Debug)]
+pub struct FunctionData {
+    /// Where it is defined. The site's `procedure` is its name.
+    pub site: Site,
+    /// The required parameters, then the optional ones, then the rest parameter.
+    pub parameters: Vec<Variable>,
+    /// How many parameters are optional. One without an argument holds the absent value.
+    pub optional: usize,
+    /// Whether the last parameter takes a new list of all further arguments.
+    pub rest: bool,
+    /// A variable that is bound, on entry, to the function's own continuation, captured.
+    pub captures: Option<Variable>,
+    /// After closure conversion, a variable that is bound to the closure that was called.
+    pub closure: Option<Variable>,
+    /// How its result is held. Only a function that is never used as a value can take or give raw
+    /// numbers.
+    pub result: Representation,
+    /// Where it starts. That continuation has no parameters, and nothing else leads to it.
+    pub entry: Label,
+}
+
+/// A program, or one unit of an open program. Whatever `main` does not reach is ignored.
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// Its declarations.
+    pub tables: Tables,
+    /// Its functions.
+    pub functions: PrimaryMap<Function, FunctionData>,
+    /// The continuations of them all.
+    pub continuations: PrimaryMap<Label, Continuation>,
+    /// The variables of them all.
+    pub variables: PrimaryMap<Variable, VariableData>,
+    /// The function that runs it, which has no parameters.
+    pub main: Function,
+}
+
+impl Program {
+    /// A program whose main function has no exit yet.
+    pub fn new(tables: Tables, site: Site) -> Program {
+        let (functions, continuations, variables) = Default::default();
+        let mut program =
+            Program { tables, functions, continuations, variables, main: Function(0) };
+        program.function(site, Vec::new());
+        program
+    }
+
+    /// Adds a variable.
+    pub fn variable(&mut self, name: Option<Name>, representation: Representation) -> Variable {
+        self.variables.push(VariableData { name, representation })
+    }
+
+    /// Adds a nameless variable for a tagged value.
+    pub fn temporary(&mut self) -> Variable {
+        self.variable(None, Representation::Value)
+    }
+
+    /// Adds a variable that is declared like another.
+    pub fn variable_like(&mut self, model: Variable) -> Variable {
+        self.variables.push(self.variables[model].clone())
+    }
+
+    /// Adds a continuation that has no statements and no exit yet.
+    pub fn label(&mut self, parameters: Vec<Variable>) -> Label {
+        self.continuations.push(Continuation { parameters, ..Continuation::default() })
+    }
+
+    /// Adds a function of required parameters, with an empty entry.
+    pub fn function(&mut self, site: Site, parameters: Vec<Variable>) -> Function {
+        let entry = self.label(Vec::new());
+        self.functions.push(FunctionData {
+            site,
+            parameters,
+            optional: 0,
+            rest: false,
+            captures: None,
+            closure: None,
+            result: Representation::Value,
+            entry,
+        })
+    }
+
+    /// Appends an operation to some statements, and gives its result.
+    pub fn bind(&mut self, body: &mut Vec<Statement>, operation: Operation) -> Atom {
+        let result = self.variable(None, operation.primitive.signature().result.into());
+        body.push(Statement::Let(result, operation));
+        Atom::Variable(result)
+    }
+
+    /// How an operand is held.
+    pub fn representation(&self, atom: Atom) -> Representation {
+        atom.variable().map_or(Representation::Value, |it| self.variables[it].representation)
+    }
+
+    /// The function that a call enters directly: one with no free variables, whose parameters the
+    /// arguments match one for one.
+    pub fn direct_callee(&self, call: &Call) -> Option<Function> {
+        let Atom::Function(function) = call.callee else { return None };
+        self.functions[function].matches(call).then_some(function)
+    }
+
+    /// The name of a function, if it has one.
+    pub fn name(&self, function: Function) -> Option<&Name> {
+        self.tables.sites[self.functions[function].site].procedure.as_ref()
+    }
+}
+
+impl Atom {
+    /// The variable, if this is one.
+    pub fn variable(self) -> Option<Variable> {
+        match self {
+            Atom::Variable(variable) => Some(variable),
+            Atom::Constant(_) | Atom::Function(_) => None,
+        }
+    }
+}
+
+impl Operation {
+    /// An operation that checks everything.
+    pub fn new(primitive: Primitive, operands: impl IntoIterator<Item = Atom>, site: Site) -> Self {
+        let operands = operands.into_iter().collect();
+        Operation { primitive, operands, site, assumed: [Types::ANY; 3], is_total: false }
+    }
+
+    /// The same operation, with every check taken to pass.
+    pub fn unchecked(mut self) -> Operation {
+        let required = self.primitive.signature().operands.unwrap_or_default();
+        for (assumed, required) in self.assumed.iter_mut().zip(required) {
+            if let Type::Value(types) = required {
+                *assumed = *assumed & *types;
+            }
+        }
+        Operation { is_total: true, ..self }
+    }
+
+    /// The types that an operand is taken to have.
+    pub fn assumed(&self, operand: usize) -> Types {
+        self.assumed.get(operand).copied().unwrap_or(Types::ANY)
+    }
+
+    /// Whether any check is left.
+    pub fn can_fail(&self) -> bool {
+        let signature = self.primitive.signature();
+        let is_checked = |(index, required): (usize, &Type)| match required {
+            Type::Value(types) => !self.assumed(index).within(*types),
+            Type::I64 | Type::F64 => false,
+        };
+        signature.is_partial && !self.is_total
+            || signature.operands.unwrap_or_default().iter().enumerate().any(is_checked)
+    }
+}
+
+impl FunctionData {
+    /// How many arguments a call must have at least.
+    pub fn required(&self) -> usize {
+        self.parameters.len() - self.optional - usize::from(self.rest)
+    }
+
+    /// Whether each parameter takes exactly one argument.
+    pub fn is_fixed(&self) -> bool {
+        self.optional == 0 && !self.rest
+    }
+
+    /// Whether a call can have this many arguments.
+    pub fn accepts(&self, count: usize) -> bool {
+        count >= self.required() && (self.rest || count <= self.parameters.len())
+    }
+
+    /// Whether the arguments of a call match the parameters one for one.
+    pub fn matches(&self, call: &Call) -> bool {
+        self.is_fixed() && !call.spread && call.arguments.len() == self.parameters.len()
+    }
+
+    /// The variables that are bound on entry.
+    pub fn bound(&self) -> impl Iterator<Item = Variable> {
+        self.closure.into_iter().chain(self.parameters.iter().copied()).chain(self.captures)
+    }
+}

@@ -1,0 +1,272 @@
+//! The rules that every program obeys, before and after each pass:
+//!
+//! - A continuation belongs to one function, and nothing leads back to a function's entry.
+//! - A variable is bound once, and its binding dominates its uses.
+//! - A function is bound by one `Closures` statement, or else has no free variables.
+//! - A jump, a branch or a return gives a continuation as many values as it has parameters.
+//! - Operands and results are held as their primitive, continuation or function expects.
+//! - A function that takes or gives raw numbers is only ever called, with the right arguments.
+//! - The cases of a switch are distinct, and can be told apart by `eq?`.
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+use pronk_runtime::{Constant, Types};
+use rustc_hash::FxHashSet;
+
+use super::ir::{
+    Atom, Call, Exit, Function, Label, Operation, Program, Representation, Statement, Variable,
+};
+use super::liveness::Liveness;
+use super::primitive::{Primitive, Type};
+
+/// A rule that a program breaks.
+#[derive(Debug)]
+pub struct Violation {
+    /// The continuation that breaks it.
+    pub label: Label,
+    /// The rule.
+    pub rule: String,
+}
+
+type Verdict = Result<(), String>;
+
+fn require(holds: bool, rule: impl FnOnce() -> String) -> Verdict {
+    if holds { Ok(()) } else { Err(rule()) }
+}
+
+/// Checks the part of a program that `main` reaches.
+pub fn verify(program: &Program) -> Result<(), Violation> {
+    let functions = program.reachable();
+    let mut verifier = Verifier {
+        program,
+        liveness: Liveness::of(program, &functions),
+        labels: EntitySet::new(),
+        variables: EntitySet::new(),
+        closed_over: EntitySet::new(),
+        functions: SecondaryMap::new(),
+    };
+    for &label in functions.iter().flat_map(|(_, labels)| labels) {
+        for closure in program.continuations[label].closures() {
+            verifier.functions[closure.variable] = Some(closure.function);
+        }
+    }
+    for (function, labels) in &functions {
+        let at = |label: Label| move |rule: String| Violation { label, rule };
+        verifier.function(*function).map_err(at(labels[0]))?;
+        for &label in labels {
+            verifier.continuation(*function, label).map_err(at(label))?;
+        }
+    }
+    Ok(())
+}
+
+/// In a debug build, panics if a pass has broken a program.
+pub(crate) fn verify_after(pass: &str, program: &Program) {
+    if cfg!(debug_assertions)
+        && let Err(Violation { label, rule }) = verify(program)
+    {
+        panic!(
+            "{pass} broke the program: {rule}, in {:#?}\n{program}",
+            program.continuations[label]
+        );
+    }
+}
+
+struct Verifier<'program> {
+    program: &'program Program,
+    liveness: Liveness,
+    labels: EntitySet<Label>,
+    variables: EntitySet<Variable>,
+    closed_over: EntitySet<Function>,
+    functions: SecondaryMap<Variable, Option<Function>>,
+}
+
+impl Verifier<'_> {
+    fn function(&mut self, function: Function) -> Verdict {
+        let data = &self.program.functions[function];
+        data.bound().try_for_each(|variable| self.bind(variable))?;
+        let entry = &self.program.continuations[data.entry];
+        require(entry.parameters.is_empty(), || "an entry has no parameters".into())?;
+        let optional = data.optional + usize::from(data.rest);
+        require(optional <= data.parameters.len(), || "too few parameters".into())?;
+        if function == self.program.main { self.closed(function) } else { Ok(()) }
+    }
+
+    /// Where a binding fails to dominate a use, the variable is live on entry to the function that
+    /// binds it, and so in the end on entry to a function that must be closed.
+    fn closed(&self, function: Function) -> Verdict {
+        match self.liveness.free(function).first() {
+            Some(variable) => Err(format!("{variable} is used where its binding does not reach")),
+            None => Ok(()),
+        }
+    }
+
+    fn bind(&mut self, variable: Variable) -> Verdict {
+        require(self.variables.insert(variable), || format!("{variable} is bound twice"))
+    }
+
+    fn continuation(&mut self, function: Function, label: Label) -> Verdict {
+        let program = self.program;
+        let continuation = &program.continuations[label];
+        require(self.labels.insert(label), || "two functions share this continuation".into())?;
+        let entry = program.functions[function].entry;
+        require(!continuation.exit.successors().contains(&entry), || {
+            "nothing may lead to an entry".into()
+        })?;
+        continuation.parameters.iter().try_for_each(|&parameter| self.bind(parameter))?;
+
+        let mut later: FxHashSet<Variable> =
+            continuation.body.iter().flat_map(Statement::bound).collect();
+        for statement in &continuation.body {
+            for closure in statement.closures() {
+                later.remove(&closure.variable);
+                let is_first = self.closed_over.insert(closure.function);
+                require(is_first, || format!("{} is bound twice", closure.function))?;
+            }
+            let free = statement.closures().iter().flat_map(|it| self.liveness.free(it.function));
+            let mut used = statement.atoms().filter_map(Atom::variable).chain(free.copied());
+            if let Some(early) = used.find(|variable| later.contains(variable)) {
+                return Err(format!("{early} is used before it is bound"));
+            }
+            if let Statement::Let(result, operation) = statement {
+                later.remove(result);
+                self.operation(operation)?;
+                self.held_as(
+                    Atom::Variable(*result),
+                    operation.primitive.signature().result.into(),
+                )?;
+            }
+            statement.bound().try_for_each(|variable| self.bind(variable))?;
+        }
+        for atom in continuation.atoms() {
+            if let Atom::Function(function) = atom {
+                self.closed(function)?;
+            }
+        }
+        self.exit(program.functions[function].result, &continuation.exit)
+    }
+
+    fn exit(&self, result: Representation, exit: &Exit) -> Verdict {
+        match exit {
+            Exit::Jump(label, arguments) => {
+                self.passes(arguments, &self.program.continuations[*label].parameters)
+            }
+            Exit::Return(value) => self.held_as(*value, result),
+            Exit::Call(call) => {
+                let given = self.call(call)?;
+                match call.return_to {
+                    Some(label) => self.takes(label, &[given]),
+                    None => require(given == result, || {
+                        "a tail call gives the wrong sort of result".into()
+                    }),
+                }
+            }
+            Exit::Branch(test, then, otherwise) => {
+                self.operation(test)?;
+                let is_test = test.primitive.signature().result == Type::Value(Types::BOOLEAN);
+                require(is_test, || "a branch needs a primitive with a boolean result".into())?;
+                self.takes(*then, &[]).and(self.takes(*otherwise, &[]))
+            }
+            Exit::Try(operation, success, failure) => {
+                self.operation(operation)?;
+                require(operation.primitive.can_try(), || "this primitive cannot be tried".into())?;
+                self.takes(*success, &[operation.primitive.signature().result.into()])?;
+                self.takes(*failure, &[])
+            }
+            Exit::Switch(operand, cases, _) => {
+                self.held_as(*operand, Representation::Value)?;
+                let mut seen = FxHashSet::default();
+                for &(case, _) in cases {
+                    use Constant::{Boolean, Character, Fixnum, Null, Symbol};
+                    let constant = &self.program.tables.constants[case];
+                    let is_word = matches!(
+                        constant,
+                        Boolean(_) | Null | Fixnum(_) | Character(_) | Symbol(_)
+                    );
+                    require(is_word && seen.insert(case), || {
+                        format!("{constant:?} cannot be a case here")
+                    })?;
+                }
+                exit.successors().iter().try_for_each(|&label| self.takes(label, &[]))
+            }
+            Exit::Resume(..) => {
+                exit.atoms().try_for_each(|atom| self.held_as(atom, Representation::Value))
+            }
+            Exit::Unreachable => Ok(()),
+        }
+    }
+
+    /// The function that an operand names, if it takes or gives raw numbers.
+    fn raw_function(&self, atom: Atom) -> Option<Function> {
+        let function = match atom {
+            Atom::Function(function) => function,
+            Atom::Variable(variable) => self.functions[variable]?,
+            Atom::Constant(_) => return None,
+        };
+        let data = &self.program.functions[function];
+        let parameters =
+            data.parameters.iter().map(|&it| self.program.variables[it].representation);
+        parameters.chain([data.result]).any(|it| it != Representation::Value).then_some(function)
+    }
+
+    /// Checks a call, and gives how its result is held.
+    fn call(&self, call: &Call) -> Result<Representation, String> {
+        require(!call.spread || !call.arguments.is_empty(), || {
+            "there is no list to spread".into()
+        })?;
+        if let Some(function) = self.raw_function(call.callee) {
+            let data = &self.program.functions[function];
+            let is_plain = data.is_fixed()
+                && !call.spread
+                && (data.captures.is_none() || data.result == Representation::Value);
+            require(is_plain, || "raw numbers need a plain function and a plain call".into())?;
+            return self.passes(&call.arguments, &data.parameters).map(|()| data.result);
+        }
+        let mut operands = [&call.callee].into_iter().chain(&call.arguments);
+        operands.try_for_each(|&atom| self.held_as(atom, Representation::Value))?;
+        Ok(Representation::Value)
+    }
+
+    fn operation(&self, operation: &Operation) -> Verdict {
+        let signature = operation.primitive.signature();
+        let shapes = &self.program.tables.shapes;
+        let (count, is_in_range) = match operation.primitive {
+            Primitive::Record(shape) => (Some(shapes[shape].shape.fields.len()), true),
+            Primitive::RecordRef(shape, field) | Primitive::RecordSet(shape, field) => {
+                (None, (field as usize) < shapes[shape].shape.fields.len())
+            }
+            Primitive::Receive(count, index) => (None, count != 1 && index < count.max(1)),
+            _ => (None, true),
+        };
+        require(is_in_range, || format!("`{}` has no such field", signature.name))?;
+        let given = operation.operands.len();
+        let count = count.or(signature.operands.map(<[Type]>::len)).unwrap_or(given);
+        require(count == given, || {
+            format!("`{}` takes {count} operands, not {given}", signature.name)
+        })?;
+        operation.operands.iter().enumerate().try_for_each(|(index, &operand)| {
+            let expected =
+                signature.operands.map_or(Representation::Value, |kinds| kinds[index].into());
+            self.held_as(operand, expected)
+        })
+    }
+
+    fn held_as(&self, atom: Atom, expected: Representation) -> Verdict {
+        require(self.raw_function(atom).is_none(), || format!("{atom:?} can only be called"))?;
+        let found = self.program.representation(atom);
+        require(found == expected, || format!("{atom:?} is held as {found:?}, not as {expected:?}"))
+    }
+
+    fn passes(&self, arguments: &[Atom], parameters: &[Variable]) -> Verdict {
+        let (given, taken) = (arguments.len(), parameters.len());
+        require(given == taken, || format!("{given} arguments are passed to {taken} parameters"))?;
+        arguments.iter().zip(parameters).try_for_each(|(&argument, &parameter)| {
+            self.held_as(argument, self.program.variables[parameter].representation)
+        })
+    }
+
+    fn takes(&self, label: Label, given: &[Representation]) -> Verdict {
+        let parameters = &self.program.continuations[label].parameters;
+        let taken = parameters.iter().map(|&it| self.program.variables[it].representation);
+        require(taken.eq(given.iter().copied()), || format!("{label} must take {given:?}"))
+    }
+}

@@ -1,0 +1,86 @@
+//! Compiling units into a live instance, and running them.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use pronk_runtime::{Failure, Instance, Stop, Value};
+
+use crate::cps::Program;
+use crate::interpreter::Interpreter;
+use crate::link::Linker;
+use crate::source::{Diagnostic, FileId, Sources};
+use crate::tree::Tree;
+use crate::{Level, Timings};
+
+/// How the units of an instance are compiled.
+#[derive(Clone, Copy, Default, Debug)]
+pub(crate) struct Options {
+    pub(crate) level: Level,
+    /// Use the reference interpreter in place of machine code.
+    pub(crate) interpret: bool,
+    /// Make every loop look at `Registers::interrupt`.
+    pub(crate) polls: bool,
+}
+
+/// Loads units into one instance, and owns their code, so it must outlive every run. Clones share
+/// their state, which lets a host load a unit while another is running.
+#[derive(Clone)]
+pub(crate) struct Loader {
+    options: Options,
+    interpreter: Interpreter,
+    state: Rc<RefCell<State>>,
+}
+
+#[derive(Default)]
+struct State {
+    linker: Linker,
+    timings: Timings,
+}
+
+impl Loader {
+    /// A loader that goes on adding to `timings`.
+    pub(crate) fn new(options: Options, timings: Timings) -> Loader {
+        let state = Rc::new(RefCell::new(State { timings, ..State::default() }));
+        Loader { options, interpreter: Interpreter::default(), state }
+    }
+
+    /// Compiles a tree that came from `file`, and gives the closure that runs it. That closure is a
+    /// literal, so it stays valid. Every unit must come from the same `sources`.
+    pub(crate) fn load(
+        &self,
+        instance: &mut Instance,
+        sources: &Sources,
+        file: FileId,
+        tree: Tree,
+    ) -> Result<Value, Diagnostic> {
+        let program = crate::convert(tree, file, &mut self.state.borrow_mut().timings);
+        self.load_program(instance, sources, program)
+    }
+
+    /// The same, for a program that is already in CPS.
+    pub(crate) fn load_program(
+        &self,
+        instance: &mut Instance,
+        sources: &Sources,
+        program: Program,
+    ) -> Result<Value, Diagnostic> {
+        let State { linker, timings } = &mut *self.state.borrow_mut();
+        let linked =
+            timings.time("link", || linker.link(&program, sources, &mut instance.symbols))?;
+        let loaded = timings.time("load", || self.interpreter.load(instance, program, linked));
+        loaded.map_err(|failure| match failure {
+            Failure::Error(error) => Diagnostic::unplaced(error.message),
+            _ => Diagnostic::unplaced("the program's literals do not fit in the heap"),
+        })
+    }
+
+    /// Calls a closure of no arguments, with an empty continuation. A unit must have been loaded.
+    pub(crate) fn run(&self, instance: &mut Instance, closure: Value) -> Result<Value, Stop> {
+        self.interpreter.call(instance, closure)
+    }
+
+    /// How long the compilations so far have taken.
+    pub(crate) fn timings(&self) -> Timings {
+        self.state.borrow().timings.clone()
+    }
+}
