@@ -1,0 +1,129 @@
+;;; SRFI 69: hash tables.
+
+;;; Hash functions
+
+(define (bounded-hash hash bound)
+  (cond ((%absent? bound) hash)
+        ((and (exact-integer? bound) (< 0 bound)) (modulo hash bound))
+        (else (wrong-operand "expected a positive exact integer, got" bound))))
+
+(define (hash object #!optional bound) (bounded-hash (%equal-hash object) bound))
+(define (string-hash text #!optional bound) (bounded-hash (%string-hash text) bound))
+(define (string-ci-hash text #!optional bound) (string-hash (string-foldcase text) bound))
+
+;; Tables never call `hash-by-identity`. A program that does needs a number that outlasts the
+;; object's address, so the object is given one, and is kept alive.
+(define identity-numbers (empty-hash-table eq? #f 'identity))
+
+(define (hash-by-identity object #!optional bound)
+  (define (new-number)
+    (let ((number (fixnum-hash (hash-table-size identity-numbers))))
+      (hash-table-set! identity-numbers object number)
+      number))
+  (bounded-hash (or (lasting-hash 'identity object)
+                    (hash-table-ref identity-numbers object new-number))
+                bound))
+
+;;; Making tables
+
+;; The specification lets a hash function take a bound or not, and programs do both.
+(define (hashing-with function)
+  (require-procedure function)
+  (let ((bounded? (%accepts? function 2)) (bound 2147483647))
+    (lambda (key)
+      (let ((hash (if bounded? (function key bound) (function key))))
+        (unless (exact-integer? hash)
+          (wrong-operand "expected an exact integer from the hash function, got" hash))
+        (fixnum-hash (%bitwise-and hash #xfffffffffffffff))))))
+
+(define (make-hash-table #!optional (same? equal?) given . hints)
+  (require-procedure same?)
+  (let* ((by-identity? (or (eq? same? eq?) (eq? same? eqv?)))
+         (function (cond ((not (%absent? given)) given)
+                         ((eq? same? eq?) hash-by-identity)
+                         ((eq? same? string=?) string-hash)
+                         ((eq? same? string-ci=?) string-ci-hash)
+                         (else hash))))
+    (empty-hash-table same? function
+                      (cond (by-identity? 'identity)
+                            ((and (eq? same? equal?) (eq? function hash)) 'contents)
+                            ((eq? function string-hash) (lambda (key) (%string-hash key)))
+                            (else (hashing-with function))))))
+
+(define (alist->hash-table associations . options)
+  (let ((table (apply make-hash-table options)))
+    (for-each (lambda (association)
+                (unless (hash-table-exists? table (car association))
+                  (hash-table-set! table (car association) (cdr association))))
+              associations)
+    table))
+
+(define (hash-table-copy table . options)
+  (hash-table-merge! (empty-hash-table (hash-table-equivalence-function table)
+                                       (hash-table-hash-function table)
+                                       (table-method table))
+                     table))
+
+;;; Single keys
+
+(define (missing-key key) (wrong-operand "the table has no key" key))
+
+(define (hash-table-ref table key #!optional failure success)
+  (let ((entry (find-entry table key)))
+    (cond ((not entry) (if (%absent? failure) (missing-key key) (failure)))
+          ((%absent? success) (entry-value entry))
+          (else (success (entry-value entry))))))
+
+(define (hash-table-ref/default table key default)
+  (let ((entry (find-entry table key)))
+    (if entry (entry-value entry) default)))
+
+(define (hash-table-exists? table key) (and (find-entry table key) #t))
+
+(define (hash-table-set! table key value)
+  (let* ((hash (lasting-hash (table-method table) key))
+         (entry (find-hashed table key hash)))
+    (if entry (set-entry-value! entry value) (add-entry! table key value hash))))
+
+(define (hash-table-delete! table key)
+  (let ((entry (find-entry table key)))
+    (when entry (remove-entry! table entry))))
+
+;; `change` may do anything to the table, even delete the key.
+(define-inline (update-entry! table key change initial)
+  (let* ((entry (find-entry table key))
+         (value (change (if entry (entry-value entry) (initial)))))
+    (if (and entry (not (entry-deleted? entry)))
+        (set-entry-value! entry value)
+        (hash-table-set! table key value))))
+
+(define (hash-table-update! table key change #!optional failure)
+  (update-entry! table key change (lambda () (if (%absent? failure) (missing-key key) (failure)))))
+
+(define (hash-table-update!/default table key change default)
+  (update-entry! table key change (lambda () default)))
+
+;;; Whole tables
+
+(define (table->list table part)
+  (fold-entries (lambda (entry items) (cons (part entry) items)) '() (table-buckets table)))
+
+(define (hash-table-keys table) (table->list table entry-key))
+(define (hash-table-values table) (table->list table entry-value))
+
+(define (hash-table->alist table)
+  (table->list table (lambda (entry) (cons (entry-key entry) (entry-value entry)))))
+
+;; Even a lookup can rearrange the chains, so the entries are listed before the first call.
+(define (hash-table-fold table combine seed)
+  (fold (lambda (entry seed)
+          (if (entry-deleted? entry) seed (combine (entry-key entry) (entry-value entry) seed)))
+        seed
+        (table->list table (lambda (entry) entry))))
+
+(define (hash-table-walk table visit)
+  (hash-table-fold table (lambda (key value seed) (visit key value) seed) (%unspecified)))
+
+(define (hash-table-merge! table other)
+  (hash-table-walk other (lambda (key value) (hash-table-set! table key value)))
+  table)

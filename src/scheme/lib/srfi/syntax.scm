@@ -1,0 +1,45 @@
+;;; The SRFIs that are only a little syntax: 2 (`and-let*`), 8 (`receive`) and 26 (`cut`, `cute`).
+
+(define-syntax and-let*
+  (syntax-rules ()
+    ((_ ()) #t)
+    ((_ () body ...) (let () body ...))
+    ((_ ((variable expression))) expression)
+    ((_ ((expression))) expression)
+    ((_ (variable)) variable)
+    ((_ ((variable expression) claw ...) body ...)
+     (let ((variable expression)) (and variable (and-let* (claw ...) body ...))))
+    ((_ (test claw ...) body ...) (and (and-let* (test)) (and-let* (claw ...) body ...)))))
+
+(define-syntax receive
+  (syntax-rules ()
+    ((_ formals expression body more ...) (let-values ((formals expression)) body more ...))))
+
+(define-syntax <>
+  (syntax-rules ()
+    ((_ . operands) (syntax-error "<> belongs inside cut or cute"))))
+
+(define-syntax <...>
+  (syntax-rules ()
+    ((_ . operands) (syntax-error "<...> belongs at the end of cut or cute"))))
+
+;; Gathers a parameter for each slot, and the parts of the call. If the first operand is #t, the
+;; other parts are evaluated at once.
+(define-syntax gather-slots
+  (syntax-rules (<> <...>)
+    ((_ eager (slot ...) (part ...)) (lambda (slot ...) (part ...)))
+    ((_ eager (slot ...) (part ...) <...>) (lambda (slot ... . rest) (apply part ... rest)))
+    ((_ eager (slot ...) (part ...) <> more ...)
+     (gather-slots eager (slot ... argument) (part ... argument) more ...))
+    ((_ #t slots (part ...) expression more ...)
+     (let ((value expression)) (gather-slots #t slots (part ... value) more ...)))
+    ((_ #f slots (part ...) expression more ...)
+     (gather-slots #f slots (part ... expression) more ...))))
+
+(define-syntax cut
+  (syntax-rules ()
+    ((_ operator operand ...) (gather-slots #f () () operator operand ...))))
+
+(define-syntax cute
+  (syntax-rules ()
+    ((_ operator operand ...) (gather-slots #t () () operator operand ...))))
