@@ -26,15 +26,23 @@
 
 ;;; Making tables
 
-;; The specification lets a hash function take a bound or not, and programs do both.
+;; Some programs' hash functions require a bound and others refuse one. The first call that
+;; succeeds shows which this is.
 (define (hashing-with function)
+  (define (with-bound key) (function key 2147483647))
+  (define (try-both key)
+    (let-values (((way hash) (guard (failure ((error-object? failure)
+                                              (values function (function key))))
+                               (values with-bound (with-bound key)))))
+      (set! call way)
+      hash))
+  (define call try-both)
   (require-procedure function)
-  (let ((bounded? (%accepts? function 2)) (bound 2147483647))
-    (lambda (key)
-      (let ((hash (if bounded? (function key bound) (function key))))
-        (unless (exact-integer? hash)
-          (wrong-operand "expected an exact integer from the hash function, got" hash))
-        (fixnum-hash (%bitwise-and hash #xfffffffffffffff))))))
+  (lambda (key)
+    (let ((hash (call key)))
+      (unless (exact-integer? hash)
+        (wrong-operand "expected an exact integer from the hash function, got" hash))
+      (fixnum-hash (%bitwise-and hash #xfffffffffffffff)))))
 
 (define (make-hash-table #!optional (same? equal?) given . hints)
   (require-procedure same?)
