@@ -1,10 +1,14 @@
-//! Ending the program, catching failures, and what hash tables need to know of the collector.
+//! Ending and pausing the program, catching failures, and what hash tables need to know of the
+//! collector.
+
+use std::time::Duration;
 
 use super::operands::text;
 use crate::failure::{Failure, Outcome, Uncaught};
 use crate::header::Kind;
 use crate::instance::Instance;
 use crate::native::natives;
+use crate::printer::describe;
 use crate::types::Types;
 use crate::value::Value;
 
@@ -12,6 +16,8 @@ natives! {
     "exit" => exit: NONE, Writes;
     "fail" => fail: NONE, Writes;
     "uncaught" => uncaught: NONE, Writes;
+    "describe-error" => describe_error: STRING, Reads;
+    "pause" => pause: UNSPECIFIED, Writes;
     "list->values" => list_to_values: VALUES, Allocates;
     "set-failure-handler!" => set_failure_handler: UNSPECIFIED, Writes;
     "ask-host" => ask_host: ANY, Writes;
@@ -21,10 +27,13 @@ natives! {
     "major-collections" => major_collections: FIXNUM, Reads;
 }
 
-/// The elements of a list that the library made, and so knows to be finite.
-fn elements(list: Value) -> Vec<Value> {
-    let pairs = std::iter::successors(list.as_pair(), |pair| pair.cdr.get().as_pair());
-    pairs.map(|pair| pair.car.get()).collect()
+/// How many irritants the report of an uncaught error shows.
+const IRRITANTS_SHOWN: usize = 16;
+/// The longest single pause, in seconds. It bounds how long an interrupt goes unnoticed.
+const LONGEST_PAUSE: f64 = 0.05;
+
+fn elements(list: Value) -> impl Iterator<Item = Value> {
+    std::iter::successors(list.as_pair(), |pair| pair.cdr.get().as_pair()).map(|it| it.car.get())
 }
 
 fn exit(_: &mut Instance, [status]: [Value; 1]) -> Outcome {
@@ -34,18 +43,35 @@ fn exit(_: &mut Instance, [status]: [Value; 1]) -> Outcome {
 
 /// Fails as a primitive does, so the message is prefixed with the operation that the program used.
 fn fail(_: &mut Instance, [message, irritants]: [Value; 2]) -> Outcome {
-    Err(Failure::error(text(message)?, &elements(irritants)))
+    Err(Failure::error(text(message)?, &Vec::from_iter(elements(irritants))))
 }
 
 /// A bundle of the elements of a list, which must not have just one.
 fn list_to_values(instance: &mut Instance, [list]: [Value; 1]) -> Outcome {
-    instance.heap.fields(Kind::Values, &elements(list))
+    instance.heap.fields(Kind::Values, &Vec::from_iter(elements(list)))
 }
 
 /// Ends the program with a report. `site` is one that the failure handler was given, or `#f`.
 fn uncaught(_: &mut Instance, [message, site]: [Value; 2]) -> Outcome {
     let site = site.as_fixnum().map(|site| site as u32);
     Err(Failure::Uncaught(Box::new(Uncaught { message: text(message)?, site })))
+}
+
+/// The first line of the report of an error. A message that is not a string is shown as written.
+fn describe_error(instance: &mut Instance, [message, irritants]: [Value; 2]) -> Outcome {
+    let mut parts = vec![text(message).unwrap_or_else(|_| describe(instance, message))];
+    let mut irritants = elements(irritants);
+    parts.extend(irritants.by_ref().take(IRRITANTS_SHOWN).map(|it| describe(instance, it)));
+    parts.extend(irritants.next().map(|_| "…".to_owned()));
+    instance.heap.text(&parts.join(" "))
+}
+
+/// Sleeps for at most this many seconds.
+fn pause(_: &mut Instance, [seconds]: [Value; 1]) -> Outcome {
+    let wanted = seconds.as_flonum().ok_or_else(|| Failure::expected(Types::FLONUM, seconds))?;
+    let bounded = Duration::try_from_secs_f64(wanted.min(LONGEST_PAUSE));
+    std::thread::sleep(bounded.unwrap_or_default());
+    Ok(Value::UNSPECIFIED)
 }
 
 /// From now on a failed primitive calls `(handler category message irritants site)`.
