@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +40,8 @@ pub struct Instance {
     pub command_line: Vec<String>,
     /// The compiler, if the program can reach it.
     pub host: Option<Host>,
+    /// When it was made.
+    pub(crate) started: Instant,
     /// Its ports.
     pub(crate) ports: Ports,
     /// Where its bignums are worked out.
@@ -61,6 +64,7 @@ impl Instance {
             places: Places::default(),
             command_line: Vec::new(),
             host: None,
+            started: Instant::now(),
             ports: Ports::new(),
             workspace: Workspace::default(),
             failure: None,

@@ -1,4 +1,14 @@
-//! The case mappings of Unicode that the standard library lacks, derived from those that it has.
+//! What the standard library lacks of Unicode: the values of digits, and some case mappings, which
+//! are derived from those that it has.
+
+use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
+
+/// The value of a decimal digit. Unicode encodes those in runs from zero to nine.
+pub(crate) fn digit_value(character: char) -> Option<usize> {
+    let is_digit = |digit: &char| digit.general_category() == GeneralCategory::DecimalNumber;
+    let count = ('\0'..=character).rev().take_while(is_digit).count();
+    Some(count.checked_sub(1)? % 10)
+}
 
 /// The one character of a mapping, unless it has several.
 fn single(mut mapping: impl ExactSizeIterator<Item = char>) -> Option<char> {

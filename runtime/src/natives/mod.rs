@@ -4,10 +4,14 @@ mod arithmetic;
 mod control;
 mod equality;
 mod input;
+mod mathematics;
+mod numbers;
 mod operands;
 mod output;
 mod ports;
 mod sequences;
+mod system;
+mod text;
 
 use crate::native::Native;
 
@@ -17,6 +21,10 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         arithmetic::NATIVES,
         equality::NATIVES,
         input::NATIVES,
+        mathematics::NATIVES,
+        numbers::NATIVES,
+        system::NATIVES,
+        text::NATIVES,
         output::NATIVES,
         ports::NATIVES,
         sequences::NATIVES,

@@ -7,6 +7,7 @@ use dashu_int::IBig;
 
 use crate::failure::{Failure, Outcome};
 use crate::number::{self, Number, Real};
+use crate::object::Slot;
 use crate::types::Types;
 use crate::value::Value;
 
@@ -16,6 +17,11 @@ pub(super) fn number(operand: Value) -> Outcome<Number> {
 
 pub(super) fn real(operand: Value) -> Outcome<Real> {
     Real::from_value(operand).ok_or_else(|| Failure::expected(Types::REAL, operand))
+}
+
+#[inline]
+pub(super) fn flonum(operand: Value) -> Outcome<f64> {
+    operand.as_flonum().ok_or_else(|| Failure::expected(Types::FLONUM, operand))
 }
 
 pub(super) fn exact_integer(operand: Value) -> Outcome<IBig> {
@@ -46,6 +52,11 @@ pub(super) fn byte(operand: Value) -> Outcome<u8> {
 #[inline]
 pub(super) fn string<'heap>(operand: Value) -> Outcome<&'heap [Cell<char>]> {
     operand.as_string().ok_or_else(|| Failure::expected(Types::STRING, operand))
+}
+
+#[inline]
+pub(super) fn vector<'heap>(operand: Value) -> Outcome<&'heap [Slot]> {
+    operand.as_vector().ok_or_else(|| Failure::expected(Types::VECTOR, operand))
 }
 
 /// A copy of a string.

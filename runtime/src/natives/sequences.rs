@@ -11,7 +11,6 @@ use crate::heap::Heap;
 use crate::instance::Instance;
 use crate::native::natives;
 use crate::object::Slot;
-use crate::types::Types;
 use crate::value::Value;
 
 natives! {
@@ -19,7 +18,6 @@ natives! {
     "vector-fill!" => fill::<Slot>: UNSPECIFIED, Writes;
     "vector-copy!" => copy::<Slot>: UNSPECIFIED, Writes;
     "subvector" => slice::<Slot>: VECTOR, Reads;
-    "vector-concatenate" => concatenate::<Slot>: VECTOR, Reads;
     "make-string" => make::<Cell<char>>: STRING, Allocates;
     "string-fill!" => fill::<Cell<char>>: UNSPECIFIED, Writes;
     "string-copy!" => copy::<Cell<char>>: UNSPECIFIED, Writes;
@@ -56,7 +54,7 @@ impl Place for Slot {
     const DEFAULT: Value = Value::fixnum(0);
 
     fn sequence(operand: Value) -> Outcome<&'static [Slot]> {
-        operand.as_vector().ok_or_else(|| Failure::expected(Types::VECTOR, operand))
+        operands::vector(operand)
     }
 
     fn element(operand: Value) -> Outcome {

@@ -6,6 +6,7 @@
 mod arithmetic;
 pub(crate) mod digits;
 mod parse;
+mod powers;
 mod print;
 mod real;
 

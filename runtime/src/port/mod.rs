@@ -243,7 +243,7 @@ pub(crate) fn reason(error: &io::Error) -> String {
 }
 
 #[cold]
-fn file_error(action: &str, name: &str, reason: &str) -> Failure {
+pub(crate) fn file_error(action: &str, name: &str, reason: &str) -> Failure {
     Failure::categorized(Category::File, format_args!("cannot {action} {name}: {reason}"), &[])
 }
 

@@ -1,0 +1,154 @@
+//! Powers and transcendental functions.
+
+use std::ops::RangeInclusive;
+
+use num_complex::Complex64;
+
+use super::arithmetic::division_by_zero;
+use super::operands::{flonum, number, real};
+use crate::failure::{Failure, Outcome};
+use crate::instance::Instance;
+use crate::native::natives;
+use crate::number::Number;
+use crate::number::digits::check_product_size;
+use crate::value::Value;
+
+natives! {
+    "expt" => expt: NUMBER, Pure;
+    "sqrt" => sqrt: NUMBER, Pure;
+    "magnitude" => magnitude: REAL, Pure;
+    "log" => log: FIXNUM | FLONUM | COMPLEX, Pure;
+    "log-to-base" => log_to_base: FLONUM | COMPLEX, Pure;
+    "exp" => exp: FIXNUM | FLONUM | COMPLEX, Pure;
+    "sin" => sin: FIXNUM | FLONUM | COMPLEX, Pure;
+    "cos" => cos: FIXNUM | FLONUM | COMPLEX, Pure;
+    "tan" => tan: FIXNUM | FLONUM | COMPLEX, Pure;
+    "asin" => asin: FIXNUM | FLONUM | COMPLEX, Pure;
+    "acos" => acos: FIXNUM | FLONUM | COMPLEX, Pure;
+    "atan" => atan: FIXNUM | FLONUM | COMPLEX, Pure;
+    "atan2" => atan2: FIXNUM | FLONUM, Pure;
+    "flonum-exp" => flonum_exp: FLONUM, Pure;
+    "flonum-sin" => flonum_sin: FLONUM, Pure;
+    "flonum-cos" => flonum_cos: FLONUM, Pure;
+}
+
+const EVERYWHERE: RangeInclusive<f64> = f64::NEG_INFINITY..=f64::INFINITY;
+
+fn expt(instance: &mut Instance, [base, exponent]: [Value; 2]) -> Outcome {
+    if let (Some(base), Some(exponent)) = (base.as_fixnum(), exponent.as_fixnum())
+        && let Ok(exponent) = u32::try_from(exponent)
+        && let Some(power) = base.checked_pow(exponent).and_then(Value::try_fixnum)
+    {
+        return Ok(power);
+    }
+    let (base, exponent) = (number(base)?, number(exponent)?);
+    let digit_count = base.power_size_in_bits(&exponent) as usize / u64::BITS as usize;
+    check_product_size(&mut instance.heap, digit_count)?;
+    base.power(&exponent).ok_or_else(division_by_zero)?.to_value(&mut instance.heap)
+}
+
+fn sqrt(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    number(operand)?.sqrt().to_value(&mut instance.heap)
+}
+
+fn magnitude(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    number(operand)?.magnitude().to_value(&mut instance.heap)
+}
+
+fn log(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    match operand.as_flonum() {
+        Some(flonum @ 0.0..) => Ok(instance.heap.flonum(flonum.ln())),
+        _ if operand == Value::fixnum(1) => Ok(Value::fixnum(0)),
+        _ => number(operand)?.log().to_value(&mut instance.heap),
+    }
+}
+
+/// Bases two and ten have functions of their own, which give whole logarithms without error.
+fn log_to_base(instance: &mut Instance, [operand, base]: [Value; 2]) -> Outcome {
+    let (operand, base) = (number(operand)?, number(base)?);
+    let (power, radix) = (operand.to_complex(), base.to_complex());
+    let is_plain = matches!((&operand, &base), (Number::Real(_), Number::Real(_)))
+        && power.re.is_normal()
+        && power.re > 0.0;
+    let logarithm = match radix.re {
+        2.0 if is_plain => power.re.log2().into(),
+        10.0 if is_plain => power.re.log10().into(),
+        _ => operand.log().divide(&base.log()).ok_or_else(division_by_zero)?,
+    };
+    logarithm.to_value(&mut instance.heap)
+}
+
+/// A function that is real on `domain`, and takes just one exact number to an exact one.
+#[inline]
+fn elementary(
+    instance: &mut Instance,
+    operand: Value,
+    (argument, result): (i64, i64),
+    domain: RangeInclusive<f64>,
+    on_real: impl FnOnce(f64) -> f64,
+    on_complex: impl FnOnce(Complex64) -> Complex64,
+) -> Outcome {
+    if operand == Value::fixnum(argument) {
+        return Ok(Value::fixnum(result));
+    }
+    match number(operand)? {
+        Number::Real(real)
+            if let x = real.to_f64()
+                && (domain.contains(&x) || x.is_nan()) =>
+        {
+            Ok(instance.heap.flonum(on_real(x)))
+        }
+        other => Number::from(on_complex(other.to_complex())).to_value(&mut instance.heap),
+    }
+}
+
+fn exp(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    elementary(instance, operand, (0, 1), EVERYWHERE, f64::exp, Complex64::exp)
+}
+
+fn sin(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    elementary(instance, operand, (0, 0), EVERYWHERE, f64::sin, Complex64::sin)
+}
+
+fn cos(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    elementary(instance, operand, (0, 1), EVERYWHERE, f64::cos, Complex64::cos)
+}
+
+fn tan(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    elementary(instance, operand, (0, 0), EVERYWHERE, f64::tan, Complex64::tan)
+}
+
+fn asin(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    elementary(instance, operand, (0, 0), -1.0..=1.0, f64::asin, Complex64::asin)
+}
+
+fn acos(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    elementary(instance, operand, (1, 0), -1.0..=1.0, f64::acos, Complex64::acos)
+}
+
+fn atan(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    elementary(instance, operand, (0, 0), EVERYWHERE, f64::atan, Complex64::atan)
+}
+
+fn atan2(instance: &mut Instance, [y, x]: [Value; 2]) -> Outcome {
+    let (y, x) = (real(y)?, real(x)?);
+    if y.is_exact_zero() && x.is_exact_zero() {
+        Err(Failure::error("the exact origin has no angle", &[]))
+    } else if y.is_exact_zero() && x.is_exact() && !x.is_negative() {
+        Ok(Value::fixnum(0))
+    } else {
+        Ok(instance.heap.flonum(y.atan2(&x)))
+    }
+}
+
+fn flonum_exp(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(instance.heap.flonum(flonum(operand)?.exp()))
+}
+
+fn flonum_sin(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(instance.heap.flonum(flonum(operand)?.sin()))
+}
+
+fn flonum_cos(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(instance.heap.flonum(flonum(operand)?.cos()))
+}

@@ -1,0 +1,162 @@
+//! Exactness, rounding, the parts of numbers, their bits, and their text.
+
+use std::io::{Cursor, Write};
+
+use dashu_base::{BitTest, Gcd, SquareRoot};
+use dashu_int::{IBig, UBig};
+
+use super::arithmetic::integer_result;
+use super::operands::{exact_integer, flonum, integer, number, position, real, text};
+use crate::failure::{Failure, Outcome};
+use crate::instance::Instance;
+use crate::native::natives;
+use crate::number::{self, Number, Real, Rounding, integer_to_value};
+use crate::value::Value;
+
+natives! {
+    "exact" => exact: EXACT_INTEGER | RATIO | COMPLEX, Pure;
+    "inexact" => inexact: FLONUM | COMPLEX, Pure;
+    "floor" => round::<FLOOR>: REAL, Pure;
+    "ceiling" => round::<CEILING>: REAL, Pure;
+    "truncate" => round::<TRUNCATE>: REAL, Pure;
+    "round" => round::<NEAREST>: REAL, Pure;
+    "flonum-floor" => round_flonum::<FLOOR>: FLONUM, Pure;
+    "flonum-ceiling" => round_flonum::<CEILING>: FLONUM, Pure;
+    "flonum-truncate" => round_flonum::<TRUNCATE>: FLONUM, Pure;
+    "flonum-round" => round_flonum::<NEAREST>: FLONUM, Pure;
+    "numerator" => numerator: EXACT_INTEGER | FLONUM, Pure;
+    "denominator" => denominator: EXACT_INTEGER | FLONUM, Pure;
+    "make-rectangular" => make_rectangular: NUMBER, Pure;
+    "make-polar" => make_polar: NUMBER, Pure;
+    "real-part" => real_part: REAL, Pure;
+    "imag-part" => imaginary_part: REAL, Pure;
+    "gcd" => gcd: EXACT_INTEGER | FLONUM, Pure;
+    "integer-sqrt" => integer_sqrt: EXACT_INTEGER, Pure;
+    "integer-length" => integer_length: FIXNUM, Pure;
+    "bit-count" => bit_count: FIXNUM, Pure;
+    "number->string" => number_to_string: STRING, Allocates;
+    "string->number" => string_to_number: NUMBER | FALSE, Reads;
+}
+
+/// A constant parameter cannot be an enumeration, so it is an index of these.
+const ROUNDINGS: [Rounding; 4] =
+    [Rounding::Floor, Rounding::Ceiling, Rounding::Truncate, Rounding::Nearest];
+const FLOOR: usize = 0;
+const CEILING: usize = 1;
+const TRUNCATE: usize = 2;
+const NEAREST: usize = 3;
+
+fn exact(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    if let Some(flonum) = operand.as_flonum()
+        && flonum as i64 as f64 == flonum
+        && let Some(fixnum) = Value::try_fixnum(flonum as i64)
+    {
+        return Ok(fixnum);
+    }
+    let exact = number(operand)?.to_exact();
+    exact.ok_or_else(|| Failure::expected("a finite number", operand))?.to_value(&mut instance.heap)
+}
+
+fn inexact(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    match number(operand)? {
+        Number::Real(real) => Ok(instance.heap.flonum(real.to_f64())),
+        complex => Number::from(complex.to_complex()).to_value(&mut instance.heap),
+    }
+}
+
+fn round<const ROUNDING: usize>(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    real(operand)?.round(ROUNDINGS[ROUNDING]).to_value(&mut instance.heap)
+}
+
+fn round_flonum<const ROUNDING: usize>(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(instance.heap.flonum(ROUNDINGS[ROUNDING].apply(flonum(operand)?)))
+}
+
+fn fraction(operand: Value) -> Outcome<(IBig, IBig)> {
+    match Real::from_value(operand).and_then(|real| real.to_exact()) {
+        Some(Real::Integer(integer)) => Ok((integer, IBig::ONE)),
+        Some(Real::Ratio(numerator, denominator)) => Ok((numerator, denominator)),
+        _ => Err(Failure::expected("a rational number", operand)),
+    }
+}
+
+fn numerator(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    integer_result(instance, &fraction(operand)?.0, &[operand])
+}
+
+fn denominator(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    integer_result(instance, &fraction(operand)?.1, &[operand])
+}
+
+fn make_rectangular(instance: &mut Instance, [x, y]: [Value; 2]) -> Outcome {
+    Number::rectangular(real(x)?, real(y)?).to_value(&mut instance.heap)
+}
+
+fn make_polar(instance: &mut Instance, [magnitude, angle]: [Value; 2]) -> Outcome {
+    Number::polar(real(magnitude)?, real(angle)?).to_value(&mut instance.heap)
+}
+
+fn real_part(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    number(operand)?.parts().0.to_value(&mut instance.heap)
+}
+
+fn imaginary_part(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    number(operand)?.parts().1.to_value(&mut instance.heap)
+}
+
+fn gcd(instance: &mut Instance, operands @ [left, right]: [Value; 2]) -> Outcome {
+    if let (Some(left @ 1..), Some(right)) = (left.as_fixnum(), right.as_fixnum()) {
+        return Ok(Value::fixnum(left.unsigned_abs().gcd(right.unsigned_abs()) as i64));
+    }
+    let (left, right) = (integer(left)?, integer(right)?);
+    let divisor = if left.is_zero() && right.is_zero() { left } else { left.gcd(right).into() };
+    integer_result(instance, &divisor, &operands)
+}
+
+fn integer_sqrt(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    let square = UBig::try_from(exact_integer(operand)?)
+        .map_err(|_| Failure::expected("a non-negative exact integer", operand))?;
+    integer_to_value(&square.sqrt().into(), &mut instance.heap)
+}
+
+/// The bits of an integer that differ from its sign.
+#[inline]
+fn significant_bits(operand: Value) -> Outcome<UBig> {
+    match operand.as_fixnum() {
+        Some(fixnum) => Ok(UBig::from((fixnum ^ fixnum >> 63) as u64)),
+        None => {
+            let integer = exact_integer(operand)?;
+            Ok(if integer < IBig::ZERO { !integer } else { integer }.into_parts().1)
+        }
+    }
+}
+
+fn integer_length(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(Value::index(significant_bits(operand)?.bit_len()))
+}
+
+fn bit_count(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(Value::index(significant_bits(operand)?.count_ones()))
+}
+
+fn radix(operand: Value) -> Outcome<u8> {
+    position(operand, "a radix", 2..36).map(|radix| radix as u8)
+}
+
+fn number_to_string(instance: &mut Instance, [operand, base]: [Value; 2]) -> Outcome {
+    let (radix, mut digits) = (radix(base)?, Cursor::new([0; 20]));
+    if let (Some(fixnum), 10) = (operand.as_fixnum(), radix)
+        && write!(digits, "{fixnum}").is_ok()
+    {
+        let length = digits.position() as usize;
+        return instance.heap.string(length, digits.into_inner().into_iter().map(char::from));
+    }
+    instance.heap.text(&number(operand)?.in_radix(radix))
+}
+
+fn string_to_number(instance: &mut Instance, [string, base]: [Value; 2]) -> Outcome {
+    match number::parse(&text(string)?, radix(base)?.into()) {
+        Ok(number) => number.to_value(&mut instance.heap),
+        Err(_) => Ok(Value::FALSE),
+    }
+}

@@ -1,0 +1,129 @@
+//! Characters, strings and symbols.
+
+use std::cell::Cell;
+
+use super::equality::are_same;
+use super::operands::{bytevector, character, part, string, text, vector};
+use super::sequences::common_prefix_length;
+use crate::failure::{Failure, Outcome};
+use crate::instance::Instance;
+use crate::native::natives;
+use crate::types::Types;
+use crate::unicode;
+use crate::value::Value;
+
+natives! {
+    "char-alphabetic?" => is_alphabetic: BOOLEAN, Pure;
+    "char-whitespace?" => is_whitespace: BOOLEAN, Pure;
+    "char-upper-case?" => is_upper_case: BOOLEAN, Pure;
+    "char-lower-case?" => is_lower_case: BOOLEAN, Pure;
+    "digit-value" => digit_value: FIXNUM | FALSE, Pure;
+    "char-upcase" => character_upcase: CHARACTER, Pure;
+    "char-downcase" => character_downcase: CHARACTER, Pure;
+    "char-foldcase" => character_foldcase: CHARACTER, Pure;
+    "string-upcase" => string_upcase: STRING, Reads;
+    "string-downcase" => string_downcase: STRING, Reads;
+    "string-foldcase" => string_foldcase: STRING, Reads;
+    "string=?" => are_equal: BOOLEAN, Reads;
+    "string-order" => order: FIXNUM, Reads;
+    "folded-string-order" => folded_order: FIXNUM, Reads;
+    "string->symbol" => string_to_symbol: SYMBOL, Reads;
+    "symbol->string" => symbol_to_string: STRING, Allocates;
+    "string->vector" => string_to_vector: VECTOR, Reads;
+    "vector->string" => vector_to_string: STRING, Reads;
+    "string->utf8" => encode: BYTEVECTOR, Reads;
+    "utf8->string" => decode: STRING, Reads;
+}
+
+fn is_alphabetic(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(character(operand)?.is_alphabetic()))
+}
+
+fn is_whitespace(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(character(operand)?.is_whitespace()))
+}
+
+fn is_upper_case(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(character(operand)?.is_uppercase()))
+}
+
+fn is_lower_case(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(character(operand)?.is_lowercase()))
+}
+
+fn digit_value(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(unicode::digit_value(character(operand)?).map_or(Value::FALSE, Value::index))
+}
+
+fn character_upcase(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(Value::character(unicode::upcase(character(operand)?)))
+}
+
+fn character_downcase(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(Value::character(unicode::downcase(character(operand)?)))
+}
+
+fn character_foldcase(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(Value::character(unicode::foldcase(character(operand)?)))
+}
+
+fn string_upcase(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    instance.heap.text(&text(operand)?.to_uppercase())
+}
+
+fn string_downcase(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    instance.heap.text(&text(operand)?.to_lowercase())
+}
+
+fn string_foldcase(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    instance.heap.text(&unicode::fold_text(&text(operand)?))
+}
+
+fn are_equal(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
+    Ok(Value::boolean(are_same(string(left)?, string(right)?)))
+}
+
+/// -1, 0 or 1, as the first string comes before the second, with it, or after it.
+fn order(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
+    let (left, right) = (string(left)?, string(right)?);
+    let shared = common_prefix_length(left, right);
+    Ok(Value::fixnum(left.get(shared).cmp(&right.get(shared)) as i64))
+}
+
+fn folded_order(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
+    let (left, right) = (unicode::fold_text(&text(left)?), unicode::fold_text(&text(right)?));
+    Ok(Value::fixnum(left.cmp(&right) as i64))
+}
+
+fn string_to_symbol(instance: &mut Instance, [name]: [Value; 1]) -> Outcome {
+    Ok(instance.intern(&text(name)?))
+}
+
+fn symbol_to_string(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    let symbol = operand.as_symbol().ok_or_else(|| Failure::expected(Types::SYMBOL, operand))?;
+    instance.heap.text(instance.symbols.name(symbol))
+}
+
+fn string_to_vector(instance: &mut Instance, [operand, start, end]: [Value; 3]) -> Outcome {
+    let characters = part(string(operand)?, start, end)?;
+    instance.heap.vector(characters.len(), characters.iter().map(Cell::get).map(Value::character))
+}
+
+fn vector_to_string(instance: &mut Instance, [operand, start, end]: [Value; 3]) -> Outcome {
+    let slots = part(vector(operand)?, start, end)?;
+    slots.iter().try_for_each(|slot| character(slot.get()).map(drop))?;
+    instance.heap.string(slots.len(), slots.iter().filter_map(|slot| slot.get().as_character()))
+}
+
+fn encode(instance: &mut Instance, [operand, start, end]: [Value; 3]) -> Outcome {
+    let text: String = part(string(operand)?, start, end)?.iter().map(Cell::get).collect();
+    instance.heap.bytevector(text.len(), text.bytes())
+}
+
+fn decode(instance: &mut Instance, [operand, start, end]: [Value; 3]) -> Outcome {
+    let bytes: Vec<u8> = part(bytevector(operand)?, start, end)?.iter().map(Cell::get).collect();
+    instance.heap.text(str::from_utf8(&bytes).map_err(|error| {
+        let index = start.as_fixnum().unwrap_or(0) + error.valid_up_to() as i64;
+        Failure::error("the bytes are not UTF-8 at index", &[Value::fixnum(index)])
+    })?)
+}

@@ -1,0 +1,79 @@
+;;; Strings and symbols. The natives take a missing `start` or `end` as it is.
+
+(define-inline (string? object) (%string? object))
+(define-inline (string-length text) (%string-length text))
+(define-inline (string-ref text index) (%string-ref text index))
+(define-inline (string-set! text index char) (%string-set! text index char))
+
+(define (make-string size #!optional fill) (%make-string size fill))
+(define (string . chars) (list->string chars))
+(define (substring text start #!optional end) (%substring text start end))
+(define (string-copy text #!optional start end) (%substring text start end))
+(define (string-copy! to at from #!optional start end) (%string-copy! to at from start end))
+(define (string-fill! text fill #!optional start end) (%string-fill! text fill start end))
+
+(define-rewritten string-append (lambda texts (%string-concatenate texts))
+  ((_ front back) (%string-append front back))
+  ((_ text ...) (%string-concatenate (list text ...))))
+
+;;; Conversion
+
+(define (list->string chars)
+  (let ((text (make-string (length chars))))
+    (do ((rest chars (cdr rest))
+         (index 0 (%fixnum+ index 1)))
+        ((null? rest) text)
+      (string-set! text index (car rest)))))
+
+(define (string->list text #!optional (start 0) (end (string-length text)))
+  (require-range start end (string-length text))
+  (do ((index (- end 1) (- index 1))
+       (chars '() (cons (string-ref text index) chars)))
+      ((< index start) chars)))
+
+(define (string->vector text #!optional start end) (%string->vector text start end))
+(define (vector->string chars #!optional start end) (%vector->string chars start end))
+
+(define (string-upcase text) (%string-upcase text))
+(define (string-downcase text) (%string-downcase text))
+(define (string-foldcase text) (%string-foldcase text))
+
+;;; Comparison
+
+(define-rewritten string=? (comparison %string=?)
+  ((_ a b) (%string=? a b)))
+
+;; A procedure that compares strings as `in-order?` does their order and zero.
+(define-syntax string-comparison
+  (syntax-rules ()
+    ((_ order in-order?) (comparison (lambda (a b) (in-order? (order a b) 0))))))
+
+(define-rewritten string<? (string-comparison %string-order <)
+  ((_ a b) (< (%string-order a b) 0)))
+
+(define-rewritten string>? (string-comparison %string-order >)
+  ((_ a b) (> (%string-order a b) 0)))
+
+(define-rewritten string<=? (string-comparison %string-order <=)
+  ((_ a b) (<= (%string-order a b) 0)))
+
+(define-rewritten string>=? (string-comparison %string-order >=)
+  ((_ a b) (>= (%string-order a b) 0)))
+
+(define string-ci=? (string-comparison %folded-string-order =))
+(define string-ci<? (string-comparison %folded-string-order <))
+(define string-ci>? (string-comparison %folded-string-order >))
+(define string-ci<=? (string-comparison %folded-string-order <=))
+(define string-ci>=? (string-comparison %folded-string-order >=))
+
+;;; Symbols
+
+(define-inline (symbol? object) (%symbol? object))
+(define-inline (symbol->string symbol) (%symbol->string symbol))
+(define-inline (string->symbol name) (%string->symbol name))
+
+(define-inline (checked-symbol object)
+  (if (%symbol? object) object (wrong-operand "expected a symbol, got" object)))
+
+(define-rewritten symbol=? (comparison-by checked-symbol eq?)
+  ((_ a b) (eq? (checked-symbol a) (checked-symbol b))))

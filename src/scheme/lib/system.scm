@@ -1,0 +1,44 @@
+;;; Files, time, and the process.
+
+;; The native gives #f when it has run out of descriptors and wants a collection to close the ports
+;; that are garbage. Natives cannot collect, but going round a loop does.
+(define (open-file name output? binary?)
+  (or (%open-file name output? binary?) (open-file name output? binary?)))
+
+(define (open-input-file name) (open-file name #f #f))
+(define (open-output-file name) (open-file name #t #f))
+(define (open-binary-input-file name) (open-file name #f #t))
+(define (open-binary-output-file name) (open-file name #t #t))
+
+(define (call-with-input-file name procedure) (call-with-port (open-input-file name) procedure))
+(define (call-with-output-file name procedure) (call-with-port (open-output-file name) procedure))
+
+(define (with-input-from-file name thunk)
+  (call-with-input-file name (lambda (port) (parameterize ((current-input-port port)) (thunk)))))
+
+(define (with-output-to-file name thunk)
+  (call-with-output-file name (lambda (port) (parameterize ((current-output-port port)) (thunk)))))
+
+(define (file-exists? name) (%file-exists? name))
+(define (delete-file name) (%delete-file name))
+
+;;; Time
+
+(define (current-second) (%current-second))
+(define (current-jiffy) (%elapsed-microseconds))
+(define (jiffies-per-second) 1000000)
+
+;;; The process
+
+(define (command-line) (%command-line))
+(define (get-environment-variables) (%environment-variables))
+(define (get-environment-variable name) (%environment-variable name))
+
+(define (emergency-exit #!optional status)
+  (%exit (cond ((exact-integer? status) (modulo status 256))
+               (status 0)
+               (else 1))))
+
+(define (exit #!optional status)
+  (unwind-all!)
+  (emergency-exit status))
