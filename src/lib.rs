@@ -4,6 +4,7 @@ pub mod cli;
 pub mod cps;
 mod engine;
 mod interpreter;
+pub mod lambda;
 mod link;
 pub mod source;
 mod timings;

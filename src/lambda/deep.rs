@@ -1,0 +1,101 @@
+//! Depth without overflow: recursion that grows its stack, and pointers that are freed in a loop.
+//!
+//! Rules read best as recursive functions over linked data, but terms, environments and
+//! continuations may be millions of links long. Both tools here count the memory that they take, so
+//! that a machine can stop a runaway term before the system does.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::ops::Deref;
+use std::rc::Rc;
+
+thread_local! {
+    static BYTES_IN_USE: Cell<usize> = const { Cell::new(0) };
+    static NESTED_DROPS: Cell<usize> = const { Cell::new(0) };
+    static POSTPONED_DROPS: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// The memory that this thread holds in [`Shared`] values and in the stack that [`deeper`] added.
+pub(super) fn bytes_in_use() -> usize {
+    BYTES_IN_USE.get()
+}
+
+/// Makes a recursive call, on a new segment of stack if this one is nearly full.
+#[inline]
+pub(super) fn deeper<T>(call: impl FnOnce() -> T) -> T {
+    const RESERVE_IN_BYTES: usize = 128 << 10;
+    match stacker::remaining_stack() {
+        Some(bytes) if bytes >= RESERVE_IN_BYTES => call(),
+        _ => on_new_segment(call),
+    }
+}
+
+#[cold]
+fn on_new_segment<T>(call: impl FnOnce() -> T) -> T {
+    const SEGMENT_IN_BYTES: usize = 8 << 20;
+    BYTES_IN_USE.set(bytes_in_use() + SEGMENT_IN_BYTES);
+    let result = stacker::grow(SEGMENT_IN_BYTES, call);
+    BYTES_IN_USE.set(bytes_in_use() - SEGMENT_IN_BYTES);
+    result
+}
+
+/// An `Rc` that can be a link in a chain of any length. It is empty only while it is dropped.
+pub(super) struct Shared<T: ?Sized + 'static>(Option<Rc<T>>);
+
+impl<T> Shared<T> {
+    pub fn new(value: T) -> Shared<T> {
+        Shared::adopt(Rc::new(value))
+    }
+}
+
+impl<T: ?Sized> Shared<T> {
+    /// Takes over the only pointer to a value, which is how a `dyn` value is shared.
+    pub fn adopt(pointer: Rc<T>) -> Shared<T> {
+        BYTES_IN_USE.set(bytes_in_use() + size_in_bytes(&pointer));
+        Shared(Some(pointer))
+    }
+}
+
+fn size_in_bytes<T: ?Sized>(pointer: &Rc<T>) -> usize {
+    size_of_val::<T>(pointer) + 2 * size_of::<usize>()
+}
+
+impl<T: ?Sized> Clone for Shared<T> {
+    fn clone(&self) -> Shared<T> {
+        Shared(self.0.clone())
+    }
+}
+
+impl<T: ?Sized> Deref for Shared<T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        self.0.as_ref().expect("only `drop` empties a pointer")
+    }
+}
+
+impl<T: ?Sized> Drop for Shared<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(last) = self.0.take().filter(|pointer| Rc::strong_count(pointer) == 1) {
+            free(last);
+        }
+    }
+}
+
+/// Frees a value, or leaves it for the outermost call if too many are in progress.
+fn free<T: ?Sized + 'static>(last: Rc<T>) {
+    const MOST_NESTED: usize = 32;
+    BYTES_IN_USE.set(bytes_in_use() - size_in_bytes(&last));
+    let nested = NESTED_DROPS.get();
+    if nested == MOST_NESTED {
+        return POSTPONED_DROPS.with_borrow_mut(|postponed| postponed.push(Box::new(last)));
+    }
+    NESTED_DROPS.set(nested + 1);
+    drop(last);
+    if nested == 0 {
+        while let Some(postponed) = POSTPONED_DROPS.with_borrow_mut(Vec::pop) {
+            drop(postponed);
+        }
+    }
+    NESTED_DROPS.set(nested);
+}
