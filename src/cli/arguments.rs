@@ -78,6 +78,9 @@ pub(super) enum Command {
         /// The program
         file: PathBuf,
     },
+    /// Transform, run and type terms of the λ-calculus
+    #[command(subcommand)]
+    Lambda(super::lambda::Command),
 }
 
 /// The options of every command that compiles.

@@ -24,7 +24,7 @@ pub(super) fn read(
     let mut sources = Sources::default();
     let file = sources.load(path).map_err(|error| reject(&[error], &sources))?;
     let tree = timings.time("front end", || match path.extension() {
-        Some(extension) if extension == "lam" => Err(vec![]),
+        Some(extension) if extension == "lam" => crate::lambda::compile(&sources, file),
         _ => Err(vec![]),
     });
     let tree = tree.map_err(|errors| reject(&errors, &sources))?;

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod front;
+mod lambda;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
@@ -31,6 +32,7 @@ pub fn main() -> ExitCode {
         Command::Run { compiling, running, words } => run(&compiling, &running, &words),
         Command::Build { .. } => Err(refuse("there is no code generator", USAGE)),
         Command::Emit { compiling, stage, file, .. } => emit(&compiling, stage, &file),
+        Command::Lambda(command) => lambda::run(command),
         Command::Check { compiling, file } => {
             front::read(&file, &compiling, &mut Timings::default()).map(drop)
         }
@@ -80,18 +82,27 @@ fn run(compiling: &Compiling, running: &Running, words: &[OsString]) -> Result<(
     let mut instance = new_instance(running)?;
     instance.command_line = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
     let mut timings = Timings::default();
-    let front::Input { sources, file, tree } =
-        front::read(Path::new(&words[0]), compiling, &mut timings)?;
+    let input = front::read(Path::new(&words[0]), compiling, &mut timings)?;
     let loader = Loader::new(
         Options { level: compiling.level, interpret: running.interpret, polls: false },
         timings,
     );
+    execute(instance, &loader, input, compiling.stats)
+}
+
+/// Compiles a program, runs it, and exits as it does.
+fn execute(
+    mut instance: Instance,
+    loader: &Loader,
+    front::Input { sources, file, tree }: front::Input,
+    stats: bool,
+) -> Result<(), Status> {
     let main = loader
         .load(&mut instance, &sources, file, tree)
         .map_err(|error| reject(&[error], &sources))?;
     let ending = loader.run(&mut instance, main);
-    let status = instance.finish(ending, compiling.stats);
-    if compiling.stats {
+    let status = instance.finish(ending, stats);
+    if stats {
         _ = write!(std::io::stderr(), "{}", loader.timings());
     }
     // The system frees everything faster than dropping it would.

@@ -174,7 +174,9 @@ impl Lowering {
     }
 
     fn display(&mut self, value: Expression) -> Expression {
-        self.native("display", [value])
+        let descriptor = self.integer(&libc::STDOUT_FILENO.into());
+        let port = self.native("standard-port", [descriptor]);
+        self.native("display", [value, port])
     }
 
     fn call(&mut self, callee: Expression, argument: Expression) -> Expression {

@@ -1,22 +1,97 @@
 //! The λ-calculus: a second language for the compiler, and a workbench for learning CPS.
+//!
+//! ```text
+//!                           ┌─ lower ───── the compiler's tree
+//! text ─ syntax ─ term ─────┼─ styles ──── another term
+//!                           ├─ machines ── a result
+//!                           └─ types, forms
+//! ```
+//!
+//! Each function here is one command.
 
+mod check;
+mod compare;
 mod deep;
+mod forms;
+#[cfg(test)]
+mod laws;
 mod lower;
+mod machines;
+mod styles;
 mod syntax;
 mod term;
+mod types;
 
-use self::term::Order;
+pub(crate) use self::machines::{Fault, Machine, Meter};
+pub(crate) use self::styles::Style;
+use self::syntax::{parse, parse_closed};
+pub(crate) use self::term::Order;
 use crate::source::{Diagnostic, FileId, Sources};
 use crate::tree::Tree;
+
+/// A result, or why the file is rejected.
+type Checked<T> = Result<T, Vec<Diagnostic>>;
 
 /// How a result that is not an integer is printed.
 const FUNCTION: &str = "<function>";
 
-/// A program that prints the result of a `.lam` file.
-pub fn compile(sources: &Sources, file: FileId) -> Result<Tree, Vec<Diagnostic>> {
-    Ok(lower::lower(&syntax::parse_closed(sources, file)?, Order::LeftToRight, None))
+fn out_of_fuel(steps: u64) -> String {
+    format!("out of fuel: no result after {steps} step{}", if steps == 1 { "" } else { "s" })
 }
 
-fn out_of_fuel(steps: u64) -> String {
-    format!("out of fuel: no result after {steps} steps")
+/// A program that prints the result of a `.lam` file.
+pub fn compile(sources: &Sources, file: FileId) -> Result<Tree, Vec<Diagnostic>> {
+    Ok(lower::lower(&parse_closed(sources, file)?, Order::LeftToRight, None))
+}
+
+/// The translation of a term, which may be open. As a program, it has its last continuation.
+pub(crate) fn transform(
+    sources: &Sources,
+    file: FileId,
+    style: Style,
+    as_program: bool,
+) -> Checked<String> {
+    let translation = style.translate(&parse(sources, file)?).map_err(|why| vec![why.into()])?;
+    Ok(syntax::print(&if as_program { style.program(&translation) } else { translation }))
+}
+
+/// What comes of giving a term to a machine that accepts it.
+pub(crate) enum Evaluation {
+    /// The result, as it is printed.
+    Finished(String),
+    Failed(Box<Fault>),
+    /// The machine is the compiler. This program prints the result.
+    Compiled(Box<Tree>),
+}
+
+/// Runs a term on a machine.
+pub(crate) fn evaluate(
+    sources: &Sources,
+    file: FileId,
+    machine: Machine,
+    order: Order,
+    meter: &mut Meter,
+) -> Checked<Evaluation> {
+    let term = parse_closed(sources, file)?;
+    machine.accept(&term).map_err(|error| vec![error])?;
+    Ok(match machine.runner().map(|run| run(&term, order, meter)) {
+        Some(Ok(answer)) => Evaluation::Finished(answer.to_string()),
+        Some(Err(fault)) => Evaluation::Failed(fault),
+        None => Evaluation::Compiled(Box::new(lower::lower(&term, order, meter.fuel))),
+    })
+}
+
+/// The type of a term, or of its translation.
+pub(crate) fn type_of(sources: &Sources, file: FileId, style: Option<Style>) -> Checked<String> {
+    types::type_of(&parse_closed(sources, file)?, style).map_err(|error| vec![error])
+}
+
+/// Which forms a term is in. It may be open.
+pub(crate) fn check(sources: &Sources, file: FileId) -> Checked<String> {
+    Ok(check::report(&parse(sources, file)?, sources.file(file)))
+}
+
+/// A table of a term in every style, each of which may take `fuel` steps.
+pub(crate) fn compare(sources: &Sources, file: FileId, fuel: u64) -> Checked<String> {
+    Ok(compare::table(&parse_closed(sources, file)?, fuel))
 }

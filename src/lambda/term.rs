@@ -171,6 +171,22 @@ impl Term {
         (function, arguments)
     }
 
+    /// The variable that it is, if that is never assigned and so always has one value.
+    pub fn as_constant_variable(&self) -> Option<&Variable> {
+        match self.kind() {
+            Kind::Variable(x) if !x.is_assigned.get() => Some(x),
+            _ => None,
+        }
+    }
+
+    /// Refuses a term with an assignment, on behalf of the styles and machines that call by name.
+    pub fn require_no_assignment(&self) -> Result<(), Diagnostic> {
+        self.find(|kind| matches!(kind, Kind::Assign(..))).map_or(Ok(()), |assignment| {
+            let error = assignment.error("assignment makes no sense under call by name");
+            Err(error.with_help("by name, a variable stands for a term and not for a location"))
+        })
+    }
+
     /// An error about this term.
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
         Diagnostic { span: self.span(), ..Diagnostic::unplaced(message) }
@@ -213,6 +229,16 @@ impl Kind {
             Callcc(e) => Callcc(replace(e)),
             Stop(e) => Stop(replace(e)),
         }
+    }
+
+    /// The variables that it binds.
+    pub fn binders(&self) -> impl Iterator<Item = &Variable> {
+        let binders = match self {
+            Kind::Lambda(x, _) | Kind::Let(x, ..) => [Some(x), None],
+            Kind::LetRec(f, x, ..) => [Some(f), Some(x)],
+            _ => [None; 2],
+        };
+        binders.into_iter().flatten()
     }
 
     /// The variable that it reads or assigns.

@@ -15,19 +15,17 @@ use rustc_hash::FxHashMap;
 use super::lexer::{Token, tokens};
 use crate::lambda::deep::deeper;
 use crate::lambda::term::{Kind, Operator, Origin, Term, Variable};
-use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::source::{Diagnostic, FileId, Span};
 
 type Parsed<T = Term> = Result<T, Box<Diagnostic>>;
 
-/// Reads a file as one term, which may be open.
-pub(in crate::lambda) fn parse(sources: &Sources, file: FileId) -> Result<Term, Diagnostic> {
-    let text = &*sources.file(file).text;
+pub(super) fn parse(text: &str, file: FileId) -> Parsed {
     let tokens = tokens(text, file)?;
     let mut parser = Parser { text, tokens, position: 0, scopes: FxHashMap::default(), binders: 0 };
-    let term = parser.sequence().map_err(|error| *error)?;
+    let term = parser.sequence()?;
     match parser.peek() {
         Token::End => Ok(term),
-        _ => Err(*parser.expected("an operator or the end of the file")),
+        _ => Err(parser.expected("an operator or the end of the file")),
     }
 }
 

@@ -1,0 +1,96 @@
+//! What watches a machine: it counts steps, enforces the limits and writes the trace.
+
+use std::io::{self, Write};
+
+use crate::lambda::deep::bytes_in_use;
+use crate::lambda::out_of_fuel;
+use crate::lambda::term::Term;
+use crate::source::Diagnostic;
+
+/// How much of a term a trace shows, in characters.
+pub(super) const TERM_ROOM: usize = 200;
+
+/// The error is boxed to keep the frames of the recursive interpreter small.
+pub(in crate::lambda) type Outcome<T> = Result<T, Box<Fault>>;
+
+/// Why a machine stopped without a result.
+#[derive(Debug)]
+pub(crate) enum Fault {
+    /// The term went wrong.
+    Stuck(Diagnostic),
+    OutOfFuel {
+        steps: u64,
+    },
+    OutOfMemory {
+        limit_in_bytes: usize,
+    },
+    /// The trace could not be written.
+    Output(io::Error),
+}
+
+impl Fault {
+    pub(super) fn at(place: &Term, message: String) -> Box<Fault> {
+        Box::new(Fault::Stuck(place.error(message)))
+    }
+}
+
+impl From<Fault> for Diagnostic {
+    fn from(fault: Fault) -> Diagnostic {
+        Diagnostic::unplaced(match fault {
+            Fault::Stuck(error) => return error,
+            Fault::OutOfFuel { steps } => out_of_fuel(steps),
+            Fault::OutOfMemory { limit_in_bytes } => {
+                format!("out of memory: the machine's limit is {} MiB", limit_in_bytes >> 20)
+            }
+            Fault::Output(error) => format!("cannot write the trace: {error}"),
+        })
+    }
+}
+
+/// The limits of one run, and what it has used.
+pub(crate) struct Meter<'a> {
+    pub fuel: Option<u64>,
+    pub limit_in_bytes: usize,
+    pub trace: Option<&'a mut dyn Write>,
+    pub steps: u64,
+    /// The most frames that the continuation has had, on a machine that has frames.
+    pub most_frames: usize,
+}
+
+impl Meter<'_> {
+    pub fn new(fuel: Option<u64>) -> Self {
+        Meter { fuel, limit_in_bytes: 4 << 30, trace: None, steps: 0, most_frames: 0 }
+    }
+
+    /// Adds a state to the trace, if there is one.
+    #[inline]
+    pub(super) fn show(&mut self, mut state: impl FnMut() -> String) -> Outcome<()> {
+        if self.trace.is_some() { self.write(&mut state) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn write(&mut self, state: &mut dyn FnMut() -> String) -> Outcome<()> {
+        let Some(trace) = &mut self.trace else { return Ok(()) };
+        writeln!(trace, "{:>3}  {}", self.steps, state())
+            .map_err(|error| Box::new(Fault::Output(error)))
+    }
+
+    /// Pays for a step.
+    pub(super) fn tick(&mut self) -> Outcome<()> {
+        if self.fuel == Some(self.steps) {
+            return Err(Box::new(Fault::OutOfFuel { steps: self.steps }));
+        }
+        if bytes_in_use() > self.limit_in_bytes {
+            return Err(Box::new(Fault::OutOfMemory { limit_in_bytes: self.limit_in_bytes }));
+        }
+        self.steps += 1;
+        Ok(())
+    }
+}
+
+/// The start of a list, so that a line of a trace stays short however large the state is.
+pub(super) fn first_few(mut items: impl Iterator<Item = String>, separator: &str) -> String {
+    let mut shown: Vec<String> = items.by_ref().take(5).collect();
+    shown.extend(items.next().map(|_| "…".to_owned()));
+    shown.join(separator)
+}

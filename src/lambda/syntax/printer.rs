@@ -1,0 +1,215 @@
+//! Terms to text that parses back.
+//!
+//! A term that fits on its line stays there. Otherwise a `let` goes above its body, and so does a
+//! call whose last argument is a λ, so that a chain of continuations reads down the page.
+
+use crate::lambda::deep::deeper;
+use crate::lambda::term::{Kind, Operator, Term, Variable};
+
+const WIDTH: usize = 80;
+/// Without a limit, the text of a deep term would grow with the square of its depth.
+const DEEPEST_INDENT: usize = 40;
+
+/// A term, laid out to be read.
+pub(in crate::lambda) fn print(term: &Term) -> String {
+    let mut printer = Printer { text: String::new(), column: 0, indent: 0, cut_after: None };
+    printer.term(term, Level::Open);
+    printer.text
+}
+
+/// A term on one line, which ends in `…` if it is cut at `room` characters.
+pub(in crate::lambda) fn excerpt(term: &Term, room: usize) -> String {
+    shorten(&Printer::one_line(term, Level::Open, room).text, room)
+}
+
+/// At most `room` characters of a text, and `…` if there were more.
+pub(in crate::lambda) fn shorten(text: &str, room: usize) -> String {
+    match text.char_indices().nth(room) {
+        Some((end, _)) => format!("{}…", text[..end].trim_end()),
+        None => text.to_owned(),
+    }
+}
+
+/// How tightly a term binds. One that is looser than its place allows needs parentheses.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    /// It extends as far to the right as it can.
+    Open,
+    Assignment,
+    Sum,
+    Product,
+    Application,
+    Atom,
+}
+
+impl Level {
+    fn of(term: &Term) -> Level {
+        match term.kind() {
+            Kind::Integer(_) | Kind::Variable(_) | Kind::Halt => Level::Atom,
+            Kind::Apply(..) | Kind::Callcc(_) | Kind::Stop(_) => Level::Application,
+            Kind::Arithmetic(Operator::Multiply, ..) => Level::Product,
+            Kind::Arithmetic(..) => Level::Sum,
+            Kind::Assign(..) => Level::Assignment,
+            Kind::Lambda(..) | Kind::Let(..) | Kind::LetRec(..) => Level::Open,
+            Kind::IfZero(..) | Kind::Sequence(..) => Level::Open,
+        }
+    }
+}
+
+struct Printer {
+    text: String,
+    column: usize,
+    indent: usize,
+    /// If the text is to be one line, the column beyond which none of it is needed.
+    cut_after: Option<usize>,
+}
+
+impl Printer {
+    fn one_line(term: &Term, place: Level, room: usize) -> Printer {
+        let mut line = Printer { text: String::new(), column: 0, indent: 0, cut_after: Some(room) };
+        line.term(term, place);
+        line
+    }
+
+    fn term(&mut self, term: &Term, place: Level) {
+        self.hanging(term, place, 2);
+    }
+
+    /// A term. If it is a λ that takes several lines, its body is indented by `hang`.
+    fn hanging(&mut self, term: &Term, place: Level, hang: usize) {
+        if self.cut_after.is_some_and(|room| self.column > room) {
+            return;
+        }
+        if let Some(line) = self.fitted(term, place, self.column) {
+            return self.write(&line.text);
+        }
+        let is_bracketed = Level::of(term) < place;
+        self.write(if is_bracketed { "(" } else { "" });
+        deeper(|| self.parts(term, hang));
+        self.write(if is_bracketed { ")" } else { "" });
+    }
+
+    /// The term on one line, if lines are being broken and it fits when it starts at `column`.
+    fn fitted(&self, term: &Term, place: Level, column: usize) -> Option<Printer> {
+        let room = WIDTH.saturating_sub(column);
+        let may_fit = self.cut_after.is_none() && term.size() <= room;
+        may_fit.then(|| Printer::one_line(term, place, room)).filter(|line| line.column <= room)
+    }
+
+    fn parts(&mut self, term: &Term, hang: usize) {
+        match term.kind() {
+            Kind::Integer(n) => self.write(&n.to_string()),
+            Kind::Variable(x) => self.write(&x.name),
+            Kind::Halt => self.write("halt"),
+            Kind::Lambda(x, e) => self.lambda(x, e, hang),
+            Kind::Apply(..) => self.call(term),
+            Kind::Arithmetic(operator, a, b) => {
+                let tighter = match operator {
+                    Operator::Multiply => Level::Application,
+                    Operator::Add | Operator::Subtract => Level::Product,
+                };
+                self.term(a, Level::of(term));
+                self.line(&format!("{} ", operator.symbol()), b, tighter);
+            }
+            Kind::Let(x, a, b) => self.definition("let", x, a, b),
+            Kind::LetRec(f, x, e, b) => {
+                self.definition("let rec", f, &Kind::Lambda(x.clone(), e.clone()).into(), b);
+            }
+            Kind::IfZero(t, a, b) => {
+                self.after("if0 ", t, Level::Open);
+                self.line("then ", a, Level::Open);
+                self.line("else ", b, Level::Open);
+            }
+            Kind::Assign(x, e) => self.after(&format!("{} := ", x.name), e, Level::Assignment),
+            Kind::Sequence(a, b) => {
+                self.term(a, Level::Assignment);
+                self.write(";");
+                self.below(0, b, Level::Open);
+            }
+            Kind::Callcc(e) => self.after("callcc ", e, Level::Atom),
+            Kind::Stop(e) => self.after("stop ", e, Level::Atom),
+        }
+    }
+
+    fn lambda(&mut self, x: &Variable, mut body: &Term, hang: usize) {
+        self.write("\\");
+        self.write(&x.name);
+        while let Kind::Lambda(y, inner) = body.kind() {
+            self.write(" ");
+            self.write(&y.name);
+            body = inner;
+        }
+        self.write(".");
+        self.below(hang, body, Level::Open);
+    }
+
+    fn call(&mut self, call: &Term) {
+        let (function, arguments) = call.as_call();
+        self.term(function, Level::Application);
+        for (index, argument) in arguments.iter().enumerate() {
+            let is_last = index + 1 == arguments.len();
+            let hangs = is_last && matches!(argument.kind(), Kind::Lambda(..));
+            if hangs && self.column < WIDTH - 8
+                || self.fitted(argument, Level::Atom, self.column + 1).is_some()
+            {
+                self.write(" ");
+                self.hanging(argument, Level::Atom, 0);
+            } else {
+                self.below(2, argument, Level::Atom);
+            }
+        }
+    }
+
+    fn definition(&mut self, keywords: &str, x: &Variable, value: &Term, body: &Term) {
+        self.write(&format!("{keywords} {} =", x.name));
+        if let Some(line) = self.fitted(value, Level::Open, self.column + "  in".len()) {
+            self.write(&format!(" {} ", line.text));
+        } else {
+            if let Kind::Lambda(y, e) = value.kind() {
+                self.write(" ");
+                self.lambda(y, e, 2);
+            } else {
+                self.below(2, value, Level::Open);
+            }
+            self.new_line();
+        }
+        self.write("in");
+        self.below(0, body, Level::Open);
+    }
+
+    /// A label, then a term whose further lines are indented.
+    fn after(&mut self, label: &str, term: &Term, place: Level) {
+        self.write(label);
+        self.indent += 2;
+        self.hanging(term, place, 0);
+        self.indent -= 2;
+    }
+
+    /// The same on a new line.
+    fn line(&mut self, label: &str, term: &Term, place: Level) {
+        self.new_line();
+        self.after(label, term, place);
+    }
+
+    /// A term on a new line, indented by `extra`.
+    fn below(&mut self, extra: usize, term: &Term, place: Level) {
+        self.indent += extra;
+        self.new_line();
+        self.term(term, place);
+        self.indent -= extra;
+    }
+
+    fn new_line(&mut self) {
+        if self.cut_after.is_some() {
+            return self.write(" ");
+        }
+        self.column = self.indent.min(DEEPEST_INDENT);
+        self.text.push('\n');
+        self.text.extend(std::iter::repeat_n(' ', self.column));
+    }
+
+    fn write(&mut self, text: &str) {
+        self.text.push_str(text);
+        self.column += text.chars().count();
+    }
+}
