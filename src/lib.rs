@@ -6,6 +6,7 @@ mod engine;
 mod interpreter;
 pub mod lambda;
 mod link;
+pub mod scheme;
 pub mod source;
 mod timings;
 pub mod tree;

@@ -1,0 +1,52 @@
+;;; Evaluation. A program that mentions anything in this file needs the compiler while it runs.
+;;;
+;;; The compiler only ever makes thunks, which are called from here. So no frame of Rust lies
+;;; between two frames of Scheme, and continuations, handlers and tail calls pass through `eval`.
+
+(define-record-type <environment>
+  (make-environment module)
+  environment?
+  (module environment-module))
+
+(define (ask-compiler . request)
+  (%ask-host request))
+
+(define-tail-calling (eval datum #!optional (environment (interaction-environment)))
+  ((ask-compiler 'compile datum (checked-module environment))))
+
+(define (checked-module environment)
+  (if (environment? environment)
+      (environment-module environment)
+      (%fail "expected an environment, got" (list environment))))
+
+;; The thunk runs the libraries that nothing has imported before.
+(define (environment . import-sets)
+  (let ((module (ask-compiler 'new-module)))
+    ((ask-compiler 'import import-sets module))
+    (make-environment module)))
+
+(define the-interaction-environment
+  (make-environment (ask-compiler 'interaction-module)))
+
+(define (interaction-environment)
+  the-interaction-environment)
+
+(define (check-report-version version)
+  (unless (eqv? version 5)
+    (%fail "expected version 5, got" (list version))))
+
+(define (scheme-report-environment version)
+  (check-report-version version)
+  (environment '(scheme r5rs)))
+
+(define (null-environment version)
+  (check-report-version version)
+  (environment '(only (scheme r5rs)
+                      and begin case cond define define-syntax delay do if lambda let let*
+                      let-syntax letrec letrec-syntax or quasiquote quote set! syntax-rules)))
+
+;; Each form is compiled after the one before it has run, which may have loaded its macros.
+(define (load file #!optional (environment (interaction-environment)))
+  (let ((module (checked-module environment)))
+    (for-each (lambda (form) ((ask-compiler 'compile-read form module)))
+              (ask-compiler 'read file))))

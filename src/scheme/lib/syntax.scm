@@ -1,0 +1,32 @@
+;;; What the expander's own forms call.
+
+;; `(,@elements . tail)
+(define (splice-onto elements tail)
+  (unless (list? elements)
+    (%fail "expected a list, got" (%cons elements '())))
+  (let copy ((rest elements))
+    (if (%pair? rest)
+        (%cons (%car rest) (copy (%cdr rest)))
+        tail)))
+
+;; A vector of the first `required` values, and then a list of the others if `rest?`.
+(define (received-values bundle required rest?)
+  (define count (if (%values? bundle) (%values-count bundle) 1))
+  (define (value index)
+    (if (%values? bundle) (%values-ref bundle index) bundle))
+  (define (values-from index)
+    (if (%< index count)
+        (%cons (value index) (values-from (%+ index 1)))
+        '()))
+  (unless (if rest? (%<= required count) (%= required count))
+    (%fail (string-append (if rest? "expected at least " "expected ")
+                          (number->string required)
+                          (if (%= required 1) " value, got" " values, got"))
+           (%cons count '())))
+  (let ((parts (make-vector (%+ required 1) (values-from required))))
+    (do ((index 0 (%+ index 1)))
+        ((%= index required) parts)
+      (%vector-set! parts index (value index)))))
+
+(define (features)
+  (%features))
