@@ -134,7 +134,7 @@ fn eval(options: &Eval) -> Result<(), Status> {
         Evaluation::Compiled(tree) => {
             let instance = new_instance(&Running { interpret: false, heap_limit })?;
             let loader = Loader::new(Options::default(), Timings::default());
-            execute(instance, &loader, Input { sources, file, tree: *tree }, false)
+            execute(instance, &loader, Input { sources, file, tree: *tree, open: None }, false)
         }
     }
 }

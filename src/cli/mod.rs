@@ -94,7 +94,7 @@ fn run(compiling: &Compiling, running: &Running, words: &[OsString]) -> Result<(
 fn execute(
     mut instance: Instance,
     loader: &Loader,
-    front::Input { sources, file, tree }: front::Input,
+    front::Input { sources, file, tree, .. }: front::Input,
     stats: bool,
 ) -> Result<(), Status> {
     let main = loader

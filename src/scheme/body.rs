@@ -24,11 +24,25 @@ pub(super) struct Target {
 pub(super) enum Item {
     Expression(Syntax),
     Variable(Target, Option<Syntax>),
-    Procedure { target: Target, form: Syntax, formals: Syntax, body: Vec<Syntax> },
-    Values { targets: Vec<Target>, form: Syntax, formals: Syntax, values: Syntax },
+    Procedure {
+        target: Target,
+        form: Syntax,
+        formals: Syntax,
+        body: Vec<Syntax>,
+    },
+    Values {
+        targets: Vec<Target>,
+        form: Syntax,
+        formals: Syntax,
+        values: Syntax,
+    },
     Record(Syntax, Box<RecordDefinition>),
     /// From here on a top-level name means something else, and one of the meanings is a macro.
-    Rebinding { name: Identifier, before: Option<Entry>, after: Binding },
+    Rebinding {
+        name: Identifier,
+        before: Option<Entry>,
+        after: Binding,
+    },
 }
 
 impl Expander<'_> {
@@ -138,8 +152,10 @@ impl Expander<'_> {
 
     fn scan_definition(&mut self, form: Special) -> Expansion<Item> {
         let operands = self.operands(form)?;
-        let (&head, rest) = operands.split_first().ok_or_else(|| self.malformed(form, form.syntax))?;
-        let (binder, formals) = self.syntax.pair(head).map_or((head, None), |it| (it.0, Some(it.1)));
+        let (&head, rest) =
+            operands.split_first().ok_or_else(|| self.malformed(form, form.syntax))?;
+        let (binder, formals) =
+            self.syntax.pair(head).map_or((head, None), |it| (it.0, Some(it.1)));
         let target = self.declare(binder)?;
         let shortcut = match (form.keyword, formals, rest) {
             (Keyword::DefineInline, Some(formals), body) => {
@@ -159,7 +175,9 @@ impl Expander<'_> {
         let data = &mut self.locations[target.location];
         (data.shortcut, data.keeps_frame) = (shortcut, keeps_frame);
         Ok(match formals {
-            Some(formals) => Item::Procedure { target, form: form.syntax, formals, body: rest.to_vec() },
+            Some(formals) => {
+                Item::Procedure { target, form: form.syntax, formals, body: rest.to_vec() }
+            }
             None => Item::Variable(target, rest.first().copied()),
         })
     }
@@ -168,7 +186,11 @@ impl Expander<'_> {
         let [formals, values] = self.operands(form)?[..] else {
             return Err(self.malformed(form, form.syntax));
         };
-        let targets = self.formals(formals)?.binders().map(|it| self.declare(it)).collect::<Expansion<_>>()?;
+        let targets = self
+            .formals(formals)?
+            .binders()
+            .map(|it| self.declare(it))
+            .collect::<Expansion<_>>()?;
         Ok(Item::Values { targets, form: form.syntax, formals, values })
     }
 
@@ -227,8 +249,8 @@ impl Expander<'_> {
                 definitions.push(self.define(target, value));
             }
             Item::Procedure { target, form, formals, ref body } => {
-                let value =
-                    self.nested(form, |this| this.lambda(form, Some(target.binder), formals, body))?;
+                let value = self
+                    .nested(form, |this| this.lambda(form, Some(target.binder), formals, body))?;
                 definitions.push(self.define(target, value));
             }
             Item::Values { ref targets, form, formals, values } => {

@@ -67,7 +67,8 @@ impl Expander<'_> {
         primitive: Primitive,
         operands: &[Syntax],
     ) -> Expansion<Expression> {
-        if let Some(types) = primitive.signature().operands.filter(|it| it.len() != operands.len()) {
+        if let Some(types) = primitive.signature().operands.filter(|it| it.len() != operands.len())
+        {
             let message = format!("this primitive takes {} operands", types.len());
             return Err(self.error(form, message).into());
         }
@@ -132,13 +133,16 @@ impl Expander<'_> {
     pub(super) fn settle_direct_calls(&mut self) {
         for DirectCall { callee, call, form } in std::mem::take(&mut self.direct_calls) {
             let data = &self.locations[callee];
-            let is_interactive = data.module.is_some_and(|it| self.scopes.modules[it].is_interactive);
+            let is_interactive =
+                data.module.is_some_and(|it| self.scopes.modules[it].is_interactive);
             let (Some(arity), false) = (data.arity, data.is_assigned) else { continue };
             let count = self.syntax.pair_count(form) - 1;
             if !arity.accepts(count) {
                 self.warn_of_count(form, callee, arity, count);
-            } else if let (Some(Shortcut::Record(procedure)), false) = (data.shortcut.clone(), is_interactive)
-                && let Form::Call(Call { arguments, site, .. }) = self.tree.expressions[call].clone()
+            } else if let (Some(Shortcut::Record(procedure)), false) =
+                (data.shortcut.clone(), is_interactive)
+                && let Form::Call(Call { arguments, site, .. }) =
+                    self.tree.expressions[call].clone()
             {
                 let replacement = self.record_operation(&procedure, arguments, site);
                 self.replace(call, replacement);

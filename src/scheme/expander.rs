@@ -201,7 +201,11 @@ impl<'a> Expander<'a> {
 
     /// Looks behind `Binding::Standard`.
     pub fn force(&mut self, binding: Binding) -> Option<Binding> {
-        if let Binding::Standard(name) = binding { self.standard_binding(name) } else { Some(binding) }
+        if let Binding::Standard(name) = binding {
+            self.standard_binding(name)
+        } else {
+            Some(binding)
+        }
     }
 
     /// What the first element of a form means, if that is an identifier.
@@ -213,9 +217,7 @@ impl<'a> Expander<'a> {
     /// What an identifier means for comparisons. A free one that is spelt like an auxiliary keyword
     /// is that keyword, so that `(only (scheme base) cond)` need not list `else`.
     pub fn denotation(&mut self, identifier: Identifier, environment: Environment) -> Denotation {
-        let is_free = |binding| {
-            matches!(binding, Binding::Variable(it) if self.locations[it].status == Status::Free)
-        };
+        let is_free = |binding| matches!(binding, Binding::Variable(it) if self.locations[it].status == Status::Free);
         let found = self.scopes.lookup(self.syntax, identifier, environment);
         if !found.is_ok_and(|entry| is_free(entry.binding))
             && let Some(binding) = self.resolve_in(identifier, environment)

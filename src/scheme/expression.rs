@@ -95,8 +95,12 @@ impl Expander<'_> {
             }
             (Let | LetStar, [bindings, body @ ..]) => self.plain_let(form, *bindings, body),
             (Letrec | LetrecStar, [bindings, body @ ..]) => self.letrec(form, *bindings, body),
-            (LetValues | LetStarValues, [bindings, body @ ..]) => self.let_values(form, *bindings, body),
-            (Do, [variables, exit, commands @ ..]) => self.do_loop(form, *variables, *exit, commands),
+            (LetValues | LetStarValues, [bindings, body @ ..]) => {
+                self.let_values(form, *bindings, body)
+            }
+            (Do, [variables, exit, commands @ ..]) => {
+                self.do_loop(form, *variables, *exit, commands)
+            }
             (LetSyntax | LetrecSyntax, [bindings, body @ ..]) => {
                 self.let_syntax(form, *bindings, body)
             }
@@ -126,7 +130,8 @@ impl Expander<'_> {
                 Ok(this.tree.add(Form::Capture(continuation, body, site)))
             }),
             (Resume, &[continuation, value]) => {
-                let (continuation, value) = (self.expression(continuation)?, self.expression(value)?);
+                let (continuation, value) =
+                    (self.expression(continuation)?, self.expression(value)?);
                 let site = self.site_of_operation(form.syntax);
                 Ok(self.tree.add(Form::Resume(continuation, value, site)))
             }

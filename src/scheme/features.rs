@@ -31,15 +31,21 @@ impl Expander<'_> {
     /// A new list of the features.
     pub(super) fn feature_list(&mut self, form: Syntax) -> Expression {
         let names: Vec<_> = self.features().collect();
-        let symbols = names.into_iter().map(|it| self.literal(Constant::Symbol(it.into()))).collect();
+        let symbols =
+            names.into_iter().map(|it| self.literal(Constant::Symbol(it.into()))).collect();
         let site = self.site(form, None);
         self.new_list(symbols, site)
     }
 
     /// The forms of the first clause whose requirement is met.
-    pub(super) fn cond_expand(&mut self, form: Special, clauses: &[Syntax]) -> Expansion<Vec<Syntax>> {
+    pub(super) fn cond_expand(
+        &mut self,
+        form: Special,
+        clauses: &[Syntax],
+    ) -> Expansion<Vec<Syntax>> {
         for &clause in clauses {
-            let (requirement, forms) = self.syntax.pair(clause).ok_or_else(|| self.malformed(form, clause))?;
+            let (requirement, forms) =
+                self.syntax.pair(clause).ok_or_else(|| self.malformed(form, clause))?;
             if self.syntax.word(requirement) == Some("else") || self.is_met(requirement)? {
                 return self.list_in(form, forms);
             }
@@ -67,7 +73,8 @@ impl Expander<'_> {
             (Some("not"), &[operand]) => Ok(!is_met(self, operand)?),
             (Some("library"), &[name]) => Ok(self.libraries.exists(&self.library_name(name)?)),
             _ => {
-                let help = "write a feature, (library name), or `and`, `or` or `not` of requirements";
+                let help =
+                    "write a feature, (library name), or `and`, `or` or `not` of requirements";
                 Err(self.error(requirement, "malformed requirement").with_help(help).into())
             }
         }

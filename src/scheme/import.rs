@@ -24,7 +24,9 @@ impl Expander<'_> {
         for (name, binding) in self.import_set(set)? {
             let replaces = match self.scopes.innermost(name) {
                 Some(old) if is_interactive => old.binding != binding,
-                Some(Entry { binding: old, is_import: true }) => self.prefers(set, name, binding, old),
+                Some(Entry { binding: old, is_import: true }) => {
+                    self.prefers(set, name, binding, old)
+                }
                 Some(Entry { binding: Binding::Variable(own), .. }) => {
                     self.locations[own].status == Status::Free
                 }
@@ -46,9 +48,12 @@ impl Expander<'_> {
             (Binding::Standard(_), _) => false,
             _ => {
                 let name = self.syntax.name(name);
-                let message = format!("this import hides another `{name}` that was imported before");
-                let warning = Diagnostic { severity: Severity::Warning, ..self.error(set, message) };
-                self.warnings.push(warning.with_help("`except`, `rename` or `prefix` keeps them apart"));
+                let message =
+                    format!("this import hides another `{name}` that was imported before");
+                let warning =
+                    Diagnostic { severity: Severity::Warning, ..self.error(set, message) };
+                self.warnings
+                    .push(warning.with_help("`except`, `rename` or `prefix` keeps them apart"));
                 true
             }
         }
@@ -68,7 +73,8 @@ impl Expander<'_> {
         let listed = |name| self.listed_name(name, inner, &offered);
         match (self.syntax.word(operator), operands) {
             (Some(word @ ("only" | "except")), names) => {
-                let names: FxHashSet<_> = names.iter().map(|&it| listed(it)).collect::<Expansion<_>>()?;
+                let names: FxHashSet<_> =
+                    names.iter().map(|&it| listed(it)).collect::<Expansion<_>>()?;
                 imports.retain(|(name, _)| names.contains(name) == (word == "only"));
             }
             (Some("rename"), renamings) => {

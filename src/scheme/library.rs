@@ -88,11 +88,15 @@ impl Expander<'_> {
             _ => None,
         };
         let parts = self.syntax.list(syntax).filter(|parts| !parts.is_empty());
-        parts.and_then(|parts| parts.into_iter().map(part).collect()).map(LibraryName).ok_or_else(|| {
-            let found = self.syntax.describe(syntax);
-            let message = format!("expected the name of a library, found `{found}`");
-            self.error(syntax, message).with_help("a name is a list, such as `(scheme base)`").into()
-        })
+        parts.and_then(|parts| parts.into_iter().map(part).collect()).map(LibraryName).ok_or_else(
+            || {
+                let found = self.syntax.describe(syntax);
+                let message = format!("expected the name of a library, found `{found}`");
+                self.error(syntax, message)
+                    .with_help("a name is a list, such as `(scheme base)`")
+                    .into()
+            },
+        )
     }
 
     /// The exports of the library that some syntax names. Its file is expanded if need be.
@@ -115,7 +119,9 @@ impl Expander<'_> {
         })?;
         let file = self.load(syntax, &path)?;
         for form in self.read_file(file, false)? {
-            if self.syntax.pair(form).and_then(|it| self.syntax.word(it.0)) != Some("define-library") {
+            if self.syntax.pair(form).and_then(|it| self.syntax.word(it.0))
+                != Some("define-library")
+            {
                 return Err(self.error(form, "expected a `define-library` form").into());
             }
             self.define_library(Special { keyword: Keyword::DefineLibrary, syntax: form })?;
@@ -128,7 +134,8 @@ impl Expander<'_> {
 
     pub(super) fn define_library(&mut self, form: Special) -> Expansion<()> {
         let operands = self.operands(form)?;
-        let (&name, declarations) = operands.split_first().ok_or_else(|| self.malformed(form, form.syntax))?;
+        let (&name, declarations) =
+            operands.split_first().ok_or_else(|| self.malformed(form, form.syntax))?;
         let name = self.library_name(name)?;
         let module = self.scopes.modules.push(ModuleData::default());
         self.libraries.in_progress.push(name.clone());
@@ -160,7 +167,8 @@ impl Expander<'_> {
                     pending.extend(self.spliced_forms(form(Keyword::Include))?.into_iter().rev());
                 }
                 "cond-expand" => {
-                    pending.extend(self.spliced_forms(form(Keyword::CondExpand))?.into_iter().rev());
+                    pending
+                        .extend(self.spliced_forms(form(Keyword::CondExpand))?.into_iter().rev());
                 }
                 _ => {
                     let error = self.error(syntax, "expected a declaration of a library");
@@ -176,7 +184,9 @@ impl Expander<'_> {
     /// The name inside the library, and the symbol that it is exported as.
     fn export_names(&self, export: Syntax) -> Expansion<(Identifier, Identifier)> {
         let (inner, outer) = match self.syntax.tuple(export) {
-            Some([keyword, inner, outer]) if self.syntax.word(keyword) == Some("rename") => (inner, outer),
+            Some([keyword, inner, outer]) if self.syntax.word(keyword) == Some("rename") => {
+                (inner, outer)
+            }
             _ => (export, export),
         };
         Ok((self.binder(inner)?, self.syntax.symbol(self.binder(outer)?)))
@@ -199,7 +209,9 @@ impl Expander<'_> {
                 exports.push((outer, binding));
             } else if !exports.contains(&(outer, binding)) {
                 let name = self.syntax.name(outer);
-                return Err(self.error(export, format!("two things are exported as `{name}`")).into());
+                return Err(self
+                    .error(export, format!("two things are exported as `{name}`"))
+                    .into());
             }
         }
         Ok(exports.into())

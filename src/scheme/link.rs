@@ -31,7 +31,11 @@ struct Link {
 
 impl Expander<'_> {
     /// Ends a unit, given how the expansion of its forms went. A unit that fails leaves no trace.
-    pub(super) fn finish(mut self, outcome: Expansion<()>, is_open: bool) -> Result<Unit, Vec<Diagnostic>> {
+    pub(super) fn finish(
+        mut self,
+        outcome: Expansion<()>,
+        is_open: bool,
+    ) -> Result<Unit, Vec<Diagnostic>> {
         if let Err(error) = outcome.and_then(|()| self.add_prelude()) {
             self.errors.push(*error);
         }
@@ -53,7 +57,8 @@ impl Expander<'_> {
     fn add_prelude(&mut self) -> Expansion<()> {
         let mut prelude = self.standard_definitions()?;
         for (number, variable, syntax) in std::mem::take(&mut self.embedded) {
-            let (request, site) = (self.literal(Constant::Fixnum(number.into())), self.site(syntax, None));
+            let (request, site) =
+                (self.literal(Constant::Fixnum(number.into())), self.site(syntax, None));
             prelude.push((Some(variable), self.native("ask-host", &[request], site)));
         }
         self.tree.top_level.splice(..0, prelude);
@@ -71,8 +76,12 @@ impl Expander<'_> {
         for expression in self.tree.expressions.keys() {
             let home = |variable| links[variable].filter(|link: &Link| link.is_only_home);
             let replacement = match self.tree.expressions[expression] {
-                Form::Variable(variable, site) => home(variable).map(|link| self.load_global(link, site)),
-                Form::Assign(variable, value) => home(variable).map(|link| self.store_global(link, value)),
+                Form::Variable(variable, site) => {
+                    home(variable).map(|link| self.load_global(link, site))
+                }
+                Form::Assign(variable, value) => {
+                    home(variable).map(|link| self.store_global(link, value))
+                }
                 _ => None,
             };
             if let Some(replacement) = replacement {
@@ -80,7 +89,8 @@ impl Expander<'_> {
             }
         }
         for (variable, value) in std::mem::take(&mut self.tree.top_level) {
-            let definition = match variable.and_then(|variable| Some((variable, links[variable]?))) {
+            let definition = match variable.and_then(|variable| Some((variable, links[variable]?)))
+            {
                 None => (variable, value),
                 Some((_, link)) if link.is_only_home => (None, self.store_global(link, value)),
                 Some((variable, link)) => {
@@ -96,7 +106,8 @@ impl Expander<'_> {
     fn new_link(&mut self, location: Location) -> Link {
         let data = &mut self.locations[location];
         let is_interactive = data.module.is_some_and(|it| self.scopes.modules[it].is_interactive);
-        let is_only_home = data.is_linked || data.is_assigned || is_interactive || data.arity.is_none();
+        let is_only_home =
+            data.is_linked || data.is_assigned || is_interactive || data.arity.is_none();
         data.is_linked = true;
         data.is_fixed |= !is_only_home;
         let (name, binder) = (data.name.clone(), data.binder);

@@ -78,7 +78,11 @@ pub fn expand(
     }
     let use_of_compiler = expander.use_of_compiler;
     let Unit { tree, warnings } = expander.finish(outcome, use_of_compiler.is_some())?;
-    Ok(Expanded { tree, warnings, open: use_of_compiler.map(|span| Open { span, state, interaction }) })
+    Ok(Expanded {
+        tree,
+        warnings,
+        open: use_of_compiler.map(|span| Open { span, state, interaction }),
+    })
 }
 
 impl Expander<'_> {

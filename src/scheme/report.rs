@@ -17,13 +17,18 @@ pub(super) struct FreeUse {
 }
 
 /// Advice to use the candidate that is most like a wrong name, if any is near enough.
-pub(super) fn near_miss<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
+pub(super) fn near_miss<'a>(
+    name: &str,
+    candidates: impl Iterator<Item = &'a str>,
+) -> Option<String> {
     const LONGEST_COMPARED: usize = 100;
     let tolerance = (name.len() / 3).min(3);
     let (_, nearest) = candidates
         .filter(|it| *it != name && it.len().abs_diff(name.len()) <= tolerance)
         .filter(|it| it.len() <= LONGEST_COMPARED)
-        .map(|it| (if it.eq_ignore_ascii_case(name) { 0 } else { strsim::osa_distance(name, it) }, it))
+        .map(|it| {
+            (if it.eq_ignore_ascii_case(name) { 0 } else { strsim::osa_distance(name, it) }, it)
+        })
         .filter(|&(distance, _)| distance <= tolerance)
         .min()?;
     Some(format!("did you mean `{nearest}`?"))
@@ -55,7 +60,8 @@ impl Expander<'_> {
         let (name, usage) = (form.keyword.name(), form.keyword.usage());
         // The template of a standard macro may have supplied the part.
         let is_hidden = self.sources.file(self.syntax.span(part).file).is_library;
-        let error = self.error(if is_hidden { form.syntax } else { part }, format!("malformed `{name}`"));
+        let error =
+            self.error(if is_hidden { form.syntax } else { part }, format!("malformed `{name}`"));
         error.with_help(format!("write ({name} {usage})")).into()
     }
 
@@ -73,7 +79,8 @@ impl Expander<'_> {
         if let Some((library, _)) = self.libraries.all().find(|(_, it)| it.iter().any(has_name)) {
             return Some(format!("import `{library}`, which has it"));
         }
-        let is_free = |it: &str| self.free_uses.keys().any(|&free| &*self.locations[free].name == it);
+        let is_free =
+            |it: &str| self.free_uses.keys().any(|&free| &*self.locations[free].name == it);
         let visible = self.scopes.visible().map(|it| &**self.syntax.name(it));
         near_miss(name, visible.filter(|it| !is_free(it)))
     }
@@ -90,7 +97,13 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn warn_of_count(&mut self, call: Syntax, callee: Location, arity: Arity, count: usize) {
+    pub(super) fn warn_of_count(
+        &mut self,
+        call: Syntax,
+        callee: Location,
+        arity: Arity,
+        count: usize,
+    ) {
         let expected = match arity.most {
             None => format!("at least {}", arguments(arity.least)),
             Some(most) if most == arity.least => arguments(most),

@@ -267,7 +267,8 @@ mod tests {
 
     #[test]
     fn no_name_is_defined_twice() {
-        let mut homes: FxHashMap<_, _> = Keyword::ALL.iter().map(|it| (it.name(), "the expander")).collect();
+        let mut homes: FxHashMap<_, _> =
+            Keyword::ALL.iter().map(|it| (it.name(), "the expander")).collect();
         let mut clashes = Vec::new();
         for &(file, text) in FILES {
             for (_, name) in form_ranges(text).map(|range| heading(&text[range])) {

@@ -81,7 +81,8 @@ impl Expander<'_> {
             let (default, site) = (self.expression(default)?, self.site(form, None));
             let variable = self.bind_parameter(binder)?;
             let given = self.tree.variable(self.tree.variables[variable].clone());
-            let (is_absent, value) = (self.has_type(given, Types::ABSENT, site), self.value_of(given));
+            let (is_absent, value) =
+                (self.has_type(given, Types::ABSENT, site), self.value_of(given));
             parameters.push(given);
             defaults.push((variable, self.branch(is_absent, default, value)));
         }
@@ -185,8 +186,9 @@ impl Expander<'_> {
         };
         let mut arms = Vec::new();
         for (formals, clause, parts) in &parsed {
-            let (variables, body) = self
-                .in_procedure(name.clone(), |this| this.bind_formals(formals, *clause, &parts[1..]))?;
+            let (variables, body) = self.in_procedure(name.clone(), |this| {
+                this.bind_formals(formals, *clause, &parts[1..])
+            })?;
             let values = self.clause_arguments(&shared, formals);
             let body = self.with_bindings(variables.into_iter().zip(values).collect(), body);
             arms.push((self.clause_tests(&shared, formals), body));

@@ -49,7 +49,9 @@ impl Expander<'_> {
                 ),
                 Kind::Vector(elements) => {
                     let elements = self.syntax.elements_and_tail(elements).0.into_iter();
-                    Constant::Vector(elements.map(|it| self.shallow_datum(it, &mut unfilled)).collect())
+                    Constant::Vector(
+                        elements.map(|it| self.shallow_datum(it, &mut unfilled)).collect(),
+                    )
                 }
                 _ => unreachable!("only pairs and vectors have parts"),
             };
@@ -75,7 +77,8 @@ impl Expander<'_> {
             Kind::Pair(..) => Constant::Pair(Constants::NULL, Constants::NULL),
             Kind::Vector(_) => Constant::Vector([].into()),
             Kind::Embedded(_) => {
-                let message = "a macro or `case` cannot make a literal of an object that has no written form";
+                let message =
+                    "a macro or `case` cannot make a literal of an object that has no written form";
                 self.errors.push(self.error(syntax, message));
                 return Constants::UNSPECIFIED;
             }
@@ -95,11 +98,15 @@ impl Expander<'_> {
     /// What builds a template that is inside `level` further quasiquotes, unless it is a literal.
     fn quasi(&mut self, template: Syntax, level: u32) -> Expansion<Option<Expression>> {
         self.nested(template, |this| match (this.syntax[template], this.quasi_operator(template)) {
-            (_, Some((Keyword::Unquote, operand))) if level == 0 => this.expression(operand).map(Some),
+            (_, Some((Keyword::Unquote, operand))) if level == 0 => {
+                this.expression(operand).map(Some)
+            }
             (_, Some((Keyword::UnquoteSplicing, _))) if level == 0 => {
                 Err(this.error(template, "`,@` belongs among the elements of a list").into())
             }
-            (Kind::Pair(..), Some((Keyword::Quasiquote, _))) => this.quasi_list(template, level + 1),
+            (Kind::Pair(..), Some((Keyword::Quasiquote, _))) => {
+                this.quasi_list(template, level + 1)
+            }
             (Kind::Pair(..), Some(_)) => this.quasi_list(template, level - 1),
             (Kind::Pair(..), None) => this.quasi_list(template, level),
             (Kind::Vector(elements), _) => this.quasi_vector(template, elements, level),
@@ -164,7 +171,9 @@ impl Expander<'_> {
         for (piece, rest) in pieces.into_iter().rev() {
             built = Some(match piece {
                 Piece::Literal(_) if built.is_none() => continue,
-                Piece::Spliced(list, _) if built.is_none() && self.syntax[rest] == Kind::Null => list,
+                Piece::Spliced(list, _) if built.is_none() && self.syntax[rest] == Kind::Null => {
+                    list
+                }
                 piece => {
                     let rest = built.unwrap_or_else(|| self.quote(rest));
                     match piece {
@@ -172,7 +181,9 @@ impl Expander<'_> {
                             let element = self.quote(element);
                             self.primitive(Primitive::Cons, [element, rest], site)
                         }
-                        Piece::Computed(first) => self.primitive(Primitive::Cons, [first, rest], site),
+                        Piece::Computed(first) => {
+                            self.primitive(Primitive::Cons, [first, rest], site)
+                        }
                         Piece::Spliced(list, form) => {
                             self.standard_call("splice-onto", vec![list, rest], form)?
                         }

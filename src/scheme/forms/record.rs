@@ -69,9 +69,12 @@ impl Expander<'_> {
                 return Err(self.error(parts[0], message).into());
             }
             field_names.push(field_name);
-            roles.extend(parts[1..].iter().copied().zip([Role::Accessor(index), Role::Modifier(index)]));
+            roles.extend(
+                parts[1..].iter().copied().zip([Role::Accessor(index), Role::Modifier(index)]),
+            );
         }
-        let is_wanted = |this: &Self, part| this.syntax.atom(part) != Some(&Constant::Boolean(false));
+        let is_wanted =
+            |this: &Self, part| this.syntax.atom(part) != Some(&Constant::Boolean(false));
         if is_wanted(self, predicate) {
             roles.insert(0, (predicate, Role::Predicate));
         }
@@ -139,7 +142,8 @@ impl Expander<'_> {
             let parameters: Vec<_> = (0..count).map(|_| self.tree.variable("operand")).collect();
             let operands = parameters.iter().map(|&parameter| self.value_of(parameter)).collect();
             let name = Some(self.locations[target.location].name.clone());
-            let site = self.tree.tables.site(self.syntax.span(target.binder), name.clone(), name.clone());
+            let site =
+                self.tree.tables.site(self.syntax.span(target.binder), name.clone(), name.clone());
             let body = self.record_operation(procedure, operands, site);
             let lambda = self.fixed_lambda(target.binder, name, parameters, body);
             definitions.push(self.define(*target, lambda));
@@ -155,8 +159,10 @@ impl Expander<'_> {
     ) -> Expression {
         let shape = self.shape(procedure.record_type);
         let field_count = self.record_types[procedure.record_type].fields.len();
-        let bindings: Vec<_> = operands.into_iter().map(|it| (self.tree.variable("operand"), it)).collect();
-        let operands: Vec<_> = bindings.iter().map(|&(variable, _)| self.value_of(variable)).collect();
+        let bindings: Vec<_> =
+            operands.into_iter().map(|it| (self.tree.variable("operand"), it)).collect();
+        let operands: Vec<_> =
+            bindings.iter().map(|&(variable, _)| self.value_of(variable)).collect();
         let token = procedure.token.map(|token| self.tree.add(Form::Variable(token, Some(site))));
         let unchecked = match &procedure.role {
             Role::Constructor(filled) => {
@@ -174,7 +180,8 @@ impl Expander<'_> {
         let mut body = self.primitive(unchecked, operands, site);
         if let Some(token) = token {
             let record = bindings[0].0;
-            let held = self.unary(Primitive::RecordRef(shape, field_count as u32 - 1), record, site);
+            let held =
+                self.unary(Primitive::RecordRef(shape, field_count as u32 - 1), record, site);
             let is_ours = self.primitive(Primitive::Eq, [held, token], site);
             body = if let Role::Predicate = procedure.role {
                 let failure = self.constant(Constants::FALSE);

@@ -41,7 +41,8 @@ impl Expander<'_> {
         }
         let required = self.literal(Constant::Fixnum(count as i64));
         let has_rest = self.literal(Constant::Boolean(formals.rest.is_some()));
-        let spread = self.standard_call("received-values", vec![values, required, has_rest], form)?;
+        let spread =
+            self.standard_call("received-values", vec![values, required, has_rest], form)?;
         let parts = (0..formals.binders().count()).map(|index| {
             let operands = [self.value_of(holder), self.literal(Constant::Fixnum(index as i64))];
             self.primitive(Primitive::VectorRef, operands, site)

@@ -109,7 +109,8 @@ impl Expander<'_> {
         let mut compiler = Compiler::new(self.scopes.current, ellipsis);
         compiler.literals = literals.iter().map(|&it| self.binder(it)).collect::<Expansion<_>>()?;
         for &rule in rules {
-            let [source, template] = self.syntax.tuple(rule).ok_or_else(|| self.malformed(form, rule))?;
+            let [source, template] =
+                self.syntax.tuple(rule).ok_or_else(|| self.malformed(form, rule))?;
             let (_, operands) = self.syntax.pair(source).ok_or_else(|| {
                 self.error(source, "a pattern must be a list that begins with the keyword or `_`")
             })?;
@@ -142,7 +143,8 @@ impl Expander<'_> {
         match compiler.ellipsis {
             Ellipsis::Usual => self.is_wildcard(compiler, syntax, Keyword::Ellipsis),
             Ellipsis::Custom(ellipsis) => {
-                self.syntax.identifier(syntax) == Some(ellipsis) && !compiler.literals.contains(&ellipsis)
+                self.syntax.identifier(syntax) == Some(ellipsis)
+                    && !compiler.literals.contains(&ellipsis)
             }
             Ellipsis::Escaped => false,
         }
@@ -163,7 +165,8 @@ impl Expander<'_> {
             let keyword = self.syntax.describe(keyword);
             let mut error = self.error(form, format!("no rule of `{keyword}` matches this form"));
             for rule in self.macros[id].rules.iter().take(6) {
-                error = error.with_help(format!("one rule is for {}", self.syntax.describe(rule.source)));
+                error = error
+                    .with_help(format!("one rule is for {}", self.syntax.describe(rule.source)));
             }
             error.into()
         })
@@ -189,7 +192,11 @@ impl Expander<'_> {
     fn mark_use(&self, environment: Environment, form: Syntax, keyword: Syntax) -> MarkData {
         let source_use = self.syntax.origin(form).and_then(|outer| outer.source_use);
         if environment.module != Module::STANDARD {
-            return MarkData { environment, operation: None, source_use: source_use.or(Some(form)) };
+            return MarkData {
+                environment,
+                operation: None,
+                source_use: source_use.or(Some(form)),
+            };
         }
         let outer_operation = self.syntax.origin(keyword).and_then(|outer| outer.operation);
         let operation = outer_operation.or(self.syntax.identifier(keyword));

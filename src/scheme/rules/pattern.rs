@@ -55,12 +55,14 @@ impl Expander<'_> {
     ) -> Expansion<Pattern> {
         let data = self.nested(syntax, |this| {
             let kind = this.syntax[syntax];
-Ok(match kind {
+            Ok(match kind {
                 Kind::Identifier(it) if compiler.literals.contains(&it) => PatternData::Literal(it),
                 _ if this.is_ellipsis(compiler, syntax) => {
                     return Err(this.error(syntax, "this ellipsis follows no pattern").into());
                 }
-                _ if this.is_wildcard(compiler, syntax, Keyword::Underscore) => PatternData::Anything,
+                _ if this.is_wildcard(compiler, syntax, Keyword::Underscore) => {
+                    PatternData::Anything
+                }
                 Kind::Identifier(identifier) => {
                     let slot = compiler.new_slot();
                     if compiler.variables.insert(identifier, (slot, depth)).is_some() {
@@ -72,14 +74,21 @@ Ok(match kind {
                 }
                 Kind::Null => PatternData::Null,
                 Kind::Pair(..) => PatternData::List(this.compile_list(compiler, syntax, depth)?),
-                Kind::Vector(list) => PatternData::Vector(this.compile_pattern(compiler, list, depth)?),
+                Kind::Vector(list) => {
+                    PatternData::Vector(this.compile_pattern(compiler, list, depth)?)
+                }
                 Kind::Atom(_) | Kind::Cycle(_) | Kind::Embedded(_) => PatternData::Datum(syntax),
             })
         })?;
         Ok(compiler.output.patterns.push(data))
     }
 
-    fn compile_list(&mut self, compiler: &mut Compiler, list: Syntax, depth: usize) -> Expansion<List> {
+    fn compile_list(
+        &mut self,
+        compiler: &mut Compiler,
+        list: Syntax,
+        depth: usize,
+    ) -> Expansion<List> {
         let (elements, tail) = self.syntax.elements_and_tail(list);
         let (mut before, mut repeated, mut after) = (Vec::new(), None, Vec::new());
         let mut elements = elements.into_iter().peekable();
@@ -90,7 +99,9 @@ Ok(match kind {
                 continue;
             };
             if repeated.is_some() {
-                return Err(self.error(ellipsis, "a list in a pattern may have only one ellipsis").into());
+                return Err(self
+                    .error(ellipsis, "a list in a pattern may have only one ellipsis")
+                    .into());
             }
             self.check_ellipsis_depth(depth + 1, ellipsis)?;
             let first_slot = compiler.slot_count;
@@ -118,7 +129,9 @@ Ok(match kind {
                 self.denotation(literal, rules.environment)
                     == self.denotation(identifier, self.scopes.current)
             }
-            (&PatternData::Datum(datum), Kind::Atom(_)) => self.syntax.atom(datum) == self.syntax.atom(syntax),
+            (&PatternData::Datum(datum), Kind::Atom(_)) => {
+                self.syntax.atom(datum) == self.syntax.atom(syntax)
+            }
             (&PatternData::Vector(pattern), Kind::Vector(list)) => {
                 self.matches(rules, pattern, list, slots)?
             }
@@ -137,7 +150,9 @@ Ok(match kind {
         slots: &mut [Match],
     ) -> Expansion<bool> {
         let fixed = list.before.len() + list.after.len();
-        let Some(spare) = self.syntax.pair_count(syntax).checked_sub(fixed) else { return Ok(false) };
+        let Some(spare) = self.syntax.pair_count(syntax).checked_sub(fixed) else {
+            return Ok(false);
+        };
         let is_closed = matches!(rules.patterns[list.tail], PatternData::Null);
         if is_closed && !(self.syntax.is_list(syntax) && (spare == 0 || list.repeated.is_some())) {
             return Ok(false);
@@ -180,7 +195,9 @@ Ok(match kind {
         self.spend(patterns.len(), *list)?;
         for &pattern in patterns {
             match self.syntax.pair(*list) {
-                Some((element, rest)) if self.matches(rules, pattern, element, slots)? => *list = rest,
+                Some((element, rest)) if self.matches(rules, pattern, element, slots)? => {
+                    *list = rest
+                }
                 _ => return Ok(false),
             }
         }

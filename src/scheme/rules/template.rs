@@ -30,7 +30,11 @@ pub(super) enum TemplateData {
     Datum(Syntax),
     /// Any number of elements of the list that it is in.
     Repeat(Template, Repetition),
-    List { elements: Vec<Template>, tail: Option<Template>, source: Syntax },
+    List {
+        elements: Vec<Template>,
+        tail: Option<Template>,
+        source: Syntax,
+    },
     /// With the template for the list of its elements.
     Vector(Template, Syntax),
 }
@@ -64,7 +68,9 @@ impl Expander<'_> {
         let data = self.nested(syntax, |this| match this.syntax[syntax] {
             Kind::Identifier(identifier) => this.compile_identifier(compiler, syntax, identifier),
             Kind::Null | Kind::Pair(..) => this.compile_elements(compiler, syntax),
-            Kind::Vector(list) => Ok(TemplateData::Vector(this.compile_template(compiler, list)?, syntax)),
+            Kind::Vector(list) => {
+                Ok(TemplateData::Vector(this.compile_template(compiler, list)?, syntax))
+            }
             Kind::Atom(_) | Kind::Cycle(_) | Kind::Embedded(_) => Ok(TemplateData::Datum(syntax)),
         })?;
         Ok(compiler.output.templates.push(data))
@@ -88,7 +94,8 @@ impl Expander<'_> {
             return Err(self.error(syntax, message).into());
         };
         for level in outermost..compiler.repetitions.len() {
-            let known = compiler.repetitions[level].iter().find(|&&(from, _)| from == slot).copied();
+            let known =
+                compiler.repetitions[level].iter().find(|&&(from, _)| from == slot).copied();
             (_, slot) = known.unwrap_or_else(|| {
                 let step = (slot, compiler.new_slot());
                 compiler.repetitions[level].push(step);
@@ -98,7 +105,11 @@ impl Expander<'_> {
         Ok(TemplateData::Variable(slot))
     }
 
-    fn compile_elements(&mut self, compiler: &mut Compiler, source: Syntax) -> Expansion<TemplateData> {
+    fn compile_elements(
+        &mut self,
+        compiler: &mut Compiler,
+        source: Syntax,
+    ) -> Expansion<TemplateData> {
         let (written, tail) = self.syntax.elements_and_tail(source);
         let mut written = written.into_iter().peekable();
         let mut elements = Vec::new();
@@ -113,7 +124,10 @@ impl Expander<'_> {
             for ellipsis in ellipses {
                 let steps = compiler.repetitions.pop().filter(|steps| !steps.is_empty());
                 let steps = steps.ok_or_else(|| {
-                    self.error(ellipsis, "no pattern variable before this ellipsis repeats so deeply")
+                    self.error(
+                        ellipsis,
+                        "no pattern variable before this ellipsis repeats so deeply",
+                    )
                 })?;
                 template = compiler.output.templates.push(TemplateData::Repeat(template, steps));
             }
@@ -183,7 +197,8 @@ impl Expander<'_> {
             self.fill_elements(state, element)?;
         }
         let tail = tail.map(|tail| self.fill_one(state, tail)).transpose()?.or(shared);
-        let list = self.syntax.add_list(&state.output[start..], tail, self.place_for(state, source));
+        let list =
+            self.syntax.add_list(&state.output[start..], tail, self.place_for(state, source));
         state.output.truncate(start);
         Ok(list)
     }
@@ -208,7 +223,8 @@ impl Expander<'_> {
         let count = columns[0].len();
         if let Some(other) = columns.iter().find(|column| column.len() != count) {
             let other = other.len();
-            let message = format!("one ellipsis of this macro repeats both {count} and {other} forms");
+            let message =
+                format!("one ellipsis of this macro repeats both {count} and {other} forms");
             return Err(self.error(state.form, message).into());
         }
         for index in 0..count {
@@ -225,7 +241,9 @@ impl Expander<'_> {
 impl Transcription<'_> {
     /// The list that matched `rest ...`, if this template is `rest ...` again.
     fn unchanged_list(&self, template: Template) -> Option<Syntax> {
-        let TemplateData::Repeat(body, steps) = &self.rules.templates[template] else { return None };
+        let TemplateData::Repeat(body, steps) = &self.rules.templates[template] else {
+            return None;
+        };
         match (&self.rules.templates[*body], &self.slots[steps[0].0]) {
             (TemplateData::Variable(_), &Match::Elements(list)) => Some(list),
             _ => None,
