@@ -1,0 +1,26 @@
+;; Maps stop at the shortest sequence, and a second return leaves the first result alone.
+(import (scheme base) (scheme write))
+(define (show . items) (write items) (newline))
+
+(define ones (list 1))
+(set-cdr! ones ones)
+(show (map - '(1 2)) (map + '(1 2) ones) (map list '(1 2) '(3 4 5) '(6 7)) (apply map + '((1) (2))))
+(show (vector-map - '#(1 2)) (vector-map + '#(1 2) '#(10))
+      (string-map (lambda (a b) (if (char<? a b) a b)) "adc" "bb"))
+
+(define (visits for-each . sequences)
+  (let ((seen '()))
+    (apply for-each (lambda row (set! seen (cons row seen))) sequences)
+    (reverse seen)))
+(show (visits for-each '(1 2) '(3 4 5)) (visits vector-for-each '#(1 2)) (visits string-for-each "a" "bc"))
+
+(define (both-returns map sequence middle replacement)
+  (let* ((again #f)
+         (results '())
+         (result (map (lambda (item)
+                        (call/cc (lambda (k) (when (eqv? item middle) (set! again k)) item)))
+                      sequence)))
+    (set! results (cons result results))
+    (if (null? (cdr results)) (again replacement) results)))
+(show (both-returns map '(1 2 3) 2 0) (both-returns vector-map '#(1 2 3) 2 0)
+      (both-returns string-map "abc" #\b #\x))

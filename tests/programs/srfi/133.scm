@@ -1,0 +1,16 @@
+;; The vector library.
+(import (scheme base) (scheme write) (srfi 133))
+(define (show . items) (write items) (newline))
+(define-syntax all (syntax-rules () ((_ e) (call-with-values (lambda () e) list))))
+(define (changed change . items) (let ((v (list->vector items))) (change v) v))
+
+(show (vector-unfold - 3) (vector-unfold-right (lambda (i x) (values (cons i x) (+ x 1))) 2 0) (vector-reverse-copy '#(1 2 3) 1))
+(show (vector-concatenate '(#(1) #(2))) (vector-append-subvectors '#(1 2) 0 1 '#(3 4) 1 2) (vector-empty? '#())
+      (vector= eq?) (vector= = '#(1) '#(1.0) '#(1 2)))
+(show (vector-fold list 0 '#(1 2) '#(a b)) (vector-fold-right list 0 '#(1 2)) (vector-count < '#(1 5) '#(2 2)) (vector-cumulate + 0 '#(1 2 3)))
+(show (vector-index even? '#(1 2 4)) (vector-index-right even? '#(1 2 4)) (vector-skip odd? '#(1 3)) (vector-skip-right even? '#(1 2))
+      (vector-binary-search '#(1 3 5) 5 -) (vector-binary-search '#(1 3 5) 2 -))
+(show (vector-any memv '#(1 2) '#((3) (2))) (vector-every - '#(1 2)) (vector-every - '#()) (all (vector-partition even? '#(1 2 3 4))))
+(show (changed (lambda (v) (vector-swap! v 0 1)) 1 2) (changed (lambda (v) (vector-map! - v)) 1 2)
+      (changed (lambda (v) (vector-reverse-copy! v 1 v 0 3)) 1 2 3 4) (changed (lambda (v) (vector-unfold! - v 1 3)) 7 7 7))
+(show (reverse-vector->list '#(1 2 3) 1) (reverse-list->vector '(1 2)))

@@ -1,0 +1,22 @@
+;; Random sources cover their range evenly, and repeat from a saved state.
+(import (scheme base) (scheme write) (srfi 1) (srfi 27))
+(define (show . items) (write items) (newline))
+(define (sample size draw) (list-tabulate size (lambda (index) (draw))))
+
+(define rolls (sample 1200 (lambda () (random-integer 6))))
+(show (map (lambda (face) (< 150 (count (lambda (roll) (= roll face)) rolls) 250)) (iota 7)))
+(define reals (sample 1000 random-real))
+(show (every (lambda (x) (< 0 x 1)) reals) (< 450 (fold + 0 reals) 550))
+(define huge (sample 50 (lambda () (random-integer (expt 10 30)))))
+(show (< (expt 10 29) (apply max huge) (expt 10 30)))
+
+(define source (make-random-source))
+(define next (random-source-make-integers source))
+(define (after change) (change) (sample 4 (lambda () (next 1000000))))
+(define state (random-source-state-ref source))
+(define (restore) (random-source-state-set! source state))
+(define (stream i j) (after (lambda () (random-source-pseudo-randomize! source i j))))
+(show (equal? (after restore) (after restore)) (equal? (stream 1 2) (stream 1 2))
+      (equal? (stream 1 2) (stream 2 1))
+      (equal? (after restore) (after (lambda () (restore) (random-source-randomize! source))))
+      (exact? ((random-source-make-reals source 1/10))))
