@@ -1,1 +1,228 @@
-//! Laws.
+//! The laws of the styles and the machines, tested on generated terms.
+
+mod generate;
+mod rules;
+
+use std::cell::RefCell;
+
+use clap::ValueEnum;
+
+use self::generate::{Features, for_programs};
+use super::compare::administrative_redexes;
+use super::forms::{anf_flaw, cps_flaws, monadic_flaw};
+use super::machines::{Answer, Fault, Machine, Meter, run_cek};
+use super::styles::{Refusal, Style};
+use super::syntax::{parse, print};
+use super::term::{Kind, Order, Term};
+use super::types::type_of;
+use crate::source::Sources;
+
+const CASES: u32 = 600;
+const TYPED: Features = Features { mistakes: false, ..Features::ALL };
+const UNASSIGNED: Features = Features { assignment: false, ..Features::ALL };
+
+/// A term that takes more steps than this is taken to diverge.
+const FUEL: u64 = 10_000;
+
+#[derive(Clone, PartialEq, Debug)]
+enum Ending {
+    Answer(Answer),
+    Stuck,
+    Diverged,
+}
+
+fn read(text: &str) -> Term {
+    let mut sources = Sources::default();
+    let file = sources.add("term", text);
+    parse(&sources, file).unwrap_or_else(|errors| panic!("{text}: {errors:?}"))
+}
+
+fn run(machine: Machine, term: &Term, order: Order, fuel: u64) -> Ending {
+    machine.accept(term).unwrap();
+    match machine.runner().unwrap()(term, order, &mut Meter::new(Some(fuel))).map_err(|it| *it) {
+        Ok(answer) => Ending::Answer(answer),
+        Err(Fault::Stuck(_)) => Ending::Stuck,
+        Err(Fault::OutOfFuel { .. }) => Ending::Diverged,
+        Err(other) => panic!("{other:?}"),
+    }
+}
+
+/// Checks that a machine ends as another run did. Steps differ in size, so it gets far more of
+/// them than that run had if it is to finish, and far fewer if it is not.
+#[track_caller]
+fn assert_ends(expected: &Ending, machine: Machine, term: &Term, order: Order) {
+    let fuel = if *expected == Ending::Diverged { FUEL / 100 } else { FUEL * 1000 };
+    assert_eq!(run(machine, term, order, fuel), *expected, "{machine:?} on {}", print(term));
+}
+
+/// Each translation of a term that is not refused.
+fn translations(term: &Term) -> impl Iterator<Item = (Style, Term)> {
+    Style::value_variants().iter().filter_map(|&style| match style.translate(term) {
+        Ok(translation) => Some((style, translation)),
+        Err(Refusal::Assignment(_)) if style == Style::ByName => None,
+        Err(refusal) => panic!("{style}: {refusal:?}"),
+    })
+}
+
+/// The same for the CPS styles, as programs that were printed and read back.
+fn cps_programs(term: &Term) -> impl Iterator<Item = (Style, Term)> {
+    let in_cps = translations(term).filter(|(style, _)| style.convention().is_some());
+    in_cps.map(|(style, translation)| (style, read(&print(&style.program(&translation)))))
+}
+
+/// How a term ends under the order of evaluation that a style fixes.
+fn meaning(style: Style, term: &Term) -> Ending {
+    match style {
+        Style::ByName => run(Machine::ByName, term, Order::LeftToRight, FUEL),
+        Style::RightToLeft => run(Machine::Cek, term, Order::RightToLeft, FUEL),
+        _ => run(Machine::Cek, term, Order::LeftToRight, FUEL),
+    }
+}
+
+/// A description that two terms share if they differ only in the names of bound variables.
+fn shape(term: &Term) -> Vec<String> {
+    let describe = |kind: &Kind| match (kind, kind.mentioned()) {
+        (Kind::Integer(n), _) => n.to_string(),
+        (Kind::Arithmetic(operator, ..), _) => operator.symbol().to_owned(),
+        (_, x) => {
+            let x = x.map(|x| (x.rank, (x.rank == 0).then_some(&x.name)));
+            format!("{:?} {x:?}", std::mem::discriminant(kind))
+        }
+    };
+    term.subterms().map(Term::kind).map(describe).collect()
+}
+
+#[test]
+fn generated_terms_end_in_every_way() {
+    let counts = RefCell::new([0; 5]);
+    for_programs(CASES, Features::ALL, |text| {
+        let [left, right] = [Style::Plotkin, Style::RightToLeft].map(|it| meaning(it, &read(text)));
+        counts.borrow_mut()[4] += usize::from(left != right);
+        counts.borrow_mut()[match left {
+            Ending::Answer(Answer::Integer(_)) => 0,
+            Ending::Answer(Answer::Function) => 1,
+            Ending::Stuck => 2,
+            Ending::Diverged => 3,
+        }] += 1;
+    });
+    assert!(counts.borrow().iter().all(|&count| count >= 5), "{counts:?}");
+}
+
+#[test]
+fn printed_terms_parse_back() {
+    for_programs(CASES, Features::ALL, |text| {
+        let term = read(text);
+        for term in translations(&term).map(|(_, translation)| translation).chain([term.clone()]) {
+            assert_eq!(shape(&read(&print(&term))), shape(&term));
+        }
+    });
+}
+
+#[test]
+fn each_style_keeps_the_meaning() {
+    for features in [Features::ALL, UNASSIGNED, TYPED] {
+        for_programs(CASES, features, |text| {
+            let term = read(text);
+            for (style, translation) in translations(&term) {
+                let (expected, program) = (meaning(style, &term), style.program(&translation));
+                assert_ends(&expected, Machine::Cek, &program, Order::LeftToRight);
+                assert_ends(&expected, Machine::Cek, &program, Order::RightToLeft);
+            }
+        });
+    }
+}
+
+#[test]
+fn a_pure_translation_is_indifferent_to_the_order_of_evaluation() {
+    for_programs(CASES, Features { assignment: false, ..TYPED }, |text| {
+        let term = read(text);
+        for (style, program) in cps_programs(&term) {
+            assert_ends(&meaning(style, &term), Machine::Krivine, &program, Order::LeftToRight);
+        }
+    });
+}
+
+#[test]
+fn a_translation_makes_only_tail_calls_and_needs_few_frames() {
+    for_programs(CASES, Features::ALL, |text| {
+        for (style, program) in cps_programs(&read(text)) {
+            assert!(cps_flaws(&program).is_empty(), "{style}");
+            let mut meter = Meter::new(Some(FUEL));
+            _ = run_cek(&program, Order::LeftToRight, &mut meter);
+            assert!(meter.most_frames <= 2, "{style}: {} frames", meter.most_frames);
+        }
+    });
+}
+
+#[test]
+fn a_term_in_direct_style_needs_many_frames() {
+    let mut meter = Meter::new(None);
+    let term = read(r"let rec f = \n. if0 n then 0 else 1 + f (n - 1) in f 100");
+    run_cek(&term, Order::LeftToRight, &mut meter).unwrap();
+    assert!(meter.most_frames >= 100);
+}
+
+#[test]
+fn the_normal_forms_are_reached() {
+    for_programs(CASES, Features::ALL, |text| {
+        let translate = |style: Style| style.translate(&read(text)).unwrap();
+        assert!(monadic_flaw(&translate(Style::Monadic)).is_none());
+        let normal = translate(Style::Anf);
+        assert!(anf_flaw(&normal).is_none());
+        assert_eq!(shape(&Style::Anf.translate(&normal).unwrap()), shape(&normal));
+        for style in [Style::OnePass, Style::Tail] {
+            assert_eq!(administrative_redexes(&translate(style)), 0);
+        }
+    });
+}
+
+#[test]
+fn translation_preserves_types() {
+    for_programs(CASES, TYPED, |text| {
+        let term = read(text);
+        let source_type = type_of(&term, None).unwrap();
+        for (style, _) in translations(&term) {
+            let translated = type_of(&term, Some(style)).unwrap();
+            match style.convention() {
+                None => assert_eq!(translated, source_type),
+                Some(_) if text.contains("stop") => assert!(translated.ends_with("-> int) -> int")),
+                Some(_) => assert!(translated.ends_with("-> A) -> A")),
+            }
+        }
+    });
+}
+
+#[test]
+fn a_typed_term_does_not_get_stuck() {
+    for_programs(CASES, Features::ALL, |text| {
+        let term = read(text);
+        assert!(meaning(Style::Plotkin, &term) != Ending::Stuck || type_of(&term, None).is_err());
+    });
+}
+
+#[test]
+fn the_machines_that_call_by_value_agree() {
+    for_programs(CASES, Features::ALL, |text| {
+        let source = read(text);
+        let programs = cps_programs(&source).map(|(_, program)| program).chain([source.clone()]);
+        for term in programs {
+            for order in [Order::LeftToRight, Order::RightToLeft] {
+                let expected = run(Machine::Cek, &term, order, FUEL);
+                let machines = [Machine::Direct, Machine::Cps, Machine::Beta];
+                for machine in machines.into_iter().filter(|it| it.accept(&term).is_ok()) {
+                    assert_ends(&expected, machine, &term, order);
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn the_machines_that_call_by_name_agree() {
+    for_programs(CASES, UNASSIGNED, |text| {
+        for order in [Order::LeftToRight, Order::RightToLeft] {
+            let term = read(text);
+            assert_ends(&run(Machine::ByName, &term, order, FUEL), Machine::Krivine, &term, order);
+        }
+    });
+}

@@ -146,7 +146,7 @@ pub(super) fn run(
 fn show(state: &State, order: Order) -> String {
     let (focus, k) = match state {
         State::Evaluate(term, env, k) => {
-            (format!("eval {}  in {env}", excerpt(term, TERM_ROOM)), k)
+            (format!("eval {}  with {env}", excerpt(term, TERM_ROOM)), k)
         }
         State::Return(k, value) => (format!("return {value}"), k),
     };

@@ -131,8 +131,9 @@ pub(super) fn run(
     loop {
         jump = match jump {
             Jump::Evaluate(task) => {
-                meter
-                    .show(|| format!("eval {}  in {}", excerpt(&task.term, TERM_ROOM), task.env))?;
+                meter.show(|| {
+                    format!("eval {}  with {}", excerpt(&task.term, TERM_ROOM), task.env)
+                })?;
                 meter.tick()?;
                 rule(&task, order)?
             }

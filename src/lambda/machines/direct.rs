@@ -109,5 +109,5 @@ impl Interpreter<'_, '_> {
 /// A state, indented by the number of evaluations that wait for it.
 fn show(depth: usize, term: &Term, environment: &Environment) -> String {
     let indent = "  ".repeat((depth - 1).min(20));
-    format!("{indent}eval {}  in {environment}", excerpt(term, TERM_ROOM))
+    format!("{indent}eval {}  with {environment}", excerpt(term, TERM_ROOM))
 }

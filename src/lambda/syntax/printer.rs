@@ -12,7 +12,7 @@ const DEEPEST_INDENT: usize = 40;
 
 /// A term, laid out to be read.
 pub(in crate::lambda) fn print(term: &Term) -> String {
-    let mut printer = Printer { text: String::new(), column: 0, indent: 0, cut_after: None };
+    let mut printer = Printer::default();
     printer.term(term, Level::Open);
     printer.text
 }
@@ -56,8 +56,14 @@ impl Level {
     }
 }
 
+fn is_block(term: &Term) -> bool {
+    matches!(term.kind(), Kind::Let(..) | Kind::LetRec(..) | Kind::Sequence(..))
+}
+
+#[derive(Default)]
 struct Printer {
     text: String,
+    lines: usize,
     column: usize,
     indent: usize,
     /// If the text is to be one line, the column beyond which none of it is needed.
@@ -66,7 +72,7 @@ struct Printer {
 
 impl Printer {
     fn one_line(term: &Term, place: Level, room: usize) -> Printer {
-        let mut line = Printer { text: String::new(), column: 0, indent: 0, cut_after: Some(room) };
+        let mut line = Printer { cut_after: Some(room), ..Printer::default() };
         line.term(term, place);
         line
     }
@@ -109,7 +115,8 @@ impl Printer {
                     Operator::Add | Operator::Subtract => Level::Product,
                 };
                 self.term(a, Level::of(term));
-                self.line(&format!("{} ", operator.symbol()), b, tighter);
+                self.new_line();
+                self.after(&format!("{} ", operator.symbol()), b, tighter);
             }
             Kind::Let(x, a, b) => self.definition("let", x, a, b),
             Kind::LetRec(f, x, e, b) => {
@@ -117,14 +124,14 @@ impl Printer {
             }
             Kind::IfZero(t, a, b) => {
                 self.after("if0 ", t, Level::Open);
-                self.line("then ", a, Level::Open);
-                self.line("else ", b, Level::Open);
+                self.arm("then", a);
+                self.arm("else", b);
             }
             Kind::Assign(x, e) => self.after(&format!("{} := ", x.name), e, Level::Assignment),
             Kind::Sequence(a, b) => {
                 self.term(a, Level::Assignment);
                 self.write(";");
-                self.below(0, b, Level::Open);
+                self.rest_of_block(b);
             }
             Kind::Callcc(e) => self.after("callcc ", e, Level::Atom),
             Kind::Stop(e) => self.after("stop ", e, Level::Atom),
@@ -145,17 +152,24 @@ impl Printer {
 
     fn call(&mut self, call: &Term) {
         let (function, arguments) = call.as_call();
+        let first_line = self.lines;
         self.term(function, Level::Application);
         for (index, argument) in arguments.iter().enumerate() {
+            let fits_at = |column| self.fitted(argument, Level::Atom, column).is_some();
             let is_last = index + 1 == arguments.len();
-            let hangs = is_last && matches!(argument.kind(), Kind::Lambda(..));
-            if hangs && self.column < WIDTH - 8
-                || self.fitted(argument, Level::Atom, self.column + 1).is_some()
-            {
-                self.write(" ");
-                self.hanging(argument, Level::Atom, 0);
-            } else {
+            let may_hang = is_last && matches!(argument.kind(), Kind::Lambda(..));
+            if fits_at(self.column + 1) {
+                self.after(" ", argument, Level::Atom);
+            } else if !may_hang || fits_at(self.margin() + 2) {
                 self.below(2, argument, Level::Atom);
+            } else {
+                let has_room = self.lines == first_line && self.column < WIDTH - 8;
+                if has_room {
+                    self.write(" ")
+                } else {
+                    self.new_line()
+                }
+                self.hanging(argument, Level::Atom, 0);
             }
         }
     }
@@ -174,7 +188,26 @@ impl Printer {
             self.new_line();
         }
         self.write("in");
-        self.below(0, body, Level::Open);
+        self.rest_of_block(body);
+    }
+
+    /// What follows an `in` or a `;`. Once a block is broken, each of its steps has a line.
+    fn rest_of_block(&mut self, rest: &Term) {
+        self.new_line();
+        match is_block(rest) && self.cut_after.is_none() {
+            true => deeper(|| self.parts(rest, 2)),
+            false => self.term(rest, Level::Open),
+        }
+    }
+
+    fn arm(&mut self, keyword: &str, arm: &Term) {
+        self.new_line();
+        self.write(keyword);
+        if is_block(arm) && self.fitted(arm, Level::Open, self.column + 1).is_none() {
+            self.below(2, arm, Level::Open);
+        } else {
+            self.after(" ", arm, Level::Open);
+        }
     }
 
     /// A label, then a term whose further lines are indented.
@@ -183,12 +216,6 @@ impl Printer {
         self.indent += 2;
         self.hanging(term, place, 0);
         self.indent -= 2;
-    }
-
-    /// The same on a new line.
-    fn line(&mut self, label: &str, term: &Term, place: Level) {
-        self.new_line();
-        self.after(label, term, place);
     }
 
     /// A term on a new line, indented by `extra`.
@@ -203,9 +230,14 @@ impl Printer {
         if self.cut_after.is_some() {
             return self.write(" ");
         }
-        self.column = self.indent.min(DEEPEST_INDENT);
+        self.column = self.margin();
+        self.lines += 1;
         self.text.push('\n');
         self.text.extend(std::iter::repeat_n(' ', self.column));
+    }
+
+    fn margin(&self) -> usize {
+        self.indent.min(DEEPEST_INDENT)
     }
 
     fn write(&mut self, text: &str) {
