@@ -26,6 +26,8 @@ mod process;
 pub mod reader;
 mod report;
 mod symbol;
+#[cfg(test)]
+mod testing;
 mod types;
 mod unicode;
 pub mod value;

@@ -1,15 +1,17 @@
 //! The general cases of the arithmetic primitives.
 //!
-//! Each tries fixnums, then flonums, then integers in place, and only then copies its operands out
-//! of the heap as `Number`s.
+//! Each tries the common cases in place, and only then copies its operands out of the heap as
+//! `Number`s.
 
 use std::cmp::Ordering;
 
 use dashu_base::{BitTest, Sign};
 use dashu_int::IBig;
+use num_complex::Complex64;
 
 use super::operands::{exact_integer, integer, number, real};
 use crate::failure::{Failure, Outcome};
+use crate::header::Kind;
 use crate::instance::Instance;
 use crate::native::natives;
 use crate::number::digits::Digits;
@@ -63,6 +65,22 @@ fn doubles([left, right]: [Value; 2]) -> Option<(f64, f64)> {
     }
 }
 
+/// Both operands, if they are inexact complex numbers.
+#[inline]
+fn complexes(operands: [Value; 2]) -> Option<(Complex64, Complex64)> {
+    let [left, right] = operands.map(|operand| match operand.as_fields(Kind::Complex)? {
+        [re, im] => Some(Complex64::new(re.get().as_flonum()?, im.get().as_flonum()?)),
+        _ => None,
+    });
+    left.zip(right)
+}
+
+#[inline]
+fn complex_result(instance: &mut Instance, result: Complex64) -> Outcome {
+    let parts = [instance.heap.flonum(result.re), instance.heap.flonum(result.im)];
+    instance.heap.fields(Kind::Complex, &parts)
+}
+
 #[inline]
 fn digits<'heap>([left, right]: [Value; 2]) -> Option<(Digits<'heap>, Digits<'heap>)> {
     Some((Digits::of(left)?, Digits::of(right)?))
@@ -75,6 +93,8 @@ fn add(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
         Ok(instance.heap.flonum(left + right))
     } else if let Some((left, right)) = digits(operands) {
         instance.workspace.add(left, right, &mut instance.heap)
+    } else if let Some((left, right)) = complexes(operands) {
+        complex_result(instance, left + right)
     } else {
         (&number(operands[0])? + &number(operands[1])?).to_value(&mut instance.heap)
     }
@@ -87,6 +107,8 @@ fn subtract(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
         Ok(instance.heap.flonum(left - right))
     } else if let Some((left, right)) = digits(operands) {
         instance.workspace.add(left, right.negate(), &mut instance.heap)
+    } else if let Some((left, right)) = complexes(operands) {
+        complex_result(instance, left - right)
     } else {
         (&number(operands[0])? - &number(operands[1])?).to_value(&mut instance.heap)
     }
@@ -99,6 +121,8 @@ fn multiply(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
         Ok(instance.heap.flonum(left * right))
     } else if let Some((left, right)) = digits(operands) {
         instance.workspace.multiply(left, right, &mut instance.heap)
+    } else if let Some((left, right)) = complexes(operands) {
+        complex_result(instance, left * right)
     } else {
         (&number(operands[0])? * &number(operands[1])?).to_value(&mut instance.heap)
     }

@@ -11,6 +11,8 @@ mod output;
 mod ports;
 mod sequences;
 mod system;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use crate::native::Native;
@@ -19,16 +21,16 @@ use crate::native::Native;
 pub fn all() -> impl Iterator<Item = &'static Native> {
     [
         arithmetic::NATIVES,
+        control::NATIVES,
         equality::NATIVES,
         input::NATIVES,
         mathematics::NATIVES,
         numbers::NATIVES,
-        system::NATIVES,
-        text::NATIVES,
         output::NATIVES,
         ports::NATIVES,
         sequences::NATIVES,
-        control::NATIVES,
+        system::NATIVES,
+        text::NATIVES,
         crate::machine::NATIVES,
     ]
     .into_iter()

@@ -9,6 +9,8 @@ mod parse;
 mod powers;
 mod print;
 mod real;
+#[cfg(test)]
+mod tests;
 
 use dashu_base::Sign;
 use dashu_int::IBig;

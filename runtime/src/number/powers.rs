@@ -56,16 +56,24 @@ impl Real {
         }
     }
 
+    /// The inexact power, if it is real.
+    fn real_power(&self, exponent: &Real) -> Option<f64> {
+        let (base, power) = (self.to_f64(), exponent.to_f64());
+        let is_whole = !exponent.is_exact() && (power.floor() == power || power.is_nan());
+        (is_whole || !self.is_negative()).then(|| match self.as_extreme_fraction() {
+            Some(_) => (self.log() * power).exp() * base.signum().powf(power),
+            None => base.powf(power),
+        })
+    }
+
     /// The angle of the point with this ordinate and the abscissa `x`.
     pub(crate) fn atan2(&self, x: &Real) -> f64 {
-        match (self.as_fraction().zip(x.as_fraction()), self.divide(&x.abs())) {
-            (Some(_), Some(slope))
-                if self.as_extreme_fraction().or(x.as_extreme_fraction()).is_some() =>
-            {
-                slope.to_f64().atan2(if x.is_negative() { -1.0 } else { 1.0 })
-            }
-            _ => self.to_f64().atan2(x.to_f64()),
+        if self.as_extreme_fraction().or(x.as_extreme_fraction()).is_some()
+            && let Some(slope) = self.divide(&x.abs()).filter(Real::is_exact)
+        {
+            return slope.to_f64().atan2(if x.is_negative() { -1.0 } else { 1.0 });
         }
+        self.to_f64().atan2(x.to_f64())
     }
 }
 
@@ -140,46 +148,34 @@ impl Number {
     /// The power, unless it divides by an exact zero. The caller has checked its size.
     pub(crate) fn power(&self, exponent: &Number) -> Option<Number> {
         match (self, exponent) {
-            (_, Number::Real(Real::Integer(exponent))) => return self.integer_power(exponent),
-            (Number::Real(base), Number::Real(Real::Ratio(numerator, denominator)))
-                if let Ok(degree) = usize::try_from(denominator)
-                    && !base.is_negative()
-                    && let Some(root) = base.exact_root(degree) =>
-            {
-                return Number::Real(root).integer_power(numerator);
-            }
+            (_, Number::Real(Real::Integer(exponent))) => self.integer_power(exponent),
             (_, Number::Real(Real::Ratio(numerator, denominator)))
-                if *denominator == IBig::from(2) =>
+                if let Some(root) = self.root(denominator) =>
             {
-                if !matches!(self, Number::Real(base) if !base.is_negative()) {
-                    return self.sqrt().integer_power(numerator);
-                }
+                root.integer_power(numerator)
             }
-            _ => {}
+            (Number::Real(base), Number::Real(exponent))
+                if let Some(power) = base.real_power(exponent) =>
+            {
+                Some(power.into())
+            }
+            _ if self.equals(&IBig::ZERO.into()) && exponent.to_complex().re > 0.0 => {
+                Some(if exponent.is_exact() { self.clone() } else { 0.0.into() })
+            }
+            (Number::Real(base), _) if base.is_exact_zero() => None,
+            _ => Some((&self.log() * exponent).to_complex().exp().into()),
         }
-        if let (Number::Real(base), Number::Real(exponent)) = (self, exponent)
-            && let power = exponent.to_f64()
-            && (!base.is_negative()
-                || exponent.round(super::Rounding::Floor) == *exponent
-                || power.is_nan())
-        {
-            return Some(
-                match base.as_extreme_fraction() {
-                    Some(_) => (base.log() * power).exp() * base.to_f64().signum().powf(power),
-                    None => base.to_f64().powf(power),
-                }
-                .into(),
-            );
+    }
+
+    /// The root, if it is exact, or is a square root that logarithms would push off an axis.
+    fn root(&self, degree: &IBig) -> Option<Number> {
+        match (self, usize::try_from(degree).ok()?) {
+            (Number::Real(base), degree) if !base.is_negative() => {
+                base.exact_root(degree).map(Number::Real)
+            }
+            (_, 2) => Some(self.sqrt()),
+            _ => None,
         }
-        if self.equals(&IBig::ZERO.into()) && exponent.to_complex().re > 0.0 {
-            return Some(if self.is_exact() && exponent.is_exact() {
-                self.clone()
-            } else {
-                0.0.into()
-            });
-        }
-        (!self.parts().0.is_exact_zero() || matches!(self, Number::Complex(..)))
-            .then(|| (&self.log() * exponent).to_complex().exp().into())
     }
 
     fn integer_power(&self, exponent: &IBig) -> Option<Number> {

@@ -4,6 +4,8 @@
 
 mod atoms;
 mod labels;
+#[cfg(test)]
+mod tests;
 
 use std::cell::Cell;
 use std::fmt::{self, Write};

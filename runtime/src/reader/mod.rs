@@ -5,6 +5,8 @@
 
 mod datum;
 pub(crate) mod lexer;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::ops::Range;

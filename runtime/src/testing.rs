@@ -1,0 +1,28 @@
+//! What the unit tests share.
+
+use crate::heap::HeapOptions;
+use crate::instance::Instance;
+use crate::reader::{Datums, ReadError, Reader};
+use crate::value::Value;
+
+/// An instance that never collects, so that values stay valid.
+pub(crate) fn instance() -> Instance {
+    Instance::new(HeapOptions { limit_in_bytes: Some(1 << 30), stress: false }).unwrap()
+}
+
+/// The first datum of some text, or the end-of-file object.
+pub(crate) fn read(instance: &mut Instance, text: &str) -> Result<Value, ReadError> {
+    let mut datums = Datums::default();
+    let datum = Reader::new(text, 0, false).read(&mut datums)?;
+    Ok(datum.map_or(Value::EOF, |datum| datums.to_value(datum, instance).unwrap()))
+}
+
+/// Calls a native by its name.
+pub(crate) fn call(instance: &mut Instance, name: &str, operands: &[Value]) -> crate::Outcome {
+    (crate::natives::all().find(|native| native.name == name).unwrap().call)(instance, operands)
+}
+
+/// Up to `limit` pieces, chosen at random and joined.
+pub(crate) fn jumble(random: &mut fastrand::Rng, pieces: &[&str], limit: usize) -> String {
+    (0..random.usize(1..=limit)).map(|_| pieces[random.usize(..pieces.len())]).collect()
+}
