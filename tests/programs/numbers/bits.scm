@@ -1,0 +1,18 @@
+;; SRFI 151.
+(import (scheme base) (scheme write) (srfi 151))
+(define (show . results) (write results) (newline))
+(define word (expt 2 64))
+
+(show (bitwise-and) (bitwise-and -2 7 14) (bitwise-ior 1 word) (bitwise-xor -1 word) (bitwise-eqv 5 3))
+(show (bitwise-and (- word) (- (* 3 word) 1)) (bitwise-nand 6 3) (bitwise-orc1 6 3) (bitwise-if 12 10 5))
+(show (arithmetic-shift 1 60) (arithmetic-shift -1 64) (arithmetic-shift (- -1 word) -64))
+(show (arithmetic-shift -5 -100) (arithmetic-shift 5 (- word)) (arithmetic-shift 0 word))
+(show (map bit-count (list 0 -1 13 -13 (- word 1))) (map integer-length (list 0 -1 255 -256 word (- word))))
+(show (bit-set? 64 word) (bit-set? 100 -1) (copy-bit 2 3 #t) (copy-bit 0 3 #f) (bit-swap 0 3 1))
+(show (any-bit-set? 3 4) (every-bit-set? 3 7) (map first-set-bit (list 0 1 -8 word)))
+(show (bit-field #b110100 2 5) (bit-field-any? 8 0 3) (bit-field-every? 14 1 4) (bit-field-set 0 1 3))
+(show (bit-field-clear 15 1 3) (bit-field-replace 0 7 1 3) (bit-field-replace-same 0 5 1 3))
+(show (bit-field-rotate #b0011 1 0 3) (bit-field-rotate #b0011 -1 0 4) (bit-field-reverse #b0011 1 4))
+(show (bits->list 6) (bits->vector 1 3) (list->bits '(#f #t #t)) (vector->bits #(#t #f)) (bits #t #t))
+(show (bitwise-fold cons '() 6) (bitwise-unfold (lambda (n) (= n 4)) odd? (lambda (n) (+ n 1)) 0))
+(let* ((next (make-bitwise-generator -2)) (first (next)) (second (next))) (show first second (next)))

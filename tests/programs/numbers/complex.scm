@@ -1,0 +1,15 @@
+;; Complex numbers, which stay exact for as long as they can.
+(import (scheme base) (scheme complex) (scheme inexact) (scheme write))
+(define (show . results) (write results) (newline))
+(define (near? a b) (< (magnitude (- a b)) 1e-9))
+(define pi (acos -1))
+
+(show (+ 1+2i 3-2i) (- 1+2i) (* 1+2i 3+4i) (/ 1+2i 3+4i) (/ 2 +i) (expt 1+i 8) (expt +i -1))
+(show (* 1.0+2.0i 3.0+4.0i) (+ 1/2+i 0.5) (* 2 +inf.0+1.0i) (make-rectangular 1 0) (make-rectangular 1 0.0))
+(show (real-part 1/2+3i) (imag-part 1/2+3i) (imag-part 2.5) (magnitude -5+12i) (angle 5))
+(show (sqrt -9) (sqrt -3+4i) (sqrt -3.0-4.0i) (sqrt -4.0) (expt -4 1/2) (expt 8/27 2/3))
+(show (exact 0.5-2.0i) (inexact 1/4+i) (exact 1.0+0.0i) (= 1 1.0+0.0i) (eqv? 1+i (+ 1 +i)) (zero? +i))
+(show (real? 1+0i) (real? 1.0+0.0i) (finite? 1+inf.0i) (infinite? 1+inf.0i) (nan? 1+nan.0i))
+(show (near? (exp (* +i pi)) -1) (near? (log -1) (* +i pi)) (near? (make-polar 2 (/ pi 2)) +2i))
+(show (near? (sin (asin 2)) 2) (near? (cos (acos 1+i)) 1+i) (near? (expt +i +i) (exp (/ pi -2))))
+(show (near? (expt -8 1/3) (make-polar 2 (/ pi 3))) (near? (angle -1) pi) (expt 0 2+i))

@@ -1,0 +1,33 @@
+;; String ports and bytevector ports.
+(import (scheme base) (scheme read) (scheme write))
+(define (show . results) (write results) (newline))
+(define-syntax fails?
+  (syntax-rules ()
+    ((_ expression ...) (show (guard (error ((error-object? error) #t)) expression #f) ...))))
+(define (all take port) (let ((next (take port))) (if (eof-object? next) '() (cons next (all take port)))))
+(define (kinds port) (list (input-port? port) (output-port? port) (textual-port? port) (binary-port? port)))
+
+(show (all read-line (open-input-string "a\nλ\r\n\rb")) (all read-char (open-input-string "aλ€")))
+(show (all (lambda (port) (read-string 2 port)) (open-input-string "abλde")) (read-string 0 (open-input-string "")))
+(show (all read (open-input-string "A #!fold-case B(C)\"D\" #;e")))
+(let* ((port (open-input-string "(a)b c")) (first (read port)) (second (read port)))
+  (show first second (read-line port)))
+(show (map (lambda (text) (guard (error ((read-error? error) 'refused)) (read (open-input-string text))))
+           '("(a" ")" "\"a" "#\\nothing")))
+
+(let* ((port (open-input-bytevector #u8(1 2 3))) (bytes (make-bytevector 4 0)) (count (read-bytevector! bytes port 2)))
+  (show count bytes (u8-ready? port) (peek-u8 port))
+  (show (all (lambda (port) (read-bytevector 5 port)) port)))
+(let ((port (open-output-string)))
+  (write-string "abcλ" port 2)
+  (write-char #\€ port)
+  (display '("x" #\y) port)
+  (newline port)
+  (show (get-output-string port) (output-port-open? port))
+  (close-port port)
+  (close-output-port port)
+  (show (output-port-open? port))
+  (fails? (write-char #\a port) (close-input-port port) (read-char port)))
+
+(show (kinds (open-input-string "")) (kinds (open-output-bytevector)) (kinds (current-error-port)) (kinds 5))
+(fails? (read-u8 (open-input-string "a")) (write 1 (open-output-bytevector)) (get-output-string (current-output-port)))

@@ -1,0 +1,16 @@
+;; The classes and cases of characters, within ASCII and beyond.
+(import (scheme base) (scheme char) (scheme write))
+(define (show . results) (write results) (newline))
+(define samples (string->list "aZ5 @λΣ٣\x2003;½"))
+(define (those accept?)
+  (let keep ((rest samples) (index 0))
+    (cond ((null? rest) '())
+          ((accept? (car rest)) (cons index (keep (cdr rest) (+ index 1))))
+          (else (keep (cdr rest) (+ index 1))))))
+
+(show (those char-alphabetic?) (those char-numeric?) (those char-whitespace?))
+(show (those char-upper-case?) (those char-lower-case?))
+(show (map digit-value (string->list "09a٣\x1d7d8;\x1d7e1;½")))
+(show (string-map char-upcase "az{`ßλς") (string-map char-downcase "AZ[@Σ") (string-map char-foldcase "AςΣ"))
+(show (char<? #\a #\b #\c) (char<=? #\a #\c #\b) (char>? #\λ #\z) (char=? #\a #\a #\A))
+(show (char-ci=? #\ς #\Σ #\σ) (char-ci<? #\a #\B) (char->integer #\x10ffff) (integer->char 955))

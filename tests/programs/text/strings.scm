@@ -1,0 +1,26 @@
+;; Strings, symbols and bytevectors.
+(import (scheme base) (scheme char) (scheme write))
+(define (show . results) (write results) (newline))
+(define-syntax fails?
+  (syntax-rules ()
+    ((_ expression ...) (show (guard (error ((error-object? error) #t)) expression #f) ...))))
+(define long (make-string 40 #\x))
+(define (after change! sequence) (change! sequence) sequence)
+
+(show (string) (string #\a #\λ) (string-append) (string-append "a" "" "λ" "c") (substring "hello" 1 3))
+(show (string->list "abc" 1) (string->vector "abc" 1 2) (vector->string #(#\a #\b) 1) (string-copy "abc" 3))
+(show (after (lambda (text) (string-copy! text 0 text 2)) (string-copy "abcde"))
+      (after (lambda (text) (string-fill! text #\- 3)) (string-copy "abcde")))
+(show (string<? "" "a" "ab" "b") (string>? "λ" "z") (string<=? "a" "a" "A") (string=? "a" "a" "a")
+      (string<? (string-append long "a" long) (string-append long "b")) (string=? long (string-copy long)))
+(show (string-upcase "Straße") (string-downcase "ΟΔΟΣ ΣΟΣ") (string-foldcase "Maße ς")
+      (string-ci=? "Straße" "STRASSE") (string-ci<? "a" "B" "c"))
+(show (symbol->string 'a) (string->symbol "a b") (eq? (string->symbol "car") 'car) (symbol=? 'a 'a 'b))
+(show (bytevector 1 2) (make-bytevector 2 7) (bytevector-append #u8(1) #u8() #u8(2 3))
+      (bytevector-copy #u8(1 2 3) 1) (after (lambda (bytes) (bytevector-copy! bytes 1 bytes 0 2)) (bytevector 1 2 3)))
+(show (string->utf8 "aλ€" 1) (utf8->string #u8(240 159 152 128 97) 0 4))
+
+(fails? (substring "abc" 2 1) (string-copy "abc" 4) (string-append "a" 'b) (list->string '(1))
+        (string-copy! (make-string 2) 1 "ab") (string-fill! "literal" #\a) (make-string -1))
+(fails? (bytevector 256) (make-bytevector 1 -1) (utf8->string #u8(255)) (integer->char #xd800)
+        (vector->string #(1)) (symbol=? 'a "a") (string<? "b" "a" 'c))
