@@ -52,6 +52,8 @@ pub struct Uncaught {
     pub message: String,
     /// Where the error first arose, if that is not where it was last raised.
     pub site: Option<u32>,
+    /// Captured continuations in which the backtrace goes on after the current one.
+    pub beneath: Vec<Value>,
 }
 
 impl Failure {

@@ -39,16 +39,19 @@ impl Instance {
     pub fn recover(&mut self, failure: Failure, site: u32) -> Result<[Value; 5], Stop> {
         match failure {
             Failure::Exit(status) => Err(Stop::Exit(status)),
-            Failure::Interrupted => Err(Stop::Interrupted(self.report("interrupted", site))),
+            Failure::Interrupted => Err(Stop::Interrupted(self.report("interrupted", site, &[]))),
             Failure::HeapFull => {
                 let limit = describe_size(self.heap.limit_in_bytes());
                 let message = format!("out of memory: the heap has reached its limit of {limit}");
                 let help =
                     "help: `--heap-limit`, or PRONK_HEAP_LIMIT for an executable, sets the limit";
-                Err(Stop::Error(format!("{}{help}\n", self.report(&message, site))))
+                Err(Stop::Error(format!("{}{help}\n", self.report(&message, site, &[]))))
             }
             Failure::Uncaught(uncaught) => {
-                Err(Stop::Error(self.report(&uncaught.message, uncaught.site.unwrap_or(site))))
+                // A failure inside the library is placed at a call that is still in the backtrace.
+                let origin = uncaught.site.filter(|&origin| self.place(site) != Some(origin));
+                let site = origin.unwrap_or(site);
+                Err(Stop::Error(self.report(&uncaught.message, site, &uncaught.beneath)))
             }
             Failure::Error(error) => self.raise(*error, site),
         }
@@ -59,7 +62,7 @@ impl Instance {
         Error { category, mut message, irritants }: Error,
         site: u32,
     ) -> Result<[Value; 5], Stop> {
-        let place = self.trace(site).next().unwrap_or(Descriptor::NO_SITE);
+        let place = self.place(site).unwrap_or(Descriptor::NO_SITE);
         let operation =
             self.places.sites.get(place as usize).and_then(|it| it.operation.as_deref());
         if let Some(name) = operation.filter(|name| !message.starts_with(&format!("{name} takes ")))
@@ -69,7 +72,7 @@ impl Instance {
         let handler = *self.heap.held(self.failure_handler);
         if !handler.is_true() {
             irritants.iter().for_each(|&it| _ = write!(message, " {}", describe(self, it)));
-            return Err(Stop::Error(self.report(&message, site)));
+            return Err(Stop::Error(self.report(&message, site, &[])));
         }
         match self.heap.text(&message) {
             Err(failure) => self.recover(failure, site),
@@ -85,20 +88,27 @@ impl Instance {
         }
     }
 
+    /// The innermost site in the program's own source that led here.
+    pub(crate) fn place(&self, site: u32) -> Option<u32> {
+        self.trace(site, &[]).next()
+    }
+
     /// The sites in the program's own source that led here, the innermost first.
-    fn trace(&self, site: u32) -> impl Iterator<Item = u32> {
+    fn trace(&self, site: u32, beneath: &[Value]) -> impl Iterator<Item = u32> {
         let sites = &self.places.sites;
-        let physical = [site].into_iter().chain(self.heap.frames().filter_map(Descriptor::site));
+        let captured = beneath.iter().flat_map(|&frames| self.heap.captured_frames(frames));
+        let frames = self.heap.frames().chain(captured);
+        let physical = [site].into_iter().chain(frames.filter_map(Descriptor::site));
         (physical.filter(|&site| (site as usize) < sites.len()))
             .flat_map(|site| std::iter::successors(Some(site), |&it| sites[it as usize].caller))
             .filter(|&site| sites[site as usize].span.is_some())
     }
 
-    fn report(&self, message: &str, site: u32) -> String {
+    fn report(&self, message: &str, site: u32, beneath: &[Value]) -> String {
         let mut report = format!("error: {message}\n");
         let mut runs: Vec<(u32, u64)> = Vec::new();
         let mut deeper = 0_u64;
-        for site in self.trace(site) {
+        for site in self.trace(site, beneath) {
             let has_room = runs.len() < KEPT;
             match runs.last_mut() {
                 Some((last, count)) if has_room && *last == site => *count += 1,

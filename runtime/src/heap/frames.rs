@@ -55,11 +55,7 @@ impl Heap {
 
     /// Makes a captured continuation the current one. Returns whether the value was one.
     pub fn resume(&mut self, frames: Value) -> bool {
-        let is_frame = frames.descriptor().is_some_and(|code| !code.is_closure());
-        if is_frame {
-            self.link_to(frames);
-        }
-        is_frame
+        is_frame(frames).then(|| self.link_to(frames)).is_some()
     }
 
     /// Adds a frame to the current continuation.
@@ -94,7 +90,15 @@ impl Heap {
 
     /// The frames of the current continuation, youngest first.
     pub fn frames(&self) -> impl Iterator<Item = Descriptor> {
-        let mut next = self.youngest_frame();
+        self.frames_from(self.youngest_frame())
+    }
+
+    /// The frames of a captured continuation. Any other value has none.
+    pub(crate) fn captured_frames(&self, frames: Value) -> impl Iterator<Item = Descriptor> {
+        is_frame(frames).then(|| self.frames_from(frames.address())).into_iter().flatten()
+    }
+
+    fn frames_from(&self, mut next: *mut u64) -> impl Iterator<Item = Descriptor> {
         // SAFETY: the frames are well formed, and stay where they are while `self` is borrowed.
         std::iter::from_fn(move || unsafe {
             let frame = skip_link(next)?;
@@ -103,6 +107,10 @@ impl Heap {
             Some(code)
         })
     }
+}
+
+fn is_frame(value: Value) -> bool {
+    value.descriptor().is_some_and(|code| !code.is_closure())
 }
 
 /// The frame itself, or the one that it is a link to. A link never points at a link.

@@ -4,6 +4,7 @@
 use std::time::Duration;
 
 use super::operands::text;
+use crate::descriptor::Descriptor;
 use crate::failure::{Failure, Outcome, Uncaught};
 use crate::header::Kind;
 use crate::instance::Instance;
@@ -16,6 +17,7 @@ natives! {
     "exit" => exit: NONE, Writes;
     "fail" => fail: NONE, Writes;
     "uncaught" => uncaught: NONE, Writes;
+    "current-site" => current_site: FIXNUM | FALSE, Writes;
     "describe-error" => describe_error: STRING, Reads;
     "pause" => pause: UNSPECIFIED, Writes;
     "list->values" => list_to_values: VALUES, Allocates;
@@ -52,9 +54,17 @@ fn list_to_values(instance: &mut Instance, [list]: [Value; 1]) -> Outcome {
 }
 
 /// Ends the program with a report. `site` is one that the failure handler was given, or `#f`.
-fn uncaught(_: &mut Instance, [message, site]: [Value; 2]) -> Outcome {
+/// The backtrace goes on in each of a list of captured continuations.
+fn uncaught(_: &mut Instance, [message, site, beneath]: [Value; 3]) -> Outcome {
     let site = site.as_fixnum().map(|site| site as u32);
-    Err(Failure::Uncaught(Box::new(Uncaught { message: text(message)?, site })))
+    let (message, beneath) = (text(message)?, elements(beneath).collect());
+    Err(Failure::Uncaught(Box::new(Uncaught { message, site, beneath })))
+}
+
+/// The site that a report would point at now, or `#f`.
+fn current_site(instance: &mut Instance, []: [Value; 0]) -> Outcome {
+    let site = instance.place(Descriptor::NO_SITE);
+    Ok(site.map_or(Value::FALSE, |site| Value::index(site as usize)))
 }
 
 /// The first line of the report of an error. A message that is not a string is shown as written.

@@ -6,7 +6,7 @@
   (category error-object-category) ; general, file, read or deadlock
   (message error-object-message)
   (irritants error-object-irritants)
-  (site error-object-site))        ; where a primitive failed, or #f
+  (site error-object-site set-error-object-site!)) ; where it arose, or #f for where it is raised
 
 (define (error-of-category? category object)
   (and (error-object? object) (eq? (error-object-category object) category)))
@@ -44,11 +44,19 @@
 
 ;;; Raising
 
+(define (frames-beneath-prompts extent)
+  (cond ((not extent) '())
+        ((prompt? (extent-entry extent))
+         (cons (prompt-frames (extent-entry extent)) (frames-beneath-prompts (extent-outer extent))))
+        (else (frames-beneath-prompts (extent-outer extent)))))
+
 (define (report-uncaught object)
-  (if (error-object? object)
-      (%uncaught (%describe-error (error-object-message object) (error-object-irritants object))
-                 (error-object-site object))
-      (%uncaught (%describe-error "uncaught exception:" (list object)) #f)))
+  (let ((beneath (frames-beneath-prompts current-extent)))
+    (if (error-object? object)
+        (%uncaught (%describe-error (error-object-message object) (error-object-irritants object))
+                   (error-object-site object)
+                   beneath)
+        (%uncaught (%describe-error "uncaught exception:" (list object)) #f beneath))))
 
 ;; Calls the current handler, and stays in the extent in which it ran.
 (define (call-handler object)

@@ -131,6 +131,8 @@
   (let* ((scheduler (scheduler-of (scheduler-extent)))
          (fiber (scheduler-current scheduler))
          (failures (scheduler-failures scheduler)))
+    (when (and (error-object? object) (not (error-object-site object)))
+      (set-error-object-site! object (%current-site)))
     (leave-until! (lambda (entry) (eq? entry fail-fiber)))
     (next-unjoined-failure failures)
     (enqueue! failures fiber)
@@ -150,7 +152,6 @@
 
 (define (run-fibers thunk)
   (require-procedure thunk)
-  (%set-failure-handler! raise-failure)
   (let* ((scheduler (make-scheduler (make-queue) #f #f #f #f (make-queue)))
          (main (make-fiber scheduler 'running segment-starter #f #f))
          (result (%capture beneath

@@ -33,9 +33,12 @@
 (define (capture-segment-base finish)
   (%capture bottom ((%capture starter (%resume finish (cons bottom starter))))))
 
-;; The call goes through `apply` to give the bottom a frame of its own, which is made only once.
+;; The call goes through `apply` to give the bottom a frame of its own, which is made only once. A
+;; failed primitive must be raised by the library, which alone knows how a backtrace goes on.
 (define segment-base
-  (%capture finish (return-through-prompt (apply capture-segment-base (list finish)))))
+  (%capture finish
+    (begin (%set-failure-handler! raise-failure)
+           (return-through-prompt (apply capture-segment-base (list finish))))))
 
 ;; The frames of a segment that has nothing left to do.
 (define segment-bottom (car segment-base))
