@@ -33,4 +33,5 @@
        (join task)))
 
    (show "quick task: " (with-timeout 0.01 'timeout (lambda () 'done)))
-   (show "stuck task: " (with-timeout 0.01 'timeout (lambda () (channel-receive! (make-channel)))))))
+   (show "stuck task: "
+         (with-timeout 0.01 'timeout (lambda () (channel-receive! (make-channel)))))))

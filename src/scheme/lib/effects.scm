@@ -14,7 +14,7 @@
   effect-handler?
   (deep? handler-deep?)
   (clauses handler-clauses)
-  (finish handler-finish)) ; the return clause, which takes the values of the body as one object
+  (finish handler-finish)) ; the return clause, which takes the body's values as one object
 
 ;; The procedure takes a resumption and the arguments of `perform`, as one object. A clause that runs
 ;; in place needs no resumption: what it returns, `perform` returns.
@@ -80,11 +80,13 @@
 
 (define-syntax handle
   (syntax-rules ()
-    ((_ expression clause ...) (gather-clauses #t expression () (lambda (result) result) clause ...))))
+    ((_ expression clause ...)
+     (gather-clauses #t expression () (lambda (result) result) clause ...))))
 
 (define-syntax handle-shallow
   (syntax-rules ()
-    ((_ expression clause ...) (gather-clauses #f expression () (lambda (result) result) clause ...))))
+    ((_ expression clause ...)
+     (gather-clauses #f expression () (lambda (result) result) clause ...))))
 
 (define-syntax gather-clauses
   (syntax-rules (return)
@@ -103,18 +105,27 @@
      (syntax-error "expected ((effect . formals) resume body ...) or (return formals body ...), got"
                    other))))
 
+;; Many effects have no arguments, and `let-values` has no quick way to receive none.
+(define-syntax with-arguments
+  (syntax-rules ()
+    ((_ () arguments body ...)
+     (if (and (%values? arguments) (eq? (%values-count arguments) 0))
+         (let () body ...)
+         (%fail "the clause takes no arguments, but got" (values->list arguments))))
+    ((_ formals arguments body ...) (let-values ((formals arguments)) body ...))))
+
 (define-syntax expand-clause
   (syntax-rules ()
     ((_ #f effect formals resume body ...)
      (make-effect-clause effect #f
-                         (lambda (resume arguments) (let-values ((formals arguments)) body ...))))
+                         (lambda (resume arguments) (with-arguments formals arguments body ...))))
     ((_ #t effect formals resume body ...)
      (if-only-tail-called resume (begin body ...)
        (make-effect-clause effect #t
                            (lambda (unused arguments)
                              (let-syntax ((resume (syntax-rules ()
                                                     ((_ . results) (values . results)))))
-                               (let-values ((formals arguments)) body ...))))
+                               (with-arguments formals arguments body ...))))
        (expand-clause #f effect formals resume body ...)))))
 
 ;; Expands to `yes` if every way through the form ends in a call of `name`, and `name` is written

@@ -3,10 +3,10 @@
 (define-record-type error-object
   (make-error-object category message irritants site)
   error-object?
-  (category error-object-category) ; general, file, read or deadlock
+  (category error-object-category)                 ; general, file, read or deadlock
   (message error-object-message)
   (irritants error-object-irritants)
-  (site error-object-site set-error-object-site!)) ; where it arose, or #f for where it is raised
+  (site error-object-site set-error-object-site!)) ; where it arose, or #f for wherever it is raised
 
 (define (error-of-category? category object)
   (and (error-object? object) (eq? (error-object-category object) category)))
@@ -45,10 +45,10 @@
 ;;; Raising
 
 (define (frames-beneath-prompts extent)
-  (cond ((not extent) '())
-        ((prompt? (extent-entry extent))
-         (cons (prompt-frames (extent-entry extent)) (frames-beneath-prompts (extent-outer extent))))
-        (else (frames-beneath-prompts (extent-outer extent)))))
+  (if extent
+      (let ((entry (extent-entry extent)) (outer (frames-beneath-prompts (extent-outer extent))))
+        (if (prompt? entry) (cons (prompt-frames entry) outer) outer))
+      '()))
 
 (define (report-uncaught object)
   (let ((beneath (frames-beneath-prompts current-extent)))
@@ -76,7 +76,8 @@
              (handler-returned (list object) #f))))
 
 (define (handler-returned irritants site)
-  (make-error-object 'general "a handler returned from a non-continuable exception:" irritants site))
+  (make-error-object 'general "a handler returned from a non-continuable exception:"
+                     irritants site))
 
 ;;; Guard
 

@@ -16,7 +16,7 @@
   (entry extent-entry)
   (outer extent-outer)
   (wind extent-wind)          ; the innermost `dynamic-wind`, or #f
-  (handler extent-handler)    ; the current handler's entry, paired with the extent outside it, or #f
+  (handler extent-handler)    ; the current handler's entry and the extent outside it, or #f
   (bindings extent-bindings)) ; the binding in force for each parameter that has one
 
 (define outermost-extent (make-extent #f #f #f #f '()))

@@ -1,8 +1,8 @@
 ;;; Fibres and channels: `(pronk fibers)`.
 ;;;
-;;; A scheduler is the key of a prompt, and each fibre is a segment on that prompt (see prompts.scm).
-;;; There is no scheduling loop: a fibre that stops resumes the next one itself. A switch is not an
-;;; exit from the fibre's extents, so it runs no thunk of `dynamic-wind`.
+;;; A scheduler is the key of a prompt, and each fibre is a segment on that prompt (see
+;;; prompts.scm). There is no scheduling loop: a fibre that stops resumes the next one itself. A
+;;; switch is not an exit from the fibre's extents, so it runs no thunk of `dynamic-wind`.
 
 (define-record-type scheduler
   (make-scheduler ready timers current main start failures)
@@ -128,12 +128,12 @@
 
 ;; The outermost exception handler of every spawned fibre.
 (define (fail-fiber object)
+  (when (and (error-object? object) (not (error-object-site object)))
+    (set-error-object-site! object (%current-site)))
+  (leave-until! (lambda (entry) (eq? entry fail-fiber)))
   (let* ((scheduler (scheduler-of (scheduler-extent)))
          (fiber (scheduler-current scheduler))
          (failures (scheduler-failures scheduler)))
-    (when (and (error-object? object) (not (error-object-site object)))
-      (set-error-object-site! object (%current-site)))
-    (leave-until! (lambda (entry) (eq? entry fail-fiber)))
     (next-unjoined-failure failures)
     (enqueue! failures fiber)
     (finish-fiber fiber 'failed object)))

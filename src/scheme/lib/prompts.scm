@@ -1,9 +1,10 @@
 ;;; Prompts and delimited continuations: `(pronk control)`.
 ;;;
-;;; A prompt cuts the frames into segments. Its entry holds the frames beneath it, and its body starts
-;;; afresh on a shared frame that returns through the innermost prompt. So the frames up to a prompt
-;;; are just the current frames, which the back end captures in constant time, and a delimited
-;;; continuation is those frames and the entries between. After Dybvig, Peyton Jones and Sabry (2007).
+;;; A prompt cuts the frames into segments. Its entry holds the frames beneath it, and its body
+;;; starts afresh on a shared frame that returns through the innermost prompt. So the frames up to a
+;;; prompt are just the current frames, which the back end captures in constant time, and a
+;;; delimited continuation is those frames and the entries between. After Dybvig, Peyton Jones and
+;;; Sabry (2007).
 
 (define-record-type prompt
   (make-prompt key frames)

@@ -7,7 +7,8 @@
 (define (spread-last first more)
   (if (null? more) first (cons first (spread-last (car more) (cdr more)))))
 
-(define-rewritten apply (lambda (procedure first . more) (%apply procedure (spread-last first more)))
+(define-rewritten apply
+  (lambda (procedure first . more) (%apply procedure (spread-last first more)))
   ((_ procedure argument ... arguments) (%apply procedure argument ... arguments)))
 
 ;; The arguments of a `(lambda (#!optional first . more) …)`, as values.

@@ -1,17 +1,13 @@
 ;; Tagged prompts, shift and reset, and escapes.
 (import (scheme base) (scheme write) (pronk control))
-(define (show . items) (write items) (newline))
-(define trail '())
-(define (note item) (set! trail (cons item trail)))
-(define (notes) (let ((items (reverse trail))) (set! trail '()) items))
-(define (noting in out thunk) (dynamic-wind (lambda () (note in)) thunk (lambda () (note out))))
-(define-syntax all (syntax-rules () ((_ e) (call-with-values (lambda () e) list))))
+(include "trail.scm")
 (define a (make-prompt-tag))
 (define b (make-prompt-tag "b"))
 (define (suspended thunk) (call-with-prompt a thunk (lambda (k) k)))
 
 (show (all (call-with-prompt a (lambda () (values 1 2)) list))
-      (call-with-prompt a (lambda () (+ 1 (abort-to-prompt a 2 3))) (lambda (k x y) (list (k x) (k y)))))
+      (call-with-prompt a (lambda () (+ 1 (abort-to-prompt a 2 3)))
+                        (lambda (k x y) (list (k x) (k y)))))
 (show (all ((suspended (lambda () (abort-to-prompt a))) 1 2)))
 
 ;; A continuation holds the prompts that it crossed, but not its own.

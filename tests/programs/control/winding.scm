@@ -1,11 +1,6 @@
 ;; Winding, parameters and multiple values across jumps.
 (import (scheme base) (scheme write))
-(define (show . items) (write items) (newline))
-(define trail '())
-(define (note item) (set! trail (cons item trail)))
-(define (notes) (let ((items (reverse trail))) (set! trail '()) items))
-(define (noting in out thunk) (dynamic-wind (lambda () (note in)) thunk (lambda () (note out))))
-(define-syntax all (syntax-rules () ((_ e) (call-with-values (lambda () e) list))))
+(include "trail.scm")
 (define p (make-parameter 0))
 
 (show (all (call/cc (lambda (k) (noting 'a 'A (lambda () (noting 'b 'B (lambda () (k 1 2)))))))))
@@ -28,7 +23,8 @@
 ;; An after thunk may itself jump.
 (show (call/cc (lambda (outer)
                  (call/cc (lambda (inner)
-                            (dynamic-wind list (lambda () (inner 'inner)) (lambda () (outer 'outer))))))))
+                            (dynamic-wind list (lambda () (inner 'inner))
+                                          (lambda () (outer 'outer))))))))
 
 ;; New values are all converted before any is bound, and old ones are not converted again.
 (define q (make-parameter 1 (lambda (x) (+ x (p) 10))))

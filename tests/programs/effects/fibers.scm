@@ -1,14 +1,10 @@
 ;; Fibres take turns, talk over channels, and pass their failures to whoever joins them.
 (import (scheme base) (scheme write) (pronk effects) (pronk fibers))
-(define (show . items) (write items) (newline))
-(define trail '())
-(define (note item) (set! trail (cons item trail)))
-(define (notes) (let ((items (reverse trail))) (set! trail '()) items))
-(define (noting in out thunk) (dynamic-wind (lambda () (note in)) thunk (lambda () (note out))))
-(define-syntax all (syntax-rules () ((_ e) (call-with-values (lambda () e) list))))
+(include "../control/trail.scm")
 (define (twice name) (spawn (lambda () (note name) (yield) (note name) name)))
 
-(show (all (run-fibers (lambda () (let* ((a (twice 'a)) (b (twice 'b))) (values (join b) (join a)))))))
+(show (all (run-fibers (lambda ()
+                         (let* ((a (twice 'a)) (b (twice 'b))) (values (join b) (join a)))))))
 (show (notes))
 
 (run-fibers (lambda ()
@@ -35,11 +31,19 @@
 (define (outcome thunk)
   (guard (e ((deadlock-error? e) 'deadlock) ((error-object? e) (error-object-message e)) (else e))
     (run-fibers thunk)))
-(show (outcome (lambda () (guard (e (#t (list 'joined e))) (join (spawn (lambda () (raise 'oops)))))))
+(show (outcome (lambda ()
+                 (guard (e (#t (list 'joined e))) (join (spawn (lambda () (raise 'oops)))))))
       (outcome (lambda () (spawn (lambda () (raise 'unjoined))) 'fine))
       (outcome (lambda () (join (spawn (lambda () (channel-receive! (make-channel)))))))
       (outcome (lambda () (spawn (lambda () (raise 'cause))) (channel-receive! (make-channel))))
-      (outcome (lambda () (let ((c (make-channel))) (spawn (lambda () (channel-close! c))) (channel-send! c 1)))))
+      (outcome (lambda ()
+                 (let ((c (make-channel))) (spawn (lambda () (channel-close! c)))
+                   (channel-send! c 1)))))
+
+;; The failure of an inner scheduler's main fibre is that of the fibre that runs it.
+(show (outcome (lambda ()
+                 (let ((fiber (spawn (lambda () (run-fibers (lambda () (raise 'inner)))))))
+                   (guard (e (#t (list e (fiber-done? fiber)))) (join fiber))))))
 
 ;; A switch neither winds nor mixes up parameters, and call/cc works across one.
 (define p (make-parameter 0))

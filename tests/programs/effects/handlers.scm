@@ -1,11 +1,6 @@
 ;; Deep and shallow handlers, resumed never, once and many times.
 (import (scheme base) (scheme write) (pronk effects))
-(define (show . items) (write items) (newline))
-(define trail '())
-(define (note item) (set! trail (cons item trail)))
-(define (notes) (let ((items (reverse trail))) (set! trail '()) items))
-(define (noting in out thunk) (dynamic-wind (lambda () (note in)) thunk (lambda () (note out))))
-(define-syntax all (syntax-rules () ((_ e) (call-with-values (lambda () e) list))))
+(include "../control/trail.scm")
 (define-effect ask)
 (define-effect tell)
 

@@ -1,10 +1,6 @@
 ;; A clause that only resumes in tail position means the same as one that captures.
 (import (scheme base) (scheme write) (pronk effects))
-(define (show . items) (write items) (newline))
-(define trail '())
-(define (note item) (set! trail (cons item trail)))
-(define (notes) (let ((items (reverse trail))) (set! trail '()) items))
-(define (noting in out thunk) (dynamic-wind (lambda () (note in)) thunk (lambda () (note out))))
+(include "../control/trail.scm")
 (define-effect ask)
 (define-effect fork)
 (define p (make-parameter 'outside))

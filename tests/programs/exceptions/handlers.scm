@@ -1,11 +1,6 @@
 ;; Handlers, guard and error objects.
 (import (scheme base) (scheme write))
-(define (show . items) (write items) (newline))
-(define trail '())
-(define (note item) (set! trail (cons item trail)))
-(define (notes) (let ((items (reverse trail))) (set! trail '()) items))
-(define (noting in out thunk) (dynamic-wind (lambda () (note in)) thunk (lambda () (note out))))
-(define-syntax all (syntax-rules () ((_ e) (call-with-values (lambda () e) list))))
+(include "../control/trail.scm")
 (define p (make-parameter 'outside))
 
 (show (guard (e (#t (list (error-object? e) (error-object-message e) (error-object-irritants e))))
@@ -24,7 +19,8 @@
        (lambda (e) (note (p)) 10)
        (lambda ()
          (guard (e ((begin (note 'test) #f) 0))
-           (noting 'in 'out (lambda () (parameterize ((p 'inside)) (+ 1 (raise-continuable 1)))))))))
+           (noting 'in 'out
+                   (lambda () (parameterize ((p 'inside)) (+ 1 (raise-continuable 1)))))))))
 (show (notes))
 
 ;; Returning from a handler of `raise` is an error for the next handler out.
@@ -32,5 +28,6 @@
         (with-exception-handler (lambda (e) 'ignored) (lambda () (raise 'first)))))
 (show (guard (e ((symbol? e) e)) (guard (e ((raise 'from-test) 0)) (raise 1))))
 
-(define (nested depth) (if (= depth 0) (raise 'deep) (guard (e ((string? e) 0)) (nested (- depth 1)))))
+(define (nested depth)
+  (if (= depth 0) (raise 'deep) (guard (e ((string? e) 0)) (nested (- depth 1)))))
 (show (guard (e (#t e)) (nested 5000)))

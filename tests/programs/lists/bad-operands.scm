@@ -2,7 +2,8 @@
 (import (scheme base) (scheme write))
 (define-syntax show-failures
   (syntax-rules ()
-    ((_ e ...) (begin (begin (display (guard (c (#t (error-object-message c))) e "none")) (newline)) ...))))
+    ((_ e ...)
+     (begin (begin (display (guard (c (#t (error-object-message c))) e "none")) (newline)) ...))))
 
 (show-failures (length '(1 . 2))
                (map - 5)

@@ -4,9 +4,11 @@
 
 (show (list) (apply list 1 '(2)) (make-list 2 'x) (length '(1 2 3)) (reverse '(1 (2 3))))
 (show (append) (append '(1) 2) (append '() '(1) '(2)) (append '(1) '() '(2) '(3 . 4)))
-(show (let ((tail (list 1))) (eq? tail (cdr (append '(0) tail)))) (list-copy '(1 2 . 3)) (list-copy 5))
+(show (let ((tail (list 1))) (eq? tail (cdr (append '(0) tail)))) (list-copy '(1 2 . 3))
+      (list-copy 5))
 (show (list-tail '(a b) 2) (list-ref '(a b) 1) (let ((l (list 1 2))) (list-set! l 1 'x) l))
-(show (memq 'b '(a b)) (memv 1.5 '(1 1.5)) (member "b" '("a" "b")) (member 2 '(1 2 3) <) (memq 1 '()))
+(show (memq 'b '(a b)) (memv 1.5 '(1 1.5)) (member "b" '("a" "b")) (member 2 '(1 2 3) <)
+      (memq 1 '()))
 (show (assq 'b '((a) (b 1))) (assv 2 '((2 . 3))) (assoc '(1) '(((1) 2))) (assoc 2.0 '((2 4)) =))
 (show (member (expt 10 30) (list (expt 10 30))) (equal? 2 2.0) (equal? '#(1 "a") (vector 1 "a")))
 (show (list? '(1)) (list? '(1 . 2)) (let ((l (list 1 2 3))) (set-cdr! (cddr l) (cdr l)) (list? l)))

@@ -12,7 +12,8 @@
   (let ((seen '()))
     (apply for-each (lambda row (set! seen (cons row seen))) sequences)
     (reverse seen)))
-(show (visits for-each '(1 2) '(3 4 5)) (visits vector-for-each '#(1 2)) (visits string-for-each "a" "bc"))
+(show (visits for-each '(1 2) '(3 4 5)) (visits vector-for-each '#(1 2))
+      (visits string-for-each "a" "bc"))
 
 (define (both-returns map sequence middle replacement)
   (let* ((again #f)

@@ -10,7 +10,8 @@
                                       (set! garbage (make-vector 10000 key))
                                       key))))
          (hashes (map hash-by-identity keys)))
-    (for-each (lambda (key index) (when (odd? index) (hash-table-delete! table key))) keys (iota 600))
+    (for-each (lambda (key index) (when (odd? index) (hash-table-delete! table key))) keys
+              (iota 600))
     (show (hash-table-size table)
           (every (lambda (key index)
                    (set! garbage (make-vector 10000 key))

@@ -3,15 +3,18 @@
 (define (show . items) (write items) (newline))
 
 (define table (alist->hash-table '(((1 2) . list) ("a" . string) (1.5 . flonum) ("a" . later))))
-(show (hash-table-ref table (list 1 2)) (hash-table-ref table (string #\a)) (hash-table-ref table (/ 3. 2))
+(show (hash-table-ref table (list 1 2)) (hash-table-ref table (string #\a))
+      (hash-table-ref table (/ 3. 2))
       (hash-table-ref table 0 (lambda () 'none)) (hash-table-size table)
       (guard (e (#t (error-object-irritants e))) (hash-table-ref table 'missing)))
 
 (define counts (make-hash-table eqv?))
-(do ((i 0 (+ i 1))) ((= i 100)) (hash-table-update!/default counts (modulo i 30) (lambda (n) (+ n 1)) 0))
+(do ((i 0 (+ i 1))) ((= i 100))
+  (hash-table-update!/default counts (modulo i 30) (lambda (n) (+ n 1)) 0))
 (define copy (hash-table-copy counts))
 (hash-table-walk counts (lambda (key n) (when (= n 3) (hash-table-delete! counts key))))
-(show (list-sort < (hash-table-keys counts)) (hash-table-fold copy (lambda (key n sum) (+ n sum)) 0))
+(show (list-sort < (hash-table-keys counts))
+      (hash-table-fold copy (lambda (key n sum) (+ n sum)) 0))
 (show (hash-table-size (hash-table-merge! counts copy)))
 
 (define (finds? table stored sought)

@@ -64,8 +64,9 @@
 
 ;;; Maps
 
-;; Walks one list or several in step. In the body, `(end?)` says whether a list has run out, `(call)`
-;; applies the procedure to their first elements, and `(next state …)` goes on to the second ones.
+;; Walks one list or several in step. In the body, `(end?)` says whether a list has run out,
+;; `(call)` applies the procedure to their first elements, and `(next state …)` goes on to the
+;; second ones.
 (define-syntax walk-lists
   (syntax-rules ()
     ((_ (procedure items more) (end? call next (state initial) ...) body)

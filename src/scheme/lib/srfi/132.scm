@@ -167,7 +167,8 @@
 
 (define (vector-find-median less? items if-empty #!optional mean)
   (let ((copy (vector-copy items)))
-    (median-by (lambda (rank) (vector-select! less? copy rank)) (vector-length copy) if-empty mean)))
+    (median-by (lambda (rank) (vector-select! less? copy rank))
+               (vector-length copy) if-empty mean)))
 
 (define (vector-find-median! less? items if-empty #!optional mean)
   (vector-sort! less? items)

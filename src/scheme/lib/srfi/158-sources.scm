@@ -82,8 +82,8 @@
     (set-coroutine-frames! coroutine frames)
     (set-coroutine-entries! coroutine entries)
     (set-coroutine-call! coroutine #f)
-    ;; A `call/cc` continuation from before an earlier yield brings back the call that was in progress
-    ;; then. The item belongs to the one that is waiting now.
+    ;; A `call/cc` continuation from before an earlier yield brings back the call that was in
+    ;; progress then. The item belongs to the one that is waiting now.
     (when (and call (not (eq? (extent-entry call) (extent-entry current-extent))))
       (travel-to! call))
     (return-through-prompt item)))

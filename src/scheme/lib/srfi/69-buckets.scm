@@ -1,10 +1,11 @@
 ;;; SRFI 69: where a hash table keeps its entries, and how it finds them again after a collection.
 ;;;
 ;;; A key that has nothing but its identity is hashed by its address, which the collector changes. A
-;;; table notes how many collections there had been when its entries were last all in place. A search
-;;; that succeeds needs nothing more. One that fails looks at the count *afterwards*, since a
-;;; collection may come at any step, and if that has gone up, puts the entries right and tries again.
-;;; A minor collection moves only young keys, so those are listed and the rest are left alone.
+;;; table notes how many collections there had been when its entries were last all in place. A
+;;; search that succeeds needs nothing more. One that fails looks at the count *afterwards*, since a
+;;; collection may come at any step, and if that has gone up, puts the entries right and tries
+;;; again. A minor collection moves only young keys, so those are listed and the rest are left
+;;; alone.
 
 (define-record-type hash-table
   (new-hash-table equivalence hash-function method buckets size young minors majors)
