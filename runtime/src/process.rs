@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::ERROR_STATUS;
 use crate::descriptor::Descriptor;
+use crate::failure::Failure;
 use crate::heap::{HeapOptions, parse_size};
 use crate::image::Image;
 use crate::instance::Instance;
@@ -43,13 +44,18 @@ fn complain(text: &str) {
 }
 
 impl Instance {
+    /// What a failure comes to when no program is running to handle it.
+    pub fn stop(&mut self, failure: Failure) -> Stop {
+        let handler = std::mem::replace(self.heap.held(self.failure_handler), Value::FALSE);
+        self.heap.link_to(Value::fixnum(0));
+        let stop = self.recover(failure, Descriptor::NO_SITE).expect_err("there is no handler");
+        *self.heap.held(self.failure_handler) = handler;
+        stop
+    }
+
     /// Flushes the ports, reports how a run ended, and gives the status to exit with.
     pub fn finish(&mut self, ending: Result<Value, Stop>, show_statistics: bool) -> i32 {
-        let flushed = self.flush_ports().map_err(|failure| {
-            *self.heap.held(self.failure_handler) = Value::FALSE;
-            self.heap.link_to(Value::fixnum(0));
-            self.recover(failure, Descriptor::NO_SITE).expect_err("there is no handler")
-        });
+        let flushed = self.flush_ports().map_err(|failure| self.stop(failure));
         let mut status = 0;
         for stop in [ending.err(), flushed.err()].into_iter().flatten() {
             let (report, code) = match stop {

@@ -78,6 +78,13 @@ pub(super) enum Command {
         /// The program
         file: PathBuf,
     },
+    /// Evaluate Scheme as it is typed, or from a pipe
+    Repl {
+        #[command(flatten)]
+        compiling: Compiling,
+        #[command(flatten)]
+        running: Running,
+    },
     /// Transform, run and type terms of the λ-calculus
     #[command(subcommand)]
     Lambda(super::lambda::Command),

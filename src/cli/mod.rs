@@ -3,6 +3,8 @@
 mod arguments;
 mod front;
 mod lambda;
+mod prompt;
+mod repl;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
@@ -14,6 +16,7 @@ use pronk_runtime::{ERROR_STATUS, HeapOptions, Instance, NO_HEAP};
 use self::arguments::{Arguments, Command, Compiling, Running, Stage};
 use crate::Timings;
 use crate::engine::{Loader, Options};
+use crate::scheme::Session;
 use crate::source::{Diagnostic, Sources};
 
 /// The exit status for a program that is rejected before it runs.
@@ -32,6 +35,7 @@ pub fn main() -> ExitCode {
         Command::Run { compiling, running, words } => run(&compiling, &running, &words),
         Command::Build { .. } => Err(refuse("there is no code generator", USAGE)),
         Command::Emit { compiling, stage, file, .. } => emit(&compiling, stage, &file),
+        Command::Repl { compiling, running } => repl::run(&compiling, &running),
         Command::Lambda(command) => lambda::run(command),
         Command::Check { compiling, file } => {
             front::read(&file, &compiling, &mut Timings::default()).map(drop)
@@ -94,12 +98,15 @@ fn run(compiling: &Compiling, running: &Running, words: &[OsString]) -> Result<(
 fn execute(
     mut instance: Instance,
     loader: &Loader,
-    front::Input { sources, file, tree, .. }: front::Input,
+    front::Input { sources, file, tree, open }: front::Input,
     stats: bool,
 ) -> Result<(), Status> {
     let main = loader
         .load(&mut instance, &sources, file, tree)
         .map_err(|error| reject(&[error], &sources))?;
+    if let Some(open) = open {
+        repl::attach(Session::new(open, sources, repl::loading_with(loader)), &mut instance);
+    }
     let ending = loader.run(&mut instance, main);
     let status = instance.finish(ending, stats);
     if stats {

@@ -9,7 +9,8 @@ use super::call::DirectCall;
 use super::forms::record::RecordType;
 use super::keyword::{Keyword, Special};
 use super::library::Libraries;
-use super::location::{Location, LocationData, Status};
+use super::location::{Location, LocationData};
+use super::objects::Objects;
 use super::report::FreeUse;
 use super::rules::{Macro, Rules};
 use super::scope::{Binding, Environment, Module, Scopes};
@@ -17,7 +18,7 @@ use super::standard::{Reached, Standard};
 use super::syntax::{Arena, Identifier, Syntax};
 use crate::cps::{Name, ShapeId};
 use crate::source::{Diagnostic, FileId, Sources, Span};
-use crate::tree::{Tree, Variable};
+use crate::tree::Tree;
 
 /// How deep forms may nest, before and after expansion.
 const NESTING_LIMIT: u32 = 250_000;
@@ -38,6 +39,7 @@ pub(super) struct State {
     pub record_types: PrimaryMap<RecordType, Shape>,
     pub standard: Standard,
     pub libraries: Libraries,
+    pub objects: Objects,
     unit_count: u32,
 }
 
@@ -51,6 +53,7 @@ pub(super) struct Expander<'a> {
     pub record_types: &'a mut PrimaryMap<RecordType, Shape>,
     pub standard: &'a mut Standard,
     pub libraries: &'a mut Libraries,
+    pub objects: &'a mut Objects,
 
     /// Which unit this is.
     pub number: u32,
@@ -76,10 +79,6 @@ pub(super) struct Expander<'a> {
     pub use_of_compiler: Option<Span>,
     /// Whether it mentions `load` or `interaction-environment`.
     pub uses_interaction: bool,
-    /// The number of the object that each piece of the data given to `eval` was made from.
-    pub originals: FxHashMap<Syntax, u32>,
-    /// The objects that the tree needs from that data, and the variables that hold them.
-    pub embedded: Vec<(u32, Variable, Syntax)>,
     fuel: usize,
     nesting: u32,
 }
@@ -96,6 +95,7 @@ impl<'a> Expander<'a> {
             record_types: &mut state.record_types,
             standard: &mut state.standard,
             libraries: &mut state.libraries,
+            objects: &mut state.objects,
             number: state.unit_count,
             tree: Tree::default(),
             errors: Vec::new(),
@@ -112,8 +112,7 @@ impl<'a> Expander<'a> {
             includers: FxHashMap::default(),
             use_of_compiler: None,
             uses_interaction: false,
-            originals: FxHashMap::default(),
-            embedded: Vec::new(),
+
             fuel: BASE_FUEL,
             nesting: 0,
         }
@@ -217,9 +216,8 @@ impl<'a> Expander<'a> {
     /// What an identifier means for comparisons. A free one that is spelt like an auxiliary keyword
     /// is that keyword, so that `(only (scheme base) cond)` need not list `else`.
     pub fn denotation(&mut self, identifier: Identifier, environment: Environment) -> Denotation {
-        let is_free = |binding| matches!(binding, Binding::Variable(it) if self.locations[it].status == Status::Free);
         let found = self.scopes.lookup(self.syntax, identifier, environment);
-        if !found.is_ok_and(|entry| is_free(entry.binding))
+        if !found.is_ok_and(|entry| self.is_free(entry.binding))
             && let Some(binding) = self.resolve_in(identifier, environment)
         {
             return Denotation::Bound(binding);

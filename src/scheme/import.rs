@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expander::{Expander, Expansion};
 use super::keyword::Special;
-use super::location::Status;
+
 use super::report::near_miss;
 use super::scope::{Binding, Entry};
 use super::syntax::{Identifier, Syntax};
@@ -27,10 +27,7 @@ impl Expander<'_> {
                 Some(Entry { binding: old, is_import: true }) => {
                     self.prefers(set, name, binding, old)
                 }
-                Some(Entry { binding: Binding::Variable(own), .. }) => {
-                    self.locations[own].status == Status::Free
-                }
-                Some(_) => false,
+                Some(own) => self.is_free(own.binding),
                 None => true,
             };
             if replaces {

@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expander::{Expander, Expansion};
 use super::keyword::{Keyword, Special};
-use super::location::Status;
+
 use super::read::find_file;
-use super::scope::{Binding, ModuleData};
+use super::scope::{Binding, ModuleData, Reach};
 use super::syntax::{Identifier, Syntax};
 use crate::cps::Name;
 
@@ -197,9 +197,7 @@ impl Expander<'_> {
         for &export in specifications {
             let (inner, outer) = self.export_names(export)?;
             let entry = self.scopes.lookup(self.syntax, inner, self.scopes.current).ok();
-            let binding = entry.map(|entry| entry.binding).filter(|&binding| {
-                !matches!(binding, Binding::Variable(it) if self.locations[it].status == Status::Free)
-            });
+            let binding = entry.map(|entry| entry.binding).filter(|&it| !self.is_free(it));
             let Some(binding) = binding else {
                 let name = self.syntax.name(inner);
                 let message = format!("`{name}` is exported, but neither defined nor imported");
@@ -221,13 +219,15 @@ impl Expander<'_> {
     pub(super) fn declare_standard(&mut self, syntax: Syntax) -> Expansion<()> {
         let form = Special { keyword: Keyword::DefineLibrary, syntax };
         let operands = self.operands(form)?;
+        let name = self.library_name(operands[0])?;
+        let reach = if &*name.0[0] == "scheme" { Reach::Report } else { Reach::Everything };
         let mut exports = Vec::new();
         for export in self.declarations(&operands[1..])?.exports {
             let (inner, outer) = self.export_names(export)?;
             exports.push((outer, Binding::Standard(inner)));
-            self.scopes.every_export.entry(outer).or_insert(Binding::Standard(inner));
+            self.scopes.every_export.entry(outer).or_insert((Binding::Standard(inner), reach));
         }
-        self.libraries.standard.push((self.library_name(operands[0])?, exports.into()));
+        self.libraries.standard.push((name, exports.into()));
         Ok(())
     }
 }

@@ -6,7 +6,7 @@
 //! for later units. Every other top-level variable lives only in its global.
 
 use cranelift_entity::SecondaryMap;
-use pronk_runtime::{Constant, Types};
+use pronk_runtime::Types;
 
 use super::expander::{Expander, Expansion};
 use super::location::Location;
@@ -15,7 +15,7 @@ use crate::source::Diagnostic;
 use crate::tree::{Expression, Form, Tree, Variable};
 
 /// A unit that is ready to compile.
-pub(crate) struct Unit {
+pub(super) struct Unit {
     pub tree: Tree,
     pub warnings: Vec<Diagnostic>,
 }
@@ -56,11 +56,7 @@ impl Expander<'_> {
     /// Puts what the unit needs before it: the standard library, and objects given to `eval`.
     fn add_prelude(&mut self) -> Expansion<()> {
         let mut prelude = self.standard_definitions()?;
-        for (number, variable, syntax) in std::mem::take(&mut self.embedded) {
-            let (request, site) =
-                (self.literal(Constant::Fixnum(number.into())), self.site(syntax, None));
-            prelude.push((Some(variable), self.native("ask-host", &[request], site)));
-        }
+        prelude.append(&mut self.objects.fetches);
         self.tree.top_level.splice(..0, prelude);
         Ok(())
     }

@@ -104,6 +104,11 @@ impl Expander<'_> {
         })
     }
 
+    /// Whether a binding only stands in for a definition that may never come.
+    pub(super) fn is_free(&self, binding: Binding) -> bool {
+        matches!(binding, Binding::Variable(it) if self.locations[it].status == Status::Free)
+    }
+
     /// The identifier that a form binds.
     pub(super) fn binder(&self, syntax: Syntax) -> Expansion<Identifier> {
         self.syntax.identifier(syntax).ok_or_else(|| {

@@ -9,6 +9,7 @@
 //! | `library`, `import`, `features` | Libraries |
 //! | `standard`, `lib/` | The standard library, which is written in Scheme |
 //! | `link`, `report` | The end of a unit, or what is wrong with it |
+//! | `session`, `objects` | Further units, for `eval` and the REPL |
 
 mod body;
 mod call;
@@ -22,10 +23,12 @@ mod keyword;
 mod library;
 mod link;
 mod location;
+mod objects;
 mod read;
 mod report;
 mod rules;
 mod scope;
+mod session;
 mod standard;
 mod syntax;
 #[cfg(test)]
@@ -36,7 +39,8 @@ use std::path::PathBuf;
 use self::expander::{Expander, Expansion, State};
 use self::keyword::Keyword;
 use self::link::Unit;
-use self::scope::{Binding, Module, ModuleData};
+use self::scope::{Binding, Entry, Module, ModuleData, Reach};
+pub(crate) use self::session::{Load, Session};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 use crate::tree::Tree;
 
@@ -65,11 +69,8 @@ pub fn expand(
     file: FileId,
     include_directories: &[PathBuf],
 ) -> Result<Expanded, Vec<Diagnostic>> {
-    let mut state = Box::<State>::default();
-    let beside = read::directory_of(&sources.file(file).name);
-    state.libraries.directories = [&[beside], include_directories].concat();
+    let mut state = State::new(sources, file, include_directories).map_err(|error| vec![error])?;
     let mut expander = Expander::new(sources, &mut state);
-    expander.index_standard_library().map_err(|error| vec![*error])?;
     let module = expander.new_program_module();
     let outcome = expander.within(module, |expander| expander.program(file));
     let interaction = expander.uses_interaction.then_some(module);
@@ -85,22 +86,31 @@ pub fn expand(
     })
 }
 
+impl State {
+    /// The state before any of `program` has been expanded.
+    fn new(
+        sources: &mut Sources,
+        program: FileId,
+        directories: &[PathBuf],
+    ) -> Result<Box<State>, Diagnostic> {
+        let mut state = Box::<State>::default();
+        let beside = read::directory_of(&sources.file(program).name);
+        state.libraries.directories = [&[beside], directories].concat();
+        Expander::new(sources, &mut state).index_standard_library().map_err(|error| *error)?;
+        Ok(state)
+    }
+}
+
 impl Expander<'_> {
     /// A top level that has only the forms for getting libraries.
     fn new_program_module(&mut self) -> Module {
         let module = self.scopes.modules.push(ModuleData::default());
         for keyword in [Keyword::Import, Keyword::DefineLibrary, Keyword::CondExpand] {
-            let entry = scope::Entry { binding: Binding::Keyword(keyword), is_import: true };
+            let entry = Entry { binding: Binding::Keyword(keyword), is_import: true };
             let name = self.syntax.intern(keyword.name());
             self.scopes.modules[module].entries.insert(name, entry);
         }
         module
-    }
-
-    /// Makes a top level into that of the REPL.
-    fn make_interactive(&mut self, module: Module) {
-        let data = &mut self.scopes.modules[module];
-        (data.is_interactive, data.sees_every_library) = (true, true);
     }
 
     fn program(&mut self, file: FileId) -> Expansion<()> {
@@ -109,7 +119,9 @@ impl Expander<'_> {
         let keywords = forms.iter().map(|&it| self.syntax.word(self.syntax.pair(it)?.0));
         let first = keywords.into_iter().find(|&keyword| keyword != Some("define-library"));
         let module = self.scopes.current.module;
-        self.scopes.modules[module].sees_every_library = first != Some(Some("import"));
+        if first != Some(Some("import")) {
+            self.scopes.modules[module].reach = Reach::Everything;
+        }
         self.top_level(&forms)
     }
 }

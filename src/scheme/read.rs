@@ -58,8 +58,7 @@ impl Expander<'_> {
                 }
                 Datum::Reference(target) if target < id => one(&target),
                 Datum::Reference(target) => {
-                    let reference = arena.add(Kind::Null, place);
-                    arena.close_cycle(reference, reference);
+                    let reference = arena.add_cycle(place);
                     cycles.push((reference, target));
                     reference
                 }

@@ -5,6 +5,7 @@ use super::keyword::Special;
 use super::location::{Arity, Location};
 use super::scope::Binding;
 use super::syntax::Syntax;
+use crate::cps::Name;
 use crate::source::{Diagnostic, Severity};
 
 /// How many unbound names of a unit get advice, which takes a search of every name in scope.
@@ -79,10 +80,16 @@ impl Expander<'_> {
         if let Some((library, _)) = self.libraries.all().find(|(_, it)| it.iter().any(has_name)) {
             return Some(format!("import `{library}`, which has it"));
         }
-        let is_free =
-            |it: &str| self.free_uses.keys().any(|&free| &*self.locations[free].name == it);
-        let visible = self.scopes.visible().map(|it| &**self.syntax.name(it));
-        near_miss(name, visible.filter(|it| !is_free(it)))
+        near_miss(name, self.visible_names().map(|it| &**it))
+    }
+
+    /// The names that mean something where the expander is.
+    pub(super) fn visible_names(&self) -> impl Iterator<Item = &Name> {
+        let visible = self.scopes.visible().filter(|&identifier| {
+            let entry = self.scopes.lookup(self.syntax, identifier, self.scopes.current);
+            entry.is_ok_and(|entry| !self.is_free(entry.binding))
+        });
+        visible.map(|identifier| self.syntax.name(identifier))
     }
 
     /// Reports the unbound names that no later unit can define.

@@ -55,11 +55,20 @@ pub(super) struct Entry {
     pub is_import: bool,
 }
 
+/// Which standard names a module has without importing them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+pub(super) enum Reach {
+    #[default]
+    Nothing,
+    /// Those of the report's libraries.
+    Report,
+    Everything,
+}
+
 #[derive(Default)]
 pub(super) struct ModuleData {
     pub entries: FxHashMap<Identifier, Entry>,
-    /// Whether names that it does not bind are looked for in all the standard libraries.
-    pub sees_every_library: bool,
+    pub reach: Reach,
     /// Whether later units may define and redefine its variables.
     pub is_interactive: bool,
 }
@@ -68,8 +77,8 @@ pub(super) struct Scopes {
     pub modules: PrimaryMap<Module, ModuleData>,
     /// Where the form that is being expanded is.
     pub current: Environment,
-    /// What any standard library exports.
-    pub every_export: FxHashMap<Identifier, Binding>,
+    /// What any standard library exports, and the reach that it is within.
+    pub every_export: FxHashMap<Identifier, (Binding, Reach)>,
     /// The local bindings of each identifier with their depths, innermost last.
     locals: FxHashMap<Identifier, SmallVec<[(u32, Binding); 1]>>,
     /// Every local binding, in the order in which they were made.
@@ -108,8 +117,8 @@ impl Scopes {
             }
             let Some(original) = arena.original(identifier) else {
                 let export = self.every_export.get(&identifier);
-                return (export.filter(|_| module.sees_every_library))
-                    .map(|&binding| Entry { binding, is_import: true })
+                return (export.filter(|&&(_, reach)| reach <= module.reach))
+                    .map(|&(binding, _)| Entry { binding, is_import: true })
                     .ok_or(environment.module);
             };
             (identifier, environment) = original;
@@ -190,7 +199,8 @@ impl Scopes {
     /// Every identifier that is bound where the expander is.
     pub fn visible(&self) -> impl Iterator<Item = Identifier> {
         let module = &self.modules[self.current.module];
-        let exports = self.every_export.keys().filter(|_| module.sees_every_library);
+        let exports = self.every_export.iter().filter(|(_, (_, reach))| *reach <= module.reach);
+        let exports = exports.map(|(name, _)| name);
         self.locals.keys().chain(module.entries.keys()).chain(exports).copied()
     }
 }

@@ -127,10 +127,18 @@ impl Arena {
         elements.iter().rev().fold(tail, |cdr, &car| self.add(Kind::Pair(car, cdr), place))
     }
 
-    /// Makes a node that was added before its target into a reference to that.
+    /// A reference to a datum that is not finished, for `close_cycle` to complete.
+    pub fn add_cycle(&mut self, place: Place) -> Syntax {
+        self.add(Kind::Cycle(self.nodes.next_key()), place)
+    }
+
     pub fn close_cycle(&mut self, reference: Syntax, target: Syntax) {
-        let node = &mut self.nodes[reference];
-        (node.kind, node.is_list) = (Kind::Cycle(target), false);
+        self.nodes[reference].kind = Kind::Cycle(target);
+    }
+
+    /// Roughly how much memory it has taken.
+    pub fn size_in_bytes(&self) -> usize {
+        self.nodes.len() * size_of::<Node>() + self.atoms.len() * size_of::<Constant>()
     }
 
     pub fn place(&self, syntax: Syntax) -> Place {

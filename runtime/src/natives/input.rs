@@ -4,7 +4,7 @@ use super::operands::{bytevector, length, mutable, part};
 use crate::failure::{Category, Failure, Outcome};
 use crate::instance::Instance;
 use crate::native::natives;
-use crate::port::{Content, Source};
+use crate::port::{Content, PortId, Source};
 use crate::reader::{self, Datums, Reader};
 use crate::value::Value;
 
@@ -56,6 +56,15 @@ fn next_byte<const TAKE: bool>(instance: &mut Instance, [port]: [Value; 1]) -> O
 fn read_line(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
     let mut source = source(instance, port, Content::Text)?;
     if source.available()?.is_empty() { Ok(source.end()) } else { source.line() }
+}
+
+impl Instance {
+    /// A line from the program's standard input port, for a host that shares that stream with it.
+    pub fn read_input_line(&mut self) -> Outcome<Option<String>> {
+        let port = PortId::STANDARD[0].to_value(&mut self.heap)?;
+        let line = read_line(self, [port])?.as_string();
+        Ok(line.map(|line| line.iter().map(std::cell::Cell::get).collect()))
+    }
 }
 
 fn read_string(instance: &mut Instance, [limit, port]: [Value; 2]) -> Outcome {

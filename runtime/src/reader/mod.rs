@@ -103,7 +103,8 @@ struct Parser<'arena> {
 }
 
 impl<I: Input> Reader<I> {
-    pub(crate) fn over(input: I, offset: u32, fold_case: bool) -> Self {
+    /// A reader whose spans count from `offset`.
+    pub fn over(input: I, offset: u32, fold_case: bool) -> Self {
         Reader { input, offset, fold_case, token_start: offset, word: String::new() }
     }
 

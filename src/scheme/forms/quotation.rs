@@ -18,23 +18,11 @@ enum Piece {
 
 impl Expander<'_> {
     pub(in crate::scheme) fn quote(&mut self, syntax: Syntax) -> Expression {
-        if let Some(object) = self.embedded_object(syntax) {
+        if let Some(object) = self.original_object(syntax) {
             return object;
         }
         let constant = self.datum(syntax);
         self.constant(constant)
-    }
-
-    /// An object of the data given to `eval`, which keeps its identity.
-    fn embedded_object(&mut self, syntax: Syntax) -> Option<Expression> {
-        let number = match self.syntax[syntax] {
-            Kind::Embedded(number) => number,
-            _ => *self.originals.get(&syntax)?,
-        };
-        let variable = self.tree.variable("datum");
-        self.embedded.push((number, variable, syntax));
-        let site = self.site(syntax, None);
-        Some(self.tree.add(crate::tree::Form::Variable(variable, Some(site))))
     }
 
     /// The syntax as a constant, with the same sharing and the same cycles.

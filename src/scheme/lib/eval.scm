@@ -9,10 +9,14 @@
   (module environment-module))
 
 (define (ask-compiler . request)
-  (%ask-host request))
+  (%ask-host (list->vector request)))
 
-(define-tail-calling (eval datum #!optional (environment (interaction-environment)))
-  ((ask-compiler 'compile datum (checked-module environment))))
+(define (compile-datum datum #!optional (environment (interaction-environment)))
+  (ask-compiler 'compile datum (checked-module environment)))
+
+(define-rewritten eval (lambda (datum #!optional environment) ((compile-datum datum environment)))
+  ((_ datum) ((compile-datum datum)))
+  ((_ datum environment) ((compile-datum datum environment))))
 
 (define (checked-module environment)
   (if (environment? environment)
@@ -49,4 +53,8 @@
 (define (load file #!optional (environment (interaction-environment)))
   (let ((module (checked-module environment)))
     (for-each (lambda (form) ((ask-compiler 'compile-read form module)))
-              (ask-compiler 'read file))))
+              (ask-compiler 'read file module))))
+
+;; The REPL calls this after an error or an interrupt has stopped a form where it was.
+(define (abandon-extents!)
+  (set! current-extent outermost-extent))
