@@ -91,7 +91,7 @@ impl Number {
         }
     }
 
-    /// The root whose real part is not negative. An imaginary part of `-0.0` is below the cut.
+    /// The root whose real part is positive, or else whose imaginary part is not negative.
     pub(crate) fn sqrt(&self) -> Number {
         let (real, imaginary) = match self {
             Number::Real(real) if real.is_negative() => {
@@ -102,7 +102,8 @@ impl Number {
         };
         let complex = self.to_complex();
         if !self.is_exact() && (!complex.is_finite() || complex.im == 0.0) {
-            return complex.sqrt().into();
+            let root = complex.sqrt();
+            return if root.re == 0.0 { Complex64::new(0.0, root.im.abs()) } else { root }.into();
         }
         // The larger part of the root comes from a sum and the smaller from a quotient, so that
         // nothing cancels, and a root that can be exact is.
@@ -182,6 +183,8 @@ impl Number {
         let count = exponent.unsigned_abs();
         let one = Number::from(IBig::ONE);
         let power = match self {
+            // The library turns a call with this exponent into a product, and the two must agree.
+            _ if *exponent == IBig::from(2) => self * self,
             &Number::Real(Real::Flonum(base)) => {
                 // The exponent's parity may not survive as a double.
                 let magnitude = base.abs().powf(exponent.to_f64().value());

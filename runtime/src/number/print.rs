@@ -58,14 +58,12 @@ fn write_real(out: &mut String, real: &Real, radix: u8) -> fmt::Result {
 
 /// The fewest digits that read back, always with a point, as `number->string` requires.
 fn write_decimal(out: &mut String, flonum: f64) -> fmt::Result {
-    let start = out.len();
-    if flonum == 0.0 || POSITIONAL.contains(&flonum.abs()) {
-        write!(out, "{flonum}")?;
-    } else {
-        write!(out, "{flonum:e}")?;
+    let is_positional = flonum == 0.0 || POSITIONAL.contains(&flonum.abs());
+    let text = if is_positional { format!("{flonum}") } else { format!("{flonum:e}") };
+    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    write!(out, "{digits}{}", if digits.contains('.') { "" } else { ".0" })?;
+    match exponent.parse() {
+        Ok(exponent @ (..0 | 1_i32..)) => write!(out, "e{exponent:+}"),
+        _ => Ok(()),
     }
-    if !out[start..].contains('.') {
-        out.insert_str(out[start..].find('e').map_or(out.len(), |offset| start + offset), ".0");
-    }
-    Ok(())
 }

@@ -6,7 +6,9 @@
 (define-inline (sqrt z)
   (if (and (%flonum? z) (%<= 0.0 z)) (on-f64 %f64-sqrt z) (%sqrt z)))
 
-(define (expt base power) (%expt base power))
+(define-rewritten expt (lambda (base power) (%expt base power))
+  ((_ base 2) (square base))
+  ((_ base power) (%expt base power)))
 
 (define (exp z) (if (%flonum? z) (%flonum-exp z) (%exp z)))
 (define (sin z) (if (%flonum? z) (%flonum-sin z) (%sin z)))

@@ -231,7 +231,8 @@
     (cond ((and (exact? x) (exact? tolerance))
            (if (<= size tolerance)
                0
-               (* (if (negative? x) -1 1) (simplest-between (- size tolerance) (+ size tolerance)))))
+               (* (if (negative? x) -1 1)
+                  (simplest-between (- size tolerance) (+ size tolerance)))))
           ((and (finite? x) (finite? tolerance))
            (inexact (rationalize (exact x) (exact tolerance))))
           ((< size tolerance) 0.0)

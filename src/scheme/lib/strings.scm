@@ -6,11 +6,13 @@
 (define-inline (string-set! text index char) (%string-set! text index char))
 
 (define (make-string size #!optional fill) (%make-string size fill))
-(define (string . chars) (list->string chars))
 (define (substring text start #!optional end) (%substring text start end))
 (define (string-copy text #!optional start end) (%substring text start end))
 (define (string-copy! to at from #!optional start end) (%string-copy! to at from start end))
 (define (string-fill! text fill #!optional start end) (%string-fill! text fill start end))
+
+(define-rewritten string (lambda chars (list->string chars))
+  ((_ char) (%make-string 1 char)))
 
 (define-rewritten string-append (lambda texts (%string-concatenate texts))
   ((_ front back) (%string-append front back))

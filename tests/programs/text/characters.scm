@@ -11,6 +11,7 @@
 (show (those char-alphabetic?) (those char-numeric?) (those char-whitespace?))
 (show (those char-upper-case?) (those char-lower-case?))
 (show (map digit-value (string->list "09a٣\x1d7d8;\x1d7e1;½")))
-(show (string-map char-upcase "az{`ßλς") (string-map char-downcase "AZ[@Σ") (string-map char-foldcase "AςΣ"))
+(show (string-map char-upcase "az{`ßλς") (string-map char-downcase "AZ[@Σ")
+      (string-map char-foldcase "AςΣ"))
 (show (char<? #\a #\b #\c) (char<=? #\a #\c #\b) (char>? #\λ #\z) (char=? #\a #\a #\A))
 (show (char-ci=? #\ς #\Σ #\σ) (char-ci<? #\a #\B) (char->integer #\x10ffff) (integer->char 955))

@@ -95,7 +95,8 @@
 
 (define (bitwise-fold combine seed i) (fold combine seed (bits->list i)))
 (define (bitwise-for-each procedure i) (for-each procedure (bits->list i)))
-(define (bitwise-unfold stop? mapper successor seed) (list->bits (unfold stop? mapper successor seed)))
+(define (bitwise-unfold stop? mapper successor seed)
+  (list->bits (unfold stop? mapper successor seed)))
 
 (define (make-bitwise-generator i)
   (lambda ()
