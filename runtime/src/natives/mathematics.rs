@@ -98,8 +98,42 @@ fn elementary(
         {
             Ok(instance.heap.flonum(on_real(x)))
         }
-        other => Number::from(on_complex(other.to_complex())).to_value(&mut instance.heap),
+        other => {
+            let mut z = other.to_complex();
+            if let Number::Real(_) = other {
+                // The report puts a real above one under its branch cut, and one below -1 over.
+                z.im = 0.0_f64.copysign(-z.re);
+            }
+            Number::from(on_complex(z)).to_value(&mut instance.heap)
+        }
     }
+}
+
+/// Far from the real axis, the usual formula divides one overflow by another.
+fn complex_tan(z: Complex64) -> Complex64 {
+    const FAR: f64 = 20.0;
+    match z.im.abs() {
+        height @ FAR.. => {
+            Complex64::new(2.0 * (2.0 * z.re).sin() * (-2.0 * height).exp(), z.im.signum())
+        }
+        _ => z.tan(),
+    }
+}
+
+/// The roots of `1 - z` and `1 + z`, from which the inverse functions come without cancellation.
+/// After Kahan, *Branch Cuts for Complex Elementary Functions* (1987).
+fn flanking_roots(z: Complex64) -> (Complex64, Complex64) {
+    (Complex64::new(1.0 - z.re, -z.im).sqrt(), Complex64::new(1.0 + z.re, z.im).sqrt())
+}
+
+fn complex_asin(z: Complex64) -> Complex64 {
+    let (minus, plus) = flanking_roots(z);
+    Complex64::new(z.re.atan2((minus * plus).re), (minus.conj() * plus).im.asinh())
+}
+
+fn complex_acos(z: Complex64) -> Complex64 {
+    let (minus, plus) = flanking_roots(z);
+    Complex64::new(2.0 * minus.re.atan2(plus.re), (plus.conj() * minus).im.asinh())
 }
 
 fn exp(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
@@ -115,15 +149,15 @@ fn cos(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 }
 
 fn tan(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    elementary(instance, operand, (0, 0), EVERYWHERE, f64::tan, Complex64::tan)
+    elementary(instance, operand, (0, 0), EVERYWHERE, f64::tan, complex_tan)
 }
 
 fn asin(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    elementary(instance, operand, (0, 0), -1.0..=1.0, f64::asin, Complex64::asin)
+    elementary(instance, operand, (0, 0), -1.0..=1.0, f64::asin, complex_asin)
 }
 
 fn acos(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    elementary(instance, operand, (1, 0), -1.0..=1.0, f64::acos, Complex64::acos)
+    elementary(instance, operand, (1, 0), -1.0..=1.0, f64::acos, complex_acos)
 }
 
 fn atan(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {

@@ -138,7 +138,7 @@ fn copy<P: Place>(instance: &mut Instance, [to, at, from, start, end]: [Value; 5
     let room = &target[position(at, "a position", 0..target.len())?..];
     let Some(target) = room.get(..source.len()) else {
         let message = format_args!(
-            "cannot fit {} elements in the {} from position",
+            "{} elements do not fit in the {} that follow position",
             source.len(),
             room.len()
         );

@@ -15,3 +15,5 @@
 (show (near? (exp (* +i pi)) -1) (near? (log -1) (* +i pi)) (near? (make-polar 2 (/ pi 2)) +2i))
 (show (near? (sin (asin 2)) 2) (near? (cos (acos 1+i)) 1+i) (near? (expt +i +i) (exp (/ pi -2))))
 (show (near? (expt -8 1/3) (make-polar 2 (/ pi 3))) (near? (angle -1) pi) (expt 0 2+i))
+(show (near? (asin -1e9) (make-rectangular (/ pi -2) (log 2e9))) (near? (tan 1+1000i) +i)
+      (negative? (imag-part (asin 2))) (near? (acos 2) (- (/ pi 2) (asin 2))) (sqrt -4.0-0.0i))

@@ -19,8 +19,9 @@
              (guard (error ((read-error? error) 'refused)) (read (open-input-string text))))
            '("(a" ")" "\"a" "#\\nothing")))
 
-(let* ((port (open-input-bytevector #u8(1 2 3))) (bytes (make-bytevector 4 0))
-                                                 (count (read-bytevector! bytes port 2)))
+(let* ((port (open-input-bytevector #u8(1 2 3)))
+       (bytes (make-bytevector 4 0))
+       (count (read-bytevector! bytes port 2)))
   (show count bytes (u8-ready? port) (peek-u8 port))
   (show (all (lambda (port) (read-bytevector 5 port)) port)))
 (let ((port (open-output-string)))
