@@ -35,3 +35,66 @@ fn every_standard_definition_expands_and_every_export_exists() {
         rendered(&sources, &messages)
     );
 }
+
+/// The first error in a program, if it has any.
+fn first_error(text: &str) -> Option<String> {
+    let mut sources = Sources::default();
+    let file = sources.add("test.scm", text);
+    expand(&mut sources, file, &[]).err().map(|errors| errors[0].message.clone())
+}
+
+const MANY: usize = 100_000;
+
+/// `MANY` copies of some text, with `@` replaced by a count.
+fn numbered(text: &str) -> String {
+    (0..MANY).map(|number| text.replace('@', &number.to_string())).collect()
+}
+
+#[test]
+fn long_forms_expand() {
+    for (before, each, after) in [
+        ("", "(define (f@) (f0))", ""),
+        ("(let ()", "(define x@ @) (display x@)", ")"),
+        ("(+", " @", ")"),
+        ("(let* (", "(x@ car)", ") x0)"),
+        ("(lambda (x) (cond", "((eq? x @) @)", "))"),
+        ("(lambda (x) (case x", "((@) @)", "))"),
+        ("(lambda (x) `(", "@ ,x ", "))"),
+        (
+            "(define-syntax all (syntax-rules () ((_) 1) ((_ a b ...) (if a (all b ...))))) (all",
+            " @",
+            ")",
+        ),
+    ] {
+        assert_eq!(first_error(&format!("{before}{}{after}", numbered(each))), None, "{each}");
+    }
+}
+
+#[test]
+fn deep_forms_expand() {
+    for (before, each, after) in [
+        ("", "(+ 1 ", ""),
+        ("", "(let ((x@ car)) ", ""),
+        ("", "(lambda (x) ", ""),
+        ("", "(begin ", ""),
+        ("'", "(", ""),
+        ("`", "#(", ""),
+        ("(define-syntax deep (syntax-rules () ((_) '", "(", "))) (deep)"),
+    ] {
+        let text = format!("{before}{}0{}{after}", numbered(each), ")".repeat(MANY));
+        assert_eq!(first_error(&text), None, "{each}");
+    }
+}
+
+#[test]
+fn endless_macros_are_refused() {
+    for (template, refusal) in [
+        ("(m x ...)", "expansion takes too many steps"),
+        ("(m x ... x ...)", "expansion takes too many steps"),
+        ("(begin (m x ...) (m x ...))", "expansion takes too many steps"),
+        ("(list (m x ...))", "forms nest over 250000 deep"),
+    ] {
+        let text = format!("(define-syntax m (syntax-rules () ((_ x ...) {template}))) (m 1)");
+        assert_eq!(first_error(&text).as_deref(), Some(refusal), "{template}");
+    }
+}

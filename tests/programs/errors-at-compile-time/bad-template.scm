@@ -1,0 +1,1 @@
+(define-syntax all (syntax-rules () ((_ item ...) (list item))))

@@ -1,0 +1,1 @@
+(define-library (empty) (export nothing))

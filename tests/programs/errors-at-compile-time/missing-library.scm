@@ -1,0 +1,2 @@
+;; options: -I elsewhere
+(import (scheme bass))

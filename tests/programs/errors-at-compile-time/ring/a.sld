@@ -1,0 +1,1 @@
+(define-library (ring a) (import (ring b)))

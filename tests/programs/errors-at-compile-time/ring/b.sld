@@ -1,0 +1,1 @@
+(define-library (ring b) (import (ring a)))

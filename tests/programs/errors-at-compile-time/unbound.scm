@@ -1,0 +1,3 @@
+(import (scheme base))
+(define (total items) (lenght items))
+(display (totl '()))

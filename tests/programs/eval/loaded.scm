@@ -1,0 +1,5 @@
+(define (describe) (list (square base) (twice base)))
+(define (square x) 'hidden)
+(define (twice x) (* 2 x))
+(define-syntax seven (syntax-rules () ((_) 7)))
+(set! base (seven))

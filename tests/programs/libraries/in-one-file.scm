@@ -1,0 +1,17 @@
+;; Libraries at the head of a program, includes, and features.
+
+(define-library (local stack)
+  (export push! top)
+  (import (scheme base))
+  (begin (define items '())
+         (define (push! item) (set! items (cons item items)))
+         (define (top) (car items))))
+(import (scheme base) (scheme write) (local stack))
+(cond-expand ((library (srfi 1)) (import (only (srfi 1) last))))
+(define (included) (include "parts/outer.scm") (list from-file from-inner))
+(push! (included))
+(write (list (top)
+             (last '(1 2))
+             (cond-expand ((or) 1) ((not (and)) 2) ((or nothing srfi-1) 3))
+             (and (memq 'r7rs (features)) #t)))
+(newline)

@@ -1,0 +1,1 @@
+(define from-inner (+ from-file 1))

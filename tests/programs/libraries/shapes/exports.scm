@@ -1,0 +1,1 @@
+(export make-square area (rename side square-side) flavour loud with-side)
