@@ -19,23 +19,17 @@ pub(super) struct DirectCall {
 impl Expander<'_> {
     /// A form that is neither special nor the use of a macro. `head` is what its operator means.
     pub(super) fn call(&mut self, form: Syntax, head: Option<Binding>) -> Expansion<Expression> {
-        let elements = self.syntax.list(form).unwrap_or_default();
-        let Some((&operator, operands)) = elements.split_first() else {
-            return Err(self.error(form, "a call must be a proper list").into());
-        };
-        let known = match head {
-            Some(Binding::Primitive(primitive)) => {
-                return self.primitive_call(form, primitive, operands);
-            }
-            Some(Binding::Variable(location)) => Some(location),
-            _ => None,
-        };
+        let known = if let Some(Binding::Variable(it)) = head { Some(it) } else { None };
         if let Some(location) = known.filter(|&it| self.locations[it].standard.is_some())
-            && let Some(replacement) = self.replace_standard_call(form, location, operands)?
+            && let Some(replacement) = self.replace_standard_call(form, location)?
         {
             return Ok(replacement);
         }
-        let (callee, arguments) = (self.expression(operator)?, self.expressions(operands)?);
+        let (operator, operands) = self.parts_of_call(form)?;
+        if let Some(Binding::Primitive(primitive)) = head {
+            return self.primitive_call(form, primitive, &operands);
+        }
+        let (callee, arguments) = (self.expression(operator)?, self.expressions(&operands)?);
         let site = self.site_of_operation(form);
         let call = self.call_of(head, callee, arguments, site);
         // A definition that hides an import may not be what the operator turned out to mean.
@@ -46,6 +40,12 @@ impl Expander<'_> {
             self.direct_calls.push(DirectCall { callee: location, call, form });
         }
         Ok(call)
+    }
+
+    fn parts_of_call(&self, form: Syntax) -> Expansion<(Syntax, Vec<Syntax>)> {
+        let parts =
+            self.syntax.pair(form).and_then(|(it, rest)| Some((it, self.syntax.list(rest)?)));
+        parts.ok_or_else(|| self.error(form, "a call must be a proper list").into())
     }
 
     /// A call of an operator that has this binding, if it has any.
@@ -85,10 +85,9 @@ impl Expander<'_> {
         &mut self,
         form: Syntax,
         callee: Location,
-        operands: &[Syntax],
     ) -> Expansion<Option<Expression>> {
-        if let &[producer, consumer] = operands
-            && &*self.locations[callee].name == "call-with-values"
+        if &*self.locations[callee].name == "call-with-values"
+            && let Some([_, producer, consumer]) = self.syntax.tuple(form)
             && let Some(replacement) = self.call_with_values(form, producer, consumer)?
         {
             return Ok(Some(replacement));
@@ -97,25 +96,21 @@ impl Expander<'_> {
             Some(Shortcut::Rewrite(rules)) => {
                 self.apply_rules(rules, form)?.map(|form| self.expression(form)).transpose()
             }
-            Some(Shortcut::Inline(procedure)) => self.inline(form, procedure, operands),
+            Some(Shortcut::Inline(procedure)) => self.inline(form, procedure),
             Some(Shortcut::Record(_)) | None => Ok(None),
         }
     }
 
     /// The body of a procedure with its parameters bound, if the count of operands suits it.
-    fn inline(
-        &mut self,
-        form: Syntax,
-        procedure: Macro,
-        operands: &[Syntax],
-    ) -> Expansion<Option<Expression>> {
+    fn inline(&mut self, form: Syntax, procedure: Macro) -> Expansion<Option<Expression>> {
+        let (_, operands) = self.parts_of_call(form)?;
         let copy = self.use_macro(procedure, form)?;
         let parts = self.syntax.elements_and_tail(copy).0;
         let formals = self.formals(parts[0])?;
         if !formals.arity().accepts(operands.len()) {
             return Ok(None);
         }
-        let mut values = self.expressions(operands)?;
+        let mut values = self.expressions(&operands)?;
         let positional = formals.positional_count();
         let further = values.split_off(positional.min(values.len()));
         values.resize_with(positional, || self.constant(Constants::ABSENT));

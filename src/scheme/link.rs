@@ -10,6 +10,7 @@ use pronk_runtime::Types;
 
 use super::expander::{Expander, Expansion};
 use super::location::Location;
+use super::report::arranged;
 use crate::cps::{Global, GlobalData, Primitive, Site};
 use crate::source::Diagnostic;
 use crate::tree::{Expression, Form, Tree, Variable};
@@ -43,14 +44,14 @@ impl Expander<'_> {
         self.libraries.end_unit(self.errors.is_empty());
         if !self.errors.is_empty() {
             self.scopes.roll_back();
-            return Err(in_source_order(self.errors));
+            return Err(arranged(self.errors));
         }
         self.scopes.commit();
         self.settle_direct_calls();
         if is_open {
             self.link();
         }
-        Ok(Unit { tree: self.tree, warnings: in_source_order(self.warnings) })
+        Ok(Unit { tree: self.tree, warnings: arranged(self.warnings) })
     }
 
     /// Puts what the unit needs before it: the standard library, and objects given to `eval`.
@@ -130,12 +131,4 @@ impl Expander<'_> {
             this.branch(is_unbound, failure, value)
         })
     }
-}
-
-/// Sorts messages by their places, and drops those that a macro used twice has repeated.
-fn in_source_order(mut messages: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    let key = |it: &Diagnostic| (it.span.map(|span| (span.file, span.start)), it.message.clone());
-    messages.sort_by_cached_key(key);
-    messages.dedup_by_key(|message| key(message));
-    messages
 }

@@ -8,6 +8,8 @@ use super::syntax::Syntax;
 use crate::cps::Name;
 use crate::source::{Diagnostic, Severity};
 
+/// How many errors, or warnings, of a unit are shown.
+const MESSAGE_LIMIT: usize = 100;
 /// How many unbound names of a unit get advice, which takes a search of every name in scope.
 const ADVICE_LIMIT: usize = 25;
 
@@ -33,6 +35,20 @@ pub(super) fn near_miss<'a>(
         .filter(|&(distance, _)| distance <= tolerance)
         .min()?;
     Some(format!("did you mean `{nearest}`?"))
+}
+
+/// Sorts messages by their places, drops those that a macro used twice has repeated, and counts
+/// those past the limit.
+pub(super) fn arranged(mut messages: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let key = |it: &Diagnostic| (it.span.map(|span| (span.file, span.start)), it.message.clone());
+    messages.sort_by_cached_key(key);
+    messages.dedup_by_key(|message| key(message));
+    if let Some(&Diagnostic { severity, .. }) = messages.get(MESSAGE_LIMIT) {
+        let count = messages.split_off(MESSAGE_LIMIT).len();
+        let summary = Diagnostic::unplaced(format!("{count} more are not shown"));
+        messages.push(Diagnostic { severity, ..summary });
+    }
+    messages
 }
 
 fn arguments(count: usize) -> String {

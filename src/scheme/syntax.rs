@@ -87,7 +87,7 @@ struct Node {
 
 enum IdentifierData {
     Symbol(Name),
-    Alias { original: Identifier, mark: Mark, symbol: Identifier },
+    Alias { original: Identifier, mark: Mark, symbol: Identifier, mark_count: u32 },
 }
 
 /// All the syntax of a program. Nothing in it owns anything else, so no depth troubles `Drop`.
@@ -214,8 +214,16 @@ impl Arena {
 
     /// A new alias. Its caller makes only one for each original and mark.
     pub fn rename(&mut self, original: Identifier, mark: Mark) -> Identifier {
-        let symbol = self.symbol(original);
-        self.identifiers.push(IdentifierData::Alias { original, mark, symbol })
+        let (symbol, mark_count) = (self.symbol(original), self.mark_count(original) as u32 + 1);
+        self.identifiers.push(IdentifierData::Alias { original, mark, symbol, mark_count })
+    }
+
+    /// How many times an identifier has been renamed, which is what a lookup of it may cost.
+    pub fn mark_count(&self, identifier: Identifier) -> usize {
+        match self.identifiers[identifier] {
+            IdentifierData::Symbol(_) => 0,
+            IdentifierData::Alias { mark_count, .. } => mark_count as usize,
+        }
     }
 
     /// What an alias stands for, and where.

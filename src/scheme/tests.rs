@@ -56,6 +56,7 @@ fn long_forms_expand() {
         ("", "(define (f@) (f0))", ""),
         ("(let ()", "(define x@ @) (display x@)", ")"),
         ("(+", " @", ")"),
+        ("(list", " @", ")"),
         ("(let* (", "(x@ car)", ") x0)"),
         ("(lambda (x) (cond", "((eq? x @) @)", "))"),
         ("(lambda (x) (case x", "((@) @)", "))"),
@@ -92,6 +93,10 @@ fn endless_macros_are_refused() {
         ("(m x ...)", "expansion takes too many steps"),
         ("(m x ... x ...)", "expansion takes too many steps"),
         ("(begin (m x ...) (m x ...))", "expansion takes too many steps"),
+        (
+            "(begin (define-syntax n (syntax-rules () ((_) (m x ...)))) (n))",
+            "expansion takes too many steps",
+        ),
         ("(list (m x ...))", "forms nest over 250000 deep"),
     ] {
         let text = format!("(define-syntax m (syntax-rules () ((_ x ...) {template}))) (m 1)");

@@ -165,6 +165,7 @@ impl Expander<'_> {
                 _ => unreachable!("a variable is inside an ellipsis for each of its own"),
             },
             TemplateData::Identifier(original, source) => {
+                self.spend(self.syntax.mark_count(original) / 4, state.form)?;
                 let alias = state.aliases.entry(original);
                 let alias = *alias.or_insert_with(|| self.syntax.rename(original, state.mark));
                 self.syntax.add(Kind::Identifier(alias), self.place_for(state, source))
