@@ -22,8 +22,15 @@ enum Way {
     Executable,
 }
 
-const WAYS: &[(&str, Way)] =
-    &[("interpreted", Way::Run { options: &["--interpret", "-O0"], stress: false })];
+const WAYS: &[(&str, Way)] = &[
+    ("interpreted", Way::Run { options: &["--interpret", "-O0"], stress: false }),
+    ("interpreted-O2", Way::Run { options: &["--interpret", "-O2"], stress: false }),
+    ("jit-O0", Way::Run { options: &["-O0"], stress: false }),
+    ("jit-O1", Way::Run { options: &["-O1"], stress: false }),
+    ("jit-O2", Way::Run { options: &["-O2"], stress: false }),
+    ("stress", Way::Run { options: &["-O2"], stress: true }),
+    ("executable", Way::Executable),
+];
 
 fn main() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));

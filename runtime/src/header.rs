@@ -46,6 +46,28 @@ pub enum Kind {
     Frames,
 }
 
+impl Kind {
+    /// Every kind, at its number.
+    pub const ALL: [Kind; Kind::Frames as usize + 1] = [
+        Kind::Vector,
+        Kind::ConstantVector,
+        Kind::String,
+        Kind::ConstantString,
+        Kind::Bytevector,
+        Kind::ConstantBytevector,
+        Kind::Record,
+        Kind::Box,
+        Kind::Values,
+        Kind::Ratio,
+        Kind::Complex,
+        Kind::Flonum,
+        Kind::PositiveBignum,
+        Kind::NegativeBignum,
+        Kind::Port,
+        Kind::Frames,
+    ];
+}
+
 /// A header word.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Header(pub(crate) u64);
@@ -75,8 +97,7 @@ impl Header {
 
     /// The kind of the object.
     pub fn kind(self) -> Kind {
-        // SAFETY: headers are only made by `new`, from a `Kind`.
-        unsafe { std::mem::transmute::<u8, Kind>(self.0 as u8 >> tag::BITS) }
+        Kind::ALL[(self.0 >> tag::BITS) as usize % Kind::ALL.len()]
     }
 
     /// The shape of a record.

@@ -119,6 +119,9 @@ fn arguments<'registers>(instance: &Instance) -> &'registers mut [Value] {
 
 /// Collects, with the arguments as roots.
 fn collect(instance: &mut Instance, []: [Value; 0]) -> Outcome {
+    if instance.heap.registers().interrupt.load(std::sync::atomic::Ordering::Relaxed) {
+        return Err(Failure::Interrupted);
+    }
     instance.collect(arguments(instance))?;
     Ok(Value::UNSPECIFIED)
 }

@@ -97,8 +97,10 @@ impl Instance {
     fn trace(&self, site: u32, beneath: &[Value]) -> impl Iterator<Item = u32> {
         let sites = &self.places.sites;
         let captured = beneath.iter().flat_map(|&frames| self.heap.captured_frames(frames));
-        let frames = self.heap.frames().chain(captured);
-        let physical = [site].into_iter().chain(frames.filter_map(Descriptor::site));
+        let mut frames = self.heap.frames().chain(captured).filter_map(Descriptor::site).peekable();
+        // A call that fails may have made its frame already.
+        frames.next_if_eq(&site);
+        let physical = [site].into_iter().chain(frames);
         (physical.filter(|&site| (site as usize) < sites.len()))
             .flat_map(|site| std::iter::successors(Some(site), |&it| sites[it as usize].caller))
             .filter(|&site| sites[site as usize].span.is_some())

@@ -1,6 +1,7 @@
 //! The `pronk` command.
 
 mod arguments;
+mod compile;
 mod front;
 mod lambda;
 mod prompt;
@@ -13,7 +14,8 @@ use std::process::ExitCode;
 
 use pronk_runtime::{ERROR_STATUS, HeapOptions, Instance, NO_HEAP};
 
-use self::arguments::{Arguments, Command, Compiling, Running, Stage};
+use self::arguments::{Arguments, Command, Compiling, Running};
+use self::compile::timed;
 use crate::Timings;
 use crate::engine::{Loader, Options};
 use crate::scheme::Session;
@@ -33,12 +35,18 @@ pub fn main() -> ExitCode {
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     let outcome = match Arguments::read(std::env::args_os().skip(1)).command {
         Command::Run { compiling, running, words } => run(&compiling, &running, &words),
-        Command::Build { .. } => Err(refuse("there is no code generator", USAGE)),
-        Command::Emit { compiling, stage, file, .. } => emit(&compiling, stage, &file),
+        Command::Build { compiling, file, output, object_only, target } => {
+            timed(&compiling, |timings| {
+                compile::build(&compiling, &file, &output, object_only, target.as_deref(), timings)
+            })
+        }
+        Command::Emit { compiling, stage, file, target } => timed(&compiling, |timings| {
+            compile::emit(&compiling, stage, &file, target.as_deref(), timings)
+        }),
         Command::Repl { compiling, running } => repl::run(&compiling, &running),
         Command::Lambda(command) => lambda::run(command),
         Command::Check { compiling, file } => {
-            front::read(&file, &compiling, &mut Timings::default()).map(drop)
+            timed(&compiling, |timings| front::read(&file, &compiling, timings).map(drop))
         }
     };
     ExitCode::from(outcome.err().unwrap_or(0))
@@ -114,13 +122,4 @@ fn execute(
     }
     // The system frees everything faster than dropping it would.
     std::process::exit(status)
-}
-
-fn emit(compiling: &Compiling, stage: Stage, path: &Path) -> Result<(), Status> {
-    let timings = &mut Timings::default();
-    let front::Input { file, tree, .. } = front::read(path, compiling, timings)?;
-    if stage == Stage::Tree {
-        return print(&tree);
-    }
-    print(&crate::convert(tree, file, timings))
 }

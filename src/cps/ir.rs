@@ -249,6 +249,11 @@ impl Program {
         atom.variable().map_or(Representation::Value, |it| self.variables[it].representation)
     }
 
+    /// Whether a variable holds a tagged value.
+    pub fn holds_value(&self, variable: Variable) -> bool {
+        self.variables[variable].representation == Representation::Value
+    }
+
     /// The function that a call enters directly: one with no free variables, whose parameters the
     /// arguments match one for one.
     pub fn direct_callee(&self, call: &Call) -> Option<Function> {

@@ -2,9 +2,11 @@
 
 mod ir;
 mod liveness;
+mod loops;
 mod primitive;
 pub(crate) mod printer;
 mod tables;
+mod types;
 mod verifier;
 mod walk;
 
@@ -13,6 +15,7 @@ pub use self::ir::{
     Program, Representation, Statement, Variable, VariableData,
 };
 pub(crate) use self::liveness::Liveness;
+pub(crate) use self::loops::Graph;
 pub use self::primitive::{NativeId, Primitive, Signature, Type};
 pub use self::tables::{
     Constants, Global, GlobalData, Name, ShapeData, ShapeId, SharingKey, Site, SiteData, Tables,

@@ -98,7 +98,7 @@ macro_rules! primitives {
         }
 
         impl Primitive {
-            const PLAIN: &[Primitive] = &[$(Primitive::$plain),*];
+            pub(crate) const PLAIN: &[Primitive] = &[$(Primitive::$plain),*];
 
             /// Its row of the table.
             pub fn signature(self) -> Signature {
@@ -315,6 +315,35 @@ impl Primitive {
                 .collect()
         });
         BY_NAME.get(name).copied()
+    }
+
+    /// Whether its result is a boolean, so that it can be branched on.
+    pub fn is_test(self) -> bool {
+        self.signature().result == Type::Value(Types::BOOLEAN)
+    }
+
+    /// What generic arithmetic does with two fixnums, unless that wraps around.
+    pub fn on_fixnums(self) -> Option<Primitive> {
+        match self {
+            Primitive::Add => Some(Primitive::FixnumAdd),
+            Primitive::Subtract => Some(Primitive::FixnumSubtract),
+            Primitive::Multiply => Some(Primitive::FixnumMultiply),
+            _ => None,
+        }
+    }
+
+    /// What generic arithmetic does with two flonums.
+    pub fn on_doubles(self) -> Option<Primitive> {
+        match self {
+            Primitive::Add => Some(Primitive::F64Add),
+            Primitive::Subtract => Some(Primitive::F64Subtract),
+            Primitive::Multiply => Some(Primitive::F64Multiply),
+            Primitive::Divide => Some(Primitive::F64Divide),
+            Primitive::Equal => Some(Primitive::F64Equal),
+            Primitive::Less => Some(Primitive::F64Less),
+            Primitive::LessOrEqual => Some(Primitive::F64LessOrEqual),
+            _ => None,
+        }
     }
 
     /// Whether `Exit::Try` takes this primitive.

@@ -5,6 +5,8 @@ use std::rc::Rc;
 
 use pronk_runtime::{Failure, Instance, Stop, Value};
 
+use crate::codegen::Target;
+use crate::codegen::jit::Jit;
 use crate::cps::Program;
 use crate::interpreter::Interpreter;
 use crate::link::Linker;
@@ -34,6 +36,7 @@ pub(crate) struct Loader {
 #[derive(Default)]
 struct State {
     linker: Linker,
+    jit: Jit,
     timings: Timings,
 }
 
@@ -62,12 +65,22 @@ impl Loader {
         &self,
         instance: &mut Instance,
         sources: &Sources,
-        program: Program,
+        mut program: Program,
     ) -> Result<Value, Diagnostic> {
-        let State { linker, timings } = &mut *self.state.borrow_mut();
-        let linked =
-            timings.time("link", || linker.link(&program, sources, &mut instance.symbols))?;
-        let loaded = timings.time("load", || self.interpreter.load(instance, program, linked));
+        let State { linker, jit, timings } = &mut *self.state.borrow_mut();
+        let Options { level, interpret, polls } = self.options;
+        crate::optimize(&mut program, level, timings);
+        let loaded = if interpret {
+            crate::flat::check_limits(&program)?;
+            let linked = linker.link(&program, sources, &mut instance.symbols)?;
+            self.interpreter.load(instance, program, linked)
+        } else {
+            let target = Target::host(level).map_err(Diagnostic::unplaced)?;
+            crate::close(&mut program, level, timings);
+            let flat =
+                crate::flatten(program, polls, (linker, &mut instance.symbols, sources), timings)?;
+            jit.load(instance, crate::generate(flat, &target, timings)?)
+        };
         loaded.map_err(|failure| match failure {
             Failure::Error(error) => Diagnostic::unplaced(error.message),
             _ => Diagnostic::unplaced("the program's literals do not fit in the heap"),
@@ -76,7 +89,11 @@ impl Loader {
 
     /// Calls a closure of no arguments, with an empty continuation. A unit must have been loaded.
     pub(crate) fn run(&self, instance: &mut Instance, closure: Value) -> Result<Value, Stop> {
-        self.interpreter.call(instance, closure)
+        let runner = self.state.borrow().jit.runner();
+        match runner {
+            Some(run) => run(instance, closure),
+            None => self.interpreter.call(instance, closure),
+        }
     }
 
     /// How long the compilations so far have taken.

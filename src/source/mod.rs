@@ -93,6 +93,11 @@ impl Sources {
         }
     }
 
+    /// The names of the files that are not part of a language's own library.
+    pub fn program_files(&self) -> impl Iterator<Item = &str> {
+        self.files.values().filter(|file| !file.is_library).map(|file| &*file.name)
+    }
+
     /// A file that was added.
     pub fn file(&self, file: FileId) -> &File {
         &self.files[file]

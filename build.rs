@@ -1,0 +1,48 @@
+//! Builds the runtime as a static library, which the compiler embeds and links into executables.
+//! That way `pronk build` needs no checkout and no Rust toolchain, only `cc`.
+//!
+//! A library named by `PRONK_RUNTIME_LIBRARY` is embedded instead, if that is set.
+
+use std::env;
+use std::path::PathBuf;
+use std::process::Command;
+
+const LIBRARY: &str = "PRONK_RUNTIME_LIBRARY";
+
+fn variable(name: &str) -> String {
+    env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"))
+}
+
+fn main() {
+    println!("cargo::rerun-if-env-changed={LIBRARY}");
+    let library = env::var_os(LIBRARY).map_or_else(build, PathBuf::from);
+    println!("cargo::rustc-env={LIBRARY}={}", library.display());
+}
+
+fn build() -> PathBuf {
+    let (output, target) = (PathBuf::from(variable("OUT_DIR")), variable("TARGET"));
+    if env::var_os("CLIPPY_ARGS").is_some() {
+        // Nothing will be run, so there is no need to wait for the real one.
+        let empty = output.join("empty.a");
+        std::fs::write(&empty, []).expect("the output folder is writable");
+        return empty;
+    }
+    let source = PathBuf::from(variable("DEP_PRONK_RUNTIME_SOURCE"));
+    println!("cargo::rerun-if-changed={}", source.display());
+    let status = Command::new(variable("CARGO"))
+        .args(["rustc", "--release", "--lib", "--crate-type=staticlib", "--target", &target])
+        .arg("--manifest-path")
+        .arg(source.join("Cargo.toml"))
+        .arg("--target-dir")
+        .arg(&output)
+        // Optimising it whole is what lets the linker drop the natives that a program does not use.
+        .env("CARGO_PROFILE_RELEASE_LTO", "fat")
+        .env("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "1")
+        .env("CARGO_PROFILE_RELEASE_PANIC", "abort")
+        .env("CARGO_PROFILE_RELEASE_DEBUG", "false")
+        .env_remove("RUSTC_WORKSPACE_WRAPPER")
+        .env_remove("CARGO_BUILD_BUILD_DIR")
+        .status();
+    assert!(status.is_ok_and(|status| status.success()), "the runtime library did not build");
+    output.join(target).join("release/libpronk_runtime.a")
+}

@@ -1,0 +1,136 @@
+//! The commands that compile a program without running it: `emit` and `build`.
+
+use std::io::Write;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::Path;
+
+use pronk_runtime::SymbolTable;
+
+use super::arguments::{Compiling, Stage};
+use super::front::{self, Input};
+use super::{REJECTED, Status, USAGE, print, refuse, reject};
+use crate::Timings;
+use crate::codegen::{self, Target, executable};
+use crate::link::Linker;
+use crate::source::Diagnostic;
+
+/// Runs a command's work, and then says how long it took if that was asked for.
+pub(super) fn timed(
+    compiling: &Compiling,
+    work: impl FnOnce(&mut Timings) -> Result<(), Status>,
+) -> Result<(), Status> {
+    let mut timings = Timings::default();
+    work(&mut timings)?;
+    if compiling.stats {
+        _ = write!(std::io::stderr(), "{timings}");
+    }
+    Ok(())
+}
+
+fn target(triple: Option<&str>, compiling: &Compiling) -> Result<Target, Status> {
+    Target::portable(triple, compiling.level).map_err(|reason| refuse(&reason, USAGE))
+}
+
+pub(super) fn emit(
+    compiling: &Compiling,
+    stage: Stage,
+    path: &Path,
+    triple: Option<&str>,
+    timings: &mut Timings,
+) -> Result<(), Status> {
+    let target = target(triple, compiling)?;
+    let Input { sources, file, tree, .. } = front::read(path, compiling, timings)?;
+    let rejected = |error: Diagnostic| reject(&[error], &sources);
+    if stage == Stage::Tree {
+        return print(&tree);
+    }
+    let mut program = crate::convert(tree, file, timings);
+    if stage >= Stage::Optimized {
+        crate::optimize(&mut program, compiling.level, timings);
+    }
+    if stage >= Stage::Closures {
+        crate::close(&mut program, compiling.level, timings);
+    }
+    if stage < Stage::Flat {
+        return print(&program);
+    }
+    let instance = (&mut Linker::default(), &mut SymbolTable::default(), &sources);
+    let (flat, linked) = crate::flatten(program, false, instance, timings).map_err(rejected)?;
+    match stage {
+        Stage::Flat => print(&flat),
+        Stage::Clif => print(&codegen::clif(&flat, &linked.links, &target)),
+        _ => {
+            let compiled = crate::generate((flat, linked), &target, timings).map_err(rejected)?;
+            print(&compiled.text.disassemble(&target).map_err(|reason| refuse(&reason, REJECTED))?)
+        }
+    }
+}
+
+pub(super) fn build(
+    compiling: &Compiling,
+    path: &Path,
+    output: &Path,
+    object_only: bool,
+    triple: Option<&str>,
+    timings: &mut Timings,
+) -> Result<(), Status> {
+    let target = target(triple, compiling)?;
+    let Input { sources, file, tree, open } = front::read(path, compiling, timings)?;
+    let rejected = |error: Diagnostic| reject(&[error], &sources);
+    if let Some(source) = sources.program_files().find(|name| is_same_file(Path::new(name), output))
+    {
+        return Err(refuse(
+            &format!("the output would overwrite the source file `{source}`"),
+            USAGE,
+        ));
+    }
+    if let Some(open) = open {
+        let error = Diagnostic::error(
+            open.span,
+            "an executable cannot use `eval` or `load`, as it does not carry the compiler",
+        );
+        return Err(rejected(error.with_help("run this program with `pronk run`")));
+    }
+
+    let mut program = crate::convert(tree, file, timings);
+    crate::optimize(&mut program, compiling.level, timings);
+    crate::close(&mut program, compiling.level, timings);
+    let instance = (&mut Linker::default(), &mut SymbolTable::default(), &sources);
+    let flat = crate::flatten(program, false, instance, timings).map_err(rejected)?;
+    let compiled = crate::generate(flat, &target, timings).map_err(rejected)?;
+
+    let mut bytes = codegen::object::write(compiled, &target)
+        .map_err(|error| refuse(&error.to_string(), REJECTED))?;
+    if !object_only {
+        bytes = timings
+            .time("cc", || executable::link(&bytes, &target))
+            .map_err(|reason| refuse(&reason, REJECTED))?;
+    }
+    write_whole(output, &bytes, !object_only)
+}
+
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    let identity = |path: &Path| path.metadata().ok().map(|it| (it.dev(), it.ino()));
+    identity(first).is_some_and(|first| Some(first) == identity(second))
+}
+
+/// Writes a file so that it is either whole or as it was.
+pub(super) fn write_whole(path: &Path, bytes: &[u8], is_executable: bool) -> Result<(), Status> {
+    let write = || -> std::io::Result<()> {
+        // A device or a pipe cannot be replaced, and a symbolic link should stay one.
+        if path.metadata().is_ok_and(|it| !it.is_file()) {
+            return std::fs::write(path, bytes);
+        }
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let folder =
+            path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        folder.metadata()?;
+        let permissions =
+            std::fs::Permissions::from_mode(if is_executable { 0o777 } else { 0o666 });
+        let mut file = tempfile::Builder::new().permissions(permissions).tempfile_in(folder)?;
+        file.as_file_mut().write_all(bytes)?;
+        file.persist(&path).map(drop).map_err(|error| error.error)
+    };
+    write()
+        .map_err(|error| refuse(&format!("cannot write `{}`: {error}", path.display()), REJECTED))
+}

@@ -1,0 +1,282 @@
+//! The few functions that every unit has besides its own: the ways in and out of machine code, and
+//! slow paths that would otherwise be repeated at each use.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{self, InstBuilder, Type, Value};
+use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::FunctionBuilderContext;
+use pronk_runtime::layout::Registers;
+use pronk_runtime::value::{WORD, tag};
+use pronk_runtime::{Descriptor, FIRST_ARGUMENT, Fault, Role};
+
+use super::Symbol;
+use super::emitter::{Emitter, Memory, Values, WORD_REGISTERS};
+use crate::codegen::Unit;
+use crate::cps::{NativeId, Primitive};
+
+/// The size of a link, in bytes.
+pub(super) const LINK_BYTES: i64 = 2 * WORD as i64;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(in crate::codegen) enum Stub {
+    /// The runtime's way in: a C function that makes the call in `Registers::arguments`.
+    Enter,
+    /// What `Enter` calls: it jumps to the closure.
+    Launch,
+    /// The way out, given a fault and its operands.
+    Leave,
+    /// What `Leave` ends with: it returns to `Enter`.
+    Land,
+    /// The code of the frame at the bottom of a run.
+    Finish,
+    /// The code of a link: it copies one frame into the nursery, and returns to the copy.
+    Link,
+    /// Collects, then returns.
+    CollectAndReturn,
+    /// Collects, then makes an unknown call.
+    CollectAndCall,
+    /// Makes an unknown call whose last argument is a list of more.
+    Apply,
+    /// Calls the native at an address, and leaves its result in `Registers::result`. It preserves
+    /// every register, so that a slow path costs the fast path beside it nothing.
+    Preserving,
+    /// Does the same for an arithmetic primitive on two operands, and does flonums itself.
+    General(u8),
+}
+
+impl Stub {
+    pub(super) const PLAIN: [Stub; 10] = [
+        Stub::Enter,
+        Stub::Launch,
+        Stub::Leave,
+        Stub::Land,
+        Stub::Finish,
+        Stub::Link,
+        Stub::CollectAndReturn,
+        Stub::CollectAndCall,
+        Stub::Apply,
+        Stub::Preserving,
+    ];
+
+    pub(super) fn general(primitive: Primitive) -> Stub {
+        Stub::General(
+            Primitive::PLAIN.iter().position(|&it| it == primitive).expect("it has no parameters")
+                as u8,
+        )
+    }
+
+    pub(in crate::codegen) fn descriptor(self) -> Vec<u64> {
+        match self {
+            Stub::Finish => Descriptor::encode(Role::Frame, Descriptor::NO_SITE, &[]),
+            Stub::Link => Descriptor::encode(Role::Link, Descriptor::NO_SITE, &[true]),
+            _ => Vec::new(),
+        }
+    }
+
+    fn parameters(self) -> &'static [Type] {
+        match self {
+            Stub::Enter | Stub::Land => &[I64],
+            Stub::Finish | Stub::CollectAndReturn | Stub::Preserving => &[I64; 2],
+            // The result may be a word or a double, and the other register holds junk.
+            Stub::Link => &[I64, I64, F64],
+            Stub::General(_) => &[I64; 3],
+            Stub::Leave => &[I64; 5],
+            Stub::Launch | Stub::CollectAndCall | Stub::Apply => &[I64; 1 + WORD_REGISTERS],
+        }
+    }
+}
+
+impl std::fmt::Display for Stub {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Stub::General(row) => {
+                write!(out, "stub/{}", Primitive::PLAIN[usize::from(*row)].signature().name)
+            }
+            _ => write!(out, "stub/{self:?}"),
+        }
+    }
+}
+
+/// The Cranelift function for a stub.
+pub(in crate::codegen) fn stub(
+    unit: &Unit,
+    stub: Stub,
+    context: &mut FunctionBuilderContext,
+) -> ir::Function {
+    let mut function = ir::Function::new();
+    let convention: CallConv = match stub {
+        Stub::Enter => unit.target.isa.default_call_conv(),
+        _ => Symbol::Stub(stub).convention(),
+    };
+    let (mut emitter, parameters) =
+        Emitter::new(unit, &mut function, context, convention, stub.parameters());
+    let rest = &parameters[1..];
+    match stub {
+        Stub::Enter => emitter.enter_from_runtime(),
+        Stub::Launch => emitter.jump_to_closure(&parameters),
+        Stub::Leave => emitter.leave(rest),
+        Stub::Land => _ = emitter.builder.ins().return_(&[]),
+        Stub::Finish => {
+            let finished = emitter.fault(Fault::Finished, Descriptor::NO_SITE, rest);
+            emitter.goto(finished, &[]);
+        }
+        Stub::Link => emitter.return_through_link(rest),
+        Stub::CollectAndReturn => {
+            let result = emitter.collect(rest);
+            emitter.tail_call(Symbol::Stub(Stub::Link), &[emitter.frames, result[0]]);
+        }
+        Stub::CollectAndCall | Stub::Apply => emitter.call_from_memory(rest, stub == Stub::Apply),
+        Stub::Preserving => {
+            let result = emitter.call_runtime(rest[0]);
+            emitter.give(result);
+        }
+        Stub::General(row) => {
+            emitter.general_arithmetic(Primitive::PLAIN[usize::from(row)], rest[0], rest[1])
+        }
+    }
+    emitter.finish();
+    function
+}
+
+impl Emitter<'_> {
+    /// Ends a stub that preserves every register, and so cannot return a value in one.
+    pub(super) fn give(&mut self, result: Value) {
+        self.set_register(offset_of!(Registers, result), result);
+        self.builder.ins().return_(&[]);
+    }
+
+    /// Calls a native from a slow path.
+    pub(super) fn call_preserving(&mut self, native: NativeId) -> Value {
+        let entry = self.literal(self.unit.links.natives[&native]);
+        self.call(Stub::Preserving, &[self.frames, entry]);
+        self.register(offset_of!(Registers, result))
+    }
+
+    /// Collects with the first words of `Registers::arguments` as roots. Their number is a fixnum.
+    fn collect_arguments(&mut self, count: Value) {
+        self.set_register(offset_of!(Registers, result), count);
+        let result = self.call_preserving(NativeId::service("collect"));
+        self.frames = self.register(offset_of!(Registers, frames));
+        self.require_success(result, Descriptor::NO_SITE);
+    }
+
+    /// Collects, and gives the roots as they are afterwards. The frame pointer changes too.
+    pub(super) fn collect(&mut self, roots: &[Value]) -> Values {
+        roots.iter().enumerate().for_each(|(position, &root)| self.set_argument(position, root));
+        let count = self.word(pronk_runtime::Value::index(roots.len()).bits());
+        self.collect_arguments(count);
+        (0..roots.len()).map(|position| self.argument(I64, position)).collect()
+    }
+
+    /// The one parameter is the base, which serves as well as a frame pointer for finding itself.
+    fn enter_from_runtime(&mut self) {
+        // To the caller the pinned register is an ordinary callee-saved one.
+        let callers = self.heap_pointer();
+        let heap_pointer = self.register(offset_of!(Registers, heap_pointer));
+        self.builder.ins().set_pinned_reg(heap_pointer);
+        self.frames = self.register(offset_of!(Registers, frames));
+        let arguments = self.call_in_memory();
+        self.call(Stub::Launch, &arguments);
+        self.builder.ins().set_pinned_reg(callers);
+        self.builder.ins().return_(&[]);
+    }
+
+    /// The registers for the call that is in `Registers::arguments`.
+    fn call_in_memory(&mut self) -> Values {
+        [self.frames]
+            .into_iter()
+            .chain((0..WORD_REGISTERS).map(|position| self.argument(I64, position)))
+            .collect()
+    }
+
+    /// Jumps to the code of the closure that is the second argument.
+    pub(super) fn jump_to_closure(&mut self, arguments: &[Value]) {
+        let code = self.load(Memory::Fixed, arguments[1], -(tag::CLOSURE as i32));
+        self.tail_call_address(code, arguments);
+    }
+
+    fn leave(&mut self, fault: &[Value]) {
+        fault.iter().enumerate().for_each(|(position, &word)| self.set_argument(position, word));
+        let heap_pointer = self.heap_pointer();
+        self.set_register(offset_of!(Registers, heap_pointer), heap_pointer);
+        self.set_register(offset_of!(Registers, frames), self.frames);
+        self.tail_call(Symbol::Stub(Stub::Land), &[self.frames]);
+    }
+
+    /// Puts the whole of an unknown call in memory, and gives how many words it is, as a fixnum.
+    pub(super) fn spill_call(&mut self, registers: &[Value]) -> Value {
+        registers
+            .iter()
+            .enumerate()
+            .for_each(|(position, &word)| self.set_argument(position, word));
+        self.offset(registers[1], (FIRST_ARGUMENT as i64) << tag::BITS)
+    }
+
+    fn call_from_memory(&mut self, registers: &[Value], spreads: bool) {
+        let count = self.spill_call(registers);
+        let (collect, ready) = (self.cold_block(), self.block(&[I64]));
+        let is_needed = self.needs_collection(self.frames);
+        self.builder.ins().brif(is_needed, collect, &[], ready, &[self.frames.into()]);
+        self.enter(collect);
+        self.collect_arguments(count);
+        self.goto(ready, &[self.frames]);
+
+        self.frames = self.enter(ready)[0];
+        if spreads {
+            self.set_register(offset_of!(Registers, result), count);
+            let count = self.call_native(NativeId::service("spread"), &[]);
+            let site = self.builder.ins().band_imm_s(registers[1], -1 << 32);
+            let failed = self.cold_block();
+            let has_failed = self.compare(IntCC::Equal, count, pronk_runtime::Value::FAILED.bits());
+            self.divert(has_failed, failed);
+            let call_word = self.builder.ins().bor(site, count);
+            self.set_argument(1, call_word);
+            let arguments = self.call_in_memory();
+            self.jump_to_closure(&arguments);
+
+            self.enter(failed);
+            let fault = self.builder.ins().bor_imm_s(site, Fault::Deferred.encode(0) as i64);
+            return self.tail_call(Symbol::Stub(Stub::Leave), &[self.frames, fault]);
+        }
+        let arguments = self.call_in_memory();
+        self.jump_to_closure(&arguments);
+    }
+
+    /// Makes the link that `frames` points at lead one frame further, and returns to a copy of the
+    /// frame that it led to.
+    fn return_through_link(&mut self, result: &[Value]) {
+        let (link, word) = (self.frames, WORD as i32);
+        let tagged = self.load(Memory::Frames, link, word);
+        let frame = self.offset(tagged, -(tag::CLOSURE as i64));
+        let code = self.load(Memory::Frames, frame, 0);
+        let descriptor = self.load(Memory::Fixed, code, -word);
+        let size_in_words = self.builder.ins().band_imm_s(descriptor, Descriptor::SIZE_MASK as i64);
+        let size = self.builder.ins().imul_imm_s(size_in_words, WORD as i64);
+
+        // A link must not lead to a link. Whatever follows a frame has at least two words.
+        let next = self.builder.ins().iadd(frame, size);
+        let (next_code, beyond) =
+            (self.load(Memory::Frames, next, 0), self.load(Memory::Frames, next, word));
+        let link_code = self.load(Memory::Frames, link, 0);
+        let is_link = self.builder.ins().icmp(IntCC::Equal, next_code, link_code);
+        let adjacent = self.builder.ins().iadd(tagged, size);
+        let rest = self.builder.ins().select(is_link, beyond, adjacent);
+        self.store(Memory::Frames, rest, link, word);
+
+        let copy = self.builder.ins().isub(link, size);
+        let (step, done) = (self.block(&[I64]), self.block(&[]));
+        self.goto(step, &[size]);
+        let left = self.enter(step)[0];
+        let (from, to) =
+            (self.builder.ins().iadd(frame, left), self.builder.ins().iadd(copy, left));
+        let slot = self.load(Memory::Frames, from, -word);
+        self.store(Memory::Frames, slot, to, -word);
+        let left = self.offset(left, -i64::from(word));
+        self.builder.ins().brif(left, step, &[left.into()], done, &[]);
+        self.enter(done);
+        self.tail_call_address(code, &[copy, result[0], result[1]]);
+    }
+}

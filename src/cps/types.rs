@@ -1,0 +1,78 @@
+//! What the types of an operation's operands are known to be, from the operation alone.
+
+use pronk_runtime::{Constant, Types};
+
+use super::ir::{Atom, Operation, Program};
+use super::primitive::Primitive;
+
+impl Program {
+    /// The constant that an operand is, if it is one.
+    pub fn constant(&self, atom: Atom) -> Option<&Constant> {
+        match atom {
+            Atom::Constant(id) => Some(&self.tables.constants[id]),
+            Atom::Variable(_) | Atom::Function(_) => None,
+        }
+    }
+
+    /// The integer that an operand is, if it is a constant fixnum.
+    pub fn fixnum(&self, atom: Atom) -> Option<i64> {
+        match self.constant(atom)? {
+            Constant::Fixnum(integer) => Some(*integer),
+            _ => None,
+        }
+    }
+
+    /// The types that an operand can have, whatever its variable holds.
+    pub fn types_of_atom(&self, atom: Atom) -> Types {
+        let constant = match atom {
+            Atom::Variable(_) => return Types::ANY,
+            Atom::Function(_) => return Types::PROCEDURE,
+            Atom::Constant(id) => &self.tables.constants[id],
+        };
+        match constant {
+            Constant::Boolean(false) => Types::FALSE,
+            Constant::Boolean(true) => Types::TRUE,
+            Constant::Null => Types::NULL,
+            Constant::Unspecified => Types::UNSPECIFIED,
+            Constant::Eof => Types::EOF,
+            Constant::Absent => Types::ABSENT,
+            Constant::Undefined => Types::UNDEFINED,
+            Constant::Fixnum(_) => Types::FIXNUM,
+            Constant::Flonum(_) => Types::FLONUM,
+            Constant::Number(_) => Types::BIGNUM | Types::RATIO | Types::COMPLEX,
+            Constant::Character(_) => Types::CHARACTER,
+            Constant::Symbol(_) => Types::SYMBOL,
+            Constant::String(_) => Types::STRING,
+            Constant::Bytevector(_) => Types::BYTEVECTOR,
+            Constant::Pair(..) => Types::PAIR,
+            Constant::Vector(_) => Types::VECTOR,
+        }
+    }
+
+    /// The types that an operand of an operation can have.
+    pub fn types_of(&self, operation: &Operation, operand: usize) -> Types {
+        match operation.operands[operand] {
+            Atom::Variable(_) => operation.assumed(operand),
+            atom => self.types_of_atom(atom),
+        }
+    }
+
+    /// Whether the last operand of an operation, which is what it stores, can be an object.
+    pub fn stores_pointer(&self, operation: &Operation) -> bool {
+        !self.types_of(operation, operation.operands.len() - 1).within(Types::IMMEDIATE)
+    }
+
+    /// Whether an arithmetic operation is sure to give a fixnum, if it gives anything.
+    pub fn stays_fixnum(&self, operation: &Operation) -> bool {
+        let is_fixnum = |operand: usize| self.types_of(operation, operand).within(Types::FIXNUM);
+        let second = operation.operands.get(1).and_then(|&atom| self.fixnum(atom));
+        let is_closed = match operation.primitive {
+            Primitive::Remainder | Primitive::Modulo => true,
+            Primitive::BitwiseAnd | Primitive::BitwiseOr | Primitive::BitwiseXor => true,
+            Primitive::Quotient => second.is_some_and(|divisor| divisor != -1),
+            Primitive::Shift => second.is_some_and(|amount| amount <= 0),
+            _ => false,
+        };
+        is_closed && is_fixnum(0) && is_fixnum(1)
+    }
+}
