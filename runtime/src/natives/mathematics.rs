@@ -48,6 +48,16 @@ fn expt(instance: &mut Instance, [base, exponent]: [Value; 2]) -> Outcome {
 }
 
 fn sqrt(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    // In this range a double holds the integer exactly, and so finds any whole root.
+    if let Some(square @ 0..0x1_0000_0000_0000) = operand.as_fixnum() {
+        let root = (square as f64).sqrt();
+        let whole = root as i64;
+        return Ok(if whole * whole == square {
+            Value::fixnum(whole)
+        } else {
+            instance.heap.flonum(root)
+        });
+    }
     number(operand)?.sqrt().to_value(&mut instance.heap)
 }
 

@@ -20,7 +20,6 @@ natives! {
     "write" => write: UNSPECIFIED, Writes;
     "write-shared" => write_shared: UNSPECIFIED, Writes;
     "write-simple" => write_simple: UNSPECIFIED, Writes;
-    "describe" => describe: STRING, Reads;
 }
 
 fn write_character(instance: &mut Instance, [operand, port]: [Value; 2]) -> Outcome {
@@ -64,12 +63,6 @@ fn write_shared(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
 
 fn write_simple(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
     print(instance, operands, Style::Simple)
-}
-
-/// The value as an error report shows it.
-fn describe(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
-    let description = printer::describe(instance, value);
-    instance.heap.text(&description)
 }
 
 fn print(instance: &mut Instance, [value, port]: [Value; 2], style: Style) -> Outcome {

@@ -86,7 +86,7 @@ impl Datums {
     }
 
     /// Whether any datum has a label.
-    pub fn has_labels(&self) -> bool {
+    pub(super) fn has_labels(&self) -> bool {
         !self.labelled.is_empty()
     }
 

@@ -114,7 +114,7 @@ impl<I: Input> Reader<I> {
     }
 
     /// Whether `#!fold-case` is in force.
-    pub fn folds_case(&self) -> bool {
+    pub(crate) fn folds_case(&self) -> bool {
         self.fold_case
     }
 
