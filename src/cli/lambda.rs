@@ -4,14 +4,14 @@ use std::io::{BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
-use pronk_runtime::{ERROR_STATUS, parse_size};
+use pronk_runtime::{ERROR_STATUS, HeapOptions, parse_size};
 
 use super::arguments::Running;
 use super::front::Input;
-use super::{Status, USAGE, execute, new_instance, print, refuse, reject, show};
+use super::{Status, USAGE, execute, heap_options, new_instance, print, refuse, reject, show};
 use crate::Timings;
 use crate::engine::{Loader, Options};
-use crate::lambda::{self, Evaluation, Fault, Machine, Meter, Order, Style};
+use crate::lambda::{self, Evaluation, Fault, Limits, Machine, Meter, Order, Style};
 use crate::source::{Diagnostic, FileId, Sources};
 
 #[derive(Subcommand)]
@@ -66,7 +66,7 @@ pub(super) struct Eval {
     /// Evaluate an argument before its function, and a right operand before the left
     #[arg(long)]
     right_to_left: bool,
-    /// Stop when the machine holds this much, such as 512M [default: 4G; for `native`, as `run`]
+    /// Stop when the machine holds this much, such as 512M [default: a quarter of the memory]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     heap_limit: Option<usize>,
     /// The term, or `-` for standard input
@@ -84,7 +84,8 @@ pub(super) fn run(command: Command) -> Result<(), Status> {
         }
         Command::Check { file } => answer(&file, lambda::check),
         Command::Compare { fuel, file } => {
-            answer(&file, |sources, file| lambda::compare(sources, file, fuel))
+            let limits = limits(Some(fuel), None)?;
+            answer(&file, |sources, file| lambda::compare(sources, file, limits))
         }
     }
 }
@@ -109,6 +110,11 @@ fn answer(
     print(&format_args!("{text}\n"))
 }
 
+fn limits(fuel: Option<u64>, heap_limit: Option<usize>) -> Result<Limits, Status> {
+    let bytes = heap_options(heap_limit)?.limit_in_bytes;
+    Ok(Limits { fuel, bytes: bytes.or_else(|| Some(HeapOptions::default_limit_in_bytes())) })
+}
+
 fn eval(options: &Eval) -> Result<(), Status> {
     let &Eval { machine, trace, fuel, right_to_left, heap_limit, ref file } = options;
     if trace && machine == Machine::Native {
@@ -116,8 +122,7 @@ fn eval(options: &Eval) -> Result<(), Status> {
     }
     let order = if right_to_left { Order::RightToLeft } else { Order::LeftToRight };
     let mut output = BufWriter::new(std::io::stdout());
-    let mut meter = Meter::new(fuel);
-    meter.limit_in_bytes = heap_limit.unwrap_or(meter.limit_in_bytes);
+    let mut meter = Meter::new(limits(fuel, heap_limit)?);
     meter.trace = trace.then_some(&mut output);
     let (sources, file, evaluation) =
         read(file, |sources, file| lambda::evaluate(sources, file, machine, order, &mut meter))?;

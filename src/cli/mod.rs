@@ -84,9 +84,14 @@ fn print(text: &dyn std::fmt::Display) -> Result<(), Status> {
     }
 }
 
-fn new_instance(running: &Running) -> Result<Instance, Status> {
+fn heap_options(limit_in_bytes: Option<usize>) -> Result<HeapOptions, Status> {
     let mut options = HeapOptions::from_environment().map_err(|reason| refuse(&reason, USAGE))?;
-    options.limit_in_bytes = running.heap_limit.or(options.limit_in_bytes);
+    options.limit_in_bytes = limit_in_bytes.or(options.limit_in_bytes);
+    Ok(options)
+}
+
+fn new_instance(running: &Running) -> Result<Instance, Status> {
+    let options = heap_options(running.heap_limit)?;
     Instance::new(options).map_err(|_| refuse(NO_HEAP, ERROR_STATUS as Status))
 }
 

@@ -2,20 +2,20 @@
 
 use clap::ValueEnum;
 
-use super::machines::{Fault, Meter, run_cek};
+use super::machines::{Fault, Limits, Meter, run_cek};
 use super::styles::{Refusal, Style};
 use super::term::{Kind, Order, Origin, Term};
 use crate::source::Diagnostic;
 
 /// The table for a closed term. All rows run on the `cek` machine, so their steps are comparable.
-pub(super) fn table(term: &Term, fuel: u64) -> String {
+pub(super) fn table(term: &Term, limits: Limits) -> String {
     let mut rows = vec![["style", "size", "administrative", "steps", "result"].map(String::from)];
-    rows.push(row("source".into(), term, term, fuel));
+    rows.push(row("source".into(), term, term, limits));
     for style in Style::value_variants() {
         let refused = |why| [style.to_string(), "-".into(), "-".into(), "-".into(), why];
         rows.push(match style.translate(term) {
             Ok(translation) => {
-                row(style.to_string(), &translation, &style.program(&translation), fuel)
+                row(style.to_string(), &translation, &style.program(&translation), limits)
             }
             Err(Refusal::Assignment(_)) => refused("refused: assignment".into()),
             Err(Refusal::TooLarge { limit }) => refused(format!("too large: over {limit} nodes")),
@@ -29,8 +29,8 @@ pub(super) fn table(term: &Term, fuel: u64) -> String {
     lines.collect::<Vec<_>>().join("\n")
 }
 
-fn row(name: String, term: &Term, program: &Term, fuel: u64) -> [String; 5] {
-    let mut meter = Meter::new(Some(fuel));
+fn row(name: String, term: &Term, program: &Term, limits: Limits) -> [String; 5] {
+    let mut meter = Meter::new(limits);
     let result = match run_cek(program, Order::LeftToRight, &mut meter).map_err(|f| *f) {
         Ok(answer) => answer.to_string(),
         Err(Fault::OutOfFuel { .. }) => "out of fuel".into(),

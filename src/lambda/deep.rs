@@ -15,9 +15,26 @@ thread_local! {
     static POSTPONED_DROPS: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
 }
 
-/// The memory that this thread holds in [`Shared`] values and in the stack that [`deeper`] added.
+/// The memory that this thread holds in [`Shared`] values, in the stack that [`deeper`] added, and
+/// under a [`Charge`].
 pub(super) fn bytes_in_use() -> usize {
     BYTES_IN_USE.get()
+}
+
+/// Counts some bytes as in use for as long as it lives.
+pub(super) struct Charge(usize);
+
+impl Charge {
+    pub fn new(bytes: usize) -> Charge {
+        BYTES_IN_USE.set(bytes_in_use() + bytes);
+        Charge(bytes)
+    }
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        BYTES_IN_USE.set(bytes_in_use() - self.0);
+    }
 }
 
 /// Makes a recursive call, on a new segment of stack if this one is nearly full.
@@ -33,10 +50,8 @@ pub(super) fn deeper<T>(call: impl FnOnce() -> T) -> T {
 #[cold]
 fn on_new_segment<T>(call: impl FnOnce() -> T) -> T {
     const SEGMENT_IN_BYTES: usize = 8 << 20;
-    BYTES_IN_USE.set(bytes_in_use() + SEGMENT_IN_BYTES);
-    let result = stacker::grow(SEGMENT_IN_BYTES, call);
-    BYTES_IN_USE.set(bytes_in_use() - SEGMENT_IN_BYTES);
-    result
+    let _segment = Charge::new(SEGMENT_IN_BYTES);
+    stacker::grow(SEGMENT_IN_BYTES, call)
 }
 
 /// An `Rc` that can be a link in a chain of any length. It is empty only while it is dropped.

@@ -17,8 +17,15 @@ pub(super) fn lower(term: &Term, order: Order, fuel: Option<u64>) -> Tree {
     let mut tree = Tree::default();
     let span = term.span().expect("only a term that was read is compiled");
     let (exit, result) = (tree.variable("exit"), tree.variable("result"));
-    let variables = FxHashMap::default();
-    let mut lowering = Lowering { tree, variables, order, exit, fuel: None, span, procedure: None };
+    let mut lowering = Lowering {
+        tree,
+        variables: FxHashMap::default(),
+        order,
+        exit,
+        fuel: None,
+        span,
+        procedure: None,
+    };
     if let Some(calls) = fuel {
         let (tank, full) = (lowering.tree.variable("fuel"), lowering.integer(&calls.into()));
         lowering.tree.top_level.push((Some(tank), full));
@@ -155,12 +162,12 @@ impl Lowering {
         let Some((tank, calls)) = self.fuel else { return body };
         let site = self.site(None);
         let [tested, spent] = [(); 2].map(|()| self.tree.add(Form::Variable(tank, Some(site))));
-        let report = [self.text(&out_of_fuel(calls)), self.constant(Constant::Boolean(false))];
+        let report = [self.text(&out_of_fuel(calls)), self.constant(Constant::Null)];
         let one = self.integer(&IBig::ONE);
         let less = self.primitive("-", Primitive::Subtract, [spent, one]);
         let spend = self.tree.add(Form::Assign(tank, less));
         let proceed = self.tree.add(Form::Sequence(vec![spend], body));
-        let choice = Form::If(self.is_zero(tested), self.native("uncaught", report), proceed);
+        let choice = Form::If(self.is_zero(tested), self.native("fail", report), proceed);
         self.tree.add(choice)
     }
 

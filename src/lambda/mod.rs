@@ -22,7 +22,7 @@ mod syntax;
 mod term;
 mod types;
 
-pub(crate) use self::machines::{Fault, Machine, Meter};
+pub(crate) use self::machines::{Fault, Limits, Machine, Meter};
 pub(crate) use self::styles::Style;
 use self::syntax::{parse, parse_closed};
 pub(crate) use self::term::Order;
@@ -77,7 +77,7 @@ pub(crate) fn evaluate(
     Ok(match machine.runner().map(|run| run(&term, order, meter)) {
         Some(Ok(answer)) => Evaluation::Finished(answer.to_string()),
         Some(Err(fault)) => Evaluation::Failed(fault),
-        None => Evaluation::Compiled(Box::new(lower::lower(&term, order, meter.fuel))),
+        None => Evaluation::Compiled(Box::new(lower::lower(&term, order, meter.limits.fuel))),
     })
 }
 
@@ -91,7 +91,7 @@ pub(crate) fn check(sources: &Sources, file: FileId) -> Checked<String> {
     Ok(check::report(&parse(sources, file)?, sources.file(file)))
 }
 
-/// A table of a term in every style, each of which may take `fuel` steps.
-pub(crate) fn compare(sources: &Sources, file: FileId, fuel: u64) -> Checked<String> {
-    Ok(compare::table(&parse_closed(sources, file)?, fuel))
+/// A table of a term in every style, each of which runs within the limits.
+pub(crate) fn compare(sources: &Sources, file: FileId, limits: Limits) -> Checked<String> {
+    Ok(compare::table(&parse_closed(sources, file)?, limits))
 }

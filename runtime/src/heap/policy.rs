@@ -19,6 +19,13 @@ pub struct HeapOptions {
     pub stress: bool,
 }
 
+impl HeapOptions {
+    /// The limit that applies if none is given.
+    pub fn default_limit_in_bytes() -> usize {
+        memory::available_bytes() / 4
+    }
+}
+
 pub(super) struct Policy {
     options: HeapOptions,
     pub(super) nursery_bytes: usize,
@@ -42,7 +49,7 @@ impl Policy {
 
     /// The default is worked out on first use, which a short program never reaches.
     pub(super) fn limit_in_bytes(&mut self) -> usize {
-        *self.options.limit_in_bytes.get_or_insert_with(|| memory::available_bytes() / 4)
+        *self.options.limit_in_bytes.get_or_insert_with(HeapOptions::default_limit_in_bytes)
     }
 
     /// A nursery that much survives is too small for the lifetimes of the program's objects.

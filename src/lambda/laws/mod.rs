@@ -10,7 +10,7 @@ use clap::ValueEnum;
 use self::generate::{Features, for_programs};
 use super::compare::administrative_redexes;
 use super::forms::{anf_flaw, cps_flaws, monadic_flaw};
-use super::machines::{Answer, Fault, Machine, Meter, run_cek};
+use super::machines::{Answer, Fault, Limits, Machine, Meter, run_cek};
 use super::styles::{Refusal, Style};
 use super::syntax::{parse, print};
 use super::term::{Kind, Order, Term};
@@ -37,9 +37,13 @@ fn read(text: &str) -> Term {
     parse(&sources, file).unwrap_or_else(|errors| panic!("{text}: {errors:?}"))
 }
 
+fn fueled(steps: u64) -> Meter<'static> {
+    Meter::new(Limits { fuel: Some(steps), bytes: None })
+}
+
 fn run(machine: Machine, term: &Term, order: Order, fuel: u64) -> Ending {
     machine.accept(term).unwrap();
-    match machine.runner().unwrap()(term, order, &mut Meter::new(Some(fuel))).map_err(|it| *it) {
+    match machine.runner().unwrap()(term, order, &mut fueled(fuel)).map_err(|it| *it) {
         Ok(answer) => Ending::Answer(answer),
         Err(Fault::Stuck(_)) => Ending::Stuck,
         Err(Fault::OutOfFuel { .. }) => Ending::Diverged,
@@ -147,7 +151,7 @@ fn a_translation_makes_only_tail_calls_and_needs_few_frames() {
     for_programs(CASES, Features::ALL, |text| {
         for (style, program) in cps_programs(&read(text)) {
             assert!(cps_flaws(&program).is_empty(), "{style}");
-            let mut meter = Meter::new(Some(FUEL));
+            let mut meter = fueled(FUEL);
             _ = run_cek(&program, Order::LeftToRight, &mut meter);
             assert!(meter.most_frames <= 2, "{style}: {} frames", meter.most_frames);
         }
@@ -156,7 +160,7 @@ fn a_translation_makes_only_tail_calls_and_needs_few_frames() {
 
 #[test]
 fn a_term_in_direct_style_needs_many_frames() {
-    let mut meter = Meter::new(None);
+    let mut meter = fueled(FUEL);
     let term = read(r"let rec f = \n. if0 n then 0 else 1 + f (n - 1) in f 100");
     run_cek(&term, Order::LeftToRight, &mut meter).unwrap();
     assert!(meter.most_frames >= 100);

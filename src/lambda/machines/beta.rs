@@ -14,7 +14,7 @@
 
 use super::Answer;
 use super::direct::{self, Environment, Value};
-use super::meter::{Meter, Outcome};
+use super::meter::{Limits, Meter, Outcome};
 use super::stack::Stack;
 use super::substitute::Substitution;
 use crate::lambda::syntax::settle;
@@ -105,6 +105,6 @@ impl Machine {
 
     /// The value of a term that makes no call, which is not counted as a step.
     fn trivial(&self, term: &Term, env: &Environment) -> Outcome<Value> {
-        direct::run(term, env, self.order, &mut Meter::new(None))
+        direct::run(term, env, self.order, &mut Meter::new(Limits::default()))
     }
 }

@@ -66,7 +66,7 @@ pub(super) fn rule(term: &Term, env: Environment, k: Stack<Frame>, order: Order)
     let push =
         |part, then| State::Evaluate(part, env.clone(), k.clone().push(Frame(then, term.clone())));
     match term.kind().clone() {
-        Kind::Integer(n) => State::Return(k, Value::Integer(n)),
+        Kind::Integer(n) => State::Return(k, Value::integer(n)),
         Kind::Variable(x) => State::send(k, env.lookup(&x)),
         Kind::Halt => State::Return(k, Value::Halt),
         Kind::Lambda(x, e) => State::Return(k, Value::Closure(x, e, env)),

@@ -85,7 +85,7 @@ impl Task {
 pub(super) fn rule(task: &Task, order: Order) -> Outcome<Jump> {
     let Task { term, env, k } = task;
     match term.kind().clone() {
-        Kind::Integer(n) => k.send(Value::Integer(n)),
+        Kind::Integer(n) => k.send(Value::integer(n)),
         Kind::Variable(x) => k.send(env.lookup(&x)),
         Kind::Halt => k.send(Value::Halt),
         Kind::Lambda(x, e) => k.send(Value::Closure(x, e, env.clone())),

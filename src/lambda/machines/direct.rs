@@ -72,7 +72,7 @@ impl Interpreter<'_, '_> {
     fn rule(&mut self, term: &Term, env: &Environment) -> Result<Next, Exit> {
         use Next::{Evaluate, Return};
         Ok(match term.kind() {
-            Kind::Integer(n) => Return(Value::Integer(n.clone())),
+            Kind::Integer(n) => Return(Value::integer(n.clone())),
             Kind::Variable(x) => Return(env.lookup(x)),
             Kind::Halt => Return(Value::Halt),
             Kind::Lambda(x, e) => Return(Value::closure(x, e, env)),

@@ -36,21 +36,31 @@ impl Fault {
 
 impl From<Fault> for Diagnostic {
     fn from(fault: Fault) -> Diagnostic {
-        Diagnostic::unplaced(match fault {
-            Fault::Stuck(error) => return error,
-            Fault::OutOfFuel { steps } => out_of_fuel(steps),
+        match fault {
+            Fault::Stuck(error) => error,
+            Fault::OutOfFuel { steps } => Diagnostic::unplaced(out_of_fuel(steps)),
             Fault::OutOfMemory { limit_in_bytes } => {
-                format!("out of memory: the machine's limit is {} MiB", limit_in_bytes >> 20)
+                let limit = limit_in_bytes.div_ceil(1 << 20);
+                Diagnostic::unplaced(format!("out of memory: the limit is {limit} MiB"))
+                    .with_help("if the term does end, `--heap-limit` gives it more")
             }
-            Fault::Output(error) => format!("cannot write the trace: {error}"),
-        })
+            Fault::Output(error) => {
+                Diagnostic::unplaced(format!("cannot write the trace: {error}"))
+            }
+        }
     }
+}
+
+/// How many steps a run may take, and how much memory.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Limits {
+    pub fuel: Option<u64>,
+    pub bytes: Option<usize>,
 }
 
 /// The limits of one run, and what it has used.
 pub(crate) struct Meter<'a> {
-    pub fuel: Option<u64>,
-    pub limit_in_bytes: usize,
+    pub limits: Limits,
     pub trace: Option<&'a mut dyn Write>,
     pub steps: u64,
     /// The most frames that the continuation has had, on a machine that has frames.
@@ -58,8 +68,8 @@ pub(crate) struct Meter<'a> {
 }
 
 impl Meter<'_> {
-    pub fn new(fuel: Option<u64>) -> Self {
-        Meter { fuel, limit_in_bytes: 4 << 30, trace: None, steps: 0, most_frames: 0 }
+    pub fn new(limits: Limits) -> Self {
+        Meter { limits, trace: None, steps: 0, most_frames: 0 }
     }
 
     /// Adds a state to the trace, if there is one.
@@ -77,11 +87,11 @@ impl Meter<'_> {
 
     /// Pays for a step.
     pub(super) fn tick(&mut self) -> Outcome<()> {
-        if self.fuel == Some(self.steps) {
+        if self.limits.fuel == Some(self.steps) {
             return Err(Box::new(Fault::OutOfFuel { steps: self.steps }));
         }
-        if bytes_in_use() > self.limit_in_bytes {
-            return Err(Box::new(Fault::OutOfMemory { limit_in_bytes: self.limit_in_bytes }));
+        if let Some(limit_in_bytes) = self.limits.bytes.filter(|&limit| bytes_in_use() > limit) {
+            return Err(Box::new(Fault::OutOfMemory { limit_in_bytes }));
         }
         self.steps += 1;
         Ok(())

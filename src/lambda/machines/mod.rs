@@ -24,7 +24,7 @@ use clap::ValueEnum;
 use dashu_int::IBig;
 
 use self::meter::Outcome;
-pub(crate) use self::meter::{Fault, Meter};
+pub(crate) use self::meter::{Fault, Limits, Meter};
 use self::value::Value;
 use super::term::{Kind, Order, Term};
 use super::{FUNCTION, forms};
@@ -101,7 +101,7 @@ pub(super) enum Answer {
 impl<K> From<Value<K>> for Answer {
     fn from(value: Value<K>) -> Answer {
         match value {
-            Value::Integer(n) => Answer::Integer(n),
+            Value::Integer(n) => Answer::Integer(n.0.clone()),
             _ => Answer::Function,
         }
     }

@@ -44,11 +44,11 @@ impl Substitution {
 
     fn value(&mut self, value: &Value) -> Term {
         match value {
-            Value::Integer(n) if *n < IBig::ZERO => {
-                let [zero, magnitude] = [IBig::ZERO, -n].map(|n| Kind::Integer(n).into());
+            Value::Integer(n) if n.0 < IBig::ZERO => {
+                let [zero, magnitude] = [IBig::ZERO, -&n.0].map(|n| Kind::Integer(n).into());
                 Kind::Arithmetic(Operator::Subtract, zero, magnitude).into()
             }
-            Value::Integer(n) => Kind::Integer(n.clone()).into(),
+            Value::Integer(n) => Kind::Integer(n.0.clone()).into(),
             Value::Closure(x, e, env) => Kind::Lambda(x.clone(), self.term(e, env)).into(),
             Value::Halt => Kind::Halt.into(),
             Value::Continuation(never) => match *never {},

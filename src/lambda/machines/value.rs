@@ -7,12 +7,14 @@ use dashu_int::ops::BitTest;
 
 use super::environment::Environment;
 use super::meter::{Fault, Outcome};
+use crate::lambda::deep::{Charge, Shared};
 use crate::lambda::syntax::{excerpt, shorten};
 use crate::lambda::term::{Kind, Operator, Term, Variable};
 
 #[derive(Clone)]
 pub(super) enum Value<K: 'static> {
-    Integer(IBig),
+    /// An integer, whose digits count towards the limit on memory.
+    Integer(Shared<(IBig, Charge)>),
     /// `\x. e`, with the values of its free variables.
     Closure(Variable, Term, Environment<K>),
     /// The function `halt`.
@@ -24,6 +26,11 @@ pub(super) enum Value<K: 'static> {
 }
 
 impl<K: Clone> Value<K> {
+    pub fn integer(n: IBig) -> Value<K> {
+        let digits = Charge::new(n.bit_len() / 8);
+        Value::Integer(Shared::new((n, digits)))
+    }
+
     pub fn closure(x: &Variable, body: &Term, environment: &Environment<K>) -> Value<K> {
         Value::Closure(x.clone(), body.clone(), environment.clone())
     }
@@ -41,8 +48,8 @@ impl<K: Clone> Value<K> {
     pub fn arithmetic(place: &Term, operator: Operator, a: &Self, b: &Self) -> Outcome<Self> {
         /// Squaring in a loop would otherwise fill any memory within a few dozen steps.
         const MOST_BITS: usize = 1 << 27;
-        let (a, b) = (a.integer(place, operator.symbol())?, b.integer(place, operator.symbol())?);
-        Ok(Value::Integer(match operator {
+        let (a, b) = (a.operand(place, operator.symbol())?, b.operand(place, operator.symbol())?);
+        Ok(Value::integer(match operator {
             Operator::Add => a + b,
             Operator::Subtract => a - b,
             Operator::Multiply if a.bit_len() + b.bit_len() > MOST_BITS => {
@@ -55,13 +62,13 @@ impl<K: Clone> Value<K> {
 
     /// The arm that the `if0` at `place` takes when its test has this value.
     pub fn choose<T>(&self, place: &Term, zero: T, otherwise: T) -> Outcome<T> {
-        Ok(if self.integer(place, "if0")?.is_zero() { zero } else { otherwise })
+        Ok(if self.operand(place, "if0")?.is_zero() { zero } else { otherwise })
     }
 
-    fn integer(&self, place: &Term, operation: &str) -> Outcome<&IBig> {
+    fn operand(&self, place: &Term, operation: &str) -> Outcome<&IBig> {
         match self {
-            Value::Integer(n) => Ok(n),
-            _ => Err(Fault::at(place, format!("`{operation}` expected a number, got a function"))),
+            Value::Integer(n) => Ok(&n.0),
+            _ => Err(Fault::at(place, format!("{operation}: expected a number, got a function"))),
         }
     }
 
@@ -76,7 +83,7 @@ impl<K> fmt::Display for Value<K> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         const ROOM: usize = 30;
         match self {
-            Value::Integer(n) => write!(formatter, "{}", shorten(&n.to_string(), ROOM)),
+            Value::Integer(n) => write!(formatter, "{}", shorten(&n.0.to_string(), ROOM)),
             Value::Closure(x, body, _) => {
                 let lambda = Kind::Lambda(x.clone(), body.clone()).into();
                 write!(formatter, "<{}>", excerpt(&lambda, ROOM))

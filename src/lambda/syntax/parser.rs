@@ -230,7 +230,9 @@ impl<'a> Parser<'a> {
         };
         let error = Diagnostic::error(span, format!("expected {wanted}, found {found}"));
         Box::new(match self.peek() {
-            Token::Fixed(":=") => error.with_help("only a variable can be assigned"),
+            Token::Fixed(":=") => error.with_help(
+                "only a variable can be assigned, and as an operand that needs parentheses",
+            ),
             _ => error,
         })
     }

@@ -19,8 +19,8 @@ pub(super) fn check(
     expected: Type,
     halt: Option<Type>,
 ) -> Result<Types, Diagnostic> {
-    let (variables, equations) = (FxHashMap::default(), Vec::new());
-    let mut inference = Inference { types, halt, variables, equations };
+    let mut inference =
+        Inference { types, halt, variables: FxHashMap::default(), equations: Vec::new() };
     inference.expect(term, expected);
     let solution = inference.solve(&inference.equations).filter(Types::is_finite);
     solution.ok_or_else(|| inference.blame())
