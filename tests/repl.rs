@@ -30,6 +30,16 @@ fn values_are_written_and_definitions_can_be_replaced() {
 }
 
 #[test]
+fn names_that_hide_imports_or_await_them_keep_their_meaning() {
+    let input = "(define (square x) 'mine)\n\
+                 (define square (let ((old square)) (lambda (x) (list (old x)))))\n\
+                 (define (f) (map square (iota 1)))\n\
+                 (import (only (srfi 1) iota))\n\
+                 (f)";
+    assert_eq!(finish(start(), input), ("((mine))\n".into(), vec![], Some(0)));
+}
+
+#[test]
 fn errors_leave_it_as_it_was() {
     let input = "(define p (make-parameter 1))\n\
                  (parameterize ((p 2)) (car (p)))\n\

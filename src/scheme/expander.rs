@@ -164,6 +164,15 @@ impl<'a> Expander<'a> {
         result
     }
 
+    /// Does work that must not be cut short because of what the unit has used up.
+    pub fn unmetered<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (self.fuel, self.nesting);
+        (self.fuel, self.nesting) = (BASE_FUEL, 0);
+        let result = work(self);
+        (self.fuel, self.nesting) = outer;
+        result
+    }
+
     /// Works in a new local scope. The work may open more, and all are closed after it.
     pub fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Expansion<T>) -> Expansion<T> {
         let depth = self.scopes.current.depth;

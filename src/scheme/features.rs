@@ -15,7 +15,7 @@ const FEATURES: &[&str] = &[
     "full-unicode",
     "ratios",
     "posix",
-    "unix",
+    "unix", "linux",
     "little-endian",
     "pronk",
     concat!("pronk-", env!("CARGO_PKG_VERSION")),

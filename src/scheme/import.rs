@@ -30,11 +30,24 @@ impl Expander<'_> {
                 Some(own) => self.is_free(own.binding),
                 None => true,
             };
-            if replaces {
-                self.scopes.set(module, name, Some(Entry { binding, is_import: true }));
+            let entry = Some(Entry { binding, is_import: true });
+            if replaces && let Some(old) = self.scopes.set(module, name, entry) {
+                self.satisfy_earlier_uses(old.binding, binding, set);
             }
         }
         Ok(())
+    }
+
+    /// Gives an import to the procedures that earlier units compiled while its name was unbound.
+    fn satisfy_earlier_uses(&mut self, old: Binding, new: Binding, set: Syntax) {
+        if let Binding::Variable(free) = old
+            && self.is_free(old)
+            && let Some(Binding::Variable(import)) = self.force(new)
+        {
+            let value = self.reference(import, set);
+            let assignment = self.assign(free, value);
+            self.tree.top_level.push((None, assignment));
+        }
     }
 
     /// Whether a new import of a name replaces the old. A standard binding gives way to another.

@@ -68,6 +68,8 @@ pub(super) enum Reach {
 #[derive(Default)]
 pub(super) struct ModuleData {
     pub entries: FxHashMap<Identifier, Entry>,
+    /// The module whose imports it shares.
+    pub parent: Option<Module>,
     pub reach: Reach,
     /// Whether later units may define and redefine its variables.
     pub is_interactive: bool,
@@ -116,6 +118,9 @@ impl Scopes {
                 return Ok(entry);
             }
             let Some(original) = arena.original(identifier) else {
+                if let Some(&entry) = self.inherited(module).and_then(|it| it.get(&identifier)) {
+                    return Ok(entry);
+                }
                 let export = self.every_export.get(&identifier);
                 return (export.filter(|&&(_, reach)| reach <= module.reach))
                     .map(|&(binding, _)| Entry { binding, is_import: true })
@@ -123,6 +128,10 @@ impl Scopes {
             };
             (identifier, environment) = original;
         }
+    }
+
+    fn inherited(&self, module: &ModuleData) -> Option<&FxHashMap<Identifier, Entry>> {
+        module.parent.map(|parent| &self.modules[parent].entries)
     }
 
     /// The entry that the innermost scope itself has for an identifier.
@@ -201,6 +210,7 @@ impl Scopes {
         let module = &self.modules[self.current.module];
         let exports = self.every_export.iter().filter(|(_, (_, reach))| *reach <= module.reach);
         let exports = exports.map(|(name, _)| name);
-        self.locals.keys().chain(module.entries.keys()).chain(exports).copied()
+        let inherited = self.inherited(module).into_iter().flat_map(FxHashMap::keys);
+        self.locals.keys().chain(module.entries.keys()).chain(inherited).chain(exports).copied()
     }
 }

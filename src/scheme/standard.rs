@@ -159,7 +159,7 @@ impl Expander<'_> {
             let Some(form) = self.standard.unread.remove(&**name) else {
                 return name.strip_prefix('%').and_then(Primitive::named).map(Binding::Primitive);
             };
-            if let Err(error) = self.read_standard(form) {
+            if let Err(error) = self.unmetered(|this| this.read_standard(form)) {
                 self.errors.push(*error);
             }
             known(self)

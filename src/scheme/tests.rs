@@ -32,8 +32,11 @@ fn every_standard_definition_expands_and_every_export_exists() {
     assert!(
         messages.is_empty() && missing.is_empty(),
         "{}missing: {missing:?}",
-        rendered(&sources, &messages)
-    );
+        rendered(&sources, &messages));
+    // A unit that reached such a procedure, but not the assignment, would take it for a constant.
+    let mut top_level = state.locations.values().filter(|it| it.module.is_some());
+    let changing = top_level.find(|it| it.is_assigned && it.arity.is_some());
+    assert_eq!(changing.map(|it| &it.name), None);
 }
 
 /// The first error in a program, if it has any.

@@ -24,10 +24,27 @@
       (%fail "expected an environment, got" (list environment))))
 
 ;; The thunk runs the libraries that nothing has imported before.
-(define (environment . import-sets)
-  (let ((module (ask-compiler 'new-module)))
+(define (module-importing import-sets)
+  (let ((module (ask-compiler 'new-module #f)))
     ((ask-compiler 'import import-sets module))
-    (make-environment module)))
+    module))
+
+;; Programs ask for the same environment in a loop, so modules that import only the report's
+;; libraries are kept. Each environment is a child of one, and has its own definitions.
+(define report-modules '())
+
+(define (report-library? set)
+  (and (list? set) (= (length set) 2) (eq? (car set) 'scheme)))
+
+(define (imports-for sets)
+  (cond ((not (every report-library? sets)) (module-importing sets))
+        ((assoc sets report-modules) => cdr)
+        (else (let ((module (module-importing sets)))
+                (set! report-modules (alist-cons (map list-copy sets) module report-modules))
+                module))))
+
+(define (environment . import-sets)
+  (make-environment (ask-compiler 'new-module (imports-for import-sets))))
 
 (define the-interaction-environment
   (make-environment (ask-compiler 'interaction-module)))

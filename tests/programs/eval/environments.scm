@@ -13,6 +13,7 @@
 (show (eval '(exact->inexact 1) (scheme-report-environment 5))
       ((eval '(lambda (x) (if x 1 2)) (null-environment 5)) #f)
       (outcome (eval 'car (null-environment 5))))
+(show (outcome (eval 'helper (environment '(scheme base)))))
 (show (call-with-values (lambda () (eval '(values 1 2) one)) list))
 
 ;; A form that does not compile defines nothing, and spoils nothing.
