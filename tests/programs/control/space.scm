@@ -1,8 +1,8 @@
-;; options: --heap-limit 4M
+;; options: --heap-limit 1M
 ;; Loops of captures and resumptions run in constant space.
 (import (scheme base) (scheme write) (srfi 158) (pronk control) (pronk effects))
 (define (show . items) (write items) (newline))
-(define turns 50000)
+(define turns 20000)
 (define (repeat step) (do ((turn 0 (+ turn 1))) ((= turn turns) 'done) (step turn)))
 (define-effect tick)
 

@@ -72,7 +72,7 @@
             (previous (set-entry-next! previous (entry-next entry)))
             (else (vector-set! buckets index (entry-next entry)))))))
 
-;; `visit` may move the entry that it is given to another chain, and may then be given it again.
+;; `visit` may move the entry that it is given to another chain.
 (define-inline (fold-entries visit seed buckets)
   (let walk ((index 0) (entry #f) (seed seed))
     (cond (entry (let ((next (entry-next entry))) (walk index next (visit entry seed))))
@@ -85,19 +85,30 @@
   (set-entry-hash! entry (hash-of-address (entry-key entry)))
   (link-entry! table entry))
 
-;; This allocates next to nothing, so it cannot keep bringing on the collections that undo it.
+;; The entries wait in one long chain, and not in a list: allocating for each would keep bringing on
+;; the collections that undo this work.
+(define (relink-all! table)
+  (let* ((buckets (table-buckets table))
+         (chain (fold-entries (lambda (entry rest) (set-entry-next! entry rest) entry) #f buckets)))
+    (vector-fill! buckets #f)
+    (let relink ((entry chain))
+      (when entry
+        (let ((next (entry-next entry)))
+          (if (< (entry-hash entry) 0) (link-by-address! table entry) (link-entry! table entry))
+          (relink next))))))
+
 (define (follow-moved-keys! table)
-  (define (relink! entry)
-    (unless (or (entry-deleted? entry) (<= 0 (entry-hash entry)))
-      (unlink-entry! table entry)
-      (link-by-address! table entry)))
   (let ((young (table-young table)) (majors (table-majors table)))
     (set-table-young! table '())
     (set-table-minors! table (%minor-collections))
     (set-table-majors! table (%major-collections))
     (if (eq? majors (table-majors table))
-        (for-each relink! young)
-        (fold-entries (lambda (entry seed) (relink! entry)) #f (table-buckets table)))))
+        (for-each (lambda (entry)
+                    (unless (entry-deleted? entry)
+                      (unlink-entry! table entry)
+                      (link-by-address! table entry)))
+                  young)
+        (relink-all! table))))
 
 (define (grow-buckets! table)
   (let ((old (table-buckets table)))
