@@ -4,7 +4,6 @@
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
 
 use pronk_runtime::reader::{Datums, Input, Reader};
 use pronk_runtime::{Failure, Instance, Outcome};
@@ -48,10 +47,9 @@ impl Prompt {
         names: impl FnOnce() -> Vec<Name>,
     ) -> Result<Option<String>, String> {
         let Prompt::Terminal(editor) = self else {
-            instance.heap.registers().interrupt.store(false, Ordering::Relaxed);
             return match piped_entry(instance) {
                 Ok(text) => Ok(Some(text).filter(|text| !text.is_empty())),
-                Err(Failure::Interrupted) => Ok(Some(String::new())),
+
                 Err(Failure::Error(error)) => Err(error.message),
                 Err(_) => Err("a line of the input does not fit in the heap".into()),
             };

@@ -13,7 +13,7 @@ use super::{Status, new_instance, print, reject, show};
 use crate::Timings;
 use crate::engine::{Loader, Options};
 use crate::scheme::{Load, Session};
-use crate::source::Sources;
+use crate::source::{Diagnostic, Sources};
 
 /// How a session compiles its units.
 pub(super) fn loading_with(loader: &Loader) -> Box<Load> {
@@ -43,13 +43,11 @@ pub(super) fn run(compiling: &Compiling, running: &Running) -> Result<(), Status
     instance.command_line = vec!["pronk".into()];
     let options = Options { level: compiling.level, interpret: running.interpret, polls: true };
     let loader = Loader::new(options, Timings::default());
-    let session =
-        Session::empty(&compiling.include_directories, loading_with(&loader)).map_err(|error| {
-            reject(&[crate::source::Diagnostic { span: None, ..error }], &Sources::default())
-        })?;
+    let session = Session::empty(&compiling.include_directories, loading_with(&loader))
+        .map_err(|error| reject(&[Diagnostic { span: None, ..error }], &Sources::default()))?;
     let session = attach(session, &mut instance);
     let mut repl = Repl { instance, loader, session, reset: None };
-    let _interrupts = Interrupts::divert_to(&repl.instance.heap.registers().interrupt);
+
     let mut prompt = Prompt::new();
     let ending = loop {
         match prompt.entry(&mut repl.instance, || repl.session.borrow_mut().names()) {
@@ -93,8 +91,10 @@ impl Repl {
     }
 
     fn call(&mut self, thunk: Value) -> Result<Value, Stop> {
-        self.instance.heap.registers().interrupt.store(false, Ordering::Relaxed);
+        let interrupts = Interrupts::divert_to(&self.instance.heap.registers().interrupt);
         let ending = self.loader.run(&mut self.instance, thunk);
+        drop(interrupts);
+        self.instance.heap.registers().interrupt.store(false, Ordering::Relaxed);
         match self.instance.flush_ports() {
             Err(failure) if ending.is_ok() => Err(self.instance.stop(failure)),
             _ => ending,
@@ -125,8 +125,9 @@ impl Repl {
 /// The flag that Ctrl-C sets, while there is an `Interrupts`.
 static INTERRUPT: AtomicPtr<AtomicBool> = AtomicPtr::new(std::ptr::null_mut());
 
-/// While this lives, Ctrl-C stops the running form and not the process.
-struct Interrupts;
+/// While this lives, Ctrl-C stops the running form and not the process. It holds the action
+/// that it replaced, which may be the line editor's.
+struct Interrupts(libc::sigaction);
 
 impl Interrupts {
     /// The result must be dropped before the heap that the flag is in.
@@ -136,23 +137,24 @@ impl Interrupts {
             unsafe { &*INTERRUPT.load(Ordering::Relaxed) }.store(true, Ordering::Relaxed);
         }
         INTERRUPT.store(std::ptr::from_ref(flag).cast_mut(), Ordering::Relaxed);
-        handle_interrupts_with(note_interrupt as *const () as libc::sighandler_t);
-        Interrupts
+        let sa_sigaction = note_interrupt as *const () as libc::sighandler_t;
+        // SAFETY: zeroes are an empty mask and no flags. So system calls are not restarted, and
+        // Ctrl-C also stops a form that is waiting for input. The handler only stores to an atomic.
+        unsafe {
+            let mut replaced = std::mem::zeroed();
+            libc::sigaction(
+                libc::SIGINT,
+                &libc::sigaction { sa_sigaction, ..std::mem::zeroed() },
+                &mut replaced,
+            );
+            Interrupts(replaced)
+        }
     }
 }
 
 impl Drop for Interrupts {
     fn drop(&mut self) {
-        handle_interrupts_with(libc::SIG_DFL);
-    }
-}
-
-/// System calls are not restarted, so that Ctrl-C also stops a form that is waiting for input.
-fn handle_interrupts_with(handler: libc::sighandler_t) {
-    // SAFETY: zeroes are an action with no flags and an empty mask, and both handlers are
-    // async-signal-safe.
-    unsafe {
-        let action = libc::sigaction { sa_sigaction: handler, ..std::mem::zeroed() };
-        libc::sigaction(libc::SIGINT, &action, std::ptr::null_mut());
+        // SAFETY: this action was in force before.
+        unsafe { libc::sigaction(libc::SIGINT, &self.0, std::ptr::null_mut()) };
     }
 }

@@ -226,7 +226,9 @@ impl Expander<'_> {
         let own = self.scopes.innermost(name).filter(|entry| !entry.is_import);
         if let Some(Entry { binding: Binding::Variable(location), .. }) = own {
             let status = &mut self.locations[location].status;
-if *status == Status::Free { *status = Status::Declared; }
+            if *status == Status::Free {
+                *status = Status::Declared;
+            }
             return Ok(Target { location, binder, is_repeated: true });
         }
         let location = self.new_location(binder, name, Status::Declared);

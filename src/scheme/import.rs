@@ -8,7 +8,6 @@ use super::keyword::Special;
 use super::report::near_miss;
 use super::scope::{Binding, Entry};
 use super::syntax::{Identifier, Syntax};
-use crate::source::{Diagnostic, Severity};
 
 type ImportSet = Vec<(Identifier, Binding)>;
 
@@ -60,8 +59,7 @@ impl Expander<'_> {
                 let name = self.syntax.name(name);
                 let message =
                     format!("this import hides another `{name}` that was imported before");
-                let warning =
-                    Diagnostic { severity: Severity::Warning, ..self.error(set, message) };
+                let warning = self.warning(set, message);
                 self.warnings
                     .push(warning.with_help("`except`, `rename` or `prefix` keeps them apart"));
                 true

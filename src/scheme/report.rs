@@ -6,7 +6,7 @@ use super::location::{Arity, Location};
 use super::scope::Binding;
 use super::syntax::Syntax;
 use crate::cps::Name;
-use crate::source::{Diagnostic, Severity};
+use crate::source::Diagnostic;
 
 /// How many errors, or warnings, of a unit are shown.
 const MESSAGE_LIMIT: usize = 100;
@@ -69,6 +69,11 @@ impl Expander<'_> {
             }
             _ => error,
         }
+    }
+
+    pub(super) fn warning(&self, syntax: Syntax, message: String) -> Diagnostic {
+        let related = self.error(syntax, "").related;
+        Diagnostic { related, ..Diagnostic::warning(self.syntax.span(syntax), message) }
     }
 
     /// The error for a special form with a bad part.
@@ -135,7 +140,7 @@ impl Expander<'_> {
         let operator = self.syntax.pair(call).map_or(call, |(operator, _)| operator);
         let name = self.syntax.describe(operator);
         let message = format!("`{name}` takes {expected}, but this call gives it {count}");
-        let mut warning = Diagnostic { severity: Severity::Warning, ..self.error(call, message) };
+        let mut warning = self.warning(call, message);
         let data = &self.locations[callee];
         if data.standard.is_none() {
             warning = warning.with_related(self.syntax.span(data.binder), "defined here");

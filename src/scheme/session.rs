@@ -129,8 +129,8 @@ impl Session {
         let compiled = match (&*instance.symbols.name(verb).clone(), &words[1..]) {
             ("interaction-module", []) => return Ok(Value::index(self.interaction.index())),
             ("new-module", &[parent]) => {
- let parent = index(parent).ok().map(Module::new);
- let module = ModuleData { parent, is_interactive: true, ..ModuleData::default() };
+                let parent = index(parent).ok().map(Module::new);
+                let module = ModuleData { parent, is_interactive: true, ..ModuleData::default() };
                 return Ok(Value::index(self.state.scopes.modules.push(module).index()));
             }
             ("read", &[file, module]) => {

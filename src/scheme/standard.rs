@@ -4,9 +4,10 @@
 //! index of names is made without reading them. A form is read when its name is first resolved, and
 //! expanded when a unit first needs its value.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 use super::body::Item;
@@ -16,6 +17,7 @@ use super::location::Location;
 use super::scope::{Binding, Module};
 use super::syntax::{Identifier, Syntax};
 use crate::cps::Primitive;
+use crate::graph;
 use crate::source::{FileId, Span};
 use crate::tree::{Definition, Form};
 
@@ -97,17 +99,18 @@ pub(super) struct Standard {
 pub(super) struct Reached {
     /// In the order in which they were first needed.
     forms: Vec<StandardForm>,
-    is_listed: SecondaryMap<StandardForm, bool>,
-    /// Those that have been mentioned since this was last emptied.
-    mentioned: Vec<StandardForm>,
+    positions: FxHashMap<StandardForm, usize>,
+    /// The positions of those that have been mentioned since this was last emptied.
+    mentioned: Vec<usize>,
 }
 
 impl Reached {
     pub fn add(&mut self, form: StandardForm) {
-        if !std::mem::replace(&mut self.is_listed[form], true) {
+        let position = *self.positions.entry(form).or_insert(self.forms.len());
+        if position == self.forms.len() {
             self.forms.push(form);
         }
-        self.mentioned.push(form);
+        self.mentioned.push(position);
     }
 }
 
@@ -191,73 +194,32 @@ impl Expander<'_> {
 
     /// Expands every form that the unit has reached, and gives them in an order that can run.
     pub(super) fn standard_definitions(&mut self) -> Expansion<Vec<Definition>> {
-        let mut ordering = Ordering::default();
-        let mut next = 0;
-        while let Some(&form) = self.reached.forms.get(next) {
-            next += 1;
+        let (mut expanded, mut needs) = (Vec::new(), Vec::new());
+        while let Some(&form) = self.reached.forms.get(expanded.len()) {
             self.reached.mentioned.clear();
             let mut definitions = Vec::new();
             for item in self.standard.forms[form].items.clone().iter().flat_map(|items| &**items) {
                 self.within(Module::STANDARD, |this| this.item(item, &mut definitions))?;
             }
-            let is_inert = definitions.iter().all(|&(_, value)| {
-                matches!(self.tree.expressions[value], Form::Lambda(_) | Form::Constant(_))
-            });
-            let needs = std::mem::take(&mut self.reached.mentioned);
-            ordering.nodes[form] = Node { definitions, is_inert, needs, position: None };
+            expanded.push(definitions);
+            needs.push(std::mem::take(&mut self.reached.mentioned));
         }
-        for &form in &self.reached.forms {
-            ordering.visit(form);
+        let runs_code = |&(_, value): &Definition| {
+            !matches!(self.tree.expressions[value], Form::Lambda(_) | Form::Constant(_))
+        };
+        let mut ordered = Vec::new();
+        for mut component in graph::components(&needs) {
+            // Among forms that need each other, the procedures must exist before anything calls them.
+            component.sort_by_key(|&form| (expanded[form].iter().any(runs_code), Reverse(form)));
+            component.into_iter().for_each(|form| ordered.append(&mut expanded[form]));
         }
-        Ok(ordering.output)
+        Ok(ordered)
     }
 
     /// Every name that has not been read yet.
     #[cfg(test)]
     pub(super) fn unread_standard_names(&self) -> Vec<&'static str> {
         self.standard.unread.keys().copied().collect()
-    }
-}
-
-/// Puts forms after those that they need, by Tarjan's algorithm. Among forms that need each other,
-/// those that run no code go first.
-#[derive(Default)]
-struct Ordering {
-    nodes: SecondaryMap<StandardForm, Node>,
-    stack: Vec<StandardForm>,
-    output: Vec<Definition>,
-}
-
-#[derive(Clone, Default)]
-struct Node {
-    definitions: Vec<Definition>,
-    is_inert: bool,
-    needs: Vec<StandardForm>,
-    /// Where it is on the stack, or `usize::MAX` once it has been put out.
-    position: Option<usize>,
-}
-
-impl Ordering {
-    /// Gives the lowest position on the stack that can be reached from a form.
-    fn visit(&mut self, form: StandardForm) -> usize {
-        if let Some(position) = self.nodes[form].position {
-            return position;
-        }
-        let position = self.stack.len();
-        self.nodes[form].position = Some(position);
-        self.stack.push(form);
-        let needs = std::mem::take(&mut self.nodes[form].needs);
-        let lowest = needs.into_iter().map(|needed| self.visit(needed)).fold(position, usize::min);
-        if lowest == position {
-            let mut component = self.stack.split_off(position);
-            component.reverse();
-            component.sort_by_key(|&member| !self.nodes[member].is_inert);
-            for member in component {
-                self.nodes[member].position = Some(usize::MAX);
-                self.output.append(&mut self.nodes[member].definitions);
-            }
-        }
-        lowest
     }
 }
 

@@ -1,4 +1,8 @@
-//! Tests of the whole standard library, and of programs too large to keep as files.
+//! Tests of the whole standard library, and of programs that are generated.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
 
 use super::*;
 
@@ -32,7 +36,8 @@ fn every_standard_definition_expands_and_every_export_exists() {
     assert!(
         messages.is_empty() && missing.is_empty(),
         "{}missing: {missing:?}",
-        rendered(&sources, &messages));
+        rendered(&sources, &messages)
+    );
     // A unit that reached such a procedure, but not the assignment, would take it for a constant.
     let mut top_level = state.locations.values().filter(|it| it.module.is_some());
     let changing = top_level.find(|it| it.is_assigned && it.arity.is_some());
@@ -104,5 +109,49 @@ fn endless_macros_are_refused() {
     ] {
         let text = format!("(define-syntax m (syntax-rules () ((_ x ...) {template}))) (m 1)");
         assert_eq!(first_error(&text).as_deref(), Some(refusal), "{template}");
+    }
+}
+
+/// Forms that are made of the right words, in any order.
+fn jumble() -> impl Strategy<Value = String> {
+    let keywords = Keyword::ALL.iter().map(|keyword| keyword.name());
+    let heads: Vec<_> =
+        keywords.chain(["m", "x", "call-with-values", "car", "map", "guard"]).collect();
+    let leaves =
+        &["x", "y", "m", "x", "y", "()", "...", "_", "else", "=>", "1", "#f", "'x", "car"][..];
+    select(leaves).prop_map(String::from).prop_recursive(5, 40, 4, move |inner| {
+        let elements = || vec(inner.clone(), 0..4).prop_map(|forms| forms.join(" "));
+        prop_oneof![
+            6 => (select(heads.clone()), elements()).prop_map(|(head, rest)| format!("({head} {rest})")),
+            6 => elements().prop_map(|forms| format!("({forms})")),
+            1 => elements().prop_map(|forms| format!("#({forms})")),
+            1 => elements().prop_map(|forms| format!("(x {forms} . y)")),
+            1 => (select(&["`", ",", ",@"][..]), inner.clone()).prop_map(|(mark, form)| format!("{mark}{form}")),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+
+    /// Conversion verifies what it makes.
+    #[test]
+    fn any_forms_give_a_sound_tree_or_an_error(
+        forms in [jumble(), jumble(), jumble()],
+        frame in select(&[
+            "(define x 1) (define y 2) A",
+            "(lambda (x y m) A B 1)",
+            "(define-syntax m (syntax-rules (else) ((_ . A) 'B))) (m . C)",
+            "(define-syntax m (syntax-rules () ((_ (x y ...) ...) `A))) (m (1 2 3) (B) (C 4))",
+            "(define-library (x) (import (scheme base)) A) (import B)",
+        ][..]),
+    ) {
+        let text = ["A", "B", "C"].iter().zip(&forms).fold(frame.to_owned(), |text, (hole, form)| text.replace(hole, form));
+        let mut sources = Sources::default();
+        let file = sources.add("test.scm", &text);
+        match expand(&mut sources, file, &[]) {
+            Ok(expanded) => _ = crate::convert(expanded.tree, file, &mut crate::Timings::default()),
+            Err(errors) => prop_assert!(rendered(&sources, &errors).contains("--> test.scm"), "{text}"),
+        }
     }
 }
