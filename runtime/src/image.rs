@@ -9,10 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::constant::{Constant, ConstantId};
 use crate::descriptor::Descriptor;
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::heap::Heap;
 use crate::instance::{Instance, Shape};
 use crate::native::Entry;
+use crate::number::{TOWER, Tower};
 use crate::places::Places;
 use crate::symbol::SymbolTable;
 use crate::value::Value;
@@ -79,9 +80,9 @@ impl Instance {
         self.shapes.extend(image.shapes);
         self.places.files.extend(image.places.files);
         self.places.sites.extend(image.places.sites);
-        let symbols = &mut self.symbols;
+        let (symbols, tower) = (&mut self.symbols, self.tower);
         self.heap.loading(|heap| {
-            let literals = build_literals(heap, symbols, &image.constants)?;
+            let literals = build_literals_with(tower, heap, symbols, &image.constants)?;
             for (slot, &contents) in (image.first_slot..).zip(&image.slots) {
                 // SAFETY: promised by the caller. The collector does not look at a native's slot.
                 let value = unsafe {
@@ -104,18 +105,27 @@ impl Instance {
     }
 }
 
-/// Makes every object first and fills in pairs and vectors afterwards, since data may be cyclic.
+/// The value of each constant.
 pub fn build_literals(
+    heap: &mut Heap,
+    symbols: &mut SymbolTable,
+    constants: &[Constant],
+) -> Outcome<Vec<Value>> {
+    build_literals_with(Some(&TOWER), heap, symbols, constants)
+}
+
+/// Makes every object first and fills in pairs and vectors afterwards, since data may be cyclic.
+fn build_literals_with(
+    tower: Option<&Tower>,
     heap: &mut Heap,
     symbols: &mut SymbolTable,
     constants: &[Constant],
 ) -> Outcome<Vec<Value>> {
     let mut build = |constant: &Constant| match constant {
         Constant::Flonum(bits) => Ok(heap.flonum(f64::from_bits(*bits))),
-        Constant::Number(text) => match crate::number::parse(text, 10) {
-            Ok(number) => number.to_value(heap),
-            Err(_) => Err(Failure::error(format_args!("`{text}` is not a number"), &[])),
-        },
+        Constant::Number(text) => {
+            (tower.expect("a unit with such a literal has one").load)(text, heap)
+        }
         Constant::String(text) => heap.text(text),
         Constant::Bytevector(bytes) => heap.bytevector(bytes.len(), bytes.iter().copied()),
         Constant::Pair(..) => Ok(heap.cons(Value::NULL, Value::NULL)),

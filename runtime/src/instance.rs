@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::failure::{Failure, Outcome};
 use crate::heap::{Handle, Heap, HeapOptions};
 use crate::number::digits::Workspace;
+use crate::number::{TOWER, Tower};
 use crate::places::Places;
 use crate::port::Ports;
 use crate::symbol::SymbolTable;
@@ -40,6 +41,8 @@ pub struct Instance {
     pub command_line: Vec<String>,
     /// The compiler, if the program can reach it.
     pub host: Option<Host>,
+    /// How to load and print its larger numbers, if it can have any.
+    pub(crate) tower: Option<&'static Tower>,
     /// When it was made.
     pub(crate) started: Instant,
     /// Its ports.
@@ -55,6 +58,13 @@ pub struct Instance {
 impl Instance {
     /// An instance with nothing loaded.
     pub fn new(options: HeapOptions) -> Outcome<Instance> {
+        Instance::with_tower(options, Some(&TOWER))
+    }
+
+    pub(crate) fn with_tower(
+        options: HeapOptions,
+        tower: Option<&'static Tower>,
+    ) -> Outcome<Instance> {
         let mut heap = Heap::new(options)?;
         Ok(Instance {
             failure_handler: heap.hold(Value::FALSE),
@@ -64,6 +74,7 @@ impl Instance {
             places: Places::default(),
             command_line: Vec::new(),
             host: None,
+            tower,
             started: Instant::now(),
             ports: Ports::new(),
             workspace: Workspace::default(),

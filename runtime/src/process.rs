@@ -13,6 +13,7 @@ use crate::image::Image;
 use crate::instance::Instance;
 use crate::machine::{Machine, Stubs};
 use crate::native::Entry;
+use crate::number::Tower;
 use crate::report::{Stop, describe_size};
 use crate::value::Value;
 
@@ -106,6 +107,7 @@ pub struct LinkedUnit {
     manifest: *const u8,
     manifest_size: usize,
     native_count: usize,
+    tower: Option<&'static Tower>,
 }
 
 /// What the `main` of an object file jumps to.
@@ -119,7 +121,7 @@ pub unsafe extern "C" fn pronk_main(
     unit: *const LinkedUnit,
 ) -> c_int {
     // SAFETY: promised by the caller.
-    let (words, code, manifest, natives) = unsafe {
+    let (words, code, manifest, natives, tower) = unsafe {
         // A closed pipe and a file that is too large are errors of a write, not reasons to die.
         libc::signal(libc::SIGPIPE, libc::SIG_IGN);
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
@@ -129,6 +131,7 @@ pub unsafe extern "C" fn pronk_main(
             (*unit).code,
             std::slice::from_raw_parts((*unit).manifest, (*unit).manifest_size),
             std::slice::from_raw_parts(unit.add(1).cast::<Entry>(), (*unit).native_count),
+            (*unit).tower,
         )
     };
     let refuse = |reason: &str, status: i32| {
@@ -138,7 +141,8 @@ pub unsafe extern "C" fn pronk_main(
     let Ok(Manifest { image, stubs }) = postcard::from_bytes(manifest) else {
         return refuse("this program was linked with the runtime of another pronk", ERROR_STATUS);
     };
-    let mut instance = match HeapOptions::from_environment().map(Instance::new) {
+    let options = HeapOptions::from_environment();
+    let mut instance = match options.map(|options| Instance::with_tower(options, tower)) {
         Ok(Ok(instance)) => instance,
         Ok(Err(_)) => return refuse(crate::NO_HEAP, ERROR_STATUS),
         Err(reason) => return refuse(&reason, USAGE_STATUS),

@@ -10,6 +10,7 @@ use object::{
     SymbolScope, elf,
 };
 use pronk_runtime::Manifest;
+use pronk_runtime::number::Tower;
 use pronk_runtime::value::WORD;
 
 use super::{Compiled, Target};
@@ -62,14 +63,17 @@ pub(crate) fn write(compiled: Compiled, target: &Target) -> Result<Vec<u8>, obje
             SymbolScope::Compilation,
         );
     }
+    let natives = compiled.natives.iter().map(|native| native.get());
+    let tower = Tower::symbol_for(&compiled.image.constants, natives);
     let manifest = Manifest { image: compiled.image, stubs: compiled.stubs }.to_bytes();
     let constants = object.section_id(StandardSection::ReadOnlyData);
     object.append_section_data(constants, &manifest, 1);
 
     let unit = object.section_id(StandardSection::ReadOnlyDataWithRel);
-    let mut words = vec![0, 0, manifest.len() as u64, compiled.natives.len() as u64];
+    let mut words = vec![0, 0, manifest.len() as u64, compiled.natives.len() as u64, 0];
     let mut pointers =
         vec![(0, object.section_symbol(text)), (1, object.section_symbol(constants))];
+    pointers.extend(tower.map(|symbol| (4, import(&mut object, symbol))));
     for native in &compiled.natives {
         pointers.push((words.len(), import(&mut object, &format!("pronk:{}", native.get().name))));
         words.push(0);

@@ -153,7 +153,10 @@ impl Heap {
 
     /// A string with the characters of `text`.
     pub fn text(&mut self, text: &str) -> Outcome {
-        self.string(text.chars().count(), text.chars())
+        match text.is_ascii() {
+            true => self.string(text.len(), text.bytes().map(char::from)),
+            false => self.string(text.chars().count(), text.chars()),
+        }
     }
 
     /// A bytevector of the first `length` bytes.

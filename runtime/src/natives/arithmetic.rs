@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use dashu_base::{BitTest, Sign};
+use dashu_base::{BitTest, Gcd, Sign};
 use dashu_int::IBig;
 use num_complex::Complex64;
 
@@ -16,7 +16,7 @@ use crate::instance::Instance;
 use crate::native::natives;
 use crate::number::digits::Digits;
 use crate::number::{digits_to_value, integer_to_value};
-use crate::value::Value;
+use crate::value::{FIXNUM_MAX, Value};
 
 natives! {
     "general:+" => add: NUMBER, Pure;
@@ -56,7 +56,7 @@ fn on_fixnums(
 }
 
 /// Both operands as doubles, if one is a flonum and the other is a flonum or a fixnum.
-#[inline]
+#[inline(always)]
 fn doubles([left, right]: [Value; 2]) -> Option<(f64, f64)> {
     match (left.as_flonum(), right.as_flonum()) {
         (Some(left), Some(right)) => Some((left, right)),
@@ -66,13 +66,36 @@ fn doubles([left, right]: [Value; 2]) -> Option<(f64, f64)> {
 }
 
 /// Both operands, if they are inexact complex numbers.
-#[inline]
-fn complexes(operands: [Value; 2]) -> Option<(Complex64, Complex64)> {
-    let [left, right] = operands.map(|operand| match operand.as_fields(Kind::Complex)? {
+#[inline(always)]
+fn complexes([left, right]: [Value; 2]) -> Option<(Complex64, Complex64)> {
+    let complex = |operand: Value| match operand.as_fields(Kind::Complex)? {
         [re, im] => Some(Complex64::new(re.get().as_flonum()?, im.get().as_flonum()?)),
         _ => None,
-    });
-    left.zip(right)
+    };
+    Some((complex(left)?, complex(right)?))
+}
+
+/// The numerator and the denominator of both operands, if any sum of two of their products fits
+/// in a fixnum.
+#[inline(always)]
+fn small_fractions([left, right]: [Value; 2]) -> Option<[i64; 4]> {
+    const LIMIT: i64 = (FIXNUM_MAX / 2).isqrt();
+    let small = |part: Value| part.as_fixnum().filter(|part| part.abs() <= LIMIT);
+    let fraction = |operand: Value| match operand.as_fields(Kind::Ratio) {
+        Some([numerator, denominator]) => small(numerator.get()).zip(small(denominator.get())),
+        _ => Some((small(operand)?, 1)),
+    };
+    let ((a, b), (c, d)) = (fraction(left)?, fraction(right)?);
+    Some([a, b, c, d])
+}
+
+/// The quotient of two integers that fit in fixnums whatever their sign. The second is not zero.
+fn fraction_result(instance: &mut Instance, numerator: i64, denominator: i64) -> Outcome {
+    let divisor = numerator.unsigned_abs().gcd(denominator.unsigned_abs()) as i64;
+    match [numerator, denominator].map(|part| part / divisor * denominator.signum()) {
+        [integer, 1] => Ok(Value::fixnum(integer)),
+        parts => instance.heap.fields(Kind::Ratio, &parts.map(Value::fixnum)),
+    }
 }
 
 #[inline]
@@ -81,7 +104,7 @@ fn complex_result(instance: &mut Instance, result: Complex64) -> Outcome {
     instance.heap.fields(Kind::Complex, &parts)
 }
 
-#[inline]
+#[inline(always)]
 fn digits<'heap>([left, right]: [Value; 2]) -> Option<(Digits<'heap>, Digits<'heap>)> {
     Some((Digits::of(left)?, Digits::of(right)?))
 }
@@ -95,6 +118,8 @@ fn add(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
         instance.workspace.add(left, right, &mut instance.heap)
     } else if let Some((left, right)) = complexes(operands) {
         complex_result(instance, left + right)
+    } else if let Some([a, b, c, d]) = small_fractions(operands) {
+        fraction_result(instance, a * d + c * b, b * d)
     } else {
         (&number(operands[0])? + &number(operands[1])?).to_value(&mut instance.heap)
     }
@@ -109,6 +134,8 @@ fn subtract(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
         instance.workspace.add(left, right.negate(), &mut instance.heap)
     } else if let Some((left, right)) = complexes(operands) {
         complex_result(instance, left - right)
+    } else if let Some([a, b, c, d]) = small_fractions(operands) {
+        fraction_result(instance, a * d - c * b, b * d)
     } else {
         (&number(operands[0])? - &number(operands[1])?).to_value(&mut instance.heap)
     }
@@ -123,6 +150,8 @@ fn multiply(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
         instance.workspace.multiply(left, right, &mut instance.heap)
     } else if let Some((left, right)) = complexes(operands) {
         complex_result(instance, left * right)
+    } else if let Some([a, b, c, d]) = small_fractions(operands) {
+        fraction_result(instance, a * c, b * d)
     } else {
         (&number(operands[0])? * &number(operands[1])?).to_value(&mut instance.heap)
     }
@@ -136,6 +165,10 @@ fn divide(instance: &mut Instance, operands @ [dividend, divisor]: [Value; 2]) -
         && divisor != Value::fixnum(0)
     {
         Ok(instance.heap.flonum(left / right))
+    } else if let Some([a, b, c, d]) = small_fractions(operands)
+        && c != 0
+    {
+        fraction_result(instance, a * d, b * c)
     } else {
         let quotient = number(dividend)?.divide(&number(divisor)?);
         quotient.ok_or_else(division_by_zero)?.to_value(&mut instance.heap)
@@ -204,8 +237,10 @@ fn quick_order(operands: [Value; 2]) -> Option<Ordering> {
         // Rounding a fixnum can make it equal to a double, but cannot take it past one.
         let was_exact = left.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
         left.partial_cmp(&right).filter(|order| order.is_ne() || was_exact)
+    } else if let Some((left, right)) = digits(operands) {
+        Some(left.compare(&right))
     } else {
-        digits(operands).map(|(left, right)| left.compare(&right))
+        small_fractions(operands).map(|[a, b, c, d]| (a * d).cmp(&(c * b)))
     }
 }
 
@@ -250,6 +285,12 @@ fn bitwise(
 }
 
 fn and(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+    // Masking is how programs keep a hash or a generator within a word.
+    if let Some((integer, mask)) = digits(operands)
+        && let (Some(digit), false) = (mask.single(), mask.is_negative())
+    {
+        return digits_to_value(Sign::Positive, &[integer.low_word() & digit], &mut instance.heap);
+    }
     bitwise(instance, operands, |left, right| left & right, |left, right| left & right)
 }
 

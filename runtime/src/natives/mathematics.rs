@@ -41,6 +41,12 @@ fn expt(instance: &mut Instance, [base, exponent]: [Value; 2]) -> Outcome {
     {
         return Ok(power);
     }
+    if let (Some(base), Some(exponent)) = (base.as_flonum(), exponent.as_fixnum())
+        && base > 0.0
+        && exponent != 2
+    {
+        return Ok(instance.heap.flonum(base.powf(exponent as f64)));
+    }
     let (base, exponent) = (number(base)?, number(exponent)?);
     let digit_count = base.power_size_in_bits(&exponent) as usize / u64::BITS as usize;
     check_product_size(&mut instance.heap, digit_count)?;

@@ -61,7 +61,16 @@ pub(super) fn vector<'heap>(operand: Value) -> Outcome<&'heap [Slot]> {
 
 /// A copy of a string.
 pub(super) fn text(operand: Value) -> Outcome<String> {
-    Ok(string(operand)?.iter().map(Cell::get).collect())
+    Ok(utf8(string(operand)?))
+}
+
+pub(super) fn utf8(characters: &[Cell<char>]) -> String {
+    // Narrowing is much faster than encoding, and is the same for ASCII.
+    let narrowed = characters.iter().map(|character| character.get().min('\u{ff}') as u8).collect();
+    match String::from_utf8(narrowed) {
+        Ok(text) if text.is_ascii() => text,
+        _ => characters.iter().map(Cell::get).collect(),
+    }
 }
 
 #[inline]

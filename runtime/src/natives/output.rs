@@ -66,11 +66,11 @@ fn write_simple(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
 }
 
 fn print(instance: &mut Instance, [value, port]: [Value; 2], style: Style) -> Outcome {
-    let Instance { ports, heap, symbols, shapes, places, .. } = instance;
+    let Instance { ports, heap, symbols, shapes, places, tower, .. } = instance;
     ports.write(port, Content::Text, heap, |sink| {
         let mut out = Formatted { sink, outcome: Ok(()) };
-        let printed = printer::print(&mut out, Names { symbols, shapes, places }, value, style);
-        printed.or(out.outcome)
+        let names = Names { symbols, shapes, places, tower: *tower };
+        printer::print(&mut out, names, value, style).or(out.outcome)
     })
 }
 

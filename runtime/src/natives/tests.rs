@@ -57,6 +57,7 @@ fn bignums_in_place_agree_with_dashu() {
             ("general:+", Some(a + b)),
             ("general:-", Some(a - b)),
             ("general:*", Some(a * b)),
+            ("general:bitwise-and", Some(a & b)),
             ("general:quotient", divides.then(|| a / b)),
             ("general:remainder", divides.then(|| a % b)),
             ("general:modulo", divides.then(|| (a % b + b) % b)),

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::equality::are_same;
-use super::operands::{bytevector, character, part, string, text, vector};
+use super::operands::{bytevector, character, part, string, text, utf8, vector};
 use super::sequences::common_prefix_length;
 use crate::failure::{Failure, Outcome};
 use crate::instance::Instance;
@@ -116,7 +116,7 @@ fn vector_to_string(instance: &mut Instance, [operand, start, end]: [Value; 3]) 
 }
 
 fn encode(instance: &mut Instance, [operand, start, end]: [Value; 3]) -> Outcome {
-    let text: String = part(string(operand)?, start, end)?.iter().map(Cell::get).collect();
+    let text = utf8(part(string(operand)?, start, end)?);
     instance.heap.bytevector(text.len(), text.bytes())
 }
 

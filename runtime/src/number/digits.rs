@@ -58,6 +58,12 @@ impl Digits<'_> {
         if let &[digit] = self.magnitude() { Some(digit) } else { None }
     }
 
+    /// The lowest word in two's complement.
+    pub(crate) fn low_word(&self) -> u64 {
+        let digit = self.magnitude()[0];
+        if self.is_negative() { digit.wrapping_neg() } else { digit }
+    }
+
     pub(crate) fn to_integer(self) -> IBig {
         IBig::from_sign_words(self.sign, self.magnitude())
     }

@@ -11,13 +11,17 @@ mod print;
 mod real;
 #[cfg(test)]
 mod tests;
+mod tower;
 
 use dashu_base::Sign;
 use dashu_int::IBig;
 
 pub(crate) use self::arithmetic::Rounding;
 pub use self::parse::{ParseError, parse};
+pub(crate) use self::print::write_flonum;
 pub use self::real::Real;
+pub(crate) use self::tower::TOWER;
+pub use self::tower::Tower;
 use crate::constant::Constant;
 use crate::failure::Outcome;
 use crate::header::Kind;

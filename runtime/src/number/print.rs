@@ -45,10 +45,7 @@ fn write_real(out: &mut String, real: &Real, radix: u8) -> fmt::Result {
         Real::Ratio(ref numerator, ref denominator) => {
             write!(out, "{}/{}", numerator.in_radix(radix), denominator.in_radix(radix))
         }
-        Real::Flonum(flonum) if flonum.is_nan() => out.write_str("+nan.0"),
-        Real::Flonum(f64::INFINITY) => out.write_str("+inf.0"),
-        Real::Flonum(f64::NEG_INFINITY) => out.write_str("-inf.0"),
-        Real::Flonum(flonum) if radix == 10 => write_decimal(out, flonum),
+        Real::Flonum(flonum) if radix == 10 || !flonum.is_finite() => write_flonum(out, flonum),
         Real::Flonum(flonum) => {
             out.write_str(if flonum.is_sign_negative() { "-" } else { "" })?;
             write_real(out, &Real::Flonum(flonum.abs()).to_exact().ok_or(fmt::Error)?, radix)
@@ -57,13 +54,19 @@ fn write_real(out: &mut String, real: &Real, radix: u8) -> fmt::Result {
 }
 
 /// The fewest digits that read back, always with a point, as `number->string` requires.
-fn write_decimal(out: &mut String, flonum: f64) -> fmt::Result {
+pub(crate) fn write_flonum(out: &mut dyn Write, flonum: f64) -> fmt::Result {
+    match flonum {
+        f64::INFINITY => return out.write_str("+inf.0"),
+        f64::NEG_INFINITY => return out.write_str("-inf.0"),
+        _ if flonum.is_nan() => return out.write_str("+nan.0"),
+        _ => {}
+    }
     let is_positional = flonum == 0.0 || POSITIONAL.contains(&flonum.abs());
     let text = if is_positional { format!("{flonum}") } else { format!("{flonum:e}") };
     let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
     write!(out, "{digits}{}", if digits.contains('.') { "" } else { ".0" })?;
-    match exponent.parse() {
-        Ok(exponent @ (..0 | 1_i32..)) => write!(out, "e{exponent:+}"),
-        _ => Ok(()),
+    match exponent {
+        "0" => Ok(()),
+        _ => write!(out, "e{}{exponent}", if exponent.starts_with('-') { "" } else { "+" }),
     }
 }

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::header::Kind;
 use crate::instance::{Instance, Shape};
-use crate::number::Number;
+use crate::number::{Tower, write_flonum};
 use crate::object::Slot;
 use crate::places::Places;
 use crate::symbol::SymbolTable;
@@ -37,12 +37,13 @@ pub(crate) enum Style {
     Simple,
 }
 
-/// The parts of an instance that give values their names.
+/// The parts of an instance that printing needs.
 #[derive(Clone, Copy)]
 pub(crate) struct Names<'instance> {
     pub(crate) symbols: &'instance SymbolTable,
     pub(crate) shapes: &'instance [Shape],
     pub(crate) places: &'instance Places,
+    pub(crate) tower: Option<&'static Tower>,
 }
 
 impl<'instance> Names<'instance> {
@@ -63,9 +64,11 @@ pub fn describe(instance: &Instance, value: Value) -> String {
 }
 
 fn abridged(instance: &Instance, value: Value, room: usize) -> String {
-    let Instance { symbols, shapes, places, .. } = instance;
+    let Instance { symbols, shapes, places, tower, .. } = instance;
     let mut out = Abridged { text: String::new(), room };
-    if print(&mut out, Names { symbols, shapes, places }, value, Style::Write).is_err() {
+    if print(&mut out, Names { symbols, shapes, places, tower: *tower }, value, Style::Write)
+        .is_err()
+    {
         out.text.push('…');
     }
     out.text
@@ -195,8 +198,10 @@ impl<'data> Printer<'data> {
                 write!(out, "{}{}", if index == 0 { "" } else { " " }, byte.get())?;
             }
             out.write_char(')')
-        } else if let Some(number) = Number::from_value(value) {
-            write!(out, "{number}")
+        } else if let Some(flonum) = value.as_flonum() {
+            write_flonum(out, flonum)
+        } else if let Some(tower) = self.names.tower.filter(|_| Tower::TYPES.admits(value)) {
+            (tower.print)(out, value)
         } else if value.as_closure().is_some()
             && let Some(name) = self.names.places.procedure_name(value)
         {

@@ -1,14 +1,15 @@
 //! How the styles of printing differ, and how values without a syntax look.
 
 use super::{Names, Style, describe, print, written};
-use crate::instance::Shape;
+use crate::instance::{Instance, Shape};
 use crate::testing::{instance, read};
 use crate::value::Value;
 
 fn printed(text: &str, style: Style) -> String {
     let (mut instance, mut out) = (instance(), String::new());
     let value = read(&mut instance, text).unwrap();
-    let names = Names { symbols: &instance.symbols, shapes: &[], places: &instance.places };
+    let Instance { symbols, shapes, places, .. } = &instance;
+    let names = Names { symbols, shapes, places, tower: None };
     print(&mut out, names, value, style).unwrap();
     out
 }
