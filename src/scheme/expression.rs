@@ -93,11 +93,10 @@ impl Expander<'_> {
             (Let, [name, bindings, body @ ..]) if self.syntax.identifier(*name).is_some() => {
                 self.named_let(form, *name, *bindings, body)
             }
-            (Let | LetStar, [bindings, body @ ..]) => self.plain_let(form, *bindings, body),
-            (Letrec | LetrecStar, [bindings, body @ ..]) => self.letrec(form, *bindings, body),
-            (LetValues | LetStarValues, [bindings, body @ ..]) => {
-                self.let_values(form, *bindings, body)
+            (Let | LetStar | LetValues | LetStarValues, [bindings, body @ ..]) => {
+                self.plain_let(form, *bindings, body)
             }
+            (Letrec | LetrecStar, [bindings, body @ ..]) => self.letrec(form, *bindings, body),
             (Do, [variables, exit, commands @ ..]) => {
                 self.do_loop(form, *variables, *exit, commands)
             }

@@ -2,8 +2,8 @@
 //!
 //! The expander writes every top-level variable as a variable of the tree, and in a closed program
 //! that is the end of it. Units of an open program share only globals. A procedure that is never
-//! assigned stays a variable, so that its own unit calls it directly, and is also copied to a global
-//! for later units. Every other top-level variable lives only in its global.
+//! assigned stays a variable, so that its own unit calls it directly, and is also copied to a
+//! global for later units. Every other top-level variable lives only in its global.
 
 use cranelift_entity::SecondaryMap;
 use pronk_runtime::Types;

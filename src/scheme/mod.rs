@@ -115,7 +115,8 @@ impl Expander<'_> {
 
     fn program(&mut self, file: FileId) -> Expansion<()> {
         let forms = self.read_file(file, false)?;
-        // A program is a script, which has all the standard libraries, unless it begins by importing.
+        // A program is a script, which has all the standard libraries, unless it begins by
+        // importing.
         let keywords = forms.iter().map(|&it| self.syntax.word(self.syntax.pair(it)?.0));
         let first = keywords.into_iter().find(|&keyword| keyword != Some("define-library"));
         let module = self.scopes.current.module;

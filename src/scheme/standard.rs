@@ -209,7 +209,8 @@ impl Expander<'_> {
         };
         let mut ordered = Vec::new();
         for mut component in graph::components(&needs) {
-            // Among forms that need each other, the procedures must exist before anything calls them.
+            // Among forms that need each other, the procedures must exist before anything calls
+            // them.
             component.sort_by_key(|&form| (expanded[form].iter().any(runs_code), Reverse(form)));
             component.into_iter().for_each(|form| ordered.append(&mut expanded[form]));
         }

@@ -122,11 +122,13 @@ fn jumble() -> impl Strategy<Value = String> {
     select(leaves).prop_map(String::from).prop_recursive(5, 40, 4, move |inner| {
         let elements = || vec(inner.clone(), 0..4).prop_map(|forms| forms.join(" "));
         prop_oneof![
-            6 => (select(heads.clone()), elements()).prop_map(|(head, rest)| format!("({head} {rest})")),
+            6 => (select(heads.clone()), elements())
+                .prop_map(|(head, rest)| format!("({head} {rest})")),
             6 => elements().prop_map(|forms| format!("({forms})")),
             1 => elements().prop_map(|forms| format!("#({forms})")),
             1 => elements().prop_map(|forms| format!("(x {forms} . y)")),
-            1 => (select(&["`", ",", ",@"][..]), inner.clone()).prop_map(|(mark, form)| format!("{mark}{form}")),
+            1 => (select(&["`", ",", ",@"][..]), inner.clone())
+                .prop_map(|(mark, form)| format!("{mark}{form}")),
         ]
     })
 }
@@ -146,12 +148,12 @@ proptest! {
             "(define-library (x) (import (scheme base)) A) (import B)",
         ][..]),
     ) {
-        let text = ["A", "B", "C"].iter().zip(&forms).fold(frame.to_owned(), |text, (hole, form)| text.replace(hole, form));
+        let text = frame.replace('A', &forms[0]).replace('B', &forms[1]).replace('C', &forms[2]);
         let mut sources = Sources::default();
         let file = sources.add("test.scm", &text);
         match expand(&mut sources, file, &[]) {
             Ok(expanded) => _ = crate::convert(expanded.tree, file, &mut crate::Timings::default()),
-            Err(errors) => prop_assert!(rendered(&sources, &errors).contains("--> test.scm"), "{text}"),
+            Err(errors) => prop_assert!(rendered(&sources, &errors).contains("--> test.scm")),
         }
     }
 }

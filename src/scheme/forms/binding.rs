@@ -8,21 +8,27 @@ use crate::scheme::syntax::Syntax;
 use crate::tree::{Expression, Form, Variable};
 
 impl Expander<'_> {
-    /// `let` or `let*`.
+    /// `let`, `let-values`, or the starred form of either, which binds one clause at a time.
     pub(in crate::scheme) fn plain_let(
         &mut self,
         form: Special,
         clauses: Syntax,
         body: &[Syntax],
     ) -> Expansion<Expression> {
+        use Keyword::{LetStar, LetStarValues, LetValues};
         let clauses = self.couples_in(form, clauses)?;
-        let group_size = if form.keyword == Keyword::LetStar { 1 } else { usize::MAX };
+        let group_size =
+            if matches!(form.keyword, LetStar | LetStarValues) { 1 } else { usize::MAX };
         self.scoped(|this| {
             let mut bindings = Vec::new();
             for group in clauses.chunks(group_size) {
                 let values = this.initial_values(group)?;
                 this.scopes.enter();
                 for (&[binder, _], value) in group.iter().zip(values) {
+                    if matches!(form.keyword, LetValues | LetStarValues) {
+                        bindings.extend(this.bind_values(form.syntax, binder, value)?);
+                        continue;
+                    }
                     let location = this.bind_local(binder, Status::Bound)?;
                     this.note_value(location, value);
                     bindings.push((this.variable(location), value));

@@ -5,7 +5,7 @@ use pronk_runtime::{Constant, Types};
 use super::procedure::Formals;
 use crate::cps::Primitive;
 use crate::scheme::expander::{Expander, Expansion};
-use crate::scheme::keyword::{Keyword, Special};
+use crate::scheme::keyword::Keyword;
 use crate::scheme::scope::Binding;
 use crate::scheme::syntax::{Kind, Syntax};
 use crate::tree::{Expression, Variable};
@@ -50,32 +50,17 @@ impl Expander<'_> {
         Ok(Received { holder: (holder, spread), parts: parts.collect() })
     }
 
-    /// `let-values` or `let*-values`.
-    pub(in crate::scheme) fn let_values(
+    /// Binds formals to some values, in the innermost scope.
+    pub(super) fn bind_values(
         &mut self,
-        form: Special,
-        clauses: Syntax,
-        body: &[Syntax],
-    ) -> Expansion<Expression> {
-        let clauses = self.couples_in(form, clauses)?;
-        let group_size = if form.keyword == Keyword::LetStarValues { 1 } else { usize::MAX };
-        self.scoped(|this| {
-            let mut bindings = Vec::new();
-            for group in clauses.chunks(group_size) {
-                let producers: Vec<_> = group.iter().map(|&[_, values]| values).collect();
-                let producers = this.expressions(&producers)?;
-                this.scopes.enter();
-                for (&[formals, _], values) in group.iter().zip(producers) {
-                    let formals = this.formals(formals)?;
-                    let Received { holder, parts } = this.receive(form.syntax, &formals, values)?;
-                    let variables = this.bind_parameters(&formals.binders().collect::<Vec<_>>())?;
-                    bindings.push(holder);
-                    bindings.extend(variables.into_iter().zip(parts));
-                }
-            }
-            let body = this.body(form.syntax, body)?;
-            Ok(this.with_bindings(bindings, body))
-        })
+        form: Syntax,
+        formals: Syntax,
+        values: Expression,
+    ) -> Expansion<Vec<(Variable, Expression)>> {
+        let formals = self.formals(formals)?;
+        let Received { holder, parts } = self.receive(form, &formals, values)?;
+        let variables = self.bind_parameters(&formals.binders().collect::<Vec<_>>())?;
+        Ok([holder].into_iter().chain(variables.into_iter().zip(parts)).collect())
     }
 
     /// A `call-with-values` that needs no closures, because its consumer is written in place.

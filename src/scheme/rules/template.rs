@@ -150,7 +150,8 @@ impl Expander<'_> {
         self.fill_one(&mut Transcription { rules, slots, form, mark, aliases, output }, template)
     }
 
-    /// Code from the standard library's macros is placed at their use, where the program can see it.
+    /// Code from the standard library's macros is placed at their use, where the program can see
+    /// it.
     fn place_for(&self, state: &Transcription, source: Syntax) -> Place {
         let is_standard = state.rules.environment.module == Module::STANDARD;
         let span = self.syntax.span(if is_standard { state.form } else { source });
