@@ -116,7 +116,10 @@ impl<'flat> Former<'flat> {
                 };
                 match frame {
                     Some(frame)
-                        if is_recursive && fits(frame) && expected.len() < MOST_EXPECTED =>
+                        if is_recursive
+                            && !self.flat.is_cold(frame)
+                            && fits(frame)
+                            && expected.len() < MOST_EXPECTED =>
                     {
                         expected.push(frame);
                         growth.add(frame);

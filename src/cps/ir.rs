@@ -54,6 +54,8 @@ pub struct VariableData {
     pub name: Option<Name>,
     /// How it is held.
     pub representation: Representation,
+    /// A guess, which decides only what the optimiser tries first.
+    pub is_likely_flonum: bool,
 }
 
 /// An operand.
@@ -81,7 +83,8 @@ pub struct Operation {
     pub site: Site,
     /// Types that the first operands are taken to have, without a check.
     pub assumed: [Types; 3],
-    /// Whether a partial primitive is taken not to fail on operands of the right types.
+    /// Whether a partial primitive is taken not to fail on operands of the right types. A global
+    /// that is read is then taken to have been set.
     pub is_total: bool,
 }
 
@@ -153,6 +156,8 @@ pub struct Continuation {
     pub body: Vec<Statement>,
     /// Where it goes.
     pub exit: Exit,
+    /// Whether it is unlikely to be reached.
+    pub is_cold: bool,
 }
 
 /// The definition of a function.
@@ -204,7 +209,7 @@ impl Program {
 
     /// Adds a variable.
     pub fn variable(&mut self, name: Option<Name>, representation: Representation) -> Variable {
-        self.variables.push(VariableData { name, representation })
+        self.variables.push(VariableData { name, representation, is_likely_flonum: false })
     }
 
     /// Adds a nameless variable for a tagged value.
@@ -247,6 +252,11 @@ impl Program {
     /// How an operand is held.
     pub fn representation(&self, atom: Atom) -> Representation {
         atom.variable().map_or(Representation::Value, |it| self.variables[it].representation)
+    }
+
+    /// Whether other units can get at this one's objects.
+    pub fn is_open(&self) -> bool {
+        self.tables.globals.values().any(|global| global.shared.is_some())
     }
 
     /// Whether a variable holds a tagged value.

@@ -36,6 +36,17 @@ impl<'labels> Graph<'labels> {
         self.predecessors[node].last().is_some_and(|&last| last >= node)
     }
 
+    /// Whether each node is part of a cycle.
+    pub(crate) fn in_loops(&self) -> Vec<bool> {
+        let mut in_loop = vec![false; self.labels.len()];
+        for header in (0..in_loop.len()).filter(|&node| self.is_header(node)) {
+            if !in_loop[header] {
+                self.loop_body(header).into_iter().for_each(|node| in_loop[node] = true);
+            }
+        }
+        in_loop
+    }
+
     /// The nodes of the loop that a header begins, itself among them.
     pub(crate) fn loop_body(&self, header: usize) -> Vec<usize> {
         let (mut body, mut seen) = (vec![header], FxHashSet::from_iter([header]));

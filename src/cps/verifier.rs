@@ -119,7 +119,8 @@ impl Verifier<'_> {
         for statement in &continuation.body {
             for closure in statement.closures() {
                 later.remove(&closure.variable);
-                let is_first = self.closed_over.insert(closure.function);
+                let is_first =
+                    self.closed_over.insert(closure.function) || !closure.captured.is_empty();
                 require(is_first, || format!("{} is bound twice", closure.function))?;
             }
             let free = statement.closures().iter().flat_map(|it| self.liveness.free(it.function));

@@ -235,6 +235,7 @@ impl Hoister<'_> {
             }
         }
         let (code, block) = self.flat.add_code(self.function, Entry::Join { saved }, parameters);
+        self.flat.blocks[block].is_cold = self.flat.program.continuations[label].is_cold;
         self.joins.insert(node, (code, state.is_dirty));
         arriving.into_iter().for_each(|(path, arguments)| self.jump(path, code, arguments, false));
         Path { code, block, state }
@@ -268,6 +269,7 @@ impl Hoister<'_> {
         let parameters = self.flat.program.continuations[label].parameters.clone();
         let arguments = parameters.iter().copied().map(Atom::Variable).collect();
         let block = self.flat.add_block(code, parameters);
+        self.flat.blocks[block].is_cold = self.flat.program.continuations[label].is_cold;
         self.follow(Path { code, block, state }, label, arguments);
         block
     }

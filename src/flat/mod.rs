@@ -138,6 +138,10 @@ impl Flat {
         &self.blocks[self.codes[code].blocks[0]].parameters
     }
 
+    pub(crate) fn is_cold(&self, code: Code) -> bool {
+        self.blocks[self.codes[code].blocks[0]].is_cold
+    }
+
     /// How each block of a flat function ends.
     pub(crate) fn transfers(&self, code: Code) -> impl Iterator<Item = &Transfer> {
         self.codes[code].blocks.iter().map(|&block| &self.blocks[block].transfer)

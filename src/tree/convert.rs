@@ -378,7 +378,10 @@ impl Converter<'_> {
         let (value, early) = match self.places[variable] {
             Place::Atom(value) => return value,
             Place::Box { cell, early } => (self.apply(Primitive::Unbox, [cell]), early),
-            Place::Global { cell, early } => (self.apply(Primitive::GlobalRef(cell), []), early),
+            Place::Global { cell, early } => {
+                let read = Operation::new(Primitive::GlobalRef(cell), [], self.site);
+                (self.bind(Operation { is_total: !early, ..read }), early)
+            }
         };
         if early {
             let span = self.program.tables.sites[site.unwrap_or(self.site)].clone();

@@ -85,7 +85,13 @@ pub(super) fn region(
     function.name = ir::UserFuncName::User(Symbol::Code(root).name());
     let (mut emitter, registers) =
         Emitter::new(unit, &mut function, context, CallConv::Tail, &passed);
-    let block = |&member: &Code| (member, emitter.block(&[&[I64], &kinds(member)[..]].concat()));
+    let block = |&member: &Code| {
+        let block = emitter.block(&[&[I64], &kinds(member)[..]].concat());
+        if flat.is_cold(member) {
+            emitter.builder.set_cold_block(block);
+        }
+        (member, block)
+    };
     let members = region.members.iter().map(block).collect();
     let program = &flat.program;
     let mut lowering = Lowering {

@@ -283,7 +283,7 @@ impl Lowering<'_> {
             {
                 return emitter.builder.ins().band_imm_s(left, (divisor - 1) << bits);
             }
-            _ if constant.is_some_and(|divisor| divisor > 0) => {}
+            _ if operation.is_total || constant.is_some_and(|divisor| divisor > 0) => {}
             _ => {
                 let is_positive = emitter.compare(IntCC::SignedGreaterThan, right, 0);
                 emitter.require(is_positive, slow);
