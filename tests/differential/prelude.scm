@@ -1,0 +1,28 @@
+;;; What generated programs call. `show` is added by the generator.
+
+(define-record-type point-type (point x y) point? (x point-x) (y point-y set-point-y!))
+(define setting (make-parameter 1))
+
+;; The identity, by way of a cell whose index no compiler can know.
+(define cells (make-vector 2 #f))
+(define cell (if (null? (command-line)) 1 0))
+(define (hide x) (vector-set! cells 0 x) (vector-ref cells cell))
+
+(define (note x) (write x) (write-char #\space))
+
+;; Allocates enough for a stressed heap to collect.
+(define (churn) (hide (make-list 40 0)) #f)
+
+(define integers '(0 1 -1 5 -1073741824 1152921504606846975 -1152921504606846976 1152921504606846976))
+(define numbers '(0 -3 1152921504606846975 -0.0 2.5 1e-19 4e19 +nan.0))
+(define (sweep f lefts rights)
+  (for-each (lambda (left) (for-each (lambda (right) (note (f left right))) rights)) lefts)
+  'swept)
+
+(define (describe raised)
+  (if (error-object? raised)
+      (cons (error-object-message raised) (error-object-irritants raised))
+      raised))
+
+(define (show-or-fail thunk) (note (thunk)) (newline))
+(define (show-or-catch thunk) (show-or-fail (lambda () (guard (raised (#t (describe raised))) (thunk)))))
