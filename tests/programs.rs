@@ -7,6 +7,9 @@
 //! - `NAME.in`, if it reads: its standard input.
 //!
 //! A first line such as `;; options: --heap-limit 64M` adds options.
+//!
+//! Executables are built with the options in `PRONK_TEST_BUILD`, such as a `--target`, and run by
+//! the emulator in `PRONK_TEST_EMULATOR`, if those are set.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -87,16 +90,20 @@ fn run(program: &Path, way: Way) -> Result<Output, Failed> {
         Way::Executable => {
             let folder = tempfile::tempdir()?;
             let executable = folder.path().join("program");
-            let built = execute(
-                Command::new(PRONK).arg("build").args(&own).arg(file).arg("-o").arg(&executable),
-            )?;
+            let mut build = Command::new(PRONK);
+            let options = std::env::var("PRONK_TEST_BUILD").unwrap_or_default();
+            build.arg("build").args(options.split_whitespace()).args(&own);
+            let built = execute(build.arg(file).arg("-o").arg(&executable))?;
             if String::from_utf8_lossy(&built.stderr).contains("an executable cannot") {
                 return run(program, WAYS[0].1);
             }
             if !built.status.success() {
                 return Ok(built);
             }
-            let ran = execute(&mut Command::new(&executable))?;
+            let ran = match std::env::var_os("PRONK_TEST_EMULATOR") {
+                Some(emulator) => execute(Command::new(emulator).arg(&executable))?,
+                None => execute(&mut Command::new(&executable))?,
+            };
             Output { stderr: [built.stderr, ran.stderr].concat(), ..ran }
         }
     })
