@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use crate::foreign::ReentrantCall;
 use crate::value::Value;
 
 /// What a native gives.
@@ -20,6 +21,8 @@ pub enum Failure {
     HeapFull,
     /// The host asked the program to stop.
     Interrupted,
+    /// Nothing is wrong: the program has left for the runtime so that C can call it back.
+    Reentrant(Box<ReentrantCall>),
 }
 
 /// An error that the program may catch. It reads `operation: message irritants…`, where the

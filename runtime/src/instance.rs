@@ -7,6 +7,7 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 use crate::failure::{Failure, Outcome};
+use crate::foreign::{Foreign, Runner};
 use crate::heap::{Handle, Heap, HeapOptions};
 use crate::number::digits::Workspace;
 use crate::number::{TOWER, Tower};
@@ -41,6 +42,10 @@ pub struct Instance {
     pub command_line: Vec<String>,
     /// The compiler, if the program can reach it.
     pub host: Option<Host>,
+    /// How to call its closures, once it has any.
+    pub runner: Option<Runner>,
+    /// Its calls of C, and C's of it.
+    pub(crate) foreign: Foreign,
     /// How to load and print its larger numbers, if it can have any.
     pub(crate) tower: Option<&'static Tower>,
     /// When it was made.
@@ -74,6 +79,8 @@ impl Instance {
             places: Places::default(),
             command_line: Vec::new(),
             host: None,
+            runner: None,
+            foreign: Foreign::default(),
             tower,
             started: Instant::now(),
             ports: Ports::new(),

@@ -9,6 +9,7 @@ mod constant;
 mod descriptor;
 mod failure;
 mod fault;
+pub mod foreign;
 mod header;
 mod heap;
 mod image;

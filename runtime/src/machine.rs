@@ -7,6 +7,8 @@
 //! `Registers::arguments` holds a call as the closure, its `call_word`, then the arguments. It
 //! holds a fault as its encoding, then its operands.
 
+use std::rc::Rc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::descriptor::Descriptor;
@@ -44,7 +46,8 @@ impl Machine {
     /// Prepares an instance to run machine code.
     ///
     /// # Safety
-    /// The stubs must be at their offsets from `code` for as long as the instance lives.
+    /// The stubs must be at their offsets from `code` for as long as the instance lives, and it
+    /// must hold only closures of machine code.
     pub unsafe fn new(instance: &mut Instance, code: *const u8, stubs: Stubs) -> Machine {
         // SAFETY: promised by the caller.
         unsafe {
@@ -53,19 +56,28 @@ impl Machine {
             let enter = std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut Registers)>(at(
                 stubs.enter,
             ));
-            Machine { enter, finish: Descriptor::of_code(at(stubs.finish) as u64) }
+            let machine = Machine { enter, finish: Descriptor::of_code(at(stubs.finish) as u64) };
+            instance.runner = Some(Rc::new(move |instance, closure, arguments| {
+                machine.call(instance, closure, arguments)
+            }));
+            machine
         }
     }
 
-    /// Calls a closure with no arguments, and an empty continuation.
+    /// Calls a closure in a new run: see `Instance::begin_run`.
     ///
     /// # Safety
     /// The instance must be the one that this was made for, and hold only closures of machine code.
-    pub unsafe fn call(self, instance: &mut Instance, closure: Value) -> Result<Value, Stop> {
-        instance.heap.link_to(Value::fixnum(0));
+    pub unsafe fn call(
+        self,
+        instance: &mut Instance,
+        closure: Value,
+        arguments: &[Value],
+    ) -> Result<Value, Stop> {
+        instance.begin_run();
         // SAFETY: the frame has no slots.
         unsafe { instance.heap.push_frame(self.finish, std::iter::empty()) };
-        let mut call = vec![closure];
+        let mut call = [&[closure], arguments].concat();
         loop {
             let registers = instance.heap.base();
             // SAFETY: the call is laid out as `enter` expects, and nothing else uses the instance
@@ -84,12 +96,15 @@ impl Machine {
             };
             let (fault, site) = Fault::decode(word);
             let site = match fault {
-                Fault::Finished => return Ok(operands[0]),
+                Fault::Finished => {
+                    instance.heap.pop_frame();
+                    return instance.end_run(operands[0]);
+                }
                 Fault::Arity => (operands[1].bits() >> 32) as u32,
                 _ => site,
             };
             let failure = fault.explain(instance, operands);
-            call = instance.recover(failure, site)?.to_vec();
+            call = instance.recover(failure, site)?;
             // A handler that fails again at once might otherwise never reach a check.
             if instance.heap.wants_collection()
                 && let Err(failure) = instance.collect(&mut call)

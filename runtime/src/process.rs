@@ -5,9 +5,8 @@ use std::io::Write;
 
 use serde::{Deserialize, Serialize};
 
-use crate::ERROR_STATUS;
 use crate::descriptor::Descriptor;
-use crate::failure::Failure;
+use crate::failure::{Failure, Outcome};
 use crate::heap::{HeapOptions, parse_size};
 use crate::image::Image;
 use crate::instance::Instance;
@@ -16,11 +15,16 @@ use crate::native::Entry;
 use crate::number::Tower;
 use crate::report::{Stop, describe_size};
 use crate::value::Value;
+use crate::{ERROR_STATUS, NO_HEAP};
 
 /// The exit status for a wrong command line or setting.
 const USAGE_STATUS: i32 = 2;
 /// The exit status that shells give to a process that Ctrl-C has ended.
 const INTERRUPTED_STATUS: i32 = 130;
+
+/// An object works only with the runtime of the version that wrote it.
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+const MISMATCH: &str = "this program was linked with the runtime of another pronk";
 
 /// Whether an environment variable is set to anything but nothing or `0`.
 pub fn is_switched_on(variable: &str) -> bool {
@@ -40,11 +44,28 @@ impl HeapOptions {
 }
 
 /// Writes to standard error. If that fails there is nowhere left to say so.
-fn complain(text: &str) {
+pub(crate) fn complain(text: &str) {
     _ = std::io::stderr().write_all(text.as_bytes());
 }
 
+impl Stop {
+    /// What a process prints, and what it exits with.
+    pub(crate) fn into_report_and_status(self) -> (String, i32) {
+        match self {
+            Stop::Exit(status) => (String::new(), status),
+            Stop::Error(report) => (report, ERROR_STATUS),
+            Stop::Interrupted(report) => (report, INTERRUPTED_STATUS),
+        }
+    }
+}
+
 impl Instance {
+    /// Runs a unit that has been loaded, or reports why it could not be.
+    pub(crate) fn run_main(&mut self, main: Outcome) -> Result<Value, Stop> {
+        let main = main.map_err(|failure| self.stop(failure))?;
+        self.runner.clone().expect("a unit has been loaded")(self, main, &[])
+    }
+
     /// What a failure comes to when no program is running to handle it.
     pub fn stop(&mut self, failure: Failure) -> Stop {
         let handler = std::mem::replace(self.heap.held(self.failure_handler), Value::FALSE);
@@ -59,11 +80,7 @@ impl Instance {
         let flushed = self.flush_ports().map_err(|failure| self.stop(failure));
         let mut status = 0;
         for stop in [ending.err(), flushed.err()].into_iter().flatten() {
-            let (report, code) = match stop {
-                Stop::Exit(code) => (String::new(), code),
-                Stop::Error(report) => (report, ERROR_STATUS),
-                Stop::Interrupted(report) => (report, INTERRUPTED_STATUS),
-            };
+            let (report, code) = stop.into_report_and_status();
             complain(&report);
             status = if code == 0 { status } else { code };
         }
@@ -91,16 +108,24 @@ pub struct Manifest {
     pub image: Image,
     /// Where its stubs are.
     pub stubs: Stubs,
+    /// The symbols of C that it refers to.
+    pub imports: Vec<String>,
 }
 
 impl Manifest {
     /// The bytes to put in an object file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        postcard::to_allocvec(self).expect("a manifest has only plain data")
+        postcard::to_allocvec(&(self, VERSION)).expect("a manifest has only plain data")
+    }
+
+    fn from_bytes(bytes: &[u8]) -> Option<Manifest> {
+        let (manifest, version): (Manifest, &str) = postcard::from_bytes(bytes).ok()?;
+        (version == VERSION).then_some(manifest)
     }
 }
 
-/// The record in an object file that leads to everything else. The natives' entries follow it.
+/// The record in an object file that leads to everything else. The natives' entries follow it, and
+/// then the addresses of the imports.
 #[repr(C)]
 pub struct LinkedUnit {
     code: *const u8,
@@ -108,6 +133,39 @@ pub struct LinkedUnit {
     manifest_size: usize,
     native_count: usize,
     tower: Option<&'static Tower>,
+}
+
+impl LinkedUnit {
+    /// A new instance with the unit loaded, and the unit's main closure. An error is a report and
+    /// an exit status.
+    ///
+    /// # Safety
+    /// The unit must be one that pronk wrote.
+    pub(crate) unsafe fn instantiate(
+        unit: *const LinkedUnit,
+    ) -> Result<(Box<Instance>, Outcome), (String, i32)> {
+        let refuse = |reason: &str, status: i32| (format!("error: {reason}\n"), status);
+        // SAFETY: promised by the caller. The code is part of the process, and is what the manifest
+        // describes.
+        unsafe {
+            let LinkedUnit { code, manifest, manifest_size, native_count, tower } = *unit;
+            let Manifest { image, stubs, imports } =
+                Manifest::from_bytes(std::slice::from_raw_parts(manifest, manifest_size))
+                    .ok_or_else(|| refuse(MISMATCH, ERROR_STATUS))?;
+            let options =
+                HeapOptions::from_environment().map_err(|why| refuse(&why, USAGE_STATUS))?;
+            let instance = Instance::with_tower(options, tower);
+            let mut instance = Box::new(instance.map_err(|_| refuse(NO_HEAP, ERROR_STATUS))?);
+
+            let natives = std::slice::from_raw_parts(unit.add(1).cast::<Entry>(), native_count);
+            let addresses = unit.add(1).cast::<usize>().add(native_count);
+            let addresses = std::slice::from_raw_parts(addresses, imports.len());
+            instance.foreign.linked = imports.into_iter().zip(addresses.iter().copied()).collect();
+            Machine::new(&mut instance, code, stubs);
+            let main = instance.load(image, code, natives);
+            Ok((instance, main))
+        }
+    }
 }
 
 /// What the `main` of an object file jumps to.
@@ -121,43 +179,23 @@ pub unsafe extern "C" fn pronk_main(
     unit: *const LinkedUnit,
 ) -> c_int {
     // SAFETY: promised by the caller.
-    let (words, code, manifest, natives, tower) = unsafe {
+    let (words, loaded) = unsafe {
         // A closed pipe and a file that is too large are errors of a write, not reasons to die.
         libc::signal(libc::SIGPIPE, libc::SIG_IGN);
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
         let word = |&word: &*const c_char| CStr::from_ptr(word).to_string_lossy().into_owned();
-        (
-            std::slice::from_raw_parts(words, count as usize).iter().map(word).collect(),
-            (*unit).code,
-            std::slice::from_raw_parts((*unit).manifest, (*unit).manifest_size),
-            std::slice::from_raw_parts(unit.add(1).cast::<Entry>(), (*unit).native_count),
-            (*unit).tower,
-        )
+        let words = std::slice::from_raw_parts(words, count as usize).iter().map(word).collect();
+        (words, LinkedUnit::instantiate(unit))
     };
-    let refuse = |reason: &str, status: i32| {
-        complain(&format!("error: {reason}\n"));
-        status
-    };
-    let Ok(Manifest { image, stubs }) = postcard::from_bytes(manifest) else {
-        return refuse("this program was linked with the runtime of another pronk", ERROR_STATUS);
-    };
-    let options = HeapOptions::from_environment();
-    let mut instance = match options.map(|options| Instance::with_tower(options, tower)) {
-        Ok(Ok(instance)) => instance,
-        Ok(Err(_)) => return refuse(crate::NO_HEAP, ERROR_STATUS),
-        Err(reason) => return refuse(&reason, USAGE_STATUS),
-    };
-    instance.command_line = words;
-    // SAFETY: the code is part of the process, and is what the manifest describes.
-    let ending = unsafe {
-        let machine = Machine::new(&mut instance, code, stubs);
-        match instance.load(image, code, natives) {
-            Ok(main) => machine.call(&mut instance, main),
-            Err(failure) => instance.recover(failure, Descriptor::NO_SITE).map(|call| call[0]),
+    match loaded {
+        Ok((instance, main)) => crate::foreign::settle(unit, instance, |instance| {
+            instance.command_line = words;
+            let ending = instance.run_main(main);
+            instance.finish(ending, is_switched_on("PRONK_STATS"))
+        }),
+        Err((report, status)) => {
+            complain(&report);
+            status
         }
-    };
-    let status = instance.finish(ending, is_switched_on("PRONK_STATS"));
-    // The system frees the heap faster than dropping it would.
-    std::mem::forget(instance);
-    status
+    }
 }

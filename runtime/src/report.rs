@@ -36,8 +36,9 @@ const CONTEXT: usize = 100;
 impl Instance {
     /// Decides what follows a failure at a site: a call of the program's handler, which is given as
     /// the closure and then its arguments, or the end of the run.
-    pub fn recover(&mut self, failure: Failure, site: u32) -> Result<[Value; 5], Stop> {
+    pub fn recover(&mut self, failure: Failure, site: u32) -> Result<Vec<Value>, Stop> {
         match failure {
+            Failure::Reentrant(call) => call.make(self, site),
             Failure::Exit(status) => Err(Stop::Exit(status)),
             Failure::Interrupted => Err(Stop::Interrupted(self.report("interrupted", site, &[]))),
             Failure::HeapFull => {
@@ -61,7 +62,7 @@ impl Instance {
         &mut self,
         Error { category, mut message, irritants }: Error,
         site: u32,
-    ) -> Result<[Value; 5], Stop> {
+    ) -> Result<Vec<Value>, Stop> {
         let place = self.place(site).unwrap_or(Descriptor::NO_SITE);
         let operation =
             self.places.sites.get(place as usize).and_then(|it| it.operation.as_deref());
@@ -83,7 +84,7 @@ impl Instance {
                 } else {
                     Value::index(site as usize)
                 };
-                Ok([handler, Value::index(category as usize), message, irritants, site])
+                Ok(vec![handler, Value::index(category as usize), message, irritants, site])
             }
         }
     }

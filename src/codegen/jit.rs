@@ -40,7 +40,7 @@ impl Jit {
     ) -> Option<impl FnOnce(&mut Instance, Value) -> Result<Value, Stop> + use<>> {
         // SAFETY: the engine uses a JIT with one instance, and gives that no interpreted units.
         self.machine.map(|machine| {
-            move |instance: &mut Instance, closure| unsafe { machine.call(instance, closure) }
+            move |instance: &mut Instance, closure| unsafe { machine.call(instance, closure, &[]) }
         })
     }
 }
@@ -48,7 +48,7 @@ impl Jit {
 fn map(bytes: &[u8]) -> std::io::Result<Mmap> {
     let mut memory = MmapMut::map_anon(bytes.len())?;
     memory.copy_from_slice(bytes);
-    // Making new pages executable also makes the instruction cache agree with them, on Linux.
+    pronk_runtime::foreign::flush_instructions(&memory);
     memory.make_exec()
 }
 

@@ -65,7 +65,8 @@ pub(crate) fn write(compiled: Compiled, target: &Target) -> Result<Vec<u8>, obje
     }
     let natives = compiled.natives.iter().map(|native| native.get());
     let tower = Tower::symbol_for(&compiled.image.constants, natives);
-    let manifest = Manifest { image: compiled.image, stubs: compiled.stubs }.to_bytes();
+    let manifest =
+        Manifest { image: compiled.image, stubs: compiled.stubs, imports: Vec::new() }.to_bytes();
     let constants = object.section_id(StandardSection::ReadOnlyData);
     object.append_section_data(constants, &manifest, 1);
 

@@ -92,7 +92,7 @@ impl Loader {
         let runner = self.state.borrow().jit.runner();
         match runner {
             Some(run) => run(instance, closure),
-            None => self.interpreter.call(instance, closure),
+            None => self.interpreter.call(instance, closure, &[]),
         }
     }
 

@@ -54,14 +54,24 @@ impl Interpreter {
         let number = self.0.borrow().len();
         let (unit, main) = Unit::load(instance, number, program, linked);
         self.0.borrow_mut().push(Rc::new(unit));
+        let this = self.clone();
+        instance.runner = Some(Rc::new(move |instance, closure, arguments| {
+            this.call(instance, closure, arguments)
+        }));
         main
     }
 
-    /// Calls a closure with no arguments, and an empty continuation.
-    pub(crate) fn call(&self, instance: &mut Instance, closure: Value) -> Result<Value, Stop> {
+    /// Calls a closure in a new run: see `Instance::begin_run`.
+    pub(crate) fn call(
+        &self,
+        instance: &mut Instance,
+        closure: Value,
+        arguments: &[Value],
+    ) -> Result<Value, Stop> {
+        let words = |values: &[Value]| values.iter().map(|it| it.bits()).collect();
         self.0.borrow()[0].begin(instance);
         let mut step =
-            Step::Call { callee: closure, arguments: Words::new(), site: Descriptor::NO_SITE };
+            Step::Call { callee: closure, arguments: words(arguments), site: Descriptor::NO_SITE };
         loop {
             let next = match step {
                 Step::Run(unit, label) => unit.run(instance, label),
@@ -70,18 +80,14 @@ impl Interpreter {
                 }
                 Step::Return(result) => match self.resume(instance, result) {
                     Some(step) => Ok(step),
-                    None => return Ok(value(result)),
+                    None => return instance.end_run(value(result)),
                 },
             };
             step = match next {
                 Ok(step) => step,
                 Err((failure, site)) => {
-                    let [callee, arguments @ ..] = instance.recover(failure, site)?;
-                    Step::Call {
-                        callee,
-                        arguments: arguments.iter().map(|it| it.bits()).collect(),
-                        site,
-                    }
+                    let call = instance.recover(failure, site)?;
+                    Step::Call { callee: call[0], arguments: words(&call[1..]), site }
                 }
             };
         }

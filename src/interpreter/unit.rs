@@ -129,6 +129,7 @@ impl Unit {
     /// Makes the current continuation one that ends the run.
     pub(super) fn begin(&self, instance: &mut Instance) {
         instance.heap.set_link_code(self.descriptor(self.link));
+        instance.begin_run();
         // SAFETY: the frame has no slots.
         unsafe { instance.heap.push_frame(self.descriptor(self.finish), std::iter::empty()) };
     }

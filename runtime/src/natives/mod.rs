@@ -6,7 +6,7 @@ mod equality;
 mod input;
 mod mathematics;
 mod numbers;
-mod operands;
+pub(crate) mod operands;
 mod output;
 mod ports;
 mod sequences;
@@ -31,6 +31,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         sequences::NATIVES,
         system::NATIVES,
         text::NATIVES,
+        crate::foreign::NATIVES,
         crate::machine::NATIVES,
     ]
     .into_iter()

@@ -55,12 +55,12 @@ pub(super) fn string<'heap>(operand: Value) -> Outcome<&'heap [Cell<char>]> {
 }
 
 #[inline]
-pub(super) fn vector<'heap>(operand: Value) -> Outcome<&'heap [Slot]> {
+pub(crate) fn vector<'heap>(operand: Value) -> Outcome<&'heap [Slot]> {
     operand.as_vector().ok_or_else(|| Failure::expected(Types::VECTOR, operand))
 }
 
 /// A copy of a string.
-pub(super) fn text(operand: Value) -> Outcome<String> {
+pub(crate) fn text(operand: Value) -> Outcome<String> {
     Ok(utf8(string(operand)?))
 }
 
@@ -74,7 +74,7 @@ pub(super) fn utf8(characters: &[Cell<char>]) -> String {
 }
 
 #[inline]
-pub(super) fn bytevector<'heap>(operand: Value) -> Outcome<&'heap [Cell<u8>]> {
+pub(crate) fn bytevector<'heap>(operand: Value) -> Outcome<&'heap [Cell<u8>]> {
     operand.as_bytevector().ok_or_else(|| Failure::expected(Types::BYTEVECTOR, operand))
 }
 
@@ -85,7 +85,7 @@ pub(super) fn mutable(operand: Value) -> Outcome {
 }
 
 #[inline]
-pub(super) fn length(operand: Value) -> Outcome<usize> {
+pub(crate) fn length(operand: Value) -> Outcome<usize> {
     let length = operand.as_fixnum().and_then(|fixnum| fixnum.try_into().ok());
     length.ok_or_else(|| Failure::expected("a length", operand))
 }

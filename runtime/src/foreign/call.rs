@@ -1,0 +1,260 @@
+//! Calls of C functions.
+//!
+//! A *plain* call is an ordinary native. Generated code has values in machine registers, so nothing
+//! may be collected: bytevectors stay where they are, and C cannot call back.
+//!
+//! A *re-entrant* call never returns to the code that made it. That code leaves for the runtime, as
+//! it does with a failure, so that all its values are in the heap. The runtime calls C, and then a
+//! *receiver* with the result. Callbacks run in between, on top of the caller's frames.
+//!
+//! No C frame is ever skipped. If a callback cannot return, because control has gone elsewhere or
+//! the program has ended, that is noted as a *diversion*. C then gets zero from this callback and
+//! from every later one, and the diversion takes effect when C returns.
+
+use std::cell::Cell;
+use std::ffi::CString;
+
+use super::Gate;
+use super::abi::{self, Words};
+use super::types::{CType, Signature, address};
+use crate::failure::{Failure, Outcome};
+use crate::instance::Instance;
+use crate::natives::operands::vector;
+use crate::object::Slot;
+use crate::printer::describe;
+use crate::report::Stop;
+use crate::types::Types;
+use crate::value::Value;
+
+/// How much of the machine stack must be left for a callback to make a re-entrant call.
+const STACK_RESERVE: usize = 256 << 10;
+
+/// How a re-entrant call ends, if not with its result.
+pub(super) enum Diversion {
+    /// By calling a thunk.
+    Call(Value),
+    Fail(Failure),
+    Stop(Stop),
+}
+
+/// A re-entrant call that the runtime has yet to make.
+#[derive(Debug)]
+pub struct ReentrantCall {
+    operands: [Value; 3],
+    /// `make`, by its address, so that an executable that makes no such call does not hold it.
+    make: fn(&mut Instance, [Value; 3], u32) -> Result<Vec<Value>, Stop>,
+}
+
+impl ReentrantCall {
+    /// Calls C, and gives the call that the program goes on with.
+    pub(crate) fn make(&self, instance: &mut Instance, site: u32) -> Result<Vec<Value>, Stop> {
+        (self.make)(instance, self.operands, site)
+    }
+}
+
+/// A call with its arguments converted.
+struct Prepared {
+    code: *const u8,
+    result: CType,
+    words: Words,
+    strings: Vec<CString>,
+    /// The bytevectors that C gets a copy of, each with the index of its argument.
+    copies: Vec<(usize, Vec<u64>)>,
+}
+
+impl Prepared {
+    /// A literal bytevector is always copied, so that C cannot change it.
+    fn new(instance: &Instance, function: Value, arguments: &[Slot], moves: bool) -> Outcome<Self> {
+        let wrong = || Failure::expected("a C function", function);
+        let Some([code, signature, name]) = function.as_vector() else { return Err(wrong()) };
+        let signature = Signature::from_value(signature.get()).ok_or_else(wrong)?;
+        let (parameters, name) = (signature.parameters(), || describe(instance, name.get()));
+        if parameters.len() != arguments.len() {
+            let counts = (parameters.len(), arguments.len());
+            let message = format!("{} has {} parameters, but got {}", name(), counts.0, counts.1);
+            return Err(Failure::error(message, &[]));
+        }
+        let mut call = Prepared {
+            code: address(code.get())?,
+            result: signature.result,
+            words: [0; _],
+            strings: Vec::new(),
+            copies: Vec::new(),
+        };
+        for (index, position) in abi::positions(parameters).enumerate() {
+            let (kind, argument) = (parameters[index], arguments[index].get());
+            call.words[position] = match kind.encode(argument, &mut call.strings) {
+                Ok(_)
+                    if kind == CType::Bytevector && (moves || argument.is_constant_sequence()) =>
+                {
+                    call.copy(arguments, index)
+                }
+                Ok(word) => word,
+                Err(Failure::Error(error)) => {
+                    let message =
+                        format!("argument {} of {}: {}", index + 1, name(), error.message);
+                    return Err(Failure::error(message, &error.irritants));
+                }
+                Err(failure) => return Err(failure),
+            };
+        }
+        Ok(call)
+    }
+
+    /// The address of a copy, as aligned as the original. One bytevector has one copy.
+    fn copy(&mut self, arguments: &[Slot], index: usize) -> u64 {
+        let original = arguments[index].get();
+        let known = self.copies.iter().position(|copy| arguments[copy.0].get() == original);
+        let copy = known.unwrap_or_else(|| {
+            let word = |bytes: &[Cell<u8>]| {
+                bytes.iter().rev().fold(0, |word, byte| word << 8 | u64::from(byte.get()))
+            };
+            let bytes = original.as_bytevector().unwrap_or_default();
+            self.copies.push((index, bytes.chunks(8).map(word).collect()));
+            self.copies.len() - 1
+        });
+        self.copies[copy].1.as_mut_ptr().expose_provenance() as u64
+    }
+
+    /// Calls C with the gate in some state. Gives the bits of the result, `errno`, and the gate's
+    /// state afterwards.
+    fn make(&self, gate: &Cell<Gate>, state: Gate) -> (u64, i32, Gate) {
+        gate.set(state);
+        // SAFETY: the program vouches for the function and its signature.
+        unsafe {
+            let errno = libc::__errno_location();
+            *errno = 0;
+            let bits = abi::call(self.code, &self.words, self.result);
+            (bits, *errno, gate.take())
+        }
+    }
+
+    /// Gives bytevectors what C wrote in their copies, and converts the result.
+    fn finish(&self, instance: &mut Instance, arguments: &[Slot], bits: u64) -> Outcome {
+        for (index, copy) in &self.copies {
+            let original = Some(arguments[*index].get()).filter(|it| !it.is_constant_sequence());
+            let bytes = original.and_then(Value::as_bytevector).unwrap_or_default();
+            let written = copy.iter().flat_map(|word| word.to_le_bytes());
+            bytes.iter().zip(written).for_each(|(byte, written)| byte.set(written));
+        }
+        // SAFETY: the program vouches for the signature.
+        unsafe { self.result.decode(bits, &mut instance.heap) }
+    }
+}
+
+/// A plain call, with a vector of arguments.
+pub(super) fn call(instance: &mut Instance, [function, arguments]: [Value; 2]) -> Outcome {
+    let arguments = vector(arguments)?;
+    let call = Prepared::new(instance, function, arguments, false)?;
+    let (bits, errno, gate) = call.make(&instance.foreign.gate, Gate::Plain { knocked: false });
+    instance.foreign.errno = errno;
+    if gate == (Gate::Plain { knocked: true }) {
+        return Err(Failure::error("C called back during a call that is not re-entrant", &[]));
+    }
+    call.finish(instance, arguments, bits)
+}
+
+/// A re-entrant call. The receiver must not return: it resumes a continuation, as a rule.
+pub(super) fn call_reentrant(_: &mut Instance, operands: [Value; 3]) -> Outcome {
+    require_procedure(operands[2])?;
+    let make = |instance: &mut Instance, operands, site| match reenter(instance, operands) {
+        Ok(call) => Ok(call),
+        Err(Diversion::Call(thunk)) => Ok(vec![thunk]),
+        Err(Diversion::Fail(failure)) => instance.recover(failure, site),
+        Err(Diversion::Stop(stop)) => Err(stop),
+    };
+    Err(Failure::Reentrant(Box::new(ReentrantCall { operands, make })))
+}
+
+pub(super) fn require_procedure(value: Value) -> Outcome<()> {
+    value.as_closure().map(drop).ok_or_else(|| Failure::expected(Types::PROCEDURE, value))
+}
+
+impl From<Failure> for Diversion {
+    fn from(failure: Failure) -> Diversion {
+        Diversion::Fail(failure)
+    }
+}
+
+fn reenter(
+    instance: &mut Instance,
+    [function, arguments, receiver]: [Value; 3],
+) -> Result<Vec<Value>, Diversion> {
+    let arguments = vector(arguments)?;
+    let call = Prepared::new(instance, function, arguments, true)?;
+    if instance.innermost_c_call().is_some() && free_stack_bytes() < STACK_RESERVE {
+        return Err(Failure::error("calls through C are nested too deeply", &[]).into());
+    }
+    let heap = &mut instance.heap;
+    let calls = *instance.foreign.calls.get_or_insert_with(|| heap.hold(Value::NULL));
+    let roots = [heap.capture(), receiver].into_iter().chain(arguments.iter().map(Slot::get));
+    let (roots, outer) = (heap.vector(2 + arguments.len(), roots)?, *heap.held(calls));
+    *heap.held(calls) = heap.cons(roots, outer);
+
+    let gate = instance.foreign.gate.clone();
+    let (bits, errno, _) = call.make(&gate, Gate::Open(instance));
+    instance.foreign.errno = errno;
+
+    let roots = instance.innermost_c_call().expect("calls of C nest");
+    let calls = instance.heap.held(calls);
+    *calls = calls.as_pair().map_or(Value::NULL, |pair| pair.cdr.get());
+    instance.heap.link_to(roots[0].get());
+    if let Some(diversion) = instance.foreign.diversion.take() {
+        return Err(diversion);
+    }
+    Ok(vec![roots[1].get(), call.finish(instance, &roots[2..], bits)?])
+}
+
+/// Abandons the running callback. When C has returned, the thunk is called in place of the receiver.
+pub(super) fn leave(instance: &mut Instance, [thunk]: [Value; 1]) -> Outcome {
+    require_procedure(thunk)?;
+    instance
+        .innermost_c_call()
+        .ok_or_else(|| Failure::error("there is no C call to leave", &[]))?;
+    instance.foreign.diversion = Some(Diversion::Call(thunk));
+    // This ends the callback's run, and goes no further, since the first diversion stands.
+    Err(Failure::Exit(0))
+}
+
+impl Instance {
+    /// The roots of the innermost re-entrant call: its frames, its receiver and its arguments.
+    pub(super) fn innermost_c_call<'heap>(&mut self) -> Option<&'heap [Slot]> {
+        self.heap.held(self.foreign.calls?).as_pair()?.car.get().as_vector()
+    }
+
+    fn frames_beneath_run(&mut self) -> Value {
+        self.innermost_c_call().map_or(Value::fixnum(0), |roots| roots[0].get())
+    }
+
+    /// Starts a run, on the frames that have called C, or else on none. The frame that ends the
+    /// run must be pushed next.
+    pub fn begin_run(&mut self) {
+        let beneath = self.frames_beneath_run();
+        self.heap.link_to(beneath);
+    }
+
+    /// Checks that the frame that has ended a run, and has been popped, was this run's own.
+    pub fn end_run(&mut self, result: Value) -> Result<Value, Stop> {
+        if self.foreign.calls.is_none() || self.heap.capture() == self.frames_beneath_run() {
+            return Ok(result);
+        }
+        Err(self.stop(Failure::error("a continuation has crossed a call from C", &[])))
+    }
+}
+
+/// How much of this thread's stack is unused, as far as the system can tell.
+fn free_stack_bytes() -> usize {
+    thread_local!(static END: usize = {
+        let (mut attributes, mut end) = (std::mem::MaybeUninit::uninit(), std::ptr::null_mut());
+        // SAFETY: the attributes are read only once they have been filled in.
+        unsafe {
+            if libc::pthread_getattr_np(libc::pthread_self(), attributes.as_mut_ptr()) == 0 {
+                libc::pthread_attr_getstack(attributes.as_ptr(), &mut end, &mut 0);
+                libc::pthread_attr_destroy(attributes.as_mut_ptr());
+            }
+        }
+        end.addr()
+    });
+    let here = 0_u8;
+    (&raw const here).addr().wrapping_sub(END.with(|&end| end))
+}

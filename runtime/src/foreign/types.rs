@@ -1,0 +1,214 @@
+//! The C types that can cross, and how values become them.
+
+use std::ffi::{CStr, CString};
+
+use super::abi::PARAMETER_LIMIT;
+use crate::failure::{Failure, Outcome};
+use crate::heap::Heap;
+use crate::instance::Instance;
+use crate::natives::operands::{bytevector, text};
+use crate::number::digits::Digits;
+use crate::number::digits_to_value;
+use crate::value::Value;
+
+/// The type of a parameter or a result.
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
+pub(super) enum CType {
+    #[default]
+    Void,
+    Bool,
+    Int8,
+    Uint8,
+    Int16,
+    Uint16,
+    Int32,
+    Uint32,
+    Int64,
+    Uint64,
+    Float,
+    Double,
+    /// An address, as an exact integer. It is signed, so that `(void *) -1` is -1.
+    Pointer,
+    /// A copy of a string in UTF-8, or null for `#f`.
+    String,
+    /// The address of the bytes of a bytevector.
+    Bytevector,
+}
+
+/// The name of each type, in order, and then what C calls some of them on the supported targets.
+const NAMES: &[(&str, CType)] = &[
+    ("void", CType::Void),
+    ("bool", CType::Bool),
+    ("int8", CType::Int8),
+    ("uint8", CType::Uint8),
+    ("int16", CType::Int16),
+    ("uint16", CType::Uint16),
+    ("int32", CType::Int32),
+    ("uint32", CType::Uint32),
+    ("int64", CType::Int64),
+    ("uint64", CType::Uint64),
+    ("float", CType::Float),
+    ("double", CType::Double),
+    ("pointer", CType::Pointer),
+    ("string", CType::String),
+    ("bytevector", CType::Bytevector),
+    ("int", CType::Int32),
+    ("unsigned", CType::Uint32),
+    ("long", CType::Int64),
+    ("unsigned-long", CType::Uint64),
+    ("size_t", CType::Uint64),
+];
+
+impl CType {
+    fn parse(instance: &Instance, name: Value) -> Outcome<CType> {
+        let wanted = name.as_symbol().map(|symbol| &**instance.symbols.name(symbol));
+        let row = NAMES.iter().find(|(name, _)| Some(*name) == wanted);
+        row.map(|row| row.1).ok_or_else(|| Failure::expected("the name of a C type", name))
+    }
+
+    /// A type that can be kept in C's memory.
+    pub(super) fn parse_scalar(instance: &Instance, name: Value) -> Outcome<CType> {
+        match CType::parse(instance, name)? {
+            CType::Void | CType::String | CType::Bytevector => {
+                Err(Failure::expected("a type of number, `bool` or `pointer`", name))
+            }
+            kind => Ok(kind),
+        }
+    }
+
+    pub(super) fn is_floating(self) -> bool {
+        matches!(self, CType::Float | CType::Double)
+    }
+
+    pub(super) fn size_in_bytes(self) -> usize {
+        match self {
+            CType::Bool | CType::Int8 | CType::Uint8 => 1,
+            CType::Int16 | CType::Uint16 => 2,
+            CType::Int32 | CType::Uint32 | CType::Float => 4,
+            _ => 8,
+        }
+    }
+
+    /// The integer in the low bytes of a word. C leaves junk in the others.
+    fn integer(self, word: u64) -> i128 {
+        let unused = 64 - 8 * self.size_in_bytes();
+        match self {
+            CType::Int8 | CType::Int16 | CType::Int32 | CType::Int64 | CType::Pointer => {
+                ((word << unused) as i64 >> unused).into()
+            }
+            _ => (word << unused >> unused).into(),
+        }
+    }
+
+    /// The word that C gets for a value. It may point into the heap, or into one of `strings`.
+    pub(super) fn encode(self, value: Value, strings: &mut Vec<CString>) -> Outcome<u64> {
+        let wrong = || Failure::expected(format_args!("a C {}", NAMES[self as usize].0), value);
+        let real = || {
+            let fixnum = || value.as_fixnum().map(|fixnum| fixnum as f64);
+            value.as_flonum().or_else(fixnum).ok_or_else(wrong)
+        };
+        Ok(match self {
+            CType::Void => 0,
+            CType::Bool => value.is_true().into(),
+            CType::Float => (real()? as f32).to_bits().into(),
+            CType::Double => real()?.to_bits(),
+            CType::String if value == Value::FALSE => 0,
+            CType::String => strings.push_mut(c_string(value)?).as_ptr().expose_provenance() as u64,
+            CType::Bytevector => bytevector(value)?.as_ptr().expose_provenance() as u64,
+            _ => {
+                let digits = Digits::of(value).ok_or_else(wrong)?;
+                let magnitude = i128::from(digits.single().ok_or_else(wrong)?);
+                let integer = if digits.is_negative() { -magnitude } else { magnitude };
+                let word = integer as u64;
+                (self.integer(word) == integer).then_some(word).ok_or_else(wrong)?
+            }
+        })
+    }
+
+    /// The value for a word that C gave.
+    ///
+    /// # Safety
+    /// For a string, the word must be null or point at a C string.
+    pub(super) unsafe fn decode(self, word: u64, heap: &mut Heap) -> Outcome {
+        match self {
+            CType::Void | CType::Bytevector => Ok(Value::UNSPECIFIED),
+            CType::Bool => Ok(Value::boolean(word as u8 != 0)),
+            CType::Float => Ok(heap.flonum(f32::from_bits(word as u32).into())),
+            CType::Double => Ok(heap.flonum(f64::from_bits(word))),
+            CType::String if word == 0 => Ok(Value::FALSE),
+            CType::String => {
+                let start = std::ptr::with_exposed_provenance(word as usize);
+                // SAFETY: promised by the caller.
+                heap.text(&unsafe { CStr::from_ptr(start) }.to_string_lossy())
+            }
+            _ => {
+                let integer = self.integer(word);
+                digits_to_value((integer < 0).into(), &[integer.unsigned_abs() as u64], heap)
+            }
+        }
+    }
+}
+
+/// A copy of a string that C would read to its end.
+pub(super) fn c_string(value: Value) -> Outcome<CString> {
+    CString::new(text(value)?).map_err(|_| Failure::expected("a string with no #\\null", value))
+}
+
+/// An address that can be followed.
+pub(super) fn address(value: Value) -> Outcome<*mut u8> {
+    let address = value.as_fixnum().filter(|&address| address > 0);
+    let address = address.ok_or_else(|| Failure::expected("a pointer that is not null", value))?;
+    Ok(std::ptr::with_exposed_provenance_mut(address as usize))
+}
+
+/// The types of a C function.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Signature {
+    parameters: [CType; PARAMETER_LIMIT],
+    count: usize,
+    pub(super) result: CType,
+}
+
+impl Signature {
+    /// From a list of names and a name.
+    pub(super) fn parse(instance: &Instance, names: Value, result: Value) -> Outcome<Signature> {
+        if !names.is_list() || names.list_elements().count() > PARAMETER_LIMIT {
+            let what = format_args!("a list of at most {PARAMETER_LIMIT} C types");
+            return Err(Failure::expected(what, names));
+        }
+        let mut signature =
+            Signature { result: CType::parse(instance, result)?, ..Signature::default() };
+        if signature.result == CType::Bytevector {
+            return Err(Failure::error("C cannot give a bytevector: use a pointer", &[]));
+        }
+        for name in names.list_elements() {
+            signature.parameters[signature.count] = match CType::parse(instance, name)? {
+                CType::Void => return Err(Failure::expected("the type of a parameter", name)),
+                kind => kind,
+            };
+            signature.count += 1;
+        }
+        Ok(signature)
+    }
+
+    pub(super) fn parameters(&self) -> &[CType] {
+        &self.parameters[..self.count]
+    }
+
+    /// A bytevector of the result's number, then the parameters'.
+    pub(super) fn to_value(self, heap: &mut Heap) -> Outcome {
+        let kinds = [&self.result].into_iter().chain(self.parameters());
+        heap.bytevector(1 + self.count, kinds.map(|&kind| kind as u8))
+    }
+
+    pub(super) fn from_value(value: Value) -> Option<Signature> {
+        let kind = |number: &std::cell::Cell<u8>| Some(NAMES.get(usize::from(number.get()))?.1);
+        let (result, numbers) = value.as_bytevector()?.split_first()?;
+        let mut signature =
+            Signature { result: kind(result)?, count: numbers.len(), ..Signature::default() };
+        for (index, number) in numbers.iter().enumerate() {
+            *signature.parameters.get_mut(index)? = kind(number)?;
+        }
+        Some(signature)
+    }
+}
