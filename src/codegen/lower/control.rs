@@ -184,7 +184,8 @@ impl Lowering<'_> {
         let code = emitter.load(Memory::Frames, frames, 0);
         let kind = emitter.type_of(result);
         let takes_result = |&&it: &&Code| kind_of(self.program, flat.parameters(it)[0]) == kind;
-        for return_point in self.region.expected.iter().filter(takes_result) {
+        let expected = if emitter.is_cold() { &[] } else { &self.region.expected[..] };
+        for return_point in expected.iter().filter(takes_result) {
             let expected = emitter.address(Symbol::Code(*return_point));
             let is_expected = emitter.builder.ins().icmp(IntCC::Equal, code, expected);
             let next = emitter.next_block();

@@ -13,6 +13,9 @@
 //! The first `WORD_REGISTERS` words and `DOUBLE_REGISTERS` doubles go in registers, and any other
 //! argument goes in `Registers::arguments`, at its own position. Nothing is ever passed on the
 //! stack, so a jump may leave out trailing arguments that the code it reaches does not look at.
+//!
+//! A slow path that comes back passes nothing in a register. The register allocator tries to keep an
+//! argument in its register on the fast path too, and fills that path with moves when it cannot.
 
 use std::mem::offset_of;
 
@@ -66,7 +69,8 @@ pub(super) struct Emitter<'unit> {
 }
 
 impl<'unit> Emitter<'unit> {
-    /// Starts a function, and gives its parameters. The first is taken for the frame pointer.
+    /// Starts a function, and gives its parameters. The first is taken for the frame pointer. If
+    /// there is none, the heap pointer stands in for it, which is as good for finding the base.
     pub(super) fn new(
         unit: &'unit Unit,
         function: &'unit mut ir::Function,
@@ -80,22 +84,31 @@ impl<'unit> Emitter<'unit> {
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
         let parameters: Values = builder.block_params(entry).into();
+        let frames = parameters.first().copied().unwrap_or_else(|| builder.ins().get_pinned_reg(I64));
         let (references, faults, fault_order) = Default::default();
         (
-            Emitter { unit, builder, frames: parameters[0], references, faults, fault_order },
+            Emitter { unit, builder, frames, references, faults, fault_order },
             parameters,
         )
     }
 
     pub(super) fn finish(mut self) {
-        for (block, word, mut arguments) in std::mem::take(&mut self.fault_order) {
+        for (block, word, arguments) in std::mem::take(&mut self.fault_order) {
             self.builder.switch_to_block(block);
+            self.frames = arguments[0];
             let word = self.word(word);
-            arguments.insert(1, word);
-            self.tail_call(Symbol::Stub(Stub::Leave), &arguments);
+            self.leave_with(word, &arguments[1..]);
         }
         self.builder.seal_all_blocks();
         self.builder.finalize(self.unit.target.isa.frontend_config());
+    }
+
+    /// Leaves for the runtime, with a fault and its operands in the slots, which are done with.
+    pub(super) fn leave_with(&mut self, fault: Value, operands: &[Value]) {
+        for (slot, &word) in [fault].iter().chain(operands).enumerate() {
+            self.store(Memory::Frames, word, self.frames, super::slot_offset(slot as u32));
+        }
+        self.tail_call(Symbol::Stub(Stub::Leave), &[self.frames]);
     }
 
     pub(super) fn word(&mut self, bits: u64) -> Value {
@@ -228,11 +241,13 @@ impl<'unit> Emitter<'unit> {
         self.builder.ins().brif(condition, then, &[], otherwise, &[]);
     }
 
+        pub(super) fn is_cold(&self) -> bool {
+        self.builder.current_block().is_some_and(|it| self.builder.func.layout.is_cold(it))
+    }
+
     /// A block to go on in, which is as cold as this one.
     pub(super) fn next_block(&mut self) -> Block {
-        let is_cold =
-            self.builder.current_block().is_some_and(|it| self.builder.func.layout.is_cold(it));
-        if is_cold { self.cold_block() } else { self.builder.create_block() }
+        if self.is_cold() { self.cold_block() } else { self.builder.create_block() }
     }
 
     /// The same, for paths to meet in with a value.
@@ -321,11 +336,11 @@ impl<'unit> Emitter<'unit> {
         passed
     }
 
-    /// Calls the entry of a native, with the runtime's copies of the two pointers made current.
-    pub(super) fn call_runtime(&mut self, entry: Value) -> Value {
+    /// Calls the entry of a native. The runtime's copy of the frame pointer must be current.
+    pub(super) fn call_runtime(&mut self, native: NativeId) -> Value {
         let (base, heap_pointer) = (self.base(), self.heap_pointer());
+        let entry = self.literal(self.unit.links.natives[&native]);
         self.set_register(offset_of!(Registers, heap_pointer), heap_pointer);
-        self.set_register(offset_of!(Registers, frames), self.frames);
         let mut signature = signature(self.unit.target.isa.default_call_conv(), [I64]);
         signature.returns.push(AbiParam::new(I64));
         let signature = self.builder.import_signature(signature);
@@ -340,8 +355,8 @@ impl<'unit> Emitter<'unit> {
             .iter()
             .enumerate()
             .for_each(|(position, &operand)| self.set_argument(position, operand));
-        let entry = self.literal(self.unit.links.natives[&native]);
-        self.call_runtime(entry)
+        self.set_register(offset_of!(Registers, frames), self.frames);
+        self.call_runtime(native)
     }
 
     /// Leaves for the runtime if a native has failed.

@@ -39,6 +39,7 @@ impl Symbol {
         let (namespace, index) = match self {
             Symbol::Code(code) => (0, code.index()),
             Symbol::Stub(Stub::General(row)) => (1, row.into()),
+            Symbol::Stub(Stub::Native(row)) => (3, row.into()),
             Symbol::Stub(stub) => {
                 (2, Stub::PLAIN.iter().position(|&it| it == stub).expect("all are listed"))
             }
@@ -50,13 +51,14 @@ impl Symbol {
         match name.namespace {
             0 => Symbol::Code(Code::new(name.index as usize)),
             1 => Symbol::Stub(Stub::General(name.index as u8)),
+            3 => Symbol::Stub(Stub::Native(name.index as u8)),
             _ => Symbol::Stub(Stub::PLAIN[name.index as usize]),
         }
     }
 
     fn convention(self) -> CallConv {
         match self {
-            Symbol::Stub(Stub::Preserving | Stub::General(_)) => CallConv::PreserveAll,
+            Symbol::Stub(Stub::Collect | Stub::General(_) | Stub::Native(_)) => CallConv::PreserveAll,
             _ => CallConv::Tail,
         }
     }

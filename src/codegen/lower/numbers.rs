@@ -1,11 +1,8 @@
 //! Arithmetic. A generic operation does fixnums in line, and leaves the rest to a stub.
 
-use std::mem::offset_of;
-
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
-use pronk_runtime::layout::Registers;
 use pronk_runtime::value::{FLONUM_BIAS, FLONUM_ROTATION, tag};
 use pronk_runtime::{Constant, Fault, Header, Kind, Types, Value as Word};
 
@@ -71,19 +68,17 @@ impl Emitter<'_> {
     }
 
     /// The body of `Stub::General`.
-    pub(super) fn general_arithmetic(&mut self, primitive: Primitive, left: Value, right: Value) {
-        if let Some(on_doubles) = primitive.on_doubles() {
-            let other = self.block(&[]);
-            let (left, right) = (self.double(left, Some(other)), self.double(right, Some(other)));
-            let result = self.on_doubles(on_doubles, left, right);
-            let result =
-                if primitive.is_test() { self.boolean(result) } else { self.flonum(result) };
-            self.give(result);
-            self.enter(other);
-        }
-        self.set_argument(0, left);
-        self.set_argument(1, right);
-        self.call_preserving(primitive.general_case().expect("only these have a stub"));
+    pub(super) fn general_arithmetic(&mut self, primitive: Primitive) {
+        let other = self.block(&[]);
+        let [left, right] = [0, 1].map(|position| {
+            let operand = self.argument(I64, position);
+            self.double(operand, Some(other))
+        });
+        let result = self.on_doubles(primitive.on_doubles().unwrap_or(primitive), left, right);
+        let result = if primitive.is_test() { self.boolean(result) } else { self.flonum(result) };
+        self.give(result);
+        self.enter(other);
+        self.call(Stub::Native(Stub::row(primitive)), &[]);
         self.builder.ins().return_(&[]);
     }
 
@@ -105,11 +100,7 @@ impl Emitter<'_> {
             // Cranelift cannot branch on the overflow flag, and a comparison is cheaper than its way.
             (_, Some(step)) => {
                 let is_sum = primitive == Primitive::FixnumAdd;
-                let result = if is_sum {
-                    instruction.iadd(left, right)
-                } else {
-                    instruction.isub(left, right)
-                };
+                let result = self.offset(left, (if is_sum { step } else { -step }) << tag::BITS);
                 let wrong_way = if (step >= 0) == is_sum {
                     IntCC::SignedLessThan
                 } else {
@@ -167,6 +158,7 @@ impl Lowering<'_> {
         let emitter = &mut self.emitter;
         Some(match primitive {
             FixnumAdd => emitter.builder.ins().iadd(first, second),
+            FixnumSubtract if let Some(step) = self.program.fixnum(operation.operands[1]) => emitter.offset(first, -step << tag::BITS),
             FixnumSubtract => emitter.builder.ins().isub(first, second),
             FixnumMultiply | FixnumToF64 => {
                 let integer = emitter.builder.ins().sshr_imm_u(second, i64::from(tag::BITS));
@@ -239,11 +231,10 @@ impl Lowering<'_> {
 
     fn call_general(&mut self, operation: &Operation) -> Value {
         let operands = self.atoms(&operation.operands);
-        self.emitter.call(
-            Stub::general(operation.primitive),
-            &[self.emitter.frames, operands[0], operands[1]],
-        );
-        let result = self.emitter.register(offset_of!(Registers, result));
+        self.emitter.set_argument(0, operands[0]);
+        self.emitter.set_argument(1, operands[1]);
+        let stub = if operation.primitive.on_doubles().is_some() { Stub::General } else { Stub::Native };
+        let result = self.emitter.call_preserving(stub(Stub::row(operation.primitive)));
         if operation.primitive != Primitive::Eqv {
             self.emitter.require_success(result, self.site(operation));
         }

@@ -40,11 +40,13 @@ pub(in crate::codegen) enum Stub {
     CollectAndCall,
     /// Makes an unknown call whose last argument is a list of more.
     Apply,
-    /// Calls the native at an address, and leaves its result in `Registers::result`. It preserves
-    /// every register, so that a slow path costs the fast path beside it nothing.
-    Preserving,
-    /// Does the same for an arithmetic primitive on two operands, and does flonums itself.
+    /// Collects, with `Registers::result` counting the roots in `Registers::arguments`. It
+    /// preserves every register, so that a slow path costs the fast path beside it nothing.
+    Collect,
+    /// Does an arithmetic primitive on two `Registers::arguments`, and preserves every register.
+    /// It does flonums itself, and leaves the rest to `Native`, which has far more to preserve.
     General(u8),
+    Native(u8),
 }
 
 impl Stub {
@@ -58,14 +60,12 @@ impl Stub {
         Stub::CollectAndReturn,
         Stub::CollectAndCall,
         Stub::Apply,
-        Stub::Preserving,
+        Stub::Collect,
     ];
 
-    pub(super) fn general(primitive: Primitive) -> Stub {
-        Stub::General(
-            Primitive::PLAIN.iter().position(|&it| it == primitive).expect("it has no parameters")
-                as u8,
-        )
+    /// The number that `General` and `Native` know a primitive by.
+    pub(super) fn row(primitive: Primitive) -> u8 {
+        Primitive::PLAIN.iter().position(|&it| it == primitive).expect("it has no parameters") as u8
     }
 
     pub(in crate::codegen) fn descriptor(self) -> Vec<u64> {
@@ -78,23 +78,25 @@ impl Stub {
 
     fn parameters(self) -> &'static [Type] {
         match self {
-            Stub::Enter | Stub::Land => &[I64],
-            Stub::Finish | Stub::CollectAndReturn | Stub::Preserving => &[I64; 2],
+            Stub::Collect | Stub::General(_) | Stub::Native(_) => &[],
+            Stub::Enter | Stub::Leave | Stub::Land => &[I64],
+            Stub::Finish | Stub::CollectAndReturn => &[I64; 2],
             // The result may be a word or a double, and the other register holds junk.
             Stub::Link => &[I64, I64, F64],
-            Stub::General(_) => &[I64; 3],
-            Stub::Leave => &[I64; 5],
             Stub::Launch | Stub::CollectAndCall | Stub::Apply => &[I64; 1 + WORD_REGISTERS],
         }
     }
 }
 
+fn primitive(row: u8) -> Primitive {
+    Primitive::PLAIN[usize::from(row)]
+}
+
 impl std::fmt::Display for Stub {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Stub::General(row) => {
-                write!(out, "stub/{}", Primitive::PLAIN[usize::from(*row)].signature().name)
-            }
+            Stub::General(row) => write!(out, "stub/{}", primitive(*row).signature().name),
+            Stub::Native(row) => write!(out, "stub/native{}", primitive(*row).signature().name),
             _ => write!(out, "stub/{self:?}"),
         }
     }
@@ -113,11 +115,11 @@ pub(in crate::codegen) fn stub(
     };
     let (mut emitter, parameters) =
         Emitter::new(unit, &mut function, context, convention, stub.parameters());
-    let rest = &parameters[1..];
+    let rest = parameters.get(1..).unwrap_or_default();
     match stub {
         Stub::Enter => emitter.enter_from_runtime(),
         Stub::Launch => emitter.jump_to_closure(&parameters),
-        Stub::Leave => emitter.leave(rest),
+        Stub::Leave => emitter.leave(),
         Stub::Land => _ = emitter.builder.ins().return_(&[]),
         Stub::Finish => {
             let finished = emitter.fault(Fault::Finished, Descriptor::NO_SITE, rest);
@@ -129,13 +131,9 @@ pub(in crate::codegen) fn stub(
             emitter.tail_call(Symbol::Stub(Stub::Link), &[emitter.frames, result[0]]);
         }
         Stub::CollectAndCall | Stub::Apply => emitter.call_from_memory(rest, stub == Stub::Apply),
-        Stub::Preserving => {
-            let result = emitter.call_runtime(rest[0]);
-            emitter.give(result);
-        }
-        Stub::General(row) => {
-            emitter.general_arithmetic(Primitive::PLAIN[usize::from(row)], rest[0], rest[1])
-        }
+        Stub::Collect => emitter.give_native(NativeId::service("collect")),
+        Stub::General(row) => emitter.general_arithmetic(primitive(row)),
+        Stub::Native(row) => emitter.give_native(primitive(row).general_case().expect("only these have a stub")),
     }
     emitter.finish();
     function
@@ -148,17 +146,22 @@ impl Emitter<'_> {
         self.builder.ins().return_(&[]);
     }
 
-    /// Calls a native from a slow path.
-    pub(super) fn call_preserving(&mut self, native: NativeId) -> Value {
-        let entry = self.literal(self.unit.links.natives[&native]);
-        self.call(Stub::Preserving, &[self.frames, entry]);
+    fn give_native(&mut self, native: NativeId) {
+        let result = self.call_runtime(native);
+        self.give(result);
+    }
+
+    /// Calls a stub that preserves every register, and gives its result.
+    pub(super) fn call_preserving(&mut self, stub: Stub) -> Value {
+        self.set_register(offset_of!(Registers, frames), self.frames);
+        self.call(stub, &[]);
         self.register(offset_of!(Registers, result))
     }
 
     /// Collects with the first words of `Registers::arguments` as roots. Their number is a fixnum.
     fn collect_arguments(&mut self, count: Value) {
         self.set_register(offset_of!(Registers, result), count);
-        let result = self.call_preserving(NativeId::service("collect"));
+        let result = self.call_preserving(Stub::Collect);
         self.frames = self.register(offset_of!(Registers, frames));
         self.require_success(result, Descriptor::NO_SITE);
     }
@@ -198,8 +201,11 @@ impl Emitter<'_> {
         self.tail_call_address(code, arguments);
     }
 
-    fn leave(&mut self, fault: &[Value]) {
-        fault.iter().enumerate().for_each(|(position, &word)| self.set_argument(position, word));
+    fn leave(&mut self) {
+        for slot in 0..4 {
+            let word = self.load(Memory::Frames, self.frames, super::slot_offset(slot));
+            self.set_argument(slot as usize, word);
+        }
         let heap_pointer = self.heap_pointer();
         self.set_register(offset_of!(Registers, heap_pointer), heap_pointer);
         self.set_register(offset_of!(Registers, frames), self.frames);
@@ -239,7 +245,7 @@ impl Emitter<'_> {
 
             self.enter(failed);
             let fault = self.builder.ins().bor_imm_s(site, Fault::Deferred.encode(0) as i64);
-            return self.tail_call(Symbol::Stub(Stub::Leave), &[self.frames, fault]);
+            return self.leave_with(fault, &[]);
         }
         let arguments = self.call_in_memory();
         self.jump_to_closure(&arguments);
