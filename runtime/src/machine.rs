@@ -156,14 +156,14 @@ fn gather(instance: &mut Instance, [start]: [Value; 1]) -> Outcome {
 /// Replaces the last argument with its elements, and gives the new number of arguments.
 fn spread(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     let (&list, fixed) = arguments(instance).split_last().expect("there is a list to spread");
-    if !list.is_list() {
-        return Err(Failure::expected(Types::LIST, list));
-    }
     let registers = instance.heap.registers_mut();
     let (mut count, mut rest) = (fixed.len(), list);
     while let Some(pair) = rest.as_pair().filter(|_| count < ARGUMENT_LIMIT) {
         registers.arguments[count] = pair.car.get().bits();
         (count, rest) = (count + 1, pair.cdr.get());
+    }
+    if !rest.is_list() {
+        return Err(Failure::expected(Types::LIST, list));
     }
     registers.more_arguments = rest;
     Ok(Value::index(count - FIRST_ARGUMENT))

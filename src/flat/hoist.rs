@@ -31,6 +31,7 @@ pub(crate) fn hoist(mut program: Program, polls: bool) -> Flat {
     split_long_continuations(&mut program);
     let functions = program.reachable();
     let liveness = Liveness::of(&program, &functions);
+    let leaves = slots::leaves(&program, &functions);
     let mut flat = Flat {
         program,
         codes: PrimaryMap::new(),
@@ -67,6 +68,7 @@ pub(crate) fn hoist(mut program: Program, polls: bool) -> Flat {
             flat: &mut flat,
             liveness: &liveness,
             direct: &direct,
+            leaves: &leaves,
             graph,
             reaches_call,
             function,
@@ -133,8 +135,9 @@ struct State {
     unloaded: FxHashSet<Variable>,
     /// Whether the nursery may have been used since the last check.
     is_dirty: bool,
-    /// The largest frame that this call of the function is sure to have made and checked.
-    checked_words: usize,
+    /// Whether this call of the function is sure to have made a check. One is enough for all its
+    /// frames, since they replace each other and the slack has room for the largest.
+    has_checked: bool,
 }
 
 /// A block that has no transfer yet.
@@ -148,6 +151,7 @@ struct Hoister<'flat> {
     flat: &'flat mut Flat,
     liveness: &'flat Liveness,
     direct: &'flat FxHashMap<Function, Code>,
+    leaves: &'flat FxHashSet<Function>,
     function: Function,
     graph: Graph<'flat>,
     reaches_call: Vec<bool>,
@@ -210,7 +214,7 @@ impl Hoister<'_> {
         let states = || arriving.iter().map(|(path, _)| &path.state);
         let mut state = State {
             is_dirty: states().any(|it| it.is_dirty),
-            checked_words: states().map(|it| it.checked_words).min().unwrap_or(0),
+            has_checked: states().all(|it| it.has_checked),
             ..State::default()
         };
         let mut saved = Vec::new();
@@ -305,14 +309,16 @@ impl Hoister<'_> {
 
     fn call(&mut self, path: Path, call: Call) {
         let mut checks = path.state.is_dirty || self.flat.polls;
+        let direct = self.flat.program.direct_callee(&call);
         let frame = call.return_to.map(|label| {
             let live = self.liveness.live(label);
             let entry = Entry::Return {
                 saved: live.iter().map(|&it| (self.slots[&it], it)).collect(),
                 site: call.site,
             };
-            let words = entry.frame_size_in_words();
-            checks |= words > path.state.checked_words;
+            // Frames can only pile up through a callee that makes calls itself.
+            let is_leaf = direct.is_some_and(|callee| self.leaves.contains(&callee));
+            checks |= !path.state.has_checked && !is_leaf;
             let code = self.flat.codes.push(CodeData {
                 function: self.function,
                 entry,
@@ -321,15 +327,15 @@ impl Hoister<'_> {
             });
             self.save(&path, code);
             let saved: FxHashSet<Variable> = live.iter().copied().collect();
-            let checked_words = words.max(path.state.checked_words);
+            let has_checked = path.state.has_checked || checks;
             self.arm(
                 code,
-                State { unloaded: saved.clone(), saved, is_dirty: false, checked_words },
+                State { unloaded: saved.clone(), saved, is_dirty: false, has_checked },
                 label,
             );
             code
         });
-        let transfer = match (self.flat.program.direct_callee(&call), call) {
+        let transfer = match (direct, call) {
             (Some(function), Call { arguments, .. }) => {
                 Transfer::Jump { target: self.direct[&function], arguments, frame }
             }

@@ -1,11 +1,13 @@
-//! Giving a slot to each variable that lives across a call, and what hoisting asks about loops.
+//! What hoisting needs to know beforehand: the slot of each variable that lives across a call, and
+//! what loops, callees and operations can do to the nursery.
 
 use pronk_runtime::Effect;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Slot;
 use crate::cps::{
-    Atom, Call, Exit, Function, Graph, Liveness, Operation, Primitive, Program, Statement, Variable,
+    Atom, Call, Exit, Function, Graph, Label, Liveness, Operation, Primitive, Program, Statement,
+    Variable,
 };
 
 /// The slot of each variable that needs one. Two variables share a slot only if they are never
@@ -42,6 +44,28 @@ pub(super) fn assign(
         }
     }
     slots
+}
+
+/// The functions whose calls, however far they are followed, are all known and never recursive, and
+/// whose frames are few enough to fit in the slack together.
+pub(super) fn leaves(
+    program: &Program,
+    functions: &[(Function, Vec<Label>)],
+) -> FxHashSet<Function> {
+    /// The longest chain of such calls.
+    const DEEPEST: usize = 3;
+    let mut leaves = FxHashSet::default();
+    for _ in 0..DEEPEST {
+        let calls_leaves = |&label: &Label| match &program.continuations[label].exit {
+            Exit::Call(call) => {
+                program.direct_callee(call).is_some_and(|callee| leaves.contains(&callee))
+            }
+            _ => true,
+        };
+        leaves =
+            functions.iter().filter(|it| it.1.iter().all(calls_leaves)).map(|it| it.0).collect();
+    }
+    leaves
 }
 
 /// What happens inside one loop.

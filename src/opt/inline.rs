@@ -16,16 +16,17 @@ use super::copy::{self, Surroundings};
 use crate::cps::{Atom, Call, Exit, Function, Graph, Label, Program};
 use crate::graph;
 
-/// The largest function to inline where it runs once, where it may run often, in a loop, and where
+/// The largest function to inline where it runs once, where it may run often, in a recursion, in a loop, and where
 /// it is given a function to call.
 const TINY: usize = 5;
 const SMALL: usize = 20;
+const IN_RECURSION: usize = 40;
 const IN_LOOP: usize = 50;
 const HIGHER_ORDER: usize = 120;
 /// The largest function to inline into itself.
 const UNROLLED: usize = 24;
-/// How much one function may grow in one round, besides doubling.
-const GROWTH: usize = 400;
+/// How much a program may grow in one round, besides an eighth of its size.
+const LEAST_BUDGET: usize = 1200;
 
 #[derive(Clone, Default)]
 struct Facts {
@@ -56,18 +57,47 @@ pub(super) fn run(program: &mut Program) {
         facts: SecondaryMap::new(),
         recursive: EntitySet::new(),
     };
+    // Inner functions come later in the census, and must be measured before those around them.
+    let mut order = Vec::new();
     for component in graph::components(&mentions) {
         let is_recursive = component.len() > 1 || mentions[component[0]].contains(&component[0]);
-        // Inner functions come later in the census, and must be measured first.
-        for &(function, _) in component.iter().rev().map(|&node| &census.functions[node]) {
-            if is_recursive {
-                inliner.recursive.insert(function);
-            }
-            inliner.measure(function);
-        }
         for (function, labels) in component.iter().rev().map(|&node| &census.functions[node]) {
-            inliner.inline_into(*function, labels);
+            if is_recursive {
+                inliner.recursive.insert(*function);
+            }
+            inliner.measure(*function);
+            order.push((*function, labels, Graph::new(inliner.program, labels).in_loops()));
         }
+    }
+
+    // If everything that is small enough would overrun the budget, the limits shrink to fit.
+    let size: usize =
+        census.labels().map(|label| inliner.program.continuations[label].body.len() + 1).sum();
+    let mut budget = LEAST_BUDGET + size / 8;
+    let calls = order.iter().flat_map(|(caller, labels, in_loop)| {
+        labels.iter().zip(in_loop).map(|(&label, &in_loop)| (*caller, label, in_loop))
+    });
+    let mut wishes: Vec<Wish> =
+        calls.filter_map(|(caller, label, in_loop)| inliner.wish(caller, label, in_loop)).collect();
+    wishes.sort_by_key(|wish| wish.percent_of_limit);
+    let mut left = budget;
+    let unaffordable = wishes
+        .iter()
+        .find(|wish| left.checked_sub(wish.growth).inspect(|&rest| left = rest).is_none());
+    let cutoff = unaffordable.map_or(usize::MAX, |wish| wish.percent_of_limit);
+
+    for (caller, labels, in_loop) in order {
+        for (&label, in_loop) in labels.iter().zip(in_loop) {
+            let wish = inliner.wish(caller, label, in_loop);
+            if let Some(wish) = wish
+                .filter(|it| it.growth == 0 || it.percent_of_limit <= cutoff && it.growth <= budget)
+            {
+                budget -= wish.growth;
+                inliner.program.continuations[label].exit =
+                    expansion(inliner.program, label, wish.callee);
+            }
+        }
+        inliner.measure(caller);
     }
 }
 
@@ -102,6 +132,13 @@ fn expansion(program: &mut Program, label: Label, callee: Function) -> Exit {
         copy::body(program, callee, Surroundings::new(return_to, return_to.map(|_| site))),
         arguments,
     )
+}
+
+/// A call that is worth inlining.
+struct Wish {
+    callee: Function,
+    growth: usize,
+    percent_of_limit: usize,
 }
 
 struct Inliner<'program> {
@@ -150,44 +187,34 @@ impl Inliner<'_> {
         self.facts[function] = facts;
     }
 
-    fn inline_into(&mut self, caller: Function, labels: &[Label]) {
-        let graph = Graph::new(self.program, labels);
-        let in_loop = graph.in_loops();
-        let mut budget = GROWTH + labels.len() * 2;
-        // Calls in loops have the first claim on the budget.
-        let mut order: Vec<usize> = (0..labels.len()).collect();
-        order.sort_by_key(|&node| !in_loop[node]);
-        for node in order {
-            let Some(call) = self.program.continuations[labels[node]].exit.call() else { continue };
-            let Some(callee) = self.census.callee(self.program, call).filter(|&it| it != caller)
-            else {
-                continue;
-            };
-            let facts = &self.facts[callee];
-            let gives_function = facts
-                .calls_parameter
-                .iter()
-                .zip(&call.arguments)
-                .any(|(&is_called, &it)| is_called && self.census.function(it).is_some());
-            let constants = call.arguments.iter().filter(|it| it.variable().is_none()).count();
-            let limit = match () {
-                () if !facts.returns || self.program.functions[callee].captures.is_some() => 0,
-                () if self.recursive.contains(callee) && self.calls_itself(callee) => 0,
-                () if gives_function => HIGHER_ORDER,
-                () if self.recursive.contains(callee) => 2 * TINY,
-                () if in_loop[node] || self.recursive.contains(caller) => {
-                    IN_LOOP + TINY * constants
-                }
-                () if caller == self.program.main => TINY,
-                () => SMALL + TINY * constants,
-            };
-            if facts.size <= limit && (facts.size <= TINY || facts.size <= budget) {
-                budget = budget.saturating_sub(facts.size);
-                self.program.continuations[labels[node]].exit =
-                    expansion(self.program, labels[node], callee);
+    /// The call that a continuation ends in, if it is worth inlining.
+    fn wish(&self, caller: Function, label: Label, in_loop: bool) -> Option<Wish> {
+        let call = self.program.continuations[label].exit.call()?;
+        let callee = self.census.callee(self.program, call).filter(|&it| it != caller)?;
+        let facts = &self.facts[callee];
+        let is_function =
+            |(&is_called, &it): (&bool, &Atom)| is_called && self.census.function(it).is_some();
+        let constants = call.arguments.iter().filter(|it| it.variable().is_none()).count();
+        let limit = match () {
+            () if !facts.returns || self.program.functions[callee].captures.is_some() => {
+                return None;
             }
-        }
-        self.measure(caller);
+            () if self.recursive.contains(callee) && self.calls_itself(callee) => return None,
+            () if facts.calls_parameter.iter().zip(&call.arguments).any(is_function) => {
+                HIGHER_ORDER
+            }
+            () if self.recursive.contains(callee) => 2 * TINY,
+            () if in_loop => IN_LOOP + TINY * constants,
+            () if self.recursive.contains(caller) => IN_RECURSION + TINY * constants,
+            () if caller == self.program.main => TINY,
+            () => SMALL + TINY * constants,
+        };
+        let wish = Wish {
+            callee,
+            growth: facts.size.saturating_sub(TINY),
+            percent_of_limit: 100 * facts.size / limit,
+        };
+        (facts.size <= limit).then_some(wish)
     }
 
     fn calls_itself(&self, function: Function) -> bool {

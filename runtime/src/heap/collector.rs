@@ -67,14 +67,38 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
             if let Some(copy) = forwarded(value) {
                 return copy;
             }
-            let old = value.address();
-            if value.tag() != tag::PAIR {
-                return self.evacuate_sized(value);
+            if value.tag() == tag::PAIR {
+                self.evacuate_list(value)
+            } else {
+                self.evacuate_sized(value)
             }
-            let new = self.space.allocate(2);
-            old.copy_to_nonoverlapping(new, 2);
-            *old = new as u64 | tag::HEADER;
-            Value::pointer(new, tag::PAIR)
+        }
+    }
+
+    /// Copies a pair, and the pairs that follow it. Breadth first, the cells of a list would end up
+    /// far apart, and every later walk along it would pay for that.
+    #[inline(always)]
+    unsafe fn evacuate_list(&mut self, list: Value) -> Value {
+        // SAFETY: as for `evacuate`.
+        unsafe {
+            let first = self.space.allocate(2);
+            let (mut old, mut new, limit) = (list.address(), first, self.space.limit);
+            loop {
+                let rest = Value::from_bits(*old.add(1));
+                old.copy_to_nonoverlapping(new, 2);
+                *old = new as u64 | tag::HEADER;
+                (old, new) = (rest.address(), new.add(2));
+                let is_next =
+                    rest.tag() == tag::PAIR && self.is_condemned(rest) && forwarded(rest).is_none();
+                if !is_next || new.wrapping_add(2) > limit {
+                    self.space.cursor = new;
+                    return Value::pointer(first, tag::PAIR);
+                }
+                // A major collection could not tell this from a slot that it has yet to update.
+                if !MAJOR {
+                    *new.sub(1) = Value::pointer(new, tag::PAIR).bits();
+                }
+            }
         }
     }
 

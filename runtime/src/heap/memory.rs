@@ -5,6 +5,9 @@ use std::ptr;
 /// The size and the alignment of a huge page.
 pub(super) const HUGE_PAGE: usize = 2 << 20;
 
+/// A multiple of the page size on every supported system.
+pub(super) const GRAIN: usize = 64 << 10;
+
 /// A range of zeroed, writable addresses. Pages cost nothing until they are touched.
 pub(super) struct Mapping {
     start: *mut u8,
@@ -14,8 +17,7 @@ pub(super) struct Mapping {
 impl Mapping {
     /// `None` if the system refuses. `alignment` is a power of two, and at least a page.
     pub(super) fn new(size_in_bytes: usize, alignment: usize) -> Option<Mapping> {
-        // A multiple of the page size on every supported system.
-        let size_in_bytes = size_in_bytes.checked_next_multiple_of(64 << 10)?;
+        let size_in_bytes = size_in_bytes.checked_next_multiple_of(GRAIN)?;
         let padded = size_in_bytes.checked_add(alignment)?;
         let protection = libc::PROT_READ | libc::PROT_WRITE;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;

@@ -286,14 +286,15 @@ impl Heap {
     }
 
     fn collect_old_space(&mut self, roots: &mut [Value], frames: &mut Value) -> bool {
+        let old_bytes = self.space.size_in_bytes();
         let condemned = self.space.condemn();
         self.evacuate::<true>(roots, frames);
-        self.space.sweep();
+        let dead = self.space.sweep();
         self.statistics.major_collections += 1;
         self.external_bytes = 0;
         let live_bytes = self.space.size_in_bytes() + self.permanent_bytes;
-        let has_room = self.policy.after_major(live_bytes);
-        self.space.recycle(condemned, self.policy.threshold_bytes);
+        let has_room = self.policy.after_major(old_bytes, live_bytes);
+        self.space.recycle(condemned, dead, self.policy.threshold_bytes);
         has_room
     }
 

@@ -7,7 +7,7 @@ const SMALLEST_NURSERY: usize = 512 << 10;
 /// With the slack and the registers, this must fit in `layout::SPAN`.
 pub(super) const LARGEST_NURSERY: usize = 32 << 20;
 /// The old space is not collected until it is this large.
-const SMALLEST_THRESHOLD: usize = 24 << 20;
+const SMALLEST_THRESHOLD: usize = 48 << 20;
 
 /// How a heap is to behave.
 #[derive(Clone, Copy, Default, Debug)]
@@ -67,12 +67,16 @@ impl Policy {
         }
     }
 
-    /// Lets the old space double, so that collecting it costs a constant for each byte promoted.
+    /// Lets the old space double, so that collecting it costs a constant for each byte promoted, and
+    /// treble if it held little garbage, since a heap that is growing only gets copied in vain.
     /// Returns whether there is room to go on: near the limit, the program would only collect.
-    pub(super) fn after_major(&mut self, live_bytes: usize) -> bool {
+    pub(super) fn after_major(&mut self, old_bytes: usize, live_bytes: usize) -> bool {
         let limit = self.limit_in_bytes();
         self.threshold_bytes = match self.options.stress {
             true => live_bytes + live_bytes / 4,
+            false if live_bytes > old_bytes - old_bytes / 4 => {
+                SMALLEST_THRESHOLD.max(3 * live_bytes)
+            }
             false => SMALLEST_THRESHOLD.max(2 * live_bytes),
         }
         .min(limit);

@@ -2,7 +2,9 @@
 
 use std::ptr;
 
-use super::memory::{HUGE_PAGE, Mapping};
+use rustc_hash::FxHashMap;
+
+use super::memory::{GRAIN, HUGE_PAGE, Mapping};
 use crate::value::WORD;
 
 const BLOCK_BYTES: usize = HUGE_PAGE;
@@ -29,6 +31,8 @@ pub(super) struct Space {
     scanned: (usize, *mut u64),
     large: Vec<Mapping>,
     large_bytes: usize,
+    /// The mappings of dead large objects, by size, whose pages are already paid for.
+    spare_large: FxHashMap<usize, Vec<Mapping>>,
     /// Large objects that may still point into the space being emptied.
     unscanned_large: Vec<*mut u64>,
 }
@@ -46,6 +50,7 @@ impl Space {
             scanned: (0, ptr::null_mut()),
             large: Vec::new(),
             large_bytes: 0,
+            spare_large: FxHashMap::default(),
             unscanned_large: Vec::new(),
         }
     }
@@ -91,12 +96,20 @@ impl Space {
 
     /// Room for a large object, which the next collection will scan.
     pub(super) fn allocate_large(&mut self, size_in_words: usize) -> Option<*mut u64> {
-        let size_in_bytes = (MARK_WORDS + size_in_words) * WORD;
-        let is_huge = size_in_bytes >= HUGE_PAGE;
-        let mapping = Mapping::new(size_in_bytes, if is_huge { HUGE_PAGE } else { 64 << 10 })?;
-        if is_huge {
-            mapping.prefer_huge_pages(0);
-        }
+        // With four sizes to each doubling, a dead object's mapping often fits the next one.
+        let exact = (MARK_WORDS + size_in_words) * WORD;
+        let size_in_bytes =
+            exact.next_multiple_of((exact.next_power_of_two() / 8).clamp(GRAIN, HUGE_PAGE));
+        let mapping =
+            self.spare_large.get_mut(&size_in_bytes).and_then(Vec::pop).or_else(|| {
+                let is_huge = size_in_bytes >= HUGE_PAGE;
+                let mapping = Mapping::new(size_in_bytes, if is_huge { HUGE_PAGE } else { GRAIN });
+                mapping.inspect(|mapping| {
+                    if is_huge {
+                        mapping.prefer_huge_pages(0)
+                    }
+                })
+            })?;
         let object = mapping.start().wrapping_add(MARK_WORDS);
         self.large_bytes += mapping.size_in_bytes();
         self.large.push(mapping);
@@ -146,15 +159,31 @@ impl Space {
         Condemned(std::mem::take(&mut self.blocks))
     }
 
-    /// Ends a major collection: frees the large objects that it did not reach.
-    pub(super) fn sweep(&mut self) {
+    /// Ends a major collection, and gives the large objects that it did not reach.
+    pub(super) fn sweep(&mut self) -> Vec<Mapping> {
         // SAFETY: each mapping begins with its mark.
-        self.large.retain(|mapping| unsafe { mapping.start().replace(0) } != 0);
+        let dead = self
+            .large
+            .extract_if(.., |mapping| unsafe { mapping.start().replace(0) } == 0)
+            .collect();
         self.large_bytes = self.large.iter().map(Mapping::size_in_bytes).sum();
+        dead
     }
 
-    /// Keeps as many emptied blocks as will soon be needed, and gives the rest back.
-    pub(super) fn recycle(&mut self, condemned: Condemned, wanted_bytes: usize) {
+    /// Keeps as much emptied memory as will soon be needed, and gives the rest back.
+    pub(super) fn recycle(
+        &mut self,
+        condemned: Condemned,
+        dead: Vec<Mapping>,
+        mut wanted_bytes: usize,
+    ) {
+        self.spare_large.clear();
+        for mapping in dead {
+            if let Some(rest) = wanted_bytes.checked_sub(mapping.size_in_bytes()) {
+                wanted_bytes = rest;
+                self.spare_large.entry(mapping.size_in_bytes()).or_default().push(mapping);
+            }
+        }
         self.spare.extend(condemned.0.into_iter().map(|block| block.mapping));
         self.spare.truncate(wanted_bytes / BLOCK_BYTES);
     }

@@ -99,6 +99,27 @@ impl Lowering<'_> {
     ) {
         let values = self.atoms(arguments);
         self.push(frame);
+        let is_simple = !self.members.contains_key(&target)
+            && self.emitter.unit.flat.codes[target].entry.saved().is_empty()
+            && arguments.iter().all(|&it| self.program.representation(it) == Representation::Value);
+        if is_simple {
+            let registers = self.emitter.pass(self.emitter.frames, &values);
+            return self.checked(checks, |this, is_full| {
+                let emitter = &mut this.emitter;
+                if is_full {
+                    let (code, count) = (
+                        emitter.address(Symbol::Code(target)),
+                        emitter.word(pronk_runtime::Value::index(values.len()).bits()),
+                    );
+                    emitter.store(Memory::Frames, code, emitter.frames, slot_offset(0));
+                    emitter.store(Memory::Frames, count, emitter.frames, slot_offset(1));
+                }
+                emitter.tail_call(
+                    if is_full { Symbol::Stub(Stub::CollectAndJump) } else { Symbol::Code(target) },
+                    &registers,
+                );
+            });
+        }
         self.checked(checks, |this, is_full| {
             let values = if is_full {
                 this.collect_before(target, arguments, &values)

@@ -84,12 +84,10 @@ impl<'unit> Emitter<'unit> {
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
         let parameters: Values = builder.block_params(entry).into();
-        let frames = parameters.first().copied().unwrap_or_else(|| builder.ins().get_pinned_reg(I64));
+        let frames =
+            parameters.first().copied().unwrap_or_else(|| builder.ins().get_pinned_reg(I64));
         let (references, faults, fault_order) = Default::default();
-        (
-            Emitter { unit, builder, frames, references, faults, fault_order },
-            parameters,
-        )
+        (Emitter { unit, builder, frames, references, faults, fault_order }, parameters)
     }
 
     pub(super) fn finish(mut self) {
@@ -241,7 +239,7 @@ impl<'unit> Emitter<'unit> {
         self.builder.ins().brif(condition, then, &[], otherwise, &[]);
     }
 
-        pub(super) fn is_cold(&self) -> bool {
+    pub(super) fn is_cold(&self) -> bool {
         self.builder.current_block().is_some_and(|it| self.builder.func.layout.is_cold(it))
     }
 

@@ -58,7 +58,9 @@ impl Symbol {
 
     fn convention(self) -> CallConv {
         match self {
-            Symbol::Stub(Stub::Collect | Stub::General(_) | Stub::Native(_)) => CallConv::PreserveAll,
+            Symbol::Stub(Stub::Collect | Stub::General(_) | Stub::Native(_)) => {
+                CallConv::PreserveAll
+            }
             _ => CallConv::Tail,
         }
     }

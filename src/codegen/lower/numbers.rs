@@ -158,7 +158,9 @@ impl Lowering<'_> {
         let emitter = &mut self.emitter;
         Some(match primitive {
             FixnumAdd => emitter.builder.ins().iadd(first, second),
-            FixnumSubtract if let Some(step) = self.program.fixnum(operation.operands[1]) => emitter.offset(first, -step << tag::BITS),
+            FixnumSubtract if let Some(step) = self.program.fixnum(operation.operands[1]) => {
+                emitter.offset(first, -step << tag::BITS)
+            }
             FixnumSubtract => emitter.builder.ins().isub(first, second),
             FixnumMultiply | FixnumToF64 => {
                 let integer = emitter.builder.ins().sshr_imm_u(second, i64::from(tag::BITS));
@@ -233,7 +235,8 @@ impl Lowering<'_> {
         let operands = self.atoms(&operation.operands);
         self.emitter.set_argument(0, operands[0]);
         self.emitter.set_argument(1, operands[1]);
-        let stub = if operation.primitive.on_doubles().is_some() { Stub::General } else { Stub::Native };
+        let stub =
+            if operation.primitive.on_doubles().is_some() { Stub::General } else { Stub::Native };
         let result = self.emitter.call_preserving(stub(Stub::row(operation.primitive)));
         if operation.primitive != Primitive::Eqv {
             self.emitter.require_success(result, self.site(operation));

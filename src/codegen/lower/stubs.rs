@@ -38,6 +38,8 @@ pub(in crate::codegen) enum Stub {
     CollectAndReturn,
     /// Collects, then makes an unknown call.
     CollectAndCall,
+    /// Collects, then jumps to the code in slot 0, with as many values as slot 1 says.
+    CollectAndJump,
     /// Makes an unknown call whose last argument is a list of more.
     Apply,
     /// Collects, with `Registers::result` counting the roots in `Registers::arguments`. It
@@ -50,7 +52,8 @@ pub(in crate::codegen) enum Stub {
 }
 
 impl Stub {
-    pub(super) const PLAIN: [Stub; 10] = [
+    pub(super) const PLAIN: [Stub; 11] = [
+        Stub::CollectAndJump,
         Stub::Enter,
         Stub::Launch,
         Stub::Leave,
@@ -83,7 +86,9 @@ impl Stub {
             Stub::Finish | Stub::CollectAndReturn => &[I64; 2],
             // The result may be a word or a double, and the other register holds junk.
             Stub::Link => &[I64, I64, F64],
-            Stub::Launch | Stub::CollectAndCall | Stub::Apply => &[I64; 1 + WORD_REGISTERS],
+            Stub::Launch | Stub::CollectAndCall | Stub::CollectAndJump | Stub::Apply => {
+                &[I64; 1 + WORD_REGISTERS]
+            }
         }
     }
 }
@@ -131,9 +136,21 @@ pub(in crate::codegen) fn stub(
             emitter.tail_call(Symbol::Stub(Stub::Link), &[emitter.frames, result[0]]);
         }
         Stub::CollectAndCall | Stub::Apply => emitter.call_from_memory(rest, stub == Stub::Apply),
+        Stub::CollectAndJump => {
+            let [code, count] = [0, 1]
+                .map(|slot| emitter.load(Memory::Frames, emitter.frames, super::slot_offset(slot)));
+            rest.iter()
+                .enumerate()
+                .for_each(|(position, &word)| emitter.set_argument(position, word));
+            emitter.collect_arguments(count);
+            let arguments = emitter.call_in_memory();
+            emitter.tail_call_address(code, &arguments);
+        }
         Stub::Collect => emitter.give_native(NativeId::service("collect")),
         Stub::General(row) => emitter.general_arithmetic(primitive(row)),
-        Stub::Native(row) => emitter.give_native(primitive(row).general_case().expect("only these have a stub")),
+        Stub::Native(row) => {
+            emitter.give_native(primitive(row).general_case().expect("only these have a stub"))
+        }
     }
     emitter.finish();
     function
