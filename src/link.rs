@@ -116,6 +116,13 @@ impl Linker {
         for service in ["collect", "gather", "spread"] {
             unit.native(NativeId::service(service));
         }
+        // The constructors of a data type come first, so that their numbers follow one another.
+        let labels = functions.iter().flat_map(|function| &function.1);
+        for operation in labels.flat_map(|&label| program.continuations[label].operations()) {
+            if let Primitive::Tag(first, count) = operation.primitive {
+                first.family(count).for_each(|shape| unit.shape(shape));
+            }
+        }
         for (function, labels) in &functions {
             unit.definition(*function);
             labels.iter().for_each(|&label| unit.continuation(&program.continuations[label]));

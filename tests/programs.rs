@@ -21,8 +21,15 @@ const PRONK: &str = env!("CARGO_BIN_EXE_pronk");
 
 #[derive(Clone, Copy, Debug)]
 enum Way {
-    Run { options: &'static [&'static str], stress: bool },
+    Run {
+        options: &'static [&'static str],
+        stress: bool,
+    },
     Executable,
+    /// Runs what `emit` prints for a stage, which must also print back as it is.
+    Printed {
+        stage: &'static str,
+    },
 }
 
 const WAYS: &[(&str, Way)] = &[
@@ -33,6 +40,8 @@ const WAYS: &[(&str, Way)] = &[
     ("jit-O2", Way::Run { options: &["-O2"], stress: false }),
     ("stress", Way::Run { options: &["-O2"], stress: true }),
     ("executable", Way::Executable),
+    ("printed-cps", Way::Printed { stage: "cps" }),
+    ("printed-optimized", Way::Printed { stage: "optimized" }),
 ];
 
 fn main() {
@@ -86,6 +95,28 @@ fn run(program: &Path, way: Way) -> Result<Output, Failed> {
             let mut command = Command::new(PRONK);
             command.arg("run").args(options).args(&own).arg(file);
             execute(command.env("PRONK_GC_STRESS", if stress { "1" } else { "0" }))?
+        }
+        Way::Printed { stage } => {
+            let emit = |stage: &str, file: &std::ffi::OsStr| {
+                execute(Command::new(PRONK).args(["emit", stage]).args(&own).arg(file))
+            };
+            let printed = emit(stage, file)?;
+            if !printed.status.success() {
+                return Ok(printed);
+            }
+            let copy = tempfile::Builder::new().suffix(".cps").tempfile()?;
+            fs::write(&copy, &printed.stdout)?;
+            let again = emit("cps", copy.path().as_os_str())?;
+            if again.stdout != printed.stdout {
+                let errors = String::from_utf8_lossy(&again.stderr);
+                return Err(format!("it does not print back as it is\n{errors}").into());
+            }
+            // The text cannot carry the compiler that `eval` needs.
+            if String::from_utf8_lossy(&printed.stdout).contains("ask-host(") {
+                return run(program, WAYS[0].1);
+            }
+            let ran = execute(Command::new(PRONK).arg("run").args(&own).arg(copy.path()))?;
+            Output { stderr: [printed.stderr, ran.stderr].concat(), ..ran }
         }
         Way::Executable => {
             let folder = tempfile::tempdir()?;

@@ -31,6 +31,8 @@ pub enum Fault {
     Frames,
     /// A variable was read before its definition had run.
     Undefined,
+    /// A raw integer was divided by zero.
+    DivisionByZero,
     /// The operands are a closure, the `call_word` it was given, and its `Arity::value`.
     Arity,
 }
@@ -90,6 +92,7 @@ impl Fault {
             Fault::Frames => (9, 0),
             Fault::Undefined => (10, 0),
             Fault::Arity => (11, 0),
+            Fault::DivisionByZero => (12, 0),
         };
         u64::from(site) << 32 | u64::from(detail) << 8 | code
     }
@@ -108,6 +111,7 @@ impl Fault {
             8 => Fault::CodePoint,
             9 => Fault::Frames,
             10 => Fault::Undefined,
+            12 => Fault::DivisionByZero,
             _ => Fault::Arity,
         };
         (fault, (word >> 32) as u32)
@@ -137,6 +141,7 @@ impl Fault {
             Fault::CodePoint => Failure::expected("the code point of a character", first),
             Fault::Frames => Failure::expected("a captured continuation", first),
             Fault::Undefined => Failure::error("this variable is not defined yet", &[]),
+            Fault::DivisionByZero => Failure::error("division by zero", &[]),
             Fault::Arity => {
                 let registers = instance.heap.registers_mut();
                 let more = std::mem::replace(&mut registers.more_arguments, Value::NULL);

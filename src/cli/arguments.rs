@@ -10,8 +10,8 @@ use crate::Level;
 
 /// Compiles Scheme and the λ-calculus to machine code, through continuation-passing style.
 ///
-/// `pronk FILE` is short for `pronk run FILE`. A file is Scheme unless its name ends in `.lam`, and
-/// `-` is standard input.
+/// `pronk FILE` is short for `pronk run FILE`. A file is Scheme unless its name ends in `.lam` or
+/// `.cps`, and `-` is standard input.
 #[derive(Parser)]
 #[command(name = "pronk", version, after_long_help = AFTER_HELP)]
 pub(super) struct Arguments {
@@ -65,6 +65,9 @@ pub(super) enum Command {
         compiling: Compiling,
         /// The stage
         stage: Stage,
+        /// Leave source positions out of CPS
+        #[arg(long)]
+        no_positions: bool,
         /// The program
         file: PathBuf,
         /// Compile for another machine

@@ -7,10 +7,11 @@ use std::path::Path;
 use pronk_runtime::SymbolTable;
 
 use super::arguments::{Compiling, Stage};
-use super::front::{self, Input};
+use super::front::{self, Code, Input};
 use super::{REJECTED, Status, USAGE, print, refuse, reject};
 use crate::Timings;
 use crate::codegen::{self, Target, executable};
+use crate::cps::printer::Text;
 use crate::link::Linker;
 use crate::source::Diagnostic;
 
@@ -33,18 +34,21 @@ fn target(triple: Option<&str>, compiling: &Compiling) -> Result<Target, Status>
 
 pub(super) fn emit(
     compiling: &Compiling,
-    stage: Stage,
+    (stage, has_positions): (Stage, bool),
     path: &Path,
     triple: Option<&str>,
     timings: &mut Timings,
 ) -> Result<(), Status> {
     let target = target(triple, compiling)?;
-    let Input { sources, file, tree, .. } = front::read(path, compiling, timings)?;
+    let Input { sources, file, code, .. } = front::read(path, compiling, timings)?;
     let rejected = |error: Diagnostic| reject(&[error], &sources);
     if stage == Stage::Tree {
+        let Code::Tree(tree) = code else {
+            return Err(refuse("a `.cps` file has no tree; its first stage is `cps`", USAGE));
+        };
         return print(&tree);
     }
-    let mut program = crate::convert(tree, file, timings);
+    let mut program = code.into_cps(file, timings);
     if stage >= Stage::Optimized {
         crate::optimize(&mut program, compiling.level, timings);
     }
@@ -52,7 +56,7 @@ pub(super) fn emit(
         crate::close(&mut program, compiling.level, timings);
     }
     if stage < Stage::Flat {
-        return print(&program);
+        return print(&Text(&program, has_positions.then_some(&sources)));
     }
     let instance = (&mut Linker::default(), &mut SymbolTable::default(), &sources);
     let (flat, linked) = crate::flatten(program, false, instance, timings).map_err(rejected)?;
@@ -75,7 +79,7 @@ pub(super) fn build(
     timings: &mut Timings,
 ) -> Result<(), Status> {
     let target = target(triple, compiling)?;
-    let Input { sources, file, tree, open } = front::read(path, compiling, timings)?;
+    let Input { sources, file, code, open } = front::read(path, compiling, timings)?;
     let rejected = |error: Diagnostic| reject(&[error], &sources);
     if let Some(source) = sources.program_files().find(|name| is_same_file(Path::new(name), output))
     {
@@ -92,7 +96,7 @@ pub(super) fn build(
         return Err(rejected(error.with_help("run this program with `pronk run`")));
     }
 
-    let mut program = crate::convert(tree, file, timings);
+    let mut program = code.into_cps(file, timings);
     crate::optimize(&mut program, compiling.level, timings);
     crate::close(&mut program, compiling.level, timings);
     let instance = (&mut Linker::default(), &mut SymbolTable::default(), &sources);

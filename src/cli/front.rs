@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::arguments::Compiling;
 use super::{Status, reject, show};
+use crate::cps::{self, Program};
 use crate::source::{FileId, Sources};
 use crate::tree::Tree;
 use crate::{Timings, scheme};
@@ -12,9 +13,24 @@ use crate::{Timings, scheme};
 pub(super) struct Input {
     pub(super) sources: Sources,
     pub(super) file: FileId,
-    pub(super) tree: Tree,
+    pub(super) code: Code,
     /// `Some` if it needs the compiler while it runs.
     pub(super) open: Option<scheme::Open>,
+}
+
+/// The form in which a front end gives a program.
+pub(super) enum Code {
+    Tree(Tree),
+    Cps(Program),
+}
+
+impl Code {
+    pub(super) fn into_cps(self, file: FileId, timings: &mut Timings) -> Program {
+        match self {
+            Code::Tree(tree) => crate::convert(tree, file, timings),
+            Code::Cps(program) => program,
+        }
+    }
 }
 
 /// Reads a program, and shows what is wrong with it.
@@ -26,14 +42,19 @@ pub(super) fn read(
     let mut sources = Sources::default();
     let file = sources.load(path).map_err(|error| reject(&[error], &sources))?;
     let mut open = None;
-    let tree = timings.time("front end", || match path.extension() {
-        Some(extension) if extension == "lam" => crate::lambda::compile(&sources, file),
+    let code = timings.time("front end", || match path.extension() {
+        Some(extension) if extension == "lam" => {
+            crate::lambda::compile(&sources, file).map(Code::Tree)
+        }
+        Some(extension) if extension == "cps" => {
+            cps::parse(&mut sources, file, |_| Ok(())).map(Code::Cps).map_err(|error| vec![error])
+        }
         _ => scheme::expand(&mut sources, file, &compiling.include_directories).map(|expanded| {
             show(&expanded.warnings, &sources);
             open = expanded.open;
-            expanded.tree
+            Code::Tree(expanded.tree)
         }),
     });
-    let tree = tree.map_err(|errors| reject(&errors, &sources))?;
-    Ok(Input { sources, file, tree, open })
+    let code = code.map_err(|errors| reject(&errors, &sources))?;
+    Ok(Input { sources, file, code, open })
 }

@@ -7,7 +7,7 @@ use clap::{Args, Subcommand};
 use pronk_runtime::{ERROR_STATUS, HeapOptions, parse_size};
 
 use super::arguments::Running;
-use super::front::Input;
+use super::front::{Code, Input};
 use super::{Status, USAGE, execute, heap_options, new_instance, print, refuse, reject, show};
 use crate::Timings;
 use crate::engine::{Loader, Options};
@@ -139,7 +139,12 @@ fn eval(options: &Eval) -> Result<(), Status> {
         Evaluation::Compiled(tree) => {
             let instance = new_instance(&Running { interpret: false, heap_limit })?;
             let loader = Loader::new(Options::default(), Timings::default());
-            execute(instance, &loader, Input { sources, file, tree: *tree, open: None }, false)
+            execute(
+                instance,
+                &loader,
+                Input { sources, file, code: Code::Tree(*tree), open: None },
+                false,
+            )
         }
     }
 }

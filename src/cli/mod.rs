@@ -40,9 +40,11 @@ pub fn main() -> ExitCode {
                 compile::build(&compiling, &file, &output, object_only, target.as_deref(), timings)
             })
         }
-        Command::Emit { compiling, stage, file, target } => timed(&compiling, |timings| {
-            compile::emit(&compiling, stage, &file, target.as_deref(), timings)
-        }),
+        Command::Emit { compiling, stage, no_positions, file, target } => {
+            timed(&compiling, |timings| {
+                compile::emit(&compiling, (stage, !no_positions), &file, target.as_deref(), timings)
+            })
+        }
         Command::Repl { compiling, running } => repl::run(&compiling, &running),
         Command::Lambda(command) => lambda::run(command),
         Command::Check { compiling, file } => {
@@ -111,12 +113,14 @@ fn run(compiling: &Compiling, running: &Running, words: &[OsString]) -> Result<(
 fn execute(
     mut instance: Instance,
     loader: &Loader,
-    front::Input { sources, file, tree, open }: front::Input,
+    front::Input { sources, file, code, open }: front::Input,
     stats: bool,
 ) -> Result<(), Status> {
-    let main = loader
-        .load(&mut instance, &sources, file, tree)
-        .map_err(|error| reject(&[error], &sources))?;
+    let main = match code {
+        front::Code::Tree(tree) => loader.load(&mut instance, &sources, file, tree),
+        front::Code::Cps(program) => loader.load_program(&mut instance, &sources, program),
+    };
+    let main = main.map_err(|error| reject(&[error], &sources))?;
     if let Some(open) = open {
         repl::attach(Session::new(open, sources, repl::loading_with(loader)), &mut instance);
     }

@@ -1,21 +1,27 @@
 //! The intermediate representation: continuation-passing style.
 
+mod input;
 mod ir;
 mod liveness;
 mod loops;
+mod parser;
 mod primitive;
 pub(crate) mod printer;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod types;
 mod verifier;
 mod walk;
 
+pub(crate) use self::input::{require_checked_control, require_checked_operations, verify_input};
 pub use self::ir::{
     Atom, Atoms, Call, Closure, Continuation, Exit, Function, FunctionData, Label, Operation,
     Program, Representation, Statement, Variable, VariableData,
 };
 pub(crate) use self::liveness::Liveness;
 pub(crate) use self::loops::Graph;
+pub(crate) use self::parser::parse;
 pub use self::primitive::{NativeId, Primitive, Signature, Type};
 pub use self::tables::{
     Constants, Global, GlobalData, Name, ShapeData, ShapeId, SharingKey, Site, SiteData, Tables,

@@ -100,6 +100,15 @@ macro_rules! primitives {
         impl Primitive {
             pub(crate) const PLAIN: &[Primitive] = &[$(Primitive::$plain),*];
 
+            /// A primitive from each row, and what the row says of it.
+            #[cfg(test)]
+            pub(super) fn described() -> Vec<(Primitive, &'static str)> {
+                vec![
+                    $((Primitive::$plain, $doc),)*
+                    $((Primitive::$with($(<$parameter as super::tests::Sample>::sample()),*), $with_doc),)*
+                ]
+            }
+
             /// Its row of the table.
             pub fn signature(self) -> Signature {
                 match self {
@@ -245,6 +254,45 @@ primitives! {
     /// Whether the first double is the less, or equal.
     F64LessOrEqual "f64<=" (F64, F64) -> BOOLEAN, Pure;
 
+    /// The integer of a fixnum.
+    FixnumToI64 "fixnum->i64" (FIXNUM) -> I64, Pure;
+    /// The fixnum for the low 61 bits.
+    I64ToFixnum "i64->fixnum" (I64) -> FIXNUM, Pure;
+    /// The nearest double.
+    I64ToF64 "i64->f64" (I64) -> F64, Pure;
+    /// The nearest integer towards zero that fits, and zero for NaN.
+    F64ToI64 "f64->i64" (F64) -> I64, Pure;
+    /// The sum, modulo 2⁶⁴.
+    I64Add "i64+" (I64, I64) -> I64, Pure;
+    /// The difference, modulo 2⁶⁴.
+    I64Subtract "i64-" (I64, I64) -> I64, Pure;
+    /// The product, modulo 2⁶⁴.
+    I64Multiply "i64*" (I64, I64) -> I64, Pure;
+    /// The quotient rounded towards zero, modulo 2⁶⁴, which fails for zero.
+    I64Quotient "i64-quotient" (I64, I64) -> I64, Pure partial;
+    /// The remainder, with the sign of the dividend, which fails for zero.
+    I64Remainder "i64-remainder" (I64, I64) -> I64, Pure partial;
+    /// The bits that are in both.
+    I64And "i64-and" (I64, I64) -> I64, Pure;
+    /// The bits that are in either.
+    I64Or "i64-or" (I64, I64) -> I64, Pure;
+    /// The bits that are in just one.
+    I64Xor "i64-xor" (I64, I64) -> I64, Pure;
+    /// The first shifted left by the second, modulo 64.
+    I64ShiftLeft "i64-shift-left" (I64, I64) -> I64, Pure;
+    /// The first shifted right by the second, modulo 64, keeping its sign.
+    I64ShiftRight "i64-shift-right" (I64, I64) -> I64, Pure;
+    /// The first shifted right by the second, modulo 64, with zeroes coming in.
+    U64ShiftRight "u64-shift-right" (I64, I64) -> I64, Pure;
+    /// Whether two integers are equal.
+    I64Equal "i64=" (I64, I64) -> BOOLEAN, Pure;
+    /// Whether the first integer is the less.
+    I64Less "i64<" (I64, I64) -> BOOLEAN, Pure;
+    /// Whether the first integer is the less, or equal.
+    I64LessOrEqual "i64<=" (I64, I64) -> BOOLEAN, Pure;
+    /// Whether the first integer is the less, when both are taken as unsigned.
+    U64Less "u64<" (I64, I64) -> BOOLEAN, Pure;
+
     with parameters:
 
     /// Whether the operand has one of these types.
@@ -261,6 +309,8 @@ primitives! {
     RecordRef[ShapeId, u32] "record-ref" (ANY) -> ANY, Reads partial;
     /// Changes a field of a record, which must have this shape.
     RecordSet[ShapeId, u32] "record-set!" (ANY, ANY) -> UNSPECIFIED, Writes partial;
+    /// The number of a record's constructor in a data type. A fixnum is its own tag; any other is -1.
+    Tag[ShapeId, u32] "tag" (ANY) -> FIXNUM, Pure;
     /// One of the values of a bundle that must have this many, which is not one: count, then index.
     Receive[u32, u32] "receive" (ANY) -> ANY, Pure partial;
     /// One of the values that a closure holds. Only closure conversion makes these.
@@ -344,6 +394,12 @@ impl Primitive {
             Primitive::LessOrEqual => Some(Primitive::F64LessOrEqual),
             _ => None,
         }
+    }
+
+    /// Whether it is in the table, and takes or gives a raw integer.
+    pub fn is_on_integers(self) -> bool {
+        let Signature { operands, result, .. } = self.signature();
+        operands.is_some_and(|operands| result == Type::I64 || operands.contains(&Type::I64))
     }
 
     /// Whether `Exit::Try` takes this primitive.

@@ -24,6 +24,13 @@ entity_impl!(Global, "global");
 pub struct ShapeId(u32);
 entity_impl!(ShapeId, "shape");
 
+impl ShapeId {
+    /// The constructors of the data type that this is the first of.
+    pub fn family(self, count: u32) -> impl Iterator<Item = ShapeId> {
+        (self.0..self.0 + count).map(ShapeId)
+    }
+}
+
 /// A place that a run-time error or a backtrace can name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Site(u32);

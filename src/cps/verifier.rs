@@ -23,6 +23,8 @@ use super::primitive::{Primitive, Type};
 pub struct Violation {
     /// The continuation that breaks it.
     pub label: Label,
+    /// The statement that does, counting the exit as the last, or `None` for the heading.
+    pub step: Option<usize>,
     /// The rule.
     pub rule: String,
 }
@@ -43,26 +45,57 @@ pub fn verify(program: &Program) -> Result<(), Violation> {
         variables: EntitySet::new(),
         closed_over: EntitySet::new(),
         functions: SecondaryMap::new(),
+        step: None,
     };
     for &label in functions.iter().flat_map(|(_, labels)| labels) {
         for closure in program.continuations[label].closures() {
             verifier.functions[closure.variable] = Some(closure.function);
         }
     }
+    let mut closed = vec![program.main];
     for (function, labels) in &functions {
-        let at = |label: Label| move |rule: String| Violation { label, rule };
-        verifier.function(*function).map_err(at(labels[0]))?;
+        let at_heading = |rule: String| Violation { label: labels[0], step: None, rule };
+        verifier.function(*function).map_err(at_heading)?;
         for &label in labels {
-            verifier.continuation(*function, label).map_err(at(label))?;
+            verifier.step = None;
+            let verdict = verifier.continuation(*function, label);
+            verdict.map_err(|rule| Violation { label, step: verifier.step, rule })?;
+            closed.extend(program.continuations[label].atoms().filter_map(|atom| match atom {
+                Atom::Function(function) => Some(function),
+                Atom::Variable(_) | Atom::Constant(_) => None,
+            }));
         }
     }
-    Ok(())
+    closed.into_iter().try_for_each(|function| verifier.closed(function))
+}
+
+impl Program {
+    /// An operand, as a message names it.
+    pub(super) fn describe(&self, atom: Atom) -> String {
+        let name = match atom {
+            Atom::Variable(variable) => self.variables[variable].name.as_deref().map(String::from),
+            Atom::Function(function) if function == self.main => Some("@main".into()),
+            Atom::Function(function) => self.name(function).map(|name| format!("@{name}")),
+            Atom::Constant(_) => return "a constant".into(),
+        };
+        name.map_or("an operand".into(), |name| format!("`{name}`"))
+    }
+}
+
+impl std::fmt::Display for Representation {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(match self {
+            Representation::Value => "a value",
+            Representation::I64 => "a raw i64",
+            Representation::F64 => "a raw f64",
+        })
+    }
 }
 
 /// In a debug build, panics if a pass has broken a program.
 pub(crate) fn verify_after(pass: &str, program: &Program) {
     if cfg!(debug_assertions)
-        && let Err(Violation { label, rule }) = verify(program)
+        && let Err(Violation { label, rule, .. }) = verify(program)
     {
         panic!(
             "{pass} broke the program: {rule}, in {:#?}\n{program}",
@@ -78,6 +111,7 @@ struct Verifier<'program> {
     variables: EntitySet<Variable>,
     closed_over: EntitySet<Function>,
     functions: SecondaryMap<Variable, Option<Function>>,
+    step: Option<usize>,
 }
 
 impl Verifier<'_> {
@@ -87,21 +121,35 @@ impl Verifier<'_> {
         let entry = &self.program.continuations[data.entry];
         require(entry.parameters.is_empty(), || "an entry has no parameters".into())?;
         let optional = data.optional + usize::from(data.rest);
-        require(optional <= data.parameters.len(), || "too few parameters".into())?;
-        if function == self.program.main { self.closed(function) } else { Ok(()) }
+        require(optional <= data.parameters.len(), || "too few parameters".into())
     }
 
     /// Where a binding fails to dominate a use, the variable is live on entry to the function that
     /// binds it, and so in the end on entry to a function that must be closed.
-    fn closed(&self, function: Function) -> Verdict {
-        match self.liveness.free(function).first() {
-            Some(variable) => Err(format!("{variable} is used where its binding does not reach")),
-            None => Ok(()),
+    fn closed(&self, function: Function) -> Result<(), Violation> {
+        let Some(&variable) = self.liveness.free(function).first() else { return Ok(()) };
+        let (program, atom) = (self.program, Atom::Variable(variable));
+        let (mut pending, mut seen) = (vec![program.functions[function].entry], EntitySet::new());
+        loop {
+            let label = pending.pop().expect("a variable that is live has a use");
+            let continuation = &program.continuations[label];
+            if continuation.atoms().any(|it| it == atom) {
+                let body = &continuation.body;
+                let step = body.iter().position(|it| it.atoms().any(|it| it == atom));
+                let name = program.describe(atom);
+                let rule = format!("{name} is used where its binding does not reach");
+                return Err(Violation { label, step: step.or(Some(body.len())), rule });
+            }
+            let inner = continuation.closures().map(|it| program.functions[it.function].entry);
+            let next = continuation.exit.successors().into_iter().chain(inner);
+            pending
+                .extend(next.filter(|&it| self.liveness.is_live(it, variable) && seen.insert(it)));
         }
     }
 
     fn bind(&mut self, variable: Variable) -> Verdict {
-        require(self.variables.insert(variable), || format!("{variable} is bound twice"))
+        let name = || self.program.describe(Atom::Variable(variable));
+        require(self.variables.insert(variable), || format!("{} is bound twice", name()))
     }
 
     fn continuation(&mut self, function: Function, label: Label) -> Verdict {
@@ -116,7 +164,8 @@ impl Verifier<'_> {
 
         let mut later: FxHashSet<Variable> =
             continuation.body.iter().flat_map(Statement::bound).collect();
-        for statement in &continuation.body {
+        for (step, statement) in continuation.body.iter().enumerate() {
+            self.step = Some(step);
             for closure in statement.closures() {
                 later.remove(&closure.variable);
                 let is_first =
@@ -126,6 +175,7 @@ impl Verifier<'_> {
             let free = statement.closures().iter().flat_map(|it| self.liveness.free(it.function));
             let mut used = statement.atoms().filter_map(Atom::variable).chain(free.copied());
             if let Some(early) = used.find(|variable| later.contains(variable)) {
+                let early = program.describe(Atom::Variable(early));
                 return Err(format!("{early} is used before it is bound"));
             }
             if let Statement::Let(result, operation) = statement {
@@ -138,11 +188,7 @@ impl Verifier<'_> {
             }
             statement.bound().try_for_each(|variable| self.bind(variable))?;
         }
-        for atom in continuation.atoms() {
-            if let Atom::Function(function) = atom {
-                self.closed(function)?;
-            }
-        }
+        self.step = Some(continuation.body.len());
         self.exit(program.functions[function].result, &continuation.exit)
     }
 
@@ -184,7 +230,7 @@ impl Verifier<'_> {
                         Boolean(_) | Null | Fixnum(_) | Character(_) | Symbol(_)
                     );
                     require(is_word && seen.insert(case), || {
-                        format!("{constant:?} cannot be a case here")
+                        "the cases of a switch are distinct fixnums, characters, symbols, booleans or `'()`".into()
                     })?;
                 }
                 exit.successors().iter().try_for_each(|&label| self.takes(label, &[]))
@@ -252,9 +298,12 @@ impl Verifier<'_> {
     }
 
     fn held_as(&self, atom: Atom, expected: Representation) -> Verdict {
-        require(self.raw_function(atom).is_none(), || format!("{atom:?} can only be called"))?;
+        let name = || self.program.describe(atom);
+        require(self.raw_function(atom).is_none(), || {
+            format!("{} takes or gives raw numbers, so it can only be called", name())
+        })?;
         let found = self.program.representation(atom);
-        require(found == expected, || format!("{atom:?} is held as {found:?}, not as {expected:?}"))
+        require(found == expected, || format!("{} is {found}, where {expected} is needed", name()))
     }
 
     fn passes(&self, arguments: &[Atom], parameters: &[Variable]) -> Verdict {
@@ -268,6 +317,9 @@ impl Verifier<'_> {
     fn takes(&self, label: Label, given: &[Representation]) -> Verdict {
         let parameters = &self.program.continuations[label].parameters;
         let taken = parameters.iter().map(|&it| self.program.variables[it].representation);
-        require(taken.eq(given.iter().copied()), || format!("{label} must take {given:?}"))
+        require(taken.eq(given.iter().copied()), || match given {
+            [] => "a label that a choice leads to takes no parameters".into(),
+            _ => format!("the label that is given the result must take just {}", given[0]),
+        })
     }
 }

@@ -4,6 +4,7 @@
 //! holds the free variables of its function and a frame holds what is live at its return point, so
 //! between jumps one array can hold every variable of the program.
 
+mod integers;
 mod primitives;
 mod unit;
 

@@ -103,6 +103,10 @@ impl Unit {
             Primitive::F64Negate => -double(0),
             Primitive::F64Abs => double(0).abs(),
             Primitive::F64Sqrt => double(0).sqrt(),
+            _ if primitive.is_on_integers() => {
+                let by_zero = Refusal::Fault(Fault::DivisionByZero, words.len());
+                return super::integers::compute(primitive, words).ok_or(by_zero);
+            }
             Primitive::F64ToFlonum => return Ok(instance.heap.flonum(double(0)).bits()),
             Primitive::F64Equal => return Ok(Value::boolean(double(0) == double(1)).bits()),
             Primitive::F64Less => return Ok(Value::boolean(double(0) < double(1)).bits()),
@@ -135,6 +139,11 @@ impl Unit {
             Primitive::Values => heap.fields(Kind::Values, operands)?,
             Primitive::Vector => heap.vector(operands.len(), operands.iter().copied())?,
             Primitive::Record(shape) => heap.record(self.links.shapes[&shape], operands)?,
+            Primitive::Tag(shape, count) => {
+                let mut shapes = shape.family(count).map(|it| self.links.shapes[&it]);
+                let tag = shapes.position(|shape| has_shape(first, shape)).map(|it| it as i64);
+                Value::fixnum(tag.or(first.as_fixnum()).unwrap_or(-1))
+            }
             Primitive::IsRecord(shape) => {
                 Value::boolean(has_shape(first, self.links.shapes[&shape]))
             }

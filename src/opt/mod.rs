@@ -88,3 +88,15 @@ fn run(passes: &[&[Pass]], program: &mut Program, level: Level, timings: &mut Ti
         }
     }
 }
+
+/// Runs one pass, whatever the level.
+#[cfg(test)]
+pub(crate) fn run_named(name: &str, program: &mut Program) {
+    let mut passes = HIGHER_ORDER.iter().chain(FIRST_ORDER).copied().flatten();
+    if name == "closure-conversion" {
+        crate::closure::convert(program);
+    } else {
+        passes.find(|pass| pass.0 == name).expect("a pass has this name").2(program);
+    }
+    verify_after(name, program);
+}

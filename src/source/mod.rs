@@ -33,6 +33,11 @@ impl Span {
     }
 }
 
+/// The byte at which each line of a text begins.
+pub(crate) fn line_starts(text: &str) -> Vec<u32> {
+    [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
+}
+
 /// The text of one file.
 #[derive(Clone, Debug)]
 pub struct File {

@@ -100,7 +100,7 @@ impl Printer<'_> {
             }
             Form::Call(call) => list(1, parts([&call.callee]).chain(parts(&call.arguments))),
             Form::Primitive(primitive, operands, _) => form(
-                &format!("%{}", primitive_name(&self.tree.tables, *primitive)),
+                &format!("%{}", primitive_name(*primitive, |it| it.name(&self.tree.tables).into())),
                 0,
                 parts(operands),
             ),

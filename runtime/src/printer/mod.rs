@@ -53,6 +53,13 @@ impl<'instance> Names<'instance> {
     }
 }
 
+/// Text as a string literal.
+pub fn quoted(text: &str) -> String {
+    let mut literal = String::new();
+    _ = atoms::write_quoted(&mut literal, text.chars(), '"');
+    literal
+}
+
 /// A value as `write` prints it.
 pub fn written(instance: &Instance, value: Value) -> String {
     abridged(instance, value, usize::MAX)

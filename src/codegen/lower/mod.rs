@@ -5,6 +5,7 @@
 
 mod control;
 mod emitter;
+mod integers;
 mod numbers;
 mod objects;
 mod predicates;
@@ -270,7 +271,8 @@ impl Lowering<'_> {
         if operation.primitive.is_test() {
             return self.truth(operation);
         }
-        self.arithmetic(operation).unwrap_or_else(|| self.object_operation(operation))
+        let result = self.on_integers(operation).or_else(|| self.arithmetic(operation));
+        result.unwrap_or_else(|| self.object_operation(operation))
     }
 
     fn site(&self, operation: &Operation) -> u32 {

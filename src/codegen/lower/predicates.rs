@@ -200,6 +200,7 @@ impl Lowering<'_> {
                 _ => None,
             },
             Primitive::IsRecord(_) => None,
+            primitive if primitive.is_on_integers() => self.on_integers(test),
             _ => self.simple_comparison(test),
         }
     }

@@ -1,91 +1,79 @@
-//! The IR as text.
+//! Writing the text form, which `docs/ir.md` describes and `parser` reads.
 //!
-//! ```text
-//! fun length.1(list.2) {
-//!   if null?(list.2) then k3 else k4
-//! k3:
-//!   return 0
-//! k4:
-//!   v5 = cdr(list.2)
-//!   call length.1(v5) -> k6
-//! k6(v7):
-//!   …
-//! }
-//! ```
-//!
-//! Things are numbered in the order of printing, so the text does not depend on a program's past.
-//! `x: pair` is an operand's assumed type, and `!` marks a partial primitive that is taken not to
-//! fail.
+//! Things are numbered in the order of printing, so the text does not depend on a program's past,
+//! and what is read from it prints the same again.
+
+mod constants;
+mod declarations;
 
 use std::fmt::Write;
 
 use cranelift_entity::SecondaryMap;
-use pronk_runtime::{ConstantId, HeapOptions, Instance, Types};
+use pronk_runtime::{ConstantId, Types};
+use rustc_hash::FxHashSet;
 
+pub(crate) use self::constants::ConstantPrinter;
+use self::declarations::{Declaration, Mentioned};
 use super::ir::{
     Atom, Exit, Function, Label, Operation, Program, Representation, Statement, Variable,
 };
+use super::parser::{FORMAT, VERSION, ends_word, is_number};
 use super::primitive::Primitive;
-use super::tables::Tables;
+use super::tables::Site;
+use crate::source::Sources;
 
-impl std::fmt::Display for Program {
+/// A program as text, with positions if it has the sources that they are in.
+pub(crate) struct Text<'program>(
+    pub(crate) &'program Program,
+    pub(crate) Option<&'program Sources>,
+);
+
+impl std::fmt::Display for Text<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let mut names = Names::new(self);
-        for (index, (function, labels)) in self.reachable().into_iter().enumerate() {
-            let mut text = String::from(if index == 0 { "" } else { "\n" });
+        let Text(program, sources) = *self;
+        let (shared, sites) =
+            (Some(constants::shared(program)), sources.map(|_| Mentioned::default()));
+        let mut names = Names { shared, sites, ..Names::new(program) };
+        let mut text = format!("{FORMAT} {VERSION}\n");
+        for (function, labels) in program.reachable() {
+            text.push('\n');
             names.write_function(&mut text, function, &labels)?;
-            out.write_str(&text)?;
         }
-        Ok(())
+        names.write_declarations(&mut text)?;
+        sources.iter().try_for_each(|sources| names.write_sites(&mut text, sources))?;
+        out.write_str(&text)
     }
 }
 
-/// Writes constants with the runtime's printer, which needs them as values.
-pub(crate) struct ConstantPrinter(Option<(Instance, Vec<pronk_runtime::Value>)>);
-
-impl ConstantPrinter {
-    pub(crate) fn new(tables: &Tables) -> ConstantPrinter {
-        let load = |mut instance: Instance| {
-            let constants = tables.constants.as_slice();
-            let values =
-                pronk_runtime::build_literals(&mut instance.heap, &mut instance.symbols, constants);
-            Some((instance, values.ok()?))
-        };
-        ConstantPrinter(Instance::new(HeapOptions::default()).ok().and_then(load))
-    }
-
-    pub(crate) fn constant(&self, id: ConstantId) -> String {
-        let Some((instance, values)) = &self.0 else { return format!("constant{}", id.0) };
-        let value = values[id.0 as usize];
-        let needs_quote = (Types::SYMBOL | Types::LIST).admits(value);
-        format!(
-            "{}{}",
-            if needs_quote { "'" } else { "" },
-            pronk_runtime::printer::written(instance, value)
-        )
+impl std::fmt::Display for Program {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        Text(self, None).fmt(out)
     }
 }
 
 /// The name of a primitive, with its parameters.
-pub(crate) fn primitive_name(tables: &Tables, primitive: Primitive) -> String {
-    let name = primitive.signature().name;
-    let shape = |shape| &tables.shapes[shape].shape;
-    match primitive {
+pub(crate) fn primitive_name(
+    primitive: Primitive,
+    mut declared: impl FnMut(Declaration) -> String,
+) -> String {
+    let parameters = match primitive {
         Primitive::Is(types) => match Primitive::PREDICATES.iter().find(|row| row.1 == types) {
-            Some((name, _)) => (*name).into(),
-            None => format!("{name}[{}]", type_names(types)),
+            Some((name, _)) => return (*name).into(),
+            None => type_names(types),
         },
         Primitive::GlobalRef(global) | Primitive::GlobalSet(global) => {
-            format!("{name}[{}]", tables.globals[global].name)
+            declared(Declaration::Global(global))
         }
-        Primitive::Record(id) | Primitive::IsRecord(id) => format!("{name}[{}]", shape(id).name),
+        Primitive::Record(id) | Primitive::IsRecord(id) => declared(Declaration::Shape(id)),
         Primitive::RecordRef(id, field) | Primitive::RecordSet(id, field) => {
-            format!("{name}[{}, {field}]", shape(id).name)
+            format!("{}, {field}", declared(Declaration::Shape(id)))
         }
-        Primitive::Receive(count, index) => format!("{name}[{count}, {index}]"),
-        Primitive::ClosureRef(index) => format!("{name}[{index}]"),
-        _ => name.into(),
-    }
+        Primitive::Tag(first, count) => declared(Declaration::Data(first, count)),
+        Primitive::Receive(count, index) => format!("{count}, {index}"),
+        Primitive::ClosureRef(index) => index.to_string(),
+        _ => return primitive.signature().name.into(),
+    };
+    format!("{}[{parameters}]", primitive.signature().name)
 }
 
 /// The words for sets of types, unions first.
@@ -119,7 +107,12 @@ pub(crate) const TYPE_NAMES: &[(&str, Types)] = &[
     ("port", Types::PORT),
 ];
 
-fn type_names(types: Types) -> String {
+pub(crate) fn type_named(name: &str) -> Option<Types> {
+    let others = [("any", Types::ANY), ("none", Types::NONE)];
+    TYPE_NAMES.iter().chain(&others).find(|row| row.0 == name).map(|row| row.1)
+}
+
+pub(super) fn type_names(types: Types) -> String {
     let is_negated = types.0.count_ones() > (!types).0.count_ones();
     let mut rest = if is_negated { !types } else { types };
     let mut names = Vec::new();
@@ -140,6 +133,10 @@ fn type_names(types: Types) -> String {
 pub(crate) struct Names<'program> {
     program: &'program Program,
     constants: ConstantPrinter,
+    /// The constants that are declared, and the sites, if declarations are going to be printed.
+    shared: Option<FxHashSet<ConstantId>>,
+    sites: Option<Mentioned<Site>>,
+    declarations: Mentioned<Declaration>,
     count: u32,
     variables: SecondaryMap<Variable, u32>,
     labels: SecondaryMap<Label, u32>,
@@ -154,12 +151,12 @@ fn number(slot: &mut u32, count: &mut u32) -> u32 {
     *slot
 }
 
-/// A name from the source, without the characters that the text form uses for itself.
-fn plain(name: &str) -> String {
-    name.replace(
-        |it: char| it.is_whitespace() || it.is_control() || "()[]{},:;'\"#@|`".contains(it),
-        "_",
-    )
+/// A name from the source and a number, as one word that cannot be taken for anything else.
+fn numbered(name: &str, number: u32) -> String {
+    let plain =
+        name.replace(|it: char| ends_word(it) || it.is_control() || "#@$".contains(it), "_");
+    let word = format!("{plain}.{number}");
+    if is_number(&word) { format!("_{word}") } else { word }
 }
 
 impl<'program> Names<'program> {
@@ -168,6 +165,9 @@ impl<'program> Names<'program> {
         Names {
             program,
             constants: ConstantPrinter::new(&program.tables),
+            shared: None,
+            sites: None,
+            declarations: Mentioned::default(),
             count: 0,
             variables,
             labels,
@@ -178,7 +178,7 @@ impl<'program> Names<'program> {
     pub(crate) fn variable(&mut self, variable: Variable) -> String {
         let number = number(&mut self.variables[variable], &mut self.count);
         match &self.program.variables[variable].name {
-            Some(name) => format!("{}.{number}", plain(name)),
+            Some(name) => numbered(name, number),
             None => format!("v{number}"),
         }
     }
@@ -188,7 +188,7 @@ impl<'program> Names<'program> {
             return "@main".into();
         }
         let number = number(&mut self.functions[function], &mut self.count);
-        format!("@{}.{number}", plain(self.program.name(function).map_or("lambda", |name| name)))
+        format!("@{}", numbered(self.program.name(function).map_or("lambda", |name| name), number))
     }
 
     fn label(&mut self, label: Label) -> String {
@@ -198,7 +198,7 @@ impl<'program> Names<'program> {
     pub(crate) fn atom(&mut self, atom: Atom) -> String {
         match atom {
             Atom::Variable(variable) => self.variable(variable),
-            Atom::Constant(constant) => self.constants.constant(constant),
+            Atom::Constant(constant) => self.constant(constant),
             Atom::Function(function) => self.function(function),
         }
     }
@@ -216,18 +216,27 @@ impl<'program> Names<'program> {
     }
 
     pub(crate) fn operation(&mut self, operation: &Operation) -> String {
-        let operand = |(index, &atom): (usize, &Atom)| match operation.assumed(index) {
-            types if types == Types::ANY || atom.variable().is_none() => self.atom(atom),
+        let (program, primitive) = (self.program, operation.primitive);
+        let name = primitive_name(primitive, |declaration| self.declared(declaration));
+        // What is assumed of a constant says nothing that the constant does not.
+        let mut shown = operation.clone();
+        for (index, assumed) in shown.assumed.iter_mut().enumerate() {
+            let variable = operation.operands.get(index).and_then(|atom| atom.variable());
+            if !variable.is_some_and(|it| program.holds_value(it)) {
+                *assumed = Types::ANY;
+            }
+        }
+        let operand = |(index, &atom): (usize, &Atom)| match shown.assumed(index) {
+            Types::ANY => self.atom(atom),
             types => format!("{}: {}", self.atom(atom), type_names(types)),
         };
         let operands: Vec<String> = operation.operands.iter().enumerate().map(operand).collect();
-        let mark =
-            if operation.is_total && operation.primitive.signature().is_partial { "!" } else { "" };
-        format!(
-            "{}({}){mark}",
-            primitive_name(&self.program.tables, operation.primitive),
-            operands.join(", ")
-        )
+        let can_be_total =
+            primitive.signature().is_partial || matches!(primitive, Primitive::GlobalRef(_));
+        let mark = if operation.is_total && can_be_total { "!" } else { "" };
+        let has_place = shown.can_fail() || primitive.general_case().is_some();
+        let place = if has_place { self.at(operation.site) } else { String::new() };
+        format!("{name}({}){mark}{place}", operands.join(", "))
     }
 
     pub(crate) fn statement(&mut self, statement: &Statement) -> String {
@@ -265,6 +274,7 @@ impl<'program> Names<'program> {
                     .return_to
                     .map(|label| format!(" -> {}", self.label(label)))
                     .unwrap_or_default()
+                    + &self.at(call.site)
             }
             Exit::Branch(test, first, second) | Exit::Try(test, first, second) => {
                 let verb = if matches!(exit, Exit::Try(..)) { "try" } else { "if" };
@@ -278,13 +288,12 @@ impl<'program> Names<'program> {
             Exit::Switch(key, cases, default) => {
                 let mut text = format!("switch {} {{ ", self.atom(*key));
                 for &(case, label) in cases {
-                    text +=
-                        &format!("{} -> {}, ", self.constants.constant(case), self.label(label));
+                    text += &format!("{} -> {}, ", self.constant(case), self.label(label));
                 }
                 text + &format!("else -> {} }}", self.label(*default))
             }
-            Exit::Resume(frames, result, _) => {
-                format!("resume {}({})", self.atom(*frames), self.atom(*result))
+            Exit::Resume(frames, result, site) => {
+                format!("resume {}({}){}", self.atom(*frames), self.atom(*result), self.at(*site))
             }
             Exit::Unreachable => "unreachable".into(),
         }
@@ -314,14 +323,16 @@ impl<'program> Names<'program> {
         if let Some(continuation) = data.captures {
             write!(out, " captures {}", self.variable(continuation))?;
         }
-        writeln!(out, " {{")?;
+        let cold = if self.program.continuations[data.entry].is_cold { " cold" } else { "" };
+        writeln!(out, "{cold}{} {{", self.at(data.site))?;
         for &label in labels {
             let continuation = &self.program.continuations[label];
+            let cold = if continuation.is_cold { "cold " } else { "" };
             match &continuation.parameters[..] {
                 _ if label == data.entry => {}
-                [] => writeln!(out, "{}:", self.label(label))?,
+                [] => writeln!(out, "{cold}{}:", self.label(label))?,
                 parameters => {
-                    writeln!(out, "{}({}):", self.label(label), self.parameters(parameters))?
+                    writeln!(out, "{cold}{}({}):", self.label(label), self.parameters(parameters))?
                 }
             }
             for statement in &continuation.body {

@@ -1,0 +1,209 @@
+//! Reading what a file declares besides its code: globals, shapes, data, sources and sites.
+
+use std::path::Path;
+
+use pronk_runtime::Shape;
+
+use super::constants::Named;
+use super::lexer::{Kind, Token};
+use super::{BRACES, PARENTHESES, Parsed, Parser};
+use crate::cps::{Function, GlobalData, Name, Primitive, ShapeData, SharingKey, Site, SiteData};
+use crate::source::{Diagnostic, FileId, Span, line_starts};
+
+/// What can follow `at`.
+#[derive(Clone, Copy)]
+pub(super) enum Place {
+    Source(FileId),
+    Site(Site),
+}
+
+impl<'text> Parser<'text> {
+    /// Reads every declaration, and gives each function with the token after its name.
+    pub(super) fn declarations(&mut self) -> Parsed<Vec<(Function, usize)>> {
+        let mut bodies = Vec::new();
+        while self.peek(0).kind != Kind::End {
+            let declare = match self.peek(0).text {
+                "fun" => {
+                    self.advance();
+                    bodies.push((self.declare_function()?, self.next));
+                    self.skip_function()?;
+                    continue;
+                }
+                "global" => Self::declare_global,
+                "shape" => Self::declare_shape,
+                "data" => Self::declare_data,
+                "constant" => Self::declare_constant,
+                "source" => Self::declare_source,
+                "site" => Self::declare_site,
+                _ => {
+                    let words = "`fun`, `global`, `shape`, `data`, `constant`, `source` or `site`";
+                    return Err(self.expected(words));
+                }
+            };
+            self.advance();
+            let name = self.word("a name")?;
+            declare(self, name)?;
+        }
+        match self.declared.functions.get("@main") {
+            Some(_) => Ok(bodies),
+            None => Err(self.expected("a function named `@main`")),
+        }
+    }
+
+    fn declare_function(&mut self) -> Parsed<Function> {
+        if !self.peek(0).text.starts_with('@') {
+            return Err(self.expected("the name of a function, which begins with `@`"));
+        }
+        let name = self.advance();
+        let function = match name.text {
+            "@main" => self.program.main,
+            _ => {
+                let site = self.program.tables.site(name.span, None, Some(name.source_name()));
+                self.program.function(site, Vec::new())
+            }
+        };
+        self.spans[self.program.functions[function].entry] = vec![name.span];
+        self.declared.functions.declare(name, function).map(|()| function)
+    }
+
+    fn skip_function(&mut self) -> Parsed {
+        let (name, mut depth) = (self.tokens[self.next - 1], 0);
+        loop {
+            match self.advance() {
+                Token { text: "{", .. } => depth += 1,
+                Token { text: "}", .. } if depth <= 1 => return Ok(()),
+                Token { text: "}", .. } => depth -= 1,
+                Token { kind: Kind::End, .. } => {
+                    return Err(Diagnostic::error(name.span, "this function is never closed"));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn sharing_key(&mut self) -> Parsed<Option<SharingKey>> {
+        self.eat("shared").then(|| self.number()).transpose()
+    }
+
+    fn declare_global(&mut self, name: Token<'text>) -> Parsed {
+        let data = GlobalData { name: name.source_name(), shared: self.sharing_key()? };
+        self.declared.globals.declare(name, self.program.tables.globals.push(data))
+    }
+
+    fn declare_shape(&mut self, name: Token<'text>) -> Parsed {
+        let printed = self.string().map_or_else(|| name.source_name(), Name::from);
+        let fields = match self.peek(0).text {
+            "(" => self.list(PARENTHESES, Self::name)?,
+            _ => Vec::new(),
+        };
+        let data =
+            ShapeData { shape: Shape { name: printed, fields }, shared: self.sharing_key()? };
+        self.declared.shapes.declare(name, self.program.tables.shapes.push(data))
+    }
+
+    fn declare_data(&mut self, name: Token<'text>) -> Parsed {
+        let (first, mut count) = (self.program.tables.shapes.next_key(), 0);
+        self.list(BRACES, |this| {
+            let constructor = this.word("the name of a constructor")?;
+            this.declare_shape(constructor)?;
+            let tag = this.program.tables.constants.fixnum(i64::from(count));
+            count += 1;
+            this.declared.constants.declare(constructor, Named::Made(tag))
+        })?;
+        self.declared.data.declare(name, Primitive::Tag(first, count))
+    }
+
+    fn declare_constant(&mut self, name: Token<'text>) -> Parsed {
+        let Some(text) = name.text.strip_prefix('$') else {
+            return Err(Diagnostic::error(name.span, "the name of a constant begins with `$`"));
+        };
+        self.expect("=")?;
+        let Kind::Literal(datum) = self.peek(0).kind else {
+            return Err(self.expected("a literal"));
+        };
+        self.advance();
+        self.declared.constants.declare(Token { text, ..name }, Named::Datum(datum))
+    }
+
+    fn declare_source(&mut self, name: Token<'text>) -> Parsed {
+        let file = if self.eat("library") {
+            self.sources.add_library(name.text, "")
+        } else {
+            let path = self.string().ok_or_else(|| self.expected("the name of a file"))?;
+            let parts: Vec<&str> = std::iter::from_fn(|| self.string()).collect();
+            if parts.is_empty() {
+                let beside =
+                    Path::new(&*self.sources.file(name.span.file).name).with_file_name(path);
+                let placed = |error| Diagnostic { span: Some(name.span), ..error };
+                self.sources.load(&beside).map_err(placed)?
+            } else {
+                self.sources.add(path, &parts.concat())
+            }
+        };
+        self.declared.lines.insert(file, line_starts(&self.sources.file(file).text));
+        self.declared.places.declare(name, Place::Source(file))
+    }
+
+    fn declare_site(&mut self, name: Token<'text>) -> Parsed {
+        self.expect("=")?;
+        let site = self.place(None, None)?;
+        self.declared.places.declare(name, Place::Site(site))
+    }
+
+    /// The site that follows `at`, or else one for what has been read since `first`.
+    pub(super) fn site(&mut self, first: Token, operation: Option<Name>) -> Parsed<Site> {
+        let (span, procedure) = (self.since(first), self.program.name(self.function).cloned());
+        match self.eat_before_name("at") {
+            true => self.place(operation, procedure),
+            false => Ok(self.program.tables.site(span, operation, procedure)),
+        }
+    }
+
+    /// The name of a site, or the description of one with these defaults.
+    pub(super) fn place(
+        &mut self,
+        mut operation: Option<Name>,
+        mut procedure: Option<Name>,
+    ) -> Parsed<Site> {
+        let name = self.word("the name of a source or a site")?;
+        let file = match self.declared.places.find(name, "source or site")? {
+            Place::Site(site) => return Ok(site),
+            Place::Source(file) => file,
+        };
+        let mut span = Span { file, start: 0, end: 0 };
+        if !self.sources.file(file).is_library {
+            span.start = self.position(file)?;
+            let has_end = self.peek(2).text == ":" && self.eat("to");
+            span.end = if has_end { self.position(file)?.max(span.start) } else { span.start };
+        }
+        for (keyword, name) in [("of", &mut operation), ("in", &mut procedure)] {
+            if self.peek(1).text.starts_with('"') && self.eat(keyword) {
+                *name = Some(self.name()?);
+            }
+        }
+        let caller = self.eat_before_name("from").then(|| self.advance()).map(|name| {
+            match self.declared.places.get(name.text) {
+                Some(Place::Site(site)) => Ok(site),
+                _ => Err(name.unknown("earlier site")),
+            }
+        });
+        let caller = caller.transpose()?;
+        Ok(self.program.tables.sites.push(SiteData { span, operation, procedure, caller }))
+    }
+
+    /// The byte that `line:column` names.
+    fn position(&mut self, file: FileId) -> Parsed<u32> {
+        let (first, line) = (self.peek(0), self.number()? as usize);
+        self.expect(":")?;
+        let column = self.number()?;
+        let (starts, source) = (&self.declared.lines[&file], self.sources.file(file));
+        let offset = || {
+            let offset = starts.get(line.checked_sub(1)?)?.checked_add(column.checked_sub(1)?)?;
+            let end = starts.get(line).map_or(source.text.len() as u32, |next| next - 1);
+            (offset <= end).then_some(offset)
+        };
+        offset().ok_or_else(|| {
+            Diagnostic::error(self.since(first), format!("`{}` has no such place", source.name))
+        })
+    }
+}

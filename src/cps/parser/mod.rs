@@ -1,0 +1,248 @@
+//! Reading the text form, which `docs/ir.md` describes.
+//!
+//! Declarations are read first and functions afterwards, so their order in a file is free. What is
+//! read is verified, and a broken rule is reported at the statement that breaks it.
+
+mod code;
+mod constants;
+mod declarations;
+mod lexer;
+mod operations;
+mod scopes;
+
+use cranelift_entity::SecondaryMap;
+use pronk_runtime::ConstantId;
+use pronk_runtime::reader::{Datum, Datums};
+use rustc_hash::FxHashMap;
+
+pub(super) use self::constants::SPECIAL_CONSTANTS;
+use self::declarations::Place;
+use self::lexer::{Kind, Token};
+pub(super) use self::lexer::{ends_word, is_number};
+use self::scopes::Scope;
+use super::{
+    Function, Global, Label, Name, Primitive, Program, ShapeId, Tables, Violation, verify_input,
+};
+use crate::source::{Diagnostic, FileId, Sources, Span};
+
+/// The first word of a file.
+pub(super) const FORMAT: &str = "pronk-cps";
+/// The version that follows it.
+pub(super) const VERSION: u32 = 1;
+
+type Parsed<T = ()> = Result<T, Diagnostic>;
+
+/// Reads and verifies a file. `policy` may refuse more than the verifier does.
+pub(crate) fn parse(
+    sources: &mut Sources,
+    file: FileId,
+    policy: impl FnOnce(&Program) -> Result<(), Violation>,
+) -> Parsed<Program> {
+    let (text, mut datums) = (sources.file(file).text.clone(), Datums::default());
+    let tokens = lexer::tokens(&text, file, &mut datums)?;
+    let mut tables = Tables::default();
+    let site = tables.site(Span { file, start: 0, end: 0 }, None, None);
+    let program = Program::new(tables, site);
+    let mut parser = Parser {
+        text: &text,
+        tokens,
+        next: 0,
+        datums: &datums,
+        sources,
+        function: program.main,
+        current: program.functions[program.main].entry,
+        program,
+        declared: Declared::default(),
+        literals: Vec::new(),
+        scopes: SecondaryMap::new(),
+        spans: SecondaryMap::new(),
+    };
+    parser.version()?;
+    let bodies = parser.declarations()?;
+    parser.constants()?;
+    for (function, start) in bodies {
+        parser.next = start;
+        parser.function(function)?;
+    }
+    parser.resolve_free_variables()?;
+
+    let Parser { program, spans, .. } = parser;
+    match verify_input(&program).and_then(|()| policy(&program)) {
+        Ok(()) => Ok(program),
+        Err(Violation { label, step, rule }) => {
+            Err(Diagnostic::error(spans[label][step.map_or(0, |step| step + 1)], rule))
+        }
+    }
+}
+
+/// The names of one sort of thing.
+struct Namespace<'text, T>(FxHashMap<&'text str, (T, Span)>);
+
+impl<T> Default for Namespace<'_, T> {
+    fn default() -> Self {
+        Namespace(FxHashMap::default())
+    }
+}
+
+impl<'text, T: Copy> Namespace<'text, T> {
+    fn declare(&mut self, name: Token<'text>, meaning: T) -> Parsed {
+        match self.0.insert(name.text, (meaning, name.span)) {
+            None => Ok(()),
+            Some((_, first)) => {
+                Err(Diagnostic::error(name.span, format!("`{}` is defined twice", name.text))
+                    .with_related(first, "it is first defined here"))
+            }
+        }
+    }
+
+    fn get(&self, name: &str) -> Option<T> {
+        self.0.get(name).map(|entry| entry.0)
+    }
+
+    fn find(&self, name: Token, sort: &str) -> Parsed<T> {
+        self.get(name.text).ok_or_else(|| name.unknown(sort))
+    }
+}
+
+#[derive(Default)]
+struct Declared<'text> {
+    functions: Namespace<'text, Function>,
+    globals: Namespace<'text, Global>,
+    shapes: Namespace<'text, ShapeId>,
+    /// The primitive that gives the tags of each.
+    data: Namespace<'text, Primitive>,
+    /// Without their `$`.
+    constants: Namespace<'text, constants::Named>,
+    places: Namespace<'text, Place>,
+    /// Where each line of each source begins.
+    lines: FxHashMap<FileId, Vec<u32>>,
+}
+
+struct Parser<'text> {
+    text: &'text str,
+    tokens: Vec<Token<'text>>,
+    next: usize,
+    datums: &'text Datums,
+    sources: &'text mut Sources,
+    program: Program,
+    declared: Declared<'text>,
+    /// The constant for each datum.
+    literals: Vec<ConstantId>,
+    scopes: SecondaryMap<Function, Scope<'text>>,
+    /// For each continuation, where its heading is, then each statement, then its exit.
+    spans: SecondaryMap<Label, Vec<Span>>,
+    /// What is being read.
+    function: Function,
+    current: Label,
+}
+
+impl Token<'_> {
+    fn unknown(self, sort: &str) -> Diagnostic {
+        Diagnostic::error(self.span, format!("there is no {sort} named `{}`", self.text))
+    }
+
+    /// The name in the author's own language: `length` for `@length.2`.
+    fn source_name(self) -> Name {
+        let name = self.text.strip_prefix('@').unwrap_or(self.text);
+        match name.rsplit_once('.') {
+            Some((stem, suffix)) if suffix.parse::<u32>().is_ok() => stem.into(),
+            _ => name.into(),
+        }
+    }
+}
+
+impl<'text> Parser<'text> {
+    fn peek(&self, distance: usize) -> Token<'text> {
+        self.tokens[(self.next + distance).min(self.tokens.len() - 1)]
+    }
+
+    fn advance(&mut self) -> Token<'text> {
+        let token = self.peek(0);
+        self.next += usize::from(token.kind != Kind::End);
+        token
+    }
+
+    /// The span from a token to the last that was taken.
+    fn since(&self, first: Token) -> Span {
+        first.span.to(self.tokens[self.next - 1].span)
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        (self.peek(0).text == text).then(|| self.advance()).is_some()
+    }
+
+    /// Takes a keyword if a name follows it. Otherwise it is itself a name, since none is reserved.
+    fn eat_before_name(&mut self, keyword: &str) -> bool {
+        self.peek(1).kind == Kind::Word && self.peek(1).text != "=" && self.eat(keyword)
+    }
+
+    fn expected(&self, what: &str) -> Diagnostic {
+        let token = self.peek(0);
+        let found = match token.kind {
+            Kind::End => "the end of the file".into(),
+            Kind::Literal(_) => "a literal".into(),
+            Kind::Word | Kind::Punctuation => format!("`{:.40}`", token.text),
+        };
+        Diagnostic::error(token.span, format!("expected {what}, found {found}"))
+    }
+
+    fn expect(&mut self, text: &str) -> Parsed {
+        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+    }
+
+    fn word(&mut self, what: &str) -> Parsed<Token<'text>> {
+        if self.peek(0).kind == Kind::Word { Ok(self.advance()) } else { Err(self.expected(what)) }
+    }
+
+    fn number(&mut self) -> Parsed<u32> {
+        let number = self.peek(0).text.parse().map_err(|_| self.expected("a natural number"))?;
+        self.advance();
+        Ok(number)
+    }
+
+    fn string(&mut self) -> Option<&'text str> {
+        let Kind::Literal(datum) = self.peek(0).kind else { return None };
+        let Datum::String(text) = self.datums.get(datum) else { return None };
+        self.advance();
+        Some(text)
+    }
+
+    /// A name from the author's own language, in quotes if it needs them.
+    fn name(&mut self) -> Parsed<Name> {
+        self.string().map_or_else(|| Ok(self.word("a name")?.text), Ok).map(Name::from)
+    }
+
+    /// Items between brackets, with commas between them and perhaps after the last.
+    fn list<T>(
+        &mut self,
+        [open, close]: [&str; 2],
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        self.expect(open)?;
+        let mut items = Vec::new();
+        while !self.eat(close) {
+            items.push(item(self)?);
+            if !self.eat(",") && self.peek(0).text != close {
+                return Err(self.expected(&format!("`,` or `{close}`")));
+            }
+        }
+        Ok(items)
+    }
+
+    fn version(&mut self) -> Parsed {
+        if !self.eat(FORMAT) {
+            return Err(self.expected(&format!("the line `{FORMAT} {VERSION}`")));
+        }
+        let span = self.peek(0).span;
+        match self.number()? {
+            VERSION => Ok(()),
+            other => Err(Diagnostic::error(
+                span,
+                format!("this is version {other} of the format, and pronk reads version {VERSION}"),
+            )),
+        }
+    }
+}
+
+const PARENTHESES: [&str; 2] = ["(", ")"];
+const BRACES: [&str; 2] = ["{", "}"];

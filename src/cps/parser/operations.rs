@@ -1,0 +1,144 @@
+//! Reading uses of primitives, and their operands.
+
+use pronk_runtime::{Constant, Types};
+
+use super::lexer::Token;
+use super::{PARENTHESES, Parsed, Parser};
+use crate::cps::printer::type_named;
+use crate::cps::{Atom, Operation, Primitive, ShapeId, Site, Statement, Type};
+use crate::source::{Diagnostic, Span};
+
+impl Parser<'_> {
+    pub(super) fn atom(&mut self) -> Parsed<Atom> {
+        if let Some(constant) = self.constant()? {
+            return Ok(Atom::Constant(constant));
+        }
+        let name = self.word("an operand")?;
+        match name.text.starts_with('@') {
+            true => self.declared.functions.find(name, "function").map(Atom::Function),
+            false => self.variable(name, false).map(Atom::Variable),
+        }
+    }
+
+    /// An atom, or an operation that is given a statement of its own.
+    pub(super) fn operand(&mut self) -> Parsed<Atom> {
+        if !self.is_at_operation() {
+            return self.atom();
+        }
+        let first = self.peek(0);
+        let operation = stacker::maybe_grow(64 << 10, 4 << 20, || self.operation())?;
+        Ok(self.bind(operation, self.since(first)))
+    }
+
+    fn bind(&mut self, operation: Operation, span: Span) -> Atom {
+        let result = self.program.variable(None, operation.primitive.signature().result.into());
+        self.push(Statement::Let(result, operation), span);
+        Atom::Variable(result)
+    }
+
+    pub(super) fn operation(&mut self) -> Parsed<Operation> {
+        if !self.is_at_operation() {
+            return Err(self.expected("a primitive and its operands"));
+        }
+        let name = self.advance();
+        let primitive = match self.peek(0).text {
+            "[" => self.with_parameters(name)?,
+            _ => Primitive::named(name.text).ok_or_else(|| name.unknown("primitive"))?,
+        };
+        let mut assumed = [Types::ANY; 3];
+        let mut index = 0;
+        let operands = self.list(PARENTHESES, |this| {
+            let (operand, colon) = (this.operand()?, this.peek(0));
+            if this.eat(":") {
+                let rule = "only the first three operands can have a type";
+                *assumed.get_mut(index).ok_or_else(|| Diagnostic::error(colon.span, rule))? =
+                    this.types()?;
+            }
+            index += 1;
+            Ok(operand)
+        })?;
+        let (is_total, span) = (self.eat("!"), self.since(name));
+        let site = self.site(name, Some(name.text.into()))?;
+        let mut operation =
+            Operation { assumed, is_total, ..Operation::new(primitive, operands, site) };
+        let kinds = primitive.signature().operands.unwrap_or_default();
+        for (operand, &kind) in operation.operands.iter_mut().zip(kinds) {
+            *operand = self.as_raw(*operand, kind, site, span);
+        }
+        Ok(operation)
+    }
+
+    /// A literal number is converted where a raw one is needed.
+    fn as_raw(&mut self, operand: Atom, kind: Type, site: Site, span: Span) -> Atom {
+        let conversion = match (kind, self.program.constant(operand)) {
+            (Type::I64, Some(Constant::Fixnum(_))) => Primitive::FixnumToI64,
+            (Type::F64, Some(Constant::Flonum(_))) => Primitive::FlonumToF64,
+            _ => return operand,
+        };
+        self.bind(Operation::new(conversion, [operand], site), span)
+    }
+
+    fn with_parameters(&mut self, name: Token) -> Parsed<Primitive> {
+        if name.text == "closure-ref" {
+            return Err(self.too_late("`closure-ref`"));
+        }
+        self.expect("[")?;
+        let primitive = match name.text {
+            "is" => Primitive::Is(self.types()?),
+            "global-ref" | "global-set!" => {
+                let global = self.word("a global")?;
+                let global = self.declared.globals.find(global, "global")?;
+                let is_read = name.text == "global-ref";
+                if is_read { Primitive::GlobalRef(global) } else { Primitive::GlobalSet(global) }
+            }
+            "record" => Primitive::Record(self.shape()?),
+            "record?" => Primitive::IsRecord(self.shape()?),
+            "record-ref" => self.field(Primitive::RecordRef)?,
+            "record-set!" => self.field(Primitive::RecordSet)?,
+            "tag" => {
+                let data = self.word("a data type")?;
+                self.declared.data.find(data, "data type")?
+            }
+            "receive" => {
+                let count = self.number()?;
+                self.expect(",")?;
+                Primitive::Receive(count, self.number()?)
+            }
+            _ => return Err(name.unknown("primitive with parameters")),
+        };
+        self.expect("]").map(|()| primitive)
+    }
+
+    fn shape(&mut self) -> Parsed<ShapeId> {
+        let name = self.word("a shape")?;
+        self.declared.shapes.find(name, "shape")
+    }
+
+    /// A shape, then the name or the number of one of its fields.
+    fn field(&mut self, access: fn(ShapeId, u32) -> Primitive) -> Parsed<Primitive> {
+        let shape = self.shape()?;
+        self.expect(",")?;
+        if let Ok(index) = self.number() {
+            return Ok(access(shape, index));
+        }
+        let name = self.word("a field")?;
+        let fields = &self.program.tables.shapes[shape].shape.fields;
+        let index = fields.iter().position(|field| **field == *name.text);
+        Ok(access(shape, index.ok_or_else(|| name.unknown("field"))? as u32))
+    }
+
+    /// A union such as `pair|null`, or with `~` first, everything else.
+    fn types(&mut self) -> Parsed<Types> {
+        let mut name = self.word("a type")?;
+        let is_negated = name.text.starts_with('~');
+        name.text = &name.text[usize::from(is_negated)..];
+        let mut types = Types::NONE;
+        loop {
+            types = types | type_named(name.text).ok_or_else(|| name.unknown("type"))?;
+            if !self.eat("|") {
+                return Ok(if is_negated { !types } else { types });
+            }
+            name = self.word("a type")?;
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Tests of the text form: its reference, the passes, programs that are refused, and round trips.
+//!
+//! `PRONK_BLESS=1 cargo test --lib cps` rewrites the files that these compare with.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use cranelift_entity::EntityRef;
+use pronk_runtime::Types;
+
+use super::printer::{Text, type_names};
+use super::{Global, Primitive, Program, ShapeId, Type, parse};
+use crate::source::Sources;
+
+/// Any value of a primitive's parameter.
+pub(super) trait Sample {
+    fn sample() -> Self;
+}
+
+macro_rules! samples {
+    ($($kind:ty = $value:expr),*) => {
+        $(impl Sample for $kind {
+            fn sample() -> Self {
+                $value
+            }
+        })*
+    };
+}
+samples!(u32 = 0, Types = Types::ANY, Global = Global::new(0), ShapeId = ShapeId::new(0));
+
+fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+fn files_in(folder: &str) -> Vec<PathBuf> {
+    let entries = fs::read_dir(in_project(folder)).unwrap();
+    let files: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
+    assert!(!files.is_empty());
+    files
+}
+
+/// Checks that what follows a marker in a file is what `make` gives for the text before it.
+fn compare_after(path: &Path, marker: &str, make: impl FnOnce(&str) -> String) {
+    let text = fs::read_to_string(path).unwrap();
+    let (before, after) = text.split_once(marker).unwrap_or((&text, ""));
+    let made = make(before);
+    if pronk_runtime::is_switched_on("PRONK_BLESS") {
+        fs::write(path, [before, marker, &made].concat()).unwrap();
+    } else {
+        assert!(made == after, "{} should end with:\n{made}", path.display());
+    }
+}
+
+fn read(text: &str) -> Result<(Program, Sources), String> {
+    let mut sources = Sources::default();
+    let file = sources.add("test.cps", text);
+    match parse(&mut sources, file, |_| Ok(())) {
+        Ok(program) => Ok((program, sources)),
+        Err(error) => Err(error.render(&sources, false)),
+    }
+}
+
+#[test]
+fn the_reference_lists_every_primitive() {
+    let kind = |kind: &Type| match kind {
+        Type::Value(Types::ANY) => "any".into(),
+        Type::Value(types) => type_names(*types).replace('|', " or "),
+        Type::I64 => "i64".into(),
+        Type::F64 => "f64".into(),
+    };
+    let mut table = "\n| Primitive | Operands | Result | Partial | Meaning |\n".to_owned();
+    table += "|---|---|---|---|---|\n";
+    for (primitive, meaning) in Primitive::described() {
+        if matches!(primitive, Primitive::ClosureRef(_)) {
+            continue;
+        }
+        let row = primitive.signature();
+        let parameters = if Primitive::PLAIN.contains(&primitive) { "" } else { "[…]" };
+        let operands = row.operands.map(|it| it.iter().map(kind).collect::<Vec<_>>().join(", "));
+        let (operands, result) = (operands.unwrap_or("any number".into()), kind(&row.result));
+        let (name, partial) = (row.name, if row.is_partial { "yes" } else { "" });
+        table +=
+            &format!("| `{name}{parameters}` | {operands} | {result} | {partial} |{meaning} |\n");
+    }
+    let predicates = Primitive::PREDICATES.iter().map(|row| format!("`{}`", row.0));
+    let natives = pronk_runtime::natives::all().filter(|native| !native.name.contains(':'));
+    let natives = natives.map(|native| format!("`{}`/{}", native.name, native.arity));
+    let lines = |words: Vec<String>| -> String {
+        words.chunks(5).map(|line| line.join(" ") + "\n").collect()
+    };
+    table += &format!("\nThese are short for uses of `is`:\n\n{}", lines(predicates.collect()));
+    table +=
+        "\nThese are calls of the runtime, each with its number of operands. All are partial.\n\n";
+    table += &lines(natives.collect());
+    compare_after(&in_project("docs/ir.md"), "<!-- Generated from here on. -->\n", |_| table);
+}
+
+#[test]
+fn each_pass_makes_what_its_files_say() {
+    for path in files_in("tests/passes") {
+        compare_after(&path, "\n;; becomes\n", |before| {
+            let names = before.lines().find_map(|line| line.strip_prefix(";; passes:")).unwrap();
+            let (mut program, _) = read(before).unwrap_or_else(|error| panic!("{error}"));
+            let unchanged = program.to_string();
+            names.split_whitespace().for_each(|name| crate::opt::run_named(name, &mut program));
+            let text = program.to_string();
+            assert_ne!(text, unchanged, "{} shows nothing", path.display());
+            text.lines()
+                .skip(2)
+                .map(|line| format!("; {line}").trim_end().to_owned() + "\n")
+                .collect()
+        });
+    }
+}
+
+/// Each line of the file is a program, then ` ;; `, the text at fault, ` ;; ` and the message.
+#[test]
+fn ill_formed_programs_are_refused_at_their_place() {
+    let cases = fs::read_to_string(in_project("tests/ir/ill-formed.txt")).unwrap();
+    for case in cases.lines() {
+        let [program, place, message] = case.split(" ;; ").collect::<Vec<_>>()[..] else {
+            panic!("{case}")
+        };
+        let text = format!("pronk-cps 1\n{program}");
+        let report = read(&text).map(drop).expect_err(case);
+        let position = format!("test.cps:2:{}\n", program.find(place).expect(case) + 1);
+        assert!(report.contains(message) && report.contains(&position), "{case}\n{report}");
+    }
+}
+
+const SAMPLE: &str = include_str!("../../tests/programs/ir/version-1.cps");
+
+#[test]
+fn the_layout_of_a_file_does_not_matter() {
+    let printed = |text: &str| read(text).unwrap().0.to_string();
+    for text in [
+        format!("\u{feff}{SAMPLE}"),
+        format!("#!/usr/bin/env pronk\n{SAMPLE}"),
+        SAMPLE.replace('\n', "\r\n"),
+        SAMPLE.replace("\n  ", "\n\x0c\t"),
+        SAMPLE.trim_end().to_owned(),
+    ] {
+        assert_eq!(printed(&text), printed(SAMPLE));
+    }
+}
+
+/// Whatever is accepted when one word is replaced by another must compile, and print back.
+#[test]
+fn damaged_programs_are_refused_or_compiled() {
+    let words: Vec<&str> = SAMPLE.split_inclusive([' ', '(', ')', ',', '\n']).collect();
+    for index in 0..words.len() * 4 {
+        let mut damaged = words.clone();
+        damaged[index / 4] = if index % 4 == 0 { "" } else { words[index * 7919 % words.len()] };
+        let Ok((mut program, sources)) = read(&damaged.concat()) else { continue };
+        if index % 8 == 1 {
+            let text = Text(&program, Some(&sources)).to_string();
+            let (again, sources) = read(&text).unwrap();
+            assert_eq!(Text(&again, Some(&sources)).to_string(), text);
+        }
+        let timings = &mut crate::Timings::default();
+        crate::optimize(&mut program, crate::Level::O2, timings);
+        crate::close(&mut program, crate::Level::O2, timings);
+    }
+}
+
+#[test]
+fn nesting_is_bounded_only_by_memory() {
+    let depth = 100_000;
+    let (cars, closers) = ("car(".repeat(depth), ")".repeat(depth));
+    let list = "(".repeat(depth) + &closers;
+    let (program, _) =
+        read(&format!("pronk-cps 1 fun @main() {{ return {cars}'{list}{closers} }}")).unwrap();
+    assert!(program.to_string().contains(&list));
+}
