@@ -11,3 +11,20 @@ fun @walk(list) {
 more: call @walk(cdr(list))
 end: return list
 }
+
+;; becomes
+; fun @main() {
+;   v1 = standard-port(0)
+;   v2 = read(v1)
+;   jump k3(v2)
+; k3(list.4):
+;   if pair?(list.4) then k5 else k6
+; k5:
+;   v7 = cdr(list.4)
+;   jump k3(v7)
+; k6:
+;   jump k8(list.4)
+; k8(last.9):
+;   v10 = cons(last.9, last.9)
+;   return v10
+; }

@@ -8,3 +8,19 @@ fun @last(list) {
 more: call @last(cdr(list))
 end: return list
 }
+
+;; becomes
+; fun @main() {
+;   return @last.1
+; }
+;
+; fun @last.1(list.2) {
+;   jump k3(list.2)
+; k3(list.4):
+;   if pair?(list.4) then k5 else k6
+; k5:
+;   v7 = cdr(list.4)
+;   jump k3(v7)
+; k6:
+;   return list.4
+; }

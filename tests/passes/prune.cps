@@ -9,3 +9,13 @@ fun @f(x) {
   car(x)
   return x
 }
+
+;; becomes
+; fun @main() {
+;   return @f.1
+; }
+;
+; fun @f.1(x.2) {
+;   v3 = car(x.2)
+;   return x.2
+; }

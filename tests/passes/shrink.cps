@@ -8,3 +8,9 @@ fun @main() {
 yes: return 'empty
 no: return 'more
 }
+
+;; becomes
+; fun @main() {
+;   v1 = cons(1, '())
+;   return 'empty
+; }
