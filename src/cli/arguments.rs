@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use pronk_runtime::parse_size;
 
+use super::libraries::Libraries;
 use crate::Level;
 
 /// Compiles Scheme and the λ-calculus to machine code, through continuation-passing style.
@@ -24,6 +25,8 @@ Environment:
   PRONK_HEAP_LIMIT  The default for --heap-limit; executables read it too
   PRONK_STATS=1     Makes an executable report as --stats does
   PRONK_GC_STRESS=1 Collects very often, and checks the heap each time
+  CC                The C compiler that links executables [default: cc]
+  PRONK_RUNTIME     A runtime library to link in place of the built-in one
 
 Exit status:
   0, or what the program gives to `exit`
@@ -47,17 +50,14 @@ pub(super) enum Command {
     Build {
         #[command(flatten)]
         compiling: Compiling,
-        /// The program
-        file: PathBuf,
-        /// The file to write
-        #[arg(short, value_name = "OUT")]
-        output: PathBuf,
-        /// Stop at an object file
-        #[arg(short = 'c')]
-        object_only: bool,
-        /// Compile for another machine
-        #[arg(long, value_name = "TRIPLE")]
-        target: Option<String>,
+        #[command(flatten)]
+        building: Building,
+    },
+    /// Write the runtime library and its C header, to link objects with
+    Runtime {
+        /// The folder to write them in
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
     },
     /// Print a stage of the compilation
     Emit {
@@ -107,8 +107,29 @@ pub(super) struct Compiling {
     pub(super) stats: bool,
 }
 
-/// The options of every command that runs code.
+/// What `build` is to make.
 #[derive(Args)]
+pub(super) struct Building {
+    /// The program
+    pub(super) file: PathBuf,
+    /// The file to write
+    #[arg(short, value_name = "OUT")]
+    pub(super) output: PathBuf,
+    /// Stop at an object file
+    #[arg(short = 'c', conflicts_with_all = ["files", "names"])]
+    pub(super) object_only: bool,
+    /// Keep line tables in an executable, for gdb and perf. An object always has them
+    #[arg(short = 'g')]
+    pub(super) debugging: bool,
+    /// Compile for another machine
+    #[arg(long, value_name = "TRIPLE")]
+    pub(super) target: Option<String>,
+    #[command(flatten)]
+    pub(super) libraries: Libraries,
+}
+
+/// The options of every command that runs code.
+#[derive(Args, Default)]
 pub(super) struct Running {
     /// Use the reference interpreter in place of machine code
     #[arg(long)]
@@ -116,6 +137,8 @@ pub(super) struct Running {
     /// Stop when the heap holds this much, such as 512M [default: a quarter of the memory]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub(super) heap_limit: Option<usize>,
+    #[command(flatten)]
+    pub(super) libraries: Libraries,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
@@ -154,7 +177,11 @@ impl Arguments {
         while let Some(word) =
             words.get(first).filter(|it| it.len() > 1 && it.as_encoded_bytes()[0] == b'-')
         {
-            first += if ["-O", "-I", "--heap-limit"].iter().any(|it| word == it) { 2 } else { 1 };
+            first += if ["-O", "-I", "-l", "--link", "--heap-limit"].iter().any(|it| word == it) {
+                2
+            } else {
+                1
+            };
         }
         let asks_about_pronk =
             |word: &OsString| ["-h", "--help", "-V", "--version"].iter().any(|it| word == it);

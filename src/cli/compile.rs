@@ -6,10 +6,11 @@ use std::path::Path;
 
 use pronk_runtime::SymbolTable;
 
-use super::arguments::{Compiling, Stage};
+use super::arguments::{Building, Compiling, Stage};
 use super::front::{self, Code, Input};
 use super::{REJECTED, Status, USAGE, print, refuse, reject};
 use crate::Timings;
+use crate::codegen::executable::Extras;
 use crate::codegen::{self, Target, executable};
 use crate::cps::printer::Text;
 use crate::link::Linker;
@@ -72,21 +73,18 @@ pub(super) fn emit(
 
 pub(super) fn build(
     compiling: &Compiling,
-    path: &Path,
-    output: &Path,
-    object_only: bool,
-    triple: Option<&str>,
+    building: &Building,
     timings: &mut Timings,
 ) -> Result<(), Status> {
-    let target = target(triple, compiling)?;
+    let Building { file: path, output, object_only, libraries, .. } = building;
+    let target = target(building.target.as_deref(), compiling)?;
     let Input { sources, file, code, open } = front::read(path, compiling, timings)?;
     let rejected = |error: Diagnostic| reject(&[error], &sources);
-    if let Some(source) = sources.program_files().find(|name| is_same_file(Path::new(name), output))
-    {
-        return Err(refuse(
-            &format!("the output would overwrite the source file `{source}`"),
-            USAGE,
-        ));
+    let linked = libraries.files.iter().map(|file| file.as_path());
+    let inputs = sources.program_files().map(Path::new).chain([path.as_path()]).chain(linked);
+    if let Some(source) = { inputs }.find(|input| is_same_file(input, output)) {
+        let message = format!("the output would overwrite the source file `{}`", source.display());
+        return Err(refuse(&message, USAGE));
     }
     if let Some(open) = open {
         let error = Diagnostic::error(
@@ -103,11 +101,12 @@ pub(super) fn build(
     let flat = crate::flatten(program, false, instance, timings).map_err(rejected)?;
     let compiled = crate::generate(flat, &target, timings).map_err(rejected)?;
 
-    let mut bytes = codegen::object::write(compiled, &target)
+    let mut bytes = codegen::object::write(compiled, &target, &sources)
         .map_err(|error| refuse(&error.to_string(), REJECTED))?;
     if !object_only {
+        let extras = Extras { inputs: libraries.for_linker(), debugging: building.debugging };
         bytes = timings
-            .time("cc", || executable::link(&bytes, &target))
+            .time("cc", || executable::link(&bytes, &target, &extras))
             .map_err(|reason| refuse(&reason, REJECTED))?;
     }
     write_whole(output, &bytes, !object_only)

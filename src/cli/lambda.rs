@@ -137,7 +137,7 @@ fn eval(options: &Eval) -> Result<(), Status> {
             }
         },
         Evaluation::Compiled(tree) => {
-            let instance = new_instance(&Running { interpret: false, heap_limit })?;
+            let instance = new_instance(&Running { heap_limit, ..Running::default() })?;
             let loader = Loader::new(Options::default(), Timings::default());
             execute(
                 instance,

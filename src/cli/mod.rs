@@ -4,6 +4,7 @@ mod arguments;
 mod compile;
 mod front;
 mod lambda;
+mod libraries;
 mod prompt;
 mod repl;
 
@@ -35,11 +36,10 @@ pub fn main() -> ExitCode {
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     let outcome = match Arguments::read(std::env::args_os().skip(1)).command {
         Command::Run { compiling, running, words } => run(&compiling, &running, &words),
-        Command::Build { compiling, file, output, object_only, target } => {
-            timed(&compiling, |timings| {
-                compile::build(&compiling, &file, &output, object_only, target.as_deref(), timings)
-            })
+        Command::Build { compiling, building } => {
+            timed(&compiling, |timings| compile::build(&compiling, &building, timings))
         }
+        Command::Runtime { folder } => libraries::write_runtime(&folder),
         Command::Emit { compiling, stage, no_positions, file, target } => {
             timed(&compiling, |timings| {
                 compile::emit(&compiling, (stage, !no_positions), &file, target.as_deref(), timings)
@@ -93,6 +93,7 @@ fn heap_options(limit_in_bytes: Option<usize>) -> Result<HeapOptions, Status> {
 }
 
 fn new_instance(running: &Running) -> Result<Instance, Status> {
+    running.libraries.load()?;
     let options = heap_options(running.heap_limit)?;
     Instance::new(options).map_err(|_| refuse(NO_HEAP, ERROR_STATUS as Status))
 }

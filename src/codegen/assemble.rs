@@ -6,23 +6,25 @@
 use cranelift_codegen::binemit::Reloc;
 use rustc_hash::FxHashMap;
 
-use super::{Piece, Symbol};
+use super::{Piece, Symbol, lines};
 
 /// Enough for the constants of a function, and for the low bits of a code word to be zero.
 const ALIGNMENT: usize = 16;
 
 /// The code of a unit.
+#[derive(Default)]
 pub(crate) struct Text {
     /// They must be loaded at a multiple of 4096, which aarch64's addresses are relative to.
     pub(crate) bytes: Vec<u8>,
     /// The name and the extent of each function, in order.
     pub(crate) functions: Vec<(String, std::ops::Range<usize>)>,
     pub(super) offsets: FxHashMap<Symbol, u32>,
+    pub(super) rows: Vec<lines::Row>,
 }
 
 /// `None` if the code is too large for its jumps to reach across it.
 pub(super) fn assemble(pieces: Vec<(Symbol, String, Vec<u64>, Piece)>) -> Option<Text> {
-    let mut text = Text { bytes: Vec::new(), functions: Vec::new(), offsets: FxHashMap::default() };
+    let mut text = Text::default();
     let mut references = Vec::new();
     for (symbol, name, descriptor, piece) in pieces {
         let prefix: Vec<u8> = descriptor.into_iter().flat_map(u64::to_le_bytes).collect();
@@ -31,6 +33,7 @@ pub(super) fn assemble(pieces: Vec<(Symbol, String, Vec<u64>, Piece)>) -> Option
         text.bytes.extend(prefix.into_iter().chain(piece.bytes));
         text.offsets.insert(symbol, u32::try_from(start).ok()?);
         text.functions.push((name, start..text.bytes.len()));
+        text.rows.extend(piece.rows.iter().map(|&(offset, site)| (start as u32 + offset, site)));
         references.extend(piece.references.into_iter().map(|it| (start + it.offset as usize, it)));
     }
     for (at, reference) in references {

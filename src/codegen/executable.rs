@@ -1,7 +1,8 @@
 //! Linking an object with the runtime, which is built into this compiler, by the system's `cc`.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::process::Command;
 
@@ -12,9 +13,18 @@ use super::Target;
 /// The runtime as a static library for this machine. The build script makes it.
 pub(crate) const RUNTIME: &[u8] = include_bytes!(env!("PRONK_RUNTIME_LIBRARY"));
 
+/// What goes into an executable besides the program and the runtime.
+#[derive(Default)]
+pub(crate) struct Extras {
+    /// Objects and libraries, as `cc` takes them.
+    pub(crate) inputs: Vec<OsString>,
+    /// Line tables.
+    pub(crate) debugging: bool,
+}
+
 /// The bytes of an executable.
-pub(crate) fn link(object: &[u8], target: &Target) -> Result<Vec<u8>, String> {
-    let own_runtime = std::env::var_os("PRONK_RUNTIME");
+pub(crate) fn link(object: &[u8], target: &Target, extras: &Extras) -> Result<Vec<u8>, String> {
+    let own_runtime = std::env::var_os("PRONK_RUNTIME").filter(|path| !path.is_empty());
     if own_runtime.is_none() && target.triple().architecture != Triple::host().architecture {
         return Err(format!(
             "this pronk has no runtime for {}: build an object with -c, or set PRONK_RUNTIME to such a library and CC to a linker for it",
@@ -31,22 +41,18 @@ pub(crate) fn link(object: &[u8], target: &Target) -> Result<Vec<u8>, String> {
         std::fs::write(&runtime, RUNTIME).map_err(scratch)?;
     }
 
-    let linker =
-        std::env::var_os("CC").filter(|it| !it.is_empty()).unwrap_or_else(|| OsString::from("cc"));
-    let mut command = Command::new(&linker);
-    command
-        .arg(&program)
-        .arg(own_runtime.as_deref().map_or(&*runtime, Path::new))
-        .arg("-o")
-        .arg(&executable);
-    command.args([
-        "-Wl,--gc-sections",
-        "-Wl,--strip-debug",
-        "-Wl,--as-needed",
-        "-lm",
-        "-lpthread",
-        "-ldl",
-    ]);
+    // As for `make`, `CC` may be a command with options, unless it is the name of a file.
+    let setting = std::env::var_os("CC").unwrap_or_default();
+    let is_name = Path::new(&setting).is_file();
+    let words = setting.as_bytes().split(|byte| !is_name && byte.is_ascii_whitespace());
+    let mut words = words.filter(|word| !word.is_empty()).map(OsStr::from_bytes);
+    let linker = words.next().unwrap_or(OsStr::new("cc"));
+    let mut command = Command::new(linker);
+    command.args(words).args(["-Wl,--gc-sections", "-Wl,--as-needed"]);
+    command.args((!extras.debugging).then_some("-Wl,--strip-debug"));
+    command.arg(&program).args(&extras.inputs);
+    command.arg(own_runtime.as_deref().map_or(&*runtime, Path::new));
+    command.args(["-lm", "-lpthread", "-ldl", "-o"]).arg(&executable);
     let linker = linker.display();
     let output = command.output().map_err(|error| match error.kind() {
         ErrorKind::NotFound => {

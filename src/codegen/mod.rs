@@ -7,10 +7,12 @@ mod assemble;
 mod disassemble;
 pub(crate) mod executable;
 pub(crate) mod jit;
+mod lines;
 mod lower;
 pub(crate) mod object;
 mod region;
 mod shared_frame;
+mod symbols;
 mod target;
 
 use cranelift_codegen::binemit::Reloc;
@@ -18,7 +20,7 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{self, ExternalName, Opcode};
 use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::{Context, FinalizedRelocTarget};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::{Descriptor, Image, Role, Stubs};
 use rayon::prelude::*;
@@ -27,8 +29,9 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::assemble::Text;
 use self::lower::{Stub, Symbol};
 use self::region::Region;
+use self::symbols::CSymbols;
 pub(crate) use self::target::Target;
-use crate::cps::NativeId;
+use crate::cps::{NativeId, Site, SiteData};
 use crate::flat::{Code, Entry, Flat};
 use crate::link::{Linked, Links};
 use crate::source::Diagnostic;
@@ -43,6 +46,9 @@ pub(crate) struct Compiled {
     pub(crate) stubs: Stubs,
     /// The natives that the image counts.
     pub(crate) natives: Vec<NativeId>,
+    /// These two are empty unless the target is an object file.
+    c_symbols: CSymbols,
+    sites: PrimaryMap<Site, SiteData>,
 }
 
 /// The machine code of one function.
@@ -51,6 +57,7 @@ struct Piece {
     bytes: Vec<u8>,
     /// In the order of their offsets.
     references: Vec<Reference>,
+    rows: Vec<lines::Row>,
 }
 
 /// A place in a piece that is to hold the distance to another.
@@ -123,7 +130,9 @@ pub(crate) fn compile(
         Stubs { enter: stub(Stub::Enter), link: stub(Stub::Link), finish: stub(Stub::Finish) };
     let (image, natives, _) =
         linked.finish(|function| text.offsets[&Symbol::Code(flat.procedures[&function])]);
-    Ok(Compiled { text, image, stubs, natives })
+    let for_object = || (CSymbols::of(flat), flat.program.tables.sites.clone());
+    let (c_symbols, sites) = target.is_for_object.then(for_object).unwrap_or_default();
+    Ok(Compiled { text, image, stubs, natives, c_symbols, sites })
 }
 
 /// Cranelift's IR for each region of a flat program, as text.
@@ -187,7 +196,7 @@ impl Unit<'_> {
                     .machine_code(lower::stub(self, stub, &mut workspace.builder), workspace);
             }
         };
-        Ok(Piece { bytes: by_hand.to_vec(), references: Vec::new() })
+        Ok(Piece { bytes: by_hand.to_vec(), ..Piece::default() })
     }
 
     fn machine_code(
@@ -223,7 +232,11 @@ impl Unit<'_> {
             }
         };
         let references = compiled.buffer.relocs().iter().map(reference).collect();
-        let mut piece = Piece { bytes: compiled.code_buffer().to_vec(), references };
+        let mut piece = Piece {
+            bytes: compiled.code_buffer().to_vec(),
+            references,
+            rows: lines::rows(compiled),
+        };
         if self.target.shares_frame && function.signature.call_conv == CallConv::Tail {
             let endings =
                 function.layout.blocks().filter_map(|block| function.layout.last_inst(block));

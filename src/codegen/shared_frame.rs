@@ -109,5 +109,6 @@ pub(super) fn strip(piece: &mut Piece, compiled: &CompiledCode, tail_calls: usiz
     let removed = (prologue.len() - entry.len()) as u32;
     piece.bytes.splice(..prologue.len(), entry);
     piece.references.iter_mut().for_each(|reference| reference.offset -= removed);
+    piece.rows.iter_mut().for_each(|row| row.0 = row.0.saturating_sub(removed));
     (found == tail_calls).then_some(())
 }

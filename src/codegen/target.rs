@@ -2,7 +2,7 @@
 
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use target_lexicon::{Aarch64Architecture, Architecture, OperatingSystem, Triple};
+use target_lexicon::{Aarch64Architecture, Architecture, Environment, OperatingSystem, Triple};
 
 use crate::Level;
 
@@ -15,6 +15,8 @@ pub(crate) struct Target {
     pub(super) level: Level,
     /// Whether all code runs in one machine frame: see `shared_frame`.
     pub(super) shares_frame: bool,
+    /// Whether the code is for an object file, which has line tables and symbols of C.
+    pub(super) is_for_object: bool,
 }
 
 impl Target {
@@ -30,14 +32,16 @@ impl Target {
     pub(crate) fn portable(triple: Option<&str>, level: Level) -> Result<Target, String> {
         let name = triple.map_or_else(|| Triple::host().to_string(), str::to_owned);
         let triple: Triple = name.parse().map_err(|_| unsupported(&name))?;
-        Target::new(isa::lookup(triple).map_err(|_| unsupported(&name))?, level)
+        let target = Target::new(isa::lookup(triple).map_err(|_| unsupported(&name))?, level)?;
+        Ok(Target { is_for_object: true, ..target })
     }
 
     fn new(builder: isa::Builder, level: Level) -> Result<Target, String> {
         let triple = builder.triple();
         let is_x86 = triple.architecture == Architecture::X86_64;
         let is_arm = triple.architecture == Architecture::Aarch64(Aarch64Architecture::Aarch64);
-        if triple.operating_system != OperatingSystem::Linux || !is_x86 && !is_arm {
+        let is_gnu = matches!(triple.environment, Environment::Gnu | Environment::Unknown);
+        if triple.operating_system != OperatingSystem::Linux || !is_gnu || !is_x86 && !is_arm {
             return Err(unsupported(&triple.to_string()));
         }
         let switch = |is_on: bool| if is_on { "true" } else { "false" };
@@ -56,6 +60,7 @@ impl Target {
         Ok(Target {
             isa,
             level,
+            is_for_object: false,
             shares_frame: is_x86 && !pronk_runtime::is_switched_on("PRONK_KEEP_PROLOGUES"),
         })
     }

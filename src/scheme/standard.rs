@@ -36,6 +36,7 @@ const FILES: &[(&str, &str)] = files![
     "exceptions.scm",
     "extents.scm",
     "fibers.scm",
+    "foreign.scm",
     "lists.scm",
     "mapping.scm",
     "mathematics.scm",

@@ -21,9 +21,9 @@ use rustc_hash::FxHashMap;
 
 use self::emitter::{Emitter, Memory, Values, WORD_REGISTERS, have_registers};
 pub(super) use self::stubs::{Stub, stub};
-use super::Unit;
 use super::region::Region;
-use crate::cps::{Atom, Operation, Primitive, Program, Representation, Statement, Variable};
+use super::{Unit, lines};
+use crate::cps::{Atom, Operation, Primitive, Program, Representation, Site, Statement, Variable};
 use crate::flat::{Block, Code, Entry, Instruction, Slot, Transfer};
 use crate::link::Literal;
 
@@ -152,6 +152,10 @@ impl Lowering<'_> {
         let flat = self.emitter.unit.flat;
         let data = &flat.codes[code];
         let parameters = self.emitter.enter(self.members[&code]);
+        self.locate(Some(match data.entry {
+            Entry::Return { site, .. } => site,
+            _ => self.program.functions[data.function].site,
+        }));
         self.emitter.frames = match data.entry {
             Entry::Return { .. } => {
                 self.emitter.offset(parameters[0], (data.entry.frame_size_in_words() * WORD) as i64)
@@ -173,6 +177,7 @@ impl Lowering<'_> {
     fn block(&mut self, block: Block) -> Vec<Arm> {
         let data = &self.emitter.unit.flat.blocks[block];
         data.body.iter().for_each(|instruction| self.instruction(instruction));
+        self.locate(lines::site_of_transfer(&data.transfer));
         let (frames, mut arms) = (self.emitter.frames, Vec::new());
         let mut arm = |this: &mut Self, block: Block| {
             let data = &this.emitter.unit.flat.blocks[block];
@@ -222,7 +227,15 @@ impl Lowering<'_> {
         arms
     }
 
+    /// Says where the code that follows comes from, for the line tables.
+    fn locate(&mut self, site: Option<Site>) {
+        if let Some(site) = site.filter(|_| self.emitter.unit.target.is_for_object) {
+            self.emitter.builder.set_srcloc(lines::location(site));
+        }
+    }
+
     fn instruction(&mut self, instruction: &Instruction) {
+        self.locate(lines::site_of_instruction(instruction));
         match instruction {
             Instruction::Do(Statement::Let(result, operation)) => {
                 let value = self.operation(operation);

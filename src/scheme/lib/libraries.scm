@@ -217,3 +217,8 @@
    run-fibers (rename spawn-fiber spawn) (rename yield-fiber yield) (rename join-fiber join)
    (rename sleep-fiber sleep) fiber? fiber-done? make-channel channel? channel-send!
    channel-receive! channel-close! deadlock-error?))
+
+(define-library (pronk ffi)
+  (export
+   c-function c-reentrant-function c-address c-library-address c-errno c-callback
+   c-release-callback! c-export c-ref c-set! c-string c-bytevector))
