@@ -15,6 +15,7 @@ fn variable(name: &str) -> String {
 
 fn main() {
     println!("cargo::rerun-if-env-changed={LIBRARY}");
+    println!("cargo::rerun-if-env-changed=CLIPPY_ARGS");
     let library = env::var_os(LIBRARY).map_or_else(build, PathBuf::from);
     println!("cargo::rustc-env={LIBRARY}={}", library.display());
 }

@@ -8,9 +8,10 @@
 //!
 //! A first line such as `;; options: --heap-limit 64M` adds options.
 //!
-//! Executables are built with the options in `PRONK_TEST_BUILD`, such as a `--target`, and run by
-//! the emulator in `PRONK_TEST_EMULATOR`, if those are set.
+//! For another machine, `PRONK_TEST_BUILD` adds options to `build`, `PRONK_TEST_EMULATOR` runs the
+//! executables, and `PRONK_TEST_EMULATED` is a pronk for it to run. `.ci/aarch64` sets them.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
@@ -92,7 +93,8 @@ fn run(program: &Path, way: Way) -> Result<Output, Failed> {
     };
     Ok(match way {
         Way::Run { options, stress } => {
-            let mut command = Command::new(PRONK);
+            let other = std::env::var_os("PRONK_TEST_EMULATED");
+            let mut command = other.map_or_else(|| Command::new(PRONK), emulated);
             command.arg("run").args(options).args(&own).arg(file);
             execute(command.env("PRONK_GC_STRESS", if stress { "1" } else { "0" }))?
         }
@@ -131,13 +133,19 @@ fn run(program: &Path, way: Way) -> Result<Output, Failed> {
             if !built.status.success() {
                 return Ok(built);
             }
-            let ran = match std::env::var_os("PRONK_TEST_EMULATOR") {
-                Some(emulator) => execute(Command::new(emulator).arg(&executable))?,
-                None => execute(&mut Command::new(&executable))?,
-            };
+            let ran = execute(&mut emulated(executable))?;
             Output { stderr: [built.stderr, ran.stderr].concat(), ..ran }
         }
     })
+}
+
+fn emulated(executable: impl AsRef<OsStr>) -> Command {
+    let Some(emulator) = std::env::var_os("PRONK_TEST_EMULATOR") else {
+        return Command::new(executable);
+    };
+    let mut command = Command::new(emulator);
+    command.arg(executable);
+    command
 }
 
 fn check(program: &Path, output: &Output) -> Result<(), Failed> {

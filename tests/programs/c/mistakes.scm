@@ -1,0 +1,27 @@
+(import (scheme base) (scheme write) (pronk ffi))
+
+(define-syntax try
+  (syntax-rules ()
+    ((_ expression ...)
+     (begin (guard (error (#t (display (error-object-message error)) (newline))) expression) ...))))
+
+(define abs (c-function "abs" (int) int))
+(define zero (c-callback () int (lambda () 0)))
+
+(try (abs 1.5)
+     (abs (expt 2 31))
+     ((c-function "malloc" (size_t) pointer) -1)
+     ((c-function "strlen" (string) size_t) "a\x0;b")
+     ((c-function "fabs" (double) double) "1")
+     (c-function "abs" (integer) int)
+     (c-function "abs" (void) int)
+     (c-function "abs" (int) bytevector)
+     (c-function (string-append "no_such" "_function") () void)
+     (c-function 0 () void)
+     (c-ref 'int 0)
+     (c-ref 'string 8)
+     (c-callback (bytevector) int car)
+     ((c-function zero () int))
+     ((c-reentrant-function (c-callback () int (lambda () "one")) () int))
+     (begin (c-release-callback! zero) ((c-reentrant-function zero () int)))
+     (c-release-callback! zero))
