@@ -135,6 +135,8 @@ struct State {
     unloaded: FxHashSet<Variable>,
     /// Whether the nursery may have been used since the last check.
     is_dirty: bool,
+    /// Whether the continuation that this is in is unlikely to be reached.
+    is_cold: bool,
     /// Whether this call of the function is sure to have made a check. One is enough for all its
     /// frames, since they replace each other and the slack has room for the largest.
     has_checked: bool,
@@ -175,6 +177,7 @@ impl Hoister<'_> {
         self.arriving[0].push((start, Atoms::new()));
         for (node, &label) in self.graph.labels.iter().enumerate() {
             let mut path = self.enter(node);
+            path.state.is_cold = self.flat.program.continuations[label].is_cold;
             let continuation = &mut self.flat.program.continuations[label];
             let (body, exit) =
                 (std::mem::take(&mut continuation.body), std::mem::take(&mut continuation.exit));
@@ -212,8 +215,10 @@ impl Hoister<'_> {
         }
 
         let states = || arriving.iter().map(|(path, _)| &path.state);
+        // A cold path makes its own check, so that a hot one that it joins need not.
+        let is_cold = self.flat.program.continuations[label].is_cold;
         let mut state = State {
-            is_dirty: states().any(|it| it.is_dirty),
+            is_dirty: states().any(|it| it.is_dirty && (is_cold || !it.is_cold)),
             has_checked: states().all(|it| it.has_checked),
             ..State::default()
         };
@@ -239,9 +244,12 @@ impl Hoister<'_> {
             }
         }
         let (code, block) = self.flat.add_code(self.function, Entry::Join { saved }, parameters);
-        self.flat.blocks[block].is_cold = self.flat.program.continuations[label].is_cold;
+        self.flat.blocks[block].is_cold = is_cold;
         self.joins.insert(node, (code, state.is_dirty));
-        arriving.into_iter().for_each(|(path, arguments)| self.jump(path, code, arguments, false));
+        for (path, arguments) in arriving {
+            let checks = path.state.is_dirty && !state.is_dirty;
+            self.jump(path, code, arguments, checks);
+        }
         Path { code, block, state }
     }
 
@@ -330,7 +338,7 @@ impl Hoister<'_> {
             let has_checked = path.state.has_checked || checks;
             self.arm(
                 code,
-                State { unloaded: saved.clone(), saved, is_dirty: false, has_checked },
+                State { unloaded: saved.clone(), saved, is_dirty: false, has_checked, is_cold: path.state.is_cold },
                 label,
             );
             code

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::census::Census;
 use crate::cps::{
-    Atom, Call, Exit, Function, Global, Operation, Primitive, Program, ShapeId, Statement, Type,
+    Atom, Call, Exit, Function, Global, Label, Operation, Primitive, Program, ShapeId, Statement, Type,
     Variable,
 };
 
@@ -83,13 +83,26 @@ pub(super) fn run(program: &mut Program) {
                 );
             }
         }
-        for continuation in labels.iter().map(|&label| &program.continuations[label]) {
-            constants
-                .extend(continuation.atoms().filter(|&atom| matches!(atom, Atom::Constant(_))));
-            continuation.operations().for_each(|operation| flow.refute(program, operation));
+        // What code does once it has found a variable to be a flonum is no evidence that it is one.
+        let mut premises: FxHashMap<Label, Option<Atom>> = FxHashMap::default();
+        for &label in labels {
+            let (continuation, premise) = (&program.continuations[label], premises.get(&label).copied().flatten());
+            for successor in continuation.exit.successors() {
+                let found = match &continuation.exit {
+                    Exit::Branch(test, then, _) if test.primitive == Primitive::Is(Types::FLONUM) && *then == successor => Some(test.operands[0]),
+                    _ => premise,
+                };
+                premises.entry(successor).and_modify(|other| *other = other.and(found)).or_insert(found);
+            }
+            constants.extend(continuation.atoms().filter(|&atom| matches!(atom, Atom::Constant(_))));
+            if premise.is_none() {
+                continuation.operations().for_each(|operation| flow.refute(program, operation));
+            }
             for statement in &continuation.body {
-                if let Statement::Let(result, operation) = statement {
-                    flow.operation(variable(*result), operation);
+                match (statement, premise) {
+                    (Statement::Let(result, _), Some(premise)) => flow.edge(Node::Atom(premise), variable(*result), Step::Number),
+                    (Statement::Let(result, operation), None) => flow.operation(variable(*result), operation),
+                    (Statement::Closures(_), _) => {}
                 }
             }
             match &continuation.exit {
@@ -180,7 +193,7 @@ impl Flow {
         {
             let is_never =
                 divides || matches!(kind, Type::Value(types) if !types.overlaps(Types::FLONUM));
-            let against = if is_never || !operation.assumed(index).overlaps(Types::FLONUM) {
+            let against = if is_never {
                 NUMBER
             } else if counts {
                 MAYBE
