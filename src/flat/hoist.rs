@@ -338,7 +338,13 @@ impl Hoister<'_> {
             let has_checked = path.state.has_checked || checks;
             self.arm(
                 code,
-                State { unloaded: saved.clone(), saved, is_dirty: false, has_checked, is_cold: path.state.is_cold },
+                State {
+                    unloaded: saved.clone(),
+                    saved,
+                    is_dirty: false,
+                    has_checked,
+                    is_cold: path.state.is_cold,
+                },
                 label,
             );
             code

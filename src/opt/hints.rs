@@ -9,8 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::census::Census;
 use crate::cps::{
-    Atom, Call, Exit, Function, Global, Label, Operation, Primitive, Program, ShapeId, Statement, Type,
-    Variable,
+    Atom, Call, Exit, Function, Global, Label, Operation, Primitive, Program, ShapeId, Statement,
+    Type, Variable,
 };
 
 /// A set of bits: a flonum, maybe a flonum, then containers of flonums, each one level deeper.
@@ -86,22 +86,35 @@ pub(super) fn run(program: &mut Program) {
         // What code does once it has found a variable to be a flonum is no evidence that it is one.
         let mut premises: FxHashMap<Label, Option<Atom>> = FxHashMap::default();
         for &label in labels {
-            let (continuation, premise) = (&program.continuations[label], premises.get(&label).copied().flatten());
+            let (continuation, premise) =
+                (&program.continuations[label], premises.get(&label).copied().flatten());
             for successor in continuation.exit.successors() {
                 let found = match &continuation.exit {
-                    Exit::Branch(test, then, _) if test.primitive == Primitive::Is(Types::FLONUM) && *then == successor => Some(test.operands[0]),
+                    Exit::Branch(test, then, _)
+                        if test.primitive == Primitive::Is(Types::FLONUM) && *then == successor =>
+                    {
+                        Some(test.operands[0])
+                    }
                     _ => premise,
                 };
-                premises.entry(successor).and_modify(|other| *other = other.and(found)).or_insert(found);
+                premises
+                    .entry(successor)
+                    .and_modify(|other| *other = other.and(found))
+                    .or_insert(found);
             }
-            constants.extend(continuation.atoms().filter(|&atom| matches!(atom, Atom::Constant(_))));
+            constants
+                .extend(continuation.atoms().filter(|&atom| matches!(atom, Atom::Constant(_))));
             if premise.is_none() {
                 continuation.operations().for_each(|operation| flow.refute(program, operation));
             }
             for statement in &continuation.body {
                 match (statement, premise) {
-                    (Statement::Let(result, _), Some(premise)) => flow.edge(Node::Atom(premise), variable(*result), Step::Number),
-                    (Statement::Let(result, operation), None) => flow.operation(variable(*result), operation),
+                    (Statement::Let(result, _), Some(premise)) => {
+                        flow.edge(Node::Atom(premise), variable(*result), Step::Number)
+                    }
+                    (Statement::Let(result, operation), None) => {
+                        flow.operation(variable(*result), operation)
+                    }
                     (Statement::Closures(_), _) => {}
                 }
             }

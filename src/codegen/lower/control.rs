@@ -83,7 +83,7 @@ impl Lowering<'_> {
             return transfer(self, false);
         }
         let full = self.emitter.cold_block();
-        let is_full = self.emitter.needs_collection(self.emitter.frames);
+        let is_full = self.emitter.needs_collection();
         self.emitter.divert(is_full, full);
         transfer(self, false);
         self.emitter.enter(full);
@@ -128,7 +128,12 @@ impl Lowering<'_> {
             };
             let emitter = &mut this.emitter;
             match this.members.get(&target) {
-                Some(&block) => emitter.goto(block, &[&[emitter.frames], &values[..]].concat()),
+                Some(&block) => {
+                    let lag =
+                        *this.lags.entry(target).or_insert(emitter.origin(emitter.frames).1.max(0));
+                    let frames = emitter.offset(emitter.frames, -lag);
+                    emitter.goto(block, &[&[frames], &values[..]].concat());
+                }
                 None => {
                     let registers = emitter.pass(emitter.frames, &values);
                     emitter.tail_call(Symbol::Code(target), &registers);

@@ -53,6 +53,7 @@ pub(super) enum Memory {
     Elements,
     Bytes,
     Globals,
+    Literals,
     Instance,
 }
 
@@ -62,6 +63,7 @@ pub(super) struct Emitter<'unit> {
     pub(super) builder: FunctionBuilder<'unit>,
     /// The frame pointer: the address of the frame that the running function returns to.
     pub(super) frames: Value,
+    sums: FxHashMap<Value, (Value, i64)>,
     references: FxHashMap<(Symbol, SmallVec<[Type; 8]>), FuncRef>,
     /// The blocks that report each failure, which are filled in last.
     faults: FxHashMap<(u64, Values), Block>,
@@ -86,8 +88,8 @@ impl<'unit> Emitter<'unit> {
         let parameters: Values = builder.block_params(entry).into();
         let frames =
             parameters.first().copied().unwrap_or_else(|| builder.ins().get_pinned_reg(I64));
-        let (references, faults, fault_order) = Default::default();
-        (Emitter { unit, builder, frames, references, faults, fault_order }, parameters)
+        let (sums, references, faults, fault_order) = Default::default();
+        (Emitter { unit, builder, frames, sums, references, faults, fault_order }, parameters)
     }
 
     pub(super) fn finish(mut self) {
@@ -114,7 +116,34 @@ impl<'unit> Emitter<'unit> {
     }
 
     pub(super) fn offset(&mut self, address: Value, bytes: i64) -> Value {
-        if bytes == 0 { address } else { self.builder.ins().iadd_imm_s(address, bytes) }
+        let (origin, bytes) = match self.origin(address) {
+            (origin, before) if before.checked_add(bytes).is_some() => (origin, before + bytes),
+            _ => (address, bytes),
+        };
+        if bytes == 0 {
+            return origin;
+        }
+        let sum = self.builder.ins().iadd_imm_s(origin, bytes);
+        self.sums.insert(sum, (origin, bytes));
+        sum
+    }
+
+    /// What `offset` made a value from. Reaching memory through that leaves the sum to be computed
+    /// only at the jump that passes it, so the two are never live together, and can share the
+    /// register that both are wanted in.
+    pub(super) fn origin(&self, value: Value) -> (Value, i64) {
+        self.sums.get(&value).copied().unwrap_or((value, 0))
+    }
+
+    fn place(&self, address: Value, offset: i32) -> (Value, i32) {
+        let (origin, bytes) = self.origin(address);
+        i32::try_from(bytes.saturating_add(offset.into()))
+            .map_or((address, offset), |offset| (origin, offset))
+    }
+
+    /// The frame pointer, give or take a frame.
+    pub(super) fn near_frames(&self) -> Value {
+        self.origin(self.frames).0
     }
 
     pub(super) fn compare(&mut self, condition: IntCC, value: Value, bits: u64) -> Value {
@@ -141,7 +170,7 @@ impl<'unit> Emitter<'unit> {
         address: Value,
         offset: i32,
     ) -> Value {
-        let flags = self.flags(memory);
+        let (flags, (address, offset)) = (self.flags(memory), self.place(address, offset));
         self.builder.ins().load(kind, flags, address, offset)
     }
 
@@ -149,24 +178,15 @@ impl<'unit> Emitter<'unit> {
         self.load_as(I64, memory, address, offset)
     }
 
-    /// Loads a word that is always there and never changes, so the load can go anywhere.
-    pub(super) fn load_invariant(&mut self, address: Value, offset: i32) -> Value {
-        self.builder.ins().load(
-            I64,
-            MemFlagsData::trusted().with_readonly().with_can_move(),
-            address,
-            offset,
-        )
-    }
-
     pub(super) fn store(&mut self, memory: Memory, value: Value, address: Value, offset: i32) {
-        let flags = self.flags(memory);
+        let (flags, (address, offset)) = (self.flags(memory), self.place(address, offset));
         self.builder.ins().store(flags, value, address, offset);
     }
 
     /// The address of the instance's registers.
     pub(super) fn base(&mut self) -> Value {
-        self.builder.ins().band_imm_s(self.frames, -(SPAN as i64))
+        let frames = self.near_frames();
+        self.builder.ins().band_imm_s(frames, -(SPAN as i64))
     }
 
     pub(super) fn register(&mut self, offset: usize) -> Value {
@@ -196,7 +216,7 @@ impl<'unit> Emitter<'unit> {
     /// The contents of a slot that is not a global.
     pub(super) fn literal(&mut self, slot: u32) -> Value {
         let base = self.base();
-        self.load_invariant(base, slot_offset(slot))
+        self.load(Memory::Literals, base, slot_offset(slot))
     }
 
     pub(super) fn heap_pointer(&mut self) -> Value {
@@ -364,9 +384,9 @@ impl<'unit> Emitter<'unit> {
         self.require(succeeded, failed);
     }
 
-    /// Whether it is time to collect, given the frame pointer that the next code will get.
-    pub(super) fn needs_collection(&mut self, frames: Value) -> Value {
-        let heap_pointer = self.heap_pointer();
+    /// Whether it is time to collect. The slack has room for the frame that this may overlook.
+    pub(super) fn needs_collection(&mut self) -> Value {
+        let (heap_pointer, frames) = (self.heap_pointer(), self.near_frames());
         let is_full =
             self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, heap_pointer, frames);
         if !self.unit.flat.polls {

@@ -10,6 +10,7 @@ mod numbers;
 mod objects;
 mod predicates;
 mod stubs;
+mod switch;
 
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Type, UserExternalName, Value};
@@ -104,6 +105,7 @@ pub(super) fn region(
         program,
         region,
         members,
+        lags: FxHashMap::default(),
         values: FxHashMap::default(),
         shadowed: Vec::new(),
     };
@@ -142,6 +144,9 @@ struct Lowering<'unit> {
     region: &'unit Region,
     /// The block of each member. Its parameters are the frame pointer, then the member's own.
     members: FxHashMap<Code, ir::Block>,
+    /// How far below the frame pointer a member's first parameter is. A join takes whatever the
+    /// first jump to it has at hand, so that most of them can all use the region's own.
+    lags: FxHashMap<Code, i64>,
     values: FxHashMap<Variable, Value>,
     /// What `values` held before, to be put back for the other arms of a branch.
     shadowed: Vec<(Variable, Value)>,
@@ -160,7 +165,7 @@ impl Lowering<'_> {
             Entry::Return { .. } => {
                 self.emitter.offset(parameters[0], (data.entry.frame_size_in_words() * WORD) as i64)
             }
-            _ => parameters[0],
+            _ => self.emitter.offset(parameters[0], *self.lags.entry(code).or_default()),
         };
         self.define_all(flat.parameters(code), &parameters[1..]);
 

@@ -32,7 +32,8 @@ impl Emitter<'_> {
 
     /// Whether a word, taken as an address, is within some spans of the nursery: see `SPAN`.
     fn is_near(&mut self, word: Value, spans: usize) -> Value {
-        let distance = self.builder.ins().bxor(word, self.frames);
+        let frames = self.near_frames();
+        let distance = self.builder.ins().bxor(word, frames);
         self.compare(IntCC::UnsignedLessThan, distance, (spans * SPAN) as u64)
     }
 
@@ -143,7 +144,8 @@ impl Lowering<'_> {
             Primitive::SetCar | Primitive::SetCdr => {
                 if !operation.is_total {
                     let literal = emitter.fault(Fault::MutablePair, site, &operands[..1]);
-                    let distance = emitter.builder.ins().bxor(operands[0], emitter.frames);
+                    let frames = emitter.near_frames();
+                    let distance = emitter.builder.ins().bxor(operands[0], frames);
                     let spans = emitter
                         .builder
                         .ins()

@@ -1,16 +1,14 @@
-//! Tests of types and of identity, and switches.
+//! Tests of types and of identity.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use cranelift_frontend::Switch;
 use pronk_runtime::value::tag;
-use pronk_runtime::{ConstantId, Header, Kind, Types, Value as Word};
+use pronk_runtime::{Header, Kind, Types, Value as Word};
 
 use super::Lowering;
 use super::emitter::{Emitter, Memory};
-use crate::cps::{Atom, Operation, Primitive};
-use crate::link::Literal;
+use crate::cps::{Operation, Primitive};
 
 /// A test that needs only the word itself.
 #[derive(Clone, Copy)]
@@ -245,30 +243,5 @@ impl Lowering<'_> {
             self.emitter.goto(done, &[truth]);
         }
         self.emitter.enter(done)[0]
-    }
-
-    pub(super) fn switch(&mut self, key: Atom, cases: &[(ConstantId, Block)], default: Block) {
-        let word = |case: &ConstantId| match self.emitter.unit.links.constants[case] {
-            Literal::Immediate(value) => value,
-            Literal::Slot(_) => unreachable!("the verifier allows only immediate cases"),
-        };
-        let cases: Vec<(Word, Block)> =
-            cases.iter().map(|(case, block)| (word(case), *block)).collect();
-        // Rotating a common tag to the top makes the cases dense, and any other tag huge.
-        let (low_bits, rotation) = match cases.first().map(|case| Types::of(case.0)) {
-            Some(types) if cases.iter().any(|case| !types.admits(case.0)) => (0, 0),
-            Some(Types::FIXNUM) => (tag::FIXNUM, tag::BITS),
-            Some(Types::CHARACTER) => (tag::CHARACTER, tag::PAYLOAD_SHIFT),
-            Some(Types::SYMBOL) => (tag::SYMBOL, tag::PAYLOAD_SHIFT),
-            _ => (0, 0),
-        };
-        let mut switch = Switch::new();
-        for (case, block) in cases {
-            switch.set_entry((case.bits() - low_bits).rotate_right(rotation).into(), block);
-        }
-        let key = self.atom(key);
-        let untagged = self.emitter.offset(key, -(low_bits as i64));
-        let index = self.emitter.builder.ins().rotr_imm_u(untagged, i64::from(rotation));
-        switch.emit(&mut self.emitter.builder, index, default);
     }
 }

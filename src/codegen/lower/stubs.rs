@@ -241,7 +241,7 @@ impl Emitter<'_> {
     fn call_from_memory(&mut self, registers: &[Value], spreads: bool) {
         let count = self.spill_call(registers);
         let (collect, ready) = (self.cold_block(), self.block(&[I64]));
-        let is_needed = self.needs_collection(self.frames);
+        let is_needed = self.needs_collection();
         self.builder.ins().brif(is_needed, collect, &[], ready, &[self.frames.into()]);
         self.enter(collect);
         self.collect_arguments(count);
