@@ -159,7 +159,7 @@ fn explain_element(types: Types, sequence: Value, index: Value, element: Value) 
     let Some(header) = sequence.header().filter(|_| types.admits(sequence)) else {
         return Failure::expected(types, sequence);
     };
-    if !index.as_fixnum().is_some_and(|index| (index as usize) < header.length()) {
+    if index.as_fixnum().is_none_or(|index| index as usize >= header.length()) {
         Failure::bad_index(index, header.length())
     } else if sequence.is_constant_sequence() {
         Failure::immutable(sequence)

@@ -103,7 +103,7 @@ pub(super) fn strip(piece: &mut Piece, compiled: &CompiledCode, tail_calls: usiz
 
     // Constants after the code must keep their alignment, if they need it.
     let mut entry = adjust_rsp(SUBTRACT_FROM_RSP, own_bytes);
-    while compiled.buffer.alignment >= 16 && (prologue.len() - entry.len()) % 16 != 0 {
+    while compiled.buffer.alignment >= 16 && !(prologue.len() - entry.len()).is_multiple_of(16) {
         entry.push(NO_OPERATION);
     }
     let removed = (prologue.len() - entry.len()) as u32;

@@ -130,7 +130,6 @@ impl Unit {
         let first = operands.first().copied().unwrap_or(Value::UNSPECIFIED);
         let fixnum = |index: usize| operands[index].as_fixnum().unwrap_or_default();
         let fault = |fault: Fault| Refusal::Fault(fault, 0);
-        let done = |(): ()| Value::UNSPECIFIED;
         Ok(match primitive {
             Primitive::Eq => Value::boolean(first == operands[1]),
             Primitive::Is(types) => Value::boolean(types.admits(first)),
@@ -165,7 +164,8 @@ impl Unit {
             | Primitive::SetBox
             | Primitive::VectorSet
             | Primitive::RecordSet(..) => {
-                done(heap.store(self.slot(primitive, operands)?, operands[operands.len() - 1]))
+                heap.store(self.slot(primitive, operands)?, operands[operands.len() - 1]);
+                Value::UNSPECIFIED
             }
             Primitive::VectorLength
             | Primitive::StringLength
@@ -190,7 +190,10 @@ impl Unit {
             Primitive::Defined if first == Value::UNDEFINED => return Err(fault(Fault::Undefined)),
             Primitive::Defined => first,
             Primitive::GlobalRef(global) => heap.slot(self.links.globals[&global]).get(),
-            Primitive::GlobalSet(global) => done(heap.slot(self.links.globals[&global]).set(first)),
+            Primitive::GlobalSet(global) => {
+                heap.slot(self.links.globals[&global]).set(first);
+                Value::UNSPECIFIED
+            }
             Primitive::CharacterToInteger => {
                 Value::index(first.as_character().unwrap_or_default() as usize)
             }

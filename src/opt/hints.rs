@@ -201,8 +201,8 @@ impl Flow {
             && program.fixnum(operands[1]) == Some(1);
         let divides =
             matches!(primitive, Primitive::Quotient | Primitive::Remainder | Primitive::Modulo);
-        for (index, (&operand, kind)) in
-            operands.iter().zip(primitive.signature().operands.unwrap_or_default()).enumerate()
+        for (&operand, kind) in
+            operands.iter().zip(primitive.signature().operands.unwrap_or_default())
         {
             let is_never =
                 divides || matches!(kind, Type::Value(types) if !types.overlaps(Types::FLONUM));
