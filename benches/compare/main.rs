@@ -5,6 +5,7 @@
 
 mod chart;
 mod compilation;
+mod control;
 mod depth;
 mod generate;
 mod process;
@@ -77,6 +78,8 @@ enum Section {
     Programs,
     /// A non-tail recursion up to 10^8 deep
     Depth,
+    /// Effect handlers beside OCaml 5.3, Guile and Racket; generators; fibres
+    Control,
     /// Whole-process time of a hello program
     Startup,
     /// Compile time, and how it grows with the program
@@ -124,6 +127,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Depth) {
         depth::report(&systems, &mut rounds);
+    }
+    if options.wants(Section::Control) {
+        control::report(&programs, &systems, &mut rounds)?;
     }
     if options.wants(Section::Startup) {
         startup::report(&systems, &mut rounds);

@@ -15,6 +15,7 @@ use crate::Result;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/programs");
 
+#[derive(Clone)]
 pub struct Program {
     pub name: String,
     pub kind: String,
@@ -60,10 +61,15 @@ impl Program {
     }
 }
 
-/// Every program, with those of one kind together.
+/// The portable programs.
 pub fn load_all() -> Result<Vec<Program>> {
+    load_folder(FOLDER)
+}
+
+/// Every program in a folder, with those of one kind together.
+pub fn load_folder(folder: &str) -> Result<Vec<Program>> {
     let mut programs = Vec::new();
-    for entry in fs::read_dir(FOLDER).map_err(|error| format!("{FOLDER}: {error}"))? {
+    for entry in fs::read_dir(folder).map_err(|error| format!("{folder}: {error}"))? {
         let path = entry?.path();
         if path.extension().is_some_and(|extension| extension == "scm") {
             programs.push(

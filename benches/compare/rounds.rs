@@ -11,7 +11,7 @@ use crate::process::Invocation;
 use crate::program::Program;
 use crate::system::System;
 
-const DRIVER: &str = include_str!("../peers/driver.scm");
+pub const DRIVER: &str = include_str!("../peers/driver.scm");
 
 /// A program that is ready to run on one system.
 pub struct Job {
@@ -43,9 +43,13 @@ impl Job {
 
     pub fn from_program(program: &Program, system: &System) -> Result<Self> {
         let text = [system.description().header, &program.body, "\n", DRIVER].concat();
-        let mut job = Self::from_source("benchmark.scm", &text, &program.answer, |source| {
-            system.prepare(source)
-        })?;
+        Self::timed("benchmark.scm", &text, program, system)
+    }
+
+    /// `text` is the program, in the system's language and with a driver.
+    pub fn timed(file_name: &str, text: &str, program: &Program, system: &System) -> Result<Self> {
+        let mut job =
+            Self::from_source(file_name, text, &program.answer, |source| system.prepare(source))?;
         job.invocation.input.clone_from(&program.input);
         job.reports_time = true;
         Ok(job)

@@ -130,6 +130,5 @@ impl Results<'_> {
 }
 
 fn geometric_mean(rows: &[&Row], rival: usize, figure: Figure) -> f64 {
-    let sum: f64 = rows.iter().map(|row| row.ratio(rival, figure).ln()).sum();
-    (sum / rows.len() as f64).exp()
+    table::geometric_mean(rows.iter().map(|row| row.ratio(rival, figure)))
 }

@@ -1,4 +1,4 @@
-//! The Scheme systems: how to find each one, and how it turns a source file into a command.
+//! The systems: how to find each one, and how it turns a source file into a command.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -20,7 +20,7 @@ pub enum Peer {
     Guile,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Level {
     #[value(name = "0")]
     Zero,
@@ -40,10 +40,13 @@ impl Level {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Implementation {
     Pronk(Level),
     Peer(Peer),
+    // These two cannot run the portable programs, and have no headers for them.
+    Racket,
+    Ocaml,
 }
 
 pub struct Description {
@@ -100,6 +103,22 @@ impl Implementation {
                 version_flag: "--version",
                 installation: "apt install guile-3.0",
             },
+            Self::Racket => Description {
+                name: "Racket",
+                header: "",
+                hello_header: "",
+                command: "racket",
+                version_flag: "--version",
+                installation: "apt install racket",
+            },
+            Self::Ocaml => Description {
+                name: "OCaml",
+                header: "",
+                hello_header: "",
+                command: "ocamlopt",
+                version_flag: "-version",
+                installation: "opam switch create 5.3.0",
+            },
         }
     }
 }
@@ -136,6 +155,14 @@ impl System {
         }
     }
 
+    pub fn find_racket() -> Result<Option<Self>> {
+        Self::find(Implementation::Racket, None)
+    }
+
+    pub fn find_ocaml() -> Result<Option<Self>> {
+        Self::find(Implementation::Ocaml, None)
+    }
+
     pub fn description(&self) -> Description {
         self.implementation.description()
     }
@@ -168,6 +195,12 @@ impl System {
             Implementation::Peer(Peer::Guile) => {
                 Invocation::new(tool, &[&"-c", &GUILE_COMPILE, &source, &compiled]).run(None)?;
                 Invocation::new(tool, &[&"-c", &GUILE_LOAD, &compiled])
+            }
+            Implementation::Racket => Invocation::new(tool, &[&source]),
+            Implementation::Ocaml => {
+                Invocation::new(tool, &[&"-O3", &"-I", &"+unix", &"unix.cmxa", &source, &"-o", &compiled])
+                    .run(None)?;
+                Invocation::new(compiled, &[])
             }
         })
     }
@@ -203,6 +236,10 @@ impl Systems {
     /// pronk, then Chez, then the others.
     pub fn all(&self) -> impl Iterator<Item = &System> {
         [&self.pronk].into_iter().chain(&self.chez).chain(&self.others)
+    }
+
+    pub fn other(&self, peer: Peer) -> Option<&System> {
+        self.others.iter().find(|system| system.implementation == Implementation::Peer(peer))
     }
 
     pub fn pronk_at(&self, level: Level) -> System {

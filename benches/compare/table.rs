@@ -50,6 +50,11 @@ impl Table {
     }
 }
 
+pub fn geometric_mean(ratios: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = ratios.len() as f64;
+    (ratios.map(f64::ln).sum::<f64>() / count).exp()
+}
+
 /// A dash stands for a figure that is unknown.
 pub fn figure(value: f64, decimals: usize, unit: &str) -> String {
     if value.is_finite() { format!("{value:.decimals$}{unit}") } else { "–".into() }

@@ -1,0 +1,5 @@
+;;; What handlers.scm and the driver need of Guile.
+
+(define-module (benchmark)
+  #:use-module (scheme time))
+

@@ -1,0 +1,5 @@
+(* The header of a program in control/. *)
+
+open Effect
+open Effect.Deep
+
