@@ -81,37 +81,44 @@ impl Header {
     pub const SHAPE_LIMIT: u32 = 1 << 24;
 
     /// The header of anything but a record. `length` counts elements, whatever their size.
+    #[inline]
     pub const fn new(kind: Kind, length: usize) -> Header {
         Header((length as u64) << Self::LENGTH_SHIFT | (kind as u64) << tag::BITS | tag::HEADER)
     }
 
     /// The header of a record. Its low 32 bits identify the shape.
+    #[inline]
     pub const fn record(shape: u32, field_count: usize) -> Header {
         Header(Header::new(Kind::Record, shape as usize).0 | (field_count as u64) << 32)
     }
 
     /// The word itself.
+    #[inline]
     pub const fn bits(self) -> u64 {
         self.0
     }
 
     /// The kind of the object.
+    #[inline]
     pub fn kind(self) -> Kind {
         Kind::ALL[(self.0 >> tag::BITS) as usize % Kind::ALL.len()]
     }
 
     /// The shape of a record.
+    #[inline]
     pub fn shape(self) -> u32 {
         self.0 as u32 >> Self::LENGTH_SHIFT
     }
 
     /// The number of elements.
+    #[inline]
     pub fn length(self) -> usize {
         let shift = if self.kind() == Kind::Record { 32 } else { Self::LENGTH_SHIFT };
         (self.0 >> shift) as usize
     }
 
     /// The size of the object, with this header.
+    #[inline]
     pub fn size_in_words(self) -> usize {
         1 + match self.kind() {
             Kind::String | Kind::ConstantString => self.length().div_ceil(WORD / size_of::<char>()),
@@ -121,12 +128,14 @@ impl Header {
     }
 
     /// Whether the elements are values.
+    #[inline]
     pub fn holds_values(self) -> bool {
         use Kind::{Box, Complex, ConstantVector, Ratio, Record, Values, Vector};
         matches!(self.kind(), Vector | ConstantVector | Record | Box | Values | Ratio | Complex)
     }
 
     /// The tag of a pointer to the object.
+    #[inline]
     pub fn pointer_tag(self) -> u64 {
         match self.kind() {
             Kind::Vector | Kind::ConstantVector => tag::VECTOR,

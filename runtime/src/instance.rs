@@ -13,6 +13,7 @@ use crate::number::digits::Workspace;
 use crate::number::{TOWER, Tower};
 use crate::places::Places;
 use crate::port::Ports;
+use crate::reader;
 use crate::symbol::SymbolTable;
 use crate::value::Value;
 
@@ -54,6 +55,8 @@ pub struct Instance {
     pub(crate) ports: Ports,
     /// Where its bignums are worked out.
     pub(crate) workspace: Workspace,
+    /// Where `read` puts a datum together.
+    pub(crate) reading: reader::Scratch,
     /// The procedure that failed primitives call, or `#f`.
     pub(crate) failure_handler: Handle,
     /// Why the last native returned `Value::FAILED`.
@@ -85,6 +88,7 @@ impl Instance {
             started: Instant::now(),
             ports: Ports::new(),
             workspace: Workspace::default(),
+            reading: reader::Scratch::default(),
             failure: None,
         })
     }
@@ -104,14 +108,7 @@ impl Instance {
 
     /// The symbol with a name that the running program has come up with.
     pub(crate) fn intern(&mut self, name: &str) -> Value {
-        /// What the table spends on a symbol besides its name.
-        const ENTRY_BYTES: usize = 80;
-        let count = self.symbols.count();
-        let symbol = self.symbols.intern(name);
-        if self.symbols.count() > count {
-            self.heap.charge_permanent(ENTRY_BYTES + name.len());
-        }
-        Value::symbol(symbol)
+        self.symbols.intern_charging(name, &mut self.heap)
     }
 
     /// Keeps a failure until generated code comes to report it.

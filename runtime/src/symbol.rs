@@ -7,6 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::heap::Heap;
+use crate::value::Value;
+
 /// The number of a name in a [`SymbolTable`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Symbol(pub u32);
@@ -30,7 +33,19 @@ impl SymbolTable {
         })
     }
 
+    /// `intern` for a running program, whose heap limit counts the names that it comes up with.
+    #[inline]
+    pub(crate) fn intern_charging(&mut self, name: &str, heap: &mut Heap) -> Value {
+        /// What the table spends on a symbol besides its name.
+        const ENTRY_BYTES: usize = 80;
+        Value::symbol(self.find(name).unwrap_or_else(|| {
+            heap.charge_permanent(ENTRY_BYTES + name.len());
+            self.intern(name)
+        }))
+    }
+
     /// The symbol with this name, if there is one already.
+    #[inline]
     pub fn find(&self, name: &str) -> Option<Symbol> {
         self.numbers.get(name).copied()
     }

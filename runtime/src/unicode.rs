@@ -58,3 +58,17 @@ pub(crate) fn fold_text(text: &str) -> String {
     }
     folded
 }
+
+/// The answer to a question for each ASCII character, worked out at compile time.
+macro_rules! ascii_table {
+    (|$character:ident| $answer:expr) => {{
+        let (mut table, mut code) = ([false; 128], 0);
+        while code < table.len() {
+            let $character = code as u8 as char;
+            table[code] = $answer;
+            code += 1;
+        }
+        table
+    }};
+}
+pub(crate) use ascii_table;

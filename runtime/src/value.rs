@@ -75,21 +75,25 @@ impl Value {
 
     /// # Safety
     /// If the bits have a pointer's tag, they must point at a live object of that sort.
+    #[inline]
     pub const unsafe fn from_bits(bits: u64) -> Value {
         Value(bits)
     }
 
     /// The word itself.
+    #[inline]
     pub const fn bits(self) -> u64 {
         self.0
     }
 
     /// The low three bits.
+    #[inline]
     pub const fn tag(self) -> u64 {
         self.0 & tag::MASK
     }
 
     /// Whether the word holds an address.
+    #[inline]
     pub const fn is_pointer(self) -> bool {
         const POINTERS: u64 =
             1 << tag::PAIR | 1 << tag::CLOSURE | 1 << tag::VECTOR | 1 << tag::OBJECT;
@@ -97,25 +101,30 @@ impl Value {
     }
 
     /// The first word of the object that this points at.
+    #[inline]
     pub(crate) fn address(self) -> *mut u64 {
         std::ptr::with_exposed_provenance_mut((self.0 & !tag::MASK) as usize)
     }
 
+    #[inline]
     pub(crate) fn pointer(address: *const u64, tag: u64) -> Value {
         Value(address.expose_provenance() as u64 | tag)
     }
 
     /// `#t` or `#f`.
+    #[inline]
     pub const fn boolean(truth: bool) -> Value {
         if truth { Value::TRUE } else { Value::FALSE }
     }
 
     /// Whether a conditional takes this for true.
+    #[inline]
     pub const fn is_true(self) -> bool {
         self.0 != Value::FALSE.0
     }
 
     /// The fixnum, if the integer is in range.
+    #[inline]
     pub const fn try_fixnum(integer: i64) -> Option<Value> {
         if FIXNUM_MIN <= integer && integer <= FIXNUM_MAX {
             Some(Value::fixnum(integer))
@@ -125,16 +134,19 @@ impl Value {
     }
 
     /// The fixnum for the low 61 bits of an integer.
+    #[inline]
     pub const fn fixnum(integer: i64) -> Value {
         Value((integer as u64) << tag::BITS)
     }
 
     /// The fixnum for a length or a position, which always fits.
+    #[inline]
     pub const fn index(index: usize) -> Value {
         Value::fixnum(index as i64)
     }
 
     /// The integer, if this is a fixnum.
+    #[inline]
     pub const fn as_fixnum(self) -> Option<i64> {
         if self.tag() == tag::FIXNUM { Some(self.0 as i64 >> tag::BITS) } else { None }
     }
@@ -144,12 +156,14 @@ impl Value {
     /// Three bits of the exponent serve as the tag, after Melançon, Feeley and Serrano, *Float
     /// Self-Tagging*. That covers zero, the infinities, NaN and every magnitude from 2⁻⁶³ to 2⁶⁵.
     /// The other flonums are objects, so each flonum has exactly one form.
+    #[inline]
     pub const fn immediate_flonum(flonum: f64) -> Option<Value> {
         let word = Value(flonum.to_bits().wrapping_add(FLONUM_BIAS).rotate_left(FLONUM_ROTATION));
         if word.tag() == tag::FLONUM { Some(word) } else { None }
     }
 
     /// The double, if this is a flonum of either form.
+    #[inline]
     pub fn as_flonum(self) -> Option<f64> {
         if self.tag() == tag::FLONUM {
             Some(f64::from_bits(self.0.rotate_right(FLONUM_ROTATION).wrapping_sub(FLONUM_BIAS)))
@@ -159,25 +173,30 @@ impl Value {
     }
 
     /// A character.
+    #[inline]
     pub const fn character(character: char) -> Value {
         Value((character as u64) << tag::PAYLOAD_SHIFT | tag::CHARACTER)
     }
 
     /// The character, if this is one.
+    #[inline]
     pub fn as_character(self) -> Option<char> {
         self.payload(tag::CHARACTER).and_then(char::from_u32)
     }
 
     /// A symbol.
+    #[inline]
     pub const fn symbol(symbol: Symbol) -> Value {
         Value((symbol.0 as u64) << tag::PAYLOAD_SHIFT | tag::SYMBOL)
     }
 
     /// The symbol, if this is one.
+    #[inline]
     pub fn as_symbol(self) -> Option<Symbol> {
         self.payload(tag::SYMBOL).map(Symbol)
     }
 
+    #[inline]
     fn payload(self, low_byte: u64) -> Option<u32> {
         (self.0 & 0xff == low_byte).then_some((self.0 >> tag::PAYLOAD_SHIFT) as u32)
     }

@@ -91,8 +91,8 @@ impl Input for &mut Lines<'_> {
         self.text[self.position..].chars().next()
     }
 
-    fn advance(&mut self, character: char) {
-        self.position += character.len_utf8();
+    fn advance(&mut self, length: usize) {
+        self.position += length;
     }
 }
 

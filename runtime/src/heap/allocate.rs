@@ -1,6 +1,7 @@
 //! Making objects from Rust. Nothing here collects, so values that the caller holds stay valid.
 
 use std::cell::Cell;
+use std::mem::MaybeUninit;
 
 use super::Heap;
 use super::space::LARGE_WORDS;
@@ -51,6 +52,7 @@ impl Heap {
 
     /// Fails if an object of this size could not be kept. Call it before computing anything that
     /// large outside the heap, where running out of memory would abort.
+    #[inline]
     pub fn check_size(&mut self, size_in_bytes: usize) -> Outcome<()> {
         let is_small = size_in_bytes < LARGE_WORDS * WORD;
         if is_small || size_in_bytes <= self.limit_in_bytes() {
@@ -61,7 +63,7 @@ impl Heap {
     }
 
     /// An object whose elements the caller must fill.
-    #[inline]
+    #[inline(always)]
     fn allocate_object(&mut self, header: Header) -> Outcome {
         let size_in_words = header.size_in_words();
         let object = match size_in_words < LARGE_WORDS {
@@ -85,22 +87,49 @@ impl Heap {
         self.space.allocate_large(size_in_words).ok_or(Failure::HeapFull)
     }
 
+    /// A vector, string or bytevector with the elements of the parts, which are `length` in all.
+    ///
+    /// # Safety
+    /// The kind must hold `Element`s, and the length must be right.
+    #[inline(always)]
+    pub(crate) unsafe fn joined<'part, Element: 'part>(
+        &mut self,
+        kind: Kind,
+        length: usize,
+        parts: impl Iterator<Item = &'part [Element]>,
+    ) -> Outcome {
+        self.check_size(length.saturating_mul(size_of::<Element>()))?;
+        let object = self.allocate_object(Header::new(kind, length))?;
+        let mut place = object.address().wrapping_add(1).cast::<Element>();
+        for part in parts {
+            // SAFETY: the object is new, and the caller says that the parts fill it.
+            unsafe { place.copy_from_nonoverlapping(part.as_ptr(), part.len()) };
+            place = place.wrapping_add(part.len());
+        }
+        Ok(object)
+    }
+
     /// An object of `length` elements, taken from `elements` or, if they run out, from `padding`.
-    #[inline]
+    #[inline(always)]
     fn sequence<Element: Copy>(
         &mut self,
         header: impl FnOnce(usize) -> Header,
         length: usize,
-        mut elements: impl Iterator<Item = Element>,
+        elements: impl Iterator<Item = Element>,
         padding: Element,
     ) -> Outcome {
         self.check_size(length.saturating_mul(size_of::<Element>()))?;
         let object = self.allocate_object(header(length))?;
-        let start = object.address().wrapping_add(1).cast::<Element>();
-        for index in 0..length {
-            // SAFETY: the header of each caller counts elements of this type.
-            unsafe { start.add(index).write(elements.next().unwrap_or(padding)) };
+        let start = object.address().wrapping_add(1).cast::<MaybeUninit<Element>>();
+        // SAFETY: the header of each caller counts elements of this type.
+        let places = unsafe { std::slice::from_raw_parts_mut(start, length) };
+        // Two plain loops, unlike one that chooses, become vector instructions.
+        let mut given = 0;
+        for (place, element) in places.iter_mut().zip(elements) {
+            place.write(element);
+            given += 1;
         }
+        places[given..].fill(MaybeUninit::new(padding));
         Ok(object)
     }
 
@@ -123,6 +152,7 @@ impl Heap {
     }
 
     /// A list of the elements, ending in `tail`.
+    #[inline]
     pub fn list(&mut self, elements: impl DoubleEndedIterator<Item = Value>, tail: Value) -> Value {
         elements.rev().fold(tail, |rest, element| self.cons(element, rest))
     }
@@ -140,12 +170,14 @@ impl Heap {
     }
 
     /// A vector of the first `length` elements.
+    #[inline]
     pub fn vector(&mut self, length: usize, elements: impl Iterator<Item = Value>) -> Outcome {
         let header = self.mutable_unless_loading(Kind::Vector, Kind::ConstantVector);
         self.sequence(header, length, elements, Value::UNSPECIFIED)
     }
 
     /// A string of the first `length` characters.
+    #[inline]
     pub fn string(&mut self, length: usize, characters: impl Iterator<Item = char>) -> Outcome {
         let header = self.mutable_unless_loading(Kind::String, Kind::ConstantString);
         self.sequence(header, length, characters, '\0')
@@ -166,6 +198,7 @@ impl Heap {
     }
 
     /// A box, ratio, complex number or bundle of values.
+    #[inline(always)]
     pub fn fields(&mut self, kind: Kind, fields: &[Value]) -> Outcome {
         assert!(matches!(kind, Kind::Box | Kind::Ratio | Kind::Complex | Kind::Values));
         let header = |length| Header::new(kind, length);

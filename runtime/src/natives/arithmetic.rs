@@ -98,7 +98,7 @@ fn fraction_result(instance: &mut Instance, numerator: i64, denominator: i64) ->
     }
 }
 
-#[inline]
+#[inline(always)]
 fn complex_result(instance: &mut Instance, result: Complex64) -> Outcome {
     let parts = [instance.heap.flonum(result.re), instance.heap.flonum(result.im)];
     instance.heap.fields(Kind::Complex, &parts)
@@ -114,10 +114,10 @@ fn add(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
         Ok(sum)
     } else if let Some((left, right)) = doubles(operands) {
         Ok(instance.heap.flonum(left + right))
-    } else if let Some((left, right)) = digits(operands) {
-        instance.workspace.add(left, right, &mut instance.heap)
     } else if let Some((left, right)) = complexes(operands) {
         complex_result(instance, left + right)
+    } else if let Some((left, right)) = digits(operands) {
+        instance.workspace.add(left, right, &mut instance.heap)
     } else if let Some([a, b, c, d]) = small_fractions(operands) {
         fraction_result(instance, a * d + c * b, b * d)
     } else {
@@ -130,10 +130,10 @@ fn subtract(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
         Ok(difference)
     } else if let Some((left, right)) = doubles(operands) {
         Ok(instance.heap.flonum(left - right))
-    } else if let Some((left, right)) = digits(operands) {
-        instance.workspace.add(left, right.negate(), &mut instance.heap)
     } else if let Some((left, right)) = complexes(operands) {
         complex_result(instance, left - right)
+    } else if let Some((left, right)) = digits(operands) {
+        instance.workspace.add(left, right.negate(), &mut instance.heap)
     } else if let Some([a, b, c, d]) = small_fractions(operands) {
         fraction_result(instance, a * d - c * b, b * d)
     } else {
@@ -146,10 +146,10 @@ fn multiply(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
         Ok(product)
     } else if let Some((left, right)) = doubles(operands) {
         Ok(instance.heap.flonum(left * right))
-    } else if let Some((left, right)) = digits(operands) {
-        instance.workspace.multiply(left, right, &mut instance.heap)
     } else if let Some((left, right)) = complexes(operands) {
         complex_result(instance, left * right)
+    } else if let Some((left, right)) = digits(operands) {
+        instance.workspace.multiply(left, right, &mut instance.heap)
     } else if let Some([a, b, c, d]) = small_fractions(operands) {
         fraction_result(instance, a * c, b * d)
     } else {

@@ -20,6 +20,7 @@ natives! {
     "current-site" => current_site: FIXNUM | FALSE, Writes;
     "describe-error" => describe_error: STRING, Reads;
     "pause" => pause: UNSPECIFIED, Writes;
+    "require-finite" => require_finite: UNSPECIFIED, Writes;
     "list->values" => list_to_values: VALUES, Allocates;
     "set-failure-handler!" => set_failure_handler: UNSPECIFIED, Writes;
     "ask-host" => ask_host: ANY, Writes;
@@ -34,10 +35,6 @@ const IRRITANTS_SHOWN: usize = 16;
 /// The longest single pause, in seconds. It bounds how long an interrupt goes unnoticed.
 const LONGEST_PAUSE: f64 = 0.05;
 
-fn elements(list: Value) -> impl Iterator<Item = Value> {
-    std::iter::successors(list.as_pair(), |pair| pair.cdr.get().as_pair()).map(|it| it.car.get())
-}
-
 fn exit(_: &mut Instance, [status]: [Value; 1]) -> Outcome {
     let code = status.as_fixnum().ok_or_else(|| Failure::expected(Types::FIXNUM, status))?;
     Err(Failure::Exit(code as i32))
@@ -45,19 +42,26 @@ fn exit(_: &mut Instance, [status]: [Value; 1]) -> Outcome {
 
 /// Fails as a primitive does, so the message is prefixed with the operation that the program used.
 fn fail(_: &mut Instance, [message, irritants]: [Value; 2]) -> Outcome {
-    Err(Failure::error(text(message)?, &Vec::from_iter(elements(irritants))))
+    Err(Failure::error(text(message)?, &Vec::from_iter(irritants.list_elements())))
+}
+
+fn require_finite(_: &mut Instance, [list]: [Value; 1]) -> Outcome {
+    match list.list_end() {
+        Some(_) => Ok(Value::UNSPECIFIED),
+        None => Err(Failure::expected("a list that ends", list)),
+    }
 }
 
 /// A bundle of the elements of a list, which must not have just one.
 fn list_to_values(instance: &mut Instance, [list]: [Value; 1]) -> Outcome {
-    instance.heap.fields(Kind::Values, &Vec::from_iter(elements(list)))
+    instance.heap.fields(Kind::Values, &Vec::from_iter(list.list_elements()))
 }
 
 /// Ends the program with a report. `site` is one that the failure handler was given, or `#f`.
 /// The backtrace goes on in each of a list of captured continuations.
 fn uncaught(_: &mut Instance, [message, site, beneath]: [Value; 3]) -> Outcome {
     let site = site.as_fixnum().map(|site| site as u32);
-    let (message, beneath) = (text(message)?, elements(beneath).collect());
+    let (message, beneath) = (text(message)?, beneath.list_elements().collect());
     Err(Failure::Uncaught(Box::new(Uncaught { message, site, beneath })))
 }
 
@@ -70,7 +74,7 @@ fn current_site(instance: &mut Instance, []: [Value; 0]) -> Outcome {
 /// The first line of the report of an error. A message that is not a string is shown as written.
 fn describe_error(instance: &mut Instance, [message, irritants]: [Value; 2]) -> Outcome {
     let mut parts = vec![text(message).unwrap_or_else(|_| describe(instance, message))];
-    let mut irritants = elements(irritants);
+    let mut irritants = irritants.list_elements();
     parts.extend(irritants.by_ref().take(IRRITANTS_SHOWN).map(|it| describe(instance, it)));
     parts.extend(irritants.next().map(|_| "…".to_owned()));
     instance.heap.text(&parts.join(" "))

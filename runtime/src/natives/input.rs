@@ -5,7 +5,7 @@ use crate::failure::{Category, Failure, Outcome};
 use crate::instance::Instance;
 use crate::native::natives;
 use crate::port::{Content, PortId, Source};
-use crate::reader::{self, Datums, Reader};
+use crate::reader;
 use crate::value::Value;
 
 natives! {
@@ -39,8 +39,16 @@ fn deliver<const TAKE: bool>(mut source: Source, next: Option<(Value, usize)>) -
     element
 }
 
-#[inline]
+#[inline(always)]
 fn next_character<const TAKE: bool>(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    match instance.ports.ascii_at_hand::<TAKE>(port) {
+        Some(character) => Ok(Value::character(character)),
+        None => fetch_character::<TAKE>(instance, port),
+    }
+}
+
+#[cold]
+fn fetch_character<const TAKE: bool>(instance: &mut Instance, port: Value) -> Outcome {
     let mut source = source(instance, port, Content::Text)?;
     let next = source.peek_character()?.map(|next| (Value::character(next), next.len_utf8()));
     Ok(deliver::<TAKE>(source, next))
@@ -116,9 +124,9 @@ struct Characters<'a> {
     failure: Option<Failure>,
 }
 
-impl reader::Input for &mut Characters<'_> {
-    #[inline]
-    fn peek(&mut self) -> Option<char> {
+impl Characters<'_> {
+    #[cold]
+    fn fetch(&mut self) -> Option<char> {
         if self.failure.is_some() {
             return None;
         }
@@ -127,23 +135,40 @@ impl reader::Input for &mut Characters<'_> {
             None
         })
     }
+}
 
-    #[inline]
-    fn advance(&mut self, character: char) {
-        self.source.consume(character.len_utf8());
+impl reader::Input for &mut Characters<'_> {
+    #[inline(always)]
+    fn peek(&mut self) -> Option<char> {
+        match self.at_hand().first() {
+            Some(&byte) if byte.is_ascii() => Some(byte.into()),
+            _ => self.fetch(),
+        }
+    }
+
+    #[inline(always)]
+    fn at_hand(&self) -> &[u8] {
+        if self.failure.is_none() { self.source.buffered() } else { &[] }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, length: usize) {
+        self.source.consume(length);
     }
 }
 
 fn read(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
-    let mut input = Characters { source: source(instance, port, Content::Text)?, failure: None };
-    let (mut datums, folds_case) = (Datums::default(), *input.source.folds_case());
-    let mut reader = Reader::over(&mut input, 0, folds_case);
-    let (datum, folds_case) = (reader.read(&mut datums), reader.folds_case());
+    let Instance { ports, heap, reading, .. } = instance;
+    let mut input = Characters { source: ports.source(port, Content::Text, heap)?, failure: None };
+    let mut folds_case = *input.source.folds_case();
+    let datum = reading.read(&mut input, &mut folds_case);
     *input.source.folds_case() = folds_case;
-    match (input.failure, datum) {
+    let outcome = match (input.failure, datum) {
         (Some(failure), _) => Err(failure),
         (None, Err(error)) => Err(Failure::categorized(Category::Read, error.message, &[])),
         (None, Ok(None)) => Ok(input.source.end()),
-        (None, Ok(Some(datum))) => datums.to_value(datum, instance),
-    }
+        (None, Ok(Some(datum))) => reading.value_of(datum, &mut instance.symbols, heap),
+    };
+    reading.clear();
+    outcome
 }

@@ -116,9 +116,3 @@ pub(super) fn part<Element>(whole: &[Element], start: Value, end: Value) -> Outc
     };
     Ok(&whole[start..end])
 }
-
-/// The elements of a list that the library has made, and so knows to be proper.
-pub(super) fn elements(list: Value) -> impl Iterator<Item = Value> + Clone {
-    std::iter::successors(list.as_pair(), |pair| pair.cdr.get().as_pair())
-        .map(|pair| pair.car.get())
-}

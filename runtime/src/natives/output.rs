@@ -1,5 +1,6 @@
 //! Writing to ports.
 
+use std::cell::Cell;
 use std::fmt;
 
 use super::operands::{byte, bytevector, character, part, string};
@@ -22,14 +23,26 @@ natives! {
     "write-simple" => write_simple: UNSPECIFIED, Writes;
 }
 
+#[inline(always)]
 fn write_character(instance: &mut Instance, [operand, port]: [Value; 2]) -> Outcome {
-    let character = character(operand)?;
-    instance.ports.write(port, Content::Text, &mut instance.heap, |sink| sink.character(character))
+    write_text(instance, &[Cell::new(character(operand)?)], port)
 }
 
+#[inline(always)]
 fn write_string(instance: &mut Instance, [operand, port, start, end]: [Value; 4]) -> Outcome {
-    let text = part(string(operand)?, start, end)?;
-    instance.ports.write(port, Content::Text, &mut instance.heap, |sink| sink.characters(text))
+    write_text(instance, part(string(operand)?, start, end)?, port)
+}
+
+#[inline(always)]
+fn write_text(instance: &mut Instance, text: &[Cell<char>], port: Value) -> Outcome {
+    #[cold]
+    fn encode(instance: &mut Instance, text: &[Cell<char>], port: Value) -> Outcome {
+        instance.ports.write(port, Content::Text, &mut instance.heap, |sink| sink.characters(text))
+    }
+    match instance.ports.buffer_ascii(port, text) {
+        true => Ok(Value::UNSPECIFIED),
+        false => encode(instance, text, port),
+    }
 }
 
 fn write_byte(instance: &mut Instance, [operand, port]: [Value; 2]) -> Outcome {
@@ -91,11 +104,13 @@ impl Formatted<'_, '_> {
 }
 
 impl fmt::Write for Formatted<'_, '_> {
+    #[inline]
     fn write_str(&mut self, text: &str) -> fmt::Result {
         let outcome = self.sink.text(text);
         self.keep(outcome)
     }
 
+    #[inline(always)]
     fn write_char(&mut self, character: char) -> fmt::Result {
         let outcome = self.sink.character(character);
         self.keep(outcome)

@@ -5,8 +5,9 @@
 use std::cell::Cell;
 use std::iter;
 
-use super::operands::{self, elements, mutable, part, position};
+use super::operands::{self, mutable, part, position};
 use crate::failure::{Failure, Outcome};
+use crate::header::Kind;
 use crate::heap::Heap;
 use crate::instance::Instance;
 use crate::native::natives;
@@ -33,12 +34,13 @@ natives! {
 /// A place in one sort of sequence.
 trait Place: Sized + 'static {
     type Element: Copy;
+    /// The kind of a new sequence, whose elements are `Self`s.
+    const KIND: Kind;
     /// What a new sequence holds unless the program says.
     const DEFAULT: Self::Element;
 
     fn sequence(operand: Value) -> Outcome<&'static [Self]>;
     fn element(operand: Value) -> Outcome<Self::Element>;
-    fn read(&self) -> Self::Element;
     fn allocate(
         heap: &mut Heap,
         length: usize,
@@ -51,18 +53,16 @@ trait Place: Sized + 'static {
 
 impl Place for Slot {
     type Element = Value;
+    const KIND: Kind = Kind::Vector;
     const DEFAULT: Value = Value::fixnum(0);
 
+    #[inline]
     fn sequence(operand: Value) -> Outcome<&'static [Slot]> {
         operands::vector(operand)
     }
 
     fn element(operand: Value) -> Outcome {
         Ok(operand)
-    }
-
-    fn read(&self) -> Value {
-        self.get()
     }
 
     fn allocate(heap: &mut Heap, length: usize, elements: impl Iterator<Item = Value>) -> Outcome {
@@ -80,21 +80,19 @@ impl Place for Slot {
 
 /// Implements `Place` for elements that the collector need not hear of.
 macro_rules! plain_place {
-    ($element:ty, $default:expr, $sequence:ident, $check:ident) => {
+    ($element:ty, $kind:ident, $default:expr, $sequence:ident, $check:ident) => {
         impl Place for Cell<$element> {
             type Element = $element;
+            const KIND: Kind = Kind::$kind;
             const DEFAULT: $element = $default;
 
+            #[inline]
             fn sequence(operand: Value) -> Outcome<&'static [Self]> {
                 operands::$sequence(operand)
             }
 
             fn element(operand: Value) -> Outcome<$element> {
                 operands::$check(operand)
-            }
-
-            fn read(&self) -> $element {
-                self.get()
             }
 
             fn allocate(
@@ -118,13 +116,14 @@ macro_rules! plain_place {
     };
 }
 
-plain_place!(char, ' ', string, character);
-plain_place!(u8, 0, bytevector, byte);
+plain_place!(char, String, ' ', string, character);
+plain_place!(u8, Bytevector, 0, bytevector, byte);
 
+#[inline]
 fn make<P: Place>(instance: &mut Instance, [length, element]: [Value; 2]) -> Outcome {
     let length = operands::length(length)?;
     let element = if element == Value::ABSENT { P::DEFAULT } else { P::element(element)? };
-    P::allocate(&mut instance.heap, length, iter::repeat(element))
+    P::allocate(&mut instance.heap, length, (0..length).map(|_| element))
 }
 
 fn fill<P: Place>(instance: &mut Instance, [sequence, element, start, end]: [Value; 4]) -> Outcome {
@@ -148,17 +147,20 @@ fn copy<P: Place>(instance: &mut Instance, [to, at, from, start, end]: [Value; 5
     Ok(Value::UNSPECIFIED)
 }
 
+#[inline]
 fn slice<P: Place>(instance: &mut Instance, [sequence, start, end]: [Value; 3]) -> Outcome {
     let places = part(P::sequence(sequence)?, start, end)?;
-    P::allocate(&mut instance.heap, places.len(), places.iter().map(P::read))
+    // SAFETY: the kind is that of these places.
+    unsafe { instance.heap.joined(P::KIND, places.len(), iter::once(places)) }
 }
 
+#[inline]
 fn append<P: Place>(instance: &mut Instance, sequences: [Value; 2]) -> Outcome {
     join::<P>(&mut instance.heap, sequences.into_iter())
 }
 
 fn concatenate<P: Place>(instance: &mut Instance, [list]: [Value; 1]) -> Outcome {
-    join::<P>(&mut instance.heap, elements(list))
+    join::<P>(&mut instance.heap, list.list_elements())
 }
 
 #[inline]
@@ -167,15 +169,9 @@ fn join<P: Place>(heap: &mut Heap, sequences: impl Iterator<Item = Value> + Clon
     for sequence in sequences.clone() {
         length = length.saturating_add(P::sequence(sequence)?.len());
     }
-    let joined = P::allocate(heap, length, iter::empty())?;
-    let mut room = P::sequence(joined)?;
-    for sequence in sequences {
-        let (source, target);
-        source = P::sequence(sequence)?;
-        (target, room) = room.split_at(source.len());
-        P::copy(heap, target, source);
-    }
-    Ok(joined)
+    let parts = sequences.filter_map(|sequence| P::sequence(sequence).ok());
+    // SAFETY: the kind is that of these places, and they have just been counted.
+    unsafe { heap.joined(P::KIND, length, parts) }
 }
 
 /// How many elements agree at the start of both.

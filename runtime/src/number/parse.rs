@@ -39,6 +39,13 @@ pub fn parse(mut text: &str, radix: u32) -> Parsed<Number> {
     if let Ok(integer) = i64::from_str_radix(text, radix) {
         return Ok(IBig::from(integer).into());
     }
+    // The standard library's syntax for decimals is part of ours, but it also has words like `inf`.
+    if radix == 10
+        && text.contains('.')
+        && let Ok(flonum) = text.parse::<f64>()
+    {
+        return Ok(flonum.into());
+    }
     let (mut named_radix, mut exact) = (None, None);
     while let [b'#', letter, ..] = text.as_bytes() {
         let is_repeated = match letter.to_ascii_lowercase() {

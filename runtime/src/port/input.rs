@@ -62,6 +62,17 @@ impl Input {
         (self.content, self.is_open)
     }
 
+    /// The next character, if it is ASCII and at hand. If `TAKE`, the port moves past it. A port
+    /// that is closed has nothing at hand.
+    #[inline(always)]
+    pub(super) fn ascii_at_hand<const TAKE: bool>(&mut self) -> Option<u8> {
+        let byte = *self.buffer.get(self.position)?;
+        (byte.is_ascii() && self.content != Content::Bytes).then(|| {
+            self.position += usize::from(TAKE);
+            byte
+        })
+    }
+
     pub(super) fn close(&mut self) {
         *self = Input { content: self.content, ..Input::default() };
     }
@@ -111,7 +122,7 @@ impl<'a> Source<'a> {
     }
 
     #[inline(always)]
-    fn buffered(&self) -> &[u8] {
+    pub(crate) fn buffered(&self) -> &[u8] {
         &self.input.buffer[self.input.position..]
     }
 

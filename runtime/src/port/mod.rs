@@ -6,6 +6,7 @@
 mod input;
 mod output;
 
+use std::cell::Cell;
 use std::io;
 
 pub(crate) use self::input::{Input, Source};
@@ -154,6 +155,22 @@ impl Ports {
             PortId::Input(index) => self.inputs.entries[index].state(),
             PortId::Output(index) => self.outputs.entries[index].state(),
         }
+    }
+
+    /// The common case of reading a character, which cannot fail and needs no `Source`.
+    #[inline(always)]
+    pub(crate) fn ascii_at_hand<const TAKE: bool>(&mut self, port: Value) -> Option<char> {
+        let PortId::Input(index) = PortId::of(port)? else { return None };
+        self.inputs.entries.get_mut(index)?.ascii_at_hand::<TAKE>().map(char::from)
+    }
+
+    /// The common case of writing text, which cannot fail and needs no `Sink`. It writes all or
+    /// nothing, and says which.
+    #[inline(always)]
+    pub(crate) fn buffer_ascii(&mut self, port: Value, text: &[Cell<char>]) -> bool {
+        let Some(PortId::Output(index)) = PortId::of(port) else { return false };
+        let room = self.outputs.entries.get_mut(index).and_then(|it| it.text_room(text.len()));
+        room.is_some_and(|buffer| output::push_if_ascii(buffer, text))
     }
 
     /// The means to read from a port, which must be open and carry the `wanted` content.

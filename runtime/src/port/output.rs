@@ -72,6 +72,15 @@ impl Output {
         (self.content, self.is_open)
     }
 
+    /// The buffer, if `length` bytes of text can be added to it with nothing else to do.
+    #[inline(always)]
+    pub(super) fn text_room(&mut self, length: usize) -> Option<&mut Vec<u8>> {
+        let is_plain =
+            self.is_open && self.content != Content::Bytes && self.flushing == Flushing::OnRequest;
+        (is_plain && self.buffer.capacity() - self.buffer.len() >= length)
+            .then_some(&mut self.buffer)
+    }
+
     pub(super) fn gathered(&self, wanted: Content) -> Option<&[u8]> {
         let is_memory = matches!(self.destination, Destination::Memory);
         (is_memory && self.content == wanted).then_some(&self.buffer)
@@ -136,6 +145,20 @@ fn write_all(descriptor: RawFd, mut bytes: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
+/// Adds all the characters to the buffer, or none. Narrowing them first saves a second pass.
+#[inline(always)]
+pub(super) fn push_if_ascii(buffer: &mut Vec<u8>, characters: &[Cell<char>]) -> bool {
+    let (length, mut bits) = (buffer.len(), 0);
+    buffer.extend(characters.iter().map(|character| {
+        bits |= u32::from(character.get());
+        character.get() as u8
+    }));
+    if bits > 0x7f {
+        buffer.truncate(length);
+    }
+    bits <= 0x7f
+}
+
 /// An open output port during one operation.
 pub(crate) struct Sink<'a> {
     output: &'a mut Output,
@@ -194,9 +217,7 @@ impl Sink<'_> {
 
     pub(crate) fn characters(&mut self, characters: &[Cell<char>]) -> Outcome<()> {
         for run in characters.chunks(BUFFER_BYTES / 16) {
-            if run.iter().fold(true, |all, character| all & character.get().is_ascii()) {
-                self.room(run.len())?.extend(run.iter().map(|character| character.get() as u8));
-            } else {
+            if !push_if_ascii(self.room(run.len())?, run) {
                 run.iter().try_for_each(|character| self.character(character.get()))?;
             }
         }

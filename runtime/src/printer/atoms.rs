@@ -3,6 +3,13 @@
 use std::fmt::{self, Write};
 
 use crate::reader::lexer::{CHARACTER_NAMES, ESCAPES, is_delimiter};
+use crate::unicode::ascii_table;
+
+/// Much faster than `write!`, for the commonest of numbers.
+#[inline]
+pub(super) fn write_fixnum(out: &mut impl Write, fixnum: i64) -> fmt::Result {
+    out.write_str(itoa::Buffer::new().format(fixnum))
+}
 
 pub(super) fn write_character(out: &mut impl Write, character: char) -> fmt::Result {
     match CHARACTER_NAMES.iter().find(|&&(_, named)| named == character) {
@@ -10,7 +17,7 @@ pub(super) fn write_character(out: &mut impl Write, character: char) -> fmt::Res
         None if character.is_control() || !character.is_ascii() && is_delimiter(character) => {
             write!(out, "#\\x{:x}", u32::from(character))
         }
-        None => write!(out, "#\\{character}"),
+        None => out.write_str("#\\").and_then(|()| out.write_char(character)),
     }
 }
 
@@ -22,7 +29,8 @@ pub(super) fn write_quoted(
     out.write_char(quote)?;
     for character in characters {
         if character == quote || character == '\\' {
-            write!(out, "\\{character}")?;
+            out.write_char('\\')?;
+            out.write_char(character)?;
         } else if !character.is_control() {
             out.write_char(character)?;
         } else if let Some((letter, _)) = ESCAPES.iter().find(|escape| escape.1 == character) {
@@ -40,9 +48,13 @@ pub(super) fn write_symbol(out: &mut impl Write, name: &str) -> fmt::Result {
 
 /// Whether the report's grammar allows the name without bars. Our reader allows more.
 fn is_identifier(name: &str) -> bool {
-    let is_subsequent = |character: char| match character {
-        '#' | '\'' | '`' | ',' | '\\' | '{' | '}' => false,
-        _ => !character.is_control() && !is_delimiter(character),
+    static IS_ALLOWED: [bool; 128] = ascii_table!(|character| {
+        character.is_ascii_graphic()
+            && !matches!(character, '#' | '\'' | '`' | ',' | '\\' | '{' | '}')
+    });
+    let is_subsequent = |character: char| {
+        IS_ALLOWED.get(character as usize).copied().unwrap_or_else(|| !character.is_control())
+            && !is_delimiter(character)
     };
     let begins_like_a_number = match name.as_bytes() {
         [b'+' | b'-', b'i' | b'I'] | [b'+' | b'-', b'.'] | [b'.'] | [] => true,

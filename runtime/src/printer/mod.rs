@@ -98,13 +98,18 @@ impl Write for Abridged {
 }
 
 /// Prints a value. It fails only if `out` does.
-pub(crate) fn print(out: &mut dyn Write, names: Names, value: Value, style: Style) -> fmt::Result {
+pub(crate) fn print(out: &mut impl Write, names: Names, value: Value, style: Style) -> fmt::Result {
     let labelled = labels::find(names, value, style);
     let (numbers, tasks) = Default::default();
     let mut printer = Printer { out, names, style, labelled, numbers, tasks };
-    printer.begin(value)?;
-    while let Some(task) = printer.tasks.pop() {
-        printer.resume(task)?;
+    let mut next = Some(value);
+    while let Some(value) = next {
+        next = printer.begin(value)?;
+        while next.is_none()
+            && let Some(task) = printer.tasks.pop()
+        {
+            next = printer.resume(task)?;
+        }
     }
     Ok(())
 }
@@ -117,11 +122,13 @@ enum Task<'data> {
     Elements(&'data [Slot]),
     /// The fields of a record, from this one on.
     Fields(&'data Shape, &'data [Slot], usize),
-    Value(Value),
 }
 
-struct Printer<'data> {
-    out: &'data mut dyn Write,
+/// The value to print next, or none if it is the turn of the latest task.
+type Step = Result<Option<Value>, fmt::Error>;
+
+struct Printer<'data, Out> {
+    out: &'data mut Out,
     names: Names<'data>,
     style: Style,
     labelled: FxHashSet<Value>,
@@ -130,17 +137,24 @@ struct Printer<'data> {
     tasks: Vec<Task<'data>>,
 }
 
-impl<'data> Printer<'data> {
+impl<'data, Out: Write> Printer<'data, Out> {
     /// Prints `text`, and arranges for `value` and then `rest` to follow.
-    fn then(&mut self, text: &str, value: Value, rest: Task<'data>) -> fmt::Result {
-        self.tasks.extend([rest, Task::Value(value)]);
-        self.out.write_str(text)
+    #[inline(always)]
+    fn then(&mut self, text: &str, value: Value, rest: Task<'data>) -> Step {
+        self.tasks.push(rest);
+        text.chars().try_for_each(|character| self.out.write_char(character))?;
+        Ok(Some(value))
     }
 
-    fn begin(&mut self, value: Value) -> fmt::Result {
-        if self.labelled.contains(&value) {
+    #[inline(always)]
+    fn is_labelled(&self, value: Value) -> bool {
+        !self.labelled.is_empty() && self.labelled.contains(&value)
+    }
+
+    fn begin(&mut self, value: Value) -> Step {
+        if self.is_labelled(value) {
             if let Some(number) = self.numbers.get(&value) {
-                return write!(self.out, "#{number}#");
+                return write!(self.out, "#{number}#").map(|()| None);
             }
             write!(self.out, "#{}=", self.numbers.len())?;
             self.numbers.insert(value, self.numbers.len());
@@ -154,17 +168,16 @@ impl<'data> Printer<'data> {
         {
             self.tasks.push(Task::Fields(shape, fields, 0));
             let bare = shape.name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
-            write!(self.out, "#<{}", bare.unwrap_or(&shape.name))
+            write!(self.out, "#<{}", bare.unwrap_or(&shape.name)).map(|()| None)
         } else {
-            self.atom(value)
+            self.atom(value).map(|()| None)
         }
     }
 
-    fn resume(&mut self, task: Task<'data>) -> fmt::Result {
+    fn resume(&mut self, task: Task<'data>) -> Step {
         match task {
-            Task::Value(value) => self.begin(value),
-            Task::Tail(Value::NULL) | Task::Elements([]) => self.out.write_char(')'),
-            Task::Tail(tail) => match tail.as_pair().filter(|_| !self.labelled.contains(&tail)) {
+            Task::Tail(Value::NULL) | Task::Elements([]) => self.out.write_char(')').map(|()| None),
+            Task::Tail(tail) => match tail.as_pair().filter(|_| !self.is_labelled(tail)) {
                 Some(pair) => self.then(" ", pair.car.get(), Task::Tail(pair.cdr.get())),
                 None => self.then(" . ", tail, Task::Tail(Value::NULL)),
             },
@@ -172,7 +185,7 @@ impl<'data> Printer<'data> {
             Task::Fields(shape, fields, start) => {
                 let Some(index) = (start..fields.len()).find(|&at| !shape.fields[at].is_empty())
                 else {
-                    return self.out.write_char('>');
+                    return self.out.write_char('>').map(|()| None);
                 };
                 write!(self.out, " {}", shape.fields[index])?;
                 self.then(": ", fields[index].get(), Task::Fields(shape, fields, index + 1))
@@ -181,9 +194,9 @@ impl<'data> Printer<'data> {
     }
 
     fn atom(&mut self, value: Value) -> fmt::Result {
-        let (out, is_plain) = (&mut self.out, self.style == Style::Display);
+        let (out, is_plain) = (&mut *self.out, self.style == Style::Display);
         if let Some(fixnum) = value.as_fixnum() {
-            write!(out, "{fixnum}")
+            atoms::write_fixnum(out, fixnum)
         } else if let Some(symbol) = value.as_symbol() {
             let name = self.names.symbols.name(symbol);
             if is_plain { out.write_str(name) } else { atoms::write_symbol(out, name) }

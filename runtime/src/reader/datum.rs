@@ -61,6 +61,7 @@ pub struct Datums {
 
 impl Datums {
     /// A datum.
+    #[inline(always)]
     pub fn get(&self, id: DatumId) -> Datum<'_> {
         match self.node(id) {
             Node::Boolean(truth) => Datum::Boolean(*truth),
@@ -85,6 +86,20 @@ impl Datums {
         (0..self.nodes.len() as u32).map(DatumId)
     }
 
+    /// A measure of how much it holds: its datums and the bytes of its text.
+    pub(super) fn size(&self) -> usize {
+        self.nodes.len() + self.text.len()
+    }
+
+    pub(super) fn clear(&mut self) {
+        let Datums { nodes, numbers, text, elements, labelled } = self;
+        nodes.clear();
+        numbers.clear();
+        text.clear();
+        elements.clear();
+        labelled.clear();
+    }
+
     /// Whether any datum has a label.
     pub(super) fn has_labels(&self) -> bool {
         !self.labelled.is_empty()
@@ -104,21 +119,25 @@ impl Datums {
         &self.nodes[id.0 as usize].0
     }
 
+    #[inline(always)]
     pub(super) fn add(&mut self, node: Node, span: Range<u32>) -> DatumId {
         self.nodes.push((node, span));
         DatumId(self.nodes.len() as u32 - 1)
     }
 
+    #[inline]
     pub(super) fn add_number(&mut self, number: Number) -> Node {
         self.numbers.push(number);
         Node::Number(self.numbers.len() - 1)
     }
 
+    #[inline]
     pub(super) fn add_text(&mut self, text: &str) -> Range<usize> {
         self.text.push_str(text);
         self.text.len() - text.len()..self.text.len()
     }
 
+    #[inline]
     pub(super) fn add_elements(&mut self, elements: &[DatumId]) -> Range<usize> {
         self.elements.extend_from_slice(elements);
         self.elements.len() - elements.len()..self.elements.len()

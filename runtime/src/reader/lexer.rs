@@ -2,7 +2,7 @@
 
 use super::{Input, ReadError, Reader};
 use crate::number::{self, Number, ParseError};
-use crate::unicode::fold_text;
+use crate::unicode::{ascii_table, fold_text};
 
 /// The characters that have names after `#\`.
 pub(crate) const CHARACTER_NAMES: [(&str, char); 9] = [
@@ -23,7 +23,8 @@ pub(crate) const ESCAPES: [(char, char); 5] =
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
-/// The text of a string or a symbol is in `Reader::word`.
+/// The text of a string or a symbol is in `Reader::word`, and a number is in `Reader::number`.
+#[derive(Clone, Copy)]
 pub(super) enum Token {
     End,
     /// An opening bracket, with the one that will close it.
@@ -39,18 +40,23 @@ pub(super) enum Token {
     Reference(u64),
     Boolean(bool),
     Character(char),
-    Number(Number),
+    Number,
     String,
     Symbol,
 }
 
-fn is_blank(character: char) -> bool {
+#[inline(always)]
+const fn is_blank(character: char) -> bool {
     character.is_whitespace() || character == BYTE_ORDER_MARK
 }
 
 /// Whether the character ends a symbol or a number.
+#[inline(always)]
 pub(crate) fn is_delimiter(character: char) -> bool {
-    matches!(character, '(' | ')' | '[' | ']' | '"' | ';' | '|') || is_blank(character)
+    static ASCII: [bool; 128] = ascii_table!(|character| {
+        matches!(character, '(' | ')' | '[' | ']' | '"' | ';' | '|') || is_blank(character)
+    });
+    ASCII.get(character as usize).copied().unwrap_or_else(|| is_blank(character))
 }
 
 fn hexadecimal_character(digits: &str) -> Option<char> {
@@ -58,14 +64,29 @@ fn hexadecimal_character(digits: &str) -> Option<char> {
     char::from_u32(code?)
 }
 
+/// The ASCII characters at the start of some bytes that are accepted.
+#[inline(always)]
+fn ascii_run(bytes: &[u8], accept: impl Fn(char) -> bool) -> &str {
+    let length = bytes.iter().take_while(|&&byte| byte.is_ascii() && accept(byte.into())).count();
+    // SAFETY: these bytes are ASCII.
+    unsafe { str::from_utf8_unchecked(&bytes[..length]) }
+}
+
 impl<I: Input> Reader<I> {
+    #[inline(always)]
+    fn advance(&mut self, length: usize) {
+        self.input.advance(length);
+        self.offset = self.offset.wrapping_add(length as u32);
+    }
+
+    #[inline(always)]
     fn next_if(&mut self, accept: impl FnOnce(char) -> bool) -> Option<char> {
         let character = self.input.peek().filter(|&character| accept(character))?;
-        self.input.advance(character);
-        self.offset = self.offset.wrapping_add(character.len_utf8() as u32);
+        self.advance(character.len_utf8());
         Some(character)
     }
 
+    #[inline(always)]
     fn next(&mut self) -> Option<char> {
         self.next_if(|_| true)
     }
@@ -74,7 +95,9 @@ impl<I: Input> Reader<I> {
         self.next_if(|character| character == expected).is_some()
     }
 
+    #[inline(always)]
     fn skip_while(&mut self, accept: impl Fn(char) -> bool) {
+        self.advance(ascii_run(self.input.at_hand(), &accept).len());
         while self.next_if(&accept).is_some() {}
     }
 
@@ -82,7 +105,11 @@ impl<I: Input> Reader<I> {
         self.skip_while(|character| !matches!(character, '\n' | '\r'));
     }
 
+    #[inline(always)]
     fn extend_word(&mut self, accept: impl Fn(char) -> bool) {
+        let run = ascii_run(self.input.at_hand(), &accept);
+        self.word.push_str(run);
+        self.advance(run.len());
         while let Some(character) = self.next_if(&accept) {
             self.word.push(character);
         }
@@ -109,6 +136,7 @@ impl<I: Input> Reader<I> {
         ReadError::incomplete(format!("this {what} is never closed"), span)
     }
 
+    #[inline(always)]
     pub(super) fn token(&mut self) -> Result<Token, ReadError> {
         loop {
             self.skip_while(is_blank);
@@ -138,22 +166,31 @@ impl<I: Input> Reader<I> {
         }
     }
 
+    #[inline]
+    fn number_token(&mut self, number: Number) -> Token {
+        self.number = Some(number);
+        Token::Number
+    }
+
+    #[inline(always)]
     fn symbol_or_number(&mut self, first: char) -> Result<Token, ReadError> {
         self.word.push(first);
-        self.finish_word();
+        self.extend_word(|character| !is_delimiter(character) && !character.is_control());
+        let stray = self.input.peek().filter(|&next| !is_delimiter(next));
+        if let Some(control) = if first.is_control() { Some(first) } else { stray } {
+            self.finish_word();
+            let code = u32::from(control);
+            return Err(self.error(format!("unexpected control character U+{code:04X}")));
+        }
         if self.word == "." {
             return Ok(Token::Dot);
         }
         if matches!(first, '0'..='9' | '+' | '-' | '.') {
             match number::parse(&self.word, 10) {
-                Ok(number) => return Ok(Token::Number(number)),
+                Ok(number) => return Ok(self.number_token(number)),
                 Err(ParseError::Syntax) => {}
                 Err(error) => return Err(self.bad_word(error)),
             }
-        }
-        if let Some(control) = self.word.chars().find(|character| character.is_control()) {
-            let code = u32::from(control);
-            return Err(self.error(format!("unexpected control character U+{code:04X}")));
         }
         if self.fold_case {
             self.word = fold_text(&self.word);
@@ -182,7 +219,8 @@ impl<I: Input> Reader<I> {
             b"#f" | b"#false" => Ok(Token::Boolean(false)),
             b"#u8" if self.eat('(') => Ok(Token::OpenBytevector),
             [_, b'b' | b'o' | b'd' | b'x' | b'e' | b'i', ..] => {
-                number::parse(&self.word, 10).map(Token::Number).map_err(|why| self.bad_word(why))
+                let number = number::parse(&self.word, 10).map_err(|why| self.bad_word(why))?;
+                Ok(self.number_token(number))
             }
             _ => Err(self.bad_word("unknown syntax")),
         }

@@ -16,14 +16,19 @@ use rustc_hash::FxHashMap;
 use self::datum::Node;
 pub use self::datum::{Datum, DatumId, Datums};
 use self::lexer::Token;
+pub(crate) use self::value::Scratch;
 use crate::number::{Number, Real};
 
 /// Characters, with one of lookahead.
 pub trait Input {
     /// The next character, which stays the next.
     fn peek(&mut self) -> Option<char>;
-    /// Passes the character that `peek` has just given.
-    fn advance(&mut self, character: char);
+    /// As many of the next bytes as can be had without waiting, which may be none.
+    fn at_hand(&self) -> &[u8] {
+        &[]
+    }
+    /// Passes the bytes of characters that `peek` or `at_hand` has just shown.
+    fn advance(&mut self, length: usize);
 }
 
 impl Input for &str {
@@ -31,8 +36,12 @@ impl Input for &str {
         self.chars().next()
     }
 
-    fn advance(&mut self, character: char) {
-        *self = &self[character.len_utf8()..];
+    fn at_hand(&self) -> &[u8] {
+        self.as_bytes()
+    }
+
+    fn advance(&mut self, length: usize) {
+        *self = &self[length..];
     }
 }
 
@@ -65,6 +74,8 @@ pub struct Reader<I> {
     token_start: u32,
     /// The text of the current token.
     word: String,
+    /// The value of the current token, if it is a number.
+    number: Option<Number>,
 }
 
 impl<'text> Reader<&'text str> {
@@ -94,18 +105,24 @@ enum Form {
     Label(usize),
 }
 
+#[derive(Default)]
+struct Stacks {
+    unfinished: Vec<Unfinished>,
+    elements: Vec<DatumId>,
+}
+
 /// The state of reading one outermost datum.
 struct Parser<'arena> {
     datums: &'arena mut Datums,
-    unfinished: Vec<Unfinished>,
-    elements: Vec<DatumId>,
+    unfinished: &'arena mut Vec<Unfinished>,
+    elements: &'arena mut Vec<DatumId>,
     labels: FxHashMap<u64, usize>,
 }
 
 impl<I: Input> Reader<I> {
     /// A reader whose spans count from `offset`.
     pub fn over(input: I, offset: u32, fold_case: bool) -> Self {
-        Reader { input, offset, fold_case, token_start: offset, word: String::new() }
+        Reader { input, offset, fold_case, token_start: offset, word: String::new(), number: None }
     }
 
     /// The first byte that has not been taken.
@@ -113,21 +130,24 @@ impl<I: Input> Reader<I> {
         self.offset as usize
     }
 
-    /// Whether `#!fold-case` is in force.
-    pub(crate) fn folds_case(&self) -> bool {
-        self.fold_case
-    }
-
     /// Adds the next datum to an arena, unless only blanks and comments are left.
     pub fn read(&mut self, datums: &mut Datums) -> Result<Option<DatumId>, ReadError> {
-        let (unfinished, elements, labels) = Default::default();
-        let mut parser = Parser { datums, unfinished, elements, labels };
+        self.read_with(datums, &mut Stacks::default())
+    }
+
+    /// The stacks must be empty.
+    fn read_with(
+        &mut self,
+        datums: &mut Datums,
+        Stacks { unfinished, elements }: &mut Stacks,
+    ) -> Result<Option<DatumId>, ReadError> {
+        let mut parser = Parser { datums, unfinished, elements, labels: FxHashMap::default() };
         loop {
             let token = self.token()?;
             if matches!(token, Token::End) {
                 return parser.unfinished.last().map_or(Ok(None), |open| Err(open.cut_short()));
             }
-            if let Some(datum) = parser.accept(token, self.token_start..self.offset, &self.word)?
+            if let Some(datum) = parser.accept(token, self)?
                 && let Some(outermost) = parser.deliver(datum)?
             {
                 return Ok(Some(outermost));
@@ -157,16 +177,19 @@ impl Unfinished {
 
 impl Parser<'_> {
     /// Gives the datum that this token ends, if it ends one.
-    fn accept(
+    #[inline(always)]
+    fn accept<I>(
         &mut self,
         token: Token,
-        span: Range<u32>,
-        word: &str,
+        reader: &mut Reader<I>,
     ) -> Result<Option<DatumId>, ReadError> {
+        let (span, word) = (reader.token_start..reader.offset, &reader.word);
         let node = match token {
             Token::Boolean(truth) => Node::Boolean(truth),
             Token::Character(character) => Node::Character(character),
-            Token::Number(number) => self.datums.add_number(number),
+            Token::Number => {
+                self.datums.add_number(reader.number.take().expect("a number was read"))
+            }
             Token::String => Node::String(self.datums.add_text(word)),
             Token::Symbol => Node::Symbol(self.datums.add_text(word)),
             Token::Reference(number) => {
@@ -195,6 +218,7 @@ impl Parser<'_> {
         Ok(Some(self.datums.add(node, span)))
     }
 
+    #[inline]
     fn open(&mut self, form: Form, span: Range<u32>) -> Option<DatumId> {
         self.unfinished.push(Unfinished { form, span, first_element: self.elements.len() });
         None
@@ -212,6 +236,7 @@ impl Parser<'_> {
         }
     }
 
+    #[inline]
     fn close(&mut self, bracket: char, span: Range<u32>) -> Result<DatumId, ReadError> {
         let malformed = |message: String| Err(ReadError::malformed(message, span.clone()));
         let Some(open) = self.unfinished.pop() else {
@@ -251,6 +276,7 @@ impl Parser<'_> {
     }
 
     /// Hands a finished datum to those that wait for it. Gives the outermost, if that is finished.
+    #[inline(always)]
     fn deliver(&mut self, mut datum: DatumId) -> Result<Option<DatumId>, ReadError> {
         while let Some(open) = self.unfinished.last() {
             match open.form {

@@ -1,24 +1,82 @@
 //! Datums as values in the heap.
 
-use super::{Datum, DatumId, Datums};
+use super::{Datum, DatumId, Datums, Input, ReadError, Reader, Stacks};
 use crate::failure::Outcome;
 use crate::heap::Heap;
 use crate::instance::Instance;
+use crate::symbol::SymbolTable;
 use crate::value::Value;
+
+/// How many datums or bytes a `Scratch` may go on holding room for.
+const KEPT_ROOM: usize = 1 << 16;
+
+/// The memory that `read` works in, which is kept from one call to the next.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    datums: Datums,
+    stacks: Stacks,
+    word: String,
+    values: Vec<Value>,
+}
+
+impl Scratch {
+    /// The next datum, unless only blanks and comments are left.
+    pub(crate) fn read(
+        &mut self,
+        input: impl Input,
+        folds_case: &mut bool,
+    ) -> Result<Option<DatumId>, ReadError> {
+        let word = std::mem::take(&mut self.word);
+        let mut reader = Reader { word, ..Reader::over(input, 0, *folds_case) };
+        let datum = reader.read_with(&mut self.datums, &mut self.stacks);
+        (self.word, *folds_case) = (reader.word, reader.fold_case);
+        datum
+    }
+
+    pub(crate) fn value_of(
+        &mut self,
+        datum: DatumId,
+        symbols: &mut SymbolTable,
+        heap: &mut Heap,
+    ) -> Outcome {
+        self.datums.build(datum, &mut self.values, symbols, heap)
+    }
+
+    /// Makes ready for the next datum.
+    pub(crate) fn clear(&mut self) {
+        if self.datums.size() + self.stacks.unfinished.capacity() + self.word.capacity() > KEPT_ROOM
+        {
+            *self = Scratch::default();
+        }
+        self.datums.clear();
+        self.stacks.unfinished.clear();
+        self.stacks.elements.clear();
+        self.values.clear();
+    }
+}
 
 impl Datums {
     /// A new value for a datum. This takes time in proportion to the whole arena.
     pub fn to_value(&self, root: DatumId, instance: &mut Instance) -> Outcome {
-        let mut values = Vec::with_capacity(self.ids().size_hint().0);
+        self.build(root, &mut Vec::new(), &mut instance.symbols, &mut instance.heap)
+    }
+
+    /// `values` must be empty, and gets the value of each datum.
+    fn build(
+        &self,
+        root: DatumId,
+        values: &mut Vec<Value>,
+        symbols: &mut SymbolTable,
+        heap: &mut Heap,
+    ) -> Outcome {
         for id in self.ids() {
-            let heap = &mut instance.heap;
             let value = |id: &DatumId| values[id.0 as usize];
             values.push(match self.get(id) {
                 Datum::Boolean(truth) => Value::boolean(truth),
                 Datum::Character(character) => Value::character(character),
                 Datum::Number(number) => number.to_value(heap)?,
                 Datum::String(text) => heap.text(text)?,
-                Datum::Symbol(name) => instance.intern(name),
+                Datum::Symbol(name) => symbols.intern_charging(name, heap),
                 Datum::Bytevector(bytes) => heap.bytevector(bytes.len(), bytes.iter().copied())?,
                 Datum::List(elements, tail) => {
                     heap.list(elements.iter().map(value), tail.as_ref().map_or(Value::NULL, value))
@@ -30,7 +88,7 @@ impl Datums {
             });
         }
         if self.has_labels() {
-            self.ids().for_each(|id| self.resolve_references(id, &values, &mut instance.heap));
+            self.ids().for_each(|id| self.resolve_references(id, values, heap));
         }
         Ok(values[self.target(root).0 as usize])
     }
