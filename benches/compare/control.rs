@@ -37,7 +37,8 @@ pub fn report(portable: &[Program], systems: &Systems, rounds: &mut Rounds) -> R
             session.ratio(program, session.with_effects(program), peers)
         })
         .collect();
-    let with_prompts = [(systems.other(Peer::Guile), GUILE_HEADER), (racket.as_ref(), RACKET_HEADER)];
+    let with_prompts =
+        [(systems.other(Peer::Guile), GUILE_HEADER), (racket.as_ref(), RACKET_HEADER)];
     let multi_shot: Vec<f64> = (of_kind("multi-shot")?.into_iter())
         .map(|program| {
             let peers = with_prompts.iter().filter_map(|&(system, header)| {

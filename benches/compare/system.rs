@@ -198,8 +198,11 @@ impl System {
             }
             Implementation::Racket => Invocation::new(tool, &[&source]),
             Implementation::Ocaml => {
-                Invocation::new(tool, &[&"-O3", &"-I", &"+unix", &"unix.cmxa", &source, &"-o", &compiled])
-                    .run(None)?;
+                Invocation::new(
+                    tool,
+                    &[&"-O3", &"-I", &"+unix", &"unix.cmxa", &source, &"-o", &compiled],
+                )
+                .run(None)?;
                 Invocation::new(compiled, &[])
             }
         })

@@ -9,7 +9,7 @@ let rec count_down () =
     perform (Put (count - 1));
     count_down ())
 
-let run start =
+let run (start : int) =
   let state = ref start in
   try count_down () with
   | effect Get, resume -> continue resume !state
