@@ -26,10 +26,16 @@ impl Expander<'_> {
     /// The site of a form, whose operation is its first element as the program wrote that.
     pub(super) fn site_of_operation(&mut self, form: Syntax) -> Site {
         let operation = self.syntax.pair(form).and_then(|(head, _)| {
-            let through_library = self.syntax.origin(head).and_then(|mark| mark.operation);
-            through_library.or(self.syntax.identifier(head))
+            let mark = self.syntax.origin(head);
+            let operation =
+                mark.and_then(|mark| mark.operation).or(self.syntax.identifier(head))?;
+            let name = self.syntax.name(operation);
+            Some(match mark.and_then(|mark| mark.applied) {
+                Some(applied) => format!("{name} {}", self.syntax.name(applied)).into(),
+                None => name.clone(),
+            })
         });
-        self.site(form, operation.map(|operation| self.syntax.name(operation).clone()))
+        self.site(form, operation)
     }
 
     pub(super) fn constant(&mut self, constant: ConstantId) -> Expression {

@@ -73,6 +73,8 @@ pub(super) struct MarkData {
     pub environment: Environment,
     /// For a macro of the standard library, the name by which the program called on it.
     pub operation: Option<Identifier>,
+    /// If that is `apply`, the standard procedure that it was given by name.
+    pub applied: Option<Identifier>,
     /// The use of one of the program's own macros, written in the source, that led here.
     pub source_use: Option<Syntax>,
 }

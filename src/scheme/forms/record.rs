@@ -101,6 +101,10 @@ impl Expander<'_> {
     ) -> Expansion<RecordDefinition> {
         let written = self.syntax.name(self.binder(name)?).clone();
         let bare = written.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
+        // A library type is opaque unless its name has brackets. Unnamed fields are not printed.
+        if self.in_standard_library() && bare.is_none() {
+            fields.fill(Name::from(""));
+        }
         let is_generative = !self.scopes.is_top_level() && self.procedure_depth > 0;
         let token = is_generative.then(|| self.tree.variable(written.clone()));
         fields.extend(token.map(|_| Name::from("")));

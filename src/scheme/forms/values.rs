@@ -41,13 +41,18 @@ impl Expander<'_> {
         }
         let required = self.literal(Constant::Fixnum(count as i64));
         let has_rest = self.literal(Constant::Boolean(formals.rest.is_some()));
-        let spread =
-            self.standard_call("received-values", vec![values, required, has_rest], form)?;
+        let checked =
+            self.standard_call("counted-values", vec![values, required, has_rest], form)?;
         let parts = (0..formals.binders().count()).map(|index| {
-            let operands = [self.value_of(holder), self.literal(Constant::Fixnum(index as i64))];
-            self.primitive(Primitive::VectorRef, operands, site)
+            let operands =
+                vec![self.value_of(holder), self.literal(Constant::Fixnum(index as i64))];
+            self.standard_call(
+                if index < count { "value-at" } else { "values-from" },
+                operands,
+                form,
+            )
         });
-        Ok(Received { holder: (holder, spread), parts: parts.collect() })
+        Ok(Received { parts: parts.collect::<Expansion<_>>()?, holder: (holder, checked) })
     }
 
     /// Binds formals to some values, in the innermost scope.

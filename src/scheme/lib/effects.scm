@@ -42,9 +42,9 @@
 (define-tail-calling (call-with-effect-handler handler thunk)
   (resume-with-handler handler segment-starter '() thunk))
 
-(define (suspend-to-clause handler procedure arguments)
+(define (suspend-to-clause extent handler procedure arguments)
   (%capture frames
-    (let* ((entries (leave-to-prompt! handler))
+    (let* ((entries (if (eq? extent current-extent) '() (leave-to-prompt! handler)))
            (resumption
             (if (handler-deep? handler)
                 (lambda (#!optional first . more)
@@ -70,10 +70,13 @@
                (let* ((clause (car clauses)) (procedure (clause-procedure clause)))
                  (if (clause-in-place? clause)
                      (call-outside entry (extent-outer extent) (lambda () (procedure #f arguments)))
-                     (suspend-to-clause (prompt-key entry) procedure arguments)))))))))
+                     (suspend-to-clause extent (prompt-key entry) procedure arguments)))))))))
+
+(define no-values (values))
 
 (define-rewritten perform
   (lambda (effect #!optional first . more) (perform-with effect (arguments->values first more)))
+  ((_ effect) (perform-with effect no-values))
   ((_ effect argument ...) (perform-with effect (values argument ...))))
 
 ;;; Syntax
@@ -105,7 +108,7 @@
      (syntax-error "expected ((effect . formals) resume body ...) or (return formals body ...), got"
                    other))))
 
-;; Many effects have no arguments, and `let-values` has no quick way to receive none.
+;; Many effects have no arguments, and a clause for one says so if it gets some.
 (define-syntax with-arguments
   (syntax-rules ()
     ((_ () arguments body ...)

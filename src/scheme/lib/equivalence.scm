@@ -7,8 +7,13 @@
 (define-inline (has-contents? object)
   (or (%pair? object) (%string? object) (%vector? object) (%bytevector? object)))
 
+;; Most lists that differ do so in their first element, which is found without the runtime.
 (define (equal? a b)
   (cond ((%eq? a b) #t)
+        ((%pair? a)
+         (and (%pair? b)
+              (or (%eq? (%car a) (%car b)) (not (or (%symbol? (%car a)) (%fixnum? (%car a)))))
+              (%equal? a b)))
         ((has-contents? a) (%equal? a b))
         (else (%eqv? a b))))
 

@@ -1,6 +1,6 @@
 ;;; Exceptions. A handler is its own entry in the current extent (see extents.scm).
 
-(define-record-type error-object
+(define-record-type <error-object>
   (make-error-object category message irritants site)
   error-object?
   (category error-object-category)                 ; general, file, read or deadlock

@@ -9,24 +9,27 @@
         (%cons (%car rest) (copy (%cdr rest)))
         tail)))
 
-;; A vector of the first `required` values, and then a list of the others if `rest?`.
-(define (received-values bundle required rest?)
-  (define count (if (%values? bundle) (%values-count bundle) 1))
-  (define (value index)
-    (if (%values? bundle) (%values-ref bundle index) bundle))
-  (define (values-from index)
-    (if (%< index count)
-        (%cons (value index) (values-from (%+ index 1)))
-        '()))
-  (unless (if rest? (%<= required count) (%= required count))
-    (%fail (string-append (if rest? "expected at least " "expected ")
-                          (number->string required)
-                          (if (%= required 1) " value, got" " values, got"))
-           (%cons count '())))
-  (let ((parts (make-vector (%+ required 1) (values-from required))))
-    (do ((index 0 (%+ index 1)))
-        ((%= index required) parts)
-      (%vector-set! parts index (value index)))))
+(define-inline (value-count bundle) (if (%values? bundle) (%values-count bundle) 1))
+
+(define (value-at bundle index) (if (%values? bundle) (%values-ref bundle index) bundle))
+
+(define (values-from bundle start)
+  (do ((index (value-count bundle) (%fixnum- index 1))
+       (items '() (%cons (value-at bundle (%fixnum- index 1)) items)))
+      ((%eq? index start) items)))
+
+;; The bundle, if it has `required` values, or more if `rest?`.
+(define (counted-values bundle required rest?)
+  (let ((count (value-count bundle)))
+    (if (if rest? (%<= required count) (%eq? required count))
+        bundle
+        (wrong-value-count count required rest?))))
+
+(define (wrong-value-count count required rest?)
+  (%fail (string-append (if rest? "expected at least " "expected ")
+                        (number->string required)
+                        (if (%= required 1) " value, got" " values, got"))
+         (%cons count '())))
 
 (define (features)
   (%features))

@@ -9,7 +9,37 @@
 
 (define-rewritten apply
   (lambda (procedure first . more) (%apply procedure (spread-last first more)))
-  ((_ procedure argument ... arguments) (%apply procedure argument ... arguments)))
+  ((_ procedure argument ... arguments) (apply-known procedure argument ... arguments)))
+
+;; Some procedures would only gather their arguments into a list again, and can take it as it is.
+(define-syntax apply-known
+  (syntax-rules (+ * max min append string-append)
+    ((_ + . operands) (apply-by-combining + . operands))
+    ((_ * . operands) (apply-by-combining * . operands))
+    ((_ max . operands) (apply-by-combining max . operands))
+    ((_ min . operands) (apply-by-combining min . operands))
+    ((_ append . operands) (apply-to-list append concatenate . operands))
+    ((_ string-append . operands) (apply-to-list string-append %string-concatenate . operands))
+    ((_ . call) (%apply . call))))
+
+(define-syntax apply-by-combining
+  (syntax-rules ()
+    ((_ combine . operands)
+     (let ((items (cons-each . operands)))
+       (if (and (pair? items) (pair? (cdr items)) (list? items))
+           (combine-all combine (car items) (cadr items) (cddr items))
+           (%apply combine items))))))
+
+(define-syntax apply-to-list
+  (syntax-rules ()
+    ((_ procedure on-list . operands)
+     (let ((items (cons-each . operands)))
+       (if (list? items) (on-list items) (%apply procedure items))))))
+
+(define-syntax cons-each
+  (syntax-rules ()
+    ((_ tail) tail)
+    ((_ first . more) (%cons first (cons-each . more)))))
 
 ;; The arguments of a `(lambda (#!optional first . more) …)`, as values.
 (define-inline (arguments->values first more)
@@ -21,12 +51,7 @@
   ((_ only) only)
   ((_ value ...) (%values value ...)))
 
-(define (values->list bundle)
-  (if (%values? bundle)
-      (do ((index (- (%values-count bundle) 1) (- index 1))
-           (items '() (cons (%values-ref bundle index) items)))
-          ((< index 0) items))
-      (list bundle)))
+(define (values->list bundle) (values-from bundle 0))
 
 (define-tail-calling (apply-to-values consumer bundle)
   (cond ((not (%values? bundle)) (consumer bundle))

@@ -8,8 +8,17 @@
 (define-rewritten vector (lambda items (list->vector items))
   ((_ item ...) (%vector item ...)))
 
+;; A short vector is made in place, where a longer one takes a call of the runtime.
 (define-rewritten make-vector (lambda (size #!optional (fill 0)) (%make-vector size fill))
-  ((_ size) (%make-vector size 0))
+  ((_ size) (make-vector size 0))
+  ((_ 1 fill) (%vector fill))
+  ((_ 2 fill) (let ((x fill)) (%vector x x)))
+  ((_ 3 fill) (let ((x fill)) (%vector x x x)))
+  ((_ 4 fill) (let ((x fill)) (%vector x x x x)))
+  ((_ 5 fill) (let ((x fill)) (%vector x x x x x)))
+  ((_ 6 fill) (let ((x fill)) (%vector x x x x x x)))
+  ((_ 7 fill) (let ((x fill)) (%vector x x x x x x x)))
+  ((_ 8 fill) (let ((x fill)) (%vector x x x x x x x x)))
   ((_ size fill) (%make-vector size fill)))
 
 (define (list->vector items)

@@ -189,18 +189,32 @@ impl Expander<'_> {
         Ok(None)
     }
 
-    fn mark_use(&self, environment: Environment, form: Syntax, keyword: Syntax) -> MarkData {
+    fn mark_use(&mut self, environment: Environment, form: Syntax, keyword: Syntax) -> MarkData {
         let source_use = self.syntax.origin(form).and_then(|outer| outer.source_use);
         if environment.module != Module::STANDARD {
             return MarkData {
                 environment,
                 operation: None,
+                applied: None,
                 source_use: source_use.or(Some(form)),
             };
         }
         let outer_operation = self.syntax.origin(keyword).and_then(|outer| outer.operation);
         let operation = outer_operation.or(self.syntax.identifier(keyword));
-        MarkData { environment, operation, source_use }
+        let applied = match self.syntax.origin(keyword) {
+            Some(outer) if outer_operation.is_some() => outer.applied,
+            _ => operation.and_then(|operation| self.applied_procedure(operation, form)),
+        };
+        MarkData { environment, operation, applied, source_use }
+    }
+
+    /// The standard procedure that a form names first, if its operation is `apply`.
+    fn applied_procedure(&mut self, operation: Identifier, form: Syntax) -> Option<Identifier> {
+        let (_, operands) =
+            self.syntax.pair(form).filter(|_| &**self.syntax.name(operation) == "apply")?;
+        let Binding::Variable(location) = self.resolve_head(operands)? else { return None };
+        self.locations[location].standard.as_ref()?;
+        self.syntax.identifier(self.syntax.pair(operands)?.0)
     }
 
     /// `let-syntax` or `letrec-syntax`.
