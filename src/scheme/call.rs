@@ -56,9 +56,14 @@ impl Expander<'_> {
         arguments: Vec<Expression>,
         site: Site,
     ) -> Expression {
-        let keeps_frame = !self.in_standard_library()
-            && matches!(operator, Some(Binding::Variable(it)) if self.locations[it].keeps_frame);
+        let keeps_frame = self.call_keeps_frame(operator);
         self.tree.add(Form::Call(Call { callee, arguments, spread: false, keeps_frame, site }))
+    }
+
+    /// Whether a call of this operator keeps a frame in tail position, so that errors have a place.
+    pub(super) fn call_keeps_frame(&self, operator: Option<Binding>) -> bool {
+        !self.in_standard_library()
+            && matches!(operator, Some(Binding::Variable(it)) if self.locations[it].keeps_frame)
     }
 
     fn primitive_call(

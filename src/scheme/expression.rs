@@ -117,9 +117,11 @@ impl Expander<'_> {
                 self.expression_sequence(&forms)
             }
             (Apply, [callee, arguments @ ..]) if !arguments.is_empty() => {
+                let operator = self.syntax.identifier(*callee).and_then(|it| self.resolve(it));
+                let keeps_frame = self.call_keeps_frame(operator);
                 let (callee, arguments) = (self.expression(*callee)?, self.expressions(arguments)?);
                 let site = self.site_of_operation(form.syntax);
-                let call = Call { callee, arguments, spread: true, keeps_frame: false, site };
+                let call = Call { callee, arguments, spread: true, keeps_frame, site };
                 Ok(self.tree.add(Form::Call(call)))
             }
             (Capture, [binder, body @ ..]) => self.scoped(|this| {

@@ -15,7 +15,7 @@ use crate::header::Kind;
 use crate::instance::Instance;
 use crate::native::natives;
 use crate::number::digits::Digits;
-use crate::number::{digits_to_value, integer_to_value};
+use crate::number::{Number, digits_to_value, integer_to_value};
 use crate::value::{FIXNUM_MAX, Value};
 
 natives! {
@@ -109,6 +109,16 @@ fn digits<'heap>([left, right]: [Value; 2]) -> Option<(Digits<'heap>, Digits<'he
     Some((Digits::of(left)?, Digits::of(right)?))
 }
 
+/// The case that is left when no quicker one applies. Its large frame is kept out of their way.
+#[inline(never)]
+fn on_numbers(
+    instance: &mut Instance,
+    [left, right]: [Value; 2],
+    operation: fn(&Number, &Number) -> Number,
+) -> Outcome {
+    operation(&number(left)?, &number(right)?).to_value(&mut instance.heap)
+}
+
 fn add(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
     if let Some(sum) = on_fixnums(operands, i64::checked_add) {
         Ok(sum)
@@ -121,7 +131,7 @@ fn add(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
     } else if let Some([a, b, c, d]) = small_fractions(operands) {
         fraction_result(instance, a * d + c * b, b * d)
     } else {
-        (&number(operands[0])? + &number(operands[1])?).to_value(&mut instance.heap)
+        on_numbers(instance, operands, |left, right| left + right)
     }
 }
 
@@ -137,7 +147,7 @@ fn subtract(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
     } else if let Some([a, b, c, d]) = small_fractions(operands) {
         fraction_result(instance, a * d - c * b, b * d)
     } else {
-        (&number(operands[0])? - &number(operands[1])?).to_value(&mut instance.heap)
+        on_numbers(instance, operands, |left, right| left - right)
     }
 }
 
@@ -153,7 +163,7 @@ fn multiply(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
     } else if let Some([a, b, c, d]) = small_fractions(operands) {
         fraction_result(instance, a * c, b * d)
     } else {
-        (&number(operands[0])? * &number(operands[1])?).to_value(&mut instance.heap)
+        on_numbers(instance, operands, |left, right| left * right)
     }
 }
 

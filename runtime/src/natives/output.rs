@@ -25,7 +25,7 @@ natives! {
 
 #[inline(always)]
 fn write_character(instance: &mut Instance, [operand, port]: [Value; 2]) -> Outcome {
-    write_text(instance, &[Cell::new(character(operand)?)], port)
+    write_text(instance, [Cell::new(character(operand)?)], port)
 }
 
 #[inline(always)]
@@ -34,15 +34,17 @@ fn write_string(instance: &mut Instance, [operand, port, start, end]: [Value; 4]
 }
 
 #[inline(always)]
-fn write_text(instance: &mut Instance, text: &[Cell<char>], port: Value) -> Outcome {
-    #[cold]
-    fn encode(instance: &mut Instance, text: &[Cell<char>], port: Value) -> Outcome {
-        instance.ports.write(port, Content::Text, &mut instance.heap, |sink| sink.characters(text))
-    }
-    match instance.ports.buffer_ascii(port, text) {
+fn write_text(instance: &mut Instance, text: impl AsRef<[Cell<char>]>, port: Value) -> Outcome {
+    match instance.ports.buffer_ascii(port, text.as_ref()) {
         true => Ok(Value::UNSPECIFIED),
         false => encode(instance, text, port),
     }
+}
+
+#[cold]
+fn encode(instance: &mut Instance, text: impl AsRef<[Cell<char>]>, port: Value) -> Outcome {
+    let Instance { ports, heap, .. } = instance;
+    ports.write(port, Content::Text, heap, |sink| sink.characters(text.as_ref()))
 }
 
 fn write_byte(instance: &mut Instance, [operand, port]: [Value; 2]) -> Outcome {

@@ -169,8 +169,7 @@ impl Ports {
     #[inline(always)]
     pub(crate) fn buffer_ascii(&mut self, port: Value, text: &[Cell<char>]) -> bool {
         let Some(PortId::Output(index)) = PortId::of(port) else { return false };
-        let room = self.outputs.entries.get_mut(index).and_then(|it| it.text_room(text.len()));
-        room.is_some_and(|buffer| output::push_if_ascii(buffer, text))
+        self.outputs.entries.get_mut(index).is_some_and(|output| output.buffer_ascii(text))
     }
 
     /// The means to read from a port, which must be open and carry the `wanted` content.

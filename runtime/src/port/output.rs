@@ -72,13 +72,13 @@ impl Output {
         (self.content, self.is_open)
     }
 
-    /// The buffer, if `length` bytes of text can be added to it with nothing else to do.
+    /// Buffers the text if there is nothing else to do, and says whether it did.
     #[inline(always)]
-    pub(super) fn text_room(&mut self, length: usize) -> Option<&mut Vec<u8>> {
-        let is_plain =
-            self.is_open && self.content != Content::Bytes && self.flushing == Flushing::OnRequest;
-        (is_plain && self.buffer.capacity() - self.buffer.len() >= length)
-            .then_some(&mut self.buffer)
+    pub(super) fn buffer_ascii(&mut self, text: &[Cell<char>]) -> bool {
+        self.is_open
+            && self.content != Content::Bytes
+            && self.flushing == Flushing::OnRequest
+            && push_if_ascii(&mut self.buffer, text)
     }
 
     pub(super) fn gathered(&self, wanted: Content) -> Option<&[u8]> {
@@ -145,16 +145,18 @@ fn write_all(descriptor: RawFd, mut bytes: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-/// Adds all the characters to the buffer, or none. Narrowing them first saves a second pass.
+/// Adds the characters if they are all ASCII and the buffer has room, and says whether it did.
 #[inline(always)]
-pub(super) fn push_if_ascii(buffer: &mut Vec<u8>, characters: &[Cell<char>]) -> bool {
-    let (length, mut bits) = (buffer.len(), 0);
-    buffer.extend(characters.iter().map(|character| {
+fn push_if_ascii(buffer: &mut Vec<u8>, characters: &[Cell<char>]) -> bool {
+    let Some(room) = buffer.spare_capacity_mut().get_mut(..characters.len()) else { return false };
+    let mut bits = 0;
+    for (place, character) in room.iter_mut().zip(characters) {
         bits |= u32::from(character.get());
-        character.get() as u8
-    }));
-    if bits > 0x7f {
-        buffer.truncate(length);
+        place.write(character.get() as u8);
+    }
+    if bits <= 0x7f {
+        // SAFETY: that many more bytes have just been written.
+        unsafe { buffer.set_len(buffer.len() + characters.len()) };
     }
     bits <= 0x7f
 }
