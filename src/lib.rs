@@ -6,8 +6,32 @@
 //!                                      └─ interpreter               └─ object file
 //! ```
 //!
-//! The functions below are the stages, in order.
+//! To put a language on pronk, make a [`Program`] with [`direct::Builder`] from expressions, with
+//! [`ir::Builder`] from continuations, or with [`Program::parse`] from text. Run it in an
+//! [`Instance`], or write it out as an [executable](Program::executable).
+//!
+//! ```
+//! use pronk::{Instance, Options, Value, direct::Builder};
+//!
+//! let b = Builder::new();
+//! let x = b.variable("x");
+//! let square = b.lambda("square", &[x], b.primitive("*", [b.read(x), b.read(x)]));
+//! let mut instance = Instance::new(&b.finish(square)?, &Options::new())?;
+//! let square = instance.run()?;
+//! assert_eq!(instance.call(&square, &[12.into()])?, Value::Integer(144));
+//! # Ok::<(), pronk::Error>(())
+//! ```
+//!
+//! The default feature `cli` is the `pronk` command, with its Scheme and its λ-calculus.
 
+// The functions below are the stages, in order.
+
+#![warn(missing_docs)]
+// What only the command line and its front ends use is idle without them.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+mod api;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod closure;
@@ -17,9 +41,11 @@ mod engine;
 mod flat;
 mod graph;
 mod interpreter;
+#[cfg(feature = "cli")]
 mod lambda;
 mod link;
 mod opt;
+#[cfg(feature = "cli")]
 mod scheme;
 mod source;
 mod timings;
@@ -27,29 +53,33 @@ mod tree;
 
 use pronk_runtime::SymbolTable;
 
+pub use self::api::{
+    Data, Declarations, Error, ErrorKind, Global, Handle, Heap, Instance, Interrupter, Options,
+    Primitive, Program, Shape, Source, Value, direct, ir,
+};
+pub use self::opt::Level;
+
 use self::codegen::{Compiled, Target};
-use self::cps::Program;
 use self::flat::Flat;
 use self::link::{Linked, Linker};
-use self::opt::Level;
 use self::source::{Diagnostic, FileId, Sources, Span};
 use self::timings::Timings;
 use self::tree::Tree;
 
 /// Direct style to continuation-passing style.
-fn convert(tree: Tree, file: FileId, timings: &mut Timings) -> Program {
+fn convert(tree: Tree, file: FileId, timings: &mut Timings) -> cps::Program {
     let program = timings.time("CPS conversion", || tree.into_cps(Span { file, start: 0, end: 0 }));
     cps::verify_after("CPS conversion", &program);
     program
 }
 
 /// CPS to better CPS.
-fn optimize(program: &mut Program, level: Level, timings: &mut Timings) {
+fn optimize(program: &mut cps::Program, level: Level, timings: &mut Timings) {
     opt::higher_order(program, level, timings);
 }
 
 /// CPS to CPS with no free variables, specialised to the types that it meets.
-fn close(program: &mut Program, level: Level, timings: &mut Timings) {
+fn close(program: &mut cps::Program, level: Level, timings: &mut Timings) {
     timings.time("closure conversion", || closure::convert(program));
     cps::verify_after("closure conversion", program);
     opt::first_order(program, level, timings);
@@ -57,7 +87,7 @@ fn close(program: &mut Program, level: Level, timings: &mut Timings) {
 
 /// Closed CPS to flat functions, numbered for the instance that `linker` and `symbols` describe.
 fn flatten(
-    program: Program,
+    program: cps::Program,
     polls: bool,
     (linker, symbols, sources): (&mut Linker, &mut SymbolTable, &Sources),
     timings: &mut Timings,
@@ -74,4 +104,24 @@ fn generate(
     timings: &mut Timings,
 ) -> Result<Compiled, Diagnostic> {
     timings.time("code generation", || codegen::compile(&flat, linked, target))
+}
+
+/// CPS to an object file, and on to an executable if it `links`.
+fn build(
+    mut program: cps::Program,
+    sources: &Sources,
+    target: &Target,
+    links: bool,
+    timings: &mut Timings,
+) -> Result<Vec<u8>, Diagnostic> {
+    optimize(&mut program, target.level, timings);
+    close(&mut program, target.level, timings);
+    let instance = (&mut Linker::default(), &mut SymbolTable::default(), sources);
+    let compiled = generate(flatten(program, false, instance, timings)?, target, timings)?;
+    let object = codegen::object::write(compiled, target)
+        .map_err(|error| Diagnostic::unplaced(error.to_string()))?;
+    if !links {
+        return Ok(object);
+    }
+    timings.time("cc", || codegen::executable::link(&object, target)).map_err(Diagnostic::unplaced)
 }

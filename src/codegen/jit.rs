@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use memmap2::{Mmap, MmapMut};
-use pronk_runtime::{Entry, Failure, Instance, Machine, Outcome, Stop, Value};
+use pronk_runtime::{Entry, Failure, Instance, Machine, Outcome};
 
 use super::{Compiled, Text};
 
@@ -34,14 +34,9 @@ impl Jit {
         }
     }
 
-    /// What calls a closure of no arguments, once a unit has been loaded.
-    pub(crate) fn runner(
-        &self,
-    ) -> Option<impl FnOnce(&mut Instance, Value) -> Result<Value, Stop> + use<>> {
-        // SAFETY: the engine uses a JIT with one instance, and gives that no interpreted units.
-        self.machine.map(|machine| {
-            move |instance: &mut Instance, closure| unsafe { machine.call(instance, closure, &[]) }
-        })
+    /// The way into the code, once a unit has been loaded.
+    pub(crate) fn machine(&self) -> Option<Machine> {
+        self.machine
     }
 }
 

@@ -12,7 +12,7 @@ const SUPPORTED: &str = "x86_64-unknown-linux-gnu and aarch64-unknown-linux-gnu"
 #[derive(Clone)]
 pub(crate) struct Target {
     pub(super) isa: OwnedTargetIsa,
-    pub(super) level: Level,
+    pub(crate) level: Level,
     /// Whether all code runs in one machine frame: see `shared_frame`.
     pub(super) shares_frame: bool,
     /// Whether the code is for an object file, which has line tables and symbols of C.

@@ -129,11 +129,13 @@ fn broken_heading(program: &Program, function: Function) -> Option<&'static str>
     (!are_distinct).then_some("two globals or two shapes of this program have one sharing key")
 }
 
-/// Refuses assumed types, and `!`.
+/// Refuses assumed types, `!`, and calls of C.
 pub(crate) fn require_checked_operations(program: &Program) -> Result<(), Violation> {
     check_steps(program, &program.reachable(), |step| {
         let operation = step.operation()?;
-        (operation.is_total || operation.assumed != [Types::ANY; 3])
+        (operation.is_total
+            || operation.primitive.is_foreign()
+            || operation.assumed != [Types::ANY; 3])
             .then(|| format!("this use of `{}` is unchecked", operation.primitive.signature().name))
     })
 }

@@ -88,6 +88,20 @@ pub struct Operation {
     pub is_total: bool,
 }
 
+/// What a front end guarantees of one use of a primitive.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Promise {
+    /// Types that every operand has.
+    pub operands: Types,
+    /// Whether every check would pass.
+    pub never_fails: bool,
+}
+
+impl Promise {
+    /// No guarantee.
+    pub const NOTHING: Promise = Promise { operands: Types::ANY, never_fails: false };
+}
+
 /// A function, and the variable that holds a closure of it.
 #[derive(Clone, PartialEq, Debug)]
 pub struct Closure {
@@ -303,6 +317,19 @@ impl Operation {
             }
         }
         Operation { is_total: true, ..self }
+    }
+
+    /// The same operation, relying on a promise.
+    pub fn promising(mut self, promise: Promise) -> Operation {
+        let kinds = self.primitive.signature().operands.unwrap_or_default();
+        for (assumed, kind) in self.assumed.iter_mut().zip(kinds) {
+            if let Type::Value(_) = kind {
+                *assumed = *assumed & promise.operands;
+            }
+        }
+        // A native makes its own checks, so its failures still need their place.
+        let is_native = matches!(self.primitive, Primitive::Native(_));
+        if promise.never_fails && !is_native { self.unchecked() } else { self }
     }
 
     /// The types that an operand is taken to have.

@@ -17,7 +17,7 @@ mod walk;
 pub(crate) use self::input::{require_checked_control, require_checked_operations, verify_input};
 pub use self::ir::{
     Atom, Atoms, Call, Closure, Continuation, Exit, Function, FunctionData, Label, Operation,
-    Program, Representation, Statement, Variable, VariableData,
+    Program, Promise, Representation, Statement, Variable,
 };
 pub(crate) use self::liveness::Liveness;
 pub(crate) use self::loops::Graph;

@@ -402,6 +402,11 @@ impl Primitive {
         operands.is_some_and(|operands| result == Type::I64 || operands.contains(&Type::I64))
     }
 
+    /// Whether it is one of the natives that reach C code or memory, which nothing can check.
+    pub fn is_foreign(self) -> bool {
+        matches!(self, Primitive::Native(native) if native.get().name.starts_with("c-"))
+    }
+
     /// Whether `Exit::Try` takes this primitive.
     pub fn can_try(self) -> bool {
         use Primitive::{FixnumAdd, FixnumMultiply, FixnumSubtract, FlonumToF64};

@@ -89,10 +89,21 @@ impl Loader {
 
     /// Calls a closure of no arguments, with an empty continuation. A unit must have been loaded.
     pub(crate) fn run(&self, instance: &mut Instance, closure: Value) -> Result<Value, Stop> {
-        let runner = self.state.borrow().jit.runner();
-        match runner {
-            Some(run) => run(instance, closure),
-            None => self.interpreter.call(instance, closure, &[]),
+        self.call(instance, closure, &[])
+    }
+
+    /// The same, with arguments.
+    pub(crate) fn call(
+        &self,
+        instance: &mut Instance,
+        closure: Value,
+        arguments: &[Value],
+    ) -> Result<Value, Stop> {
+        let machine = self.state.borrow().jit.machine();
+        match machine {
+            // SAFETY: a loader serves one instance, and never mixes the two sorts of unit.
+            Some(machine) => unsafe { machine.call(instance, closure, arguments) },
+            None => self.interpreter.call(instance, closure, arguments),
         }
     }
 

@@ -24,6 +24,7 @@ use crate::timings::Timings;
 
 /// How hard the compiler works. Every level makes every check that it cannot prove needless.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Debug)]
+#[non_exhaustive]
 pub enum Level {
     /// Compile quickly.
     O0,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
-pub use self::diagnostic::{Diagnostic, Severity};
+pub use self::diagnostic::Diagnostic;
 
 /// A file of a [`Sources`].
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,7 +50,7 @@ pub struct File {
 }
 
 /// Every file that a compilation has read.
-#[derive(Default, Debug)]
+#[derive(Clone, Default, Debug)]
 pub struct Sources {
     files: PrimaryMap<FileId, File>,
 }

@@ -96,8 +96,8 @@ impl Converter<'_> {
                 self.close(function)
             }
             Form::Primitive(primitive, operands, site) => {
-                let operands = self.values(operands);
-                self.bind(Operation::new(*primitive, operands, *site))
+                let operation = Operation::new(*primitive, self.values(operands), *site);
+                self.bind(self.as_promised(expression, operation))
             }
             _ => {
                 let result = self.program.temporary();
@@ -107,6 +107,10 @@ impl Converter<'_> {
                 Atom::Variable(result)
             }
         })
+    }
+
+    fn as_promised(&self, expression: Expression, operation: Operation) -> Operation {
+        operation.promising(*self.tree.promises.get(&expression).unwrap_or(&cps::Promise::NOTHING))
     }
 
     fn values(&mut self, expressions: &[Expression]) -> Atoms {
@@ -181,7 +185,7 @@ impl Converter<'_> {
                 if primitive.signature().result == Type::Value(Types::BOOLEAN) =>
             {
                 let test = Operation::new(*primitive, self.values(operands), *site);
-                self.exit(Exit::Branch(test, then, otherwise));
+                self.exit(Exit::Branch(self.as_promised(expression, test), then, otherwise));
             }
             _ => {
                 let value = self.value(expression);

@@ -10,8 +10,9 @@ mod usage;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use pronk_runtime::ConstantId;
+use rustc_hash::FxHashMap;
 
-use crate::cps::{Name, Primitive, Site, Tables};
+use crate::cps::{Name, Primitive, Promise, Site, Tables};
 
 /// An expression of a tree. Each is used in at most one place.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -100,6 +101,8 @@ pub struct Tree {
     pub expressions: PrimaryMap<Expression, Form>,
     /// The name of each variable.
     pub variables: PrimaryMap<Variable, Name>,
+    /// What is guaranteed of some of its primitives.
+    pub promises: FxHashMap<Expression, Promise>,
     /// Its top level, which is a `Letrec` whose variables last as long as the instance. The value of
     /// the last expression is the value of the unit.
     pub top_level: Vec<Definition>,

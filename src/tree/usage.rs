@@ -124,7 +124,7 @@ impl Usage {
 
 impl Form {
     /// Visits the expressions directly inside this one, in the order of evaluation.
-    fn for_each_part(&self, mut visit: impl FnMut(Expression)) {
+    pub(crate) fn for_each_part(&self, mut visit: impl FnMut(Expression)) {
         match self {
             Form::Constant(_) | Form::Variable(..) => {}
             Form::Assign(_, part) | Form::Capture(_, part, _) => visit(*part),

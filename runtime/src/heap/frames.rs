@@ -29,6 +29,11 @@ impl Heap {
         self.link_to(Value::fixnum(0));
     }
 
+    /// Abandons the current continuation, so that the collector can free it.
+    pub fn abandon_frames(&mut self) {
+        self.link_to(Value::fixnum(0));
+    }
+
     /// Replaces every frame in front of the fence with a link.
     pub(crate) fn link_to(&mut self, frames: Value) {
         let registers = self.registers_mut();

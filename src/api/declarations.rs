@@ -1,0 +1,271 @@
+//! What the two builders share: sources, places, constants, shapes and globals.
+
+use std::cell::{Cell, RefCell};
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use pronk_runtime::ConstantId;
+
+use super::{Error, Primitive, Program, Value};
+use crate::cps::{self, Constants, GlobalData, Name, ShapeData, ShapeId, Site, Tables, Violation};
+use crate::source::{Diagnostic, FileId, Sources, Span};
+
+/// Tells builders apart. A number from one would mean something else in another, which could let a
+/// program at what a builder keeps to itself.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(super) struct Owner(u64);
+
+/// Something that a builder has numbered.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(super) struct Owned<T>(Owner, T);
+
+/// A file of your language.
+#[derive(Clone, Copy, Debug)]
+pub struct Source(Owned<FileId>);
+
+/// A type of record.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape(Owned<ShapeId>);
+
+/// A type whose values are made by several constructors, which are numbered from zero.
+#[derive(Clone, Debug)]
+pub struct Data {
+    tag: Primitive,
+    constructors: Vec<Shape>,
+}
+
+/// A mutable variable that lasts as long as the instance.
+#[derive(Clone, Copy, Debug)]
+pub struct Global(Owned<cps::Global>);
+
+impl Shape {
+    fn primitive(self, make: impl FnOnce(ShapeId) -> cps::Primitive) -> Primitive {
+        Primitive::declared(self.0.0, make(self.0.1))
+    }
+
+    /// Makes a record, from one operand for each field.
+    pub fn make(self) -> Primitive {
+        self.primitive(cps::Primitive::Record)
+    }
+
+    /// Tells whether a value is a record of this shape.
+    pub fn test(self) -> Primitive {
+        self.primitive(cps::Primitive::IsRecord)
+    }
+
+    /// Reads a field of a record.
+    pub fn get(self, field: u32) -> Primitive {
+        self.primitive(|shape| cps::Primitive::RecordRef(shape, field))
+    }
+
+    /// Changes a field of a record to the second operand.
+    pub fn set(self, field: u32) -> Primitive {
+        self.primitive(|shape| cps::Primitive::RecordSet(shape, field))
+    }
+}
+
+impl Data {
+    /// The shape of each constructor.
+    pub fn constructors(&self) -> &[Shape] {
+        &self.constructors
+    }
+
+    /// Gives the number of a record's constructor, for a `switch`. A fixnum is its own tag, so a
+    /// constructor with no fields can be held as its number. Any other value gives -1.
+    pub fn tag(&self) -> Primitive {
+        self.tag.clone()
+    }
+}
+
+impl Global {
+    /// Reads the global, with no operands.
+    pub fn get(self) -> Primitive {
+        Primitive::declared(self.0.0, cps::Primitive::GlobalRef(self.0.1))
+    }
+
+    /// Changes the global to the operand.
+    pub fn set(self) -> Primitive {
+        Primitive::declared(self.0.0, cps::Primitive::GlobalSet(self.0.1))
+    }
+}
+
+/// What a program declares besides its code. Both builders have these methods.
+///
+/// A builder reports the first mistake made with it when it is finished. It panics only if it is
+/// given something that another builder made.
+///
+/// ```
+/// use pronk::{Instance, Options, direct::Builder};
+///
+/// let builder = Builder::new();
+/// let source = builder.source("shapes.toy", "print (1 + 2).x");
+/// let point = builder.shape("point", &["x", "y"]);
+/// builder.at(source, 6..15);
+/// let x = builder.primitive(point.get(0).called(".x"), [builder.constant(3)]);
+/// let error = Instance::new(&builder.finish(x)?, &Options::new())?.run().unwrap_err();
+/// assert_eq!(error.message(), ".x: expected a record of type point, got 3");
+/// assert!(error.to_string().contains("shapes.toy:1:7"));
+/// # Ok::<(), pronk::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Declarations {
+    owner: Owner,
+    pub(super) tables: RefCell<Tables>,
+    sources: RefCell<Sources>,
+    /// A place that reports leave out.
+    pub(super) nowhere: Span,
+    pub(super) place: Cell<Span>,
+    mistake: RefCell<Option<(Span, String)>>,
+}
+
+impl Declarations {
+    pub(super) fn new() -> Declarations {
+        static BUILDERS: AtomicU64 = AtomicU64::new(0);
+        let mut sources = Sources::default();
+        let nowhere = Span { file: sources.add_library("builder", ""), start: 0, end: 0 };
+        Declarations {
+            owner: Owner(BUILDERS.fetch_add(1, Ordering::Relaxed)),
+            tables: RefCell::default(),
+            sources: sources.into(),
+            nowhere,
+            place: nowhere.into(),
+            mistake: RefCell::default(),
+        }
+    }
+
+    /// Adds a file for errors to point into. The program keeps a copy of the text.
+    pub fn source(&self, name: &str, text: &str) -> Source {
+        Source(self.own(self.sources.borrow_mut().add(name, text)))
+    }
+
+    /// Says which bytes of a source the things that are built next come from. The bytes are counted
+    /// after any byte-order mark.
+    pub fn at(&self, source: Source, bytes: Range<usize>) {
+        let file = self.open(source.0);
+        let length = self.sources.borrow().file(file).text.len();
+        let [start, end] =
+            [bytes.start, bytes.end.max(bytes.start)].map(|it| it.min(length) as u32);
+        self.place.set(Span { file, start, end });
+    }
+
+    /// Says that the things that are built next are your language's own library, as they are at
+    /// first. An error in them is reported at the call that led there.
+    pub fn at_library(&self) {
+        self.place.set(self.nowhere);
+    }
+
+    /// Declares a type of record.
+    pub fn shape(&self, name: &str, fields: &[&str]) -> Shape {
+        let fields = fields.iter().map(|&field| field.into()).collect();
+        let shape = pronk_runtime::Shape { name: name.into(), fields };
+        Shape(self.own(self.tables.borrow_mut().shapes.push(ShapeData { shape, shared: None })))
+    }
+
+    /// Declares a data type, given the name and the fields of each constructor.
+    pub fn data(&self, constructors: &[(&str, &[&str])]) -> Data {
+        let first = self.tables.borrow().shapes.next_key();
+        Data {
+            tag: Primitive::declared(
+                self.owner,
+                cps::Primitive::Tag(first, constructors.len() as u32),
+            ),
+            constructors: constructors
+                .iter()
+                .map(|(name, fields)| self.shape(name, fields))
+                .collect(),
+        }
+    }
+
+    /// Declares a global. It holds `$undefined` until it is set.
+    pub fn global(&self, name: &str) -> Global {
+        let data = GlobalData { name: name.into(), shared: None };
+        Global(self.own(self.tables.borrow_mut().globals.push(data)))
+    }
+
+    /// An error of your own at the current place, which displays as pronk's do.
+    pub fn error(&self, message: &str) -> Error {
+        self.error_at(self.place.get(), message)
+    }
+
+    fn error_at(&self, span: Span, message: &str) -> Error {
+        let span = (span != self.nowhere).then_some(span);
+        Error::rejected(
+            &Diagnostic { span, ..Diagnostic::unplaced(message) },
+            &self.sources.borrow(),
+        )
+    }
+
+    pub(super) fn own<T>(&self, number: T) -> Owned<T> {
+        Owned(self.owner, number)
+    }
+
+    pub(super) fn open<T>(&self, Owned(owner, number): Owned<T>) -> T {
+        assert!(owner == self.owner, "this was made by another builder");
+        number
+    }
+
+    pub(super) fn note_mistake(&self, span: Span, message: impl Into<String>) {
+        self.mistake.borrow_mut().get_or_insert_with(|| (span, message.into()));
+    }
+
+    pub(super) fn site(&self, operation: Option<Name>, procedure: Option<Name>) -> Site {
+        self.tables.borrow_mut().site(self.place.get(), operation, procedure)
+    }
+
+    pub(super) fn literal(&self, value: &Value) -> ConstantId {
+        let Some(constant) = value.to_constant() else {
+            self.note_mistake(self.place.get(), "an object of an instance cannot be a constant");
+            return Constants::UNSPECIFIED;
+        };
+        self.tables.borrow_mut().constants.add(constant)
+    }
+
+    /// What a primitive stands for. After a mistake it is one that takes any operands.
+    pub(super) fn resolve(&self, primitive: &Primitive, given: usize) -> cps::Primitive {
+        self.open(Owned(primitive.owner.unwrap_or(self.owner), ()));
+        let counted = |meaning: cps::Primitive| match meaning.signature() {
+            cps::Signature { name, .. }
+                if meaning.is_foreign() && !primitive.promise.never_fails =>
+            {
+                Err(format!("`{name}` reaches C, so it must be marked `unchecked`"))
+            }
+            cps::Signature { name, operands: Some(kinds), .. } if kinds.len() != given => {
+                let name = primitive.name.as_deref().unwrap_or(name);
+                Err(format!("`{name}` takes {} operands, not {given}", kinds.len()))
+            }
+            _ => Ok(meaning),
+        };
+        primitive.meaning.clone().and_then(counted).unwrap_or_else(|mistake| {
+            self.note_mistake(self.place.get(), mistake);
+            cps::Primitive::Vector
+        })
+    }
+
+    pub(super) fn first_mistake(&self) -> Result<(), Error> {
+        self.mistake.take().map_or(Ok(()), |(span, message)| Err(self.error_at(span, &message)))
+    }
+
+    /// Verifies what has been built. `policy` may refuse more than the verifier does.
+    pub(super) fn seal(
+        self,
+        code: cps::Program,
+        policy: impl FnOnce(&cps::Program) -> Result<(), Violation>,
+    ) -> Result<Program, Error> {
+        self.first_mistake()?;
+        let Err(Violation { label, step, rule }) =
+            cps::verify_input(&code).and_then(|()| policy(&code))
+        else {
+            return Ok(Program { code, sources: self.sources.into_inner() });
+        };
+        // Jumps and closures have no site, so the nearest that there is must do.
+        let mut rest = code.continuations[label].clone();
+        rest.body.drain(..step.unwrap_or(0));
+        let mut site = None;
+        rest.for_each_site(|&mut it| _ = site.get_or_insert(it));
+        let mut functions = code.reachable().into_iter();
+        let function = functions.find(|it| it.1.contains(&label)).map_or(code.main, |it| it.0);
+        let span = code.tables.sites[site.unwrap_or(code.functions[function].site)].span;
+        let name = code.name(function).map_or("main", |name| name);
+        Err(self.error_at(span, &format!("in `{name}`: {rule}")))
+    }
+}

@@ -1,0 +1,293 @@
+//! Building a program in continuation-passing style, one continuation at a time.
+//!
+//! This is the text form of `docs/ir.md` as calls. If your compiler has expressions and not yet a
+//! control-flow graph, [`direct`](crate::direct) is less work.
+//!
+//! ```
+//! use pronk::ir::{Builder, Representation};
+//! use pronk::{Instance, Options};
+//!
+//! // The sum of the numbers up to ten.
+//! let builder = Builder::new();
+//! let (zero, one) = (builder.constant(0), builder.constant(1));
+//! let (head, state) = builder.label(&[Representation::Value; 2]);
+//! let (n, total) = (state[0], state[1]);
+//! let (done, again) = (builder.label(&[]).0, builder.label(&[]).0);
+//! builder.jump(head, &[builder.constant(10), zero]);
+//! builder.begin(head);
+//! builder.branch(builder.primitive("=", &[n, zero]), done, again);
+//! builder.begin(again);
+//! let next = [builder.primitive("-", &[n, one]), builder.primitive("+", &[total, n])];
+//! builder.jump(head, &next);
+//! builder.begin(done);
+//! builder.give(total);
+//! assert_eq!(Instance::new(&builder.finish()?, &Options::new())?.run()?, 55.into());
+//! # Ok::<(), pronk::Error>(())
+//! ```
+
+use std::cell::{Cell, RefCell};
+
+use cranelift_entity::EntitySet;
+use pronk_runtime::Types;
+
+use super::declarations::Owned;
+use super::{Declarations, Error, Primitive, Program, Value};
+use crate::cps::{
+    self, Atom, Atoms, Call, Closure, Exit, Name, Operation, Site, Statement, Tables,
+};
+
+/// How a variable is held.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Representation {
+    /// A tagged value.
+    Value,
+    /// A raw 64-bit integer.
+    I64,
+    /// A raw double.
+    F64,
+}
+
+impl Representation {
+    fn internal(self) -> cps::Representation {
+        match self {
+            Representation::Value => cps::Representation::Value,
+            Representation::I64 => cps::Representation::I64,
+            Representation::F64 => cps::Representation::F64,
+        }
+    }
+}
+
+/// A variable, a constant, or a function with no free variables.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Operand(Owned<Atom>);
+
+/// A function.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Function(Owned<cps::Function>);
+
+/// A continuation, and the function that it belongs to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Label(Owned<(cps::Function, cps::Label)>);
+
+/// Adds statements to a *current* continuation, which at first is the entry of the main function.
+/// An exit ends it, and [`begin`](Self::begin) chooses the next.
+#[derive(Debug)]
+pub struct Builder {
+    declarations: Declarations,
+    code: RefCell<cps::Program>,
+    current: Cell<(cps::Function, cps::Label)>,
+    ended: RefCell<EntitySet<cps::Label>>,
+}
+
+impl std::ops::Deref for Builder {
+    type Target = Declarations;
+    fn deref(&self) -> &Declarations {
+        &self.declarations
+    }
+}
+
+impl Default for Builder {
+    fn default() -> Builder {
+        let declarations = Declarations::new();
+        let code = cps::Program::new(Tables::default(), declarations.site(None, None));
+        let current = Cell::new((code.main, code.functions[code.main].entry));
+        Builder { declarations, code: code.into(), current, ended: RefCell::default() }
+    }
+}
+
+impl Builder {
+    /// A builder of an empty program.
+    pub fn new() -> Builder {
+        Builder::default()
+    }
+
+    /// Declares a function, and gives it with its parameters.
+    pub fn function(
+        &self,
+        name: &str,
+        parameters: &[Representation],
+        result: Representation,
+    ) -> (Function, Vec<Operand>) {
+        let (variables, operands) = self.variables(parameters);
+        let mut code = self.code.borrow_mut();
+        let function = code.function(self.site(None, Some(name.into())), variables);
+        code.functions[function].result = result.internal();
+        (Function(self.own(function)), operands)
+    }
+
+    /// The continuation where a function starts.
+    pub fn entry(&self, function: Function) -> Label {
+        let function = self.open(function.0);
+        Label(self.own((function, self.code.borrow().functions[function].entry)))
+    }
+
+    /// Declares a continuation of the current function, and gives it with its parameters.
+    pub fn label(&self, parameters: &[Representation]) -> (Label, Vec<Operand>) {
+        let (variables, operands) = self.variables(parameters);
+        (Label(self.own((self.current.get().0, self.code.borrow_mut().label(variables)))), operands)
+    }
+
+    /// The current continuation, to come back to after building another function.
+    pub fn current(&self) -> Label {
+        Label(self.own(self.current.get()))
+    }
+
+    /// Makes a continuation the current one.
+    pub fn begin(&self, label: Label) {
+        self.current.set(self.open(label.0));
+    }
+
+    /// Says that a continuation is seldom reached.
+    pub fn mark_cold(&self, label: Label) {
+        self.code.borrow_mut().continuations[self.target(label)].is_cold = true;
+    }
+
+    /// A literal.
+    pub fn constant(&self, value: impl Into<Value>) -> Operand {
+        Operand(self.own(Atom::Constant(self.literal(&value.into()))))
+    }
+
+    /// A function with no free variables, as a value or as a callee.
+    pub fn procedure(&self, function: Function) -> Operand {
+        Operand(self.own(Atom::Function(self.open(function.0))))
+    }
+
+    /// Makes the closures of functions, which may use each other and any variable in scope here.
+    pub fn closures(&self, functions: &[Function]) -> Vec<Operand> {
+        let (variables, operands) = self.variables(&vec![Representation::Value; functions.len()]);
+        let closure = |(variable, function): (_, &Function)| Closure {
+            variable,
+            function: self.open(function.0),
+            captured: Vec::new(),
+        };
+        if !functions.is_empty() {
+            self.push(Statement::Closures(
+                variables.into_iter().zip(functions).map(closure).collect(),
+            ));
+        }
+        operands
+    }
+
+    /// Uses a primitive, and gives its result.
+    pub fn primitive(&self, primitive: impl Into<Primitive>, operands: &[Operand]) -> Operand {
+        let primitive = primitive.into();
+        let meaning = self.resolve(&primitive, operands.len());
+        let operation = Operation::new(meaning, self.atoms(operands), self.here(primitive.name));
+        let result = self.code.borrow_mut().variable(None, meaning.signature().result.into());
+        self.push(Statement::Let(result, operation.promising(primitive.promise)));
+        Operand(self.own(Atom::Variable(result)))
+    }
+
+    /// Calls a function that the host will [define](crate::Instance::define).
+    pub fn call_host(&self, name: &str, arguments: &[Operand]) -> Operand {
+        let request = [&[self.constant(Value::Symbol(name.into()))], arguments].concat();
+        self.primitive(
+            Primitive::from("ask-host").called(name),
+            &[self.primitive("vector", &request)],
+        )
+    }
+
+    /// The current function's own continuation, for [`resume`](Self::resume). Any other use of it
+    /// needs [`finish_unchecked`](Self::finish_unchecked); a closure that resumes it does not.
+    pub fn capture(&self) -> Operand {
+        let (mut code, function) = (self.code.borrow_mut(), self.current.get().0);
+        let variable = code.functions[function].captures.unwrap_or_else(|| code.temporary());
+        code.functions[function].captures = Some(variable);
+        Operand(self.own(Atom::Variable(variable)))
+    }
+
+    /// Exits to another continuation of the function.
+    pub fn jump(&self, label: Label, arguments: &[Operand]) {
+        self.end(Exit::Jump(self.target(label), self.atoms(arguments)));
+    }
+
+    /// Exits by returning a result from the function.
+    pub fn give(&self, result: Operand) {
+        self.end(Exit::Return(self.open(result.0)));
+    }
+
+    /// Exits by a call that returns to a continuation of one parameter. With none it is a tail call.
+    pub fn call(&self, callee: Operand, arguments: &[Operand], return_to: Option<Label>) {
+        self.end(Exit::Call(Call {
+            callee: self.open(callee.0),
+            arguments: self.atoms(arguments),
+            spread: false,
+            return_to: return_to.map(|label| self.target(label)),
+            site: self.here(None),
+        }));
+    }
+
+    /// Exits to the first label, unless the test is `#f`.
+    pub fn branch(&self, test: Operand, then: Label, otherwise: Label) {
+        let is_false = cps::Primitive::Is(Types::FALSE);
+        let test = Operation::new(is_false, [self.open(test.0)], self.here(None));
+        self.end(Exit::Branch(test, self.target(otherwise), self.target(then)));
+    }
+
+    /// Exits to the label of the integer, character, symbol, boolean or empty list that the key is.
+    pub fn switch(&self, key: Operand, cases: &[(Value, Label)], default: Label) {
+        let cases = cases.iter().map(|(case, label)| (self.literal(case), self.target(*label)));
+        self.end(Exit::Switch(self.open(key.0), cases.collect(), self.target(default)));
+    }
+
+    /// Exits by giving a result to a captured continuation.
+    pub fn resume(&self, continuation: Operand, result: Operand) {
+        self.end(Exit::Resume(self.open(continuation.0), self.open(result.0), self.here(None)));
+    }
+
+    /// Verifies the program. Every continuation needs an exit, unless it uses `fail` or `exit`.
+    pub fn finish(self) -> Result<Program, Error> {
+        let code = cps::Program { tables: self.tables.take(), ..self.code.into_inner() };
+        self.declarations.seal(code, cps::require_checked_control)
+    }
+
+    /// The same, allowing continuations with no exit, and captured continuations as values.
+    ///
+    /// # Safety
+    /// No continuation without an exit reaches its end, a captured continuation is never called,
+    /// and nothing else is resumed.
+    pub unsafe fn finish_unchecked(self) -> Result<Program, Error> {
+        let code = cps::Program { tables: self.tables.take(), ..self.code.into_inner() };
+        self.declarations.seal(code, |_| Ok(()))
+    }
+
+    fn variables(&self, held: &[Representation]) -> (Vec<cps::Variable>, Vec<Operand>) {
+        let mut code = self.code.borrow_mut();
+        let variables = held.iter().map(|it| code.variable(None, it.internal()));
+        variables.map(|it| (it, Operand(self.own(Atom::Variable(it))))).unzip()
+    }
+
+    fn atoms(&self, operands: &[Operand]) -> Atoms {
+        operands.iter().map(|operand| self.open(operand.0)).collect()
+    }
+
+    fn target(&self, label: Label) -> cps::Label {
+        self.open(label.0).1
+    }
+
+    fn here(&self, operation: Option<Name>) -> Site {
+        let definition = self.code.borrow().functions[self.current.get().0].site;
+        let procedure = self.tables.borrow().sites[definition].procedure.clone();
+        self.site(operation, procedure)
+    }
+
+    /// The current continuation, which must still be open.
+    fn unended(&self) -> cps::Label {
+        let label = self.current.get().1;
+        if self.ended.borrow().contains(label) {
+            self.note_mistake(self.place.get(), "nothing can follow the exit of a continuation");
+        }
+        label
+    }
+
+    fn push(&self, statement: Statement) {
+        self.code.borrow_mut().continuations[self.unended()].body.push(statement);
+    }
+
+    fn end(&self, exit: Exit) {
+        let label = self.unended();
+        self.code.borrow_mut().continuations[label].exit = exit;
+        self.ended.borrow_mut().insert(label);
+    }
+}

@@ -1,0 +1,19 @@
+//! The public interface. It wraps the compiler's own types, which stay free to change.
+
+mod declarations;
+pub mod direct;
+mod error;
+mod heap;
+mod instance;
+pub mod ir;
+mod primitive;
+mod program;
+mod value;
+
+pub use self::declarations::{Data, Declarations, Global, Shape, Source};
+pub use self::error::{Error, ErrorKind};
+pub use self::heap::Heap;
+pub use self::instance::{Instance, Interrupter, Options};
+pub use self::primitive::Primitive;
+pub use self::program::Program;
+pub use self::value::{Handle, Value};

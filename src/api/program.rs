@@ -1,0 +1,90 @@
+//! A verified program, and what can be made of it without running it.
+
+use super::Error;
+use crate::cps::printer::Text;
+use crate::cps::{self, Violation, require_checked_control, require_checked_operations};
+use crate::source::Sources;
+use crate::{Level, Timings};
+
+/// A program that has passed the verifier.
+///
+/// It comes from text, or from [`direct::Builder`](crate::direct::Builder) or
+/// [`ir::Builder`](crate::ir::Builder), and it displays as text. Threads can share one, and each
+/// make an [`Instance`](crate::Instance) of it.
+///
+/// ```
+/// use pronk::{Level, Program};
+///
+/// let program = Program::parse("sum.cps", "pronk-cps 1 fun @main() { return +(1, 2) }")?;
+/// assert!(program.optimized(Level::O2).to_string().contains("return 3"));
+/// assert!(program.object(None, Level::O2)?.starts_with(b"\x7fELF"));
+/// # Ok::<(), pronk::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(super) code: cps::Program,
+    pub(super) sources: Sources,
+}
+
+impl Program {
+    /// Reads and verifies the text form, which `docs/ir.md` describes. `name` is the name of the
+    /// file. Anything unchecked is refused.
+    pub fn parse(name: &str, text: &str) -> Result<Program, Error> {
+        Program::read(name, text, |code| {
+            require_checked_operations(code).and_then(|()| require_checked_control(code))
+        })
+    }
+
+    /// The same, allowing what is unchecked.
+    ///
+    /// # Safety
+    /// The program keeps every promise that it makes, whatever the host gives it.
+    pub unsafe fn parse_unchecked(name: &str, text: &str) -> Result<Program, Error> {
+        Program::read(name, text, |_| Ok(()))
+    }
+
+    fn read(
+        name: &str,
+        text: &str,
+        policy: fn(&cps::Program) -> Result<(), Violation>,
+    ) -> Result<Program, Error> {
+        let mut sources = Sources::default();
+        let file = sources.add(name, text);
+        match cps::parse(&mut sources, file, policy) {
+            Ok(code) => Ok(Program { code, sources }),
+            Err(error) => Err(Error::rejected(&error, &sources)),
+        }
+    }
+
+    /// What the optimiser makes of the program, to look at. Running or compiling a program
+    /// optimises it anyway.
+    pub fn optimized(&self, level: Level) -> Program {
+        let mut copy = self.clone();
+        crate::optimize(&mut copy.code, level, &mut Timings::default());
+        copy
+    }
+
+    /// An ELF object file, as `pronk build -c` writes it, for a target triple or else this machine.
+    pub fn object(&self, target: Option<&str>, level: Level) -> Result<Vec<u8>, Error> {
+        self.compile(target, level, false)
+    }
+
+    /// A standalone executable for this machine. It is linked by the system's `cc`, and has no host
+    /// functions.
+    pub fn executable(&self, level: Level) -> Result<Vec<u8>, Error> {
+        self.compile(None, level, true)
+    }
+
+    fn compile(&self, triple: Option<&str>, level: Level, links: bool) -> Result<Vec<u8>, Error> {
+        let target = crate::codegen::Target::portable(triple, level).map_err(Error::unplaced)?;
+        crate::build(self.code.clone(), &self.sources, &target, links, &mut Timings::default())
+            .map_err(|error| Error::rejected(&error, &self.sources))
+    }
+}
+
+/// The text form. The alternate format, `{:#}`, leaves out source positions.
+impl std::fmt::Display for Program {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        Text(&self.code, (!out.alternate()).then_some(&self.sources)).fmt(out)
+    }
+}
