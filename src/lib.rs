@@ -59,6 +59,7 @@ pub use self::api::{
 };
 pub use self::opt::Level;
 
+use self::codegen::executable::{self, Extras};
 use self::codegen::{Compiled, Target};
 use self::flat::Flat;
 use self::link::{Linked, Linker};
@@ -106,22 +107,20 @@ fn generate(
     timings.time("code generation", || codegen::compile(&flat, linked, target))
 }
 
-/// CPS to an object file, and on to an executable if it `links`.
+/// CPS to an object file, and on to an executable if there are `extras` to link it with.
 fn build(
     mut program: cps::Program,
     sources: &Sources,
     target: &Target,
-    links: bool,
+    extras: Option<&Extras>,
     timings: &mut Timings,
 ) -> Result<Vec<u8>, Diagnostic> {
     optimize(&mut program, target.level, timings);
     close(&mut program, target.level, timings);
     let instance = (&mut Linker::default(), &mut SymbolTable::default(), sources);
     let compiled = generate(flatten(program, false, instance, timings)?, target, timings)?;
-    let object = codegen::object::write(compiled, target)
+    let object = codegen::object::write(compiled, target, sources)
         .map_err(|error| Diagnostic::unplaced(error.to_string()))?;
-    if !links {
-        return Ok(object);
-    }
-    timings.time("cc", || codegen::executable::link(&object, target)).map_err(Diagnostic::unplaced)
+    let Some(extras) = extras else { return Ok(object) };
+    timings.time("cc", || executable::link(&object, target, extras)).map_err(Diagnostic::unplaced)
 }

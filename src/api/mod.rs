@@ -17,3 +17,9 @@ pub use self::instance::{Instance, Interrupter, Options};
 pub use self::primitive::Primitive;
 pub use self::program::Program;
 pub use self::value::{Handle, Value};
+
+/// The examples in the manual are tests too.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+#[doc = include_str!("../../docs/your-language.md")]
+struct Manual;

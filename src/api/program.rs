@@ -1,6 +1,8 @@
 //! A verified program, and what can be made of it without running it.
 
 use super::Error;
+use crate::codegen::Target;
+use crate::codegen::executable::Extras;
 use crate::cps::printer::Text;
 use crate::cps::{self, Violation, require_checked_control, require_checked_operations};
 use crate::source::Sources;
@@ -66,18 +68,23 @@ impl Program {
 
     /// An ELF object file, as `pronk build -c` writes it, for a target triple or else this machine.
     pub fn object(&self, target: Option<&str>, level: Level) -> Result<Vec<u8>, Error> {
-        self.compile(target, level, false)
+        self.compile(target, level, None)
     }
 
     /// A standalone executable for this machine. It is linked by the system's `cc`, and has no host
     /// functions.
     pub fn executable(&self, level: Level) -> Result<Vec<u8>, Error> {
-        self.compile(None, level, true)
+        self.compile(None, level, Some(&Extras::default()))
     }
 
-    fn compile(&self, triple: Option<&str>, level: Level, links: bool) -> Result<Vec<u8>, Error> {
-        let target = crate::codegen::Target::portable(triple, level).map_err(Error::unplaced)?;
-        crate::build(self.code.clone(), &self.sources, &target, links, &mut Timings::default())
+    fn compile(
+        &self,
+        triple: Option<&str>,
+        level: Level,
+        extras: Option<&Extras>,
+    ) -> Result<Vec<u8>, Error> {
+        let target = Target::portable(triple, level).map_err(Error::unplaced)?;
+        crate::build(self.code.clone(), &self.sources, &target, extras, &mut Timings::default())
             .map_err(|error| Error::rejected(&error, &self.sources))
     }
 }

@@ -11,7 +11,7 @@ use super::front::{self, Code, Input};
 use super::{REJECTED, Status, USAGE, print, refuse, reject};
 use crate::Timings;
 use crate::codegen::executable::Extras;
-use crate::codegen::{self, Target, executable};
+use crate::codegen::{self, Target};
 use crate::cps::printer::Text;
 use crate::link::Linker;
 use crate::source::Diagnostic;
@@ -94,21 +94,9 @@ pub(super) fn build(
         return Err(rejected(error.with_help("run this program with `pronk run`")));
     }
 
-    let mut program = code.into_cps(file, timings);
-    crate::optimize(&mut program, compiling.level, timings);
-    crate::close(&mut program, compiling.level, timings);
-    let instance = (&mut Linker::default(), &mut SymbolTable::default(), &sources);
-    let flat = crate::flatten(program, false, instance, timings).map_err(rejected)?;
-    let compiled = crate::generate(flat, &target, timings).map_err(rejected)?;
-
-    let mut bytes = codegen::object::write(compiled, &target, &sources)
-        .map_err(|error| refuse(&error.to_string(), REJECTED))?;
-    if !object_only {
-        let extras = Extras { inputs: libraries.for_linker(), debugging: building.debugging };
-        bytes = timings
-            .time("cc", || executable::link(&bytes, &target, &extras))
-            .map_err(|reason| refuse(&reason, REJECTED))?;
-    }
+    let extras = Extras { inputs: libraries.for_linker(), debugging: building.debugging };
+    let (program, extras) = (code.into_cps(file, timings), (!object_only).then_some(&extras));
+    let bytes = crate::build(program, &sources, &target, extras, timings).map_err(rejected)?;
     write_whole(output, &bytes, !object_only)
 }
 

@@ -1,0 +1,55 @@
+//! Each program prints its `.out` file, and wrong programs are reported at their place.
+
+use pronk::{Instance, Level, Options};
+
+use crate::{build, compile, load, programs_in};
+
+#[test]
+fn programs_print_what_they_should() {
+    let folder = tempfile::tempdir().unwrap();
+    let executable = folder.path().join("program");
+    for path in programs_in("programs").unwrap() {
+        let program = load(&path).unwrap_or_else(|error| panic!("{error}"));
+        let expected = std::fs::read_to_string(path.with_extension("out")).unwrap();
+        for level in [Level::O0, Level::O2] {
+            build(&program, level, &executable).unwrap();
+            let mut command = std::process::Command::new(&executable);
+            let output = command.env("PRONK_HEAP_LIMIT", "32M").output().unwrap();
+            let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+            assert_eq!(printed, expected, "{}", path.display());
+        }
+    }
+}
+
+#[test]
+fn benchmarks_compile() {
+    for path in programs_in("benchmarks").unwrap() {
+        assert!(Instance::new(&load(&path).unwrap(), &Options::new()).is_ok());
+    }
+}
+
+#[test]
+fn errors_point_into_the_source() {
+    for (text, culprit, message) in [
+        ("let x = 1 +", "", "expected an expression"),
+        ("let x = 1 + true", "true", "this has the type bool, where int is needed"),
+        ("let f x = x (x)", "(x)", "is needed"),
+        ("let r = ref [] let _ = r := [1]; r := [2.]", "2.", "float, where int is needed"),
+        ("let f g = g 1, g true", "true", "bool, where int is needed"),
+        ("let x = Some (1, 2) let Some = x", "Some =", "Some has 1 fields, not 0"),
+        ("let b = [1] = [1]", "[1] =", "cannot compare"),
+        ("let f x = 1 / x let _ = f 0", "1 /", "/: division by zero"),
+        ("let _ = (Array.make 2 0).(2)", "(Array", "Array.get: expected an index below 2"),
+        ("let f x = match x with [] -> 0 let _ = f [1]", "match", "no pattern fits"),
+        ("let _ = 1 + raise Not_found", "raise", "unhandled exception (Not_found"),
+        ("effect Ask : int let _ = 1 + perform Ask", "perform", "unhandled Ask"),
+    ] {
+        let run = |program| Instance::new(&program, &Options::new())?.run();
+        let report = compile("wrong.ml", text).and_then(run).expect_err(text).to_string();
+        let column = text.find(culprit).filter(|_| !culprit.is_empty()).unwrap_or(text.len()) + 1;
+        assert!(
+            report.contains(message) && report.contains(&format!("wrong.ml:1:{column}\n")),
+            "{report}"
+        );
+    }
+}
