@@ -184,6 +184,7 @@ impl Heap {
     }
 
     /// A string with the characters of `text`.
+    #[inline]
     pub fn text(&mut self, text: &str) -> Outcome {
         match text.is_ascii() {
             true => self.string(text.len(), text.bytes().map(char::from)),

@@ -181,6 +181,9 @@ fn atan(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 }
 
 fn atan2(instance: &mut Instance, [y, x]: [Value; 2]) -> Outcome {
+    if let Some((y, x)) = y.as_flonum().zip(x.as_flonum()) {
+        return Ok(instance.heap.flonum(y.atan2(x)));
+    }
     let (y, x) = (real(y)?, real(x)?);
     if y.is_exact_zero() && x.is_exact_zero() {
         Err(Failure::error("the exact origin has no angle", &[]))

@@ -1,12 +1,10 @@
 //! Exactness, rounding, the parts of numbers, their bits, and their text.
 
-use std::io::{Cursor, Write};
-
 use dashu_base::{BitTest, Gcd, SquareRoot};
 use dashu_int::{IBig, UBig};
 
 use super::arithmetic::integer_result;
-use super::operands::{exact_integer, flonum, integer, number, position, real, text};
+use super::operands::{exact_integer, flonum, integer, number, position, real, with_text};
 use crate::failure::{Failure, Outcome};
 use crate::header::Kind;
 use crate::instance::Instance;
@@ -114,6 +112,9 @@ fn gcd(instance: &mut Instance, operands @ [left, right]: [Value; 2]) -> Outcome
 }
 
 fn integer_sqrt(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    if let Some(fixnum @ 0..) = operand.as_fixnum() {
+        return Ok(Value::fixnum(fixnum.isqrt()));
+    }
     let square = UBig::try_from(exact_integer(operand)?)
         .map_err(|_| Failure::expected("a non-negative exact integer", operand))?;
     integer_to_value(&square.sqrt().into(), &mut instance.heap)
@@ -144,18 +145,16 @@ fn radix(operand: Value) -> Outcome<u8> {
 }
 
 fn number_to_string(instance: &mut Instance, [operand, base]: [Value; 2]) -> Outcome {
-    let (radix, mut digits) = (radix(base)?, Cursor::new([0; 20]));
-    if let (Some(fixnum), 10) = (operand.as_fixnum(), radix)
-        && write!(digits, "{fixnum}").is_ok()
-    {
-        let length = digits.position() as usize;
-        return instance.heap.string(length, digits.into_inner().into_iter().map(char::from));
+    let radix = radix(base)?;
+    match operand.as_fixnum().filter(|_| radix == 10) {
+        Some(fixnum) => instance.heap.text(itoa::Buffer::new().format(fixnum)),
+        None => instance.heap.text(&number(operand)?.in_radix(radix)),
     }
-    instance.heap.text(&number(operand)?.in_radix(radix))
 }
 
 fn string_to_number(instance: &mut Instance, [string, base]: [Value; 2]) -> Outcome {
-    match number::parse(&text(string)?, radix(base)?.into()) {
+    let radix = radix(base)?.into();
+    match with_text(string, |text| number::parse(text, radix))? {
         Ok(number) => number.to_value(&mut instance.heap),
         Err(_) => Ok(Value::FALSE),
     }

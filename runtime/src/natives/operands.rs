@@ -64,12 +64,30 @@ pub(crate) fn text(operand: Value) -> Outcome<String> {
     Ok(utf8(string(operand)?))
 }
 
+/// Lends out a copy of a string, which costs no allocation if it is short and ASCII.
+#[inline]
+pub(super) fn with_text<T>(operand: Value, borrow: impl FnOnce(&str) -> T) -> Outcome<T> {
+    let (characters, mut buffer) = (string(operand)?, [0; 64]);
+    if let Some(room) = buffer.get_mut(..characters.len()).filter(|_| is_ascii(characters)) {
+        room.iter_mut().zip(characters).for_each(|(byte, character)| *byte = character.get() as u8);
+        return Ok(borrow(str::from_utf8(room).expect("ASCII is UTF-8")));
+    }
+    Ok(borrow(&utf8(characters)))
+}
+
+/// Has no branch for each character, and so becomes vector instructions.
+#[inline]
+pub(super) fn is_ascii(characters: &[Cell<char>]) -> bool {
+    characters.iter().fold(0, |bits, character| bits | u32::from(character.get())) <= 0x7f
+}
+
 pub(super) fn utf8(characters: &[Cell<char>]) -> String {
     // Narrowing is much faster than encoding, and is the same for ASCII.
-    let narrowed = characters.iter().map(|character| character.get().min('\u{ff}') as u8).collect();
-    match String::from_utf8(narrowed) {
-        Ok(text) if text.is_ascii() => text,
-        _ => characters.iter().map(Cell::get).collect(),
+    if is_ascii(characters) {
+        let bytes = characters.iter().map(|character| character.get() as u8).collect();
+        String::from_utf8(bytes).expect("ASCII is UTF-8")
+    } else {
+        characters.iter().map(Cell::get).collect()
     }
 }
 

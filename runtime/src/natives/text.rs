@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::equality::are_same;
-use super::operands::{bytevector, character, part, string, text, utf8, vector};
+use super::operands::{bytevector, character, is_ascii, part, string, utf8, vector, with_text};
 use super::sequences::common_prefix_length;
 use crate::failure::{Failure, Outcome};
 use crate::instance::Instance;
@@ -67,16 +67,33 @@ fn character_foldcase(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
     Ok(Value::character(unicode::foldcase(character(operand)?)))
 }
 
+/// Changes the case of a string. ASCII keeps its length, and needs no tables.
+#[inline]
+fn recase(
+    instance: &mut Instance,
+    operand: Value,
+    ascii: impl Fn(&char) -> char,
+    general: impl FnOnce(&str) -> String,
+) -> Outcome {
+    let characters = string(operand)?;
+    match is_ascii(characters) {
+        true => {
+            instance.heap.string(characters.len(), characters.iter().map(|it| ascii(&it.get())))
+        }
+        false => instance.heap.text(&general(&utf8(characters))),
+    }
+}
+
 fn string_upcase(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    instance.heap.text(&text(operand)?.to_uppercase())
+    recase(instance, operand, char::to_ascii_uppercase, str::to_uppercase)
 }
 
 fn string_downcase(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    instance.heap.text(&text(operand)?.to_lowercase())
+    recase(instance, operand, char::to_ascii_lowercase, str::to_lowercase)
 }
 
 fn string_foldcase(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    instance.heap.text(&unicode::fold_text(&text(operand)?))
+    recase(instance, operand, char::to_ascii_lowercase, unicode::fold_text)
 }
 
 fn are_equal(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
@@ -91,12 +108,18 @@ fn order(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
 }
 
 fn folded_order(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
-    let (left, right) = (unicode::fold_text(&text(left)?), unicode::fold_text(&text(right)?));
-    Ok(Value::fixnum(left.cmp(&right) as i64))
+    let (left, right) = (string(left)?, string(right)?);
+    let order = if is_ascii(left) && is_ascii(right) {
+        let fold = |character: &Cell<char>| character.get().to_ascii_lowercase();
+        left.iter().map(fold).cmp(right.iter().map(fold))
+    } else {
+        unicode::fold_text(&utf8(left)).cmp(&unicode::fold_text(&utf8(right)))
+    };
+    Ok(Value::fixnum(order as i64))
 }
 
 fn string_to_symbol(instance: &mut Instance, [name]: [Value; 1]) -> Outcome {
-    Ok(instance.intern(&text(name)?))
+    with_text(name, |name| instance.intern(name))
 }
 
 fn symbol_to_string(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {

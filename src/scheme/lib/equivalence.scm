@@ -7,15 +7,22 @@
 (define-inline (has-contents? object)
   (or (%pair? object) (%string? object) (%vector? object) (%bytevector? object)))
 
-;; Most lists that differ do so in their first element, which is found without the runtime.
 (define (equal? a b)
   (cond ((%eq? a b) #t)
-        ((%pair? a)
-         (and (%pair? b)
-              (or (%eq? (%car a) (%car b)) (not (or (%symbol? (%car a)) (%fixnum? (%car a)))))
-              (%equal? a b)))
-        ((has-contents? a) (%equal? a b))
+        ((has-contents? a) (same-contents? a b))
         (else (%eqv? a b))))
+
+;; Most lists that differ do so in their first element, and most strings in their length. Those are
+;; told apart without the runtime.
+(define (same-contents? a b)
+  (cond ((%pair? a)
+         (and (%pair? b)
+              (let ((first (%car a)))
+                (or (%eq? first (%car b)) (not (or (%symbol? first) (%fixnum? first)))))
+              (%equal? a b)))
+        ((%string? a)
+         (and (%string? b) (%eq? (%string-length a) (%string-length b)) (%string=? a b)))
+        (else (%equal? a b))))
 
 (define-inline (not object) (%not object))
 (define-inline (boolean? object) (%boolean? object))

@@ -15,6 +15,13 @@
         (let ((result (procedure (car lefts) (car rights))))
           (cons result (walk (cdr lefts) (cdr rights)))))))
 
+(define (map-three procedure lefts middles rights)
+  (let walk ((lefts lefts) (middles middles) (rights rights))
+    (if (or (null-list? lefts) (null-list? middles) (null-list? rights))
+        '()
+        (let ((result (procedure (car lefts) (car middles) (car rights))))
+          (cons result (walk (cdr lefts) (cdr middles) (cdr rights)))))))
+
 (define (any-null? lists)
   (and (pair? lists) (or (null-list? (car lists)) (any-null? (cdr lists)))))
 
@@ -37,7 +44,8 @@
   (lambda (procedure items . more)
     (if (null? more) (map-one procedure items) (map-many procedure (cons items more))))
   ((_ procedure items) (map-one procedure items))
-  ((_ procedure lefts rights) (map-two procedure lefts rights)))
+  ((_ procedure lefts rights) (map-two procedure lefts rights))
+  ((_ procedure lefts middles rights) (map-three procedure lefts middles rights)))
 
 (define (for-each-one procedure items)
   (do ((rest items (cdr rest)))
