@@ -19,14 +19,17 @@ const FLOATS: usize = 8;
 const STACK: usize = FLOATS + FLOATING_REGISTERS + 2;
 
 /// The arguments of a call.
-pub(super) type Words = [u64; STACK + PARAMETER_LIMIT];
+pub(super) type Words = [u64; STACK + PARAMETER_LIMIT - INTEGER_REGISTERS];
 
-/// Where in `Words` each argument is.
-pub(super) fn positions(parameters: &[CType]) -> impl Iterator<Item = usize> {
+/// Each parameter, with where in `Words` its argument is.
+pub(super) fn positions(
+    parameters: impl Iterator<Item = CType>,
+) -> impl Iterator<Item = (CType, usize)> {
     let mut integers = INTEGERS..INTEGERS + INTEGER_REGISTERS;
     let (mut floats, mut stack) = (FLOATS..FLOATS + FLOATING_REGISTERS, STACK..);
-    parameters.iter().filter_map(move |kind| {
-        if kind.is_floating() { floats.next() } else { integers.next() }.or_else(|| stack.next())
+    parameters.filter_map(move |kind| {
+        let register = if kind.is_floating() { floats.next() } else { integers.next() };
+        Some((kind, register.or_else(|| stack.next())?))
     })
 }
 

@@ -15,8 +15,8 @@ use std::cell::Cell;
 use std::ffi::CString;
 
 use super::Gate;
-use super::abi::{self, Words};
-use super::types::{CType, Signature, address};
+use super::abi::{self, PARAMETER_LIMIT, Words};
+use super::types::{CType, address};
 use crate::failure::{Failure, Outcome};
 use crate::instance::Instance;
 use crate::natives::operands::vector;
@@ -37,12 +37,14 @@ pub(super) enum Diversion {
     Stop(Stop),
 }
 
+type Make = fn(&mut Instance, [Value; 3], u32) -> Result<Vec<Value>, Stop>;
+
 /// A re-entrant call that the runtime has yet to make.
 #[derive(Debug)]
 pub struct ReentrantCall {
     operands: [Value; 3],
-    /// `make`, by its address, so that an executable that makes no such call does not hold it.
-    make: fn(&mut Instance, [Value; 3], u32) -> Result<Vec<Value>, Stop>,
+    /// By its address, so that an executable that makes no such call does not hold the code.
+    make: Make,
 }
 
 impl ReentrantCall {
@@ -53,6 +55,7 @@ impl ReentrantCall {
 }
 
 /// A call with its arguments converted.
+#[derive(Default)]
 struct Prepared {
     code: *const u8,
     result: CType,
@@ -63,31 +66,35 @@ struct Prepared {
 }
 
 impl Prepared {
-    /// A literal bytevector is always copied, so that C cannot change it.
-    fn new(instance: &Instance, function: Value, arguments: &[Slot], moves: bool) -> Outcome<Self> {
+    /// Fills in a call where it lies, since moving one would take longer than making it. A literal
+    /// bytevector is always copied, so that C cannot change it.
+    fn fill(
+        &mut self,
+        instance: &Instance,
+        function: Value,
+        arguments: &[Slot],
+        moves: bool,
+    ) -> Outcome<()> {
         let wrong = || Failure::expected("a C function", function);
         let Some([code, signature, name]) = function.as_vector() else { return Err(wrong()) };
-        let signature = Signature::from_value(signature.get()).ok_or_else(wrong)?;
-        let (parameters, name) = (signature.parameters(), || describe(instance, name.get()));
+        let signature = signature.get().as_bytevector().and_then(|bytes| bytes.split_first());
+        let (result, parameters) =
+            signature.filter(|it| it.1.len() <= PARAMETER_LIMIT).ok_or_else(wrong)?;
+        let name = || describe(instance, name.get());
         if parameters.len() != arguments.len() {
             let counts = (parameters.len(), arguments.len());
             let message = format!("{} has {} parameters, but got {}", name(), counts.0, counts.1);
             return Err(Failure::error(message, &[]));
         }
-        let mut call = Prepared {
-            code: address(code.get())?,
-            result: signature.result,
-            words: [0; _],
-            strings: Vec::new(),
-            copies: Vec::new(),
-        };
-        for (index, position) in abi::positions(parameters).enumerate() {
-            let (kind, argument) = (parameters[index], arguments[index].get());
-            call.words[position] = match kind.encode(argument, &mut call.strings) {
+        (self.code, self.result) = (address(code.get())?, CType::from_byte(result));
+        let parameters = abi::positions(parameters.iter().map(CType::from_byte));
+        for (index, (kind, position)) in parameters.enumerate() {
+            let argument = arguments[index].get();
+            self.words[position] = match kind.encode(argument, &mut self.strings) {
                 Ok(_)
                     if kind == CType::Bytevector && (moves || argument.is_constant_sequence()) =>
                 {
-                    call.copy(arguments, index)
+                    self.copy(arguments, index)
                 }
                 Ok(word) => word,
                 Err(Failure::Error(error)) => {
@@ -98,7 +105,7 @@ impl Prepared {
                 Err(failure) => return Err(failure),
             };
         }
-        Ok(call)
+        Ok(())
     }
 
     /// The address of a copy, as aligned as the original. One bytevector has one copy.
@@ -145,7 +152,8 @@ impl Prepared {
 /// A plain call, with a vector of arguments.
 pub(super) fn call(instance: &mut Instance, [function, arguments]: [Value; 2]) -> Outcome {
     let arguments = vector(arguments)?;
-    let call = Prepared::new(instance, function, arguments, false)?;
+    let call = &mut Prepared::default();
+    call.fill(instance, function, arguments, false)?;
     let (bits, errno, gate) = call.make(&instance.foreign.gate, Gate::Plain { knocked: false });
     instance.foreign.errno = errno;
     if gate == (Gate::Plain { knocked: true }) {
@@ -181,7 +189,8 @@ fn reenter(
     [function, arguments, receiver]: [Value; 3],
 ) -> Result<Vec<Value>, Diversion> {
     let arguments = vector(arguments)?;
-    let call = Prepared::new(instance, function, arguments, true)?;
+    let call = &mut Prepared::default();
+    call.fill(instance, function, arguments, true)?;
     if instance.innermost_c_call().is_some() && free_stack_bytes() < STACK_RESERVE {
         return Err(Failure::error("calls through C are nested too deeply", &[]).into());
     }

@@ -72,16 +72,13 @@ impl Callback {
         if !procedure.is_true() {
             return Err(Failure::error("C called a callback that has been released", &[]).into());
         }
-        let parameters = signature.parameters();
+        let parameters = abi::positions(signature.parameters().iter().copied());
         // SAFETY: promised by the caller.
-        let decode = |(kind, position): (&CType, usize)| unsafe {
-            kind.decode(*words.add(position), &mut instance.heap)
-        };
-        let arguments: Vec<Value> = parameters
-            .iter()
-            .zip(abi::positions(parameters))
-            .map(decode)
-            .collect::<Outcome<_>>()?;
+        let arguments = parameters
+            .map(|(kind, position)| unsafe {
+                kind.decode(*words.add(position), &mut instance.heap)
+            })
+            .collect::<Outcome<Vec<Value>>>()?;
         let runner = instance.runner.clone().expect("an instance with closures can run them");
         let result = runner(instance, procedure, &arguments).map_err(Diversion::Stop)?;
         let strings = &mut *self.strings.borrow_mut();

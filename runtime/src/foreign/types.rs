@@ -1,5 +1,6 @@
 //! The C types that can cross, and how values become them.
 
+use std::cell::Cell;
 use std::ffi::{CStr, CString};
 
 use super::abi::PARAMETER_LIMIT;
@@ -64,6 +65,11 @@ impl CType {
         let wanted = name.as_symbol().map(|symbol| &**instance.symbols.name(symbol));
         let row = NAMES.iter().find(|(name, _)| Some(*name) == wanted);
         row.map(|row| row.1).ok_or_else(|| Failure::expected("the name of a C type", name))
+    }
+
+    /// The type that a byte of `Signature::to_value` stands for.
+    pub(super) fn from_byte(byte: &Cell<u8>) -> CType {
+        NAMES.get(usize::from(byte.get())).map_or(CType::Void, |row| row.1)
     }
 
     /// A type that can be kept in C's memory.
@@ -199,16 +205,5 @@ impl Signature {
     pub(super) fn to_value(self, heap: &mut Heap) -> Outcome {
         let kinds = [&self.result].into_iter().chain(self.parameters());
         heap.bytevector(1 + self.count, kinds.map(|&kind| kind as u8))
-    }
-
-    pub(super) fn from_value(value: Value) -> Option<Signature> {
-        let kind = |number: &std::cell::Cell<u8>| Some(NAMES.get(usize::from(number.get()))?.1);
-        let (result, numbers) = value.as_bytevector()?.split_first()?;
-        let mut signature =
-            Signature { result: kind(result)?, count: numbers.len(), ..Signature::default() };
-        for (index, number) in numbers.iter().enumerate() {
-            *signature.parameters.get_mut(index)? = kind(number)?;
-        }
-        Some(signature)
     }
 }
