@@ -75,8 +75,14 @@ fn convert(tree: Tree, file: FileId, timings: &mut Timings) -> cps::Program {
 }
 
 /// CPS to better CPS.
-fn optimize(program: &mut cps::Program, level: Level, timings: &mut Timings) {
+fn optimize(
+    program: &mut cps::Program,
+    level: Level,
+    timings: &mut Timings,
+) -> Result<(), Diagnostic> {
+    flat::check_liveness(program)?;
     opt::higher_order(program, level, timings);
+    Ok(())
 }
 
 /// CPS to CPS with no free variables, specialised to the types that it meets.
@@ -115,7 +121,7 @@ fn build(
     extras: Option<&Extras>,
     timings: &mut Timings,
 ) -> Result<Vec<u8>, Diagnostic> {
-    optimize(&mut program, target.level, timings);
+    optimize(&mut program, target.level, timings)?;
     close(&mut program, target.level, timings);
     let instance = (&mut Linker::default(), &mut SymbolTable::default(), sources);
     let compiled = generate(flatten(program, false, instance, timings)?, target, timings)?;

@@ -44,6 +44,7 @@ pub use instance::{Host, Instance, Shape};
 pub use machine::{FIRST_ARGUMENT, Machine, Stubs};
 pub use native::{Effect, Entry, Native};
 pub use object::{Pair, Slot};
+pub use port::SignalGuard;
 pub use process::{Manifest, is_switched_on};
 pub use report::Stop;
 pub use symbol::{Symbol, SymbolTable};

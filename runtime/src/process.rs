@@ -13,6 +13,7 @@ use crate::instance::Instance;
 use crate::machine::{Machine, Stubs};
 use crate::native::Entry;
 use crate::number::Tower;
+use crate::port::SignalGuard;
 use crate::report::{Stop, describe_size};
 use crate::value::Value;
 use crate::{ERROR_STATUS, NO_HEAP};
@@ -73,6 +74,15 @@ impl Instance {
         let stop = self.recover(failure, Descriptor::NO_SITE).expect_err("there is no handler");
         *self.heap.held(self.failure_handler) = handler;
         stop
+    }
+
+    /// Makes Ctrl-C, and other requests to end the process, write out buffered output first.
+    ///
+    /// # Safety
+    /// The instance must stay where it is, and in this thread, for as long as the result lives.
+    pub unsafe fn save_output_on_signals(&self) -> SignalGuard {
+        // SAFETY: promised by the caller.
+        unsafe { self.ports.save_on_signals() }
     }
 
     /// Flushes the ports, reports how a run ended, and gives the status to exit with.
@@ -190,6 +200,8 @@ pub unsafe extern "C" fn pronk_main(
     match loaded {
         Ok((instance, main)) => crate::foreign::settle(unit, instance, |instance| {
             instance.command_line = words;
+            // SAFETY: the instance outlives this closure.
+            let _guard = unsafe { instance.save_output_on_signals() };
             let ending = instance.run_main(main);
             instance.finish(ending, is_switched_on("PRONK_STATS"))
         }),

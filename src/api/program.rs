@@ -62,7 +62,8 @@ impl Program {
     /// optimises it anyway.
     pub fn optimized(&self, level: Level) -> Program {
         let mut copy = self.clone();
-        crate::optimize(&mut copy.code, level, &mut Timings::default());
+        // One that is past a limit stays as it is, and is refused when it is compiled.
+        _ = crate::optimize(&mut copy.code, level, &mut Timings::default());
         copy
     }
 

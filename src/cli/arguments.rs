@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
 use pronk_runtime::parse_size;
 
 use super::libraries::Libraries;
@@ -91,6 +92,11 @@ pub(super) enum Command {
     /// Transform, run and type terms of the λ-calculus
     #[command(subcommand)]
     Lambda(super::lambda::Command),
+    /// Print a script that completes pronk's arguments in a shell
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
 }
 
 /// The options of every command that compiles.
@@ -169,6 +175,12 @@ fn parse_level(text: &str) -> Result<Level, String> {
 }
 
 impl Arguments {
+    pub(super) fn completions(shell: Shell) -> String {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Arguments::command(), "pronk", &mut script);
+        String::from_utf8_lossy(&script).into_owned()
+    }
+
     /// Parses the words after the command's name, and exits if they are wrong or ask for help.
     pub(super) fn read(words: impl Iterator<Item = OsString>) -> Arguments {
         let mut words: Vec<OsString> = words.collect();

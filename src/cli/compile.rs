@@ -51,7 +51,7 @@ pub(super) fn emit(
     }
     let mut program = code.into_cps(file, timings);
     if stage >= Stage::Optimized {
-        crate::optimize(&mut program, compiling.level, timings);
+        crate::optimize(&mut program, compiling.level, timings).map_err(rejected)?;
     }
     if stage >= Stage::Closures {
         crate::close(&mut program, compiling.level, timings);

@@ -46,6 +46,7 @@ pub fn main() -> ExitCode {
             })
         }
         Command::Repl { compiling, running } => repl::run(&compiling, &running),
+        Command::Completions { shell } => print(&Arguments::completions(shell)),
         Command::Lambda(command) => lambda::run(command),
         Command::Check { compiling, file } => {
             timed(&compiling, |timings| front::read(&file, &compiling, timings).map(drop))
@@ -125,6 +126,8 @@ fn execute(
     if let Some(open) = open {
         repl::attach(Session::new(open, sources, repl::loading_with(loader)), &mut instance);
     }
+    // SAFETY: the instance stays here until the process exits.
+    let _guard = unsafe { instance.save_output_on_signals() };
     let ending = loader.run(&mut instance, main);
     let status = instance.finish(ending, stats);
     if stats {

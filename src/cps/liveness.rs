@@ -13,6 +13,9 @@ use super::ir::{Atom, Function, Label, Program, Variable};
 pub struct Liveness {
     live: SecondaryMap<Label, Vec<Variable>>,
     free: SecondaryMap<Function, Vec<Variable>>,
+    /// The sum of the sizes of the sets that have been computed, and the sum at which to give up.
+    work: usize,
+    budget: Option<usize>,
 }
 
 impl Liveness {
@@ -23,6 +26,17 @@ impl Liveness {
             liveness.add(program, *function, labels);
         }
         liveness
+    }
+
+    /// The function, if any, at which the analysis would come to handle more than so many
+    /// variables. The sets can add up to the square of a program's size.
+    pub(crate) fn exceeds(program: &Program, budget: usize) -> Option<Function> {
+        let mut liveness = Liveness { budget: Some(budget), ..Liveness::default() };
+        let exceeds = |(function, labels): &(Function, Vec<Label>)| {
+            liveness.add(program, *function, labels);
+            liveness.work > budget
+        };
+        program.reachable().into_iter().rev().find(exceeds).map(|it| it.0)
     }
 
     /// Analyses one function, given the functions inside it.
@@ -47,6 +61,9 @@ impl Liveness {
 
     /// Recomputes a continuation from its successors, and says whether it changed.
     fn update(&mut self, program: &Program, label: Label) -> bool {
+        if self.budget.is_some_and(|budget| self.work > budget) {
+            return false;
+        }
         let continuation = &program.continuations[label];
         let mut bound: Vec<Variable> = continuation.body.iter().flat_map(|it| it.bound()).collect();
         bound.extend(&continuation.parameters);
@@ -63,6 +80,7 @@ impl Liveness {
         live.sort();
         live.dedup();
         let changed = live.len() != self.live[label].len();
+        self.work += live.len();
         self.live[label] = live;
         changed
     }

@@ -158,7 +158,7 @@ fn damaged_programs_are_refused_or_compiled() {
             assert_eq!(Text(&again, Some(&sources)).to_string(), text);
         }
         let timings = &mut crate::Timings::default();
-        crate::optimize(&mut program, crate::Level::O2, timings);
+        crate::optimize(&mut program, crate::Level::O2, timings).unwrap();
         crate::close(&mut program, crate::Level::O2, timings);
     }
 }

@@ -69,7 +69,7 @@ impl Loader {
     ) -> Result<Value, Diagnostic> {
         let State { linker, jit, timings } = &mut *self.state.borrow_mut();
         let Options { level, interpret, polls } = self.options;
-        crate::optimize(&mut program, level, timings);
+        crate::optimize(&mut program, level, timings)?;
         let loaded = if interpret {
             crate::flat::check_limits(&program)?;
             let linked = linker.link(&program, sources, &mut instance.symbols)?;

@@ -11,6 +11,22 @@ use crate::source::Diagnostic;
 const WIDEST: usize = 130_000;
 const _: () = assert!(WIDEST + 8 < ARGUMENT_LIMIT && WIDEST + 8 < Descriptor::SIZE_LIMIT);
 
+/// The most that the live variables of all continuations may add up to.
+const MOST_LIVE: usize = 10_000_000;
+
+/// Refuses a program that keeps so much live for so long that it would take minutes to compile.
+pub(crate) fn check_liveness(program: &Program) -> Result<(), Diagnostic> {
+    let is_possible = program.variables.len() * program.continuations.len() > MOST_LIVE;
+    match is_possible.then(|| Liveness::exceeds(program, MOST_LIVE)).flatten() {
+        None => Ok(()),
+        Some(function) => Err(Diagnostic::error(
+            program.tables.sites[program.functions[function].site].span,
+            "this keeps thousands of local variables in use across thousands of calls or branches",
+        )
+        .with_help("put some of them in a vector, or define them at the top level")),
+    }
+}
+
 /// Refuses a function that holds too much at once, or could allocate too much between two checks.
 pub(crate) fn check_limits(program: &Program) -> Result<(), Diagnostic> {
     let functions = program.reachable();

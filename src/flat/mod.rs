@@ -23,7 +23,7 @@ use pronk_runtime::ConstantId;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::hoist::hoist;
-pub(crate) use self::limits::check_limits;
+pub(crate) use self::limits::{check_limits, check_liveness};
 use crate::cps::{Atom, Atoms, Function, Operation, Program, Site, Statement, Variable};
 
 /// A flat function.

@@ -6,7 +6,7 @@ use super::rules::Macro;
 use super::scope::Binding;
 use super::syntax::Syntax;
 use crate::cps::{Constants, Primitive, Site};
-use crate::tree::{Call, Expression, Form};
+use crate::tree::{Call, Expression, Form, WIDEST_CALL};
 
 /// A call of a variable. What it means is settled only when the whole unit has been seen, since a
 /// later form may assign the variable.
@@ -98,6 +98,7 @@ impl Expander<'_> {
             return Ok(Some(replacement));
         }
         match self.locations[callee].shortcut {
+            Some(_) if self.syntax.pair_count(form) > WIDEST_CALL => Ok(None),
             Some(Shortcut::Rewrite(rules)) => {
                 self.apply_rules(rules, form)?.map(|form| self.expression(form)).transpose()
             }

@@ -19,7 +19,7 @@ use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::usage::Usage;
-use super::{Call, Definition, Expression, Form, Lambda, Tree, Variable};
+use super::{Call, Definition, Expression, Form, Lambda, Tree, Variable, WIDEST_CALL};
 use crate::cps::{
     self, Atom, Atoms, Closure, Constants, Exit, Function, Global, GlobalData, Label, Operation,
     Primitive, Program, Representation, Site, Statement, Type,
@@ -28,6 +28,7 @@ use crate::source::Span;
 
 const UNSPECIFIED: Atom = Atom::Constant(Constants::UNSPECIFIED);
 const UNDEFINED: Atom = Atom::Constant(Constants::UNDEFINED);
+const NULL: Atom = Atom::Constant(Constants::NULL);
 
 impl Tree {
     /// The same program in CPS. `whole` is the span of its source.
@@ -236,10 +237,42 @@ impl Converter<'_> {
     }
 
     fn call(&mut self, call: &Call, destination: Destination) {
-        let (callee, arguments) = (self.value(call.callee), self.values(&call.arguments));
-        let converted =
-            cps::Call { callee, arguments, spread: call.spread, return_to: None, site: call.site };
+        let (callee, is_wide) = (self.value(call.callee), call.arguments.len() > WIDEST_CALL);
+        let arguments = if is_wide {
+            smallvec![self.argument_list(call)]
+        } else {
+            self.values(&call.arguments)
+        };
+        let spread = call.spread || is_wide;
+        let converted = cps::Call { callee, arguments, spread, return_to: None, site: call.site };
         self.finish_call(converted, call.keeps_frame, destination);
+    }
+
+    /// Evaluates the arguments of a call onto a list, and then turns the list round in a loop.
+    fn argument_list(&mut self, call: &Call) -> Atom {
+        let (listed, more) =
+            call.arguments.split_at(call.arguments.len() - usize::from(call.spread));
+        let mut reversed = NULL;
+        for &argument in listed {
+            let value = self.value(argument);
+            reversed = self.apply(Primitive::Cons, [value, reversed]);
+        }
+        let tail = more.first().map_or(NULL, |&list| self.value(list));
+
+        let variables = [(); 2].map(|()| self.program.temporary());
+        let [rest, list] = variables.map(Atom::Variable);
+        let [header, step, done] =
+            [&variables[..], &[], &[]].map(|it| self.program.label(it.into()));
+        self.exit(Exit::Jump(header, smallvec![reversed, tail]));
+        self.current = header;
+        let is_pair = Operation::new(Primitive::Is(Types::PAIR), [rest], self.site);
+        self.exit(Exit::Branch(is_pair, step, done));
+        self.current = step;
+        let [first, rest] = [Primitive::Car, Primitive::Cdr].map(|part| self.apply(part, [rest]));
+        let longer = self.apply(Primitive::Cons, [first, list]);
+        self.exit(Exit::Jump(header, smallvec![rest, longer]));
+        self.current = done;
+        list
     }
 
     fn finish_call(&mut self, call: cps::Call, keeps_frame: bool, destination: Destination) {

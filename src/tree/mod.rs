@@ -14,6 +14,10 @@ use rustc_hash::FxHashMap;
 
 use crate::cps::{Name, Primitive, Promise, Site, Tables};
 
+/// A call with more arguments gathers them in a list. Each would otherwise be live while all the
+/// later ones are evaluated, which takes quadratic time to compile.
+pub(crate) const WIDEST_CALL: usize = 100;
+
 /// An expression of a tree. Each is used in at most one place.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Expression(u32);

@@ -10,8 +10,6 @@
 mod generate;
 mod grammar;
 mod shrink;
-#[path = "../support/mod.rs"]
-mod support;
 mod ways;
 
 use std::path::Path;

@@ -2,9 +2,14 @@
 
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 
 use crate::generate::Program;
-use crate::support::{PRONK, limited};
+
+/// The command under test. The variable can name another build, such as a faster one.
+static PRONK: LazyLock<String> = LazyLock::new(|| {
+    std::env::var("PRONK_UNDER_TEST").unwrap_or(env!("CARGO_BIN_EXE_pronk").into())
+});
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Way {
@@ -60,18 +65,20 @@ impl Outcome {
 pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
     std::fs::write(folder.join("program.scm"), program.text()).unwrap();
     let command = |program: &str| {
-        let mut command = limited(program, &["-t 20"]);
+        let mut command = Command::new("sh");
+        // With a limit on its time, a hang is a failure like any other.
+        command.args(["-c", r#"ulimit -c 0; ulimit -t 20; exec "$0" "$@""#, program]);
         command.current_dir(folder).stdin(Stdio::null());
         command.env("PRONK_HEAP_LIMIT", "256M").env("PRONK_VERIFY", "1");
         command
     };
     match way {
-        Way::Run(options) => outcome(command(PRONK).args(options).arg("program.scm")),
+        Way::Run(options) => outcome(command(&PRONK).args(options).arg("program.scm")),
         Way::Stressed(level) => {
-            outcome(command(PRONK).args([level, "program.scm"]).env("PRONK_GC_STRESS", "1"))
+            outcome(command(&PRONK).args([level, "program.scm"]).env("PRONK_GC_STRESS", "1"))
         }
         Way::Executable => {
-            let built = outcome(command(PRONK).args(["build", "program.scm", "-o", "program"]));
+            let built = outcome(command(&PRONK).args(["build", "program.scm", "-o", "program"]));
             if built.status == Some(0) { outcome(&mut command("./program")) } else { built }
         }
     }

@@ -4,36 +4,19 @@ mod deep;
 mod errors;
 #[path = "../../src/lambda/laws/generate.rs"]
 mod generate;
+#[path = "../support/mod.rs"]
+mod support;
 mod tour;
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::{env, fs};
+use std::fs;
+use std::path::PathBuf;
 
 use self::generate::{Features, for_programs};
+use self::support::{Ran, shell};
 
 const STYLES: &str = "plotkin curried first-order one-pass curried-one-pass tail right-to-left \
                       by-name monadic anf";
 const MACHINES: [&str; 7] = ["direct", "cps", "cek", "by-name", "krivine", "beta", "native"];
-
-#[derive(Debug)]
-struct Ran {
-    status: Option<i32>,
-    output: String,
-    errors: String,
-}
-
-/// Runs a line of shell in a folder, with `pronk` on the path and with little stack.
-fn shell(folder: &Path, line: &str) -> Ran {
-    let bin = Path::new(env!("CARGO_BIN_EXE_pronk")).parent().unwrap().to_owned();
-    let inherited = env::var_os("PATH").unwrap_or_default();
-    let path = env::join_paths([bin].into_iter().chain(env::split_paths(&inherited))).unwrap();
-    let mut command = Command::new("sh");
-    command.arg("-c").arg(format!("ulimit -s 256; {line}")).env("PATH", path).current_dir(folder);
-    let ran = command.output().unwrap();
-    let [output, errors] = [ran.stdout, ran.stderr].map(|it| String::from_utf8(it).unwrap());
-    Ran { status: ran.status.code(), output, errors }
-}
 
 fn root() -> PathBuf {
     env!("CARGO_MANIFEST_DIR").into()

@@ -1,14 +1,24 @@
-//! Runs commands under the limits that tests need, so that a hang is a failure like any other.
+//! Runs pronk as a user does.
 
-use std::ffi::OsStr;
+use std::env;
+use std::path::Path;
 use std::process::Command;
 
-pub const PRONK: &str = env!("CARGO_BIN_EXE_pronk");
+#[derive(Debug)]
+pub struct Ran {
+    pub status: Option<i32>,
+    pub output: String,
+    pub errors: String,
+}
 
-/// A command that runs under options of the shell's `ulimit`, such as `-t 10`.
-pub fn limited(program: impl AsRef<OsStr>, limits: &[&str]) -> Command {
-    let limits: String = limits.iter().map(|limit| format!("ulimit {limit}; ")).collect();
+/// Runs a line of shell in a folder, with `pronk` on the path and with little stack.
+pub fn shell(folder: &Path, line: &str) -> Ran {
+    let bin = Path::new(env!("CARGO_BIN_EXE_pronk")).parent().unwrap().to_owned();
+    let inherited = env::var_os("PATH").unwrap_or_default();
+    let path = env::join_paths([bin].into_iter().chain(env::split_paths(&inherited))).unwrap();
     let mut command = Command::new("sh");
-    command.arg("-c").arg(format!("ulimit -c 0; {limits}exec \"$0\" \"$@\"")).arg(program);
-    command
+    command.arg("-c").arg(format!("ulimit -s 256; {line}")).env("PATH", path).current_dir(folder);
+    let ran = command.output().unwrap();
+    let [output, errors] = [ran.stdout, ran.stderr].map(|it| String::from_utf8(it).unwrap());
+    Ran { status: ran.status.code(), output, errors }
 }

@@ -8,6 +8,9 @@ pub(super) const HUGE_PAGE: usize = 2 << 20;
 /// A multiple of the page size on every supported system.
 pub(super) const GRAIN: usize = 64 << 10;
 
+/// The addresses that an instance takes however little it allocates.
+const RESERVED_BYTES: usize = 2 * crate::layout::SPAN;
+
 /// A range of zeroed, writable addresses. Pages cost nothing until they are touched.
 pub(super) struct Mapping {
     start: *mut u8,
@@ -25,7 +28,16 @@ impl Mapping {
         unsafe {
             let whole = libc::mmap(ptr::null_mut(), padded, protection, flags, -1, 0);
             if whole == libc::MAP_FAILED {
-                return None;
+                // A limit on addresses may leave no room for the padding, so ask for aligned ones.
+                let map_at = |hint: usize| {
+                    let hint = ptr::without_provenance_mut(hint);
+                    let start = libc::mmap(hint, size_in_bytes, protection, flags, -1, 0);
+                    (start != libc::MAP_FAILED)
+                        .then(|| Mapping { start: start.cast(), size_in_bytes })
+                };
+                let top = map_at(0)?.start.addr() / alignment;
+                let mut mappings = (0..=top).rev().take(64).map_while(|it| map_at(it * alignment));
+                return mappings.find(|it| it.start.expose_provenance().is_multiple_of(alignment));
             }
             let before = whole.expose_provenance().next_multiple_of(alignment) - whole.addr();
             let start = whole.cast::<u8>().add(before);
@@ -76,5 +88,8 @@ pub(super) fn available_bytes() -> usize {
     ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
         .iter()
         .filter_map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok())
-        .fold(physical.min(addresses.rlim_cur as usize), usize::min)
+        .fold(
+            physical.min((addresses.rlim_cur as usize).saturating_sub(RESERVED_BYTES)),
+            usize::min,
+        )
 }

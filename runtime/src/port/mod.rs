@@ -5,12 +5,15 @@
 
 mod input;
 mod output;
+mod signals;
 
 use std::cell::Cell;
 use std::io;
 
 pub(crate) use self::input::{Input, Source};
 pub(crate) use self::output::{Output, Sink};
+pub use self::signals::SignalGuard;
+use self::signals::undisturbed;
 use crate::failure::{Category, Failure, Outcome};
 use crate::header::Kind;
 use crate::heap::Heap;
@@ -146,7 +149,8 @@ impl Ports {
     }
 
     pub(crate) fn add_output(&mut self, output: Output, heap: &mut Heap) -> Outcome {
-        PortId::Output(self.outputs.insert(output)).to_watched_value(heap, size_of::<Output>())
+        let index = undisturbed(|| self.outputs.insert(output));
+        PortId::Output(index).to_watched_value(heap, size_of::<Output>())
     }
 
     /// What a port carries, and whether it is open.
@@ -235,7 +239,7 @@ impl Ports {
             match PortId::decode(number) {
                 PortId::Input(index) => drop(self.inputs.remove(index)),
                 PortId::Output(index) => {
-                    let failure = self.outputs.remove(index).close().err();
+                    let failure = undisturbed(|| self.outputs.remove(index).close()).err();
                     self.unreported = self.unreported.take().or(failure);
                 }
             }

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal};
 use std::os::fd::{AsRawFd, RawFd};
 
+use super::signals::undisturbed;
 use super::{BUFFER_BYTES, Content, file_error, is_ready, reason};
 use crate::failure::{Failure, Outcome};
 use crate::heap::Heap;
@@ -92,7 +93,7 @@ impl Output {
         heap: &mut Heap,
         write: impl FnOnce(&mut Sink) -> Outcome<()>,
     ) -> Outcome<()> {
-        write(&mut Sink { output: self, heap })?;
+        undisturbed(|| write(&mut Sink { output: self, heap }))?;
         match self.flushing {
             Flushing::OnRequest => Ok(()),
             Flushing::EachLine if !self.buffer.contains(&b'\n') => Ok(()),
@@ -100,15 +101,26 @@ impl Output {
         }
     }
 
+    /// Allocates nothing and takes no lock, so a signal handler may call it.
+    pub(super) fn write_buffer(&self) -> io::Result<()> {
+        match &self.destination {
+            Destination::Memory | Destination::Gone => Ok(()),
+            Destination::Standard(descriptor) => write_all(*descriptor, &self.buffer),
+            Destination::File(file) => write_all(file.as_raw_fd(), &self.buffer),
+        }
+    }
+
     /// Bytes that cannot be written are dropped, so that the failure is reported once.
     pub(super) fn flush(&mut self) -> Outcome<()> {
-        let (descriptor, is_standard) = match &self.destination {
-            Destination::Memory | Destination::Gone => return Ok(()),
-            Destination::Standard(descriptor) => (*descriptor, true),
-            Destination::File(file) => (file.as_raw_fd(), false),
-        };
-        let written = write_all(descriptor, &self.buffer);
-        self.buffer.clear();
+        if matches!(self.destination, Destination::Memory) {
+            return Ok(());
+        }
+        let is_standard = matches!(self.destination, Destination::Standard(_));
+        let written = undisturbed(|| {
+            let written = self.write_buffer();
+            self.buffer.clear();
+            written
+        });
         written.map_err(|error| match error.kind() {
             ErrorKind::BrokenPipe if is_standard => Failure::Exit(CLOSED_PIPE_STATUS),
             _ => file_error("write to", &self.name, &reason(&error)),
@@ -119,7 +131,7 @@ impl Output {
         let flushed = self.flush();
         self.is_open = false;
         if !matches!(self.destination, Destination::Memory) {
-            (self.destination, self.buffer) = (Destination::Gone, Vec::new());
+            undisturbed(|| (self.destination, self.buffer) = (Destination::Gone, Vec::new()));
         }
         flushed
     }

@@ -1,20 +1,8 @@
 //! How programs meet the world outside them: closed pipes, full disks and scarce descriptors.
 
-#![cfg(target_os = "linux")]
-
-use std::fs;
-use std::process::Command;
-
-/// Runs a line of shell in a folder of its own, where `program` runs the Scheme text, and gives
-/// all that was printed on both streams.
+/// Runs a line of shell in which `program` runs the Scheme text.
 fn shell(line: &str, program: &str) -> String {
-    let folder = tempfile::tempdir().unwrap();
-    let imports = "(import (scheme base) (scheme file) (scheme write))";
-    fs::write(folder.path().join("program.scm"), format!("{imports}\n{program}")).unwrap();
-    let script = format!(r#"exec 2>&1; program() {{ "$0" run program.scm; }}; {line}"#);
-    let mut command = Command::new("sh");
-    command.args(["-c", &script, env!("CARGO_BIN_EXE_pronk")]).current_dir(&folder);
-    String::from_utf8(command.output().unwrap().stdout).unwrap()
+    crate::printed(&format!("program() {{ pronk run p.scm; }}; {line}"), program)
 }
 
 #[test]
