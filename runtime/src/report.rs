@@ -111,7 +111,11 @@ impl Instance {
         let mut report = format!("error: {message}\n");
         let mut runs: Vec<(u32, u64)> = Vec::new();
         let mut deeper = 0_u64;
-        for site in self.trace(site, beneath) {
+        // Inlining makes copies of a site, and a reader should see them as one.
+        let mut firsts = rustc_hash::FxHashMap::default();
+        let numbered = self.places.sites.iter().zip(0..);
+        let originals: Vec<u32> = numbered.map(|(site, number)| *firsts.entry(site.span).or_insert(number)).collect();
+        for site in self.trace(site, beneath).map(|site| originals[site as usize]) {
             let has_room = runs.len() < KEPT;
             match runs.last_mut() {
                 Some((last, count)) if has_room && *last == site => *count += 1,
