@@ -11,8 +11,8 @@ use pronk_runtime::{
 use rustc_hash::FxHashMap;
 
 use crate::cps::{
-    Atom, Constants, Exit, Function, Global, NativeId, Primitive, Program, ShapeId, SharingKey,
-    Site,
+    Atom, Constants, Continuation, Exit, Function, Global, NativeId, Primitive, Program, ShapeId,
+    SharingKey, Site,
 };
 use crate::source::{Diagnostic, FileId, Sources};
 
@@ -147,7 +147,7 @@ struct Unit<'link> {
 }
 
 impl Unit<'_> {
-    fn continuation(&mut self, continuation: &crate::cps::Continuation) {
+    fn continuation(&mut self, continuation: &Continuation) {
         for operation in continuation.operations() {
             self.primitive(operation.primitive);
             if operation.can_fail() || operation.primitive.general_case().is_some() {

@@ -114,7 +114,8 @@ impl Instance {
         // Inlining makes copies of a site, and a reader should see them as one.
         let mut firsts = rustc_hash::FxHashMap::default();
         let numbered = self.places.sites.iter().zip(0..);
-        let originals: Vec<u32> = numbered.map(|(site, number)| *firsts.entry(site.span).or_insert(number)).collect();
+        let originals: Vec<u32> =
+            numbered.map(|(site, number)| *firsts.entry(site.span).or_insert(number)).collect();
         for site in self.trace(site, beneath).map(|site| originals[site as usize]) {
             let has_room = runs.len() < KEPT;
             match runs.last_mut() {
@@ -198,13 +199,13 @@ impl Places {
     }
 }
 
-/// A size in the largest unit that leaves at least two digits.
+/// A size in the largest unit that is exact or leaves two digits.
 pub(crate) fn describe_size(size_in_bytes: usize) -> String {
     let units = [(30, "GiB"), (20, "MiB"), (10, "KiB")];
-    match units.into_iter().find(|(shift, _)| {
-        size_in_bytes >> shift >= 10
-            || size_in_bytes >> shift > 0 && size_in_bytes.trailing_zeros() >= *shift
-    }) {
+    let suits = |shift: u32| {
+        size_in_bytes >> shift >= if size_in_bytes.trailing_zeros() >= shift { 1 } else { 10 }
+    };
+    match units.into_iter().find(|unit| suits(unit.0)) {
         Some((shift, unit)) => format!("{} {unit}", size_in_bytes >> shift),
         None => format!("{size_in_bytes} bytes"),
     }

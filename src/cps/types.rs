@@ -69,9 +69,7 @@ impl Program {
         let is_closed = match operation.primitive {
             Primitive::Remainder | Primitive::Modulo => true,
             Primitive::BitwiseAnd | Primitive::BitwiseOr | Primitive::BitwiseXor => true,
-            Primitive::Quotient => {
-                operation.is_total || second.is_some_and(|divisor| divisor != -1)
-            }
+            Primitive::Quotient => second.is_some_and(|divisor| divisor != -1),
             Primitive::Shift => second.is_some_and(|amount| amount <= 0),
             _ => false,
         };

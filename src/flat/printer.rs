@@ -6,6 +6,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::{Block, Code, Entry, Flat, Instruction, Transfer};
+use crate::cps::Atom;
 use crate::cps::printer::Names;
 
 impl Flat {
@@ -128,7 +129,7 @@ fn transfer_text(
         }
         Transfer::Switch(key, cases, default) => {
             let case = |&(case, block): &(_, Block)| {
-                format!("{} -> {}, ", names.atom(crate::cps::Atom::Constant(case)), label(block))
+                format!("{} -> {}, ", names.atom(Atom::Constant(case)), label(block))
             };
             let cases: String = cases.iter().map(case).collect();
             format!("switch {} {{ {cases}else -> {} }}", names.atom(*key), label(*default))

@@ -18,7 +18,9 @@ use pronk_runtime::{
 use smallvec::SmallVec;
 
 use self::unit::{Target, Unit};
-use crate::cps::{Atom, Call, Closure, Exit, Label, Program, Representation, Statement, Variable};
+use crate::cps::{
+    Atom, Call, Closure, Exit, Function, Label, Program, Representation, Statement, Variable,
+};
 use crate::link::Linked;
 
 /// The units that an instance has loaded. Clones share them, so that `eval` can add one mid-run.
@@ -259,12 +261,7 @@ impl Unit {
         })
     }
 
-    fn enter(
-        &self,
-        instance: &mut Instance,
-        function: crate::cps::Function,
-        arguments: &[u64],
-    ) -> Label {
+    fn enter(&self, instance: &mut Instance, function: Function, arguments: &[u64]) -> Label {
         let data = &self.program.functions[function];
         self.assign(&data.parameters, arguments.iter().copied());
         if let Some(continuation) = data.captures {

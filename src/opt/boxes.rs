@@ -11,11 +11,13 @@
 //! as they were when it was captured, so the box must not be live across a call that can capture.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::census::Census;
 use super::copy;
-use crate::cps::{Atom, Exit, Function, Label, Liveness, Primitive, Program, Statement, Variable};
+use crate::cps::{
+    Atom, Constants, Exit, Function, Label, Liveness, Primitive, Program, Statement, Variable,
+};
 
 pub(super) fn run(program: &mut Program) {
     let census = Census::of(program);
@@ -23,7 +25,7 @@ pub(super) fn run(program: &mut Program) {
     let may_capture = may_capture(program, &census);
     let mut values: SecondaryMap<Variable, Option<Atom>> = SecondaryMap::new();
     for (_, labels) in &census.functions {
-        let mut boxes = rustc_hash::FxHashSet::default();
+        let mut boxes = FxHashSet::default();
         for continuation in labels.iter().map(|&label| &program.continuations[label]) {
             for statement in &continuation.body {
                 let mut operands = statement.atoms().filter_map(Atom::variable).peekable();
@@ -124,7 +126,7 @@ fn unbox(
                 }
             }
             if operation.primitive == Primitive::SetBox {
-                values[*result] = Some(Atom::Constant(crate::cps::Constants::UNSPECIFIED));
+                values[*result] = Some(Atom::Constant(Constants::UNSPECIFIED));
             }
             false
         });

@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
 use crate::cps::{
-    Atom, Continuation, Exit, Function, Label, Program, Site, SiteData, Statement, Tables, Variable,
+    Atom, Closure, Continuation, Exit, Function, Label, Program, Site, SiteData, Statement, Tables,
+    Variable,
 };
 
 /// Where the code of a function goes when it is done, once it no longer has a frame to go to.
@@ -139,10 +140,7 @@ pub(super) fn substitute(
 }
 
 /// Removes the bindings of some closures, whose variables must be unused.
-pub(super) fn unbind(
-    continuation: &mut Continuation,
-    mut is_gone: impl FnMut(&crate::cps::Closure) -> bool,
-) {
+pub(super) fn unbind(continuation: &mut Continuation, mut is_gone: impl FnMut(&Closure) -> bool) {
     continuation.body.retain_mut(|statement| {
         let Statement::Closures(closures) = statement else { return true };
         closures.retain(|closure| !is_gone(closure));

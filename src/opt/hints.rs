@@ -113,7 +113,7 @@ pub(super) fn run(program: &mut Program) {
                         flow.edge(Node::Atom(premise), variable(*result), Step::Number)
                     }
                     (Statement::Let(result, operation), None) => {
-                        flow.operation(variable(*result), operation)
+                        flow.operation(program, variable(*result), operation)
                     }
                     (Statement::Closures(_), _) => {}
                 }
@@ -219,7 +219,7 @@ impl Flow {
         }
     }
 
-    fn operation(&mut self, result: Node, operation: &Operation) {
+    fn operation(&mut self, program: &Program, result: Node, operation: &Operation) {
         let operands: Vec<Node> = operation.operands.iter().copied().map(Node::Atom).collect();
         let signature = operation.primitive.signature();
         let mut all = |step: Step| {
@@ -231,7 +231,10 @@ impl Flow {
             Primitive::Add | Primitive::Subtract | Primitive::Multiply => all(Step::Number),
             Primitive::Divide => {
                 all(Step::Number);
-                self.seeds.push((result, MAYBE));
+                // Halving is as often done to integers. Other quotients are seldom meant to be ratios.
+                self.seeds.extend(
+                    program.fixnum(operation.operands[1]).is_none().then_some((result, MAYBE)),
+                );
             }
             Primitive::Box | Primitive::Unbox | Primitive::Defined => all(Step::Same),
             Primitive::Vector | Primitive::Values => all(Step::Into),

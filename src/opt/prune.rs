@@ -13,7 +13,8 @@ use pronk_runtime::Effect;
 use super::census::Census;
 use super::copy;
 use crate::cps::{
-    Atom, Atoms, Exit, Function, Global, Label, Operation, Primitive, Program, Statement, Variable,
+    Atom, Atoms, Constants, Exit, Function, Global, Label, Operation, Primitive, Program,
+    Statement, Variable,
 };
 
 /// Something that may be needed.
@@ -73,7 +74,7 @@ pub(super) fn remove_parameters(
             if !is_fixed.contains(*target) {
                 retain(arguments, parameters);
             } else if parameters.first().is_some_and(|&it| is_gone(it) && program.holds_value(it)) {
-                arguments[0] = Atom::Constant(crate::cps::Constants::UNSPECIFIED);
+                arguments[0] = Atom::Constant(Constants::UNSPECIFIED);
             }
         }
         program.continuations[label].exit = exit;

@@ -22,7 +22,7 @@ use super::usage::Usage;
 use super::{Call, Definition, Expression, Form, Lambda, Tree, Variable, WIDEST_CALL};
 use crate::cps::{
     self, Atom, Atoms, Closure, Constants, Exit, Function, Global, GlobalData, Label, Operation,
-    Primitive, Program, Representation, Site, Statement, Type,
+    Primitive, Program, Representation, Site, SiteData, Statement, Type,
 };
 use crate::source::Span;
 
@@ -421,11 +421,12 @@ impl Converter<'_> {
             }
         };
         if early {
-            let span = self.program.tables.sites[site.unwrap_or(self.site)].clone();
+            let SiteData { span, procedure, .. } =
+                self.program.tables.sites[site.unwrap_or(self.site)].clone();
             let site = self.program.tables.site(
-                span.span,
+                span,
                 Some(self.tree.variables[variable].clone()),
-                span.procedure,
+                procedure,
             );
             self.bind(Operation::new(Primitive::Defined, [value], site));
         }

@@ -245,7 +245,7 @@ impl Lowering<'_> {
     }
 
     fn generic(&mut self, operation: &Operation) -> Value {
-        if operation.primitive == Primitive::Divide || !self.may_be_fixnums(operation) {
+        if !self.may_be_fixnums(operation) {
             return self.call_general(operation);
         }
         let (slow, done) = (self.emitter.cold_block(), self.emitter.merge_block(I64));
@@ -277,14 +277,19 @@ impl Lowering<'_> {
             {
                 return emitter.builder.ins().band_imm_s(left, (divisor - 1) << bits);
             }
-            _ if operation.is_total || constant.is_some_and(|divisor| divisor > 0) => {}
+            _ if constant.is_some_and(|divisor| divisor > 0) => {}
             _ => {
                 let is_positive = emitter.compare(IntCC::SignedGreaterThan, right, 0);
                 emitter.require(is_positive, slow);
             }
         }
-        if operation.primitive == Primitive::Quotient {
+        if matches!(operation.primitive, Primitive::Quotient | Primitive::Divide) {
             let quotient = emitter.builder.ins().sdiv(left, right);
+            if operation.primitive == Primitive::Divide {
+                let product = emitter.builder.ins().imul(quotient, right);
+                let is_whole = emitter.builder.ins().icmp(IntCC::Equal, product, left);
+                emitter.require(is_whole, slow);
+            }
             return emitter.builder.ins().ishl_imm_u(quotient, bits);
         }
         let remainder = emitter.builder.ins().srem(left, right);

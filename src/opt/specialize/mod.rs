@@ -25,7 +25,7 @@ use self::path::{Held, Path};
 use self::plan::{Guess, Wants};
 use crate::cps::{
     Atom, Atoms, Exit, Function, Graph, Label, Liveness, Operation, Primitive, Program,
-    Representation, Statement, Variable,
+    Representation, Statement, Type, Variable,
 };
 
 /// How a continuation of the hot version takes a variable.
@@ -357,10 +357,9 @@ impl Versions<'_> {
             );
         };
         match &mut statement {
-            Statement::Let(result, operation) => rename(
-                result,
-                operation.primitive.signature().result == crate::cps::Type::Value(Types::FIXNUM),
-            ),
+            Statement::Let(result, operation) => {
+                rename(result, operation.primitive.signature().result == Type::Value(Types::FIXNUM))
+            }
             Statement::Closures(closures) => {
                 closures.iter_mut().for_each(|closure| rename(&mut closure.variable, false))
             }

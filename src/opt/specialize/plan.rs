@@ -51,8 +51,7 @@ fn guess(program: &Program, operation: &Operation) -> Option<Guess> {
     }
     let is_settled =
         types == [Types::FIXNUM; 2] && (primitive.is_test() || program.stays_fixnum(operation));
-    let is_possible =
-        primitive != Primitive::Divide && types.iter().all(|it| it.overlaps(Types::FIXNUM));
+    let is_possible = types.iter().all(|it| it.overlaps(Types::FIXNUM));
     (is_possible && !is_settled).then_some(Guess::Fixnums)
 }
 

@@ -13,6 +13,7 @@
 
 mod fact;
 mod flow;
+mod rewrite;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
