@@ -1,28 +1,28 @@
 //! Makes a failing program small, by greedy steps that each keep it failing.
 
-use crate::generate::{Node, Program};
 use crate::grammar::{Piece, RULES};
+use crate::program::{Node, Program};
 
 pub fn shrink(mut program: Program, fails: &dyn Fn(&Program) -> bool) -> Program {
-    let mut length = program.cases.len();
+    let mut length = program.parts.len();
     while length > 1 {
         length = length.div_ceil(2);
-        for start in (0..program.cases.len()).step_by(length).rev() {
+        for start in (0..program.parts.len()).step_by(length).rev() {
             let mut smaller = program.clone();
-            smaller.cases.drain(start..program.cases.len().min(start + length));
+            smaller.parts.drain(start..program.parts.len().min(start + length));
             if fails(&smaller) {
                 program = smaller;
             }
         }
     }
-    for case in 0..program.cases.len() {
-        shrink_at(&mut program, &mut vec![case], fails);
+    for part in 0..program.parts.len() {
+        shrink_at(&mut program, &mut vec![part], fails);
     }
     program
 }
 
 fn node_at<'program>(program: &'program mut Program, path: &[usize]) -> &'program mut Node {
-    path[1..].iter().fold(&mut program.cases[path[0]], |node, &child| &mut node.children[child])
+    path[1..].iter().fold(&mut program.parts[path[0]], |node, &child| &mut node.children[child])
 }
 
 fn shrink_at(program: &mut Program, path: &mut Vec<usize>, fails: &dyn Fn(&Program) -> bool) {

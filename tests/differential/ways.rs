@@ -4,31 +4,44 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
 
-use crate::generate::Program;
+use crate::program::{Language, Program};
 
 /// The command under test. The variable can name another build, such as a faster one.
 static PRONK: LazyLock<String> = LazyLock::new(|| {
     std::env::var("PRONK_UNDER_TEST").unwrap_or(env!("CARGO_BIN_EXE_pronk").into())
 });
 
+/// Chez Scheme, which the variable can name.
+static CHEZ: LazyLock<String> =
+    LazyLock::new(|| std::env::var("PRONK_CHEZ").unwrap_or("chezscheme".into()));
+
+pub fn has_chez() -> bool {
+    Command::new(&*CHEZ).arg("--version").output().is_ok()
+}
+
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Way {
     Run(&'static [&'static str]),
     Stressed(&'static str),
     Executable,
+    Chez,
 }
 
 pub const ORACLE: Way = Way::Run(&["--interpret", "-O0"]);
 
 /// The ways for a seed. The slow ones take turns.
-pub fn ways(seed: u64) -> Vec<Way> {
+pub fn ways(seed: u64, language: Language) -> Vec<Way> {
+    if language == Language::Portable {
+        return vec![Way::Chez];
+    }
     let mut ways = vec![Way::Run(&["--interpret", "-O2"]), Way::Run(&["-O2"])];
     ways.push(match seed % 8 {
         0 | 4 => Way::Run(&["-O0"]),
         1 | 5 => Way::Run(&["-O1"]),
         2 | 6 => Way::Stressed("-O2"),
         3 => Way::Stressed(if seed % 16 == 3 { "-O0" } else { "-O1" }),
-        _ => Way::Executable,
+        _ if seed % 32 == 7 => Way::Executable,
+        _ => Way::Run(&["-O0"]),
     });
     ways
 }
@@ -37,7 +50,7 @@ pub fn ways(seed: u64) -> Vec<Way> {
 pub struct Outcome {
     /// None if a signal ended it.
     pub status: Option<i32>,
-    pub output: String,
+    pub output: Vec<String>,
     /// The message and the place of an error that was not caught.
     pub report: Vec<String>,
 }
@@ -49,36 +62,38 @@ impl Outcome {
     }
 
     pub fn difference(&self, right: &Outcome) -> String {
-        let words = |outcome: &Outcome| -> Vec<String> {
-            outcome.output.split_inclusive([' ', '\n']).map(String::from).collect()
-        };
-        let (got, wanted) = (words(self), words(right));
-        let same = got.iter().zip(&wanted).take_while(|(got, wanted)| got == wanted).count();
-        let describe = |outcome: &Outcome, words: &[String]| {
+        let same = self.output.iter().zip(&right.output).take_while(|it| it.0 == it.1).count();
+        let describe = |outcome: &Outcome| {
+            let words = &outcome.output;
             let near = words[same.saturating_sub(2)..words.len().min(same + 6)].concat();
             format!("{near:?}, status {:?}, {:?}", outcome.status, outcome.report)
         };
-        format!("   got {}\nwanted {}", describe(self, &got), describe(right, &wanted))
+        format!("   got {}\nwanted {}", describe(self), describe(right))
     }
 }
 
 pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
-    std::fs::write(folder.join("program.scm"), program.text()).unwrap();
+    let file = &*format!("program.{}", program.extension());
+    std::fs::write(folder.join(file), program.text()).unwrap();
     let command = |program: &str| {
         let mut command = Command::new("sh");
         // With a limit on its time, a hang is a failure like any other.
-        command.args(["-c", r#"ulimit -c 0; ulimit -t 20; exec "$0" "$@""#, program]);
+        command.args(["-c", r#"ulimit -c 0; ulimit -t 10; exec "$0" "$@""#, program]);
         command.current_dir(folder).stdin(Stdio::null());
         command.env("PRONK_HEAP_LIMIT", "256M").env("PRONK_VERIFY", "1");
         command
     };
     match way {
-        Way::Run(options) => outcome(command(&PRONK).args(options).arg("program.scm")),
+        Way::Run(options) => outcome(command(&PRONK).args(options).arg(file)),
         Way::Stressed(level) => {
-            outcome(command(&PRONK).args([level, "program.scm"]).env("PRONK_GC_STRESS", "1"))
+            outcome(command(&PRONK).args([level, file]).env("PRONK_GC_STRESS", "1"))
+        }
+        Way::Chez => {
+            let runner = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/differential/chez.scm");
+            outcome(command(&CHEZ).args(["--script", runner, file]))
         }
         Way::Executable => {
-            let built = outcome(command(&PRONK).args(["build", "program.scm", "-o", "program"]));
+            let built = outcome(command(&PRONK).args(["build", file, "-o", "program"]));
             if built.status == Some(0) { outcome(&mut command("./program")) } else { built }
         }
     }
@@ -90,7 +105,20 @@ fn outcome(command: &mut Command) -> Outcome {
     let report = errors.lines().skip_while(|it| !it.starts_with("error") && !it.contains("panick"));
     Outcome {
         status: output.status.code(),
-        output: String::from_utf8_lossy(&output.stdout).into_owned(),
+        output: words(&String::from_utf8_lossy(&output.stdout)),
         report: report.take(2).map(String::from).collect(),
     }
+}
+
+/// Each word with what ends it. A flonum is spelt in one way, however it was printed.
+fn words(text: &str) -> Vec<String> {
+    let respell = |word: &str| {
+        let bare = word.trim_end_matches([' ', '\n', '(', ')']);
+        // Chez Scheme says how many bits a subnormal number has.
+        match bare.split('|').next().unwrap_or(bare).parse::<f64>() {
+            Ok(flonum) if bare.contains(['.', 'e']) => format!("{flonum:?}{}", &word[bare.len()..]),
+            _ => word.into(),
+        }
+    };
+    text.split_inclusive([' ', '\n', '(', ')']).map(respell).collect()
 }

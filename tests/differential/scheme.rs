@@ -1,4 +1,4 @@
-//! Makes a program from a seed, by filling in the grammar's templates.
+//! Makes a Scheme program from a seed, by filling in the grammar's templates.
 //!
 //! Each program leaves out some sections and rules. What the optimiser may do depends on what a
 //! whole program lacks, and rare rules meet more often so. After Groce et al., "Swarm testing".
@@ -6,74 +6,43 @@
 use fastrand::Rng;
 
 use crate::grammar::{Kind, Piece, RULES, Rule};
+use crate::program::{Language, Node, Program};
 
 /// The kinds that `T`, `U` and `V` can stand for, the likelier ones more than once.
 const VALUES: &[Kind] =
     &["int", "int", "num", "num", "flo", "flo", "small", "bool", "list", "vec", "rec", "any"];
-const CASES_IN_A_PROGRAM: usize = 25;
+/// The sections in which Chez Scheme lacks something, or makes another choice.
+const UNPORTABLE: &[&str] = &["faults", "prompts"];
 
-/// Text that remembers which parts of it are expressions, so that it can be shrunk.
-#[derive(Clone)]
-pub struct Node {
-    pub kind: Kind,
-    /// The text before the first child, between the children, and after the last.
-    pub texts: Vec<String>,
-    pub children: Vec<Node>,
-}
-
-impl Node {
-    pub fn leaf(kind: Kind, text: &str) -> Node {
-        Node { kind, texts: vec![text.into()], children: Vec::new() }
-    }
-
-    pub fn text(&self) -> String {
-        let rest = self.children.iter().zip(&self.texts[1..]);
-        rest.fold(self.texts[0].clone(), |all, (child, after)| all + &child.text() + after)
-    }
-
-    fn push(&mut self, text: &str) {
-        self.texts[self.children.len()].push_str(text);
-    }
-}
-
-#[derive(Clone)]
-pub struct Program {
-    /// Independent of each other. Each prints a line or a few.
-    pub cases: Vec<Node>,
-    /// If not, the first error ends the program.
-    pub catches: bool,
-}
-
-impl Program {
-    pub fn text(&self) -> String {
-        let show = if self.catches { "show-or-catch" } else { "show-or-fail" };
-        let cases: String = self.cases.iter().map(|case| case.text() + "\n").collect();
-        format!("{}(define show {show})\n\n{cases}", include_str!("prelude.scm"))
-    }
-}
-
-pub fn program(seed: u64) -> Program {
+/// Its cases are independent of each other. Each prints a line or a few.
+pub fn program(seed: u64, language: Language, cases: usize) -> Program {
     let mut random = Rng::with_seed(seed);
+    let is_portable = language == Language::Portable;
+    // If not, the first error ends the program.
     let catches = random.u8(..5) > 0;
     let mut rules = Vec::new();
     for section in RULES.chunk_by(|one, next| one.section == next.section) {
         let is_core = section[0].section == "core";
         let percent = if section[0].section == "faults" && !catches { 10 } else { 60 };
-        if is_core || random.u8(..100) < percent {
+        let is_possible = !(is_portable && UNPORTABLE.contains(&section[0].section));
+        if is_core || is_possible && random.u8(..100) < percent {
             rules.extend(section.iter().filter(|_| is_core || random.u8(..4) > 0));
         }
     }
     let hidden_percent = [0, 15, 40, 80][random.usize(..4)];
     let mut generator = Generator { random, rules, hidden_percent, scope: Vec::new(), names: 0 };
-    let mut cases: Vec<Node> = (0..CASES_IN_A_PROGRAM).map(|_| generator.case()).collect();
-    // The last case is likely to fail, and nothing catches it, so that reports are compared.
-    generator
-        .rules
-        .extend(RULES.iter().filter(|rule| rule.section == "faults").flat_map(|it| [it; 4]));
-    let mut last = generator.case();
-    last.texts.iter_mut().for_each(|text| *text = text.replace("(show ", "(show-or-fail "));
-    cases.push(last);
-    Program { cases, catches }
+    let mut parts: Vec<Node> = (0..cases).map(|_| generator.case()).collect();
+    if !is_portable {
+        // One more is likely to fail, and nothing catches it, so that reports are compared.
+        let faults = RULES.iter().filter(|rule| rule.section == "faults");
+        generator.rules.extend(faults.flat_map(|it| [it; 4]));
+        let mut last = generator.case();
+        last.texts.iter_mut().for_each(|text| *text = text.replace("(show ", "(show-or-fail "));
+        parts.push(last);
+    }
+    let show = if catches { "show-or-catch" } else { "show-or-fail" };
+    let heading = format!("{}(define show {show})\n\n", include_str!("prelude.scm"));
+    Program { language, heading, parts }
 }
 
 struct Variable {

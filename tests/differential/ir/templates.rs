@@ -1,0 +1,82 @@
+//! The operations that generated programs of the IR are made of.
+
+/// A number, an integer, a fixnum, a raw integer, a raw double, a boolean, a vector, a point, a tree,
+/// a box, a procedure from a number to a number, or any value that prints the same everywhere.
+pub const KINDS: &[u8] = b"nnnzzxxiiifffbvrtcpo";
+
+/// How to make each kind. `{n}` is an operand of that kind, and `[a b]` is either word.
+pub const RULES: &[(u8, &str)] = &[
+    (b'x', "[0 1 -1 2 3 7 -8 255 4294967296 1152921504606846975 -1152921504606846976]"),
+    (b'x', "[fixnum+ fixnum- fixnum* bitwise-and bitwise-ior bitwise-xor]({x}, {x})"),
+    (b'x', "[modulo remainder]({z}, [2 3 -4 8 1000003])"),
+    (b'x', "i64->fixnum({i})"),
+    (b'x', "tag[tree]({t})"),
+    (b'z', "[5 -1 1152921504606846976 -9223372036854775808]"),
+    (b'z', "[+ - bitwise-and bitwise-xor]({z}, {z})"),
+    (b'z', "[* quotient arithmetic-shift]({z}, [2 -1 3 -3 61])"),
+    (b'n', "[1.5 -0.0 0 2 1e-19 4e19 1/3 +inf.0]"),
+    (b'n', "[+ -]({n}, {n})"),
+    (b'n', "[* /]({n}, [2 0.5 -3])"),
+    (b'n', "f64->flonum({f})"),
+    (b'n', "vector-ref({v}, bitwise-and({x}, 1))"),
+    (b'n', "record-ref[point, [x y]]({r})"),
+    (b'n', "unbox({c})"),
+    (b'n', "global-ref[shared]()"),
+    (b'i', "fixnum->i64([0 1 -1 63 64 12345 1152921504606846975])"),
+    (b'i', "fixnum->i64({x})"),
+    (b'i', "[i64+ i64- i64* i64-and i64-or i64-xor]({i}, {i})"),
+    (b'i', "[i64-shift-left i64-shift-right u64-shift-right]({i}, {i})"),
+    (b'i', "[i64-quotient i64-remainder]({i}, i64-or({i}, 1))"),
+    (b'i', "f64->i64({f})"),
+    (b'f', "flonum->f64([1.5 0.0 -0.0 -2.25 1e-19 1e300 +nan.0])"),
+    (b'f', "[f64+ f64- f64* f64/]({f}, {f})"),
+    (b'f', "[f64-negate f64-abs f64-sqrt]({f})"),
+    (b'f', "flonum->f64(inexact({n}))"),
+    (b'f', "[fixnum->f64({x}) i64->f64({i})]"),
+    (b'b', "[#t #f]"),
+    (b'b', "[< <= =]({n}, {n})"),
+    (b'b', "[< <= = eq?]({x}, {x})"),
+    (b'b', "[i64< i64<= i64= u64<]({i}, {i})"),
+    (b'b', "[f64< f64<= f64=]({f}, {f})"),
+    (b'b', "[fixnum? flonum? not pair? record?[point] is[fixnum|vector|true]]({o})"),
+    (b'v', "vector(1, 2.5)"),
+    (b'v', "vector({n}, {n})"),
+    (b'r', "record[point](1, 2)"),
+    (b'r', "record[point]({n}, {n})"),
+    (b't', "$leaf"),
+    (b't', "[record[one]({n}) record[two]({o},{o})]"),
+    (b'c', "box(0)"),
+    (b'c', "box({n})"),
+    (b'p', "@same"),
+    (b'p', "global-ref[again]()"),
+    (b'o', "['a '() #\\x \"text\"]"),
+    (b'o', "cons({o}, {n})"),
+];
+
+/// What is run for its effect.
+pub const EFFECTS: &[&str] = &[
+    "_ = call @show({o})",
+    "_ = call @show(f64->flonum({f}))",
+    "_ = call @show(i64->fixnum(u64-shift-right({i}, [0 32])))",
+    "vector-set!({v}, bitwise-and({x}, 1), {n})",
+    "record-set![point, y]({r}, {n})",
+    "set-box!({c}, {n})",
+    "global-set![shared]({n})",
+    "global-set![junk](make-vector(40, {o}))",
+];
+
+/// What may well fail. Nothing catches it, so that reports are compared.
+pub const FAULTS: &[&str] =
+    &["car({o})", "vector-ref({v}, {x})", "flonum->f64({n})", "i64-quotient({i}, {i})"];
+
+pub const HEADING: &str = r"pronk-cps 1
+global shared  global junk  global fuel  global again
+shape point (x, y)
+data tree { leaf, one (only), two (left, right) }
+fun @same(value) { return value }
+fun @show(value) { write(value, standard-port(1))  return write-char(#\space, standard-port(1)) }
+fun @burn() { global-set![fuel](-(global-ref[fuel](), 1))  return <(0, global-ref[fuel]()) }
+fun @ask(value) { return abort('a, value) }
+fun @tell(value) { return abort('b, value) }
+fun @onwards(value, k) { call k(value) }
+";
