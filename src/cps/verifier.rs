@@ -97,10 +97,8 @@ pub(crate) fn verify_after(pass: &str, program: &Program) {
     if cfg!(debug_assertions)
         && let Err(Violation { label, rule, .. }) = verify(program)
     {
-        panic!(
-            "{pass} broke the program: {rule}, in {:#?}\n{program}",
-            program.continuations[label]
-        );
+        let exit = &program.continuations[label].exit;
+        panic!("{pass} broke the program: {rule}, before {exit:?}\n{program}");
     }
 }
 

@@ -81,6 +81,14 @@ pub(super) fn run(program: &mut Program) {
             };
             changed |= std::mem::replace(&mut given[parameter], new) != new;
         }
+        // A function that is never called is given nothing, but its code must stay well formed.
+        if !changed {
+            for &(parameter, _) in &parameters {
+                if given[parameter] == Given::Nothing {
+                    (given[parameter], changed) = (Given::Varying, true);
+                }
+            }
+        }
     }
 
     let mut values: SecondaryMap<Variable, Option<Atom>> = SecondaryMap::new();

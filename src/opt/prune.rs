@@ -166,6 +166,13 @@ impl Needs {
                 _ => self.depend(*result, operands()),
             }
         }
+        if !matches!(continuation.exit, Exit::Jump(..)) {
+            // These keep their parameter, and no constant can stand in for a raw one that is dead.
+            let successors = continuation.exit.successors().into_iter();
+            let given = successors.flat_map(|it| &program.continuations[it].parameters).copied();
+            let raw = given.filter(|&it| !program.holds_value(it));
+            self.pending.extend(raw.map(|it| Item::Atom(Atom::Variable(it))));
+        }
         let (parameters, arguments) = match &continuation.exit {
             Exit::Jump(target, arguments) => {
                 (&program.continuations[*target].parameters, arguments)
@@ -177,17 +184,7 @@ impl Needs {
                 self.pending.push(Item::Atom(call.callee));
                 (&program.functions[callee].parameters, &call.arguments)
             }
-            exit => {
-                // A raw parameter has no constant to stand in for an argument that is dead.
-                let raw = exit
-                    .successors()
-                    .into_iter()
-                    .flat_map(|it| &program.continuations[it].parameters)
-                    .filter(|&&it| !program.holds_value(it));
-                return self
-                    .pending
-                    .extend(exit.atoms().chain(raw.copied().map(Atom::Variable)).map(Item::Atom));
-            }
+            exit => return self.pending.extend(exit.atoms().map(Item::Atom)),
         };
         parameters
             .iter()
