@@ -80,6 +80,7 @@ fn optimize(
     level: Level,
     timings: &mut Timings,
 ) -> Result<(), Diagnostic> {
+    cps::expand_control(program);
     flat::check_liveness(program)?;
     opt::higher_order(program, level, timings);
     Ok(())

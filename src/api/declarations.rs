@@ -112,8 +112,6 @@ pub struct Declarations {
     owner: Owner,
     pub(super) tables: RefCell<Tables>,
     sources: RefCell<Sources>,
-    /// A place that reports leave out.
-    pub(super) nowhere: Span,
     pub(super) place: Cell<Span>,
     mistake: RefCell<Option<(Span, String)>>,
 }
@@ -121,14 +119,11 @@ pub struct Declarations {
 impl Declarations {
     pub(super) fn new() -> Declarations {
         static BUILDERS: AtomicU64 = AtomicU64::new(0);
-        let mut sources = Sources::default();
-        let nowhere = Span { file: sources.add_library("builder", ""), start: 0, end: 0 };
         Declarations {
             owner: Owner(BUILDERS.fetch_add(1, Ordering::Relaxed)),
             tables: RefCell::default(),
-            sources: sources.into(),
-            nowhere,
-            place: nowhere.into(),
+            sources: RefCell::default(),
+            place: Span::NOWHERE.into(),
             mistake: RefCell::default(),
         }
     }
@@ -151,7 +146,7 @@ impl Declarations {
     /// Says that the things that are built next are your language's own library, as they are at
     /// first. An error in them is reported at the call that led there.
     pub fn at_library(&self) {
-        self.place.set(self.nowhere);
+        self.place.set(Span::NOWHERE);
     }
 
     /// Declares a type of record.
@@ -188,7 +183,7 @@ impl Declarations {
     }
 
     fn error_at(&self, span: Span, message: &str) -> Error {
-        let span = (span != self.nowhere).then_some(span);
+        let span = (span != Span::NOWHERE).then_some(span);
         Error::rejected(
             &Diagnostic { span, ..Diagnostic::unplaced(message) },
             &self.sources.borrow(),

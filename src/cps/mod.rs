@@ -1,5 +1,6 @@
 //! The intermediate representation: continuation-passing style.
 
+mod control;
 mod input;
 mod ir;
 mod liveness;
@@ -14,6 +15,7 @@ mod types;
 mod verifier;
 mod walk;
 
+pub(crate) use self::control::expand_control;
 pub(crate) use self::input::{require_checked_control, require_checked_operations, verify_input};
 pub use self::ir::{
     Atom, Atoms, Call, Closure, Continuation, Exit, Function, FunctionData, Label, Operation,

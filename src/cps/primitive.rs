@@ -293,6 +293,15 @@ primitives! {
     /// Whether the first integer is the less, when both are taken as unsigned.
     U64Less "u64<" (I64, I64) -> BOOLEAN, Pure;
 
+    /// Given a tag, a body and a handler, calls the body inside a [prompt](#control).
+    Prompt "prompt" (ANY, ANY, ANY) -> ANY, Writes partial;
+    /// The same, given pairs of a tag and a deep handler, a body, and what to call on its result.
+    Handle "handle" (ANY, ANY, ANY) -> ANY, Writes partial;
+    /// Given a tag and a value, captures up to the prompt with that tag, and calls its handler.
+    Abort "abort" (ANY, ANY) -> ANY, Writes partial;
+    /// Calls a procedure on the whole continuation, prompts included, as a procedure.
+    CallWithContinuation "call/cc" (ANY) -> ANY, Writes partial;
+
     with parameters:
 
     /// Whether the operand has one of these types.
@@ -405,6 +414,12 @@ impl Primitive {
     /// Whether it is one of the natives that reach C code or memory, which nothing can check.
     pub fn is_foreign(self) -> bool {
         matches!(self, Primitive::Native(native) if native.get().name.starts_with("c-"))
+    }
+
+    /// Whether it stands for a call, which `expand_control` makes of it.
+    pub fn is_control(self) -> bool {
+        use Primitive::{Abort, CallWithContinuation, Handle, Prompt};
+        matches!(self, Prompt | Handle | Abort | CallWithContinuation)
     }
 
     /// Whether `Exit::Try` takes this primitive.

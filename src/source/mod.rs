@@ -27,6 +27,9 @@ pub struct Span {
 }
 
 impl Span {
+    /// A place in pronk's own code, which reports leave out. Every [`Sources`] has it.
+    pub const NOWHERE: Span = Span { file: FileId(0), start: 0, end: 0 };
+
     /// The span from the start of this one to the end of a later one.
     pub fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }
@@ -50,9 +53,17 @@ pub struct File {
 }
 
 /// Every file that a compilation has read.
-#[derive(Clone, Default, Debug)]
+#[derive(Clone, Debug)]
 pub struct Sources {
     files: PrimaryMap<FileId, File>,
+}
+
+impl Default for Sources {
+    fn default() -> Sources {
+        let mut sources = Sources { files: PrimaryMap::new() };
+        sources.add_library("pronk", "");
+        sources
+    }
 }
 
 impl Sources {

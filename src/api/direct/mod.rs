@@ -24,11 +24,12 @@
 mod control;
 mod scopes;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::RefCell;
 
 use super::declarations::Owned;
 use super::{Declarations, Error, Primitive, Program, Value};
 use crate::cps::Promise;
+use crate::source::Span;
 use crate::tree::{self, Call, Form, Lambda, Tree};
 
 /// An expression. It cannot be copied, since it stands in just one place.
@@ -45,7 +46,6 @@ pub struct Variable(Owned<tree::Variable>);
 pub struct Builder {
     declarations: Declarations,
     tree: RefCell<Tree>,
-    control: OnceCell<control::Library>,
 }
 
 impl std::ops::Deref for Builder {
@@ -57,8 +57,7 @@ impl std::ops::Deref for Builder {
 
 impl Default for Builder {
     fn default() -> Builder {
-        let (tree, control) = Default::default();
-        Builder { declarations: Declarations::new(), tree, control }
+        Builder { declarations: Declarations::new(), tree: RefCell::default() }
     }
 }
 
@@ -105,7 +104,9 @@ impl Builder {
         callee: Expression,
         arguments: impl IntoIterator<Item = Expression>,
     ) -> Expression {
-        self.add(Form::Call(self.new_call(callee, arguments)))
+        let (callee, arguments) = (self.open(callee.0), self.parts(arguments));
+        let site = self.site(None, None);
+        self.add(Form::Call(Call { callee, arguments, spread: false, keeps_frame: false, site }))
     }
 
     /// A call of a function that the host will [define](crate::Instance::define).
@@ -188,11 +189,11 @@ impl Builder {
     pub fn finish(self, result: Expression) -> Result<Program, Error> {
         let mut tree = Tree { tables: self.tables.take(), ..self.tree.take() };
         tree.top_level.push((None, self.open(result.0)));
-        if let Err((span, mistake)) = scopes::check(&mut tree, self.nowhere) {
+        if let Err((span, mistake)) = scopes::check(&mut tree) {
             self.note_mistake(span, mistake);
         }
         self.first_mistake()?;
-        let code = tree.into_cps(self.nowhere);
+        let code = tree.into_cps(Span::NOWHERE);
         self.declarations.seal(code, |_| Ok(()))
     }
 
@@ -202,14 +203,5 @@ impl Builder {
 
     fn parts(&self, parts: impl IntoIterator<Item = Expression>) -> Vec<tree::Expression> {
         parts.into_iter().map(|part| self.open(part.0)).collect()
-    }
-
-    fn new_call(
-        &self,
-        callee: Expression,
-        arguments: impl IntoIterator<Item = Expression>,
-    ) -> Call {
-        let (callee, arguments) = (self.open(callee.0), self.parts(arguments));
-        Call { callee, arguments, spread: false, keeps_frame: false, site: self.site(None, None) }
     }
 }

@@ -11,10 +11,10 @@ use crate::tree::{Definition, Expression, Form, Tree, Variable};
 
 type Verdict = Result<(), (Span, String)>;
 
-pub(super) fn check(tree: &mut Tree, nowhere: Span) -> Verdict {
+pub(super) fn check(tree: &mut Tree) -> Verdict {
     let sites = std::mem::take(&mut tree.tables.sites);
     let (bound, visible) = Default::default();
-    let mut walk = Walk { tree, sites, bound, visible, procedure: None, place: nowhere };
+    let mut walk = Walk { tree, sites, bound, visible, procedure: None, place: Span::NOWHERE };
     let verdict = walk.definitions(&tree.top_level, None);
     tree.tables.sites = walk.sites;
     verdict
@@ -61,7 +61,6 @@ impl Walk<'_> {
         let form = &self.tree.expressions[expression];
         if let Form::Variable(_, Some(site))
         | Form::Primitive(_, _, site)
-        | Form::Capture(_, _, site)
         | Form::Call(crate::tree::Call { site, .. }) = *form
         {
             self.sites[site].procedure = self.procedure.clone();
@@ -84,7 +83,6 @@ impl Walk<'_> {
                 self.within(&variables, |this| this.visit(*body))
             }
             Form::Letrec(definitions, body) => self.definitions(definitions, Some(*body)),
-            Form::Capture(variable, body, _) => self.within(&[*variable], |this| this.visit(*body)),
             _ => {
                 let mut parts = Vec::new();
                 form.for_each_part(|part| parts.push(part));

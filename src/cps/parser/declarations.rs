@@ -44,10 +44,7 @@ impl<'text> Parser<'text> {
             let name = self.word("a name")?;
             declare(self, name)?;
         }
-        match self.declared.functions.get("@main") {
-            Some(_) => Ok(bodies),
-            None => Err(self.expected("a function named `@main`")),
-        }
+        Ok(bodies)
     }
 
     fn declare_function(&mut self) -> Parsed<Function> {

@@ -38,11 +38,42 @@ pub(crate) fn parse(
     file: FileId,
     policy: impl FnOnce(&Program) -> Result<(), Violation>,
 ) -> Parsed<Program> {
-    let (text, mut datums) = (sources.file(file).text.clone(), Datums::default());
-    let tokens = lexer::tokens(&text, file, &mut datums)?;
     let mut tables = Tables::default();
     let site = tables.site(Span { file, start: 0, end: 0 }, None, None);
-    let program = Program::new(tables, site);
+    let mut program = Program::new(tables, site);
+    let Read { functions, spans, end } = read(sources, file, &mut program)?;
+    if !functions.contains_key("main") {
+        let message = "expected a function named `@main`, found the end of the file";
+        return Err(Diagnostic::error(end, message));
+    }
+    match verify_input(&program).and_then(|()| policy(&program)) {
+        Ok(()) => Ok(program),
+        Err(Violation { label, step, rule }) => {
+            Err(Diagnostic::error(spans[label][step.map_or(0, |step| step + 1)], rule))
+        }
+    }
+}
+
+/// Adds the functions of one of pronk's own files to a program, and gives them by name.
+pub(super) fn include(text: &str, program: &mut Program) -> FxHashMap<Name, Function> {
+    let (mut sources, old_sites) = (Sources::default(), program.tables.sites.len());
+    let file = sources.add("", text);
+    let read = read(&mut sources, file, program).expect("pronk's own files are well formed");
+    program.tables.sites.values_mut().skip(old_sites).for_each(|site| site.span = Span::NOWHERE);
+    read.functions
+}
+
+/// What is known of a file that has been read into a program.
+struct Read {
+    /// Without their `@`.
+    functions: FxHashMap<Name, Function>,
+    spans: SecondaryMap<Label, Vec<Span>>,
+    end: Span,
+}
+
+fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Read> {
+    let (text, mut datums) = (sources.file(file).text.clone(), Datums::default());
+    let tokens = lexer::tokens(&text, file, &mut datums)?;
     let mut parser = Parser {
         text: &text,
         tokens,
@@ -59,20 +90,16 @@ pub(crate) fn parse(
     };
     parser.version()?;
     let bodies = parser.declarations()?;
+    let end = parser.peek(0).span;
     parser.constants()?;
     for (function, start) in bodies {
         parser.next = start;
         parser.function(function)?;
     }
     parser.resolve_free_variables()?;
-
-    let Parser { program, spans, .. } = parser;
-    match verify_input(&program).and_then(|()| policy(&program)) {
-        Ok(()) => Ok(program),
-        Err(Violation { label, step, rule }) => {
-            Err(Diagnostic::error(spans[label][step.map_or(0, |step| step + 1)], rule))
-        }
-    }
+    let functions = parser.declared.functions.0.iter();
+    let functions = functions.map(|(name, entry)| (name[1..].into(), entry.0)).collect();
+    Ok(Read { functions, spans: parser.spans, end })
 }
 
 /// The names of one sort of thing.
@@ -124,7 +151,7 @@ struct Parser<'text> {
     next: usize,
     datums: &'text Datums,
     sources: &'text mut Sources,
-    program: Program,
+    program: &'text mut Program,
     declared: Declared<'text>,
     /// The constant for each datum.
     literals: Vec<ConstantId>,
