@@ -1,16 +1,18 @@
-;;; Parks fibres on one channel, all at once, and then wakes them.
+;;; Parks fibres on one channel, all at once.
 ;;;
 ;;; kind: fibres
 ;;; input: 1000000
 ;;; answer: 1000000
 
 (define (run count)
-  (let ((channel (make-channel)) (woken 0))
+  (let ((channel (make-channel)) (parked 0))
     (run-fibers
      (lambda ()
        (do ((index 0 (+ index 1)))
            ((= index count))
-         (spawn (lambda () (channel-receive! channel) (set! woken (+ woken 1)))))
+         (spawn (lambda ()
+                  (set! parked (+ parked 1))
+                  (channel-receive! channel)
+                  (set! parked (- parked 1)))))
        (yield)
-       (channel-close! channel)))
-    woken))
+       parked))))

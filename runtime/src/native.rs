@@ -62,8 +62,9 @@ pub(crate) unsafe fn enter<const ARITY: usize>(
 ) -> Value {
     // SAFETY: promised by the caller. Generated code holds no reference to the instance.
     let (instance, operands) = unsafe {
-        let operands = (&raw const (*registers).arguments).cast::<[Value; ARITY]>();
-        (&mut *(*registers).instance, *operands)
+        let operands = (&raw const (*registers).arguments).cast::<Value>();
+        // One wide load of words that have just been stored apart would stall.
+        (&mut *(*registers).instance, std::array::from_fn(|at| operands.add(at).read_volatile()))
     };
     function(instance, operands).unwrap_or_else(|failure| instance.defer(failure))
 }

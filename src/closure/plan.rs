@@ -118,6 +118,10 @@ impl Plan {
         let widest = members.iter().map(|it| program.functions[it.function].parameters.len()).max();
         let is_few = free.len() <= MOST_EXTRA_ARGUMENTS
             && widest.unwrap_or(0) + free.len() <= MOST_ARGUMENTS;
+        // A function that captures is most often an expression, which is entered once, at once.
+        let is_expression =
+            matches!(&members[..], [only] if program.functions[only.function].captures.is_some());
+        let is_few = is_few || is_expression && free.len() <= 2 * MOST_ARGUMENTS;
         let (extra, environment) = match escaping.next() {
             _ if free.is_empty() => (free, None),
             None if is_few || free.len() == 1 => (free, None),

@@ -159,6 +159,9 @@ primitives! {
     /// The operand, unless it is the undefined value.
     Defined "defined" (ANY) -> ANY, Pure partial;
 
+    /// Nothing, but its continuation is `cold`.
+    Seldom "seldom" () -> UNSPECIFIED, Writes;
+
     /// A new vector of the operands.
     Vector "vector" (..) -> VECTOR, Allocates;
     /// The number of elements of a vector.
@@ -219,6 +222,11 @@ primitives! {
     BitwiseXor "bitwise-xor" (EXACT_INTEGER, EXACT_INTEGER) -> EXACT_INTEGER, Pure;
     /// The first operand times two to the second, rounded down.
     Shift "arithmetic-shift" (EXACT_INTEGER, EXACT_INTEGER) -> EXACT_INTEGER, Pure partial;
+
+    /// The real part of a number that is not real.
+    RealPart "real-part" (COMPLEX) -> REAL, Pure;
+    /// Its imaginary part.
+    ImaginaryPart "imag-part" (COMPLEX) -> REAL, Pure;
 
     /// The sum of two fixnums, modulo 2⁶¹.
     FixnumAdd "fixnum+" (FIXNUM, FIXNUM) -> FIXNUM, Pure;

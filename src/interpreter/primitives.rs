@@ -133,6 +133,7 @@ impl Unit {
         Ok(match primitive {
             Primitive::Eq => Value::boolean(first == operands[1]),
             Primitive::Is(types) => Value::boolean(types.admits(first)),
+            Primitive::Seldom => Value::UNSPECIFIED,
             Primitive::Cons => heap.cons(first, operands[1]),
             Primitive::Box => heap.fields(Kind::Box, operands)?,
             Primitive::Values => heap.fields(Kind::Values, operands)?,
@@ -153,6 +154,10 @@ impl Unit {
             | Primitive::ValuesRef
             | Primitive::RecordRef(..)
             | Primitive::ClosureRef(_) => self.slot(primitive, operands)?.get(),
+            Primitive::RealPart | Primitive::ImaginaryPart => {
+                let parts = first.as_fields(Kind::Complex).expect("its type has been checked");
+                parts[usize::from(primitive == Primitive::ImaginaryPart)].get()
+            }
             Primitive::SetCar | Primitive::SetCdr if heap.is_literal(first) => {
                 return Err(fault(Fault::MutablePair));
             }

@@ -236,6 +236,7 @@ impl Flow {
                     program.fixnum(operation.operands[1]).is_none().then_some((result, MAYBE)),
                 );
             }
+            Primitive::RealPart | Primitive::ImaginaryPart => self.seeds.push((result, MAYBE)),
             Primitive::Box | Primitive::Unbox | Primitive::Defined => all(Step::Same),
             Primitive::Vector | Primitive::Values => all(Step::Into),
             Primitive::Car | Primitive::VectorRef | Primitive::Receive(..) => all(Step::OutOf),

@@ -78,7 +78,7 @@ impl Shrinker<'_> {
             ..Continuation::default()
         };
         loop {
-            source.body.drain(..).for_each(|statement| self.statement(statement, &mut result.body));
+            source.body.drain(..).for_each(|statement| self.statement(statement, &mut result));
             source.exit.for_each_atom(|atom| self.resolve(atom));
             for _ in 0..MOST_REDUCTIONS {
                 let Some(exit) = self.reduce(function, &source.exit, &mut result.body) else {
@@ -126,7 +126,7 @@ impl Shrinker<'_> {
         }
     }
 
-    fn statement(&mut self, mut statement: Statement, body: &mut Vec<Statement>) {
+    fn statement(&mut self, mut statement: Statement, into: &mut Continuation) {
         statement.for_each_atom(|atom| self.resolve(atom));
         if let Statement::Let(result, operation) = &statement {
             if let Some(value) = self.folder.fold(self.program, operation) {
@@ -137,9 +137,12 @@ impl Shrinker<'_> {
             if operation.primitive.signature().result == Type::Value(Types::UNSPECIFIED) {
                 self.values[*result] = Some(Atom::Constant(Constants::UNSPECIFIED));
             }
+            if operation.primitive == Primitive::Seldom {
+                return into.is_cold = true;
+            }
             self.folder.define(*result, operation);
         }
-        body.push(statement);
+        into.body.push(statement);
     }
 
     /// A simpler exit that does the same, if there is one.

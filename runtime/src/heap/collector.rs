@@ -7,6 +7,7 @@
 //! address is written as the new value. Where it was a car or a code word, it gets the header tag.
 //! Either way it cannot be taken for what was there before.
 
+use super::memory::prefetch;
 use super::space::{LARGE_WORDS, Space};
 use crate::descriptor::Descriptor;
 use crate::header::{Header, Kind};
@@ -15,6 +16,9 @@ use crate::value::{Value, tag};
 
 /// The size of a link: its code word and the frame that it points at.
 pub(super) const LINK_WORDS: usize = 2;
+
+/// How far ahead of the scan objects are fetched into the cache.
+const LOOKAHEAD_WORDS: usize = 48;
 
 /// One collection. Every method relies on the heap being well formed, as `verify` defines it.
 pub(super) struct Collector<'heap, const MAJOR: bool> {
@@ -27,8 +31,10 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
     /// Whether a value points into the space that is being emptied.
     #[inline(always)]
     fn is_condemned(&self, value: Value) -> bool {
-        let distance = (value.bits() ^ self.base) as usize;
-        (if MAJOR { distance >= 2 * SPAN } else { distance < SPAN }) && value.is_pointer()
+        match MAJOR {
+            true => is_old(value, self.base),
+            false => ((value.bits() ^ self.base) as usize) < SPAN && value.is_pointer(),
+        }
     }
 
     /// Makes a slot point at the copy of what it points at.
@@ -88,6 +94,7 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
                 old.copy_to_nonoverlapping(new, 2);
                 *old = new as u64 | tag::HEADER;
                 (old, new) = (rest.address(), new.add(2));
+                prefetch(old.wrapping_sub(16));
                 let is_next =
                     rest.tag() == tag::PAIR && self.is_condemned(rest) && forwarded(rest).is_none();
                 if !is_next || new.wrapping_add(2) > limit {
@@ -176,16 +183,40 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
             // SAFETY: the space hands out whole objects, each once.
             unsafe {
                 if let Some((start, end)) = self.space.next_unscanned_run() {
-                    for_each_slot(start, end, |slot| self.update(slot));
+                    self.scan(start, end);
                 } else if let Some(object) = self.space.next_unscanned_large() {
-                    let end = object.add(Header(*object).size_in_words());
-                    for_each_slot(object, end, |slot| self.update(slot));
+                    self.scan(object, object.add(Header(*object).size_in_words()));
                 } else {
                     return;
                 }
             }
         }
     }
+
+    unsafe fn scan(&mut self, start: *mut u64, end: *mut u64) {
+        // SAFETY: whole objects fill the run, and the word that is looked at ahead is within it.
+        unsafe {
+            for_each_slot(
+                start,
+                end,
+                #[inline(always)]
+                |slot| {
+                    // Most of the time would otherwise go in waiting for objects to be read. What an
+                    // object points at was often allocated just before it.
+                    let ahead = *slot.wrapping_add(LOOKAHEAD_WORDS).min(end.sub(1));
+                    prefetch(ahead as *const u64);
+                    prefetch((ahead as *const u64).wrapping_sub(8));
+                    self.update(slot);
+                },
+            );
+        }
+    }
+}
+
+/// Whether a value points at an object that is neither in the nursery nor a literal.
+#[inline(always)]
+pub(super) fn is_old(value: Value, base: u64) -> bool {
+    (value.bits() ^ base) as usize >= 2 * SPAN && value.is_pointer()
 }
 
 /// # Safety

@@ -61,11 +61,16 @@ impl Mapping {
         self.size_in_bytes
     }
 
-    /// Asks for huge pages from `offset_in_bytes` on: one fault then does the work of 512.
-    pub(super) fn prefer_huge_pages(&self, offset_in_bytes: usize) {
+    /// Asks for the memory of one aligned huge page now, as such a page or as small ones.
+    pub(super) fn populate(&self, offset_in_bytes: usize, is_huge: bool) {
         let start = self.start.wrapping_add(offset_in_bytes).cast();
         // SAFETY: this advice changes no contents, and a refusal does no harm.
-        unsafe { libc::madvise(start, self.size_in_bytes - offset_in_bytes, libc::MADV_HUGEPAGE) };
+        unsafe {
+            if is_huge {
+                libc::madvise(start, HUGE_PAGE, libc::MADV_HUGEPAGE);
+            }
+            libc::madvise(start, HUGE_PAGE, libc::MADV_POPULATE_WRITE);
+        }
     }
 }
 
@@ -92,4 +97,16 @@ pub(super) fn available_bytes() -> usize {
             physical.min((addresses.rlim_cur as usize).saturating_sub(RESERVED_BYTES)),
             usize::min,
         )
+}
+
+/// Hints that an address is soon to be read.
+#[inline(always)]
+pub(super) fn prefetch(address: *const u64) {
+    // SAFETY: a hint has no effect that a program can see, whatever the address.
+    unsafe {
+        #[cfg(target_arch = "x86_64")]
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+        #[cfg(target_arch = "aarch64")]
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly));
+    }
 }

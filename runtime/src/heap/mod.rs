@@ -8,8 +8,10 @@ mod allocate;
 mod collector;
 mod frames;
 mod memory;
+mod pager;
 mod policy;
 mod space;
+mod survey;
 mod verify;
 
 use std::time::{Duration, Instant};
@@ -25,7 +27,7 @@ use crate::object::Slot;
 use crate::value::{Value, WORD};
 
 /// Where the nursery's data begins, from the base. The first part of the nursery has small pages,
-/// so that a short program stays small, and what it grows into has huge ones.
+/// so that a short program stays small, and what it grows into can have huge ones.
 const NURSERY_OFFSET: usize = HUGE_PAGE - (512 << 10);
 
 const _: () = assert!(size_of::<Registers>() <= NURSERY_OFFSET);
@@ -54,6 +56,8 @@ pub struct Heap {
     range: Mapping,
     space: Space,
     policy: Policy,
+    /// How far into the range the pages for the nursery's data have been asked for.
+    populated_bytes: usize,
     /// The next free word for literals.
     literal_cursor: *mut u64,
     /// Whether objects are being allocated as literals.
@@ -88,6 +92,7 @@ impl Heap {
             range,
             space: Space::new(),
             policy: Policy::new(options),
+            populated_bytes: SPAN + NURSERY_OFFSET,
             loading: false,
             mutable_slots: Vec::new(),
             handles: Vec::new(),
@@ -204,7 +209,7 @@ impl Heap {
 
     /// Makes the next check collect both generations.
     pub fn request_major_collection(&mut self) {
-        self.policy.threshold_bytes = 0;
+        self.policy.insist();
         self.hasten_collection(SPAN);
     }
 
@@ -267,26 +272,40 @@ impl Heap {
         self.statistics.promoted_bytes += (old_bytes - before) as u64;
         self.statistics.peak_old_bytes = self.statistics.peak_old_bytes.max(old_bytes);
         self.policy.after_minor(old_bytes - before, old_bytes);
-        if self.statistics.minor_collections == 4 {
-            self.range.prefer_huge_pages(SPAN + HUGE_PAGE);
-        }
+        let data_end = SPAN + NURSERY_OFFSET + self.policy.nursery_bytes;
+        self.space.pager.populate(&self.range, self.populated_bytes..data_end);
+        self.populated_bytes = self.populated_bytes.max(data_end - data_end % HUGE_PAGE);
 
         let is_due =
             old_bytes + self.external_bytes + self.permanent_bytes >= self.policy.threshold_bytes;
         let has_room = !is_due || self.collect_old_space(roots, &mut frames);
         self.empty_nursery(frames);
         if self.policy.is_stressed() {
-            // SAFETY: these slots hold values.
-            let slot = |&slot: &u32| unsafe { Value::from_bits(*self.slot_address(slot)) };
-            let held = roots.iter().chain(&self.handles).copied().chain([frames]);
-            self.verify(self.mutable_slots.iter().map(slot).chain(held));
+            self.verify(self.roots(roots, frames));
         }
         self.statistics.collection_time += started.elapsed();
         if has_room { Ok(()) } else { Err(Failure::HeapFull) }
     }
 
+    fn roots<'all>(&'all self, roots: &'all [Value], frames: Value) -> impl Iterator<Item = Value> {
+        let globals = self.mutable_slots.iter().map(|&slot| self.slot(slot).get());
+        globals.chain(roots.iter().chain(&self.handles).copied()).chain([frames])
+    }
+
+    /// Returns whether there is room to go on.
     fn collect_old_space(&mut self, roots: &mut [Value], frames: &mut Value) -> bool {
         let old_bytes = self.space.size_in_bytes();
+        let held_bytes = old_bytes + self.external_bytes + self.permanent_bytes;
+        if let Some(live_bytes) = self.policy.too_live_to_copy(held_bytes)
+            && survey::reaches(
+                &self.space,
+                self.base() as u64,
+                self.roots(roots, *frames),
+                live_bytes,
+            )
+        {
+            return self.policy.after_survey(held_bytes);
+        }
         let condemned = self.space.condemn();
         self.evacuate::<true>(roots, frames);
         let dead = self.space.sweep();

@@ -31,6 +31,8 @@ pub(super) struct Policy {
     pub(super) nursery_bytes: usize,
     /// The size of the old space that calls for a major collection.
     pub(super) threshold_bytes: usize,
+    /// Whether the old space held little garbage when it was last looked at.
+    is_growing: bool,
 }
 
 impl Policy {
@@ -40,6 +42,7 @@ impl Policy {
             options,
             nursery_bytes: if options.stress { 256 } else { SMALLEST_NURSERY },
             threshold_bytes: if options.stress { 0 } else { SMALLEST_THRESHOLD.min(limit) },
+            is_growing: true,
         }
     }
 
@@ -67,21 +70,53 @@ impl Policy {
         }
     }
 
-    /// Lets the old space double, so that collecting it costs a constant for each byte promoted, and
-    /// treble if it held little garbage, since a heap that is growing only gets copied in vain.
-    /// Returns whether there is room to go on: near the limit, the program would only collect.
-    pub(super) fn after_major(&mut self, old_bytes: usize, live_bytes: usize) -> bool {
-        let limit = self.limit_in_bytes();
-        self.threshold_bytes = match self.options.stress {
-            true => live_bytes + live_bytes / 4,
-            false if live_bytes > old_bytes - old_bytes / 4 => {
-                SMALLEST_THRESHOLD.max(3 * live_bytes)
-            }
-            false => SMALLEST_THRESHOLD.max(2 * live_bytes),
-        }
-        .min(limit);
-        live_bytes <= limit - limit / 8
+    /// Makes the next collection copy the old space, however little garbage that may hold.
+    pub(super) fn insist(&mut self) {
+        (self.threshold_bytes, self.is_growing) = (0, false);
     }
+
+    /// How many live bytes would make it pointless to copy the old space, if they are likely enough
+    /// to be worth a survey. At the limit, the only point is to make room.
+    pub(super) fn too_live_to_copy(&mut self, held_bytes: usize) -> Option<usize> {
+        if self.options.stress {
+            // Both are to be tested.
+            return Some(usize::MAX);
+        }
+        let limit = self.limit_in_bytes();
+        let live_bytes = if held_bytes < limit { most_of(held_bytes) } else { fullest(limit) };
+        self.is_growing.then_some(live_bytes)
+    }
+
+    /// A survey has found that many. Returns whether there is room to go on.
+    pub(super) fn after_survey(&mut self, held_bytes: usize) -> bool {
+        self.allow_growth_from(held_bytes);
+        held_bytes < self.limit_in_bytes()
+    }
+
+    /// Returns whether there is room to go on.
+    pub(super) fn after_major(&mut self, old_bytes: usize, live_bytes: usize) -> bool {
+        self.is_growing = live_bytes >= most_of(old_bytes);
+        self.allow_growth_from(live_bytes);
+        live_bytes <= fullest(self.limit_in_bytes())
+    }
+
+    /// Lets the old space double, so that collecting it costs a constant for each byte promoted.
+    fn allow_growth_from(&mut self, size_in_bytes: usize) {
+        self.threshold_bytes = match self.options.stress {
+            true => size_in_bytes + size_in_bytes / 4,
+            false => SMALLEST_THRESHOLD.max(2 * size_in_bytes),
+        }
+        .min(self.limit_in_bytes());
+    }
+}
+
+fn most_of(size_in_bytes: usize) -> usize {
+    size_in_bytes / 8 * 5
+}
+
+/// With more than this live, a program would do little but collect.
+fn fullest(limit_in_bytes: usize) -> usize {
+    limit_in_bytes - limit_in_bytes / 8
 }
 
 /// Reads a size such as `512M`: a whole number of bytes, or of `K`, `M` or `G` in powers of 1024.

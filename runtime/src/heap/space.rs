@@ -5,9 +5,15 @@ use std::ptr;
 use rustc_hash::FxHashMap;
 
 use super::memory::{GRAIN, HUGE_PAGE, Mapping};
+use super::pager::Pager;
 use crate::value::WORD;
 
+/// The size and the alignment of a block.
 const BLOCK_BYTES: usize = HUGE_PAGE;
+
+/// A block begins with a bit for each of its words, which says whether a survey has been there.
+/// Generated code relies on there being a few words to read before any frame.
+const BITMAP_WORDS: usize = BLOCK_BYTES / WORD / u64::BITS as usize;
 
 /// Objects with a header that are this many words or more get a mapping of their own.
 pub(super) const LARGE_WORDS: usize = 16 << 10;
@@ -19,6 +25,12 @@ struct Block {
     mapping: Mapping,
     /// Where the objects end, once a later block has been started.
     top: *mut u64,
+}
+
+impl Block {
+    fn start(&self) -> *mut u64 {
+        self.mapping.start().wrapping_add(BITMAP_WORDS)
+    }
 }
 
 pub(super) struct Space {
@@ -35,6 +47,7 @@ pub(super) struct Space {
     spare_large: FxHashMap<usize, Vec<Mapping>>,
     /// Large objects that may still point into the space being emptied.
     unscanned_large: Vec<*mut u64>,
+    pub(super) pager: Pager,
 }
 
 /// The blocks that a major collection is emptying.
@@ -52,11 +65,13 @@ impl Space {
             large_bytes: 0,
             spare_large: FxHashMap::default(),
             unscanned_large: Vec::new(),
+            pager: Pager::new(),
         }
     }
 
     pub(super) fn size_in_bytes(&self) -> usize {
-        self.blocks.len() * BLOCK_BYTES - self.room_in_words() * WORD + self.large_bytes
+        self.blocks.len() * (BLOCK_BYTES - BITMAP_WORDS * WORD) - self.room_in_words() * WORD
+            + self.large_bytes
     }
 
     /// What is left of the current block.
@@ -82,16 +97,37 @@ impl Space {
             let mapping = Mapping::new(BLOCK_BYTES, HUGE_PAGE).unwrap_or_else(|| super::refused());
             // A small program should not pay for a whole huge page.
             if !self.blocks.is_empty() {
-                mapping.prefer_huge_pages(0);
+                self.pager.populate(&mapping, 0..BLOCK_BYTES);
             }
             mapping
         });
+        let block = Block { top: mapping.end(), mapping };
         match self.blocks.last_mut() {
-            Some(block) => block.top = self.cursor,
-            None => self.scanned = (0, mapping.start()),
+            Some(last) => last.top = self.cursor,
+            None => self.scanned = (0, block.start()),
         }
-        (self.cursor, self.limit) = (mapping.start(), mapping.end());
-        self.blocks.push(Block { mapping, top: self.cursor });
+        (self.cursor, self.limit) = (block.start(), block.top);
+        self.blocks.push(block);
+    }
+
+    /// Begins a survey.
+    pub(super) fn forget_visits(&self) {
+        for block in &self.blocks {
+            // SAFETY: no object lies in the bitmap.
+            unsafe { block.mapping.start().write_bytes(0, BITMAP_WORDS) };
+        }
+    }
+
+    /// Notes that a survey has reached an object, and says whether this is the first time.
+    ///
+    /// # Safety
+    /// The object must be in a block.
+    #[inline(always)]
+    pub(super) unsafe fn visit(object: *mut u64) -> bool {
+        let (index, bits) = (object.addr() % BLOCK_BYTES / WORD, u64::BITS as usize);
+        // SAFETY: the block's bitmap has a bit for each of its words.
+        let word = unsafe { &mut *object.sub(index).add(index / bits) };
+        std::mem::replace(word, *word | 1 << (index % bits)) != *word
     }
 
     /// Room for a large object, which the next collection will scan.
@@ -102,13 +138,9 @@ impl Space {
             exact.next_multiple_of((exact.next_power_of_two() / 8).clamp(GRAIN, HUGE_PAGE));
         let mapping =
             self.spare_large.get_mut(&size_in_bytes).and_then(Vec::pop).or_else(|| {
-                let is_huge = size_in_bytes >= HUGE_PAGE;
-                let mapping = Mapping::new(size_in_bytes, if is_huge { HUGE_PAGE } else { GRAIN });
-                mapping.inspect(|mapping| {
-                    if is_huge {
-                        mapping.prefer_huge_pages(0)
-                    }
-                })
+                let alignment = if size_in_bytes >= HUGE_PAGE { HUGE_PAGE } else { GRAIN };
+                Mapping::new(size_in_bytes, alignment)
+                    .inspect(|it| self.pager.populate(it, 0..exact))
             })?;
         let object = mapping.start().wrapping_add(MARK_WORDS);
         self.large_bytes += mapping.size_in_bytes();
@@ -144,7 +176,7 @@ impl Space {
                 self.scanned.1 = end;
                 return Some((start, end));
             }
-            self.scanned = (index + 1, next_block?.mapping.start());
+            self.scanned = (index + 1, next_block?.start());
         }
     }
 
@@ -190,8 +222,7 @@ impl Space {
 
     /// Every run of objects in the blocks, and the start of every large object.
     pub(super) fn contents(&self) -> (Vec<(*mut u64, *mut u64)>, Vec<*mut u64>) {
-        let mut runs: Vec<_> =
-            self.blocks.iter().map(|block| (block.mapping.start(), block.top)).collect();
+        let mut runs: Vec<_> = self.blocks.iter().map(|block| (block.start(), block.top)).collect();
         if let Some(last) = runs.last_mut() {
             last.1 = self.cursor;
         }

@@ -6,11 +6,9 @@ use dashu_int::{IBig, UBig};
 use super::arithmetic::integer_result;
 use super::operands::{exact_integer, flonum, integer, number, position, real, with_text};
 use crate::failure::{Failure, Outcome};
-use crate::header::Kind;
 use crate::instance::Instance;
 use crate::native::natives;
 use crate::number::{self, Number, Real, Rounding, integer_to_value};
-use crate::types::Types;
 use crate::value::Value;
 
 natives! {
@@ -28,8 +26,6 @@ natives! {
     "denominator" => denominator: EXACT_INTEGER | FLONUM, Pure;
     "make-rectangular" => make_rectangular: NUMBER, Pure;
     "make-polar" => make_polar: NUMBER, Pure;
-    "real-part" => complex_part::<0>: REAL, Pure;
-    "imag-part" => complex_part::<1>: REAL, Pure;
     "gcd" => gcd: EXACT_INTEGER | FLONUM, Pure;
     "integer-sqrt" => integer_sqrt: EXACT_INTEGER, Pure;
     "integer-length" => integer_length: FIXNUM, Pure;
@@ -94,12 +90,6 @@ fn make_rectangular(instance: &mut Instance, [x, y]: [Value; 2]) -> Outcome {
 
 fn make_polar(instance: &mut Instance, [magnitude, angle]: [Value; 2]) -> Outcome {
     Number::polar(real(magnitude)?, real(angle)?).to_value(&mut instance.heap)
-}
-
-/// A part of a number that is not real.
-fn complex_part<const INDEX: usize>(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    let parts = operand.as_fields(Kind::Complex);
-    Ok(parts.ok_or_else(|| Failure::expected(Types::NUMBER, operand))?[INDEX].get())
 }
 
 fn gcd(instance: &mut Instance, operands @ [left, right]: [Value; 2]) -> Outcome {

@@ -12,6 +12,7 @@ use pronk_runtime::{Arity, Descriptor, FIRST_ARGUMENT, Fault, Types, call_word};
 use super::emitter::{Memory, Values};
 use super::stubs::LINK_BYTES;
 use super::{Lowering, Stub, Symbol, kind_of, slot_offset};
+use crate::Level;
 use crate::cps::{Atom, Function, NativeId, Representation, Site};
 use crate::flat::Code;
 
@@ -272,9 +273,13 @@ impl Lowering<'_> {
         let fence = emitter.register(offset_of!(Registers, fence));
         emitter.frames = emitter.offset(fence, -LINK_BYTES);
         emitter.store(Memory::Frames, frames, emitter.frames, WORD as i32);
-        self.checked(checks, |this, is_full| {
+        self.checked(checks, |Lowering { emitter, .. }, is_full| {
+            // With a jump of its own, each resumption is predicted apart from the others.
+            if !is_full && emitter.unit.target.level == Level::O2 {
+                return emitter.return_through_link(&[result]);
+            }
             let stub = if is_full { Stub::CollectAndReturn } else { Stub::Link };
-            this.emitter.tail_call(Symbol::Stub(stub), &[this.emitter.frames, result]);
+            emitter.tail_call(Symbol::Stub(stub), &[emitter.frames, result]);
         });
     }
 }

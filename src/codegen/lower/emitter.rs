@@ -354,10 +354,13 @@ impl<'unit> Emitter<'unit> {
         passed
     }
 
+    pub(super) fn entry_of(&mut self, native: NativeId) -> Value {
+        self.literal(self.unit.links.natives[&native])
+    }
+
     /// Calls the entry of a native. The runtime's copy of the frame pointer must be current.
-    pub(super) fn call_runtime(&mut self, native: NativeId) -> Value {
+    pub(super) fn call_runtime(&mut self, entry: Value) -> Value {
         let (base, heap_pointer) = (self.base(), self.heap_pointer());
-        let entry = self.literal(self.unit.links.natives[&native]);
         self.set_register(offset_of!(Registers, heap_pointer), heap_pointer);
         let mut signature = signature(self.unit.target.isa.default_call_conv(), [I64]);
         signature.returns.push(AbiParam::new(I64));
@@ -368,13 +371,24 @@ impl<'unit> Emitter<'unit> {
         self.builder.inst_results(call)[0]
     }
 
+    pub(super) fn set_arguments(&mut self, words: &[Value]) {
+        words.iter().enumerate().for_each(|(position, &word)| self.set_argument(position, word));
+    }
+
     pub(super) fn call_native(&mut self, native: NativeId, operands: &[Value]) -> Value {
-        operands
-            .iter()
-            .enumerate()
-            .for_each(|(position, &operand)| self.set_argument(position, operand));
+        self.set_arguments(operands);
         self.set_register(offset_of!(Registers, frames), self.frames);
-        self.call_runtime(native)
+        let entry = self.entry_of(native);
+        self.call_runtime(entry)
+    }
+
+    /// The same, for a cold block. An ordinary call would make the hot paths around it keep their
+    /// values in memory.
+    pub(super) fn call_native_seldom(&mut self, native: NativeId, operands: &[Value]) -> Value {
+        self.set_arguments(operands);
+        let entry = self.entry_of(native);
+        self.set_register(offset_of!(Registers, result), entry);
+        self.call_preserving(Stub::AnyNative)
     }
 
     /// Leaves for the runtime if a native has failed.

@@ -60,7 +60,7 @@ impl Symbol {
 
     fn convention(self) -> CallConv {
         match self {
-            Symbol::Stub(Stub::Collect | Stub::General(_) | Stub::Native(_)) => {
+            Symbol::Stub(Stub::Collect | Stub::General(_) | Stub::Native(_) | Stub::AnyNative) => {
                 CallConv::PreserveAll
             }
             _ => CallConv::Tail,
@@ -282,7 +282,10 @@ impl Lowering<'_> {
     fn operation(&mut self, operation: &Operation) -> Value {
         if let Primitive::Native(native) = operation.primitive {
             let operands = self.atoms(&operation.operands);
-            let result = self.emitter.call_native(native, &operands);
+            let result = match self.emitter.is_cold() {
+                true => self.emitter.call_native_seldom(native, &operands),
+                false => self.emitter.call_native(native, &operands),
+            };
             self.emitter.require_success(result, self.site(operation));
             return result;
         }

@@ -42,11 +42,7 @@ impl Emitter<'_> {
 
         self.enter(boxed);
         if let Some(otherwise) = otherwise {
-            let is_object = self.has_tag(value, tag::OBJECT);
-            self.require(is_object, otherwise);
-            let header = self.load(Memory::Fixed, value, word_offset(tag::OBJECT, 0));
-            let is_flonum = self.compare(IntCC::Equal, header, Header::new(Kind::Flonum, 1).bits());
-            self.require(is_flonum, otherwise);
+            self.require_header(value, Header::new(Kind::Flonum, 1), otherwise);
         }
         let double = self.load_as(F64, Memory::Fixed, value, word_offset(tag::OBJECT, 1));
         self.goto(done, &[double]);
@@ -78,8 +74,46 @@ impl Emitter<'_> {
         let result = if primitive.is_test() { self.boolean(result) } else { self.flonum(result) };
         self.give(result);
         self.enter(other);
+        if primitive.on_fixnums().is_some() {
+            self.complex_arithmetic(primitive);
+        }
         self.call(Stub::Native(Stub::row(primitive)), &[]);
         self.builder.ins().return_(&[]);
+    }
+
+    /// Adds, subtracts or multiplies inexact complex numbers, and goes on if they are not.
+    fn complex_arithmetic(&mut self, primitive: Primitive) {
+        let (other, header) = (self.block(&[]), Header::new(Kind::Complex, 2));
+        let [[a, b], [c, d]] = [0, 1].map(|position| {
+            let operand = self.argument(I64, position);
+            self.require_header(operand, header, other);
+            [1, 2].map(|word| {
+                let part = self.load(Memory::Fixed, operand, word_offset(tag::OBJECT, word));
+                self.double(part, Some(other))
+            })
+        });
+        let parts = match primitive.on_doubles() {
+            Some(each) if primitive != Primitive::Multiply => {
+                [self.on_doubles(each, a, c), self.on_doubles(each, b, d)]
+            }
+            _ => {
+                let [ac, bd, ad, bc] =
+                    [(a, c), (b, d), (a, d), (b, c)].map(|it| self.builder.ins().fmul(it.0, it.1));
+                [self.builder.ins().fsub(ac, bd), self.builder.ins().fadd(ad, bc)]
+            }
+        };
+        let parts = parts.map(|part| self.flonum(part));
+        let result = self.object(header, Memory::Fixed, &parts);
+        self.give(result);
+        self.enter(other);
+    }
+
+    fn require_header(&mut self, value: Value, header: Header, otherwise: Block) {
+        let is_object = self.has_tag(value, tag::OBJECT);
+        self.require(is_object, otherwise);
+        let first = self.load(Memory::Fixed, value, word_offset(tag::OBJECT, 0));
+        let is_right = self.compare(IntCC::Equal, first, header.bits());
+        self.require(is_right, otherwise);
     }
 
     /// Adds, subtracts or multiplies fixnums. `step` is the right one, if it is a constant.
@@ -233,8 +267,7 @@ impl Lowering<'_> {
 
     fn call_general(&mut self, operation: &Operation) -> Value {
         let operands = self.atoms(&operation.operands);
-        self.emitter.set_argument(0, operands[0]);
-        self.emitter.set_argument(1, operands[1]);
+        self.emitter.set_arguments(&operands);
         let stub =
             if operation.primitive.on_doubles().is_some() { Stub::General } else { Stub::Native };
         let result = self.emitter.call_preserving(stub(Stub::row(operation.primitive)));

@@ -117,6 +117,7 @@ impl Lowering<'_> {
         let emitter = &mut self.emitter;
         let header = |kind: Kind| Header::new(kind, operands.len());
         match operation.primitive {
+            Primitive::Seldom => emitter.word(Word::UNSPECIFIED.bits()),
             Primitive::Cons => {
                 let pair = emitter.allocate(2, tag::PAIR);
                 emitter.store(Memory::Fields, operands[0], pair, word_offset(tag::PAIR, 0));
@@ -135,6 +136,10 @@ impl Lowering<'_> {
             Primitive::Cdr => emitter.load(Memory::Fields, operands[0], word_offset(tag::PAIR, 1)),
             Primitive::Unbox => {
                 emitter.load(Memory::Fields, operands[0], word_offset(tag::OBJECT, 1))
+            }
+            Primitive::RealPart | Primitive::ImaginaryPart => {
+                let word = if operation.primitive == Primitive::RealPart { 1 } else { 2 };
+                emitter.load(Memory::Fixed, operands[0], word_offset(tag::OBJECT, word))
             }
             Primitive::ClosureRef(index) => emitter.load(
                 Memory::Fixed,

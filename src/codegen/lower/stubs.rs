@@ -20,6 +20,8 @@ use crate::cps::{NativeId, Primitive};
 /// The size of a link, in bytes.
 pub(super) const LINK_BYTES: i64 = 2 * WORD as i64;
 
+const WORDS_COPIED_AT_ONCE: i32 = 4;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(in crate::codegen) enum Stub {
     /// The runtime's way in: a C function that makes the call in `Registers::arguments`.
@@ -49,10 +51,13 @@ pub(in crate::codegen) enum Stub {
     /// It does flonums itself, and leaves the rest to `Native`, which has far more to preserve.
     General(u8),
     Native(u8),
+    /// Calls the native whose entry is in `Registers::result`, and preserves every register.
+    AnyNative,
 }
 
 impl Stub {
-    pub(super) const PLAIN: [Stub; 11] = [
+    pub(super) const PLAIN: [Stub; 12] = [
+        Stub::AnyNative,
         Stub::CollectAndJump,
         Stub::Enter,
         Stub::Launch,
@@ -81,7 +86,7 @@ impl Stub {
 
     fn parameters(self) -> &'static [Type] {
         match self {
-            Stub::Collect | Stub::General(_) | Stub::Native(_) => &[],
+            Stub::Collect | Stub::General(_) | Stub::Native(_) | Stub::AnyNative => &[],
             Stub::Enter | Stub::Leave | Stub::Land => &[I64],
             Stub::Finish | Stub::CollectAndReturn => &[I64; 2],
             // The result may be a word or a double, and the other register holds junk.
@@ -139,14 +144,17 @@ pub(in crate::codegen) fn stub(
         Stub::CollectAndJump => {
             let [code, count] = [0, 1]
                 .map(|slot| emitter.load(Memory::Frames, emitter.frames, super::slot_offset(slot)));
-            rest.iter()
-                .enumerate()
-                .for_each(|(position, &word)| emitter.set_argument(position, word));
+            emitter.set_arguments(rest);
             emitter.collect_arguments(count);
             let arguments = emitter.call_in_memory();
             emitter.tail_call_address(code, &arguments);
         }
         Stub::Collect => emitter.give_native(NativeId::service("collect")),
+        Stub::AnyNative => {
+            let entry = emitter.register(offset_of!(Registers, result));
+            let result = emitter.call_runtime(entry);
+            emitter.give(result);
+        }
         Stub::General(row) => emitter.general_arithmetic(primitive(row)),
         Stub::Native(row) => {
             emitter.give_native(primitive(row).general_case().expect("only these have a stub"))
@@ -164,7 +172,8 @@ impl Emitter<'_> {
     }
 
     fn give_native(&mut self, native: NativeId) {
-        let result = self.call_runtime(native);
+        let entry = self.entry_of(native);
+        let result = self.call_runtime(entry);
         self.give(result);
     }
 
@@ -185,7 +194,7 @@ impl Emitter<'_> {
 
     /// Collects, and gives the roots as they are afterwards. The frame pointer changes too.
     pub(super) fn collect(&mut self, roots: &[Value]) -> Values {
-        roots.iter().enumerate().for_each(|(position, &root)| self.set_argument(position, root));
+        self.set_arguments(roots);
         let count = self.word(pronk_runtime::Value::index(roots.len()).bits());
         self.collect_arguments(count);
         (0..roots.len()).map(|position| self.argument(I64, position)).collect()
@@ -231,10 +240,7 @@ impl Emitter<'_> {
 
     /// Puts the whole of an unknown call in memory, and gives how many words it is, as a fixnum.
     pub(super) fn spill_call(&mut self, registers: &[Value]) -> Value {
-        registers
-            .iter()
-            .enumerate()
-            .for_each(|(position, &word)| self.set_argument(position, word));
+        self.set_arguments(registers);
         self.offset(registers[1], (FIRST_ARGUMENT as i64) << tag::BITS)
     }
 
@@ -270,7 +276,7 @@ impl Emitter<'_> {
 
     /// Makes the link that `frames` points at lead one frame further, and returns to a copy of the
     /// frame that it led to.
-    fn return_through_link(&mut self, result: &[Value]) {
+    pub(super) fn return_through_link(&mut self, result: &[Value]) {
         let (link, word) = (self.frames, WORD as i32);
         let tagged = self.load(Memory::Frames, link, word);
         let frame = self.offset(tagged, -(tag::CLOSURE as i64));
@@ -289,17 +295,21 @@ impl Emitter<'_> {
         let rest = self.builder.ins().select(is_link, beyond, adjacent);
         self.store(Memory::Frames, rest, link, word);
 
-        let copy = self.builder.ins().isub(link, size);
-        let (step, done) = (self.block(&[I64]), self.block(&[]));
-        self.goto(step, &[size]);
-        let left = self.enter(step)[0];
-        let (from, to) =
-            (self.builder.ins().iadd(frame, left), self.builder.ins().iadd(copy, left));
-        let slot = self.load(Memory::Frames, from, -word);
-        self.store(Memory::Frames, slot, to, -word);
-        let left = self.offset(left, -i64::from(word));
-        self.builder.ins().brif(left, step, &[left.into()], done, &[]);
+        // Most frames are small, and a loop over them would mispredict. So the last few words are
+        // copied whatever the size: there are addresses before every frame, and before the copy.
+        let (copy, done) = (self.builder.ins().isub(link, size), self.block(&[]));
+        let step = self.block(&[I64, I64]);
+        self.goto(step, &[next, link]);
+        let (from, to) = (self.enter(step)[0], self.builder.block_params(step)[1]);
+        for index in 1..=WORDS_COPIED_AT_ONCE {
+            let slot = self.load(Memory::Frames, from, -index * word);
+            self.store(Memory::Frames, slot, to, -index * word);
+        }
+        let [from, to] =
+            [from, to].map(|it| self.offset(it, (-WORDS_COPIED_AT_ONCE * word).into()));
+        let has_more = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, to, copy);
+        self.builder.ins().brif(has_more, step, &[from.into(), to.into()], done, &[]);
         self.enter(done);
-        self.tail_call_address(code, &[copy, result[0], result[1]]);
+        self.tail_call_address(code, &[&[copy], result].concat());
     }
 }

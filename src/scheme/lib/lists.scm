@@ -22,7 +22,7 @@
 ;; Counts a step of a walk. Only a walk that has gone a long way pays to look for a cycle, once.
 ;; The runtime does the looking, which keeps each walk small enough to inline.
 (define-inline (count-step steps rest)
-  (when (%eq? steps 1000000) (%require-finite rest))
+  (when (%eq? steps 1000000) (%seldom) (%require-finite rest))
   (%fixnum+ steps 1))
 
 (define (list? object) (null? (list-end object)))
