@@ -6,7 +6,6 @@ mod errors;
 mod generate;
 #[path = "../support/mod.rs"]
 mod support;
-mod tour;
 
 use std::fs;
 use std::path::PathBuf;
