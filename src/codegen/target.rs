@@ -28,7 +28,7 @@ impl Target {
         )
     }
 
-    /// Any processor of an architecture, which is this machine's unless a triple is given.
+    /// Any processor of an architecture (with SSE 4.1 on x86-64), which is this machine's unless a triple is given.
     pub(crate) fn portable(triple: Option<&str>, level: Level) -> Result<Target, String> {
         let name = triple.map_or_else(|| Triple::host().to_string(), str::to_owned);
         let triple: Triple = name.parse().map_err(|_| unsupported(&name))?;
@@ -36,13 +36,19 @@ impl Target {
         Ok(Target { is_for_object: true, ..target })
     }
 
-    fn new(builder: isa::Builder, level: Level) -> Result<Target, String> {
+    fn new(mut builder: isa::Builder, level: Level) -> Result<Target, String> {
         let triple = builder.triple();
         let is_x86 = triple.architecture == Architecture::X86_64;
         let is_arm = triple.architecture == Architecture::Aarch64(Aarch64Architecture::Aarch64);
         let is_gnu = matches!(triple.environment, Environment::Gnu | Environment::Unknown);
         if triple.operating_system != OperatingSystem::Linux || !is_gnu || !is_x86 && !is_arm {
             return Err(unsupported(&triple.to_string()));
+        }
+        if is_x86 {
+            // Without these, rounding a double would be a call of the C library.
+            for extension in ["has_sse3", "has_ssse3", "has_sse41"] {
+                builder.enable(extension).expect("Cranelift has these settings");
+            }
         }
         let switch = |is_on: bool| if is_on { "true" } else { "false" };
         let mut flags = settings::builder();

@@ -255,6 +255,14 @@ primitives! {
     F64Abs "f64-abs" (F64) -> F64, Pure;
     /// The square root, which is NaN below zero.
     F64Sqrt "f64-sqrt" (F64) -> F64, Pure;
+    /// The nearest whole number that is no greater.
+    F64Floor "f64-floor" (F64) -> F64, Pure;
+    /// The nearest whole number that is no less.
+    F64Ceiling "f64-ceiling" (F64) -> F64, Pure;
+    /// The nearest whole number towards zero.
+    F64Truncate "f64-truncate" (F64) -> F64, Pure;
+    /// The nearest whole number, or of two the even one.
+    F64Round "f64-round" (F64) -> F64, Pure;
     /// Whether two doubles are equal.
     F64Equal "f64=" (F64, F64) -> BOOLEAN, Pure;
     /// Whether the first double is the less.

@@ -103,6 +103,10 @@ impl Unit {
             Primitive::F64Negate => -double(0),
             Primitive::F64Abs => double(0).abs(),
             Primitive::F64Sqrt => double(0).sqrt(),
+            Primitive::F64Floor => double(0).floor(),
+            Primitive::F64Ceiling => double(0).ceil(),
+            Primitive::F64Truncate => double(0).trunc(),
+            Primitive::F64Round => double(0).round_ties_even(),
             _ if primitive.is_on_integers() => {
                 let by_zero = Refusal::Fault(Fault::DivisionByZero, words.len());
                 return super::integers::compute(primitive, words).ok_or(by_zero);

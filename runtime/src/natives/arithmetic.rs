@@ -57,7 +57,7 @@ fn on_fixnums(
 
 /// Both operands as doubles, if one is a flonum and the other is a flonum or a fixnum.
 #[inline(always)]
-fn doubles([left, right]: [Value; 2]) -> Option<(f64, f64)> {
+pub(super) fn doubles([left, right]: [Value; 2]) -> Option<(f64, f64)> {
     match (left.as_flonum(), right.as_flonum()) {
         (Some(left), Some(right)) => Some((left, right)),
         (Some(left), None) => Some((left, right.as_fixnum()? as f64)),

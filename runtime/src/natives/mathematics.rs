@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use num_complex::Complex64;
 
-use super::arithmetic::division_by_zero;
+use super::arithmetic::{division_by_zero, doubles};
 use super::operands::{flonum, number, real};
 use crate::failure::{Failure, Outcome};
 use crate::instance::Instance;
@@ -34,18 +34,18 @@ natives! {
 
 const EVERYWHERE: RangeInclusive<f64> = f64::NEG_INFINITY..=f64::INFINITY;
 
-fn expt(instance: &mut Instance, [base, exponent]: [Value; 2]) -> Outcome {
+fn expt(instance: &mut Instance, operands @ [base, exponent]: [Value; 2]) -> Outcome {
     if let (Some(base), Some(exponent)) = (base.as_fixnum(), exponent.as_fixnum())
         && let Ok(exponent) = u32::try_from(exponent)
         && let Some(power) = base.checked_pow(exponent).and_then(Value::try_fixnum)
     {
         return Ok(power);
     }
-    if let (Some(base), Some(exponent)) = (base.as_flonum(), exponent.as_fixnum())
-        && base > 0.0
-        && exponent != 2
+    if let Some((radix, power)) = doubles(operands)
+        && radix > 0.0
+        && exponent != Value::fixnum(2)
     {
-        return Ok(instance.heap.flonum(base.powf(exponent as f64)));
+        return Ok(instance.heap.flonum(radix.powf(power)));
     }
     let (base, exponent) = (number(base)?, number(exponent)?);
     let digit_count = base.power_size_in_bits(&exponent) as usize / u64::BITS as usize;
@@ -75,6 +75,9 @@ fn log(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
     match operand.as_flonum() {
         Some(flonum @ 0.0..) => Ok(instance.heap.flonum(flonum.ln())),
         _ if operand == Value::fixnum(1) => Ok(Value::fixnum(0)),
+        _ if let Some(fixnum @ 2..) = operand.as_fixnum() => {
+            Ok(instance.heap.flonum((fixnum as f64).ln()))
+        }
         _ => number(operand)?.log().to_value(&mut instance.heap),
     }
 }
@@ -104,6 +107,9 @@ fn elementary(
     on_real: impl FnOnce(f64) -> f64,
     on_complex: impl FnOnce(Complex64) -> Complex64,
 ) -> Outcome {
+    if let Some(flonum) = operand.as_flonum().filter(|it| domain.contains(it)) {
+        return Ok(instance.heap.flonum(on_real(flonum)));
+    }
     if operand == Value::fixnum(argument) {
         return Ok(Value::fixnum(result));
     }
@@ -181,7 +187,7 @@ fn atan(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 }
 
 fn atan2(instance: &mut Instance, [y, x]: [Value; 2]) -> Outcome {
-    if let Some((y, x)) = y.as_flonum().zip(x.as_flonum()) {
+    if let Some((y, x)) = doubles([y, x]) {
         return Ok(instance.heap.flonum(y.atan2(x)));
     }
     let (y, x) = (real(y)?, real(x)?);

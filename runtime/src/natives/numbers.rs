@@ -4,7 +4,7 @@ use dashu_base::{BitTest, Gcd, SquareRoot};
 use dashu_int::{IBig, UBig};
 
 use super::arithmetic::integer_result;
-use super::operands::{exact_integer, flonum, integer, number, position, real, with_text};
+use super::operands::{exact_integer, integer, number, position, real, with_text};
 use crate::failure::{Failure, Outcome};
 use crate::instance::Instance;
 use crate::native::natives;
@@ -18,10 +18,6 @@ natives! {
     "ceiling" => round::<CEILING>: REAL, Pure;
     "truncate" => round::<TRUNCATE>: REAL, Pure;
     "round" => round::<NEAREST>: REAL, Pure;
-    "flonum-floor" => round_flonum::<FLOOR>: FLONUM, Pure;
-    "flonum-ceiling" => round_flonum::<CEILING>: FLONUM, Pure;
-    "flonum-truncate" => round_flonum::<TRUNCATE>: FLONUM, Pure;
-    "flonum-round" => round_flonum::<NEAREST>: FLONUM, Pure;
     "numerator" => numerator: EXACT_INTEGER | FLONUM, Pure;
     "denominator" => denominator: EXACT_INTEGER | FLONUM, Pure;
     "make-rectangular" => make_rectangular: NUMBER, Pure;
@@ -43,12 +39,6 @@ const TRUNCATE: usize = 2;
 const NEAREST: usize = 3;
 
 fn exact(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    if let Some(flonum) = operand.as_flonum()
-        && flonum as i64 as f64 == flonum
-        && let Some(fixnum) = Value::try_fixnum(flonum as i64)
-    {
-        return Ok(fixnum);
-    }
     let exact = number(operand)?.to_exact();
     exact.ok_or_else(|| Failure::expected("a finite number", operand))?.to_value(&mut instance.heap)
 }
@@ -62,10 +52,6 @@ fn inexact(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 
 fn round<const ROUNDING: usize>(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
     real(operand)?.round(ROUNDINGS[ROUNDING]).to_value(&mut instance.heap)
-}
-
-fn round_flonum<const ROUNDING: usize>(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    Ok(instance.heap.flonum(ROUNDINGS[ROUNDING].apply(flonum(operand)?)))
 }
 
 fn fraction(operand: Value) -> Outcome<(IBig, IBig)> {

@@ -5,6 +5,7 @@
 
 mod control;
 mod emitter;
+mod general;
 mod integers;
 mod numbers;
 mod objects;

@@ -9,7 +9,7 @@ use pronk_runtime::{Constant, Fault, Header, Kind, Types, Value as Word};
 use super::emitter::{Emitter, Memory};
 use super::objects::word_offset;
 use super::{Lowering, Stub};
-use crate::cps::{Operation, Primitive};
+use crate::cps::{Operation, Primitive, Type};
 
 impl Emitter<'_> {
     /// The double of a flonum that is not an object.
@@ -19,7 +19,7 @@ impl Emitter<'_> {
         self.builder.ins().bitcast(F64, MemFlagsData::new(), bits)
     }
 
-    fn flonum(&mut self, double: Value) -> Value {
+    pub(super) fn flonum(&mut self, double: Value) -> Value {
         let bits = self.builder.ins().bitcast(I64, MemFlagsData::new(), double);
         let biased = self.offset(bits, FLONUM_BIAS as i64);
         let word = self.builder.ins().rotl_imm_u(biased, i64::from(FLONUM_ROTATION));
@@ -33,7 +33,7 @@ impl Emitter<'_> {
     }
 
     /// The double of a flonum. Without a block for other values, it is taken to be one.
-    fn double(&mut self, value: Value, otherwise: Option<Block>) -> Value {
+    pub(super) fn double(&mut self, value: Value, otherwise: Option<Block>) -> Value {
         let (boxed, done) = (self.cold_block(), self.merge_block(F64));
         let is_immediate = self.has_tag(value, tag::FLONUM);
         self.require(is_immediate, boxed);
@@ -50,7 +50,7 @@ impl Emitter<'_> {
     }
 
     /// What a primitive on two doubles gives: a double, or a condition.
-    fn on_doubles(&mut self, primitive: Primitive, left: Value, right: Value) -> Value {
+    pub(super) fn on_doubles(&mut self, primitive: Primitive, left: Value, right: Value) -> Value {
         let instruction = self.builder.ins();
         match primitive {
             Primitive::F64Add => instruction.fadd(left, right),
@@ -63,52 +63,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// The body of `Stub::General`.
-    pub(super) fn general_arithmetic(&mut self, primitive: Primitive) {
-        let other = self.block(&[]);
-        let [left, right] = [0, 1].map(|position| {
-            let operand = self.argument(I64, position);
-            self.double(operand, Some(other))
-        });
-        let result = self.on_doubles(primitive.on_doubles().unwrap_or(primitive), left, right);
-        let result = if primitive.is_test() { self.boolean(result) } else { self.flonum(result) };
-        self.give(result);
-        self.enter(other);
-        if primitive.on_fixnums().is_some() {
-            self.complex_arithmetic(primitive);
-        }
-        self.call(Stub::Native(Stub::row(primitive)), &[]);
-        self.builder.ins().return_(&[]);
-    }
-
-    /// Adds, subtracts or multiplies inexact complex numbers, and goes on if they are not.
-    fn complex_arithmetic(&mut self, primitive: Primitive) {
-        let (other, header) = (self.block(&[]), Header::new(Kind::Complex, 2));
-        let [[a, b], [c, d]] = [0, 1].map(|position| {
-            let operand = self.argument(I64, position);
-            self.require_header(operand, header, other);
-            [1, 2].map(|word| {
-                let part = self.load(Memory::Fixed, operand, word_offset(tag::OBJECT, word));
-                self.double(part, Some(other))
-            })
-        });
-        let parts = match primitive.on_doubles() {
-            Some(each) if primitive != Primitive::Multiply => {
-                [self.on_doubles(each, a, c), self.on_doubles(each, b, d)]
-            }
-            _ => {
-                let [ac, bd, ad, bc] =
-                    [(a, c), (b, d), (a, d), (b, c)].map(|it| self.builder.ins().fmul(it.0, it.1));
-                [self.builder.ins().fsub(ac, bd), self.builder.ins().fadd(ad, bc)]
-            }
-        };
-        let parts = parts.map(|part| self.flonum(part));
-        let result = self.object(header, Memory::Fixed, &parts);
-        self.give(result);
-        self.enter(other);
-    }
-
-    fn require_header(&mut self, value: Value, header: Header, otherwise: Block) {
+    pub(super) fn require_header(&mut self, value: Value, header: Header, otherwise: Block) {
         let is_object = self.has_tag(value, tag::OBJECT);
         self.require(is_object, otherwise);
         let first = self.load(Memory::Fixed, value, word_offset(tag::OBJECT, 0));
@@ -161,10 +116,9 @@ fn fixnum_condition(primitive: Primitive) -> IntCC {
 impl Lowering<'_> {
     /// The result of a primitive, if it is an arithmetic one and not a test.
     pub(super) fn arithmetic(&mut self, operation: &Operation) -> Option<Value> {
-        use Primitive::{
-            F64Abs, F64Add, F64Divide, F64Multiply, F64Negate, F64Sqrt, F64Subtract, F64ToFlonum,
-        };
-        use Primitive::{FixnumAdd, FixnumMultiply, FixnumSubtract, FixnumToF64, FlonumToF64};
+        use Primitive::{F64Abs, F64Ceiling, F64Floor, F64Negate, F64Round, F64Sqrt, F64Truncate};
+        use Primitive::{F64ToFlonum, FixnumToF64, FlonumToF64};
+        use Primitive::{FixnumAdd, FixnumMultiply, FixnumSubtract};
         let primitive = operation.primitive;
         if primitive.general_case().is_some() {
             return Some(self.generic(operation));
@@ -184,9 +138,8 @@ impl Lowering<'_> {
                 );
                 return Some(self.attempt(operation, wrong));
             }
-            F64Abs | F64Add | F64Divide | F64Multiply | F64Negate | F64Sqrt | F64Subtract
-            | F64ToFlonum => operands(self),
-            FixnumAdd | FixnumMultiply | FixnumSubtract | FixnumToF64 => operands(self),
+            F64ToFlonum | FixnumAdd | FixnumMultiply | FixnumSubtract => operands(self),
+            _ if primitive.signature().result == Type::F64 => operands(self),
             _ => return None,
         };
         let emitter = &mut self.emitter;
@@ -209,6 +162,10 @@ impl Lowering<'_> {
             F64Negate => emitter.builder.ins().fneg(first),
             F64Abs => emitter.builder.ins().fabs(first),
             F64Sqrt => emitter.builder.ins().sqrt(first),
+            F64Floor => emitter.builder.ins().floor(first),
+            F64Ceiling => emitter.builder.ins().ceil(first),
+            F64Truncate => emitter.builder.ins().trunc(first),
+            F64Round => emitter.builder.ins().nearest(first),
             _ => emitter.on_doubles(primitive, first, second),
         })
     }

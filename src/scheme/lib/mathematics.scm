@@ -25,8 +25,7 @@
 
 (define (make-rectangular x y) (%make-rectangular x y))
 (define (make-polar size direction) (%make-polar size direction))
-(define-inline (require-number z) (if (%number? z) z (wrong-operand "expected a number, got" z)))
-(define (real-part z) (if (%real? z) z (%real-part (require-number z))))
-(define (imag-part z) (if (%real? z) 0 (%imag-part (require-number z))))
+(define (real-part z) (if (%real? z) z (%real-part (checked-number z))))
+(define (imag-part z) (if (%real? z) 0 (%imag-part (checked-number z))))
 (define (magnitude z) (if (%real? z) (abs z) (%magnitude z)))
 (define (angle z) (if (eq? z 0) 0 (%atan2 (imag-part z) (real-part z))))

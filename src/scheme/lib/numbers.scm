@@ -151,7 +151,7 @@
   (if (%flonum? object) (%< (abs object) +inf.0) (%real? object)))
 
 (define (integer? object)
-  (if (%flonum? object) (%= (%- object (%floor object)) 0) (%exact-integer? object)))
+  (if (%flonum? object) (%= (%- object (on-f64 %f64-floor object)) 0) (%exact-integer? object)))
 
 (define (inexact? z) (%flonum? (real-part z)))
 (define (exact? z) (not (inexact? z)))
@@ -160,7 +160,12 @@
 (define (finite? z) (and (rational? (real-part z)) (rational? (imag-part z))))
 (define (infinite? z) (or (%= (abs (real-part z)) +inf.0) (%= (abs (imag-part z)) +inf.0)))
 
-(define-inline (exact z) (if (%fixnum? z) z (%exact z)))
+(define (exact z)
+  (cond ((%flonum? z)
+         (let ((fixnum (%i64->fixnum (%f64->i64 (%flonum->f64 z)))))
+           (if (%f64= (%fixnum->f64 fixnum) (%flonum->f64 z)) fixnum (%exact z))))
+        ((%fixnum? z) z)
+        (else (%exact z))))
 
 (define-inline (inexact z)
   (cond ((%fixnum? z) (%f64->flonum (%fixnum->f64 z)))
@@ -208,12 +213,12 @@
 (define-syntax rounded
   (syntax-rules ()
     ((_ x flonum-case general-case)
-     (cond ((%fixnum? x) x) ((%flonum? x) (flonum-case x)) (else (general-case x))))))
+     (cond ((%fixnum? x) x) ((%flonum? x) (on-f64 flonum-case x)) (else (general-case x))))))
 
-(define (floor x) (rounded x %flonum-floor %floor))
-(define (ceiling x) (rounded x %flonum-ceiling %ceiling))
-(define (round x) (rounded x %flonum-round %round))
-(define (truncate x) (rounded x %flonum-truncate %truncate))
+(define (floor x) (rounded x %f64-floor %floor))
+(define (ceiling x) (rounded x %f64-ceiling %ceiling))
+(define (round x) (rounded x %f64-round %round))
+(define (truncate x) (rounded x %f64-truncate %truncate))
 
 (define (numerator q) (%numerator q))
 (define (denominator q) (%denominator q))

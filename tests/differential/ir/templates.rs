@@ -30,7 +30,7 @@ pub const RULES: &[(u8, &str)] = &[
     (b'i', "f64->i64({f})"),
     (b'f', "flonum->f64([1.5 0.0 -0.0 -2.25 1e-19 1e300 +nan.0])"),
     (b'f', "[f64+ f64- f64* f64/]({f}, {f})"),
-    (b'f', "[f64-negate f64-abs f64-sqrt]({f})"),
+    (b'f', "[f64-negate f64-abs f64-sqrt f64-floor f64-ceiling f64-truncate f64-round]({f})"),
     (b'f', "flonum->f64(inexact({n}))"),
     (b'f', "[fixnum->f64({x}) i64->f64({i})]"),
     (b'b', "[#t #f]"),
