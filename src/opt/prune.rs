@@ -6,9 +6,12 @@
 //! ```
 //!
 //! Everything starts out dead, and comes alive when an effect, a failure or a result depends on it.
+//! What goes round a loop with no way out is kept, so that a runaway program still fills the heap
+//! and is stopped.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use pronk_runtime::Effect;
+use smallvec::SmallVec;
 
 use super::census::Census;
 use super::copy;
@@ -92,13 +95,35 @@ pub(super) fn remove_parameters(
     }
 }
 
+/// The continuations from which control can leave by some way other than a known tail call.
+fn finishing(program: &Program, census: &Census) -> EntitySet<Label> {
+    let mut sources: SecondaryMap<Label, SmallVec<[Label; 2]>> = SecondaryMap::new();
+    let mut pending = Vec::new();
+    for label in census.labels() {
+        let exit = &program.continuations[label].exit;
+        let mut targets = exit.successors();
+        let callee = exit.call().and_then(|call| census.callee(program, call));
+        targets.extend(callee.filter(|_| targets.is_empty()).map(|it| program.functions[it].entry));
+        pending.extend(targets.is_empty().then_some(label));
+        targets.into_iter().for_each(|target| sources[target].push(label));
+    }
+    let mut finishing = EntitySet::new();
+    while let Some(label) = pending.pop() {
+        if finishing.insert(label) {
+            pending.extend(&sources[label]);
+        }
+    }
+    finishing
+}
+
 #[derive(Default)]
 struct Needs {
+    finishing: EntitySet<Label>,
     variables: EntitySet<Variable>,
     globals: EntitySet<Global>,
     functions: EntitySet<Function>,
     /// What each variable and each global needs in turn, until it is itself needed.
-    of_variable: SecondaryMap<Variable, smallvec::SmallVec<[Item; 2]>>,
+    of_variable: SecondaryMap<Variable, SmallVec<[Item; 2]>>,
     of_global: SecondaryMap<Global, Vec<Item>>,
     pending: Vec<Item>,
 }
@@ -107,8 +132,11 @@ impl Needs {
     fn find(program: &Program, census: &Census) -> Needs {
         let mut labels: SecondaryMap<Function, &[Label]> = SecondaryMap::new();
         census.functions.iter().for_each(|(function, own)| labels[*function] = own);
-        let mut needs =
-            Needs { pending: vec![Item::Atom(Atom::Function(program.main))], ..Needs::default() };
+        let mut needs = Needs {
+            finishing: finishing(program, census),
+            pending: vec![Item::Atom(Atom::Function(program.main))],
+            ..Needs::default()
+        };
         for (global, _) in program.tables.globals.iter().filter(|it| it.1.shared.is_some()) {
             needs.globals.insert(global);
         }
@@ -174,6 +202,9 @@ impl Needs {
             self.pending.extend(raw.map(|it| Item::Atom(Atom::Variable(it))));
         }
         let (parameters, arguments) = match &continuation.exit {
+            exit if !self.finishing.contains(label) => {
+                return self.pending.extend(exit.atoms().map(Item::Atom));
+            }
             Exit::Jump(target, arguments) => {
                 (&program.continuations[*target].parameters, arguments)
             }
