@@ -12,6 +12,8 @@ mod pager;
 mod policy;
 mod space;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 use std::time::{Duration, Instant};

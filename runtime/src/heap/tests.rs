@@ -1,0 +1,133 @@
+//! The collector against a model of what the heap should hold.
+
+use fastrand::Rng;
+
+use super::space::LARGE_WORDS;
+use super::{Heap, HeapOptions, survey};
+use crate::descriptor::{Descriptor, Role};
+use crate::object::Slot;
+use crate::value::{Value, WORD};
+
+fn descriptor(role: Role, traced: &[bool]) -> Descriptor {
+    let words = Descriptor::encode(role, Descriptor::NO_SITE, traced).leak();
+    // SAFETY: the words lie before that address, and are never freed.
+    unsafe { Descriptor::of_code(words.as_ptr_range().end.expose_provenance() as u64) }
+}
+
+fn new_heap(stress: bool) -> Heap {
+    let mut heap = Heap::new(HeapOptions { limit_in_bytes: Some(64 << 20), stress }).unwrap();
+    heap.set_link_code(descriptor(Role::Link, &[true]));
+    heap
+}
+
+/// Each object of the graph has its number in one slot, and an edge in another.
+fn slots<'heap>(object: Value) -> [&'heap Slot; 2] {
+    match (object.as_pair(), object.as_vector()) {
+        (Some(pair), _) => [&pair.car, &pair.cdr],
+        (_, Some([first, .., last])) => [first, last],
+        _ => panic!("{object:x?} is no part of the graph"),
+    }
+}
+
+#[test]
+fn a_changing_graph_keeps_its_shape() {
+    for (seed, stress) in [(1, false), (2, true)] {
+        let (mut heap, mut random) = (new_heap(stress), Rng::with_seed(seed));
+        let mut roots = [heap.cons(Value::fixnum(0), Value::NULL); 16];
+        let (mut numbers, mut edges) = ([0; 16], vec![None]);
+        for step in 1..4000 {
+            let [from, to] = [(); 2].map(|()| random.usize(..roots.len()));
+            if random.bool() {
+                let length = if step % 97 == 0 { LARGE_WORDS } else { random.usize(1..12) };
+                let object = match length {
+                    1..6 => heap.cons(Value::NULL, Value::NULL),
+                    _ => heap.vector(length, std::iter::empty()).unwrap(),
+                };
+                heap.store(slots(object)[0], Value::index(edges.len()));
+                (roots[from], numbers[from]) = (object, edges.len());
+                edges.push(None);
+            }
+            heap.store(slots(roots[from])[1], roots[to]);
+            edges[numbers[from]] = Some(numbers[to]);
+            if step % 500 == 0 {
+                heap.request_major_collection();
+            }
+            if heap.wants_collection() || step % 40 == 0 {
+                heap.collect(&mut roots).unwrap();
+            }
+            let (mut object, mut number) = (roots[to], Some(numbers[to]));
+            for _ in 0..8 {
+                let Some(expected) = number else { break };
+                assert_eq!(slots(object)[0].get(), Value::index(expected));
+                (object, number) = (slots(object)[1].get(), edges[expected]);
+            }
+        }
+        assert!(heap.statistics().major_collections > 5);
+    }
+}
+
+#[test]
+fn captured_frames_can_be_returned_through_again_after_they_have_moved() {
+    const DEPTH: i64 = 3000;
+    let (mut heap, code) = (new_heap(true), descriptor(Role::Frame, &[false, true]));
+    let mut captured = [Value::NULL];
+    for level in 0..DEPTH {
+        let pair = heap.cons(Value::fixnum(level), Value::NULL);
+        // SAFETY: the traced slot holds a value. The other only looks like one.
+        unsafe { heap.push_frame(code, [1, pair.bits()].into_iter()) };
+        captured[0] = heap.capture();
+        if heap.wants_collection() {
+            heap.collect(&mut captured).unwrap();
+        }
+    }
+    for _ in 0..2 {
+        heap.request_major_collection();
+        heap.collect(&mut captured).unwrap();
+        assert!(heap.resume(captured[0]));
+        for level in (0..DEPTH).rev() {
+            let &[raw, pair] = heap.pop_frame().unwrap().1 else { panic!("it has two slots") };
+            // SAFETY: that slot is traced.
+            let number = slots(unsafe { Value::from_bits(pair) })[0].get();
+            assert_eq!((raw, number), (1, Value::fixnum(level)));
+        }
+        assert!(heap.pop_frame().is_none());
+    }
+}
+
+#[test]
+fn a_survey_counts_what_is_reachable_once() {
+    const LENGTH: usize = 1000;
+    let mut heap = new_heap(false);
+    let mut lists = [(); 2].map(|()| heap.list((0..LENGTH).map(Value::index), Value::NULL));
+    heap.collect(&mut lists).unwrap();
+    let reaches = |size_in_bytes| {
+        survey::reaches(&heap.space, heap.base() as u64, [lists[0]; 2].into_iter(), size_in_bytes)
+    };
+    assert!(reaches(LENGTH * 2 * WORD));
+    assert!(!reaches(LENGTH * 2 * WORD + 1));
+}
+
+#[test]
+fn a_heap_that_only_grows_is_full_without_having_been_copied() {
+    let (mut heap, mut list) = (new_heap(false), [Value::NULL]);
+    while heap.collect(&mut list).is_ok() {
+        let vector = heap.vector(LARGE_WORDS / 2, std::iter::empty()).unwrap();
+        list[0] = heap.cons(vector, list[0]);
+    }
+    let statistics = heap.statistics();
+    assert_eq!(statistics.major_collections, 0);
+    assert!((64 << 20..66 << 20).contains(&statistics.peak_old_bytes));
+}
+
+#[test]
+fn only_the_watched_objects_that_are_garbage_are_reported() {
+    let mut heap = new_heap(false);
+    let objects = [0, 1, 2].map(|_| heap.cons(Value::NULL, Value::NULL));
+    objects.into_iter().zip(0..).for_each(|(object, resource)| heap.watch(object, resource));
+    let mut roots = [objects[1], objects[2]];
+    heap.collect(&mut roots).unwrap();
+    assert_eq!(heap.take_dead(), [0]);
+    heap.request_major_collection();
+    heap.collect(&mut roots[1..]).unwrap();
+    assert_eq!(heap.take_dead(), [1]);
+}
