@@ -112,13 +112,14 @@ fn outcome(command: &mut Command) -> Outcome {
 
 /// Each word with what ends it. A flonum is spelt in one way, however it was printed.
 fn words(text: &str) -> Vec<String> {
+    const WORD_ENDS: [char; 5] = [' ', '\n', '(', ')', '>'];
     let respell = |word: &str| {
-        let bare = word.trim_end_matches([' ', '\n', '(', ')']);
+        let bare = word.trim_end_matches(WORD_ENDS);
         // Chez Scheme says how many bits a subnormal number has.
         match bare.split('|').next().unwrap_or(bare).parse::<f64>() {
             Ok(flonum) if bare.contains(['.', 'e']) => format!("{flonum:?}{}", &word[bare.len()..]),
             _ => word.into(),
         }
     };
-    text.split_inclusive([' ', '\n', '(', ')']).map(respell).collect()
+    text.split_inclusive(WORD_ENDS).map(respell).collect()
 }

@@ -68,7 +68,8 @@ impl Generator {
             this.line("return 0");
         });
         self.write_function("@main", b"", b'n', "", |this| {
-            this.line("global-set![fuel](24)  global-set![shared](1)  global-set![again](@same)");
+            this.line("global-set![fuel](24)  global-set![calls](0)");
+ this.line("global-set![shared](1)  global-set![again](@same)");
             this.line(match this.has_prompts {
                 true => "return handle(cons(cons('a, @onwards), cons(cons('b, @onwards), '())), @run, @same)",
                 false => "call @run()",
@@ -176,7 +177,9 @@ impl Generator {
         format!("call {}({})", function.name, self.operands(&function.parameters))
     }
 
+    /// A chain of closures can make very many calls, so the program ends after some number of them.
     fn unknown_call(&mut self) -> String {
+        self.line("_ = call @count()");
         let mut callee = self.operand(b'p');
         if callee.ends_with(')') {
             callee = self.define(b'p', &callee);

@@ -70,12 +70,17 @@ pub const FAULTS: &[&str] =
     &["car({o})", "vector-ref({v}, {x})", "flonum->f64({n})", "i64-quotient({i}, {i})"];
 
 pub const HEADING: &str = r"pronk-cps 1
-global shared  global junk  global fuel  global again
+global shared  global junk  global fuel  global calls  global again
 shape point (x, y)
 data tree { leaf, one (only), two (left, right) }
 fun @same(value) { return value }
 fun @show(value) { write(value, standard-port(1))  return write-char(#\space, standard-port(1)) }
 fun @burn() { global-set![fuel](-(global-ref[fuel](), 1))  return <(0, global-ref[fuel]()) }
+fun @count() {
+  if <(global-ref[calls](), 5000) then on else stop
+on: return global-set![calls](+(global-ref[calls](), 1))
+stop: exit(0)  unreachable
+}
 fun @ask(value) { return abort('a, value) }
 fun @tell(value) { return abort('b, value) }
 fun @onwards(value, k) { call k(value) }
