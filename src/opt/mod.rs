@@ -6,6 +6,7 @@
 mod arity;
 mod boxes;
 mod census;
+mod common;
 mod contify;
 mod copy;
 mod fold;
@@ -40,6 +41,7 @@ type Pass = (&'static str, Level, fn(&mut Program));
 
 const ARITY: Pass = ("arity", Level::O1, arity::run);
 const BOXES: Pass = ("boxes", Level::O1, boxes::run);
+const COMMON: Pass = ("common", Level::O1, common::run);
 const CONTIFY: Pass = ("contify", Level::O0, contify::run);
 const HINTS: Pass = ("hints", Level::O2, hints::run);
 const INLINE: Pass = ("inline", Level::O2, inline::run);
@@ -64,7 +66,7 @@ const HIGHER_ORDER: &[&[Pass]] = &[
     SETTLE,
     &[INLINE, SHRINK, PRUNE],
     SETTLE,
-    &[STATICS, BOXES, UNROLL, INVARIANTS, SHRINK, TYPES, SHRINK, PRUNE, HINTS],
+    &[STATICS, BOXES, UNROLL, INVARIANTS, SHRINK, COMMON, TYPES, SHRINK, PRUNE, HINTS],
 ];
 
 /// After closure conversion, where copying a function's code no longer copies those inside it. The
