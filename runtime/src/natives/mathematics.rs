@@ -73,7 +73,7 @@ fn magnitude(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 
 fn log(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
     match operand.as_flonum() {
-        Some(flonum @ 0.0..) => Ok(instance.heap.flonum(flonum.ln())),
+        Some(flonum) if flonum > 0.0 => Ok(instance.heap.flonum(flonum.ln())),
         _ if operand == Value::fixnum(1) => Ok(Value::fixnum(0)),
         _ if let Some(fixnum @ 2..) = operand.as_fixnum() => {
             Ok(instance.heap.flonum((fixnum as f64).ln()))

@@ -77,6 +77,10 @@ impl Real {
     }
 }
 
+fn is_negative_zero(real: &Real) -> bool {
+    matches!(real, Real::Flonum(flonum) if flonum.to_bits() == (-0.0_f64).to_bits())
+}
+
 impl Number {
     pub(crate) fn to_complex(&self) -> Complex64 {
         let (real, imaginary) = self.parts();
@@ -117,7 +121,10 @@ impl Number {
     /// The natural logarithm, which is always inexact.
     pub(crate) fn log(&self) -> Number {
         match self {
-            Number::Real(real) if !real.is_negative() => real.log().into(),
+            // The sign of a zero counts, as the report says.
+            Number::Real(real) if !real.is_negative() && !is_negative_zero(real) => {
+                real.log().into()
+            }
             _ => {
                 let (real, imaginary) = self.parts();
                 Complex64::new(self.magnitude().log(), imaginary.atan2(real)).into()

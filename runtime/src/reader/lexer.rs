@@ -286,12 +286,13 @@ impl<I: Input> Reader<I> {
             .ok_or_else(|| self.bad_word("unknown character"))
     }
 
-    /// The rest of a string, or of a symbol between bars. Every line ending in it is a newline.
+    /// The rest of a string, or of a symbol between bars. Every line ending in a string is a newline.
     fn quoted(&mut self, quote: char, what: &str) -> Result<(), ReadError> {
         loop {
             self.extend_word(|character| character != quote && !matches!(character, '\\' | '\r'));
             match self.next().ok_or_else(|| self.unclosed(what, "\""))? {
                 '\\' => self.escape()?,
+                '\r' if quote == '|' => self.word.push('\r'),
                 '\r' => {
                     self.eat('\n');
                     self.word.push('\n');

@@ -17,6 +17,7 @@ fn every_sort_of_datum_is_read() {
         ("\"a\\x3bb;\\|\\ \t\r\n  b\r\nc\"", r#""aλ|b\nc""#),
         (r"(|a b| || |\x41;\|| ... + -> 1+ a'b)", r"(|a b| || |A\|| ... + -> |1+| |a'b|)"),
         (r"#!fold-case (Straße |A| #\SPACE #\A #!no-fold-case B)", r"(strasse A #\space #\A B)"),
+        ("|a\r\nb|", r"|a\r\nb|"),
         ("\u{feff}#!/usr/bin/env pronk\r\n\x0c x", "x"),
         ("#! a script\n#!optional", "|#!optional|"),
         ("#7=(a #1=#(#7# #1#) . #7#)", "#0=(a #1=#(#0# #1#) . #0#)"),
