@@ -115,47 +115,45 @@ impl Machine {
     }
 }
 
-// These take the count of words in `Registers::arguments` from `Registers::result`.
 natives! {
     "machine:collect" => collect: UNSPECIFIED, Writes;
     "machine:gather" => gather: PAIR | NULL, Writes;
     "machine:spread" => spread: FIXNUM, Writes;
 }
 
-/// The first `Registers::result` words of the arguments, which the caller says are values.
-fn arguments<'registers>(instance: &Instance) -> &'registers mut [Value] {
-    let registers = instance.heap.base();
+/// The first words of `Registers::arguments`, which the caller says are values.
+fn arguments<'registers>(instance: &Instance, count: Value) -> &'registers mut [Value] {
+    let (registers, count) = (instance.heap.base(), (count.bits() >> tag::BITS) as usize);
     // SAFETY: the words are values, and the heap never touches them.
-    unsafe {
-        let count = (*registers).result.bits() as u32 >> tag::BITS;
-        std::slice::from_raw_parts_mut((&raw mut (*registers).arguments).cast(), count as usize)
-    }
+    unsafe { std::slice::from_raw_parts_mut((&raw mut (*registers).arguments).cast(), count) }
 }
 
-/// Collects, with the arguments as roots.
+/// Collects, with the arguments as roots. `Registers::result` counts them.
 fn collect(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     if instance.heap.registers().interrupt.load(std::sync::atomic::Ordering::Relaxed) {
         return Err(Failure::Interrupted);
     }
-    instance.collect(arguments(instance))?;
+    instance.collect(arguments(instance, instance.heap.registers().result))?;
     Ok(Value::UNSPECIFIED)
 }
 
-/// Makes the list for a rest parameter. The first argument says where its elements begin.
-fn gather(instance: &mut Instance, [start]: [Value; 1]) -> Outcome {
+/// Makes the list for a rest parameter. Its elements are the words between two positions.
+fn gather(instance: &mut Instance, [start, end]: [Value; 2]) -> Outcome {
     let more = std::mem::replace(&mut instance.heap.registers_mut().more_arguments, Value::NULL);
     let tail = match more {
         Value::NULL => more,
         _ => instance.heap.list(more.list_elements().collect::<Vec<_>>().into_iter(), Value::NULL),
     };
     let start = start.as_fixnum().unwrap_or(0) as usize;
-    let elements = arguments(instance).get(start..).unwrap_or_default();
+    let elements = arguments(instance, end).get(start..).unwrap_or_default();
     Ok(instance.heap.list(elements.iter().copied(), tail))
 }
 
-/// Replaces the last argument with its elements, and gives the new number of arguments.
+/// Replaces the last of `Registers::result` words with its elements, and gives the new number of
+/// arguments.
 fn spread(instance: &mut Instance, []: [Value; 0]) -> Outcome {
-    let (&list, fixed) = arguments(instance).split_last().expect("there is a list to spread");
+    let words = arguments(instance, instance.heap.registers().result);
+    let (&list, fixed) = words.split_last().expect("there is a list to spread");
     let registers = instance.heap.registers_mut();
     let (mut count, mut rest) = (fixed.len(), list);
     while let Some(pair) = rest.as_pair().filter(|_| count < ARGUMENT_LIMIT) {

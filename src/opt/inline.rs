@@ -16,8 +16,8 @@ use super::copy::{self, Surroundings};
 use crate::cps::{Atom, Call, Exit, Function, Graph, Label, Program};
 use crate::graph;
 
-/// The largest function to inline where it runs once, where it may run often, in a recursion, in a loop, and where
-/// it is given a function to call.
+/// The largest function to inline where it runs once, where it may run often, in a recursion, in a
+/// loop, and where it is given a function to call.
 const TINY: usize = 5;
 const SMALL: usize = 20;
 const IN_RECURSION: usize = 40;

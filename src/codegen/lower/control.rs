@@ -13,7 +13,7 @@ use super::emitter::{Memory, Values};
 use super::stubs::LINK_BYTES;
 use super::{Lowering, Stub, Symbol, kind_of, slot_offset};
 use crate::Level;
-use crate::cps::{Atom, Function, NativeId, Representation, Site};
+use crate::cps::{Atom, Function, Representation, Site};
 use crate::flat::Code;
 
 impl Lowering<'_> {
@@ -52,15 +52,15 @@ impl Lowering<'_> {
             parameters.push(argument);
         }
         if data.rest {
-            let (gather, done) = (emitter.block(&[]), emitter.block(&[I64]));
+            // Optional parameters are there to take the usual cases.
+            let gather = if data.optional > 0 { emitter.cold_block() } else { emitter.block(&[]) };
+            let done = emitter.block(&[I64]);
             let has_more = emitter.compare(IntCC::UnsignedGreaterThan, count, call_word(fixed, 0));
             let null = emitter.word(pronk_runtime::Value::NULL.bits());
             emitter.builder.ins().brif(has_more, gather, &[], done, &[null.into()]);
             emitter.enter(gather);
             let words = emitter.spill_call(registers);
-            emitter.set_register(offset_of!(Registers, result), words);
-            let start = emitter.word(pronk_runtime::Value::index(FIRST_ARGUMENT + fixed).bits());
-            let list = emitter.call_native(NativeId::service("gather"), &[start]);
+            let list = emitter.gather(words, fixed);
             emitter.goto(done, &[list]);
             parameters.extend(emitter.enter(done));
         }

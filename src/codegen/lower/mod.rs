@@ -7,6 +7,7 @@ mod control;
 mod emitter;
 mod general;
 mod integers;
+mod lists;
 mod numbers;
 mod objects;
 mod predicates;

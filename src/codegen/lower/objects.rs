@@ -19,6 +19,13 @@ pub(super) fn word_offset(tag: u64, word: usize) -> i32 {
 }
 
 impl Emitter<'_> {
+    pub(super) fn cons(&mut self, car: Value, cdr: Value) -> Value {
+        let pair = self.allocate(2, tag::PAIR);
+        self.store(Memory::Fields, car, pair, word_offset(tag::PAIR, 0));
+        self.store(Memory::Fields, cdr, pair, word_offset(tag::PAIR, 1));
+        pair
+    }
+
     /// A new object with a header.
     pub(super) fn object(&mut self, header: Header, memory: Memory, contents: &[Value]) -> Value {
         let tag = header.pointer_tag();
@@ -118,12 +125,7 @@ impl Lowering<'_> {
         let header = |kind: Kind| Header::new(kind, operands.len());
         match operation.primitive {
             Primitive::Seldom => emitter.word(Word::UNSPECIFIED.bits()),
-            Primitive::Cons => {
-                let pair = emitter.allocate(2, tag::PAIR);
-                emitter.store(Memory::Fields, operands[0], pair, word_offset(tag::PAIR, 0));
-                emitter.store(Memory::Fields, operands[1], pair, word_offset(tag::PAIR, 1));
-                pair
-            }
+            Primitive::Cons => emitter.cons(operands[0], operands[1]),
             Primitive::Box => emitter.object(header(Kind::Box), Memory::Fields, &operands),
             Primitive::Vector => emitter.object(header(Kind::Vector), Memory::Elements, &operands),
             Primitive::Values => emitter.object(header(Kind::Values), Memory::Fixed, &operands),

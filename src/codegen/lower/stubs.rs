@@ -10,7 +10,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::layout::Registers;
 use pronk_runtime::value::{WORD, tag};
-use pronk_runtime::{Descriptor, FIRST_ARGUMENT, Fault, Role};
+use pronk_runtime::{Descriptor, Fault, Role};
 
 use super::Symbol;
 use super::emitter::{Emitter, Memory, Values, WORD_REGISTERS};
@@ -238,12 +238,6 @@ impl Emitter<'_> {
         self.tail_call(Symbol::Stub(Stub::Land), &[self.frames]);
     }
 
-    /// Puts the whole of an unknown call in memory, and gives how many words it is, as a fixnum.
-    pub(super) fn spill_call(&mut self, registers: &[Value]) -> Value {
-        self.set_arguments(registers);
-        self.offset(registers[1], (FIRST_ARGUMENT as i64) << tag::BITS)
-    }
-
     fn call_from_memory(&mut self, registers: &[Value], spreads: bool) {
         let count = self.spill_call(registers);
         let (collect, ready) = (self.cold_block(), self.block(&[I64]));
@@ -255,8 +249,7 @@ impl Emitter<'_> {
 
         self.frames = self.enter(ready)[0];
         if spreads {
-            self.set_register(offset_of!(Registers, result), count);
-            let count = self.call_native(NativeId::service("spread"), &[]);
+            let count = self.spread(count);
             let site = self.builder.ins().band_imm_s(registers[1], -1 << 32);
             let failed = self.cold_block();
             let has_failed = self.compare(IntCC::Equal, count, pronk_runtime::Value::FAILED.bits());

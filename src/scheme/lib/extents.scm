@@ -99,4 +99,4 @@
                   (let ((result (arguments->values first more)))
                     (if (eq? extent current-extent)
                         (%resume frames result)
-                        (travel-and-resume extent frames result))))))))
+                        (begin (%seldom) (travel-and-resume extent frames result)))))))))

@@ -45,7 +45,7 @@
 (define-inline (arguments->values first more)
   (cond ((%absent? first) (%values))
         ((%null? more) first)
-        (else (%list->values (%cons first more)))))
+        (else (%seldom) (%list->values (%cons first more)))))
 
 (define-rewritten values (lambda (#!optional first . more) (arguments->values first more))
   ((_ only) only)
