@@ -31,7 +31,7 @@ struct Options {
     /// What to generate. Each seed makes one program in each [default: all that can be run]
     #[arg(long, value_delimiter = ',')]
     languages: Vec<Language>,
-    /// How many independent cases a Scheme program has
+    /// How many independent cases a Scheme program has. One of the IR has up to four
     #[arg(long, default_value_t = 25)]
     cases: usize,
     /// The seed of the first program. Each program has the next
@@ -57,7 +57,7 @@ struct Options {
 impl Options {
     fn program(&self, seed: u64, language: Language) -> Program {
         match language {
-            Language::Ir => ir::program(seed),
+            Language::Ir => ir::program(seed, self.cases.clamp(1, 4)),
             _ => scheme::program(seed, language, self.cases),
         }
     }

@@ -1,5 +1,6 @@
 //! The ways to run a program, and what must be the same in all of them.
 
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
@@ -76,9 +77,9 @@ pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
     let file = &*format!("program.{}", program.extension());
     std::fs::write(folder.join(file), program.text()).unwrap();
     let command = |program: &str| {
-        let mut command = Command::new("sh");
-        // With a limit on its time, a hang is a failure like any other.
-        command.args(["-c", r#"ulimit -c 0; ulimit -t 10; exec "$0" "$@""#, program]);
+        let mut command = Command::new(program);
+        // SAFETY: the closure makes only system calls.
+        unsafe { command.pre_exec(set_limits) };
         command.current_dir(folder).stdin(Stdio::null());
         command.env("PRONK_HEAP_LIMIT", "256M").env("PRONK_VERIFY", "1");
         command
@@ -94,9 +95,22 @@ pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
         }
         Way::Executable => {
             let built = outcome(command(&PRONK).args(["build", file, "-o", "program"]));
-            if built.status == Some(0) { outcome(&mut command("./program")) } else { built }
+            if built.status == Some(0) {
+                outcome(&mut command(&folder.join("program").to_string_lossy()))
+            } else {
+                built
+            }
         }
     }
+}
+
+/// With a limit on its time, a hang is a failure like any other.
+fn set_limits() -> std::io::Result<()> {
+    for (resource, limit) in [(libc::RLIMIT_CORE, 0), (libc::RLIMIT_CPU, 10)] {
+        // SAFETY: the limit outlives the call.
+        unsafe { libc::setrlimit(resource, &libc::rlimit { rlim_cur: limit, rlim_max: limit }) };
+    }
+    Ok(())
 }
 
 fn outcome(command: &mut Command) -> Outcome {

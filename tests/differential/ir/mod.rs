@@ -38,9 +38,9 @@ struct Generator {
     has_prompts: bool,
 }
 
-pub fn program(seed: u64) -> Program {
+pub fn program(seed: u64, most_functions: usize) -> Program {
     let mut random = Rng::with_seed(seed);
-    let (has_prompts, count) = (random.bool(), random.usize(1..5));
+    let (has_prompts, count) = (random.bool(), random.usize(1..=most_functions));
     let mut generator = Generator { random, has_prompts, ..Generator::default() };
     if has_prompts {
         generator.scope = vec![("@ask".into(), b'p'), ("@tell".into(), b'p')];
