@@ -63,9 +63,8 @@ impl Instance {
         Error { category, mut message, irritants }: Error,
         site: u32,
     ) -> Result<Vec<Value>, Stop> {
-        let place = self.place(site).unwrap_or(Descriptor::NO_SITE);
-        let operation =
-            self.places.sites.get(place as usize).and_then(|it| it.operation.as_deref());
+        let place = self.place(site);
+        let operation = place.and_then(|it| self.places.sites[it as usize].operation.as_deref());
         if let Some(name) = operation.filter(|name| !message.starts_with(&format!("{name} takes ")))
         {
             message = format!("{name}: {message}");
@@ -79,11 +78,8 @@ impl Instance {
             Err(failure) => self.recover(failure, site),
             Ok(message) => {
                 let irritants = self.heap.list(irritants.into_iter(), Value::NULL);
-                let site = if site == Descriptor::NO_SITE {
-                    Value::FALSE
-                } else {
-                    Value::index(site as usize)
-                };
+                // The frames that lead to the place may be gone by the time the error is reported.
+                let site = place.map_or(Value::FALSE, |it| Value::index(it as usize));
                 Ok(vec![handler, Value::index(category as usize), message, irritants, site])
             }
         }
