@@ -43,10 +43,10 @@ pub(super) fn read(
     let file = sources.load(path).map_err(|error| reject(&[error], &sources))?;
     let mut open = None;
     let code = timings.time("front end", || match path.extension() {
-        Some(extension) if extension == "lam" => {
+        Some(extension) if extension.eq_ignore_ascii_case("lam") => {
             crate::lambda::compile(&sources, file).map(Code::Tree)
         }
-        Some(extension) if extension == "cps" => {
+        Some(extension) if extension.eq_ignore_ascii_case("cps") => {
             cps::parse(&mut sources, file, |_| Ok(())).map(Code::Cps).map_err(|error| vec![error])
         }
         _ => scheme::expand(&mut sources, file, &compiling.include_directories).map(|expanded| {

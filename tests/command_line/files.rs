@@ -66,3 +66,8 @@ fn bytes_that_are_not_text_are_placed() {
         assert_has(&printed, &["not UTF-8", &format!("{name}:2:3"), "\n1\n"]);
     }
 }
+
+#[test]
+fn the_case_of_an_extension_does_not_matter() {
+    assert_eq!(printed_with("pronk TERM.LAM", "TERM.LAM", r"(\x. x + 1) 2"), "3\n");
+}
