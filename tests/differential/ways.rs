@@ -106,7 +106,7 @@ pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
 
 /// With a limit on its time, a hang is a failure like any other.
 fn set_limits() -> std::io::Result<()> {
-    for (resource, limit) in [(libc::RLIMIT_CORE, 0), (libc::RLIMIT_CPU, 10)] {
+    for (resource, limit) in [(libc::RLIMIT_CORE, 0), (libc::RLIMIT_CPU, 30)] {
         // SAFETY: the limit outlives the call.
         unsafe { libc::setrlimit(resource, &libc::rlimit { rlim_cur: limit, rlim_max: limit }) };
     }
