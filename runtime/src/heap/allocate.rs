@@ -213,6 +213,7 @@ impl Heap {
     }
 
     /// A bignum or a port.
+    #[inline]
     pub fn words(&mut self, kind: Kind, words: &[u64]) -> Outcome {
         assert!(matches!(kind, Kind::PositiveBignum | Kind::NegativeBignum | Kind::Port));
         self.sequence(|length| Header::new(kind, length), words.len(), words.iter().copied(), 0)

@@ -9,8 +9,8 @@ use super::operands::{flonum, number, real};
 use crate::failure::{Failure, Outcome};
 use crate::instance::Instance;
 use crate::native::natives;
-use crate::number::Number;
 use crate::number::digits::check_product_size;
+use crate::number::{Inexact, Number};
 use crate::value::Value;
 
 natives! {
@@ -68,7 +68,10 @@ fn sqrt(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 }
 
 fn magnitude(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    number(operand)?.magnitude().to_value(&mut instance.heap)
+    match Inexact::of(operand) {
+        Some(Inexact::Complex(z)) => Ok(instance.heap.flonum(z.norm())),
+        _ => number(operand)?.magnitude().to_value(&mut instance.heap),
+    }
 }
 
 fn log(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {

@@ -1,6 +1,7 @@
 //! The table of natives, one file for each topic.
 
 mod arithmetic;
+mod bitwise;
 mod control;
 mod equality;
 mod input;
@@ -21,6 +22,7 @@ use crate::native::Native;
 pub fn all() -> impl Iterator<Item = &'static Native> {
     [
         arithmetic::NATIVES,
+        bitwise::NATIVES,
         control::NATIVES,
         equality::NATIVES,
         input::NATIVES,

@@ -1,14 +1,16 @@
-//! Exactness, rounding, the parts of numbers, their bits, and their text.
+//! Exactness, rounding, the parts of numbers, and their text.
 
-use dashu_base::{BitTest, Gcd, SquareRoot};
+use dashu_base::{Gcd, SquareRoot};
 use dashu_int::{IBig, UBig};
+use num_complex::Complex64;
 
 use super::arithmetic::integer_result;
 use super::operands::{exact_integer, integer, number, position, real, with_text};
 use crate::failure::{Failure, Outcome};
+use crate::header::Kind;
 use crate::instance::Instance;
 use crate::native::natives;
-use crate::number::{self, Number, Real, Rounding, integer_to_value};
+use crate::number::{self, Inexact, Number, Real, Rounding, integer_to_value};
 use crate::value::Value;
 
 natives! {
@@ -24,8 +26,6 @@ natives! {
     "make-polar" => make_polar: NUMBER, Pure;
     "gcd" => gcd: EXACT_INTEGER | FLONUM, Pure;
     "integer-sqrt" => integer_sqrt: EXACT_INTEGER, Pure;
-    "integer-length" => integer_length: FIXNUM, Pure;
-    "bit-count" => bit_count: FIXNUM, Pure;
     "number->string" => number_to_string: STRING, Allocates;
     "string->number" => string_to_number: NUMBER | FALSE, Reads;
 }
@@ -71,10 +71,17 @@ fn denominator(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 }
 
 fn make_rectangular(instance: &mut Instance, [x, y]: [Value; 2]) -> Outcome {
+    if x.as_flonum().and(y.as_flonum()).is_some() {
+        return instance.heap.fields(Kind::Complex, &[x, y]);
+    }
     Number::rectangular(real(x)?, real(y)?).to_value(&mut instance.heap)
 }
 
 fn make_polar(instance: &mut Instance, [magnitude, angle]: [Value; 2]) -> Outcome {
+    if let Some((magnitude, angle)) = magnitude.as_flonum().zip(angle.as_flonum()) {
+        let z = Complex64::from_polar(magnitude, angle);
+        return Inexact::Complex(z).to_value(&mut instance.heap);
+    }
     Number::polar(real(magnitude)?, real(angle)?).to_value(&mut instance.heap)
 }
 
@@ -89,31 +96,13 @@ fn gcd(instance: &mut Instance, operands @ [left, right]: [Value; 2]) -> Outcome
 
 fn integer_sqrt(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
     if let Some(fixnum @ 0..) = operand.as_fixnum() {
-        return Ok(Value::fixnum(fixnum.isqrt()));
+        // Rounding can take the double's root up to the next integer, but no further and not down.
+        let root = (fixnum as f64).sqrt() as i64;
+        return Ok(Value::fixnum(root - i64::from(root * root > fixnum)));
     }
     let square = UBig::try_from(exact_integer(operand)?)
         .map_err(|_| Failure::expected("a non-negative exact integer", operand))?;
     integer_to_value(&square.sqrt().into(), &mut instance.heap)
-}
-
-/// The bits of an integer that differ from its sign.
-#[inline]
-fn significant_bits(operand: Value) -> Outcome<UBig> {
-    match operand.as_fixnum() {
-        Some(fixnum) => Ok(UBig::from((fixnum ^ fixnum >> 63) as u64)),
-        None => {
-            let integer = exact_integer(operand)?;
-            Ok(if integer < IBig::ZERO { !integer } else { integer }.into_parts().1)
-        }
-    }
-}
-
-fn integer_length(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    Ok(Value::index(significant_bits(operand)?.bit_len()))
-}
-
-fn bit_count(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    Ok(Value::index(significant_bits(operand)?.count_ones()))
 }
 
 fn radix(operand: Value) -> Outcome<u8> {
@@ -128,8 +117,19 @@ fn number_to_string(instance: &mut Instance, [operand, base]: [Value; 2]) -> Out
     }
 }
 
+/// The fixnum that a string spells, if it is digits alone.
+fn plain_integer(string: Value, radix: u32) -> Option<Value> {
+    let mut characters = string.as_string().filter(|it| !it.is_empty())?.iter();
+    Value::try_fixnum(characters.try_fold(0_i64, |integer, character| {
+        integer.checked_mul(radix.into())?.checked_add(character.get().to_digit(radix)?.into())
+    })?)
+}
+
 fn string_to_number(instance: &mut Instance, [string, base]: [Value; 2]) -> Outcome {
     let radix = radix(base)?.into();
+    if let Some(fixnum) = plain_integer(string, radix) {
+        return Ok(fixnum);
+    }
     match with_text(string, |text| number::parse(text, radix))? {
         Ok(number) => number.to_value(&mut instance.heap),
         Err(_) => Ok(Value::FALSE),

@@ -5,6 +5,8 @@
 
 mod arithmetic;
 pub(crate) mod digits;
+mod fraction;
+mod inexact;
 mod parse;
 mod powers;
 mod print;
@@ -17,6 +19,8 @@ use dashu_base::Sign;
 use dashu_int::IBig;
 
 pub(crate) use self::arithmetic::Rounding;
+pub(crate) use self::fraction::Fraction;
+pub(crate) use self::inexact::Inexact;
 pub use self::parse::{ParseError, parse};
 pub(crate) use self::print::write_flonum;
 pub use self::real::Real;
@@ -154,6 +158,35 @@ pub(crate) fn integer_from_value(value: Value) -> Option<IBig> {
 pub(crate) fn integer_to_value(integer: &IBig, heap: &mut Heap) -> Outcome {
     let (sign, digits) = integer.as_sign_words();
     digits_to_value(sign, digits, heap)
+}
+
+/// The exact integer that a value holds, if 128 bits hold it.
+#[inline]
+pub(crate) fn wide_from_value(value: Value) -> Option<i128> {
+    if let Some(fixnum) = value.as_fixnum() {
+        return Some(fixnum.into());
+    }
+    let (sign, magnitude) = match bignum_digits(value)? {
+        (sign, &[low]) => (sign, low.into()),
+        (sign, &[low, high]) => {
+            (sign, i128::from(i64::try_from(high).ok()?) << 64 | i128::from(low))
+        }
+        _ => return None,
+    };
+    Some(if sign == Sign::Negative { -magnitude } else { magnitude })
+}
+
+/// The fixnum or bignum for an integer of 128 bits.
+#[inline]
+pub(crate) fn wide_to_value(integer: i128, heap: &mut Heap) -> Outcome {
+    if let Some(fixnum) = integer.try_into().ok().and_then(Value::try_fixnum) {
+        return Ok(fixnum);
+    }
+    let kind = if integer < 0 { Kind::NegativeBignum } else { Kind::PositiveBignum };
+    match (integer.unsigned_abs() as u64, (integer.unsigned_abs() >> 64) as u64) {
+        (low, 0) => heap.words(kind, &[low]),
+        (low, high) => heap.words(kind, &[low, high]),
+    }
 }
 
 /// The fixnum or bignum with these digits, of which the last may be zeroes.
