@@ -32,6 +32,8 @@ pub mod tag {
     pub const OBJECT: u64 = 5;
     pub const IMMEDIATE: u64 = 6;
     pub const HEADER: u64 = 7;
+    /// The tags of pointers, as a set of bits.
+    pub const POINTERS: u64 = 1 << PAIR | 1 << CLOSURE | 1 << VECTOR | 1 << OBJECT;
     /// The low byte of a character.
     pub const CHARACTER: u64 = 0x06;
     /// The low byte of a symbol.
@@ -95,9 +97,7 @@ impl Value {
     /// Whether the word holds an address.
     #[inline]
     pub const fn is_pointer(self) -> bool {
-        const POINTERS: u64 =
-            1 << tag::PAIR | 1 << tag::CLOSURE | 1 << tag::VECTOR | 1 << tag::OBJECT;
-        POINTERS >> self.tag() & 1 == 1
+        tag::POINTERS >> self.tag() & 1 == 1
     }
 
     /// The first word of the object that this points at.

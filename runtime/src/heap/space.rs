@@ -12,7 +12,6 @@ use crate::value::WORD;
 const BLOCK_BYTES: usize = HUGE_PAGE;
 
 /// A block begins with a bit for each of its words, which says whether a survey has been there.
-/// Generated code relies on there being a few words to read before any frame.
 const BITMAP_WORDS: usize = BLOCK_BYTES / WORD / u64::BITS as usize;
 
 /// Objects with a header that are this many words or more get a mapping of their own.

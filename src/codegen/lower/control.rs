@@ -1,18 +1,13 @@
-//! Calls, returns, captures and the checks of the nursery that go with them.
-
-use std::mem::offset_of;
+//! Calls, returns, and the checks of the nursery that go with them.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use pronk_runtime::layout::Registers;
-use pronk_runtime::value::{WORD, tag};
+use pronk_runtime::value::WORD;
 use pronk_runtime::{Arity, Descriptor, FIRST_ARGUMENT, Fault, Types, call_word};
 
 use super::emitter::{Memory, Values};
-use super::stubs::LINK_BYTES;
 use super::{Lowering, Stub, Symbol, kind_of, slot_offset};
-use crate::Level;
 use crate::cps::{Atom, Function, Representation, Site};
 use crate::flat::Code;
 
@@ -79,7 +74,7 @@ impl Lowering<'_> {
     }
 
     /// Emits a transfer. With a check it is emitted twice, and told whether the nursery is full.
-    fn checked(&mut self, checks: bool, mut transfer: impl FnMut(&mut Self, bool)) {
+    pub(super) fn checked(&mut self, checks: bool, mut transfer: impl FnMut(&mut Self, bool)) {
         if !checks {
             return transfer(self, false);
         }
@@ -226,60 +221,5 @@ impl Lowering<'_> {
             emitter.enter(next);
         }
         emitter.tail_call_address(code, &[frames, result]);
-    }
-
-    /// Moves the fence below the continuation's frames, unless they are behind it already.
-    pub(super) fn capture(&mut self) -> Value {
-        let emitter = &mut self.emitter;
-        let (youngest, word) = (emitter.frames, WORD as i32);
-        let (linked, unlinked, done) =
-            (emitter.block(&[]), emitter.block(&[]), emitter.block(&[I64, I64]));
-        let (code, link_code) = (
-            emitter.load(Memory::Frames, youngest, 0),
-            emitter.register(offset_of!(Registers, link_code)),
-        );
-        let is_link = emitter.builder.ins().icmp(IntCC::Equal, code, link_code);
-        emitter.branch(is_link, linked, unlinked);
-
-        emitter.enter(linked);
-        let continuation = emitter.load(Memory::Frames, youngest, word);
-        emitter.goto(done, &[youngest, continuation]);
-
-        emitter.enter(unlinked);
-        emitter.set_register(offset_of!(Registers, fence), youngest);
-        let (link, continuation) =
-            (emitter.offset(youngest, -LINK_BYTES), emitter.offset(youngest, tag::CLOSURE as i64));
-        emitter.store(Memory::Frames, link_code, link, 0);
-        emitter.store(Memory::Frames, continuation, link, word);
-        emitter.goto(done, &[link, continuation]);
-
-        let results = emitter.enter(done);
-        emitter.frames = results[0];
-        results[1]
-    }
-
-    /// Drops every frame in front of the fence. The last of them is always a link, which is reused.
-    pub(super) fn resume(&mut self, continuation: Atom, result: Atom, site: Site, checks: bool) {
-        let (frames, result) = (self.atom(continuation), self.atom(result));
-        let wrong =
-            self.emitter.fault(Fault::Frames, self.emitter.unit.links.site(site), &[frames]);
-        self.require_types(
-            frames,
-            self.program.types_of_atom(continuation),
-            Types::PROCEDURE,
-            wrong,
-        );
-        let emitter = &mut self.emitter;
-        let fence = emitter.register(offset_of!(Registers, fence));
-        emitter.frames = emitter.offset(fence, -LINK_BYTES);
-        emitter.store(Memory::Frames, frames, emitter.frames, WORD as i32);
-        self.checked(checks, |Lowering { emitter, .. }, is_full| {
-            // With a jump of its own, each resumption is predicted apart from the others.
-            if !is_full && emitter.unit.target.level == Level::O2 {
-                return emitter.return_through_link(&[result]);
-            }
-            let stub = if is_full { Stub::CollectAndReturn } else { Stub::Link };
-            emitter.tail_call(Symbol::Stub(stub), &[emitter.frames, result]);
-        });
     }
 }

@@ -44,14 +44,29 @@ impl Emitter<'_> {
         self.compare(IntCC::UnsignedLessThan, distance, (spans * SPAN) as u64)
     }
 
-    /// The write barrier: remembers a slot of an old object that now holds a young value. A number
-    /// that only looks like a young address is remembered too, which does no harm.
-    fn remember(&mut self, address: Value, offset: i32, value: Value) {
-        let (record, done) = (self.cold_block(), self.next_block());
+    fn is_pointer(&mut self, value: Value) -> Value {
+        // A shift counts modulo the width, so in a byte it sees only the tag.
+        let tags = self.builder.ins().iconst(I8, tag::POINTERS as i64);
+        let shifted = self.builder.ins().ushr(tags, value);
+        self.builder.ins().band_imm_s(shifted, 1)
+    }
+
+    /// The write barrier: remembers a slot of an old object that is about to hold a young value. A
+    /// number that only looks like a young address is remembered too, which does no harm.
+    fn remember(&mut self, memory: Memory, address: Value, offset: i32, value: Value) {
+        let (old, record, done) = (self.cold_block(), self.cold_block(), self.next_block());
         let is_young = self.is_near(value, 1);
         self.require(is_young, done);
         let is_in_young = self.is_near(address, 1);
-        self.branch(is_in_young, done, record);
+        self.branch(is_in_young, done, old);
+
+        // A slot that holds a young object has been remembered already.
+        self.enter(old);
+        let before = self.load(memory, address, offset);
+        let looks_young = self.is_near(before, 1);
+        self.require(looks_young, record);
+        let is_object = self.is_pointer(before);
+        self.branch(is_object, done, record);
 
         self.enter(record);
         let (cell, slot) = (self.allocate(2, 0), self.offset(address, offset.into()));
@@ -282,10 +297,10 @@ impl Lowering<'_> {
         offset: i32,
         value: Value,
     ) -> Value {
-        self.emitter.store(memory, value, address, offset);
         if self.program.stores_pointer(operation) {
-            self.emitter.remember(address, offset, value);
+            self.emitter.remember(memory, address, offset, value);
         }
+        self.emitter.store(memory, value, address, offset);
         self.emitter.word(Word::UNSPECIFIED.bits())
     }
 

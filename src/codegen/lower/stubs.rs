@@ -9,18 +9,13 @@ use cranelift_codegen::ir::{self, InstBuilder, Type, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::layout::Registers;
-use pronk_runtime::value::{WORD, tag};
+use pronk_runtime::value::tag;
 use pronk_runtime::{Descriptor, Fault, Role};
 
 use super::Symbol;
 use super::emitter::{Emitter, Memory, Values, WORD_REGISTERS};
 use crate::codegen::Unit;
 use crate::cps::{NativeId, Primitive};
-
-/// The size of a link, in bytes.
-pub(super) const LINK_BYTES: i64 = 2 * WORD as i64;
-
-const WORDS_COPIED_AT_ONCE: i32 = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(in crate::codegen) enum Stub {
@@ -265,44 +260,5 @@ impl Emitter<'_> {
         }
         let arguments = self.call_in_memory();
         self.jump_to_closure(&arguments);
-    }
-
-    /// Makes the link that `frames` points at lead one frame further, and returns to a copy of the
-    /// frame that it led to.
-    pub(super) fn return_through_link(&mut self, result: &[Value]) {
-        let (link, word) = (self.frames, WORD as i32);
-        let tagged = self.load(Memory::Frames, link, word);
-        let frame = self.offset(tagged, -(tag::CLOSURE as i64));
-        let code = self.load(Memory::Frames, frame, 0);
-        let descriptor = self.load(Memory::Fixed, code, -word);
-        let size_in_words = self.builder.ins().band_imm_s(descriptor, Descriptor::SIZE_MASK as i64);
-        let size = self.builder.ins().imul_imm_s(size_in_words, WORD as i64);
-
-        // A link must not lead to a link. Whatever follows a frame has at least two words.
-        let next = self.builder.ins().iadd(frame, size);
-        let (next_code, beyond) =
-            (self.load(Memory::Frames, next, 0), self.load(Memory::Frames, next, word));
-        let link_code = self.load(Memory::Frames, link, 0);
-        let is_link = self.builder.ins().icmp(IntCC::Equal, next_code, link_code);
-        let adjacent = self.builder.ins().iadd(tagged, size);
-        let rest = self.builder.ins().select(is_link, beyond, adjacent);
-        self.store(Memory::Frames, rest, link, word);
-
-        // Most frames are small, and a loop over them would mispredict. So the last few words are
-        // copied whatever the size: there are addresses before every frame, and before the copy.
-        let (copy, done) = (self.builder.ins().isub(link, size), self.block(&[]));
-        let step = self.block(&[I64, I64]);
-        self.goto(step, &[next, link]);
-        let (from, to) = (self.enter(step)[0], self.builder.block_params(step)[1]);
-        for index in 1..=WORDS_COPIED_AT_ONCE {
-            let slot = self.load(Memory::Frames, from, -index * word);
-            self.store(Memory::Frames, slot, to, -index * word);
-        }
-        let [from, to] =
-            [from, to].map(|it| self.offset(it, (-WORDS_COPIED_AT_ONCE * word).into()));
-        let has_more = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, to, copy);
-        self.builder.ins().brif(has_more, step, &[from.into(), to.into()], done, &[]);
-        self.enter(done);
-        self.tail_call_address(code, &[&[copy], result].concat());
     }
 }
