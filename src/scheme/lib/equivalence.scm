@@ -12,16 +12,14 @@
         ((has-contents? a) (same-contents? a b))
         (else (%eqv? a b))))
 
-;; Most lists that differ do so in their first element, and most strings in their length. Those are
-;; told apart without the runtime.
+;; Most lists that differ do so in their first element. Those are told apart without the runtime.
 (define (same-contents? a b)
   (cond ((%pair? a)
          (and (%pair? b)
               (let ((first (%car a)))
                 (or (%eq? first (%car b)) (not (or (%symbol? first) (%fixnum? first)))))
               (%equal? a b)))
-        ((%string? a)
-         (and (%string? b) (%eq? (%string-length a) (%string-length b)) (%string=? a b)))
+        ((%string? a) (and (%string? b) (same-characters? a b)))
         (else (%equal? a b))))
 
 (define-inline (not object) (%not object))

@@ -42,25 +42,48 @@
 
 ;;; Comparison
 
-(define-rewritten string=? (comparison %string=?)
-  ((_ a b) (%string=? a b)))
+;; How many characters take about as long to compare as a call of the runtime does.
+(define-inline (few-characters) 6)
+
+;; Strings that differ and have one length, such as numbered names, mostly differ near the end.
+(define (same-characters? a b)
+  (let ((size (string-length a)))
+    (and (eq? size (string-length b))
+         (let compare ((end size))
+           (cond ((eq? end 0) #t)
+                 ((eq? (%fixnum- size end) (few-characters)) (%string=? a b))
+                 (else (let ((last (%fixnum- end 1)))
+                         (and (eq? (string-ref a last) (string-ref b last)) (compare last)))))))))
+
+;; A number that is below zero, zero or above it, as `a` comes before `b`, with it or after it.
+(define (string-order a b)
+  (let ((a-size (string-length a)) (b-size (string-length b)))
+    (let compare ((index 0))
+      (cond ((or (eq? index a-size) (eq? index b-size)) (%fixnum- a-size b-size))
+            ((eq? index (few-characters)) (%string-order a b))
+            ((eq? (string-ref a index) (string-ref b index)) (compare (%fixnum+ index 1)))
+            (else (%fixnum- (char->integer (string-ref a index))
+                            (char->integer (string-ref b index))))))))
+
+(define-rewritten string=? (comparison same-characters?)
+  ((_ a b) (same-characters? a b)))
 
 ;; A procedure that compares strings as `in-order?` does their order and zero.
 (define-syntax string-comparison
   (syntax-rules ()
     ((_ order in-order?) (comparison (lambda (a b) (in-order? (order a b) 0))))))
 
-(define-rewritten string<? (string-comparison %string-order <)
-  ((_ a b) (< (%string-order a b) 0)))
+(define-rewritten string<? (string-comparison string-order <)
+  ((_ a b) (< (string-order a b) 0)))
 
-(define-rewritten string>? (string-comparison %string-order >)
-  ((_ a b) (> (%string-order a b) 0)))
+(define-rewritten string>? (string-comparison string-order >)
+  ((_ a b) (> (string-order a b) 0)))
 
-(define-rewritten string<=? (string-comparison %string-order <=)
-  ((_ a b) (<= (%string-order a b) 0)))
+(define-rewritten string<=? (string-comparison string-order <=)
+  ((_ a b) (<= (string-order a b) 0)))
 
-(define-rewritten string>=? (string-comparison %string-order >=)
-  ((_ a b) (>= (%string-order a b) 0)))
+(define-rewritten string>=? (string-comparison string-order >=)
+  ((_ a b) (>= (string-order a b) 0)))
 
 (define string-ci=? (string-comparison %folded-string-order =))
 (define string-ci<? (string-comparison %folded-string-order <))

@@ -25,13 +25,20 @@
     (cdr head)))
 
 (define (list-sort less? items)
-  (require-procedure less?)
-  (let sort ((items items) (size (length items)))
+  ;; The first `size` items in order, and the items after them.
+  (define (sort items size)
     (case size
-      ((0) '())
-      ((1) (list (car items)))
-      (else (let ((half (quotient size 2)))
-              (list-merge less? (sort items half) (sort (list-tail items half) (- size half))))))))
+      ((0) (values '() items))
+      ((1) (values (list (car items)) (cdr items)))
+      ((2) (let ((a (car items)) (b (cadr items)))
+             (values (if (less? b a) (list b a) (list a b)) (cddr items))))
+      (else (let*-values (((half) (quotient size 2))
+                          ((lefts rest) (sort items half))
+                          ((rights rest) (sort rest (- size half))))
+              (values (list-merge less? lefts rights) rest)))))
+  (require-procedure less?)
+  (let-values (((sorted rest) (sort items (length items))))
+    sorted))
 
 (define (list-delete-neighbor-dups same? items)
   (if (null-list? items)
