@@ -54,8 +54,19 @@ pub struct VariableData {
     pub name: Option<Name>,
     /// How it is held.
     pub representation: Representation,
-    /// A guess, which decides only what the optimiser tries first.
-    pub is_likely_flonum: bool,
+    /// What it is likely to hold.
+    pub hint: Hint,
+}
+
+/// A guess at a number's type, which decides only what code tries first.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Hint {
+    /// A fixnum, for want of other evidence.
+    None,
+    /// A flonum.
+    Flonum,
+    /// An inexact number that is not real.
+    Complex,
 }
 
 /// An operand.
@@ -223,7 +234,7 @@ impl Program {
 
     /// Adds a variable.
     pub fn variable(&mut self, name: Option<Name>, representation: Representation) -> Variable {
-        self.variables.push(VariableData { name, representation, is_likely_flonum: false })
+        self.variables.push(VariableData { name, representation, hint: Hint::None })
     }
 
     /// Adds a nameless variable for a tagged value.

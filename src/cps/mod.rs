@@ -18,7 +18,7 @@ mod walk;
 pub(crate) use self::control::expand_control;
 pub(crate) use self::input::{require_checked_control, require_checked_operations, verify_input};
 pub use self::ir::{
-    Atom, Atoms, Call, Closure, Continuation, Exit, Function, FunctionData, Label, Operation,
+    Atom, Atoms, Call, Closure, Continuation, Exit, Function, FunctionData, Hint, Label, Operation,
     Program, Promise, Representation, Statement, Variable,
 };
 pub(crate) use self::liveness::Liveness;

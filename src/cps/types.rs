@@ -2,7 +2,7 @@
 
 use pronk_runtime::{Constant, Types};
 
-use super::ir::{Atom, Operation, Program};
+use super::ir::{Atom, Hint, Operation, Program};
 use super::primitive::Primitive;
 
 impl Program {
@@ -57,6 +57,26 @@ impl Program {
         }
     }
 
+    /// What an operand of an operation is likely to be.
+    pub fn hint(&self, operation: &Operation, operand: usize) -> Hint {
+        let (atom, types) = (operation.operands[operand], self.types_of(operation, operand));
+        let guessed = atom.variable().map_or(Hint::None, |it| self.variables[it].hint);
+        match guessed {
+            _ if types == Types::FLONUM => Hint::Flonum,
+            _ if self.constant(atom).is_some_and(is_inexact_complex) => Hint::Complex,
+            Hint::Complex if types.overlaps(Types::COMPLEX) => Hint::Complex,
+            // The real that comes of a complex number is likely to be one of its parts.
+            Hint::Flonum | Hint::Complex if types.overlaps(Types::FLONUM) => Hint::Flonum,
+            _ => Hint::None,
+        }
+    }
+
+    /// Whether an operation is a sum, a difference or a product with a likely complex operand.
+    pub fn expects_complex(&self, operation: &Operation) -> bool {
+        operation.primitive.on_fixnums().is_some()
+            && (0..2).any(|operand| self.hint(operation, operand) == Hint::Complex)
+    }
+
     /// Whether the last operand of an operation, which is what it stores, can be an object.
     pub fn stores_pointer(&self, operation: &Operation) -> bool {
         !self.types_of(operation, operation.operands.len() - 1).within(Types::IMMEDIATE)
@@ -75,4 +95,8 @@ impl Program {
         };
         is_closed && is_fixnum(0) && is_fixnum(1)
     }
+}
+
+fn is_inexact_complex(constant: &Constant) -> bool {
+    matches!(constant, Constant::Number(text) if text.ends_with('i') && text.contains('.'))
 }

@@ -1,6 +1,6 @@
-//! Guessing which variables hold flonums, so that `specialize` knows what to try first.
+//! Guessing which variables hold flonums or complex numbers, so that code knows what to try first.
 //!
-//! Evidence starts at flonum constants and primitives, and follows values forwards: through
+//! Evidence starts at the constants and primitives of each sort, and follows values forwards: through
 //! arithmetic, calls, globals and fields, and less surely through lists, vectors and unknown calls.
 //! A wrong guess costs time and nothing else.
 
@@ -9,11 +9,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::census::Census;
 use crate::cps::{
-    Atom, Call, Exit, Function, Global, Label, Operation, Primitive, Program, ShapeId, Statement,
-    Type, Variable,
+    Atom, Call, Exit, Function, Global, Hint, Label, Operation, Primitive, Program, ShapeId,
+    Statement, Type, Variable,
 };
 
-/// A set of bits: a flonum, maybe a flonum, then containers of flonums, each one level deeper.
+/// A set of bits, for one sort of number: it is one, it may be one, then containers of them, each
+/// one level deeper.
 type Evidence = u8;
 const SURE: Evidence = 1;
 const MAYBE: Evidence = 2;
@@ -55,12 +56,19 @@ impl Step {
     }
 }
 
+/// Where the evidence for one sort of number starts, and where it stops.
+#[derive(Default)]
+struct Clues {
+    seeds: Vec<(Node, Evidence)>,
+    /// The evidence that each variable's definition and uses speak against.
+    refuted: FxHashMap<Node, Evidence>,
+}
+
 #[derive(Default)]
 struct Flow {
     edges: FxHashMap<Node, Vec<(Node, Step)>>,
-    seeds: Vec<(Node, Evidence)>,
-    /// The evidence that each variable's uses speak against.
-    refuted: FxHashMap<Node, Evidence>,
+    flonums: Clues,
+    complexes: Clues,
 }
 
 fn variable(variable: Variable) -> Node {
@@ -70,97 +78,142 @@ fn variable(variable: Variable) -> Node {
 pub(super) fn run(program: &mut Program) {
     let census = Census::of(program);
     let mut flow = Flow::default();
-    let mut constants = FxHashSet::default();
-    for &(function, ref labels) in &census.functions {
-        let parameters = &program.functions[function].parameters;
-        if census.escaping.contains(function) {
-            flow.edge(Node::Result(function), Node::UnknownResult, Step::Doubtful);
-            for (position, &parameter) in parameters.iter().enumerate() {
-                flow.edge(
-                    Node::UnknownArgument(parameters.len(), position),
-                    variable(parameter),
-                    Step::Same,
-                );
+    for (function, labels) in &census.functions {
+        flow.function(program, &census, *function, labels);
+    }
+    let atoms = census.labels().flat_map(|label| program.continuations[label].atoms());
+    let constants: FxHashSet<Atom> = atoms.filter(|it| matches!(it, Atom::Constant(_))).collect();
+    constants.into_iter().for_each(|constant| flow.literal(program, constant));
+
+    // Arithmetic on a flonum and a complex number is evidence of both, and the second is right.
+    for (clues, hint) in [(flow.flonums, Hint::Flonum), (flow.complexes, Hint::Complex)] {
+        for (node, evidence) in clues.spread(&flow.edges) {
+            if let Node::Atom(Atom::Variable(variable)) = node
+                && evidence & NUMBER != 0
+            {
+                program.variables[variable].hint = hint;
             }
         }
-        // What code does once it has found a variable to be a flonum is no evidence that it is one.
-        let mut premises: FxHashMap<Label, Option<Atom>> = FxHashMap::default();
-        for &label in labels {
-            let (continuation, premise) =
-                (&program.continuations[label], premises.get(&label).copied().flatten());
-            for successor in continuation.exit.successors() {
-                let found = match &continuation.exit {
-                    Exit::Branch(test, then, _)
-                        if test.primitive == Primitive::Is(Types::FLONUM) && *then == successor =>
-                    {
-                        Some(test.operands[0])
-                    }
-                    _ => premise,
-                };
-                premises
-                    .entry(successor)
-                    .and_modify(|other| *other = other.and(found))
-                    .or_insert(found);
+    }
+}
+
+impl Clues {
+    fn refute(&mut self, node: Node, evidence: Evidence) {
+        *self.refuted.entry(node).or_default() |= evidence;
+    }
+
+    fn spread(mut self, edges: &FxHashMap<Node, Vec<(Node, Step)>>) -> FxHashMap<Node, Evidence> {
+        let mut found: FxHashMap<Node, Evidence> = FxHashMap::default();
+        while let Some((node, evidence)) = self.seeds.pop() {
+            let known = found.entry(node).or_default();
+            let new = evidence & !*known & !self.refuted.get(&node).copied().unwrap_or(0);
+            *known |= new;
+            let edges = edges.get(&node).filter(|_| new != 0).into_iter().flatten();
+            self.seeds.extend(edges.map(|&(next, step)| (next, step.apply(new))));
+        }
+        found
+    }
+}
+
+/// For each continuation, the operand that has been found to be a flonum on every way to it. What
+/// code does once it has found that is no evidence that it is one.
+fn premises(program: &Program, labels: &[Label]) -> FxHashMap<Label, Option<Atom>> {
+    let mut premises = FxHashMap::from_iter([(labels[0], None)]);
+    for &label in labels {
+        let (exit, premise) = (&program.continuations[label].exit, premises[&label]);
+        for successor in exit.successors() {
+            let found = match exit {
+                Exit::Branch(test, then, _)
+                    if test.primitive == Primitive::Is(Types::FLONUM) && *then == successor =>
+                {
+                    Some(test.operands[0])
+                }
+                _ => premise,
+            };
+            premises
+                .entry(successor)
+                .and_modify(|other| *other = other.and(found))
+                .or_insert(found);
+        }
+    }
+    premises
+}
+
+impl Flow {
+    fn function(
+        &mut self,
+        program: &Program,
+        census: &Census,
+        function: Function,
+        labels: &[Label],
+    ) {
+        let parameters = &program.functions[function].parameters;
+        if census.escaping.contains(function) {
+            self.edge(Node::Result(function), Node::UnknownResult, Step::Doubtful);
+            for (position, &parameter) in parameters.iter().enumerate() {
+                let argument = Node::UnknownArgument(parameters.len(), position);
+                self.edge(argument, variable(parameter), Step::Same);
             }
-            constants
-                .extend(continuation.atoms().filter(|&atom| matches!(atom, Atom::Constant(_))));
+        }
+        let premises = premises(program, labels);
+        for label in labels {
+            let (continuation, premise) = (&program.continuations[*label], premises[label]);
             if premise.is_none() {
-                continuation.operations().for_each(|operation| flow.refute(program, operation));
+                continuation.operations().for_each(|operation| self.refute(program, operation));
             }
             for statement in &continuation.body {
-                match (statement, premise) {
-                    (Statement::Let(result, _), Some(premise)) => {
-                        flow.edge(Node::Atom(premise), variable(*result), Step::Number)
+                let Statement::Let(result, operation) = statement else { continue };
+                self.complex_result(program, variable(*result), operation);
+                match premise {
+                    Some(premise) => {
+                        self.edge(Node::Atom(premise), variable(*result), Step::Number)
                     }
-                    (Statement::Let(result, operation), None) => {
-                        flow.operation(program, variable(*result), operation)
-                    }
-                    (Statement::Closures(_), _) => {}
+                    None => self.operation(program, variable(*result), operation),
                 }
             }
             match &continuation.exit {
                 Exit::Jump(target, arguments) => {
-                    flow.pass(arguments, &program.continuations[*target].parameters)
+                    self.pass(arguments, &program.continuations[*target].parameters)
                 }
                 Exit::Return(result) => {
-                    flow.edge(Node::Atom(*result), Node::Result(function), Step::Same)
+                    self.edge(Node::Atom(*result), Node::Result(function), Step::Same)
                 }
-                Exit::Call(call) => flow.call(program, &census, function, call),
+                Exit::Call(call) => self.call(program, census, function, call),
                 _ => {}
             }
         }
     }
-    flow.seeds.extend(constants.into_iter().map(|atom| (Node::Atom(atom), literal(program, atom))));
 
-    let mut found: FxHashMap<Node, Evidence> = FxHashMap::default();
-    while let Some((node, evidence)) = flow.seeds.pop() {
-        let known = found.entry(node).or_default();
-        let new = evidence & !*known & !flow.refuted.get(&node).copied().unwrap_or(0);
-        *known |= new;
-        let edges = flow.edges.get(&node).filter(|_| new != 0).into_iter().flatten();
-        flow.seeds.extend(edges.map(|&(next, step)| (next, step.apply(new))));
-    }
-    for (node, evidence) in found {
-        if let Node::Atom(Atom::Variable(variable)) = node {
-            program.variables[variable].is_likely_flonum = evidence & NUMBER != 0;
+    /// The evidence in a constant, going by its first elements.
+    fn literal(&mut self, program: &Program, constant: Atom) {
+        let (node, mut part) = (Node::Atom(constant), constant);
+        for evidence in [SURE, MAYBE << 1, MAYBE << 2, MAYBE << 3] {
+            part = Atom::Constant(match program.constant(part) {
+                Some(Constant::Flonum(_)) => return self.flonums.seeds.push((node, evidence)),
+                Some(Constant::Number(text)) if text.ends_with('i') => {
+                    return self.complexes.seeds.push((node, evidence));
+                }
+                Some(Constant::Pair(first, _)) => *first,
+                Some(Constant::Vector(elements)) if !elements.is_empty() => elements[0],
+                _ => return,
+            });
         }
     }
-}
 
-/// The evidence in a constant, going by its first elements.
-fn literal(program: &Program, mut atom: Atom) -> Evidence {
-    for evidence in [SURE, MAYBE << 1, MAYBE << 2, MAYBE << 3] {
-        atom = match program.constant(atom) {
-            Some(Constant::Flonum(_)) => return evidence,
-            Some(Constant::Pair(first, _)) => Atom::Constant(*first),
-            Some(Constant::Vector(elements)) if !elements.is_empty() => Atom::Constant(elements[0]),
-            _ => break,
-        };
+    /// Notes an operation that is there to make a complex number, or that cannot make one.
+    fn complex_result(&mut self, program: &Program, result: Node, operation: &Operation) {
+        let signature = operation.primitive.signature();
+        let is_real =
+            |operand: usize| !program.types_of(operation, operand).overlaps(Types::COMPLEX);
+        if matches!(signature.name, "make-rectangular" | "make-polar") {
+            self.complexes.seeds.push((result, SURE));
+        } else if !matches!(signature.result, Type::Value(it) if it.overlaps(Types::COMPLEX))
+            || operation.primitive.general_case().is_some() && (0..2).all(is_real)
+        {
+            self.complexes.refute(result, NUMBER);
+        }
     }
-    0
-}
 
-impl Flow {
     fn edge(&mut self, from: Node, to: Node, step: Step) {
         self.edges.entry(from).or_default().push((to, step));
     }
@@ -214,7 +267,7 @@ impl Flow {
                 0
             };
             if against != 0 && operand.variable().is_some() {
-                *self.refuted.entry(Node::Atom(operand)).or_default() |= against;
+                self.flonums.refute(Node::Atom(operand), against);
             }
         }
     }
@@ -232,11 +285,13 @@ impl Flow {
             Primitive::Divide => {
                 all(Step::Number);
                 // Halving is as often done to integers. Other quotients are seldom meant to be ratios.
-                self.seeds.extend(
+                self.flonums.seeds.extend(
                     program.fixnum(operation.operands[1]).is_none().then_some((result, MAYBE)),
                 );
             }
-            Primitive::RealPart | Primitive::ImaginaryPart => self.seeds.push((result, MAYBE)),
+            Primitive::RealPart | Primitive::ImaginaryPart => {
+                self.flonums.seeds.push((result, MAYBE))
+            }
             Primitive::Box | Primitive::Unbox | Primitive::Defined => all(Step::Same),
             Primitive::Vector | Primitive::Values => all(Step::Into),
             Primitive::Car | Primitive::VectorRef | Primitive::Receive(..) => all(Step::OutOf),
@@ -270,7 +325,7 @@ impl Flow {
                     if types.overlaps(Types::FLONUM)
                         && types.within(Types::FLONUM | Types::COMPLEX) =>
                 {
-                    self.seeds.push((result, SURE))
+                    self.flonums.seeds.push((result, SURE))
                 }
                 Type::Value(types)
                     if types.overlaps(Types::FLONUM)

@@ -14,6 +14,8 @@ mod hints;
 mod inline;
 mod invariants;
 mod loops;
+mod modular;
+mod passengers;
 mod prune;
 mod shrink;
 mod specialize;
@@ -47,6 +49,8 @@ const HINTS: Pass = ("hints", Level::O2, hints::run);
 const INLINE: Pass = ("inline", Level::O2, inline::run);
 const INVARIANTS: Pass = ("invariants", Level::O1, invariants::run);
 const LOOPS: Pass = ("loops", Level::O1, loops::run);
+const MODULAR: Pass = ("modular", Level::O2, modular::run);
+const PASSENGERS: Pass = ("passengers", Level::O2, passengers::run);
 const PRUNE: Pass = ("prune", Level::O0, prune::run);
 const SHRINK: Pass = ("shrink", Level::O0, shrink::run);
 const SPECIALIZE: Pass = ("specialize", Level::O2, specialize::run);
@@ -62,7 +66,7 @@ const SETTLE: &[Pass] = &[ARITY, CONTIFY, LOOPS, INVARIANTS, SHRINK, PRUNE];
 /// functions known, and the second inlines those. Boxes can go only once their closures have.
 const HIGHER_ORDER: &[&[Pass]] = &[
     SETTLE,
-    &[STATICS, INVARIANTS, SHRINK, PRUNE, INLINE, SHRINK, PRUNE],
+    &[STATICS, INVARIANTS, SHRINK, PRUNE, PASSENGERS, INLINE, SHRINK, PRUNE],
     SETTLE,
     &[INLINE, SHRINK, PRUNE],
     SETTLE,
@@ -72,7 +76,7 @@ const HIGHER_ORDER: &[&[Pass]] = &[
 /// After closure conversion, where copying a function's code no longer copies those inside it. The
 /// guards that specialising adds are what then prove the types.
 const FIRST_ORDER: &[&[Pass]] =
-    &[&[SPECIALIZE, INVARIANTS, SHRINK, TYPES, SHRINK, INVARIANTS, SHRINK, PRUNE]];
+    &[&[MODULAR, SPECIALIZE, INVARIANTS, SHRINK, TYPES, SHRINK, INVARIANTS, SHRINK, PRUNE]];
 
 pub(crate) fn higher_order(program: &mut Program, level: Level, timings: &mut Timings) {
     run(if level == Level::O0 { &[SETTLE] } else { HIGHER_ORDER }, program, level, timings);

@@ -5,11 +5,9 @@
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use pronk_runtime::value::tag;
-use pronk_runtime::{Header, Kind};
 
 use super::Stub;
-use super::emitter::{Emitter, Memory};
-use super::objects::word_offset;
+use super::emitter::Emitter;
 use crate::cps::Primitive;
 
 impl Emitter<'_> {
@@ -32,15 +30,12 @@ impl Emitter<'_> {
         let result = if primitive.is_test() { self.boolean(result) } else { self.flonum(result) };
         self.give(result);
         self.enter(other);
-        if primitive.on_fixnums().is_some() {
-            self.complex_arithmetic(primitive);
-        }
         self.call(Stub::Native(Stub::row(primitive)), &[]);
         self.builder.ins().return_(&[]);
     }
 
     /// The double of a flonum, or the nearest to a fixnum.
-    fn converted(&mut self, value: Value, otherwise: Block) -> Value {
+    pub(super) fn converted(&mut self, value: Value, otherwise: Block) -> Value {
         let (exact, done) = (self.block(&[]), self.merge_block(F64));
         let is_fixnum = self.has_tag(value, tag::FIXNUM);
         self.divert(is_fixnum, exact);
@@ -52,32 +47,5 @@ impl Emitter<'_> {
         let double = self.builder.ins().fcvt_from_sint(F64, integer);
         self.goto(done, &[double]);
         self.enter(done)[0]
-    }
-
-    /// Adds, subtracts or multiplies inexact complex numbers, and goes on if they are not.
-    fn complex_arithmetic(&mut self, primitive: Primitive) {
-        let (other, header) = (self.block(&[]), Header::new(Kind::Complex, 2));
-        let [[a, b], [c, d]] = [0, 1].map(|position| {
-            let operand = self.argument(I64, position);
-            self.require_header(operand, header, other);
-            [1, 2].map(|word| {
-                let part = self.load(Memory::Fixed, operand, word_offset(tag::OBJECT, word));
-                self.double(part, Some(other))
-            })
-        });
-        let parts = match primitive.on_doubles() {
-            Some(each) if primitive != Primitive::Multiply => {
-                [self.on_doubles(each, a, c), self.on_doubles(each, b, d)]
-            }
-            _ => {
-                let [ac, bd, ad, bc] =
-                    [(a, c), (b, d), (a, d), (b, c)].map(|it| self.builder.ins().fmul(it.0, it.1));
-                [self.builder.ins().fsub(ac, bd), self.builder.ins().fadd(ad, bc)]
-            }
-        };
-        let parts = parts.map(|part| self.flonum(part));
-        let result = self.object(header, Memory::Fixed, &parts);
-        self.give(result);
-        self.enter(other);
     }
 }

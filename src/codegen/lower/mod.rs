@@ -3,10 +3,12 @@
 //! This file walks the blocks. `control` has the jumps, `objects`, `numbers` and `predicates` have the
 //! primitives, and `emitter` has the calling convention and the steps that they all use.
 
+mod complex;
 mod control;
 mod emitter;
 mod general;
 mod integers;
+mod links;
 mod lists;
 mod numbers;
 mod objects;

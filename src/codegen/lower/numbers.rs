@@ -235,6 +235,19 @@ impl Lowering<'_> {
     }
 
     fn generic(&mut self, operation: &Operation) -> Value {
+        if !self.program.expects_complex(operation) {
+            return self.fixnums_first(operation);
+        }
+        let (other, done) = (self.emitter.cold_block(), self.emitter.merge_block(I64));
+        let result = self.complex_arithmetic(operation, other);
+        self.emitter.goto(done, &[result]);
+        self.emitter.enter(other);
+        let result = self.fixnums_first(operation);
+        self.emitter.goto(done, &[result]);
+        self.emitter.enter(done)[0]
+    }
+
+    fn fixnums_first(&mut self, operation: &Operation) -> Value {
         if !self.may_be_fixnums(operation) {
             return self.call_general(operation);
         }

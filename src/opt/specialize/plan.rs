@@ -4,7 +4,7 @@ use pronk_runtime::{Constant, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cps::{
-    Atom, Atoms, Exit, Graph, Label, Operation, Primitive, Program, Statement, Type, Variable,
+    Atom, Atoms, Exit, Graph, Hint, Label, Operation, Primitive, Program, Statement, Type, Variable,
 };
 
 /// Larger functions are left alone, as each continuation of a specialised one lists its variables.
@@ -21,16 +21,15 @@ pub(super) enum Guess {
 
 /// Whether an operand is expected to be a flonum.
 pub(super) fn is_flonum(program: &Program, operation: &Operation, operand: usize) -> bool {
-    let types = program.types_of(operation, operand);
-    let is_likely = operation.operands[operand]
-        .variable()
-        .is_some_and(|it| program.variables[it].is_likely_flonum);
-    types == Types::FLONUM || is_likely && types.overlaps(Types::FLONUM)
+    program.hint(operation, operand) == Hint::Flonum
 }
 
 fn guess(program: &Program, operation: &Operation) -> Option<Guess> {
     let primitive = operation.primitive;
     primitive.general_case().filter(|_| primitive != Primitive::Eqv)?;
+    if (0..2).any(|operand| program.hint(operation, operand) == Hint::Complex) {
+        return None;
+    }
     let types = [0, 1].map(|operand| program.types_of(operation, operand));
     if primitive.on_doubles().is_some()
         && (0..2).any(|operand| is_flonum(program, operation, operand))
@@ -154,7 +153,9 @@ impl Wants {
             }
         }
         while let Some((variable, guess)) = pending.pop() {
-            if wants.guesses.insert(variable, guess).is_none() {
+            if wants.guesses.insert(variable, guess).is_none()
+                && !wants.doubtful.contains(&variable)
+            {
                 pending.extend(
                     sources.get(&variable).into_iter().flatten().map(|&source| (source, guess)),
                 );
