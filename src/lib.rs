@@ -60,7 +60,7 @@ pub use self::api::{
 pub use self::opt::Level;
 
 use self::codegen::executable::{self, Extras};
-use self::codegen::{Compiled, Target};
+use self::codegen::{Compiled, StubCache, Target};
 use self::flat::Flat;
 use self::link::{Linked, Linker};
 use self::source::{Diagnostic, FileId, Sources, Span};
@@ -109,9 +109,10 @@ fn flatten(
 fn generate(
     (flat, linked): (Flat, Linked),
     target: &Target,
+    stubs: &mut StubCache,
     timings: &mut Timings,
 ) -> Result<Compiled, Diagnostic> {
-    timings.time("code generation", || codegen::compile(&flat, linked, target))
+    timings.time("code generation", || codegen::compile(&flat, linked, target, stubs))
 }
 
 /// CPS to an object file, and on to an executable if there are `extras` to link it with.
@@ -125,7 +126,8 @@ fn build(
     optimize(&mut program, target.level, timings)?;
     close(&mut program, target.level, timings);
     let instance = (&mut Linker::default(), &mut SymbolTable::default(), sources);
-    let compiled = generate(flatten(program, false, instance, timings)?, target, timings)?;
+    let flat = flatten(program, false, instance, timings)?;
+    let compiled = generate(flat, target, &mut StubCache::default(), timings)?;
     let object = codegen::object::write(compiled, target, sources)
         .map_err(|error| Diagnostic::unplaced(error.to_string()))?;
     let Some(extras) = extras else { return Ok(object) };

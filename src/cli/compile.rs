@@ -11,7 +11,7 @@ use super::front::{self, Code, Input};
 use super::{REJECTED, Status, USAGE, print, refuse, reject};
 use crate::Timings;
 use crate::codegen::executable::Extras;
-use crate::codegen::{self, Target};
+use crate::codegen::{self, StubCache, Target};
 use crate::cps::printer::Text;
 use crate::link::Linker;
 use crate::source::Diagnostic;
@@ -65,7 +65,9 @@ pub(super) fn emit(
         Stage::Flat => print(&flat),
         Stage::Clif => print(&codegen::clif(&flat, &linked.links, &target)),
         _ => {
-            let compiled = crate::generate((flat, linked), &target, timings).map_err(rejected)?;
+            let compiled =
+                crate::generate((flat, linked), &target, &mut StubCache::default(), timings)
+                    .map_err(rejected)?;
             print(&compiled.text.disassemble(&target).map_err(|reason| refuse(&reason, REJECTED))?)
         }
     }

@@ -15,6 +15,8 @@ mod shared_frame;
 mod symbols;
 mod target;
 
+use std::collections::hash_map;
+
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{self, ExternalName, Opcode};
@@ -24,7 +26,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::{Descriptor, Image, Role, Stubs};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::assemble::Text;
 use self::lower::{Stub, Symbol};
@@ -52,7 +54,7 @@ pub(crate) struct Compiled {
 }
 
 /// The machine code of one function.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Piece {
     bytes: Vec<u8>,
     /// In the order of their offsets.
@@ -61,12 +63,18 @@ struct Piece {
 }
 
 /// A place in a piece that is to hold the distance to another.
+#[derive(Clone)]
 struct Reference {
     offset: u32,
     kind: Reloc,
     target: Symbol,
     addend: i64,
 }
+
+/// The stubs that the earlier units of an instance needed. They would come out the same for each,
+/// and would be most of the work of compiling a small one.
+#[derive(Default)]
+pub(crate) struct StubCache(FxHashMap<Stub, Piece>);
 
 /// What the functions of one unit are generated from.
 struct Unit<'unit> {
@@ -87,6 +95,7 @@ pub(crate) fn compile(
     flat: &Flat,
     linked: Linked,
     target: &Target,
+    cache: &mut StubCache,
 ) -> Result<Compiled, Diagnostic> {
     let unit = Unit { flat, links: &linked.links, target };
     let regions = region::form(flat, target.level);
@@ -116,7 +125,10 @@ pub(crate) fn compile(
     let mut done = FxHashSet::default();
     while let Some(stub) = needed.pop() {
         if done.insert(stub) {
-            let piece = unit.stub(stub, workspace)?;
+            let piece = match cache.0.entry(stub) {
+                hash_map::Entry::Occupied(known) => known.get().clone(),
+                hash_map::Entry::Vacant(new) => new.insert(unit.stub(stub, workspace)?).clone(),
+            };
             needed.extend(piece.stubs());
             pieces.push((Symbol::Stub(stub), stub.to_string(), stub.descriptor(), piece));
         }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use pronk_runtime::{Failure, Instance, Stop, Value};
 
-use crate::codegen::Target;
 use crate::codegen::jit::Jit;
+use crate::codegen::{StubCache, Target};
 use crate::cps::Program;
 use crate::interpreter::Interpreter;
 use crate::link::Linker;
@@ -36,6 +36,7 @@ pub(crate) struct Loader {
 #[derive(Default)]
 struct State {
     linker: Linker,
+    stubs: StubCache,
     jit: Jit,
     timings: Timings,
 }
@@ -67,7 +68,7 @@ impl Loader {
         sources: &Sources,
         mut program: Program,
     ) -> Result<Value, Diagnostic> {
-        let State { linker, jit, timings } = &mut *self.state.borrow_mut();
+        let State { linker, stubs, jit, timings } = &mut *self.state.borrow_mut();
         let Options { level, interpret, polls } = self.options;
         crate::optimize(&mut program, level, timings)?;
         let loaded = if interpret {
@@ -79,7 +80,7 @@ impl Loader {
             crate::close(&mut program, level, timings);
             let flat =
                 crate::flatten(program, polls, (linker, &mut instance.symbols, sources), timings)?;
-            jit.load(instance, crate::generate(flat, &target, timings)?)
+            jit.load(instance, crate::generate(flat, &target, stubs, timings)?)
         };
         loaded.map_err(|failure| match failure {
             Failure::Error(error) => Diagnostic::unplaced(error.message),
