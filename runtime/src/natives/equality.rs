@@ -21,14 +21,14 @@ natives! {
     "string-hash" => string_hash: FIXNUM, Reads;
 }
 
-/// How deep `equal?` recurses before it puts work aside.
+/// How deep `equal?` recurses before it puts work aside, and how deep a hash looks.
 const DEPTH_LIMIT: u32 = 100;
 /// How many elements `equal?` compares without looking for cycles, each time.
 const FAST_STEPS: isize = 2000;
 /// How many objects in a row must then be new to it before it goes back to that.
 const CAREFUL_STEPS: isize = 20;
 /// How many objects of a structure take part in its hash.
-const HASH_BUDGET: usize = 256;
+const HASH_BUDGET: usize = 1 << 14;
 
 fn eqv(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
     Ok(Value::boolean(is_eqv(left, right)))
@@ -152,7 +152,7 @@ pub(super) fn are_same<Element: Copy + Eq>(
 
 fn equal_hash(_: &mut Instance, [value]: [Value; 1]) -> Outcome {
     let mut hasher = FxHasher::default();
-    hash(value, &mut hasher, &mut { HASH_BUDGET });
+    hash(value, &mut hasher, &mut { HASH_BUDGET }, 0);
     Ok(finish(&hasher))
 }
 
@@ -170,15 +170,20 @@ fn finish(hasher: &FxHasher) -> Value {
 
 /// Hashes the start of the tree that a value unfolds to, which equal cyclic values share. Objects
 /// that are only equal to themselves have nothing lasting to hash but their type.
-fn hash(value: Value, hasher: &mut FxHasher, budget: &mut usize) {
+fn hash(mut value: Value, hasher: &mut FxHasher, budget: &mut usize, depth: u32) {
+    while let Some(pair) = value.as_pair().filter(|_| *budget > 0 && depth < DEPTH_LIMIT) {
+        *budget -= 1;
+        hasher.write_u64(tag::PAIR);
+        hash(pair.car.get(), hasher, budget, depth + 1);
+        value = pair.cdr.get();
+    }
     let Some(left) = budget.checked_sub(1) else { return };
     *budget = left;
+    if depth == DEPTH_LIMIT {
+        return;
+    }
     if !value.is_pointer() {
         hasher.write_u64(value.bits());
-    } else if let Some(pair) = value.as_pair() {
-        hasher.write_u64(tag::PAIR);
-        hash(pair.car.get(), hasher, budget);
-        hash(pair.cdr.get(), hasher, budget);
     } else if let Some(characters) = value.as_string() {
         characters.iter().for_each(|character| hasher.write_u32(!u32::from(character.get())));
     } else if let Some(bytes) = value.as_bytevector() {
@@ -189,7 +194,7 @@ fn hash(value: Value, hasher: &mut FxHasher, budget: &mut usize) {
         value.as_vector().or(value.as_fields(Kind::Ratio)).or(value.as_fields(Kind::Complex))
     {
         hasher.write_usize(slots.len());
-        slots.iter().take(left).for_each(|slot| hash(slot.get(), hasher, budget));
+        slots.iter().take(left).for_each(|slot| hash(slot.get(), hasher, budget, depth + 1));
     } else {
         hasher.write_u64(value.header().map_or(tag::CLOSURE, |header| header.bits()));
     }

@@ -77,18 +77,26 @@
     (visit index)))
 
 ;; The sequence is made after its last element is known and filled on the way back, so each return
-;; of a re-entered `element-at` gets a sequence of its own.
-(define-inline (tabulate-sequence make store! size element-at)
-  (let build ((index 0))
-    (if (eq? index size)
-        (make size)
-        (let* ((element (element-at index))
-               (result (build (%fixnum+ index 1))))
-          (store! result index element)
-          result))))
+;; of a re-entered `element-at` gets a sequence of its own. A long one is made in parts, since an
+;; element takes less room in a part than in a frame.
+(define-inline (tabulate-sequence make store! copy! size element-at)
+  (let from ((start 0))
+    (let* ((end (min size (%fixnum+ start 4096)))
+           (part (let build ((index start))
+                   (if (eq? index end)
+                       (make (%fixnum- end start))
+                       (let* ((element (element-at index))
+                              (part (build (%fixnum+ index 1))))
+                         (store! part (%fixnum- index start) element)
+                         part)))))
+      (if (and (eq? start 0) (eq? end size))
+          part
+          (let ((whole (if (eq? end size) (make size) (from end))))
+            (copy! whole start part)
+            whole)))))
 
 (define (tabulate-vector size element-at)
-  (tabulate-sequence (lambda (size) (make-vector size)) vector-set! size element-at))
+  (tabulate-sequence (lambda (size) (make-vector size)) vector-set! vector-copy! size element-at))
 
 (define (shortest size-of sequences)
   (do ((rest (cdr sequences) (cdr rest))
@@ -133,7 +141,7 @@
 
 (define (string-map procedure text . more)
   (let-values (((size call-at) (across-strings procedure text more)))
-    (tabulate-sequence make-string string-set! size call-at)))
+    (tabulate-sequence make-string string-set! string-copy! size call-at)))
 
 (define (string-for-each-one procedure text)
   (for-each-index (string-length text) (lambda (index) (procedure (string-ref text index)))))

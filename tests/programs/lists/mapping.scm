@@ -1,5 +1,5 @@
 ;; Maps stop at the shortest sequence, and a second return leaves the first result alone.
-(import (scheme base) (scheme write))
+(import (scheme base) (scheme char) (scheme write) (srfi 1) (only (srfi 133) vector-fold))
 (define (show . items) (write items) (newline))
 
 (define ones (list 1))
@@ -25,3 +25,14 @@
     (if (null? (cdr results)) (again replacement) results)))
 (show (both-returns map '(1 2 3) 2 0) (both-returns vector-map '#(1 2 3) 2 0)
       (both-returns string-map "abc" #\b #\x))
+
+;; Long sequences are made in parts. Each is re-entered in its first part and in its last.
+(for-each (lambda (size)
+            (let ((indexes (list->vector (iota size))))
+              (show (map (lambda (middle)
+                           (let ((results (both-returns vector-map indexes middle -1)))
+                             (list (equal? (cadr results) indexes)
+                                   (vector-fold + middle (vector-map - (car results) indexes)))))
+                         (list 7 (- size 1))))))
+          '(4096 4097 8192 9000))
+(show (equal? (string-map char-upcase (make-string 9000 #\a)) (make-string 9000 #\A)))

@@ -23,3 +23,8 @@
 (show (vector-find-median < '#() 'none) (vector-find-median < '#(4 1 3 2) 0)
       (vector-find-median! < (vector 4 1) 0 list)
       (let ((v (vector 5 1 4 2 3))) (vector-separate! < v 2) (vector-sort < v 0 2)))
+
+;; Input that is in order already, wholly or in part, or backwards.
+(show (map (lambda (items) (equal? (list-sort < items) (iota (length items))))
+           (list '() '(0) (iota 64) (reverse (iota 64)) (reverse (iota 63))
+                 (append (iota 30 40) (iota 40)))))

@@ -33,3 +33,12 @@
 (hash-table-set! small 'key 1)
 (hash-table-update! small 'key (lambda (n) (hash-table-delete! small 'key) (+ n 1)))
 (show (hash-table->alist small) (< -1 (hash "text" 7) 7))
+
+;; Large keys that differ only at their end hash apart, and equal cyclic keys hash alike.
+(let ((board (lambda (last) (vector-append (make-vector 900 0) (vector last))))
+      (ring (lambda items (set-cdr! (list-tail items (- (length items) 1)) items) items))
+      (nest (lambda () (let ((v (vector 1 2))) (vector-set! v 0 v) v))))
+  (show (= (hash (board 1)) (hash (board 2)))
+        (= (hash (vector->list (board 1))) (hash (vector->list (board 2))))
+        (= (hash (ring 1 2)) (hash (ring 1 2 1 2)))
+        (= (hash (nest)) (hash (vector (nest) 2)))))

@@ -25,20 +25,26 @@
     (cdr head)))
 
 (define (list-sort less? items)
-  ;; The first `size` items in order, and the items after them.
-  (define (sort items size)
-    (case size
-      ((0) (values '() items))
-      ((1) (values (list (car items)) (cdr items)))
-      ((2) (let ((a (car items)) (b (cadr items)))
-             (values (if (less? b a) (list b a) (list a b)) (cddr items))))
-      (else (let*-values (((half) (quotient size 2))
-                          ((lefts rest) (sort items half))
-                          ((rights rest) (sort rest (- size half))))
-              (values (list-merge less? lefts rights) rest)))))
+  ;; A copy of the items that are already in order, and the items after them.
+  (define (first-run items)
+    (let scan ((last items) (size 1))
+      (if (and (pair? (cdr last)) (not (less? (cadr last) (car last))))
+          (scan (cdr last) (%fixnum+ size 1))
+          (values (take items size) (cdr last)))))
+  ;; The same for up to two to the `depth` such runs, merged.
+  (define (merge-runs items depth)
+    (if (eq? depth 0)
+        (first-run items)
+        (let-values (((lefts rest) (merge-runs items (- depth 1))))
+          (if (null? rest)
+              (values lefts rest)
+              (let-values (((rights rest) (merge-runs rest (- depth 1))))
+                (values (list-merge less? lefts rights) rest))))))
   (require-procedure less?)
-  (let-values (((sorted rest) (sort items (length items))))
-    sorted))
+  (if (null? items)
+      items
+      (let-values (((sorted rest) (merge-runs items (integer-length (length items)))))
+        sorted)))
 
 (define (list-delete-neighbor-dups same? items)
   (if (null-list? items)
