@@ -19,6 +19,8 @@ pub(super) const LINK_WORDS: usize = 2;
 
 /// How far ahead of the scan objects are fetched into the cache.
 const LOOKAHEAD_WORDS: usize = 48;
+/// How many remembered slots are fetched into it together.
+const REMEMBERED_AT_ONCE: usize = 32;
 
 /// One collection. Every method relies on the heap being well formed, as `verify` defines it.
 pub(super) struct Collector<'heap, const MAJOR: bool> {
@@ -48,6 +50,29 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
             let value = Value::from_bits(*slot);
             if self.is_condemned(value) {
                 *slot = self.evacuate(value).bits();
+            }
+        }
+    }
+
+    /// Updates the slots in the write barrier's list. They and their objects can be anywhere, so
+    /// each batch is fetched into the cache first.
+    ///
+    /// # Safety
+    /// `cell` must be `Registers::remembered`.
+    pub(super) unsafe fn update_remembered(&mut self, mut cell: usize) {
+        let mut batch = [std::ptr::null_mut::<u64>(); REMEMBERED_AT_ONCE];
+        // SAFETY: each cell holds the address of a slot, then that of the next cell or zero.
+        unsafe {
+            while cell != 0 {
+                let mut count = 0;
+                while cell != 0 && count < batch.len() {
+                    let [slot, next] = *std::ptr::with_exposed_provenance::<[usize; 2]>(cell);
+                    batch[count] = std::ptr::with_exposed_provenance_mut(slot);
+                    prefetch(batch[count]);
+                    (cell, count) = (next, count + 1);
+                }
+                batch[..count].iter().for_each(|&slot| prefetch(*slot as *const u64));
+                batch[..count].iter().for_each(|&slot| self.update(slot));
             }
         }
     }

@@ -321,7 +321,7 @@ impl Heap {
 
     fn evacuate<const MAJOR: bool>(&mut self, roots: &mut [Value], frames: &mut Value) {
         let base = self.base();
-        let (link_code, mut cell) = (self.registers().link_code, self.registers().remembered);
+        let (link_code, cells) = (self.registers().link_code, self.registers().remembered);
         let mut collector =
             Collector::<MAJOR> { space: &mut self.space, base: base as u64, link_code };
         // SAFETY: all of these hold values, and a major collection sees each of them once.
@@ -335,10 +335,8 @@ impl Heap {
             for (start, length) in self.remembered.drain(..) {
                 (0..length).for_each(|index| collector.update(start.add(index)));
             }
-            while !MAJOR && cell != 0 {
-                let [slot, next] = *std::ptr::with_exposed_provenance::<[usize; 2]>(cell);
-                collector.update(std::ptr::with_exposed_provenance_mut(slot));
-                cell = next;
+            if !MAJOR {
+                collector.update_remembered(cells);
             }
         }
         collector.finish();

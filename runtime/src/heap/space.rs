@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::memory::{GRAIN, HUGE_PAGE, Mapping};
 use super::pager::Pager;
-use crate::value::WORD;
+use crate::value::{Value, WORD};
 
 /// The size and the alignment of a block.
 const BLOCK_BYTES: usize = HUGE_PAGE;
@@ -107,6 +107,13 @@ impl Space {
         }
         (self.cursor, self.limit) = (block.start(), block.top);
         self.blocks.push(block);
+    }
+
+    /// Whether an old object is a large one. The address alone rules out most, which saves a read.
+    #[inline(always)]
+    pub(super) fn is_large(object: Value) -> bool {
+        object.address().addr() % GRAIN == MARK_WORDS * WORD
+            && object.header().is_some_and(|header| header.size_in_words() >= LARGE_WORDS)
     }
 
     /// Begins a survey.

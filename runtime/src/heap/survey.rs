@@ -6,10 +6,16 @@
 use rustc_hash::FxHashSet;
 
 use super::collector::is_old;
-use super::space::{LARGE_WORDS, Space};
+use super::memory::prefetch;
+use super::space::Space;
 use crate::descriptor::Descriptor;
 use crate::header::Header;
 use crate::value::{Value, WORD, tag};
+
+/// Enough to keep the memory busy.
+const FETCHED_AT_ONCE: usize = 8;
+/// The processor fetches this far by itself.
+const NEAR_BYTES: u64 = 1024;
 
 /// Whether so many bytes of the old space can be reached from the roots. The nursery must be empty.
 pub(super) fn reaches(
@@ -23,9 +29,24 @@ pub(super) fn reaches(
     // SAFETY: the heap is well formed, and nothing changes it meanwhile.
     unsafe {
         roots.for_each(|root| survey.add(root));
+        // An object that is far from the last waits in a queue while it is fetched, after Cher,
+        // Hosking and Vijaykumar (2004).
+        let (mut fetching, mut turn, mut last) = ([None; FETCHED_AT_ONCE], 0, 0);
         while survey.words * WORD < size_in_bytes {
-            let Some(object) = survey.pending.pop() else { return false };
-            survey.visit(object);
+            let mut next = survey.pending.pop();
+            if next.is_none_or(|object| object.bits().abs_diff(last) > NEAR_BYTES) {
+                match next {
+                    Some(object) => prefetch(object.address()),
+                    None if fetching.iter().all(Option::is_none) => return false,
+                    None => {}
+                }
+                std::mem::swap(&mut next, &mut fetching[turn]);
+                turn = (turn + 1) % FETCHED_AT_ONCE;
+            }
+            if let Some(object) = next {
+                last = object.bits();
+                survey.visit(object);
+            }
         }
     }
     true
@@ -44,12 +65,10 @@ impl Survey {
     #[inline(always)]
     unsafe fn add(&mut self, value: Value) {
         let is_new = is_old(value, self.base)
-            && match value.header() {
-                Some(header) if header.size_in_words() >= LARGE_WORDS => {
-                    self.large.insert(value.bits())
-                }
+            && match Space::is_large(value) {
+                true => self.large.insert(value.bits()),
                 // SAFETY: an old object that is not large is in a block.
-                _ => unsafe { Space::visit(value.address()) },
+                false => unsafe { Space::visit(value.address()) },
             };
         // To overlook an object is only to find less, which leads to a collection.
         if is_new && self.pending.try_reserve(1).is_ok() {
