@@ -9,29 +9,33 @@
   (make-binding key value)
   binding?
   (key binding-key)
-  (value binding-value))
+  (value binding-value set-binding-value!))
 
-(define (parameter-value key default)
+(define (converted key value)
+  (if (parameter-converter key) ((parameter-converter key) value) value))
+
+(define (innermost-binding key outermost)
   (let search ((bindings (extent-bindings current-extent)))
-    (cond ((null? bindings) default)
-          ((eq? (binding-key (car bindings)) key) (binding-value (car bindings)))
+    (cond ((null? bindings) outermost)
+          ((eq? (binding-key (car bindings)) key) (car bindings))
           (else (search (cdr bindings))))))
 
 ;; `parameterize` gets a parameter's key by calling it with this, which no program can name.
 (define key-request (list 'parameterize))
 
 (define (make-parameter value #!optional (converter #f))
-  (let ((key (make-parameter-key converter))
-        (default (if converter (converter value) value)))
-    (lambda (#!optional request)
-      (cond ((%absent? request) (parameter-value key default))
-            ((eq? request key-request) key)
-            (else (wrong-operand "a parameter takes no arguments, but got" request))))))
+  (let* ((key (make-parameter-key converter))
+         (outermost (make-binding key (converted key value))))
+    (lambda (#!optional argument)
+      (cond ((%absent? argument) (binding-value (innermost-binding key outermost)))
+            ((eq? argument key-request) key)
+            (else (set-binding-value! (innermost-binding key outermost)
+                                      (converted key argument)))))))
 
 (define (bind-parameter parameter value)
   (let ((key (and (procedure? parameter) (parameter key-request))))
     (unless (parameter-key? key) (wrong-operand "expected a parameter, got" parameter))
-    (make-binding key (if (parameter-converter key) ((parameter-converter key) value) value))))
+    (make-binding key (converted key value))))
 
 ;; The binding that is shadowed goes, so that a lookup does not slow down as bindings nest.
 (define (enter-binding! binding)

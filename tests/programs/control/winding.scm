@@ -30,3 +30,8 @@
 (define q (make-parameter 1 (lambda (x) (+ x (p) 10))))
 (show (parameterize ((p 5) (q 2)) (list (p) (q) (parameterize ((p 6)) (list (p) (q))))))
 (show (q))
+
+;; An argument is converted, and assigned to the innermost binding alone.
+(define tenfold (make-parameter 1 (lambda (x) (* x 10))))
+(tenfold 2)
+(show (tenfold) (parameterize ((tenfold 3)) (tenfold 4) (tenfold)) (tenfold))

@@ -25,6 +25,7 @@
       (finds? (make-hash-table eqv?) (expt 10 30) (expt 10 30))
       (finds? (make-hash-table string=?) "a" (string #\a))
       (finds? (make-hash-table string-ci=?) "a" "A")
+      (finds? (make-hash-table = values) 3 3)
       (finds? (make-hash-table same-digit? (lambda (n) (modulo n 10))) 3 13)
       (finds? (make-hash-table same-digit? (lambda (n bound) (modulo (modulo n 10) bound))) 3 13))
 

@@ -27,14 +27,14 @@
 ;;; Making tables
 
 ;; Some programs' hash functions require a bound and others refuse one. The first call that
-;; succeeds shows which this is.
+;; gives a hash shows which this is.
 (define (hashing-with function)
   (define (with-bound key) (function key 2147483647))
   (define (try-both key)
-    (let-values (((way hash) (guard (failure ((error-object? failure)
-                                              (values function (function key))))
-                               (values with-bound (with-bound key)))))
-      (set! call way)
+    (let* ((bounded (guard (failure ((error-object? failure) #f)) (with-bound key)))
+           (takes-bound? (exact-integer? bounded))
+           (hash (if takes-bound? bounded (function key))))
+      (set! call (if takes-bound? with-bound function))
       hash))
   (define call try-both)
   (require-procedure function)
