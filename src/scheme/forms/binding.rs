@@ -43,7 +43,7 @@ impl Expander<'_> {
         clauses.iter().map(|&[binder, value]| self.named_expression(value, Some(binder))).collect()
     }
 
-    /// `letrec` or `letrec*`, which are the same.
+    /// `letrec` or `letrec*`. Both give each variable its value as soon as that is known.
     pub(in crate::scheme) fn letrec(
         &mut self,
         form: Special,
@@ -54,14 +54,34 @@ impl Expander<'_> {
         self.scoped(|this| {
             let locations = clauses.iter().map(|it| this.bind_local(it[0], Status::Defined));
             let locations = locations.collect::<Expansion<Vec<_>>>()?;
-            let mut definitions = Vec::new();
-            for (location, value) in locations.into_iter().zip(this.initial_values(&clauses)?) {
-                this.note_value(location, value);
+            let bindings: Vec<_> =
+                locations.into_iter().zip(this.initial_values(&clauses)?).collect();
+            bindings.iter().for_each(|&(location, value)| this.note_value(location, value));
+            let body = this.body(form.syntax, body)?;
+
+            let is_reentrant = form.keyword == Keyword::Letrec
+                && bindings.iter().any(|&(_, value)| this.is_computed(value));
+            let (mut definitions, mut assignments) = (Vec::new(), Vec::new());
+            for (location, mut value) in bindings {
+                // Each return from an initial value assigns all the variables again, which are
+                // still the same locations. Only `letrec*` makes a second return an error.
+                if is_reentrant && (this.is_computed(value) || this.locations[location].is_assigned)
+                {
+                    let holder = this.tree.variable(this.locations[location].name.clone());
+                    definitions.push((Some(holder), value));
+                    let held = [(); 2].map(|()| this.tree.add(Form::Variable(holder, None)));
+                    assignments.push((None, this.assign(location, held[0])));
+                    value = held[1];
+                }
                 definitions.push((Some(this.variable(location)), value));
             }
-            let body = this.body(form.syntax, body)?;
+            definitions.append(&mut assignments);
             Ok(this.tree.add(Form::Letrec(definitions, body)))
         })
+    }
+
+    fn is_computed(&self, value: Expression) -> bool {
+        !matches!(self.tree.expressions[value], Form::Constant(_) | Form::Lambda(_))
     }
 
     pub(in crate::scheme) fn named_let(
