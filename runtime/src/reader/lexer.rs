@@ -247,6 +247,7 @@ impl<I: Input> Reader<I> {
         match self.word.to_ascii_lowercase().as_str() {
             "#!fold-case" => self.fold_case = true,
             "#!no-fold-case" => self.fold_case = false,
+            "#!r7rs" => {}
             "#!optional" => return Ok(Some(Token::Symbol)),
             _ => return Err(self.bad_word("unknown directive")),
         }

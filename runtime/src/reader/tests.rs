@@ -20,6 +20,7 @@ fn every_sort_of_datum_is_read() {
         ("|a\r\nb|", r"|a\r\nb|"),
         ("\u{feff}#!/usr/bin/env pronk\r\n\x0c x", "x"),
         ("#! a script\n#!optional", "|#!optional|"),
+        ("#!r7rs x", "x"),
         ("#7=(a #1=#(#7# #1#) . #7#)", "#0=(a #1=#(#0# #1#) . #0#)"),
         ("#0=(#1=#0# #1#)", "#0=(#0# #0#)"),
         (" ; nothing", "#<eof>"),
