@@ -110,8 +110,8 @@ impl Linker {
 
         let image = Image { first_slot: self.slot_count, ..Image::default() };
         let linked = Linked { links: Links::default(), image, natives: Vec::new() };
-        let mut unit =
-            Unit { linker: self, program, sources, symbols, linked, literals: Literals::default() };
+        let literals = Literals::none_of(&tables.constants);
+        let mut unit = Unit { linker: self, program, sources, symbols, linked, literals };
         unit.linked.image.main_slot = unit.closure(program.main);
         for service in ["collect", "gather", "spread"] {
             unit.native(NativeId::service(service));
@@ -295,21 +295,25 @@ impl Unit<'_> {
 }
 
 /// Some constants and their parts, renumbered from zero.
-#[derive(Default)]
-pub(crate) struct Literals {
-    numbers: FxHashMap<ConstantId, ConstantId>,
+struct Literals {
+    /// At each old number, the new one.
+    numbers: Vec<Option<ConstantId>>,
     order: Vec<ConstantId>,
 }
 
 impl Literals {
-    pub(crate) fn add(&mut self, id: ConstantId) -> ConstantId {
-        *self.numbers.entry(id).or_insert_with(|| {
+    fn none_of(constants: &Constants) -> Literals {
+        Literals { numbers: vec![None; constants.count()], order: Vec::new() }
+    }
+
+    fn add(&mut self, id: ConstantId) -> ConstantId {
+        *self.numbers[id.0 as usize].get_or_insert_with(|| {
             self.order.push(id);
             ConstantId(self.order.len() as u32 - 1)
         })
     }
 
-    pub(crate) fn finish(mut self, constants: &Constants) -> Vec<Constant> {
+    fn finish(mut self, constants: &Constants) -> Vec<Constant> {
         let mut table = Vec::new();
         while let Some(&id) = self.order.get(table.len()) {
             table.push(match &constants[id] {

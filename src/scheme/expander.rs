@@ -1,6 +1,6 @@
 //! The state of the expander, its limits, and how it finds what an identifier means.
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use pronk_runtime::{ConstantId, Shape};
 use rustc_hash::FxHashMap;
 
@@ -29,6 +29,9 @@ const FUEL_PER_DATUM: usize = 100;
 
 pub(super) type Expansion<T> = Result<T, Box<Diagnostic>>;
 
+/// For each piece of syntax, the last unit that quoted it, and its constant there.
+type Quoted = SecondaryMap<Syntax, Option<(u32, ConstantId)>>;
+
 /// What lasts from one unit of an open program to the next.
 #[derive(Default)]
 pub(super) struct State {
@@ -40,6 +43,7 @@ pub(super) struct State {
     pub standard: Standard,
     pub libraries: Libraries,
     pub objects: Objects,
+    constants: Quoted,
     unit_count: u32,
 }
 
@@ -54,6 +58,7 @@ pub(super) struct Expander<'a> {
     pub standard: &'a mut Standard,
     pub libraries: &'a mut Libraries,
     pub objects: &'a mut Objects,
+    pub constants: &'a mut Quoted,
 
     /// Which unit this is.
     pub number: u32,
@@ -71,7 +76,6 @@ pub(super) struct Expander<'a> {
     pub reached: Reached,
     /// Those that the definition being scanned has made.
     pub rebindings: Vec<Item>,
-    pub constants: FxHashMap<Syntax, ConstantId>,
     pub shapes: FxHashMap<RecordType, ShapeId>,
     /// The file that included each included file.
     pub includers: FxHashMap<FileId, FileId>,
@@ -96,6 +100,7 @@ impl<'a> Expander<'a> {
             standard: &mut state.standard,
             libraries: &mut state.libraries,
             objects: &mut state.objects,
+            constants: &mut state.constants,
             number: state.unit_count,
             tree: Tree::default(),
             errors: Vec::new(),
@@ -107,7 +112,6 @@ impl<'a> Expander<'a> {
             direct_calls: Vec::new(),
             reached: Reached::default(),
             rebindings: Vec::new(),
-            constants: FxHashMap::default(),
             shapes: FxHashMap::default(),
             includers: FxHashMap::default(),
             use_of_compiler: None,

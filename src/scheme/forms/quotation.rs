@@ -54,7 +54,9 @@ impl Expander<'_> {
         syntax: Syntax,
         unfilled: &mut Vec<(Syntax, ConstantId)>,
     ) -> ConstantId {
-        if let Some(&known) = self.constants.get(&syntax) {
+        if let Some((unit, known)) = self.constants[syntax]
+            && unit == self.number
+        {
             return known;
         }
         let constant = match self.syntax[syntax] {
@@ -73,7 +75,7 @@ impl Expander<'_> {
         };
         let has_parts = matches!(constant, Constant::Pair(..) | Constant::Vector(_));
         let id = self.tree.tables.constants.add(constant);
-        self.constants.insert(syntax, id);
+        self.constants[syntax] = Some((self.number, id));
         unfilled.extend(has_parts.then_some((syntax, id)));
         id
     }
