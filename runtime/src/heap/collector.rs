@@ -1,7 +1,7 @@
 //! Copying what is reachable into the old space, after Cheney (1970).
 //!
-//! A minor collection empties the nursery. A major one follows it, and empties the old blocks into
-//! fresh ones. Both run this code, and neither recurses.
+//! A minor collection empties the nursery. A major one empties the old blocks as well, into fresh
+//! ones. Both run this code, and neither recurses.
 //!
 //! A copied object's first word becomes its forwarding address. Where that word was a header, the
 //! address is written as the new value. Where it was a car or a code word, it gets the header tag.
@@ -33,10 +33,8 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
     /// Whether a value points into the space that is being emptied.
     #[inline(always)]
     fn is_condemned(&self, value: Value) -> bool {
-        match MAJOR {
-            true => is_old(value, self.base),
-            false => ((value.bits() ^ self.base) as usize) < SPAN && value.is_pointer(),
-        }
+        let is_young = ((value.bits() ^ self.base) as usize) < SPAN && value.is_pointer();
+        is_young || MAJOR && is_old(value, self.base)
     }
 
     /// Makes a slot point at the copy of what it points at.
@@ -151,7 +149,7 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
             let size_in_words = Header(*old).size_in_words();
             let new = if size_in_words < LARGE_WORDS {
                 self.space.allocate(size_in_words)
-            } else if MAJOR {
+            } else if MAJOR && is_old(value, self.base) {
                 self.space.mark(old);
                 return value;
             } else {

@@ -266,21 +266,15 @@ impl Heap {
         let fence = self.nursery_start() + SLACK + self.policy.nursery_bytes;
         let frame_bytes = fence - self.registers().frames - LINK_WORDS * WORD;
         self.statistics.allocated_bytes += (self.nursery_data_bytes() + frame_bytes) as u64;
-
-        let before = self.space.size_in_bytes();
-        self.evacuate::<false>(roots, &mut frames);
-        let old_bytes = self.space.size_in_bytes();
         self.statistics.minor_collections += 1;
-        self.statistics.promoted_bytes += (old_bytes - before) as u64;
-        self.statistics.peak_old_bytes = self.statistics.peak_old_bytes.max(old_bytes);
-        self.policy.after_minor(old_bytes - before, old_bytes);
+
+        let has_room = match self.policy.is_generational() {
+            true => self.collect_by_generation(roots, &mut frames),
+            false => self.collect_everything(roots, &mut frames),
+        };
         let data_end = SPAN + NURSERY_OFFSET + self.policy.nursery_bytes;
         self.space.pager.populate(&self.range, self.populated_bytes..data_end);
         self.populated_bytes = self.populated_bytes.max(data_end - data_end % HUGE_PAGE);
-
-        let is_due =
-            old_bytes + self.external_bytes + self.permanent_bytes >= self.policy.threshold_bytes;
-        let has_room = !is_due || self.collect_old_space(roots, &mut frames);
         self.empty_nursery(frames);
         if self.policy.is_stressed() {
             self.verify(self.roots(roots, frames));
@@ -294,10 +288,19 @@ impl Heap {
         globals.chain(roots.iter().chain(&self.handles).copied()).chain([frames])
     }
 
-    /// Returns whether there is room to go on.
-    fn collect_old_space(&mut self, roots: &mut [Value], frames: &mut Value) -> bool {
+    /// A minor collection, and a major one if that is due. Returns whether there is room to go on.
+    fn collect_by_generation(&mut self, roots: &mut [Value], frames: &mut Value) -> bool {
+        let before = self.space.size_in_bytes();
+        self.evacuate::<false>(roots, frames);
         let old_bytes = self.space.size_in_bytes();
+        self.statistics.promoted_bytes += (old_bytes - before) as u64;
+        self.statistics.peak_old_bytes = self.statistics.peak_old_bytes.max(old_bytes);
+        self.policy.after_minor(old_bytes - before, old_bytes);
+
         let held_bytes = old_bytes + self.external_bytes + self.permanent_bytes;
+        if held_bytes < self.policy.threshold_bytes {
+            return true;
+        }
         if let Some(live_bytes) = self.policy.too_live_to_copy(held_bytes)
             && survey::reaches(
                 &self.space,
@@ -308,6 +311,13 @@ impl Heap {
         {
             return self.policy.after_survey(held_bytes);
         }
+        self.collect_everything(roots, frames)
+    }
+
+    /// A major collection. Returns whether there is room to go on.
+    fn collect_everything(&mut self, roots: &mut [Value], frames: &mut Value) -> bool {
+        let old_bytes = self.space.size_in_bytes();
+        self.remembered.clear();
         let condemned = self.space.condemn();
         self.evacuate::<true>(roots, frames);
         let dead = self.space.sweep();
@@ -332,10 +342,10 @@ impl Heap {
             for &slot in &self.mutable_slots {
                 collector.update(base.byte_offset(slot_offset(slot) as isize).cast());
             }
-            for (start, length) in self.remembered.drain(..) {
-                (0..length).for_each(|index| collector.update(start.add(index)));
-            }
             if !MAJOR {
+                for (start, length) in self.remembered.drain(..) {
+                    (0..length).for_each(|index| collector.update(start.add(index)));
+                }
                 collector.update_remembered(cells);
             }
         }

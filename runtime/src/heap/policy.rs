@@ -8,6 +8,8 @@ const SMALLEST_NURSERY: usize = 512 << 10;
 pub(super) const LARGEST_NURSERY: usize = 32 << 20;
 /// The old space is not collected until it is this large.
 const SMALLEST_THRESHOLD: usize = 48 << 20;
+/// How much may be allocated without minor collections before they are tried again.
+const LONGEST_SUSPENSION: usize = 1 << 30;
 
 /// How a heap is to behave.
 #[derive(Clone, Copy, Default, Debug)]
@@ -33,6 +35,10 @@ pub(super) struct Policy {
     pub(super) threshold_bytes: usize,
     /// Whether the old space held little garbage when it was last looked at.
     is_growing: bool,
+    /// What the last minor collection copied.
+    promoted_bytes: usize,
+    /// How much is still to be allocated with major collections alone.
+    suspension_bytes: usize,
 }
 
 impl Policy {
@@ -43,6 +49,8 @@ impl Policy {
             nursery_bytes: if options.stress { 256 } else { SMALLEST_NURSERY },
             threshold_bytes: if options.stress { 0 } else { SMALLEST_THRESHOLD.min(limit) },
             is_growing: true,
+            promoted_bytes: 0,
+            suspension_bytes: 0,
         }
     }
 
@@ -55,17 +63,27 @@ impl Policy {
         *self.options.limit_in_bytes.get_or_insert_with(HeapOptions::default_limit_in_bytes)
     }
 
-    /// A nursery that much survives is too small for the lifetimes of the program's objects.
+    /// Whether the next collection is to begin with a minor one.
+    pub(super) fn is_generational(&self) -> bool {
+        self.suspension_bytes == 0
+    }
+
     pub(super) fn after_minor(&mut self, promoted_bytes: usize, old_bytes: usize) {
+        self.promoted_bytes = promoted_bytes;
+        self.resize_nursery(promoted_bytes, old_bytes);
+    }
+
+    /// A nursery that much survives is too small for the lifetimes of the program's objects.
+    fn resize_nursery(&mut self, copied_bytes: usize, old_bytes: usize) {
         if self.options.stress {
             // Checking takes time in proportion to the heap, so the intervals must grow with it.
             self.nursery_bytes = (old_bytes / 8).clamp(256, LARGEST_NURSERY).next_multiple_of(16);
-        } else if promoted_bytes > self.nursery_bytes / 32 {
+        } else if copied_bytes > self.nursery_bytes / 32 {
             let largest = LARGEST_NURSERY.min(self.limit_in_bytes() / 16);
             if self.nursery_bytes * 2 <= largest {
                 self.nursery_bytes *= 2;
             }
-        } else if promoted_bytes < self.nursery_bytes / 512 {
+        } else if copied_bytes < self.nursery_bytes / 512 {
             self.nursery_bytes = SMALLEST_NURSERY.max(self.nursery_bytes / 2);
         }
     }
@@ -97,7 +115,24 @@ impl Policy {
     pub(super) fn after_major(&mut self, old_bytes: usize, live_bytes: usize) -> bool {
         self.is_growing = live_bytes >= most_of(old_bytes);
         self.allow_growth_from(live_bytes);
+        self.weigh_generations(live_bytes);
         live_bytes <= fullest(self.limit_in_bytes())
+    }
+
+    /// A dead cell of a queue or a stream, once it is old, makes a minor collection copy every later
+    /// cell. If less is live than was just promoted, major collections alone are cheaper.
+    fn weigh_generations(&mut self, live_bytes: usize) {
+        let is_cheap = live_bytes < self.nursery_bytes / 4;
+        if !self.is_generational() {
+            let left = self.suspension_bytes.saturating_sub(self.nursery_bytes);
+            self.suspension_bytes = if is_cheap { left } else { 0 };
+            self.resize_nursery(live_bytes, live_bytes);
+        } else if self.options.stress {
+            // Both ways are to be tested.
+            self.suspension_bytes = 1;
+        } else if is_cheap && live_bytes < self.promoted_bytes / 2 {
+            self.suspension_bytes = LONGEST_SUSPENSION;
+        }
     }
 
     /// Lets the old space double, so that collecting it costs a constant for each byte promoted.

@@ -46,6 +46,8 @@ pub(super) struct Space {
     spare_large: FxHashMap<usize, Vec<Mapping>>,
     /// Large objects that may still point into the space being emptied.
     unscanned_large: Vec<*mut u64>,
+    /// Whether a major collection is under way, which must keep the large objects that it makes.
+    is_marking: bool,
     pub(super) pager: Pager,
 }
 
@@ -64,6 +66,7 @@ impl Space {
             large_bytes: 0,
             spare_large: FxHashMap::default(),
             unscanned_large: Vec::new(),
+            is_marking: false,
             pager: Pager::new(),
         }
     }
@@ -148,6 +151,8 @@ impl Space {
                 Mapping::new(size_in_bytes, alignment)
                     .inspect(|it| self.pager.populate(it, 0..exact))
             })?;
+        // SAFETY: the mapping begins with its mark.
+        unsafe { *mapping.start() = self.is_marking.into() };
         let object = mapping.start().wrapping_add(MARK_WORDS);
         self.large_bytes += mapping.size_in_bytes();
         self.large.push(mapping);
@@ -194,11 +199,14 @@ impl Space {
     pub(super) fn condemn(&mut self) -> Condemned {
         (self.cursor, self.limit) = (ptr::null_mut(), ptr::null_mut());
         self.scanned = (0, ptr::null_mut());
+        self.unscanned_large.clear();
+        self.is_marking = true;
         Condemned(std::mem::take(&mut self.blocks))
     }
 
     /// Ends a major collection, and gives the large objects that it did not reach.
     pub(super) fn sweep(&mut self) -> Vec<Mapping> {
+        self.is_marking = false;
         // SAFETY: each mapping begins with its mark.
         let dead = self
             .large

@@ -131,3 +131,22 @@ fn only_the_watched_objects_that_are_garbage_are_reported() {
     heap.collect(&mut roots[1..]).unwrap();
     assert_eq!(heap.take_dead(), [1]);
 }
+
+#[test]
+fn the_dead_cells_of_a_queue_stop_being_promoted() {
+    const CELLS: usize = 10_000;
+    let options = HeapOptions { limit_in_bytes: Some(4 << 20), stress: false };
+    let mut heap = Heap::new(options).unwrap();
+    heap.set_link_code(descriptor(Role::Link, &[true]));
+    let mut last = [heap.cons(Value::NULL, Value::NULL)];
+    for round in 0..100 {
+        for _ in 0..CELLS {
+            let cell = heap.cons(Value::index(round), Value::NULL);
+            heap.store(slots(std::mem::replace(&mut last[0], cell))[1], cell);
+        }
+        heap.collect(&mut last).unwrap();
+        assert_eq!(slots(last[0])[0].get(), Value::index(round));
+    }
+    let statistics = heap.statistics();
+    assert!(statistics.promoted_bytes < statistics.allocated_bytes / 3, "{statistics:?}");
+}
