@@ -1,6 +1,6 @@
 //! Programs as large as generators write.
 
-use crate::{assert_has, printed};
+use crate::{assert_has, printed, printed_with};
 
 const SIZE: usize = 6_000;
 
@@ -45,4 +45,24 @@ fn nested_bindings() {
 fn too_much_that_is_live_is_refused() {
     let program = format!("(let* ({}) {})", numbered("(x# (read))"), numbered("(display x#)"));
     assert_has(&printed("pronk p.scm; echo $?", &program), &["thousands of local", "\n1\n"]);
+}
+
+/// Only the IR can make a large object in the nursery, from where both collections must move it.
+#[test]
+fn a_vector_of_very_many_operands_survives_collections() {
+    let program = format!(
+        "pronk-cps 1
+         fun @main() {{
+           jump loop(0, vector(cons(0, 0)), 0)
+         loop(turn, before, sum):
+           if <(turn, 100) then more else done
+         more:
+           pair = cons(turn, turn)
+           jump loop(+(turn, 1), vector({}pair), +(sum, car(vector-ref(before, 0))))
+         done:
+           return display(sum, standard-port(1))
+         }}",
+        "pair, ".repeat(3 * SIZE)
+    );
+    assert_eq!(printed_with("PRONK_GC_STRESS=1 pronk -O0 p.cps", "p.cps", program), "4851");
 }
