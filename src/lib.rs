@@ -39,11 +39,9 @@ mod codegen;
 mod cps;
 mod engine;
 mod flat;
-mod graph;
 mod interpreter;
 #[cfg(feature = "cli")]
 mod lambda;
-mod link;
 mod opt;
 #[cfg(feature = "cli")]
 mod scheme;
@@ -61,8 +59,8 @@ pub use self::opt::Level;
 
 use self::codegen::executable::{self, Extras};
 use self::codegen::{Compiled, StubCache, Target};
+use self::cps::link::{Linked, Linker};
 use self::flat::Flat;
-use self::link::{Linked, Linker};
 use self::source::{Diagnostic, FileId, Sources, Span};
 use self::timings::Timings;
 use self::tree::Tree;

@@ -5,51 +5,36 @@
 
 #![warn(missing_docs)]
 
-mod constant;
-mod descriptor;
-mod failure;
-mod fault;
+mod abi;
+mod data;
 pub mod foreign;
-mod header;
 mod heap;
-mod image;
-mod instance;
-pub mod layout;
-mod machine;
-mod native;
+mod io;
 pub mod natives;
-pub mod number;
-mod object;
-pub mod places;
-mod port;
-pub mod printer;
 mod process;
-pub mod reader;
-mod report;
-mod symbol;
 #[cfg(test)]
 mod testing;
-mod types;
-mod unicode;
-pub mod value;
+mod vm;
 
-pub use constant::{Constant, ConstantId};
-pub use descriptor::{Descriptor, Role};
-pub use failure::{Category, Error, Failure, Outcome, Uncaught};
-pub use fault::{Arity, Fault, call_word};
-pub use header::{Header, Kind};
+pub use abi::descriptor::{Descriptor, Role};
+pub use abi::failure::{Category, Error, Failure, Outcome, Uncaught};
+pub use abi::header::{Header, Kind};
+pub use abi::object::{Pair, Slot};
+pub use abi::types::Types;
+pub use abi::value::Value;
+pub use abi::{layout, value};
+pub use data::constant::{Constant, ConstantId};
+pub use data::symbol::{Symbol, SymbolTable};
+pub use data::{number, places, printer, reader};
 pub use heap::{Handle, Heap, HeapOptions, Statistics, parse_size};
-pub use image::{Image, SlotContents, build_literals};
-pub use instance::{Host, Instance, Shape};
-pub use machine::{FIRST_ARGUMENT, Machine, Stubs};
-pub use native::{Effect, Entry, Native};
-pub use object::{Pair, Slot};
-pub use port::SignalGuard;
+pub use io::SignalGuard;
 pub use process::{Manifest, is_switched_on};
-pub use report::Stop;
-pub use symbol::{Symbol, SymbolTable};
-pub use types::Types;
-pub use value::Value;
+pub use vm::fault::{Arity, Fault, call_word};
+pub use vm::image::{Image, SlotContents, build_literals};
+pub use vm::instance::{Host, Instance, Shape};
+pub use vm::machine::{FIRST_ARGUMENT, Machine, Stubs};
+pub use vm::native::{Effect, Entry, Native};
+pub use vm::report::Stop;
 
 /// The exit status after an uncaught error or a full heap.
 pub const ERROR_STATUS: i32 = 70;

@@ -5,17 +5,17 @@ use std::io::Write;
 
 use serde::{Deserialize, Serialize};
 
-use crate::descriptor::Descriptor;
-use crate::failure::{Failure, Outcome};
+use crate::abi::descriptor::Descriptor;
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::value::Value;
+use crate::data::number::Tower;
 use crate::heap::{HeapOptions, parse_size};
-use crate::image::Image;
-use crate::instance::Instance;
-use crate::machine::{Machine, Stubs};
-use crate::native::Entry;
-use crate::number::Tower;
-use crate::port::SignalGuard;
-use crate::report::{Stop, describe_size};
-use crate::value::Value;
+use crate::io::SignalGuard;
+use crate::vm::image::Image;
+use crate::vm::instance::Instance;
+use crate::vm::machine::{Machine, Stubs};
+use crate::vm::native::Entry;
+use crate::vm::report::{Stop, describe_size};
 use crate::{ERROR_STATUS, NO_HEAP};
 
 /// The exit status for a wrong command line or setting.

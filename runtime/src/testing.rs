@@ -1,9 +1,9 @@
 //! What the unit tests share.
 
+use crate::abi::value::Value;
+use crate::data::reader::{Datums, ReadError, Reader};
 use crate::heap::HeapOptions;
-use crate::instance::Instance;
-use crate::reader::{Datums, ReadError, Reader};
-use crate::value::Value;
+use crate::vm::instance::Instance;
 
 /// An instance that never collects, so that values stay valid.
 pub(crate) fn instance() -> Instance {

@@ -12,8 +12,8 @@ use super::{REJECTED, Status, USAGE, print, refuse, reject};
 use crate::Timings;
 use crate::codegen::executable::Extras;
 use crate::codegen::{self, StubCache, Target};
+use crate::cps::link::Linker;
 use crate::cps::printer::Text;
-use crate::link::Linker;
 use crate::source::Diagnostic;
 
 /// Runs a command's work, and then says how long it took if that was asked for.

@@ -12,8 +12,8 @@
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 
+use crate::cps::graph;
 use crate::cps::{Closure, Exit, Function, Label, Liveness, Program, Representation, Variable};
-use crate::graph;
 
 /// Extra arguments are worth it while they stay in registers, and few enough that saving them
 /// across a call costs about as much as saving a closure.

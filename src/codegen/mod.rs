@@ -33,9 +33,9 @@ use self::lower::{Stub, Symbol};
 use self::region::Region;
 use self::symbols::CSymbols;
 pub(crate) use self::target::Target;
+use crate::cps::link::{Linked, Links};
 use crate::cps::{NativeId, Site, SiteData};
 use crate::flat::{Code, Entry, Flat};
-use crate::link::{Linked, Links};
 use crate::source::Diagnostic;
 
 /// A program this large, in regions, is worth starting threads for.

@@ -1,8 +1,10 @@
 //! The intermediate representation: continuation-passing style.
 
 mod control;
+pub(crate) mod graph;
 mod input;
 mod ir;
+pub(crate) mod link;
 mod liveness;
 mod loops;
 mod parser;

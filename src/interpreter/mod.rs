@@ -18,10 +18,10 @@ use pronk_runtime::{
 use smallvec::SmallVec;
 
 use self::unit::{Target, Unit};
+use crate::cps::link::Linked;
 use crate::cps::{
     Atom, Call, Closure, Exit, Function, Label, Program, Representation, Statement, Variable,
 };
-use crate::link::Linked;
 
 /// The units that an instance has loaded. Clones share them, so that `eval` can add one mid-run.
 #[derive(Clone, Default)]

@@ -10,8 +10,8 @@ use pronk_runtime::value::WORD;
 use pronk_runtime::{Descriptor, Entry, Instance, Outcome, Role};
 
 use super::Words;
+use crate::cps::link::{Linked, Links, Literal};
 use crate::cps::{Atom, Call, Exit, Function, Label, Liveness, Program, Representation, Variable};
-use crate::link::{Linked, Links, Literal};
 
 /// What a code word leads to.
 #[derive(Clone, Copy)]

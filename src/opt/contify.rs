@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 
 use super::census::Census;
 use super::copy::{self, Surroundings};
+use crate::cps::graph;
 use crate::cps::{Call, Exit, Function, Label, Program, Site};
-use crate::graph;
 
 /// The node of the graph for callers that are not known.
 const ROOT: usize = 0;

@@ -13,8 +13,8 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::census::Census;
 use super::copy::{self, Surroundings};
+use crate::cps::graph;
 use crate::cps::{Atom, Call, Exit, Function, Graph, Label, Program};
-use crate::graph;
 
 /// The largest function to inline where it runs once, where it may run often, in a recursion, in a
 /// loop, and where it is given a function to call.

@@ -17,7 +17,7 @@ use super::location::Location;
 use super::scope::{Binding, Module};
 use super::syntax::{Identifier, Syntax};
 use crate::cps::Primitive;
-use crate::graph;
+use crate::cps::graph;
 use crate::source::{FileId, Span};
 use crate::tree::{Definition, Form};
 

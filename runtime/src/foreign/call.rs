@@ -17,14 +17,14 @@ use std::ffi::CString;
 use super::Gate;
 use super::abi::{self, PARAMETER_LIMIT, Words};
 use super::types::{CType, address};
-use crate::failure::{Failure, Outcome};
-use crate::instance::Instance;
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::object::Slot;
+use crate::abi::types::Types;
+use crate::abi::value::Value;
+use crate::data::printer::describe;
 use crate::natives::operands::vector;
-use crate::object::Slot;
-use crate::printer::describe;
-use crate::report::Stop;
-use crate::types::Types;
-use crate::value::Value;
+use crate::vm::instance::Instance;
+use crate::vm::report::Stop;
 
 /// How much of the machine stack must be left for a callback to make a re-entrant call.
 const STACK_RESERVE: usize = 256 << 10;

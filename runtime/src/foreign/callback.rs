@@ -11,10 +11,10 @@ use super::call::{Diversion, require_procedure};
 use super::trampolines::{Record, Trampolines};
 use super::types::{CType, Signature, address, c_string};
 use super::{Gate, export};
-use crate::failure::{Failure, Outcome};
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::value::Value;
 use crate::heap::Handle;
-use crate::instance::Instance;
-use crate::value::Value;
+use crate::vm::instance::Instance;
 
 /// A procedure that C can call.
 pub(super) struct Callback {

@@ -13,11 +13,11 @@ use super::abi::entry;
 use super::call::Diversion;
 use super::callback::admit;
 use crate::ERROR_STATUS;
-use crate::failure::Failure;
-use crate::instance::Instance;
+use crate::abi::failure::Failure;
+use crate::abi::value::Value;
 use crate::process::{LinkedUnit, complain};
-use crate::report::Stop;
-use crate::value::Value;
+use crate::vm::instance::Instance;
+use crate::vm::report::Stop;
 
 /// What the code of an exported function points at.
 #[repr(C)]

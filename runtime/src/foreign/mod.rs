@@ -25,13 +25,13 @@ pub use self::call::ReentrantCall;
 pub(crate) use self::export::settle;
 pub use self::trampolines::flush_instructions;
 use self::types::{CType, Signature, address, c_string};
-use crate::failure::{Failure, Outcome};
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::value::Value;
 use crate::heap::Handle;
-use crate::instance::Instance;
-use crate::native::natives;
 use crate::natives::operands::{length, text};
-use crate::report::Stop;
-use crate::value::Value;
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
+use crate::vm::report::Stop;
 
 /// The C header of the runtime library.
 pub const HEADER: &str = include_str!("../../include/pronk.h");

@@ -4,13 +4,13 @@ use std::cell::Cell;
 use std::ffi::{CStr, CString};
 
 use super::abi::PARAMETER_LIMIT;
-use crate::failure::{Failure, Outcome};
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::value::Value;
+use crate::data::number::digits::Digits;
+use crate::data::number::digits_to_value;
 use crate::heap::Heap;
-use crate::instance::Instance;
 use crate::natives::operands::{bytevector, text};
-use crate::number::digits::Digits;
-use crate::number::digits_to_value;
-use crate::value::Value;
+use crate::vm::instance::Instance;
 
 /// The type of a parameter or a result.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]

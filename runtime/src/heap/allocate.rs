@@ -5,10 +5,10 @@ use std::mem::MaybeUninit;
 
 use super::Heap;
 use super::space::LARGE_WORDS;
-use crate::failure::{Failure, Outcome};
-use crate::header::{Header, Kind};
-use crate::layout::{SLACK, SLOT_LIMIT, SPAN};
-use crate::value::{Value, WORD, tag};
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::header::{Header, Kind};
+use crate::abi::layout::{SLACK, SLOT_LIMIT, SPAN};
+use crate::abi::value::{Value, WORD, tag};
 
 /// How far past a full nursery natives may go before they turn to the old space.
 const OVERDRAFT_BYTES: usize = SLACK / 4;

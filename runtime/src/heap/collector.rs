@@ -9,10 +9,10 @@
 
 use super::memory::prefetch;
 use super::space::{LARGE_WORDS, Space};
-use crate::descriptor::Descriptor;
-use crate::header::{Header, Kind};
-use crate::layout::SPAN;
-use crate::value::{Value, tag};
+use crate::abi::descriptor::Descriptor;
+use crate::abi::header::{Header, Kind};
+use crate::abi::layout::SPAN;
+use crate::abi::value::{Value, tag};
 
 /// The size of a link: its code word and the frame that it points at.
 pub(super) const LINK_WORDS: usize = 2;

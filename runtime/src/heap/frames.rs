@@ -14,8 +14,8 @@
 
 use super::Heap;
 use super::collector::LINK_WORDS;
-use crate::descriptor::Descriptor;
-use crate::value::{Value, WORD, tag};
+use crate::abi::descriptor::Descriptor;
+use crate::abi::value::{Value, WORD, tag};
 
 impl Heap {
     fn youngest_frame(&self) -> *mut u64 {

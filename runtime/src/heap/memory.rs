@@ -9,7 +9,7 @@ pub(super) const HUGE_PAGE: usize = 2 << 20;
 pub(super) const GRAIN: usize = 64 << 10;
 
 /// The addresses that an instance takes however little it allocates.
-const RESERVED_BYTES: usize = 2 * crate::layout::SPAN;
+const RESERVED_BYTES: usize = 2 * crate::abi::layout::SPAN;
 
 /// A range of zeroed, writable addresses. Pages cost nothing until they are touched.
 pub(super) struct Mapping {

@@ -23,10 +23,10 @@ use self::memory::{HUGE_PAGE, Mapping};
 use self::policy::Policy;
 pub use self::policy::{HeapOptions, parse_size};
 use self::space::Space;
-use crate::failure::{Failure, Outcome};
-use crate::layout::{Registers, SLACK, SPAN, slot_offset};
-use crate::object::Slot;
-use crate::value::{Value, WORD};
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::layout::{Registers, SLACK, SPAN, slot_offset};
+use crate::abi::object::Slot;
+use crate::abi::value::{Value, WORD};
 
 /// Where the nursery's data begins, from the base. The first part of the nursery has small pages,
 /// so that a short program stays small, and what it grows into can have huge ones.

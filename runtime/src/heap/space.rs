@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::memory::{GRAIN, HUGE_PAGE, Mapping};
 use super::pager::Pager;
-use crate::value::{Value, WORD};
+use crate::abi::value::{Value, WORD};
 
 /// The size and the alignment of a block.
 const BLOCK_BYTES: usize = HUGE_PAGE;

@@ -8,9 +8,9 @@ use rustc_hash::FxHashSet;
 use super::collector::is_old;
 use super::memory::prefetch;
 use super::space::Space;
-use crate::descriptor::Descriptor;
-use crate::header::Header;
-use crate::value::{Value, WORD, tag};
+use crate::abi::descriptor::Descriptor;
+use crate::abi::header::Header;
+use crate::abi::value::{Value, WORD, tag};
 
 /// Enough to keep the memory busy.
 const FETCHED_AT_ONCE: usize = 8;

@@ -4,9 +4,9 @@ use fastrand::Rng;
 
 use super::space::LARGE_WORDS;
 use super::{Heap, HeapOptions, survey};
-use crate::descriptor::{Descriptor, Role};
-use crate::object::Slot;
-use crate::value::{Value, WORD};
+use crate::abi::descriptor::{Descriptor, Role};
+use crate::abi::object::Slot;
+use crate::abi::value::{Value, WORD};
 
 fn descriptor(role: Role, traced: &[bool]) -> Descriptor {
     let words = Descriptor::encode(role, Descriptor::NO_SITE, traced).leak();

@@ -5,8 +5,8 @@
 
 use super::Heap;
 use super::collector::for_each_slot;
-use crate::header::Header;
-use crate::value::{Value, tag};
+use crate::abi::header::Header;
+use crate::abi::value::{Value, tag};
 
 impl Heap {
     /// Panics, since a damaged heap is a bug in pronk, if the heap is not well formed.

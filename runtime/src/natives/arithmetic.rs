@@ -9,13 +9,13 @@ use dashu_base::Sign;
 use dashu_int::IBig;
 
 use super::operands::{integer, number, real};
-use crate::failure::{Failure, Outcome};
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::number::digits::Digits;
-use crate::number::{Fraction, Inexact, Number};
-use crate::number::{digits_to_value, integer_to_value, wide_from_value, wide_to_value};
-use crate::value::Value;
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::value::Value;
+use crate::data::number::digits::Digits;
+use crate::data::number::{Fraction, Inexact, Number};
+use crate::data::number::{digits_to_value, integer_to_value, wide_from_value, wide_to_value};
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "general:+" => add: NUMBER, Pure;

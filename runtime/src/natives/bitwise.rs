@@ -4,12 +4,12 @@ use dashu_base::{BitTest, Sign};
 use dashu_int::{IBig, UBig};
 
 use super::operands::exact_integer;
-use crate::failure::Outcome;
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::number::digits::Digits;
-use crate::number::{digits_to_value, integer_to_value, wide_from_value, wide_to_value};
-use crate::value::Value;
+use crate::abi::failure::Outcome;
+use crate::abi::value::Value;
+use crate::data::number::digits::Digits;
+use crate::data::number::{digits_to_value, integer_to_value, wide_from_value, wide_to_value};
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "general:bitwise-and" => and: EXACT_INTEGER, Pure;

@@ -4,14 +4,14 @@
 use std::time::Duration;
 
 use super::operands::text;
-use crate::descriptor::Descriptor;
-use crate::failure::{Failure, Outcome, Uncaught};
-use crate::header::Kind;
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::printer::describe;
-use crate::types::Types;
-use crate::value::Value;
+use crate::abi::descriptor::Descriptor;
+use crate::abi::failure::{Failure, Outcome, Uncaught};
+use crate::abi::header::Kind;
+use crate::abi::types::Types;
+use crate::abi::value::Value;
+use crate::data::printer::describe;
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "exit" => exit: NONE, Writes;

@@ -7,12 +7,12 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use super::operands::string;
 use super::sequences::common_prefix_length;
-use crate::failure::Outcome;
-use crate::header::Kind;
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::object::Slot;
-use crate::value::{Value, tag};
+use crate::abi::failure::Outcome;
+use crate::abi::header::Kind;
+use crate::abi::object::Slot;
+use crate::abi::value::{Value, tag};
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "general:eqv?" => eqv: BOOLEAN, Pure;

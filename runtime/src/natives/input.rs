@@ -1,12 +1,12 @@
 //! Reading from ports.
 
 use super::operands::{bytevector, length, mutable, part};
-use crate::failure::{Category, Failure, Outcome};
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::port::{Content, PortId, Source};
-use crate::reader;
-use crate::value::Value;
+use crate::abi::failure::{Category, Failure, Outcome};
+use crate::abi::value::Value;
+use crate::data::reader;
+use crate::io::{Content, PortId, Source};
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "read-char" => next_character::<true>: CHARACTER | EOF, Writes;

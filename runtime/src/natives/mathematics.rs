@@ -6,12 +6,12 @@ use num_complex::Complex64;
 
 use super::arithmetic::{division_by_zero, doubles};
 use super::operands::{flonum, number, real};
-use crate::failure::{Failure, Outcome};
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::number::digits::check_product_size;
-use crate::number::{Inexact, Number};
-use crate::value::Value;
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::value::Value;
+use crate::data::number::digits::check_product_size;
+use crate::data::number::{Inexact, Number};
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "expt" => expt: NUMBER, Pure;

@@ -16,7 +16,7 @@ mod system;
 mod tests;
 mod text;
 
-use crate::native::Native;
+use crate::vm::native::Native;
 
 /// Every native.
 pub fn all() -> impl Iterator<Item = &'static Native> {
@@ -34,7 +34,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         system::NATIVES,
         text::NATIVES,
         crate::foreign::NATIVES,
-        crate::machine::NATIVES,
+        crate::vm::machine::NATIVES,
     ]
     .into_iter()
     .flatten()

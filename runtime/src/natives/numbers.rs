@@ -6,12 +6,12 @@ use num_complex::Complex64;
 
 use super::arithmetic::integer_result;
 use super::operands::{exact_integer, integer, number, position, real, with_text};
-use crate::failure::{Failure, Outcome};
-use crate::header::Kind;
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::number::{self, Inexact, Number, Real, Rounding, integer_to_value};
-use crate::value::Value;
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::header::Kind;
+use crate::abi::value::Value;
+use crate::data::number::{self, Inexact, Number, Real, Rounding, integer_to_value};
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "exact" => exact: EXACT_INTEGER | RATIO | COMPLEX, Pure;

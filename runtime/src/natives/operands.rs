@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use dashu_int::IBig;
 
-use crate::failure::{Failure, Outcome};
-use crate::number::{self, Number, Real};
-use crate::object::Slot;
-use crate::types::Types;
-use crate::value::Value;
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::object::Slot;
+use crate::abi::types::Types;
+use crate::abi::value::Value;
+use crate::data::number::{self, Number, Real};
 
 pub(super) fn number(operand: Value) -> Outcome<Number> {
     Number::from_value(operand).ok_or_else(|| Failure::expected(Types::NUMBER, operand))

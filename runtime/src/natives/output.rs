@@ -4,12 +4,12 @@ use std::cell::Cell;
 use std::fmt;
 
 use super::operands::{byte, bytevector, character, part, string};
-use crate::failure::Outcome;
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::port::{Content, Sink};
-use crate::printer::{self, Names, Style};
-use crate::value::Value;
+use crate::abi::failure::Outcome;
+use crate::abi::value::Value;
+use crate::data::printer::{self, Names, Style};
+use crate::io::{Content, Sink};
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "write-char" => write_character: UNSPECIFIED, Writes;

@@ -3,12 +3,12 @@
 use std::cell::Cell;
 
 use super::operands::{bytevector, position, text};
-use crate::failure::{Failure, Outcome};
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::port::{Content, Input, Output, PortId};
-use crate::types::Types;
-use crate::value::Value;
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::types::Types;
+use crate::abi::value::Value;
+use crate::io::{Content, Input, Output, PortId};
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "standard-port" => standard_port: PORT, Allocates;

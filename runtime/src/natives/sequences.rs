@@ -6,13 +6,13 @@ use std::cell::Cell;
 use std::iter;
 
 use super::operands::{self, mutable, part, position};
-use crate::failure::{Failure, Outcome};
-use crate::header::Kind;
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::header::Kind;
+use crate::abi::object::Slot;
+use crate::abi::value::Value;
 use crate::heap::Heap;
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::object::Slot;
-use crate::value::Value;
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "make-vector" => make::<Slot>: VECTOR, Allocates;

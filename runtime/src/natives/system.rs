@@ -5,11 +5,11 @@ use std::io::{self, ErrorKind};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::operands::text;
-use crate::failure::Outcome;
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::port::{Content, Input, Output, file_error, reason};
-use crate::value::Value;
+use crate::abi::failure::Outcome;
+use crate::abi::value::Value;
+use crate::io::{Content, Input, Output, file_error, reason};
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "open-file" => open_file: PORT | FALSE, Writes;

@@ -3,11 +3,11 @@
 use dashu_base::Sign;
 use dashu_int::IBig;
 
-use crate::native::Effect;
-use crate::number::{Number, integer_from_value, integer_to_value};
-use crate::printer::describe;
+use crate::abi::value::Value;
+use crate::data::number::{Number, integer_from_value, integer_to_value};
+use crate::data::printer::describe;
 use crate::testing::{call, instance, read};
-use crate::value::Value;
+use crate::vm::native::Effect;
 
 const SAMPLES: &str = r#"#(0 1 -1 2 10 1152921504606846975 -1152921504606846976 1152921504606846976
     -18446744073709551616 #e1e400 #e-1e-400 1/2 -7/3 0.0 -0.0 1.0 -2.5 1e300 5e-324 +inf.0 -inf.0

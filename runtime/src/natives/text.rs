@@ -5,12 +5,12 @@ use std::cell::Cell;
 use super::equality::are_same;
 use super::operands::{bytevector, character, is_ascii, part, string, utf8, vector, with_text};
 use super::sequences::common_prefix_length;
-use crate::failure::{Failure, Outcome};
-use crate::instance::Instance;
-use crate::native::natives;
-use crate::types::Types;
-use crate::unicode;
-use crate::value::Value;
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::types::Types;
+use crate::abi::value::Value;
+use crate::data::unicode;
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
 
 natives! {
     "char-alphabetic?" => is_alphabetic: BOOLEAN, Pure;

@@ -28,9 +28,9 @@ use self::emitter::{Emitter, Memory, Values, WORD_REGISTERS, have_registers};
 pub(super) use self::stubs::{Stub, stub};
 use super::region::Region;
 use super::{Unit, lines};
+use crate::cps::link::Literal;
 use crate::cps::{Atom, Operation, Primitive, Program, Representation, Site, Statement, Variable};
 use crate::flat::{Block, Code, Entry, Instruction, Slot, Transfer};
-use crate::link::Literal;
 
 /// A function that code can refer to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

@@ -9,7 +9,7 @@ use pronk_runtime::{ConstantId, Types, Value as Word};
 use super::Lowering;
 use super::emitter::Emitter;
 use crate::cps::Atom;
-use crate::link::Literal;
+use crate::cps::link::Literal;
 
 /// Up to this many cases, comparing with each is faster than an indirect jump.
 const FEW: usize = 5;

@@ -1,0 +1,93 @@
+//! Why an operation did not give a value.
+
+use std::fmt::Display;
+
+use crate::abi::value::Value;
+use crate::foreign::ReentrantCall;
+
+/// What a native gives.
+pub type Outcome<T = Value> = Result<T, Failure>;
+
+/// Why an operation did not give a value.
+#[derive(Debug)]
+pub enum Failure {
+    /// An error that the program may catch.
+    Error(Box<Error>),
+    /// The program ends with a report of an error that nothing caught.
+    Uncaught(Box<Uncaught>),
+    /// The program asked to end with this status.
+    Exit(i32),
+    /// The heap cannot hold what the program needs.
+    HeapFull,
+    /// The host asked the program to stop.
+    Interrupted,
+    /// Nothing is wrong: the program has left for the runtime so that C can call it back.
+    Reentrant(Box<ReentrantCall>),
+}
+
+/// An error that the program may catch. It reads `operation: message irritants…`, where the
+/// operation is the one named at the place of the error.
+#[derive(Debug)]
+pub struct Error {
+    /// What `file-error?` and `read-error?` ask about.
+    pub category: Category,
+    /// What is wrong, worded so that the irritants can follow.
+    pub message: String,
+    /// The offending values.
+    pub irritants: Vec<Value>,
+}
+
+/// The sorts of error that a program can tell apart. Handlers get the number as a fixnum.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Category {
+    /// Any other error.
+    General,
+    /// A file could not be opened, read, written or removed.
+    File,
+    /// Text was not a datum.
+    Read,
+}
+
+/// An error that ends the program.
+#[derive(Debug)]
+pub struct Uncaught {
+    /// The whole first line of the report.
+    pub message: String,
+    /// Where the error first arose, if that is not where it was last raised.
+    pub site: Option<u32>,
+    /// Captured continuations in which the backtrace goes on after the current one.
+    pub beneath: Vec<Value>,
+}
+
+impl Failure {
+    /// An error of some category.
+    #[cold]
+    pub fn categorized(category: Category, message: impl Display, irritants: &[Value]) -> Failure {
+        let (message, irritants) = (message.to_string(), irritants.to_vec());
+        Failure::Error(Box::new(Error { category, message, irritants }))
+    }
+
+    /// A general error.
+    #[cold]
+    pub fn error(message: impl Display, irritants: &[Value]) -> Failure {
+        Failure::categorized(Category::General, message, irritants)
+    }
+
+    /// An operand is not what the operation needs: `expected a pair, got 5`.
+    #[cold]
+    pub fn expected(what: impl Display, operand: Value) -> Failure {
+        Failure::error(format_args!("expected {what}, got"), &[operand])
+    }
+
+    /// An index is not one of the `length` that a sequence has.
+    #[cold]
+    pub fn bad_index(index: Value, length: usize) -> Failure {
+        Failure::expected(format_args!("an index below {length}"), index)
+    }
+
+    /// The program tried to change a literal.
+    #[cold]
+    pub fn immutable(literal: Value) -> Failure {
+        Failure::error("cannot change the literal", &[literal])
+    }
+}

@@ -1,0 +1,145 @@
+//! The first word of every object but pairs, closures and frames.
+//!
+//! ```text
+//!  63                          8 7    3 2 0
+//! | length                      | kind |111|
+//! | field count  | shape        | kind |111|   a record, split at bit 32
+//! ```
+
+use crate::abi::value::{WORD, tag};
+
+/// What follows a header. The odd kinds below `Record` are literals, which cannot be changed.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(u8)]
+pub enum Kind {
+    /// Values. The two kinds of vector come first, so that a shift alone makes a fixnum length.
+    Vector,
+    /// A vector that is a literal.
+    ConstantVector,
+    /// Code points of 32 bits each.
+    String,
+    /// A string that is a literal.
+    ConstantString,
+    /// Bytes.
+    Bytevector,
+    /// A bytevector that is a literal.
+    ConstantBytevector,
+    /// Fields, under a shape.
+    Record,
+    /// The one value of an assigned variable.
+    Box,
+    /// Zero values, or more than one, on their way to a continuation.
+    Values,
+    /// A numerator and a denominator.
+    Ratio,
+    /// A real part and an imaginary part.
+    Complex,
+    /// The bits of one double.
+    Flonum,
+    /// The digits of a magnitude, least significant word first.
+    PositiveBignum,
+    /// The same for a negative integer.
+    NegativeBignum,
+    /// One word that numbers an entry of the instance's table of ports.
+    Port,
+    /// A run of frames that the collector has moved out of the nursery. No value points at it.
+    Frames,
+}
+
+impl Kind {
+    /// Every kind, at its number.
+    pub const ALL: [Kind; Kind::Frames as usize + 1] = [
+        Kind::Vector,
+        Kind::ConstantVector,
+        Kind::String,
+        Kind::ConstantString,
+        Kind::Bytevector,
+        Kind::ConstantBytevector,
+        Kind::Record,
+        Kind::Box,
+        Kind::Values,
+        Kind::Ratio,
+        Kind::Complex,
+        Kind::Flonum,
+        Kind::PositiveBignum,
+        Kind::NegativeBignum,
+        Kind::Port,
+        Kind::Frames,
+    ];
+}
+
+/// A header word.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Header(pub(crate) u64);
+
+impl Header {
+    /// Where the length begins.
+    pub const LENGTH_SHIFT: u32 = 8;
+    /// The bit that tells a literal from its mutable kind.
+    pub const CONSTANT_BIT: u64 = 1 << tag::BITS;
+    /// How many shapes of record an instance can tell apart.
+    pub const SHAPE_LIMIT: u32 = 1 << 24;
+
+    /// The header of anything but a record. `length` counts elements, whatever their size.
+    #[inline]
+    pub const fn new(kind: Kind, length: usize) -> Header {
+        Header((length as u64) << Self::LENGTH_SHIFT | (kind as u64) << tag::BITS | tag::HEADER)
+    }
+
+    /// The header of a record. Its low 32 bits identify the shape.
+    #[inline]
+    pub const fn record(shape: u32, field_count: usize) -> Header {
+        Header(Header::new(Kind::Record, shape as usize).0 | (field_count as u64) << 32)
+    }
+
+    /// The word itself.
+    #[inline]
+    pub const fn bits(self) -> u64 {
+        self.0
+    }
+
+    /// The kind of the object.
+    #[inline]
+    pub fn kind(self) -> Kind {
+        Kind::ALL[(self.0 >> tag::BITS) as usize % Kind::ALL.len()]
+    }
+
+    /// The shape of a record.
+    #[inline]
+    pub fn shape(self) -> u32 {
+        self.0 as u32 >> Self::LENGTH_SHIFT
+    }
+
+    /// The number of elements.
+    #[inline]
+    pub fn length(self) -> usize {
+        let shift = if self.kind() == Kind::Record { 32 } else { Self::LENGTH_SHIFT };
+        (self.0 >> shift) as usize
+    }
+
+    /// The size of the object, with this header.
+    #[inline]
+    pub fn size_in_words(self) -> usize {
+        1 + match self.kind() {
+            Kind::String | Kind::ConstantString => self.length().div_ceil(WORD / size_of::<char>()),
+            Kind::Bytevector | Kind::ConstantBytevector => self.length().div_ceil(WORD),
+            _ => self.length(),
+        }
+    }
+
+    /// Whether the elements are values.
+    #[inline]
+    pub fn holds_values(self) -> bool {
+        use Kind::{Box, Complex, ConstantVector, Ratio, Record, Values, Vector};
+        matches!(self.kind(), Vector | ConstantVector | Record | Box | Values | Ratio | Complex)
+    }
+
+    /// The tag of a pointer to the object.
+    #[inline]
+    pub fn pointer_tag(self) -> u64 {
+        match self.kind() {
+            Kind::Vector | Kind::ConstantVector => tag::VECTOR,
+            _ => tag::OBJECT,
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Where the parts of an instance lie, as generated code needs to know it.
+//!
+//! An instance owns one aligned range of addresses. Masking any address in the nursery gives its
+//! *base*, so generated code finds everything from the frame pointer and needs no global state.
+//!
+//! ```text
+//!                           base
+//! | literals →   |   ← slots | registers | data →       gap       ← frames |            |
+//! |<-------- `SPAN` -------->|<------------------------ `SPAN` ------------------------>|
+//! ```
+//!
+//! The nursery fills from both ends, data upwards and frames downwards. The heap pointer is kept
+//! `SLACK` bytes ahead of the next free word, so the nursery is full as soon as the heap pointer
+//! reaches the frame pointer. Code may therefore allocate first and check afterwards, at its next
+//! jump, where its live values are the jump's arguments. The gap is never touched and costs nothing.
+
+use std::sync::atomic::AtomicBool;
+
+use crate::abi::value::{Value, WORD};
+use crate::vm::instance::Instance;
+
+/// The size of each half of the range. An address `a` is young if `a ^ frames < SPAN`, and
+/// otherwise that of a literal if `a ^ frames < 2 * SPAN`.
+pub const SPAN: usize = 64 << 20;
+
+/// How far the heap pointer runs ahead, in bytes.
+pub const SLACK: usize = 24 << 20;
+
+/// How many bytes generated code may allocate between two checks. The rest of the slack is for
+/// natives and frames.
+pub const UNCHECKED_BYTES: usize = SLACK / 2;
+
+/// How many globals, literals and natives the units of an instance can refer to in all.
+pub const SLOT_LIMIT: usize = 2 << 20;
+
+/// How many arguments a call can list. `apply` can pass any number.
+pub const ARGUMENT_LIMIT: usize = 1 << 17;
+
+/// The offset of a slot from the base.
+pub const fn slot_offset(slot: u32) -> i32 {
+    -((slot as i32 + 1) * WORD as i32)
+}
+
+/// The state that generated code and the runtime share. It lies at the base.
+#[repr(C)]
+pub struct Registers {
+    /// The next free word of data, plus `SLACK`. Generated code keeps it in a machine register,
+    /// and this copy is current only while the runtime runs. The same holds for `frames`.
+    pub heap_pointer: usize,
+    /// The youngest frame.
+    pub frames: usize,
+    /// Frames from here up have been captured, and stay as they are until the next collection.
+    pub fence: usize,
+    /// The code word of a link.
+    pub link_code: u64,
+    /// The slots of old objects that were given young values: a list, in the nursery, of two-word
+    /// cells that hold a slot's address and the next cell.
+    pub remembered: usize,
+    /// The owner, for natives.
+    pub instance: *mut Instance,
+    /// What the last native returned.
+    pub result: Value,
+    /// Set from anywhere to stop code that polls.
+    pub interrupt: AtomicBool,
+    /// The arguments of `apply` that did not fit in `arguments`, as a list.
+    pub more_arguments: Value,
+    /// Arguments that did not fit in machine registers, the operands of a native, or the roots of
+    /// a collection. Nothing stays here while a collection can happen, so this is not a root.
+    pub arguments: [u64; ARGUMENT_LIMIT],
+}

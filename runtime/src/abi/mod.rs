@@ -1,0 +1,9 @@
+//! What generated code and the runtime agree on: how values, objects and an instance are laid out.
+
+pub mod descriptor;
+pub mod failure;
+pub mod header;
+pub mod layout;
+pub mod object;
+pub mod types;
+pub mod value;

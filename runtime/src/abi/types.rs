@@ -1,0 +1,175 @@
+//! Sets of the types that a value can have, for checks, error messages and type inference.
+
+use std::fmt;
+use std::ops::{BitAnd, BitOr, Not};
+
+use crate::abi::header::Kind;
+use crate::abi::value::{Value, tag};
+
+/// A set of types, one bit for each.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Types(pub u32);
+
+#[allow(missing_docs, reason = "`NAMES` says what each is")]
+impl Types {
+    pub const NONE: Types = Types(0);
+    pub const FIXNUM: Types = Types(1);
+    pub const FLONUM: Types = Types(1 << 1);
+    pub const BIGNUM: Types = Types(1 << 2);
+    pub const RATIO: Types = Types(1 << 3);
+    pub const COMPLEX: Types = Types(1 << 4);
+    pub const FALSE: Types = Types(1 << 5);
+    pub const TRUE: Types = Types(1 << 6);
+    pub const NULL: Types = Types(1 << 7);
+    pub const CHARACTER: Types = Types(1 << 8);
+    pub const SYMBOL: Types = Types(1 << 9);
+    pub const EOF: Types = Types(1 << 10);
+    pub const ABSENT: Types = Types(1 << 11);
+    pub const UNSPECIFIED: Types = Types(1 << 12);
+    pub const UNDEFINED: Types = Types(1 << 13);
+    pub const PAIR: Types = Types(1 << 14);
+    pub const VECTOR: Types = Types(1 << 15);
+    pub const STRING: Types = Types(1 << 16);
+    pub const BYTEVECTOR: Types = Types(1 << 17);
+    /// Closures, and captured frames, which share their tag but must never be called.
+    pub const PROCEDURE: Types = Types(1 << 18);
+    pub const RECORD: Types = Types(1 << 19);
+    pub const BOX: Types = Types(1 << 20);
+    pub const VALUES: Types = Types(1 << 21);
+    pub const PORT: Types = Types(1 << 22);
+    pub const ANY: Types = Types((1 << 23) - 1);
+
+    pub const BOOLEAN: Types = Types::FALSE.or(Types::TRUE);
+    pub const EXACT_INTEGER: Types = Types::FIXNUM.or(Types::BIGNUM);
+    pub const REAL: Types = Types::EXACT_INTEGER.or(Types::RATIO).or(Types::FLONUM);
+    pub const NUMBER: Types = Types::REAL.or(Types::COMPLEX);
+    pub const LIST: Types = Types::PAIR.or(Types::NULL);
+    /// The types whose values are never pointers.
+    pub const IMMEDIATE: Types = Types::FIXNUM.or(Types(Types::PAIR.0 - Types::FALSE.0));
+
+    /// What messages call these sets. Unions come before their members.
+    const NAMES: &[(Types, &str)] = &[
+        (Types::ANY, "any value"),
+        (Types::NUMBER, "a number"),
+        (Types::REAL, "a real number"),
+        (Types::EXACT_INTEGER, "an exact integer"),
+        (Types::BOOLEAN, "a boolean"),
+        (Types::LIST, "a list"),
+        (Types::FIXNUM, "a small exact integer"),
+        (Types::FLONUM, "an inexact real"),
+        (Types::BIGNUM, "a large exact integer"),
+        (Types::RATIO, "a ratio"),
+        (Types::COMPLEX, "a complex number"),
+        (Types::FALSE, "#f"),
+        (Types::TRUE, "#t"),
+        (Types::NULL, "the empty list"),
+        (Types::CHARACTER, "a character"),
+        (Types::SYMBOL, "a symbol"),
+        (Types::EOF, "the end-of-file object"),
+        (Types::ABSENT, "a missing argument"),
+        (Types::UNSPECIFIED, "an unspecified value"),
+        (Types::UNDEFINED, "an undefined value"),
+        (Types::PAIR, "a pair"),
+        (Types::VECTOR, "a vector"),
+        (Types::STRING, "a string"),
+        (Types::BYTEVECTOR, "a bytevector"),
+        (Types::PROCEDURE, "a procedure"),
+        (Types::RECORD, "a record"),
+        (Types::BOX, "a box"),
+        (Types::VALUES, "multiple values"),
+        (Types::PORT, "a port"),
+    ];
+
+    /// The union, for constants.
+    pub const fn or(self, other: Types) -> Types {
+        Types(self.0 | other.0)
+    }
+
+    /// Whether every type here is in `other`.
+    pub const fn within(self, other: Types) -> bool {
+        self.0 & !other.0 == 0
+    }
+
+    /// Whether some type is in both.
+    pub const fn overlaps(self, other: Types) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    /// Whether the value has one of these types.
+    pub fn admits(self, value: Value) -> bool {
+        Types::of(value).within(self)
+    }
+
+    /// The one type of a value.
+    pub fn of(value: Value) -> Types {
+        match value.tag() {
+            tag::FIXNUM => Types::FIXNUM,
+            tag::PAIR => Types::PAIR,
+            tag::FLONUM => Types::FLONUM,
+            tag::CLOSURE => Types::PROCEDURE,
+            _ => match value {
+                Value::FALSE => Types::FALSE,
+                Value::TRUE => Types::TRUE,
+                Value::NULL => Types::NULL,
+                Value::EOF => Types::EOF,
+                Value::ABSENT => Types::ABSENT,
+                Value::UNDEFINED => Types::UNDEFINED,
+                _ if value.as_symbol().is_some() => Types::SYMBOL,
+                _ if value.as_character().is_some() => Types::CHARACTER,
+                _ => value.kind().map_or(Types::UNSPECIFIED, Types::of_kind),
+            },
+        }
+    }
+
+    /// The type of objects of a kind.
+    pub fn of_kind(kind: Kind) -> Types {
+        match kind {
+            Kind::Vector | Kind::ConstantVector => Types::VECTOR,
+            Kind::String | Kind::ConstantString => Types::STRING,
+            Kind::Bytevector | Kind::ConstantBytevector => Types::BYTEVECTOR,
+            Kind::Record => Types::RECORD,
+            Kind::Box => Types::BOX,
+            Kind::Values => Types::VALUES,
+            Kind::Ratio => Types::RATIO,
+            Kind::Complex => Types::COMPLEX,
+            Kind::Flonum => Types::FLONUM,
+            Kind::PositiveBignum | Kind::NegativeBignum => Types::BIGNUM,
+            Kind::Port => Types::PORT,
+            Kind::Frames => Types::NONE,
+        }
+    }
+}
+
+impl BitOr for Types {
+    type Output = Types;
+    fn bitor(self, other: Types) -> Types {
+        self.or(other)
+    }
+}
+
+impl BitAnd for Types {
+    type Output = Types;
+    fn bitand(self, other: Types) -> Types {
+        Types(self.0 & other.0)
+    }
+}
+
+impl Not for Types {
+    type Output = Types;
+    fn not(self) -> Types {
+        Types(Types::ANY.0 & !self.0)
+    }
+}
+
+impl fmt::Display for Types {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut rest = *self;
+        for &(types, name) in Types::NAMES {
+            if types.within(rest) {
+                write!(out, "{}{name}", if rest == *self { "" } else { " or " })?;
+                rest = rest & !types;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,9 @@
+//! Data that is built on the heap: numbers, symbols and text, and how all data is read and printed.
+
+pub mod constant;
+pub mod number;
+pub mod places;
+pub mod printer;
+pub mod reader;
+pub mod symbol;
+pub mod unicode;

@@ -1,0 +1,124 @@
+//! Arithmetic with an inexact result, in doubles.
+//!
+//! A real operand has no imaginary part to take part. Giving it a zero would lose the sign of a zero
+//! in the other operand, and turn an infinity there into NaN.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use num_complex::Complex64;
+
+use self::Inexact::{Complex, Real};
+use crate::abi::failure::Outcome;
+use crate::abi::header::Kind;
+use crate::abi::value::Value;
+use crate::heap::Heap;
+
+/// An inexact number.
+#[derive(Clone, Copy)]
+pub(crate) enum Inexact {
+    Real(f64),
+    Complex(Complex64),
+}
+
+impl Inexact {
+    #[inline(always)]
+    pub(crate) fn of(value: Value) -> Option<Inexact> {
+        match value.as_fields(Kind::Complex) {
+            Some([re, im]) => Some(complex(re.get().as_flonum()?, im.get().as_flonum()?)),
+            _ => value.as_flonum().map(Real),
+        }
+    }
+
+    /// Both operands, if one is inexact and the other is inexact or a fixnum.
+    #[inline(always)]
+    pub(crate) fn both([left, right]: [Value; 2]) -> Option<(Inexact, Inexact)> {
+        let converted = |operand: Value| Some(Real(operand.as_fixnum()? as f64));
+        match (Inexact::of(left), Inexact::of(right)) {
+            (Some(first), second) => Some((first, second.or_else(|| converted(right))?)),
+            (None, second) => Some((converted(left)?, second?)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn to_value(self, heap: &mut Heap) -> Outcome {
+        match self {
+            Real(x) => Ok(heap.flonum(x)),
+            Complex(z) => {
+                let parts = [heap.flonum(z.re), heap.flonum(z.im)];
+                heap.fields(Kind::Complex, &parts)
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn complex(re: f64, im: f64) -> Inexact {
+    Complex(Complex64::new(re, im))
+}
+
+impl Add for Inexact {
+    type Output = Inexact;
+
+    #[inline(always)]
+    fn add(self, other: Inexact) -> Inexact {
+        match (self, other) {
+            (Real(x), Real(y)) => Real(x + y),
+            (Real(x), Complex(z)) => complex(x + z.re, z.im),
+            (Complex(z), Real(x)) => complex(z.re + x, z.im),
+            (Complex(z), Complex(w)) => Complex(z + w),
+        }
+    }
+}
+
+impl Sub for Inexact {
+    type Output = Inexact;
+
+    #[inline(always)]
+    fn sub(self, other: Inexact) -> Inexact {
+        match (self, other) {
+            (Real(x), Real(y)) => Real(x - y),
+            (Real(x), Complex(z)) => complex(x - z.re, -z.im),
+            (Complex(z), Real(x)) => complex(z.re - x, z.im),
+            (Complex(z), Complex(w)) => Complex(z - w),
+        }
+    }
+}
+
+impl Mul for Inexact {
+    type Output = Inexact;
+
+    #[inline(always)]
+    fn mul(self, other: Inexact) -> Inexact {
+        match (self, other) {
+            (Real(x), Real(y)) => Real(x * y),
+            (Real(x), Complex(z)) | (Complex(z), Real(x)) => Complex(z * x),
+            (Complex(z), Complex(w)) => Complex(z * w),
+        }
+    }
+}
+
+impl Div for Inexact {
+    type Output = Inexact;
+
+    #[inline(always)]
+    fn div(self, divisor: Inexact) -> Inexact {
+        match (self, divisor) {
+            (Real(x), Real(y)) => Real(x / y),
+            (Complex(z), Real(x)) => Complex(z / x),
+            (Real(x), Complex(w)) => Complex(quotient(x.into(), w)),
+            (Complex(z), Complex(w)) => Complex(quotient(z, w)),
+        }
+    }
+}
+
+/// Smith's method, which does not square the parts and so does not overflow early.
+fn quotient(dividend: Complex64, divisor: Complex64) -> Complex64 {
+    let [(a, b), (c, d)] = [dividend, divisor].map(|it| (it.re, it.im));
+    if c.abs() < d.abs() {
+        let slope = c / d;
+        Complex64::new(a * slope + b, b * slope - a) / (c * slope + d)
+    } else {
+        let slope = d / c;
+        Complex64::new(a + b * slope, b - a * slope) / (c + d * slope)
+    }
+}

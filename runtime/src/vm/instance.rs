@@ -1,0 +1,120 @@
+//! Everything that one running program owns. Instances share nothing.
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::value::Value;
+use crate::data::number::digits::Workspace;
+use crate::data::number::{TOWER, Tower};
+use crate::data::places::Places;
+use crate::data::reader;
+use crate::data::symbol::SymbolTable;
+use crate::foreign::{Foreign, Runner};
+use crate::heap::{Handle, Heap, HeapOptions};
+use crate::io::Ports;
+
+/// Answers the `ask-host` primitive. It may load units, and must not run them.
+pub type Host = Rc<dyn Fn(&mut Instance, Value) -> Outcome>;
+
+/// The type of some records.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Shape {
+    /// What printed records and error messages call it.
+    pub name: Arc<str>,
+    /// The name of each field. A field with an empty name is not printed.
+    pub fields: Vec<Arc<str>>,
+}
+
+/// One running program.
+pub struct Instance {
+    /// Its objects and frames.
+    pub heap: Heap,
+    /// Its symbols.
+    pub symbols: SymbolTable,
+    /// Its types of record, by the number in their headers.
+    pub shapes: Vec<Shape>,
+    /// Where in the source its code came from.
+    pub places: Places,
+    /// The program's name, then its arguments.
+    pub command_line: Vec<String>,
+    /// The compiler, if the program can reach it.
+    pub host: Option<Host>,
+    /// How to call its closures, once it has any.
+    pub runner: Option<Runner>,
+    /// Its calls of C, and C's of it.
+    pub(crate) foreign: Foreign,
+    /// How to load and print its larger numbers, if it can have any.
+    pub(crate) tower: Option<&'static Tower>,
+    /// When it was made.
+    pub(crate) started: Instant,
+    /// Its ports.
+    pub(crate) ports: Ports,
+    /// Where its bignums are worked out.
+    pub(crate) workspace: Workspace,
+    /// Where `read` puts a datum together.
+    pub(crate) reading: reader::Scratch,
+    /// The procedure that failed primitives call, or `#f`.
+    pub(crate) failure_handler: Handle,
+    /// Why the last native returned `Value::FAILED`.
+    pub(crate) failure: Option<Failure>,
+}
+
+impl Instance {
+    /// An instance with nothing loaded.
+    pub fn new(options: HeapOptions) -> Outcome<Instance> {
+        Instance::with_tower(options, Some(&TOWER))
+    }
+
+    pub(crate) fn with_tower(
+        options: HeapOptions,
+        tower: Option<&'static Tower>,
+    ) -> Outcome<Instance> {
+        let mut heap = Heap::new(options)?;
+        Ok(Instance {
+            failure_handler: heap.hold(Value::FALSE),
+            heap,
+            symbols: SymbolTable::default(),
+            shapes: Vec::new(),
+            places: Places::default(),
+            command_line: Vec::new(),
+            host: None,
+            runner: None,
+            foreign: Foreign::default(),
+            tower,
+            started: Instant::now(),
+            ports: Ports::new(),
+            workspace: Workspace::default(),
+            reading: reader::Scratch::default(),
+            failure: None,
+        })
+    }
+
+    /// Collects, and releases what the garbage held outside the heap.
+    pub fn collect(&mut self, roots: &mut [Value]) -> Outcome<()> {
+        let outcome = self.heap.collect(roots);
+        self.ports.release_dead(&mut self.heap);
+        outcome
+    }
+
+    /// Writes out what every port has buffered. It must be called on every way out of a program,
+    /// and fails if any output has been lost that the program was not told of.
+    pub fn flush_ports(&mut self) -> Outcome<()> {
+        self.ports.flush_all()
+    }
+
+    /// The symbol with a name that the running program has come up with.
+    pub(crate) fn intern(&mut self, name: &str) -> Value {
+        self.symbols.intern_charging(name, &mut self.heap)
+    }
+
+    /// Keeps a failure until generated code comes to report it.
+    #[cold]
+    pub(crate) fn defer(&mut self, failure: Failure) -> Value {
+        self.failure = Some(failure);
+        Value::FAILED
+    }
+}

@@ -1,0 +1,8 @@
+//! A running program: its instance, the machine that enters its code, and what a failure leads to.
+
+pub mod fault;
+pub mod image;
+pub mod instance;
+pub mod machine;
+pub mod native;
+pub mod report;
