@@ -33,7 +33,7 @@ pub use vm::fault::{Arity, Fault, call_word};
 pub use vm::image::{Image, SlotContents, build_literals};
 pub use vm::instance::{Host, Instance, Shape};
 pub use vm::machine::{FIRST_ARGUMENT, Machine, Stubs};
-pub use vm::native::{Effect, Entry, Native};
+pub use vm::native::{Effect, Entry, Native, Safety};
 pub use vm::report::Stop;
 
 /// The exit status after an uncaught error or a full heap.

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use pronk_runtime::{Effect, Native, Types};
+use pronk_runtime::{Effect, Native, Safety, Types};
 use rustc_hash::FxHashMap;
 
 use super::tables::{Global, ShapeId};
@@ -381,7 +381,7 @@ impl Primitive {
     /// The primitive with this name, unless it needs parameters.
     pub fn named(name: &str) -> Option<Primitive> {
         static BY_NAME: LazyLock<FxHashMap<&str, Primitive>> = LazyLock::new(|| {
-            let rows = (0..NATIVES.len()).filter(|&row| !NATIVES[row].name.starts_with(SERVICE));
+            let rows = (0..NATIVES.len()).filter(|&row| NATIVES[row].safety != Safety::Internal);
             let natives = rows.map(|row| Primitive::Native(NativeId(row as u16)));
             let listed = Primitive::PLAIN.iter().copied().chain(natives);
             let predicates = Primitive::PREDICATES.iter();
@@ -429,7 +429,7 @@ impl Primitive {
 
     /// Whether it is one of the natives that reach C code or memory, which nothing can check.
     pub fn is_foreign(self) -> bool {
-        matches!(self, Primitive::Native(native) if native.get().name.starts_with("c-"))
+        matches!(self, Primitive::Native(native) if native.get().safety == Safety::Unchecked)
     }
 
     /// Whether it stands for a call, which `expand_control` makes of it.

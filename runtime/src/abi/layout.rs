@@ -14,10 +14,10 @@
 //! reaches the frame pointer. Code may therefore allocate first and check afterwards, at its next
 //! jump, where its live values are the jump's arguments. The gap is never touched and costs nothing.
 
+use std::ffi::c_void;
 use std::sync::atomic::AtomicBool;
 
 use crate::abi::value::{Value, WORD};
-use crate::vm::instance::Instance;
 
 /// The size of each half of the range. An address `a` is young if `a ^ frames < SPAN`, and
 /// otherwise that of a literal if `a ^ frames < 2 * SPAN`.
@@ -56,8 +56,8 @@ pub struct Registers {
     /// The slots of old objects that were given young values: a list, in the nursery, of two-word
     /// cells that hold a slot's address and the next cell.
     pub remembered: usize,
-    /// The owner, for natives.
-    pub instance: *mut Instance,
+    /// The `Instance` that owns the range. Only natives look at it.
+    pub instance: *mut c_void,
     /// What the last native returned.
     pub result: Value,
     /// Set from anywhere to stop code that polls.

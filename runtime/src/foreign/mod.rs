@@ -43,21 +43,21 @@ pub const EXPORTER: &str = "c-export";
 pub const EXPORT_ENTRY: &str = "pronk_export_entry";
 
 natives! {
-    "c-address" => c_address: FIXNUM, Writes;
-    "c-library-address" => library_address: FIXNUM, Writes;
-    "c-function" => function: VECTOR, Writes;
-    "c-call" => call::call: ANY, Writes;
-    "c-call-reentrant" => call::call_reentrant: NONE, Writes;
-    "c-leave" => call::leave: NONE, Writes;
-    "c-nested?" => is_nested: BOOLEAN, Writes;
-    "c-errno" => errno: FIXNUM, Writes;
-    "c-callback" => callback::callback: FIXNUM, Writes;
-    "c-release-callback" => callback::release: UNSPECIFIED, Writes;
-    "c-export" => callback::export: UNSPECIFIED, Writes;
-    "c-ref" => load: ANY, Writes;
-    "c-set!" => store: UNSPECIFIED, Writes;
-    "c-string" => string_at: STRING | FALSE, Writes;
-    "c-bytevector" => bytes_at: BYTEVECTOR, Writes;
+    "c-address" => c_address: FIXNUM, Writes, unchecked;
+    "c-library-address" => library_address: FIXNUM, Writes, unchecked;
+    "c-function" => function: VECTOR, Writes, unchecked;
+    "c-call" => call::call: ANY, Writes, unchecked;
+    "c-call-reentrant" => call::call_reentrant: NONE, Writes, unchecked;
+    "c-leave" => call::leave: NONE, Writes, unchecked;
+    "c-nested?" => is_nested: BOOLEAN, Writes, unchecked;
+    "c-errno" => errno: FIXNUM, Writes, unchecked;
+    "c-callback" => callback::callback: FIXNUM, Writes, unchecked;
+    "c-release-callback" => callback::release: UNSPECIFIED, Writes, unchecked;
+    "c-export" => callback::export: UNSPECIFIED, Writes, unchecked;
+    "c-ref" => load: ANY, Writes, unchecked;
+    "c-set!" => store: UNSPECIFIED, Writes, unchecked;
+    "c-string" => string_at: STRING | FALSE, Writes, unchecked;
+    "c-bytevector" => bytes_at: BYTEVECTOR, Writes, unchecked;
 }
 
 /// Calls a closure with arguments, as the instance's code is called: as machine code or interpreted.

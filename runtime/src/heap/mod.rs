@@ -10,6 +10,7 @@ mod frames;
 mod memory;
 mod pager;
 mod policy;
+mod resources;
 mod space;
 mod survey;
 #[cfg(test)]
@@ -22,6 +23,7 @@ use self::collector::{Collector, LINK_WORDS};
 use self::memory::{HUGE_PAGE, Mapping};
 use self::policy::Policy;
 pub use self::policy::{HeapOptions, parse_size};
+use self::resources::Resources;
 use self::space::Space;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::layout::{Registers, SLACK, SPAN, slot_offset};
@@ -70,12 +72,7 @@ pub struct Heap {
     handles: Vec<Value>,
     /// Runs of old slots that natives have written to.
     remembered: Vec<(*mut u64, usize)>,
-    /// Objects that stand for a resource, each with its owner's number for it, the old ones first.
-    watched: Vec<(Value, u32)>,
-    old_watched_count: usize,
-    dead: Vec<u32>,
-    /// Memory outside the heap that may be freed by the next major collection.
-    external_bytes: usize,
+    resources: Resources,
     /// Memory outside the heap that is never freed.
     permanent_bytes: usize,
     statistics: Statistics,
@@ -99,10 +96,7 @@ impl Heap {
             mutable_slots: Vec::new(),
             handles: Vec::new(),
             remembered: Vec::new(),
-            watched: Vec::new(),
-            old_watched_count: 0,
-            dead: Vec::new(),
-            external_bytes: 0,
+            resources: Resources::default(),
             permanent_bytes: 0,
             statistics: Statistics::default(),
         };
@@ -189,17 +183,23 @@ impl Heap {
 
     /// Asks to be told through `take_dead` when an object has become garbage.
     pub fn watch(&mut self, object: Value, resource: u32) {
-        self.watched.push((object, resource));
+        self.resources.watch(object, resource);
     }
 
     /// The resources whose objects have become garbage since the last call.
     pub fn take_dead(&mut self) -> Vec<u32> {
-        std::mem::take(&mut self.dead)
+        self.resources.take_dead()
     }
 
-    /// Accounts for memory that a watched object owns, so that it brings collections nearer.
+    /// Says how much memory a resource now holds outside the heap. That much counts against the
+    /// limit until the resource is resized again, or its watched object becomes garbage.
+    pub fn resize_resource(&mut self, resource: u32, size_in_bytes: usize) {
+        let growth_in_bytes = self.resources.resize(resource, size_in_bytes);
+        self.hasten_collection(growth_in_bytes);
+    }
+
+    /// Brings the next collection nearer, for memory that a watched object owns.
     pub fn charge_external(&mut self, size_in_bytes: usize) {
-        self.external_bytes += size_in_bytes;
         self.hasten_collection(size_in_bytes);
     }
 
@@ -237,6 +237,11 @@ impl Heap {
         let mut statistics = self.statistics;
         statistics.allocated_bytes += self.nursery_data_bytes() as u64;
         statistics
+    }
+
+    /// All that counts against the limit.
+    fn held_bytes(&self) -> usize {
+        self.space.size_in_bytes() + self.resources.size_in_bytes() + self.permanent_bytes
     }
 
     fn nursery_start(&self) -> usize {
@@ -297,7 +302,7 @@ impl Heap {
         self.statistics.peak_old_bytes = self.statistics.peak_old_bytes.max(old_bytes);
         self.policy.after_minor(old_bytes - before, old_bytes);
 
-        let held_bytes = old_bytes + self.external_bytes + self.permanent_bytes;
+        let held_bytes = self.held_bytes();
         if held_bytes < self.policy.threshold_bytes {
             return true;
         }
@@ -316,14 +321,13 @@ impl Heap {
 
     /// A major collection. Returns whether there is room to go on.
     fn collect_everything(&mut self, roots: &mut [Value], frames: &mut Value) -> bool {
-        let old_bytes = self.space.size_in_bytes();
+        let old_bytes = self.held_bytes();
         self.remembered.clear();
         let condemned = self.space.condemn();
         self.evacuate::<true>(roots, frames);
         let dead = self.space.sweep();
         self.statistics.major_collections += 1;
-        self.external_bytes = 0;
-        let live_bytes = self.space.size_in_bytes() + self.permanent_bytes;
+        let live_bytes = self.held_bytes();
         let has_room = self.policy.after_major(old_bytes, live_bytes);
         self.space.recycle(condemned, dead, self.policy.threshold_bytes);
         has_room
@@ -351,15 +355,7 @@ impl Heap {
         }
         collector.finish();
 
-        for (object, resource) in
-            self.watched.split_off(if MAJOR { 0 } else { self.old_watched_count })
-        {
-            match collector.survivor(object) {
-                Some(copy) => self.watched.push((copy, resource)),
-                None => self.dead.push(resource),
-            }
-        }
-        self.old_watched_count = self.watched.len();
+        self.resources.sweep(MAJOR, |object| collector.survivor(object));
     }
 }
 

@@ -150,3 +150,25 @@ fn the_dead_cells_of_a_queue_stop_being_promoted() {
     let statistics = heap.statistics();
     assert!(statistics.promoted_bytes < statistics.allocated_bytes / 3, "{statistics:?}");
 }
+
+#[test]
+fn a_resource_counts_against_the_limit_for_as_long_as_its_object_lives() {
+    const RESOURCE_BYTES: usize = 40 << 20;
+    let mut heap = new_heap(false);
+    let mut roots = [Value::NULL; 2];
+    let open = |heap: &mut Heap, resource: u32| {
+        let object = heap.cons(Value::NULL, Value::NULL);
+        heap.watch(object, resource);
+        heap.resize_resource(resource, RESOURCE_BYTES);
+        heap.request_major_collection();
+        object
+    };
+    for resource in 0..3 {
+        roots[0] = open(&mut heap, resource);
+        assert!(heap.collect(&mut roots).is_ok(), "only one resource is live");
+    }
+    roots[1] = open(&mut heap, 3);
+    assert!(heap.collect(&mut roots).is_err(), "two are more than 64 MiB");
+    heap.resize_resource(3, 0);
+    assert!(heap.collect(&mut roots).is_ok());
+}

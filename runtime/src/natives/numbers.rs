@@ -22,8 +22,8 @@ natives! {
     "round" => round::<NEAREST>: REAL, Pure;
     "numerator" => numerator: EXACT_INTEGER | FLONUM, Pure;
     "denominator" => denominator: EXACT_INTEGER | FLONUM, Pure;
-    "make-rectangular" => make_rectangular: NUMBER, Pure;
-    "make-polar" => make_polar: NUMBER, Pure;
+    "make-rectangular" => make_rectangular: NUMBER, Pure, makes_complex;
+    "make-polar" => make_polar: NUMBER, Pure, makes_complex;
     "gcd" => gcd: EXACT_INTEGER | FLONUM, Pure;
     "integer-sqrt" => integer_sqrt: EXACT_INTEGER, Pure;
     "number->string" => number_to_string: STRING, Allocates;

@@ -90,7 +90,7 @@ impl Machine {
                 {
                     (*arguments)[index] = word;
                 }
-                (*registers).instance = instance;
+                (*registers).instance = std::ptr::from_mut(instance).cast();
                 (self.enter)(registers);
                 ((*arguments)[0], [1, 2, 3].map(|index| Value::from_bits((*arguments)[index])))
             };
@@ -116,9 +116,9 @@ impl Machine {
 }
 
 natives! {
-    "machine:collect" => collect: UNSPECIFIED, Writes;
-    "machine:gather" => gather: PAIR | NULL, Writes;
-    "machine:spread" => spread: FIXNUM, Writes;
+    "machine:collect" => collect: UNSPECIFIED, Writes, internal;
+    "machine:gather" => gather: PAIR | NULL, Writes, internal;
+    "machine:spread" => spread: FIXNUM, Writes, internal;
 }
 
 /// The first words of `Registers::arguments`, which the caller says are values.

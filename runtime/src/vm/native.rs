@@ -27,6 +27,17 @@ pub enum Effect {
     Writes,
 }
 
+/// Which programs may use an operation.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Safety {
+    /// Any program: whatever the operands, the operation gives a value or fails cleanly.
+    Checked,
+    /// Only a program that is trusted, since the operation reaches C's code or memory.
+    Unchecked,
+    /// No program. The compiler inserts the operation, and vouches for its operands.
+    Internal,
+}
+
 /// A row of the table of natives.
 #[derive(Debug)]
 pub struct Native {
@@ -38,10 +49,29 @@ pub struct Native {
     pub result: Types,
     /// What else it does. The optimiser relies on this.
     pub effect: Effect,
+    /// Which programs may use it.
+    pub safety: Safety,
+    /// Whether its purpose is to make a complex number. The optimiser takes this as a hint.
+    pub makes_complex: bool,
     /// The function, for the interpreter.
     pub call: fn(&mut Instance, &[Value]) -> Outcome,
     /// The function, for generated code.
     pub entry: Entry,
+}
+
+/// The properties that a row of `natives!` can list after its effect.
+impl Native {
+    pub(crate) const fn unchecked(self) -> Native {
+        Native { safety: Safety::Unchecked, ..self }
+    }
+
+    pub(crate) const fn internal(self) -> Native {
+        Native { safety: Safety::Internal, ..self }
+    }
+
+    pub(crate) const fn makes_complex(self) -> Native {
+        Native { makes_complex: true, ..self }
+    }
 }
 
 /// The number of operands that a function takes.
@@ -62,34 +92,45 @@ pub(crate) unsafe fn enter<const ARITY: usize>(
 ) -> Value {
     // SAFETY: promised by the caller. Generated code holds no reference to the instance.
     let (instance, operands) = unsafe {
-        let operands = (&raw const (*registers).arguments).cast::<Value>();
+        let instance = &mut *(*registers).instance.cast::<Instance>();
+        let first_operand = (&raw const (*registers).arguments).cast::<Value>();
         // One wide load of words that have just been stored apart would stall.
-        (&mut *(*registers).instance, std::array::from_fn(|at| operands.add(at).read_volatile()))
+        let operands = std::array::from_fn(|index| first_operand.add(index).read_volatile());
+        (instance, operands)
     };
     function(instance, operands).unwrap_or_else(|failure| instance.defer(failure))
 }
 
-/// Declares a table of natives, in rows of `"name" => function: RESULT | TYPES, Effect;`.
+/// Declares a table of natives. A row has a name, a function, the types of the result, an `Effect`,
+/// and then any of the properties `unchecked`, `internal` and `makes_complex`:
+///
+/// ```text
+/// "c-string" => string_at: STRING | FALSE, Writes, unchecked;
+/// ```
 ///
 /// Each entry is a symbol of its own, so that the linker drops those that a program does not use.
 macro_rules! natives {
-    ($($name:literal => $function:path: $($result:ident)|+, $effect:ident;)*) => {
-        pub(crate) static NATIVES: &[$crate::Native] = &[$({
+    ($($name:literal => $function:path: $($result:ident)|+, $effect:ident $(, $property:ident)*;)*) => {
+        pub(crate) static NATIVES: &[$crate::vm::native::Native] = &[$({
             #[unsafe(export_name = concat!("pronk:", $name))]
-            unsafe extern "C" fn entry(registers: *mut $crate::abi::layout::Registers) -> $crate::Value {
+            unsafe extern "C" fn entry(
+                registers: *mut $crate::abi::layout::Registers,
+            ) -> $crate::abi::value::Value {
                 // SAFETY: generated code passes as many operands as this row's `arity`.
                 unsafe { $crate::vm::native::enter(registers, $function) }
             }
-            $crate::Native {
+            $crate::vm::native::Native {
                 name: $name,
                 arity: $crate::vm::native::arity($function),
-                result: $crate::Types::NONE$(.or($crate::Types::$result))+,
-                effect: $crate::Effect::$effect,
+                result: $crate::abi::types::Types::NONE$(.or($crate::abi::types::Types::$result))+,
+                effect: $crate::vm::native::Effect::$effect,
+                safety: $crate::vm::native::Safety::Checked,
+                makes_complex: false,
                 call: |instance, operands| {
                     $function(instance, operands.try_into().expect("the verifier counts operands"))
                 },
                 entry,
-            }
+            }$(.$property())*
         }),*];
     };
 }
