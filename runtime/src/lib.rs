@@ -2,6 +2,18 @@
 //!
 //! It is linked into the compiler, for the JIT and the interpreter, and into every executable. Its
 //! only client is the `pronk` crate of the same version, and nothing here is a stable interface.
+//!
+//! The modules are layers, and each imports only from those above it in this table.
+//!
+//! | Layer | What it has |
+//! |---|---|
+//! | `abi` | What generated code and the runtime agree on: values, headers, descriptors, the layout |
+//! | `heap` | Allocation, frames and the collector |
+//! | `data` | Numbers, symbols, text, the reader and the printer |
+//! | `io` | Ports |
+//! | `vm` | An instance, the loop that runs its code, and what a failure leads to |
+//! | `foreign`, `natives` | Calls of C, and the primitives that are written in Rust |
+//! | `process` | An executable's `main`, and the way out of a process |
 
 #![warn(missing_docs)]
 
@@ -17,14 +29,14 @@ mod testing;
 mod vm;
 
 pub use abi::descriptor::{Descriptor, Role};
-pub use abi::failure::{Category, Error, Failure, Outcome, Uncaught};
+pub use abi::failure::{Category, ERROR_STATUS, Error, Failure, NO_HEAP, Outcome, Stop, Uncaught};
 pub use abi::header::{Header, Kind};
 pub use abi::object::{Pair, Slot};
 pub use abi::types::Types;
-pub use abi::value::Value;
+pub use abi::value::{Symbol, Value};
 pub use abi::{layout, value};
 pub use data::constant::{Constant, ConstantId};
-pub use data::symbol::{Symbol, SymbolTable};
+pub use data::symbol::SymbolTable;
 pub use data::{number, places, printer, reader};
 pub use heap::{Handle, Heap, HeapOptions, Statistics, parse_size};
 pub use io::SignalGuard;
@@ -34,10 +46,3 @@ pub use vm::image::{Image, SlotContents, build_literals};
 pub use vm::instance::{Host, Instance, Shape};
 pub use vm::machine::{FIRST_ARGUMENT, Machine, Stubs};
 pub use vm::native::{Effect, Entry, Native, Safety};
-pub use vm::report::Stop;
-
-/// The exit status after an uncaught error or a full heap.
-pub const ERROR_STATUS: i32 = 70;
-
-/// What to say when an instance cannot be made.
-pub const NO_HEAP: &str = "out of memory: the system refused the addresses for a heap";

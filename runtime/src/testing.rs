@@ -1,5 +1,6 @@
 //! What the unit tests share.
 
+use crate::abi::failure::Outcome;
 use crate::abi::value::Value;
 use crate::data::reader::{Datums, ReadError, Reader};
 use crate::heap::HeapOptions;
@@ -18,11 +19,16 @@ pub(crate) fn read(instance: &mut Instance, text: &str) -> Result<Value, ReadErr
 }
 
 /// Calls a native by its name.
-pub(crate) fn call(instance: &mut Instance, name: &str, operands: &[Value]) -> crate::Outcome {
-    (crate::natives::all().find(|native| native.name == name).unwrap().call)(instance, operands)
+pub(crate) fn call(instance: &mut Instance, name: &str, operands: &[Value]) -> Outcome {
+    let native = crate::natives::all().find(|native| native.name == name).unwrap();
+    (native.call)(instance, operands)
 }
 
 /// Up to `limit` pieces, chosen at random and joined.
 pub(crate) fn jumble(random: &mut fastrand::Rng, pieces: &[&str], limit: usize) -> String {
-    (0..random.usize(1..=limit)).map(|_| pieces[random.usize(..pieces.len())]).collect()
+    let mut text = String::new();
+    for _ in 0..random.usize(1..=limit) {
+        text.push_str(pieces[random.usize(..pieces.len())]);
+    }
+    text
 }

@@ -129,9 +129,10 @@ impl Unit {
     /// Makes the current continuation one that ends the run.
     pub(super) fn begin(&self, instance: &mut Instance) {
         instance.heap.set_link_code(self.descriptor(self.link));
+        // SAFETY: the frame has no slots, and a return to it ends the interpreter's loop.
+        unsafe { instance.set_exit_frame(self.descriptor(self.finish)) };
         instance.begin_run();
-        // SAFETY: the frame has no slots.
-        unsafe { instance.heap.push_frame(self.descriptor(self.finish), std::iter::empty()) };
+        instance.push_exit_frame();
     }
 
     pub(super) fn get(&self, variable: Variable) -> u64 {

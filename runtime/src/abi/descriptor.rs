@@ -24,6 +24,13 @@ pub enum Role {
     Link,
 }
 
+/// Where the role begins in the word before the code.
+const ROLE_SHIFT: u32 = 24;
+/// Where the site begins in it.
+const SITE_SHIFT: u32 = 32;
+/// How many slots one word of a frame's bitmap describes.
+const SLOTS_PER_WORD: usize = u64::BITS as usize;
+
 /// The words before a code address.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Descriptor(*const u64);
@@ -32,20 +39,24 @@ impl Descriptor {
     /// The most words that a closure or a frame can have.
     pub const SIZE_LIMIT: usize = 1 << 17;
     /// The bits of the word before the code that hold the size.
-    pub const SIZE_MASK: u64 = (1 << 24) - 1;
+    pub const SIZE_MASK: u64 = (1 << ROLE_SHIFT) - 1;
     /// The site of code that has no place in the source.
     pub const NO_SITE: u32 = u32::MAX;
 
     /// The words to put before the code of an object, given whether each slot is traced.
     pub fn encode(role: Role, site: u32, traced: &[bool]) -> Vec<u64> {
-        let bitmap =
-            |slots: &[bool]| slots.iter().rev().fold(0, |bits, &bit| bits << 1 | bit as u64);
-        let mut words: Vec<u64> = match role {
-            Role::Frame => traced.chunks(64).rev().map(bitmap).collect(),
-            Role::Closure | Role::Link => Vec::new(),
-        };
-        words.push(u64::from(site) << 32 | (role as u64) << 24 | (1 + traced.len() as u64));
+        let mut words = Vec::new();
+        if role == Role::Frame {
+            words.extend(traced.chunks(SLOTS_PER_WORD).rev().map(bitmap));
+        }
+        words.push(summary(role, site, traced.len()));
         words
+    }
+
+    /// `encode` at compile time, for a frame with no site and a few slots that all hold values.
+    pub(crate) const fn encode_frame_of_values(slot_count: usize) -> [u64; 2] {
+        assert!(0 < slot_count && slot_count < SLOTS_PER_WORD);
+        [(1 << slot_count) - 1, summary(Role::Frame, Self::NO_SITE, slot_count)]
     }
 
     /// # Safety
@@ -59,6 +70,7 @@ impl Descriptor {
         self.0 as u64
     }
 
+    /// A word of the descriptor, counting back from the code.
     fn word(self, index: usize) -> u64 {
         // SAFETY: promised to `of_code`; callers ask only for words that `encode` wrote.
         unsafe { *self.0.sub(1 + index) }
@@ -69,30 +81,52 @@ impl Descriptor {
         (self.word(0) & Self::SIZE_MASK) as usize
     }
 
+    fn has_role(self, role: Role) -> bool {
+        (self.word(0) >> ROLE_SHIFT) as u8 == role as u8
+    }
+
     /// Whether the object is a closure.
     pub fn is_closure(self) -> bool {
-        (self.word(0) >> 24) as u8 == Role::Closure as u8
+        self.has_role(Role::Closure)
     }
 
     /// Whether the object is a link.
     pub fn is_link(self) -> bool {
-        (self.word(0) >> 24) as u8 == Role::Link as u8
+        self.has_role(Role::Link)
     }
 
     /// The number of the site in the instance's table.
     pub fn site(self) -> Option<u32> {
-        Some((self.word(0) >> 32) as u32).filter(|&site| site != Self::NO_SITE)
+        let site = (self.word(0) >> SITE_SHIFT) as u32;
+        (site != Self::NO_SITE).then_some(site)
     }
 
     /// Calls `visit` with the number of each slot of a frame that holds a live value.
     #[inline(always)]
     pub(crate) fn for_each_traced_slot(self, mut visit: impl FnMut(usize)) {
-        for chunk in 0..(self.size_in_words() - 1).div_ceil(64) {
+        let slot_count = self.size_in_words() - 1;
+        for chunk in 0..slot_count.div_ceil(SLOTS_PER_WORD) {
             let mut bits = self.word(1 + chunk);
             while bits != 0 {
-                visit(chunk * 64 + bits.trailing_zeros() as usize);
+                visit(chunk * SLOTS_PER_WORD + bits.trailing_zeros() as usize);
+                // This clears the lowest bit that is set.
                 bits &= bits - 1;
             }
         }
     }
+}
+
+/// The word just before the code.
+const fn summary(role: Role, site: u32, slot_count: usize) -> u64 {
+    let size_in_words = 1 + slot_count as u64;
+    (site as u64) << SITE_SHIFT | (role as u64) << ROLE_SHIFT | size_in_words
+}
+
+/// One bit for each slot, the first slot's being the lowest.
+fn bitmap(traced: &[bool]) -> u64 {
+    let mut bits = 0;
+    for (slot, &is_traced) in traced.iter().enumerate() {
+        bits |= u64::from(is_traced) << slot;
+    }
+    bits
 }

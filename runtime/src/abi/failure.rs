@@ -5,6 +5,12 @@ use std::fmt::Display;
 use crate::abi::value::Value;
 use crate::foreign::ReentrantCall;
 
+/// The exit status after an uncaught error or a full heap.
+pub const ERROR_STATUS: i32 = 70;
+
+/// What to say when an instance cannot be made.
+pub const NO_HEAP: &str = "out of memory: the system refused the addresses for a heap";
+
 /// What a native gives.
 pub type Outcome<T = Value> = Result<T, Failure>;
 
@@ -59,12 +65,23 @@ pub struct Uncaught {
     pub beneath: Vec<Value>,
 }
 
+/// Why a run did not give a value.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Stop {
+    /// The program asked to end with this status.
+    Exit(i32),
+    /// An error that nothing caught, or a full heap, with its report.
+    Error(String),
+    /// The host asked the program to stop, with a report of where it was.
+    Interrupted(String),
+}
+
 impl Failure {
     /// An error of some category.
     #[cold]
     pub fn categorized(category: Category, message: impl Display, irritants: &[Value]) -> Failure {
-        let (message, irritants) = (message.to_string(), irritants.to_vec());
-        Failure::Error(Box::new(Error { category, message, irritants }))
+        let error = Error { category, message: message.to_string(), irritants: irritants.to_vec() };
+        Failure::Error(Box::new(error))
     }
 
     /// A general error.

@@ -79,6 +79,8 @@ impl Header {
     pub const CONSTANT_BIT: u64 = 1 << tag::BITS;
     /// How many shapes of record an instance can tell apart.
     pub const SHAPE_LIMIT: u32 = 1 << 24;
+    /// Where the field count of a record begins.
+    const FIELD_COUNT_SHIFT: u32 = 32;
 
     /// The header of anything but a record. `length` counts elements, whatever their size.
     #[inline]
@@ -89,7 +91,8 @@ impl Header {
     /// The header of a record. Its low 32 bits identify the shape.
     #[inline]
     pub const fn record(shape: u32, field_count: usize) -> Header {
-        Header(Header::new(Kind::Record, shape as usize).0 | (field_count as u64) << 32)
+        let kind_and_shape = Header::new(Kind::Record, shape as usize).bits();
+        Header((field_count as u64) << Self::FIELD_COUNT_SHIFT | kind_and_shape)
     }
 
     /// The word itself.
@@ -113,7 +116,10 @@ impl Header {
     /// The number of elements.
     #[inline]
     pub fn length(self) -> usize {
-        let shift = if self.kind() == Kind::Record { 32 } else { Self::LENGTH_SHIFT };
+        let shift = match self.kind() {
+            Kind::Record => Self::FIELD_COUNT_SHIFT,
+            _ => Self::LENGTH_SHIFT,
+        };
         (self.0 >> shift) as usize
     }
 

@@ -68,3 +68,12 @@ pub struct Registers {
     /// a collection. Nothing stays here while a collection can happen, so this is not a root.
     pub arguments: [u64; ARGUMENT_LIMIT],
 }
+
+impl Registers {
+    /// The list in `more_arguments`, which is left empty for the next call.
+    pub(crate) fn take_more_arguments(&mut self) -> Value {
+        let list = self.more_arguments;
+        self.more_arguments = Value::NULL;
+        list
+    }
+}

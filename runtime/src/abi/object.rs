@@ -12,13 +12,19 @@ use crate::abi::value::{Value, tag};
 
 /// A word of an object that holds a value.
 #[repr(transparent)]
-pub struct Slot(pub(crate) Cell<Value>);
+pub struct Slot(Cell<Value>);
 
 impl Slot {
     /// The value in the slot.
     #[inline]
     pub fn get(&self) -> Value {
         self.0.get()
+    }
+
+    /// Changes the slot. Only the heap may call this, since it must follow with the write barrier.
+    #[inline]
+    pub(crate) fn set_without_barrier(&self, value: Value) {
+        self.0.set(value);
     }
 }
 
@@ -55,15 +61,20 @@ impl Value {
     #[inline]
     pub(crate) fn list_end(self) -> Option<Value> {
         // Brent's method: a cycle comes back to a mark that is moved on at doubling intervals.
-        let (mut rest, mut mark, mut steps) = (self, Value::FALSE, 0_u64);
-        while let Some(pair) = rest.as_pair().filter(|_| rest != mark) {
+        let mut rest = self;
+        let mut mark = Value::FALSE;
+        let mut steps = 0_u64;
+        while let Some(pair) = rest.as_pair() {
+            if rest == mark {
+                return None;
+            }
             steps += 1;
             if steps.is_power_of_two() {
                 mark = rest;
             }
             rest = pair.cdr.get();
         }
-        rest.as_pair().is_none().then_some(rest)
+        Some(rest)
     }
 
     /// The header, if this points at an object that has one.
@@ -126,8 +137,14 @@ impl Value {
         unsafe { self.elements(|header| holds_words && header.kind() == kind) }
     }
 
+    /// The double, if this is a flonum of either form.
     #[inline]
-    pub(crate) fn as_boxed_flonum(self) -> Option<f64> {
+    pub fn as_flonum(self) -> Option<f64> {
+        self.as_immediate_flonum().or_else(|| self.as_boxed_flonum())
+    }
+
+    #[inline]
+    fn as_boxed_flonum(self) -> Option<f64> {
         self.as_words(Kind::Flonum).map(|words| f64::from_bits(words[0]))
     }
 
@@ -136,6 +153,11 @@ impl Value {
     pub fn descriptor(self) -> Option<Descriptor> {
         // SAFETY: objects under this tag begin with a code word.
         (self.tag() == tag::CLOSURE).then(|| unsafe { Descriptor::of_code(*self.address()) })
+    }
+
+    /// Whether this is a captured continuation.
+    pub(crate) fn is_captured_frames(self) -> bool {
+        self.descriptor().is_some_and(|code| !code.is_closure())
     }
 
     /// The free variables, if this is a closure.

@@ -45,7 +45,15 @@ impl Types {
     pub const NUMBER: Types = Types::REAL.or(Types::COMPLEX);
     pub const LIST: Types = Types::PAIR.or(Types::NULL);
     /// The types whose values are never pointers.
-    pub const IMMEDIATE: Types = Types::FIXNUM.or(Types(Types::PAIR.0 - Types::FALSE.0));
+    pub const IMMEDIATE: Types = Types::FIXNUM
+        .or(Types::BOOLEAN)
+        .or(Types::NULL)
+        .or(Types::CHARACTER)
+        .or(Types::SYMBOL)
+        .or(Types::EOF)
+        .or(Types::ABSENT)
+        .or(Types::UNSPECIFIED)
+        .or(Types::UNDEFINED);
 
     /// What messages call these sets. Unions come before their members.
     const NAMES: &[(Types, &str)] = &[
@@ -107,17 +115,25 @@ impl Types {
             tag::PAIR => Types::PAIR,
             tag::FLONUM => Types::FLONUM,
             tag::CLOSURE => Types::PROCEDURE,
-            _ => match value {
-                Value::FALSE => Types::FALSE,
-                Value::TRUE => Types::TRUE,
-                Value::NULL => Types::NULL,
-                Value::EOF => Types::EOF,
-                Value::ABSENT => Types::ABSENT,
-                Value::UNDEFINED => Types::UNDEFINED,
-                _ if value.as_symbol().is_some() => Types::SYMBOL,
-                _ if value.as_character().is_some() => Types::CHARACTER,
-                _ => value.kind().map_or(Types::UNSPECIFIED, Types::of_kind),
+            _ => match value.kind() {
+                Some(kind) => Types::of_kind(kind),
+                None => Types::of_immediate(value),
             },
+        }
+    }
+
+    /// The type of a character, a symbol or a unique constant.
+    fn of_immediate(value: Value) -> Types {
+        match value {
+            Value::FALSE => Types::FALSE,
+            Value::TRUE => Types::TRUE,
+            Value::NULL => Types::NULL,
+            Value::EOF => Types::EOF,
+            Value::ABSENT => Types::ABSENT,
+            Value::UNDEFINED => Types::UNDEFINED,
+            _ if value.as_symbol().is_some() => Types::SYMBOL,
+            _ if value.as_character().is_some() => Types::CHARACTER,
+            _ => Types::UNSPECIFIED,
         }
     }
 
@@ -163,11 +179,13 @@ impl Not for Types {
 
 impl fmt::Display for Types {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut rest = *self;
+        let mut unnamed = *self;
+        let mut separator = "";
         for &(types, name) in Types::NAMES {
-            if types.within(rest) {
-                write!(out, "{}{name}", if rest == *self { "" } else { " or " })?;
-                rest = rest & !types;
+            if types.within(unnamed) {
+                write!(out, "{separator}{name}")?;
+                unnamed = unnamed & !types;
+                separator = " or ";
             }
         }
         Ok(())

@@ -14,8 +14,6 @@
 //! A pointer is good until the next collection. Rust code never collects while it holds one
 //! outside a root, and that is the invariant which makes the accessors of this crate sound.
 
-use crate::data::symbol::Symbol;
-
 /// The size of a word, in bytes.
 pub const WORD: usize = 8;
 
@@ -51,6 +49,10 @@ pub const FIXNUM_MIN: i64 = i64::MIN >> tag::BITS;
 pub const FLONUM_BIAS: u64 = (1 + 2 * tag::FLONUM) << 58;
 /// How far left the biased bits of a double are rotated.
 pub const FLONUM_ROTATION: u32 = 5;
+
+/// The number of a name in the table of an instance's symbols.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Symbol(pub u32);
 
 /// A tagged word. Equality is identity, as in `eq?`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -106,6 +108,7 @@ impl Value {
         std::ptr::with_exposed_provenance_mut((self.0 & !tag::MASK) as usize)
     }
 
+    /// The value that points at an object of the sort that the tag says.
     #[inline]
     pub(crate) fn pointer(address: *const u64, tag: u64) -> Value {
         Value(address.expose_provenance() as u64 | tag)
@@ -158,18 +161,19 @@ impl Value {
     /// The other flonums are objects, so each flonum has exactly one form.
     #[inline]
     pub const fn immediate_flonum(flonum: f64) -> Option<Value> {
-        let word = Value(flonum.to_bits().wrapping_add(FLONUM_BIAS).rotate_left(FLONUM_ROTATION));
+        let biased = flonum.to_bits().wrapping_add(FLONUM_BIAS);
+        let word = Value(biased.rotate_left(FLONUM_ROTATION));
         if word.tag() == tag::FLONUM { Some(word) } else { None }
     }
 
-    /// The double, if this is a flonum of either form.
+    /// The double, if this is a flonum that is held in the word itself.
     #[inline]
-    pub fn as_flonum(self) -> Option<f64> {
-        if self.tag() == tag::FLONUM {
-            Some(f64::from_bits(self.0.rotate_right(FLONUM_ROTATION).wrapping_sub(FLONUM_BIAS)))
-        } else {
-            self.as_boxed_flonum()
+    pub(super) fn as_immediate_flonum(self) -> Option<f64> {
+        if self.tag() != tag::FLONUM {
+            return None;
         }
+        let biased = self.0.rotate_right(FLONUM_ROTATION);
+        Some(f64::from_bits(biased.wrapping_sub(FLONUM_BIAS)))
     }
 
     /// A character.
@@ -186,8 +190,8 @@ impl Value {
 
     /// A symbol.
     #[inline]
-    pub const fn symbol(symbol: Symbol) -> Value {
-        Value((symbol.0 as u64) << tag::PAYLOAD_SHIFT | tag::SYMBOL)
+    pub const fn symbol(Symbol(number): Symbol) -> Value {
+        Value((number as u64) << tag::PAYLOAD_SHIFT | tag::SYMBOL)
     }
 
     /// The symbol, if this is one.
@@ -196,6 +200,7 @@ impl Value {
         self.payload(tag::SYMBOL).map(Symbol)
     }
 
+    /// The code point or the number, if the low byte says that this is a character or a symbol.
     #[inline]
     fn payload(self, low_byte: u64) -> Option<u32> {
         (self.0 & 0xff == low_byte).then_some((self.0 >> tag::PAYLOAD_SHIFT) as u32)
@@ -209,7 +214,7 @@ mod tests {
     #[test]
     fn common_flonums_need_no_allocation() {
         for flonum in [0.0, -0.0, 1.0, -2.5, 1e-18, 3e19, f64::INFINITY, f64::NAN] {
-            let back = Value::immediate_flonum(flonum).and_then(Value::as_flonum);
+            let back = Value::immediate_flonum(flonum).and_then(Value::as_immediate_flonum);
             assert_eq!(back.map(f64::to_bits), Some(flonum.to_bits()));
         }
         assert_eq!(Value::immediate_flonum(1e-20), None);

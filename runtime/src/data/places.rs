@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::abi::value::Value;
+
 /// A source file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct File {
@@ -38,8 +40,9 @@ pub struct Places {
 
 impl Places {
     /// The name of the function of a closure, if it has one.
-    pub fn procedure_name(&self, closure: crate::Value) -> Option<&str> {
-        self.sites.get(closure.descriptor()?.site()? as usize)?.procedure.as_deref()
+    pub fn procedure_name(&self, closure: Value) -> Option<&str> {
+        let definition = closure.descriptor()?.site()?;
+        self.sites.get(definition as usize)?.procedure.as_deref()
     }
 }
 
@@ -47,5 +50,7 @@ impl Places {
 pub fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
     let before = &text[..text.floor_char_boundary(offset)];
     let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-    (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+    let line = before.matches('\n').count() + 1;
+    let column = before[line_start..].chars().count() + 1;
+    (line, column)
 }

@@ -7,12 +7,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::abi::value::Value;
+use crate::abi::value::{Symbol, Value};
 use crate::heap::Heap;
 
-/// The number of a name in a [`SymbolTable`].
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub struct Symbol(pub u32);
+/// What the table spends on a symbol besides its name.
+const ENTRY_BYTES: usize = 80;
 
 /// Every symbol of an instance, numbered in the order in which they were first seen.
 #[derive(Default)]
@@ -24,24 +23,25 @@ pub struct SymbolTable {
 impl SymbolTable {
     /// The symbol with this name, which is added if it is new.
     pub fn intern(&mut self, name: &str) -> Symbol {
-        self.find(name).unwrap_or_else(|| {
-            let symbol = Symbol(self.names.len() as u32);
-            let name: Arc<str> = name.into();
-            self.names.push(name.clone());
-            self.numbers.insert(name, symbol);
-            symbol
-        })
+        self.find(name).unwrap_or_else(|| self.add(name))
     }
 
     /// `intern` for a running program, whose heap limit counts the names that it comes up with.
     #[inline]
     pub(crate) fn intern_charging(&mut self, name: &str, heap: &mut Heap) -> Value {
-        /// What the table spends on a symbol besides its name.
-        const ENTRY_BYTES: usize = 80;
-        Value::symbol(self.find(name).unwrap_or_else(|| {
-            heap.charge_permanent(ENTRY_BYTES + name.len());
-            self.intern(name)
-        }))
+        if let Some(symbol) = self.find(name) {
+            return Value::symbol(symbol);
+        }
+        heap.charge_permanent(ENTRY_BYTES + name.len());
+        Value::symbol(self.add(name))
+    }
+
+    fn add(&mut self, name: &str) -> Symbol {
+        let symbol = Symbol(self.names.len() as u32);
+        let name: Arc<str> = name.into();
+        self.names.push(name.clone());
+        self.numbers.insert(name, symbol);
+        symbol
     }
 
     /// The symbol with this name, if there is one already.
@@ -51,8 +51,8 @@ impl SymbolTable {
     }
 
     /// The name of a symbol.
-    pub fn name(&self, symbol: Symbol) -> &Arc<str> {
-        &self.names[symbol.0 as usize]
+    pub fn name(&self, Symbol(number): Symbol) -> &Arc<str> {
+        &self.names[number as usize]
     }
 
     /// How many symbols there are.

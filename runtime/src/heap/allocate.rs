@@ -84,7 +84,9 @@ impl Heap {
         self.check_size(size_in_bytes)?;
         self.statistics.allocated_bytes += size_in_bytes as u64;
         self.hasten_collection(size_in_bytes);
-        self.space.allocate_large(size_in_words).ok_or(Failure::HeapFull)
+        let object = self.space.allocate_large(size_in_words);
+        self.was_refused = object.is_none();
+        object.ok_or(Failure::HeapFull)
     }
 
     /// A vector, string or bytevector with the elements of the parts, which are `length` in all.

@@ -75,6 +75,8 @@ pub struct Heap {
     resources: Resources,
     /// Memory outside the heap that is never freed.
     permanent_bytes: usize,
+    /// Whether the heap is full because the system refused memory, rather than by its limit.
+    was_refused: bool,
     statistics: Statistics,
 }
 
@@ -98,6 +100,7 @@ impl Heap {
             remembered: Vec::new(),
             resources: Resources::default(),
             permanent_bytes: 0,
+            was_refused: false,
             statistics: Statistics::default(),
         };
         heap.registers_mut().more_arguments = Value::NULL;
@@ -141,7 +144,7 @@ impl Heap {
 
     /// Changes a slot of an object.
     pub fn store(&mut self, slot: &Slot, value: Value) {
-        slot.0.set(value);
+        slot.set_without_barrier(value);
         if self.is_young(value) {
             self.remember(std::slice::from_ref(slot));
         }
@@ -149,7 +152,7 @@ impl Heap {
 
     /// Sets every slot to one value.
     pub fn fill(&mut self, slots: &[Slot], value: Value) {
-        slots.iter().for_each(|slot| slot.0.set(value));
+        slots.iter().for_each(|slot| slot.set_without_barrier(value));
         if self.is_young(value) {
             self.remember(slots);
         }
@@ -230,6 +233,11 @@ impl Heap {
     /// The most bytes that the heap may hold.
     pub fn limit_in_bytes(&mut self) -> usize {
         self.policy.limit_in_bytes()
+    }
+
+    /// Whether the system has refused memory for an object since this was last asked.
+    pub(crate) fn take_refusal(&mut self) -> bool {
+        std::mem::take(&mut self.was_refused)
     }
 
     /// The figures so far.

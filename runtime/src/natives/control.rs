@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use super::operands::text;
+use super::operands::{flonum, list, text};
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Failure, Outcome, Uncaught};
 use crate::abi::header::Kind;
@@ -12,6 +12,7 @@ use crate::abi::value::Value;
 use crate::data::printer::describe;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::report::IRRITANTS_SHOWN;
 
 natives! {
     "exit" => exit: NONE, Writes;
@@ -30,21 +31,25 @@ natives! {
     "major-collections" => major_collections: FIXNUM, Reads;
 }
 
-/// How many irritants the report of an uncaught error shows.
-const IRRITANTS_SHOWN: usize = 16;
 /// The longest single pause, in seconds. It bounds how long an interrupt goes unnoticed.
 const LONGEST_PAUSE: f64 = 0.05;
 
 fn exit(_: &mut Instance, [status]: [Value; 1]) -> Outcome {
-    let code = status.as_fixnum().ok_or_else(|| Failure::expected(Types::FIXNUM, status))?;
-    Err(Failure::Exit(code as i32))
+    match status.as_fixnum().map(i32::try_from) {
+        Some(Ok(status)) => Err(Failure::Exit(status)),
+        Some(Err(_)) => Err(Failure::expected("an exit status", status)),
+        None => Err(Failure::expected(Types::FIXNUM, status)),
+    }
 }
 
 /// Fails as a primitive does, so the message is prefixed with the operation that the program used.
 fn fail(_: &mut Instance, [message, irritants]: [Value; 2]) -> Outcome {
-    Err(Failure::error(text(message)?, &Vec::from_iter(irritants.list_elements())))
+    let message = text(message)?;
+    let irritants: Vec<Value> = list(irritants)?.collect();
+    Err(Failure::error(message, &irritants))
 }
 
+/// Fails if a list is circular. It may end in anything.
 fn require_finite(_: &mut Instance, [list]: [Value; 1]) -> Outcome {
     match list.list_end() {
         Some(_) => Ok(Value::UNSPECIFIED),
@@ -52,16 +57,28 @@ fn require_finite(_: &mut Instance, [list]: [Value; 1]) -> Outcome {
     }
 }
 
-/// A bundle of the elements of a list, which must not have just one.
-fn list_to_values(instance: &mut Instance, [list]: [Value; 1]) -> Outcome {
-    instance.heap.fields(Kind::Values, &Vec::from_iter(list.list_elements()))
+/// A bundle of the elements of a list. One value travels as itself, so no bundle has just one.
+fn list_to_values(instance: &mut Instance, [elements]: [Value; 1]) -> Outcome {
+    let values: Vec<Value> = list(elements)?.collect();
+    if values.len() == 1 {
+        return Err(Failure::expected("a list of no values or of several", elements));
+    }
+    instance.heap.fields(Kind::Values, &values)
 }
 
 /// Ends the program with a report. `site` is one that the failure handler was given, or `#f`.
 /// The backtrace goes on in each of a list of captured continuations.
-fn uncaught(_: &mut Instance, [message, site, beneath]: [Value; 3]) -> Outcome {
-    let site = site.as_fixnum().map(|site| site as u32);
-    let (message, beneath) = (text(message)?, beneath.list_elements().collect());
+fn uncaught(instance: &mut Instance, [message, site, beneath]: [Value; 3]) -> Outcome {
+    let message = text(message)?;
+    let site = match site.as_fixnum().map(usize::try_from) {
+        Some(Ok(number)) if number < instance.places.sites.len() => Some(number as u32),
+        _ if site == Value::FALSE => None,
+        _ => return Err(Failure::expected("a site or #f", site)),
+    };
+    let beneath: Vec<Value> = list(beneath)?.collect();
+    if let Some(&other) = beneath.iter().find(|frames| !frames.is_captured_frames()) {
+        return Err(Failure::expected("a captured continuation", other));
+    }
     Err(Failure::Uncaught(Box::new(Uncaught { message, site, beneath })))
 }
 
@@ -73,33 +90,39 @@ fn current_site(instance: &mut Instance, []: [Value; 0]) -> Outcome {
 
 /// The first line of the report of an error. A message that is not a string is shown as written.
 fn describe_error(instance: &mut Instance, [message, irritants]: [Value; 2]) -> Outcome {
-    let mut parts = vec![text(message).unwrap_or_else(|_| describe(instance, message))];
-    let mut irritants = irritants.list_elements();
-    parts.extend(irritants.by_ref().take(IRRITANTS_SHOWN).map(|it| describe(instance, it)));
-    parts.extend(irritants.next().map(|_| "…".to_owned()));
-    instance.heap.text(&parts.join(" "))
+    // A program can make the irritants of an error circular, and the error must still be reported.
+    let is_cut_short = irritants.list_elements().nth(IRRITANTS_SHOWN).is_some();
+    if !is_cut_short && !irritants.is_list() {
+        return Err(Failure::expected(Types::LIST, irritants));
+    }
+    let message = text(message).unwrap_or_else(|_| describe(instance, message));
+    let headline = instance.headline(message, &mut irritants.list_elements());
+    instance.heap.text(&headline)
 }
 
 /// Sleeps for at most this many seconds.
 fn pause(_: &mut Instance, [seconds]: [Value; 1]) -> Outcome {
-    let wanted = seconds.as_flonum().ok_or_else(|| Failure::expected(Types::FLONUM, seconds))?;
-    let bounded = Duration::try_from_secs_f64(wanted.min(LONGEST_PAUSE));
-    std::thread::sleep(bounded.unwrap_or_default());
+    let seconds = flonum(seconds)?.min(LONGEST_PAUSE);
+    // A negative time is one that has passed already.
+    std::thread::sleep(Duration::try_from_secs_f64(seconds).unwrap_or_default());
     Ok(Value::UNSPECIFIED)
 }
 
-/// From now on a failed primitive calls `(handler category message irritants site)`.
+/// From now on a failed primitive calls `(handler category message irritants site)`, which must
+/// not return.
 fn set_failure_handler(instance: &mut Instance, [handler]: [Value; 1]) -> Outcome {
-    handler.as_closure().ok_or_else(|| Failure::expected(Types::PROCEDURE, handler))?;
+    if handler.as_closure().is_none() {
+        return Err(Failure::expected(Types::PROCEDURE, handler));
+    }
     *instance.heap.held(instance.failure_handler) = handler;
     Ok(Value::UNSPECIFIED)
 }
 
 fn ask_host(instance: &mut Instance, [request]: [Value; 1]) -> Outcome {
-    let host = instance.host.clone();
-    host.ok_or_else(|| Failure::error("this program was built without the compiler", &[]))?(
-        instance, request,
-    )
+    match instance.host.clone() {
+        Some(host) => host(instance, request),
+        None => Err(Failure::error("this program was built without the compiler", &[])),
+    }
 }
 
 /// A hash of the word itself, which for an object changes when the object moves.

@@ -1,4 +1,5 @@
-//! Checks of the operands of natives.
+//! Checks of the operands of natives. Each gives its operand as Rust's type for it, or the failure
+//! that says what was expected.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -59,6 +60,15 @@ pub(crate) fn vector<'heap>(operand: Value) -> Outcome<&'heap [Slot]> {
     operand.as_vector().ok_or_else(|| Failure::expected(Types::VECTOR, operand))
 }
 
+/// The elements of a proper list. A circular list is refused, so the iterator ends.
+#[inline]
+pub(super) fn list(operand: Value) -> Outcome<impl Iterator<Item = Value> + Clone> {
+    if !operand.is_list() {
+        return Err(Failure::expected(Types::LIST, operand));
+    }
+    Ok(operand.list_elements())
+}
+
 /// A copy of a string.
 pub(crate) fn text(operand: Value) -> Outcome<String> {
     Ok(utf8(string(operand)?))
@@ -67,15 +77,19 @@ pub(crate) fn text(operand: Value) -> Outcome<String> {
 /// Lends out a copy of a string, which costs no allocation if it is short and ASCII.
 #[inline]
 pub(super) fn with_text<T>(operand: Value, borrow: impl FnOnce(&str) -> T) -> Outcome<T> {
-    let (characters, mut buffer) = (string(operand)?, [0; 64]);
-    if let Some(room) = buffer.get_mut(..characters.len()).filter(|_| is_ascii(characters)) {
-        room.iter_mut().zip(characters).for_each(|(byte, character)| *byte = character.get() as u8);
-        return Ok(borrow(str::from_utf8(room).expect("ASCII is UTF-8")));
+    let characters = string(operand)?;
+    let mut buffer = [0; 64];
+    if characters.len() > buffer.len() || !is_ascii(characters) {
+        return Ok(borrow(&utf8(characters)));
     }
-    Ok(borrow(&utf8(characters)))
+    let bytes = &mut buffer[..characters.len()];
+    for (byte, character) in bytes.iter_mut().zip(characters) {
+        *byte = character.get() as u8;
+    }
+    Ok(borrow(str::from_utf8(bytes).expect("ASCII is UTF-8")))
 }
 
-/// Has no branch for each character, and so becomes vector instructions.
+/// Whether all the characters are ASCII. With no branch for each, this becomes vector instructions.
 #[inline]
 pub(super) fn is_ascii(characters: &[Cell<char>]) -> bool {
     characters.iter().fold(0, |bits, character| bits | u32::from(character.get())) <= 0x7f

@@ -31,7 +31,7 @@ natives! {
     "bytevector-concatenate" => concatenate::<Cell<u8>>: BYTEVECTOR, Reads;
 }
 
-/// A place in one sort of sequence.
+/// What holds one element of a vector, a string or a bytevector. The natives are generic over it.
 trait Place: Sized + 'static {
     type Element: Copy;
     /// The kind of a new sequence, whose elements are `Self`s.
@@ -39,7 +39,9 @@ trait Place: Sized + 'static {
     /// What a new sequence holds unless the program says.
     const DEFAULT: Self::Element;
 
+    /// Checks an operand that is to be such a sequence.
     fn sequence(operand: Value) -> Outcome<&'static [Self]>;
+    /// Checks an operand that is to be an element of one.
     fn element(operand: Value) -> Outcome<Self::Element>;
     fn allocate(
         heap: &mut Heap,
@@ -104,7 +106,9 @@ macro_rules! plain_place {
             }
 
             fn fill(_: &mut Heap, places: &[Self], element: $element) {
-                places.iter().for_each(|place| place.set(element));
+                for place in places {
+                    place.set(element);
+                }
             }
 
             fn copy(_: &mut Heap, to: &[Self], from: &[Self]) {
@@ -133,8 +137,10 @@ fn fill<P: Place>(instance: &mut Instance, [sequence, element, start, end]: [Val
 }
 
 fn copy<P: Place>(instance: &mut Instance, [to, at, from, start, end]: [Value; 5]) -> Outcome {
-    let (target, source) = (P::sequence(mutable(to)?)?, part(P::sequence(from)?, start, end)?);
-    let room = &target[position(at, "a position", 0..target.len())?..];
+    let whole_target = P::sequence(mutable(to)?)?;
+    let source = part(P::sequence(from)?, start, end)?;
+    let offset = position(at, "a position", 0..whole_target.len())?;
+    let room = &whole_target[offset..];
     let Some(target) = room.get(..source.len()) else {
         let message = format_args!(
             "{} elements do not fit in the {} that follow position",
@@ -159,8 +165,8 @@ fn append<P: Place>(instance: &mut Instance, sequences: [Value; 2]) -> Outcome {
     join::<P>(&mut instance.heap, sequences.into_iter())
 }
 
-fn concatenate<P: Place>(instance: &mut Instance, [list]: [Value; 1]) -> Outcome {
-    join::<P>(&mut instance.heap, list.list_elements())
+fn concatenate<P: Place>(instance: &mut Instance, [sequences]: [Value; 1]) -> Outcome {
+    join::<P>(&mut instance.heap, operands::list(sequences)?)
 }
 
 #[inline]
@@ -180,12 +186,21 @@ pub(super) fn common_prefix_length<Element: Copy + Eq>(
     left: &[Cell<Element>],
     right: &[Cell<Element>],
 ) -> usize {
-    // A whole run is compared without a branch, which lets the compiler use vector instructions.
     const RUN: usize = 16;
-    let runs = left.as_chunks::<RUN>().0.iter().zip(right.as_chunks::<RUN>().0);
-    let agree = |(left, right): &(&[_; RUN], &[_; RUN])| {
-        left.iter().zip(*right).fold(true, |all, (a, b): (&Cell<Element>, _)| all & (a == b))
-    };
-    let start = runs.take_while(agree).count() * RUN;
-    start + left[start..].iter().zip(&right[start..]).take_while(|(a, b)| a == b).count()
+    let (left_runs, _) = left.as_chunks::<RUN>();
+    let (right_runs, _) = right.as_chunks::<RUN>();
+    let mut length = 0;
+    for (left_run, right_run) in left_runs.iter().zip(right_runs) {
+        // A whole run is compared without a branch, so that the compiler uses vector instructions.
+        let mut agree = true;
+        for (left, right) in left_run.iter().zip(right_run) {
+            agree &= left == right;
+        }
+        if !agree {
+            break;
+        }
+        length += RUN;
+    }
+    let rest = left[length..].iter().zip(&right[length..]);
+    length + rest.take_while(|(left, right)| left == right).count()
 }

@@ -1,6 +1,9 @@
 //! Failed checks. Code says which check failed and on what; the wording is all here.
 
-use crate::abi::failure::Failure;
+use std::fmt;
+
+use super::handler::HANDLER_ARITY;
+use crate::abi::failure::{Failure, Uncaught};
 use crate::abi::header::Kind;
 use crate::abi::types::Types;
 use crate::abi::value::{Value, tag};
@@ -9,7 +12,7 @@ use crate::vm::instance::Instance;
 /// Why code stopped and left for the runtime. Up to three operands go with it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Fault {
-    /// Nothing is wrong: the operand is the result of the run.
+    /// Nothing is wrong: the operand has been returned to an exit frame.
     Finished,
     /// A native or a collection failed, and the instance holds the reason.
     Deferred,
@@ -47,26 +50,36 @@ pub struct Arity {
 }
 
 impl Arity {
+    /// In its fixnum, `least` has this many low bits. Above them is `most` plus one, or else zero.
+    const LEAST_BITS: u32 = 24;
+
     /// The arity as a fixnum.
     pub fn value(self) -> Value {
-        Value::index(self.most.map_or(0, |most| most + 1) << 24 | self.least)
+        let most = self.most.map_or(0, |most| most + 1);
+        Value::index(most << Arity::LEAST_BITS | self.least)
     }
 
     fn from_value(value: Value) -> Arity {
         let bits = value.as_fixnum().unwrap_or(0) as usize;
-        Arity { least: bits & 0xff_ffff, most: (bits >> 24).checked_sub(1) }
+        let least = bits % (1 << Arity::LEAST_BITS);
+        Arity { least, most: (bits >> Arity::LEAST_BITS).checked_sub(1) }
+    }
+
+    fn accepts(self, count: usize) -> bool {
+        self.least <= count && self.most.is_none_or(|most| count <= most)
     }
 }
 
-impl std::fmt::Display for Arity {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Arity {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Arity { least, most } = *self;
         match most {
-            None => write!(out, "at least {least}"),
-            Some(most) if most == least => write!(out, "{least}"),
-            Some(most) => write!(out, "{least} to {most}"),
-        }?;
-        out.write_str(if most.unwrap_or(least) == 1 { " argument" } else { " arguments" })
+            None => write!(out, "at least {least}")?,
+            Some(most) if most == least => write!(out, "{least}")?,
+            Some(most) => write!(out, "{least} to {most}")?,
+        }
+        let last_number = most.unwrap_or(least);
+        out.write_str(if last_number == 1 { " argument" } else { " arguments" })
     }
 }
 
@@ -76,8 +89,17 @@ pub const fn call_word(count: usize, site: u32) -> u64 {
     (site as u64) << 32 | (count as u64) << tag::BITS
 }
 
+pub(super) fn site_of_call(call_word: u64) -> u32 {
+    (call_word >> 32) as u32
+}
+
+fn argument_count_of_call(call_word: u64) -> usize {
+    (call_word as u32 >> tag::BITS) as usize
+}
+
 impl Fault {
-    /// The fault and its site as one word.
+    /// The fault and its site as one word: from the top, 32 bits of site, 24 of detail and 8 that
+    /// say which fault it is.
     pub fn encode(self, site: u32) -> u64 {
         let (code, detail) = match self {
             Fault::Finished => (0, 0),
@@ -97,7 +119,8 @@ impl Fault {
         u64::from(site) << 32 | u64::from(detail) << 8 | code
     }
 
-    pub(crate) fn decode(word: u64) -> (Fault, u32) {
+    /// The fault and the site in a word that `encode` made.
+    pub(super) fn decode(word: u64) -> (Fault, u32) {
         let detail = word as u32 >> 8;
         let fault = match word as u8 {
             0 => Fault::Finished,
@@ -131,30 +154,38 @@ impl Fault {
                 let name = &instance.shapes[shape as usize].name;
                 Failure::expected(format_args!("a record of type {name}"), first)
             }
-            Fault::Values(count) => match first.as_fields(Kind::Values) {
-                Some(values) => Failure::error(
-                    format_args!("expected {count} values, got {}", values.len()),
-                    &[],
-                ),
-                None => Failure::error(format_args!("expected {count} values, got one:"), &[first]),
-            },
+            Fault::Values(count) => explain_values(count, first),
             Fault::CodePoint => Failure::expected("the code point of a character", first),
             Fault::Frames => Failure::expected("a captured continuation", first),
             Fault::Undefined => Failure::error("this variable is not defined yet", &[]),
             Fault::DivisionByZero => Failure::error("division by zero", &[]),
-            Fault::Arity => {
-                let registers = instance.heap.registers_mut();
-                let more = std::mem::replace(&mut registers.more_arguments, Value::NULL);
-                let given =
-                    (second.bits() as u32 >> tag::BITS) as usize + more.list_elements().count();
-                let name = instance.places.procedure_name(first).unwrap_or("the procedure");
-                let arity = Arity::from_value(third);
-                Failure::error(format_args!("{name} takes {arity}, but was given {given}"), &[])
-            }
+            Fault::Arity => explain_arity(instance, first, second.bits(), Arity::from_value(third)),
         }
     }
 }
 
+fn explain_values(expected: u32, operand: Value) -> Failure {
+    match operand.as_fields(Kind::Values) {
+        Some(values) => {
+            Failure::error(format_args!("expected {expected} values, got {}", values.len()), &[])
+        }
+        None => Failure::error(format_args!("expected {expected} values, got one:"), &[operand]),
+    }
+}
+
+fn explain_arity(instance: &mut Instance, callee: Value, call_word: u64, arity: Arity) -> Failure {
+    let more_arguments = instance.heap.registers_mut().take_more_arguments();
+    if instance.handler() == Some(callee) && !arity.accepts(HANDLER_ARITY) {
+        // To tell the handler of this error would be to make the same error again, without end.
+        let message = format!("the failure handler takes {arity}, but must take {HANDLER_ARITY}");
+        return Failure::Uncaught(Box::new(Uncaught { message, site: None, beneath: Vec::new() }));
+    }
+    let given = argument_count_of_call(call_word) + more_arguments.list_elements().count();
+    let name = instance.places.procedure_name(callee).unwrap_or("the procedure");
+    Failure::error(format_args!("{name} takes {arity}, but was given {given}"), &[])
+}
+
+/// Generated code has one way out for all the checks of an access, so this repeats them in order.
 fn explain_element(types: Types, sequence: Value, index: Value, element: Value) -> Failure {
     let Some(header) = sequence.header().filter(|_| types.admits(sequence)) else {
         return Failure::expected(types, sequence);

@@ -64,7 +64,11 @@ impl Constant {
             Constant::Flonum(bits) => Value::immediate_flonum(f64::from_bits(*bits)),
             Constant::Character(character) => Some(Value::character(*character)),
             Constant::Symbol(name) => Some(Value::symbol(symbols.intern(name))),
-            _ => None,
+            Constant::Number(_)
+            | Constant::String(_)
+            | Constant::Bytevector(_)
+            | Constant::Pair(..)
+            | Constant::Vector(_) => None,
         }
     }
 }
@@ -76,25 +80,29 @@ impl Instance {
     /// The image's closures must be at their offsets from `code`, each after its descriptor, for
     /// as long as the instance lives.
     pub unsafe fn load(&mut self, image: Image, code: *const u8, natives: &[Entry]) -> Outcome {
-        image.symbols.iter().for_each(|name| _ = self.symbols.intern(name));
+        for name in &image.symbols {
+            self.symbols.intern(name);
+        }
         self.shapes.extend(image.shapes);
         self.places.files.extend(image.places.files);
         self.places.sites.extend(image.places.sites);
-        let (symbols, tower) = (&mut self.symbols, self.tower);
+
         self.heap.loading(|heap| {
-            let literals = build_literals_with(tower, heap, symbols, &image.constants)?;
+            let literals =
+                build_literals_with(self.tower, heap, &mut self.symbols, &image.constants)?;
             for (slot, &contents) in (image.first_slot..).zip(&image.slots) {
-                // SAFETY: promised by the caller. The collector does not look at a native's slot.
-                let value = unsafe {
-                    match contents {
-                        SlotContents::Global => Value::UNDEFINED,
-                        SlotContents::Constant(id) => literals[id.0 as usize],
-                        SlotContents::Closure(offset) => {
-                            heap.closure(Descriptor::of_code(code as u64 + u64::from(offset)))
-                        }
-                        SlotContents::Native(index) => {
-                            Value::from_bits(natives[index as usize] as usize as u64)
-                        }
+                let value = match contents {
+                    SlotContents::Global => Value::UNDEFINED,
+                    SlotContents::Constant(ConstantId(number)) => literals[number as usize],
+                    SlotContents::Closure(offset) => {
+                        // SAFETY: promised by the caller.
+                        let code = unsafe { Descriptor::of_code(code as u64 + u64::from(offset)) };
+                        heap.closure(code)
+                    }
+                    SlotContents::Native(number) => {
+                        let address = natives[number as usize] as usize;
+                        // SAFETY: only a call looks at this slot, and never the collector.
+                        unsafe { Value::from_bits(address as u64) }
                     }
                 };
                 heap.initialize_slot(slot, value, matches!(contents, SlotContents::Global));
@@ -121,30 +129,46 @@ fn build_literals_with(
     symbols: &mut SymbolTable,
     constants: &[Constant],
 ) -> Outcome<Vec<Value>> {
-    let mut build = |constant: &Constant| match constant {
+    let mut values = Vec::with_capacity(constants.len());
+    for constant in constants {
+        values.push(allocate_literal(tower, heap, symbols, constant)?);
+    }
+    for (constant, &value) in constants.iter().zip(&values) {
+        fill_literal(heap, constant, value, &values);
+    }
+    Ok(values)
+}
+
+/// The value of a constant, except that a pair or a vector does not have its parts yet.
+fn allocate_literal(
+    tower: Option<&Tower>,
+    heap: &mut Heap,
+    symbols: &mut SymbolTable,
+    constant: &Constant,
+) -> Outcome {
+    match constant {
         Constant::Flonum(bits) => Ok(heap.flonum(f64::from_bits(*bits))),
         Constant::Number(text) => {
-            (tower.expect("a unit with such a literal has one").load)(text, heap)
+            let tower = tower.expect("a unit with such a literal has a tower");
+            (tower.load)(text, heap)
         }
         Constant::String(text) => heap.text(text),
         Constant::Bytevector(bytes) => heap.bytevector(bytes.len(), bytes.iter().copied()),
         Constant::Pair(..) => Ok(heap.cons(Value::NULL, Value::NULL)),
         Constant::Vector(elements) => heap.vector(elements.len(), std::iter::empty()),
         _ => Ok(constant.immediate(symbols).expect("the other constants are immediate")),
-    };
-    let values = constants.iter().map(&mut build).collect::<Outcome<Vec<Value>>>()?;
-    for (constant, value) in constants.iter().zip(&values) {
-        let mut store = |slot, part: &ConstantId| heap.store(slot, values[part.0 as usize]);
-        match (constant, value.as_pair(), value.as_vector()) {
-            (Constant::Pair(car, cdr), Some(pair), _) => {
-                store(&pair.car, car);
-                store(&pair.cdr, cdr);
-            }
-            (Constant::Vector(parts), _, Some(slots)) => {
-                slots.iter().zip(parts.iter()).for_each(|(slot, part)| store(slot, part));
-            }
-            _ => {}
+    }
+}
+
+/// Stores the parts of a pair or a vector, given the value of every constant.
+fn fill_literal(heap: &mut Heap, constant: &Constant, object: Value, values: &[Value]) {
+    let value_of = |&ConstantId(number): &ConstantId| values[number as usize];
+    if let (Constant::Pair(car, cdr), Some(pair)) = (constant, object.as_pair()) {
+        heap.store(&pair.car, value_of(car));
+        heap.store(&pair.cdr, value_of(cdr));
+    } else if let (Constant::Vector(elements), Some(slots)) = (constant, object.as_vector()) {
+        for (slot, element) in slots.iter().zip(elements.iter()) {
+            heap.store(slot, value_of(element));
         }
     }
-    Ok(values)
 }

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::data::number::digits::Workspace;
@@ -59,6 +60,8 @@ pub struct Instance {
     pub(crate) reading: reader::Scratch,
     /// The procedure that failed primitives call, or `#f`.
     pub(crate) failure_handler: Handle,
+    /// The code of a frame that leaves for the runtime, once there is any code.
+    pub(super) exit_frame: Option<Descriptor>,
     /// Why the last native returned `Value::FAILED`.
     pub(crate) failure: Option<Failure>,
 }
@@ -89,6 +92,7 @@ impl Instance {
             ports: Ports::new(),
             workspace: Workspace::default(),
             reading: reader::Scratch::default(),
+            exit_frame: None,
             failure: None,
         })
     }

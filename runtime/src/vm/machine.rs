@@ -8,18 +8,19 @@
 //! holds a fault as its encoding, then its operands.
 
 use std::rc::Rc;
+use std::sync::atomic::Ordering;
 
 use serde::{Deserialize, Serialize};
 
 use crate::abi::descriptor::Descriptor;
-use crate::abi::failure::{Failure, Outcome};
+use crate::abi::failure::{Failure, Outcome, Stop};
 use crate::abi::layout::{ARGUMENT_LIMIT, Registers};
 use crate::abi::types::Types;
 use crate::abi::value::{Value, tag};
-use crate::vm::fault::{Fault, call_word};
+use crate::heap::Heap;
+use crate::vm::fault::{Fault, call_word, site_of_call};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
-use crate::vm::report::Stop;
 
 /// Where the arguments of a call begin in `Registers::arguments`.
 pub const FIRST_ARGUMENT: usize = 2;
@@ -31,15 +32,24 @@ pub struct Stubs {
     pub enter: u32,
     /// The code word of a link.
     pub link: u32,
-    /// The code word of the frame at the bottom of a run, which has no slots.
+    /// The code word of an exit frame, such as the one at the bottom of a run. It has no slots.
     pub finish: u32,
 }
+
+type EnterStub = unsafe extern "C" fn(*mut Registers);
 
 /// The way into the machine code of an instance.
 #[derive(Clone, Copy)]
 pub struct Machine {
-    enter: unsafe extern "C" fn(*mut Registers),
-    finish: Descriptor,
+    enter: EnterStub,
+}
+
+/// Why and where machine code left for the runtime.
+struct Departure {
+    fault: Fault,
+    site: u32,
+    /// Only those that the fault is documented with are values.
+    operands: [Value; 3],
 }
 
 impl Machine {
@@ -51,12 +61,11 @@ impl Machine {
     pub unsafe fn new(instance: &mut Instance, code: *const u8, stubs: Stubs) -> Machine {
         // SAFETY: promised by the caller.
         unsafe {
-            let at = |offset: u32| code.add(offset as usize);
-            instance.heap.set_link_code(Descriptor::of_code(at(stubs.link) as u64));
-            let enter = std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut Registers)>(at(
-                stubs.enter,
-            ));
-            let machine = Machine { enter, finish: Descriptor::of_code(at(stubs.finish) as u64) };
+            let address = |offset: u32| code.add(offset as usize);
+            instance.heap.set_link_code(Descriptor::of_code(address(stubs.link) as u64));
+            instance.set_exit_frame(Descriptor::of_code(address(stubs.finish) as u64));
+            let enter = std::mem::transmute::<*const u8, EnterStub>(address(stubs.enter));
+            let machine = Machine { enter };
             instance.runner = Some(Rc::new(move |instance, closure, arguments| {
                 machine.call(instance, closure, arguments)
             }));
@@ -75,34 +84,15 @@ impl Machine {
         arguments: &[Value],
     ) -> Result<Value, Stop> {
         instance.begin_run();
-        // SAFETY: the frame has no slots.
-        unsafe { instance.heap.push_frame(self.finish, std::iter::empty()) };
+        instance.push_exit_frame();
         let mut call = [&[closure], arguments].concat();
         loop {
-            let registers = instance.heap.base();
-            // SAFETY: the call is laid out as `enter` expects, and nothing else uses the instance
-            // until it returns. The code then leaves values where its fault says that there are some.
-            let (word, operands) = unsafe {
-                let arguments = &raw mut (*registers).arguments;
-                let words = [call[0].bits(), call_word(call.len() - 1, Descriptor::NO_SITE)];
-                for (index, word) in
-                    words.into_iter().chain(call[1..].iter().map(|it| it.bits())).enumerate()
-                {
-                    (*arguments)[index] = word;
-                }
-                (*registers).instance = std::ptr::from_mut(instance).cast();
-                (self.enter)(registers);
-                ((*arguments)[0], [1, 2, 3].map(|index| Value::from_bits((*arguments)[index])))
-            };
-            let (fault, site) = Fault::decode(word);
-            let site = match fault {
-                Fault::Finished => {
-                    instance.heap.pop_frame();
-                    return instance.end_run(operands[0]);
-                }
-                Fault::Arity => (operands[1].bits() >> 32) as u32,
-                _ => site,
-            };
+            // SAFETY: promised by the caller.
+            let Departure { fault, site, operands } = unsafe { self.enter(instance, &call) };
+            if fault == Fault::Finished {
+                instance.heap.pop_frame();
+                return instance.exit_with(operands[0]);
+            }
             let failure = fault.explain(instance, operands);
             call = instance.recover(failure, site)?;
             // A handler that fails again at once might otherwise never reach a check.
@@ -113,6 +103,37 @@ impl Machine {
             }
         }
     }
+
+    /// Makes a call, which is a closure and then its arguments, and runs until the code leaves.
+    ///
+    /// # Safety
+    /// As for `call`.
+    unsafe fn enter(self, instance: &mut Instance, call: &[Value]) -> Departure {
+        let (closure, arguments) = call.split_first().expect("a call has a closure");
+        let words = &mut instance.heap.registers_mut().arguments;
+        words[0] = closure.bits();
+        words[1] = call_word(arguments.len(), Descriptor::NO_SITE);
+        for (index, argument) in arguments.iter().enumerate() {
+            words[FIRST_ARGUMENT + index] = argument.bits();
+        }
+
+        let registers = instance.heap.base();
+        // SAFETY: the call is laid out as the stub expects, and only the code uses the instance
+        // until the stub returns.
+        unsafe {
+            (*registers).instance = std::ptr::from_mut(instance).cast();
+            (self.enter)(registers);
+        }
+
+        let words = &instance.heap.registers().arguments;
+        let (fault, site) = Fault::decode(words[0]);
+        // SAFETY: the code leaves values where its fault says that there are some, and nothing
+        // looks at the other operands.
+        let operands = [1, 2, 3].map(|index| unsafe { Value::from_bits(words[index]) });
+        // The callee finds a wrong number of arguments, but the call is to blame.
+        let site = if fault == Fault::Arity { site_of_call(operands[1].bits()) } else { site };
+        Departure { fault, site, operands }
+    }
 }
 
 natives! {
@@ -121,44 +142,54 @@ natives! {
     "machine:spread" => spread: FIXNUM, Writes, internal;
 }
 
-/// The first words of `Registers::arguments`, which the caller says are values.
-fn arguments<'registers>(instance: &Instance, count: Value) -> &'registers mut [Value] {
-    let (registers, count) = (instance.heap.base(), (count.bits() >> tag::BITS) as usize);
+/// The first words of `Registers::arguments`, which generated code says are values.
+fn first_arguments<'registers>(heap: &Heap, count: Value) -> &'registers mut [Value] {
+    let count = (count.bits() >> tag::BITS) as usize;
+    let registers = heap.base();
     // SAFETY: the words are values, and the heap never touches them.
     unsafe { std::slice::from_raw_parts_mut((&raw mut (*registers).arguments).cast(), count) }
 }
 
 /// Collects, with the arguments as roots. `Registers::result` counts them.
 fn collect(instance: &mut Instance, []: [Value; 0]) -> Outcome {
-    if instance.heap.registers().interrupt.load(std::sync::atomic::Ordering::Relaxed) {
+    let registers = instance.heap.registers();
+    if registers.interrupt.load(Ordering::Relaxed) {
         return Err(Failure::Interrupted);
     }
-    instance.collect(arguments(instance, instance.heap.registers().result))?;
+    let roots = first_arguments(&instance.heap, registers.result);
+    instance.collect(roots)?;
     Ok(Value::UNSPECIFIED)
 }
 
-/// Makes the list for a rest parameter. Its elements are the words between two positions.
+/// Makes the list for a rest parameter. Its elements are the words between two positions, and then
+/// the arguments that did not fit in the registers.
 fn gather(instance: &mut Instance, [start, end]: [Value; 2]) -> Outcome {
-    let more = std::mem::replace(&mut instance.heap.registers_mut().more_arguments, Value::NULL);
-    let tail = match more {
-        Value::NULL => more,
-        _ => instance.heap.list(more.list_elements().collect::<Vec<_>>().into_iter(), Value::NULL),
-    };
+    let heap = &mut instance.heap;
+    let mut tail = heap.registers_mut().take_more_arguments();
+    if tail != Value::NULL {
+        // A rest list is new, so it may not share pairs with the list that was given to `apply`.
+        let elements: Vec<Value> = tail.list_elements().collect();
+        tail = heap.list(elements.into_iter(), Value::NULL);
+    }
     let start = start.as_fixnum().unwrap_or(0) as usize;
-    let elements = arguments(instance, end).get(start..).unwrap_or_default();
-    Ok(instance.heap.list(elements.iter().copied(), tail))
+    let elements = first_arguments(heap, end).get(start..).unwrap_or_default();
+    Ok(heap.list(elements.iter().copied(), tail))
 }
 
-/// Replaces the last of `Registers::result` words with its elements, and gives the new number of
-/// arguments.
+/// Replaces the last of `Registers::result` words, a list, with its elements. Gives the new number
+/// of arguments.
 fn spread(instance: &mut Instance, []: [Value; 0]) -> Outcome {
-    let words = arguments(instance, instance.heap.registers().result);
+    let words = first_arguments(&instance.heap, instance.heap.registers().result);
     let (&list, fixed) = words.split_last().expect("there is a list to spread");
+    let mut count = fixed.len();
+    let mut rest = list;
     let registers = instance.heap.registers_mut();
-    let (mut count, mut rest) = (fixed.len(), list);
-    while let Some(pair) = rest.as_pair().filter(|_| count < ARGUMENT_LIMIT) {
+    while count < ARGUMENT_LIMIT
+        && let Some(pair) = rest.as_pair()
+    {
         registers.arguments[count] = pair.car.get().bits();
-        (count, rest) = (count + 1, pair.cdr.get());
+        count += 1;
+        rest = pair.cdr.get();
     }
     if !rest.is_list() {
         return Err(Failure::expected(Types::LIST, list));

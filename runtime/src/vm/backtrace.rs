@@ -1,0 +1,179 @@
+//! Drawing where an error arose: an excerpt of the source, and the calls that led there.
+//!
+//! The excerpt is drawn here rather than by the compiler's renderer, which would add a third to the
+//! size of every executable.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use crate::data::places::{Places, line_and_column};
+
+/// How many entries of a long backtrace are shown at its start.
+const ENTRIES_SHOWN_FIRST: usize = 16;
+/// How many are shown at its end.
+const ENTRIES_SHOWN_LAST: usize = 4;
+/// The longest cycle of calls that is folded into one entry.
+const LONGEST_CYCLE: usize = 8;
+/// How often a cycle must occur in a row to be folded.
+const FEWEST_REPEATS: usize = 3;
+/// How many lines are kept for folding. Deeper calls are only counted.
+const MOST_LINES: usize = 1 << 20;
+/// How much of a long source line is shown on each side of a place, in characters.
+const CONTEXT_CHARACTERS: usize = 100;
+
+/// A line of a backtrace: consecutive calls from one site.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Line {
+    site: u32,
+    calls: u64,
+}
+
+/// Some lines, and how many times in a row they occur.
+struct Entry<'lines> {
+    lines: &'lines [Line],
+    repeats: usize,
+}
+
+/// The calls that led to an error, the innermost first.
+pub(super) struct Backtrace<'places> {
+    places: &'places Places,
+    lines: Vec<Line>,
+    /// How many calls lie beyond the last line.
+    deeper_calls: u64,
+}
+
+impl<'places> Backtrace<'places> {
+    /// Every site must have a span.
+    pub(super) fn new(places: &'places Places, sites: impl Iterator<Item = u32>) -> Self {
+        let originals = original_sites(places);
+        let mut backtrace = Backtrace { places, lines: Vec::new(), deeper_calls: 0 };
+        for site in sites {
+            backtrace.add_call(originals[site as usize]);
+        }
+        backtrace
+    }
+
+    fn add_call(&mut self, site: u32) {
+        if self.lines.len() == MOST_LINES {
+            self.deeper_calls += 1;
+            return;
+        }
+        match self.lines.last_mut() {
+            Some(last) if last.site == site => last.calls += 1,
+            _ => self.lines.push(Line { site, calls: 1 }),
+        }
+    }
+
+    /// Appends an excerpt for the innermost site, and the list of calls if there are other sites.
+    pub(super) fn draw(&self, out: &mut String) {
+        if let Some(innermost) = self.lines.first() {
+            self.draw_excerpt(out, innermost.site);
+        }
+        if self.lines.len() > 1 {
+            out.push_str("backtrace:\n");
+            self.draw_calls(out);
+        }
+    }
+
+    /// `file:line:column`.
+    fn position(&self, site: u32) -> String {
+        let (file, start, _) = self.places.sites[site as usize].span.unwrap_or_default();
+        let file = &self.places.files[file as usize];
+        let (line, column) = line_and_column(&file.text, start as usize);
+        format!("{}:{line}:{column}", file.name)
+    }
+
+    /// The line on which a site begins, with carets under the site.
+    fn draw_excerpt(&self, out: &mut String, site: u32) {
+        let (file, start, end) = self.places.sites[site as usize].span.unwrap_or_default();
+        let text = &self.places.files[file as usize].text;
+        let (before, after) = text.split_at(text.floor_char_boundary(start as usize));
+        let before = before.rsplit('\n').next().unwrap_or_default();
+        let after = after.lines().next().unwrap_or_default();
+        let marked = &after[..after.floor_char_boundary(end.saturating_sub(start) as usize)];
+
+        let hidden_characters = before.chars().count().saturating_sub(CONTEXT_CHARACTERS);
+        let before = clip(before, hidden_characters);
+        let after = clip(after, 0);
+        let indent = " ".repeat(before.chars().count());
+        let carets = "^".repeat(clip(marked, 0).chars().count().max(1));
+
+        let (line, _) = line_and_column(text, start as usize);
+        let line = line.to_string();
+        let gutter = " ".repeat(line.len());
+        _ = writeln!(out, "{gutter}--> {}\n{gutter} |", self.position(site));
+        _ = writeln!(out, "{line} | {before}{after}\n{gutter} | {indent}{carets}");
+    }
+
+    fn draw_calls(&self, out: &mut String) {
+        let entries = fold_cycles(&self.lines);
+        let hidden = ENTRIES_SHOWN_FIRST..entries.len().saturating_sub(ENTRIES_SHOWN_LAST);
+        for (index, entry) in entries.iter().enumerate() {
+            if !hidden.contains(&index) {
+                self.draw_entry(out, entry);
+            } else if index == hidden.start {
+                _ = writeln!(out, "  … {} more places", hidden.len());
+            }
+        }
+        if self.deeper_calls > 0 {
+            _ = writeln!(out, "  … {} more calls", self.deeper_calls);
+        }
+    }
+
+    fn draw_entry(&self, out: &mut String, entry: &Entry<'_>) {
+        for line in entry.lines {
+            _ = write!(out, "  {}", self.position(line.site));
+            if let Some(procedure) = &self.places.sites[line.site as usize].procedure {
+                _ = write!(out, " in {procedure}");
+            }
+            if line.calls > 1 {
+                _ = write!(out, " ({} times)", line.calls);
+            }
+            out.push('\n');
+        }
+        if entry.repeats > 1 {
+            _ = writeln!(out, "  (the last {} lines, {} times)", entry.lines.len(), entry.repeats);
+        }
+    }
+}
+
+/// For each site, the first one with the same span. Inlining makes copies of a site, and a reader
+/// should see them as one.
+fn original_sites(places: &Places) -> Vec<u32> {
+    let mut first_by_span = FxHashMap::default();
+    let mut originals = Vec::with_capacity(places.sites.len());
+    for (number, site) in (0..).zip(&places.sites) {
+        originals.push(*first_by_span.entry(site.span).or_insert(number));
+    }
+    originals
+}
+
+/// As much of a source line as is shown, from a character on, with its tabs expanded.
+fn clip(text: &str, first_character: usize) -> String {
+    let shown: String = text.chars().skip(first_character).take(CONTEXT_CHARACTERS).collect();
+    shown.replace('\t', "    ")
+}
+
+/// Groups the lines, so that a mutual recursion takes one entry however deep it is.
+fn fold_cycles(mut lines: &[Line]) -> Vec<Entry<'_>> {
+    let mut entries = Vec::new();
+    while !lines.is_empty() {
+        let entry = first_entry(lines);
+        lines = &lines[entry.lines.len() * entry.repeats..];
+        entries.push(entry);
+    }
+    entries
+}
+
+/// The shortest cycle that the lines begin with, or else their first line alone.
+fn first_entry(lines: &[Line]) -> Entry<'_> {
+    for length in 2..=LONGEST_CYCLE.min(lines.len()) {
+        let cycle = &lines[..length];
+        let repeats = lines.chunks(length).take_while(|&chunk| chunk == cycle).count();
+        if repeats >= FEWEST_REPEATS {
+            return Entry { lines: cycle, repeats };
+        }
+    }
+    Entry { lines: &lines[..1], repeats: 1 }
+}

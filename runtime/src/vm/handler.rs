@@ -1,0 +1,99 @@
+//! Calling the program's failure handler, and keeping it from returning.
+//!
+//! The frames beneath a failed operation were compiled on the assumption that the operation gives
+//! nothing: they may take a result to be a pair, or a raw double, without looking. So the handler is
+//! called on top of two more frames, which travel with any continuation that it captures:
+//!
+//! ```text
+//! | the handler's frames | exit frame | guard frame | the frames of the failed operation |
+//! ```
+//!
+//! A return to the *exit frame* leaves for the runtime, as it does at the bottom of a run. The
+//! *guard frame* has no code. It tells the two cases apart, and holds the error for the report.
+
+use crate::abi::descriptor::Descriptor;
+use crate::abi::failure::{Error, Outcome, Stop};
+use crate::abi::value::Value;
+use crate::vm::instance::Instance;
+
+/// How many arguments a failure handler is given: a category, a message, irritants and a site.
+pub(super) const HANDLER_ARITY: usize = 4;
+
+/// The descriptor of a guard frame, whose slots are the message, the irritants and the site.
+static GUARD_DESCRIPTOR: [u64; 2] = Descriptor::encode_frame_of_values(3);
+
+fn guard_frame() -> Descriptor {
+    let code = GUARD_DESCRIPTOR.as_ptr_range().end.expose_provenance();
+    // SAFETY: the words are static, and end at this address.
+    unsafe { Descriptor::of_code(code as u64) }
+}
+
+impl Instance {
+    /// The procedure that failed primitives call, if the program has set one.
+    pub(super) fn handler(&mut self) -> Option<Value> {
+        let handler = *self.heap.held(self.failure_handler);
+        handler.is_true().then_some(handler)
+    }
+
+    /// Pushes the frames that the handler runs on, and gives the call to make: the handler, and
+    /// then its arguments.
+    pub(super) fn prepare_handler_call(
+        &mut self,
+        handler: Value,
+        error: Error,
+        site: u32,
+    ) -> Outcome<Vec<Value>> {
+        let category = Value::index(error.category as usize);
+        let message = self.heap.text(&error.message)?;
+        let irritants = self.heap.list(error.irritants.into_iter(), Value::NULL);
+        // The frames that lead to the place may be gone by the time the error is reported.
+        let place = self.place(site).map_or(Value::FALSE, |place| Value::index(place as usize));
+
+        let slots = [message, irritants, Value::index(site as usize)];
+        // SAFETY: every slot holds a value.
+        unsafe { self.heap.push_frame(guard_frame(), slots.into_iter().map(Value::bits)) };
+        self.push_exit_frame();
+        Ok(vec![handler, category, message, irritants, place])
+    }
+
+    /// Says which code an exit frame has. It must be called before the first run.
+    ///
+    /// # Safety
+    /// The descriptor must be that of a frame with no slots, whose code leaves for the runtime.
+    pub unsafe fn set_exit_frame(&mut self, code: Descriptor) {
+        self.exit_frame = Some(code);
+    }
+
+    /// Makes a return to the current continuation leave for the runtime.
+    pub fn push_exit_frame(&mut self) {
+        let code = self.exit_frame.expect("an instance that runs code has an exit frame");
+        // SAFETY: the frame has no slots.
+        unsafe { self.heap.push_frame(code, std::iter::empty()) };
+    }
+
+    /// What a return to an exit frame comes to, once that frame has been popped.
+    pub fn exit_with(&mut self, result: Value) -> Result<Value, Stop> {
+        if self.heap.frames().next() == Some(guard_frame()) {
+            return Err(self.report_returned_handler());
+        }
+        self.end_run(result)
+    }
+
+    #[cold]
+    fn report_returned_handler(&mut self) -> Stop {
+        let Some((_, &[message, irritants, site])) = self.heap.pop_frame() else {
+            unreachable!("a guard frame has three slots");
+        };
+        // SAFETY: all of its slots hold values.
+        let [message, irritants, site] =
+            [message, irritants, site].map(|word| unsafe { Value::from_bits(word) });
+        let site = site.as_fixnum().map_or(Descriptor::NO_SITE, |site| site as u32);
+
+        let mut text = String::from("the failure handler returned from this error: ");
+        for character in message.as_string().unwrap_or_default() {
+            text.push(character.get());
+        }
+        let headline = self.headline(text, &mut irritants.list_elements());
+        Stop::Error(self.report(&headline, site, &[]))
+    }
+}

@@ -1,0 +1,65 @@
+//! What happens after a failure: the program's handler is called, or the run ends with a report.
+
+use super::report::describe_size;
+use crate::abi::failure::{Error, Failure, Stop, Uncaught};
+use crate::abi::value::Value;
+use crate::vm::instance::Instance;
+
+impl Instance {
+    /// Decides what follows a failure at a site: a call of the program's handler, which is given as
+    /// the closure and then its arguments, or the end of the run.
+    pub fn recover(&mut self, failure: Failure, site: u32) -> Result<Vec<Value>, Stop> {
+        match failure {
+            Failure::Reentrant(call) => call.make(self, site),
+            Failure::Exit(status) => Err(Stop::Exit(status)),
+            Failure::Interrupted => Err(Stop::Interrupted(self.report("interrupted", site, &[]))),
+            Failure::HeapFull => Err(Stop::Error(self.report_full_heap(site))),
+            Failure::Uncaught(uncaught) => Err(Stop::Error(self.report_uncaught(&uncaught, site))),
+            Failure::Error(error) => self.raise(*error, site),
+        }
+    }
+
+    fn report_full_heap(&mut self, site: u32) -> String {
+        if self.heap.take_refusal() {
+            return self.report(
+                "out of memory: the system refused to let the heap grow",
+                site,
+                &[],
+            );
+        }
+        let limit = describe_size(self.heap.limit_in_bytes());
+        let message = format!("out of memory: the heap has reached its limit of {limit}");
+        let help = "help: `--heap-limit`, or PRONK_HEAP_LIMIT for an executable, sets the limit\n";
+        self.report(&message, site, &[]) + help
+    }
+
+    fn report_uncaught(&self, uncaught: &Uncaught, site: u32) -> String {
+        // A failure inside the library is placed at a call that is still in the backtrace.
+        let origin = uncaught.site.filter(|&origin| self.place(site) != Some(origin));
+        self.report(&uncaught.message, origin.unwrap_or(site), &uncaught.beneath)
+    }
+
+    /// Hands an error to the failure handler, or reports it if there is none.
+    fn raise(&mut self, mut error: Error, site: u32) -> Result<Vec<Value>, Stop> {
+        if let Some(operation) = self.operation_at(site) {
+            // The message about a wrong number of arguments begins with the name already.
+            if !error.message.starts_with(&format!("{operation} takes ")) {
+                error.message = format!("{operation}: {}", error.message);
+            }
+        }
+        let Some(handler) = self.handler() else {
+            let headline = self.headline(error.message, &mut error.irritants.into_iter());
+            return Err(Stop::Error(self.report(&headline, site, &[])));
+        };
+        match self.prepare_handler_call(handler, error, site) {
+            Ok(call) => Ok(call),
+            Err(failure) => self.recover(failure, site),
+        }
+    }
+
+    /// What the program's own source calls the operation that led to a site.
+    fn operation_at(&self, site: u32) -> Option<&str> {
+        let place = self.place(site)?;
+        self.places.sites[place as usize].operation.as_deref()
+    }
+}
