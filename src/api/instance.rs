@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 
 use super::value::Roots;
 use super::{Error, Heap, Program, Value};
-use crate::engine::{self, Loader};
-use crate::{Level, Timings};
+use crate::engine::{self, Loader, Timings};
+use crate::opt::Level;
 
 /// How an [`Instance`] compiles and runs its program.
 ///

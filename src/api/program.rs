@@ -5,8 +5,9 @@ use crate::codegen::Target;
 use crate::codegen::executable::Extras;
 use crate::cps::printer::Text;
 use crate::cps::{self, Violation, require_checked_control, require_checked_operations};
+use crate::engine::Pipeline;
+use crate::opt::Level;
 use crate::source::Sources;
-use crate::{Level, Timings};
 
 /// A program that has passed the verifier.
 ///
@@ -63,29 +64,23 @@ impl Program {
     pub fn optimized(&self, level: Level) -> Program {
         let mut copy = self.clone();
         // One that is past a limit stays as it is, and is refused when it is compiled.
-        _ = crate::optimize(&mut copy.code, level, &mut Timings::default());
+        _ = Pipeline::new(level).optimize(&mut copy.code);
         copy
     }
 
     /// An ELF object file, as `pronk build -c` writes it, for a target triple or else this machine.
     pub fn object(&self, target: Option<&str>, level: Level) -> Result<Vec<u8>, Error> {
-        self.compile(target, level, None)
+        let target = Target::portable(target, level).map_err(Error::unplaced)?;
+        let object = Pipeline::new(level).object(self.code.clone(), &self.sources, &target);
+        object.map_err(|error| Error::rejected(&error, &self.sources))
     }
 
     /// A standalone executable for this machine. It is linked by the system's `cc`, and has no host
     /// functions.
     pub fn executable(&self, level: Level) -> Result<Vec<u8>, Error> {
-        self.compile(None, level, Some(&Extras::default()))
-    }
-
-    fn compile(
-        &self,
-        triple: Option<&str>,
-        level: Level,
-        extras: Option<&Extras>,
-    ) -> Result<Vec<u8>, Error> {
-        let target = Target::portable(triple, level).map_err(Error::unplaced)?;
-        crate::build(self.code.clone(), &self.sources, &target, extras, &mut Timings::default())
+        let target = Target::portable(None, level).map_err(Error::unplaced)?;
+        Pipeline::new(level)
+            .executable(self.code.clone(), &self.sources, &target, &Extras::default())
             .map_err(|error| Error::rejected(&error, &self.sources))
     }
 }

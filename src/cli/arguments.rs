@@ -8,7 +8,7 @@ use clap_complete::Shell;
 use pronk_runtime::parse_size;
 
 use super::libraries::Libraries;
-use crate::Level;
+use crate::opt::Level;
 
 /// Compiles Scheme and the λ-calculus to machine code, through continuation-passing style.
 ///

@@ -9,22 +9,21 @@ use pronk_runtime::SymbolTable;
 use super::arguments::{Building, Compiling, Stage};
 use super::front::{self, Code, Input};
 use super::{REJECTED, Status, USAGE, print, refuse, reject};
-use crate::Timings;
 use crate::codegen::executable::Extras;
-use crate::codegen::{self, StubCache, Target};
-use crate::cps::link::Linker;
+use crate::codegen::{self, Target};
 use crate::cps::printer::Text;
+use crate::engine::{Flattened, Pipeline};
 use crate::source::Diagnostic;
 
 /// Runs a command's work, and then says how long it took if that was asked for.
 pub(super) fn timed(
     compiling: &Compiling,
-    work: impl FnOnce(&mut Timings) -> Result<(), Status>,
+    work: impl FnOnce(&mut Pipeline) -> Result<(), Status>,
 ) -> Result<(), Status> {
-    let mut timings = Timings::default();
-    work(&mut timings)?;
+    let mut pipeline = Pipeline::new(compiling.level);
+    work(&mut pipeline)?;
     if compiling.stats {
-        _ = write!(std::io::stderr(), "{timings}");
+        _ = write!(std::io::stderr(), "{}", pipeline.timings);
     }
     Ok(())
 }
@@ -38,10 +37,10 @@ pub(super) fn emit(
     (stage, has_positions): (Stage, bool),
     path: &Path,
     triple: Option<&str>,
-    timings: &mut Timings,
+    pipeline: &mut Pipeline,
 ) -> Result<(), Status> {
     let target = target(triple, compiling)?;
-    let Input { sources, file, code, .. } = front::read(path, compiling, timings)?;
+    let Input { sources, file, code, .. } = front::read(path, compiling, &mut pipeline.timings)?;
     let rejected = |error: Diagnostic| reject(&[error], &sources);
     if stage == Stage::Tree {
         let Code::Tree(tree) = code else {
@@ -49,38 +48,38 @@ pub(super) fn emit(
         };
         return print(&tree);
     }
-    let mut program = code.into_cps(file, timings);
-    if stage >= Stage::Optimized {
-        crate::optimize(&mut program, compiling.level, timings).map_err(rejected)?;
-    }
-    if stage >= Stage::Closures {
-        crate::close(&mut program, compiling.level, timings);
-    }
-    if stage < Stage::Flat {
-        return print(&Text(&program, has_positions.then_some(&sources)));
-    }
-    let instance = (&mut Linker::default(), &mut SymbolTable::default(), &sources);
-    let (flat, linked) = crate::flatten(program, false, instance, timings).map_err(rejected)?;
+    let mut program = code.into_cps(file, pipeline);
+    let symbols = &mut SymbolTable::default();
     match stage {
-        Stage::Flat => print(&flat),
-        Stage::Clif => print(&codegen::clif(&flat, &linked.links, &target)),
-        _ => {
+        Stage::Tree | Stage::Cps => {}
+        Stage::Optimized => pipeline.optimize(&mut program).map_err(rejected)?,
+        Stage::Closures => pipeline.close(&mut program).map_err(rejected)?,
+        Stage::Flat => {
+            return print(&pipeline.flatten(program, &sources, symbols).map_err(rejected)?.flat);
+        }
+        Stage::Clif => {
+            let Flattened { flat, linked } =
+                pipeline.flatten(program, &sources, symbols).map_err(rejected)?;
+            return print(&codegen::clif(&flat, &linked.links, &target));
+        }
+        Stage::Asm => {
             let compiled =
-                crate::generate((flat, linked), &target, &mut StubCache::default(), timings)
-                    .map_err(rejected)?;
-            print(&compiled.text.disassemble(&target).map_err(|reason| refuse(&reason, REJECTED))?)
+                pipeline.compile(program, &sources, symbols, &target).map_err(rejected)?;
+            let listing = compiled.disassemble(&target);
+            return print(&listing.map_err(|reason| refuse(&reason, REJECTED))?);
         }
     }
+    print(&Text(&program, has_positions.then_some(&sources)))
 }
 
 pub(super) fn build(
     compiling: &Compiling,
     building: &Building,
-    timings: &mut Timings,
+    pipeline: &mut Pipeline,
 ) -> Result<(), Status> {
     let Building { file: path, output, object_only, libraries, .. } = building;
     let target = target(building.target.as_deref(), compiling)?;
-    let Input { sources, file, code, open } = front::read(path, compiling, timings)?;
+    let Input { sources, file, code, open } = front::read(path, compiling, &mut pipeline.timings)?;
     let rejected = |error: Diagnostic| reject(&[error], &sources);
     let linked = libraries.files.iter().map(|file| file.as_path());
     let inputs = sources.program_files().map(Path::new).chain([path.as_path()]).chain(linked);
@@ -96,9 +95,14 @@ pub(super) fn build(
         return Err(rejected(error.with_help("run this program with `pronk run`")));
     }
 
-    let extras = Extras { inputs: libraries.for_linker(), debugging: building.debugging };
-    let (program, extras) = (code.into_cps(file, timings), (!object_only).then_some(&extras));
-    let bytes = crate::build(program, &sources, &target, extras, timings).map_err(rejected)?;
+    let program = code.into_cps(file, pipeline);
+    let built = if *object_only {
+        pipeline.object(program, &sources, &target)
+    } else {
+        let extras = Extras { inputs: libraries.for_linker(), debugging: building.debugging };
+        pipeline.executable(program, &sources, &target, &extras)
+    };
+    let bytes = built.map_err(rejected)?;
     write_whole(output, &bytes, !object_only)
 }
 

@@ -5,9 +5,10 @@ use std::path::Path;
 use super::arguments::Compiling;
 use super::{Status, reject, show};
 use crate::cps::{self, Program};
+use crate::engine::{Pipeline, Timings};
+use crate::scheme;
 use crate::source::{FileId, Sources};
 use crate::tree::Tree;
-use crate::{Timings, scheme};
 
 /// A program that its front end has accepted.
 pub(super) struct Input {
@@ -25,9 +26,9 @@ pub(super) enum Code {
 }
 
 impl Code {
-    pub(super) fn into_cps(self, file: FileId, timings: &mut Timings) -> Program {
+    pub(super) fn into_cps(self, file: FileId, pipeline: &mut Pipeline) -> Program {
         match self {
-            Code::Tree(tree) => crate::convert(tree, file, timings),
+            Code::Tree(tree) => pipeline.convert(tree, file),
             Code::Cps(program) => program,
         }
     }

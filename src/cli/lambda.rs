@@ -9,8 +9,7 @@ use pronk_runtime::{ERROR_STATUS, HeapOptions, parse_size};
 use super::arguments::Running;
 use super::front::{Code, Input};
 use super::{Status, USAGE, execute, heap_options, new_instance, print, refuse, reject, show};
-use crate::Timings;
-use crate::engine::{Loader, Options};
+use crate::engine::{Loader, Options, Timings};
 use crate::lambda::{self, Evaluation, Fault, Limits, Machine, Meter, Order, Style};
 use crate::source::{Diagnostic, FileId, Sources};
 

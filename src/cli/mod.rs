@@ -17,8 +17,7 @@ use pronk_runtime::{ERROR_STATUS, HeapOptions, Instance, NO_HEAP};
 
 use self::arguments::{Arguments, Command, Compiling, Running};
 use self::compile::timed;
-use crate::Timings;
-use crate::engine::{Loader, Options};
+use crate::engine::{Loader, Options, Timings};
 use crate::scheme::Session;
 use crate::source::{Diagnostic, Sources};
 
@@ -37,20 +36,26 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::read(std::env::args_os().skip(1)).command {
         Command::Run { compiling, running, words } => run(&compiling, &running, &words),
         Command::Build { compiling, building } => {
-            timed(&compiling, |timings| compile::build(&compiling, &building, timings))
+            timed(&compiling, |pipeline| compile::build(&compiling, &building, pipeline))
         }
         Command::Runtime { folder } => libraries::write_runtime(&folder),
         Command::Emit { compiling, stage, no_positions, file, target } => {
-            timed(&compiling, |timings| {
-                compile::emit(&compiling, (stage, !no_positions), &file, target.as_deref(), timings)
+            timed(&compiling, |pipeline| {
+                compile::emit(
+                    &compiling,
+                    (stage, !no_positions),
+                    &file,
+                    target.as_deref(),
+                    pipeline,
+                )
             })
         }
         Command::Repl { compiling, running } => repl::run(&compiling, &running),
         Command::Completions { shell } => print(&Arguments::completions(shell)),
         Command::Lambda(command) => lambda::run(command),
-        Command::Check { compiling, file } => {
-            timed(&compiling, |timings| front::read(&file, &compiling, timings).map(drop))
-        }
+        Command::Check { compiling, file } => timed(&compiling, |pipeline| {
+            front::read(&file, &compiling, &mut pipeline.timings).map(drop)
+        }),
     };
     ExitCode::from(outcome.err().unwrap_or(0))
 }

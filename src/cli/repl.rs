@@ -10,8 +10,7 @@ use pronk_runtime::{Instance, Kind, Stop, Value, printer};
 use super::arguments::{Compiling, Running};
 use super::prompt::Prompt;
 use super::{Status, new_instance, print, reject, show};
-use crate::Timings;
-use crate::engine::{Loader, Options};
+use crate::engine::{Loader, Options, Timings};
 use crate::scheme::{Load, Session};
 use crate::source::{Diagnostic, Sources};
 

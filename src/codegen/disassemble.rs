@@ -4,22 +4,23 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::{Target, Text};
+use super::{Compiled, Target};
 
-impl Text {
+impl Compiled {
     /// The instructions of each function, with the functions that they refer to named.
     pub(crate) fn disassemble(&self, target: &Target) -> Result<String, String> {
         let disassembler = target.isa.to_capstone().map_err(|error| error.to_string())?;
         let names: FxHashMap<u64, &str> = self
+            .text
             .functions
             .iter()
             .map(|(name, extent)| (extent.start as u64, name.as_str()))
             .collect();
         let mut text = String::new();
-        for (name, extent) in &self.functions {
+        for (name, extent) in &self.text.functions {
             _ = writeln!(text, "{name}:");
             let instructions =
-                disassembler.disasm_all(&self.bytes[extent.clone()], extent.start as u64);
+                disassembler.disasm_all(&self.text.bytes[extent.clone()], extent.start as u64);
             for instruction in instructions.map_err(|error| error.to_string())?.iter() {
                 let (mnemonic, operands) =
                     (instruction.mnemonic().unwrap_or("?"), instruction.op_str().unwrap_or(""));

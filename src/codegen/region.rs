@@ -8,9 +8,9 @@
 use cranelift_entity::{EntityRef, EntitySet};
 use rustc_hash::FxHashSet;
 
-use crate::Level;
 use crate::cps::graph;
 use crate::flat::{Code, Entry, Flat, Transfer};
+use crate::opt::Level;
 
 /// Regions stop growing at this size, since register allocation takes more than linear time.
 const LARGEST: usize = 600;

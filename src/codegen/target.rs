@@ -4,7 +4,7 @@ use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use target_lexicon::{Aarch64Architecture, Architecture, Environment, OperatingSystem, Triple};
 
-use crate::Level;
+use crate::opt::Level;
 
 const SUPPORTED: &str = "x86_64-unknown-linux-gnu and aarch64-unknown-linux-gnu";
 

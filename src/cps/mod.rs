@@ -12,7 +12,7 @@ mod primitive;
 pub(crate) mod printer;
 mod tables;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod types;
 mod verifier;
 mod walk;

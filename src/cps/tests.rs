@@ -1,6 +1,6 @@
-//! Tests of the text form: its reference, the passes, programs that are refused, and round trips.
+//! Tests of the text form: its reference, programs that are refused, and round trips.
 //!
-//! `PRONK_BLESS=1 cargo test --lib cps` rewrites the files that these compare with.
+//! `PRONK_BLESS=1 cargo test --lib` rewrites the files that these compare with.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use cranelift_entity::EntityRef;
 use pronk_runtime::Types;
 
-use super::printer::{Text, type_names};
+use super::printer::type_names;
 use super::{Global, Primitive, Program, ShapeId, Type, parse};
 use crate::source::Sources;
 
@@ -28,19 +28,12 @@ macro_rules! samples {
 }
 samples!(u32 = 0, Types = Types::ANY, Global = Global::new(0), ShapeId = ShapeId::new(0));
 
-fn in_project(path: &str) -> PathBuf {
+pub(crate) fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-fn files_in(folder: &str) -> Vec<PathBuf> {
-    let entries = fs::read_dir(in_project(folder)).unwrap();
-    let files: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
-    assert!(!files.is_empty());
-    files
-}
-
 /// Checks that what follows a marker in a file is what `make` gives for the text before it.
-fn compare_after(path: &Path, marker: &str, make: impl FnOnce(&str) -> String) {
+pub(crate) fn compare_after(path: &Path, marker: &str, make: impl FnOnce(&str) -> String) {
     let text = fs::read_to_string(path).unwrap();
     let (before, after) = text.split_once(marker).unwrap_or((&text, ""));
     let made = make(before);
@@ -51,7 +44,7 @@ fn compare_after(path: &Path, marker: &str, make: impl FnOnce(&str) -> String) {
     }
 }
 
-fn read(text: &str) -> Result<(Program, Sources), String> {
+pub(crate) fn read(text: &str) -> Result<(Program, Sources), String> {
     let mut sources = Sources::default();
     let file = sources.add("test.cps", text);
     match parse(&mut sources, file, |_| Ok(())) {
@@ -95,24 +88,6 @@ fn the_reference_lists_every_primitive() {
     compare_after(&in_project("docs/ir.md"), "<!-- Generated from here on. -->\n", |_| table);
 }
 
-#[test]
-fn each_pass_makes_what_its_files_say() {
-    for path in files_in("tests/passes") {
-        compare_after(&path, "\n;; becomes\n", |before| {
-            let names = before.lines().find_map(|line| line.strip_prefix(";; passes:")).unwrap();
-            let (mut program, _) = read(before).unwrap_or_else(|error| panic!("{error}"));
-            let unchanged = program.to_string();
-            names.split_whitespace().for_each(|name| crate::opt::run_named(name, &mut program));
-            let text = program.to_string();
-            assert_ne!(text, unchanged, "{} shows nothing", path.display());
-            text.lines()
-                .skip(2)
-                .map(|line| format!("; {line}").trim_end().to_owned() + "\n")
-                .collect()
-        });
-    }
-}
-
 /// Each line of the file is a program, then ` ;; `, the text at fault, ` ;; ` and the message.
 #[test]
 fn ill_formed_programs_are_refused_at_their_place() {
@@ -128,7 +103,7 @@ fn ill_formed_programs_are_refused_at_their_place() {
     }
 }
 
-const SAMPLE: &str = include_str!("../../tests/programs/ir/version-1.cps");
+pub(crate) const SAMPLE: &str = include_str!("../../tests/programs/ir/version-1.cps");
 
 #[test]
 fn the_layout_of_a_file_does_not_matter() {
@@ -141,25 +116,6 @@ fn the_layout_of_a_file_does_not_matter() {
         SAMPLE.trim_end().to_owned(),
     ] {
         assert_eq!(printed(&text), printed(SAMPLE));
-    }
-}
-
-/// Whatever is accepted when one word is replaced by another must compile, and print back.
-#[test]
-fn damaged_programs_are_refused_or_compiled() {
-    let words: Vec<&str> = SAMPLE.split_inclusive([' ', '(', ')', ',', '\n']).collect();
-    for index in 0..words.len() * 4 {
-        let mut damaged = words.clone();
-        damaged[index / 4] = if index % 4 == 0 { "" } else { words[index * 7919 % words.len()] };
-        let Ok((mut program, sources)) = read(&damaged.concat()) else { continue };
-        if index % 8 == 1 {
-            let text = Text(&program, Some(&sources)).to_string();
-            let (again, sources) = read(&text).unwrap();
-            assert_eq!(Text(&again, Some(&sources)).to_string(), text);
-        }
-        let timings = &mut crate::Timings::default();
-        crate::optimize(&mut program, crate::Level::O2, timings).unwrap();
-        crate::close(&mut program, crate::Level::O2, timings);
     }
 }
 

@@ -22,8 +22,7 @@ mod specialize;
 mod statics;
 mod types;
 
-use crate::cps::{Program, verify_after};
-use crate::timings::Timings;
+use crate::cps::Program;
 
 /// How hard the compiler works. Every level makes every check that it cannot prove needless.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Debug)]
@@ -38,25 +37,37 @@ pub enum Level {
     O2,
 }
 
-/// A pass's name, the level from which it runs, and the pass.
-type Pass = (&'static str, Level, fn(&mut Program));
+/// A transformation of a whole program.
+pub(crate) struct Pass {
+    pub(crate) name: &'static str,
+    /// The lowest level at which it runs.
+    least_level: Level,
+    pub(crate) run: fn(&mut Program),
+}
 
-const ARITY: Pass = ("arity", Level::O1, arity::run);
-const BOXES: Pass = ("boxes", Level::O1, boxes::run);
-const COMMON: Pass = ("common", Level::O1, common::run);
-const CONTIFY: Pass = ("contify", Level::O0, contify::run);
-const HINTS: Pass = ("hints", Level::O2, hints::run);
-const INLINE: Pass = ("inline", Level::O2, inline::run);
-const INVARIANTS: Pass = ("invariants", Level::O1, invariants::run);
-const LOOPS: Pass = ("loops", Level::O1, loops::run);
-const MODULAR: Pass = ("modular", Level::O2, modular::run);
-const PASSENGERS: Pass = ("passengers", Level::O2, passengers::run);
-const PRUNE: Pass = ("prune", Level::O0, prune::run);
-const SHRINK: Pass = ("shrink", Level::O0, shrink::run);
-const SPECIALIZE: Pass = ("specialize", Level::O2, specialize::run);
-const STATICS: Pass = ("statics", Level::O1, statics::run);
-const TYPES: Pass = ("types", Level::O1, types::run);
-const UNROLL: Pass = ("unroll", Level::O2, inline::unroll);
+impl Pass {
+    /// Whether `PRONK_SKIP_PASSES` means this pass by a name.
+    pub(crate) fn is_called(&self, name: &str) -> bool {
+        self.name == name
+    }
+}
+
+const ARITY: Pass = Pass { name: "arity", least_level: Level::O1, run: arity::run };
+const BOXES: Pass = Pass { name: "boxes", least_level: Level::O1, run: boxes::run };
+const COMMON: Pass = Pass { name: "common", least_level: Level::O1, run: common::run };
+const CONTIFY: Pass = Pass { name: "contify", least_level: Level::O0, run: contify::run };
+const HINTS: Pass = Pass { name: "hints", least_level: Level::O2, run: hints::run };
+const INLINE: Pass = Pass { name: "inline", least_level: Level::O2, run: inline::run };
+const INVARIANTS: Pass = Pass { name: "invariants", least_level: Level::O1, run: invariants::run };
+const LOOPS: Pass = Pass { name: "loops", least_level: Level::O1, run: loops::run };
+const MODULAR: Pass = Pass { name: "modular", least_level: Level::O2, run: modular::run };
+const PASSENGERS: Pass = Pass { name: "passengers", least_level: Level::O2, run: passengers::run };
+const PRUNE: Pass = Pass { name: "prune", least_level: Level::O0, run: prune::run };
+const SHRINK: Pass = Pass { name: "shrink", least_level: Level::O0, run: shrink::run };
+const SPECIALIZE: Pass = Pass { name: "specialize", least_level: Level::O2, run: specialize::run };
+const STATICS: Pass = Pass { name: "statics", least_level: Level::O1, run: statics::run };
+const TYPES: Pass = Pass { name: "types", least_level: Level::O1, run: types::run };
+const UNROLL: Pass = Pass { name: "unroll", least_level: Level::O2, run: inline::unroll };
 
 /// Finds the calls that are jumps, and clears up. Arities are fixed first, since only a call that
 /// matches its function is known. Contifying makes arguments plain, and shrinking then uses them.
@@ -78,32 +89,16 @@ const HIGHER_ORDER: &[&[Pass]] = &[
 const FIRST_ORDER: &[&[Pass]] =
     &[&[MODULAR, SPECIALIZE, INVARIANTS, SHRINK, TYPES, SHRINK, INVARIANTS, SHRINK, PRUNE]];
 
-pub(crate) fn higher_order(program: &mut Program, level: Level, timings: &mut Timings) {
-    run(if level == Level::O0 { &[SETTLE] } else { HIGHER_ORDER }, program, level, timings);
+/// The passes to run before closure conversion, in order.
+pub(crate) fn higher_order(level: Level) -> impl Iterator<Item = &'static Pass> {
+    at_level(level, if level == Level::O0 { &[SETTLE] } else { HIGHER_ORDER })
 }
 
-pub(crate) fn first_order(program: &mut Program, level: Level, timings: &mut Timings) {
-    run(if level == Level::O2 { FIRST_ORDER } else { &[] }, program, level, timings);
+/// The passes to run after closure conversion, in order.
+pub(crate) fn first_order(level: Level) -> impl Iterator<Item = &'static Pass> {
+    at_level(level, if level == Level::O2 { FIRST_ORDER } else { &[] })
 }
 
-fn run(passes: &[&[Pass]], program: &mut Program, level: Level, timings: &mut Timings) {
-    let skipped = std::env::var("PRONK_SKIP_PASSES").unwrap_or_default();
-    for &(name, least, pass) in passes.iter().copied().flatten() {
-        if level >= least && !skipped.split(',').any(|it| it == name) {
-            timings.time(name, || pass(program));
-            verify_after(name, program);
-        }
-    }
-}
-
-/// Runs one pass, whatever the level.
-#[cfg(test)]
-pub(crate) fn run_named(name: &str, program: &mut Program) {
-    let mut passes = HIGHER_ORDER.iter().chain(FIRST_ORDER).copied().flatten();
-    if name == "closure-conversion" {
-        crate::closure::convert(program);
-    } else {
-        passes.find(|pass| pass.0 == name).expect("a pass has this name").2(program);
-    }
-    verify_after(name, program);
+fn at_level(level: Level, groups: &'static [&[Pass]]) -> impl Iterator<Item = &'static Pass> {
+    groups.iter().copied().flatten().filter(move |pass| level >= pass.least_level)
 }

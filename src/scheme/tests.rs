@@ -152,7 +152,10 @@ proptest! {
         let mut sources = Sources::default();
         let file = sources.add("test.scm", &text);
         match expand(&mut sources, file, &[]) {
-            Ok(expanded) => _ = crate::convert(expanded.tree, file, &mut crate::Timings::default()),
+            Ok(expanded) => {
+                let program = expanded.tree.into_cps(crate::source::Span { file, start: 0, end: 0 });
+                crate::cps::verify_after("CPS conversion", &program);
+            }
             Err(errors) => prop_assert!(rendered(&sources, &errors).contains("--> test.scm")),
         }
     }

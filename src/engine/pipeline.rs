@@ -1,0 +1,162 @@
+//! The stages of the compiler, in order.
+//!
+//! ```text
+//! tree ─ convert ─ cps ─ optimize ─┬─ close ─ flatten ─ compile ─ object ─ executable
+//!                                  └─ link_for_interpreter
+//! ```
+//!
+//! Every stage after `convert` takes a program as its front end made it, and begins by calling the
+//! stage before. So a caller names only the last stage that it wants.
+
+use pronk_runtime::SymbolTable;
+
+use super::timings::Timings;
+use crate::closure;
+use crate::codegen::executable::{self, Extras};
+use crate::codegen::{self, Compiled, StubCache, Target};
+use crate::cps::link::{Linked, Linker};
+use crate::cps::{self, Program};
+use crate::flat::{self, Flat};
+use crate::opt::{self, Level, Pass};
+use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::tree::Tree;
+
+/// Compiles the units of one instance, or the one unit of an object file.
+#[derive(Default)]
+pub(crate) struct Pipeline {
+    level: Level,
+    /// Whether every loop looks for an interrupt.
+    polls: bool,
+    /// The numbers that earlier units have taken.
+    linker: Linker,
+    stubs: StubCache,
+    pub(crate) timings: Timings,
+}
+
+/// A program as flat functions, with the numbers that its parts have in an instance.
+pub(crate) struct Flattened {
+    pub(crate) flat: Flat,
+    pub(crate) linked: Linked,
+}
+
+impl Pipeline {
+    pub(crate) fn new(level: Level) -> Pipeline {
+        Pipeline { level, ..Pipeline::default() }
+    }
+
+    /// The same pipeline, making code that can be interrupted if `polls` is set.
+    pub(crate) fn polling(self, polls: bool) -> Pipeline {
+        Pipeline { polls, ..self }
+    }
+
+    /// Direct style to continuation-passing style.
+    pub(crate) fn convert(&mut self, tree: Tree, file: FileId) -> Program {
+        let start_of_file = Span { file, start: 0, end: 0 };
+        let program = self.timings.time("CPS conversion", || tree.into_cps(start_of_file));
+        cps::verify_after("CPS conversion", &program);
+        program
+    }
+
+    /// To better CPS.
+    pub(crate) fn optimize(&mut self, program: &mut Program) -> Result<(), Diagnostic> {
+        cps::expand_control(program);
+        flat::check_liveness(program)?;
+        self.run_passes(opt::higher_order(self.level), program);
+        Ok(())
+    }
+
+    /// To optimised CPS that is numbered for the interpreter.
+    pub(crate) fn link_for_interpreter(
+        &mut self,
+        program: &mut Program,
+        sources: &Sources,
+        symbols: &mut SymbolTable,
+    ) -> Result<Linked, Diagnostic> {
+        self.optimize(program)?;
+        self.link(program, sources, symbols)
+    }
+
+    /// To CPS with no free variables, specialised to the types that it meets.
+    pub(crate) fn close(&mut self, program: &mut Program) -> Result<(), Diagnostic> {
+        self.optimize(program)?;
+        self.run_pass("closure conversion", closure::convert, program);
+        self.run_passes(opt::first_order(self.level), program);
+        Ok(())
+    }
+
+    /// To flat functions, numbered for the instance that has `symbols`.
+    pub(crate) fn flatten(
+        &mut self,
+        mut program: Program,
+        sources: &Sources,
+        symbols: &mut SymbolTable,
+    ) -> Result<Flattened, Diagnostic> {
+        self.close(&mut program)?;
+        let linked = self.link(&program, sources, symbols)?;
+        let flat = self.timings.time("hoisting", || flat::hoist(program, self.polls));
+        Ok(Flattened { flat, linked })
+    }
+
+    /// To machine code.
+    pub(crate) fn compile(
+        &mut self,
+        program: Program,
+        sources: &Sources,
+        symbols: &mut SymbolTable,
+        target: &Target,
+    ) -> Result<Compiled, Diagnostic> {
+        let Flattened { flat, linked } = self.flatten(program, sources, symbols)?;
+        let generate = || codegen::compile(&flat, linked, target, &mut self.stubs);
+        self.timings.time("code generation", generate)
+    }
+
+    /// To the bytes of an object file.
+    pub(crate) fn object(
+        &mut self,
+        program: Program,
+        sources: &Sources,
+        target: &Target,
+    ) -> Result<Vec<u8>, Diagnostic> {
+        let compiled = self.compile(program, sources, &mut SymbolTable::default(), target)?;
+        codegen::object::write(compiled, target, sources)
+            .map_err(|error| Diagnostic::unplaced(error.to_string()))
+    }
+
+    /// To the bytes of an executable.
+    pub(crate) fn executable(
+        &mut self,
+        program: Program,
+        sources: &Sources,
+        target: &Target,
+        extras: &Extras,
+    ) -> Result<Vec<u8>, Diagnostic> {
+        let object = self.object(program, sources, target)?;
+        let linked = self.timings.time("cc", || executable::link(&object, target, extras));
+        linked.map_err(Diagnostic::unplaced)
+    }
+
+    fn link(
+        &mut self,
+        program: &Program,
+        sources: &Sources,
+        symbols: &mut SymbolTable,
+    ) -> Result<Linked, Diagnostic> {
+        flat::check_limits(program)?;
+        self.timings.time("linking", || self.linker.link(program, sources, symbols))
+    }
+
+    /// Runs the passes that `PRONK_SKIP_PASSES` does not name.
+    fn run_passes(&mut self, passes: impl Iterator<Item = &'static Pass>, program: &mut Program) {
+        let skipped = std::env::var("PRONK_SKIP_PASSES").unwrap_or_default();
+        for pass in passes {
+            if !skipped.split(',').any(|name| pass.is_called(name)) {
+                self.run_pass(pass.name, pass.run, program);
+            }
+        }
+    }
+
+    fn run_pass(&mut self, name: &'static str, run: fn(&mut Program), program: &mut Program) {
+        self.timings.time(name, || run(program));
+        cps::verify_after(name, program);
+    }
+}
