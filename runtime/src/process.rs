@@ -1,7 +1,7 @@
 //! Being a whole process: settings from the environment, the way out, and an executable's `main`.
 
-use std::ffi::{CStr, c_char, c_int};
-use std::io::Write;
+use std::ffi::{CStr, OsStr, c_char, c_int};
+use std::os::unix::ffi::OsStrExt;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,8 +9,11 @@ use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::data::number::Tower;
-use crate::heap::{HeapOptions, parse_size};
-use crate::io::SignalGuard;
+use crate::heap::HeapOptions;
+use crate::io::os_text;
+use crate::io::rescue::{self, SignalGuard};
+use crate::io::settings::is_switched_on;
+use crate::io::streams::{complain, fill_closed_descriptors};
 use crate::vm::image::Image;
 use crate::vm::instance::Instance;
 use crate::vm::machine::{Machine, Stubs};
@@ -26,28 +29,6 @@ const INTERRUPTED_STATUS: i32 = 130;
 /// An object works only with the runtime of the version that wrote it.
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const MISMATCH: &str = "this program was linked with the runtime of another pronk";
-
-/// Whether an environment variable is set to anything but nothing or `0`.
-pub fn is_switched_on(variable: &str) -> bool {
-    std::env::var_os(variable).is_some_and(|value| !value.is_empty() && value != "0")
-}
-
-impl HeapOptions {
-    /// The options that `PRONK_HEAP_LIMIT` and `PRONK_GC_STRESS` ask for.
-    pub fn from_environment() -> Result<HeapOptions, String> {
-        let limit = std::env::var_os("PRONK_HEAP_LIMIT").filter(|text| !text.is_empty());
-        let limit = limit.map(|text| parse_size(&text.to_string_lossy())).transpose();
-        Ok(HeapOptions {
-            limit_in_bytes: limit.map_err(|reason| format!("PRONK_HEAP_LIMIT: {reason}"))?,
-            stress: is_switched_on("PRONK_GC_STRESS"),
-        })
-    }
-}
-
-/// Writes to standard error. If that fails there is nowhere left to say so.
-pub(crate) fn complain(text: &str) {
-    _ = std::io::stderr().write_all(text.as_bytes());
-}
 
 impl Stop {
     /// What a process prints, and what it exits with.
@@ -76,13 +57,18 @@ impl Instance {
         stop
     }
 
-    /// Makes Ctrl-C, and other requests to end the process, write out buffered output first.
+    /// Makes a signal, a fault or a panic that ends the process write out buffered output first.
     ///
     /// # Safety
     /// The instance must stay where it is, and in this thread, for as long as the result lives.
     pub unsafe fn save_output_on_signals(&self) -> SignalGuard {
         // SAFETY: promised by the caller.
-        unsafe { self.ports.save_on_signals() }
+        unsafe { rescue::save_on_signals(&raw const self.ports) }
+    }
+
+    /// Says that no host shares the standard streams, so closing a standard port closes its stream.
+    pub fn own_standard_streams(&mut self) {
+        self.ports.owns_streams = true;
     }
 
     /// Flushes the ports, reports how a run ended, and gives the status to exit with.
@@ -154,6 +140,7 @@ impl LinkedUnit {
     pub(crate) unsafe fn instantiate(
         unit: *const LinkedUnit,
     ) -> Result<(Box<Instance>, Outcome), (String, i32)> {
+        fill_closed_descriptors();
         let refuse = |reason: &str, status: i32| (format!("error: {reason}\n"), status);
         // SAFETY: promised by the caller. The code is part of the process, and is what the manifest
         // describes.
@@ -178,6 +165,16 @@ impl LinkedUnit {
     }
 }
 
+/// Makes a closed pipe and a file that is too large errors of a write, and not reasons to die.
+pub fn prepare_process() {
+    // Ignoring the signals would do as well, but child processes would then ignore them too.
+    extern "C" fn do_nothing(_: c_int) {}
+    for signal in [libc::SIGPIPE, libc::SIGXFSZ] {
+        // SAFETY: the handler can run at any moment.
+        unsafe { libc::signal(signal, do_nothing as *const () as libc::sighandler_t) };
+    }
+}
+
 /// What the `main` of an object file jumps to.
 ///
 /// # Safety
@@ -188,18 +185,19 @@ pub unsafe extern "C" fn pronk_main(
     words: *const *const c_char,
     unit: *const LinkedUnit,
 ) -> c_int {
+    prepare_process();
     // SAFETY: promised by the caller.
     let (words, loaded) = unsafe {
-        // A closed pipe and a file that is too large are errors of a write, not reasons to die.
-        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-        let word = |&word: &*const c_char| CStr::from_ptr(word).to_string_lossy().into_owned();
+        let word = |&word: &*const c_char| {
+            os_text::decode(OsStr::from_bytes(CStr::from_ptr(word).to_bytes()))
+        };
         let words = std::slice::from_raw_parts(words, count as usize).iter().map(word).collect();
         (words, LinkedUnit::instantiate(unit))
     };
     match loaded {
         Ok((instance, main)) => crate::foreign::settle(unit, instance, |instance| {
             instance.command_line = words;
+            instance.own_standard_streams();
             // SAFETY: the instance outlives this closure.
             let _guard = unsafe { instance.save_output_on_signals() };
             let ending = instance.run_main(main);

@@ -16,6 +16,7 @@ use std::ffi::CString;
 
 use super::Gate;
 use super::abi::{self, PARAMETER_LIMIT, Words};
+use super::stack;
 use super::types::{CType, address};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::object::Slot;
@@ -25,9 +26,6 @@ use crate::data::printer::describe;
 use crate::natives::operands::vector;
 use crate::vm::instance::Instance;
 use crate::vm::report::Stop;
-
-/// How much of the machine stack must be left for a callback to make a re-entrant call.
-const STACK_RESERVE: usize = 256 << 10;
 
 /// How a re-entrant call ends, if not with its result.
 pub(super) enum Diversion {
@@ -62,7 +60,7 @@ struct Prepared {
     words: Words,
     strings: Vec<CString>,
     /// The bytevectors that C gets a copy of, each with the index of its argument.
-    copies: Vec<(usize, Vec<u64>)>,
+    copies: Vec<(usize, Vec<u128>)>,
 }
 
 impl Prepared {
@@ -108,16 +106,16 @@ impl Prepared {
         Ok(())
     }
 
-    /// The address of a copy, as aligned as the original. One bytevector has one copy.
+    /// The address of a copy, which is aligned for any C type. One bytevector has one copy.
     fn copy(&mut self, arguments: &[Slot], index: usize) -> u64 {
         let original = arguments[index].get();
         let known = self.copies.iter().position(|copy| arguments[copy.0].get() == original);
         let copy = known.unwrap_or_else(|| {
             let word = |bytes: &[Cell<u8>]| {
-                bytes.iter().rev().fold(0, |word, byte| word << 8 | u64::from(byte.get()))
+                bytes.iter().rev().fold(0, |word, byte| word << 8 | u128::from(byte.get()))
             };
             let bytes = original.as_bytevector().unwrap_or_default();
-            self.copies.push((index, bytes.chunks(8).map(word).collect()));
+            self.copies.push((index, bytes.chunks(16).map(word).collect()));
             self.copies.len() - 1
         });
         self.copies[copy].1.as_mut_ptr().expose_provenance() as u64
@@ -191,7 +189,7 @@ fn reenter(
     let arguments = vector(arguments)?;
     let call = &mut Prepared::default();
     call.fill(instance, function, arguments, true)?;
-    if instance.innermost_c_call().is_some() && free_stack_bytes() < STACK_RESERVE {
+    if instance.innermost_c_call().is_some() && !stack::has_room_to_nest() {
         return Err(Failure::error("calls through C are nested too deeply", &[]).into());
     }
     let heap = &mut instance.heap;
@@ -249,21 +247,4 @@ impl Instance {
         }
         Err(self.stop(Failure::error("a continuation has crossed a call from C", &[])))
     }
-}
-
-/// How much of this thread's stack is unused, as far as the system can tell.
-fn free_stack_bytes() -> usize {
-    thread_local!(static END: usize = {
-        let (mut attributes, mut end) = (std::mem::MaybeUninit::uninit(), std::ptr::null_mut());
-        // SAFETY: the attributes are read only once they have been filled in.
-        unsafe {
-            if libc::pthread_getattr_np(libc::pthread_self(), attributes.as_mut_ptr()) == 0 {
-                libc::pthread_attr_getstack(attributes.as_ptr(), &mut end, &mut 0);
-                libc::pthread_attr_destroy(attributes.as_mut_ptr());
-            }
-        }
-        end.addr()
-    });
-    let here = 0_u8;
-    (&raw const here).addr().wrapping_sub(END.with(|&end| end))
 }

@@ -14,6 +14,7 @@ use super::{Gate, export};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::heap::Handle;
+use crate::io::rescue;
 use crate::vm::instance::Instance;
 
 /// A procedure that C can call.
@@ -107,6 +108,9 @@ pub(super) fn admit(
     };
     // SAFETY: whoever opened the gate is waiting for C, and does not use the instance meanwhile.
     let instance = unsafe { &mut *pointer };
+    let is_from_host = instance.innermost_c_call().is_none();
+    // SAFETY: the instance outlives this call.
+    let guard = is_from_host.then(|| unsafe { rescue::save_on_exit(&raw const instance.ports) });
     let outcome = if instance.foreign.diversion.is_some() { Ok(0) } else { work(instance) };
     let outcome = match instance.innermost_c_call() {
         Some(_) => Ok(outcome.unwrap_or_else(|diversion| {
@@ -115,6 +119,7 @@ pub(super) fn admit(
         })),
         None => export::conclude(instance, outcome),
     };
+    drop(guard);
     gate.set(Gate::Open(pointer));
     outcome.unwrap_or_else(export::report)
 }

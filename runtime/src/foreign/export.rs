@@ -15,7 +15,9 @@ use super::callback::admit;
 use crate::ERROR_STATUS;
 use crate::abi::failure::Failure;
 use crate::abi::value::Value;
-use crate::process::{LinkedUnit, complain};
+use crate::io::rescue;
+use crate::io::streams::complain;
+use crate::process::LinkedUnit;
 use crate::vm::instance::Instance;
 use crate::vm::report::Stop;
 
@@ -118,6 +120,8 @@ fn start(unit: *const LinkedUnit) -> Result<Rc<Cell<Gate>>, Stop> {
     }
     let gate = instance.foreign.gate.clone();
     let run = |instance: &mut Instance| {
+        // SAFETY: the instance outlives this closure.
+        let _guard = unsafe { rescue::save_on_exit(&raw const instance.ports) };
         let ending = instance.run_main(main);
         conclude(instance, ending.map(|_: Value| 0).map_err(Diversion::Stop))
     };
@@ -141,6 +145,7 @@ pub(super) fn conclude(
 pub(super) fn report(stop: Stop) -> u64 {
     let (report, status) = stop.into_report_and_status();
     let Some((handler, data)) = HANDLER.get() else {
+        rescue::save_output();
         complain(&report);
         std::process::exit(status)
     };
@@ -152,6 +157,7 @@ pub(super) fn report(stop: Stop) -> u64 {
 
 /// Ends the process, when there is no way into the program and no way to tell C so.
 pub(super) fn die(reason: &str) -> ! {
+    rescue::save_output();
     complain(&format!("error: {reason}\n"));
     // SAFETY: it has no conditions. Exit handlers are skipped, as this may be one, or a signal's.
     unsafe { libc::_exit(ERROR_STATUS) }

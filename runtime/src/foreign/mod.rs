@@ -14,6 +14,7 @@ mod abi;
 mod call;
 mod callback;
 mod export;
+mod stack;
 mod trampolines;
 mod types;
 

@@ -1,7 +1,8 @@
 //! The C types that can cross, and how values become them.
 
 use std::cell::Cell;
-use std::ffi::{CStr, CString};
+use std::ffi::{CStr, CString, OsStr};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 use super::abi::PARAMETER_LIMIT;
 use crate::abi::failure::{Failure, Outcome};
@@ -9,6 +10,7 @@ use crate::abi::value::Value;
 use crate::data::number::digits::Digits;
 use crate::data::number::digits_to_value;
 use crate::heap::Heap;
+use crate::io::os_text;
 use crate::natives::operands::{bytevector, text};
 use crate::vm::instance::Instance;
 
@@ -145,7 +147,8 @@ impl CType {
             CType::String => {
                 let start = std::ptr::with_exposed_provenance(word as usize);
                 // SAFETY: promised by the caller.
-                heap.text(&unsafe { CStr::from_ptr(start) }.to_string_lossy())
+                let bytes = unsafe { CStr::from_ptr(start) }.to_bytes();
+                heap.text(&os_text::decode(OsStr::from_bytes(bytes)))
             }
             _ => {
                 let integer = self.integer(word);
@@ -157,7 +160,8 @@ impl CType {
 
 /// A copy of a string that C would read to its end.
 pub(super) fn c_string(value: Value) -> Outcome<CString> {
-    CString::new(text(value)?).map_err(|_| Failure::expected("a string with no #\\null", value))
+    CString::new(os_text::encode(text(value)?).into_vec())
+        .map_err(|_| Failure::expected("a string with no #\\null", value))
 }
 
 /// An address that can be followed.

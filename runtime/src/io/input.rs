@@ -2,10 +2,13 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsRawFd, RawFd};
 use std::sync::atomic::Ordering;
 
-use super::{BUFFER_BYTES, Content, Output, file_error, is_ready, reason};
+use super::files;
+use super::output::Output;
+use super::port::{BUFFER_BYTES, Content, Status};
+use super::streams::{Direction, Stream};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::heap::Heap;
@@ -23,8 +26,7 @@ pub(crate) struct Input {
     buffer: Vec<u8>,
     /// How much of the buffer has been taken.
     position: usize,
-    content: Content,
-    is_open: bool,
+    pub(super) status: Status,
     /// Whether an end of file has been seen that the program has yet to take. A terminal reports
     /// each only once, and may have more to give afterwards.
     is_at_end: bool,
@@ -40,7 +42,7 @@ pub(crate) struct Input {
 impl Input {
     /// A string port or a bytevector port.
     pub(crate) fn memory(buffer: Vec<u8>, content: Content) -> Input {
-        Input { buffer, content, is_open: true, ..Input::default() }
+        Input { buffer, status: Status::open(content), ..Input::default() }
     }
 
     pub(crate) fn file(file: File, name: String, content: Content) -> Input {
@@ -52,42 +54,41 @@ impl Input {
         Input { origin: Origin::Standard, name: "standard input".into(), ..empty }
     }
 
+    /// The most memory that the port will hold.
     pub(super) fn size_in_bytes(&self) -> usize {
         let is_memory = matches!(self.origin, Origin::Memory);
         size_of::<Input>() + if is_memory { self.buffer.capacity() } else { BUFFER_BYTES }
     }
 
-    #[inline]
-    pub(super) fn state(&self) -> (Content, bool) {
-        (self.content, self.is_open)
-    }
-
     /// The next character, if it is ASCII and at hand. If `TAKE`, the port moves past it. A port
     /// that is closed has nothing at hand.
     #[inline(always)]
-    pub(super) fn ascii_at_hand<const TAKE: bool>(&mut self) -> Option<u8> {
+    pub(super) fn ascii_at_hand<const TAKE: bool>(&mut self) -> Option<char> {
         let byte = *self.buffer.get(self.position)?;
-        (byte.is_ascii() && self.content != Content::Bytes).then(|| {
-            self.position += usize::from(TAKE);
-            byte
-        })
+        if !byte.is_ascii() || self.status.content == Content::Bytes {
+            return None;
+        }
+        self.position += usize::from(TAKE);
+        Some(byte.into())
     }
 
     pub(super) fn close(&mut self) {
-        *self = Input { content: self.content, ..Input::default() };
+        let status = Status { is_open: false, ..self.status };
+        *self = Input { status, ..Input::default() };
     }
 
-    fn descriptor(&self) -> Option<std::os::fd::RawFd> {
+    fn descriptor(&self) -> Option<RawFd> {
         match &self.origin {
             Origin::Memory => None,
-            Origin::Standard => Some(libc::STDIN_FILENO),
+            Origin::Standard => Some(Stream::Input.descriptor()),
             Origin::File(file) => Some(file.as_raw_fd()),
         }
     }
 
-    /// Adds to what has not been taken, and says how much.
+    /// Adds to what has not been taken, with one read, and says how much that gave.
     fn read_more(&mut self) -> io::Result<usize> {
-        self.buffer.drain(..std::mem::take(&mut self.position));
+        self.buffer.drain(..self.position);
+        self.position = 0;
         let kept = self.buffer.len();
         self.buffer.resize(BUFFER_BYTES, 0);
         let count = match &mut self.origin {
@@ -98,6 +99,24 @@ impl Input {
         };
         self.buffer.truncate(kept + count.as_ref().unwrap_or(&0));
         count
+    }
+}
+
+/// What some bytes of UTF-8 begin with.
+enum Decoded {
+    Character(char),
+    /// Nothing, or a character that more bytes might complete.
+    TooShort,
+    /// This many bytes that no character begins with.
+    Invalid(usize),
+}
+
+fn decode_first(bytes: &[u8]) -> Decoded {
+    let Some(first) = bytes.first() else { return Decoded::TooShort };
+    let length = (first.leading_ones() as usize).clamp(1, bytes.len());
+    match str::from_utf8(&bytes[..length]) {
+        Ok(text) => text.chars().next().map_or(Decoded::TooShort, Decoded::Character),
+        Err(error) => error.error_len().map_or(Decoded::TooShort, Decoded::Invalid),
     }
 }
 
@@ -121,9 +140,32 @@ impl<'a> Source<'a> {
         Source { input, prompt, heap, fetched_bytes: 0 }
     }
 
+    /// The bytes that can be had without asking the system.
     #[inline(always)]
     pub(crate) fn buffered(&self) -> &[u8] {
         &self.input.buffer[self.input.position..]
+    }
+
+    /// Reads from the file once. A signal, or a descriptor that would block, makes that give nothing.
+    fn fetch(&mut self) -> Outcome<()> {
+        match self.input.read_more() {
+            Ok(0) => self.input.is_at_end = true,
+            Ok(count) => {
+                self.fetched_bytes += count;
+                self.heap.check_size(self.fetched_bytes)?;
+                if self.input.awaits_line_feed {
+                    self.finish_line_ending();
+                }
+            }
+            Err(_) if self.heap.registers().interrupt.load(Ordering::Relaxed) => {
+                return Err(Failure::Interrupted);
+            }
+            Err(error) => match error.kind() {
+                ErrorKind::Interrupted | ErrorKind::WouldBlock => {}
+                _ => return Err(files::system_error("read", &self.input.name, &error)),
+            },
+        }
+        Ok(())
     }
 
     /// Waits for more bytes, and says whether any came.
@@ -133,30 +175,17 @@ impl<'a> Source<'a> {
         if let Some(prompt) = &mut self.prompt {
             prompt.flush()?;
         }
+        let length_before = self.buffered().len();
         while !self.input.is_at_end {
-            match self.input.read_more() {
-                Ok(0) => self.input.is_at_end = true,
-                Ok(count) => {
-                    self.fetched_bytes += count;
-                    let width =
-                        if self.input.content == Content::Bytes { 1 } else { size_of::<char>() };
-                    self.heap.check_size(self.fetched_bytes * width)?;
-                    if std::mem::take(&mut self.input.awaits_line_feed) {
-                        self.finish_line_ending();
-                    }
-                    if !self.buffered().is_empty() {
-                        return Ok(true);
-                    }
-                }
-                Err(_) if self.heap.registers().interrupt.load(Ordering::Relaxed) => {
+            self.fetch()?;
+            if self.buffered().len() > length_before {
+                return Ok(true);
+            }
+            if !self.input.is_at_end {
+                Direction::Read.wait_for(descriptor);
+                if self.heap.registers().interrupt.load(Ordering::Relaxed) {
                     return Err(Failure::Interrupted);
                 }
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) =>
-                {
-                    is_ready(descriptor, libc::POLLIN, -1);
-                }
-                Err(error) => return Err(file_error("read", &self.input.name, &reason(&error))),
             }
         }
         Ok(false)
@@ -182,14 +211,22 @@ impl<'a> Source<'a> {
         Value::EOF
     }
 
-    /// Whether something can be read without waiting.
-    pub(crate) fn is_ready(&self) -> bool {
-        !self.buffered().is_empty()
-            || self.input.is_at_end
-            || self
-                .input
-                .descriptor()
-                .is_none_or(|descriptor| is_ready(descriptor, libc::POLLIN, 0))
+    /// Whether a byte, or a whole character of text, can be read without waiting.
+    pub(crate) fn is_ready(&mut self, content: Content) -> Outcome<bool> {
+        let Some(descriptor) = self.input.descriptor() else { return Ok(true) };
+        loop {
+            let has_element = match content {
+                Content::Text => !matches!(decode_first(self.buffered()), Decoded::TooShort),
+                Content::Bytes | Content::Either => !self.buffered().is_empty(),
+            };
+            if has_element || self.input.is_at_end {
+                return Ok(true);
+            }
+            if !Direction::Read.is_ready(descriptor) {
+                return Ok(false);
+            }
+            self.fetch()?;
+        }
     }
 
     pub(crate) fn folds_case(&mut self) -> &mut bool {
@@ -205,46 +242,52 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Bytes that are not UTF-8 are dropped, so that a program that handles the error can go on.
     #[inline(never)]
     fn decode(&mut self) -> Outcome<Option<char>> {
         loop {
-            let Some(&first) = self.available()?.first() else { return Ok(None) };
-            let length = (first.leading_ones() as usize).max(1).min(self.buffered().len());
-            match str::from_utf8(&self.buffered()[..length]).map(|text| text.chars().next()) {
-                Ok(character) => return Ok(character),
-                Err(error) if error.error_len().is_none() && self.refill()? => {}
-                Err(error) => {
-                    self.consume(error.error_len().unwrap_or(length));
-                    let reason = format!("the byte {first:#04x} does not begin valid UTF-8");
-                    return Err(file_error("read", &self.input.name, &reason));
-                }
+            match decode_first(self.buffered()) {
+                Decoded::Character(character) => return Ok(Some(character)),
+                Decoded::Invalid(length) => return Err(self.drop_invalid(length)),
+                Decoded::TooShort if self.refill()? => {}
+                Decoded::TooShort if self.buffered().is_empty() => return Ok(None),
+                Decoded::TooShort => return Err(self.drop_invalid(self.buffered().len())),
             }
         }
+    }
+
+    /// Bytes that are not UTF-8 are dropped, so that a program that handles the error can go on.
+    #[cold]
+    fn drop_invalid(&mut self, length: usize) -> Failure {
+        let reason = format!("the byte {:#04x} does not begin valid UTF-8", self.buffered()[0]);
+        self.consume(length);
+        files::file_error("read", &self.input.name, &reason)
     }
 
     /// Up to `limit` characters, ending before any ASCII character that `stops`.
     #[inline]
     pub(crate) fn string(&mut self, limit: usize, stops: impl Fn(u8) -> bool) -> Outcome {
-        let run_length = |bytes: &[u8], limit| {
-            bytes.iter().take(limit).take_while(|&&byte| byte.is_ascii() && !stops(byte)).count()
-        };
         // Most strings are ASCII and lie within the buffer, and go straight to the heap.
         let bytes = &self.input.buffer[self.input.position..];
-        let length = run_length(bytes, limit);
+        let length =
+            bytes.iter().take(limit).take_while(|&&byte| byte.is_ascii() && !stops(byte)).count();
         if length == limit || bytes.get(length).is_some_and(u8::is_ascii) {
             self.input.position += length;
             return self.heap.string(length, bytes[..length].iter().map(|&byte| byte.into()));
         }
-        let mut characters = Vec::new();
-        while characters.len() < limit
+
+        let (mut text, mut length) = (String::new(), 0);
+        while length < limit
             && let Some(character) = self.peek_character()?
             && !(character.is_ascii() && stops(character as u8))
         {
-            characters.push(character);
+            if length.is_multiple_of(BUFFER_BYTES) {
+                self.heap.check_size(length * size_of::<char>())?;
+            }
+            text.push(character);
+            length += 1;
             self.consume(character.len_utf8());
         }
-        self.heap.string(characters.len(), characters.into_iter())
+        self.heap.text(&text)
     }
 
     /// The characters before the next line feed, carriage return, or both, which are taken too.
@@ -261,9 +304,10 @@ impl<'a> Source<'a> {
 
     /// Takes the line feed after a carriage return, without waiting to see whether there is one.
     fn finish_line_ending(&mut self) {
-        match self.buffered().first() {
-            Some(b'\n') => self.consume(1),
-            next => self.input.awaits_line_feed = next.is_none(),
+        let next = self.buffered().first().copied();
+        self.input.awaits_line_feed = next.is_none();
+        if next == Some(b'\n') {
+            self.consume(1);
         }
     }
 }

@@ -1,23 +1,39 @@
 //! Output ports: a buffer that either drains into a file or grows.
+//!
+//! A signal handler may write a buffer out between any two instructions: see `rescue`. So bytes are
+//! stored before the length counts them, and every other change is made `undisturbed`.
 
 use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal};
 use std::os::fd::{AsRawFd, RawFd};
+use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence};
 
-use super::signals::undisturbed;
-use super::{BUFFER_BYTES, Content, file_error, is_ready, reason};
+use super::files;
+use super::port::{BUFFER_BYTES, Content, PortId, Status};
+use super::rescue::undisturbed;
+use super::streams::{Direction, Stream, write_once};
 use crate::abi::failure::{Failure, Outcome};
 use crate::heap::Heap;
 
 /// The status of a program that ends because nobody is reading its output any more.
 const CLOSED_PIPE_STATUS: i32 = 0;
 
+/// How many flushes may find a closed pipe before one ends the program. A program that is failing
+/// needs a few to say so and reach its own `exit`. Standard error flushes at every write.
+const OUTPUT_FLUSHES_FORGIVEN: u32 = 1;
+const ERROR_FLUSHES_FORGIVEN: u32 = 100;
+
 #[derive(Default)]
 enum Destination {
     #[default]
     Memory,
-    Standard(RawFd),
+    Standard {
+        stream: Stream,
+        /// How many more flushes may find a closed pipe.
+        forgiven: u32,
+    },
     File(File),
     /// A file or a standard stream that has been closed.
     Gone,
@@ -35,8 +51,11 @@ enum Flushing {
 #[derive(Default)]
 pub(crate) struct Output {
     buffer: Vec<u8>,
-    content: Content,
-    is_open: bool,
+    /// How much of the buffer has reached the destination.
+    sent: AtomicUsize,
+    /// Whether the system may have taken more than `sent` says.
+    is_sending: AtomicBool,
+    pub(super) status: Status,
     flushing: Flushing,
     destination: Destination,
     /// What messages call the destination.
@@ -46,54 +65,67 @@ pub(crate) struct Output {
 impl Output {
     /// A string port or a bytevector port.
     pub(crate) fn memory(content: Content) -> Output {
-        Output { content, is_open: true, ..Output::default() }
+        Output { status: Status::open(content), ..Output::default() }
     }
 
     pub(crate) fn file(file: File, name: String, content: Content) -> Output {
         Output { destination: Destination::File(file), name, ..Output::memory(content) }
     }
 
-    fn standard(descriptor: RawFd, name: &str, flushing: Flushing) -> Output {
-        let destination = Destination::Standard(descriptor);
-        Output { destination, name: name.into(), flushing, ..Output::memory(Content::Either) }
-    }
-
     pub(super) fn standard_output() -> Output {
+        let (stream, forgiven) = (Stream::Output, OUTPUT_FLUSHES_FORGIVEN);
         let is_terminal = io::stdout().is_terminal();
-        let flushing = if is_terminal { Flushing::EachLine } else { Flushing::OnRequest };
-        Output::standard(libc::STDOUT_FILENO, "standard output", flushing)
+        Output {
+            destination: Destination::Standard { stream, forgiven },
+            name: "standard output".into(),
+            flushing: if is_terminal { Flushing::EachLine } else { Flushing::OnRequest },
+            ..Output::memory(Content::Either)
+        }
     }
 
     pub(super) fn standard_error() -> Output {
-        Output::standard(libc::STDERR_FILENO, "standard error", Flushing::EachWrite)
+        let (stream, forgiven) = (Stream::Error, ERROR_FLUSHES_FORGIVEN);
+        Output {
+            destination: Destination::Standard { stream, forgiven },
+            name: "standard error".into(),
+            flushing: Flushing::EachWrite,
+            ..Output::memory(Content::Either)
+        }
     }
 
-    #[inline]
-    pub(super) fn state(&self) -> (Content, bool) {
-        (self.content, self.is_open)
+    pub(super) fn size_in_bytes(&self) -> usize {
+        size_of::<Output>() + self.buffer.capacity()
+    }
+
+    fn is_memory(&self) -> bool {
+        matches!(self.destination, Destination::Memory)
+    }
+
+    fn descriptor(&self) -> Option<RawFd> {
+        match &self.destination {
+            Destination::Memory | Destination::Gone => None,
+            Destination::Standard { stream, .. } => Some(stream.descriptor()),
+            Destination::File(file) => Some(file.as_raw_fd()),
+        }
     }
 
     /// Buffers the text if there is nothing else to do, and says whether it did.
     #[inline(always)]
     pub(super) fn buffer_ascii(&mut self, text: &[Cell<char>]) -> bool {
-        self.is_open
-            && self.content != Content::Bytes
+        self.status.is_open
+            && self.status.content != Content::Bytes
             && self.flushing == Flushing::OnRequest
-            && push_if_ascii(&mut self.buffer, text)
+            && append_if_ascii(&mut self.buffer, text)
     }
 
+    /// The contents of a port in memory, if it carries the `wanted` content.
     pub(super) fn gathered(&self, wanted: Content) -> Option<&[u8]> {
-        let is_memory = matches!(self.destination, Destination::Memory);
-        (is_memory && self.content == wanted).then_some(&self.buffer)
+        (self.is_memory() && self.status.content == wanted).then_some(&self.buffer)
     }
 
+    /// Ends one operation of the program's.
     #[inline(always)]
-    pub(super) fn write(
-        &mut self,
-        heap: &mut Heap,
-        write: impl FnOnce(&mut Sink) -> Outcome<()>,
-    ) -> Outcome<()> {
-        undisturbed(|| write(&mut Sink { output: self, heap }))?;
+    pub(super) fn end_write(&mut self) -> Outcome<()> {
         match self.flushing {
             Flushing::OnRequest => Ok(()),
             Flushing::EachLine if !self.buffer.contains(&b'\n') => Ok(()),
@@ -101,85 +133,163 @@ impl Output {
         }
     }
 
-    /// Allocates nothing and takes no lock, so a signal handler may call it.
-    pub(super) fn write_buffer(&self) -> io::Result<()> {
-        match &self.destination {
-            Destination::Memory | Destination::Gone => Ok(()),
-            Destination::Standard(descriptor) => write_all(*descriptor, &self.buffer),
-            Destination::File(file) => write_all(file.as_raw_fd(), &self.buffer),
+    fn has_unsent(&self) -> bool {
+        self.sent.load(Relaxed) < self.buffer.len()
+    }
+
+    /// Offers the system some unsent bytes, once. It allocates nothing and takes no lock.
+    fn send(&self, descriptor: RawFd, most_bytes: usize) -> io::Result<()> {
+        let unsent = &self.buffer[self.sent.load(Relaxed)..];
+        self.is_sending.store(true, Relaxed);
+        let written = write_once(descriptor, &unsent[..unsent.len().min(most_bytes)]);
+        self.sent.fetch_add(*written.as_ref().unwrap_or(&0), Relaxed);
+        self.is_sending.store(false, Relaxed);
+        match written {
+            Ok(0) if !unsent.is_empty() => Err(ErrorKind::WriteZero.into()),
+            Err(error) if error.kind() != ErrorKind::Interrupted => Err(error),
+            _ => Ok(()),
         }
     }
 
-    /// Bytes that cannot be written are dropped, so that the failure is reported once.
+    /// Sends what the destination will take at once, and says whether there is no more to try.
+    pub(super) fn send_without_waiting(&self) -> bool {
+        let Some(descriptor) = self.descriptor() else { return true };
+        // To send again what an interrupted `send` has sent would be worse than to lose the rest.
+        while self.has_unsent() && !self.is_sending.load(Relaxed) {
+            if !Direction::Write.is_ready(descriptor) {
+                return false;
+            }
+            // A pipe that is ready has room for this much.
+            if let Err(error) = self.send(descriptor, libc::PIPE_BUF) {
+                return error.kind() != ErrorKind::WouldBlock;
+            }
+        }
+        true
+    }
+
+    /// Sends the whole buffer and empties it. After a failure, the buffer keeps what is unsent.
+    pub(super) fn drain(&mut self) -> io::Result<()> {
+        let Some(descriptor) = self.descriptor() else { return Ok(()) };
+        while self.has_unsent() {
+            match undisturbed(|| self.send(descriptor, usize::MAX)) {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    Direction::Write.wait_for(descriptor);
+                }
+                sent => sent?,
+            }
+        }
+        self.empty_buffer();
+        Ok(())
+    }
+
+    fn empty_buffer(&mut self) {
+        undisturbed(|| {
+            self.buffer.clear();
+            self.sent.store(0, Relaxed);
+        });
+    }
+
+    /// Drains the buffer. Bytes that cannot be written are dropped, so that they fail only once.
     pub(super) fn flush(&mut self) -> Outcome<()> {
-        if matches!(self.destination, Destination::Memory) {
+        let Err(error) = self.drain() else { return Ok(()) };
+        self.empty_buffer();
+        match &mut self.destination {
+            Destination::Standard { forgiven, .. } if error.kind() == ErrorKind::BrokenPipe => {
+                *forgiven = forgiven.checked_sub(1).ok_or(Failure::Exit(CLOSED_PIPE_STATUS))?;
+                Ok(())
+            }
+            _ => Err(files::system_error("write to", &self.name, &error)),
+        }
+    }
+
+    /// Flushes a port that the program has finished with, so a closed pipe is no reason to stop it.
+    pub(super) fn flush_at_end(&mut self) -> Outcome<()> {
+        match self.flush() {
+            Err(Failure::Exit(_)) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    /// A port in memory keeps its contents.
+    pub(super) fn close(&mut self) -> Outcome<()> {
+        self.status.is_open = false;
+        if self.is_memory() {
             return Ok(());
         }
-        let is_standard = matches!(self.destination, Destination::Standard(_));
-        let written = undisturbed(|| {
-            let written = self.write_buffer();
-            self.buffer.clear();
-            written
+        let flushed = self.flush_at_end();
+        let destination = undisturbed(|| {
+            self.buffer = Vec::new();
+            std::mem::replace(&mut self.destination, Destination::Gone)
         });
-        written.map_err(|error| match error.kind() {
-            ErrorKind::BrokenPipe if is_standard => Failure::Exit(CLOSED_PIPE_STATUS),
-            _ => file_error("write to", &self.name, &reason(&error)),
-        })
+        let closed = match destination {
+            Destination::File(file) => files::close(file),
+            _ => Ok(()),
+        };
+        flushed?;
+        closed.map_err(|error| files::system_error("write to", &self.name, &error))
     }
 
-    pub(super) fn close(&mut self) -> Outcome<()> {
-        let flushed = self.flush();
-        self.is_open = false;
-        if !matches!(self.destination, Destination::Memory) {
-            undisturbed(|| (self.destination, self.buffer) = (Destination::Gone, Vec::new()));
-        }
-        flushed
+    /// How large the buffer should become, to take `length` more bytes.
+    fn next_capacity(&self, length: usize) -> usize {
+        const SMALLEST_BYTES: usize = 64;
+        // Spare room counts against the heap's limit, so a large buffer grows in smaller steps.
+        const DOUBLING_LIMIT_BYTES: usize = 1 << 20;
+        let present = self.buffer.capacity();
+        let preferred = match self.destination {
+            Destination::Memory if present < DOUBLING_LIMIT_BYTES => {
+                SMALLEST_BYTES.max(2 * present)
+            }
+            Destination::Memory => present + present / 4,
+            _ => BUFFER_BYTES,
+        };
+        preferred.max(self.buffer.len() + length)
     }
 }
 
-/// Goes straight to the descriptor: the standard library would buffer standard output again, ignore
-/// a closed one, and give up on one that another process has made non-blocking.
-fn write_all(descriptor: RawFd, mut bytes: &[u8]) -> io::Result<()> {
-    while !bytes.is_empty() {
-        // SAFETY: the address and the length are those of a slice.
-        let count = unsafe { libc::write(descriptor, bytes.as_ptr().cast(), bytes.len()) };
-        match usize::try_from(count).map_err(|_| io::Error::last_os_error()) {
-            Ok(0) => return Err(ErrorKind::WriteZero.into()),
-            Ok(count) => bytes = &bytes[count..],
-            Err(error)
-                if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) =>
-            {
-                is_ready(descriptor, libc::POLLOUT, -1);
-            }
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(())
+/// Makes bytes that have been stored past the end of a buffer part of it.
+///
+/// # Safety
+/// That many bytes must have been stored.
+#[inline(always)]
+unsafe fn commit(buffer: &mut Vec<u8>, count: usize) {
+    let length = buffer.len() + count;
+    compiler_fence(Release);
+    // SAFETY: promised by the caller.
+    unsafe { buffer.set_len(length) };
 }
 
 /// Adds the characters if they are all ASCII and the buffer has room, and says whether it did.
 #[inline(always)]
-fn push_if_ascii(buffer: &mut Vec<u8>, characters: &[Cell<char>]) -> bool {
+fn append_if_ascii(buffer: &mut Vec<u8>, characters: &[Cell<char>]) -> bool {
     let Some(room) = buffer.spare_capacity_mut().get_mut(..characters.len()) else { return false };
-    let mut bits = 0;
+    // With no branch for each character, this becomes vector instructions.
+    let mut all_bits = 0;
     for (place, character) in room.iter_mut().zip(characters) {
-        bits |= u32::from(character.get());
+        all_bits |= u32::from(character.get());
         place.write(character.get() as u8);
     }
-    if bits <= 0x7f {
-        // SAFETY: that many more bytes have just been written.
-        unsafe { buffer.set_len(buffer.len() + characters.len()) };
+    let is_ascii = all_bits <= 0x7f;
+    if is_ascii {
+        // SAFETY: the loop has stored a byte for each character.
+        unsafe { commit(buffer, characters.len()) };
     }
-    bits <= 0x7f
+    is_ascii
 }
 
 /// An open output port during one operation.
 pub(crate) struct Sink<'a> {
     output: &'a mut Output,
+    /// Where the port is in the table of outputs.
+    index: usize,
     heap: &'a mut Heap,
 }
 
-impl Sink<'_> {
+impl<'a> Sink<'a> {
+    #[inline(always)]
+    pub(super) fn new(output: &'a mut Output, index: usize, heap: &'a mut Heap) -> Self {
+        Sink { output, index, heap }
+    }
+
     /// The buffer, with room for `length` more bytes.
     #[inline(always)]
     fn room(&mut self, length: usize) -> Outcome<&mut Vec<u8>> {
@@ -191,48 +301,60 @@ impl Sink<'_> {
 
     #[cold]
     fn make_room(&mut self, length: usize) -> Outcome<()> {
-        const SMALLEST_BYTES: usize = 64;
         self.output.flush()?;
-        let buffer = &mut self.output.buffer;
-        let capacity = match self.output.destination {
-            Destination::Memory => SMALLEST_BYTES.max(2 * buffer.capacity()),
-            _ => BUFFER_BYTES,
-        }
-        .max(buffer.len() + length);
+        let capacity = self.output.next_capacity(length);
         self.heap.check_size(capacity)?;
-        self.heap.charge_external(capacity.saturating_sub(buffer.capacity()));
-        buffer.try_reserve_exact(capacity - buffer.len()).or(Err(Failure::HeapFull))
+        let buffer = &mut self.output.buffer;
+        let reserved = undisturbed(|| buffer.try_reserve_exact(capacity - buffer.len()));
+        reserved.map_err(|_| Failure::HeapFull)?;
+        PortId::Output(self.index).report_size(self.output.size_in_bytes(), self.heap);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn append(&mut self, bytes: &[u8]) -> Outcome<()> {
+        let buffer = self.room(bytes.len())?;
+        buffer.spare_capacity_mut()[..bytes.len()].write_copy_of_slice(bytes);
+        // SAFETY: the bytes have just been stored.
+        unsafe { commit(buffer, bytes.len()) };
+        Ok(())
     }
 
     #[inline(always)]
     pub(crate) fn byte(&mut self, byte: u8) -> Outcome<()> {
-        self.room(1).map(|buffer| buffer.push(byte))
+        self.append(&[byte])
     }
 
     pub(crate) fn bytes(&mut self, bytes: &[Cell<u8>]) -> Outcome<()> {
         for run in bytes.chunks(BUFFER_BYTES) {
-            self.room(run.len())?.extend(run.iter().map(Cell::get));
+            // SAFETY: a cell is laid out as its byte, and nothing changes these during the call.
+            self.append(unsafe { std::slice::from_raw_parts(run.as_ptr().cast(), run.len()) })?;
         }
         Ok(())
     }
 
     #[inline]
     pub(crate) fn text(&mut self, text: &str) -> Outcome<()> {
-        self.room(text.len()).map(|buffer| buffer.extend_from_slice(text.as_bytes()))
+        self.append(text.as_bytes())
     }
 
     #[inline(always)]
     pub(crate) fn character(&mut self, character: char) -> Outcome<()> {
-        match character.is_ascii() {
-            true => self.byte(character as u8),
-            false => self.text(character.encode_utf8(&mut [0; 4])),
+        if character.is_ascii() {
+            self.byte(character as u8)
+        } else {
+            self.text(character.encode_utf8(&mut [0; 4]))
         }
     }
 
     pub(crate) fn characters(&mut self, characters: &[Cell<char>]) -> Outcome<()> {
-        for run in characters.chunks(BUFFER_BYTES / 16) {
-            if !push_if_ascii(self.room(run.len())?, run) {
-                run.iter().try_for_each(|character| self.character(character.get()))?;
+        // One character beyond ASCII sends its whole run the slow way, so runs are short.
+        const RUN_LENGTH: usize = 2048;
+        for run in characters.chunks(RUN_LENGTH) {
+            if !append_if_ascii(self.room(run.len())?, run) {
+                for character in run {
+                    self.character(character.get())?;
+                }
             }
         }
         Ok(())

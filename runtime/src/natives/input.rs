@@ -4,6 +4,7 @@ use super::operands::{bytevector, length, mutable, part};
 use crate::abi::failure::{Category, Failure, Outcome};
 use crate::abi::value::Value;
 use crate::data::reader;
+use crate::io::streams::Stream;
 use crate::io::{Content, PortId, Source};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
@@ -69,7 +70,7 @@ fn read_line(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
 impl Instance {
     /// A line from the program's standard input port, for a host that shares that stream with it.
     pub fn read_input_line(&mut self) -> Outcome<Option<String>> {
-        let port = PortId::STANDARD[0].to_value(&mut self.heap)?;
+        let port = PortId::standard(Stream::Input).to_value(&mut self.heap)?;
         let line = read_line(self, [port])?.as_string();
         Ok(line.map(|line| line.iter().map(std::cell::Cell::get).collect()))
     }
@@ -84,11 +85,11 @@ fn read_string(instance: &mut Instance, [limit, port]: [Value; 2]) -> Outcome {
 }
 
 fn is_character_ready(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
-    Ok(Value::boolean(source(instance, port, Content::Text)?.is_ready()))
+    Ok(Value::boolean(source(instance, port, Content::Text)?.is_ready(Content::Text)?))
 }
 
 fn is_byte_ready(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
-    Ok(Value::boolean(source(instance, port, Content::Bytes)?.is_ready()))
+    Ok(Value::boolean(source(instance, port, Content::Bytes)?.is_ready(Content::Bytes)?))
 }
 
 /// Up to `limit` bytes, unless some were wanted and the port is at its end.

@@ -6,6 +6,7 @@ use super::operands::{bytevector, position, text};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
+use crate::io::streams::Stream;
 use crate::io::{Content, Input, Output, PortId};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
@@ -30,8 +31,9 @@ fn port(operand: Value) -> Outcome<PortId> {
 
 /// The port of file descriptor 0, 1 or 2.
 fn standard_port(instance: &mut Instance, [descriptor]: [Value; 1]) -> Outcome {
-    let descriptor = position(descriptor, "a descriptor", 0..PortId::STANDARD.len() - 1)?;
-    PortId::STANDARD[descriptor].to_value(&mut instance.heap)
+    const STREAMS: [Stream; 3] = [Stream::Input, Stream::Output, Stream::Error];
+    let descriptor = position(descriptor, "a descriptor", 0..STREAMS.len() - 1)?;
+    PortId::standard(STREAMS[descriptor]).to_value(&mut instance.heap)
 }
 
 fn open_input_string(instance: &mut Instance, [string]: [Value; 1]) -> Outcome {
@@ -71,14 +73,15 @@ fn is_input(_: &mut Instance, [value]: [Value; 1]) -> Outcome {
 }
 
 fn is_binary(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
-    let content = PortId::of(value).map(|port| instance.ports.state(port).0);
+    let content = PortId::of(value).map(|port| instance.ports.status(port).content);
     Ok(Value::boolean(content == Some(Content::Bytes)))
 }
 
 fn is_open(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    Ok(Value::boolean(instance.ports.state(port(operand)?).1))
+    Ok(Value::boolean(instance.ports.status(port(operand)?).is_open))
 }
 
 fn close(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    instance.ports.close(port(operand)?).map(|()| Value::UNSPECIFIED)
+    instance.ports.close(port(operand)?, &mut instance.heap)?;
+    Ok(Value::UNSPECIFIED)
 }

@@ -1,13 +1,16 @@
 //! Files, clocks, the command line and the environment.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::ffi::OsStr;
+use std::fs;
+use std::io;
+use std::path::PathBuf;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::operands::text;
-use crate::abi::failure::Outcome;
+use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
-use crate::io::{Content, Input, Output, file_error, reason};
+use crate::heap::Heap;
+use crate::io::{Content, Input, Output, files, os_text};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 
@@ -22,45 +25,61 @@ natives! {
     "environment-variables" => environment_variables: LIST, Reads;
 }
 
-fn open_for_reading(path: &str) -> io::Result<File> {
-    let file = File::open(path)?;
-    if file.metadata()?.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { Ok(file) }
+fn path(operand: Value) -> Outcome<PathBuf> {
+    Ok(os_text::encode(text(operand)?).into())
 }
 
-/// Gives `#f` if the caller should try again after the collection that this has asked for.
-fn open_file(instance: &mut Instance, [path, is_output, is_binary]: [Value; 3]) -> Outcome {
-    let Instance { ports, heap, .. } = instance;
-    let path = text(path)?;
-    let name = format!("\"{path}\"");
-    let content = if is_binary.is_true() { Content::Bytes } else { Content::Text };
-    let opened = if is_output.is_true() { File::create(&path) } else { open_for_reading(&path) };
-    let (asked_at, now) = (ports.exhausted_at.take(), heap.statistics().major_collections);
-    match opened {
-        Ok(file) if is_output.is_true() => {
-            ports.add_output(Output::file(file, name, content), heap)
-        }
-        Ok(file) => ports.add_input(Input::file(file, name, content), heap),
-        Err(error)
-            if matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE))
-                && asked_at.is_none_or(|then| then == now) =>
-        {
-            ports.exhausted_at = Some(now);
-            heap.request_major_collection();
-            Ok(Value::FALSE)
-        }
-        Err(error) => Err(file_error("open", &name, &reason(&error))),
+/// An operand that chooses between two things. `meaning` says what `#t` chooses.
+fn choice(operand: Value, meaning: &str) -> Outcome<bool> {
+    match operand {
+        Value::TRUE => Ok(true),
+        Value::FALSE => Ok(false),
+        _ => Err(Failure::expected(format_args!("#t or #f, for whether {meaning}"), operand)),
     }
 }
 
-fn file_exists(_: &mut Instance, [path]: [Value; 1]) -> Outcome {
-    Ok(Value::boolean(fs::exists(text(path)?).unwrap_or(false)))
+fn system_string(text: &OsStr, heap: &mut Heap) -> Outcome {
+    heap.text(&os_text::decode(text))
 }
 
-fn delete_file(_: &mut Instance, [path]: [Value; 1]) -> Outcome {
-    let path = text(path)?;
+/// Gives `#f` if the caller should try again after the collection that this has asked for.
+fn open_file(instance: &mut Instance, [file_name, is_output, is_binary]: [Value; 3]) -> Outcome {
+    let Instance { ports, heap, .. } = instance;
+    let path = path(file_name)?;
+    let is_output = choice(is_output, "to write the file")?;
+    let is_binary = choice(is_binary, "the port is binary")?;
+    let content = if is_binary { Content::Bytes } else { Content::Text };
+
+    // Ports that are garbage may hold the descriptors. Only one collection is worth trying.
+    let collections = heap.statistics().major_collections;
+    let has_tried_collecting = ports.exhausted_at.take().is_some_and(|then| then != collections);
+
+    let name = files::name(&path);
+    match if is_output { files::create(&path) } else { files::open(&path) } {
+        Ok(file) if is_output => ports.add_output(Output::file(file, name, content), heap),
+        Ok(file) => ports.add_input(Input::file(file, name, content), heap),
+        Err(error) if is_out_of_descriptors(&error) && !has_tried_collecting => {
+            ports.exhausted_at = Some(collections);
+            heap.request_major_collection();
+            Ok(Value::FALSE)
+        }
+        Err(error) => Err(files::system_error("open", &name, &error)),
+    }
+}
+
+fn is_out_of_descriptors(error: &io::Error) -> bool {
+    matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE))
+}
+
+fn file_exists(_: &mut Instance, [file_name]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(fs::exists(path(file_name)?).unwrap_or(false)))
+}
+
+fn delete_file(_: &mut Instance, [file_name]: [Value; 1]) -> Outcome {
+    let path = path(file_name)?;
     match fs::remove_file(&path) {
         Ok(()) => Ok(Value::UNSPECIFIED),
-        Err(error) => Err(file_error("delete", &format!("\"{path}\""), &reason(&error))),
+        Err(error) => Err(files::system_error("delete", &files::name(&path), &error)),
     }
 }
 
@@ -75,25 +94,34 @@ fn elapsed_microseconds(instance: &mut Instance, []: [Value; 0]) -> Outcome {
 
 fn command_line(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     let Instance { command_line, heap, .. } = instance;
-    command_line.iter().try_rfold(Value::NULL, |rest, word| {
+    let mut words = Value::NULL;
+    for word in command_line.iter().rev() {
         let word = heap.text(word)?;
-        Ok(heap.cons(word, rest))
-    })
+        words = heap.cons(word, words);
+    }
+    Ok(words)
 }
 
 fn environment_variable(instance: &mut Instance, [name]: [Value; 1]) -> Outcome {
-    match std::env::var_os(text(name)?) {
-        Some(value) => instance.heap.text(&value.to_string_lossy()),
+    let name = text(name)?;
+    // No variable has such a name, but `getenv` would match it against the start of a value.
+    if name.contains('=') {
+        return Ok(Value::FALSE);
+    }
+    match std::env::var_os(os_text::encode(name)) {
+        Some(value) => system_string(&value, &mut instance.heap),
         None => Ok(Value::FALSE),
     }
 }
 
+/// A list with a pair of each name and its value.
 fn environment_variables(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     let heap = &mut instance.heap;
-    std::env::vars_os().try_fold(Value::NULL, |rest, (name, value)| {
-        let (name, value) =
-            (heap.text(&name.to_string_lossy())?, heap.text(&value.to_string_lossy())?);
+    let mut entries = Value::NULL;
+    for (name, value) in std::env::vars_os() {
+        let (name, value) = (system_string(&name, heap)?, system_string(&value, heap)?);
         let entry = heap.cons(name, value);
-        Ok(heap.cons(entry, rest))
-    })
+        entries = heap.cons(entry, entries);
+    }
+    Ok(entries)
 }

@@ -59,6 +59,10 @@
 ;; What the main fibre is woken with when nothing else can ever wake it.
 (define deadlock (list 'deadlock))
 
+(define (flush-before-waiting port)
+  (when (and (output-port? port) (output-port-open? port))
+    (flush-output-port port)))
+
 ;; Gives up the current frames. The current extent must be the scheduler's.
 (define (run-next-fiber scheduler)
   (wake-sleepers! scheduler)
@@ -66,7 +70,8 @@
          (let ((fiber (dequeue! (scheduler-ready scheduler))))
            (resume-fiber scheduler fiber (fiber-value fiber))))
         ((scheduler-timers scheduler)
-         (flush-output-port)
+         (flush-before-waiting (%standard-port 1))
+         (flush-before-waiting (current-output-port))
          (%pause (/ (inexact (- (first-deadline (scheduler-timers scheduler)) (current-jiffy)))
                     (jiffies-per-second)))
          (run-next-fiber scheduler))
