@@ -7,6 +7,7 @@
 mod allocate;
 mod collector;
 mod frames;
+mod identities;
 mod memory;
 mod pager;
 mod policy;
@@ -20,6 +21,7 @@ mod verify;
 use std::time::{Duration, Instant};
 
 use self::collector::{Collector, LINK_WORDS};
+use self::identities::{BYTES_PER_IDENTITY, Identities};
 use self::memory::{HUGE_PAGE, Mapping};
 use self::policy::Policy;
 pub use self::policy::{HeapOptions, parse_size};
@@ -73,6 +75,7 @@ pub struct Heap {
     /// Runs of old slots that natives have written to.
     remembered: Vec<(*mut u64, usize)>,
     resources: Resources,
+    identities: Identities,
     /// Memory outside the heap that is never freed.
     permanent_bytes: usize,
     /// Whether the heap is full because the system refused memory, rather than by its limit.
@@ -99,6 +102,7 @@ impl Heap {
             handles: Vec::new(),
             remembered: Vec::new(),
             resources: Resources::default(),
+            identities: Identities::default(),
             permanent_bytes: 0,
             was_refused: false,
             statistics: Statistics::default(),
@@ -140,6 +144,14 @@ impl Heap {
     /// Whether the value is an object that was loaded with a unit, and never moves or changes.
     pub fn is_literal(&self, value: Value) -> bool {
         (SPAN..2 * SPAN).contains(&self.distance(value.bits())) && value.is_pointer()
+    }
+
+    /// A number that this object alone has, and keeps when it moves.
+    pub(crate) fn identity(&mut self, object: Value) -> u64 {
+        self.identities.find(object).unwrap_or_else(|| {
+            self.hasten_collection(BYTES_PER_IDENTITY);
+            self.identities.add(object)
+        })
     }
 
     /// Changes a slot of an object.
@@ -249,7 +261,10 @@ impl Heap {
 
     /// All that counts against the limit.
     fn held_bytes(&self) -> usize {
-        self.space.size_in_bytes() + self.resources.size_in_bytes() + self.permanent_bytes
+        self.space.size_in_bytes()
+            + self.resources.size_in_bytes()
+            + self.identities.size_in_bytes()
+            + self.permanent_bytes
     }
 
     fn nursery_start(&self) -> usize {
@@ -364,6 +379,7 @@ impl Heap {
         collector.finish();
 
         self.resources.sweep(MAJOR, |object| collector.survivor(object));
+        self.identities.sweep(MAJOR, |object| collector.survivor(object));
     }
 }
 

@@ -1,13 +1,14 @@
 //! The bits of exact integers, in two's complement.
 
-use dashu_base::{BitTest, Sign};
-use dashu_int::{IBig, UBig};
+use dashu_base::BitTest;
+use dashu_int::IBig;
 
 use super::operands::exact_integer;
-use crate::abi::failure::Outcome;
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::number::digits::Digits;
-use crate::data::number::{digits_to_value, integer_to_value, wide_from_value, wide_to_value};
+use crate::data::number::{integer_to_value, wide_from_value, wide_to_value};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 
@@ -18,30 +19,55 @@ natives! {
     "general:arithmetic-shift" => shift: EXACT_INTEGER, Pure;
     "integer-length" => integer_length: FIXNUM, Pure;
     "bit-count" => bit_count: FIXNUM, Pure;
+    "first-set-bit" => first_set_bit: FIXNUM, Pure;
+    "integer-bits" => integer_bits: EXACT_INTEGER, Pure;
 }
 
+#[inline]
+fn digits<'heap>(operand: Value) -> Outcome<Digits<'heap>> {
+    Digits::of(operand).ok_or_else(|| Failure::expected(Types::EXACT_INTEGER, operand))
+}
+
+/// The magnitude of a count of bits. No integer is as long as the largest `usize`, so that stands
+/// for any count beyond it.
+fn saturated(count: &Digits) -> usize {
+    count.single().map_or(usize::MAX, |digit| digit as usize)
+}
+
+/// The place of a bit, or a number of bits.
+fn bit_index(operand: Value) -> Outcome<usize> {
+    match Digits::of(operand) {
+        Some(index) if !index.is_negative() => Ok(saturated(&index)),
+        _ => Err(Failure::expected("a non-negative exact integer", operand)),
+    }
+}
+
+/// Applies one operation, in whichever of its two forms suits the size of the operands.
 #[inline]
 fn combine(
     instance: &mut Instance,
     [left, right]: [Value; 2],
-    small: impl FnOnce(i128, i128) -> i128,
-    large: impl FnOnce(IBig, IBig) -> IBig,
+    on_wide: impl FnOnce(i128, i128) -> i128,
+    on_bignums: impl FnOnce(IBig, IBig) -> IBig,
 ) -> Outcome {
-    let heap = &mut instance.heap;
-    match wide_from_value(left).zip(wide_from_value(right)) {
-        Some((left, right)) => wide_to_value(small(left, right), heap),
-        None => integer_to_value(&large(exact_integer(left)?, exact_integer(right)?), heap),
+    if let (Some(left), Some(right)) = (wide_from_value(left), wide_from_value(right)) {
+        return wide_to_value(on_wide(left, right), &mut instance.heap);
     }
+    let result = on_bignums(exact_integer(left)?, exact_integer(right)?);
+    integer_to_value(&result, &mut instance.heap)
 }
 
+/// An operand that is not negative bounds the result, so no more of the other is read than that.
 fn and(instance: &mut Instance, operands @ [left, right]: [Value; 2]) -> Outcome {
-    // Masking is how programs keep a hash or a generator within a word.
-    if let Some((integer, mask)) = Digits::of(left).zip(Digits::of(right))
-        && let (Some(digit), false) = (mask.single(), mask.is_negative())
-    {
-        return digits_to_value(Sign::Positive, &[integer.low_word() & digit], &mut instance.heap);
+    let (left, right) = (digits(left)?, digits(right)?);
+    let is_right_shorter = right.magnitude().len() <= left.magnitude().len();
+    if !right.is_negative() && (is_right_shorter || left.is_negative()) {
+        left.masked(&right, &mut instance.heap)
+    } else if !left.is_negative() {
+        right.masked(&left, &mut instance.heap)
+    } else {
+        combine(instance, operands, |left, right| left & right, |left, right| left & right)
     }
-    combine(instance, operands, |left, right| left & right, |left, right| left & right)
 }
 
 fn or(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
@@ -54,50 +80,47 @@ fn xor(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
 
 /// A shift, unless it would lose high bits.
 fn shift_wide(integer: i128, count: i64) -> Option<i128> {
-    let distance = count.unsigned_abs().min(u64::from(i128::BITS - 1));
-    match count {
-        ..0 => Some(integer >> distance),
-        _ => Some(integer << distance)
-            .filter(|it| distance == count as u64 && it >> distance == integer),
+    if count < 0 {
+        return Some(integer >> count.unsigned_abs().min(u64::from(i128::BITS - 1)));
     }
+    let shifted = integer.checked_shl(count.try_into().ok()?)?;
+    (shifted >> count == integer).then_some(shifted)
 }
 
 fn shift(instance: &mut Instance, [integer, count]: [Value; 2]) -> Outcome {
-    if let Some((integer, count)) = wide_from_value(integer).zip(count.as_fixnum())
+    let heap = &mut instance.heap;
+    if let (Some(integer), Some(count)) = (wide_from_value(integer), count.as_fixnum())
         && let Some(shifted) = shift_wide(integer, count)
     {
-        return wide_to_value(shifted, &mut instance.heap);
+        return wide_to_value(shifted, heap);
     }
-    let (integer, count) = (exact_integer(integer)?, exact_integer(count)?);
-    let shifted = if count.sign() == Sign::Negative {
-        let past_the_end = integer.bit_len() + 1;
-        integer >> usize::try_from(-count).unwrap_or(usize::MAX).min(past_the_end)
-    } else if integer.is_zero() {
-        integer
-    } else {
-        let count = usize::try_from(count).unwrap_or(usize::MAX);
-        instance.heap.check_size(integer.bit_len().saturating_add(count) / u8::BITS as usize)?;
-        integer << count
-    };
-    integer_to_value(&shifted, &mut instance.heap)
-}
-
-/// The bits of an integer that differ from its sign.
-#[inline]
-fn significant_bits(operand: Value) -> Outcome<UBig> {
-    match operand.as_fixnum() {
-        Some(fixnum) => Ok(UBig::from((fixnum ^ fixnum >> 63) as u64)),
-        None => {
-            let integer = exact_integer(operand)?;
-            Ok(if integer < IBig::ZERO { !integer } else { integer }.into_parts().1)
-        }
+    let (integer, count) = (digits(integer)?, digits(count)?);
+    let distance = saturated(&count);
+    if count.is_negative() {
+        return integer.shift_right(distance, heap);
     }
+    let integer = integer.to_integer();
+    if integer.is_zero() {
+        return Ok(Value::fixnum(0));
+    }
+    heap.check_size(integer.bit_len().saturating_add(distance) / u8::BITS as usize)?;
+    integer_to_value(&(integer << distance), heap)
 }
 
 fn integer_length(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    Ok(Value::index(significant_bits(operand)?.bit_len()))
+    Ok(Value::index(digits(operand)?.length_in_bits()))
 }
 
 fn bit_count(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    Ok(Value::index(significant_bits(operand)?.count_ones()))
+    Ok(Value::index(digits(operand)?.count_bits()))
+}
+
+/// The place of the lowest one, or -1 for zero.
+fn first_set_bit(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(digits(operand)?.first_set_bit().map_or(Value::fixnum(-1), Value::index))
+}
+
+/// The `width` bits from the one at `start`, as a number that is not negative.
+fn integer_bits(instance: &mut Instance, [integer, start, width]: [Value; 3]) -> Outcome {
+    digits(integer)?.field(bit_index(start)?, bit_index(width)?, &mut instance.heap)
 }

@@ -4,6 +4,7 @@ mod arithmetic;
 mod bitwise;
 mod control;
 mod equality;
+mod hashing;
 mod input;
 mod mathematics;
 mod numbers;
@@ -25,6 +26,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         bitwise::NATIVES,
         control::NATIVES,
         equality::NATIVES,
+        hashing::NATIVES,
         input::NATIVES,
         mathematics::NATIVES,
         numbers::NATIVES,

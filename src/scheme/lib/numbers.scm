@@ -64,7 +64,12 @@
 (define-inline (checked-real x)
   (if (%real? x) x (wrong-operand "expected a real number, got" x)))
 
-(define-inline (negate z) (if (%flonum? z) (on-f64 %f64-negate z) (%- 0 z)))
+;; Subtracting from zero would not change the sign of a flonum's zero, or of a complex number's.
+(define-inline (negate z)
+  (cond ((%flonum? z) (on-f64 %f64-negate z))
+        ((%fixnum? z) (%- 0 z))
+        (else (%seldom) (%* -1 z))))
+
 (define-inline (reciprocal z) (%/ 1 z))
 
 ;; Adding an exact zero to one operand would turn -0.0 into 0.0.

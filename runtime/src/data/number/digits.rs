@@ -41,7 +41,7 @@ impl Digits<'_> {
     }
 
     /// There is at least one digit, and the last is zero only in zero.
-    fn magnitude(&self) -> &[u64] {
+    pub(crate) fn magnitude(&self) -> &[u64] {
         if self.large.is_empty() { std::slice::from_ref(&self.small) } else { self.large }
     }
 
@@ -79,6 +79,10 @@ impl Digits<'_> {
 
     /// The magnitude of the remainder from a divisor that is not zero.
     pub(crate) fn remainder(&self, divisor: u64) -> u64 {
+        if divisor.is_power_of_two() {
+            // `even?` and `odd?` come here, and the lowest digit answers them.
+            return self.magnitude()[0] & (divisor - 1);
+        }
         divide(self.magnitude(), divisor, |_, _| {})
     }
 }

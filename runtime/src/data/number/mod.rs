@@ -4,6 +4,7 @@
 //! complex number is either exact with an imaginary part that is not zero, or inexact in both parts.
 
 mod arithmetic;
+mod bits;
 pub(crate) mod digits;
 mod fraction;
 mod inexact;

@@ -9,8 +9,12 @@
        (items '() (cons (element-at index) items)))
       ((< index 0) items)))
 
+;; The first is `start` itself, which adding zero steps could make inexact or NaN.
+(define-inline (nth-step start step index)
+  (if (eq? index 0) (checked-number start) (+ start (* index step))))
+
 (define (iota size #!optional (start 0) (step 1))
-  (list-tabulate size (lambda (index) (+ start (* index step)))))
+  (list-tabulate size (lambda (index) (nth-step start step index))))
 
 (define (circular-list . items)
   (when (pair? items) (set-cdr! (last-pair items) items))

@@ -1,4 +1,4 @@
-;;; SRFI 1: lists as sets. `same?` always gets an element of an earlier list first.
+;;; SRFI 1: lists as sets. `same?` gets an element of an earlier list first, except in `lset-xor`.
 
 (define (adjoin same? item set)
   (if (first-tail (known set) (same? known item)) set (cons item set)))
@@ -33,7 +33,7 @@
 
 (define (lset-xor same? . sets)
   (reduce (lambda (later earlier)
-            (append (lset-difference same? earlier later)
-                    (lset-difference (flipped same?) later earlier)))
+            (append-reverse (lset-difference same? earlier later)
+                            (lset-difference same? later earlier)))
           '()
           sets))

@@ -29,9 +29,13 @@
 
 ;;; Single bits
 
+;; Whether the operands are small enough for the bits to be picked out in line. Otherwise
+;; `%integer-bits` reads them from the bignum where it lies, and checks the operands.
+(define-inline (in-fixnum? i start width)
+  (and (%fixnum? i) (%fixnum? start) (%fixnum? width) (<= 0 start) (<= 0 width 59)))
+
 (define (bit-set? index i)
-  (require-count index)
-  (odd? (arithmetic-shift i (- index))))
+  (odd? (if (in-fixnum? i index 1) (arithmetic-shift i (- index)) (%integer-bits i index 1))))
 
 (define (copy-bit index i set?)
   (if (eq? (not set?) (not (bit-set? index i))) i (bitwise-xor i (arithmetic-shift 1 index))))
@@ -41,65 +45,96 @@
 
 (define (any-bit-set? mask i) (not (zero? (bitwise-and mask i))))
 (define (every-bit-set? mask i) (= mask (bitwise-and mask i)))
-(define (first-set-bit i) (if (eq? i 0) -1 (integer-length (bitwise-andc1 i (- i 1)))))
+(define (first-set-bit i) (%first-set-bit i))
 
 ;;; Fields
-
-(define (bit-field-mask start end)
-  (require-count start)
-  (require-count (- end start))
-  (- (arithmetic-shift 1 end) (arithmetic-shift 1 start)))
+;;;
+;;; No procedure makes a mask as wide as its field, so a field may reach any distance past the end
+;;; of a number.
 
 (define (bit-field i start end)
-  (arithmetic-shift (bitwise-and i (bit-field-mask start end)) (- start)))
+  (let ((width (- end start)))
+    (if (in-fixnum? i start width)
+        (bitwise-and (arithmetic-shift i (- start)) (- (arithmetic-shift 1 width) 1))
+        (%integer-bits i start width))))
 
-(define (bit-field-any? i start end) (any-bit-set? (bit-field-mask start end) i))
-(define (bit-field-every? i start end) (every-bit-set? (bit-field-mask start end) i))
-(define (bit-field-clear i start end) (bit-field-replace-same i 0 start end))
-(define (bit-field-set i start end) (bit-field-replace-same i -1 start end))
+;; The end of the part of a field that matters. One copy of the sign stands for all of them.
+(define (significant-end i start end) (min end (+ (max start (integer-length i)) 1)))
+
+(define (bit-field-any? i start end)
+  (not (eq? (bit-field i start (significant-end i start end)) 0)))
+
+(define (bit-field-every? i start end)
+  (let ((end (significant-end i start end)))
+    (= (bit-count (bit-field i start end)) (- end start))))
+
+;; Inverts the bits of `i` from `start` on that are set in `changes`.
+(define-inline (invert-bits i changes start) (bitwise-xor i (arithmetic-shift changes start)))
 
 (define (bit-field-replace-same to from start end)
-  (bitwise-if (bit-field-mask start end) from to))
+  (invert-bits to (bit-field (bitwise-xor to from) start end) start))
 
 (define (bit-field-replace to from start end)
-  (bit-field-replace-same to (arithmetic-shift from start) start end))
+  (let ((differences (bitwise-xor (arithmetic-shift to (- start)) from)))
+    (unless (<= 0 start) (wrong-operand "expected a non-negative exact integer, got" start))
+    (invert-bits to (bit-field differences 0 (- end start)) start)))
+
+(define (bit-field-clear i start end) (bit-field-replace-same i 0 start end))
+(define (bit-field-set i start end) (bit-field-replace-same i -1 start end))
 
 (define (bit-field-rotate i count start end)
   (let* ((field (bit-field i start end))
          (width (- end start))
-         (count (modulo count (max width 1))))
-    (bit-field-replace
-     i (bitwise-ior (arithmetic-shift field count) (arithmetic-shift field (- count width)))
-     start end)))
+         (count (modulo count (max width 1)))
+         (rising (bit-field field 0 (- width count)))
+         (wrapping (arithmetic-shift field (- count width))))
+    (bit-field-replace i (bitwise-ior (arithmetic-shift rising count) wrapping) start end)))
 
 (define (bit-field-reverse i start end)
-  (bit-field-replace i (list->bits (reverse (bits->list (bit-field i start end) (- end start))))
-                     start end))
+  (let* ((field (bit-field i start end))
+         (size (integer-length field))
+         (reversed (tabulate-bits size (lambda (index) (bit-set? (- size index 1) field)))))
+    (bit-field-replace i (arithmetic-shift reversed (- end start size)) start end)))
 
 ;;; Bits as booleans, the least significant first
 
-(define (bits->list i #!optional (size (integer-length i)))
-  (require-count size)
-  (do ((index (- size 1) (- index 1))
-       (flags '() (cons (bit-set? index i) flags)))
-      ((< index 0) flags)))
+;; The integer whose bits below `size` are set where `set-at?` is true. It is made in halves, since
+;; adding one bit at a time to a bignum would copy it for each.
+(define (tabulate-bits size set-at?)
+  (let build ((start 0) (end size))
+    (if (< (- end start) 60)
+        (do ((index (- end 1) (- index 1))
+             (i 0 (+ i i (if (set-at? index) 1 0))))
+            ((< index start) i))
+        (let ((half (quotient (- end start) 2)))
+          (bitwise-ior (build start (+ start half))
+                       (arithmetic-shift (build (+ start half) end) half))))))
 
-(define (list->bits flags)
-  (do ((rest (reverse flags) (cdr rest))
-       (i 0 (+ i i (if (car rest) 1 0))))
-      ((null? rest) i)))
+(define (bits->list i #!optional (size (integer-length i)))
+  (list-tabulate size (lambda (index) (bit-set? index i))))
 
 (define (bits->vector i #!optional size) (list->vector (bits->list i size)))
-(define (vector->bits flags) (list->bits (vector->list flags)))
+
+(define (vector->bits flags)
+  (tabulate-bits (vector-length flags) (lambda (index) (vector-ref flags index))))
+
+(define (list->bits flags) (vector->bits (list->vector flags)))
 (define (bits . flags) (list->bits flags))
 
-(define (bitwise-fold combine seed i) (fold combine seed (bits->list i)))
-(define (bitwise-for-each procedure i) (for-each procedure (bits->list i)))
+(define (bitwise-fold combine seed i)
+  (let ((size (integer-length i)))
+    (do ((index 0 (+ index 1))
+         (seed seed (combine (bit-set? index i) seed)))
+        ((eq? index size) seed))))
+
+(define (bitwise-for-each procedure i)
+  (for-each-index (integer-length i) (lambda (index) (procedure (bit-set? index i)))))
+
 (define (bitwise-unfold stop? mapper successor seed)
   (list->bits (unfold stop? mapper successor seed)))
 
 (define (make-bitwise-generator i)
-  (lambda ()
-    (let ((set? (odd? i)))
-      (set! i (arithmetic-shift i -1))
-      set?)))
+  (let ((index -1))
+    (lambda ()
+      (set! index (+ index 1))
+      (bit-set? index i))))

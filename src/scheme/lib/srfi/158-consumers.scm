@@ -23,8 +23,11 @@
 
 (define (generator->vector! items at source)
   (require-range at at (vector-length items))
-  (generator-for-each (vector-accumulator! items at) (gtake source (- (vector-length items) at)))
-  items)
+  (generator-fold (lambda (item count)
+                    (vector-set! items (+ at count) item)
+                    (+ count 1))
+                  0
+                  (gtake source (- (vector-length items) at))))
 
 (define (generator-map->list procedure source . more)
   (reverse (generator-fold (lambda (row results) (cons (apply procedure row) results))

@@ -31,8 +31,13 @@
 (define (gflatten lists) (generate-in-turn (gmap list->generator lists)))
 
 (define (gcons* first . more)
-  (let ((arguments (cons first more)))
-    (gappend (list->generator (drop-right arguments 1)) (last arguments))))
+  (let ((rest (cons first more))) ; the items that are left, then the generator
+    (require-procedure (last rest))
+    (lambda ()
+      (let ((next (car rest)))
+        (cond ((null? (cdr rest)) (next))
+              (else (set! rest (cdr rest))
+                    next))))))
 
 (define (ggroup source size #!optional padding)
   (require-count size)

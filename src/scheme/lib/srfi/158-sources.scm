@@ -22,7 +22,7 @@
   (let ((start (as-exact-as step start)))
     (stepping-generator 0
                         (lambda (index) (>= index size))
-                        (lambda (index) (+ start (* index step)))
+                        (lambda (index) (nth-step start step index))
                         (lambda (index) (+ index 1)))))
 
 (define (make-range-generator start #!optional (end #f) (step 1))
@@ -48,7 +48,7 @@
 (define (bytevector->generator bytes #!optional (start 0) end)
   (indexed-generator bytevector-length bytevector-u8-ref bytes start end))
 
-(define (reverse-vector->generator items #!optional (end (vector-length items)) (start 0))
+(define (reverse-vector->generator items #!optional (start 0) (end (vector-length items)))
   (require-range start end (vector-length items))
   (stepping-generator end
                       (lambda (index) (eq? index start))

@@ -24,18 +24,25 @@
     (vector-set! words 3 (rotate-32-bits d 11))
     (low-32-bits (* 9 (rotate-32-bits (low-32-bits (* 5 b)) 7)))))
 
-;; Draws words until they span the limit, and starts again if they land in the last, partial copy of
+;; The number whose digits are the next `count` words, the most significant first.
+(define (random-words! words count)
+  (if (eq? count 1)
+      (random-word! words)
+      (let* ((low-count (quotient count 2))
+             (high (random-words! words (- count low-count))))
+        (+ (%arithmetic-shift high (* 32 low-count)) (random-words! words low-count)))))
+
+;; Draws enough words to span the limit, and starts again if they land in the last, partial copy of
 ;; the range, which would favour small results.
 (define (random-below words limit)
   (unless (and (exact-integer? limit) (< 0 limit))
     (wrong-operand "expected a positive exact integer, got" limit))
-  (let draw ((number (random-word! words)) (span #x100000000))
-    (if (< span limit)
-        (draw (+ (* number #x100000000) (random-word! words)) (* span #x100000000))
-        (let ((result (remainder number limit)))
-          (if (<= (+ (- number result) limit) span)
-              result
-              (draw (random-word! words) #x100000000))))))
+  (let* ((count (if (<= limit #x100000000) 1 (quotient (+ (integer-length (- limit 1)) 31) 32)))
+         (span (if (eq? count 1) #x100000000 (%arithmetic-shift 1 (* 32 count)))))
+    (let draw ()
+      (let* ((number (if (eq? count 1) (random-word! words) (random-words! words count)))
+             (result (remainder number limit)))
+        (if (<= (+ (- number result) limit) span) result (draw))))))
 
 ;; The middle of one of 2⁵² equal parts of the unit interval, so never 0 or 1.
 (define (random-flonum words)
@@ -52,9 +59,9 @@
     (let ((product (low-32-bits (%fixnum* (%bitwise-xor word input) #x45d9f3b))))
       (%bitwise-xor product (%arithmetic-shift product -15))))
   (define (absorb seed word)
-    (if (eq? seed 0)
-        (stir (stir word #x9e3779b9) #x7f4a7c15)
-        (absorb (%arithmetic-shift seed -32) (stir (stir word (low-32-bits seed)) 0))))
+    (do ((start 0 (+ start 32))
+         (word word (stir (stir word (bit-field seed start (+ start 32))) 0)))
+        ((>= start (integer-length seed)) (stir (stir word #x9e3779b9) #x7f4a7c15))))
   ;; An odd word keeps the state from being all zeros, which the generator would never leave.
   (vector (%bitwise-ior 1 (fold absorb 1 seeds))
           (fold absorb 2 seeds) (fold absorb 3 seeds) (fold absorb 4 seeds)))

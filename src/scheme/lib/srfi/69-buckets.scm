@@ -29,15 +29,20 @@
 
 (define-inline (entry-deleted? entry) (eq? (entry-next entry) 'deleted))
 
+(define-inline (fewest-buckets) 8)
+
 (define (empty-hash-table equivalence hash-function method)
-  (new-hash-table equivalence hash-function method (make-vector 8 #f) 0 '()
+  (new-hash-table equivalence hash-function method (make-vector (fewest-buckets) #f) 0 '()
                   (%minor-collections) (%major-collections)))
 
 ;;; Hashes
 
 ;; Neighbouring integers go to neighbouring buckets, sixteen at a time, which is kind to the cache.
+;; A product carries a change only towards its high bits, so the high half of the number is folded
+;; into the low half before multiplying, and that of the product afterwards.
 (define-inline (fixnum-hash number)
-  (let ((product (%fixnum* (%arithmetic-shift number -4) #x9e3779b97f4a7c1)))
+  (let* ((group (%bitwise-xor (%arithmetic-shift number -4) (%arithmetic-shift number -34)))
+         (product (%fixnum* group #x9e3779b97f4a7c1)))
     (%bitwise-and (%fixnum+ number (%bitwise-xor product (%arithmetic-shift product -32)))
                   #xffffffffffff)))
 
@@ -46,7 +51,7 @@
   (cond ((procedure? method) (method key))
         ((%fixnum? key) (fixnum-hash key))
         ((or (%symbol? key) (%char? key)) (%address-hash key))
-        ((or (%number? key) (and (eq? method 'contents) (has-contents? key))) (%equal-hash key))
+        ((or (%number? key) (and (eq? method 'contents) (has-contents? key))) (%key-hash key))
         (else #f)))
 
 (define-inline (hash-of-address key) (%fixnum- -1 (%address-hash key)))
@@ -110,9 +115,9 @@
                   young)
         (relink-all! table))))
 
-(define (grow-buckets! table)
+(define (resize-buckets! table count)
   (let ((old (table-buckets table)))
-    (set-table-buckets! table (make-vector (* 2 (vector-length old)) #f))
+    (set-table-buckets! table (make-vector count #f))
     (fold-entries (lambda (entry seed) (link-entry! table entry)) #f old)))
 
 ;;; Finding, adding and removing
@@ -139,14 +144,21 @@
 (define (find-entry table key)
   (find-hashed table key (lasting-hash (table-method table) key)))
 
+(define-inline (bucket-count table) (vector-length (table-buckets table)))
+
 (define (add-entry! table key value hash)
   (let ((entry (make-table-entry key value hash #f))
         (size (%fixnum+ (hash-table-size table) 1)))
     (if hash (link-entry! table entry) (link-by-address! table entry))
     (set-table-size! table size)
-    (when (< (vector-length (table-buckets table)) size) (grow-buckets! table))))
+    (when (< (bucket-count table) size) (resize-buckets! table (* 2 (bucket-count table))))))
 
+;; A table that is less than an eighth full is halved, so that its memory, and the time that it
+;; takes to list, follow what it holds and not what it once held.
 (define (remove-entry! table entry)
-  (unlink-entry! table entry)
-  (set-entry-next! entry 'deleted)
-  (set-table-size! table (%fixnum- (hash-table-size table) 1)))
+  (let ((size (%fixnum- (hash-table-size table) 1)))
+    (unlink-entry! table entry)
+    (set-entry-next! entry 'deleted)
+    (set-table-size! table size)
+    (when (and (< (%fixnum* size 8) (bucket-count table)) (< (fewest-buckets) (bucket-count table)))
+      (resize-buckets! table (quotient (bucket-count table) 2)))))

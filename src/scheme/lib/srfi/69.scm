@@ -7,56 +7,69 @@
         ((and (exact-integer? bound) (< 0 bound)) (modulo hash bound))
         (else (wrong-operand "expected a positive exact integer, got" bound))))
 
-(define (hash object #!optional bound) (bounded-hash (%equal-hash object) bound))
+(define (hash object #!optional bound) (bounded-hash (%key-hash object) bound))
 (define (string-hash text #!optional bound) (bounded-hash (%string-hash text) bound))
 (define (string-ci-hash text #!optional bound) (string-hash (string-foldcase text) bound))
 
-;; Tables never call `hash-by-identity`. A program that does needs a number that outlasts the
-;; object's address, so the object is given one, and is kept alive.
-(define identity-numbers (empty-hash-table eq? #f 'identity))
-
 (define (hash-by-identity object #!optional bound)
-  (define (new-number)
-    (let ((number (fixnum-hash (hash-table-size identity-numbers))))
-      (hash-table-set! identity-numbers object number)
-      number))
-  (bounded-hash (or (lasting-hash 'identity object)
-                    (hash-table-ref identity-numbers object new-number))
-                bound))
+  (bounded-hash (or (lasting-hash 'identity object) (%identity-hash object)) bound))
+
+;; The default for an equivalence that the program wrote. That may look inside records, so this
+;; gives all the records of one type the same hash.
+(define (hash-by-contents object #!optional bound) (bounded-hash (%equal-hash object) bound))
 
 ;;; Making tables
 
-;; Some programs' hash functions require a bound and others refuse one. The first call that
-;; gives a hash shows which this is.
+;; Whether the object is the error of a call that had one argument and needed another number.
+(define (refuses-one-argument? object)
+  (let ((message (and (error-object? object) (error-object-message object)))
+        (ending ", but was given 1"))
+    (and (string? message)
+         (let ((start (max 0 (- (string-length message) (string-length ending)))))
+           (or (string=? (string-copy message start) ending)
+               (string=? message "no clause takes this number of arguments"))))))
+
+;; Some programs' hash functions require a bound and others refuse one. The first call that gives
+;; a hash shows which this is. If the function turns out to require a bound, what it did with one
+;; stands, even if that was to fail.
 (define (hashing-with function)
   (define (with-bound key) (function key 2147483647))
+  (define (try-without-bound key outcome-with-bound)
+    (guard (failure ((refuses-one-argument? failure)
+                     (if (error-object? outcome-with-bound)
+                         (raise outcome-with-bound)
+                         outcome-with-bound)))
+      (let ((hash (function key)))
+        (set! call function)
+        hash)))
   (define (try-both key)
-    (let* ((bounded (guard (failure ((error-object? failure) #f)) (with-bound key)))
-           (takes-bound? (exact-integer? bounded))
-           (hash (if takes-bound? bounded (function key))))
-      (set! call (if takes-bound? with-bound function))
-      hash))
+    (let ((outcome (guard (failure ((error-object? failure) failure)) (with-bound key))))
+      (cond ((exact-integer? outcome)
+             (set! call with-bound)
+             outcome)
+            (else (try-without-bound key outcome)))))
   (define call try-both)
   (require-procedure function)
   (lambda (key)
     (let ((hash (call key)))
       (unless (exact-integer? hash)
         (wrong-operand "expected an exact integer from the hash function, got" hash))
-      (fixnum-hash (%bitwise-and hash #xfffffffffffffff)))))
+      (if (%fixnum? hash) (fixnum-hash hash) (%equal-hash hash)))))
 
-(define (make-hash-table #!optional (same? equal?) given . hints)
+(define (default-hash-function same?)
+  (cond ((or (eq? same? equal?) (eq? same? eqv?)) hash)
+        ((eq? same? eq?) hash-by-identity)
+        ((eq? same? string=?) string-hash)
+        ((eq? same? string-ci=?) string-ci-hash)
+        (else hash-by-contents)))
+
+(define (make-hash-table #!optional (same? equal?) (function (default-hash-function same?)) . hints)
   (require-procedure same?)
-  (let* ((by-identity? (or (eq? same? eq?) (eq? same? eqv?)))
-         (function (cond ((not (%absent? given)) given)
-                         ((eq? same? eq?) hash-by-identity)
-                         ((eq? same? string=?) string-hash)
-                         ((eq? same? string-ci=?) string-ci-hash)
-                         (else hash))))
-    (empty-hash-table same? function
-                      (cond (by-identity? 'identity)
-                            ((and (eq? same? equal?) (eq? function hash)) 'contents)
-                            ((eq? function string-hash) (lambda (key) (%string-hash key)))
-                            (else (hashing-with function))))))
+  (empty-hash-table same? function
+                    (cond ((or (eq? same? eq?) (eq? same? eqv?)) 'identity)
+                          ((and (eq? same? equal?) (eq? function hash)) 'contents)
+                          ((eq? function string-hash) (lambda (key) (%string-hash key)))
+                          (else (hashing-with function)))))
 
 (define (alist->hash-table associations . options)
   (let ((table (apply make-hash-table options)))

@@ -1,0 +1,274 @@
+//! Hashes that agree with `equal?` and `eq?`, and that a collection does not change.
+//!
+//! `equal?` compares the trees that two values unfold to, so a hash may depend on nothing else: not
+//! on which parts are shared, nor on where a cycle closes. Most keys are small, and one recursive
+//! walk covers them. A larger key is walked again with a stack and a memory of its shared parts. If
+//! its tree turns out to be endless or vast, the hash is that of the tree's start.
+
+use std::hash::Hasher;
+
+use rustc_hash::{FxHashMap, FxHasher};
+
+use super::operands::string;
+use crate::abi::failure::Outcome;
+use crate::abi::header::Kind;
+use crate::abi::object::Slot;
+use crate::abi::value::{Value, tag};
+use crate::heap::Heap;
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
+
+natives! {
+    "equal-hash" => equal_hash: FIXNUM, Reads;
+    "key-hash" => key_hash: FIXNUM, Reads;
+    "identity-hash" => identity_hash: FIXNUM, Reads;
+    "string-hash" => string_hash: FIXNUM, Reads;
+}
+
+/// How deep the recursive walk goes.
+const START_DEPTH: u32 = 100;
+/// How many parts it covers. A part is a pair, a vector, an atom, or an element of an atom.
+const START_SIZE: usize = 1 << 14;
+/// The most parts that a tree can have and still be hashed whole.
+const WHOLE_SIZE: usize = 1 << 26;
+
+/// Objects that are equal only to themselves, such as records, count by their type alone.
+fn equal_hash(_: &mut Instance, [value]: [Value; 1]) -> Outcome {
+    Ok(hash_tree(value, &mut Atoms { identities: None }))
+}
+
+/// Like `equal-hash`, but tells those objects apart.
+fn key_hash(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
+    Ok(hash_tree(value, &mut Atoms { identities: Some(&mut instance.heap) }))
+}
+
+fn identity_hash(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
+    let mut hasher = FxHasher::default();
+    let word = if value.is_pointer() { instance.heap.identity(value) } else { value.bits() };
+    write_word(&mut hasher, word);
+    Ok(to_fixnum(hasher.finish()))
+}
+
+fn string_hash(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    string(operand)?;
+    equal_hash(instance, [operand])
+}
+
+/// The hasher multiplies, which carries a change only towards the high bits. So the high half of a
+/// word, where flonums mostly differ, is folded into the low half first.
+fn write_word(hasher: &mut FxHasher, word: u64) {
+    hasher.write_u64(word ^ word >> 32);
+}
+
+/// Every bit of the result depends on every bit of the hash, since tables keep only the low ones.
+fn to_fixnum(hash: u64) -> Value {
+    let mut mixer = FxHasher::default();
+    write_word(&mut mixer, hash);
+    Value::fixnum(i64::from(mixer.finish() as u32))
+}
+
+fn hash_tree(value: Value, atoms: &mut Atoms) -> Value {
+    let mut start = Start { hasher: FxHasher::default(), parts_left: START_SIZE, is_whole: true };
+    start.add(value, atoms, 0);
+    let whole = if start.is_whole { None } else { hash_whole(value, atoms) };
+    to_fixnum(whole.unwrap_or_else(|| start.hasher.finish()))
+}
+
+/// Hashes *atoms*: the values that are neither pairs nor vectors.
+struct Atoms<'heap> {
+    /// The heap, if objects with nothing but their identity are to be told apart.
+    identities: Option<&'heap mut Heap>,
+}
+
+impl Atoms<'_> {
+    /// How many parts an atom counts as.
+    #[inline]
+    fn size(atom: Value) -> usize {
+        1 + atom.header().map_or(0, |header| header.length())
+    }
+
+    #[inline]
+    fn write(&mut self, atom: Value, hasher: &mut FxHasher) {
+        if atom.is_pointer() {
+            self.write_object(atom, hasher);
+        } else {
+            write_word(hasher, atom.bits());
+        }
+    }
+
+    /// A sequence begins with its length, so that `#("ab" "c")` differs from `#("a" "bc")`.
+    fn write_object(&mut self, object: Value, hasher: &mut FxHasher) {
+        if let Some(characters) = object.as_string() {
+            hasher.write_usize(!characters.len());
+            for character in characters {
+                hasher.write_u32(character.get().into());
+            }
+        } else if let Some(bytes) = object.as_bytevector() {
+            hasher.write_usize(!bytes.len());
+            for byte in bytes {
+                hasher.write_u8(byte.get());
+            }
+        } else if let Some(kind) = object.kind()
+            && let Some(words) = object.as_words(kind)
+        {
+            hasher.write_u8(kind as u8);
+            for &word in words {
+                write_word(hasher, word);
+            }
+        } else if let Some(kind @ (Kind::Ratio | Kind::Complex)) = object.kind() {
+            hasher.write_u8(kind as u8);
+            for part in object.as_fields(kind).unwrap_or_default() {
+                self.write(part.get(), hasher);
+            }
+        } else if let Some(heap) = &mut self.identities {
+            hasher.write_u64(!heap.identity(object));
+        } else {
+            write_word(hasher, object.header().map_or(tag::CLOSURE, |header| header.bits()));
+        }
+    }
+}
+
+/// The recursive walk over the start of a tree.
+struct Start {
+    hasher: FxHasher,
+    parts_left: usize,
+    /// Whether nothing has been left out so far.
+    is_whole: bool,
+}
+
+impl Start {
+    /// Whether there is room for `size` more parts, which are then counted.
+    #[inline]
+    fn admits(&mut self, size: usize) -> bool {
+        match self.parts_left.checked_sub(size) {
+            Some(parts_left) => {
+                self.parts_left = parts_left;
+                true
+            }
+            None => {
+                self.is_whole = false;
+                false
+            }
+        }
+    }
+
+    fn add(&mut self, mut value: Value, atoms: &mut Atoms, depth: u32) {
+        if depth == START_DEPTH {
+            self.is_whole = false;
+            return;
+        }
+        while let Some(pair) = value.as_pair() {
+            if !self.admits(1) {
+                return;
+            }
+            self.hasher.write_u64(tag::PAIR);
+            self.add(pair.car.get(), atoms, depth + 1);
+            value = pair.cdr.get();
+        }
+        if let Some(elements) = value.as_vector() {
+            self.hasher.write_usize(elements.len());
+            for element in elements {
+                if !self.admits(1) {
+                    return;
+                }
+                self.add(element.get(), atoms, depth + 1);
+            }
+        } else if self.admits(Atoms::size(value)) {
+            atoms.write(value, &mut self.hasher);
+        }
+    }
+}
+
+/// What is known of a list or a vector once all of it has been hashed.
+#[derive(Clone, Copy)]
+struct Summary {
+    hash: u64,
+    size: usize,
+}
+
+/// The elements of a list or a vector that are still to be hashed.
+enum Remaining<'heap> {
+    /// The walk begins outside the tree, with the root as the one element.
+    Root(Option<Value>),
+    /// Whatever ends a list counts as its last element.
+    List(Option<Value>),
+    Vector(std::slice::Iter<'heap, Slot>),
+}
+
+impl Iterator for Remaining<'_> {
+    type Item = Value;
+
+    fn next(&mut self) -> Option<Value> {
+        match self {
+            Remaining::Root(root) => root.take(),
+            Remaining::Vector(elements) => elements.next().map(Slot::get),
+            Remaining::List(rest) => {
+                let list = rest.take()?;
+                let Some(pair) = list.as_pair() else { return Some(list) };
+                *rest = Some(pair.cdr.get());
+                Some(pair.car.get())
+            }
+        }
+    }
+}
+
+/// A list or a vector that the walk is inside.
+struct Open<'heap> {
+    object: Value,
+    remaining: Remaining<'heap>,
+    hasher: FxHasher,
+    /// How many parts of the whole tree came before it.
+    size_before: usize,
+}
+
+impl<'heap> Open<'heap> {
+    fn new(object: Value, remaining: Remaining<'heap>, size_before: usize) -> Self {
+        let mut hasher = FxHasher::default();
+        hasher.write_u64(object.tag());
+        Open { object, remaining, hasher, size_before }
+    }
+}
+
+/// The hash of all of a tree, unless it is endless or has more than `WHOLE_SIZE` parts.
+#[cold]
+fn hash_whole(root: Value, atoms: &mut Atoms) -> Option<u64> {
+    // An object that is still open has no summary, and to meet it again is to find a cycle.
+    let mut summaries = FxHashMap::<Value, Option<Summary>>::default();
+    let mut size = 0;
+    let mut current = Open::new(Value::NULL, Remaining::Root(Some(root)), size);
+    let mut enclosing = Vec::new();
+    loop {
+        let Some(element) = current.remaining.next() else {
+            let hash = current.hasher.finish();
+            let Some(outer) = enclosing.pop() else { return Some(hash) };
+            let summary = Summary { hash, size: size - current.size_before };
+            summaries.insert(current.object, Some(summary));
+            current = outer;
+            write_word(&mut current.hasher, hash);
+            continue;
+        };
+        let is_atom = element.as_pair().is_none() && element.as_vector().is_none();
+        size += if is_atom { Atoms::size(element) } else { 1 };
+        if size > WHOLE_SIZE {
+            return None;
+        }
+        if is_atom {
+            atoms.write(element, &mut current.hasher);
+        } else if let Some(&known) = summaries.get(&element) {
+            let summary = known?;
+            size += summary.size;
+            if size > WHOLE_SIZE {
+                return None;
+            }
+            write_word(&mut current.hasher, summary.hash);
+        } else {
+            let remaining = match element.as_vector() {
+                Some(elements) => Remaining::Vector(elements.iter()),
+                None if element.list_end().is_none() => return None,
+                None => Remaining::List(Some(element)),
+            };
+            summaries.insert(element, None);
+            enclosing.push(std::mem::replace(&mut current, Open::new(element, remaining, size)));
+        }
+    }
+}
