@@ -24,6 +24,9 @@ pub enum Role {
     Link,
 }
 
+/// The size of a link: its code word and the frame that it points at.
+pub(crate) const LINK_WORDS: usize = 2;
+
 /// Where the role begins in the word before the code.
 const ROLE_SHIFT: u32 = 24;
 /// Where the site begins in it.

@@ -19,8 +19,7 @@ use std::sync::atomic::AtomicBool;
 
 use crate::abi::value::{Value, WORD};
 
-/// The size of each half of the range. An address `a` is young if `a ^ frames < SPAN`, and
-/// otherwise that of a literal if `a ^ frames < 2 * SPAN`.
+/// The size of each half of the range. The range is aligned to its whole size.
 pub const SPAN: usize = 64 << 20;
 
 /// How far the heap pointer runs ahead, in bytes.
@@ -39,6 +38,45 @@ pub const ARGUMENT_LIMIT: usize = 1 << 17;
 /// The offset of a slot from the base.
 pub const fn slot_offset(slot: u32) -> i32 {
     -((slot as i32 + 1) * WORD as i32)
+}
+
+/// The address of an instance's base, which tells in what part of its memory an object lies.
+///
+/// The exclusive or of an address and the base is below `SPAN` in the nursery's half of the range,
+/// below twice that in the literals' half, and greater elsewhere. Generated code makes the same
+/// tests with the frame pointer in place of the base.
+#[derive(Clone, Copy)]
+pub(crate) struct Base(pub(crate) u64);
+
+impl Base {
+    #[inline(always)]
+    fn distance(self, address: u64) -> usize {
+        (address ^ self.0) as usize
+    }
+
+    /// Whether an address is in the nursery.
+    #[inline(always)]
+    pub(crate) fn is_young_address(self, address: u64) -> bool {
+        self.distance(address) < SPAN
+    }
+
+    /// Whether a value is an object in the nursery.
+    #[inline(always)]
+    pub(crate) fn is_young(self, value: Value) -> bool {
+        self.is_young_address(value.bits()) && value.is_pointer()
+    }
+
+    /// Whether a value is an object that was loaded with a unit.
+    #[inline(always)]
+    pub(crate) fn is_literal(self, value: Value) -> bool {
+        (SPAN..2 * SPAN).contains(&self.distance(value.bits())) && value.is_pointer()
+    }
+
+    /// Whether a value is an object in the old space.
+    #[inline(always)]
+    pub(crate) fn is_old(self, value: Value) -> bool {
+        self.distance(value.bits()) >= 2 * SPAN && value.is_pointer()
+    }
 }
 
 /// The state that generated code and the runtime share. It lies at the base.

@@ -1,53 +1,40 @@
 //! Making objects from Rust. Nothing here collects, so values that the caller holds stay valid.
 
-use std::cell::Cell;
 use std::mem::MaybeUninit;
 
 use super::Heap;
 use super::space::LARGE_WORDS;
+use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::{Header, Kind};
-use crate::abi::layout::{SLACK, SLOT_LIMIT, SPAN};
+use crate::abi::layout::SLACK;
 use crate::abi::value::{Value, WORD, tag};
 
 /// How far past a full nursery natives may go before they turn to the old space.
 const OVERDRAFT_BYTES: usize = SLACK / 4;
 
-/// How much room the literals of an instance have.
-const LITERAL_BYTES: usize = SPAN - SLOT_LIMIT * WORD;
-
 impl Heap {
     /// Room for an object that is not large, which must be filled before the next collection.
     #[inline]
     fn allocate(&mut self, size_in_words: usize) -> *mut u64 {
-        let is_loading = self.loading;
+        let is_loading = self.is_loading;
         let registers = self.registers_mut();
-        let object = registers.heap_pointer;
-        if is_loading || object >= registers.frames + OVERDRAFT_BYTES {
+        let heap_pointer = registers.heap_pointer;
+        if is_loading || heap_pointer >= registers.frames + OVERDRAFT_BYTES {
             return self.allocate_outside_nursery(size_in_words);
         }
         registers.heap_pointer += size_in_words * WORD;
-        std::ptr::with_exposed_provenance_mut(object - SLACK)
+        std::ptr::with_exposed_provenance_mut(heap_pointer - SLACK)
     }
 
+    /// Room among the literals if they are being loaded, or else in the old space.
     #[cold]
     fn allocate_outside_nursery(&mut self, size_in_words: usize) -> *mut u64 {
-        self.allocate_literal(size_in_words).unwrap_or_else(|| {
-            self.statistics.allocated_bytes += (size_in_words * WORD) as u64;
-            self.space.allocate(size_in_words)
-        })
-    }
-
-    /// Room among the literals, while they are being loaded. The cursor moves on even if there is
-    /// none, so that `loading` can tell.
-    fn allocate_literal(&mut self, size_in_words: usize) -> Option<*mut u64> {
-        let object = self.loading.then_some(self.literal_cursor)?;
-        self.literal_cursor = object.wrapping_add(size_in_words);
-        self.literals_fit().then_some(object)
-    }
-
-    fn literals_fit(&self) -> bool {
-        self.literal_cursor.addr() - self.range.start().addr() <= LITERAL_BYTES
+        if let Some(literal) = self.allocate_literal(size_in_words) {
+            return literal;
+        }
+        self.statistics.allocated_bytes += (size_in_words * WORD) as u64;
+        self.space.allocate(size_in_words)
     }
 
     /// Fails if an object of this size could not be kept. Call it before computing anything that
@@ -135,12 +122,9 @@ impl Heap {
         Ok(object)
     }
 
-    fn mutable_unless_loading(
-        &self,
-        mutable: Kind,
-        constant: Kind,
-    ) -> impl Fn(usize) -> Header + use<> {
-        let kind = if self.loading { constant } else { mutable };
+    /// What makes the header of a new sequence, given its length. A literal has the constant kind.
+    fn sequence_header(&self, mutable: Kind, constant: Kind) -> impl Fn(usize) -> Header + use<> {
+        let kind = if self.is_loading { constant } else { mutable };
         move |length| Header::new(kind, length)
     }
 
@@ -156,32 +140,37 @@ impl Heap {
     /// A list of the elements, ending in `tail`.
     #[inline]
     pub fn list(&mut self, elements: impl DoubleEndedIterator<Item = Value>, tail: Value) -> Value {
-        elements.rev().fold(tail, |rest, element| self.cons(element, rest))
+        let mut list = tail;
+        for element in elements.rev() {
+            list = self.cons(element, list);
+        }
+        list
     }
 
     /// A flonum.
     #[inline]
     pub fn flonum(&mut self, flonum: f64) -> Value {
-        Value::immediate_flonum(flonum).unwrap_or_else(|| {
-            let object = self.allocate(2);
-            let words = [Header::new(Kind::Flonum, 1).bits(), flonum.to_bits()];
-            // SAFETY: there is room for two words.
-            unsafe { object.cast::<[u64; 2]>().write(words) };
-            Value::pointer(object, tag::OBJECT)
-        })
+        if let Some(immediate) = Value::immediate_flonum(flonum) {
+            return immediate;
+        }
+        let object = self.allocate(2);
+        let words = [Header::new(Kind::Flonum, 1).bits(), flonum.to_bits()];
+        // SAFETY: there is room for two words.
+        unsafe { object.cast::<[u64; 2]>().write(words) };
+        Value::pointer(object, tag::OBJECT)
     }
 
     /// A vector of the first `length` elements.
     #[inline]
     pub fn vector(&mut self, length: usize, elements: impl Iterator<Item = Value>) -> Outcome {
-        let header = self.mutable_unless_loading(Kind::Vector, Kind::ConstantVector);
+        let header = self.sequence_header(Kind::Vector, Kind::ConstantVector);
         self.sequence(header, length, elements, Value::UNSPECIFIED)
     }
 
     /// A string of the first `length` characters.
     #[inline]
     pub fn string(&mut self, length: usize, characters: impl Iterator<Item = char>) -> Outcome {
-        let header = self.mutable_unless_loading(Kind::String, Kind::ConstantString);
+        let header = self.sequence_header(Kind::String, Kind::ConstantString);
         self.sequence(header, length, characters, '\0')
     }
 
@@ -196,7 +185,7 @@ impl Heap {
 
     /// A bytevector of the first `length` bytes.
     pub fn bytevector(&mut self, length: usize, bytes: impl Iterator<Item = u8>) -> Outcome {
-        let header = self.mutable_unless_loading(Kind::Bytevector, Kind::ConstantBytevector);
+        let header = self.sequence_header(Kind::Bytevector, Kind::ConstantBytevector);
         self.sequence(header, length, bytes, 0)
     }
 
@@ -222,7 +211,7 @@ impl Heap {
     }
 
     /// A closure whose free variables are yet to be stored.
-    pub fn closure(&mut self, code: crate::Descriptor) -> Value {
+    pub fn closure(&mut self, code: Descriptor) -> Value {
         assert!(code.is_closure());
         let closure = self.allocate(code.size_in_words());
         // SAFETY: there is room for the size that the descriptor gives, and zero is a value.
@@ -231,37 +220,5 @@ impl Heap {
             *closure = code.code();
         }
         Value::pointer(closure, tag::CLOSURE)
-    }
-
-    /// Runs `load` with every new object a literal. A literal may point only at other literals.
-    pub(crate) fn loading(&mut self, load: impl FnOnce(&mut Heap) -> Outcome<()>) -> Outcome<()> {
-        let start = self.literal_cursor;
-        self.loading = true;
-        let loaded = load(self);
-        self.loading = false;
-        if self.literals_fit() {
-            return loaded;
-        }
-        self.literal_cursor = start;
-        let limit = LITERAL_BYTES >> 20;
-        Err(Failure::error(
-            format_args!("the literals of a program can take at most {limit} MiB"),
-            &[],
-        ))
-    }
-
-    /// Gives a slot its first contents. A `mutable` slot is a root of every collection.
-    pub(crate) fn initialize_slot(&mut self, slot: u32, value: Value, mutable: bool) {
-        self.slot(slot).set(value);
-        if mutable {
-            self.mutable_slots.push(slot);
-        }
-    }
-
-    /// A slot of the instance: a global or a literal.
-    pub fn slot(&self, slot: u32) -> &Cell<Value> {
-        assert!((slot as usize) < SLOT_LIMIT);
-        // SAFETY: the slot is in our range, and zero is a value.
-        unsafe { &*self.slot_address(slot).cast() }
     }
 }

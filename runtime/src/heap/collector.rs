@@ -8,24 +8,24 @@
 //! Either way it cannot be taken for what was there before.
 
 use super::memory::prefetch;
-use super::space::{LARGE_WORDS, Space};
-use crate::abi::descriptor::Descriptor;
+use super::refusal::exit_for_lack_of_heap;
+use super::space::{LARGE_WORDS, Run, Space};
+use crate::abi::descriptor::{Descriptor, LINK_WORDS};
 use crate::abi::header::{Header, Kind};
-use crate::abi::layout::SPAN;
+use crate::abi::layout::Base;
 use crate::abi::value::{Value, tag};
-
-/// The size of a link: its code word and the frame that it points at.
-pub(super) const LINK_WORDS: usize = 2;
 
 /// How far ahead of the scan objects are fetched into the cache.
 const LOOKAHEAD_WORDS: usize = 48;
 /// How many remembered slots are fetched into it together.
 const REMEMBERED_AT_ONCE: usize = 32;
+/// The size of a line of the cache.
+const LINE_WORDS: usize = 8;
 
 /// One collection. Every method relies on the heap being well formed, as `verify` defines it.
 pub(super) struct Collector<'heap, const MAJOR: bool> {
     pub(super) space: &'heap mut Space,
-    pub(super) base: u64,
+    pub(super) base: Base,
     pub(super) link_code: u64,
 }
 
@@ -33,8 +33,7 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
     /// Whether a value points into the space that is being emptied.
     #[inline(always)]
     fn is_condemned(&self, value: Value) -> bool {
-        let is_young = ((value.bits() ^ self.base) as usize) < SPAN && value.is_pointer();
-        is_young || MAJOR && is_old(value, self.base)
+        self.base.is_young(value) || MAJOR && self.base.is_old(value)
     }
 
     /// Makes a slot point at the copy of what it points at.
@@ -67,10 +66,15 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
                     let [slot, next] = *std::ptr::with_exposed_provenance::<[usize; 2]>(cell);
                     batch[count] = std::ptr::with_exposed_provenance_mut(slot);
                     prefetch(batch[count]);
-                    (cell, count) = (next, count + 1);
+                    count += 1;
+                    cell = next;
                 }
-                batch[..count].iter().for_each(|&slot| prefetch(*slot as *const u64));
-                batch[..count].iter().for_each(|&slot| self.update(slot));
+                for &slot in &batch[..count] {
+                    prefetch(*slot as *const u64);
+                }
+                for &slot in &batch[..count] {
+                    self.update(slot);
+                }
             }
         }
     }
@@ -81,14 +85,15 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
             return Some(value);
         }
         // SAFETY: the value points at an object or at its forwarding address.
-        unsafe {
-            let is_kept = |header: Header| {
-                MAJOR && header.size_in_words() >= LARGE_WORDS && Space::is_marked(value.address())
-            };
-            forwarded(value).or_else(|| value.header().is_some_and(is_kept).then_some(value))
+        if let Some(copy) = unsafe { forwarded(value) } {
+            return Some(copy);
         }
+        let is_old_and_large = self.base.is_old(value) && Space::is_large(value);
+        // SAFETY: the object is a large one.
+        (is_old_and_large && unsafe { Space::is_marked(value.address()) }).then_some(value)
     }
 
+    /// The copy of a condemned object, which is made unless it has been already.
     #[inline(always)]
     unsafe fn evacuate(&mut self, value: Value) -> Value {
         // SAFETY: the tag and the first word give the size of the object.
@@ -111,16 +116,20 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
         // SAFETY: as for `evacuate`.
         unsafe {
             let first = self.space.allocate(2);
-            let (mut old, mut new, limit) = (list.address(), first, self.space.limit);
+            let limit = self.space.limit;
+            let mut old = list.address();
+            let mut new = first;
             loop {
                 let rest = Value::from_bits(*old.add(1));
                 old.copy_to_nonoverlapping(new, 2);
                 *old = new as u64 | tag::HEADER;
-                (old, new) = (rest.address(), new.add(2));
-                prefetch(old.wrapping_sub(16));
-                let is_next =
+                old = rest.address();
+                new = new.add(2);
+                // A list is usually made from its end, so its later cells are at lower addresses.
+                prefetch(old.wrapping_sub(2 * LINE_WORDS));
+                let goes_on =
                     rest.tag() == tag::PAIR && self.is_condemned(rest) && forwarded(rest).is_none();
-                if !is_next || new.wrapping_add(2) > limit {
+                if !goes_on || new.wrapping_add(2) > limit {
                     self.space.cursor = new;
                     return Value::pointer(first, tag::PAIR);
                 }
@@ -132,6 +141,7 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
         }
     }
 
+    /// Copies anything but a pair. An old object that is large is only marked.
     unsafe fn evacuate_sized(&mut self, value: Value) -> Value {
         // SAFETY: as for `evacuate`.
         unsafe {
@@ -149,11 +159,11 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
             let size_in_words = Header(*old).size_in_words();
             let new = if size_in_words < LARGE_WORDS {
                 self.space.allocate(size_in_words)
-            } else if MAJOR && is_old(value, self.base) {
+            } else if MAJOR && self.base.is_old(value) {
                 self.space.mark(old);
                 return value;
             } else {
-                self.space.allocate_large(size_in_words).unwrap_or_else(|| super::refused())
+                self.space.allocate_large(size_in_words).unwrap_or_else(|| exit_for_lack_of_heap())
             };
             copy_words(old, new, size_in_words);
             let copy = Value::pointer(new, value.tag());
@@ -174,6 +184,7 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
             let header = self.space.cursor;
             let limit = self.space.limit.sub(LINK_WORDS);
             let mut new = header.add(1);
+            // A frame that has been copied already has a forwarding address for its code word.
             while *frame & tag::MASK != tag::HEADER {
                 if *frame == self.link_code {
                     let target = Value::from_bits(*frame.add(1));
@@ -189,46 +200,41 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
                 }
                 copy_words(frame, new, size_in_words);
                 *frame = new as u64 | tag::HEADER;
-                (frame, new) = (frame.add(size_in_words), new.add(size_in_words));
+                frame = frame.add(size_in_words);
+                new = new.add(size_in_words);
             }
             let is_link = *frame == self.link_code;
             *new = self.link_code;
             *new.add(1) = if is_link { *frame.add(1) } else { frame as u64 | tag::CLOSURE };
             self.space.cursor = new.add(LINK_WORDS);
-            *header = Header::new(Kind::Frames, new.offset_from_unsigned(header) + 1).bits();
+            let length = self.space.cursor.offset_from_unsigned(header.add(1));
+            *header = Header::new(Kind::Frames, length).bits();
             Value::pointer(header.add(1), tag::CLOSURE)
         }
     }
 
     /// Scans the copies, and so copies what they point at, until nothing is left.
     pub(super) fn finish(&mut self) {
-        loop {
+        while let Some(run) = self.space.next_unscanned_run() {
             // SAFETY: the space hands out whole objects, each once.
-            unsafe {
-                if let Some((start, end)) = self.space.next_unscanned_run() {
-                    self.scan(start, end);
-                } else if let Some(object) = self.space.next_unscanned_large() {
-                    self.scan(object, object.add(Header(*object).size_in_words()));
-                } else {
-                    return;
-                }
-            }
+            unsafe { self.scan(run) };
         }
     }
 
-    unsafe fn scan(&mut self, start: *mut u64, end: *mut u64) {
+    /// Updates every slot of some objects.
+    unsafe fn scan(&mut self, run: Run) {
+        let last_word = run.end.wrapping_sub(1);
         // SAFETY: whole objects fill the run, and the word that is looked at ahead is within it.
         unsafe {
             for_each_slot(
-                start,
-                end,
+                run,
                 #[inline(always)]
                 |slot| {
                     // Most of the time would otherwise go in waiting for objects to be read. What an
                     // object points at was often allocated just before it.
-                    let ahead = *slot.wrapping_add(LOOKAHEAD_WORDS).min(end.sub(1));
+                    let ahead = *slot.wrapping_add(LOOKAHEAD_WORDS).min(last_word);
                     prefetch(ahead as *const u64);
-                    prefetch((ahead as *const u64).wrapping_sub(8));
+                    prefetch((ahead as *const u64).wrapping_sub(LINE_WORDS));
                     self.update(slot);
                 },
             );
@@ -236,12 +242,8 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
     }
 }
 
-/// Whether a value points at an object that is neither in the nursery nor a literal.
-#[inline(always)]
-pub(super) fn is_old(value: Value, base: u64) -> bool {
-    (value.bits() ^ base) as usize >= 2 * SPAN && value.is_pointer()
-}
-
+/// The copy of an object, if one has been made.
+///
 /// # Safety
 /// The value must point at an object or at its forwarding address.
 #[inline(always)]
@@ -281,14 +283,11 @@ unsafe fn copy_words(from: *const u64, to: *mut u64, count: usize) {
 /// # Safety
 /// Whole objects must fill the run.
 #[inline(always)]
-pub(super) unsafe fn for_each_slot(
-    mut word: *mut u64,
-    end: *mut u64,
-    mut visit: impl FnMut(*mut u64),
-) {
+pub(super) unsafe fn for_each_slot(run: Run, mut visit: impl FnMut(*mut u64)) {
+    let mut word = run.start;
     // SAFETY: headers and descriptors keep the walk on the objects' boundaries.
     unsafe {
-        while word < end {
+        while word < run.end {
             if *word & tag::MASK != tag::HEADER {
                 visit(word);
                 word = word.add(1);
@@ -299,16 +298,30 @@ pub(super) unsafe fn for_each_slot(
                 word = word.add(1);
                 continue;
             }
-            let mut frame = word.add(1);
-            word = word.add(header.size_in_words());
+            let contents = word.add(1)..word.add(header.size_in_words());
+            word = contents.end;
             if header.kind() == Kind::Frames {
-                while frame < word.sub(LINK_WORDS) {
-                    let descriptor = Descriptor::of_code(*frame);
-                    descriptor.for_each_traced_slot(|slot| visit(frame.add(1 + slot)));
-                    frame = frame.add(descriptor.size_in_words());
-                }
-                visit(word.sub(1));
+                for_each_slot_of_frames(contents, &mut visit);
             }
         }
+    }
+}
+
+/// Visits the traced slots of some frames, and the slot of the link that follows them.
+///
+/// # Safety
+/// The words must be the contents of an object of the kind `Frames`.
+#[inline(always)]
+unsafe fn for_each_slot_of_frames(frames: Run, visit: &mut impl FnMut(*mut u64)) {
+    // SAFETY: descriptors keep the walk on the frames' boundaries.
+    unsafe {
+        let link = frames.end.sub(LINK_WORDS);
+        let mut frame = frames.start;
+        while frame < link {
+            let descriptor = Descriptor::of_code(*frame);
+            descriptor.for_each_traced_slot(|slot| visit(frame.add(1 + slot)));
+            frame = frame.add(descriptor.size_in_words());
+        }
+        visit(link.add(1));
     }
 }

@@ -13,9 +13,11 @@
 //! interpreter.
 
 use super::Heap;
-use super::collector::LINK_WORDS;
-use crate::abi::descriptor::Descriptor;
+use crate::abi::descriptor::{Descriptor, LINK_WORDS};
 use crate::abi::value::{Value, WORD, tag};
+
+/// What the last link of a chain holds in place of a frame.
+pub(super) const NO_FRAMES: Value = Value::fixnum(0);
 
 impl Heap {
     fn youngest_frame(&self) -> *mut u64 {
@@ -26,12 +28,12 @@ impl Heap {
     pub fn set_link_code(&mut self, code: Descriptor) {
         assert!(code.is_link());
         self.registers_mut().link_code = code.code();
-        self.link_to(Value::fixnum(0));
+        self.abandon_frames();
     }
 
     /// Abandons the current continuation, so that the collector can free it.
     pub fn abandon_frames(&mut self) {
-        self.link_to(Value::fixnum(0));
+        self.link_to(NO_FRAMES);
     }
 
     /// Replaces every frame in front of the fence with a link.
@@ -60,23 +62,31 @@ impl Heap {
 
     /// Makes a captured continuation the current one. Returns whether the value was one.
     pub fn resume(&mut self, frames: Value) -> bool {
-        is_frame(frames).then(|| self.link_to(frames)).is_some()
+        if !frames.is_captured_frames() {
+            return false;
+        }
+        self.link_to(frames);
+        true
     }
 
     /// Adds a frame to the current continuation.
     ///
     /// # Safety
     /// The slots that the descriptor traces must hold values.
-    pub unsafe fn push_frame(&mut self, code: Descriptor, slots: impl Iterator<Item = u64>) {
+    pub unsafe fn push_frame(&mut self, code: Descriptor, mut slots: impl Iterator<Item = u64>) {
         self.registers_mut().frames -= code.size_in_words() * WORD;
-        let words = [code.code()].into_iter().chain(slots).chain(std::iter::repeat(0));
-        for (index, word) in words.take(code.size_in_words()).enumerate() {
-            // SAFETY: a frame is smaller than the slack.
-            unsafe { *self.youngest_frame().add(index) = word };
+        let frame = self.youngest_frame();
+        // SAFETY: a frame is smaller than the slack.
+        unsafe {
+            *frame = code.code();
+            for index in 1..code.size_in_words() {
+                *frame.add(index) = slots.next().unwrap_or(0);
+            }
         }
     }
 
-    /// Takes the youngest frame off the current continuation, unless that is empty.
+    /// Takes the youngest frame off the current continuation, unless that is empty, and gives its
+    /// code and its slots.
     pub fn pop_frame(&mut self) -> Option<(Descriptor, &[u64])> {
         let youngest = self.youngest_frame();
         // SAFETY: the frames are well formed, and stay where they are while `self` is borrowed.
@@ -87,7 +97,9 @@ impl Heap {
             if frame == youngest {
                 self.registers_mut().frames = next.addr();
             } else {
-                *youngest.add(1) = skip_link(next).map_or(0, |next| next as u64 | tag::CLOSURE);
+                // The frame is shared and stays as it is. The link is moved on past it.
+                let rest = skip_link(next).map(|next| Value::pointer(next, tag::CLOSURE));
+                *youngest.add(1) = rest.unwrap_or(NO_FRAMES).bits();
             }
             Some((code, std::slice::from_raw_parts(frame.add(1), code.size_in_words() - 1)))
         }
@@ -100,7 +112,8 @@ impl Heap {
 
     /// The frames of a captured continuation. Any other value has none.
     pub(crate) fn captured_frames(&self, frames: Value) -> impl Iterator<Item = Descriptor> {
-        is_frame(frames).then(|| self.frames_from(frames.address())).into_iter().flatten()
+        let youngest = frames.is_captured_frames().then(|| frames.address());
+        youngest.into_iter().flat_map(|frame| self.frames_from(frame))
     }
 
     fn frames_from(&self, mut next: *mut u64) -> impl Iterator<Item = Descriptor> {
@@ -112,10 +125,6 @@ impl Heap {
             Some(code)
         })
     }
-}
-
-fn is_frame(value: Value) -> bool {
-    value.descriptor().is_some_and(|code| !code.is_closure())
 }
 
 /// The frame itself, or the one that it is a link to. A link never points at a link.

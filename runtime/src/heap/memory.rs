@@ -8,8 +8,8 @@ pub(super) const HUGE_PAGE: usize = 2 << 20;
 /// A multiple of the page size on every supported system.
 pub(super) const GRAIN: usize = 64 << 10;
 
-/// The addresses that an instance takes however little it allocates.
-const RESERVED_BYTES: usize = 2 * crate::abi::layout::SPAN;
+/// How many aligned addresses are asked for when there is no room to align by padding.
+const HINTS_TRIED: usize = 64;
 
 /// A range of zeroed, writable addresses. Pages cost nothing until they are touched.
 pub(super) struct Mapping {
@@ -21,40 +21,52 @@ impl Mapping {
     /// `None` if the system refuses. `alignment` is a power of two, and at least a page.
     pub(super) fn new(size_in_bytes: usize, alignment: usize) -> Option<Mapping> {
         let size_in_bytes = size_in_bytes.checked_next_multiple_of(GRAIN)?;
-        let padded = size_in_bytes.checked_add(alignment)?;
+        Mapping::aligned_by_padding(size_in_bytes, alignment)
+            .or_else(|| Mapping::aligned_by_hint(size_in_bytes, alignment))
+    }
+
+    /// A mapping at `hint` if that is free, and otherwise wherever the system likes.
+    fn near(hint: usize, size_in_bytes: usize) -> Option<Mapping> {
+        let hint = ptr::without_provenance_mut(hint);
         let protection = libc::PROT_READ | libc::PROT_WRITE;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-        // SAFETY: a new anonymous mapping aliases nothing, and only its own ends are unmapped.
-        unsafe {
-            let whole = libc::mmap(ptr::null_mut(), padded, protection, flags, -1, 0);
-            if whole == libc::MAP_FAILED {
-                // A limit on addresses may leave no room for the padding, so ask for aligned ones.
-                let map_at = |hint: usize| {
-                    let hint = ptr::without_provenance_mut(hint);
-                    let start = libc::mmap(hint, size_in_bytes, protection, flags, -1, 0);
-                    (start != libc::MAP_FAILED)
-                        .then(|| Mapping { start: start.cast(), size_in_bytes })
-                };
-                let top = map_at(0)?.start.addr() / alignment;
-                let mut mappings = (0..=top).rev().take(64).map_while(|it| map_at(it * alignment));
-                return mappings.find(|it| it.start.expose_provenance().is_multiple_of(alignment));
+        // SAFETY: a new anonymous mapping aliases nothing.
+        let start = unsafe { libc::mmap(hint, size_in_bytes, protection, flags, -1, 0) };
+        (start != libc::MAP_FAILED).then(|| Mapping { start: start.cast(), size_in_bytes })
+    }
+
+    /// Maps more than is needed, and gives back both ends.
+    fn aligned_by_padding(size_in_bytes: usize, alignment: usize) -> Option<Mapping> {
+        let mut before = Mapping::near(0, size_in_bytes.checked_add(alignment)?)?;
+        let address = before.start.expose_provenance();
+        let mut aligned = before.split_off(address.next_multiple_of(alignment) - address);
+        let _after = aligned.split_off(size_in_bytes);
+        Some(aligned)
+    }
+
+    /// Asks for aligned addresses, from the highest that may be free downwards. This works under a
+    /// limit on addresses that leaves no room for padding.
+    fn aligned_by_hint(size_in_bytes: usize, alignment: usize) -> Option<Mapping> {
+        let highest = Mapping::near(0, size_in_bytes)?.start.addr() / alignment;
+        for multiple in (0..=highest).rev().take(HINTS_TRIED) {
+            let mapping = Mapping::near(multiple * alignment, size_in_bytes)?;
+            if mapping.start.expose_provenance().is_multiple_of(alignment) {
+                return Some(mapping);
             }
-            let before = whole.expose_provenance().next_multiple_of(alignment) - whole.addr();
-            let start = whole.cast::<u8>().add(before);
-            if before > 0 {
-                libc::munmap(whole, before);
-            }
-            libc::munmap(start.add(size_in_bytes).cast(), alignment - before);
-            Some(Mapping { start, size_in_bytes })
         }
+        None
+    }
+
+    /// Keeps the pages before an offset, and gives the others.
+    fn split_off(&mut self, offset_in_bytes: usize) -> Mapping {
+        let start = self.start.wrapping_add(offset_in_bytes);
+        let size_in_bytes = self.size_in_bytes - offset_in_bytes;
+        self.size_in_bytes = offset_in_bytes;
+        Mapping { start, size_in_bytes }
     }
 
     pub(super) fn start(&self) -> *mut u64 {
         self.start.cast()
-    }
-
-    pub(super) fn end(&self) -> *mut u64 {
-        self.start.wrapping_add(self.size_in_bytes).cast()
     }
 
     pub(super) fn size_in_bytes(&self) -> usize {
@@ -72,31 +84,30 @@ impl Mapping {
             libc::madvise(start, HUGE_PAGE, libc::MADV_POPULATE_WRITE);
         }
     }
+
+    /// Gives the memory of some whole pages back to the system, and keeps their addresses.
+    ///
+    /// # Safety
+    /// The pages must lie in the mapping, and hold nothing that is still needed.
+    pub(super) unsafe fn discard(&self, offset_in_bytes: usize, size_in_bytes: usize) {
+        let start = self.start.wrapping_add(offset_in_bytes).cast();
+        // SAFETY: promised by the caller.
+        unsafe { libc::madvise(start, size_in_bytes, libc::MADV_DONTNEED) };
+    }
 }
 
 impl Drop for Mapping {
     fn drop(&mut self) {
-        // SAFETY: the range is ours, and the heap drops it only when nothing live points into it.
-        unsafe { libc::munmap(self.start.cast(), self.size_in_bytes) };
+        if self.size_in_bytes > 0 {
+            // SAFETY: the range is ours, and is dropped only when nothing live points into it.
+            unsafe { libc::munmap(self.start.cast(), self.size_in_bytes) };
+        }
     }
 }
 
-/// How much memory the process may use: the least of the machine's, its control group's and its
-/// own limit on addresses.
-pub(super) fn available_bytes() -> usize {
-    let mut addresses = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-    // SAFETY: both calls only report, and `addresses` outlives the second.
-    let physical = unsafe {
-        libc::getrlimit(libc::RLIMIT_AS, &mut addresses);
-        libc::sysconf(libc::_SC_PHYS_PAGES) as usize * libc::sysconf(libc::_SC_PAGESIZE) as usize
-    };
-    ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-        .iter()
-        .filter_map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok())
-        .fold(
-            physical.min((addresses.rlim_cur as usize).saturating_sub(RESERVED_BYTES)),
-            usize::min,
-        )
+/// Whether the system would grant this many more addresses just now.
+pub fn can_map(size_in_bytes: usize) -> bool {
+    Mapping::near(0, size_in_bytes).is_some()
 }
 
 /// Hints that an address is soon to be read.

@@ -3,32 +3,51 @@
 //! Only `Heap::collect` moves objects, and only generated code and the interpreter call it, at
 //! jumps. Natives allocate without ever collecting. When the nursery is full they take from the old
 //! space, and leave the heap pointer where the next check fails.
+//!
+//! | Modules | What they have |
+//! |---|---|
+//! | `allocate`, `frames`, `literals`, `collection` | The rest of the methods of `Heap` |
+//! | `collector`, `survey`, `verify` | The walks over objects: to copy, to measure and to check |
+//! | `resources`, `identities` | What is known of objects without keeping them alive |
+//! | `options`, `policy` | The limit, and when to collect |
+//! | `space`, `slabs`, `pager` | The old space and its memory |
+//! | `memory`, `limits`, `refusal` | What the system gives, and what happens when it will not |
 
 mod allocate;
+mod collection;
 mod collector;
 mod frames;
 mod identities;
+mod limits;
+mod literals;
 mod memory;
+mod options;
 mod pager;
 mod policy;
+mod refusal;
 mod resources;
+mod slabs;
 mod space;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod verify;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use self::collector::{Collector, LINK_WORDS};
+use self::frames::NO_FRAMES;
 use self::identities::{BYTES_PER_IDENTITY, Identities};
+pub use self::limits::address_limit;
+pub use self::memory::can_map;
 use self::memory::{HUGE_PAGE, Mapping};
+pub use self::options::{HeapOptions, parse_size};
 use self::policy::Policy;
-pub use self::policy::{HeapOptions, parse_size};
+pub(crate) use self::refusal::{HEAP_REFUSED, tolerating_refusal};
+pub use self::refusal::{ReportingAllocator, exit_for_lack_of_memory};
 use self::resources::Resources;
 use self::space::Space;
 use crate::abi::failure::{Failure, Outcome};
-use crate::abi::layout::{Registers, SLACK, SPAN, slot_offset};
+use crate::abi::layout::{Base, Registers, SLACK, SPAN};
 use crate::abi::object::Slot;
 use crate::abi::value::{Value, WORD};
 
@@ -67,13 +86,13 @@ pub struct Heap {
     /// The next free word for literals.
     literal_cursor: *mut u64,
     /// Whether objects are being allocated as literals.
-    loading: bool,
+    is_loading: bool,
     /// The slots that every collection updates: globals.
     mutable_slots: Vec<u32>,
     /// Values that Rust holds across collections.
     handles: Vec<Value>,
     /// Runs of old slots that natives have written to.
-    remembered: Vec<(*mut u64, usize)>,
+    remembered: Vec<*mut [u64]>,
     resources: Resources,
     identities: Identities,
     /// Memory outside the heap that is never freed.
@@ -97,7 +116,7 @@ impl Heap {
             space: Space::new(),
             policy: Policy::new(options),
             populated_bytes: SPAN + NURSERY_OFFSET,
-            loading: false,
+            is_loading: false,
             mutable_slots: Vec::new(),
             handles: Vec::new(),
             remembered: Vec::new(),
@@ -108,7 +127,7 @@ impl Heap {
             statistics: Statistics::default(),
         };
         heap.registers_mut().more_arguments = Value::NULL;
-        heap.empty_nursery(Value::fixnum(0));
+        heap.empty_nursery(NO_FRAMES);
         Ok(heap)
     }
 
@@ -128,22 +147,18 @@ impl Heap {
         unsafe { &mut *self.base() }
     }
 
-    pub(crate) fn slot_address(&self, slot: u32) -> *mut u64 {
-        self.base().wrapping_byte_offset(slot_offset(slot) as isize).cast()
-    }
-
-    fn distance(&self, address: u64) -> usize {
-        address as usize ^ self.base().addr()
+    fn base_address(&self) -> Base {
+        Base(self.base().addr() as u64)
     }
 
     /// Whether the value is an object that the next collection will move.
     pub fn is_young(&self, value: Value) -> bool {
-        self.distance(value.bits()) < SPAN && value.is_pointer()
+        self.base_address().is_young(value)
     }
 
     /// Whether the value is an object that was loaded with a unit, and never moves or changes.
     pub fn is_literal(&self, value: Value) -> bool {
-        (SPAN..2 * SPAN).contains(&self.distance(value.bits())) && value.is_pointer()
+        self.base_address().is_literal(value)
     }
 
     /// A number that this object alone has, and keeps when it moves.
@@ -164,7 +179,9 @@ impl Heap {
 
     /// Sets every slot to one value.
     pub fn fill(&mut self, slots: &[Slot], value: Value) {
-        slots.iter().for_each(|slot| slot.set_without_barrier(value));
+        for slot in slots {
+            slot.set_without_barrier(value);
+        }
         if self.is_young(value) {
             self.remember(slots);
         }
@@ -178,10 +195,11 @@ impl Heap {
         self.remember(to);
     }
 
+    /// The write barrier: the next minor collection takes these slots as roots, if they are old.
     fn remember(&mut self, slots: &[Slot]) {
-        if !slots.is_empty() && self.distance(slots.as_ptr() as u64) >= SPAN {
-            self.remembered.push((slots.as_ptr().cast_mut().cast(), slots.len()));
-            self.hasten_collection(2 * WORD);
+        if !slots.is_empty() && !self.base_address().is_young_address(slots.as_ptr() as u64) {
+            self.remembered.push(std::ptr::from_ref(slots) as *mut [u64]);
+            self.hasten_collection(size_of::<*mut [u64]>());
         }
     }
 
@@ -226,7 +244,7 @@ impl Heap {
 
     /// Makes the next check collect both generations.
     pub fn request_major_collection(&mut self) {
-        self.policy.insist();
+        self.policy.force_major();
         self.hasten_collection(SPAN);
     }
 
@@ -271,6 +289,10 @@ impl Heap {
         self.base().addr() + NURSERY_OFFSET
     }
 
+    fn nursery_end(&self) -> usize {
+        self.nursery_start() + SLACK + self.policy.nursery_bytes
+    }
+
     fn nursery_data_bytes(&self) -> usize {
         self.registers().heap_pointer - SLACK - self.nursery_start()
     }
@@ -278,114 +300,11 @@ impl Heap {
     /// Starts the nursery afresh, with one link to `frames` in it.
     fn empty_nursery(&mut self, frames: Value) {
         let heap_pointer = self.nursery_start() + SLACK;
-        let fence = heap_pointer + self.policy.nursery_bytes;
+        let fence = self.nursery_end();
         let registers = self.registers_mut();
-        (registers.heap_pointer, registers.fence, registers.remembered) = (heap_pointer, fence, 0);
+        registers.heap_pointer = heap_pointer;
+        registers.fence = fence;
+        registers.remembered = 0;
         self.link_to(frames);
     }
-
-    /// Empties the nursery, and the old space too if it is due. Every value outside `roots`, the
-    /// slots, the handles and the frames is then invalid.
-    ///
-    /// The heap is sound even when it turns out to be full.
-    pub fn collect(&mut self, roots: &mut [Value]) -> Outcome<()> {
-        let started = Instant::now();
-        let mut frames = self.capture();
-        let fence = self.nursery_start() + SLACK + self.policy.nursery_bytes;
-        let frame_bytes = fence - self.registers().frames - LINK_WORDS * WORD;
-        self.statistics.allocated_bytes += (self.nursery_data_bytes() + frame_bytes) as u64;
-        self.statistics.minor_collections += 1;
-
-        let has_room = match self.policy.is_generational() {
-            true => self.collect_by_generation(roots, &mut frames),
-            false => self.collect_everything(roots, &mut frames),
-        };
-        let data_end = SPAN + NURSERY_OFFSET + self.policy.nursery_bytes;
-        self.space.pager.populate(&self.range, self.populated_bytes..data_end);
-        self.populated_bytes = self.populated_bytes.max(data_end - data_end % HUGE_PAGE);
-        self.empty_nursery(frames);
-        if self.policy.is_stressed() {
-            self.verify(self.roots(roots, frames));
-        }
-        self.statistics.collection_time += started.elapsed();
-        if has_room { Ok(()) } else { Err(Failure::HeapFull) }
-    }
-
-    fn roots<'all>(&'all self, roots: &'all [Value], frames: Value) -> impl Iterator<Item = Value> {
-        let globals = self.mutable_slots.iter().map(|&slot| self.slot(slot).get());
-        globals.chain(roots.iter().chain(&self.handles).copied()).chain([frames])
-    }
-
-    /// A minor collection, and a major one if that is due. Returns whether there is room to go on.
-    fn collect_by_generation(&mut self, roots: &mut [Value], frames: &mut Value) -> bool {
-        let before = self.space.size_in_bytes();
-        self.evacuate::<false>(roots, frames);
-        let old_bytes = self.space.size_in_bytes();
-        self.statistics.promoted_bytes += (old_bytes - before) as u64;
-        self.statistics.peak_old_bytes = self.statistics.peak_old_bytes.max(old_bytes);
-        self.policy.after_minor(old_bytes - before, old_bytes);
-
-        let held_bytes = self.held_bytes();
-        if held_bytes < self.policy.threshold_bytes {
-            return true;
-        }
-        if let Some(live_bytes) = self.policy.too_live_to_copy(held_bytes)
-            && survey::reaches(
-                &self.space,
-                self.base() as u64,
-                self.roots(roots, *frames),
-                live_bytes,
-            )
-        {
-            return self.policy.after_survey(held_bytes);
-        }
-        self.collect_everything(roots, frames)
-    }
-
-    /// A major collection. Returns whether there is room to go on.
-    fn collect_everything(&mut self, roots: &mut [Value], frames: &mut Value) -> bool {
-        let old_bytes = self.held_bytes();
-        self.remembered.clear();
-        let condemned = self.space.condemn();
-        self.evacuate::<true>(roots, frames);
-        let dead = self.space.sweep();
-        self.statistics.major_collections += 1;
-        let live_bytes = self.held_bytes();
-        let has_room = self.policy.after_major(old_bytes, live_bytes);
-        self.space.recycle(condemned, dead, self.policy.threshold_bytes);
-        has_room
-    }
-
-    fn evacuate<const MAJOR: bool>(&mut self, roots: &mut [Value], frames: &mut Value) {
-        let base = self.base();
-        let (link_code, cells) = (self.registers().link_code, self.registers().remembered);
-        let mut collector =
-            Collector::<MAJOR> { space: &mut self.space, base: base as u64, link_code };
-        // SAFETY: all of these hold values, and a major collection sees each of them once.
-        unsafe {
-            for root in [frames].into_iter().chain(roots).chain(&mut self.handles) {
-                collector.update(std::ptr::from_mut(root).cast());
-            }
-            for &slot in &self.mutable_slots {
-                collector.update(base.byte_offset(slot_offset(slot) as isize).cast());
-            }
-            if !MAJOR {
-                for (start, length) in self.remembered.drain(..) {
-                    (0..length).for_each(|index| collector.update(start.add(index)));
-                }
-                collector.update_remembered(cells);
-            }
-        }
-        collector.finish();
-
-        self.resources.sweep(MAJOR, |object| collector.survivor(object));
-        self.identities.sweep(MAJOR, |object| collector.survivor(object));
-    }
-}
-
-/// The system has no memory for a copy that is half made, so there is no heap to go on with.
-#[cold]
-fn refused() -> ! {
-    eprintln!("error: out of memory: the system refused to let the heap grow");
-    std::process::exit(crate::ERROR_STATUS)
 }

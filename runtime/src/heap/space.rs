@@ -1,79 +1,114 @@
 //! The old generation: blocks that are filled in order, and large objects that are never moved.
 
+use std::ops::Range;
 use std::ptr;
 
 use rustc_hash::FxHashMap;
 
-use super::memory::{GRAIN, HUGE_PAGE, Mapping};
+use super::memory::{GRAIN, HUGE_PAGE};
 use super::pager::Pager;
+use super::refusal::exit_for_lack_of_heap;
+use super::slabs::{Extent, Slabs};
+use crate::abi::header::Header;
 use crate::abi::value::{Value, WORD};
 
 /// The size and the alignment of a block.
 const BLOCK_BYTES: usize = HUGE_PAGE;
 
-/// A block begins with a bit for each of its words, which says whether a survey has been there.
-const BITMAP_WORDS: usize = BLOCK_BYTES / WORD / u64::BITS as usize;
+const BITS_PER_WORD: usize = u64::BITS as usize;
 
-/// Objects with a header that are this many words or more get a mapping of their own.
+/// A block begins with a bit for each of its words, which says whether a survey has been there.
+const BITMAP_WORDS: usize = BLOCK_BYTES / WORD / BITS_PER_WORD;
+
+/// Objects with a header that are this many words or more get an extent of their own.
 pub(super) const LARGE_WORDS: usize = 16 << 10;
 
 /// The word before a large object says whether the current major collection has reached it.
 const MARK_WORDS: usize = 1;
 
+/// Words that whole objects fill.
+pub(super) type Run = Range<*mut u64>;
+
 struct Block {
-    mapping: Mapping,
+    extent: Extent,
     /// Where the objects end, once a later block has been started.
     top: *mut u64,
 }
 
 impl Block {
+    /// Where the objects begin.
     fn start(&self) -> *mut u64 {
-        self.mapping.start().wrapping_add(BITMAP_WORDS)
+        self.extent.start().wrapping_add(BITMAP_WORDS)
     }
+}
+
+/// A place between two objects of the blocks.
+#[derive(Clone, Copy)]
+struct Position {
+    block: usize,
+    address: *mut u64,
+}
+
+impl Position {
+    /// The only position while there are no blocks.
+    const NOWHERE: Position = Position { block: 0, address: ptr::null_mut() };
 }
 
 pub(super) struct Space {
     blocks: Vec<Block>,
     /// Empty blocks whose pages are already paid for.
-    spare: Vec<Mapping>,
+    spare_blocks: Vec<Extent>,
+    /// The next free word of the last block.
     pub(super) cursor: *mut u64,
+    /// The end of that block.
     pub(super) limit: *mut u64,
-    /// The block and the address from which objects may still point into the space being emptied.
-    scanned: (usize, *mut u64),
-    large: Vec<Mapping>,
+    /// From here on, the objects of the blocks may still point into the space being emptied.
+    unscanned: Position,
+    large: Vec<Extent>,
     large_bytes: usize,
-    /// The mappings of dead large objects, by size, whose pages are already paid for.
-    spare_large: FxHashMap<usize, Vec<Mapping>>,
+    /// The extents of dead large objects, by size, whose pages are already paid for.
+    spare_large: FxHashMap<usize, Vec<Extent>>,
     /// Large objects that may still point into the space being emptied.
     unscanned_large: Vec<*mut u64>,
     /// Whether a major collection is under way, which must keep the large objects that it makes.
     is_marking: bool,
+    slabs: Slabs,
     pub(super) pager: Pager,
 }
 
 /// The blocks that a major collection is emptying.
-pub(super) struct Condemned(Vec<Block>);
+pub(super) struct Condemned {
+    blocks: Vec<Block>,
+}
+
+/// The memory that a major collection has freed.
+pub(super) struct Freed {
+    blocks: Vec<Block>,
+    large: Vec<Extent>,
+}
 
 impl Space {
     pub(super) fn new() -> Space {
         Space {
             blocks: Vec::new(),
-            spare: Vec::new(),
+            spare_blocks: Vec::new(),
             cursor: ptr::null_mut(),
             limit: ptr::null_mut(),
-            scanned: (0, ptr::null_mut()),
+            unscanned: Position::NOWHERE,
             large: Vec::new(),
             large_bytes: 0,
             spare_large: FxHashMap::default(),
             unscanned_large: Vec::new(),
             is_marking: false,
+            slabs: Slabs::default(),
             pager: Pager::new(),
         }
     }
 
+    /// What the objects take, live or not.
     pub(super) fn size_in_bytes(&self) -> usize {
-        self.blocks.len() * (BLOCK_BYTES - BITMAP_WORDS * WORD) - self.room_in_words() * WORD
-            + self.large_bytes
+        let capacity_in_bytes = self.blocks.len() * (BLOCK_BYTES - BITMAP_WORDS * WORD);
+        capacity_in_bytes - self.room_in_words() * WORD + self.large_bytes
     }
 
     /// What is left of the current block.
@@ -93,23 +128,60 @@ impl Space {
         object
     }
 
+    /// Gives up what is left of the current block, and goes on in an empty one.
     #[cold]
     pub(super) fn start_block(&mut self) {
-        let mapping = self.spare.pop().unwrap_or_else(|| {
-            let mapping = Mapping::new(BLOCK_BYTES, HUGE_PAGE).unwrap_or_else(|| super::refused());
-            // A small program should not pay for a whole huge page.
-            if !self.blocks.is_empty() {
-                self.pager.populate(&mapping, 0..BLOCK_BYTES);
-            }
-            mapping
-        });
-        let block = Block { top: mapping.end(), mapping };
+        let extent = self.spare_blocks.pop().unwrap_or_else(|| self.new_block());
+        let block = Block { top: extent.end(), extent };
         match self.blocks.last_mut() {
             Some(last) => last.top = self.cursor,
-            None => self.scanned = (0, block.start()),
+            None => self.unscanned = Position { block: 0, address: block.start() },
         }
-        (self.cursor, self.limit) = (block.start(), block.top);
+        self.cursor = block.start();
+        self.limit = block.top;
         self.blocks.push(block);
+    }
+
+    fn new_block(&mut self) -> Extent {
+        let extent = self.new_extent(BLOCK_BYTES).unwrap_or_else(|| exit_for_lack_of_heap());
+        // A small program should not pay for a whole huge page.
+        if !self.blocks.is_empty() {
+            extent.populate(BLOCK_BYTES, &mut self.pager);
+        }
+        extent
+    }
+
+    /// Memory from the system. If that refuses, it may relent once it has the spare memory back.
+    fn new_extent(&mut self, size_in_bytes: usize) -> Option<Extent> {
+        self.slabs.take(size_in_bytes).or_else(|| {
+            self.spare_blocks.clear();
+            self.spare_large.clear();
+            self.slabs.take(size_in_bytes)
+        })
+    }
+
+    /// Room for a large object, which the next collection will scan.
+    pub(super) fn allocate_large(&mut self, size_in_words: usize) -> Option<*mut u64> {
+        let extent = self.extent_for_large((MARK_WORDS + size_in_words) * WORD)?;
+        // SAFETY: the extent begins with its mark.
+        unsafe { *extent.start() = self.is_marking.into() };
+        let object = extent.start().wrapping_add(MARK_WORDS);
+        self.large_bytes += extent.size_in_bytes();
+        self.large.push(extent);
+        self.unscanned_large.push(object);
+        Some(object)
+    }
+
+    fn extent_for_large(&mut self, needed_bytes: usize) -> Option<Extent> {
+        // With four sizes to each doubling, a dead object's extent often fits the next one.
+        let step_in_bytes = (needed_bytes.checked_next_power_of_two()? / 8).clamp(GRAIN, HUGE_PAGE);
+        let size_in_bytes = needed_bytes.next_multiple_of(step_in_bytes);
+        if let Some(spare) = self.spare_large.get_mut(&size_in_bytes).and_then(Vec::pop) {
+            return Some(spare);
+        }
+        let extent = self.new_extent(size_in_bytes)?;
+        extent.populate(needed_bytes, &mut self.pager);
+        Some(extent)
     }
 
     /// Whether an old object is a large one. The address alone rules out most, which saves a read.
@@ -123,7 +195,7 @@ impl Space {
     pub(super) fn forget_visits(&self) {
         for block in &self.blocks {
             // SAFETY: no object lies in the bitmap.
-            unsafe { block.mapping.start().write_bytes(0, BITMAP_WORDS) };
+            unsafe { block.extent.start().write_bytes(0, BITMAP_WORDS) };
         }
     }
 
@@ -133,114 +205,120 @@ impl Space {
     /// The object must be in a block.
     #[inline(always)]
     pub(super) unsafe fn visit(object: *mut u64) -> bool {
-        let (index, bits) = (object.addr() % BLOCK_BYTES / WORD, u64::BITS as usize);
-        // SAFETY: the block's bitmap has a bit for each of its words.
-        let word = unsafe { &mut *object.sub(index).add(index / bits) };
-        std::mem::replace(word, *word | 1 << (index % bits)) != *word
-    }
-
-    /// Room for a large object, which the next collection will scan.
-    pub(super) fn allocate_large(&mut self, size_in_words: usize) -> Option<*mut u64> {
-        // With four sizes to each doubling, a dead object's mapping often fits the next one.
-        let exact = (MARK_WORDS + size_in_words) * WORD;
-        let size_in_bytes =
-            exact.next_multiple_of((exact.next_power_of_two() / 8).clamp(GRAIN, HUGE_PAGE));
-        let mapping =
-            self.spare_large.get_mut(&size_in_bytes).and_then(Vec::pop).or_else(|| {
-                let alignment = if size_in_bytes >= HUGE_PAGE { HUGE_PAGE } else { GRAIN };
-                Mapping::new(size_in_bytes, alignment)
-                    .inspect(|it| self.pager.populate(it, 0..exact))
-            })?;
-        // SAFETY: the mapping begins with its mark.
-        unsafe { *mapping.start() = self.is_marking.into() };
-        let object = mapping.start().wrapping_add(MARK_WORDS);
-        self.large_bytes += mapping.size_in_bytes();
-        self.large.push(mapping);
-        self.unscanned_large.push(object);
-        Some(object)
+        let index_in_block = object.addr() % BLOCK_BYTES / WORD;
+        // SAFETY: the block begins with its bitmap, which has a bit for each of its words.
+        let bits = unsafe { &mut *object.sub(index_in_block).add(index_in_block / BITS_PER_WORD) };
+        let bit = 1 << (index_in_block % BITS_PER_WORD);
+        let is_first = *bits & bit == 0;
+        *bits |= bit;
+        is_first
     }
 
     /// Whether the current major collection has reached a large object.
     ///
     /// # Safety
-    /// `object` must have come from `allocate_large`. The same holds for `mark`.
+    /// `object` must have come from `allocate_large`.
     pub(super) unsafe fn is_marked(object: *mut u64) -> bool {
         // SAFETY: the mark precedes the object.
         unsafe { *object.sub(MARK_WORDS) != 0 }
     }
 
     /// Keeps a large object through the current major collection.
+    ///
+    /// # Safety
+    /// As for `is_marked`.
     pub(super) unsafe fn mark(&mut self, object: *mut u64) {
         // SAFETY: the mark precedes the object.
-        if unsafe { object.sub(MARK_WORDS).replace(1) } == 0 {
+        let was_marked = unsafe { object.sub(MARK_WORDS).replace(1) } != 0;
+        if !was_marked {
             self.unscanned_large.push(object);
         }
     }
 
-    /// The next run of whole objects that has not been scanned, which then counts as scanned.
-    pub(super) fn next_unscanned_run(&mut self) -> Option<(*mut u64, *mut u64)> {
+    /// The next objects that have not been scanned, which then count as scanned.
+    pub(super) fn next_unscanned_run(&mut self) -> Option<Run> {
+        // SAFETY: the list holds only large objects.
+        self.next_unscanned_in_blocks()
+            .or_else(|| self.unscanned_large.pop().map(|object| unsafe { run_of_large(object) }))
+    }
+
+    fn next_unscanned_in_blocks(&mut self) -> Option<Run> {
         loop {
-            let (index, start) = self.scanned;
-            let next_block = self.blocks.get(index + 1);
-            let end = if next_block.is_some() { self.blocks[index].top } else { self.cursor };
+            let Position { block, address: start } = self.unscanned;
+            let end = self.end_of_objects(block);
             if start < end {
-                self.scanned.1 = end;
-                return Some((start, end));
+                self.unscanned.address = end;
+                return Some(start..end);
             }
-            self.scanned = (index + 1, next_block?.start());
+            let next_block = self.blocks.get(block + 1)?;
+            self.unscanned = Position { block: block + 1, address: next_block.start() };
         }
     }
 
-    pub(super) fn next_unscanned_large(&mut self) -> Option<*mut u64> {
-        self.unscanned_large.pop()
+    /// Where the objects of a block end.
+    fn end_of_objects(&self, block: usize) -> *mut u64 {
+        let is_current = block + 1 >= self.blocks.len();
+        if is_current { self.cursor } else { self.blocks[block].top }
     }
 
     /// Begins a major collection.
     pub(super) fn condemn(&mut self) -> Condemned {
-        (self.cursor, self.limit) = (ptr::null_mut(), ptr::null_mut());
-        self.scanned = (0, ptr::null_mut());
+        self.cursor = ptr::null_mut();
+        self.limit = ptr::null_mut();
+        self.unscanned = Position::NOWHERE;
         self.unscanned_large.clear();
         self.is_marking = true;
-        Condemned(std::mem::take(&mut self.blocks))
+        Condemned { blocks: std::mem::take(&mut self.blocks) }
     }
 
-    /// Ends a major collection, and gives the large objects that it did not reach.
-    pub(super) fn sweep(&mut self) -> Vec<Mapping> {
+    /// Ends a major collection. The large objects that it did not reach are dead.
+    pub(super) fn sweep(&mut self, Condemned { blocks }: Condemned) -> Freed {
         self.is_marking = false;
-        // SAFETY: each mapping begins with its mark.
-        let dead = self
-            .large
-            .extract_if(.., |mapping| unsafe { mapping.start().replace(0) } == 0)
-            .collect();
-        self.large_bytes = self.large.iter().map(Mapping::size_in_bytes).sum();
-        dead
-    }
-
-    /// Keeps as much emptied memory as will soon be needed, and gives the rest back.
-    pub(super) fn recycle(
-        &mut self,
-        condemned: Condemned,
-        dead: Vec<Mapping>,
-        mut wanted_bytes: usize,
-    ) {
-        self.spare_large.clear();
-        for mapping in dead {
-            if let Some(rest) = wanted_bytes.checked_sub(mapping.size_in_bytes()) {
-                wanted_bytes = rest;
-                self.spare_large.entry(mapping.size_in_bytes()).or_default().push(mapping);
+        self.large_bytes = 0;
+        let mut freed = Freed { blocks, large: Vec::new() };
+        for extent in std::mem::take(&mut self.large) {
+            // SAFETY: the extent begins with its mark, which is cleared for the next collection.
+            let was_marked = unsafe { extent.start().replace(0) } != 0;
+            if was_marked {
+                self.large_bytes += extent.size_in_bytes();
+                self.large.push(extent);
+            } else {
+                freed.large.push(extent);
             }
         }
-        self.spare.extend(condemned.0.into_iter().map(|block| block.mapping));
-        self.spare.truncate(wanted_bytes / BLOCK_BYTES);
+        freed
     }
 
-    /// Every run of objects in the blocks, and the start of every large object.
-    pub(super) fn contents(&self) -> (Vec<(*mut u64, *mut u64)>, Vec<*mut u64>) {
-        let mut runs: Vec<_> = self.blocks.iter().map(|block| (block.start(), block.top)).collect();
-        if let Some(last) = runs.last_mut() {
-            last.1 = self.cursor;
+    /// Keeps as much freed memory as will soon be needed, and gives the rest back.
+    pub(super) fn recycle(&mut self, freed: Freed, mut wanted_bytes: usize) {
+        self.spare_large.clear();
+        for extent in freed.large {
+            if extent.size_in_bytes() <= wanted_bytes {
+                wanted_bytes -= extent.size_in_bytes();
+                self.spare_large.entry(extent.size_in_bytes()).or_default().push(extent);
+            }
         }
-        let large = self.large.iter().map(|mapping| mapping.start().wrapping_add(MARK_WORDS));
-        (runs, large.collect())
+        self.spare_blocks.extend(freed.blocks.into_iter().map(|block| block.extent));
+        self.spare_blocks.truncate(wanted_bytes / BLOCK_BYTES);
     }
+
+    /// All the objects, live or not, in no particular order.
+    pub(super) fn runs(&self) -> Vec<Run> {
+        let mut runs = Vec::new();
+        for (index, block) in self.blocks.iter().enumerate() {
+            runs.push(block.start()..self.end_of_objects(index));
+        }
+        for extent in &self.large {
+            // SAFETY: a large object follows the mark.
+            runs.push(unsafe { run_of_large(extent.start().add(MARK_WORDS)) });
+        }
+        runs
+    }
+}
+
+/// # Safety
+/// `object` must be a large object that has been given its header.
+unsafe fn run_of_large(object: *mut u64) -> Run {
+    // SAFETY: promised by the caller.
+    unsafe { object..object.add(Header(*object).size_in_words()) }
 }

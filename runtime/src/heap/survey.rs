@@ -5,11 +5,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::collector::is_old;
 use super::memory::prefetch;
+use super::refusal::tolerating_refusal;
 use super::space::Space;
 use crate::abi::descriptor::Descriptor;
 use crate::abi::header::Header;
+use crate::abi::layout::Base;
 use crate::abi::value::{Value, WORD, tag};
 
 /// Enough to keep the memory busy.
@@ -20,87 +21,132 @@ const NEAR_BYTES: u64 = 1024;
 /// Whether so many bytes of the old space can be reached from the roots. The nursery must be empty.
 pub(super) fn reaches(
     space: &Space,
-    base: u64,
+    base: Base,
     roots: impl Iterator<Item = Value>,
     size_in_bytes: usize,
 ) -> bool {
     space.forget_visits();
     let mut survey = Survey { base, pending: Vec::new(), large: FxHashSet::default(), words: 0 };
-    // SAFETY: the heap is well formed, and nothing changes it meanwhile.
-    unsafe {
-        roots.for_each(|root| survey.add(root));
-        // An object that is far from the last waits in a queue while it is fetched, after Cher,
-        // Hosking and Vijaykumar (2004).
-        let (mut fetching, mut turn, mut last) = ([None; FETCHED_AT_ONCE], 0, 0);
-        while survey.words * WORD < size_in_bytes {
-            let mut next = survey.pending.pop();
-            if next.is_none_or(|object| object.bits().abs_diff(last) > NEAR_BYTES) {
-                match next {
-                    Some(object) => prefetch(object.address()),
-                    None if fetching.iter().all(Option::is_none) => return false,
-                    None => {}
-                }
-                std::mem::swap(&mut next, &mut fetching[turn]);
-                turn = (turn + 1) % FETCHED_AT_ONCE;
-            }
-            if let Some(object) = next {
-                last = object.bits();
-                survey.visit(object);
-            }
+    for root in roots {
+        // SAFETY: the heap is well formed, and nothing changes it meanwhile.
+        unsafe { survey.add(root) };
+    }
+
+    let mut queue = PrefetchQueue::default();
+    let mut last_address = 0;
+    while survey.words * WORD < size_in_bytes {
+        let next = match survey.pending.pop() {
+            Some(near) if near.bits().abs_diff(last_address) <= NEAR_BYTES => Some(near),
+            None if queue.is_empty() => return false,
+            far_or_none => queue.exchange(far_or_none),
+        };
+        if let Some(object) = next {
+            last_address = object.bits();
+            // SAFETY: as above.
+            unsafe { survey.visit(object) };
         }
     }
     true
 }
 
+/// Where objects wait while they are fetched into the cache, after Cher, Hosking and Vijaykumar
+/// (2004).
+#[derive(Default)]
+struct PrefetchQueue {
+    waiting: [Option<Value>; FETCHED_AT_ONCE],
+    /// The place that was filled longest ago.
+    oldest: usize,
+}
+
+impl PrefetchQueue {
+    fn is_empty(&self) -> bool {
+        self.waiting.iter().all(Option::is_none)
+    }
+
+    /// Puts an object, or a gap, in place of whichever has waited longest, and gives that.
+    #[inline(always)]
+    fn exchange(&mut self, entering: Option<Value>) -> Option<Value> {
+        if let Some(object) = entering {
+            prefetch(object.address());
+        }
+        let leaving = std::mem::replace(&mut self.waiting[self.oldest], entering);
+        self.oldest = (self.oldest + 1) % FETCHED_AT_ONCE;
+        leaving
+    }
+}
+
 struct Survey {
-    base: u64,
+    base: Base,
     /// Objects that have been reached, but not looked into.
     pending: Vec<Value>,
     /// The large objects that have been reached. Blocks have a bit for each of the others.
     large: FxHashSet<u64>,
+    /// The size of the objects that have been looked into.
     words: usize,
 }
 
 impl Survey {
+    /// Notes that a value has been reached.
+    ///
+    /// # Safety
+    /// The heap must be well formed. The same holds for `visit`.
     #[inline(always)]
     unsafe fn add(&mut self, value: Value) {
-        let is_new = is_old(value, self.base)
-            && match Space::is_large(value) {
-                true => self.large.insert(value.bits()),
-                // SAFETY: an old object that is not large is in a block.
-                false => unsafe { Space::visit(value.address()) },
-            };
+        if !self.base.is_old(value) {
+            return;
+        }
+        let is_new = match Space::is_large(value) {
+            true => self.large.insert(value.bits()),
+            // SAFETY: an old object that is not large is in a block.
+            false => unsafe { Space::visit(value.address()) },
+        };
         // To overlook an object is only to find less, which leads to a collection.
-        if is_new && self.pending.try_reserve(1).is_ok() {
+        if is_new && (self.pending.len() < self.pending.capacity() || self.make_room()) {
             self.pending.push(value);
         }
     }
 
-    /// Parts are added last to first, so that a list's elements are done with before its tail.
+    #[cold]
+    fn make_room(&mut self) -> bool {
+        tolerating_refusal(|| self.pending.try_reserve(1)).is_ok()
+    }
+
+    /// Counts an object, and adds what it points at.
     #[inline(always)]
     unsafe fn visit(&mut self, object: Value) {
         let start = object.address();
         // SAFETY: the tag and the first word give the layout of the object.
         unsafe {
-            let part = |index: usize| Value::from_bits(*start.add(index));
-            let (size_in_words, holds_values) = match object.tag() {
+            let (size_in_words, is_all_values) = match object.tag() {
                 tag::PAIR => (2, true),
                 tag::CLOSURE => {
                     let code = Descriptor::of_code(*start);
                     let is_frame = !code.is_closure() && !code.is_link();
                     if is_frame {
-                        self.add(Value::pointer(start.add(code.size_in_words()), tag::CLOSURE));
-                        code.for_each_traced_slot(|slot| self.add(part(1 + slot)));
+                        self.add_parts_of_frame(start, code);
                     }
                     (code.size_in_words(), !is_frame)
                 }
                 _ => (Header(*start).size_in_words(), Header(*start).holds_values()),
             };
             self.words += size_in_words;
-            if holds_values {
-                // Neither a header nor a code word passes for a pointer.
-                (0..size_in_words).rev().for_each(|index| self.add(part(index)));
+            if is_all_values {
+                // Last to first, so that a list's elements are done with before its tail. Neither a
+                // header nor a code word passes for a pointer.
+                for index in (0..size_in_words).rev() {
+                    self.add(Value::from_bits(*start.add(index)));
+                }
             }
+        }
+    }
+
+    /// Adds the frame that this one returns to, and the values that this one holds.
+    #[inline(always)]
+    unsafe fn add_parts_of_frame(&mut self, frame: *mut u64, code: Descriptor) {
+        // SAFETY: a frame is followed by another or by a link, and its traced slots hold values.
+        unsafe {
+            self.add(Value::pointer(frame.add(code.size_in_words()), tag::CLOSURE));
+            code.for_each_traced_slot(|slot| self.add(Value::from_bits(*frame.add(1 + slot))));
         }
     }
 }

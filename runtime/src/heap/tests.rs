@@ -20,56 +20,97 @@ fn new_heap(stress: bool) -> Heap {
     heap
 }
 
-/// Each object of the graph has its number in one slot, and an edge in another.
-fn slots<'heap>(object: Value) -> [&'heap Slot; 2] {
+/// An object of a graph, which is a pair or a vector.
+struct Node<'heap> {
+    number: &'heap Slot,
+    edge: &'heap Slot,
+}
+
+fn node<'heap>(object: Value) -> Node<'heap> {
     match (object.as_pair(), object.as_vector()) {
-        (Some(pair), _) => [&pair.car, &pair.cdr],
-        (_, Some([first, .., last])) => [first, last],
+        (Some(pair), _) => Node { number: &pair.car, edge: &pair.cdr },
+        (_, Some([first, .., last])) => Node { number: first, edge: last },
         _ => panic!("{object:x?} is no part of the graph"),
+    }
+}
+
+const ROOT_COUNT: usize = 16;
+
+/// A graph in the heap, and a model of it in which a node is its number.
+struct Graph {
+    heap: Heap,
+    roots: [Value; ROOT_COUNT],
+    model_roots: [usize; ROOT_COUNT],
+    model_edges: Vec<Option<usize>>,
+}
+
+impl Graph {
+    fn new(mut heap: Heap) -> Graph {
+        let roots = [heap.cons(Value::fixnum(0), Value::NULL); ROOT_COUNT];
+        Graph { heap, roots, model_roots: [0; ROOT_COUNT], model_edges: vec![None] }
+    }
+
+    /// Puts a new node in a root: a pair if the length is small, and otherwise a vector.
+    fn replace_root(&mut self, root: usize, length: usize) {
+        let object = match length {
+            1..6 => self.heap.cons(Value::NULL, Value::NULL),
+            _ => self.heap.vector(length, std::iter::empty()).unwrap(),
+        };
+        let number = self.model_edges.len();
+        self.heap.store(node(object).number, Value::index(number));
+        self.roots[root] = object;
+        self.model_roots[root] = number;
+        self.model_edges.push(None);
+    }
+
+    fn connect(&mut self, from: usize, to: usize) {
+        self.heap.store(node(self.roots[from]).edge, self.roots[to]);
+        self.model_edges[self.model_roots[from]] = Some(self.model_roots[to]);
+    }
+
+    /// Follows a few edges from a root, in the heap and in the model.
+    fn check_path(&self, root: usize) {
+        let mut object = self.roots[root];
+        let numbers = std::iter::successors(Some(self.model_roots[root]), |&number| {
+            self.model_edges[number]
+        });
+        for number in numbers.take(8) {
+            assert_eq!(node(object).number.get(), Value::index(number));
+            object = node(object).edge.get();
+        }
     }
 }
 
 #[test]
 fn a_changing_graph_keeps_its_shape() {
     for (seed, stress) in [(1, false), (2, true)] {
-        let (mut heap, mut random) = (new_heap(stress), Rng::with_seed(seed));
-        let mut roots = [heap.cons(Value::fixnum(0), Value::NULL); 16];
-        let (mut numbers, mut edges) = ([0; 16], vec![None]);
+        let mut graph = Graph::new(new_heap(stress));
+        let mut random = Rng::with_seed(seed);
         for step in 1..4000 {
-            let [from, to] = [(); 2].map(|()| random.usize(..roots.len()));
+            let from = random.usize(..ROOT_COUNT);
+            let to = random.usize(..ROOT_COUNT);
             if random.bool() {
                 let length = if step % 97 == 0 { LARGE_WORDS } else { random.usize(1..12) };
-                let object = match length {
-                    1..6 => heap.cons(Value::NULL, Value::NULL),
-                    _ => heap.vector(length, std::iter::empty()).unwrap(),
-                };
-                heap.store(slots(object)[0], Value::index(edges.len()));
-                (roots[from], numbers[from]) = (object, edges.len());
-                edges.push(None);
+                graph.replace_root(from, length);
             }
-            heap.store(slots(roots[from])[1], roots[to]);
-            edges[numbers[from]] = Some(numbers[to]);
+            graph.connect(from, to);
             if step % 500 == 0 {
-                heap.request_major_collection();
+                graph.heap.request_major_collection();
             }
-            if heap.wants_collection() || step % 40 == 0 {
-                heap.collect(&mut roots).unwrap();
+            if graph.heap.wants_collection() || step % 40 == 0 {
+                graph.heap.collect(&mut graph.roots).unwrap();
             }
-            let (mut object, mut number) = (roots[to], Some(numbers[to]));
-            for _ in 0..8 {
-                let Some(expected) = number else { break };
-                assert_eq!(slots(object)[0].get(), Value::index(expected));
-                (object, number) = (slots(object)[1].get(), edges[expected]);
-            }
+            graph.check_path(to);
         }
-        assert!(heap.statistics().major_collections > 5);
+        assert!(graph.heap.statistics().major_collections > 5);
     }
 }
 
 #[test]
 fn captured_frames_can_be_returned_through_again_after_they_have_moved() {
     const DEPTH: i64 = 3000;
-    let (mut heap, code) = (new_heap(true), descriptor(Role::Frame, &[false, true]));
+    let mut heap = new_heap(true);
+    let code = descriptor(Role::Frame, &[false, true]);
     let mut captured = [Value::NULL];
     for level in 0..DEPTH {
         let pair = heap.cons(Value::fixnum(level), Value::NULL);
@@ -87,7 +128,7 @@ fn captured_frames_can_be_returned_through_again_after_they_have_moved() {
         for level in (0..DEPTH).rev() {
             let &[raw, pair] = heap.pop_frame().unwrap().1 else { panic!("it has two slots") };
             // SAFETY: that slot is traced.
-            let number = slots(unsafe { Value::from_bits(pair) })[0].get();
+            let number = node(unsafe { Value::from_bits(pair) }).number.get();
             assert_eq!((raw, number), (1, Value::fixnum(level)));
         }
         assert!(heap.pop_frame().is_none());
@@ -101,7 +142,7 @@ fn a_survey_counts_what_is_reachable_once() {
     let mut lists = [(); 2].map(|()| heap.list((0..LENGTH).map(Value::index), Value::NULL));
     heap.collect(&mut lists).unwrap();
     let reaches = |size_in_bytes| {
-        survey::reaches(&heap.space, heap.base() as u64, [lists[0]; 2].into_iter(), size_in_bytes)
+        survey::reaches(&heap.space, heap.base_address(), [lists[0]; 2].into_iter(), size_in_bytes)
     };
     assert!(reaches(LENGTH * 2 * WORD));
     assert!(!reaches(LENGTH * 2 * WORD + 1));
@@ -109,7 +150,8 @@ fn a_survey_counts_what_is_reachable_once() {
 
 #[test]
 fn a_heap_that_only_grows_is_full_without_having_been_copied() {
-    let (mut heap, mut list) = (new_heap(false), [Value::NULL]);
+    let mut heap = new_heap(false);
+    let mut list = [Value::NULL];
     while heap.collect(&mut list).is_ok() {
         let vector = heap.vector(LARGE_WORDS / 2, std::iter::empty()).unwrap();
         list[0] = heap.cons(vector, list[0]);
@@ -123,7 +165,9 @@ fn a_heap_that_only_grows_is_full_without_having_been_copied() {
 fn only_the_watched_objects_that_are_garbage_are_reported() {
     let mut heap = new_heap(false);
     let objects = [0, 1, 2].map(|_| heap.cons(Value::NULL, Value::NULL));
-    objects.into_iter().zip(0..).for_each(|(object, resource)| heap.watch(object, resource));
+    for (resource, object) in (0..).zip(objects) {
+        heap.watch(object, resource);
+    }
     let mut roots = [objects[1], objects[2]];
     heap.collect(&mut roots).unwrap();
     assert_eq!(heap.take_dead(), [0]);
@@ -142,10 +186,11 @@ fn the_dead_cells_of_a_queue_stop_being_promoted() {
     for round in 0..100 {
         for _ in 0..CELLS {
             let cell = heap.cons(Value::index(round), Value::NULL);
-            heap.store(slots(std::mem::replace(&mut last[0], cell))[1], cell);
+            heap.store(node(last[0]).edge, cell);
+            last[0] = cell;
         }
         heap.collect(&mut last).unwrap();
-        assert_eq!(slots(last[0])[0].get(), Value::index(round));
+        assert_eq!(node(last[0]).number.get(), Value::index(round));
     }
     let statistics = heap.statistics();
     assert!(statistics.promoted_bytes < statistics.allocated_bytes / 3, "{statistics:?}");
