@@ -36,6 +36,8 @@ fn build() -> PathBuf {
         .arg(source.join("Cargo.toml"))
         .arg("--target-dir")
         .arg(&output)
+        // The archive, unlike the crate in a Rust program, chooses the global allocator.
+        .args(["--", "--cfg", "pronk_archive"])
         // Optimising it whole is what lets the linker drop the natives that a program does not use.
         .env("CARGO_PROFILE_RELEASE_LTO", "fat")
         .env("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "1")

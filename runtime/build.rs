@@ -5,5 +5,6 @@ fn main() {
         "cargo::metadata=source={}",
         std::env::var("CARGO_MANIFEST_DIR").expect("Cargo sets it")
     );
+    println!("cargo::rustc-check-cfg=cfg(pronk_archive)");
     println!("cargo::rerun-if-changed=build.rs");
 }

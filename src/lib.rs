@@ -44,6 +44,7 @@ mod opt;
 #[cfg(feature = "cli")]
 mod scheme;
 mod source;
+mod system;
 mod tree;
 
 pub use self::api::{

@@ -5,8 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::abi::descriptor::Descriptor;
-use crate::abi::failure::{Failure, Outcome};
+use crate::abi::failure::{ERROR_STATUS, NO_HEAP, Outcome, Stop};
 use crate::abi::value::Value;
 use crate::data::number::Tower;
 use crate::heap::HeapOptions;
@@ -18,45 +17,16 @@ use crate::vm::image::Image;
 use crate::vm::instance::Instance;
 use crate::vm::machine::{Machine, Stubs};
 use crate::vm::native::Entry;
-use crate::vm::report::{Stop, describe_size};
-use crate::{ERROR_STATUS, NO_HEAP};
+use crate::vm::report::describe_size;
 
 /// The exit status for a wrong command line or setting.
 const USAGE_STATUS: i32 = 2;
-/// The exit status that shells give to a process that Ctrl-C has ended.
-const INTERRUPTED_STATUS: i32 = 130;
 
 /// An object works only with the runtime of the version that wrote it.
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const MISMATCH: &str = "this program was linked with the runtime of another pronk";
 
-impl Stop {
-    /// What a process prints, and what it exits with.
-    pub(crate) fn into_report_and_status(self) -> (String, i32) {
-        match self {
-            Stop::Exit(status) => (String::new(), status),
-            Stop::Error(report) => (report, ERROR_STATUS),
-            Stop::Interrupted(report) => (report, INTERRUPTED_STATUS),
-        }
-    }
-}
-
 impl Instance {
-    /// Runs a unit that has been loaded, or reports why it could not be.
-    pub(crate) fn run_main(&mut self, main: Outcome) -> Result<Value, Stop> {
-        let main = main.map_err(|failure| self.stop(failure))?;
-        self.runner.clone().expect("a unit has been loaded")(self, main, &[])
-    }
-
-    /// What a failure comes to when no program is running to handle it.
-    pub fn stop(&mut self, failure: Failure) -> Stop {
-        let handler = std::mem::replace(self.heap.held(self.failure_handler), Value::FALSE);
-        self.heap.link_to(Value::fixnum(0));
-        let stop = self.recover(failure, Descriptor::NO_SITE).expect_err("there is no handler");
-        *self.heap.held(self.failure_handler) = handler;
-        stop
-    }
-
     /// Makes a signal, a fault or a panic that ends the process write out buffered output first.
     ///
     /// # Safety

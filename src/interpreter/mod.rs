@@ -83,7 +83,7 @@ impl Interpreter {
                 }
                 Step::Return(result) => match self.resume(instance, result) {
                     Some(step) => Ok(step),
-                    None => return instance.exit_with(value(result)),
+                    None => return instance.end_run(value(result)),
                 },
             };
             step = match next {

@@ -132,7 +132,6 @@ impl Unit {
         // SAFETY: the frame has no slots, and a return to it ends the interpreter's loop.
         unsafe { instance.set_exit_frame(self.descriptor(self.finish)) };
         instance.begin_run();
-        instance.push_exit_frame();
     }
 
     pub(super) fn get(&self, variable: Variable) -> u64 {

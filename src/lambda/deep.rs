@@ -9,6 +9,8 @@ use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 use std::rc::Rc;
 
+use crate::system::stack;
+
 thread_local! {
     static BYTES_IN_USE: Cell<usize> = const { Cell::new(0) };
     static NESTED_DROPS: Cell<usize> = const { Cell::new(0) };
@@ -40,18 +42,13 @@ impl Drop for Charge {
 /// Makes a recursive call, on a new segment of stack if this one is nearly full.
 #[inline]
 pub(super) fn deeper<T>(call: impl FnOnce() -> T) -> T {
-    const RESERVE_IN_BYTES: usize = 128 << 10;
-    match stacker::remaining_stack() {
-        Some(bytes) if bytes >= RESERVE_IN_BYTES => call(),
-        _ => on_new_segment(call),
-    }
+    if stack::has_room() { call() } else { on_new_segment(call) }
 }
 
 #[cold]
 fn on_new_segment<T>(call: impl FnOnce() -> T) -> T {
-    const SEGMENT_IN_BYTES: usize = 8 << 20;
-    let _segment = Charge::new(SEGMENT_IN_BYTES);
-    stacker::grow(SEGMENT_IN_BYTES, call)
+    let _segment = Charge::new(stack::SEGMENT_BYTES);
+    stack::on_new_segment(call)
 }
 
 /// An `Rc` that can be a link in a chain of any length. It is empty only while it is dropped.

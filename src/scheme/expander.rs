@@ -18,6 +18,7 @@ use super::standard::{Reached, Standard};
 use super::syntax::{Arena, Identifier, Syntax};
 use crate::cps::{Name, ShapeId};
 use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::system::stack;
 use crate::tree::Tree;
 
 /// How deep forms may nest, before and after expansion.
@@ -163,7 +164,7 @@ impl<'a> Expander<'a> {
             return Err(self.past_limit(form, format!("forms nest over {NESTING_LIMIT} deep")));
         }
         self.nesting += 1;
-        let result = stacker::maybe_grow(128 << 10, 4 << 20, || work(self));
+        let result = stack::deeper(|| work(self));
         self.nesting -= 1;
         result
     }

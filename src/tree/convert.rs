@@ -25,6 +25,7 @@ use crate::cps::{
     Primitive, Program, Representation, Site, SiteData, Statement, Type,
 };
 use crate::source::Span;
+use crate::system::stack;
 
 const UNSPECIFIED: Atom = Atom::Constant(Constants::UNSPECIFIED);
 const UNDEFINED: Atom = Atom::Constant(Constants::UNDEFINED);
@@ -76,7 +77,7 @@ struct Converter<'tree> {
 
 /// Runs `convert` with room on the machine stack, however deep the tree is.
 fn with_stack<T>(convert: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 4 << 20, convert)
+    stack::deeper(convert)
 }
 
 impl Converter<'_> {

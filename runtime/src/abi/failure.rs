@@ -8,6 +8,9 @@ use crate::foreign::ReentrantCall;
 /// The exit status after an uncaught error or a full heap.
 pub const ERROR_STATUS: i32 = 70;
 
+/// The exit status that shells give to a process that Ctrl-C has ended.
+const INTERRUPTED_STATUS: i32 = 130;
+
 /// What to say when an instance cannot be made.
 pub const NO_HEAP: &str = "out of memory: the system refused the addresses for a heap";
 
@@ -74,6 +77,17 @@ pub enum Stop {
     Error(String),
     /// The host asked the program to stop, with a report of where it was.
     Interrupted(String),
+}
+
+impl Stop {
+    /// What a process prints, and what it exits with.
+    pub(crate) fn into_report_and_status(self) -> (String, i32) {
+        match self {
+            Stop::Exit(status) => (String::new(), status),
+            Stop::Error(report) => (report, ERROR_STATUS),
+            Stop::Interrupted(report) => (report, INTERRUPTED_STATUS),
+        }
+    }
 }
 
 impl Failure {

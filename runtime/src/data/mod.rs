@@ -5,5 +5,6 @@ pub mod number;
 pub mod places;
 pub mod printer;
 pub mod reader;
+pub mod shape;
 pub mod symbol;
 pub mod unicode;

@@ -23,8 +23,8 @@ use crate::abi::object::Slot;
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::printer::describe;
-use crate::natives::operands::vector;
 use crate::vm::instance::Instance;
+use crate::vm::operands::vector;
 use crate::vm::report::Stop;
 
 /// How a re-entrant call ends, if not with its result.
@@ -225,26 +225,7 @@ pub(super) fn leave(instance: &mut Instance, [thunk]: [Value; 1]) -> Outcome {
 
 impl Instance {
     /// The roots of the innermost re-entrant call: its frames, its receiver and its arguments.
-    pub(super) fn innermost_c_call<'heap>(&mut self) -> Option<&'heap [Slot]> {
+    pub(crate) fn innermost_c_call<'heap>(&mut self) -> Option<&'heap [Slot]> {
         self.heap.held(self.foreign.calls?).as_pair()?.car.get().as_vector()
-    }
-
-    fn frames_beneath_run(&mut self) -> Value {
-        self.innermost_c_call().map_or(Value::fixnum(0), |roots| roots[0].get())
-    }
-
-    /// Starts a run, on the frames that have called C, or else on none. The frame that ends the
-    /// run must be pushed next.
-    pub fn begin_run(&mut self) {
-        let beneath = self.frames_beneath_run();
-        self.heap.link_to(beneath);
-    }
-
-    /// Checks that the frame that has ended a run, and has been popped, was this run's own.
-    pub fn end_run(&mut self, result: Value) -> Result<Value, Stop> {
-        if self.foreign.calls.is_none() || self.heap.capture() == self.frames_beneath_run() {
-            return Ok(result);
-        }
-        Err(self.stop(Failure::error("a continuation has crossed a call from C", &[])))
     }
 }

@@ -29,10 +29,9 @@ use self::types::{CType, Signature, address, c_string};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::heap::Handle;
-use crate::natives::operands::{length, text};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
-use crate::vm::report::Stop;
+use crate::vm::operands::{length, text};
 
 /// The C header of the runtime library.
 pub const HEADER: &str = include_str!("../../include/pronk.h");
@@ -60,9 +59,6 @@ natives! {
     "c-string" => string_at: STRING | FALSE, Writes, unchecked;
     "c-bytevector" => bytes_at: BYTEVECTOR, Writes, unchecked;
 }
-
-/// Calls a closure with arguments, as the instance's code is called: as machine code or interpreted.
-pub type Runner = Rc<dyn Fn(&mut Instance, Value, &[Value]) -> Result<Value, Stop>>;
 
 /// What an instance has to do with C.
 #[derive(Default)]

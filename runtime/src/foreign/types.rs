@@ -11,8 +11,8 @@ use crate::data::number::digits::Digits;
 use crate::data::number::digits_to_value;
 use crate::heap::Heap;
 use crate::io::os_text;
-use crate::natives::operands::{bytevector, text};
 use crate::vm::instance::Instance;
+use crate::vm::operands::{bytevector, text};
 
 /// The type of a parameter or a result.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]

@@ -3,7 +3,7 @@
 use std::mem::MaybeUninit;
 
 use super::Heap;
-use super::space::LARGE_WORDS;
+use super::space::{LARGE_WORDS, align_bytevector};
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::{Header, Kind};
@@ -53,9 +53,13 @@ impl Heap {
     #[inline(always)]
     fn allocate_object(&mut self, header: Header) -> Outcome {
         let size_in_words = header.size_in_words();
-        let object = match size_in_words < LARGE_WORDS {
-            true => self.allocate(size_in_words),
-            false => self.allocate_large(size_in_words)?,
+        let object = if size_in_words >= LARGE_WORDS {
+            self.allocate_large(size_in_words)?
+        } else if header.kind() == Kind::Bytevector {
+            // SAFETY: the room is new, and has the extra word.
+            unsafe { align_bytevector(self.allocate(size_in_words + 1), size_in_words) }
+        } else {
+            self.allocate(size_in_words)
         };
         // SAFETY: the object has room for its header.
         unsafe { *object = header.bits() };

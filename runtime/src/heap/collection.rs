@@ -115,7 +115,7 @@ impl Heap {
     }
 
     /// The value of every root, for the walks that move nothing.
-    fn all_roots(&self, running: &Running<'_>) -> impl Iterator<Item = Value> {
+    fn all_roots<'all>(&'all self, running: &'all Running<'all>) -> impl Iterator<Item = Value> {
         let globals = self.mutable_slots.iter().map(|&slot| self.slot(slot).get());
         let others = running.values.iter().chain(&self.handles).chain([&running.frames]);
         globals.chain(others.copied())

@@ -9,7 +9,7 @@
 
 use super::memory::prefetch;
 use super::refusal::exit_for_lack_of_heap;
-use super::space::{LARGE_WORDS, Run, Space};
+use super::space::{LARGE_WORDS, Run, Space, align_bytevector};
 use crate::abi::descriptor::{Descriptor, LINK_WORDS};
 use crate::abi::header::{Header, Kind};
 use crate::abi::layout::Base;
@@ -156,9 +156,15 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
                 *old = new as u64 | tag::HEADER;
                 return Value::pointer(new, tag::CLOSURE);
             }
-            let size_in_words = Header(*old).size_in_words();
+            let header = Header(*old);
+            let size_in_words = header.size_in_words();
             let new = if size_in_words < LARGE_WORDS {
-                self.space.allocate(size_in_words)
+                match header.kind() {
+                    Kind::Bytevector => {
+                        align_bytevector(self.space.allocate(size_in_words + 1), size_in_words)
+                    }
+                    _ => self.space.allocate(size_in_words),
+                }
             } else if MAJOR && self.base.is_old(value) {
                 self.space.mark(old);
                 return value;

@@ -17,7 +17,7 @@ use crate::abi::descriptor::{Descriptor, LINK_WORDS};
 use crate::abi::value::{Value, WORD, tag};
 
 /// What the last link of a chain holds in place of a frame.
-pub(super) const NO_FRAMES: Value = Value::fixnum(0);
+pub(crate) const NO_FRAMES: Value = Value::fixnum(0);
 
 impl Heap {
     fn youngest_frame(&self) -> *mut u64 {

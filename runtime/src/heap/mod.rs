@@ -35,7 +35,7 @@ mod verify;
 
 use std::time::Duration;
 
-use self::frames::NO_FRAMES;
+pub(crate) use self::frames::NO_FRAMES;
 use self::identities::{BYTES_PER_IDENTITY, Identities};
 pub use self::limits::address_limit;
 pub use self::memory::can_map;

@@ -36,7 +36,11 @@ impl Policy {
         let limit = options.limit_in_bytes.unwrap_or(usize::MAX);
         Policy {
             options,
-            nursery_bytes: if options.stress { SMALLEST_STRESSED_NURSERY } else { SMALLEST_NURSERY },
+            nursery_bytes: if options.stress {
+                SMALLEST_STRESSED_NURSERY
+            } else {
+                SMALLEST_NURSERY
+            },
             threshold_bytes: if options.stress { 0 } else { SMALLEST_THRESHOLD.min(limit) },
             is_growing: true,
             promoted_bytes: 0,

@@ -91,7 +91,8 @@ impl Slabs {
 
     fn with_vacancy(&self, extent_bytes: usize) -> Option<Rc<Slab>> {
         let mut newest_first = self.live().rev();
-        newest_first.find(|slab| slab.extent_bytes == extent_bytes && !slab.vacant.borrow().is_empty())
+        newest_first
+            .find(|slab| slab.extent_bytes == extent_bytes && !slab.vacant.borrow().is_empty())
     }
 
     fn add(&mut self, extent_bytes: usize) -> Option<Rc<Slab>> {

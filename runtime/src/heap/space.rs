@@ -316,6 +316,22 @@ impl Space {
     }
 }
 
+/// Where a mutable bytevector goes in a room that is one word too large for it. C assumes that
+/// memory for any use is aligned to 16 bytes, so the bytes after the header are. Those of a large
+/// bytevector are aligned by its mark.
+///
+/// # Safety
+/// The room must be new, and have `size_in_words + 1` words.
+#[inline]
+pub(super) unsafe fn align_bytevector(room: *mut u64, size_in_words: usize) -> *mut u64 {
+    let is_padded_before = room.addr().is_multiple_of(2 * WORD);
+    // SAFETY: both places are in the room. The spare word must be a value, for it is scanned.
+    unsafe {
+        *room.add(if is_padded_before { 0 } else { size_in_words }) = Value::fixnum(0).bits();
+        room.add(usize::from(is_padded_before))
+    }
+}
+
 /// # Safety
 /// `object` must be a large object that has been given its header.
 unsafe fn run_of_large(object: *mut u64) -> Run {

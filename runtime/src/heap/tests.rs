@@ -71,9 +71,8 @@ impl Graph {
     /// Follows a few edges from a root, in the heap and in the model.
     fn check_path(&self, root: usize) {
         let mut object = self.roots[root];
-        let numbers = std::iter::successors(Some(self.model_roots[root]), |&number| {
-            self.model_edges[number]
-        });
+        let numbers =
+            std::iter::successors(Some(self.model_roots[root]), |&number| self.model_edges[number]);
         for number in numbers.take(8) {
             assert_eq!(node(object).number.get(), Value::index(number));
             object = node(object).edge.get();
@@ -216,4 +215,22 @@ fn a_resource_counts_against_the_limit_for_as_long_as_its_object_lives() {
     assert!(heap.collect(&mut roots).is_err(), "two are more than 64 MiB");
     heap.resize_resource(3, 0);
     assert!(heap.collect(&mut roots).is_ok());
+}
+
+#[test]
+fn the_bytes_of_a_bytevector_are_aligned_for_c_wherever_it_moves() {
+    let mut heap = new_heap(true);
+    let lengths: Vec<usize> = (0..40).chain([LARGE_WORDS * WORD]).collect();
+    let mut roots = Vec::new();
+    for &length in &lengths {
+        roots.push(heap.bytevector(length, std::iter::repeat(0xff)).unwrap());
+    }
+    for _ in 0..3 {
+        for (root, &length) in roots.iter().zip(&lengths) {
+            let bytes = root.as_bytevector().unwrap();
+            assert_eq!(bytes.as_ptr().addr() % 16, 0);
+            assert_eq!(bytes.iter().filter(|byte| byte.get() == 0xff).count(), length);
+        }
+        heap.collect(&mut roots).unwrap();
+    }
 }

@@ -15,7 +15,7 @@ use super::port::{BUFFER_BYTES, Content, PortId, Status};
 use super::rescue::undisturbed;
 use super::streams::{Direction, Stream, write_once};
 use crate::abi::failure::{Failure, Outcome};
-use crate::heap::Heap;
+use crate::heap::{Heap, tolerating_refusal};
 
 /// The status of a program that ends because nobody is reading its output any more.
 const CLOSED_PIPE_STATUS: i32 = 0;
@@ -305,7 +305,9 @@ impl<'a> Sink<'a> {
         let capacity = self.output.next_capacity(length);
         self.heap.check_size(capacity)?;
         let buffer = &mut self.output.buffer;
-        let reserved = undisturbed(|| buffer.try_reserve_exact(capacity - buffer.len()));
+        let reserved = undisturbed(|| {
+            tolerating_refusal(|| buffer.try_reserve_exact(capacity - buffer.len()))
+        });
         reserved.map_err(|_| Failure::HeapFull)?;
         PortId::Output(self.index).report_size(self.output.size_in_bytes(), self.heap);
         Ok(())

@@ -3,7 +3,6 @@
 
 use std::time::Duration;
 
-use super::operands::{flonum, list, text};
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Failure, Outcome, Uncaught};
 use crate::abi::header::Kind;
@@ -12,6 +11,7 @@ use crate::abi::value::Value;
 use crate::data::printer::describe;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::{flonum, list, text};
 use crate::vm::report::IRRITANTS_SHOWN;
 
 natives! {

@@ -8,7 +8,6 @@ mod hashing;
 mod input;
 mod mathematics;
 mod numbers;
-pub(crate) mod operands;
 mod output;
 mod ports;
 mod sequences;
@@ -18,6 +17,7 @@ mod tests;
 mod text;
 
 use crate::vm::native::Native;
+use crate::vm::operands;
 
 /// Every native.
 pub fn all() -> impl Iterator<Item = &'static Native> {

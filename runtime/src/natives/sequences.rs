@@ -5,7 +5,6 @@
 use std::cell::Cell;
 use std::iter;
 
-use super::operands::{self, mutable, part, position};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::object::Slot;
@@ -13,6 +12,7 @@ use crate::abi::value::Value;
 use crate::heap::Heap;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::{self, mutable, part, position};
 
 natives! {
     "make-vector" => make::<Slot>: VECTOR, Allocates;

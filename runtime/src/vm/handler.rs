@@ -8,7 +8,7 @@
 //! | the handler's frames | exit frame | guard frame | the frames of the failed operation |
 //! ```
 //!
-//! A return to the *exit frame* leaves for the runtime, as it does at the bottom of a run. The
+//! A return to the exit frame leaves for the runtime, as it does at the bottom of a run. The
 //! *guard frame* has no code. It tells the two cases apart, and holds the error for the report.
 
 use crate::abi::descriptor::Descriptor;
@@ -56,31 +56,14 @@ impl Instance {
         Ok(vec![handler, category, message, irritants, place])
     }
 
-    /// Says which code an exit frame has. It must be called before the first run.
-    ///
-    /// # Safety
-    /// The descriptor must be that of a frame with no slots, whose code leaves for the runtime.
-    pub unsafe fn set_exit_frame(&mut self, code: Descriptor) {
-        self.exit_frame = Some(code);
+    /// Whether the exit frame that has just been popped was a handler's.
+    pub(super) fn has_handler_returned(&self) -> bool {
+        self.heap.frames().next() == Some(guard_frame())
     }
 
-    /// Makes a return to the current continuation leave for the runtime.
-    pub fn push_exit_frame(&mut self) {
-        let code = self.exit_frame.expect("an instance that runs code has an exit frame");
-        // SAFETY: the frame has no slots.
-        unsafe { self.heap.push_frame(code, std::iter::empty()) };
-    }
-
-    /// What a return to an exit frame comes to, once that frame has been popped.
-    pub fn exit_with(&mut self, result: Value) -> Result<Value, Stop> {
-        if self.heap.frames().next() == Some(guard_frame()) {
-            return Err(self.report_returned_handler());
-        }
-        self.end_run(result)
-    }
-
+    /// Pops the guard frame, and reports the error that it holds.
     #[cold]
-    fn report_returned_handler(&mut self) -> Stop {
+    pub(super) fn report_returned_handler(&mut self) -> Stop {
         let Some((_, &[message, irritants, site])) = self.heap.pop_frame() else {
             unreachable!("a guard frame has three slots");
         };

@@ -13,9 +13,10 @@ use crate::abi::value::Value;
 use crate::data::constant::{Constant, ConstantId};
 use crate::data::number::{TOWER, Tower};
 use crate::data::places::Places;
+use crate::data::shape::Shape;
 use crate::data::symbol::SymbolTable;
 use crate::heap::Heap;
-use crate::vm::instance::{Instance, Shape};
+use crate::vm::instance::Instance;
 use crate::vm::native::Entry;
 
 /// What a slot of the instance starts out with.

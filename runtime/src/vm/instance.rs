@@ -1,34 +1,26 @@
 //! Everything that one running program owns. Instances share nothing.
 
 use std::rc::Rc;
-use std::sync::Arc;
 use std::time::Instant;
 
-use serde::{Deserialize, Serialize};
-
 use crate::abi::descriptor::Descriptor;
-use crate::abi::failure::{Failure, Outcome};
+use crate::abi::failure::{Failure, Outcome, Stop};
 use crate::abi::value::Value;
 use crate::data::number::digits::Workspace;
 use crate::data::number::{TOWER, Tower};
 use crate::data::places::Places;
 use crate::data::reader;
+use crate::data::shape::Shape;
 use crate::data::symbol::SymbolTable;
-use crate::foreign::{Foreign, Runner};
+use crate::foreign::Foreign;
 use crate::heap::{Handle, Heap, HeapOptions};
 use crate::io::Ports;
 
 /// Answers the `ask-host` primitive. It may load units, and must not run them.
 pub type Host = Rc<dyn Fn(&mut Instance, Value) -> Outcome>;
 
-/// The type of some records.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Shape {
-    /// What printed records and error messages call it.
-    pub name: Arc<str>,
-    /// The name of each field. A field with an empty name is not printed.
-    pub fields: Vec<Arc<str>>,
-}
+/// Calls a closure with arguments, as the instance's code is called: as machine code or interpreted.
+pub type Runner = Rc<dyn Fn(&mut Instance, Value, &[Value]) -> Result<Value, Stop>>;
 
 /// One running program.
 pub struct Instance {

@@ -84,16 +84,17 @@ impl Machine {
         arguments: &[Value],
     ) -> Result<Value, Stop> {
         instance.begin_run();
-        instance.push_exit_frame();
         let mut call = [&[closure], arguments].concat();
         loop {
             // SAFETY: promised by the caller.
             let Departure { fault, site, operands } = unsafe { self.enter(instance, &call) };
             if fault == Fault::Finished {
                 instance.heap.pop_frame();
-                return instance.exit_with(operands[0]);
+                return instance.end_run(operands[0]);
             }
             let failure = fault.explain(instance, operands);
+            // A call that failed may have left some arguments, which are not a root.
+            instance.heap.registers_mut().take_more_arguments();
             call = instance.recover(failure, site)?;
             // A handler that fails again at once might otherwise never reach a check.
             if instance.heap.wants_collection()

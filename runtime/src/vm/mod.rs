@@ -2,10 +2,12 @@
 
 mod backtrace;
 pub mod fault;
-pub mod handler;
+mod handler;
 pub mod image;
 pub mod instance;
 pub mod machine;
 pub mod native;
-pub mod recovery;
+pub mod operands;
+mod recovery;
 pub mod report;
+mod run;

@@ -3,6 +3,7 @@
 use super::report::describe_size;
 use crate::abi::failure::{Error, Failure, Stop, Uncaught};
 use crate::abi::value::Value;
+use crate::heap::HEAP_REFUSED;
 use crate::vm::instance::Instance;
 
 impl Instance {
@@ -21,11 +22,7 @@ impl Instance {
 
     fn report_full_heap(&mut self, site: u32) -> String {
         if self.heap.take_refusal() {
-            return self.report(
-                "out of memory: the system refused to let the heap grow",
-                site,
-                &[],
-            );
+            return self.report(HEAP_REFUSED, site, &[]);
         }
         let limit = describe_size(self.heap.limit_in_bytes());
         let message = format!("out of memory: the heap has reached its limit of {limit}");

@@ -7,6 +7,7 @@ use cranelift_entity::{EntitySet, PrimaryMap};
 
 use crate::cps::{Name, Site, SiteData};
 use crate::source::Span;
+use crate::system::stack;
 use crate::tree::{Definition, Expression, Form, Tree, Variable};
 
 type Verdict = Result<(), (Span, String)>;
@@ -69,7 +70,7 @@ impl Walk<'_> {
         if let Form::Variable(variable, _) | Form::Assign(variable, _) = *form {
             self.require(self.visible.contains(variable), variable, "is used outside its scope")?;
         }
-        stacker::maybe_grow(64 << 10, 4 << 20, || match form {
+        stack::deeper(|| match form {
             Form::Lambda(lambda) => {
                 let name = self.sites[lambda.site].procedure.clone();
                 let outer = std::mem::replace(&mut self.procedure, name);

@@ -7,6 +7,7 @@ use super::{PARENTHESES, Parsed, Parser};
 use crate::cps::printer::type_named;
 use crate::cps::{Atom, Operation, Primitive, ShapeId, Site, Statement, Type};
 use crate::source::{Diagnostic, Span};
+use crate::system::stack;
 
 impl Parser<'_> {
     pub(super) fn atom(&mut self) -> Parsed<Atom> {
@@ -26,7 +27,7 @@ impl Parser<'_> {
             return self.atom();
         }
         let first = self.peek(0);
-        let operation = stacker::maybe_grow(64 << 10, 4 << 20, || self.operation())?;
+        let operation = stack::deeper(|| self.operation())?;
         Ok(self.bind(operation, self.since(first)))
     }
 

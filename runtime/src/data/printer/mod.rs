@@ -18,8 +18,9 @@ use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::number::{Tower, write_flonum};
 use crate::data::places::Places;
+use crate::data::shape::Shape;
 use crate::data::symbol::SymbolTable;
-use crate::vm::instance::{Instance, Shape};
+use crate::vm::instance::Instance;
 
 /// How many characters of a value an error report shows.
 const DESCRIPTION_LIMIT: usize = 200;

@@ -2,8 +2,9 @@
 
 use super::{Names, Style, describe, print, written};
 use crate::abi::value::Value;
+use crate::data::shape::Shape;
 use crate::testing::{instance, read};
-use crate::vm::instance::{Instance, Shape};
+use crate::vm::instance::Instance;
 
 fn printed(text: &str, style: Style) -> String {
     let (mut instance, mut out) = (instance(), String::new());

@@ -12,26 +12,26 @@ use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::number::{self, Number, Real};
 
-pub(super) fn number(operand: Value) -> Outcome<Number> {
+pub(crate) fn number(operand: Value) -> Outcome<Number> {
     Number::from_value(operand).ok_or_else(|| Failure::expected(Types::NUMBER, operand))
 }
 
-pub(super) fn real(operand: Value) -> Outcome<Real> {
+pub(crate) fn real(operand: Value) -> Outcome<Real> {
     Real::from_value(operand).ok_or_else(|| Failure::expected(Types::REAL, operand))
 }
 
 #[inline]
-pub(super) fn flonum(operand: Value) -> Outcome<f64> {
+pub(crate) fn flonum(operand: Value) -> Outcome<f64> {
     operand.as_flonum().ok_or_else(|| Failure::expected(Types::FLONUM, operand))
 }
 
-pub(super) fn exact_integer(operand: Value) -> Outcome<IBig> {
+pub(crate) fn exact_integer(operand: Value) -> Outcome<IBig> {
     number::integer_from_value(operand)
         .ok_or_else(|| Failure::expected(Types::EXACT_INTEGER, operand))
 }
 
 /// The value of an integer that may be inexact.
-pub(super) fn integer(operand: Value) -> Outcome<IBig> {
+pub(crate) fn integer(operand: Value) -> Outcome<IBig> {
     match Real::from_value(operand) {
         Some(Real::Integer(integer)) => Ok(integer),
         Some(real) if let Some(Real::Integer(integer)) = real.to_exact() => Ok(integer),
@@ -40,18 +40,18 @@ pub(super) fn integer(operand: Value) -> Outcome<IBig> {
 }
 
 #[inline]
-pub(super) fn character(operand: Value) -> Outcome<char> {
+pub(crate) fn character(operand: Value) -> Outcome<char> {
     operand.as_character().ok_or_else(|| Failure::expected(Types::CHARACTER, operand))
 }
 
 #[inline]
-pub(super) fn byte(operand: Value) -> Outcome<u8> {
+pub(crate) fn byte(operand: Value) -> Outcome<u8> {
     let byte = operand.as_fixnum().and_then(|fixnum| fixnum.try_into().ok());
     byte.ok_or_else(|| Failure::expected("a byte", operand))
 }
 
 #[inline]
-pub(super) fn string<'heap>(operand: Value) -> Outcome<&'heap [Cell<char>]> {
+pub(crate) fn string<'heap>(operand: Value) -> Outcome<&'heap [Cell<char>]> {
     operand.as_string().ok_or_else(|| Failure::expected(Types::STRING, operand))
 }
 
@@ -62,7 +62,7 @@ pub(crate) fn vector<'heap>(operand: Value) -> Outcome<&'heap [Slot]> {
 
 /// The elements of a proper list. A circular list is refused, so the iterator ends.
 #[inline]
-pub(super) fn list(operand: Value) -> Outcome<impl Iterator<Item = Value> + Clone> {
+pub(crate) fn list(operand: Value) -> Outcome<impl Iterator<Item = Value> + Clone> {
     if !operand.is_list() {
         return Err(Failure::expected(Types::LIST, operand));
     }
@@ -76,7 +76,7 @@ pub(crate) fn text(operand: Value) -> Outcome<String> {
 
 /// Lends out a copy of a string, which costs no allocation if it is short and ASCII.
 #[inline]
-pub(super) fn with_text<T>(operand: Value, borrow: impl FnOnce(&str) -> T) -> Outcome<T> {
+pub(crate) fn with_text<T>(operand: Value, borrow: impl FnOnce(&str) -> T) -> Outcome<T> {
     let characters = string(operand)?;
     let mut buffer = [0; 64];
     if characters.len() > buffer.len() || !is_ascii(characters) {
@@ -91,11 +91,11 @@ pub(super) fn with_text<T>(operand: Value, borrow: impl FnOnce(&str) -> T) -> Ou
 
 /// Whether all the characters are ASCII. With no branch for each, this becomes vector instructions.
 #[inline]
-pub(super) fn is_ascii(characters: &[Cell<char>]) -> bool {
+pub(crate) fn is_ascii(characters: &[Cell<char>]) -> bool {
     characters.iter().fold(0, |bits, character| bits | u32::from(character.get())) <= 0x7f
 }
 
-pub(super) fn utf8(characters: &[Cell<char>]) -> String {
+pub(crate) fn utf8(characters: &[Cell<char>]) -> String {
     // Narrowing is much faster than encoding, and is the same for ASCII.
     if is_ascii(characters) {
         let bytes = characters.iter().map(|character| character.get() as u8).collect();
@@ -112,7 +112,7 @@ pub(crate) fn bytevector<'heap>(operand: Value) -> Outcome<&'heap [Cell<u8>]> {
 
 /// The operand, unless it is a literal sequence.
 #[inline]
-pub(super) fn mutable(operand: Value) -> Outcome {
+pub(crate) fn mutable(operand: Value) -> Outcome {
     if operand.is_constant_sequence() { Err(Failure::immutable(operand)) } else { Ok(operand) }
 }
 
@@ -124,7 +124,7 @@ pub(crate) fn length(operand: Value) -> Outcome<usize> {
 
 /// A position in `bounds`, or at their end. `what` is its part in the operation.
 #[inline]
-pub(super) fn position(operand: Value, what: &str, bounds: Range<usize>) -> Outcome<usize> {
+pub(crate) fn position(operand: Value, what: &str, bounds: Range<usize>) -> Outcome<usize> {
     #[cold]
     fn outside(operand: Value, what: &str, Range { start, end }: Range<usize>) -> Failure {
         Failure::expected(format_args!("{what} from {start} to {end}"), operand)
@@ -137,7 +137,7 @@ pub(super) fn position(operand: Value, what: &str, bounds: Range<usize>) -> Outc
 
 /// The elements from `start` up to `end`, either of which may be absent.
 #[inline]
-pub(super) fn part<Element>(whole: &[Element], start: Value, end: Value) -> Outcome<&[Element]> {
+pub(crate) fn part<Element>(whole: &[Element], start: Value, end: Value) -> Outcome<&[Element]> {
     let start = match start {
         Value::ABSENT => 0,
         _ => position(start, "a start", 0..whole.len())?,

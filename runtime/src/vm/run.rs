@@ -1,0 +1,65 @@
+//! The start and the end of a *run*: one call of a closure by the runtime, a host or C.
+//!
+//! At the bottom of a run is an *exit frame*, whose code leaves for the runtime. Beneath that are
+//! the frames that have called C, if C has called back, and otherwise none.
+
+use crate::abi::descriptor::Descriptor;
+use crate::abi::failure::{Failure, Outcome, Stop};
+use crate::abi::value::Value;
+use crate::heap::NO_FRAMES;
+use crate::vm::instance::Instance;
+
+impl Instance {
+    /// Says which code an exit frame has. It must be called before the first run.
+    ///
+    /// # Safety
+    /// The descriptor must be that of a frame with no slots, whose code leaves for the runtime.
+    pub unsafe fn set_exit_frame(&mut self, code: Descriptor) {
+        self.exit_frame = Some(code);
+    }
+
+    /// Makes a return to the current continuation leave for the runtime.
+    pub(super) fn push_exit_frame(&mut self) {
+        let code = self.exit_frame.expect("an instance that runs code has an exit frame");
+        // SAFETY: the frame has no slots.
+        unsafe { self.heap.push_frame(code, std::iter::empty()) };
+    }
+
+    /// Makes the current continuation one that ends a new run.
+    pub fn begin_run(&mut self) {
+        let beneath = self.frames_beneath_run();
+        self.heap.link_to(beneath);
+        self.push_exit_frame();
+    }
+
+    /// What a return to an exit frame comes to, once that frame has been popped.
+    pub fn end_run(&mut self, result: Value) -> Result<Value, Stop> {
+        if self.has_handler_returned() {
+            return Err(self.report_returned_handler());
+        }
+        if self.heap.capture() != self.frames_beneath_run() {
+            return Err(self.stop(Failure::error("a continuation has crossed a call from C", &[])));
+        }
+        Ok(result)
+    }
+
+    fn frames_beneath_run(&mut self) -> Value {
+        self.innermost_c_call().map_or(NO_FRAMES, |roots| roots[0].get())
+    }
+
+    /// Runs a unit that has been loaded, or reports why it could not be.
+    pub(crate) fn run_main(&mut self, main: Outcome) -> Result<Value, Stop> {
+        let main = main.map_err(|failure| self.stop(failure))?;
+        let runner = self.runner.clone().expect("a unit has been loaded");
+        runner(self, main, &[])
+    }
+
+    /// What a failure comes to when no program is running to handle it.
+    pub fn stop(&mut self, failure: Failure) -> Stop {
+        let handler = std::mem::replace(self.heap.held(self.failure_handler), Value::FALSE);
+        self.heap.abandon_frames();
+        let stop = self.recover(failure, Descriptor::NO_SITE).expect_err("there is no handler");
+        *self.heap.held(self.failure_handler) = handler;
+        stop
+    }
+}
