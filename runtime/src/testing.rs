@@ -2,7 +2,7 @@
 
 use crate::abi::failure::Outcome;
 use crate::abi::value::Value;
-use crate::data::reader::{Datums, ReadError, Reader};
+use crate::data::reader::{ReadError, Scratch};
 use crate::heap::HeapOptions;
 use crate::vm::instance::Instance;
 
@@ -13,9 +13,9 @@ pub(crate) fn instance() -> Instance {
 
 /// The first datum of some text, or the end-of-file object.
 pub(crate) fn read(instance: &mut Instance, text: &str) -> Result<Value, ReadError> {
-    let mut datums = Datums::default();
-    let datum = Reader::new(text, 0, false).read(&mut datums)?;
-    Ok(datum.map_or(Value::EOF, |datum| datums.to_value(datum, instance).unwrap()))
+    let mut scratch = Scratch::default();
+    let Some(datum) = scratch.read(text, &mut false)? else { return Ok(Value::EOF) };
+    Ok(scratch.value_of(datum, &mut instance.symbols, &mut instance.heap).unwrap())
 }
 
 /// Calls a native by its name.

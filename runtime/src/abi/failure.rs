@@ -3,7 +3,6 @@
 use std::fmt::Display;
 
 use crate::abi::value::Value;
-use crate::foreign::ReentrantCall;
 
 /// The exit status after an uncaught error or a full heap.
 pub const ERROR_STATUS: i32 = 70;
@@ -30,8 +29,8 @@ pub enum Failure {
     HeapFull,
     /// The host asked the program to stop.
     Interrupted,
-    /// Nothing is wrong: the program has left for the runtime so that C can call it back.
-    Reentrant(Box<ReentrantCall>),
+    /// Nothing is wrong: the program has left for the runtime, which has work to do for it.
+    Suspended,
 }
 
 /// An error that the program may catch. It reads `operation: message irritants…`, where the
@@ -80,12 +79,20 @@ pub enum Stop {
 }
 
 impl Stop {
-    /// What a process prints, and what it exits with.
-    pub(crate) fn into_report_and_status(self) -> (String, i32) {
+    /// What a process that stops in this way prints.
+    pub(crate) fn report(&self) -> &str {
         match self {
-            Stop::Exit(status) => (String::new(), status),
-            Stop::Error(report) => (report, ERROR_STATUS),
-            Stop::Interrupted(report) => (report, INTERRUPTED_STATUS),
+            Stop::Exit(_) => "",
+            Stop::Error(report) | Stop::Interrupted(report) => report,
+        }
+    }
+
+    /// What it exits with.
+    pub(crate) fn status(&self) -> i32 {
+        match self {
+            Stop::Exit(status) => *status,
+            Stop::Error(_) => ERROR_STATUS,
+            Stop::Interrupted(_) => INTERRUPTED_STATUS,
         }
     }
 }

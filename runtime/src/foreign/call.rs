@@ -3,53 +3,104 @@
 //! A *plain* call is an ordinary native. Generated code has values in machine registers, so nothing
 //! may be collected: bytevectors stay where they are, and C cannot call back.
 //!
-//! A *re-entrant* call never returns to the code that made it. That code leaves for the runtime, as
-//! it does with a failure, so that all its values are in the heap. The runtime calls C, and then a
-//! *receiver* with the result. Callbacks run in between, on top of the caller's frames.
-//!
-//! No C frame is ever skipped. If a callback cannot return, because control has gone elsewhere or
-//! the program has ended, that is noted as a *diversion*. C then gets zero from this callback and
-//! from every later one, and the diversion takes effect when C returns.
+//! A *re-entrant* call never returns to the code that made it. That code leaves for the runtime, so
+//! that all its values are in the heap. The runtime calls C, and then a *receiver* with the result.
+//! Callbacks run in between, on top of the caller's frames.
 
 use std::cell::Cell;
 use std::ffi::CString;
 
-use super::Gate;
-use super::abi::{self, PARAMETER_LIMIT, Words};
-use super::stack;
-use super::types::{CType, address};
+use super::convention::{self, Positions, Words};
+use super::types::{CType, PARAMETER_LIMIT, Signature, address};
+use super::{stack, symbols};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::object::Slot;
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::printer::describe;
+use crate::vm::c_calls::{Diversion, Gate, ReentrantCall};
 use crate::vm::instance::Instance;
 use crate::vm::operands::vector;
-use crate::vm::report::Stop;
 
-/// How a re-entrant call ends, if not with its result.
-pub(super) enum Diversion {
-    /// By calling a thunk.
-    Call(Value),
-    Fail(Failure),
-    Stop(Stop),
+/// Describes a C function for the natives that call it: see `Function`.
+pub(super) fn function(
+    instance: &mut Instance,
+    [target, parameters, result]: [Value; 3],
+) -> Outcome {
+    let signature = Signature::parse(&instance.symbols, parameters, result)?;
+    let is_name = target.as_string().is_some();
+    let code = if is_name { symbols::process_address(instance, [target])? } else { target };
+    address(code)?;
+    let signature = signature.to_value(&mut instance.heap)?;
+    instance.heap.vector(3, [code, signature, target].into_iter())
 }
 
-type Make = fn(&mut Instance, [Value; 3], u32) -> Result<Vec<Value>, Stop>;
-
-/// A re-entrant call that the runtime has yet to make.
-#[derive(Debug)]
-pub struct ReentrantCall {
-    operands: [Value; 3],
-    /// By its address, so that an executable that makes no such call does not hold the code.
-    make: Make,
+/// A view of the vector that `c-function` gives.
+struct Function<'heap> {
+    code: Value,
+    result: CType,
+    /// A byte for the type of each parameter.
+    parameters: &'heap [Cell<u8>],
+    /// What messages call it: its name or its address.
+    name: Value,
 }
 
-impl ReentrantCall {
-    /// Calls C, and gives the call that the program goes on with.
-    pub(crate) fn make(&self, instance: &mut Instance, site: u32) -> Result<Vec<Value>, Stop> {
-        (self.make)(instance, self.operands, site)
+impl Function<'_> {
+    #[inline]
+    fn of(value: Value) -> Option<Self> {
+        let [code, signature, name] = value.as_vector()? else { return None };
+        let (result, parameters) = signature.get().as_bytevector()?.split_first()?;
+        let result = CType::from_byte(result)?;
+        let function = Function { code: code.get(), result, parameters, name: name.get() };
+        (parameters.len() <= PARAMETER_LIMIT).then_some(function)
     }
+
+    #[cold]
+    fn wrong_count(&self, instance: &Instance, count: usize) -> Failure {
+        let (name, expected) = (describe(instance, self.name), self.parameters.len());
+        Failure::error(format_args!("{name} has {expected} parameters, but got {count}"), &[])
+    }
+
+    /// Says which argument a failure is about.
+    #[cold]
+    fn wrong_argument(&self, instance: &Instance, index: usize, mut failure: Failure) -> Failure {
+        if let Failure::Error(error) = &mut failure {
+            let name = describe(instance, self.name);
+            error.message = format!("argument {} of {name}: {}", index + 1, error.message);
+        }
+        failure
+    }
+}
+
+/// The bytes that C gets in place of a bytevector's own.
+struct BytesCopy {
+    argument_index: usize,
+    /// In units that are aligned for any C type, as the bytevector's own are.
+    units: Vec<u128>,
+}
+
+impl BytesCopy {
+    fn new(argument_index: usize, original: &[Cell<u8>]) -> BytesCopy {
+        let units = vec![0; original.len().div_ceil(size_of::<u128>())];
+        let mut copy = BytesCopy { argument_index, units };
+        for (place, byte) in copy.bytes().iter_mut().zip(original) {
+            *place = byte.get();
+        }
+        copy
+    }
+
+    fn bytes(&mut self) -> &mut [u8] {
+        let length = size_of_val(self.units.as_slice());
+        // SAFETY: any bits are bytes, and any bytes make a unit.
+        unsafe { std::slice::from_raw_parts_mut(self.units.as_mut_ptr().cast(), length) }
+    }
+}
+
+/// What a call of C came to.
+struct Returned {
+    result_bits: u64,
+    errno: i32,
+    gate: Gate,
 }
 
 /// A call with its arguments converted.
@@ -58,174 +109,154 @@ struct Prepared {
     code: *const u8,
     result: CType,
     words: Words,
+    /// What some of the words point at.
     strings: Vec<CString>,
-    /// The bytevectors that C gets a copy of, each with the index of its argument.
-    copies: Vec<(usize, Vec<u128>)>,
+    copies: Vec<BytesCopy>,
 }
 
 impl Prepared {
-    /// Fills in a call where it lies, since moving one would take longer than making it. A literal
-    /// bytevector is always copied, so that C cannot change it.
+    /// Fills in a call where it lies, since moving one would take longer than making it.
+    /// Bytevectors are copied if the heap `may_move` them, and a literal one always is, so that C
+    /// cannot change it.
     fn fill(
         &mut self,
         instance: &Instance,
-        function: Value,
+        description: Value,
         arguments: &[Slot],
-        moves: bool,
+        may_move: bool,
     ) -> Outcome<()> {
-        let wrong = || Failure::expected("a C function", function);
-        let Some([code, signature, name]) = function.as_vector() else { return Err(wrong()) };
-        let signature = signature.get().as_bytevector().and_then(|bytes| bytes.split_first());
-        let (result, parameters) =
-            signature.filter(|it| it.1.len() <= PARAMETER_LIMIT).ok_or_else(wrong)?;
-        let name = || describe(instance, name.get());
-        if parameters.len() != arguments.len() {
-            let counts = (parameters.len(), arguments.len());
-            let message = format!("{} has {} parameters, but got {}", name(), counts.0, counts.1);
-            return Err(Failure::error(message, &[]));
+        let malformed = || Failure::expected("a C function", description);
+        let function = Function::of(description).ok_or_else(malformed)?;
+        if function.parameters.len() != arguments.len() {
+            return Err(function.wrong_count(instance, arguments.len()));
         }
-        (self.code, self.result) = (address(code.get())?, CType::from_byte(result));
-        let parameters = abi::positions(parameters.iter().map(CType::from_byte));
-        for (index, (kind, position)) in parameters.enumerate() {
+        self.code = address(function.code)?;
+        self.result = function.result;
+
+        let mut positions = Positions::new();
+        for (index, parameter) in function.parameters.iter().enumerate() {
+            let c_type = CType::from_byte(parameter).ok_or_else(malformed)?;
             let argument = arguments[index].get();
-            self.words[position] = match kind.encode(argument, &mut self.strings) {
-                Ok(_)
-                    if kind == CType::Bytevector && (moves || argument.is_constant_sequence()) =>
-                {
-                    self.copy(arguments, index)
-                }
-                Ok(word) => word,
-                Err(Failure::Error(error)) => {
-                    let message =
-                        format!("argument {} of {}: {}", index + 1, name(), error.message);
-                    return Err(Failure::error(message, &error.irritants));
-                }
-                Err(failure) => return Err(failure),
-            };
+            let mut word = c_type
+                .encode(argument, &mut self.strings)
+                .map_err(|failure| function.wrong_argument(instance, index, failure))?;
+            if c_type == CType::Bytevector && (may_move || argument.is_constant_sequence()) {
+                word = self.address_of_copy(arguments, index);
+            }
+            self.words[positions.next(c_type)] = word;
         }
         Ok(())
     }
 
-    /// The address of a copy, which is aligned for any C type. One bytevector has one copy.
-    fn copy(&mut self, arguments: &[Slot], index: usize) -> u64 {
+    /// A bytevector that is passed twice has one copy.
+    fn address_of_copy(&mut self, arguments: &[Slot], index: usize) -> u64 {
         let original = arguments[index].get();
-        let known = self.copies.iter().position(|copy| arguments[copy.0].get() == original);
-        let copy = known.unwrap_or_else(|| {
-            let word = |bytes: &[Cell<u8>]| {
-                bytes.iter().rev().fold(0, |word, byte| word << 8 | u128::from(byte.get()))
-            };
-            let bytes = original.as_bytevector().unwrap_or_default();
-            self.copies.push((index, bytes.chunks(16).map(word).collect()));
-            self.copies.len() - 1
-        });
-        self.copies[copy].1.as_mut_ptr().expose_provenance() as u64
+        let is_of_original = |copy: &BytesCopy| arguments[copy.argument_index].get() == original;
+        let copy = match self.copies.iter().position(is_of_original) {
+            Some(earlier) => &mut self.copies[earlier],
+            None => {
+                let bytes = original.as_bytevector().unwrap_or_default();
+                self.copies.push_mut(BytesCopy::new(index, bytes))
+            }
+        };
+        copy.units.as_mut_ptr().expose_provenance() as u64
     }
 
-    /// Calls C with the gate in some state. Gives the bits of the result, `errno`, and the gate's
-    /// state afterwards.
-    fn make(&self, gate: &Cell<Gate>, state: Gate) -> (u64, i32, Gate) {
+    /// Calls C with the gate in some state, and then closes the gate.
+    fn make(&self, gate: &Cell<Gate>, state: Gate) -> Returned {
         gate.set(state);
         // SAFETY: the program vouches for the function and its signature.
         unsafe {
             let errno = libc::__errno_location();
             *errno = 0;
-            let bits = abi::call(self.code, &self.words, self.result);
-            (bits, *errno, gate.take())
+            let result_bits = convention::call(self.code, &self.words, self.result);
+            Returned { result_bits, errno: *errno, gate: gate.replace(Gate::Closed) }
         }
     }
 
     /// Gives bytevectors what C wrote in their copies, and converts the result.
-    fn finish(&self, instance: &mut Instance, arguments: &[Slot], bits: u64) -> Outcome {
-        for (index, copy) in &self.copies {
-            let original = Some(arguments[*index].get()).filter(|it| !it.is_constant_sequence());
-            let bytes = original.and_then(Value::as_bytevector).unwrap_or_default();
-            let written = copy.iter().flat_map(|word| word.to_le_bytes());
-            bytes.iter().zip(written).for_each(|(byte, written)| byte.set(written));
+    fn finish(&mut self, instance: &mut Instance, arguments: &[Slot], result_bits: u64) -> Outcome {
+        for copy in &mut self.copies {
+            let original = arguments[copy.argument_index].get();
+            if !original.is_constant_sequence() {
+                let places = original.as_bytevector().unwrap_or_default();
+                for (place, &mut byte) in places.iter().zip(copy.bytes()) {
+                    place.set(byte);
+                }
+            }
         }
         // SAFETY: the program vouches for the signature.
-        unsafe { self.result.decode(bits, &mut instance.heap) }
+        unsafe { self.result.decode(result_bits, &mut instance.heap) }
     }
 }
 
 /// A plain call, with a vector of arguments.
 pub(super) fn call(instance: &mut Instance, [function, arguments]: [Value; 2]) -> Outcome {
     let arguments = vector(arguments)?;
-    let call = &mut Prepared::default();
+    let mut call = Prepared::default();
     call.fill(instance, function, arguments, false)?;
-    let (bits, errno, gate) = call.make(&instance.foreign.gate, Gate::Plain { knocked: false });
-    instance.foreign.errno = errno;
-    if gate == (Gate::Plain { knocked: true }) {
+    let returned = call.make(&instance.c_calls.gate, Gate::Plain);
+    instance.c_calls.errno = returned.errno;
+    if returned.gate == Gate::Refused {
         return Err(Failure::error("C called back during a call that is not re-entrant", &[]));
     }
-    call.finish(instance, arguments, bits)
+    call.finish(instance, arguments, returned.result_bits)
 }
 
 /// A re-entrant call. The receiver must not return: it resumes a continuation, as a rule.
-pub(super) fn call_reentrant(_: &mut Instance, operands: [Value; 3]) -> Outcome {
-    require_procedure(operands[2])?;
-    let make = |instance: &mut Instance, operands, site| match reenter(instance, operands) {
-        Ok(call) => Ok(call),
-        Err(Diversion::Call(thunk)) => Ok(vec![thunk]),
-        Err(Diversion::Fail(failure)) => instance.recover(failure, site),
-        Err(Diversion::Stop(stop)) => Err(stop),
-    };
-    Err(Failure::Reentrant(Box::new(ReentrantCall { operands, make })))
-}
-
-pub(super) fn require_procedure(value: Value) -> Outcome<()> {
-    value.as_closure().map(drop).ok_or_else(|| Failure::expected(Types::PROCEDURE, value))
-}
-
-impl From<Failure> for Diversion {
-    fn from(failure: Failure) -> Diversion {
-        Diversion::Fail(failure)
-    }
-}
-
-fn reenter(
+pub(super) fn call_reentrant(
     instance: &mut Instance,
     [function, arguments, receiver]: [Value; 3],
+) -> Outcome {
+    require_procedure(receiver)?;
+    Err(instance.suspend_for(ReentrantCall { function, arguments, receiver, make: make_reentrant }))
+}
+
+/// Calls C, once the program has left for the runtime, and gives the call of the receiver.
+fn make_reentrant(
+    instance: &mut Instance,
+    request: ReentrantCall,
 ) -> Result<Vec<Value>, Diversion> {
-    let arguments = vector(arguments)?;
-    let call = &mut Prepared::default();
-    call.fill(instance, function, arguments, true)?;
-    if instance.innermost_c_call().is_some() && !stack::has_room_to_nest() {
+    let arguments = vector(request.arguments)?;
+    let mut call = Prepared::default();
+    call.fill(instance, request.function, arguments, true)?;
+    if instance.is_inside_c_call() && !stack::has_room_to_nest() {
         return Err(Failure::error("calls through C are nested too deeply", &[]).into());
     }
-    let heap = &mut instance.heap;
-    let calls = *instance.foreign.calls.get_or_insert_with(|| heap.hold(Value::NULL));
-    let roots = [heap.capture(), receiver].into_iter().chain(arguments.iter().map(Slot::get));
-    let (roots, outer) = (heap.vector(2 + arguments.len(), roots)?, *heap.held(calls));
-    *heap.held(calls) = heap.cons(roots, outer);
 
-    let gate = instance.foreign.gate.clone();
-    let (bits, errno, _) = call.make(&gate, Gate::Open(instance));
-    instance.foreign.errno = errno;
+    instance.begin_c_call(request.receiver, arguments)?;
+    let gate = instance.c_calls.gate.clone();
+    let returned = call.make(&gate, Gate::Open(instance));
+    instance.c_calls.errno = returned.errno;
+    let roots = instance.end_c_call()?;
 
-    let roots = instance.innermost_c_call().expect("calls of C nest");
-    let calls = instance.heap.held(calls);
-    *calls = calls.as_pair().map_or(Value::NULL, |pair| pair.cdr.get());
-    instance.heap.link_to(roots[0].get());
-    if let Some(diversion) = instance.foreign.diversion.take() {
-        return Err(diversion);
-    }
-    Ok(vec![roots[1].get(), call.finish(instance, &roots[2..], bits)?])
+    let result = call.finish(instance, roots.arguments, returned.result_bits)?;
+    Ok(vec![roots.receiver, result])
 }
 
 /// Abandons the running callback. When C has returned, the thunk is called in place of the receiver.
 pub(super) fn leave(instance: &mut Instance, [thunk]: [Value; 1]) -> Outcome {
     require_procedure(thunk)?;
-    instance
-        .innermost_c_call()
-        .ok_or_else(|| Failure::error("there is no C call to leave", &[]))?;
-    instance.foreign.diversion = Some(Diversion::Call(thunk));
+    if !instance.is_inside_c_call() {
+        return Err(Failure::error("there is no C call to leave", &[]));
+    }
+    instance.c_calls.diversion = Some(Diversion::Call(thunk));
     // This ends the callback's run, and goes no further, since the first diversion stands.
     Err(Failure::Exit(0))
 }
 
-impl Instance {
-    /// The roots of the innermost re-entrant call: its frames, its receiver and its arguments.
-    pub(crate) fn innermost_c_call<'heap>(&mut self) -> Option<&'heap [Slot]> {
-        self.heap.held(self.foreign.calls?).as_pair()?.car.get().as_vector()
+/// Whether the running code was called by C that the program called.
+pub(super) fn is_nested(instance: &mut Instance, []: [Value; 0]) -> Outcome {
+    Ok(Value::boolean(instance.is_inside_c_call()))
+}
+
+pub(super) fn errno(instance: &mut Instance, []: [Value; 0]) -> Outcome {
+    Ok(Value::fixnum(instance.c_calls.errno.into()))
+}
+
+pub(super) fn require_procedure(value: Value) -> Outcome<()> {
+    match value.as_closure() {
+        Some(_) => Ok(()),
+        None => Err(Failure::expected(Types::PROCEDURE, value)),
     }
 }

@@ -1,20 +1,21 @@
 //! Calls from C: of callbacks, which have an address of their own, and of exported procedures.
 
 use std::cell::{Cell, RefCell};
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::abi::{self, entry};
-use super::call::{Diversion, require_procedure};
+use super::call::require_procedure;
+use super::convention::{Positions, entry};
+use super::host;
 use super::trampolines::{Record, Trampolines};
 use super::types::{CType, Signature, address, c_string};
-use super::{Gate, export};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::heap::Handle;
 use crate::io::rescue;
+use crate::vm::c_calls::{Diversion, Gate};
 use crate::vm::instance::Instance;
 
 /// A procedure that C can call.
@@ -28,13 +29,25 @@ pub(super) struct Callback {
     strings: RefCell<Vec<CString>>,
 }
 
+/// All the procedures of an instance that C can call.
 #[derive(Default)]
 pub(super) struct Callbacks {
     trampolines: Trampolines,
     by_address: FxHashMap<usize, Rc<Callback>>,
     /// The addresses of those that have been released, for use again.
     released: Vec<usize>,
-    pub(super) exports: FxHashMap<CString, Rc<Callback>>,
+    exports: FxHashMap<CString, Rc<Callback>>,
+}
+
+impl Callbacks {
+    pub(super) fn of(instance: &mut Instance) -> &mut Callbacks {
+        let table = instance.c_calls.callbacks.get_or_insert_with(|| Box::<Callbacks>::default());
+        table.downcast_mut().expect("only this function fills the field")
+    }
+
+    pub(super) fn exported(&self, name: &CStr) -> Option<Rc<Callback>> {
+        self.exports.get(name).cloned()
+    }
 }
 
 fn this_thread() -> libc::pthread_t {
@@ -42,26 +55,19 @@ fn this_thread() -> libc::pthread_t {
     unsafe { libc::pthread_self() }
 }
 
-/// Checks the operands of `c-callback` or `c-export`.
-fn check(instance: &Instance, [parameters, result, procedure]: [Value; 3]) -> Outcome<Signature> {
-    let signature = Signature::parse(instance, parameters, result)?;
-    if signature.parameters().contains(&CType::Bytevector) {
-        return Err(Failure::error("C cannot pass a bytevector: use a pointer", &[]));
-    }
-    require_procedure(procedure).map(|()| signature)
-}
-
 impl Callback {
     fn new(instance: &mut Instance, signature: Signature, procedure: Value) -> Rc<Callback> {
         Rc::new(Callback {
-            gate: instance.foreign.gate.clone(),
+            gate: instance.c_calls.gate.clone(),
             thread: this_thread(),
-            signature: signature.into(),
+            signature: Cell::new(signature),
             procedure: instance.heap.hold(procedure),
             strings: RefCell::default(),
         })
     }
 
+    /// Calls the procedure, and gives the bits of its result.
+    ///
     /// # Safety
     /// The words must be those of a call from C with the callback's signature.
     pub(super) unsafe fn run(
@@ -69,22 +75,24 @@ impl Callback {
         instance: &mut Instance,
         words: *const u64,
     ) -> Result<u64, Diversion> {
-        let (signature, procedure) = (self.signature.get(), *instance.heap.held(self.procedure));
+        let procedure = *instance.heap.held(self.procedure);
         if !procedure.is_true() {
             return Err(Failure::error("C called a callback that has been released", &[]).into());
         }
-        let parameters = abi::positions(signature.parameters().iter().copied());
-        // SAFETY: promised by the caller.
-        let arguments = parameters
-            .map(|(kind, position)| unsafe {
-                kind.decode(*words.add(position), &mut instance.heap)
-            })
-            .collect::<Outcome<Vec<Value>>>()?;
-        let runner = instance.runner.clone().expect("an instance with closures can run them");
-        let result = runner(instance, procedure, &arguments).map_err(Diversion::Stop)?;
-        let strings = &mut *self.strings.borrow_mut();
+        let signature = self.signature.get();
+        let mut arguments = Vec::with_capacity(signature.parameters().len());
+        let mut positions = Positions::new();
+        for &c_type in signature.parameters() {
+            let position = positions.next(c_type);
+            // SAFETY: promised by the caller.
+            arguments.push(unsafe { c_type.decode(*words.add(position), &mut instance.heap) }?);
+        }
+
+        let result = instance.run(procedure, &arguments).map_err(Diversion::Stop)?;
+
+        let mut strings = self.strings.borrow_mut();
         strings.clear();
-        signature.result.encode(result, strings).map_err(|mut failure| {
+        signature.result.encode(result, &mut strings).map_err(|mut failure| {
             if let Failure::Error(error) = &mut failure {
                 error.message.insert_str(0, "the result for C: ");
             }
@@ -93,35 +101,45 @@ impl Callback {
     }
 }
 
-/// Does some work for C, if the gate lets it in, and gives C's result.
+/// Does some work for C, if the gate lets it in, and gives the bits of C's result.
 pub(super) fn admit(
     gate: &Cell<Gate>,
     work: impl FnOnce(&mut Instance) -> Result<u64, Diversion>,
 ) -> u64 {
-    let pointer = match gate.take() {
+    let pointer = match gate.replace(Gate::Closed) {
         Gate::Open(instance) => instance,
-        Gate::Plain { .. } => {
-            gate.set(Gate::Plain { knocked: true });
+        Gate::Plain | Gate::Refused => {
+            gate.set(Gate::Refused);
             return 0;
         }
-        Gate::Closed => export::die("C called back while the program was not calling C"),
+        Gate::Closed => host::die("C called back while the program was not calling C"),
     };
     // SAFETY: whoever opened the gate is waiting for C, and does not use the instance meanwhile.
     let instance = unsafe { &mut *pointer };
-    let is_from_host = instance.innermost_c_call().is_none();
-    // SAFETY: the instance outlives this call.
-    let guard = is_from_host.then(|| unsafe { rescue::save_on_exit(&raw const instance.ports) });
-    let outcome = if instance.foreign.diversion.is_some() { Ok(0) } else { work(instance) };
-    let outcome = match instance.innermost_c_call() {
-        Some(_) => Ok(outcome.unwrap_or_else(|diversion| {
-            instance.foreign.diversion.get_or_insert(diversion);
-            0
-        })),
-        None => export::conclude(instance, outcome),
+    let outcome = if instance.is_inside_c_call() {
+        Ok(work_inside_c_call(instance, work))
+    } else {
+        // SAFETY: the instance outlives this block.
+        let _guard = unsafe { rescue::save_on_exit(&raw const instance.ports) };
+        let outcome = work(instance);
+        host::conclude(instance, outcome)
     };
-    drop(guard);
     gate.set(Gate::Open(pointer));
-    outcome.unwrap_or_else(export::report)
+    outcome.unwrap_or_else(host::report)
+}
+
+/// C gets zero from a callback that is diverted, and from every later one of the same call.
+fn work_inside_c_call(
+    instance: &mut Instance,
+    work: impl FnOnce(&mut Instance) -> Result<u64, Diversion>,
+) -> u64 {
+    if instance.c_calls.diversion.is_some() {
+        return 0;
+    }
+    work(instance).unwrap_or_else(|diversion| {
+        instance.c_calls.diversion.get_or_insert(diversion);
+        0
+    })
 }
 
 #[unsafe(naked)]
@@ -134,46 +152,71 @@ unsafe extern "C" fn call_back(record: &Record, words: *const u64) -> u64 {
     // never changes.
     let callback = unsafe { &*record.data.cast::<Callback>() };
     if callback.thread != this_thread() {
-        export::die("C called back on another thread than the one that made the callback");
+        host::die("C called back on another thread than the one that made the callback");
     }
     // SAFETY: the program vouches for the signature.
     admit(&callback.gate, |instance| unsafe { callback.run(instance, words) })
 }
 
+/// The signature of a function that C is to call.
+fn parse_signature(instance: &Instance, parameters: Value, result: Value) -> Outcome<Signature> {
+    let signature = Signature::parse(&instance.symbols, parameters, result)?;
+    if signature.parameters().contains(&CType::Bytevector) {
+        return Err(Failure::error("C cannot pass a bytevector: use a pointer", &[]));
+    }
+    Ok(signature)
+}
+
 /// The address of a C function that calls a procedure.
-pub(super) fn callback(instance: &mut Instance, operands: [Value; 3]) -> Outcome {
-    let (signature, procedure) = (check(instance, operands)?, operands[2]);
-    if let Some(address) = instance.foreign.callbacks.released.pop() {
-        let callback = &instance.foreign.callbacks.by_address[&address];
+pub(super) fn callback(
+    instance: &mut Instance,
+    [parameters, result, procedure]: [Value; 3],
+) -> Outcome {
+    let signature = parse_signature(instance, parameters, result)?;
+    require_procedure(procedure)?;
+    let callbacks = Callbacks::of(instance);
+    if let Some(address) = callbacks.released.pop() {
+        let callback = callbacks.by_address[&address].clone();
         callback.signature.set(signature);
         *instance.heap.held(callback.procedure) = procedure;
         return Ok(Value::index(address));
     }
+
     let callback = Callback::new(instance, signature, procedure);
+    let callbacks = Callbacks::of(instance);
     let record = Record { entry: callback_entry, data: Rc::as_ptr(&callback).cast() };
-    let address = instance.foreign.callbacks.trampolines.add(record);
-    let address = address.ok_or_else(|| Failure::error("the system refused a callback", &[]))?;
-    instance.foreign.callbacks.by_address.insert(address, callback);
+    let Some(address) = callbacks.trampolines.add(record) else {
+        return Err(Failure::error("the system refused a callback", &[]));
+    };
+    callbacks.by_address.insert(address, callback);
     Ok(Value::index(address))
 }
 
 /// Lets a callback's procedure be collected, and its address be used again.
-pub(super) fn release(instance: &mut Instance, [callback]: [Value; 1]) -> Outcome {
-    let (callbacks, address) = (&mut instance.foreign.callbacks, address(callback)?.addr());
-    let held = callbacks.by_address.get(&address).map(|it| instance.heap.held(it.procedure));
-    let held = held.filter(|procedure| procedure.is_true());
-    *held.ok_or_else(|| Failure::expected("a callback that is in use", callback))? = Value::FALSE;
-    callbacks.released.push(address);
-    Ok(Value::UNSPECIFIED)
+pub(super) fn release(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    let address = address(operand)?.addr();
+    match Callbacks::of(instance).by_address.get(&address).map(|callback| callback.procedure) {
+        Some(procedure) if instance.heap.held(procedure).is_true() => {
+            *instance.heap.held(procedure) = Value::FALSE;
+            Callbacks::of(instance).released.push(address);
+            Ok(Value::UNSPECIFIED)
+        }
+        _ => Err(Failure::expected("a callback that is in use", operand)),
+    }
 }
 
 /// Says which procedure an exported function calls.
-pub(super) fn export(instance: &mut Instance, [name, operands @ ..]: [Value; 4]) -> Outcome {
-    let (symbol, signature) = (c_string(name)?, check(instance, operands)?);
-    if instance.foreign.callbacks.exports.contains_key(&symbol) {
+pub(super) fn export(
+    instance: &mut Instance,
+    [name, parameters, result, procedure]: [Value; 4],
+) -> Outcome {
+    let symbol = c_string(name)?;
+    let signature = parse_signature(instance, parameters, result)?;
+    require_procedure(procedure)?;
+    if Callbacks::of(instance).exports.contains_key(&symbol) {
         return Err(Failure::error("there is already an export called", &[name]));
     }
-    let callback = Callback::new(instance, signature, operands[2]);
-    instance.foreign.callbacks.exports.insert(symbol, callback);
+    let callback = Callback::new(instance, signature, procedure);
+    Callbacks::of(instance).exports.insert(symbol, callback);
     Ok(Value::UNSPECIFIED)
 }

@@ -4,15 +4,17 @@ use std::cell::Cell;
 use std::ffi::{CStr, CString, OsStr};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
-use super::abi::PARAMETER_LIMIT;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::data::number::digits::Digits;
 use crate::data::number::digits_to_value;
+use crate::data::symbol::SymbolTable;
 use crate::heap::Heap;
 use crate::io::os_text;
-use crate::vm::instance::Instance;
 use crate::vm::operands::{bytevector, text};
+
+/// How many parameters a C function can have.
+pub(super) const PARAMETER_LIMIT: usize = 16;
 
 /// The type of a parameter or a result.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -32,7 +34,7 @@ pub(super) enum CType {
     Double,
     /// An address, as an exact integer. It is signed, so that `(void *) -1` is -1.
     Pointer,
-    /// A copy of a string in UTF-8, or null for `#f`.
+    /// A copy of a string, encoded by `os_text`, or null for `#f`.
     String,
     /// The address of the bytes of a bytevector.
     Bytevector,
@@ -63,29 +65,35 @@ const NAMES: &[(&str, CType)] = &[
 ];
 
 impl CType {
-    fn parse(instance: &Instance, name: Value) -> Outcome<CType> {
-        let wanted = name.as_symbol().map(|symbol| &**instance.symbols.name(symbol));
-        let row = NAMES.iter().find(|(name, _)| Some(*name) == wanted);
-        row.map(|row| row.1).ok_or_else(|| Failure::expected("the name of a C type", name))
-    }
-
-    /// The type that a byte of `Signature::to_value` stands for.
-    pub(super) fn from_byte(byte: &Cell<u8>) -> CType {
-        NAMES.get(usize::from(byte.get())).map_or(CType::Void, |row| row.1)
+    fn parse(symbols: &SymbolTable, name: Value) -> Outcome<CType> {
+        let wanted = name.as_symbol().map(|symbol| &**symbols.name(symbol));
+        match NAMES.iter().find(|&&(known, _)| Some(known) == wanted) {
+            Some(&(_, c_type)) => Ok(c_type),
+            None => Err(Failure::expected("the name of a C type", name)),
+        }
     }
 
     /// A type that can be kept in C's memory.
-    pub(super) fn parse_scalar(instance: &Instance, name: Value) -> Outcome<CType> {
-        match CType::parse(instance, name)? {
+    pub(super) fn parse_scalar(symbols: &SymbolTable, name: Value) -> Outcome<CType> {
+        match CType::parse(symbols, name)? {
             CType::Void | CType::String | CType::Bytevector => {
                 Err(Failure::expected("a type of number, `bool` or `pointer`", name))
             }
-            kind => Ok(kind),
+            scalar => Ok(scalar),
         }
+    }
+
+    /// The type that a byte of `Signature::to_value` stands for.
+    pub(super) fn from_byte(byte: &Cell<u8>) -> Option<CType> {
+        NAMES.get(usize::from(byte.get())).map(|&(_, c_type)| c_type)
     }
 
     pub(super) fn is_floating(self) -> bool {
         matches!(self, CType::Float | CType::Double)
+    }
+
+    fn is_signed(self) -> bool {
+        matches!(self, CType::Int8 | CType::Int16 | CType::Int32 | CType::Int64 | CType::Pointer)
     }
 
     pub(super) fn size_in_bytes(self) -> usize {
@@ -97,40 +105,34 @@ impl CType {
         }
     }
 
-    /// The integer in the low bytes of a word. C leaves junk in the others.
-    fn integer(self, word: u64) -> i128 {
-        let unused = 64 - 8 * self.size_in_bytes();
-        match self {
-            CType::Int8 | CType::Int16 | CType::Int32 | CType::Int64 | CType::Pointer => {
-                ((word << unused) as i64 >> unused).into()
-            }
-            _ => (word << unused >> unused).into(),
-        }
-    }
-
     /// The word that C gets for a value. It may point into the heap, or into one of `strings`.
     pub(super) fn encode(self, value: Value, strings: &mut Vec<CString>) -> Outcome<u64> {
-        let wrong = || Failure::expected(format_args!("a C {}", NAMES[self as usize].0), value);
-        let real = || {
-            let fixnum = || value.as_fixnum().map(|fixnum| fixnum as f64);
-            value.as_flonum().or_else(fixnum).ok_or_else(wrong)
-        };
-        Ok(match self {
-            CType::Void => 0,
-            CType::Bool => value.is_true().into(),
-            CType::Float => (real()? as f32).to_bits().into(),
-            CType::Double => real()?.to_bits(),
-            CType::String if value == Value::FALSE => 0,
-            CType::String => strings.push_mut(c_string(value)?).as_ptr().expose_provenance() as u64,
-            CType::Bytevector => bytevector(value)?.as_ptr().expose_provenance() as u64,
-            _ => {
-                let digits = Digits::of(value).ok_or_else(wrong)?;
-                let magnitude = i128::from(digits.single().ok_or_else(wrong)?);
-                let integer = if digits.is_negative() { -magnitude } else { magnitude };
-                let word = integer as u64;
-                (self.integer(word) == integer).then_some(word).ok_or_else(wrong)?
+        let word = match self {
+            CType::Void => Some(0),
+            CType::Bool => Some(value.is_true().into()),
+            CType::Float => double(value).map(|double| (double as f32).to_bits().into()),
+            CType::Double => double(value).map(f64::to_bits),
+            CType::String if value == Value::FALSE => Some(0),
+            CType::String => {
+                let copy = strings.push_mut(c_string(value)?);
+                Some(copy.as_ptr().expose_provenance() as u64)
             }
+            CType::Bytevector => Some(bytevector(value)?.as_ptr().expose_provenance() as u64),
+            _ => self.encode_integer(value),
+        };
+        word.ok_or_else(|| {
+            let (name, _) = NAMES[self as usize];
+            Failure::expected(format_args!("a C {name}"), value)
         })
+    }
+
+    /// The word for an exact integer that is in this type's range.
+    fn encode_integer(self, value: Value) -> Option<u64> {
+        let digits = Digits::of(value)?;
+        let magnitude = i128::from(digits.single()?);
+        let integer = if digits.is_negative() { -magnitude } else { magnitude };
+        let word = integer as u64;
+        (self.decode_integer(word) == integer).then_some(word)
     }
 
     /// The value for a word that C gave.
@@ -151,63 +153,81 @@ impl CType {
                 heap.text(&os_text::decode(OsStr::from_bytes(bytes)))
             }
             _ => {
-                let integer = self.integer(word);
+                let integer = self.decode_integer(word);
                 digits_to_value((integer < 0).into(), &[integer.unsigned_abs() as u64], heap)
             }
         }
     }
+
+    /// The integer in the low bytes of a word. C leaves junk in the others.
+    fn decode_integer(self, word: u64) -> i128 {
+        let junk_bits = 64 - 8 * self.size_in_bytes();
+        let at_top = word << junk_bits;
+        if self.is_signed() {
+            (at_top as i64 >> junk_bits).into()
+        } else {
+            (at_top >> junk_bits).into()
+        }
+    }
+}
+
+/// A flonum or a fixnum.
+fn double(value: Value) -> Option<f64> {
+    value.as_flonum().or_else(|| value.as_fixnum().map(|fixnum| fixnum as f64))
 }
 
 /// A copy of a string that C would read to its end.
 pub(super) fn c_string(value: Value) -> Outcome<CString> {
-    CString::new(os_text::encode(text(value)?).into_vec())
-        .map_err(|_| Failure::expected("a string with no #\\null", value))
+    let bytes = os_text::encode(text(value)?).into_vec();
+    CString::new(bytes).map_err(|_| Failure::expected("a string with no #\\null", value))
 }
 
 /// An address that can be followed.
 pub(super) fn address(value: Value) -> Outcome<*mut u8> {
-    let address = value.as_fixnum().filter(|&address| address > 0);
-    let address = address.ok_or_else(|| Failure::expected("a pointer that is not null", value))?;
-    Ok(std::ptr::with_exposed_provenance_mut(address as usize))
+    match value.as_fixnum() {
+        Some(address @ 1..) => Ok(std::ptr::with_exposed_provenance_mut(address as usize)),
+        _ => Err(Failure::expected("a pointer that is not null", value)),
+    }
 }
 
 /// The types of a C function.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Signature {
     parameters: [CType; PARAMETER_LIMIT],
-    count: usize,
+    parameter_count: usize,
     pub(super) result: CType,
 }
 
 impl Signature {
-    /// From a list of names and a name.
-    pub(super) fn parse(instance: &Instance, names: Value, result: Value) -> Outcome<Signature> {
+    /// From a list of the names of the parameters' types, and the name of the result's.
+    pub(super) fn parse(symbols: &SymbolTable, names: Value, result: Value) -> Outcome<Signature> {
         if !names.is_list() || names.list_elements().count() > PARAMETER_LIMIT {
             let what = format_args!("a list of at most {PARAMETER_LIMIT} C types");
             return Err(Failure::expected(what, names));
         }
-        let mut signature =
-            Signature { result: CType::parse(instance, result)?, ..Signature::default() };
-        if signature.result == CType::Bytevector {
+        let result = CType::parse(symbols, result)?;
+        if result == CType::Bytevector {
             return Err(Failure::error("C cannot give a bytevector: use a pointer", &[]));
         }
+        let mut signature = Signature { result, ..Signature::default() };
         for name in names.list_elements() {
-            signature.parameters[signature.count] = match CType::parse(instance, name)? {
-                CType::Void => return Err(Failure::expected("the type of a parameter", name)),
-                kind => kind,
-            };
-            signature.count += 1;
+            let parameter = CType::parse(symbols, name)?;
+            if parameter == CType::Void {
+                return Err(Failure::expected("the type of a parameter", name));
+            }
+            signature.parameters[signature.parameter_count] = parameter;
+            signature.parameter_count += 1;
         }
         Ok(signature)
     }
 
     pub(super) fn parameters(&self) -> &[CType] {
-        &self.parameters[..self.count]
+        &self.parameters[..self.parameter_count]
     }
 
     /// A bytevector of the result's number, then the parameters'.
     pub(super) fn to_value(self, heap: &mut Heap) -> Outcome {
-        let kinds = [&self.result].into_iter().chain(self.parameters());
-        heap.bytevector(1 + self.count, kinds.map(|&kind| kind as u8))
+        let types = [&self.result].into_iter().chain(self.parameters());
+        heap.bytevector(1 + self.parameter_count, types.map(|&c_type| c_type as u8))
     }
 }

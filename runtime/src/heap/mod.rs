@@ -231,11 +231,6 @@ impl Heap {
         self.hasten_collection(growth_in_bytes);
     }
 
-    /// Brings the next collection nearer, for memory that a watched object owns.
-    pub fn charge_external(&mut self, size_in_bytes: usize) {
-        self.hasten_collection(size_in_bytes);
-    }
-
     /// Accounts for memory that lasts as long as the instance, such as the name of a symbol.
     pub fn charge_permanent(&mut self, size_in_bytes: usize) {
         self.permanent_bytes += size_in_bytes;

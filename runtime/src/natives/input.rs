@@ -1,6 +1,7 @@
 //! Reading from ports.
 
-use super::operands::{bytevector, length, mutable, part};
+use std::cell::Cell;
+
 use crate::abi::failure::{Category, Failure, Outcome};
 use crate::abi::value::Value;
 use crate::data::reader;
@@ -8,6 +9,7 @@ use crate::io::streams::Stream;
 use crate::io::{Content, PortId, Source};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::{bytevector, length, mutable, part};
 
 natives! {
     "read-char" => next_character::<true>: CHARACTER | EOF, Writes;
@@ -28,18 +30,13 @@ fn source(instance: &mut Instance, port: Value, content: Content) -> Outcome<Sou
     instance.ports.source(port, content, &mut instance.heap)
 }
 
-/// Gives an element and its length in bytes, or the end. If `TAKE`, the port moves past it.
+/// What a read gives at the end of a port. If `TAKE`, the port moves past the end.
 #[inline(always)]
-fn deliver<const TAKE: bool>(mut source: Source, next: Option<(Value, usize)>) -> Value {
-    let Some((element, length)) = next else {
-        return if TAKE { source.end() } else { Value::EOF };
-    };
-    if TAKE {
-        source.consume(length);
-    }
-    element
+fn end<const TAKE: bool>(source: &mut Source) -> Outcome {
+    Ok(if TAKE { source.end() } else { Value::EOF })
 }
 
+/// `read-char` if `TAKE`, and otherwise `peek-char`.
 #[inline(always)]
 fn next_character<const TAKE: bool>(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
     match instance.ports.ascii_at_hand::<TAKE>(port) {
@@ -51,15 +48,22 @@ fn next_character<const TAKE: bool>(instance: &mut Instance, [port]: [Value; 1])
 #[cold]
 fn fetch_character<const TAKE: bool>(instance: &mut Instance, port: Value) -> Outcome {
     let mut source = source(instance, port, Content::Text)?;
-    let next = source.peek_character()?.map(|next| (Value::character(next), next.len_utf8()));
-    Ok(deliver::<TAKE>(source, next))
+    let Some(character) = source.peek_character()? else { return end::<TAKE>(&mut source) };
+    if TAKE {
+        source.consume(character.len_utf8());
+    }
+    Ok(Value::character(character))
 }
 
+/// `read-u8` if `TAKE`, and otherwise `peek-u8`.
 #[inline]
 fn next_byte<const TAKE: bool>(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
     let mut source = source(instance, port, Content::Bytes)?;
-    let next = source.available()?.first().map(|&byte| (Value::fixnum(byte.into()), 1));
-    Ok(deliver::<TAKE>(source, next))
+    let Some(&byte) = source.available()?.first() else { return end::<TAKE>(&mut source) };
+    if TAKE {
+        source.consume(1);
+    }
+    Ok(Value::fixnum(byte.into()))
 }
 
 fn read_line(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
@@ -72,12 +76,13 @@ impl Instance {
     pub fn read_input_line(&mut self) -> Outcome<Option<String>> {
         let port = PortId::standard(Stream::Input).to_value(&mut self.heap)?;
         let line = read_line(self, [port])?.as_string();
-        Ok(line.map(|line| line.iter().map(std::cell::Cell::get).collect()))
+        Ok(line.map(|line| line.iter().map(Cell::get).collect()))
     }
 }
 
 fn read_string(instance: &mut Instance, [limit, port]: [Value; 2]) -> Outcome {
-    let (limit, mut source) = (length(limit)?, source(instance, port, Content::Text)?);
+    let limit = length(limit)?;
+    let mut source = source(instance, port, Content::Text)?;
     if limit > 0 && source.available()?.is_empty() {
         return Ok(source.end());
     }
@@ -92,31 +97,44 @@ fn is_byte_ready(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
     Ok(Value::boolean(source(instance, port, Content::Bytes)?.is_ready(Content::Bytes)?))
 }
 
-/// Up to `limit` bytes, unless some were wanted and the port is at its end.
-fn take_bytes(source: &mut Source, limit: usize) -> Outcome<Option<Vec<u8>>> {
-    let mut bytes = Vec::new();
-    while bytes.len() < limit
-        && let available @ [_, ..] = source.available()?
-    {
-        let length = available.len().min(limit - bytes.len());
-        bytes.extend_from_slice(&available[..length]);
+/// Takes up to `limit` bytes, handing each run of them to `receive`, and says how many there were.
+fn take_bytes(source: &mut Source, limit: usize, mut receive: impl FnMut(&[u8])) -> Outcome<usize> {
+    let mut count = 0;
+    while count < limit {
+        let available = source.available()?;
+        let length = available.len().min(limit - count);
+        if length == 0 {
+            break;
+        }
+        receive(&available[..length]);
         source.consume(length);
+        count += length;
     }
-    Ok((limit == 0 || !bytes.is_empty()).then_some(bytes))
+    Ok(count)
 }
 
 fn read_bytevector(instance: &mut Instance, [limit, port]: [Value; 2]) -> Outcome {
-    let (limit, mut source) = (length(limit)?, source(instance, port, Content::Bytes)?);
-    let Some(bytes) = take_bytes(&mut source, limit)? else { return Ok(source.end()) };
-    instance.heap.bytevector(bytes.len(), bytes.into_iter())
+    let limit = length(limit)?;
+    let mut source = source(instance, port, Content::Bytes)?;
+    let mut bytes = Vec::new();
+    let count = take_bytes(&mut source, limit, |run| bytes.extend_from_slice(run))?;
+    if count == 0 && limit > 0 {
+        return Ok(source.end());
+    }
+    instance.heap.bytevector(count, bytes.into_iter())
 }
 
 fn read_into(instance: &mut Instance, [target, port, start, end]: [Value; 4]) -> Outcome {
     let places = part(bytevector(mutable(target)?)?, start, end)?;
     let mut source = source(instance, port, Content::Bytes)?;
-    let Some(bytes) = take_bytes(&mut source, places.len())? else { return Ok(source.end()) };
-    places.iter().zip(&bytes).for_each(|(place, &byte)| place.set(byte));
-    Ok(Value::index(bytes.len()))
+    let mut unfilled = places;
+    let count = take_bytes(&mut source, places.len(), |run| {
+        for (place, &byte) in unfilled.iter().zip(run) {
+            place.set(byte);
+        }
+        unfilled = &unfilled[run.len()..];
+    })?;
+    Ok(if count == 0 && !places.is_empty() { source.end() } else { Value::index(count) })
 }
 
 /// A port as the reader's input. A failure looks like the end, and is kept to be reported instead.
@@ -156,6 +174,14 @@ impl reader::Input for &mut Characters<'_> {
     fn advance(&mut self, length: usize) {
         self.source.consume(length);
     }
+
+    fn note_growth(&mut self, datum_count: usize) {
+        /// What each datum counts for against the heap's limit, while it is being read.
+        const DATUM_BYTES: usize = 32;
+        if let Err(failure) = self.source.heap.check_size(datum_count * DATUM_BYTES) {
+            self.failure.get_or_insert(failure);
+        }
+    }
 }
 
 fn read(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
@@ -164,6 +190,7 @@ fn read(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
     let mut folds_case = *input.source.folds_case();
     let datum = reading.read(&mut input, &mut folds_case);
     *input.source.folds_case() = folds_case;
+
     let outcome = match (input.failure, datum) {
         (Some(failure), _) => Err(failure),
         (None, Err(error)) => Err(Failure::categorized(Category::Read, error.message, &[])),

@@ -3,13 +3,13 @@
 use std::cell::Cell;
 use std::fmt;
 
-use super::operands::{byte, bytevector, character, part, string};
-use crate::abi::failure::Outcome;
+use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
-use crate::data::printer::{self, Names, Style};
+use crate::data::printer::{self, Names, Naming, Style};
 use crate::io::{Content, Sink};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::{byte, bytevector, character, part, string};
 
 natives! {
     "write-char" => write_character: UNSPECIFIED, Writes;
@@ -33,12 +33,13 @@ fn write_string(instance: &mut Instance, [operand, port, start, end]: [Value; 4]
     write_text(instance, part(string(operand)?, start, end)?, port)
 }
 
+/// The text is taken by value, so that one character can stay in a register.
 #[inline(always)]
 fn write_text(instance: &mut Instance, text: impl AsRef<[Cell<char>]>, port: Value) -> Outcome {
-    match instance.ports.buffer_ascii(port, text.as_ref()) {
-        true => Ok(Value::UNSPECIFIED),
-        false => encode(instance, text, port),
+    if instance.ports.buffer_ascii(port, text.as_ref()) {
+        return Ok(Value::UNSPECIFIED);
     }
+    encode(instance, text, port)
 }
 
 #[cold]
@@ -76,7 +77,11 @@ fn write_shared(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
     print(instance, operands, Style::Shared)
 }
 
-fn write_simple(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+/// The report lets a cycle print for ever. That would take memory without limit too.
+fn write_simple(instance: &mut Instance, operands @ [value, _]: [Value; 2]) -> Outcome {
+    if printer::is_circular(instance.names(), value) {
+        return Err(Failure::expected("data with no cycle", value));
+    }
     print(instance, operands, Style::Simple)
 }
 

@@ -2,7 +2,6 @@
 
 use std::cell::Cell;
 
-use super::operands::{bytevector, position, text};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
@@ -10,6 +9,7 @@ use crate::io::streams::Stream;
 use crate::io::{Content, Input, Output, PortId};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::{bytevector, position, text};
 
 natives! {
     "standard-port" => standard_port: PORT, Allocates;
@@ -55,9 +55,9 @@ fn open_output_bytevector(instance: &mut Instance, []: [Value; 0]) -> Outcome {
 }
 
 fn get_output_string(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
-    match instance.ports.gathered(port, Content::Text).map(str::from_utf8) {
-        Some(Ok(text)) => instance.heap.text(text),
-        _ => Err(Failure::expected("a string output port", port)),
+    match instance.ports.gathered(port, Content::Text) {
+        Some(bytes) => instance.heap.text(str::from_utf8(bytes).expect("text is kept as UTF-8")),
+        None => Err(Failure::expected("a string output port", port)),
     }
 }
 

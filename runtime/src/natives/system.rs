@@ -6,13 +6,13 @@ use std::io;
 use std::path::PathBuf;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::operands::text;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::heap::Heap;
 use crate::io::{Content, Input, Output, files, os_text};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::text;
 
 natives! {
     "open-file" => open_file: PORT | FALSE, Writes;

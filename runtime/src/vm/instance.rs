@@ -9,12 +9,13 @@ use crate::abi::value::Value;
 use crate::data::number::digits::Workspace;
 use crate::data::number::{TOWER, Tower};
 use crate::data::places::Places;
+use crate::data::printer::{Names, Naming};
 use crate::data::reader;
 use crate::data::shape::Shape;
 use crate::data::symbol::SymbolTable;
-use crate::foreign::Foreign;
 use crate::heap::{Handle, Heap, HeapOptions};
 use crate::io::Ports;
+use crate::vm::c_calls::CCalls;
 
 /// Answers the `ask-host` primitive. It may load units, and must not run them.
 pub type Host = Rc<dyn Fn(&mut Instance, Value) -> Outcome>;
@@ -39,7 +40,7 @@ pub struct Instance {
     /// How to call its closures, once it has any.
     pub runner: Option<Runner>,
     /// Its calls of C, and C's of it.
-    pub(crate) foreign: Foreign,
+    pub(crate) c_calls: CCalls,
     /// How to load and print its larger numbers, if it can have any.
     pub(crate) tower: Option<&'static Tower>,
     /// When it was made.
@@ -56,6 +57,13 @@ pub struct Instance {
     pub(super) exit_frame: Option<Descriptor>,
     /// Why the last native returned `Value::FAILED`.
     pub(crate) failure: Option<Failure>,
+}
+
+impl Naming for Instance {
+    fn names(&self) -> Names<'_> {
+        let Instance { symbols, shapes, places, tower, .. } = self;
+        Names { symbols, shapes, places, tower: *tower }
+    }
 }
 
 impl Instance {
@@ -78,7 +86,7 @@ impl Instance {
             command_line: Vec::new(),
             host: None,
             runner: None,
-            foreign: Foreign::default(),
+            c_calls: CCalls::default(),
             tower,
             started: Instant::now(),
             ports: Ports::new(),

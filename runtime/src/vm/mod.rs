@@ -1,6 +1,7 @@
 //! A running program: its instance, the machine that enters its code, and what a failure leads to.
 
 mod backtrace;
+pub mod c_calls;
 pub mod fault;
 mod handler;
 pub mod image;

@@ -4,6 +4,7 @@ use super::report::describe_size;
 use crate::abi::failure::{Error, Failure, Stop, Uncaught};
 use crate::abi::value::Value;
 use crate::heap::HEAP_REFUSED;
+use crate::vm::c_calls::Diversion;
 use crate::vm::instance::Instance;
 
 impl Instance {
@@ -11,7 +12,12 @@ impl Instance {
     /// the closure and then its arguments, or the end of the run.
     pub fn recover(&mut self, failure: Failure, site: u32) -> Result<Vec<Value>, Stop> {
         match failure {
-            Failure::Reentrant(call) => call.make(self, site),
+            Failure::Suspended => match self.make_pending_c_call() {
+                Ok(call) => Ok(call),
+                Err(Diversion::Call(thunk)) => Ok(vec![thunk]),
+                Err(Diversion::Fail(failure)) => self.recover(failure, site),
+                Err(Diversion::Stop(stop)) => Err(stop),
+            },
             Failure::Exit(status) => Err(Stop::Exit(status)),
             Failure::Interrupted => Err(Stop::Interrupted(self.report("interrupted", site, &[]))),
             Failure::HeapFull => Err(Stop::Error(self.report_full_heap(site))),

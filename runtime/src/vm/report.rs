@@ -6,7 +6,6 @@ use std::iter;
 
 use super::backtrace::Backtrace;
 use crate::abi::descriptor::Descriptor;
-pub use crate::abi::failure::Stop;
 use crate::abi::value::Value;
 use crate::data::printer::describe;
 use crate::vm::instance::Instance;

@@ -44,14 +44,19 @@ impl Instance {
     }
 
     fn frames_beneath_run(&mut self) -> Value {
-        self.innermost_c_call().map_or(NO_FRAMES, |roots| roots[0].get())
+        self.innermost_c_call().map_or(NO_FRAMES, |call| call.frames)
     }
 
     /// Runs a unit that has been loaded, or reports why it could not be.
     pub(crate) fn run_main(&mut self, main: Outcome) -> Result<Value, Stop> {
         let main = main.map_err(|failure| self.stop(failure))?;
-        let runner = self.runner.clone().expect("a unit has been loaded");
-        runner(self, main, &[])
+        self.run(main, &[])
+    }
+
+    /// Calls a closure in a new run, as machine code or interpreted.
+    pub(crate) fn run(&mut self, closure: Value, arguments: &[Value]) -> Result<Value, Stop> {
+        let runner = self.runner.clone().expect("an instance with closures can run them");
+        runner(self, closure, arguments)
     }
 
     /// What a failure comes to when no program is running to handle it.

@@ -1,39 +1,112 @@
-//! Characters, strings and symbols, in the forms that the reader takes back.
+//! Values that have no parts to print, in the forms that the reader takes back.
 
+use std::cell::Cell;
 use std::fmt::{self, Write};
 
-use crate::data::reader::lexer::{CHARACTER_NAMES, ESCAPES, is_delimiter};
+use super::context::{Names, Style};
+use crate::abi::types::Types;
+use crate::abi::value::Value;
+use crate::data::number::{Tower, write_flonum};
+use crate::data::reader::characters::{self, is_delimiter};
 use crate::data::unicode::ascii_table;
 
-/// Much faster than `write!`, for the commonest of numbers.
-#[inline]
-pub(super) fn write_fixnum(out: &mut impl Write, fixnum: i64) -> fmt::Result {
-    out.write_str(itoa::Buffer::new().format(fixnum))
-}
-
-pub(super) fn write_character(out: &mut impl Write, character: char) -> fmt::Result {
-    match CHARACTER_NAMES.iter().find(|&&(_, named)| named == character) {
-        Some((name, _)) => write!(out, "#\\{name}"),
-        None if character.is_control() || !character.is_ascii() && is_delimiter(character) => {
-            write!(out, "#\\x{:x}", u32::from(character))
+pub(super) fn print(
+    out: &mut impl Write,
+    names: &Names,
+    value: Value,
+    style: Style,
+) -> fmt::Result {
+    let is_plain = style == Style::Display;
+    if let Some(fixnum) = value.as_fixnum() {
+        // This is much faster than `write!`.
+        out.write_str(itoa::Buffer::new().format(fixnum))
+    } else if let Some(symbol) = value.as_symbol() {
+        let name = names.symbols.name(symbol);
+        if is_plain || is_identifier(name) {
+            out.write_str(name)
+        } else {
+            write_quoted(out, name.chars(), '|')
         }
-        None => out.write_str("#\\").and_then(|()| out.write_char(character)),
+    } else if let Some(character) = value.as_character() {
+        if is_plain { out.write_char(character) } else { write_character(out, character) }
+    } else if let Some(string) = value.as_string() {
+        let mut characters = string.iter().map(Cell::get);
+        if is_plain {
+            characters.try_for_each(|character| out.write_char(character))
+        } else {
+            write_quoted(out, characters, '"')
+        }
+    } else if let Some(bytes) = value.as_bytevector() {
+        write_bytevector(out, bytes)
+    } else if let Some(flonum) = value.as_flonum() {
+        write_flonum(out, flonum)
+    } else if let Some(tower) = names.tower
+        && Tower::TYPES.admits(value)
+    {
+        (tower.print)(out, value)
+    } else if value.as_closure().is_some()
+        && let Some(name) = names.places.procedure_name(value)
+    {
+        write!(out, "#<procedure {name}>")
+    } else {
+        out.write_str(fixed_form(value))
     }
 }
 
+/// The form of a value that has no contents to show.
+fn fixed_form(value: Value) -> &'static str {
+    match Types::of(value) {
+        Types::FALSE => "#f",
+        Types::TRUE => "#t",
+        Types::NULL => "()",
+        Types::VECTOR => "#()",
+        Types::EOF => "#<eof>",
+        Types::ABSENT => "#<absent>",
+        Types::UNDEFINED => "#<undefined>",
+        Types::PROCEDURE => "#<procedure>",
+        Types::RECORD => "#<record>",
+        Types::BOX => "#<box>",
+        Types::VALUES => "#<values>",
+        Types::PORT => "#<port>",
+        _ => "#<unspecified>",
+    }
+}
+
+fn write_bytevector(out: &mut impl Write, bytes: &[Cell<u8>]) -> fmt::Result {
+    out.write_str("#u8(")?;
+    for (index, byte) in bytes.iter().enumerate() {
+        if index > 0 {
+            out.write_char(' ')?;
+        }
+        out.write_str(itoa::Buffer::new().format(i64::from(byte.get())))?;
+    }
+    out.write_char(')')
+}
+
+fn write_character(out: &mut impl Write, character: char) -> fmt::Result {
+    out.write_str("#\\")?;
+    let is_invisible = character.is_control() || !character.is_ascii() && is_delimiter(character);
+    match characters::name_of(character) {
+        Some(name) => out.write_str(name),
+        None if is_invisible => write!(out, "x{:x}", u32::from(character)),
+        None => out.write_char(character),
+    }
+}
+
+/// A string, or a symbol between bars.
 pub(super) fn write_quoted(
     out: &mut impl Write,
-    characters: impl Iterator<Item = char>,
+    text: impl Iterator<Item = char>,
     quote: char,
 ) -> fmt::Result {
     out.write_char(quote)?;
-    for character in characters {
+    for character in text {
         if character == quote || character == '\\' {
             out.write_char('\\')?;
             out.write_char(character)?;
         } else if !character.is_control() {
             out.write_char(character)?;
-        } else if let Some((letter, _)) = ESCAPES.iter().find(|escape| escape.1 == character) {
+        } else if let Some(letter) = characters::escape_letter_of(character) {
             write!(out, "\\{letter}")?;
         } else {
             write!(out, "\\x{:x};", u32::from(character))?;
@@ -42,32 +115,29 @@ pub(super) fn write_quoted(
     out.write_char(quote)
 }
 
-pub(super) fn write_symbol(out: &mut impl Write, name: &str) -> fmt::Result {
-    if is_identifier(name) { out.write_str(name) } else { write_quoted(out, name.chars(), '|') }
-}
-
 /// Whether the report's grammar allows the name without bars. Our reader allows more.
 fn is_identifier(name: &str) -> bool {
+    !begins_like_a_number(name.as_bytes()) && name.chars().all(is_identifier_character)
+}
+
+fn is_identifier_character(character: char) -> bool {
     static IS_ALLOWED: [bool; 128] = ascii_table!(|character| {
         character.is_ascii_graphic()
             && !matches!(character, '#' | '\'' | '`' | ',' | '\\' | '{' | '}')
     });
-    let is_subsequent = |character: char| {
-        IS_ALLOWED.get(character as usize).copied().unwrap_or_else(|| !character.is_control())
-            && !is_delimiter(character)
-    };
-    let begins_like_a_number = match name.as_bytes() {
-        [b'+' | b'-', b'i' | b'I'] | [b'+' | b'-', b'.'] | [b'.'] | [] => true,
-        [b'+' | b'-', rest @ ..]
-            if rest.get(..5).is_some_and(|word| {
-                word.eq_ignore_ascii_case(b"inf.0") || word.eq_ignore_ascii_case(b"nan.0")
-            }) =>
-        {
-            true
-        }
+    let is_allowed = IS_ALLOWED.get(character as usize).copied();
+    is_allowed.unwrap_or_else(|| !character.is_control()) && !is_delimiter(character)
+}
+
+/// The empty name and a lone dot count too.
+fn begins_like_a_number(name: &[u8]) -> bool {
+    let is_infinity_or_nan =
+        |word: &[u8]| word.eq_ignore_ascii_case(b"inf.0") || word.eq_ignore_ascii_case(b"nan.0");
+    match name {
+        [] | [b'.'] | [b'+' | b'-', b'.' | b'i' | b'I'] => true,
+        [b'+' | b'-', rest @ ..] if rest.get(..5).is_some_and(is_infinity_or_nan) => true,
         [b'+' | b'-', b'.', next, ..] | [b'+' | b'-' | b'.', next, ..] | [next, ..] => {
             next.is_ascii_digit()
         }
-    };
-    !begins_like_a_number && name.chars().all(is_subsequent)
+    }
 }

@@ -1,17 +1,120 @@
 //! Finds the objects that need a datum label.
+//!
+//! Finding cycles takes a table of every object seen. Most data has none, so a plain walk comes
+//! first: if that soon comes to an end, there is no cycle.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Names, Style};
+use super::context::{Names, Style};
 use crate::abi::header::Kind;
 use crate::abi::value::Value;
 
-/// How many parts are visited in the hope of reaching the end, before any record is kept, and how
-/// deep they may lie.
-const TREE_BUDGET: usize = 1 << 20;
-const TREE_DEPTH: usize = 100;
+/// How many parts the plain walk visits before it gives up.
+const WALK_BUDGET: usize = 1 << 20;
+/// The same for `write-simple`, which programs use for data that is large and has no cycle.
+const SIMPLE_WALK_BUDGET: usize = 1 << 27;
+/// How deep the plain walk goes, on the machine's stack.
+const WALK_DEPTH: usize = 100;
 
-/// One of the values that are printed within a value.
+/// Every shared object for `Style::Shared`, none for `Style::Simple`, and otherwise enough objects
+/// to break every cycle.
+pub(super) fn find(names: Names, root: Value, style: Style) -> FxHashSet<Value> {
+    match style {
+        Style::Simple => FxHashSet::default(),
+        Style::Display | Style::Write if walk_ends(root, WALK_BUDGET) => FxHashSet::default(),
+        Style::Display | Style::Write => search(names, root, Labelling::Cycles),
+        Style::Shared => search(names, root, Labelling::Sharing),
+    }
+}
+
+/// Whether printing the value with no labels would never end.
+pub(crate) fn is_circular(names: Names, root: Value) -> bool {
+    !walk_ends(root, SIMPLE_WALK_BUDGET) && !search(names, root, Labelling::Cycles).is_empty()
+}
+
+#[inline]
+fn walk_ends(root: Value, budget: usize) -> bool {
+    PlainWalk { budget }.ends(root, 0)
+}
+
+struct PlainWalk {
+    budget: usize,
+}
+
+impl PlainWalk {
+    fn ends(&mut self, mut value: Value, depth: usize) -> bool {
+        // A list that runs into itself comes back to a mark that is moved on at doubling intervals.
+        let (mut mark, mut steps) = (value, 0_usize);
+        while let Some(pair) = value.as_pair() {
+            value = pair.cdr.get();
+            if value == mark || !self.part_ends(pair.car.get(), depth) {
+                return false;
+            }
+            steps += 1;
+            if steps.is_power_of_two() {
+                mark = value;
+            }
+        }
+        let slots = value.as_vector().or(value.as_fields(Kind::Record)).unwrap_or_default();
+        slots.iter().all(|slot| self.part_ends(slot.get(), depth))
+    }
+
+    #[inline(always)]
+    fn part_ends(&mut self, part: Value, depth: usize) -> bool {
+        if self.budget == 0 {
+            return false;
+        }
+        self.budget -= 1;
+        !part.is_pointer() || depth < WALK_DEPTH && self.ends(part, depth + 1)
+    }
+}
+
+/// Which objects get a label when they are met again.
+#[derive(Clone, Copy, PartialEq)]
+enum Labelling {
+    /// Those that are met inside themselves.
+    Cycles,
+    /// All of them.
+    Sharing,
+}
+
+/// An object that the search is inside.
+struct Visit {
+    object: Value,
+    next_part: usize,
+}
+
+/// Walks the objects that have parts, depth first and once each, and gives those to be labelled.
+fn search(names: Names, root: Value, labelling: Labelling) -> FxHashSet<Value> {
+    let mut labelled = FxHashSet::default();
+    // Each object seen, and whether the search is still inside it.
+    let mut is_inside: FxHashMap<Value, bool> = FxHashMap::default();
+    let mut path: Vec<Visit> = Vec::new();
+    let mut next = Some(root);
+    loop {
+        if let Some(object) = next
+            && part(names, object, 0).is_some()
+        {
+            match is_inside.get(&object) {
+                None => {
+                    is_inside.insert(object, true);
+                    path.push(Visit { object, next_part: 0 });
+                }
+                Some(false) if labelling == Labelling::Cycles => {}
+                Some(_) => _ = labelled.insert(object),
+            }
+        }
+        let Some(visit) = path.last_mut() else { return labelled };
+        next = part(names, visit.object, visit.next_part);
+        visit.next_part += 1;
+        if next.is_none() {
+            is_inside.insert(visit.object, false);
+            path.pop();
+        }
+    }
+}
+
+/// One of the values that are printed within a value. A record's hidden field counts as `#f`.
 fn part(names: Names, value: Value, index: usize) -> Option<Value> {
     if let Some(pair) = value.as_pair() {
         return [&pair.car, &pair.cdr].get(index).map(|slot| slot.get());
@@ -19,80 +122,4 @@ fn part(names: Names, value: Value, index: usize) -> Option<Value> {
     let slot = value.as_vector().or(value.as_fields(Kind::Record))?.get(index)?;
     let is_hidden = names.shape(value).is_some_and(|shape| shape.fields[index].is_empty());
     Some(if is_hidden { Value::FALSE } else { slot.get() })
-}
-
-/// Walks the objects that have parts, depth first.
-fn walk(names: Names, root: Value, search: &mut Search) {
-    let mut path = Vec::new();
-    let mut next = Some(root);
-    loop {
-        if let Some(value) = next
-            && part(names, value, 0).is_some()
-            && search.enter(value)
-        {
-            path.push((value, 0));
-        }
-        let Some((object, index)) = path.last_mut() else { return };
-        next = part(names, *object, *index);
-        *index += 1;
-        if next.is_none() {
-            search.is_open.insert(*object, false);
-            path.pop();
-        }
-    }
-}
-
-/// Whether a plain walk soon comes to an end, which shows that there is no cycle.
-fn is_small_tree(mut value: Value, depth: usize, budget: &mut usize) -> bool {
-    let mut is_small = |part: Value| {
-        *budget = budget.saturating_sub(1);
-        *budget > 0
-            && (!part.is_pointer() || depth < TREE_DEPTH && is_small_tree(part, depth + 1, budget))
-    };
-    // A list that runs into itself comes back to a mark that is moved on at doubling intervals.
-    let (mut mark, mut steps) = (value, 0_usize);
-    while let Some(pair) = value.as_pair() {
-        (value, steps) = (pair.cdr.get(), steps + 1);
-        if value == mark || !is_small(pair.car.get()) {
-            return false;
-        }
-        if steps.is_power_of_two() {
-            mark = value;
-        }
-    }
-    let slots = value.as_vector().or(value.as_fields(Kind::Record)).unwrap_or_default();
-    slots.iter().all(|slot| is_small(slot.get()))
-}
-
-#[derive(Default)]
-struct Search {
-    labels_all_sharing: bool,
-    /// Each object seen, and whether the walk is still inside it.
-    is_open: FxHashMap<Value, bool>,
-    labelled: FxHashSet<Value>,
-}
-
-impl Search {
-    /// Says whether the object is new, and so to be looked inside.
-    fn enter(&mut self, object: Value) -> bool {
-        let Some(&is_open) = self.is_open.get(&object) else {
-            self.is_open.insert(object, true);
-            return true;
-        };
-        if is_open || self.labels_all_sharing {
-            self.labelled.insert(object);
-        }
-        false
-    }
-}
-
-/// Every shared object for `Style::Shared`, and otherwise enough of them to break every cycle.
-pub(super) fn find(names: Names, root: Value, style: Style) -> FxHashSet<Value> {
-    let mut search = Search { labels_all_sharing: style == Style::Shared, ..Search::default() };
-    if style == Style::Shared
-        || style != Style::Simple && !is_small_tree(root, 0, &mut { TREE_BUDGET })
-    {
-        walk(names, root, &mut search);
-    }
-    search.labelled
 }

@@ -1,17 +1,14 @@
 //! How the styles of printing differ, and how values without a syntax look.
 
-use super::{Names, Style, describe, print, written};
+use super::{Naming, Style, describe, print, written};
 use crate::abi::value::Value;
 use crate::data::shape::Shape;
 use crate::testing::{instance, read};
-use crate::vm::instance::Instance;
 
 fn printed(text: &str, style: Style) -> String {
     let (mut instance, mut out) = (instance(), String::new());
     let value = read(&mut instance, text).unwrap();
-    let Instance { symbols, shapes, places, .. } = &instance;
-    let names = Names { symbols, shapes, places, tower: None };
-    print(&mut out, names, value, style).unwrap();
+    print(&mut out, instance.names(), value, style).unwrap();
     out
 }
 

@@ -1,12 +1,18 @@
 //! What the reader makes: an arena of datums, each with its place in the text.
 
-use std::ops::{Index, Range};
+use std::ops::Range;
 
 use crate::data::number::Number;
 
 /// The number of a datum in its arena. The parts of a datum come before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct DatumId(pub u32);
+
+impl DatumId {
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// One datum, as its arena shows it.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -42,16 +48,25 @@ pub(super) enum Node {
     String(Range<usize>),
     Symbol(Range<usize>),
     Bytevector(Box<[u8]>),
-    List(Range<usize>, Option<DatumId>),
+    List {
+        elements: Range<usize>,
+        tail: Option<DatumId>,
+    },
     Vector(Range<usize>),
     /// An index of `Datums::labelled`.
     Reference(usize),
 }
 
+#[derive(Debug)]
+struct Entry {
+    node: Node,
+    span: Range<u32>,
+}
+
 /// An arena of datums.
 #[derive(Default, Debug)]
 pub struct Datums {
-    nodes: Vec<(Node, Range<u32>)>,
+    entries: Vec<Entry>,
     numbers: Vec<Number>,
     text: String,
     elements: Vec<DatumId>,
@@ -67,10 +82,10 @@ impl Datums {
             Node::Boolean(truth) => Datum::Boolean(*truth),
             Node::Character(character) => Datum::Character(*character),
             Node::Number(index) => Datum::Number(&self.numbers[*index]),
-            Node::String(range) => Datum::String(self.text.index(range.clone())),
-            Node::Symbol(range) => Datum::Symbol(self.text.index(range.clone())),
+            Node::String(range) => Datum::String(&self.text[range.clone()]),
+            Node::Symbol(range) => Datum::Symbol(&self.text[range.clone()]),
             Node::Bytevector(bytes) => Datum::Bytevector(bytes),
-            Node::List(range, tail) => Datum::List(&self.elements[range.clone()], *tail),
+            Node::List { elements, tail } => Datum::List(&self.elements[elements.clone()], *tail),
             Node::Vector(range) => Datum::Vector(&self.elements[range.clone()]),
             Node::Reference(_) => Datum::Reference(self.target(id)),
         }
@@ -78,22 +93,26 @@ impl Datums {
 
     /// The bytes of the text that a datum was read from.
     pub fn span(&self, id: DatumId) -> Range<u32> {
-        self.nodes[id.0 as usize].1.clone()
+        self.entries[id.index()].span.clone()
     }
 
     /// Every datum, parts first. That includes those that were commented out with `#;`.
     pub fn ids(&self) -> impl Iterator<Item = DatumId> + use<> {
-        (0..self.nodes.len() as u32).map(DatumId)
+        (0..self.entries.len() as u32).map(DatumId)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.entries.len()
     }
 
     /// A measure of how much it holds: its datums and the bytes of its text.
     pub(super) fn size(&self) -> usize {
-        self.nodes.len() + self.text.len()
+        self.entries.len() + self.text.len()
     }
 
     pub(super) fn clear(&mut self) {
-        let Datums { nodes, numbers, text, elements, labelled } = self;
-        nodes.clear();
+        let Datums { entries, numbers, text, elements, labelled } = self;
+        entries.clear();
         numbers.clear();
         text.clear();
         elements.clear();
@@ -116,13 +135,13 @@ impl Datums {
     }
 
     pub(super) fn node(&self, id: DatumId) -> &Node {
-        &self.nodes[id.0 as usize].0
+        &self.entries[id.index()].node
     }
 
     #[inline(always)]
     pub(super) fn add(&mut self, node: Node, span: Range<u32>) -> DatumId {
-        self.nodes.push((node, span));
-        DatumId(self.nodes.len() as u32 - 1)
+        self.entries.push(Entry { node, span });
+        DatumId(self.entries.len() as u32 - 1)
     }
 
     #[inline]
@@ -133,13 +152,15 @@ impl Datums {
 
     #[inline]
     pub(super) fn add_text(&mut self, text: &str) -> Range<usize> {
+        let start = self.text.len();
         self.text.push_str(text);
-        self.text.len() - text.len()..self.text.len()
+        start..self.text.len()
     }
 
     #[inline]
     pub(super) fn add_elements(&mut self, elements: &[DatumId]) -> Range<usize> {
+        let start = self.elements.len();
         self.elements.extend_from_slice(elements);
-        self.elements.len() - elements.len()..self.elements.len()
+        start..self.elements.len()
     }
 }

@@ -1,34 +1,25 @@
 //! Splits text into tokens, looking one character ahead and no further.
 
-use super::{Input, ReadError, Reader};
+use std::fmt::Display;
+use std::ops::Range;
+
+use super::characters::{self, BYTE_ORDER_MARK, is_blank, is_delimiter};
+use super::error::ReadError;
+use super::input::Input;
 use crate::data::number::{self, Number, ParseError};
-use crate::data::unicode::{ascii_table, fold_text};
+use crate::data::unicode::fold_text;
 
-/// The characters that have names after `#\`.
-pub(crate) const CHARACTER_NAMES: [(&str, char); 9] = [
-    ("alarm", '\x07'),
-    ("backspace", '\x08'),
-    ("delete", '\x7f'),
-    ("escape", '\x1b'),
-    ("newline", '\n'),
-    ("null", '\0'),
-    ("return", '\r'),
-    ("space", ' '),
-    ("tab", '\t'),
-];
+/// How many bytes of a word an error quotes.
+const QUOTED_BYTES: usize = 40;
 
-/// The letters that stand for other characters after a backslash.
-pub(crate) const ESCAPES: [(char, char); 5] =
-    [('a', '\x07'), ('b', '\x08'), ('t', '\t'), ('n', '\n'), ('r', '\r')];
-
-const BYTE_ORDER_MARK: char = '\u{feff}';
-
-/// The text of a string or a symbol is in `Reader::word`, and a number is in `Reader::number`.
+/// The text of a string or a symbol is in `Lexer::word`, and a number is in `Lexer::number`.
 #[derive(Clone, Copy)]
 pub(super) enum Token {
     End,
     /// An opening bracket, with the one that will close it.
-    OpenList(char),
+    OpenList {
+        closer: char,
+    },
     OpenVector,
     OpenBytevector,
     Close(char),
@@ -45,23 +36,48 @@ pub(super) enum Token {
     Symbol,
 }
 
-#[inline(always)]
-const fn is_blank(character: char) -> bool {
-    character.is_whitespace() || character == BYTE_ORDER_MARK
+pub(super) struct Lexer<I> {
+    pub(super) input: I,
+    /// The first byte that has not been taken. A port can give more than 4 GiB, so this may wrap.
+    pub(super) offset: u32,
+    pub(super) fold_case: bool,
+    token_start: u32,
+    /// The text of the current token.
+    pub(super) word: String,
+    /// The value of the current token, if it is a number.
+    pub(super) number: Option<Number>,
 }
 
-/// Whether the character ends a symbol or a number.
-#[inline(always)]
-pub(crate) fn is_delimiter(character: char) -> bool {
-    static ASCII: [bool; 128] = ascii_table!(|character| {
-        matches!(character, '(' | ')' | '[' | ']' | '"' | ';' | '|') || is_blank(character)
-    });
-    ASCII.get(character as usize).copied().unwrap_or_else(|| is_blank(character))
+impl<I> Lexer<I> {
+    pub(super) fn new(input: I, offset: u32, fold_case: bool) -> Self {
+        Lexer { input, offset, fold_case, token_start: offset, word: String::new(), number: None }
+    }
+
+    /// The bytes of the current token, so far.
+    pub(super) fn span(&self) -> Range<u32> {
+        self.token_start..self.offset
+    }
+
+    /// An error that quotes the word, or as much of it as helps.
+    fn bad_word(&self, message: impl Display) -> ReadError {
+        let shown = &self.word[..self.word.floor_char_boundary(QUOTED_BYTES)];
+        let more = if shown.len() < self.word.len() { "…" } else { "" };
+        ReadError::malformed(format!("{message}: `{shown}{more}`"), self.span())
+    }
+
+    /// An error that points at the `opener` of the current token.
+    fn unclosed(&self, what: &str, opener: &str) -> ReadError {
+        let span = self.token_start..self.token_start.wrapping_add(opener.len() as u32);
+        ReadError::incomplete(format!("this {what} is never closed"), span)
+    }
 }
 
-fn hexadecimal_character(digits: &str) -> Option<char> {
-    let code = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'));
-    char::from_u32(code?)
+fn is_indent(character: char) -> bool {
+    matches!(character, ' ' | '\t')
+}
+
+fn is_line_ending(character: char) -> bool {
+    matches!(character, '\n' | '\r')
 }
 
 /// The ASCII characters at the start of some bytes that are accepted.
@@ -72,7 +88,8 @@ fn ascii_run(bytes: &[u8], accept: impl Fn(char) -> bool) -> &str {
     unsafe { str::from_utf8_unchecked(&bytes[..length]) }
 }
 
-impl<I: Input> Reader<I> {
+/// Taking characters.
+impl<I: Input> Lexer<I> {
     #[inline(always)]
     fn advance(&mut self, length: usize) {
         self.input.advance(length);
@@ -95,6 +112,7 @@ impl<I: Input> Reader<I> {
         self.next_if(|character| character == expected).is_some()
     }
 
+    /// Takes what is at hand in one step, and the rest a character at a time.
     #[inline(always)]
     fn skip_while(&mut self, accept: impl Fn(char) -> bool) {
         self.advance(ascii_run(self.input.at_hand(), &accept).len());
@@ -102,9 +120,10 @@ impl<I: Input> Reader<I> {
     }
 
     fn skip_line(&mut self) {
-        self.skip_while(|character| !matches!(character, '\n' | '\r'));
+        self.skip_while(|character| !is_line_ending(character));
     }
 
+    /// As `skip_while`, but the characters are added to the word.
     #[inline(always)]
     fn extend_word(&mut self, accept: impl Fn(char) -> bool) {
         let run = ascii_run(self.input.at_hand(), &accept);
@@ -118,24 +137,10 @@ impl<I: Input> Reader<I> {
     fn finish_word(&mut self) {
         self.extend_word(|character| !is_delimiter(character));
     }
+}
 
-    /// An error in the token that is being read.
-    pub(super) fn error(&self, message: impl Into<String>) -> ReadError {
-        ReadError::malformed(message, self.token_start..self.offset)
-    }
-
-    /// An error that quotes the word, or as much of it as helps.
-    fn bad_word(&self, message: impl std::fmt::Display) -> ReadError {
-        let shown = &self.word[..self.word.floor_char_boundary(40)];
-        let more = if shown.len() < self.word.len() { "…" } else { "" };
-        self.error(format!("{message}: `{shown}{more}`"))
-    }
-
-    fn unclosed(&self, what: &str, opener: &str) -> ReadError {
-        let span = self.token_start..self.token_start.wrapping_add(opener.len() as u32);
-        ReadError::incomplete(format!("this {what} is never closed"), span)
-    }
-
+/// Tokens.
+impl<I: Input> Lexer<I> {
     #[inline(always)]
     pub(super) fn token(&mut self) -> Result<Token, ReadError> {
         loop {
@@ -144,8 +149,8 @@ impl<I: Input> Reader<I> {
             self.word.clear();
             let Some(first) = self.next() else { return Ok(Token::End) };
             return Ok(match first {
-                '(' => Token::OpenList(')'),
-                '[' => Token::OpenList(']'),
+                '(' => Token::OpenList { closer: ')' },
+                '[' => Token::OpenList { closer: ']' },
                 ')' | ']' => Token::Close(first),
                 '\'' => Token::Abbreviation("quote"),
                 '`' => Token::Abbreviation("quasiquote"),
@@ -176,11 +181,12 @@ impl<I: Input> Reader<I> {
     fn symbol_or_number(&mut self, first: char) -> Result<Token, ReadError> {
         self.word.push(first);
         self.extend_word(|character| !is_delimiter(character) && !character.is_control());
+        // A word that stops short of a delimiter has met a control character.
         let stray = self.input.peek().filter(|&next| !is_delimiter(next));
         if let Some(control) = if first.is_control() { Some(first) } else { stray } {
             self.finish_word();
-            let code = u32::from(control);
-            return Err(self.error(format!("unexpected control character U+{code:04X}")));
+            let message = format!("unexpected control character U+{:04X}", u32::from(control));
+            return Err(ReadError::malformed(message, self.span()));
         }
         if self.word == "." {
             return Ok(Token::Dot);
@@ -212,6 +218,7 @@ impl<I: Input> Reader<I> {
         }))
     }
 
+    /// A boolean, the start of a bytevector, or a number with a prefix.
     fn hash_word(&mut self) -> Result<Token, ReadError> {
         self.finish_word();
         match self.word.to_ascii_lowercase().as_bytes() {
@@ -226,6 +233,7 @@ impl<I: Input> Reader<I> {
         }
     }
 
+    /// `#n=` or `#n#`.
     fn label(&mut self) -> Result<Token, ReadError> {
         self.extend_word(|character| character.is_ascii_digit());
         match self.word[1..].parse() {
@@ -236,6 +244,7 @@ impl<I: Input> Reader<I> {
         }
     }
 
+    /// What follows `#!`: a directive, or the first line of a script.
     fn directive(&mut self) -> Result<Option<Token>, ReadError> {
         let begins_the_text = self.token_start as usize <= BYTE_ORDER_MARK.len_utf8();
         if begins_the_text && (self.eat('/') || self.eat(' ')) {
@@ -266,10 +275,10 @@ impl<I: Input> Reader<I> {
         Ok(())
     }
 
+    /// What follows `#\`.
     fn character(&mut self) -> Result<char, ReadError> {
         let Some(first) = self.next() else {
-            let span = self.token_start..self.offset;
-            return Err(ReadError::incomplete("expected a character after `#\\`", span));
+            return Err(ReadError::incomplete("expected a character after `#\\`", self.span()));
         };
         if is_delimiter(first) || self.input.peek().is_none_or(is_delimiter) {
             return Ok(first);
@@ -277,13 +286,8 @@ impl<I: Input> Reader<I> {
         self.word.extend(['\\', first]);
         self.finish_word();
         let name = &self.word["#\\".len()..];
-        let is_named = |known: &str| match self.fold_case {
-            true => known.eq_ignore_ascii_case(name),
-            false => known == name,
-        };
-        let named = CHARACTER_NAMES.iter().find(|(known, _)| is_named(known));
-        (named.map(|&(_, character)| character))
-            .or_else(|| hexadecimal_character(name.strip_prefix(['x', 'X'])?))
+        characters::with_name(name, self.fold_case)
+            .or_else(|| characters::with_code(name.strip_prefix(['x', 'X'])?))
             .ok_or_else(|| self.bad_word("unknown character"))
     }
 
@@ -305,52 +309,58 @@ impl<I: Input> Reader<I> {
 
     /// What follows a backslash. The end of the input is left for the caller to report.
     fn escape(&mut self) -> Result<(), ReadError> {
-        let start = self.offset.wrapping_sub(1);
-        let is_indent = |character| matches!(character, ' ' | '\t');
-        let complaint = match self.next() {
-            None => return Ok(()),
-            Some(literal @ ('"' | '\\' | '|')) => {
-                self.word.push(literal);
-                return Ok(());
+        let backslash = self.offset.wrapping_sub(1);
+        let Some(first) = self.next() else { return Ok(()) };
+        let taken = match first {
+            '"' | '\\' | '|' => {
+                self.word.push(first);
+                Ok(())
             }
-            Some('x' | 'X') => {
-                let length = self.word.len();
-                self.extend_word(|character| character.is_ascii_hexdigit());
-                match hexadecimal_character(&self.word.split_off(length)) {
-                    Some(character) if self.eat(';') => {
-                        self.word.push(character);
-                        return Ok(());
-                    }
-                    _ => "expected a character's code in hexadecimal and `;` after `\\x`".into(),
-                }
-            }
-            Some(blank @ (' ' | '\t' | '\n' | '\r')) => {
-                let ending = if is_indent(blank) {
-                    self.skip_while(is_indent);
-                    self.next_if(|character| matches!(character, '\n' | '\r'))
-                } else {
-                    Some(blank)
-                };
-                if ending == Some('\r') {
-                    self.eat('\n');
-                }
-                if ending.is_some() {
-                    self.skip_while(is_indent);
-                    return Ok(());
-                }
-                "expected the end of the line after `\\` and blanks".into()
-            }
-            Some(letter) => match ESCAPES.iter().find(|&&(known, _)| known == letter) {
-                Some(&(_, character)) => {
-                    self.word.push(character);
-                    return Ok(());
-                }
-                None => format!("unknown escape `\\{letter}`"),
-            },
+            'x' | 'X' => self.code_escape(),
+            ' ' | '\t' | '\n' | '\r' => self.line_continuation(first),
+            letter => self.letter_escape(letter),
         };
-        match self.input.peek() {
-            Some(_) => Err(ReadError::malformed(complaint, start..self.offset)),
-            None => Ok(()),
+        match taken {
+            Err(complaint) if self.input.peek().is_some() => {
+                Err(ReadError::malformed(complaint, backslash..self.offset))
+            }
+            _ => Ok(()),
         }
+    }
+
+    /// The rest of `\x3bb;`.
+    fn code_escape(&mut self) -> Result<(), String> {
+        let length_before = self.word.len();
+        self.extend_word(|character| character.is_ascii_hexdigit());
+        let digits = self.word.split_off(length_before);
+        match characters::with_code(&digits) {
+            Some(character) if self.eat(';') => {
+                self.word.push(character);
+                Ok(())
+            }
+            _ => Err("expected a character's code in hexadecimal and `;` after `\\x`".into()),
+        }
+    }
+
+    /// A line ending and the blanks around it, which stand for nothing. The `first` has been taken.
+    fn line_continuation(&mut self, first: char) -> Result<(), String> {
+        let ending = if is_indent(first) {
+            self.skip_while(is_indent);
+            self.next_if(is_line_ending)
+                .ok_or("expected the end of the line after `\\` and blanks")?
+        } else {
+            first
+        };
+        if ending == '\r' {
+            self.eat('\n');
+        }
+        self.skip_while(is_indent);
+        Ok(())
+    }
+
+    fn letter_escape(&mut self, letter: char) -> Result<(), String> {
+        let character = characters::with_escape_letter(letter);
+        self.word.push(character.ok_or_else(|| format!("unknown escape `\\{letter}`"))?);
+        Ok(())
     }
 }

@@ -1,11 +1,14 @@
-//! Datums as values in the heap.
+//! What `read` does: it reads a datum into an arena, and builds it in the heap.
 
-use super::{Datum, DatumId, Datums, Input, ReadError, Reader, Stacks};
+use super::datum::{Datum, DatumId, Datums};
+use super::error::ReadError;
+use super::input::Input;
+use super::lexer::Lexer;
+use super::parser::{self, Stacks};
 use crate::abi::failure::Outcome;
 use crate::abi::value::Value;
 use crate::data::symbol::SymbolTable;
 use crate::heap::Heap;
-use crate::vm::instance::Instance;
 
 /// How many datums or bytes a `Scratch` may go on holding room for.
 const KEPT_ROOM: usize = 1 << 16;
@@ -16,6 +19,7 @@ pub(crate) struct Scratch {
     datums: Datums,
     stacks: Stacks,
     word: String,
+    /// The value of each datum, by its number.
     values: Vec<Value>,
 }
 
@@ -26,92 +30,88 @@ impl Scratch {
         input: impl Input,
         folds_case: &mut bool,
     ) -> Result<Option<DatumId>, ReadError> {
-        let word = std::mem::take(&mut self.word);
-        let mut reader = Reader { word, ..Reader::over(input, 0, *folds_case) };
-        let datum = reader.read_with(&mut self.datums, &mut self.stacks);
-        (self.word, *folds_case) = (reader.word, reader.fold_case);
+        let mut lexer = Lexer::new(input, 0, *folds_case);
+        lexer.word = std::mem::take(&mut self.word);
+        let datum = parser::parse(&mut lexer, &mut self.datums, &mut self.stacks);
+        self.word = lexer.word;
+        *folds_case = lexer.fold_case;
         datum
     }
 
+    /// Builds the datum that has just been read.
     pub(crate) fn value_of(
         &mut self,
-        datum: DatumId,
+        root: DatumId,
         symbols: &mut SymbolTable,
         heap: &mut Heap,
     ) -> Outcome {
-        self.datums.build(datum, &mut self.values, symbols, heap)
+        for id in self.datums.ids() {
+            let value = self.build(id, symbols, heap)?;
+            self.values.push(value);
+        }
+        if self.datums.has_labels() {
+            for id in self.datums.ids() {
+                self.resolve_references(id, heap);
+            }
+        }
+        Ok(self.resolved(root))
     }
 
     /// Makes ready for the next datum.
     pub(crate) fn clear(&mut self) {
-        if self.datums.size() + self.stacks.unfinished.capacity() + self.word.capacity() > KEPT_ROOM
-        {
+        if self.datums.size() + self.stacks.capacity() + self.word.capacity() > KEPT_ROOM {
             *self = Scratch::default();
         }
         self.datums.clear();
-        self.stacks.unfinished.clear();
-        self.stacks.elements.clear();
+        self.stacks.clear();
         self.values.clear();
     }
-}
 
-impl Datums {
-    /// A new value for a datum. This takes time in proportion to the whole arena.
-    pub fn to_value(&self, root: DatumId, instance: &mut Instance) -> Outcome {
-        self.build(root, &mut Vec::new(), &mut instance.symbols, &mut instance.heap)
+    /// Builds one datum, whose parts have been built. A reference is left undefined.
+    #[inline(always)]
+    fn build(&self, id: DatumId, symbols: &mut SymbolTable, heap: &mut Heap) -> Outcome {
+        let built = |part: &DatumId| self.values[part.index()];
+        Ok(match self.datums.get(id) {
+            Datum::Boolean(truth) => Value::boolean(truth),
+            Datum::Character(character) => Value::character(character),
+            Datum::Number(number) => number.to_value(heap)?,
+            Datum::String(text) => heap.text(text)?,
+            Datum::Symbol(name) => symbols.intern_charging(name, heap),
+            Datum::Bytevector(bytes) => heap.bytevector(bytes.len(), bytes.iter().copied())?,
+            Datum::List(elements, tail) => {
+                heap.list(elements.iter().map(built), tail.as_ref().map_or(Value::NULL, built))
+            }
+            Datum::Vector(elements) => heap.vector(elements.len(), elements.iter().map(built))?,
+            Datum::Reference(_) => Value::UNDEFINED,
+        })
     }
 
-    /// `values` must be empty, and gets the value of each datum.
-    fn build(
-        &self,
-        root: DatumId,
-        values: &mut Vec<Value>,
-        symbols: &mut SymbolTable,
-        heap: &mut Heap,
-    ) -> Outcome {
-        for id in self.ids() {
-            let value = |id: &DatumId| values[id.0 as usize];
-            values.push(match self.get(id) {
-                Datum::Boolean(truth) => Value::boolean(truth),
-                Datum::Character(character) => Value::character(character),
-                Datum::Number(number) => number.to_value(heap)?,
-                Datum::String(text) => heap.text(text)?,
-                Datum::Symbol(name) => symbols.intern_charging(name, heap),
-                Datum::Bytevector(bytes) => heap.bytevector(bytes.len(), bytes.iter().copied())?,
-                Datum::List(elements, tail) => {
-                    heap.list(elements.iter().map(value), tail.as_ref().map_or(Value::NULL, value))
-                }
-                Datum::Vector(elements) => {
-                    heap.vector(elements.len(), elements.iter().map(value))?
-                }
-                Datum::Reference(_) => Value::UNDEFINED,
-            });
-        }
-        if self.has_labels() {
-            self.ids().for_each(|id| self.resolve_references(id, values, heap));
-        }
-        Ok(values[self.target(root).0 as usize])
+    /// The value of a datum, or of the one that it refers to.
+    fn resolved(&self, id: DatumId) -> Value {
+        self.values[self.datums.target(id).index()]
     }
 
     /// Stores the parts of a datum again, now that all that they can refer to exists.
-    fn resolve_references(&self, id: DatumId, values: &[Value], heap: &mut Heap) {
-        let (object, value) = (values[id.0 as usize], |id| values[self.target(id).0 as usize]);
-        match self.get(id) {
+    fn resolve_references(&self, id: DatumId, heap: &mut Heap) {
+        let object = self.values[id.index()];
+        match self.datums.get(id) {
             Datum::List(elements, tail) => {
-                let pairs =
-                    std::iter::successors(object.as_pair(), |pair| pair.cdr.get().as_pair());
-                let mut last = None;
-                for (&element, pair) in elements.iter().zip(pairs) {
-                    heap.store(&pair.car, value(element));
-                    last = Some(pair);
-                }
-                if let Some((last, tail)) = last.zip(tail) {
-                    heap.store(&last.cdr, value(tail));
+                let mut rest = object;
+                for (index, &element) in elements.iter().enumerate() {
+                    let pair = rest.as_pair().expect("a list has a pair for each element");
+                    heap.store(&pair.car, self.resolved(element));
+                    if let Some(tail) = tail
+                        && index + 1 == elements.len()
+                    {
+                        heap.store(&pair.cdr, self.resolved(tail));
+                    }
+                    rest = pair.cdr.get();
                 }
             }
             Datum::Vector(elements) => {
-                for (&element, slot) in elements.iter().zip(object.as_vector().unwrap_or(&[])) {
-                    heap.store(slot, value(element));
+                for (&element, slot) in elements.iter().zip(object.as_vector().unwrap_or_default())
+                {
+                    heap.store(slot, self.resolved(element));
                 }
             }
             _ => {}

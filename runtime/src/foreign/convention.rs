@@ -4,10 +4,9 @@
 //! rest on the stack in order, a word each. A function ignores registers and words that it does not
 //! expect. So one call that fills them all serves for every signature, and no code is generated.
 
-use super::types::CType;
+use std::ops::{Range, RangeFrom};
 
-/// How many parameters a C function can have.
-pub(super) const PARAMETER_LIMIT: usize = 16;
+use super::types::{CType, PARAMETER_LIMIT};
 
 const INTEGER_REGISTERS: usize = if cfg!(target_arch = "x86_64") { 6 } else { 8 };
 const FLOATING_REGISTERS: usize = 8;
@@ -21,16 +20,26 @@ const STACK: usize = FLOATS + FLOATING_REGISTERS + 2;
 /// The arguments of a call.
 pub(super) type Words = [u64; STACK + PARAMETER_LIMIT - INTEGER_REGISTERS];
 
-/// Each parameter, with where in `Words` its argument is.
-pub(super) fn positions(
-    parameters: impl Iterator<Item = CType>,
-) -> impl Iterator<Item = (CType, usize)> {
-    let mut integers = INTEGERS..INTEGERS + INTEGER_REGISTERS;
-    let (mut floats, mut stack) = (FLOATS..FLOATS + FLOATING_REGISTERS, STACK..);
-    parameters.filter_map(move |kind| {
-        let register = if kind.is_floating() { floats.next() } else { integers.next() };
-        Some((kind, register.or_else(|| stack.next())?))
-    })
+/// Gives each argument of a call, in turn, its place in `Words`.
+pub(super) struct Positions {
+    integers: Range<usize>,
+    floats: Range<usize>,
+    stack: RangeFrom<usize>,
+}
+
+impl Positions {
+    pub(super) fn new() -> Positions {
+        Positions {
+            integers: INTEGERS..INTEGERS + INTEGER_REGISTERS,
+            floats: FLOATS..FLOATS + FLOATING_REGISTERS,
+            stack: STACK..,
+        }
+    }
+
+    pub(super) fn next(&mut self, parameter: CType) -> usize {
+        let registers = if parameter.is_floating() { &mut self.floats } else { &mut self.integers };
+        registers.next().or_else(|| self.stack.next()).expect("the stack has no end")
+    }
 }
 
 /// Calls a function, and gives the bits of its result.
@@ -40,9 +49,10 @@ pub(super) fn positions(
 pub(super) unsafe fn call(function: *const u8, words: &Words, result: CType) -> u64 {
     // SAFETY: promised by the caller.
     unsafe {
-        match result.is_floating() {
-            true => call_giving::<f64>(function, words).to_bits(),
-            false => call_giving::<u64>(function, words),
+        if result.is_floating() {
+            call_giving::<f64>(function, words).to_bits()
+        } else {
+            call_giving::<u64>(function, words)
         }
     }
 }
@@ -51,6 +61,7 @@ pub(super) unsafe fn call(function: *const u8, words: &Words, result: CType) -> 
 #[rustfmt::skip]
 unsafe fn call_giving<Result>(function: *const u8, words: &Words) -> Result {
     let float = |index: usize| f64::from_bits(words[FLOATS + index]);
+    // The integers that the registers cannot take are the words on the stack, whatever their type.
     let word = |index: usize| match index.checked_sub(INTEGER_REGISTERS) {
         None => words[INTEGERS + index],
         Some(index) => words[STACK + index],

@@ -1,0 +1,44 @@
+//! What printing needs besides the value.
+
+use crate::abi::header::Kind;
+use crate::abi::value::Value;
+use crate::data::number::Tower;
+use crate::data::places::Places;
+use crate::data::shape::Shape;
+use crate::data::symbol::SymbolTable;
+
+/// Which procedure is printing.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Style {
+    /// Strings, characters and symbols as they are, and labels for cycles.
+    Display,
+    /// Labels for cycles.
+    Write,
+    /// Labels for all that is shared.
+    Shared,
+    /// No labels.
+    Simple,
+}
+
+/// The tables that say how symbols, records, procedures and large numbers are spelt.
+#[derive(Clone, Copy)]
+pub struct Names<'owner> {
+    pub(crate) symbols: &'owner SymbolTable,
+    pub(crate) shapes: &'owner [Shape],
+    pub(crate) places: &'owner Places,
+    pub(crate) tower: Option<&'static Tower>,
+}
+
+impl<'owner> Names<'owner> {
+    /// The shape of a record.
+    pub(super) fn shape(self, value: Value) -> Option<&'owner Shape> {
+        let header = value.header().filter(|header| header.kind() == Kind::Record)?;
+        self.shapes.get(header.shape() as usize)
+    }
+}
+
+/// An owner of values, such as an instance, that has the tables to print them with.
+pub trait Naming {
+    /// Its tables.
+    fn names(&self) -> Names<'_>;
+}

@@ -1,0 +1,136 @@
+//! Lists, vectors and records. The printer keeps its own stack, so they may be as deep as memory
+//! allows.
+
+use std::fmt::{self, Write};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::context::{Names, Style};
+use super::{atoms, labels};
+use crate::abi::header::Kind;
+use crate::abi::object::Slot;
+use crate::abi::value::Value;
+use crate::data::shape::Shape;
+
+/// Prints a value. It fails only if `out` does. With `Style::Simple` the value must have no cycle.
+pub(crate) fn print(out: &mut impl Write, names: Names, value: Value, style: Style) -> fmt::Result {
+    let mut printer = Printer {
+        out,
+        names,
+        style,
+        labelled: labels::find(names, value, style),
+        label_numbers: FxHashMap::default(),
+        tasks: Vec::new(),
+    };
+    let mut next = Some(value);
+    while let Some(value) = next {
+        next = printer.begin(value)?;
+        while next.is_none()
+            && let Some(task) = printer.tasks.pop()
+        {
+            next = printer.resume(task)?;
+        }
+    }
+    Ok(())
+}
+
+/// What remains of an object once the part being printed is done.
+enum Task<'data> {
+    /// What follows an element of a list.
+    Tail(Value),
+    /// The elements of a vector that follow one.
+    Elements(&'data [Slot]),
+    /// The fields of a record, from `start` on.
+    Fields { shape: &'data Shape, fields: &'data [Slot], start: usize },
+}
+
+/// The value to print next, or none if it is the turn of the latest task.
+type Step = Result<Option<Value>, fmt::Error>;
+
+struct Printer<'data, Out> {
+    out: &'data mut Out,
+    names: Names<'data>,
+    style: Style,
+    /// The objects that need a datum label.
+    labelled: FxHashSet<Value>,
+    /// The labels that have been printed.
+    label_numbers: FxHashMap<Value, usize>,
+    tasks: Vec<Task<'data>>,
+}
+
+impl<'data, Out: Write> Printer<'data, Out> {
+    /// Prints `punctuation`, and arranges for `part` and then `rest` to follow.
+    #[inline(always)]
+    fn then(&mut self, punctuation: &str, part: Value, rest: Task<'data>) -> Step {
+        self.tasks.push(rest);
+        for character in punctuation.chars() {
+            self.out.write_char(character)?;
+        }
+        Ok(Some(part))
+    }
+
+    #[inline(always)]
+    fn close(&mut self, bracket: char) -> Step {
+        self.out.write_char(bracket)?;
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn is_labelled(&self, value: Value) -> bool {
+        !self.labelled.is_empty() && self.labelled.contains(&value)
+    }
+
+    /// Prints a value as far as its first part.
+    fn begin(&mut self, value: Value) -> Step {
+        if self.is_labelled(value) {
+            if let Some(number) = self.label_numbers.get(&value) {
+                write!(self.out, "#{number}#")?;
+                return Ok(None);
+            }
+            let number = self.label_numbers.len();
+            self.label_numbers.insert(value, number);
+            write!(self.out, "#{number}=")?;
+        }
+        if let Some(pair) = value.as_pair() {
+            return self.then("(", pair.car.get(), Task::Tail(pair.cdr.get()));
+        }
+        if let Some([first, rest @ ..]) = value.as_vector() {
+            return self.then("#(", first.get(), Task::Elements(rest));
+        }
+        if let Some(shape) = self.names.shape(value)
+            && let Some(fields) = value.as_fields(Kind::Record)
+        {
+            self.tasks.push(Task::Fields { shape, fields, start: 0 });
+            let bare_name = shape.name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
+            write!(self.out, "#<{}", bare_name.unwrap_or(&shape.name))?;
+        } else {
+            atoms::print(self.out, &self.names, value, self.style)?;
+        }
+        Ok(None)
+    }
+
+    /// Prints an object as far as its next part, or its end.
+    fn resume(&mut self, task: Task<'data>) -> Step {
+        match task {
+            Task::Tail(Value::NULL) | Task::Elements([]) => self.close(')'),
+            Task::Tail(tail) => match tail.as_pair() {
+                Some(pair) if !self.is_labelled(tail) => {
+                    self.then(" ", pair.car.get(), Task::Tail(pair.cdr.get()))
+                }
+                _ => self.then(" . ", tail, Task::Tail(Value::NULL)),
+            },
+            Task::Elements([next, rest @ ..]) => self.then(" ", next.get(), Task::Elements(rest)),
+            Task::Fields { shape, fields, start } => {
+                let next_named =
+                    (start..fields.len()).find(|&index| !shape.fields[index].is_empty());
+                let Some(index) = next_named else { return self.close('>') };
+                write!(self.out, " {}", shape.fields[index])?;
+                self.then(
+                    ": ",
+                    fields[index].get(),
+                    Task::Fields { shape, fields, start: index + 1 },
+                )
+            }
+        }
+    }
+}
