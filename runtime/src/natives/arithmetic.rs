@@ -9,10 +9,10 @@ use dashu_base::Sign;
 use dashu_int::IBig;
 
 use super::operands::{integer, number, real};
-use crate::abi::failure::{Failure, Outcome};
+use crate::abi::failure::Outcome;
 use crate::abi::value::Value;
 use crate::data::number::digits::Digits;
-use crate::data::number::{Fraction, Inexact, Number};
+use crate::data::number::{Fraction, Inexact, Number, division_by_zero};
 use crate::data::number::{digits_to_value, integer_to_value, wide_from_value, wide_to_value};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
@@ -23,17 +23,14 @@ natives! {
     "general:*" => multiply: NUMBER, Pure;
     "general:/" => divide: NUMBER, Pure;
     "general:quotient" => quotient: EXACT_INTEGER | FLONUM, Pure;
-    "general:remainder" => remainder::<false>: EXACT_INTEGER | FLONUM, Pure;
-    "general:modulo" => remainder::<true>: EXACT_INTEGER | FLONUM, Pure;
+    "general:remainder" => remainder: EXACT_INTEGER | FLONUM, Pure;
+    "general:modulo" => modulo: EXACT_INTEGER | FLONUM, Pure;
     "general:=" => equal: BOOLEAN, Pure;
     "general:<" => less: BOOLEAN, Pure;
     "general:<=" => less_or_equal: BOOLEAN, Pure;
 }
 
-#[cold]
-pub(super) fn division_by_zero() -> Failure {
-    Failure::error("division by zero", &[])
-}
+// Each of these gives both operands in one form, if both have it.
 
 #[inline]
 fn fixnums([left, right]: [Value; 2]) -> Option<(i64, i64)> {
@@ -132,51 +129,97 @@ pub(super) fn integer_result(
     result: &IBig,
     operands: &[Value],
 ) -> Outcome {
-    match operands.iter().any(|operand| operand.as_flonum().is_some()) {
-        true => Ok(instance.heap.flonum(result.to_f64().value())),
-        false => integer_to_value(result, &mut instance.heap),
+    if operands.iter().any(|operand| operand.as_flonum().is_some()) {
+        Ok(instance.heap.flonum(result.to_f64().value()))
+    } else {
+        integer_to_value(result, &mut instance.heap)
     }
 }
 
+/// Two integers that may be inexact, of which the second is not zero.
 fn dividend_and_divisor([dividend, divisor]: [Value; 2]) -> Outcome<(IBig, IBig)> {
     let (dividend, divisor) = (integer(dividend)?, integer(divisor)?);
     if divisor.is_zero() { Err(division_by_zero()) } else { Ok((dividend, divisor)) }
 }
 
 fn quotient(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
-    if let Some(quotient) = wides(operands).and_then(|(left, right)| left.checked_div(right)) {
-        wide_to_value(quotient, &mut instance.heap)
-    } else if let Some((dividend, divisor)) = digits(operands)
+    if let Some((dividend, divisor)) = wides(operands)
+        && let Some(quotient) = dividend.checked_div(divisor)
+    {
+        return wide_to_value(quotient, &mut instance.heap);
+    }
+    if let Some((dividend, divisor)) = digits(operands)
         && divisor.single() != Some(0)
     {
-        instance.workspace.quotient(dividend, divisor, &mut instance.heap)
-    } else {
-        let (dividend, divisor) = dividend_and_divisor(operands)?;
-        integer_result(instance, &(dividend / divisor), &operands)
+        return instance.workspace.quotient(dividend, divisor, &mut instance.heap);
+    }
+    // An operand is inexact, so the quotient is. Even a zero has the sign that `/` would give.
+    let (dividend, divisor) = dividend_and_divisor(operands)?;
+    let [dividend_is_negative, divisor_is_negative] = operands.map(has_minus_sign);
+    let sign = if dividend_is_negative == divisor_is_negative { 1.0 } else { -1.0 };
+    Ok(instance.heap.flonum((dividend / divisor).to_f64().value().copysign(sign)))
+}
+
+/// Whether an integer is below zero, or is `-0.0`.
+fn has_minus_sign(integer: Value) -> bool {
+    match integer.as_flonum() {
+        Some(flonum) => flonum.is_sign_negative(),
+        None => Digits::of(integer).is_some_and(|digits| digits.is_negative()),
     }
 }
 
-/// The remainder has the sign of the divisor if `FLOOR`, and otherwise that of the dividend.
-fn remainder<const FLOOR: bool>(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+/// The operand whose sign a remainder has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum SignOf {
+    Dividend,
+    Divisor,
+}
+
+impl SignOf {
+    /// Whether a remainder that is not zero, and has the dividend's sign, needs the divisor added.
+    #[inline(always)]
+    fn wraps(self, dividend_is_negative: bool, divisor_is_negative: bool) -> bool {
+        self == SignOf::Divisor && dividend_is_negative != divisor_is_negative
+    }
+}
+
+fn remainder(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+    signed_remainder(instance, operands, SignOf::Dividend)
+}
+
+fn modulo(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+    signed_remainder(instance, operands, SignOf::Divisor)
+}
+
+#[inline(always)]
+fn signed_remainder(instance: &mut Instance, operands: [Value; 2], sign_of: SignOf) -> Outcome {
     if let Some((dividend, divisor)) = wides(operands)
-        && let Some(remainder) = dividend.checked_rem(divisor)
+        && let Some(mut remainder) = dividend.checked_rem(divisor)
     {
-        let wraps = FLOOR && remainder != 0 && (remainder < 0) != (divisor < 0);
-        wide_to_value(if wraps { remainder + divisor } else { remainder }, &mut instance.heap)
-    } else if let Some((dividend, divisor)) = digits(operands)
+        if remainder != 0 && sign_of.wraps(dividend < 0, divisor < 0) {
+            remainder += divisor;
+        }
+        return wide_to_value(remainder, &mut instance.heap);
+    }
+
+    if let Some((dividend, divisor)) = digits(operands)
         && let Some(digit @ 1..) = divisor.single()
     {
-        let remainder = dividend.remainder(digit);
-        let wraps = FLOOR && remainder != 0 && dividend.is_negative() != divisor.is_negative();
-        let magnitude = if wraps { digit - remainder } else { remainder };
-        let sign = Sign::from(dividend.is_negative() != wraps);
-        digits_to_value(sign, &[magnitude], &mut instance.heap)
-    } else {
-        let (dividend, divisor) = dividend_and_divisor(operands)?;
-        let remainder = dividend % &divisor;
-        let wraps = FLOOR && !remainder.is_zero() && remainder.sign() != divisor.sign();
-        integer_result(instance, &if wraps { remainder + divisor } else { remainder }, &operands)
+        let mut magnitude = dividend.remainder(digit);
+        let mut is_negative = dividend.is_negative();
+        if magnitude != 0 && sign_of.wraps(is_negative, divisor.is_negative()) {
+            magnitude = digit - magnitude;
+            is_negative = !is_negative;
+        }
+        return digits_to_value(Sign::from(is_negative), &[magnitude], &mut instance.heap);
     }
+
+    let (dividend, divisor) = dividend_and_divisor(operands)?;
+    let mut remainder = dividend % &divisor;
+    if !remainder.is_zero() && sign_of.wraps(remainder < IBig::ZERO, divisor < IBig::ZERO) {
+        remainder += divisor;
+    }
+    integer_result(instance, &remainder, &operands)
 }
 
 /// The order of two numbers, if it can be found without copying them.
@@ -195,26 +238,27 @@ fn quick_order(operands: [Value; 2]) -> Option<Ordering> {
     }
 }
 
+/// The order of two real numbers, unless one is NaN.
 #[inline]
-fn is_ordered(operands: [Value; 2], accept: impl FnOnce(Ordering) -> bool) -> Outcome {
-    let order = match quick_order(operands) {
-        None => real(operands[0])?.compare(&real(operands[1])?),
-        order => order,
-    };
-    Ok(Value::boolean(order.is_some_and(accept)))
+fn order(operands @ [left, right]: [Value; 2]) -> Outcome<Option<Ordering>> {
+    match quick_order(operands) {
+        Some(order) => Ok(Some(order)),
+        None => Ok(real(left)?.compare(&real(right)?)),
+    }
 }
 
-fn equal(_: &mut Instance, operands: [Value; 2]) -> Outcome {
-    Ok(Value::boolean(match quick_order(operands) {
+fn equal(_: &mut Instance, operands @ [left, right]: [Value; 2]) -> Outcome {
+    let is_equal = match quick_order(operands) {
         Some(order) => order.is_eq(),
-        None => number(operands[0])?.equals(&number(operands[1])?),
-    }))
+        None => number(left)?.equals(&number(right)?),
+    };
+    Ok(Value::boolean(is_equal))
 }
 
 fn less(_: &mut Instance, operands: [Value; 2]) -> Outcome {
-    is_ordered(operands, Ordering::is_lt)
+    Ok(Value::boolean(order(operands)?.is_some_and(Ordering::is_lt)))
 }
 
 fn less_or_equal(_: &mut Instance, operands: [Value; 2]) -> Outcome {
-    is_ordered(operands, Ordering::is_le)
+    Ok(Value::boolean(order(operands)?.is_some_and(Ordering::is_le)))
 }

@@ -9,6 +9,7 @@ use super::operands::{exact_integer, integer, number, position, real, with_text}
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::value::Value;
+use crate::data::number::digits::Digits;
 use crate::data::number::{self, Inexact, Number, Real, Rounding, integer_to_value};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
@@ -16,10 +17,10 @@ use crate::vm::native::natives;
 natives! {
     "exact" => exact: EXACT_INTEGER | RATIO | COMPLEX, Pure;
     "inexact" => inexact: FLONUM | COMPLEX, Pure;
-    "floor" => round::<FLOOR>: REAL, Pure;
-    "ceiling" => round::<CEILING>: REAL, Pure;
-    "truncate" => round::<TRUNCATE>: REAL, Pure;
-    "round" => round::<NEAREST>: REAL, Pure;
+    "floor" => floor: REAL, Pure;
+    "ceiling" => ceiling: REAL, Pure;
+    "truncate" => truncate: REAL, Pure;
+    "round" => round: REAL, Pure;
     "numerator" => numerator: EXACT_INTEGER | FLONUM, Pure;
     "denominator" => denominator: EXACT_INTEGER | FLONUM, Pure;
     "make-rectangular" => make_rectangular: NUMBER, Pure, makes_complex;
@@ -30,17 +31,14 @@ natives! {
     "string->number" => string_to_number: NUMBER | FALSE, Reads;
 }
 
-/// A constant parameter cannot be an enumeration, so it is an index of these.
-const ROUNDINGS: [Rounding; 4] =
-    [Rounding::Floor, Rounding::Ceiling, Rounding::Truncate, Rounding::Nearest];
-const FLOOR: usize = 0;
-const CEILING: usize = 1;
-const TRUNCATE: usize = 2;
-const NEAREST: usize = 3;
-
 fn exact(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    let exact = number(operand)?.to_exact();
-    exact.ok_or_else(|| Failure::expected("a finite number", operand))?.to_value(&mut instance.heap)
+    if Digits::of(operand).is_some() {
+        return Ok(operand);
+    }
+    match number(operand)?.to_exact() {
+        Some(exact) => exact.to_value(&mut instance.heap),
+        None => Err(Failure::expected("a finite number", operand)),
+    }
 }
 
 fn inexact(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
@@ -50,37 +48,62 @@ fn inexact(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
     }
 }
 
-fn round<const ROUNDING: usize>(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    real(operand)?.round(ROUNDINGS[ROUNDING]).to_value(&mut instance.heap)
+fn rounded(instance: &mut Instance, operand: Value, rounding: Rounding) -> Outcome {
+    if Digits::of(operand).is_some() {
+        return Ok(operand);
+    }
+    real(operand)?.round(rounding).to_value(&mut instance.heap)
 }
 
-fn fraction(operand: Value) -> Outcome<(IBig, IBig)> {
-    match Real::from_value(operand).and_then(|real| real.to_exact()) {
-        Some(Real::Integer(integer)) => Ok((integer, IBig::ONE)),
-        Some(Real::Ratio(numerator, denominator)) => Ok((numerator, denominator)),
-        _ => Err(Failure::expected("a rational number", operand)),
-    }
+fn floor(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    rounded(instance, operand, Rounding::Floor)
+}
+
+fn ceiling(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    rounded(instance, operand, Rounding::Ceiling)
+}
+
+fn truncate(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    rounded(instance, operand, Rounding::Truncate)
+}
+
+fn round(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    rounded(instance, operand, Rounding::Nearest)
+}
+
+/// The exact value of a rational number.
+fn rational(operand: Value) -> Outcome<Real> {
+    let exact = Real::from_value(operand).and_then(|real| real.to_exact());
+    exact.ok_or_else(|| Failure::expected("a rational number", operand))
 }
 
 fn numerator(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    integer_result(instance, &fraction(operand)?.0, &[operand])
+    match rational(operand)? {
+        Real::Ratio(numerator, _) => integer_result(instance, &numerator, &[operand]),
+        _ => Ok(operand),
+    }
 }
 
 fn denominator(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    integer_result(instance, &fraction(operand)?.1, &[operand])
+    match rational(operand)? {
+        Real::Ratio(_, denominator) => integer_result(instance, &denominator, &[operand]),
+        _ => integer_result(instance, &IBig::ONE, &[operand]),
+    }
 }
 
-fn make_rectangular(instance: &mut Instance, [x, y]: [Value; 2]) -> Outcome {
-    if x.as_flonum().and(y.as_flonum()).is_some() {
-        return instance.heap.fields(Kind::Complex, &[x, y]);
+fn make_rectangular(instance: &mut Instance, parts @ [across, up]: [Value; 2]) -> Outcome {
+    if across.as_flonum().is_some() && up.as_flonum().is_some() {
+        return instance.heap.fields(Kind::Complex, &parts);
     }
-    Number::rectangular(real(x)?, real(y)?).to_value(&mut instance.heap)
+    Number::rectangular(real(across)?, real(up)?).to_value(&mut instance.heap)
 }
 
 fn make_polar(instance: &mut Instance, [magnitude, angle]: [Value; 2]) -> Outcome {
-    if let Some((magnitude, angle)) = magnitude.as_flonum().zip(angle.as_flonum()) {
-        let z = Complex64::from_polar(magnitude, angle);
-        return Inexact::Complex(z).to_value(&mut instance.heap);
+    if let (Some(magnitude), Some(angle)) = (magnitude.as_flonum(), angle.as_flonum())
+        && magnitude.is_finite()
+    {
+        let complex = Complex64::from_polar(magnitude, angle);
+        return Inexact::Complex(complex).to_value(&mut instance.heap);
     }
     Number::polar(real(magnitude)?, real(angle)?).to_value(&mut instance.heap)
 }
@@ -90,6 +113,7 @@ fn gcd(instance: &mut Instance, operands @ [left, right]: [Value; 2]) -> Outcome
         return Ok(Value::fixnum(left.unsigned_abs().gcd(right.unsigned_abs()) as i64));
     }
     let (left, right) = (integer(left)?, integer(right)?);
+    // `dashu` refuses two zeroes.
     let divisor = if left.is_zero() && right.is_zero() { left } else { left.gcd(right).into() };
     integer_result(instance, &divisor, &operands)
 }
@@ -111,18 +135,34 @@ fn radix(operand: Value) -> Outcome<u8> {
 
 fn number_to_string(instance: &mut Instance, [operand, base]: [Value; 2]) -> Outcome {
     let radix = radix(base)?;
-    match operand.as_fixnum().filter(|_| radix == 10) {
-        Some(fixnum) => instance.heap.text(itoa::Buffer::new().format(fixnum)),
-        None => instance.heap.text(&number(operand)?.in_radix(radix)),
+    if let Some(fixnum) = operand.as_fixnum()
+        && radix == 10
+    {
+        return instance.heap.text(itoa::Buffer::new().format(fixnum));
+    }
+    // The text of a long number is many times its size, and is refused before it is worked out.
+    let length = length_in_bits(operand) / (radix.ilog2() as usize + 1);
+    instance.heap.check_size(length * size_of::<char>())?;
+    instance.heap.text(&number(operand)?.in_radix(radix))
+}
+
+/// How many bits all the integers in an exact number take.
+fn length_in_bits(number: Value) -> usize {
+    match number.as_fields(Kind::Ratio).or(number.as_fields(Kind::Complex)) {
+        Some(parts) => parts.iter().map(|part| length_in_bits(part.get())).sum(),
+        None => Digits::of(number).map_or(0, |digits| digits.length_in_bits()),
     }
 }
 
 /// The fixnum that a string spells, if it is digits alone.
 fn plain_integer(string: Value, radix: u32) -> Option<Value> {
-    let mut characters = string.as_string().filter(|it| !it.is_empty())?.iter();
-    Value::try_fixnum(characters.try_fold(0_i64, |integer, character| {
-        integer.checked_mul(radix.into())?.checked_add(character.get().to_digit(radix)?.into())
-    })?)
+    let characters = string.as_string().filter(|characters| !characters.is_empty())?;
+    let mut integer = 0_i64;
+    for character in characters {
+        let digit = character.get().to_digit(radix)?;
+        integer = integer.checked_mul(radix.into())?.checked_add(digit.into())?;
+    }
+    Value::try_fixnum(integer)
 }
 
 fn string_to_number(instance: &mut Instance, [string, base]: [Value; 2]) -> Outcome {

@@ -72,15 +72,15 @@ fn character_foldcase(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 fn recase(
     instance: &mut Instance,
     operand: Value,
-    ascii: impl Fn(&char) -> char,
-    general: impl FnOnce(&str) -> String,
+    on_ascii: impl Fn(&char) -> char,
+    on_text: impl FnOnce(&str) -> String,
 ) -> Outcome {
     let characters = string(operand)?;
-    match is_ascii(characters) {
-        true => {
-            instance.heap.string(characters.len(), characters.iter().map(|it| ascii(&it.get())))
-        }
-        false => instance.heap.text(&general(&utf8(characters))),
+    if is_ascii(characters) {
+        let changed = characters.iter().map(|character| on_ascii(&character.get()));
+        instance.heap.string(characters.len(), changed)
+    } else {
+        instance.heap.text(&on_text(&utf8(characters)))
     }
 }
 
@@ -107,6 +107,7 @@ fn order(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
     Ok(Value::fixnum(left.get(shared).cmp(&right.get(shared)) as i64))
 }
 
+/// The same, without regard to case.
 fn folded_order(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
     let (left, right) = (string(left)?, string(right)?);
     let order = if is_ascii(left) && is_ascii(right) {
@@ -134,7 +135,9 @@ fn string_to_vector(instance: &mut Instance, [operand, start, end]: [Value; 3]) 
 
 fn vector_to_string(instance: &mut Instance, [operand, start, end]: [Value; 3]) -> Outcome {
     let slots = part(vector(operand)?, start, end)?;
-    slots.iter().try_for_each(|slot| character(slot.get()).map(drop))?;
+    for slot in slots {
+        character(slot.get())?;
+    }
     instance.heap.string(slots.len(), slots.iter().filter_map(|slot| slot.get().as_character()))
 }
 
@@ -145,8 +148,11 @@ fn encode(instance: &mut Instance, [operand, start, end]: [Value; 3]) -> Outcome
 
 fn decode(instance: &mut Instance, [operand, start, end]: [Value; 3]) -> Outcome {
     let bytes: Vec<u8> = part(bytevector(operand)?, start, end)?.iter().map(Cell::get).collect();
-    instance.heap.text(str::from_utf8(&bytes).map_err(|error| {
-        let index = start.as_fixnum().unwrap_or(0) + error.valid_up_to() as i64;
-        Failure::error("the bytes are not UTF-8 at index", &[Value::fixnum(index)])
-    })?)
+    match str::from_utf8(&bytes) {
+        Ok(text) => instance.heap.text(text),
+        Err(error) => {
+            let index = start.as_fixnum().unwrap_or(0) + error.valid_up_to() as i64;
+            Err(Failure::error("the bytes are not UTF-8 at index", &[Value::fixnum(index)]))
+        }
+    }
 }

@@ -11,21 +11,29 @@
   (syntax-rules ()
     ((_ key in-order?) (comparison (lambda (a b) (in-order? (key a) (key b)))))))
 
+;; The same for operands that are written out. All are evaluated before `key` can refuse one.
+(define-syntax compare-keys
+  (syntax-rules ()
+    ((_ key in-order? first second)
+     (let ((a first) (b second)) (in-order? (key a) (key b))))
+    ((_ key in-order? first second third)
+     (let ((a first) (b second) (c third)) (in-order? (key a) (key b) (key c))))))
+
 (define-rewritten char=? (comparison-by %char->integer %eq?)
-  ((_ a b) (%eq? (%char->integer a) (%char->integer b))))
+  ((_ a b) (compare-keys %char->integer %eq? a b)))
 
 (define-rewritten char<? (comparison-by %char->integer <)
-  ((_ a b) (< (%char->integer a) (%char->integer b))))
+  ((_ a b) (compare-keys %char->integer < a b)))
 
 (define-rewritten char>? (comparison-by %char->integer >)
-  ((_ a b) (> (%char->integer a) (%char->integer b))))
+  ((_ a b) (compare-keys %char->integer > a b)))
 
 (define-rewritten char<=? (comparison-by %char->integer <=)
-  ((_ a b) (<= (%char->integer a) (%char->integer b)))
-  ((_ a b c) (<= (%char->integer a) (%char->integer b) (%char->integer c))))
+  ((_ a b) (compare-keys %char->integer <= a b))
+  ((_ a b c) (compare-keys %char->integer <= a b c)))
 
 (define-rewritten char>=? (comparison-by %char->integer >=)
-  ((_ a b) (>= (%char->integer a) (%char->integer b))))
+  ((_ a b) (compare-keys %char->integer >= a b)))
 
 (define (folded-code char) (char->integer (char-foldcase char)))
 

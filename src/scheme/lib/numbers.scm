@@ -13,11 +13,19 @@
           (rest more (%cdr rest)))
          ((%null? rest) result)))))
 
-;; The same for operands that are written out.
+;; The same for operands that are written out. As in any call, all are evaluated before a step
+;; can fail.
 (define-syntax combine-each
   (syntax-rules ()
     ((_ combine first second) (combine first second))
-    ((_ combine first second . more) (combine-each combine (combine first second) . more))))
+    ((_ combine first . more) (let ((value first)) (combine-onto combine value . more)))))
+
+;; `so-far` is an expression that combines the variables which hold the earlier operands.
+(define-syntax combine-onto
+  (syntax-rules ()
+    ((_ combine so-far) so-far)
+    ((_ combine so-far next . more)
+     (let ((value next)) (combine-onto combine (combine so-far value) . more)))))
 
 ;; A procedure for an operation that has an identity.
 (define-syntax associative

@@ -101,4 +101,4 @@
   (if (%symbol? object) object (wrong-operand "expected a symbol, got" object)))
 
 (define-rewritten symbol=? (comparison-by checked-symbol eq?)
-  ((_ a b) (eq? (checked-symbol a) (checked-symbol b))))
+  ((_ a b) (compare-keys checked-symbol eq? a b)))

@@ -8,7 +8,7 @@
 use dashu_base::Sign;
 
 use super::digits::Digits;
-use super::digits_to_value;
+use super::integer::digits_to_value;
 use crate::abi::failure::Outcome;
 use crate::abi::value::WORD;
 use crate::heap::Heap;

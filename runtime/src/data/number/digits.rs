@@ -9,7 +9,7 @@ use dashu_base::Sign;
 use dashu_int::IBig;
 use num_modular::Normalized2by1Divisor;
 
-use super::{bignum_digits, digits_to_value, integer_to_value};
+use super::integer::{bignum_digits, digits_to_value, integer_to_value};
 use crate::abi::failure::Outcome;
 use crate::abi::value::{Value, WORD};
 use crate::heap::Heap;
@@ -25,22 +25,23 @@ pub(crate) struct Digits<'heap> {
     sign: Sign,
     /// The magnitude of a fixnum.
     small: u64,
-    /// The magnitude of a bignum.
+    /// The magnitude of a bignum. It is empty for a fixnum.
     large: &'heap [u64],
 }
 
 impl Digits<'_> {
+    /// The view of a value, if it is an exact integer.
     #[inline]
     pub(crate) fn of(value: Value) -> Option<Self> {
-        Some(match value.as_fixnum() {
-            Some(fixnum) => {
-                Digits { sign: (fixnum < 0).into(), small: fixnum.unsigned_abs(), large: &[] }
-            }
-            None => bignum_digits(value).map(|(sign, large)| Digits { sign, small: 0, large })?,
-        })
+        if let Some(fixnum) = value.as_fixnum() {
+            let sign = Sign::from(fixnum < 0);
+            return Some(Digits { sign, small: fixnum.unsigned_abs(), large: &[] });
+        }
+        let (sign, large) = bignum_digits(value)?;
+        Some(Digits { sign, small: 0, large })
     }
 
-    /// There is at least one digit, and the last is zero only in zero.
+    /// The digits, least significant first. There is at least one, and the last is zero only in zero.
     pub(crate) fn magnitude(&self) -> &[u64] {
         if self.large.is_empty() { std::slice::from_ref(&self.small) } else { self.large }
     }
@@ -94,14 +95,17 @@ pub(crate) fn check_product_size(heap: &mut Heap, digit_count: usize) -> Outcome
 
 /// Room to work out a result, whose length is only known afterwards.
 #[derive(Default)]
-pub(crate) struct Workspace(Vec<u64>);
+pub(crate) struct Workspace {
+    digits: Vec<u64>,
+}
 
 impl Workspace {
+    /// The first `length` digits, which hold whatever they did before.
     fn room(&mut self, length: usize) -> &mut [u64] {
-        if self.0.len() < length {
-            self.0.resize(length, 0);
+        if self.digits.len() < length {
+            self.digits.resize(length, 0);
         }
-        &mut self.0[..length]
+        &mut self.digits[..length]
     }
 
     pub(crate) fn add(&mut self, left: Digits, right: Digits, heap: &mut Heap) -> Outcome {
@@ -164,14 +168,15 @@ fn ripple(
     // The carry stays in the processor's flag only within a straight run of steps.
     const RUN: usize = 8;
     let mut carry = false;
-    let runs = smaller.as_chunks::<RUN>().0;
-    let results = result.as_chunks_mut::<RUN>().0;
-    for ((result, left), right) in results.iter_mut().zip(larger.as_chunks::<RUN>().0).zip(runs) {
+    let (smaller_runs, _) = smaller.as_chunks::<RUN>();
+    let (larger_runs, _) = larger.as_chunks::<RUN>();
+    let (result_runs, _) = result.as_chunks_mut::<RUN>();
+    for ((result, left), right) in result_runs.iter_mut().zip(larger_runs).zip(smaller_runs) {
         for place in 0..RUN {
             (result[place], carry) = step(left[place], right[place], carry);
         }
     }
-    for place in runs.len() * RUN..larger.len() {
+    for place in smaller_runs.len() * RUN..larger.len() {
         let right = smaller.get(place).copied().unwrap_or(0);
         (result[place], carry) = step(larger[place], right, carry);
     }
@@ -192,14 +197,16 @@ fn multiply_row<const ACCUMULATE: bool>(row: &mut [u64], digits: &[u64], factor:
 /// Gives the remainder, and tells `quotient` the place and the value of each of its digits.
 #[inline(always)]
 fn divide(dividend: &[u64], divisor: u64, mut quotient: impl FnMut(usize, u64)) -> u64 {
+    // Multiplying by a reciprocal is faster than dividing, and needs the divisor's top bit set.
+    // So both operands are shifted, and the remainder is shifted back at the end.
     let shift = divisor.leading_zeros();
     let reciprocal = Normalized2by1Divisor::<u64>::new(divisor << shift);
     let mut remainder = 0;
     for (place, &digit) in dividend.iter().enumerate().rev() {
-        let digit = u128::from(digit) << shift | u128::from(remainder) << u64::BITS;
-        let part;
-        (part, remainder) = reciprocal.div_rem_2by1(digit);
-        quotient(place, part);
+        let two_digits = u128::from(remainder) << u64::BITS | u128::from(digit) << shift;
+        let (quotient_digit, next_remainder) = reciprocal.div_rem_2by1(two_digits);
+        quotient(place, quotient_digit);
+        remainder = next_remainder;
     }
     remainder >> shift
 }

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use dashu_base::Gcd;
 
-use super::wide_to_value;
+use super::integer::wide_to_value;
 use crate::abi::failure::Outcome;
 use crate::abi::header::Kind;
 use crate::abi::value::Value;
@@ -42,6 +42,7 @@ fn to_value(numerator: i128, denominator: i128, heap: &mut Heap) -> Outcome {
 }
 
 impl Fraction {
+    /// The number that a value holds, if it is a fixnum or a ratio of two.
     #[inline]
     pub(crate) fn of(value: Value) -> Option<Fraction> {
         let (numerator, denominator) = match value.as_fields(Kind::Ratio) {
@@ -68,19 +69,24 @@ impl Fraction {
     }
 
     pub(crate) fn add(self, other: Fraction, heap: &mut Heap) -> Outcome {
-        let [(a, b), (c, d)] = [self, other].map(|it| (it.numerator, it.denominator));
-        let common = gcd(b, d);
+        let common = gcd(self.denominator, other.denominator);
         if common == 1 {
-            return to_value(product(a, d) + product(c, b), product(b, d), heap);
+            let numerator = product(self.numerator, other.denominator)
+                + product(other.numerator, self.denominator);
+            return to_value(numerator, product(self.denominator, other.denominator), heap);
         }
-        let sum = product(a, d / common) + product(c, b / common);
-        let left = gcd((sum % i128::from(common)) as i64, common);
-        to_value(sum / i128::from(left), product(b / common, d / left), heap)
+        let (own_share, other_share) = (self.denominator / common, other.denominator / common);
+        let numerator = product(self.numerator, other_share) + product(other.numerator, own_share);
+        let cancelled = gcd((numerator % i128::from(common)) as i64, common);
+        let denominator = product(own_share, other.denominator / cancelled);
+        to_value(numerator / i128::from(cancelled), denominator, heap)
     }
 
     pub(crate) fn multiply(self, other: Fraction, heap: &mut Heap) -> Outcome {
-        let [(a, b), (c, d)] = [self, other].map(|it| (it.numerator, it.denominator));
-        let (first, second) = (gcd(a, d), gcd(c, b));
-        to_value(product(a / first, c / second), product(b / second, d / first), heap)
+        let first = gcd(self.numerator, other.denominator);
+        let second = gcd(other.numerator, self.denominator);
+        let numerator = product(self.numerator / first, other.numerator / second);
+        let denominator = product(self.denominator / second, other.denominator / first);
+        to_value(numerator, denominator, heap)
     }
 }

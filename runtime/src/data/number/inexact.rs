@@ -3,11 +3,12 @@
 //! A real operand has no imaginary part to take part. Giving it a zero would lose the sign of a zero
 //! in the other operand, and turn an infinity there into NaN.
 
-use std::ops::{Add, Div, Mul, Sub};
+use std::ops::{Add, Div, Mul, Range, Sub};
 
 use num_complex::Complex64;
 
 use self::Inexact::{Complex, Real};
+use super::scaled::{self, NO_IMAGINARY_PART};
 use crate::abi::failure::Outcome;
 use crate::abi::header::Kind;
 use crate::abi::value::Value;
@@ -21,6 +22,7 @@ pub(crate) enum Inexact {
 }
 
 impl Inexact {
+    /// The number that a value holds, if it is inexact.
     #[inline(always)]
     pub(crate) fn of(value: Value) -> Option<Inexact> {
         match value.as_fields(Kind::Complex) {
@@ -32,10 +34,12 @@ impl Inexact {
     /// Both operands, if one is inexact and the other is inexact or a fixnum.
     #[inline(always)]
     pub(crate) fn both([left, right]: [Value; 2]) -> Option<(Inexact, Inexact)> {
-        let converted = |operand: Value| Some(Real(operand.as_fixnum()? as f64));
+        let from_fixnum = |operand: Value| Some(Real(operand.as_fixnum()? as f64));
         match (Inexact::of(left), Inexact::of(right)) {
-            (Some(first), second) => Some((first, second.or_else(|| converted(right))?)),
-            (None, second) => Some((converted(left)?, second?)),
+            (Some(left), Some(right)) => Some((left, right)),
+            (Some(left), None) => Some((left, from_fixnum(right)?)),
+            (None, Some(right)) => Some((from_fixnum(left)?, right)),
+            (None, None) => None,
         }
     }
 
@@ -105,20 +109,20 @@ impl Div for Inexact {
         match (self, divisor) {
             (Real(x), Real(y)) => Real(x / y),
             (Complex(z), Real(x)) => Complex(z / x),
-            (Real(x), Complex(w)) => Complex(quotient(x.into(), w)),
+            (Real(x), Complex(w)) => Complex(quotient(Complex64::new(x, NO_IMAGINARY_PART), w)),
             (Complex(z), Complex(w)) => Complex(quotient(z, w)),
         }
     }
 }
 
-/// Smith's method, which does not square the parts and so does not overflow early.
+/// With parts of these magnitudes, no step of a division can overflow or underflow.
+const MODERATE: Range<f64> = 1e-100..1e100;
+
 fn quotient(dividend: Complex64, divisor: Complex64) -> Complex64 {
-    let [(a, b), (c, d)] = [dividend, divisor].map(|it| (it.re, it.im));
-    if c.abs() < d.abs() {
-        let slope = c / d;
-        Complex64::new(a * slope + b, b * slope - a) / (c * slope + d)
-    } else {
-        let slope = d / c;
-        Complex64::new(a + b * slope, b - a * slope) / (c + d * slope)
+    let is_moderate = |part: f64| part == 0.0 || MODERATE.contains(&part.abs());
+    if [dividend.re, dividend.im, divisor.re, divisor.im].into_iter().all(is_moderate) {
+        return scaled::smith_quotient(dividend, divisor, divisor.re.abs() < divisor.im.abs());
     }
+    let (dividend, divisor) = (scaled::from_doubles(dividend), scaled::from_doubles(divisor));
+    scaled::to_doubles(scaled::quotient(dividend, divisor))
 }

@@ -4,7 +4,8 @@ use std::fmt;
 
 use dashu_int::{IBig, UBig};
 
-use super::{Number, Real};
+use super::complex::Number;
+use super::real::Real;
 
 /// The largest power of ten that an exact decimal may be scaled by, in either direction.
 const EXACT_EXPONENT_LIMIT: u64 = 100_000;
@@ -32,10 +33,8 @@ impl fmt::Display for ParseError {
     }
 }
 
-type Parsed<T> = Result<T, ParseError>;
-
 /// The number that all of `text` spells. `radix`, from 2 to 36, applies unless a prefix names one.
-pub fn parse(mut text: &str, radix: u32) -> Parsed<Number> {
+pub fn parse(text: &str, radix: u32) -> Result<Number, ParseError> {
     if let Ok(integer) = i64::from_str_radix(text, radix) {
         return Ok(IBig::from(integer).into());
     }
@@ -46,33 +45,38 @@ pub fn parse(mut text: &str, radix: u32) -> Parsed<Number> {
     {
         return Ok(flonum.into());
     }
-    let (mut named_radix, mut exact) = (None, None);
-    while let [b'#', letter, ..] = text.as_bytes() {
-        let is_repeated = match letter.to_ascii_lowercase() {
-            b'b' => named_radix.replace(2).is_some(),
-            b'o' => named_radix.replace(8).is_some(),
-            b'd' => named_radix.replace(10).is_some(),
-            b'x' => named_radix.replace(16).is_some(),
-            b'e' => exact.replace(true).is_some(),
-            b'i' => exact.replace(false).is_some(),
-            _ => return Err(ParseError::Syntax),
-        };
-        if is_repeated {
-            return Err(ParseError::Syntax);
-        }
-        text = &text[2..];
+
+    let mut parser = Parser { rest: text, radix, exactness: None, fault: None };
+    parser.prefixes().ok_or(ParseError::Syntax)?;
+    let number = parser.complex().filter(|_| parser.rest.is_empty()).ok_or(ParseError::Syntax)?;
+    if let Some(fault) = parser.fault {
+        return Err(fault);
     }
-    Parser { rest: text, radix: named_radix.unwrap_or(radix), exact }.complex()
+    match parser.exactness {
+        Some(Exactness::Exact) => number.to_exact().ok_or(ParseError::Undefined),
+        _ => Ok(number),
+    }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Exactness {
+    Exact,
+    Inexact,
+}
+
+/// A method that gives `None` has found that the text does not have the form of a number.
 struct Parser<'text> {
     rest: &'text str,
     radix: u32,
-    /// The exactness that a prefix asks for.
-    exact: Option<bool>,
+    /// What a prefix asks for.
+    exactness: Option<Exactness>,
+    /// Why a part has no value. That counts only once the whole is known to have the form of a
+    /// number: `1/0x` is a symbol.
+    fault: Option<ParseError>,
 }
 
 impl<'text> Parser<'text> {
+    /// Takes `word`, in either case, if it comes next.
     fn eat(&mut self, word: &str) -> bool {
         let found = self.rest.get(..word.len()).is_some_and(|next| next.eq_ignore_ascii_case(word));
         if found {
@@ -81,10 +85,11 @@ impl<'text> Parser<'text> {
         found
     }
 
+    /// Takes all the digits that come next, which may be none.
     fn digits(&mut self) -> &'text str {
-        let length = self.rest.bytes().take_while(|&byte| char::from(byte).is_digit(self.radix));
-        let digits;
-        (digits, self.rest) = self.rest.split_at(length.count());
+        let is_digit = |byte: &u8| char::from(*byte).is_digit(self.radix);
+        let (digits, rest) = self.rest.split_at(self.rest.bytes().take_while(is_digit).count());
+        self.rest = rest;
         digits
     }
 
@@ -97,100 +102,129 @@ impl<'text> Parser<'text> {
         !self.eat("+") && self.eat("-")
     }
 
-    /// The faults of the parts count only once the whole is known to have the form of a number.
-    fn complex(mut self) -> Parsed<Number> {
+    /// Notes why a part has no value, and gives something to go on with in its place.
+    fn no_value(&mut self, fault: ParseError) -> Real {
+        self.fault.get_or_insert(fault);
+        Real::ZERO
+    }
+
+    /// Takes at most one prefix for the radix and one for the exactness.
+    fn prefixes(&mut self) -> Option<()> {
+        let mut radix = None;
+        while let [b'#', letter, ..] = self.rest.as_bytes() {
+            let is_repeated = match letter.to_ascii_lowercase() {
+                b'b' => radix.replace(2).is_some(),
+                b'o' => radix.replace(8).is_some(),
+                b'd' => radix.replace(10).is_some(),
+                b'x' => radix.replace(16).is_some(),
+                b'e' => self.exactness.replace(Exactness::Exact).is_some(),
+                b'i' => self.exactness.replace(Exactness::Inexact).is_some(),
+                _ => return None,
+            };
+            if is_repeated {
+                return None;
+            }
+            self.rest = &self.rest[2..];
+        }
+        self.radix = radix.unwrap_or(self.radix);
+        Some(())
+    }
+
+    fn complex(&mut self) -> Option<Number> {
         let is_signed = self.has_sign();
         let first = self.real()?;
-        let number = if self.rest.is_empty() {
-            first.map(Number::Real)
+        if self.rest.is_empty() {
+            Some(Number::Real(first))
         } else if is_signed && self.eat("i") {
-            first.map(|imaginary| Number::rectangular(Real::Integer(IBig::ZERO), imaginary))
+            Some(Number::rectangular(Real::ZERO, first))
         } else if self.eat("@") {
-            let angle = self.real()?;
-            first.and_then(|magnitude| Ok(Number::polar(magnitude, angle?)))
-        } else if self.has_sign()
-            && let imaginary = self.real()?
-            && self.eat("i")
-        {
-            first.and_then(|real| Ok(Number::rectangular(real, imaginary?)))
+            Some(Number::polar(first, self.real()?))
+        } else if self.has_sign() {
+            let imaginary = self.real()?;
+            self.eat("i").then(|| Number::rectangular(first, imaginary))
         } else {
-            return Err(ParseError::Syntax);
-        };
-        match self.exact {
-            _ if !self.rest.is_empty() => Err(ParseError::Syntax),
-            Some(true) => number?.to_exact().ok_or(ParseError::Undefined),
-            _ => number,
+            None
         }
     }
 
-    /// A real number, or the sign of a bare `+i` or `-i`. The outer error is one of syntax.
-    fn real(&mut self) -> Parsed<Parsed<Real>> {
-        let (is_signed, is_negative) = (self.has_sign(), self.minus());
-        let magnitude = if is_signed && self.eat("nan.0") {
-            return Ok(Ok(Real::Flonum(f64::NAN)));
+    /// A real number, or the sign of a bare `+i` or `-i`.
+    fn real(&mut self) -> Option<Real> {
+        let is_signed = self.has_sign();
+        let is_negative = self.minus();
+        let mut magnitude = if is_signed && self.eat("nan.0") {
+            return Some(Real::Flonum(f64::NAN));
         } else if is_signed && self.eat("inf.0") {
-            Ok(Real::Flonum(f64::INFINITY))
+            Real::Flonum(f64::INFINITY)
         } else if is_signed && self.rest.eq_ignore_ascii_case("i") && !'i'.is_digit(self.radix) {
-            Ok(Real::Integer(IBig::ONE))
+            Real::ONE
         } else {
             self.magnitude()?
         };
-        Ok(magnitude.map(|real| {
-            let real = if self.exact == Some(false) { real.to_inexact() } else { real };
-            if is_negative { real.negate() } else { real }
-        }))
+        if self.exactness == Some(Exactness::Inexact) {
+            magnitude = magnitude.to_inexact();
+        }
+        Some(if is_negative { magnitude.negate() } else { magnitude })
     }
 
-    fn magnitude(&mut self) -> Parsed<Parsed<Real>> {
+    fn magnitude(&mut self) -> Option<Real> {
         let whole = self.digits();
         if self.eat("/") {
             let denominator = self.digits();
-            let (numerator, denominator) = (self.integer(whole)?, self.integer(denominator)?);
-            return Ok(match self.exact {
-                _ if !denominator.is_zero() => Ok(Real::fraction(&numerator, &denominator)),
-                Some(false) if numerator.is_zero() => Ok(Real::Flonum(f64::NAN)),
-                Some(false) => Ok(Real::Flonum(f64::INFINITY)),
-                _ => Err(ParseError::Undefined),
-            });
+            return Some(self.ratio(&self.integer(whole)?, &self.integer(denominator)?));
         }
-        let fraction = (self.radix == 10 && self.eat(".")).then(|| self.digits());
+        if self.radix != 10 {
+            return self.integer(whole).map(Real::Integer);
+        }
+        let has_point = self.eat(".");
+        let fraction = self.digits();
         // The markers of precision are those of R5RS, and all mean a double.
-        let has_exponent =
-            self.radix == 10 && ["e", "s", "f", "d", "l"].iter().any(|marker| self.eat(marker));
-        if fraction.is_none() && !has_exponent {
-            return Ok(Ok(Real::Integer(self.integer(whole)?)));
+        let has_exponent = ["e", "s", "f", "d", "l"].iter().any(|marker| self.eat(marker));
+        if !has_point && !has_exponent {
+            return self.integer(whole).map(Real::Integer);
         }
         let exponent = if has_exponent { self.exponent()? } else { 0 };
-        self.decimal(whole, fraction.unwrap_or(""), exponent)
+        self.decimal(whole, fraction, exponent)
     }
 
-    fn exponent(&mut self) -> Parsed<i64> {
-        let (is_negative, digits) = (self.minus(), self.digits());
-        if digits.is_empty() {
-            return Err(ParseError::Syntax);
+    fn ratio(&mut self, numerator: &IBig, denominator: &IBig) -> Real {
+        if !denominator.is_zero() {
+            Real::fraction(numerator, denominator)
+        } else if self.exactness == Some(Exactness::Inexact) {
+            Real::Flonum(if numerator.is_zero() { f64::NAN } else { f64::INFINITY })
+        } else {
+            self.no_value(ParseError::Undefined)
         }
-        let magnitude = i64::from(digits.parse().unwrap_or(i32::MAX));
-        Ok(if is_negative { -magnitude } else { magnitude })
     }
 
-    fn decimal(&self, whole: &str, fraction: &str, exponent: i64) -> Parsed<Parsed<Real>> {
-        if self.exact != Some(true) {
-            let flonum = format!("{whole}.{fraction}e{exponent}").parse();
-            return Ok(Ok(Real::Flonum(flonum.or(Err(ParseError::Syntax))?)));
+    fn exponent(&mut self) -> Option<i64> {
+        let is_negative = self.minus();
+        let digits = self.digits();
+        if digits.is_empty() {
+            return None;
+        }
+        // An exponent that is too long to parse overflows just as the largest one does.
+        let magnitude = i64::from(digits.parse().unwrap_or(i32::MAX));
+        Some(if is_negative { -magnitude } else { magnitude })
+    }
+
+    fn decimal(&mut self, whole: &str, fraction: &str, exponent: i64) -> Option<Real> {
+        if self.exactness != Some(Exactness::Exact) {
+            return format!("{whole}.{fraction}e{exponent}").parse().ok().map(Real::Flonum);
         }
         let digits = self.integer(&[whole, fraction].concat())?;
         if exponent.unsigned_abs() > EXACT_EXPONENT_LIMIT {
-            return Ok(Err(ParseError::TooLarge));
+            return Some(self.no_value(ParseError::TooLarge));
         }
         let exponent = exponent - fraction.len() as i64;
         let scale = IBig::from(10).pow(exponent.unsigned_abs() as usize);
-        Ok(Ok(match exponent {
-            0.. => Real::Integer(digits * scale),
-            _ => Real::fraction(&digits, &scale),
-        }))
+        if exponent >= 0 {
+            Some(Real::Integer(digits * scale))
+        } else {
+            Some(Real::fraction(&digits, &scale))
+        }
     }
 
-    fn integer(&self, digits: &str) -> Parsed<IBig> {
-        UBig::from_str_radix(digits, self.radix).map(IBig::from).or(Err(ParseError::Syntax))
+    fn integer(&self, digits: &str) -> Option<IBig> {
+        UBig::from_str_radix(digits, self.radix).ok().map(IBig::from)
     }
 }

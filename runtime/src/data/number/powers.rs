@@ -1,215 +1,258 @@
-//! Roots, logarithms and powers. A result is exact whenever it can be.
+//! Roots and powers. A result is exact whenever it can be.
+
+use std::f64::consts::LN_2;
 
 use dashu_base::{BitTest, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
-use num_complex::Complex64;
+use num_complex::{Complex, Complex64};
 
-use super::{Number, Real};
+use super::arithmetic::{Rounding, division_by_zero};
+use super::complex::Number;
+use super::digits::check_product_size;
+use super::real::{Rational, Real};
+use super::scaled::{self, Scaled};
+use crate::abi::failure::Outcome;
+use crate::heap::Heap;
 
-impl From<Complex64> for Number {
-    fn from(complex: Complex64) -> Number {
-        Number::Complex(Real::Flonum(complex.re), Real::Flonum(complex.im))
-    }
+// `transcendental` says why this is sound.
+unsafe extern "C" {
+    safe fn csqrt(z: Complex64) -> Complex64;
 }
 
-/// The natural logarithm of an integer of any size.
-fn integer_log(integer: UBig) -> f64 {
-    let dropped = integer.bit_len().saturating_sub(u64::BITS as usize);
-    (integer >> dropped).to_f64().value().ln() + dropped as f64 * std::f64::consts::LN_2
+/// The base-two logarithm of an integer's magnitude.
+fn log2(integer: &IBig) -> f64 {
+    Real::Integer(integer.clone()).log() / LN_2
+}
+
+/// The root of an integer that is not negative, if that is an integer too.
+fn exact_integer_root(integer: &IBig, degree: usize) -> Option<IBig> {
+    let length = integer.bit_len();
+    if length <= 1 {
+        return Some(integer.clone());
+    }
+    if length <= degree {
+        return None;
+    }
+    let root = integer.nth_root(degree);
+    (root.pow(degree) == *integer).then_some(root)
+}
+
+/// `base` to the power `count`, which is not zero, by repeated squaring.
+fn repeated_product<Factor: Clone>(
+    base: &Factor,
+    count: &UBig,
+    multiply: impl Fn(&Factor, &Factor) -> Factor,
+) -> Factor {
+    let mut power = base.clone();
+    for place in (0..count.bit_len() - 1).rev() {
+        power = multiply(&power, &power);
+        if count.bit(place) {
+            power = multiply(&power, base);
+        }
+    }
+    power
 }
 
 impl Real {
-    /// The numerator and the denominator of an exact number that is beyond the normal doubles.
-    fn as_extreme_fraction(&self) -> Option<(UBig, UBig)> {
-        let (numerator, denominator) = self.as_fraction()?;
-        (!numerator.is_zero() && !self.to_f64().is_normal())
-            .then(|| (numerator.unsigned_abs(), denominator.unsigned_abs()))
-    }
-
     /// The root of a number that is not negative, if both are exact.
     fn exact_root(&self, degree: usize) -> Option<Real> {
-        let root = |integer: &IBig| match integer.bit_len() {
-            ..=1 => Some(integer.clone()),
-            length if length <= degree => None,
-            _ => Some(integer.nth_root(degree)).filter(|root| root.pow(degree) == *integer),
-        };
-        let (numerator, denominator) = self.as_fraction()?;
-        Some(Real::reduced(root(numerator)?, root(denominator)?))
+        let Rational { numerator, denominator } = self.as_rational()?;
+        let numerator = exact_integer_root(numerator, degree)?;
+        Some(Real::reduced(numerator, exact_integer_root(denominator, degree)?))
     }
 
     /// The square root of a number that is not negative.
     fn sqrt(&self) -> Real {
-        self.exact_root(2).unwrap_or_else(|| match self.as_extreme_fraction() {
-            Some((numerator, denominator)) => {
-                let root = (numerator * &denominator).sqrt();
-                Real::Ratio(root.into(), denominator.into()).to_inexact()
+        if let Some(root) = self.exact_root(2) {
+            return root;
+        }
+        match (self.to_f64_in_range(), self.as_rational()) {
+            (None, Some(Rational { numerator, denominator })) => {
+                // One of the two is so long that the integer root has ample precision.
+                let root = (numerator * denominator).unsigned_abs().sqrt();
+                Real::Ratio(root.into(), denominator.clone()).to_inexact()
             }
-            None => Real::Flonum(self.to_f64().sqrt()),
-        })
-    }
-
-    /// The natural logarithm of the magnitude.
-    fn log(&self) -> f64 {
-        match self.as_extreme_fraction() {
-            Some((numerator, denominator)) => integer_log(numerator) - integer_log(denominator),
-            None => self.to_f64().abs().ln(),
+            _ => Real::Flonum(self.to_f64().sqrt()),
         }
     }
 
-    /// The inexact power, if it is real.
+    /// The inexact power, if it is real. The exponent is a ratio or a flonum.
     fn real_power(&self, exponent: &Real) -> Option<f64> {
-        let (base, power) = (self.to_f64(), exponent.to_f64());
-        let is_whole = !exponent.is_exact() && (power.floor() == power || power.is_nan());
-        (is_whole || !self.is_negative()).then(|| match self.as_extreme_fraction() {
-            Some(_) => (self.log() * power).exp() * base.signum().powf(power),
-            None => base.powf(power),
-        })
-    }
-
-    /// The angle of the point with this ordinate and the abscissa `x`.
-    pub(crate) fn atan2(&self, x: &Real) -> f64 {
-        if self.as_extreme_fraction().or(x.as_extreme_fraction()).is_some()
-            && let Some(slope) = self.divide(&x.abs()).filter(Real::is_exact)
-        {
-            return slope.to_f64().atan2(if x.is_negative() { -1.0 } else { 1.0 });
+        let mut power = exponent.to_f64();
+        if exponent.is_exact() && power == 0.0 {
+            // However small the exponent, it takes zero to zero and infinity to infinity.
+            power = f64::MIN_POSITIVE.copysign(power);
         }
-        self.to_f64().atan2(x.to_f64())
+        let is_whole = !exponent.is_exact() && (power.floor() == power || power.is_nan());
+        if self.is_negative() && !is_whole {
+            return None;
+        }
+        let magnitude = match self.to_f64_in_range() {
+            _ if self.is_ratio_near_unit() => (&Real::Flonum(self.log()) * exponent).to_f64().exp(),
+            Some(base) => return Some(base.powf(power)),
+            None => power_beyond_doubles(self.to_scaled().abs(), exponent),
+        };
+        Some(if self.is_negative() { magnitude * (-1.0_f64).powf(power) } else { magnitude })
     }
 }
 
-fn is_negative_zero(real: &Real) -> bool {
-    matches!(real, Real::Flonum(flonum) if flonum.to_bits() == (-0.0_f64).to_bits())
+/// A power of a positive number that is too large or too small for a double.
+fn power_beyond_doubles(base: Scaled, exponent: &Real) -> f64 {
+    let power = exponent.to_f64();
+    let Some(exact_exponent) = exponent.to_exact().filter(|_| power.abs() < 2.0) else {
+        // The result is further beyond the doubles still.
+        return (base.exponent as f64 * power).exp2();
+    };
+    // The power of two is split exactly, since any error in it would be magnified.
+    let twos = &Real::Integer(base.exponent.into()) * &exact_exponent;
+    let whole = twos.round(Rounding::Floor);
+    let factor = base.mantissa.powf(power) * (&twos - &whole).to_f64().exp2();
+    Scaled::new(factor, whole.to_f64() as i64).to_f64()
 }
 
 impl Number {
-    pub(crate) fn to_complex(&self) -> Complex64 {
-        let (real, imaginary) = self.parts();
-        Complex64::new(real.to_f64(), imaginary.to_f64())
-    }
-
     pub(crate) fn magnitude(&self) -> Real {
         match self {
             Number::Real(real) => real.abs(),
-            Number::Complex(a, b) if self.is_exact() => (&(a * a) + &(b * b)).sqrt(),
+            Number::Complex(..) if self.is_exact() => self.norm().sqrt(),
             Number::Complex(..) => Real::Flonum(self.to_complex().norm()),
         }
     }
 
     /// The root whose real part is positive, or else whose imaginary part is not negative.
     pub(crate) fn sqrt(&self) -> Number {
-        let (real, imaginary) = match self {
-            Number::Real(real) if real.is_negative() => {
-                return Number::rectangular(Real::Integer(IBig::ZERO), real.abs().sqrt());
-            }
-            Number::Real(real) => return real.sqrt().into(),
-            Number::Complex(real, imaginary) => (real, imaginary),
-        };
-        let complex = self.to_complex();
-        if !self.is_exact() && (!complex.is_finite() || complex.im == 0.0) {
-            let root = complex.sqrt();
-            return if root.re == 0.0 { Complex64::new(0.0, root.im.abs()) } else { root }.into();
-        }
-        // The larger part of the root comes from a sum and the smaller from a quotient, so that
-        // nothing cancels, and a root that can be exact is.
-        let half = &Real::Ratio(IBig::ONE, 2.into());
-        let larger = (&(&self.magnitude() * half) + &(&real.abs() * half)).sqrt();
-        let Some(smaller) = (&imaginary.abs() * half).divide(&larger) else { return self.clone() };
-        let (x, y) = if real.is_negative() { (smaller, larger) } else { (larger, smaller) };
-        Number::rectangular(x, if imaginary.is_negative() { y.negate() } else { y })
-    }
-
-    /// The natural logarithm, which is always inexact.
-    pub(crate) fn log(&self) -> Number {
         match self {
-            // The sign of a zero counts, as the report says.
-            Number::Real(real) if !real.is_negative() && !is_negative_zero(real) => {
-                real.log().into()
+            Number::Real(real) if real.is_negative() => {
+                Number::rectangular(Real::ZERO, real.abs().sqrt())
             }
-            _ => {
-                let (real, imaginary) = self.parts();
-                Complex64::new(self.magnitude().log(), imaginary.atan2(real)).into()
+            Number::Real(real) => real.sqrt().into(),
+            Number::Complex(..) if self.is_exact() => {
+                self.exact_complex_sqrt().unwrap_or_else(|| {
+                    scaled::to_doubles(scaled::square_root(self.to_scaled())).into()
+                })
+            }
+            Number::Complex(..) => {
+                let mut square = self.to_complex();
+                if square.im == 0.0 && square.re <= 0.0 {
+                    // The report puts both zeroes above this one cut.
+                    square.im = 0.0;
+                }
+                csqrt(square).into()
             }
         }
     }
 
-    /// About how many bits `self.power(exponent)` takes, if it is exact.
-    pub(crate) fn power_size_in_bits(&self, exponent: &Number) -> f64 {
-        let log_size = |part: &Real| match part.as_fraction() {
-            Some((numerator, denominator)) if !numerator.is_zero() => {
-                integer_log(numerator.unsigned_abs()) + integer_log(denominator.unsigned_abs())
-            }
-            _ => 0.0,
-        };
-        let (real, imaginary) = self.parts();
-        let is_off_the_axes =
-            self.is_exact() && !real.is_exact_zero() && !imaginary.is_exact_zero();
-        let bits = (log_size(real) + log_size(imaginary)) / std::f64::consts::LN_2
-            + f64::from(u8::from(is_off_the_axes));
+    /// The square root of an exact number off the real axis, if that is exact too.
+    fn exact_complex_sqrt(&self) -> Option<Number> {
+        let Complex { re, im } = self.parts();
+        let two = &Real::Integer(2.into());
+        let magnitude = self.norm().exact_root(2)?;
+        let real = (&magnitude + re).divide(two)?.exact_root(2)?;
+        let imaginary = im.divide(&(&real * two))?;
+        Some(Number::rectangular(real, imaginary))
+    }
+
+    /// Fails if it would divide by an exact zero, or be too large for the heap.
+    pub(crate) fn power(&self, exponent: &Number, heap: &mut Heap) -> Outcome<Number> {
         match exponent {
-            Number::Real(exponent) if exponent.is_exact() && bits > 0.0 => {
-                bits * exponent.to_f64().abs()
+            Number::Real(Real::Integer(count)) => return self.integer_power(count, heap),
+            Number::Real(Real::Ratio(numerator, denominator)) => {
+                if let Some(root) = self.root(denominator) {
+                    return root.integer_power(numerator, heap);
+                }
             }
-            _ => 0.0,
+            _ => {}
         }
-    }
+        if let (Number::Real(base), Number::Real(exponent)) = (self, exponent)
+            && let Some(power) = base.real_power(exponent)
+        {
+            return Ok(power.into());
+        }
 
-    /// The power, unless it divides by an exact zero. The caller has checked its size.
-    pub(crate) fn power(&self, exponent: &Number) -> Option<Number> {
-        match (self, exponent) {
-            (_, Number::Real(Real::Integer(exponent))) => self.integer_power(exponent),
-            (_, Number::Real(Real::Ratio(numerator, denominator)))
-                if let Some(root) = self.root(denominator) =>
-            {
-                root.integer_power(numerator)
-            }
-            (Number::Real(base), Number::Real(exponent))
-                if let Some(power) = base.real_power(exponent) =>
-            {
-                Some(power.into())
-            }
-            _ if self.equals(&IBig::ZERO.into()) && exponent.to_complex().re > 0.0 => {
-                Some(if exponent.is_exact() { self.clone() } else { 0.0.into() })
-            }
-            (Number::Real(base), _) if base.is_exact_zero() => None,
-            _ => Some((&self.log() * exponent).to_complex().exp().into()),
+        // Zero has no logarithm to go by.
+        let zero = &Number::Real(Real::ZERO);
+        if exponent.equals(zero) {
+            return Ok(Complex::new(1.0, 0.0).into());
         }
+        if self.equals(zero) && exponent.to_scaled().re.mantissa > 0.0 {
+            return Ok(if exponent.is_exact() { self.clone() } else { 0.0.into() });
+        }
+        if self == zero {
+            return Err(division_by_zero());
+        }
+        Ok(Number::from((&self.log() * exponent).to_complex()).exp())
     }
 
     /// The root, if it is exact, or is a square root that logarithms would push off an axis.
     fn root(&self, degree: &IBig) -> Option<Number> {
-        match (self, usize::try_from(degree).ok()?) {
-            (Number::Real(base), degree) if !base.is_negative() => {
-                base.exact_root(degree).map(Number::Real)
-            }
-            (_, 2) => Some(self.sqrt()),
+        let degree = usize::try_from(degree).ok()?;
+        match self {
+            Number::Real(base) if !base.is_negative() => base.exact_root(degree).map(Number::Real),
+            _ if degree == 2 => Some(self.sqrt()),
             _ => None,
         }
     }
 
-    fn integer_power(&self, exponent: &IBig) -> Option<Number> {
+    fn integer_power(&self, exponent: &IBig, heap: &mut Heap) -> Outcome<Number> {
+        // The library turns a call with this exponent into a product, and the two must agree.
+        if *exponent == IBig::from(2) && !self.is_exact() {
+            return Ok(self * self);
+        }
         let count = exponent.unsigned_abs();
-        let one = Number::from(IBig::ONE);
-        let power = match self {
-            // The library turns a call with this exponent into a product, and the two must agree.
-            _ if *exponent == IBig::from(2) => self * self,
-            &Number::Real(Real::Flonum(base)) => {
+        let is_reciprocal = *exponent < IBig::ZERO;
+        match *self {
+            Number::Real(Real::Flonum(base)) => {
                 // The exponent's parity may not survive as a double.
                 let magnitude = base.abs().powf(exponent.to_f64().value());
-                return Some(
-                    if count.bit(0) { magnitude.copysign(base) } else { magnitude }.into(),
-                );
+                Ok(if count.bit(0) { magnitude.copysign(base) } else { magnitude }.into())
             }
-            Number::Real(real)
-                if let Some((numerator, denominator)) = real.as_fraction()
-                    && let Ok(count) = u32::try_from(&count) =>
-            {
-                Real::reduced(numerator.pow(count as usize), denominator.pow(count as usize)).into()
+            _ if count.is_zero() => Ok(Real::ONE.into()),
+            _ if self.is_exact() => {
+                let power = self.exact_power(&count, heap)?;
+                if !is_reciprocal {
+                    return Ok(power);
+                }
+                Number::Real(Real::ONE).divide(&power).ok_or_else(division_by_zero)
             }
-            _ => (0..count.bit_len()).rev().fold(one.clone(), |power, place| {
-                let square = &power * &power;
-                if count.bit(place) { &square * self } else { square }
-            }),
+            _ => {
+                let multiply = |left: &_, right: &_| scaled::product(*left, *right);
+                let mut power = repeated_product(&self.to_scaled(), &count, multiply);
+                if is_reciprocal {
+                    let one = scaled::from_doubles(Complex::new(1.0, scaled::NO_IMAGINARY_PART));
+                    power = scaled::quotient(one, power);
+                }
+                Ok(scaled::to_doubles(power).into())
+            }
+        }
+    }
+
+    /// An exact number to a power above zero.
+    fn exact_power(&self, count: &UBig, heap: &mut Heap) -> Outcome<Number> {
+        let growth = self.bits_per_factor();
+        if growth > 0.0 {
+            let size_in_bits = growth * count.to_f64().value();
+            check_product_size(heap, size_in_bits as usize / u64::BITS as usize)?;
+        }
+        if let Number::Real(real) = self
+            && let Some(Rational { numerator, denominator }) = real.as_rational()
+            && let Ok(count) = u32::try_from(count)
+        {
+            let count = count as usize;
+            return Ok(Real::reduced(numerator.pow(count), denominator.pow(count)).into());
+        }
+        Ok(repeated_product(self, count, |left, right| left * right))
+    }
+
+    /// About how many bits longer an exact number grows each time that it is multiplied by this.
+    fn bits_per_factor(&self) -> f64 {
+        let size = |part: &Real| match part.as_rational() {
+            Some(Rational { numerator, denominator }) if !numerator.is_zero() => {
+                log2(numerator) + log2(denominator)
+            }
+            _ => 0.0,
         };
-        if *exponent < IBig::ZERO { one.divide(&power) } else { Some(power) }
+        let Complex { re, im } = self.parts();
+        let is_off_the_axes = !re.is_exact_zero() && !im.is_exact_zero();
+        size(re) + size(im) + if is_off_the_axes { 1.0 } else { 0.0 }
     }
 }

@@ -1,11 +1,17 @@
 //! Numbers as text that reads back as the same number.
 
 use std::fmt::{self, Write};
+use std::ops::Range;
 
-use super::{Number, Real};
+use num_complex::Complex;
+
+use super::complex::Number;
+use super::real::Real;
+use crate::abi::value::Value;
+use crate::data::constant::Constant;
 
 /// The magnitudes of the doubles that are written without an exponent.
-const POSITIONAL: std::ops::Range<f64> = 1e-6..1e21;
+const POSITIONAL: Range<f64> = 1e-6..1e21;
 
 impl fmt::Display for Number {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -14,43 +20,67 @@ impl fmt::Display for Number {
 }
 
 impl Number {
+    /// The number as a literal. One that is neither a fixnum nor a flonum is kept as its text.
+    pub fn to_constant(&self) -> Constant {
+        match self {
+            Number::Real(Real::Flonum(flonum)) => Constant::Flonum(flonum.to_bits()),
+            Number::Real(Real::Integer(integer))
+                if let Ok(small) = i64::try_from(integer)
+                    && Value::try_fixnum(small).is_some() =>
+            {
+                Constant::Fixnum(small)
+            }
+            _ => Constant::Number(self.to_string().into()),
+        }
+    }
+
     /// The number in a radix from 2 to 36. Only decimals have a point, so in any other radix an
     /// inexact number is written as its exact value after `#i`.
     pub(crate) fn in_radix(&self, radix: u8) -> String {
-        let (real, imaginary) = self.parts();
+        let Complex { re, im } = self.parts();
         let is_finite_flonum = |part| matches!(part, &Real::Flonum(flonum) if flonum.is_finite());
-        let needs_prefix = radix != 10 && (is_finite_flonum(real) || is_finite_flonum(imaginary));
+        let needs_prefix = radix != 10 && (is_finite_flonum(re) || is_finite_flonum(im));
+
         let mut text = String::from(if needs_prefix { "#i" } else { "" });
-        if imaginary.is_exact_zero() || !real.is_exact_zero() {
-            write_real(&mut text, real, radix).expect("a string takes any text");
+        if im.is_exact_zero() || !re.is_exact_zero() {
+            push_real(&mut text, re, radix);
         }
-        if !imaginary.is_exact_zero() {
-            let start = text.len();
-            write_real(&mut text, imaginary, radix).expect("a string takes any text");
-            if !text[start..].starts_with(['+', '-']) {
-                text.insert(start, '+');
-            }
-            if matches!(&text[start..], "+1" | "-1") {
-                text.pop();
-            }
-            text.push('i');
+        if !im.is_exact_zero() {
+            push_imaginary(&mut text, im, radix);
         }
         text
     }
 }
 
-fn write_real(out: &mut String, real: &Real, radix: u8) -> fmt::Result {
-    match *real {
-        Real::Integer(ref integer) => write!(out, "{}", integer.in_radix(radix)),
-        Real::Ratio(ref numerator, ref denominator) => {
-            write!(out, "{}/{}", numerator.in_radix(radix), denominator.in_radix(radix))
-        }
-        Real::Flonum(flonum) if radix == 10 || !flonum.is_finite() => write_flonum(out, flonum),
-        Real::Flonum(flonum) => {
-            out.write_str(if flonum.is_sign_negative() { "-" } else { "" })?;
-            write_real(out, &Real::Flonum(flonum.abs()).to_exact().ok_or(fmt::Error)?, radix)
-        }
+/// An imaginary part always has a sign, and leaves out an exact one, as in `+i`.
+fn push_imaginary(text: &mut String, imaginary: &Real, radix: u8) {
+    let start = text.len();
+    push_real(text, imaginary, radix);
+    if !text[start..].starts_with(['+', '-']) {
+        text.insert(start, '+');
     }
+    if matches!(&text[start..], "+1" | "-1") {
+        text.pop();
+    }
+    text.push('i');
+}
+
+fn push_real(text: &mut String, real: &Real, radix: u8) {
+    let written = match real {
+        Real::Integer(integer) => write!(text, "{}", integer.in_radix(radix)),
+        Real::Ratio(numerator, denominator) => {
+            write!(text, "{}/{}", numerator.in_radix(radix), denominator.in_radix(radix))
+        }
+        Real::Flonum(flonum) if radix != 10 && flonum.is_finite() => {
+            // The sign is written apart, since an exact zero has none.
+            if flonum.is_sign_negative() {
+                text.push('-');
+            }
+            return push_real(text, &real.abs().to_exact().expect("it is finite"), radix);
+        }
+        Real::Flonum(flonum) => write_flonum(text, *flonum),
+    };
+    written.expect("a string takes any text");
 }
 
 /// The fewest digits that read back, always with a point, as `number->string` requires.
@@ -63,10 +93,13 @@ pub(crate) fn write_flonum(out: &mut dyn Write, flonum: f64) -> fmt::Result {
     }
     let is_positional = flonum == 0.0 || POSITIONAL.contains(&flonum.abs());
     let text = if is_positional { format!("{flonum}") } else { format!("{flonum:e}") };
-    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    write!(out, "{digits}{}", if digits.contains('.') { "" } else { ".0" })?;
-    match exponent {
-        "0" => Ok(()),
-        _ => write!(out, "e{}{exponent}", if exponent.starts_with('-') { "" } else { "+" }),
+    let (digits, exponent) = text.split_once('e').unwrap_or((&text, ""));
+    out.write_str(digits)?;
+    if !digits.contains('.') {
+        out.write_str(".0")?;
     }
+    if !exponent.is_empty() {
+        out.write_str(if exponent.starts_with('-') { "e" } else { "e+" })?;
+    }
+    out.write_str(exponent)
 }

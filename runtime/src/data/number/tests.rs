@@ -77,7 +77,7 @@ fn exact_numbers_round_as_decimals_do() {
     for _ in 0..5000 {
         let text = format!("{}e{}", random.u64(..) >> random.u32(..64), random.i32(-345..310));
         let exact = parse(&format!("#e{text}"), 10).unwrap();
-        assert_eq!(Ok(exact.parts().0.to_f64()), text.parse(), "{text}");
+        assert_eq!(Ok(exact.parts().re.to_f64()), text.parse(), "{text}");
     }
     let halfway = |odd: i64| Real::fraction(&odd.into(), &(IBig::ONE << 1075)).to_f64().to_bits();
     assert_eq!([halfway(1), halfway(3), halfway(5)], [0, 2, 2]);

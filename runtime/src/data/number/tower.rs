@@ -6,7 +6,8 @@
 
 use std::fmt::{self, Write};
 
-use super::Number;
+use super::complex::Number;
+use super::parse::parse;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
@@ -21,13 +22,18 @@ pub struct Tower {
 }
 
 #[unsafe(export_name = "pronk_tower")]
-pub(crate) static TOWER: Tower = Tower {
-    load: |text, heap| match super::parse(text, 10) {
+pub(crate) static TOWER: Tower = Tower { load, print };
+
+fn load(text: &str, heap: &mut Heap) -> Outcome {
+    match parse(text, 10) {
         Ok(number) => number.to_value(heap),
         Err(_) => Err(Failure::error(format_args!("`{text}` is not a number"), &[])),
-    },
-    print: |out, value| write!(out, "{}", Number::from_value(value).ok_or(fmt::Error)?),
-};
+    }
+}
+
+fn print(out: &mut dyn Write, value: Value) -> fmt::Result {
+    write!(out, "{}", Number::from_value(value).ok_or(fmt::Error)?)
+}
 
 impl Tower {
     /// The types that need it.
