@@ -5,8 +5,10 @@
 //! cargo test --test differential -- --seed 5000 --seconds 600    or --programs 4000
 //! ```
 //!
-//! A program that differs is shrunk, and saved under `target/tmp`.
+//! Each language is one test. A program that differs is shrunk, and saved under `target/tmp`.
 
+#[path = "../support/deadline.rs"]
+mod deadline;
 mod grammar;
 mod ir;
 mod program;
@@ -15,21 +17,20 @@ mod shrink;
 mod ways;
 
 use std::path::Path;
-use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::Parser;
+use libtest_mimic::{Arguments, Completion, Failed, Trial};
 
 use self::program::{Language, Program};
 use self::ways::{ORACLE, Way, run};
 
 const QUICK_SLICE: u64 = 16;
 
-#[derive(Parser)]
-#[command(ignore_errors = true)]
+#[derive(Parser, Clone)]
 struct Options {
-    /// What to generate. Each seed makes one program in each [default: all that can be run]
-    #[arg(long, value_delimiter = ',')]
+    /// What to generate. Each seed makes one program in each
+    #[arg(long, value_delimiter = ',', default_value = "scheme,ir,portable")]
     languages: Vec<Language>,
     /// How many independent cases a Scheme program has. One of the IR has up to four
     #[arg(long, default_value_t = 25)]
@@ -37,13 +38,13 @@ struct Options {
     /// The seed of the first program. Each program has the next
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Stop after this many seeds
+    /// Stop each language after this many seeds
     #[arg(long)]
     programs: Option<u64>,
-    /// Stop after this long
+    /// Stop each language after this long
     #[arg(long)]
     seconds: Option<u64>,
-    /// Stop after this many failures
+    /// Stop each language after this many failures
     #[arg(long, default_value_t = 3)]
     failures: usize,
     /// Save failing programs as they are
@@ -52,47 +53,69 @@ struct Options {
     /// Print the first program, and run nothing
     #[arg(long)]
     print: bool,
+    #[command(flatten)]
+    harness: Arguments,
 }
 
 impl Options {
     fn program(&self, seed: u64, language: Language) -> Program {
         match language {
             Language::Ir => ir::program(seed, self.cases.clamp(1, 4)),
-            _ => scheme::program(seed, language, self.cases),
+            Language::Scheme | Language::Portable => scheme::program(seed, language, self.cases),
         }
+    }
+
+    fn seeds(&self) -> std::ops::Range<u64> {
+        let by_default = if self.seconds.is_some() { u64::MAX } else { QUICK_SLICE };
+        self.seed..self.seed.saturating_add(self.programs.unwrap_or(by_default))
     }
 }
 
-fn main() -> ExitCode {
-    let mut options = Options::parse();
-    if options.languages.is_empty() {
-        options.languages = vec![Language::Scheme, Language::Ir];
-        options.languages.extend(ways::has_chez().then_some(Language::Portable));
-    }
+fn main() {
+    let options = Options::parse();
     if options.print {
         print!("{}", options.program(options.seed, options.languages[0]).text());
-        return ExitCode::SUCCESS;
+        return;
     }
-    let count = options.programs.unwrap_or(options.seconds.map_or(QUICK_SLICE, |_| u64::MAX));
-    let (folder, start) = (tempfile::tempdir().unwrap(), Instant::now());
-    let (mut programs, mut results, mut failures) = (0, 0, 0);
-    for seed in options.seed..options.seed.saturating_add(count) {
-        for program in options.languages.iter().map(|&language| options.program(seed, language)) {
-            match check(&program, seed, folder.path()) {
-                Ok(words) => (programs, results) = (programs + 1, results + words),
-                Err(way) => {
-                    failures += 1;
-                    report(program, seed, way, &options, folder.path());
-                }
+    let mut trials = Vec::new();
+    for &language in &options.languages {
+        let options = options.clone();
+        let name = format!("{language:?}").to_lowercase();
+        trials.push(Trial::ignorable_test(name, move || test(language, &options)));
+    }
+    libtest_mimic::run(&options.harness, trials).exit();
+}
+
+fn test(language: Language, options: &Options) -> Result<Completion, Failed> {
+    if language == Language::Portable && !ways::has_chez()? {
+        return Ok(Completion::ignored_with("there is no `chezscheme` to compare with"));
+    }
+    let folder = tempfile::tempdir()?;
+    let start = Instant::now();
+    let (mut agreed, mut words) = (0, 0);
+    let mut reports = Vec::new();
+    for seed in options.seeds() {
+        let program = options.program(seed, language);
+        match check(&program, seed, folder.path()) {
+            Ok(compared) => {
+                agreed += 1;
+                words += compared;
             }
+            Err(way) => reports.push(report(program, seed, way, options, folder.path())),
         }
-        let is_late = options.seconds.is_some_and(|it| start.elapsed().as_secs() >= it);
-        if is_late || failures >= options.failures {
+        let is_late = options.seconds.is_some_and(|seconds| start.elapsed().as_secs() >= seconds);
+        if is_late || reports.len() >= options.failures {
             break;
         }
     }
-    println!("{programs} programs agreed on {results} words of output, and {failures} did not");
-    if failures == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    println!("{agreed} {language:?} programs agreed on {words} words of output");
+    if !reports.is_empty() {
+        return Err(reports.join("\n\n").into());
+    }
+    if words == 0 {
+        return Err("no output was compared".into());
+    }
+    Ok(Completion::Completed)
 }
 
 /// Gives the number of words that were compared, or a way that goes wrong.
@@ -101,27 +124,33 @@ fn check(program: &Program, seed: u64, folder: &Path) -> Result<usize, Way> {
     if !right.is_orderly() {
         return Err(ORACLE);
     }
-    let mut ways = ways::ways(seed, program.language).into_iter();
-    let wrong = ways.find(|&way| run(program, way, folder) != right);
-    wrong.map_or(Ok(right.output.len()), Err)
+    for way in ways::ways(seed, program.language) {
+        if run(program, way, folder) != right {
+            return Err(way);
+        }
+    }
+    Ok(right.output.len())
 }
 
-fn report(mut program: Program, seed: u64, way: Way, options: &Options, folder: &Path) {
+/// Shrinks and saves a program that goes wrong in some way, and describes what happens.
+fn report(mut program: Program, seed: u64, way: Way, options: &Options, folder: &Path) -> String {
     // A smaller program that ends in another way has probably found something else.
-    let statuses = [ORACLE, way].map(|way| run(&program, way, folder).status);
-    let fails = |program: &Program| {
+    let right_status = run(&program, ORACLE, folder).status;
+    let wrong_status = run(&program, way, folder).status;
+    let fails_alike = |program: &Program| {
         let right = run(program, ORACLE, folder);
-        right.status == statuses[0] && {
-            let got = run(program, way, folder);
-            way == ORACLE || got.status == statuses[1] && got != right
+        if right.status != right_status {
+            return false;
         }
+        let got = run(program, way, folder);
+        way == ORACLE || (got.status == wrong_status && got != right)
     };
     if !options.no_shrinking {
-        program = shrink::shrink(program, &fails);
+        program = shrink::shrink(program, &fails_alike);
     }
     let name = format!("differential-{seed}-{:?}.{}", program.language, program.extension());
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name.to_lowercase());
     std::fs::write(&path, program.text()).unwrap();
-    println!("seed {seed} goes wrong with {way:?}: {}", path.display());
-    println!("{}\n", run(&program, way, folder).difference(&run(&program, ORACLE, folder)));
+    let difference = run(&program, way, folder).difference(&run(&program, ORACLE, folder));
+    format!("seed {seed} goes wrong with {way:?}: {}\n{difference}", path.display())
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
 
+use crate::deadline::{USUAL_SECONDS, command_within};
 use crate::program::{Language, Program};
 
 /// The command under test. The variable can name another build, such as a faster one.
@@ -16,8 +17,13 @@ static PRONK: LazyLock<String> = LazyLock::new(|| {
 static CHEZ: LazyLock<String> =
     LazyLock::new(|| std::env::var("PRONK_CHEZ").unwrap_or("chezscheme".into()));
 
-pub fn has_chez() -> bool {
-    Command::new(&*CHEZ).arg("--version").output().is_ok()
+/// Whether Chez Scheme can be run. It is an error if the variable names one that cannot.
+pub fn has_chez() -> Result<bool, String> {
+    let answers = Command::new(&*CHEZ).arg("--version").output().is_ok_and(|ran| ran.status.success());
+    if !answers && std::env::var_os("PRONK_CHEZ").is_some() {
+        return Err(format!("PRONK_CHEZ names `{}`, which cannot be run", *CHEZ));
+    }
+    Ok(answers)
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -63,7 +69,8 @@ impl Outcome {
     }
 
     pub fn difference(&self, right: &Outcome) -> String {
-        let same = self.output.iter().zip(&right.output).take_while(|it| it.0 == it.1).count();
+        let pairs = self.output.iter().zip(&right.output);
+        let same = pairs.take_while(|(got, wanted)| got == wanted).count();
         let describe = |outcome: &Outcome| {
             let words = &outcome.output;
             let near = words[same.saturating_sub(2)..words.len().min(same + 6)].concat();
@@ -77,7 +84,7 @@ pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
     let file = &*format!("program.{}", program.extension());
     std::fs::write(folder.join(file), program.text()).unwrap();
     let command = |program: &str| {
-        let mut command = Command::new(program);
+        let mut command = command_within(USUAL_SECONDS, program);
         // SAFETY: the closure makes only system calls.
         unsafe { command.pre_exec(set_limits) };
         command.current_dir(folder).stdin(Stdio::null());
@@ -104,11 +111,14 @@ pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
     }
 }
 
-/// With a limit on its time, a hang is a failure like any other.
+/// A limit on processor time stops an endless loop long before the deadline does.
 fn set_limits() -> std::io::Result<()> {
     for (resource, limit) in [(libc::RLIMIT_CORE, 0), (libc::RLIMIT_CPU, 30)] {
+        let limit = libc::rlimit { rlim_cur: limit, rlim_max: limit };
         // SAFETY: the limit outlives the call.
-        unsafe { libc::setrlimit(resource, &libc::rlimit { rlim_cur: limit, rlim_max: limit }) };
+        if unsafe { libc::setrlimit(resource, &limit) } != 0 {
+            return Err(std::io::Error::last_os_error());
+        }
     }
     Ok(())
 }
@@ -116,7 +126,8 @@ fn set_limits() -> std::io::Result<()> {
 fn outcome(command: &mut Command) -> Outcome {
     let output = command.output().unwrap();
     let errors = String::from_utf8_lossy(&output.stderr);
-    let report = errors.lines().skip_while(|it| !it.starts_with("error") && !it.contains("panick"));
+    let begins_report = |line: &str| line.starts_with("error") || line.contains("panick");
+    let report = errors.lines().skip_while(|line| !begins_report(line));
     Outcome {
         status: output.status.code(),
         output: words(&String::from_utf8_lossy(&output.stdout)),
