@@ -1,8 +1,10 @@
 //! Deep terms and deep recursion. Like all these tests, they run on a stack of 256 KiB.
 
-use super::{MACHINES, STYLES, output};
+use super::{MACHINES, STYLES, assert_fails, output};
 
 const DEPTH: usize = 100_000;
+/// As `docs/limits.md` states it.
+const NESTING_LIMIT: usize = 2_000_000;
 
 fn nest(before: &str, middle: &str, after: &str, depth: usize) -> String {
     before.repeat(depth) + middle + &after.repeat(depth)
@@ -45,6 +47,42 @@ fn every_construct_may_be_nested() {
         assert_eq!(output("lambda eval --machine beta", &program), result, "{before}");
         assert!(output("lambda type", &term).ends_with("int"), "{before}");
     }
+}
+
+#[test]
+fn nesting_may_reach_the_limit_and_not_pass_it() {
+    assert_eq!(output("lambda eval", &nest("(", "7", ")", NESTING_LIMIT)), "7");
+    let place = format!("term.lam:1:{}\n", NESTING_LIMIT + 1);
+    let too_deep = nest("(", "7", ")", NESTING_LIMIT + 1);
+    assert_fails("run", &too_deep, 1, &["the limit is 2000000 levels", &place]);
+}
+
+#[test]
+fn every_construct_counts_towards_the_limit() {
+    let brackets = "(".repeat(NESTING_LIMIT - 10);
+    for opening in [
+        "1 + (",
+        r"\y.",
+        "let y = ",
+        "let y = 1 in ",
+        "let rec f = ",
+        r"let rec f = \y. y in ",
+        "if0 ",
+        "if0 0 then ",
+        "if0 0 then 1 else ",
+        "x := ",
+    ] {
+        let term = format!("{brackets}{}", opening.repeat(11));
+        assert_fails("lambda check", &term, 1, &["nest too deeply"]);
+    }
+    let parameters = format!(r"{brackets}\{}. 1", "y ".repeat(11));
+    assert_fails("lambda check", &parameters, 1, &["nest too deeply"]);
+}
+
+#[test]
+fn a_row_of_statements_operands_or_arguments_is_not_nesting() {
+    let row = "0; ".repeat(20) + &"halt ".repeat(20) + &"1 * 1 + ".repeat(20) + "1";
+    assert_eq!(output("lambda eval", &nest("(", &row, ")", NESTING_LIMIT)), "21");
 }
 
 #[test]

@@ -4,31 +4,42 @@ mod lexer;
 mod names;
 mod parser;
 mod printer;
+mod scopes;
 
 use rustc_hash::FxHashSet;
 
 pub(super) use self::names::settle;
 pub(super) use self::printer::{excerpt, print, shorten};
-use super::Checked;
 use super::term::{Origin, Term};
-use crate::source::{FileId, Sources};
+use crate::source::{Diagnostic, FileId, Sources};
 
 /// Reads a file as one term, which may be open.
-pub(super) fn parse(sources: &Sources, file: FileId) -> Checked<Term> {
-    parser::parse(&sources.file(file).text, file).map_err(|error| vec![*error])
+pub(super) fn parse(sources: &Sources, file: FileId) -> Result<Term, Vec<Diagnostic>> {
+    parser::parse(&sources.file(file).text, file).map_err(|error| vec![error])
 }
 
 /// Reads a file as one term that has no free variable but `halt`.
-pub(super) fn parse_closed(sources: &Sources, file: FileId) -> Checked<Term> {
-    const MOST_REPORTED: usize = 20;
+pub(super) fn parse_closed(sources: &Sources, file: FileId) -> Result<Term, Vec<Diagnostic>> {
     let term = parse(sources, file)?;
-    let mut reported = FxHashSet::default();
-    let unbound = term.subterms().filter_map(|occurrence| {
-        let x = occurrence.kind().mentioned().filter(|x| x.origin == Origin::Free)?;
-        reported
-            .insert(&*x.name)
-            .then(|| occurrence.error(format!("unbound variable `{}`", x.name)))
-    });
-    let errors: Vec<_> = unbound.take(MOST_REPORTED).collect();
+    let errors = unbound_variables(&term);
     if errors.is_empty() { Ok(term) } else { Err(errors) }
+}
+
+/// An error at the first occurrence of each free variable.
+fn unbound_variables(term: &Term) -> Vec<Diagnostic> {
+    const MOST_REPORTED: usize = 20;
+    let mut reported = FxHashSet::default();
+    let mut errors = Vec::new();
+    for subterm in term.subterms() {
+        if let Some(variable) = subterm.kind().mentioned()
+            && variable.origin == Origin::Free
+            && reported.insert(variable)
+        {
+            errors.push(subterm.error(format!("unbound variable `{}`", variable.name)));
+            if errors.len() == MOST_REPORTED {
+                break;
+            }
+        }
+    }
+    errors
 }
