@@ -1,13 +1,13 @@
 //! What the command line can say.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use pronk_runtime::parse_size;
 
-use super::libraries::Libraries;
+use crate::lambda::{Machine, Style};
 use crate::opt::Level;
 
 /// Compiles Scheme and the λ-calculus to machine code, through continuation-passing style.
@@ -64,16 +64,8 @@ pub(super) enum Command {
     Emit {
         #[command(flatten)]
         compiling: Compiling,
-        /// The stage
-        stage: Stage,
-        /// Leave source positions out of CPS
-        #[arg(long)]
-        no_positions: bool,
-        /// The program
-        file: PathBuf,
-        /// Compile for another machine
-        #[arg(long, value_name = "TRIPLE")]
-        target: Option<String>,
+        #[command(flatten)]
+        emitting: Emitting,
     },
     /// Report what is wrong with a program, without running it
     Check {
@@ -91,7 +83,7 @@ pub(super) enum Command {
     },
     /// Transform, run and type terms of the λ-calculus
     #[command(subcommand)]
-    Lambda(super::lambda::Command),
+    Lambda(LambdaCommand),
     /// Print a script that completes pronk's arguments in a shell
     Completions {
         /// The shell
@@ -134,6 +126,21 @@ pub(super) struct Building {
     pub(super) libraries: Libraries,
 }
 
+/// What `emit` is to print.
+#[derive(Args)]
+pub(super) struct Emitting {
+    /// The stage
+    pub(super) stage: Stage,
+    /// Leave source positions out of CPS
+    #[arg(long)]
+    pub(super) no_positions: bool,
+    /// The program
+    pub(super) file: PathBuf,
+    /// Compile for another machine
+    #[arg(long, value_name = "TRIPLE")]
+    pub(super) target: Option<String>,
+}
+
 /// The options of every command that runs code.
 #[derive(Args, Default)]
 pub(super) struct Running {
@@ -147,7 +154,18 @@ pub(super) struct Running {
     pub(super) libraries: Libraries,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+/// The options that say where a program's C functions are.
+#[derive(Args, Default)]
+pub(super) struct Libraries {
+    /// Use the C functions of a shared library or, with `build`, of an object or an archive
+    #[arg(long = "link", value_name = "FILE")]
+    pub(super) files: Vec<PathBuf>,
+    /// Use the C functions of the system's library libNAME
+    #[arg(short = 'l', value_name = "NAME")]
+    pub(super) names: Vec<OsString>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Stage {
     /// The core language, with macros expanded
     Tree,
@@ -163,6 +181,67 @@ pub(super) enum Stage {
     Clif,
     /// Machine code
     Asm,
+}
+
+/// What follows `pronk lambda`.
+#[derive(Subcommand)]
+pub(super) enum LambdaCommand {
+    /// Print the translation of a term, which may be open
+    Transform {
+        /// The transformation
+        #[arg(long)]
+        style: Style,
+        /// Apply it to `halt`, if it still needs a continuation, so that it can be run
+        #[arg(long)]
+        program: bool,
+        /// The term, or `-` for standard input
+        file: PathBuf,
+    },
+    /// Run a term on a machine, and print the result
+    Eval(Evaluating),
+    /// Print the simple type of a term
+    Type {
+        /// Print the translated type, and check the translated term against it
+        #[arg(long)]
+        style: Option<Style>,
+        /// The term, or `-` for standard input
+        file: PathBuf,
+    },
+    /// Say whether a term is in CPS, monadic form and ANF, and which calls are not tail calls
+    Check {
+        /// The term, or `-` for standard input
+        file: PathBuf,
+    },
+    /// Print one table of every style: size, administrative redexes, steps and result
+    Compare {
+        /// Stop each style after this many steps
+        #[arg(long, value_name = "N", default_value_t = 10_000_000)]
+        fuel: u64,
+        /// The term, or `-` for standard input
+        file: PathBuf,
+    },
+}
+
+/// The options of `lambda eval`.
+#[derive(Args)]
+pub(super) struct Evaluating {
+    /// The machine
+    #[arg(long, default_value = "cek")]
+    pub(super) machine: Machine,
+    /// Print each state before the result
+    #[arg(long)]
+    pub(super) trace: bool,
+    /// Stop after this many steps; for `native`, a step is a call
+    #[arg(long, value_name = "N")]
+    pub(super) fuel: Option<u64>,
+    /// Evaluate an argument before its function, and a right operand before the left
+    #[arg(long)]
+    pub(super) right_to_left: bool,
+    /// Stop when the machine holds this much, such as 512M [default: a quarter of the memory]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub(super) heap_limit: Option<usize>,
+    /// The term, or `-` for standard input
+    pub(super) file: PathBuf,
 }
 
 fn parse_level(text: &str) -> Result<Level, String> {
@@ -181,32 +260,44 @@ impl Arguments {
         String::from_utf8_lossy(&script).into_owned()
     }
 
-    /// Parses the words after the command's name, and exits if they are wrong or ask for help.
-    pub(super) fn read(words: impl Iterator<Item = OsString>) -> Arguments {
-        let mut words: Vec<OsString> = words.collect();
-        // The first word that is neither an option nor the value of one says what to do.
-        let mut first = 0;
-        while let Some(word) =
-            words.get(first).filter(|it| it.len() > 1 && it.as_encoded_bytes()[0] == b'-')
-        {
-            first += if ["-O", "-I", "-l", "--link", "--heap-limit"].iter().any(|it| word == it) {
-                2
-            } else {
-                1
-            };
-        }
-        let asks_about_pronk =
-            |word: &OsString| ["-h", "--help", "-V", "--version"].iter().any(|it| word == it);
-        match words.get(first) {
-            Some(word)
-                if word == "help" || Arguments::command().find_subcommand(word).is_some() =>
-            {
-                words[..=first].rotate_right(1);
-            }
-            Some(_) => words.insert(0, "run".into()),
-            None if words.iter().any(asks_about_pronk) => {}
-            None => words.insert(0, "repl".into()),
-        }
-        Arguments::parse_from([OsString::from("pronk")].into_iter().chain(words))
+    /// Parses the words after `pronk`. Asking for help or for the version counts as an error.
+    pub(super) fn read(mut words: Vec<OsString>) -> Result<Arguments, clap::Error> {
+        let grammar = Arguments::command();
+        put_command_first(&mut words, &grammar);
+        words.insert(0, "pronk".into());
+        Arguments::from_arg_matches(&grammar.try_get_matches_from(words)?)
     }
+}
+
+/// Options may come before the command's name, and `run` and `repl` may be left out.
+fn put_command_first(words: &mut Vec<OsString>, grammar: &clap::Command) {
+    let is_command = |word: &OsStr| word == "help" || grammar.find_subcommand(word).is_some();
+    let asks_about_pronk =
+        |word: &OsString| matches!(word.to_str(), Some("-h" | "--help" | "-V" | "--version"));
+    match first_operand(words, grammar) {
+        Some(index) if is_command(&words[index]) => words[..=index].rotate_right(1),
+        Some(_) => words.insert(0, "run".into()),
+        None if words.iter().any(asks_about_pronk) => {}
+        None => words.insert(0, "repl".into()),
+    }
+}
+
+/// The index of the first word that is neither an option nor the value of one.
+fn first_operand(words: &[OsString], grammar: &clap::Command) -> Option<usize> {
+    let mut index = 0;
+    loop {
+        let word = words.get(index)?;
+        if word == "-" || !word.as_encoded_bytes().starts_with(b"-") {
+            return Some(index);
+        }
+        let mut options = grammar.get_subcommands().flat_map(clap::Command::get_arguments);
+        let has_value =
+            options.any(|option| option.get_action().takes_values() && is_spelt(option, word));
+        index += if has_value { 2 } else { 1 };
+    }
+}
+
+fn is_spelt(option: &Arg, word: &OsStr) -> bool {
+    option.get_short().is_some_and(|letter| *word == *format!("-{letter}"))
+        || option.get_long().is_some_and(|name| *word == *format!("--{name}"))
 }

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::arguments::Compiling;
-use super::{Status, reject, show};
+use super::console::{Status, reject, show};
 use crate::cps::{self, Program};
 use crate::engine::{Pipeline, Timings};
-use crate::scheme;
 use crate::source::{FileId, Sources};
 use crate::tree::Tree;
+use crate::{lambda, scheme};
 
 /// A program that its front end has accepted.
 pub(super) struct Input {
@@ -42,19 +42,22 @@ pub(super) fn read(
 ) -> Result<Input, Status> {
     let mut sources = Sources::default();
     let file = sources.load(path).map_err(|error| reject(&[error], &sources))?;
+    let has_extension =
+        |wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
     let mut open = None;
-    let code = timings.time("front end", || match path.extension() {
-        Some(extension) if extension.eq_ignore_ascii_case("lam") => {
-            crate::lambda::compile(&sources, file).map(Code::Tree)
+    let code = timings.time("front end", || {
+        if has_extension("lam") {
+            return lambda::compile(&sources, file).map(Code::Tree);
         }
-        Some(extension) if extension.eq_ignore_ascii_case("cps") => {
-            cps::parse(&mut sources, file, |_| Ok(())).map(Code::Cps).map_err(|error| vec![error])
+        if has_extension("cps") {
+            // The command trusts its user, so the program may have unchecked operations.
+            let program = cps::parse(&mut sources, file, |_| Ok(()));
+            return program.map(Code::Cps).map_err(|error| vec![error]);
         }
-        _ => scheme::expand(&mut sources, file, &compiling.include_directories).map(|expanded| {
-            show(&expanded.warnings, &sources);
-            open = expanded.open;
-            Code::Tree(expanded.tree)
-        }),
+        let expanded = scheme::expand(&mut sources, file, &compiling.include_directories)?;
+        show(&expanded.warnings, &sources);
+        open = expanded.open;
+        Ok(Code::Tree(expanded.tree))
     });
     let code = code.map_err(|errors| reject(&errors, &sources))?;
     Ok(Input { sources, file, code, open })

@@ -14,10 +14,13 @@ use rustyline::history::DefaultHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor};
 
+use super::console::print;
 use crate::cps::Name;
 
+type LineEditor = Editor<Helper, DefaultHistory>;
+
 pub(super) enum Prompt {
-    Terminal(Box<Editor<Helper, DefaultHistory>>),
+    Terminal(Box<LineEditor>),
     /// Lines come through the program's own port, so that it can read those that follow.
     Pipe,
 }
@@ -28,16 +31,20 @@ fn history_file() -> Option<PathBuf> {
 
 impl Prompt {
     pub(super) fn new() -> Prompt {
+        if !std::io::stdin().is_terminal() {
+            return Prompt::Pipe;
+        }
         let config = Config::builder()
             .auto_add_history(true)
             .check_cursor_position(true)
             .completion_type(CompletionType::List);
-        let editor = std::io::stdin().is_terminal().then(|| Editor::with_config(config.build()));
-        let Some(Ok(mut editor)) = editor else { return Prompt::Pipe };
-        // The REPL is as good without a history.
-        _ = history_file().map(|file| editor.load_history(&file));
-        _ = super::print(&concat!("pronk ", env!("CARGO_PKG_VERSION"), ". Ctrl-D leaves.\n"));
-        Prompt::Terminal(editor.into())
+        let Ok(mut editor) = Editor::with_config(config.build()) else { return Prompt::Pipe };
+        if let Some(file) = history_file() {
+            // The REPL is as good without a history.
+            _ = editor.load_history(&file);
+        }
+        _ = print(&concat!("pronk ", env!("CARGO_PKG_VERSION"), ". Ctrl-D leaves.\n"));
+        Prompt::Terminal(Box::new(editor))
     }
 
     /// The next entry, unless the input has ended. `names` gives what Tab completes.
@@ -46,29 +53,36 @@ impl Prompt {
         instance: &mut Instance,
         names: impl FnOnce() -> Vec<Name>,
     ) -> Result<Option<String>, String> {
-        let Prompt::Terminal(editor) = self else {
-            return match piped_entry(instance) {
-                Ok(text) => Ok(Some(text).filter(|text| !text.is_empty())),
-
+        match self {
+            Prompt::Terminal(editor) => typed_entry(editor, names()),
+            Prompt::Pipe => match piped_entry(instance) {
+                Ok(text) if text.is_empty() => Ok(None),
+                Ok(text) => Ok(Some(text)),
                 Err(Failure::Error(error)) => Err(error.message),
                 Err(_) => Err("a line of the input does not fit in the heap".into()),
-            };
-        };
-        editor.set_helper(Some(Helper { names: names(), brackets: Default::default() }));
-        match editor.readline("> ") {
-            Ok(text) => {
-                _ = history_file().map(|file| editor.append_history(&file));
-                Ok(Some(text))
-            }
-            Err(ReadlineError::Interrupted) => Ok(Some(String::new())),
-            Err(ReadlineError::Eof) => Ok(None),
-            Err(error) => Err(format!("cannot read from the terminal: {error}")),
+            },
         }
     }
 }
 
+fn typed_entry(editor: &mut LineEditor, names: Vec<Name>) -> Result<Option<String>, String> {
+    editor.set_helper(Some(Helper { names, brackets: MatchingBracketHighlighter::default() }));
+    match editor.readline("> ") {
+        Ok(text) => {
+            if let Some(file) = history_file() {
+                _ = editor.append_history(&file);
+            }
+            Ok(Some(text))
+        }
+        Err(ReadlineError::Interrupted) => Ok(Some(String::new())),
+        Err(ReadlineError::Eof) => Ok(None),
+        Err(error) => Err(format!("cannot read from the terminal: {error}")),
+    }
+}
+
 fn leaves_a_datum_open(text: &str) -> bool {
-    Reader::new(text, 0, false).read_all(&mut Datums::default()).is_err_and(|it| it.is_incomplete)
+    let read = Reader::new(text, 0, false).read_all(&mut Datums::default());
+    read.is_err_and(|error| error.is_incomplete)
 }
 
 /// The text of an entry, which grows by a line whenever a reader comes to its end.
@@ -99,11 +113,20 @@ impl Input for &mut Lines<'_> {
 /// Empty only at the end of the input.
 fn piped_entry(instance: &mut Instance) -> Outcome<String> {
     let mut lines = Lines { instance, text: String::new(), position: 0, ending: None };
+    // Looking at the first character fetches the first line.
     (&mut lines).peek();
-    while leaves_a_datum_open(&lines.text[lines.position..])
-        && let Ok(Some(_)) = Reader::over(&mut lines, 0, false).read(&mut Datums::default())
-    {}
-    lines.ending.unwrap_or(Ok(())).map(|()| lines.text)
+    while leaves_a_datum_open(&lines.text[lines.position..]) {
+        // Reading a datum fetches the lines that it needs. Any error is reported later, when the
+        // session reads the whole entry.
+        let datum = Reader::over(&mut lines, 0, false).read(&mut Datums::default());
+        if !matches!(datum, Ok(Some(_))) {
+            break;
+        }
+    }
+    match lines.ending {
+        Some(Err(failure)) => Err(failure),
+        Some(Ok(())) | None => Ok(lines.text),
+    }
 }
 
 /// What the editor knows of Scheme.

@@ -1,63 +1,33 @@
 //! The Scheme REPL: each form that is typed is compiled as one more unit, and run.
 
 use std::cell::RefCell;
-use std::io::Write;
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
+use std::sync::atomic::Ordering;
 
 use pronk_runtime::{Instance, Kind, Stop, Value, printer};
 
 use super::arguments::{Compiling, Running};
+use super::console::{Status, print, print_error, reject, show};
+use super::interrupts::Interrupts;
 use super::prompt::Prompt;
-use super::{Status, new_instance, print, reject, show};
+use super::run::{attach, loading_with, new_instance};
 use crate::engine::{Loader, Options, Timings};
-use crate::scheme::{Load, Session};
+use crate::scheme::Session;
 use crate::source::{Diagnostic, Sources};
-
-/// How a session compiles its units.
-pub(super) fn loading_with(loader: &Loader) -> Box<Load> {
-    let loader = loader.clone();
-    Box::new(move |instance, sources, file, tree| loader.load(instance, sources, file, tree))
-}
-
-/// Lets the program in an instance call on a session for `eval`.
-pub(super) fn attach(session: Session, instance: &mut Instance) -> Rc<RefCell<Session>> {
-    let session = Rc::new(RefCell::new(session));
-    let host = session.clone();
-    instance.host =
-        Some(Rc::new(move |instance, request| host.borrow_mut().answer(instance, request)));
-    session
-}
 
 struct Repl {
     instance: Instance,
     loader: Loader,
     session: Rc<RefCell<Session>>,
-    /// The thunk that tidies up after a run that was stopped.
+    /// The thunk that tidies up after a run that was stopped. It is compiled when first needed.
     reset: Option<Value>,
 }
 
 pub(super) fn run(compiling: &Compiling, running: &Running) -> Result<(), Status> {
-    let mut instance = new_instance(running)?;
-    instance.command_line = vec!["pronk".into()];
-    let options = Options { level: compiling.level, interpret: running.interpret, polls: true };
-    let loader = Loader::new(options, Timings::default());
-    let session = Session::empty(&compiling.include_directories, loading_with(&loader))
-        .map_err(|error| reject(&[Diagnostic { span: None, ..error }], &Sources::default()))?;
-    let session = attach(session, &mut instance);
-    let mut repl = Repl { instance, loader, session, reset: None };
-
-    let mut prompt = Prompt::new();
-    let ending = loop {
-        match prompt.entry(&mut repl.instance, || repl.session.borrow_mut().names()) {
-            Ok(Some(text)) if let Err(status) = repl.evaluate(&text) => {
-                break Err(Stop::Exit(status));
-            }
-            Ok(Some(_)) => {}
-            Ok(None) => break Ok(Value::UNSPECIFIED),
-            Err(reason) => break Err(Stop::Error(format!("error: {reason}\n"))),
-        }
-    };
+    let mut repl = Repl::new(compiling, running)?;
+    // SAFETY: the instance stays in `repl`, which outlives the guard.
+    let _guard = unsafe { repl.instance.save_output_on_signals() };
+    let ending = repl.converse().map(|()| Value::UNSPECIFIED);
     match repl.instance.finish(ending, compiling.stats) {
         0 => Ok(()),
         status => Err(status as Status),
@@ -65,22 +35,56 @@ pub(super) fn run(compiling: &Compiling, running: &Running) -> Result<(), Status
 }
 
 impl Repl {
-    /// Evaluates forms until one goes wrong. It fails, with a status, only if the REPL should end.
-    fn evaluate(&mut self, text: &str) -> Result<(), i32> {
-        let forms = self.session.borrow_mut().read(text);
-        for form in forms.unwrap_or_else(|error| {
-            show(&[error], self.session.borrow().sources());
-            Vec::new()
-        }) {
+    fn new(compiling: &Compiling, running: &Running) -> Result<Repl, Status> {
+        let mut instance = new_instance(running)?;
+        instance.command_line = vec!["pronk".into()];
+        let options = Options { level: compiling.level, interpret: running.interpret, polls: true };
+        let loader = Loader::new(options, Timings::default());
+        let session = Session::empty(&compiling.include_directories, loading_with(&loader))
+            .map_err(|error| reject(&[Diagnostic { span: None, ..error }], &Sources::default()))?;
+        let session = attach(session, &mut instance);
+        Ok(Repl { instance, loader, session, reset: None })
+    }
+
+    /// Evaluates entries until the input ends, or something stops the whole REPL.
+    fn converse(&mut self) -> Result<(), Stop> {
+        let mut prompt = Prompt::new();
+        loop {
+            match prompt.entry(&mut self.instance, || self.session.borrow_mut().names()) {
+                Ok(Some(text)) => self.evaluate(&text)?,
+                Ok(None) => return Ok(()),
+                Err(reason) => return Err(Stop::Error(format!("error: {reason}\n"))),
+            }
+        }
+    }
+
+    /// Evaluates the forms of an entry until one goes wrong. It fails only if the REPL should end.
+    fn evaluate(&mut self, text: &str) -> Result<(), Stop> {
+        let read = self.session.borrow_mut().read(text);
+        let forms = match read {
+            Ok(forms) => forms,
+            Err(error) => {
+                self.show(&[error]);
+                return Ok(());
+            }
+        };
+        for form in forms {
             let compiled = self.session.borrow_mut().compile(&mut self.instance, form);
-            let (Ok((_, messages)) | Err(messages)) = &compiled;
-            show(messages, self.session.borrow().sources());
-            let Ok((thunk, _)) = compiled else { break };
+            let thunk = match compiled {
+                Ok((thunk, warnings)) => {
+                    self.show(&warnings);
+                    thunk
+                }
+                Err(errors) => {
+                    self.show(&errors);
+                    break;
+                }
+            };
             match self.call(thunk) {
                 Ok(value) => self.print_values(value)?,
-                Err(Stop::Exit(status)) => return Err(status),
+                Err(Stop::Exit(status)) => return Err(Stop::Exit(status)),
                 Err(Stop::Error(report) | Stop::Interrupted(report)) => {
-                    _ = std::io::stderr().write_all(report.as_bytes());
+                    print_error(&report);
                     self.reset();
                     break;
                 }
@@ -89,8 +93,15 @@ impl Repl {
         Ok(())
     }
 
+    fn show(&self, diagnostics: &[Diagnostic]) {
+        show(diagnostics, self.session.borrow().sources());
+    }
+
+    /// Runs a thunk, which Ctrl-C may stop, and writes out what it has printed.
     fn call(&mut self, thunk: Value) -> Result<Value, Stop> {
-        let interrupts = Interrupts::divert_to(&self.instance.heap.registers().interrupt);
+        // SAFETY: the flag lasts as long as the instance, and `interrupts` is dropped just below.
+        let interrupts =
+            unsafe { Interrupts::divert_to(&self.instance.heap.registers().interrupt) };
         let ending = self.loader.run(&mut self.instance, thunk);
         drop(interrupts);
         self.instance.heap.registers().interrupt.store(false, Ordering::Relaxed);
@@ -100,10 +111,11 @@ impl Repl {
         }
     }
 
+    /// Undoes the parameter bindings and handlers that a stopped run left in force.
     fn reset(&mut self) {
         if self.reset.is_none() {
             let compiled = self.session.borrow_mut().compile_reset(&mut self.instance);
-            self.reset = compiled.ok().map(|(thunk, _)| thunk);
+            self.reset = compiled.ok().map(|(thunk, _warnings)| thunk);
         }
         if let Some(thunk) = self.reset {
             _ = self.call(thunk);
@@ -111,49 +123,18 @@ impl Repl {
     }
 
     /// Writes each value that is worth seeing on a line of its own.
-    fn print_values(&self, result: Value) -> Result<(), i32> {
-        let bundle =
-            result.as_fields(Kind::Values).map(|it| it.iter().map(|slot| slot.get()).collect());
-        let mut values: Vec<Value> = bundle.unwrap_or(vec![result]);
-        values.retain(|&value| value != Value::UNSPECIFIED);
-        let lines = values.into_iter().map(|value| printer::written(&self.instance, value) + "\n");
-        print(&lines.collect::<String>()).map_err(i32::from)
-    }
-}
-
-/// The flag that Ctrl-C sets, while there is an `Interrupts`.
-static INTERRUPT: AtomicPtr<AtomicBool> = AtomicPtr::new(std::ptr::null_mut());
-
-/// While this lives, Ctrl-C stops the running form and not the process. It holds the action
-/// that it replaced, which may be the line editor's.
-struct Interrupts(libc::sigaction);
-
-impl Interrupts {
-    /// The result must be dropped before the heap that the flag is in.
-    fn divert_to(flag: &AtomicBool) -> Interrupts {
-        extern "C" fn note_interrupt(_: libc::c_int) {
-            // SAFETY: this handler is installed only while the flag is alive.
-            unsafe { &*INTERRUPT.load(Ordering::Relaxed) }.store(true, Ordering::Relaxed);
+    fn print_values(&self, result: Value) -> Result<(), Stop> {
+        let values = match result.as_fields(Kind::Values) {
+            Some(bundle) => bundle.iter().map(|slot| slot.get()).collect(),
+            None => vec![result],
+        };
+        let mut lines = String::new();
+        for value in values {
+            if value != Value::UNSPECIFIED {
+                lines += &printer::written(&self.instance, value);
+                lines.push('\n');
+            }
         }
-        INTERRUPT.store(std::ptr::from_ref(flag).cast_mut(), Ordering::Relaxed);
-        let sa_sigaction = note_interrupt as *const () as libc::sighandler_t;
-        // SAFETY: zeroes are an empty mask and no flags. So system calls are not restarted, and
-        // Ctrl-C also stops a form that is waiting for input. The handler only stores to an atomic.
-        unsafe {
-            let mut replaced = std::mem::zeroed();
-            libc::sigaction(
-                libc::SIGINT,
-                &libc::sigaction { sa_sigaction, ..std::mem::zeroed() },
-                &mut replaced,
-            );
-            Interrupts(replaced)
-        }
-    }
-}
-
-impl Drop for Interrupts {
-    fn drop(&mut self) {
-        // SAFETY: this action was in force before.
-        unsafe { libc::sigaction(libc::SIGINT, &self.0, std::ptr::null_mut()) };
+        print(&lines).map_err(|status| Stop::Exit(status.into()))
     }
 }

@@ -48,6 +48,43 @@ fn awkward_names_are_only_names() {
     }
 }
 
+/// A line of shell in which `$odd` is a name that is not UTF-8.
+fn with_odd_name(line: &str) -> String {
+    format!(r"odd=$(printf 'caf\351\377'); {line}")
+}
+
+#[test]
+fn names_need_not_be_text() {
+    let line = "mv p.scm $odd.scm; pronk $odd.scm; pronk check $odd.scm; \
+                pronk emit cps $odd.scm >$odd.cps; pronk run $odd.cps; \
+                echo 2 >$odd.lam; pronk $odd.lam; pronk lambda eval $odd.lam; \
+                pronk build -c -g $odd.scm -o $odd.o; test -s $odd.o && echo object";
+    assert_eq!(printed(&with_odd_name(line), "(display 1)"), "112\n2\nobject\n");
+}
+
+#[test]
+fn an_executable_and_its_c_may_have_names_that_are_not_text() {
+    let line = "echo 'int two(void) { return 2; }' >two.c; cc -shared two.c -o lib$odd.so; \
+                pronk --link lib$odd.so p.scm; LD_LIBRARY_PATH=. pronk -l $odd p.scm; \
+                mkdir $odd; TMPDIR=$odd pronk build --link lib$odd.so p.scm -o $odd/$odd; $odd/$odd";
+    let program = r#"(import (scheme base) (scheme write) (pronk ffi))
+                     (display ((c-function "two" () int)))"#;
+    assert_eq!(printed(&with_odd_name(line), program), "222");
+}
+
+#[test]
+fn arguments_that_are_not_text_name_the_same_files() {
+    let program = "(display (call-with-input-file (cadr (command-line)) read-line))";
+    let line = "echo found >$odd; pronk p.scm $odd";
+    assert_eq!(printed(&with_odd_name(line), program), "found");
+}
+
+#[test]
+fn a_source_whose_name_is_not_text_is_not_overwritten() {
+    let line = "mv p.scm $odd.scm; pronk build -c $odd.scm -o $odd.scm; echo $?; cat $odd.scm";
+    assert_has(&printed(&with_odd_name(line), "'kept"), &["would overwrite", "\n2\n'kept"]);
+}
+
 #[test]
 fn files_that_cannot_be_used_are_named() {
     for (line, message) in [

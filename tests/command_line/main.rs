@@ -1,11 +1,10 @@
 //! What the `pronk` command and its executables promise to the shell around them.
 
-#![cfg(target_os = "linux")]
-
 mod faults;
 mod files;
 mod mutation;
 mod options;
+mod pipes;
 mod sizes;
 mod streams;
 #[path = "../support/mod.rs"]
@@ -28,10 +27,13 @@ fn printed(line: &str, program: &str) -> String {
 /// Checks that some phrases were printed, in this order.
 #[track_caller]
 fn assert_has(printed: &str, phrases: &[&str]) {
-    phrases.iter().fold(printed, |rest, phrase| match rest.split_once(phrase) {
-        Some((_, after)) => after,
-        None => panic!("`{phrase}` is missing from:\n{printed}"),
-    });
+    let mut rest = printed;
+    for phrase in phrases {
+        match rest.split_once(phrase) {
+            Some((_, after)) => rest = after,
+            None => panic!("`{phrase}` is missing from:\n{printed}"),
+        }
+    }
 }
 
 /// The start of a line of shell, then a command that runs `p.scm`, for each of the back ends.

@@ -55,6 +55,13 @@ fn words_after_the_file_belong_to_the_program() {
 }
 
 #[test]
+fn options_may_come_before_the_command() {
+    let line = "pronk -O 1 -I run --heap-limit 64M p.scm; pronk -I . run p.scm; \
+                pronk -o p.o -c build p.scm; ls";
+    assert_eq!(printed(line, "(display 1)"), "11p.o\np.scm\n");
+}
+
+#[test]
 fn a_dash_is_standard_input() {
     assert_eq!(printed("pronk - <p.scm; pronk check - <p.scm", "(display 42)"), "42");
 }

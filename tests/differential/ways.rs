@@ -19,7 +19,8 @@ static CHEZ: LazyLock<String> =
 
 /// Whether Chez Scheme can be run. It is an error if the variable names one that cannot.
 pub fn has_chez() -> Result<bool, String> {
-    let answers = Command::new(&*CHEZ).arg("--version").output().is_ok_and(|ran| ran.status.success());
+    let answers =
+        Command::new(&*CHEZ).arg("--version").output().is_ok_and(|ran| ran.status.success());
     if !answers && std::env::var_os("PRONK_CHEZ").is_some() {
         return Err(format!("PRONK_CHEZ names `{}`, which cannot be run", *CHEZ));
     }

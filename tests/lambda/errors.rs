@@ -1,6 +1,6 @@
 //! Bad input gets a message with its cause and its place, and the right status.
 
-use super::{MACHINES, assert_fails, output};
+use super::{MACHINES, assert_fails, output, shell};
 
 #[test]
 fn syntax_errors() {
@@ -103,6 +103,16 @@ fn a_type_that_doubles_has_a_limit() {
     let term = r"\x. ".to_owned() + &r"let x = \f. f x x in ".repeat(60) + "x";
     assert_fails("lambda type", &term, 1, &["too large", "limit"]);
     assert_eq!(output("lambda type --style plotkin", &format!("({term}); 1")), "(int -> A) -> A");
+}
+
+#[test]
+fn a_closed_pipe_does_not_hide_that_a_term_went_wrong() {
+    let folder = tempfile::tempdir().unwrap();
+    // Descriptor 4 is a pipe whose only reader has gone.
+    let line =
+        "mkfifo pipe; exec 3<>pipe 4>pipe 3<&-; echo '1 2' | pronk lambda eval --trace - >&4";
+    let ran = shell(folder.path(), line);
+    assert!(ran.status == Some(70) && ran.errors.contains("cannot apply"), "{ran:?}");
 }
 
 #[test]

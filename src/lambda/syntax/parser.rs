@@ -119,9 +119,11 @@ impl Hole<'_> {
             Bracketed | LetValue { .. } | LetRecValue { .. } | Test | Then { .. } => {
                 Precedence::Enclosed
             }
-            Else { .. } | LambdaBody { .. } | LetBody { .. } | LetRecBody { .. } | Second { .. } => {
-                Precedence::Open
-            }
+            Else { .. }
+            | LambdaBody { .. }
+            | LetBody { .. }
+            | LetRecBody { .. }
+            | Second { .. } => Precedence::Open,
             Assigned { .. } => Precedence::Assignment,
             RightOperand { operator, .. } => Precedence::of(*operator),
             Argument { .. } | Callcc | Stop => Precedence::Application,

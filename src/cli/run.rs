@@ -1,0 +1,86 @@
+//! `pronk run`, and the instance that every command which runs code sets up.
+
+use std::cell::RefCell;
+use std::ffi::OsString;
+use std::path::Path;
+use std::rc::Rc;
+
+use pronk_runtime::{HeapOptions, Instance, NO_HEAP, os_text};
+
+use super::arguments::{Compiling, Running};
+use super::console::{FAILED, Status, USAGE, print_error, refuse, reject};
+use super::front::{self, Code, Input};
+use crate::engine::{Loader, Options, Timings};
+use crate::scheme::{Load, Session};
+
+/// Runs the program that is the first of `words`. All of them are its command line.
+pub(super) fn run(
+    compiling: &Compiling,
+    running: &Running,
+    words: &[OsString],
+) -> Result<(), Status> {
+    let mut instance = new_instance(running)?;
+    instance.command_line = words.iter().map(|word| os_text::decode(word)).collect();
+    let mut timings = Timings::default();
+    let input = front::read(Path::new(&words[0]), compiling, &mut timings)?;
+    let options = Options { level: compiling.level, interpret: running.interpret, polls: false };
+    execute(instance, &Loader::new(options, timings), input, compiling.stats)
+}
+
+/// Compiles a program, runs it, and exits as it does.
+pub(super) fn execute(
+    mut instance: Instance,
+    loader: &Loader,
+    input: Input,
+    stats: bool,
+) -> Result<(), Status> {
+    let Input { sources, file, code, open } = input;
+    let main = match code {
+        Code::Tree(tree) => loader.load(&mut instance, &sources, file, tree),
+        Code::Cps(program) => loader.load_program(&mut instance, &sources, program),
+    };
+    let main = main.map_err(|error| reject(&[error], &sources))?;
+    if let Some(open) = open {
+        attach(Session::new(open, sources, loading_with(loader)), &mut instance);
+    }
+
+    instance.own_standard_streams();
+    // SAFETY: the instance stays here until the process exits.
+    let _guard = unsafe { instance.save_output_on_signals() };
+    let ending = loader.run(&mut instance, main);
+    let status = instance.finish(ending, stats);
+    if stats {
+        print_error(&loader.timings().to_string());
+    }
+    // The system frees everything faster than dropping it would.
+    std::process::exit(status)
+}
+
+/// An instance with the heap that was asked for, in a process that has the program's C libraries.
+pub(super) fn new_instance(running: &Running) -> Result<Instance, Status> {
+    running.libraries.load()?;
+    let options = heap_options(running.heap_limit)?;
+    Instance::new(options).map_err(|_| refuse(NO_HEAP, FAILED))
+}
+
+/// The environment's options. A limit from the command line overrides the environment's.
+pub(super) fn heap_options(limit_in_bytes: Option<usize>) -> Result<HeapOptions, Status> {
+    let mut options = HeapOptions::from_environment().map_err(|reason| refuse(&reason, USAGE))?;
+    options.limit_in_bytes = limit_in_bytes.or(options.limit_in_bytes);
+    Ok(options)
+}
+
+/// How a session compiles its units.
+pub(super) fn loading_with(loader: &Loader) -> Box<Load> {
+    let loader = loader.clone();
+    Box::new(move |instance, sources, file, tree| loader.load(instance, sources, file, tree))
+}
+
+/// Lets the program in an instance call on a session for `eval`.
+pub(super) fn attach(session: Session, instance: &mut Instance) -> Rc<RefCell<Session>> {
+    let session = Rc::new(RefCell::new(session));
+    let host = session.clone();
+    instance.host =
+        Some(Rc::new(move |instance, request| host.borrow_mut().answer(instance, request)));
+    session
+}
