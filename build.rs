@@ -4,7 +4,8 @@
 //! A library named by `PRONK_RUNTIME_LIBRARY` is embedded instead, if that is set.
 
 use std::env;
-use std::path::PathBuf;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const LIBRARY: &str = "PRONK_RUNTIME_LIBRARY";
@@ -47,5 +48,26 @@ fn build() -> PathBuf {
         .env_remove("CARGO_BUILD_BUILD_DIR")
         .status();
     assert!(status.is_ok_and(|status| status.success()), "the runtime library did not build");
-    output.join(target).join("release/libpronk_runtime.a")
+    let library = output.join("libpronk_runtime.a");
+    let built = output.join(target).join("release/libpronk_runtime.a");
+    std::fs::copy(built, &library).expect("the output folder is writable");
+    keep_only_the_runtime(&library);
+    library
+}
+
+/// The other members of the archive are Rust's `compiler_builtins`. They define `sqrt`, `fmod` and
+/// much else of libm, and would take its place in any program that is linked with the archive. The
+/// few helpers that the runtime needs from them, such as 128-bit division, are in libgcc too.
+fn keep_only_the_runtime(library: &Path) {
+    let members = archiver(["t".as_ref(), library.as_os_str()]);
+    let others = members.lines().filter(|name| !name.starts_with("pronk_runtime"));
+    archiver(["ds".as_ref(), library.as_os_str()].into_iter().chain(others.map(OsStr::new)));
+}
+
+/// Runs `ar`, or what `AR` names, and gives its output.
+fn archiver<'word>(arguments: impl IntoIterator<Item = &'word OsStr>) -> String {
+    let program = env::var_os("AR").unwrap_or("ar".into());
+    let output = Command::new(program).args(arguments).output().expect("`ar` can be run");
+    assert!(output.status.success(), "`ar` failed: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).into_owned()
 }

@@ -1,46 +1,41 @@
-//! Machine code as text.
+//! Machine code as text, with the names of the functions that it refers to.
 
 use std::fmt::Write;
 
+use cranelift_codegen::binemit::Reloc;
 use rustc_hash::FxHashMap;
 
-use super::{Compiled, Target};
+use super::compile::Compiled;
+use super::define::packed_offsets;
+use super::symbol::Symbol;
+use super::target::Target;
 
 impl Compiled {
-    /// The instructions of each function, with the functions that they refer to named.
+    /// The instructions of each function, at the offsets that they have in an object file.
     pub(crate) fn disassemble(&self, target: &Target) -> Result<String, String> {
         let disassembler = target.isa.to_capstone().map_err(|error| error.to_string())?;
-        let names: FxHashMap<u64, &str> = self
-            .text
-            .functions
-            .iter()
-            .map(|(name, extent)| (extent.start as u64, name.as_str()))
-            .collect();
+        let names: FxHashMap<Symbol, &str> =
+            self.functions.iter().map(|function| (function.symbol, &*function.name)).collect();
         let mut text = String::new();
-        for (name, extent) in &self.text.functions {
-            _ = writeln!(text, "{name}:");
-            let instructions =
-                disassembler.disasm_all(&self.text.bytes[extent.clone()], extent.start as u64);
-            for instruction in instructions.map_err(|error| error.to_string())?.iter() {
-                let (mnemonic, operands) =
-                    (instruction.mnemonic().unwrap_or("?"), instruction.op_str().unwrap_or(""));
+        for (function, start) in self.functions.iter().zip(packed_offsets(&self.functions)) {
+            _ = writeln!(text, "{}:", function.name);
+            let instructions = disassembler
+                .disasm_all(&function.code.bytes, start.into())
+                .map_err(|error| error.to_string())?;
+            let mut references = function.code.references.iter().peekable();
+            for instruction in instructions.iter() {
+                let mnemonic = instruction.mnemonic().unwrap_or("?");
                 // These fill the room that epilogues took.
                 if mnemonic == "int3" {
                     continue;
                 }
-                _ = write!(
-                    text,
-                    "  {:6x}  {}",
-                    instruction.address(),
-                    format!("{mnemonic:9} {operands}").trim_end()
-                );
-                let next = instruction.address() + instruction.len() as u64;
-                if let Some(name) =
-                    referent(mnemonic, operands, next).and_then(|address| names.get(&address))
-                {
-                    _ = write!(text, "  # {name}");
+                let mut operands = instruction.op_str().unwrap_or("").to_owned();
+                let end = instruction.address() as u32 + instruction.len() as u32 - start;
+                if let Some(reference) = references.next_if(|reference| reference.offset < end) {
+                    operands = with_name(&operands, reference.kind, names[&reference.target]);
                 }
-                text.push('\n');
+                let line = format!("  {:6x}  {mnemonic:9} {operands}", instruction.address());
+                _ = writeln!(text, "{}", line.trim_end());
             }
             text.push('\n');
         }
@@ -48,13 +43,13 @@ impl Compiled {
     }
 }
 
-/// The address that a jump goes to, or that is computed relative to the next instruction.
-fn referent(mnemonic: &str, operands: &str, next: u64) -> Option<u64> {
-    let number =
-        |text: &str| i64::from_str_radix(&text.trim_start_matches('#').replace("0x", ""), 16).ok();
-    match operands.split_once("(%rip)") {
-        Some((displacement, _)) => next.checked_add_signed(number(displacement)?),
-        None if mnemonic.starts_with(['j', 'b', 'c']) => Some(number(operands)? as u64),
-        None => None,
+/// Puts a name in place of the number that a relocation has yet to fill in.
+fn with_name(operands: &str, kind: Reloc, name: &str) -> String {
+    let registers = operands.rsplit_once(", ").map_or("", |(registers, _number)| registers);
+    match (kind, operands.find("(%rip)")) {
+        (_, Some(rest)) => format!("{name}{}", &operands[rest..]),
+        (Reloc::Aarch64AdrPrelPgHi21, _) => format!("{registers}, {name}"),
+        (Reloc::Aarch64AddAbsLo12Nc, _) => format!("{registers}, :lo12:{name}"),
+        _ => name.to_owned(),
     }
 }

@@ -1,36 +1,57 @@
-//! Putting machine code into this process. It is never writable and executable at once.
+//! Putting machine code into this process, by `cranelift-jit`. It is never writable and executable
+//! at once.
 
-use std::io::Write;
+use std::error::Error;
+use std::io::{BufWriter, Write};
 
-use memmap2::{Mmap, MmapMut};
+use cranelift_codegen::binemit::Reloc;
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use cranelift_module::default_libcall_names;
 use pronk_runtime::{Entry, Failure, Instance, Machine, Outcome};
 
-use super::{Compiled, Text};
+use super::compile::{Compiled, Placed};
+use super::define::define;
+use super::machine_code::{ALIGNMENT, CompiledFunction};
+use super::target::Target;
+
+/// The room that `cranelift-jit` leaves after a function for each of aarch64's calls, in case the
+/// target turns out to be far away.
+const VENEER_BYTES: usize = 24;
 
 /// The code of the units of one instance, which it must outlive.
 #[derive(Default)]
 pub(crate) struct Jit {
-    units: Vec<Mmap>,
+    /// One for each unit.
+    modules: Vec<JITModule>,
     machine: Option<Machine>,
 }
 
 impl Jit {
     /// Adds a unit to the instance, and gives the closure that runs it.
-    pub(crate) fn load(&mut self, instance: &mut Instance, compiled: Compiled) -> Outcome {
-        let code = map(&compiled.text.bytes)
+    pub(crate) fn load(
+        &mut self,
+        instance: &mut Instance,
+        compiled: Compiled,
+        target: &Target,
+    ) -> Outcome {
+        let Compiled { functions, data, .. } = compiled;
+        let addresses = self
+            .add_module(&functions, target)
             .map_err(|error| Failure::error(format_args!("cannot map code: {error}"), &[]))?;
-        let start = code.as_ptr();
-        self.units.push(code);
         if pronk_runtime::is_switched_on("PRONK_PERF_MAP") {
             // Without the map a profile only lacks names.
-            _ = write_perf_map(&compiled.text, start as usize);
+            _ = write_perf_map(&functions, &addresses);
         }
-        let natives: Vec<Entry> =
-            compiled.natives.iter().map(|native| native.get().entry).collect();
+
+        let start = *addresses.iter().min().expect("a unit has code");
+        let offsets: Vec<u32> =
+            addresses.iter().map(|address| (address.addr() - start.addr()) as u32).collect();
+        let Placed { image, stubs, natives } = data.place(&functions, &offsets);
+        let natives: Vec<Entry> = natives.iter().map(|native| native.get().entry).collect();
         // SAFETY: the code is what the image and the stubs describe, and `self` keeps it mapped.
         unsafe {
-            self.machine.get_or_insert_with(|| Machine::new(instance, start, compiled.stubs));
-            instance.load(compiled.image, start, &natives)
+            self.machine.get_or_insert_with(|| Machine::new(instance, start, stubs));
+            instance.load(image, start, &natives)
         }
     }
 
@@ -38,22 +59,61 @@ impl Jit {
     pub(crate) fn machine(&self) -> Option<Machine> {
         self.machine
     }
+
+    /// Makes functions executable, and gives the address of the code of each.
+    fn add_module(
+        &mut self,
+        functions: &[CompiledFunction],
+        target: &Target,
+    ) -> Result<Vec<*const u8>, Box<dyn Error>> {
+        // An arena keeps the functions within reach of each other's jumps.
+        let arena = ArenaMemoryProvider::new_with_size(arena_size_in_bytes(functions))?;
+        let mut builder = JITBuilder::with_isa(target.isa.clone(), default_libcall_names());
+        builder.memory_provider(Box::new(arena));
+        let module = self.modules.push_mut(JITModule::new(builder));
+        let ids = define(module, functions)?;
+        module.finalize_definitions()?;
+        let address = |(id, function): (_, &CompiledFunction)| {
+            module.get_finalized_function(id).wrapping_add(function.prefix_in_bytes())
+        };
+        Ok(ids.into_iter().zip(functions).map(address).collect())
+    }
 }
 
-fn map(bytes: &[u8]) -> std::io::Result<Mmap> {
-    let mut memory = MmapMut::map_anon(bytes.len())?;
-    memory.copy_from_slice(bytes);
-    pronk_runtime::foreign::flush_instructions(&memory);
-    memory.make_exec()
+impl Drop for Jit {
+    fn drop(&mut self) {
+        for module in self.modules.drain(..) {
+            // SAFETY: this outlives the instance, which alone points into the code.
+            unsafe { module.free_memory() };
+        }
+    }
+}
+
+/// Exactly what an arena will take, which grows by the whole pages of each function that does not
+/// fit. Any more would stay behind as a mapping of its own, and a process may have only some 65,000
+/// of those: too few for a program that calls `eval` in a loop.
+fn arena_size_in_bytes(functions: &[CompiledFunction]) -> usize {
+    // SAFETY: `sysconf` only reads a setting.
+    let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+    let (mut used, mut taken) = (0_usize, 0);
+    for function in functions {
+        let references = function.code.references.iter();
+        let veneers = references.filter(|reference| reference.kind == Reloc::Arm64Call).count();
+        let size = function.prefix_in_bytes() + function.code.bytes.len() + veneers * VENEER_BYTES;
+        used = used.next_multiple_of(ALIGNMENT) + size;
+        if used > taken {
+            taken += size.next_multiple_of(page);
+        }
+    }
+    taken
 }
 
 /// Tells `perf` the names of the functions, in the file where it looks for them.
-fn write_perf_map(text: &Text, start: usize) -> std::io::Result<()> {
+fn write_perf_map(functions: &[CompiledFunction], addresses: &[*const u8]) -> std::io::Result<()> {
     let path = format!("/tmp/perf-{}.map", std::process::id());
-    let mut file =
-        std::io::BufWriter::new(std::fs::File::options().create(true).append(true).open(path)?);
-    for (name, extent) in &text.functions {
-        writeln!(file, "{:x} {:x} {name}", start + extent.start, extent.len())?;
+    let mut file = BufWriter::new(std::fs::File::options().create(true).append(true).open(path)?);
+    for (function, address) in functions.iter().zip(addresses) {
+        writeln!(file, "{:x} {:x} {}", address.addr(), function.code.bytes.len(), function.name)?;
     }
     file.flush()
 }

@@ -1,218 +1,262 @@
-//! Writing machine code as a position-independent ELF object.
+//! Writing machine code as a position-independent ELF object, by `cranelift-object`.
 //!
 //! The object defines the functions that its program exports, and a weak `main`, which runs the
 //! program unless C has a `main` of its own. Every other symbol is local, so objects do not clash.
 
 use std::error::Error;
 
-use gimli::write::RelocationTarget;
-use object::elf::{self, RelocationType};
-use object::write::{
-    Object, Relocation, SectionId, StandardSection, Symbol, SymbolId, SymbolSection,
+use cranelift_codegen::binemit::Reloc;
+use cranelift_module::{
+    DataDescription, DataId, FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget,
+    default_libcall_names,
 };
-use object::{
-    Architecture, BinaryFormat, Endianness, RelocationFlags, SectionKind, SymbolFlags, SymbolKind,
-    SymbolScope,
-};
+use cranelift_object::object::SymbolKind;
+use cranelift_object::object::write::{StandardSection, Symbol};
+use cranelift_object::{ObjectBuilder, ObjectModule, ObjectProduct};
 use pronk_runtime::Manifest;
 use pronk_runtime::foreign::EXPORT_ENTRY;
 use pronk_runtime::number::Tower;
 use pronk_runtime::value::WORD;
-use rustc_hash::FxHashMap;
+use target_lexicon::Architecture;
 
-use super::{Compiled, Target, lines};
+use super::c_symbols::CSymbols;
+use super::compile::{Compiled, Placed};
+use super::define::{any_signature, define, packed_offsets};
+use super::dwarf;
+use super::machine_code::{ALIGNMENT, CompiledFunction};
+use super::target::Target;
 use crate::source::Sources;
 
 type Written<T = ()> = Result<T, Box<dyn Error>>;
 
-/// What differs between architectures.
-struct Machine {
-    architecture: Architecture,
-    /// What `Text` must be aligned to.
-    alignment: u64,
-    /// Puts the address of a `LinkedUnit` in the third argument register, and jumps to the runtime.
-    main: &'static [u8],
-    /// The relocation for that jump, as offset, type and addend.
-    jump: (u64, RelocationType, i64),
-    /// Puts the address of a record in a scratch register, and jumps to the record's first word.
-    export: &'static [u8],
-    /// The relocations for the address that each of those begins by computing.
-    address: &'static [(u64, RelocationType, i64)],
-    /// The relocations for four bytes of data, and for eight.
-    data: [RelocationType; 2],
-}
-
-const X86_64: Machine = Machine {
-    architecture: Architecture::X86_64,
-    alignment: 64,
-    // lea rdx, [unit]; jmp pronk_main
-    main: &[0x48, 0x8d, 0x15, 0, 0, 0, 0, 0xe9, 0, 0, 0, 0],
-    jump: (8, elf::R_X86_64_PLT32, -4),
-    // lea r11, [record]; jmp [r11]
-    export: &[0x4c, 0x8d, 0x1d, 0, 0, 0, 0, 0x41, 0xff, 0x23],
-    address: &[(3, elf::R_X86_64_PC32, -4)],
-    data: [elf::R_X86_64_32, elf::R_X86_64_64],
-};
-
-const AARCH64: Machine = Machine {
-    architecture: Architecture::Aarch64,
-    alignment: 4096,
-    // adrp x2, unit; add x2, x2, :lo12:unit; b pronk_main
-    main: &[0x02, 0, 0, 0x90, 0x42, 0, 0, 0x91, 0, 0, 0, 0x14],
-    jump: (8, elf::R_AARCH64_JUMP26, 0),
-    // adrp x17, record; add x17, x17, :lo12:record; ldr x16, [x17]; br x16
-    export: &[0x11, 0, 0, 0x90, 0x31, 0x02, 0, 0x91, 0x30, 0x02, 0x40, 0xf9, 0, 0x02, 0x1f, 0xd6],
-    address: &[(0, elf::R_AARCH64_ADR_PREL_PG_HI21, 0), (4, elf::R_AARCH64_ADD_ABS_LO12_NC, 0)],
-    data: [elf::R_AARCH64_ABS32, elf::R_AARCH64_ABS64],
-};
-
-/// A word of a record: a number, which is added to the address of the symbol if there is one.
-type Word = (Option<SymbolId>, u64);
-
-struct Writer {
-    object: Object<'static>,
-    machine: &'static Machine,
-    text: SectionId,
-    globals: FxHashMap<String, SymbolId>,
-}
+/// Code starts on a cache line, as in the JIT, so that its loops lie the same way in both.
+const CACHE_LINE_BYTES: u64 = 64;
 
 /// The bytes of an object file.
 pub(crate) fn write(compiled: Compiled, target: &Target, sources: &Sources) -> Written<Vec<u8>> {
-    let Compiled { text, image, stubs, natives, c_symbols, sites } = compiled;
+    let Compiled { functions, data, c_symbols, sites } = compiled;
     c_symbols.check()?;
-    let is_x86 = target.triple().architecture == target_lexicon::Architecture::X86_64;
-    let machine = if is_x86 { &X86_64 } else { &AARCH64 };
-    let mut object = Object::new(BinaryFormat::Elf, machine.architecture, Endianness::Little);
-    // The presence of this section tells the linker that the stack need not be executable.
-    object.add_section(Vec::new(), b".note.GNU-stack".to_vec(), SectionKind::Other);
-    let section = object.section_id(StandardSection::Text);
-    object.append_section_data(section, &text.bytes, machine.alignment);
-    let code = object.section_symbol(section);
-    let mut writer = Writer { object, machine, text: section, globals: FxHashMap::default() };
-    for (name, extent) in &text.functions {
-        let symbol = writer.object.add_symbol(undefined(name, SymbolScope::Compilation));
-        writer.define(symbol, extent.start as u64, extent.len());
-    }
+    let builder = ObjectBuilder::new(target.isa.clone(), "pronk", default_libcall_names())?;
+    let mut writer = Writer { module: ObjectModule::new(builder) };
+    let ids = define(&mut writer.module, &functions)?;
 
-    let natives = || natives.iter().map(|native| native.get());
-    let tower = Tower::symbol_for(&image.constants, natives()).map(|name| writer.global(name));
-    let imports = Vec::from_iter(c_symbols.imports.iter().cloned());
-    let manifest = Manifest { image, stubs, imports }.to_bytes();
-    let counts = [manifest.len(), natives().len()].map(|count| (None, count as u64));
-    let mut unit =
-        vec![(Some(code), 0), writer.constant(&manifest), counts[0], counts[1], (tower, 0)];
-    let linked = natives().map(|native| format!("pronk:{}", native.name)).chain(c_symbols.imports);
-    unit.extend(linked.map(|name| (Some(writer.global(&name)), 0)));
-    let unit = writer.record(&unit)?;
-
-    let start = writer.function("main", machine.main, unit)?;
-    let (main, runtime) = (writer.global("main"), writer.global("pronk_main"));
-    writer.object.symbol_mut(main).weak = true;
-    let (offset, kind, addend) = machine.jump;
-    writer.relocate(section, start + offset, kind, runtime, addend)?;
+    // The module tells where it has put a function only when it is finished, which is too late.
+    let offsets = packed_offsets(&functions);
+    let unit = writer.linked_unit(ids[0], data.place(&functions, &offsets), &c_symbols)?;
+    let thunks = match target.triple().architecture {
+        Architecture::X86_64 => &X86_64,
+        _ => &AARCH64,
+    };
+    let runtime_main = writer.import("pronk_main")?;
+    writer.thunk("main", Linkage::Preemptible, &thunks.main, unit, runtime_main)?;
     for name in &c_symbols.exports {
-        let entry = (Some(writer.global(EXPORT_ENTRY)), 0);
-        let c_string = writer.constant(format!("{name}\0").as_bytes());
-        let record = writer.record(&[entry, unit, c_string])?;
-        writer.function(name, machine.export, record)?;
+        let entry = writer.import(EXPORT_ENTRY)?;
+        let c_string = writer.bytes(format!("{name}\0").into_bytes())?;
+        let record =
+            writer.record(&[Word::Function(entry), Word::Data(unit), Word::Data(c_string)])?;
+        writer.thunk(name, Linkage::Export, &thunks.export, record, entry)?;
     }
 
-    writer.debugging_sections(&lines::describe(&text, &sites, sources)?, code)?;
-    Ok(writer.object.write()?)
+    let mut product = writer.module.finish();
+    for ((function, &id), &offset) in functions.iter().zip(&ids).zip(&offsets) {
+        name_code(&mut product, id, function, offset);
+    }
+    let object = &mut product.object;
+    let text = object.section_id(StandardSection::Text);
+    object.append_section_data(text, &[], CACHE_LINE_BYTES);
+    dwarf::add_line_tables(object, text, &functions, &offsets, &sites, sources)?;
+    Ok(product.emit()?)
 }
 
-fn undefined(name: &str, scope: SymbolScope) -> Symbol {
-    Symbol {
-        name: name.replace('\0', " ").into_bytes(),
-        value: 0,
-        size: 0,
-        kind: SymbolKind::Text,
-        scope,
-        weak: false,
-        section: SymbolSection::Undefined,
-        flags: SymbolFlags::None,
+/// Gives the code of a function a symbol with its own name, for debuggers and profilers.
+fn name_code(product: &mut ObjectProduct, id: FuncId, function: &CompiledFunction, offset: u32) {
+    let whole = product.object.symbol_mut(product.function_symbol(id));
+    let code = Symbol {
+        name: function.name.replace('\0', " ").into_bytes(),
+        value: whole.value + function.prefix_in_bytes() as u64,
+        size: function.code.bytes.len() as u64,
+        ..*whole
+    };
+    assert_eq!(code.value, u64::from(offset), "the module packs functions in order");
+    if function.descriptor.is_empty() {
+        *whole = code;
+    } else {
+        // References count from the prefix, so its symbol stays. Linking drops one that is so named.
+        whole.name = b".Ldescriptor".to_vec();
+        whole.kind = SymbolKind::Label;
+        whole.size = 0;
+        product.object.add_symbol(code);
     }
+}
+
+/// A few instructions that put the address of a record in a register, and jump into the runtime.
+struct Thunk {
+    code: &'static [u8],
+    /// The places that compute the address of the record.
+    record: &'static [Hole],
+    /// The place of the jump, unless that goes through the record.
+    jump: Option<Hole>,
+}
+
+/// A place in a thunk for the linker to fill.
+struct Hole {
+    offset: u32,
+    kind: Reloc,
+    addend: i64,
+}
+
+impl Hole {
+    fn filled_with(&self, name: ModuleRelocTarget) -> ModuleReloc {
+        ModuleReloc { offset: self.offset, kind: self.kind, name, addend: self.addend }
+    }
+}
+
+/// The thunks of an architecture. Cranelift cannot make them, as they leave C's arguments alone.
+struct Thunks {
+    /// Passes a `LinkedUnit` as a third argument.
+    main: Thunk,
+    /// Passes its record in a scratch register, and jumps to the record's first word.
+    export: Thunk,
+}
+
+const X86_64_RECORD: &[Hole] = &[Hole { offset: 3, kind: Reloc::X86PCRel4, addend: -4 }];
+
+const X86_64: Thunks = Thunks {
+    main: Thunk {
+        // lea rdx, [unit]; jmp pronk_main
+        code: &[0x48, 0x8d, 0x15, 0, 0, 0, 0, 0xe9, 0, 0, 0, 0],
+        record: X86_64_RECORD,
+        jump: Some(Hole { offset: 8, kind: Reloc::X86CallPLTRel4, addend: -4 }),
+    },
+    export: Thunk {
+        // lea r11, [record]; jmp [r11]
+        code: &[0x4c, 0x8d, 0x1d, 0, 0, 0, 0, 0x41, 0xff, 0x23],
+        record: X86_64_RECORD,
+        jump: None,
+    },
+};
+
+const AARCH64_RECORD: &[Hole] = &[
+    Hole { offset: 0, kind: Reloc::Aarch64AdrPrelPgHi21, addend: 0 },
+    Hole { offset: 4, kind: Reloc::Aarch64AddAbsLo12Nc, addend: 0 },
+];
+
+const AARCH64: Thunks = Thunks {
+    main: Thunk {
+        // adrp x2, unit; add x2, x2, :lo12:unit; b pronk_main
+        code: &[0x02, 0, 0, 0x90, 0x42, 0, 0, 0x91, 0, 0, 0, 0x14],
+        record: AARCH64_RECORD,
+        jump: Some(Hole { offset: 8, kind: Reloc::Arm64Call, addend: 0 }),
+    },
+    export: Thunk {
+        // adrp x17, record; add x17, x17, :lo12:record; ldr x16, [x17]; br x16
+        code: &[0x11, 0, 0, 0x90, 0x31, 0x02, 0, 0x91, 0x30, 0x02, 0x40, 0xf9, 0, 0x02, 0x1f, 0xd6],
+        record: AARCH64_RECORD,
+        jump: None,
+    },
+};
+
+/// A word of a record.
+#[derive(Clone, Copy)]
+enum Word {
+    Number(usize),
+    Function(FuncId),
+    Data(DataId),
+}
+
+/// Adds what an object has besides the program's own code.
+struct Writer {
+    module: ObjectModule,
 }
 
 impl Writer {
-    /// The global symbol with a name. It is another object's unless it is defined here.
-    fn global(&mut self, name: &str) -> SymbolId {
-        let add = || self.object.add_symbol(undefined(name, SymbolScope::Dynamic));
-        *self.globals.entry(name.to_owned()).or_insert_with(add)
-    }
-
-    fn define(&mut self, symbol: SymbolId, start: u64, size: usize) {
-        self.object.set_symbol_data(symbol, self.text, start, size as u64);
-    }
-
-    fn relocate(
+    /// Adds the runtime's `LinkedUnit` for the code that starts with `first_function`.
+    fn linked_unit(
         &mut self,
-        section: SectionId,
-        offset: u64,
-        r_type: RelocationType,
-        symbol: SymbolId,
-        addend: i64,
-    ) -> Written {
-        let flags = RelocationFlags::Elf { r_type };
-        Ok(self.object.add_relocation(section, Relocation { offset, symbol, addend, flags })?)
+        first_function: FuncId,
+        Placed { image, stubs, natives }: Placed,
+        c_symbols: &CSymbols,
+    ) -> Written<DataId> {
+        let natives = natives.iter().map(|native| native.get());
+        let tower = match Tower::symbol_for(&image.constants, natives.clone()) {
+            Some(name) => Word::Function(self.import(name)?),
+            None => Word::Number(0),
+        };
+        let imports = c_symbols.imports.iter().cloned().collect();
+        let manifest = Manifest { image, stubs, imports }.to_bytes();
+        let manifest_size = Word::Number(manifest.len());
+        let mut words = vec![
+            Word::Function(first_function),
+            Word::Data(self.bytes(manifest)?),
+            manifest_size,
+            Word::Number(natives.len()),
+            tower,
+        ];
+        for native in natives {
+            words.push(Word::Function(self.import(&format!("pronk:{}", native.name))?));
+        }
+        for name in &c_symbols.imports {
+            words.push(Word::Function(self.import(name)?));
+        }
+        self.record(&words)
     }
 
-    /// Adds bytes, and gives their address.
-    fn constant(&mut self, bytes: &[u8]) -> Word {
-        let section = self.object.section_id(StandardSection::ReadOnlyData);
-        let start = self.object.append_section_data(section, bytes, 1);
-        (Some(self.object.section_symbol(section)), start)
+    /// A symbol whose address is wanted. It is another object's unless it is also defined here.
+    fn import(&mut self, name: &str) -> Written<FuncId> {
+        let signature = any_signature(&self.module);
+        Ok(self.module.declare_function(name, Linkage::Import, &signature)?)
     }
 
-    /// Adds words, and gives their address.
-    fn record(&mut self, words: &[Word]) -> Written<Word> {
-        let section = self.object.section_id(StandardSection::ReadOnlyDataWithRel);
-        let start = self.object.append_section_data(section, &[], WORD as u64);
-        for &(symbol, number) in words {
-            let contents = if symbol.is_some() { 0 } else { number };
-            let offset = self.object.append_section_data(section, &contents.to_le_bytes(), 1);
-            if let Some(symbol) = symbol {
-                self.relocate(section, offset, self.machine.data[1], symbol, number as i64)?;
+    fn bytes(&mut self, bytes: Vec<u8>) -> Written<DataId> {
+        let mut description = DataDescription::new();
+        description.define(bytes.into());
+        self.read_only_data(&description)
+    }
+
+    fn record(&mut self, words: &[Word]) -> Written<DataId> {
+        let mut description = DataDescription::new();
+        let mut bytes = Vec::with_capacity(words.len() * WORD);
+        for &word in words {
+            let offset = bytes.len() as u32;
+            let mut contents = 0;
+            match word {
+                Word::Number(number) => contents = number as u64,
+                Word::Function(id) => {
+                    let function = self.module.declare_func_in_data(id, &mut description);
+                    description.write_function_addr(offset, function);
+                }
+                Word::Data(id) => {
+                    let data = self.module.declare_data_in_data(id, &mut description);
+                    description.write_data_addr(offset, data, 0);
+                }
             }
+            bytes.extend(contents.to_le_bytes());
         }
-        Ok((Some(self.object.section_symbol(section)), start))
+        description.define(bytes.into());
+        description.set_align(WORD as u64);
+        self.read_only_data(&description)
     }
 
-    /// Adds a global function that begins by computing the address of a record, and gives its offset.
-    fn function(&mut self, name: &str, code: &[u8], (symbol, record): Word) -> Written<u64> {
-        let (function, start) =
-            (self.global(name), self.object.append_section_data(self.text, code, 16));
-        self.define(function, start, code.len());
-        let symbol = symbol.expect("a record is in a section");
-        for &(offset, kind, addend) in self.machine.address {
-            self.relocate(self.text, start + offset, kind, symbol, record as i64 + addend)?;
-        }
-        Ok(start)
+    fn read_only_data(&mut self, description: &DataDescription) -> Written<DataId> {
+        let (is_writable, is_thread_local) = (false, false);
+        let id = self.module.declare_anonymous_data(is_writable, is_thread_local)?;
+        self.module.define_data(id, description)?;
+        Ok(id)
     }
 
-    fn debugging_sections(
+    fn thunk(
         &mut self,
-        sections: &gimli::write::Sections<lines::Section>,
-        code: SymbolId,
+        name: &str,
+        linkage: Linkage,
+        thunk: &Thunk,
+        record: DataId,
+        destination: FuncId,
     ) -> Written {
-        let mut added = FxHashMap::default();
-        sections.for_each(|id, section| -> Written {
-            if !section.bytes.slice().is_empty() {
-                let own = self.object.add_section(Vec::new(), id.name().into(), SectionKind::Debug);
-                self.object.append_section_data(own, section.bytes.slice(), 1);
-                added.insert(id, own);
-            }
-            Ok(())
-        })?;
-        sections.for_each(|id, section| {
-            section.relocations.iter().try_for_each(|relocation| {
-                let symbol = match relocation.target {
-                    RelocationTarget::Symbol(_) => code,
-                    RelocationTarget::Section(other) => self.object.section_symbol(added[&other]),
-                };
-                let kind = self.machine.data[usize::from(relocation.size) / WORD];
-                self.relocate(added[&id], relocation.offset as u64, kind, symbol, relocation.addend)
-            })
-        })
+        let signature = any_signature(&self.module);
+        let id = self.module.declare_function(name, linkage, &signature)?;
+        let to_record = thunk.record.iter().map(|hole| hole.filled_with(record.into()));
+        let jump = thunk.jump.iter().map(|hole| hole.filled_with(destination.into()));
+        let relocations: Vec<ModuleReloc> = to_record.chain(jump).collect();
+        Ok(self.module.define_function_bytes(id, ALIGNMENT as u64, thunk.code, &relocations)?)
     }
 }

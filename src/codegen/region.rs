@@ -5,7 +5,7 @@
 //! reached through it. It may also hold copies of others: a small function that it jumps to, and
 //! the return points of a recursion, so that a return is a comparison and a branch.
 
-use cranelift_entity::{EntityRef, EntitySet};
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::FxHashSet;
 
 use crate::cps::graph;
@@ -27,135 +27,178 @@ pub(super) struct Region {
     pub(super) expected: Vec<Code>,
 }
 
-fn jumps(flat: &Flat, code: Code) -> impl Iterator<Item = (Code, Option<Code>)> {
-    flat.transfers(code).filter_map(|transfer| match transfer {
-        Transfer::Jump { target, frame, .. } => Some((*target, *frame)),
+impl Region {
+    pub(super) fn root(&self) -> Code {
+        self.members[0]
+    }
+}
+
+/// The regions that a program needs, with those of one function together.
+pub(super) fn form(flat: &Flat, level: Level) -> Vec<Region> {
+    let tree = DominatorTree::new(flat);
+    let mut pending: Vec<Code> = flat.procedures.values().copied().collect();
+    let mut roots: EntitySet<Code> = EntitySet::new();
+    roots.extend(pending.iter().copied());
+    let mut regions = Vec::new();
+    while let Some(root) = pending.pop() {
+        let mut builder = RegionBuilder::new(flat, &tree, root);
+        if level >= Level::O2 {
+            builder.add_copies();
+        }
+        for needed in builder.roots_needed() {
+            if roots.insert(needed) {
+                pending.push(needed);
+            }
+        }
+        regions.push(builder.region);
+    }
+    regions.sort_by_key(|region| (flat.codes[region.root()].function, region.root()));
+    regions
+}
+
+#[derive(Clone, Copy)]
+struct Jump {
+    target: Code,
+    /// The return point of the frame that it makes, if it is a call.
+    frame: Option<Code>,
+}
+
+fn jumps(flat: &Flat, code: Code) -> impl Iterator<Item = Jump> {
+    flat.transfers(code).filter_map(|transfer| match *transfer {
+        Transfer::Jump { target, frame, .. } => Some(Jump { target, frame }),
         _ => None,
     })
 }
 
-fn frames(flat: &Flat, code: Code) -> impl Iterator<Item = Code> {
+/// The return points of the frames that a flat function makes.
+fn return_points(flat: &Flat, code: Code) -> impl Iterator<Item = Code> {
     flat.transfers(code).filter_map(|transfer| match transfer {
         Transfer::Jump { frame, .. } | Transfer::Call { frame, .. } => *frame,
         _ => None,
     })
 }
 
-/// The regions that a program needs, with those of one function together.
-pub(super) fn form(flat: &Flat, level: Level) -> Vec<Region> {
-    let former = Former::new(flat, level);
-    let mut is_root = EntitySet::new();
-    let mut pending: Vec<Code> = flat.procedures.values().copied().collect();
-    pending.iter().for_each(|&root| _ = is_root.insert(root));
-    let mut regions = Vec::new();
-    while let Some(root) = pending.pop() {
-        let region = former.grow(root);
-        let inside: FxHashSet<Code> = region.members.iter().copied().collect();
-        for &member in &region.members {
-            let outside = jumps(flat, member).map(|jump| jump.0).filter(|it| !inside.contains(it));
-            pending.extend(outside.chain(frames(flat, member)).filter(|&it| is_root.insert(it)));
-        }
-        regions.push(region);
-    }
-    regions.sort_by_key(|region| (flat.codes[region.members[0]].function, region.members[0]));
-    regions
-}
-
-struct Former<'flat> {
-    flat: &'flat Flat,
-    level: Level,
-    /// The flat functions that each one immediately dominates, in reverse postorder.
-    dominated: Vec<Vec<Code>>,
+/// Which flat functions can be reached only through which.
+struct DominatorTree {
+    /// The flat functions that each one immediately dominates, in postorder.
+    children: SecondaryMap<Code, Vec<Code>>,
     /// The size of each with all that it dominates.
-    weights: Vec<usize>,
+    weights: SecondaryMap<Code, usize>,
 }
 
-impl<'flat> Former<'flat> {
-    fn new(flat: &'flat Flat, level: Level) -> Self {
+impl DominatorTree {
+    fn new(flat: &Flat) -> DominatorTree {
         // Node zero stands for the outside, which can reach every closure's code and every frame's.
-        let is_open = |code: &Code| {
-            matches!(flat.codes[*code].entry, Entry::Procedure { .. } | Entry::Return { .. })
-        };
-        let mut successors = vec![
-            flat.codes.keys().filter(is_open).map(|code| code.index() + 1).collect::<Vec<_>>(),
-        ];
-        successors.extend(
-            flat.codes
-                .keys()
-                .map(|code| jumps(flat, code).map(|jump| jump.0.index() + 1).collect()),
-        );
-        let dominators = graph::dominators(&successors);
-        let mut dominated = vec![Vec::new(); flat.codes.len()];
-        let mut weights: Vec<usize> = flat.codes.values().map(|data| data.size).collect();
-        for node in graph::reverse_postorder(&successors).into_iter().rev() {
-            if let Some(parent) = dominators[node].and_then(|it| it.checked_sub(1)) {
-                dominated[parent].push(Code::new(node - 1));
-                weights[parent] += weights[node - 1];
+        let node_of = |code: Code| code.index() + 1;
+        let code_of = |node: usize| node.checked_sub(1).map(Code::new);
+        let mut successors = vec![Vec::new()];
+        let mut weights = SecondaryMap::new();
+        for (code, data) in &flat.codes {
+            if matches!(data.entry, Entry::Procedure { .. } | Entry::Return { .. }) {
+                successors[0].push(node_of(code));
             }
+            successors.push(jumps(flat, code).map(|jump| node_of(jump.target)).collect());
+            weights[code] = data.size;
         }
-        Former { flat, level, dominated, weights }
-    }
 
-    fn grow(&self, root: Code) -> Region {
-        let mut growth =
-            Growth { former: self, members: Vec::new(), inside: FxHashSet::default(), size: 0 };
-        growth.add(root);
-        let mut expected = Vec::new();
-        if self.level < Level::O2 {
-            return Region { members: growth.members, expected };
-        }
-        let (own, own_size) = (growth.members.len(), growth.size);
-        let mut next = 0;
-        while let Some(&member) = growth.members.get(next) {
-            for (target, frame) in jumps(self.flat, member) {
-                let is_recursive =
-                    growth.inside.contains(&target) && !expected.is_empty() || target == root;
-                let is_local = self.flat.codes[target].function == self.flat.codes[member].function;
-                let fits = |code: Code| {
-                    growth.size + self.weights[code.index()] <= own_size + RECURSION_BUDGET
-                };
-                match frame {
-                    Some(frame)
-                        if is_recursive
-                            && !self.flat.is_cold(frame)
-                            && fits(frame)
-                            && expected.len() < MOST_EXPECTED =>
-                    {
-                        expected.push(frame);
-                        growth.add(frame);
-                    }
-                    None if next >= own && is_local && !expected.is_empty() && fits(target) => {
-                        growth.add(target)
-                    }
-                    None if next < own && is_local && self.weights[target.index()] <= SMALL => {
-                        growth.add(target)
-                    }
-                    _ => {}
-                }
+        let dominators = graph::dominators(&successors);
+        let mut children: SecondaryMap<Code, Vec<Code>> = SecondaryMap::new();
+        for node in graph::reverse_postorder(&successors).into_iter().rev() {
+            if let (Some(child), Some(parent)) = (code_of(node), dominators[node].and_then(code_of))
+            {
+                children[parent].push(child);
+                weights[parent] += weights[child];
             }
-            next += 1;
         }
-        Region { members: growth.members, expected }
+        DominatorTree { children, weights }
     }
 }
 
-struct Growth<'former> {
-    former: &'former Former<'former>,
-    members: Vec<Code>,
+struct RegionBuilder<'flat> {
+    flat: &'flat Flat,
+    tree: &'flat DominatorTree,
+    region: Region,
     inside: FxHashSet<Code>,
     size: usize,
 }
 
-impl Growth<'_> {
+impl<'flat> RegionBuilder<'flat> {
+    fn new(flat: &'flat Flat, tree: &'flat DominatorTree, root: Code) -> Self {
+        let region = Region { members: Vec::new(), expected: Vec::new() };
+        let mut builder =
+            RegionBuilder { flat, tree, region, inside: FxHashSet::default(), size: 0 };
+        builder.add(root);
+        builder
+    }
+
     /// Adds a flat function, and what it dominates as long as there is room.
     fn add(&mut self, code: Code) {
         let mut pending = vec![code];
-        while let Some(next) = pending.pop().filter(|&next| next == code || self.size < LARGEST) {
+        while let Some(next) = pending.pop() {
+            if next != code && self.size >= LARGEST {
+                break;
+            }
             if self.inside.insert(next) {
-                self.members.push(next);
-                self.size += self.former.flat.codes[next].size;
-                pending.extend(&self.former.dominated[next.index()]);
+                self.region.members.push(next);
+                self.size += self.flat.codes[next].size;
+                pending.extend(&self.tree.children[next]);
             }
         }
+    }
+
+    /// Looks at the jumps of each member, those that this adds included, for what is worth copying.
+    fn add_copies(&mut self) {
+        let original_count = self.region.members.len();
+        let largest_size = self.size + RECURSION_BUDGET;
+        let mut index = 0;
+        while let Some(&member) = self.region.members.get(index) {
+            let is_copy = index >= original_count;
+            for Jump { target, frame } in jumps(self.flat, member) {
+                let fits = |code: Code| self.size + self.tree.weights[code] <= largest_size;
+                if let Some(return_point) = frame {
+                    if self.is_recursion(target)
+                        && self.may_expect(return_point)
+                        && fits(return_point)
+                    {
+                        self.region.expected.push(return_point);
+                        self.add(return_point);
+                    }
+                    continue;
+                }
+                let is_local = self.flat.codes[target].function == self.flat.codes[member].function;
+                // A copied return point goes on into the rest of its recursion.
+                let is_worthwhile = if is_copy {
+                    !self.region.expected.is_empty() && fits(target)
+                } else {
+                    self.tree.weights[target] <= SMALL
+                };
+                if is_local && is_worthwhile {
+                    self.add(target);
+                }
+            }
+            index += 1;
+        }
+    }
+
+    /// Whether a call of `target` goes round a recursion that this region holds.
+    fn is_recursion(&self, target: Code) -> bool {
+        let has_recursion = !self.region.expected.is_empty();
+        target == self.region.root() || has_recursion && self.inside.contains(&target)
+    }
+
+    fn may_expect(&self, return_point: Code) -> bool {
+        !self.flat.is_cold(return_point) && self.region.expected.len() < MOST_EXPECTED
+    }
+
+    /// The flat functions that the region jumps out to, and the return points of its frames. Even
+    /// one that is a member needs a region of its own, for a return from outside to get in by.
+    fn roots_needed(&self) -> Vec<Code> {
+        let mut needed = Vec::new();
+        for &member in &self.region.members {
+            let targets = jumps(self.flat, member).map(|jump| jump.target);
+            needed.extend(targets.filter(|target| !self.inside.contains(target)));
+            needed.extend(return_points(self.flat, member));
+        }
+        needed
     }
 }

@@ -1,7 +1,8 @@
 //! The machines that pronk compiles for.
 
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
-use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::settings::{self, Configurable, Flags};
+use pronk_runtime::is_switched_on;
 use target_lexicon::{Aarch64Architecture, Architecture, Environment, OperatingSystem, Triple};
 
 use crate::opt::Level;
@@ -12,7 +13,7 @@ const SUPPORTED: &str = "x86_64-unknown-linux-gnu and aarch64-unknown-linux-gnu"
 #[derive(Clone)]
 pub(crate) struct Target {
     pub(super) isa: OwnedTargetIsa,
-    pub(crate) level: Level,
+    pub(super) level: Level,
     /// Whether all code runs in one machine frame: see `shared_frame`.
     pub(super) shares_frame: bool,
     /// Whether the code is for an object file, which has line tables and symbols of C.
@@ -22,58 +23,68 @@ pub(crate) struct Target {
 impl Target {
     /// This very processor, with every extension that it has.
     pub(crate) fn host(level: Level) -> Result<Target, String> {
-        Target::new(
-            cranelift_native::builder().map_err(|_| unsupported(&Triple::host().to_string()))?,
-            level,
-        )
+        let builder = cranelift_native::builder();
+        Target::new(builder.map_err(|_| unsupported(&Triple::host().to_string()))?, level)
     }
 
-    /// Any processor of an architecture (with SSE 4.1 on x86-64), which is this machine's unless a triple is given.
+    /// Any processor of an architecture, which is this machine's unless a triple is given. On
+    /// x86-64 it must have SSE 4.1.
     pub(crate) fn portable(triple: Option<&str>, level: Level) -> Result<Target, String> {
         let name = triple.map_or_else(|| Triple::host().to_string(), str::to_owned);
         let triple: Triple = name.parse().map_err(|_| unsupported(&name))?;
-        let target = Target::new(isa::lookup(triple).map_err(|_| unsupported(&name))?, level)?;
-        Ok(Target { is_for_object: true, ..target })
+        let builder = isa::lookup(triple).map_err(|_| unsupported(&name))?;
+        Ok(Target { is_for_object: true, ..Target::new(builder, level)? })
     }
 
     fn new(mut builder: isa::Builder, level: Level) -> Result<Target, String> {
         let triple = builder.triple();
-        let is_x86 = triple.architecture == Architecture::X86_64;
-        let is_arm = triple.architecture == Architecture::Aarch64(Aarch64Architecture::Aarch64);
-        let is_gnu = matches!(triple.environment, Environment::Gnu | Environment::Unknown);
-        if triple.operating_system != OperatingSystem::Linux || !is_gnu || !is_x86 && !is_arm {
+        if !is_supported(triple) {
             return Err(unsupported(&triple.to_string()));
         }
+        let is_x86 = triple.architecture == Architecture::X86_64;
         if is_x86 {
             // Without these, rounding a double would be a call of the C library.
             for extension in ["has_sse3", "has_ssse3", "has_sse41"] {
                 builder.enable(extension).expect("Cranelift has these settings");
             }
         }
-        let switch = |is_on: bool| if is_on { "true" } else { "false" };
-        let mut flags = settings::builder();
-        for (name, value) in [
-            ("enable_pinned_reg", "true"),
-            ("preserve_frame_pointers", switch(is_x86)),
-            ("unwind_info", switch(is_x86)),
-            ("enable_verifier", switch(pronk_runtime::is_switched_on("PRONK_VERIFY"))),
-            ("opt_level", if level == Level::O0 { "none" } else { "speed" }),
-            ("regalloc_algorithm", if level == Level::O0 { "single_pass" } else { "backtracking" }),
-        ] {
-            flags.set(name, value).expect("Cranelift has these settings");
-        }
-        let isa = builder.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
-        Ok(Target {
-            isa,
-            level,
-            is_for_object: false,
-            shares_frame: is_x86 && !pronk_runtime::is_switched_on("PRONK_KEEP_PROLOGUES"),
-        })
+        let isa = builder.finish(flags(level, is_x86)).map_err(|error| error.to_string())?;
+        let shares_frame = is_x86 && !is_switched_on("PRONK_KEEP_PROLOGUES");
+        Ok(Target { isa, level, shares_frame, is_for_object: false })
     }
 
     pub(crate) fn triple(&self) -> &Triple {
         self.isa.triple()
     }
+}
+
+fn is_supported(triple: &Triple) -> bool {
+    const AARCH64: Architecture = Architecture::Aarch64(Aarch64Architecture::Aarch64);
+    matches!(triple.architecture, Architecture::X86_64 | AARCH64)
+        && triple.operating_system == OperatingSystem::Linux
+        && matches!(triple.environment, Environment::Gnu | Environment::Unknown)
+}
+
+fn flags(level: Level, is_x86: bool) -> Flags {
+    let switch = |is_on: bool| if is_on { "true" } else { "false" };
+    let is_quick = level == Level::O0;
+    let mut flags = settings::builder();
+    for (name, value) in [
+        // It holds the heap pointer.
+        ("enable_pinned_reg", "true"),
+        // On x86-64 tail calls need the first, and `shared_frame` reads the second.
+        ("preserve_frame_pointers", switch(is_x86)),
+        ("unwind_info", switch(is_x86)),
+        // Spills that take more than a page could otherwise step over the stack's guard page.
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+        ("enable_verifier", switch(is_switched_on("PRONK_VERIFY"))),
+        ("opt_level", if is_quick { "none" } else { "speed" }),
+        ("regalloc_algorithm", if is_quick { "single_pass" } else { "backtracking" }),
+    ] {
+        flags.set(name, value).expect("Cranelift has these settings");
+    }
+    Flags::new(flags)
 }
 
 fn unsupported(name: &str) -> String {

@@ -37,6 +37,8 @@ pub(crate) struct Loader {
 struct State {
     pipeline: Pipeline,
     jit: Jit,
+    /// This machine, once a unit has been compiled for it.
+    target: Option<Target>,
 }
 
 impl Loader {
@@ -44,7 +46,7 @@ impl Loader {
     pub(crate) fn new(options: Options, timings: Timings) -> Loader {
         let mut pipeline = Pipeline::new(options.level).polling(options.polls);
         pipeline.timings = timings;
-        let state = Rc::new(RefCell::new(State { pipeline, jit: Jit::default() }));
+        let state = Rc::new(RefCell::new(State { pipeline, jit: Jit::default(), target: None }));
         Loader { options, interpreter: Interpreter::default(), state }
     }
 
@@ -68,15 +70,20 @@ impl Loader {
         sources: &Sources,
         mut program: Program,
     ) -> Result<Value, Diagnostic> {
-        let State { pipeline, jit } = &mut *self.state.borrow_mut();
+        let State { pipeline, jit, target } = &mut *self.state.borrow_mut();
         let symbols = &mut instance.symbols;
         let loaded = if self.options.interpret {
             let linked = pipeline.link_for_interpreter(&mut program, sources, symbols)?;
             self.interpreter.load(instance, program, linked)
         } else {
-            let target = Target::host(self.options.level).map_err(Diagnostic::unplaced)?;
-            let compiled = pipeline.compile(program, sources, symbols, &target)?;
-            jit.load(instance, compiled)
+            let target = match target {
+                Some(target) => target,
+                None => {
+                    target.insert(Target::host(self.options.level).map_err(Diagnostic::unplaced)?)
+                }
+            };
+            let compiled = pipeline.compile(program, sources, symbols, target)?;
+            jit.load(instance, compiled, target)
         };
         loaded.map_err(|failure| match failure {
             Failure::Error(error) => Diagnostic::unplaced(error.message),

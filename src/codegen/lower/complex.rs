@@ -1,60 +1,82 @@
 //! Sums, differences and products in line, where `hints` expects an inexact complex number.
 
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use pronk_runtime::value::tag;
 use pronk_runtime::{Header, Kind};
 
-use super::Lowering;
 use super::emitter::{Emitter, Memory};
-use super::objects::word_offset;
+use super::lowering::Lowering;
+use super::objects::Field;
 use crate::cps::{Hint, Operation, Primitive};
 
 const COMPLEX: Header = Header::new(Kind::Complex, 2);
 
-/// The doubles of a number. A real has no imaginary part to take part, as in the runtime.
-type Parts = (Value, Option<Value>);
+/// The doubles of a number.
+#[derive(Clone, Copy)]
+struct Parts {
+    real: Value,
+    /// A real number has no imaginary part to take part, as in the runtime.
+    imaginary: Option<Value>,
+}
 
 impl Lowering<'_> {
     /// The result for operands that are as expected, of which one is complex.
     pub(super) fn complex_arithmetic(&mut self, operation: &Operation, otherwise: Block) -> Value {
-        let [left, right] = [0, 1].map(|index| {
-            let operand = self.atom(operation.operands[index]);
-            match self.program.hint(operation, index) {
-                Hint::Complex => self.emitter.complex_parts(operand, otherwise),
-                Hint::Flonum | Hint::None => (self.emitter.converted(operand, otherwise), None),
-            }
-        });
+        let left = self.parts(operation, 0, otherwise);
+        let right = self.parts(operation, 1, otherwise);
         let emitter = &mut self.emitter;
-        let parts = emitter.combine(operation.primitive, left, right).map(|it| emitter.flonum(it));
-        emitter.object(COMPLEX, Memory::Fixed, &parts)
+        let [real, imaginary] = match operation.primitive {
+            Primitive::Multiply => emitter.complex_product(left, right),
+            primitive => emitter.complex_sum(primitive, left, right),
+        };
+        let flonums = [emitter.flonum(real), emitter.flonum(imaginary)];
+        emitter.object(COMPLEX, Memory::Fixed, &flonums)
+    }
+
+    fn parts(&mut self, operation: &Operation, index: usize, otherwise: Block) -> Parts {
+        let operand = self.atom(operation.operands[index]);
+        let emitter = &mut self.emitter;
+        if self.program.hint(operation, index) != Hint::Complex {
+            return Parts { real: emitter.nearest_double(operand, otherwise), imaginary: None };
+        }
+        emitter.require_header(operand, COMPLEX, otherwise);
+        let mut part = |index: u32| {
+            let flonum = emitter.field(operand, Field::fixed(index));
+            emitter.double(flonum, Some(otherwise))
+        };
+        Parts { real: part(0), imaginary: Some(part(1)) }
     }
 }
 
 impl Emitter<'_> {
-    fn complex_parts(&mut self, value: Value, otherwise: Block) -> Parts {
-        self.require_header(value, COMPLEX, otherwise);
-        let [real, imaginary] = [1, 2].map(|word| {
-            let part = self.load(Memory::Fixed, value, word_offset(tag::OBJECT, word));
-            self.double(part, Some(otherwise))
-        });
-        (real, Some(imaginary))
-    }
-
-    fn combine(&mut self, primitive: Primitive, (a, b): Parts, (c, d): Parts) -> [Value; 2] {
-        let each = primitive.on_doubles().expect("it is a sum, a difference or a product");
-        let real = self.on_doubles(each, a, c);
-        let imaginary = match (primitive, b, d) {
-            (Primitive::Multiply, Some(b), Some(d)) => {
-                let [bd, ad, bc] =
-                    [(b, d), (a, d), (b, c)].map(|it| self.builder.ins().fmul(it.0, it.1));
-                return [self.builder.ins().fsub(real, bd), self.builder.ins().fadd(ad, bc)];
+    /// The real and imaginary parts of a sum or a difference.
+    fn complex_sum(&mut self, primitive: Primitive, left: Parts, right: Parts) -> [Value; 2] {
+        let each = primitive.on_doubles().expect("it is a sum or a difference");
+        let real = self.on_doubles(each, &[left.real, right.real]);
+        let imaginary = match (left.imaginary, right.imaginary) {
+            (Some(left), Some(right)) => self.on_doubles(each, &[left, right]),
+            (None, Some(right)) if primitive == Primitive::Subtract => {
+                self.builder.ins().fneg(right)
             }
-            (Primitive::Multiply, Some(b), None) => self.builder.ins().fmul(b, c),
-            (Primitive::Multiply, None, Some(d)) => self.builder.ins().fmul(d, a),
-            (Primitive::Subtract, None, Some(d)) => self.builder.ins().fneg(d),
-            (_, Some(b), Some(d)) => self.on_doubles(each, b, d),
-            (_, b, d) => b.or(d).expect("one operand is complex"),
+            (Some(only), None) | (None, Some(only)) => only,
+            (None, None) => unreachable!("one operand is complex"),
         };
         [real, imaginary]
+    }
+
+    /// (a + bi)(c + di) = (ac − bd) + (ad + bc)i.
+    fn complex_product(&mut self, left: Parts, right: Parts) -> [Value; 2] {
+        let (a, c) = (left.real, right.real);
+        let ac = self.builder.ins().fmul(a, c);
+        match (left.imaginary, right.imaginary) {
+            (Some(b), Some(d)) => {
+                let bd = self.builder.ins().fmul(b, d);
+                let ad = self.builder.ins().fmul(a, d);
+                let bc = self.builder.ins().fmul(b, c);
+                [self.builder.ins().fsub(ac, bd), self.builder.ins().fadd(ad, bc)]
+            }
+            (Some(b), None) => [ac, self.builder.ins().fmul(b, c)],
+            (None, Some(d)) => [ac, self.builder.ins().fmul(d, a)],
+            (None, None) => unreachable!("one operand is complex"),
+        }
     }
 }

@@ -1,89 +1,142 @@
-//! Calls, returns, and the checks of the nursery that go with them.
+//! Calls, jumps, returns, and the checks of the nursery that go with them.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use pronk_runtime::value::WORD;
-use pronk_runtime::{Arity, Descriptor, FIRST_ARGUMENT, Fault, Types, call_word};
+use pronk_runtime::{Arity, Descriptor, FIRST_ARGUMENT, Fault, Types, Value as Word, call_word};
 
-use super::emitter::{Memory, Values};
-use super::{Lowering, Stub, Symbol, kind_of, slot_offset};
+use super::emitter::{Emitter, Memory, Values};
+use super::lowering::{Lowering, kind_of};
+use crate::codegen::symbol::{Stub, Symbol};
 use crate::cps::{Atom, Function, Representation, Site};
 use crate::flat::Code;
+
+/// A call of whatever a value turns out to be.
+pub(super) struct UnknownCall<'flat> {
+    pub(super) callee: Atom,
+    pub(super) arguments: &'flat [Atom],
+    /// Whether the last argument is a list of more.
+    pub(super) spread: bool,
+    pub(super) site: Site,
+}
+
+/// What a check of the nursery has found.
+#[derive(Clone, Copy)]
+pub(super) enum Nursery {
+    HasRoom,
+    Full,
+}
+
+/// Receiving an unknown call. `registers` has the closure, the call word, and the first arguments.
+impl Emitter<'_> {
+    /// Leaves with a fault unless the number of arguments is right, and gives that number as it is
+    /// in a call word.
+    fn check_arity(&mut self, registers: &[Value], arity: Arity) -> Value {
+        let (closure, call) = (registers[0], registers[1]);
+        let count = self.builder.ins().ireduce(I32, call);
+        let expected = self.immediate(arity.value());
+        let wrong = self.fault(Fault::Arity, Descriptor::NO_SITE, &[closure, call, expected]);
+        let mut require = |condition: IntCC, bound: usize| {
+            let is_right = self.compare(condition, count, call_word(bound, 0));
+            self.require(is_right, wrong);
+        };
+        if arity.most == Some(arity.least) {
+            require(IntCC::Equal, arity.least);
+            return count;
+        }
+        if arity.least > 0 {
+            require(IntCC::UnsignedGreaterThanOrEqual, arity.least);
+        }
+        if let Some(most) = arity.most {
+            require(IntCC::UnsignedLessThanOrEqual, most);
+        }
+        count
+    }
+
+    fn has_argument(&mut self, count: Value, index: usize) -> Value {
+        self.compare(IntCC::UnsignedGreaterThan, count, call_word(index, 0))
+    }
+
+    fn received_argument(&mut self, registers: &[Value], index: usize) -> Value {
+        let position = FIRST_ARGUMENT + index;
+        match registers.get(position) {
+            Some(&argument) => argument,
+            None => self.argument(I64, position),
+        }
+    }
+
+    /// The list of the arguments after the first `fixed`.
+    fn rest_list(
+        &mut self,
+        registers: &[Value],
+        count: Value,
+        fixed: usize,
+        is_rare: bool,
+    ) -> Value {
+        let gather = if is_rare { self.cold_block() } else { self.block(&[]) };
+        let done = self.block(&[I64]);
+        let has_more = self.has_argument(count, fixed);
+        let null = self.immediate(Word::NULL);
+        self.builder.ins().brif(has_more, gather, &[], done, &[null.into()]);
+        self.enter(gather);
+        let words = self.spill_call(registers);
+        let list = self.gather(words, fixed);
+        self.merge(done, list)
+    }
+}
 
 impl Lowering<'_> {
     /// Checks the count of an unknown call, and gives the parameters of the procedure's entry.
     pub(super) fn receive_call(&mut self, function: Function, registers: &[Value]) -> Values {
         let (data, emitter) = (&self.program.functions[function], &mut self.emitter);
         let (least, fixed) = (data.required(), data.required() + data.optional);
-        let count = emitter.builder.ins().ireduce(I32, registers[1]);
-        let arity =
-            emitter.word(Arity { least, most: (!data.rest).then_some(fixed) }.value().bits());
-        let wrong =
-            emitter.fault(Fault::Arity, Descriptor::NO_SITE, &[registers[0], registers[1], arity]);
-        let bounds = match (least == fixed, data.rest) {
-            (true, false) => [Some((IntCC::Equal, least)), None],
-            (_, rest) => [
-                (least > 0).then_some((IntCC::UnsignedGreaterThanOrEqual, least)),
-                (!rest).then_some((IntCC::UnsignedLessThanOrEqual, fixed)),
-            ],
-        };
-        for (condition, bound) in bounds.into_iter().flatten() {
-            let is_right = emitter.compare(condition, count, call_word(bound, 0));
-            emitter.require(is_right, wrong);
-        }
+        let most = if data.rest { None } else { Some(fixed) };
+        let count = emitter.check_arity(registers, Arity { least, most });
 
-        let mut parameters: Values = data.closure.map(|_| registers[0]).into_iter().collect();
+        let mut parameters = Values::new();
+        if data.closure.is_some() {
+            parameters.push(registers[0]);
+        }
         for index in 0..fixed {
-            let position = FIRST_ARGUMENT + index;
-            let mut argument =
-                registers.get(position).copied().unwrap_or_else(|| emitter.argument(I64, position));
+            let mut argument = emitter.received_argument(registers, index);
             if index >= least {
-                let is_given =
-                    emitter.compare(IntCC::UnsignedGreaterThan, count, call_word(index, 0));
-                let absent = emitter.word(pronk_runtime::Value::ABSENT.bits());
+                let is_given = emitter.has_argument(count, index);
+                let absent = emitter.immediate(Word::ABSENT);
                 argument = emitter.builder.ins().select(is_given, argument, absent);
             }
             parameters.push(argument);
         }
         if data.rest {
             // Optional parameters are there to take the usual cases.
-            let gather = if data.optional > 0 { emitter.cold_block() } else { emitter.block(&[]) };
-            let done = emitter.block(&[I64]);
-            let has_more = emitter.compare(IntCC::UnsignedGreaterThan, count, call_word(fixed, 0));
-            let null = emitter.word(pronk_runtime::Value::NULL.bits());
-            emitter.builder.ins().brif(has_more, gather, &[], done, &[null.into()]);
-            emitter.enter(gather);
-            let words = emitter.spill_call(registers);
-            let list = emitter.gather(words, fixed);
-            emitter.goto(done, &[list]);
-            parameters.extend(emitter.enter(done));
+            let is_rare = data.optional > 0;
+            parameters.push(emitter.rest_list(registers, count, fixed, is_rare));
         }
         parameters
     }
 
     /// Makes a frame of the slots, if there is a return point. Its address is the frame pointer.
-    fn push(&mut self, frame: Option<Code>) {
-        let Some(return_point) = frame else { return };
+    fn push_frame(&mut self, return_point: Option<Code>) {
+        let Some(return_point) = return_point else { return };
+        let size_in_bytes =
+            (self.flat.codes[return_point].entry.frame_size_in_words() * WORD) as i32;
         let emitter = &mut self.emitter;
-        let size =
-            (emitter.unit.flat.codes[return_point].entry.frame_size_in_words() * WORD) as i32;
         let code = emitter.address(Symbol::Code(return_point));
-        emitter.store(Memory::Frames, code, emitter.frames, -size);
-        emitter.frames = emitter.offset(emitter.frames, (-size).into());
+        emitter.store(Memory::Frames, code, emitter.frames, -size_in_bytes);
+        emitter.frames = emitter.offset(emitter.frames, (-size_in_bytes).into());
     }
 
-    /// Emits a transfer. With a check it is emitted twice, and told whether the nursery is full.
-    pub(super) fn checked(&mut self, checks: bool, mut transfer: impl FnMut(&mut Self, bool)) {
+    /// Emits a transfer. With a check it is emitted twice, once for each outcome.
+    pub(super) fn checked(&mut self, checks: bool, mut transfer: impl FnMut(&mut Self, Nursery)) {
         if !checks {
-            return transfer(self, false);
+            return transfer(self, Nursery::HasRoom);
         }
         let full = self.emitter.cold_block();
         let is_full = self.emitter.needs_collection();
         self.emitter.divert(is_full, full);
-        transfer(self, false);
+        transfer(self, Nursery::HasRoom);
         self.emitter.enter(full);
-        transfer(self, true);
+        transfer(self, Nursery::Full);
     }
 
     pub(super) fn jump(
@@ -94,130 +147,131 @@ impl Lowering<'_> {
         checks: bool,
     ) {
         let values = self.atoms(arguments);
-        self.push(frame);
-        let is_simple = !self.members.contains_key(&target)
-            && self.emitter.unit.flat.codes[target].entry.saved().is_empty()
-            && arguments.iter().all(|&it| self.program.representation(it) == Representation::Value);
-        if is_simple {
-            let registers = self.emitter.pass(self.emitter.frames, &values);
-            return self.checked(checks, |this, is_full| {
-                let emitter = &mut this.emitter;
-                if is_full {
-                    let (code, count) = (
-                        emitter.address(Symbol::Code(target)),
-                        emitter.word(pronk_runtime::Value::index(values.len()).bits()),
-                    );
-                    emitter.store(Memory::Frames, code, emitter.frames, slot_offset(0));
-                    emitter.store(Memory::Frames, count, emitter.frames, slot_offset(1));
-                }
-                emitter.tail_call(
-                    if is_full { Symbol::Stub(Stub::CollectAndJump) } else { Symbol::Code(target) },
-                    &registers,
-                );
-            });
+        self.push_frame(frame);
+        let is_value = |&atom: &Atom| self.program.representation(atom) == Representation::Value;
+        if !self.members.contains_key(&target)
+            && self.flat.codes[target].entry.saved().is_empty()
+            && arguments.iter().all(is_value)
+        {
+            return self.jump_with_only_values(target, &values, checks);
         }
-        self.checked(checks, |this, is_full| {
-            let values = if is_full {
-                this.collect_before(target, arguments, &values)
-            } else {
-                values.clone()
-            };
-            let emitter = &mut this.emitter;
-            match this.members.get(&target) {
-                Some(&block) => {
-                    let lag =
-                        *this.lags.entry(target).or_insert(emitter.origin(emitter.frames).1.max(0));
-                    let frames = emitter.offset(emitter.frames, -lag);
-                    emitter.goto(block, &[&[frames], &values[..]].concat());
-                }
-                None => {
-                    let registers = emitter.pass(emitter.frames, &values);
-                    emitter.tail_call(Symbol::Code(target), &registers);
-                }
+        self.checked(checks, |this, nursery| match nursery {
+            Nursery::HasRoom => this.go_to(target, &values),
+            Nursery::Full => {
+                let moved = this.collect_before(target, arguments, &values);
+                this.go_to(target, &moved);
             }
         });
     }
 
-    /// Collects with the arguments of a jump, and the slots that its target expects, as roots.
-    fn collect_before(&mut self, target: Code, arguments: &[Atom], values: &[Value]) -> Values {
-        let saved = self.emitter.unit.flat.codes[target].entry.saved();
-        let mut all: Values = values.into();
-        all.extend(saved.iter().map(|&(slot, variable)| self.load_slot(slot, variable)));
-        let atoms = arguments.iter().copied().chain(saved.iter().map(|it| Atom::Variable(it.1)));
-        let moves = |atom: Atom| atom.variable().is_some_and(|it| self.program.holds_value(it));
-        let roots: Vec<usize> = atoms.zip(0..).filter(|it| moves(it.0)).map(|it| it.1).collect();
-
-        let moved =
-            self.emitter.collect(&roots.iter().map(|&index| all[index]).collect::<Values>());
-        roots.into_iter().zip(moved).for_each(|(index, value)| all[index] = value);
-        for (&(slot, _), value) in saved.iter().zip(all.drain(values.len()..)) {
-            self.emitter.store(Memory::Frames, value, self.emitter.frames, slot_offset(slot));
-        }
-        all
+    /// A jump out of the region whose roots are just its arguments, so that a stub can collect.
+    fn jump_with_only_values(&mut self, target: Code, values: &[Value], checks: bool) {
+        let registers = self.emitter.pass(values);
+        self.checked(checks, |Lowering { emitter, .. }, nursery| match nursery {
+            Nursery::HasRoom => emitter.tail_call(Symbol::Code(target), &registers),
+            Nursery::Full => {
+                let code = emitter.address(Symbol::Code(target));
+                let count = emitter.immediate(Word::index(values.len()));
+                emitter.set_slot(0, code);
+                emitter.set_slot(1, count);
+                emitter.tail_call(Symbol::Stub(Stub::CollectAndJump), &registers);
+            }
+        });
     }
 
-    pub(super) fn call(
-        &mut self,
-        callee: Atom,
-        arguments: &[Atom],
-        spread: bool,
-        site: Site,
-        frame: Option<Code>,
-        checks: bool,
-    ) {
-        let site = self.emitter.unit.links.site(site);
-        let closure = self.atom(callee);
-        let wrong = self.emitter.fault(Fault::Type(Types::PROCEDURE), site, &[closure]);
-        self.require_types(closure, self.program.types_of_atom(callee), Types::PROCEDURE, wrong);
+    /// A branch if the target is in this region, and otherwise a tail call.
+    fn go_to(&mut self, target: Code, values: &[Value]) {
+        let emitter = &mut self.emitter;
+        let Some(&block) = self.members.get(&target) else {
+            let registers = emitter.pass(values);
+            return emitter.tail_call(Symbol::Code(target), &registers);
+        };
+        let at_hand = emitter.as_sum(emitter.frames).bytes.max(0);
+        let lag = *self.lags.entry(target).or_insert(at_hand);
+        let frames = emitter.offset(emitter.frames, -lag);
+        emitter.goto(block, &[&[frames], values].concat());
+    }
 
-        let mut values =
-            Values::from_slice(&[closure, self.emitter.word(call_word(arguments.len(), site))]);
-        values.extend(self.atoms(arguments));
-        self.push(frame);
-        let registers = self.emitter.pass(self.emitter.frames, &values);
-        if spread {
+    /// Collects with the arguments of a jump, and the slots that its target expects, as roots.
+    /// Gives the arguments as they are afterwards.
+    fn collect_before(&mut self, target: Code, arguments: &[Atom], values: &[Value]) -> Values {
+        let saved = self.flat.codes[target].entry.saved();
+        let (mut atoms, mut live) = (arguments.to_vec(), Values::from_slice(values));
+        for &(slot, variable) in saved {
+            atoms.push(Atom::Variable(variable));
+            live.push(self.load_slot(slot, variable));
+        }
+
+        let can_move = |&index: &usize| {
+            atoms[index].variable().is_some_and(|variable| self.program.holds_value(variable))
+        };
+        let movable: Vec<usize> = (0..atoms.len()).filter(can_move).collect();
+        let roots: Values = movable.iter().map(|&index| live[index]).collect();
+        for (index, moved) in movable.into_iter().zip(self.emitter.collect(&roots)) {
+            live[index] = moved;
+        }
+
+        // The frame pointer has moved, so even a slot that holds a raw number is written again.
+        for (&(slot, _), value) in saved.iter().zip(live.drain(values.len()..)) {
+            self.emitter.set_slot(slot, value);
+        }
+        live
+    }
+
+    pub(super) fn call(&mut self, call: &UnknownCall, frame: Option<Code>, checks: bool) {
+        let site = self.links.site(call.site);
+        let closure = self.atom(call.callee);
+        let wrong = self.emitter.fault(Fault::Type(Types::PROCEDURE), site, &[closure]);
+        let known = self.program.types_of_atom(call.callee);
+        self.emitter.require_types(closure, known, Types::PROCEDURE, wrong);
+
+        let count_and_site = self.emitter.word(call_word(call.arguments.len(), site));
+        let mut values = Values::from_slice(&[closure, count_and_site]);
+        values.extend(self.atoms(call.arguments));
+        self.push_frame(frame);
+        let registers = self.emitter.pass(&values);
+        if call.spread {
             return self.emitter.tail_call(Symbol::Stub(Stub::Apply), &registers);
         }
-        self.checked(checks, |this, is_full| match is_full {
-            true => this.emitter.tail_call(Symbol::Stub(Stub::CollectAndCall), &registers),
-            false => this.emitter.jump_to_closure(&registers),
+        self.checked(checks, |Lowering { emitter, .. }, nursery| match nursery {
+            Nursery::HasRoom => emitter.jump_to_closure(&registers),
+            Nursery::Full => emitter.tail_call(Symbol::Stub(Stub::CollectAndCall), &registers),
         });
     }
 
     pub(super) fn return_value(&mut self, result: Atom, checks: bool) {
         let value = self.atom(result);
         let is_raw = self.program.representation(result) != Representation::Value;
-        self.checked(checks, |this, is_full| match (is_full, is_raw) {
-            (false, _) => this.return_to_frame(value),
-            (true, false) => this
-                .emitter
-                .tail_call(Symbol::Stub(Stub::CollectAndReturn), &[this.emitter.frames, value]),
-            (true, true) => {
-                this.emitter.collect(&[]);
-                this.emitter.tail_call(Symbol::Stub(Stub::Link), &[this.emitter.frames, value]);
-            }
+        self.checked(checks, |this, nursery| {
+            let stub = match nursery {
+                Nursery::HasRoom => return this.return_to_frame(value),
+                // A raw result is no root, and a collection leaves a link as the youngest frame.
+                Nursery::Full if is_raw => {
+                    this.emitter.collect(&[]);
+                    Stub::Link
+                }
+                Nursery::Full => Stub::CollectAndReturn,
+            };
+            this.emitter.tail_call(Symbol::Stub(stub), &[this.emitter.frames, value]);
         });
     }
 
     /// Branches to a return point in this region if the frame is one of those, and otherwise jumps.
     fn return_to_frame(&mut self, result: Value) {
         let emitter = &mut self.emitter;
-        let (flat, frames) = (emitter.unit.flat, emitter.frames);
+        let frames = emitter.frames;
         let code = emitter.load(Memory::Frames, frames, 0);
-        let kind = emitter.type_of(result);
-        let takes_result = |&&it: &&Code| kind_of(self.program, flat.parameters(it)[0]) == kind;
         let expected = if emitter.is_cold() { &[] } else { &self.region.expected[..] };
-        for return_point in expected.iter().filter(takes_result) {
-            let expected = emitter.address(Symbol::Code(*return_point));
-            let is_expected = emitter.builder.ins().icmp(IntCC::Equal, code, expected);
-            let next = emitter.next_block();
-            emitter.builder.ins().brif(
-                is_expected,
-                self.members[return_point],
-                &[frames.into(), result.into()],
-                next,
-                &[],
-            );
+        for &return_point in expected {
+            let parameter = self.flat.parameters(return_point)[0];
+            if kind_of(self.program, parameter) != emitter.kind_of(result) {
+                continue;
+            }
+            let expected_code = emitter.address(Symbol::Code(return_point));
+            let is_expected = emitter.builder.ins().icmp(IntCC::Equal, code, expected_code);
+            let (block, next) = (self.members[&return_point], emitter.next_block());
+            let arguments = [frames.into(), result.into()];
+            emitter.builder.ins().brif(is_expected, block, &arguments, next, &[]);
             emitter.enter(next);
         }
         emitter.tail_call_address(code, &[frames, result]);

@@ -12,12 +12,15 @@ use pronk_runtime::layout::Registers;
 use pronk_runtime::value::{WORD, tag};
 use pronk_runtime::{Descriptor, Fault, Types};
 
+use super::control::Nursery;
 use super::emitter::{Emitter, Memory};
-use super::{Lowering, Stub, Symbol};
+use super::lowering::Lowering;
+use crate::codegen::symbol::{Stub, Symbol};
 use crate::cps::{Atom, Site};
 
-/// The size of a link, in bytes.
+/// A link is a code word, and then a pointer to the frame that it leads to.
 const LINK_BYTES: i64 = 2 * WORD as i64;
+const LINK_TARGET: i32 = WORD as i32;
 
 /// Frames of up to this many words are copied without a loop.
 const SMALL_FRAME_WORDS: usize = 8;
@@ -25,64 +28,62 @@ const SMALL_FRAME_WORDS: usize = 8;
 const RUN_WORDS: usize = 4;
 
 impl Lowering<'_> {
-    /// Moves the fence below the continuation's frames, unless they are behind it already.
-    pub(super) fn capture(&mut self) -> Value {
-        let emitter = &mut self.emitter;
-        let (youngest, word) = (emitter.frames, WORD as i32);
-        let (linked, unlinked, done) =
-            (emitter.block(&[]), emitter.block(&[]), emitter.block(&[I64, I64]));
-        let (code, link_code) = (
-            emitter.load(Memory::Frames, youngest, 0),
-            emitter.register(offset_of!(Registers, link_code)),
-        );
-        let is_link = emitter.builder.ins().icmp(IntCC::Equal, code, link_code);
-        emitter.branch(is_link, linked, unlinked);
-
-        emitter.enter(linked);
-        let continuation = emitter.load(Memory::Frames, youngest, word);
-        emitter.goto(done, &[youngest, continuation]);
-
-        emitter.enter(unlinked);
-        emitter.set_register(offset_of!(Registers, fence), youngest);
-        let (link, continuation) =
-            (emitter.offset(youngest, -LINK_BYTES), emitter.offset(youngest, tag::CLOSURE as i64));
-        emitter.store(Memory::Frames, link_code, link, 0);
-        emitter.store(Memory::Frames, continuation, link, word);
-        emitter.goto(done, &[link, continuation]);
-
-        let results = emitter.enter(done);
-        emitter.frames = results[0];
-        results[1]
-    }
-
     /// Drops every frame in front of the fence. The last of them is always a link, which is reused.
     pub(super) fn resume(&mut self, continuation: Atom, result: Atom, site: Site, checks: bool) {
         let (frames, result) = (self.atom(continuation), self.atom(result));
-        let wrong =
-            self.emitter.fault(Fault::Frames, self.emitter.unit.links.site(site), &[frames]);
-        self.require_types(
-            frames,
-            self.program.types_of_atom(continuation),
-            Types::PROCEDURE,
-            wrong,
-        );
         let emitter = &mut self.emitter;
+        let wrong = emitter.fault(Fault::Frames, self.links.site(site), &[frames]);
+        let known = self.program.types_of_atom(continuation);
+        emitter.require_types(frames, known, Types::PROCEDURE, wrong);
+
         let fence = emitter.register(offset_of!(Registers, fence));
         emitter.frames = emitter.offset(fence, -LINK_BYTES);
-        emitter.store(Memory::Frames, frames, emitter.frames, WORD as i32);
-        self.checked(checks, |Lowering { emitter, .. }, is_full| {
-            let stub = if is_full { Stub::CollectAndReturn } else { Stub::Link };
+        emitter.store(Memory::Frames, frames, emitter.frames, LINK_TARGET);
+        self.checked(checks, |Lowering { emitter, .. }, nursery| {
+            let stub = match nursery {
+                Nursery::HasRoom => Stub::Link,
+                Nursery::Full => Stub::CollectAndReturn,
+            };
             emitter.tail_call(Symbol::Stub(stub), &[emitter.frames, result]);
         });
     }
 }
 
 impl Emitter<'_> {
+    /// Moves the fence below the continuation's frames, unless they are behind it already.
+    pub(super) fn capture(&mut self) -> Value {
+        let youngest = self.frames;
+        let (linked, unlinked) = (self.block(&[]), self.block(&[]));
+        let done = self.block(&[I64, I64]);
+        let code = self.load(Memory::Frames, youngest, 0);
+        let link_code = self.register(offset_of!(Registers, link_code));
+        let is_link = self.builder.ins().icmp(IntCC::Equal, code, link_code);
+        self.branch(is_link, linked, unlinked);
+
+        self.enter(linked);
+        let continuation = self.load(Memory::Frames, youngest, LINK_TARGET);
+        self.goto(done, &[youngest, continuation]);
+
+        self.enter(unlinked);
+        self.set_register(offset_of!(Registers, fence), youngest);
+        let link = self.offset(youngest, -LINK_BYTES);
+        let continuation = self.offset(youngest, tag::CLOSURE as i64);
+        self.store(Memory::Frames, link_code, link, 0);
+        self.store(Memory::Frames, continuation, link, LINK_TARGET);
+        self.goto(done, &[link, continuation]);
+
+        let [frames, continuation] = self.enter(done)[..] else {
+            unreachable!("it has two parameters")
+        };
+        self.frames = frames;
+        continuation
+    }
+
     /// Makes the link that `frames` points at lead one frame further, and returns to a copy of the
     /// frame that it led to.
     pub(super) fn return_through_link(&mut self, result: &[Value]) {
-        let (link, word) = (self.frames, WORD as i32);
-        let tagged = self.load(Memory::Frames, link, word);
+        let link = self.frames;
+        let tagged = self.load(Memory::Frames, link, LINK_TARGET);
         let frame = self.offset(tagged, -(tag::CLOSURE as i64));
         let code = self.load(Memory::Frames, frame, 0);
         let size = self.copy_slots(frame, code);
@@ -92,11 +93,12 @@ impl Emitter<'_> {
         // A link must not lead to a link. Whatever follows a frame has at least two words.
         let adjacent = self.builder.ins().iadd(tagged, size);
         let next = self.offset(adjacent, -(tag::CLOSURE as i64));
-        let [next_code, beyond] = [0, word].map(|offset| self.load(Memory::Frames, next, offset));
+        let next_code = self.load(Memory::Frames, next, 0);
+        let beyond = self.load(Memory::Frames, next, LINK_TARGET);
         let link_code = self.load(Memory::Frames, link, 0);
         let is_link = self.builder.ins().icmp(IntCC::Equal, next_code, link_code);
         let rest = self.builder.ins().select(is_link, beyond, adjacent);
-        self.store(Memory::Frames, rest, link, word);
+        self.store(Memory::Frames, rest, link, LINK_TARGET);
         self.tail_call_address(code, &[&[copy], result].concat());
     }
 
@@ -116,20 +118,21 @@ impl Emitter<'_> {
         self.enter(large);
         let size = self.builder.ins().imul_imm_s(size_in_words, WORD as i64);
         self.copy_large(frame, size);
-        self.goto(done, &[size]);
-        self.enter(done)[0]
+        self.merge(done, size)
     }
 
     /// Copies runs of slots from the last one down. The first run may overlap the second.
     fn copy_large(&mut self, frame: Value, size: Value) {
-        let (run_bytes, step) = ((RUN_WORDS * WORD) as i64, self.merge_block(I64));
+        let run_bytes = (RUN_WORDS * WORD) as i64;
+        let step = self.merge_block(I64);
         let copy = self.builder.ins().isub(self.frames, size);
         let last = self.offset(size, -run_bytes);
-        self.goto(step, &[last]);
-        let start = self.enter(step)[0];
-        let [from, to] = [frame, copy].map(|it| self.builder.ins().iadd(it, start));
+        let start = self.merge(step, last);
+        let from = self.builder.ins().iadd(frame, start);
+        let to = self.builder.ins().iadd(copy, start);
         self.copy_words(from, to, 0..RUN_WORDS);
-        let (before, first) = (self.offset(start, -run_bytes), self.next_block());
+        let before = self.offset(start, -run_bytes);
+        let first = self.next_block();
         let has_more = self.compare(IntCC::SignedGreaterThan, before, WORD as u64);
         self.builder.ins().brif(has_more, step, &[before.into()], first, &[]);
         self.enter(first);

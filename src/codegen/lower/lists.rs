@@ -13,11 +13,11 @@ use pronk_runtime::value::{WORD, tag};
 use pronk_runtime::{FIRST_ARGUMENT, Value as Word};
 
 use super::emitter::{Emitter, Memory};
-use super::objects::word_offset;
+use super::objects::Field;
 use crate::cps::NativeId;
 
-/// The most words that a call can have and still be done in line.
-const SHORT: usize = 64;
+/// A call with more words than this is left to the runtime.
+const MOST_WORDS_IN_LINE: usize = 64;
 
 const ARGUMENTS: i32 = offset_of!(Registers, arguments) as i32;
 
@@ -34,11 +34,13 @@ impl Emitter<'_> {
     pub(super) fn gather(&mut self, words: Value, fixed: usize) -> Value {
         let (step, long, done) = (self.merge_block(I64), self.cold_block(), self.merge_block(I64));
         self.builder.append_block_param(step, I64);
-        let (start, null) =
-            (Word::index(FIRST_ARGUMENT + fixed).bits(), self.word(Word::NULL.bits()));
-        let is_long = self.compare(IntCC::UnsignedGreaterThan, words, Word::index(SHORT).bits());
+        let start = Word::index(FIRST_ARGUMENT + fixed).bits();
+        let null = self.immediate(Word::NULL);
+        let is_long =
+            self.compare(IntCC::UnsignedGreaterThan, words, Word::index(MOST_WORDS_IN_LINE).bits());
         self.builder.ins().brif(is_long, long, &[], step, &[words.into(), null.into()]);
 
+        // The list is built from its end. `end` is the offset just past the next element.
         let [end, rest] = self.enter(step)[..] else { unreachable!("it has two parameters") };
         let (base, last) = (self.base(), self.offset(end, -(WORD as i64)));
         let address = self.builder.ins().iadd(base, last);
@@ -50,8 +52,7 @@ impl Emitter<'_> {
         self.enter(long);
         let start = self.word(start);
         let list = self.call_native_seldom(NativeId::service("gather"), &[start, words]);
-        self.goto(done, &[list]);
-        self.enter(done)[0]
+        self.merge(done, list)
     }
 
     /// Replaces a call's last argument with its elements. Gives the new number of arguments, as a
@@ -64,13 +65,14 @@ impl Emitter<'_> {
         let list = self.load(Memory::Instance, place, ARGUMENTS);
         self.goto(step, &[last, list]);
 
+        // The elements overwrite the list, from its own place on.
         let [next, rest] = self.enter(step)[..] else { unreachable!("it has two parameters") };
         let is_pair = self.has_tag(rest, tag::PAIR);
         self.require(is_pair, end);
-        let is_short = self.compare(IntCC::UnsignedLessThan, next, Word::index(SHORT).bits());
+        let is_short =
+            self.compare(IntCC::UnsignedLessThan, next, Word::index(MOST_WORDS_IN_LINE).bits());
         self.require(is_short, other);
-        let [car, cdr] =
-            [0, 1].map(|it| self.load(Memory::Fields, rest, word_offset(tag::PAIR, it)));
+        let (car, cdr) = (self.field(rest, Field::CAR), self.field(rest, Field::CDR));
         let address = self.builder.ins().iadd(base, next);
         self.store(Memory::Instance, car, address, ARGUMENTS);
         let after = self.offset(next, WORD as i64);
@@ -82,11 +84,11 @@ impl Emitter<'_> {
         let count = self.offset(next, -(Word::index(FIRST_ARGUMENT).bits() as i64));
         self.goto(done, &[count]);
 
+        // The runtime starts again, so the list is put back.
         self.enter(other);
         self.store(Memory::Instance, list, place, ARGUMENTS);
         self.set_register(offset_of!(Registers, result), words);
         let count = self.call_native(NativeId::service("spread"), &[]);
-        self.goto(done, &[count]);
-        self.enter(done)[0]
+        self.merge(done, count)
     }
 }

@@ -39,18 +39,19 @@ impl CSymbols {
 
     /// Says why the exports cannot be defined, if they cannot.
     pub(super) fn check(&self) -> Result<(), String> {
-        self.exports.iter().try_for_each(|name| {
-            let reason = match name {
-                _ if !is_identifier(name) => "it is not an identifier of C",
-                _ if name == "main" || name.starts_with("pronk_") => "pronk uses that name",
-                _ => return Ok(()),
-            };
-            Err(format!("cannot export {name:?}: {reason}"))
-        })
+        for name in &self.exports {
+            if !is_identifier(name) {
+                return Err(format!("cannot export {name:?}: it is not an identifier of C"));
+            }
+            if name == "main" || name.starts_with("pronk_") {
+                return Err(format!("cannot export {name:?}: pronk uses that name"));
+            }
+        }
+        Ok(())
     }
 }
 
 fn is_identifier(name: &str) -> bool {
     name.starts_with(|first: char| !first.is_ascii_digit())
-        && name.chars().all(|it| it == '_' || it.is_alphanumeric())
+        && name.chars().all(|character| character == '_' || character.is_alphanumeric())
 }

@@ -1,0 +1,253 @@
+//! Compiling each region of a flat program, and the stubs that they need.
+
+use std::collections::hash_map;
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir;
+use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::print_errors::pretty_error;
+use cranelift_entity::PrimaryMap;
+use cranelift_frontend::FunctionBuilderContext;
+use pronk_runtime::{Descriptor, Image, Role, Stubs};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::c_symbols::CSymbols;
+use super::lower::{self, Unit};
+use super::machine_code::{CompiledFunction, MachineCode};
+use super::region::{self, Region};
+use super::shared_frame;
+use super::symbol::{Stub, Symbol};
+use super::target::Target;
+use crate::cps::link::{Linked, Links};
+use crate::cps::{Function, NativeId, Site, SiteData};
+use crate::flat::{Code, Entry, Flat};
+use crate::source::Diagnostic;
+use crate::system::threads;
+
+/// A program this large, in regions, is worth starting threads for.
+const PARALLEL_REGIONS: usize = 24;
+
+/// A jump spans 2 GiB. This leaves room for what a module adds between functions.
+const MOST_CODE_BYTES: usize = 1 << 30;
+
+/// A unit as machine code.
+pub(crate) struct Compiled {
+    pub(super) functions: Vec<CompiledFunction>,
+    pub(super) data: Data,
+    /// These two are empty unless the target is an object file.
+    pub(super) c_symbols: CSymbols,
+    pub(super) sites: PrimaryMap<Site, SiteData>,
+}
+
+/// The data of a unit, which waits to be told where the code is.
+pub(super) struct Data {
+    linked: Linked,
+    /// The flat function that the closures of each function lead to.
+    procedures: FxHashMap<Function, Code>,
+}
+
+/// What the runtime needs, besides the address of the code, to load a unit.
+pub(super) struct Placed {
+    pub(super) image: Image,
+    pub(super) stubs: Stubs,
+    /// The natives that the image counts.
+    pub(super) natives: Vec<NativeId>,
+}
+
+impl Data {
+    /// Takes the offset of each function's code, in the order of `functions`.
+    pub(super) fn place(self, functions: &[CompiledFunction], offsets: &[u32]) -> Placed {
+        let symbols = functions.iter().map(|function| function.symbol);
+        let offsets: FxHashMap<Symbol, u32> = symbols.zip(offsets.iter().copied()).collect();
+        let stubs = Stubs {
+            enter: offsets[&Symbol::Stub(Stub::Enter)],
+            link: offsets[&Symbol::Stub(Stub::Link)],
+            finish: offsets[&Symbol::Stub(Stub::Finish)],
+        };
+        let (image, natives, _links) =
+            self.linked.finish(|function| offsets[&Symbol::Code(self.procedures[&function])]);
+        Placed { image, stubs, natives }
+    }
+}
+
+/// The stubs that the earlier units of an instance needed. They would come out the same for each,
+/// and would be most of the work of compiling a small one.
+#[derive(Default)]
+pub(crate) struct StubCache(FxHashMap<Stub, MachineCode>);
+
+/// What a thread keeps from one function to the next.
+#[derive(Default)]
+struct Workspace {
+    context: Option<Context>,
+    builder: FunctionBuilderContext,
+}
+
+/// Compiles a flat program.
+pub(crate) fn compile(
+    flat: &Flat,
+    linked: Linked,
+    target: &Target,
+    cache: &mut StubCache,
+) -> Result<Compiled, Diagnostic> {
+    let unit = Unit { flat, links: &linked.links, target };
+    let workspace = &mut Workspace::default();
+    let mut functions = compile_regions(&unit, workspace)?;
+    add_stubs(&unit, &mut functions, cache, workspace)?;
+    if functions.iter().map(CompiledFunction::size_in_bytes).sum::<usize>() > MOST_CODE_BYTES {
+        let limit = MOST_CODE_BYTES >> 20;
+        return Err(Diagnostic::unplaced(format!(
+            "a program can have at most {limit} MiB of machine code"
+        )));
+    }
+
+    let (c_symbols, sites) = if target.is_for_object {
+        (CSymbols::of(flat), flat.program.tables.sites.clone())
+    } else {
+        Default::default()
+    };
+    let procedures = flat.procedures.clone();
+    Ok(Compiled { functions, data: Data { linked, procedures }, c_symbols, sites })
+}
+
+fn compile_regions(
+    unit: &Unit,
+    workspace: &mut Workspace,
+) -> Result<Vec<CompiledFunction>, Diagnostic> {
+    let regions = region::form(unit.flat, unit.target.level);
+    let (_, names) = unit.flat.names();
+    let compile_one = |workspace: &mut Workspace, region: &Region| {
+        let function = lower::region(unit, region, &mut workspace.builder);
+        Ok(CompiledFunction {
+            symbol: Symbol::Code(region.root()),
+            name: names[region.root()].clone(),
+            descriptor: region_descriptor(unit, region.root()),
+            code: machine_code(function, unit.target, workspace)?,
+        })
+    };
+    if regions.len() >= PARALLEL_REGIONS
+        && let Some(pool) = threads::pool()
+    {
+        return pool
+            .install(|| regions.par_iter().map_init(Workspace::default, compile_one).collect());
+    }
+    regions.iter().map(|region| compile_one(workspace, region)).collect()
+}
+
+/// Adds the stubs that the runtime enters by, and every stub that some function refers to.
+fn add_stubs(
+    unit: &Unit,
+    functions: &mut Vec<CompiledFunction>,
+    StubCache(cache): &mut StubCache,
+    workspace: &mut Workspace,
+) -> Result<(), Diagnostic> {
+    let mut needed = vec![Stub::Enter, Stub::Link, Stub::Finish];
+    needed.extend(functions.iter().flat_map(|function| function.code.stubs()));
+    let mut added = FxHashSet::default();
+    while let Some(stub) = needed.pop() {
+        if !added.insert(stub) {
+            continue;
+        }
+        let code = match cache.entry(stub) {
+            hash_map::Entry::Occupied(known) => known.get().clone(),
+            hash_map::Entry::Vacant(new) => {
+                new.insert(compile_stub(unit, stub, workspace)?).clone()
+            }
+        };
+        needed.extend(code.stubs());
+        functions.push(CompiledFunction {
+            symbol: Symbol::Stub(stub),
+            name: stub.to_string(),
+            descriptor: stub_descriptor(stub),
+            code,
+        });
+    }
+    Ok(())
+}
+
+fn compile_stub(
+    unit: &Unit,
+    stub: Stub,
+    workspace: &mut Workspace,
+) -> Result<MachineCode, Diagnostic> {
+    let by_hand = |bytes: &[u8]| MachineCode { bytes: bytes.to_vec(), ..MachineCode::default() };
+    match stub {
+        Stub::Launch if unit.target.shares_frame => Ok(by_hand(shared_frame::LAUNCH)),
+        Stub::Land if unit.target.shares_frame => Ok(by_hand(shared_frame::LAND)),
+        _ => machine_code(lower::stub(unit, stub, &mut workspace.builder), unit.target, workspace),
+    }
+}
+
+/// The words to put before a flat function, if closures or frames lead to it.
+fn region_descriptor(unit: &Unit, root: Code) -> Vec<u64> {
+    let data = &unit.flat.codes[root];
+    match &data.entry {
+        Entry::Direct | Entry::Join { .. } => Vec::new(),
+        Entry::Procedure { captured } => {
+            let definition = unit.links.definitions[&data.function];
+            Descriptor::encode(Role::Closure, definition, &vec![true; *captured])
+        }
+        Entry::Return { saved, site } => {
+            let mut traced = vec![false; data.entry.frame_size_in_words() - 1];
+            for &(slot, variable) in saved {
+                traced[slot as usize] = unit.flat.program.holds_value(variable);
+            }
+            // Slots count down from the next frame, and descriptors count up from the code word.
+            traced.reverse();
+            Descriptor::encode(Role::Frame, unit.links.site(*site), &traced)
+        }
+    }
+}
+
+fn stub_descriptor(stub: Stub) -> Vec<u64> {
+    match stub {
+        Stub::Finish => Descriptor::encode(Role::Frame, Descriptor::NO_SITE, &[]),
+        Stub::Link => Descriptor::encode(Role::Link, Descriptor::NO_SITE, &[true]),
+        _ => Vec::new(),
+    }
+}
+
+fn machine_code(
+    function: ir::Function,
+    target: &Target,
+    workspace: &mut Workspace,
+) -> Result<MachineCode, Diagnostic> {
+    let failed = |reason: &str| Diagnostic::unplaced(format!("code generation failed: {reason}"));
+    let context = workspace.context.get_or_insert_with(Context::new);
+    context.clear();
+    context.func = function;
+    if let Err(error) = context.compile(&*target.isa, &mut ControlPlane::default()) {
+        return Err(failed(&pretty_error(error.func, error.inner)));
+    }
+    let function = &context.func;
+    let compiled = context.compiled_code().expect("it has just been compiled");
+    let mut code = MachineCode::new(function, compiled);
+    if target.shares_frame && function.signature.call_conv == CallConv::Tail {
+        shared_frame::strip(&mut code, function, compiled).ok_or_else(|| {
+            failed("a prologue is not of a known form; set PRONK_KEEP_PROLOGUES=1")
+        })?;
+    }
+    Ok(code)
+}
+
+/// Cranelift's IR for each region of a flat program, as text.
+pub(crate) fn clif(flat: &Flat, links: &Links, target: &Target) -> String {
+    let unit = Unit { flat, links, target };
+    let (_, names) = flat.names();
+    let builder = &mut FunctionBuilderContext::new();
+    let mut text = String::new();
+    for region in region::form(flat, target.level) {
+        let function = lower::region(&unit, &region, builder);
+        let members: Vec<&str> = region.members.iter().map(|&member| &*names[member]).collect();
+        text += &format!("; {}\n", members.join(", "));
+        for name in function.params.user_named_funcs().values() {
+            match Symbol::from_name(name) {
+                Symbol::Code(code) => text += &format!("; {name} is {}\n", names[code]),
+                Symbol::Stub(stub) => text += &format!("; {name} is {stub}\n"),
+            }
+        }
+        text += &format!("{function}\n");
+    }
+    text
+}

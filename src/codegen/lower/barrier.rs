@@ -1,0 +1,69 @@
+//! The write barrier, and telling from an address which part of the heap it is in.
+//!
+//! An instance's addresses come in aligned *spans*. The first has the nursery, and so the frames,
+//! and the second has the literals. So the exclusive or of an address with the frame pointer says
+//! which span it is in, with no load.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I8;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use pronk_runtime::layout::{Registers, SPAN};
+use pronk_runtime::value::{WORD, tag};
+
+use super::emitter::{Emitter, Memory};
+
+impl Emitter<'_> {
+    fn distance_from_frames(&mut self, word: Value) -> Value {
+        let frames = self.near_frames();
+        self.builder.ins().bxor(word, frames)
+    }
+
+    /// Whether a word, taken as an address, is in the nursery.
+    fn looks_young(&mut self, word: Value) -> Value {
+        let distance = self.distance_from_frames(word);
+        self.compare(IntCC::UnsignedLessThan, distance, SPAN as u64)
+    }
+
+    pub(super) fn is_literal(&mut self, object: Value) -> Value {
+        let distance = self.distance_from_frames(object);
+        let span = self.builder.ins().ushr_imm_u(distance, i64::from(SPAN.trailing_zeros()));
+        self.compare(IntCC::Equal, span, 1)
+    }
+
+    fn is_pointer(&mut self, value: Value) -> Value {
+        // A shift counts modulo the width, so in a byte it sees only the tag.
+        let tags = self.builder.ins().iconst(I8, tag::POINTERS as i64);
+        let shifted = self.builder.ins().ushr(tags, value);
+        self.builder.ins().band_imm_s(shifted, 1)
+    }
+
+    /// Remembers a slot of an old object that is about to hold a young value. A number that only
+    /// looks like a young address is remembered too, which does no harm.
+    pub(super) fn remember(&mut self, memory: Memory, address: Value, offset: i32, value: Value) {
+        let (old, record, done) = (self.cold_block(), self.cold_block(), self.next_block());
+        let is_young = self.looks_young(value);
+        self.require(is_young, done);
+        let is_in_young = self.looks_young(address);
+        self.branch(is_in_young, done, old);
+
+        // A slot that holds a young object has been remembered already.
+        self.enter(old);
+        let before = self.load(memory, address, offset);
+        let looks_young = self.looks_young(before);
+        self.require(looks_young, record);
+        let is_object = self.is_pointer(before);
+        self.branch(is_object, done, record);
+
+        self.enter(record);
+        let cell = self.allocate(2, 0);
+        let slot = self.offset(address, offset.into());
+        let next = self.register(offset_of!(Registers, remembered));
+        self.store(Memory::Instance, slot, cell, 0);
+        self.store(Memory::Instance, next, cell, WORD as i32);
+        self.set_register(offset_of!(Registers, remembered), cell);
+        self.goto(done, &[]);
+        self.enter(done);
+    }
+}

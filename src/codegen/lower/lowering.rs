@@ -1,0 +1,113 @@
+//! The state of lowering one region: where its members are, and what each variable holds.
+
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{self, Type, Value};
+use rustc_hash::FxHashMap;
+
+use super::emitter::{Emitter, Values};
+use crate::codegen::region::Region;
+use crate::cps::link::{Links, Literal};
+use crate::cps::{Atom, Operation, Program, Representation, Variable};
+use crate::flat::{Code, Flat, Slot};
+
+pub(super) struct Lowering<'unit> {
+    pub(super) emitter: Emitter<'unit>,
+    pub(super) flat: &'unit Flat,
+    pub(super) program: &'unit Program,
+    pub(super) links: &'unit Links,
+    pub(super) region: &'unit Region,
+    /// The block of each member. Its parameters are the frame pointer, then the member's own.
+    pub(super) members: FxHashMap<Code, ir::Block>,
+    /// How far below the frame pointer a member's first parameter is. A join takes whatever the
+    /// first jump to it has at hand, so that most of them can all use the region's own.
+    pub(super) lags: FxHashMap<Code, i64>,
+    values: FxHashMap<Variable, Value>,
+    /// What `values` held before, to be put back for the other arms of a branch.
+    shadowed: Vec<(Variable, Value)>,
+}
+
+/// The values of the variables at some point, to go back to.
+#[derive(Clone, Copy)]
+pub(super) struct Checkpoint(usize);
+
+/// The type that Cranelift holds a variable in.
+pub(super) fn kind_of(program: &Program, variable: Variable) -> Type {
+    if program.variables[variable].representation == Representation::F64 { F64 } else { I64 }
+}
+
+impl<'unit> Lowering<'unit> {
+    pub(super) fn new(mut emitter: Emitter<'unit>, region: &'unit Region) -> Self {
+        let (flat, links) = (emitter.unit.flat, emitter.unit.links);
+        let mut members = FxHashMap::default();
+        for &member in &region.members {
+            let block = emitter.block(&[I64]);
+            for &parameter in flat.parameters(member) {
+                emitter.builder.append_block_param(block, kind_of(&flat.program, parameter));
+            }
+            if flat.is_cold(member) {
+                emitter.builder.set_cold_block(block);
+            }
+            members.insert(member, block);
+        }
+        Lowering {
+            emitter,
+            flat,
+            program: &flat.program,
+            links,
+            region,
+            members,
+            lags: FxHashMap::default(),
+            values: FxHashMap::default(),
+            shadowed: Vec::new(),
+        }
+    }
+
+    pub(super) fn define(&mut self, variable: Variable, value: Value) {
+        if let Some(old) = self.values.insert(variable, value) {
+            self.shadowed.push((variable, old));
+        }
+    }
+
+    pub(super) fn define_all(&mut self, variables: &[Variable], values: &[Value]) {
+        for (&variable, &value) in variables.iter().zip(values) {
+            self.define(variable, value);
+        }
+    }
+
+    pub(super) fn checkpoint(&self) -> Checkpoint {
+        Checkpoint(self.shadowed.len())
+    }
+
+    pub(super) fn restore(&mut self, Checkpoint(length): Checkpoint) {
+        self.values.extend(self.shadowed.drain(length..).rev());
+    }
+
+    pub(super) fn variable(&self, variable: Variable) -> Value {
+        self.values[&variable]
+    }
+
+    pub(super) fn atom(&mut self, atom: Atom) -> Value {
+        match atom {
+            Atom::Variable(variable) => self.variable(variable),
+            Atom::Function(function) => self.emitter.literal(self.links.closures[&function]),
+            Atom::Constant(constant) => match self.links.constants[&constant] {
+                Literal::Immediate(value) => self.emitter.immediate(value),
+                Literal::Slot(slot) => self.emitter.literal(slot),
+            },
+        }
+    }
+
+    pub(super) fn atoms(&mut self, atoms: &[Atom]) -> Values {
+        atoms.iter().map(|&atom| self.atom(atom)).collect()
+    }
+
+    /// The value that a variable was saved with.
+    pub(super) fn load_slot(&mut self, slot: Slot, variable: Variable) -> Value {
+        self.emitter.slot(kind_of(self.program, variable), slot)
+    }
+
+    /// The number that a fault in an operation is reported with.
+    pub(super) fn site(&self, operation: &Operation) -> u32 {
+        self.links.site(operation.site)
+    }
+}

@@ -1,0 +1,133 @@
+//! Which code lowers each primitive. The match is exhaustive, so a new one cannot be forgotten.
+
+use cranelift_codegen::ir::{Block, Value};
+use pronk_runtime::value::tag;
+use pronk_runtime::{Header, Kind, Types, Value as Word};
+
+use super::emitter::{Memory, word_offset};
+use super::lowering::Lowering;
+use super::objects::Field;
+use crate::cps::{NativeId, Operation, Primitive};
+
+impl Lowering<'_> {
+    /// The result of a statement's operation.
+    pub(super) fn operation(&mut self, operation: &Operation) -> Value {
+        use Primitive as P;
+        let count = operation.operands.len();
+        match operation.primitive {
+            P::Native(native) => self.native(operation, native),
+
+            P::Eq | P::Eqv | P::Is(_) | P::IsRecord(_) => self.truth(operation),
+            P::Equal | P::Less | P::LessOrEqual => self.truth(operation),
+            P::F64Equal | P::F64Less | P::F64LessOrEqual => self.truth(operation),
+            P::I64Equal | P::I64Less | P::I64LessOrEqual | P::U64Less => self.truth(operation),
+
+            P::Cons => {
+                let operands = self.atoms(&operation.operands);
+                self.emitter.cons(operands[0], operands[1])
+            }
+            P::Box => self.construct(operation, Header::new(Kind::Box, count), Memory::Fields),
+            P::Vector => {
+                self.construct(operation, Header::new(Kind::Vector, count), Memory::Elements)
+            }
+            P::Values => self.construct(operation, Header::new(Kind::Values, count), Memory::Fixed),
+            P::Record(shape) => {
+                let header = Header::record(self.links.shapes[&shape], count);
+                self.construct(operation, header, Memory::Fields)
+            }
+
+            P::Car => self.read_field(operation, Field::CAR),
+            P::Cdr => self.read_field(operation, Field::CDR),
+            P::SetCar => self.write_pair(operation, Field::CAR),
+            P::SetCdr => self.write_pair(operation, Field::CDR),
+            P::Unbox => self.read_field(operation, Field::mutable(0)),
+            P::SetBox => {
+                let operands = self.checked_operands(operation);
+                self.assign(operation, operands[0], Field::mutable(0), operands[1])
+            }
+            P::RealPart => self.read_field(operation, Field::fixed(0)),
+            P::ImaginaryPart => self.read_field(operation, Field::fixed(1)),
+            P::ClosureRef(index) => {
+                let offset = word_offset(tag::CLOSURE, 1 + index as usize);
+                self.read_field(operation, Field { memory: Memory::Fixed, offset })
+            }
+            P::RecordRef(shape, index) => {
+                let operands = self.record_operands(operation, shape);
+                self.emitter.field(operands[0], Field::mutable(index))
+            }
+            P::RecordSet(shape, index) => {
+                let operands = self.record_operands(operation, shape);
+                self.assign(operation, operands[0], Field::mutable(index), operands[1])
+            }
+            P::Tag(first, count) => self.constructor_tag(operation, first, count),
+            P::Receive(count, index) => self.receive(operation, count, index),
+            P::GlobalRef(global) => self.read_global(global),
+            P::GlobalSet(global) => self.write_global(operation, global),
+            P::Defined => self.defined(operation),
+            P::Seldom => self.emitter.immediate(Word::UNSPECIFIED),
+
+            P::VectorLength => self.length(operation, Types::VECTOR),
+            P::StringLength => self.length(operation, Types::STRING),
+            P::BytevectorLength => self.length(operation, Types::BYTEVECTOR),
+            P::ValuesCount => self.length(operation, Types::VALUES),
+            P::VectorRef => self.read_element(operation, Types::VECTOR),
+            P::StringRef => self.read_element(operation, Types::STRING),
+            P::BytevectorRef => self.read_element(operation, Types::BYTEVECTOR),
+            P::ValuesRef => self.read_element(operation, Types::VALUES),
+            P::VectorSet => self.write_element(operation, Types::VECTOR),
+            P::StringSet => self.write_element(operation, Types::STRING),
+            P::BytevectorSet => self.write_element(operation, Types::BYTEVECTOR),
+            P::CharacterToInteger => self.character_to_integer(operation),
+            P::IntegerToCharacter => self.integer_to_character(operation),
+
+            P::Add | P::Subtract | P::Multiply | P::Divide => self.generic(operation),
+            P::Quotient | P::Remainder | P::Modulo => self.generic(operation),
+            P::BitwiseAnd | P::BitwiseOr | P::BitwiseXor | P::Shift => self.generic(operation),
+            P::FixnumAdd | P::FixnumSubtract | P::FixnumMultiply => {
+                self.wrapping_fixnums(operation)
+            }
+
+            P::FlonumToF64 => self.unbox_flonum(operation),
+            P::F64ToFlonum | P::FixnumToF64 => self.on_doubles(operation),
+            P::F64Add | P::F64Subtract | P::F64Multiply | P::F64Divide => {
+                self.on_doubles(operation)
+            }
+            P::F64Negate | P::F64Abs | P::F64Sqrt => self.on_doubles(operation),
+            P::F64Floor | P::F64Ceiling | P::F64Truncate | P::F64Round => {
+                self.on_doubles(operation)
+            }
+
+            P::FixnumToI64 | P::I64ToFixnum | P::I64ToF64 | P::F64ToI64 => {
+                self.on_integers(operation)
+            }
+            P::I64Add | P::I64Subtract | P::I64Multiply => self.on_integers(operation),
+            P::I64Quotient | P::I64Remainder => self.on_integers(operation),
+            P::I64And | P::I64Or | P::I64Xor => self.on_integers(operation),
+            P::I64ShiftLeft | P::I64ShiftRight | P::U64ShiftRight => self.on_integers(operation),
+
+            P::Prompt | P::Handle | P::Abort | P::CallWithContinuation => {
+                unreachable!("`expand_control` has made calls of these")
+            }
+        }
+    }
+
+    /// The result of an operation that is tried. If there is none, code goes to `failure`.
+    pub(super) fn attempt(&mut self, operation: &Operation, failure: Block) -> Value {
+        if operation.primitive == Primitive::FlonumToF64 {
+            return self.try_unbox_flonum(operation, failure);
+        }
+        self.require_fixnums(operation, failure);
+        self.exact_fixnums(operation.primitive, operation, failure)
+    }
+
+    fn native(&mut self, operation: &Operation, native: NativeId) -> Value {
+        let operands = self.atoms(&operation.operands);
+        let result = if self.emitter.is_cold() {
+            self.emitter.call_native_seldom(native, &operands)
+        } else {
+            self.emitter.call_native(native, &operands)
+        };
+        self.emitter.require_success(result, self.site(operation));
+        result
+    }
+}

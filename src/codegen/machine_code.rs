@@ -1,0 +1,109 @@
+//! The machine code of one function, before it has an address.
+
+use cranelift_codegen::binemit::Reloc;
+use cranelift_codegen::ir::{self, ExternalName};
+use cranelift_codegen::{CompiledCode, FinalizedMachReloc, FinalizedRelocTarget};
+use cranelift_entity::EntityRef;
+use pronk_runtime::value::WORD;
+
+use super::symbol::{Stub, Symbol};
+use crate::cps::Site;
+
+/// Enough for the constants of a function, and for the low bits of a code word to be zero.
+pub(super) const ALIGNMENT: usize = 16;
+
+/// A region or a stub, with what goes in front of it.
+///
+/// ```text
+/// | padding | descriptor | code …
+/// └────── prefix ────────┘
+/// ```
+pub(super) struct CompiledFunction {
+    pub(super) symbol: Symbol,
+    /// What people see it as, in a profile or a listing.
+    pub(super) name: String,
+    /// Empty unless closures or frames lead to the code.
+    pub(super) descriptor: Vec<u64>,
+    pub(super) code: MachineCode,
+}
+
+impl CompiledFunction {
+    /// How far the code is from the aligned start of the whole.
+    pub(super) fn prefix_in_bytes(&self) -> usize {
+        (self.descriptor.len() * WORD).next_multiple_of(ALIGNMENT)
+    }
+
+    /// The size of the whole, with the padding that aligns the next.
+    pub(super) fn size_in_bytes(&self) -> usize {
+        self.prefix_in_bytes() + self.code.bytes.len().next_multiple_of(ALIGNMENT)
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct MachineCode {
+    pub(super) bytes: Vec<u8>,
+    /// In the order of their offsets.
+    pub(super) references: Vec<Reference>,
+    /// In the order of their offsets. The first is at the start.
+    pub(super) rows: Vec<Row>,
+}
+
+/// A place in the code that is to hold the distance to another function.
+#[derive(Clone)]
+pub(super) struct Reference {
+    pub(super) offset: u32,
+    pub(super) kind: Reloc,
+    pub(super) target: Symbol,
+    pub(super) addend: i64,
+}
+
+/// A row of the line table: the code from `offset` on comes from `site`.
+#[derive(Clone, Copy)]
+pub(super) struct Row {
+    pub(super) offset: u32,
+    pub(super) site: Site,
+}
+
+impl MachineCode {
+    /// What Cranelift has made of a function.
+    pub(super) fn new(function: &ir::Function, compiled: &CompiledCode) -> MachineCode {
+        let relocations = compiled.buffer.relocs().iter();
+        MachineCode {
+            bytes: compiled.code_buffer().to_vec(),
+            references: relocations.map(|relocation| reference(function, relocation)).collect(),
+            rows: rows(compiled),
+        }
+    }
+
+    /// The stubs that it refers to.
+    pub(super) fn stubs(&self) -> impl Iterator<Item = Stub> {
+        self.references.iter().filter_map(|reference| match reference.target {
+            Symbol::Stub(stub) => Some(stub),
+            Symbol::Code(_) => None,
+        })
+    }
+}
+
+fn reference(function: &ir::Function, relocation: &FinalizedMachReloc) -> Reference {
+    let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = relocation.target else {
+        unreachable!("lowering uses nothing like {:?}", relocation.target);
+    };
+    Reference {
+        offset: relocation.offset,
+        kind: relocation.kind,
+        target: Symbol::from_name(&function.params.user_named_funcs()[name]),
+        addend: relocation.addend,
+    }
+}
+
+/// Lowering gives Cranelift the number of a site as each instruction's source location.
+fn rows(compiled: &CompiledCode) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for range in compiled.buffer.get_srclocs_sorted() {
+        if !range.loc.is_default() {
+            let offset = if rows.is_empty() { 0 } else { range.start };
+            rows.push(Row { offset, site: Site::new(range.loc.bits() as usize) });
+        }
+    }
+    rows
+}
