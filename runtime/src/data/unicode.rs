@@ -1,13 +1,22 @@
-//! What the standard library lacks of Unicode: the values of digits, and some case mappings, which
-//! are derived from those that it has.
+//! What Rust's standard library lacks of Unicode: the values of digits, and some case mappings,
+//! which are derived from those that it has.
+//!
+//! A *simple* mapping takes a character to one character. A *full* one may give several, as `ß`
+//! gives `SS`. *Folding* removes the differences of case, so that text can be compared.
+//!
+//! `icu_casemap` has all of these, but in one table that a program links whole. With version 2.4 on
+//! x86-64, upcasing a character added 25 KB to an executable, and with this file 13 KB. On European
+//! text beyond ASCII it folded about twice as fast, but took 1.2 to 2.9 times as long to upcase or
+//! downcase a string. Its version of Unicode also differs from that of the character classes.
 
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 /// The value of a decimal digit. Unicode encodes those in runs from zero to nine.
 pub(crate) fn digit_value(character: char) -> Option<usize> {
     let is_digit = |digit: &char| digit.general_category() == GeneralCategory::DecimalNumber;
-    let count = ('\0'..=character).rev().take_while(is_digit).count();
-    Some(count.checked_sub(1)? % 10)
+    let digits_so_far = ('\0'..=character).rev().take_while(is_digit).count();
+    // One run may directly follow another.
+    Some(digits_so_far.checked_sub(1)? % 10)
 }
 
 /// The one character of a mapping, unless it has several.
@@ -39,7 +48,12 @@ fn is_cherokee(character: char) -> bool {
 /// The simple case folding.
 pub(crate) fn foldcase(character: char) -> char {
     match character {
+        // Only Turkish pairs these with `i` and `I`.
         'İ' | 'ı' => character,
+        // These have no capital of one character, and fold to a twin with the same full folding.
+        '\u{1fd3}' => '\u{390}',
+        '\u{1fe3}' => '\u{3b0}',
+        'ﬅ' => 'ﬆ',
         _ if is_cherokee(character) => upcase(character),
         _ => downcase(upcase(character)),
     }
@@ -52,6 +66,7 @@ pub(crate) fn fold_text(text: &str) -> String {
         if character.is_ascii() || character == 'ı' || is_cherokee(character) {
             folded.push(foldcase(character));
         } else {
+            // Lowering first lets the capital `ẞ` reach `SS` by way of `ß`.
             let capitals = character.to_lowercase().flat_map(char::to_uppercase);
             folded.extend(capitals.flat_map(char::to_lowercase));
         }
@@ -62,7 +77,8 @@ pub(crate) fn fold_text(text: &str) -> String {
 /// The answer to a question for each ASCII character, worked out at compile time.
 macro_rules! ascii_table {
     (|$character:ident| $answer:expr) => {{
-        let (mut table, mut code) = ([false; 128], 0);
+        let mut table = [false; 128];
+        let mut code = 0;
         while code < table.len() {
             let $character = code as u8 as char;
             table[code] = $answer;

@@ -8,7 +8,6 @@ use std::cmp::Ordering;
 use dashu_base::Sign;
 use dashu_int::IBig;
 
-use super::operands::{integer, number, real};
 use crate::abi::failure::Outcome;
 use crate::abi::value::Value;
 use crate::data::number::digits::Digits;
@@ -16,6 +15,7 @@ use crate::data::number::{Fraction, Inexact, Number, division_by_zero};
 use crate::data::number::{digits_to_value, integer_to_value, wide_from_value, wide_to_value};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::{integer, number, real};
 
 natives! {
     "general:+" => add: NUMBER, Pure;

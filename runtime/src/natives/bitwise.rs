@@ -3,7 +3,6 @@
 use dashu_base::BitTest;
 use dashu_int::IBig;
 
-use super::operands::exact_integer;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
@@ -11,6 +10,7 @@ use crate::data::number::digits::Digits;
 use crate::data::number::{integer_to_value, wide_from_value, wide_to_value};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::exact_integer;
 
 natives! {
     "general:bitwise-and" => and: EXACT_INTEGER, Pure;

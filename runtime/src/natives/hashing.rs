@@ -9,7 +9,6 @@ use std::hash::Hasher;
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::operands::string;
 use crate::abi::failure::Outcome;
 use crate::abi::header::Kind;
 use crate::abi::object::Slot;
@@ -17,6 +16,7 @@ use crate::abi::value::{Value, tag};
 use crate::heap::Heap;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::string;
 
 natives! {
     "equal-hash" => equal_hash: FIXNUM, Reads;

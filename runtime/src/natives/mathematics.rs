@@ -4,12 +4,12 @@
 //! `Number`s.
 
 use super::arithmetic::doubles;
-use super::operands::{flonum, number, real};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::data::number::{Inexact, Number};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::{flonum, number, real};
 
 natives! {
     "expt" => expt: NUMBER, Pure;

@@ -17,7 +17,6 @@ mod tests;
 mod text;
 
 use crate::vm::native::Native;
-use crate::vm::operands;
 
 /// Every native.
 pub fn all() -> impl Iterator<Item = &'static Native> {

@@ -5,7 +5,6 @@ use dashu_int::{IBig, UBig};
 use num_complex::Complex64;
 
 use super::arithmetic::integer_result;
-use super::operands::{exact_integer, integer, number, position, real, with_text};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::value::Value;
@@ -13,6 +12,7 @@ use crate::data::number::digits::Digits;
 use crate::data::number::{self, Inexact, Number, Real, Rounding, integer_to_value};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::{exact_integer, integer, number, position, real, with_text};
 
 natives! {
     "exact" => exact: EXACT_INTEGER | RATIO | COMPLEX, Pure;

@@ -3,7 +3,6 @@
 use std::cell::Cell;
 
 use super::equality::are_same;
-use super::operands::{bytevector, character, is_ascii, part, string, utf8, vector, with_text};
 use super::sequences::common_prefix_length;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::types::Types;
@@ -11,6 +10,7 @@ use crate::abi::value::Value;
 use crate::data::unicode;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands::{bytevector, character, is_ascii, part, string, utf8, vector, with_text};
 
 natives! {
     "char-alphabetic?" => is_alphabetic: BOOLEAN, Pure;

@@ -15,3 +15,5 @@
       (string-map char-foldcase "AςΣ"))
 (show (char<? #\a #\b #\c) (char<=? #\a #\c #\b) (char>? #\λ #\z) (char=? #\a #\a #\A))
 (show (char-ci=? #\ς #\Σ #\σ) (char-ci<? #\a #\B) (char->integer #\x10ffff) (integer->char 955))
+(show (map (lambda (char) (number->string (char->integer (char-foldcase char)) 16))
+           (string->list "\x1fd3;\x1fe3;\xfb05;\x1e9e;\x131;")))
