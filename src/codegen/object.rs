@@ -178,7 +178,8 @@ impl Writer {
         c_symbols: &CSymbols,
     ) -> Written<DataId> {
         let natives = natives.iter().map(|native| native.get());
-        let tower = match Tower::symbol_for(&image.constants, natives.clone()) {
+        let native_results = natives.clone().map(|native| native.result);
+        let tower = match Tower::symbol_for(&image.constants, native_results) {
             Some(name) => Word::Function(self.import(name)?),
             None => Word::Number(0),
         };

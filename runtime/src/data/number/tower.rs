@@ -13,7 +13,6 @@ use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::constant::Constant;
 use crate::heap::Heap;
-use crate::vm::native::Native;
 
 /// The conversions to and from text of the numbers that are neither fixnums nor flonums.
 pub struct Tower {
@@ -39,14 +38,14 @@ impl Tower {
     /// The types that need it.
     pub(crate) const TYPES: Types = Types::BIGNUM.or(Types::RATIO).or(Types::COMPLEX);
 
-    /// The symbol to link to, if a unit with these literals and natives can have such a number.
-    /// Generated code never makes one by itself.
+    /// The symbol to link to, if a unit can have such a number, given its literals and the types
+    /// that its natives give. Generated code never makes one by itself.
     pub fn symbol_for(
         constants: &[Constant],
-        mut natives: impl Iterator<Item = &'static Native>,
+        mut native_results: impl Iterator<Item = Types>,
     ) -> Option<&'static str> {
         let is_needed = constants.iter().any(|constant| matches!(constant, Constant::Number(_)))
-            || natives.any(|native| native.result.overlaps(Tower::TYPES));
+            || native_results.any(|types| types.overlaps(Tower::TYPES));
         is_needed.then_some("pronk_tower")
     }
 }
