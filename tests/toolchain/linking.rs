@@ -3,7 +3,7 @@
 use crate::{HELLO, Scratch, fails, succeeds};
 
 /// Links with `cc` against what `pronk runtime` writes, to make `host`.
-fn link(scratch: &Scratch, inputs: &str) {
+pub(crate) fn link(scratch: &Scratch, inputs: &str) {
     scratch.run("pronk runtime lib");
     // The library that `build` would be told to use in its place serves here too.
     let runtime = std::env::var("PRONK_RUNTIME").unwrap_or("lib/libpronk_runtime.a".into());
