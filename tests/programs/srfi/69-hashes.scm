@@ -24,7 +24,8 @@
       (spread? (lambda (n) (cons padding n))))
 
 ;; Sharing makes no difference, whether the tree is small, large, vast or endless.
-(define (doubled depth) (if (= depth 0) 'leaf (let ((half (doubled (- depth 1)))) (cons half half))))
+(define (doubled depth)
+  (if (= depth 0) 'leaf (let ((half (doubled (- depth 1)))) (cons half half))))
 (define (tree depth) (if (= depth 0) 'leaf (cons (tree (- depth 1)) (tree (- depth 1)))))
 (show (= (hash (doubled 5)) (hash (tree 5)))
       (= (hash (doubled 14)) (hash (tree 14)))

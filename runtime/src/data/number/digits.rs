@@ -41,7 +41,8 @@ impl Digits<'_> {
         Some(Digits { sign, small: 0, large })
     }
 
-    /// The digits, least significant first. There is at least one, and the last is zero only in zero.
+    /// The digits, least significant first. There is at least one, and the last is zero only in
+    /// the number zero.
     pub(crate) fn magnitude(&self) -> &[u64] {
         if self.large.is_empty() { std::slice::from_ref(&self.small) } else { self.large }
     }

@@ -1,7 +1,7 @@
 //! Arithmetic with an inexact result, in doubles.
 //!
-//! A real operand has no imaginary part to take part. Giving it a zero would lose the sign of a zero
-//! in the other operand, and turn an infinity there into NaN.
+//! A real operand has no imaginary part to take part. Giving it a zero would lose the sign of a
+//! zero in the other operand, and turn an infinity there into NaN.
 
 use std::ops::{Add, Div, Mul, Range, Sub};
 

@@ -1,7 +1,7 @@
 //! The numeric tower.
 //!
 //! Every number has one form: an integer is never a ratio, a ratio is in its lowest terms, and a
-//! complex number is either exact with an imaginary part that is not zero, or inexact in both parts.
+//! complex number is either exact with an imaginary part that is not zero, or inexact in both.
 //!
 //! `Real` and `Number` are copies of numbers outside the heap, and cover every case. `Digits`,
 //! `Fraction` and `Inexact` are quicker ways to the same results for the common ones.

@@ -55,6 +55,10 @@ impl Scaled {
         times_power_of_two(self.mantissa, self.exponent)
     }
 
+    fn over_power_of_two(self, exponent: i64) -> f64 {
+        times_power_of_two(self.mantissa, self.exponent - exponent)
+    }
+
     pub(super) fn abs(self) -> Scaled {
         Scaled { mantissa: self.mantissa.abs(), ..self }
     }
@@ -89,8 +93,7 @@ impl Scaled {
     /// The angle of the point whose ordinate this is.
     pub(super) fn atan2(self, abscissa: Scaled) -> f64 {
         if self.mantissa.is_normal() && abscissa.mantissa.is_normal() {
-            let ordinate = times_power_of_two(self.mantissa, self.exponent - abscissa.exponent);
-            ordinate.atan2(abscissa.mantissa)
+            self.over_power_of_two(abscissa.exponent).atan2(abscissa.mantissa)
         } else {
             // Beside a zero or an infinity, only the other's sign matters.
             self.mantissa.atan2(abscissa.mantissa)
@@ -115,8 +118,7 @@ impl Add for Scaled {
             (_, 0.0) => self.exponent,
             _ => self.exponent.max(other.exponent),
         };
-        let aligned = |term: Scaled| times_power_of_two(term.mantissa, term.exponent - exponent);
-        Scaled::new(aligned(self) + aligned(other), exponent)
+        Scaled::new(self.over_power_of_two(exponent) + other.over_power_of_two(exponent), exponent)
     }
 }
 
