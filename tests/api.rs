@@ -87,6 +87,28 @@ fn an_instance_goes_on_after_each_sort_of_error() {
 }
 
 #[test]
+fn a_host_function_cannot_smuggle_in_an_object_of_another_heap() {
+    for mut instance in instances(&parse(TOOLS)) {
+        let [.., ask] = procedures::<4>(&mut instance);
+        instance.define("answer", |heap, _| {
+            let other = Instance::new(&parse(TOOLS), &Options::new())?;
+            *heap = Box::leak(Box::new(other)).heap();
+            heap.list(&["foreign".into()])
+        });
+        let error = instance.call(&ask, &[0.into()]).unwrap_err();
+        assert_eq!(error.message(), "ask-host: this handle belongs to another instance");
+
+        // What is copied is made in the instance that asked.
+        instance.define("answer", |heap, _| {
+            let other = Instance::new(&parse(TOOLS), &Options::new())?;
+            *heap = Box::leak(Box::new(other)).heap();
+            Ok(Value::Symbol("copied".into()))
+        });
+        assert_eq!(instance.call(&ask, &[0.into()]).unwrap(), Value::Symbol("copied".into()));
+    }
+}
+
+#[test]
 fn threads_are_interrupted_one_by_one() {
     let program = parse("fun @main() { ask-host(vector('started)) jump k k: jump k }");
     let (sender, receiver) = std::sync::mpsc::channel();

@@ -2,22 +2,16 @@
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use pronk_runtime::ConstantId;
 
-use super::{Error, Primitive, Program, Value};
+use super::error::Error;
+use super::owner::{Owned, Owner};
+use super::primitive::Primitive;
+use super::program::Program;
+use super::value::Value;
 use crate::cps::{self, Constants, GlobalData, Name, ShapeData, ShapeId, Site, Tables, Violation};
 use crate::source::{Diagnostic, FileId, Sources, Span};
-
-/// Tells builders apart. A number from one would mean something else in another, which could let a
-/// program at what a builder keeps to itself.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub(super) struct Owner(u64);
-
-/// Something that a builder has numbered.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub(super) struct Owned<T>(Owner, T);
 
 /// A file of your language.
 #[derive(Clone, Copy, Debug)]
@@ -39,28 +33,24 @@ pub struct Data {
 pub struct Global(Owned<cps::Global>);
 
 impl Shape {
-    fn primitive(self, make: impl FnOnce(ShapeId) -> cps::Primitive) -> Primitive {
-        Primitive::declared(self.0.0, make(self.0.1))
-    }
-
     /// Makes a record, from one operand for each field.
     pub fn make(self) -> Primitive {
-        self.primitive(cps::Primitive::Record)
+        Primitive::declared(self.0, cps::Primitive::Record)
     }
 
     /// Tells whether a value is a record of this shape.
     pub fn test(self) -> Primitive {
-        self.primitive(cps::Primitive::IsRecord)
+        Primitive::declared(self.0, cps::Primitive::IsRecord)
     }
 
     /// Reads a field of a record.
     pub fn get(self, field: u32) -> Primitive {
-        self.primitive(|shape| cps::Primitive::RecordRef(shape, field))
+        Primitive::declared(self.0, |shape| cps::Primitive::RecordRef(shape, field))
     }
 
     /// Changes a field of a record to the second operand.
     pub fn set(self, field: u32) -> Primitive {
-        self.primitive(|shape| cps::Primitive::RecordSet(shape, field))
+        Primitive::declared(self.0, |shape| cps::Primitive::RecordSet(shape, field))
     }
 }
 
@@ -80,12 +70,12 @@ impl Data {
 impl Global {
     /// Reads the global, with no operands.
     pub fn get(self) -> Primitive {
-        Primitive::declared(self.0.0, cps::Primitive::GlobalRef(self.0.1))
+        Primitive::declared(self.0, cps::Primitive::GlobalRef)
     }
 
     /// Changes the global to the operand.
     pub fn set(self) -> Primitive {
-        Primitive::declared(self.0.0, cps::Primitive::GlobalSet(self.0.1))
+        Primitive::declared(self.0, cps::Primitive::GlobalSet)
     }
 }
 
@@ -112,15 +102,21 @@ pub struct Declarations {
     owner: Owner,
     pub(super) tables: RefCell<Tables>,
     sources: RefCell<Sources>,
-    pub(super) place: Cell<Span>,
-    mistake: RefCell<Option<(Span, String)>>,
+    place: Cell<Span>,
+    mistake: RefCell<Option<Mistake>>,
+}
+
+/// A wrong use of a builder.
+#[derive(Debug)]
+pub(super) struct Mistake {
+    pub(super) span: Span,
+    pub(super) message: String,
 }
 
 impl Declarations {
     pub(super) fn new() -> Declarations {
-        static BUILDERS: AtomicU64 = AtomicU64::new(0);
         Declarations {
-            owner: Owner(BUILDERS.fetch_add(1, Ordering::Relaxed)),
+            owner: Owner::new(),
             tables: RefCell::default(),
             sources: RefCell::default(),
             place: Span::NOWHERE.into(),
@@ -138,8 +134,8 @@ impl Declarations {
     pub fn at(&self, source: Source, bytes: Range<usize>) {
         let file = self.open(source.0);
         let length = self.sources.borrow().file(file).text.len();
-        let [start, end] =
-            [bytes.start, bytes.end.max(bytes.start)].map(|it| it.min(length) as u32);
+        let start = bytes.start.min(length) as u32;
+        let end = bytes.end.max(bytes.start).min(length) as u32;
         self.place.set(Span { file, start, end });
     }
 
@@ -159,16 +155,13 @@ impl Declarations {
     /// Declares a data type, given the name and the fields of each constructor.
     pub fn data(&self, constructors: &[(&str, &[&str])]) -> Data {
         let first = self.tables.borrow().shapes.next_key();
-        Data {
-            tag: Primitive::declared(
-                self.owner,
-                cps::Primitive::Tag(first, constructors.len() as u32),
-            ),
-            constructors: constructors
-                .iter()
-                .map(|(name, fields)| self.shape(name, fields))
-                .collect(),
+        let count = constructors.len() as u32;
+        let tag = Primitive::declared(self.own(first), |first| cps::Primitive::Tag(first, count));
+        let mut shapes = Vec::new();
+        for (name, fields) in constructors {
+            shapes.push(self.shape(name, fields));
         }
+        Data { tag, constructors: shapes }
     }
 
     /// Declares a global. It holds `$undefined` until it is set.
@@ -191,16 +184,22 @@ impl Declarations {
     }
 
     pub(super) fn own<T>(&self, number: T) -> Owned<T> {
-        Owned(self.owner, number)
+        Owned { owner: self.owner, number }
     }
 
-    pub(super) fn open<T>(&self, Owned(owner, number): Owned<T>) -> T {
-        assert!(owner == self.owner, "this was made by another builder");
-        number
+    pub(super) fn open<T>(&self, owned: Owned<T>) -> T {
+        owned.owner.expect_to_be(self.owner);
+        owned.number
     }
 
-    pub(super) fn note_mistake(&self, span: Span, message: impl Into<String>) {
-        self.mistake.borrow_mut().get_or_insert_with(|| (span, message.into()));
+    /// Keeps a mistake to report at the end, if it is the first.
+    pub(super) fn note(&self, mistake: Mistake) {
+        self.mistake.borrow_mut().get_or_insert(mistake);
+    }
+
+    /// The same, for one at the current place.
+    pub(super) fn note_here(&self, message: impl Into<String>) {
+        self.note(Mistake { span: self.place.get(), message: message.into() });
     }
 
     pub(super) fn site(&self, operation: Option<Name>, procedure: Option<Name>) -> Site {
@@ -209,7 +208,7 @@ impl Declarations {
 
     pub(super) fn literal(&self, value: &Value) -> ConstantId {
         let Some(constant) = value.to_constant() else {
-            self.note_mistake(self.place.get(), "an object of an instance cannot be a constant");
+            self.note_here("an object of an instance cannot be a constant");
             return Constants::UNSPECIFIED;
         };
         self.tables.borrow_mut().constants.add(constant)
@@ -217,27 +216,20 @@ impl Declarations {
 
     /// What a primitive stands for. After a mistake it is one that takes any operands.
     pub(super) fn resolve(&self, primitive: &Primitive, given: usize) -> cps::Primitive {
-        self.open(Owned(primitive.owner.unwrap_or(self.owner), ()));
-        let counted = |meaning: cps::Primitive| match meaning.signature() {
-            cps::Signature { name, .. }
-                if meaning.is_foreign() && !primitive.promise.never_fails =>
-            {
-                Err(format!("`{name}` reaches C, so it must be marked `unchecked`"))
-            }
-            cps::Signature { name, operands: Some(kinds), .. } if kinds.len() != given => {
-                let name = primitive.name.as_deref().unwrap_or(name);
-                Err(format!("`{name}` takes {} operands, not {given}", kinds.len()))
-            }
-            _ => Ok(meaning),
-        };
-        primitive.meaning.clone().and_then(counted).unwrap_or_else(|mistake| {
-            self.note_mistake(self.place.get(), mistake);
+        if let Some(owner) = primitive.owner {
+            owner.expect_to_be(self.owner);
+        }
+        primitive.applied_to(given).unwrap_or_else(|mistake| {
+            self.note_here(mistake);
             cps::Primitive::Vector
         })
     }
 
     pub(super) fn first_mistake(&self) -> Result<(), Error> {
-        self.mistake.take().map_or(Ok(()), |(span, message)| Err(self.error_at(span, &message)))
+        match self.mistake.take() {
+            Some(Mistake { span, message }) => Err(self.error_at(span, &message)),
+            None => Ok(()),
+        }
     }
 
     /// Verifies what has been built. `policy` may refuse more than the verifier does.
@@ -247,20 +239,25 @@ impl Declarations {
         policy: impl FnOnce(&cps::Program) -> Result<(), Violation>,
     ) -> Result<Program, Error> {
         self.first_mistake()?;
-        let Err(Violation { label, step, rule }) =
-            cps::verify_input(&code).and_then(|()| policy(&code))
-        else {
-            return Ok(Program { code, sources: self.sources.into_inner() });
-        };
-        // Jumps and closures have no site, so the nearest that there is must do.
-        let mut rest = code.continuations[label].clone();
-        rest.body.drain(..step.unwrap_or(0));
-        let mut site = None;
-        rest.for_each_site(|&mut it| _ = site.get_or_insert(it));
+        match cps::verify_input(&code).and_then(|()| policy(&code)) {
+            Ok(()) => Ok(Program { code, sources: self.sources.into_inner() }),
+            Err(violation) => Err(self.explain(&code, &violation)),
+        }
+    }
+
+    fn explain(&self, code: &cps::Program, violation: &Violation) -> Error {
         let mut functions = code.reachable().into_iter();
-        let function = functions.find(|it| it.1.contains(&label)).map_or(code.main, |it| it.0);
-        let span = code.tables.sites[site.unwrap_or(code.functions[function].site)].span;
+        let owner = functions.find(|(_, labels)| labels.contains(&violation.label));
+        let function = owner.map_or(code.main, |(function, _)| function);
+
+        // Jumps and closures have no site, so the next that there is must do.
+        let mut rest = code.continuations[violation.label].clone();
+        rest.body.drain(..violation.step.unwrap_or(0));
+        let mut sites = Vec::new();
+        rest.for_each_site(|site| sites.push(*site));
+        let site = sites.first().copied().unwrap_or(code.functions[function].site);
+
         let name = code.name(function).map_or("main", |name| name);
-        Err(self.error_at(span, &format!("in `{name}`: {rule}")))
+        self.error_at(code.tables.sites[site].span, &format!("in `{name}`: {}", violation.rule))
     }
 }

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use pronk_runtime::number::Number;
 use pronk_runtime::{Constant, Kind, Outcome, Slot, Value as Word};
 
-use super::value::Roots;
-use super::{Error, Value};
+use super::error::Error;
+use super::value::{Roots, Value};
 
 /// The objects of an instance. [`Instance::heap`](crate::Instance::heap) gives one, and so does
 /// each call of a host function.
@@ -59,7 +59,9 @@ impl Heap<'_> {
         let word = self.word(sequence)?;
         match word.as_vector() {
             Some(slots) => Ok(self.values(slots)),
-            None if word.is_list() => Ok(word.list_elements().map(|it| self.value(it)).collect()),
+            None if word.is_list() => {
+                Ok(word.list_elements().map(|element| self.value(element)).collect())
+            }
             None => Err(self.expected("a list or a vector", word)),
         }
     }
@@ -67,10 +69,12 @@ impl Heap<'_> {
     /// The fields of a record, the two parts of a pair, or the one of a box.
     pub fn fields(&mut self, object: &Value) -> Result<Vec<Value>, Error> {
         let word = self.word(object)?;
-        match (word.as_pair(), word.as_fields(Kind::Record).or(word.as_fields(Kind::Box))) {
-            (Some(pair), _) => Ok(vec![self.value(pair.car.get()), self.value(pair.cdr.get())]),
-            (_, Some(slots)) => Ok(self.values(slots)),
-            _ => Err(self.expected("a record, a pair or a box", word)),
+        if let Some(pair) = word.as_pair() {
+            return Ok(vec![self.value(pair.car.get()), self.value(pair.cdr.get())]);
+        }
+        match word.as_fields(Kind::Record).or(word.as_fields(Kind::Box)) {
+            Some(slots) => Ok(self.values(slots)),
+            None => Err(self.expected("a record, a pair or a box", word)),
         }
     }
 
@@ -112,36 +116,48 @@ impl Heap<'_> {
             return Ok(*heap.held(place.ok_or_else(foreign)?));
         }
         let constant = value.to_constant().expect("only an object is not a constant");
-        match constant.immediate(symbols) {
-            Some(word) => Ok(word),
-            None => {
-                allocated(pronk_runtime::build_literals(heap, symbols, &[constant]).map(|it| it[0]))
-            }
+        if let Some(word) = constant.immediate(symbols) {
+            return Ok(word);
         }
+        allocated(pronk_runtime::build_literals(heap, symbols, &[constant]).map(|words| words[0]))
     }
 
     pub(super) fn values(&mut self, slots: &[Slot]) -> Vec<Value> {
         slots.iter().map(|slot| self.value(slot.get())).collect()
     }
 
+    /// A copy of a word if it is simple data, and otherwise a handle to it.
     pub(super) fn value(&mut self, word: Word) -> Value {
-        let large_integer = || match Number::from_value(word)?.to_constant() {
-            Constant::Number(digits) => digits.parse().ok(),
-            _ => None,
-        };
-        let name = |symbol| self.instance.symbols.name(symbol).to_string();
-        let copy = match word {
-            Word::UNSPECIFIED => Some(Value::Unit),
-            Word::ABSENT => Some(Value::Absent),
-            Word::NULL => Some(Value::Null),
-            Word::TRUE | Word::FALSE => Some(Value::Boolean(word.is_true())),
-            _ => (word.as_fixnum().map(Value::Integer))
-                .or_else(|| word.as_flonum().map(Value::Float))
-                .or_else(|| word.as_character().map(Value::Character))
-                .or_else(|| word.as_symbol().map(name).map(Value::Symbol))
-                .or_else(|| Some(Value::String(word.as_string()?.iter().map(Cell::get).collect())))
-                .or_else(|| large_integer().map(Value::Integer)),
-        };
-        copy.unwrap_or_else(|| Value::Object(self.roots.hold(&mut self.instance.heap, word)))
+        match self.copy(word) {
+            Some(copy) => copy,
+            None => Value::Object(self.roots.hold(&mut self.instance.heap, word)),
+        }
+    }
+
+    fn copy(&self, word: Word) -> Option<Value> {
+        Some(match word {
+            Word::UNSPECIFIED => Value::Unit,
+            Word::ABSENT => Value::Absent,
+            Word::NULL => Value::Null,
+            Word::TRUE | Word::FALSE => Value::Boolean(word.is_true()),
+            _ if let Some(integer) = word.as_fixnum() => Value::Integer(integer),
+            _ if let Some(double) = word.as_flonum() => Value::Float(double),
+            _ if let Some(character) = word.as_character() => Value::Character(character),
+            _ if let Some(symbol) = word.as_symbol() => {
+                Value::Symbol(self.instance.symbols.name(symbol).to_string())
+            }
+            _ if let Some(text) = word.as_string() => {
+                Value::String(text.iter().map(Cell::get).collect())
+            }
+            _ => Value::Integer(bignum_as_i64(word)?),
+        })
+    }
+}
+
+/// The integer of a bignum, if it needs no more than 64 bits.
+fn bignum_as_i64(word: Word) -> Option<i64> {
+    match Number::from_value(word)?.to_constant() {
+        Constant::Number(digits) => digits.parse().ok(),
+        _ => None,
     }
 }

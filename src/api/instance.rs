@@ -1,105 +1,20 @@
 //! Running a program inside a Rust host.
 
-use std::any::Any;
-use std::cell::{Cell, RefCell};
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::panic::resume_unwind;
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::Ordering;
 
 use pronk_runtime::layout::ARGUMENT_LIMIT;
-use pronk_runtime::{FIRST_ARGUMENT, Failure, HeapOptions, NO_HEAP, Outcome, Stop, Value as Word};
-use rustc_hash::FxHashMap;
+use pronk_runtime::{FIRST_ARGUMENT, HeapOptions, NO_HEAP, Stop, Value as Word};
 
-use super::value::Roots;
-use super::{Error, Heap, Program, Value};
-use crate::engine::{self, Loader, Timings};
-use crate::opt::Level;
-
-/// How an [`Instance`] compiles and runs its program.
-///
-/// ```
-/// let options = pronk::Options::new().level(pronk::Level::O1).heap_limit(64 << 20);
-/// ```
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Options {
-    engine: engine::Options,
-    limit_in_bytes: Option<usize>,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        let engine = engine::Options { polls: true, ..engine::Options::default() };
-        Options { engine, limit_in_bytes: None }
-    }
-}
-
-impl Options {
-    /// Fully optimised machine code that can be interrupted, and a heap of up to a quarter of the
-    /// machine's memory.
-    pub fn new() -> Options {
-        Options::default()
-    }
-
-    /// How hard to optimise.
-    pub fn level(mut self, level: Level) -> Options {
-        self.engine.level = level;
-        self
-    }
-
-    /// Whether to use the reference interpreter in place of machine code. It is slow, and it tests
-    /// the promises of unchecked primitives.
-    pub fn interpret(mut self, interpret: bool) -> Options {
-        self.engine.interpret = interpret;
-        self
-    }
-
-    /// Whether every loop looks for an interrupt. If not, loops are a little faster, and an
-    /// interrupt is noticed only at a collection.
-    pub fn interruptible(mut self, interruptible: bool) -> Options {
-        self.engine.polls = interruptible;
-        self
-    }
-
-    /// How many bytes the heap may hold, frames included. A run that needs more fails.
-    pub fn heap_limit(self, bytes: usize) -> Options {
-        Options { limit_in_bytes: Some(bytes), ..self }
-    }
-}
-
-type HostFunction = Box<dyn FnMut(&mut Heap, &[Value]) -> Result<Value, Error>>;
-
-/// What the instance shares with the runtime's way into the host.
-#[derive(Default)]
-struct Host {
-    roots: Rc<Roots>,
-    functions: RefCell<FxHashMap<String, HostFunction>>,
-    /// A panic cannot unwind through generated code, so it waits here until the run has stopped.
-    panic: Cell<Option<Box<dyn Any + Send>>>,
-}
-
-impl Host {
-    fn answer(&self, instance: &mut pronk_runtime::Instance, request: Word) -> Outcome {
-        let heap = &mut Heap { instance, roots: &self.roots };
-        let parts = heap.values(request.as_vector().unwrap_or_default());
-        let [Value::Symbol(name), arguments @ ..] = &parts[..] else {
-            return Err(Failure::expected("a vector of a symbol and then arguments", request));
-        };
-        let mut functions = self.functions.borrow_mut();
-        let missing = || Failure::error(format_args!("the host has no function `{name}`"), &[]);
-        let function = functions.get_mut(name).ok_or_else(missing)?;
-        let result =
-            catch_unwind(AssertUnwindSafe(|| function(heap, arguments))).map_err(|panic| {
-                self.panic.set(Some(panic));
-                Failure::Exit(pronk_runtime::ERROR_STATUS)
-            })?;
-        let word = result.and_then(|value| heap.word(&value));
-        drop(parts);
-        self.roots.sweep(&mut instance.heap);
-        word.map_err(|error| Failure::error(error.message(), &[]))
-    }
-}
+use super::error::Error;
+use super::heap::Heap;
+use super::host::Host;
+use super::interrupter::Interrupter;
+use super::options::Options;
+use super::program::Program;
+use super::value::Value;
+use crate::engine::{Loader, Timings};
 
 /// A compiled program with a heap of its own. Dropping it frees both.
 ///
@@ -134,13 +49,14 @@ impl Instance {
         let heap = HeapOptions { limit_in_bytes: options.limit_in_bytes, ..HeapOptions::default() };
         let mut runtime = pronk_runtime::Instance::new(heap).map_err(|_| Error::new(NO_HEAP))?;
         let loader = Loader::new(options.engine, Timings::default());
-        let main = (loader.load_program(&mut runtime, &program.sources, program.code.clone()))
+        let main = loader
+            .load_program(&mut runtime, &program.sources, program.code.clone())
             .map_err(|error| Error::rejected(&error, &program.sources))?;
         let host = Rc::new(Host::default());
         let shared = host.clone();
         runtime.host = Some(Rc::new(move |instance, request| shared.answer(instance, request)));
-        let flag = Flag(&raw const runtime.heap.registers().interrupt);
-        let interrupter = Interrupter(Arc::new(Mutex::new(Some(flag))));
+        // SAFETY: the registers never move, and dropping the instance disconnects it first.
+        let interrupter = unsafe { Interrupter::new(&runtime.heap.registers().interrupt) };
         Ok(Instance { runtime, loader, main, host, interrupter })
     }
 
@@ -186,7 +102,7 @@ impl Instance {
             resume_unwind(panic);
         }
         let result = ending.and_then(|word| flushed.map(|()| word)).map_err(Error::stopped)?;
-        Ok(Heap { instance: &mut self.runtime, roots: &self.host.roots }.value(result))
+        Ok(self.host.heap(&mut self.runtime).value(result))
     }
 
     /// The instance's objects.
@@ -196,7 +112,7 @@ impl Instance {
             // A full heap is still sound, and the next run reports it.
             _ = self.runtime.collect(&mut []);
         }
-        Heap { instance: &mut self.runtime, roots: &self.host.roots }
+        self.host.heap(&mut self.runtime)
     }
 
     /// A way to stop this instance from another thread.
@@ -207,39 +123,6 @@ impl Instance {
 
 impl Drop for Instance {
     fn drop(&mut self) {
-        *self.interrupter.0.lock().unwrap_or_else(PoisonError::into_inner) = None;
-    }
-}
-
-/// Stops an [`Instance`], from any thread.
-///
-/// ```
-/// use pronk::{ErrorKind, Instance, Options, Program};
-///
-/// let forever = Program::parse("loop.cps", "pronk-cps 1 fun @main() { jump k k: jump k }")?;
-/// let mut instance = Instance::new(&forever, &Options::new())?;
-/// let interrupter = instance.interrupter();
-/// std::thread::spawn(move || interrupter.interrupt());
-/// assert_eq!(instance.run().unwrap_err().kind(), ErrorKind::Interrupted);
-/// # Ok::<(), pronk::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct Interrupter(Arc<Mutex<Option<Flag>>>);
-
-/// The flag that generated code polls, in the memory of a heap.
-#[derive(Debug)]
-struct Flag(*const AtomicBool);
-
-// SAFETY: it is only used to store to an atomic.
-unsafe impl Send for Flag {}
-
-impl Interrupter {
-    /// Stops the current run, or else the next that loops. It does nothing once the instance has
-    /// been dropped. A primitive or a host function that is running finishes first.
-    pub fn interrupt(&self) {
-        if let Some(Flag(flag)) = *self.0.lock().unwrap_or_else(PoisonError::into_inner) {
-            // SAFETY: the instance takes the flag away, under this lock, before it frees its heap.
-            unsafe { &*flag }.store(true, Ordering::Relaxed);
-        }
+        self.interrupter.disconnect();
     }
 }

@@ -30,8 +30,12 @@ use std::cell::{Cell, RefCell};
 use cranelift_entity::EntitySet;
 use pronk_runtime::Types;
 
-use super::declarations::Owned;
-use super::{Declarations, Error, Primitive, Program, Value};
+use super::declarations::Declarations;
+use super::error::Error;
+use super::owner::Owned;
+use super::primitive::Primitive;
+use super::program::Program;
+use super::value::Value;
 use crate::cps::{
     self, Atom, Atoms, Call, Closure, Exit, Name, Operation, Site, Statement, Tables,
 };
@@ -68,7 +72,19 @@ pub struct Function(Owned<cps::Function>);
 
 /// A continuation, and the function that it belongs to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub struct Label(Owned<(cps::Function, cps::Label)>);
+pub struct Label(Owned<Position>);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+struct Position {
+    function: cps::Function,
+    label: cps::Label,
+}
+
+impl Position {
+    fn entry_of(function: cps::Function, code: &cps::Program) -> Position {
+        Position { function, label: code.functions[function].entry }
+    }
+}
 
 /// Adds statements to a *current* continuation, which at first is the entry of the main function.
 /// An exit ends it, and [`begin`](Self::begin) chooses the next.
@@ -76,7 +92,7 @@ pub struct Label(Owned<(cps::Function, cps::Label)>);
 pub struct Builder {
     declarations: Declarations,
     code: RefCell<cps::Program>,
-    current: Cell<(cps::Function, cps::Label)>,
+    current: Cell<Position>,
     ended: RefCell<EntitySet<cps::Label>>,
 }
 
@@ -91,7 +107,7 @@ impl Default for Builder {
     fn default() -> Builder {
         let declarations = Declarations::new();
         let code = cps::Program::new(Tables::default(), declarations.site(None, None));
-        let current = Cell::new((code.main, code.functions[code.main].entry));
+        let current = Cell::new(Position::entry_of(code.main, &code));
         Builder { declarations, code: code.into(), current, ended: RefCell::default() }
     }
 }
@@ -118,14 +134,14 @@ impl Builder {
 
     /// The continuation where a function starts.
     pub fn entry(&self, function: Function) -> Label {
-        let function = self.open(function.0);
-        Label(self.own((function, self.code.borrow().functions[function].entry)))
+        Label(self.own(Position::entry_of(self.open(function.0), &self.code.borrow())))
     }
 
     /// Declares a continuation of the current function, and gives it with its parameters.
     pub fn label(&self, parameters: &[Representation]) -> (Label, Vec<Operand>) {
         let (variables, operands) = self.variables(parameters);
-        (Label(self.own((self.current.get().0, self.code.borrow_mut().label(variables)))), operands)
+        let label = self.code.borrow_mut().label(variables);
+        (Label(self.own(Position { label, ..self.current.get() })), operands)
     }
 
     /// The current continuation, to come back to after building another function.
@@ -156,15 +172,17 @@ impl Builder {
     /// Makes the closures of functions, which may use each other and any variable in scope here.
     pub fn closures(&self, functions: &[Function]) -> Vec<Operand> {
         let (variables, operands) = self.variables(&vec![Representation::Value; functions.len()]);
-        let closure = |(variable, function): (_, &Function)| Closure {
-            variable,
-            function: self.open(function.0),
-            captured: Vec::new(),
-        };
-        if !functions.is_empty() {
-            self.push(Statement::Closures(
-                variables.into_iter().zip(functions).map(closure).collect(),
-            ));
+        let mut closures = Vec::new();
+        for (variable, function) in variables.into_iter().zip(functions) {
+            // Closure conversion works out what each must hold.
+            closures.push(Closure {
+                variable,
+                function: self.open(function.0),
+                captured: Vec::new(),
+            });
+        }
+        if !closures.is_empty() {
+            self.push(Statement::Closures(closures));
         }
         operands
     }
@@ -191,7 +209,8 @@ impl Builder {
     /// The current function's own continuation, for [`resume`](Self::resume). Any other use of it
     /// needs [`finish_unchecked`](Self::finish_unchecked); a closure that resumes it does not.
     pub fn capture(&self) -> Operand {
-        let (mut code, function) = (self.code.borrow_mut(), self.current.get().0);
+        let function = self.current.get().function;
+        let mut code = self.code.borrow_mut();
         let variable = code.functions[function].captures.unwrap_or_else(|| code.temporary());
         code.functions[function].captures = Some(variable);
         Operand(self.own(Atom::Variable(variable)))
@@ -252,10 +271,16 @@ impl Builder {
         self.declarations.seal(code, |_| Ok(()))
     }
 
-    fn variables(&self, held: &[Representation]) -> (Vec<cps::Variable>, Vec<Operand>) {
+    /// New variables, and the same as operands.
+    fn variables(&self, representations: &[Representation]) -> (Vec<cps::Variable>, Vec<Operand>) {
         let mut code = self.code.borrow_mut();
-        let variables = held.iter().map(|it| code.variable(None, it.internal()));
-        variables.map(|it| (it, Operand(self.own(Atom::Variable(it))))).unzip()
+        let (mut variables, mut operands) = (Vec::new(), Vec::new());
+        for representation in representations {
+            let variable = code.variable(None, representation.internal());
+            variables.push(variable);
+            operands.push(Operand(self.own(Atom::Variable(variable))));
+        }
+        (variables, operands)
     }
 
     fn atoms(&self, operands: &[Operand]) -> Atoms {
@@ -263,20 +288,20 @@ impl Builder {
     }
 
     fn target(&self, label: Label) -> cps::Label {
-        self.open(label.0).1
+        self.open(label.0).label
     }
 
     fn here(&self, operation: Option<Name>) -> Site {
-        let definition = self.code.borrow().functions[self.current.get().0].site;
+        let definition = self.code.borrow().functions[self.current.get().function].site;
         let procedure = self.tables.borrow().sites[definition].procedure.clone();
         self.site(operation, procedure)
     }
 
     /// The current continuation, which must still be open.
     fn unended(&self) -> cps::Label {
-        let label = self.current.get().1;
+        let label = self.current.get().label;
         if self.ended.borrow().contains(label) {
-            self.note_mistake(self.place.get(), "nothing can follow the exit of a continuation");
+            self.note_here("nothing can follow the exit of a continuation");
         }
         label
     }

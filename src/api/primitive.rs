@@ -2,7 +2,7 @@
 
 use pronk_runtime::Types;
 
-use super::declarations::Owner;
+use super::owner::{Owned, Owner};
 use crate::cps::printer::type_named;
 use crate::cps::{self, Name, Promise};
 
@@ -26,7 +26,7 @@ use crate::cps::{self, Name, Promise};
 #[must_use]
 pub struct Primitive {
     /// The primitive, or what is wrong with it.
-    pub(super) meaning: Result<cps::Primitive, String>,
+    meaning: Result<cps::Primitive, String>,
     /// The builder whose declarations it names.
     pub(super) owner: Option<Owner>,
     pub(super) name: Option<Name>,
@@ -42,12 +42,35 @@ impl From<&str> for Primitive {
 }
 
 impl Primitive {
-    pub(super) fn declared(owner: Owner, meaning: cps::Primitive) -> Primitive {
+    /// One that works on a shape or a global.
+    pub(super) fn declared<T>(
+        declaration: Owned<T>,
+        meaning: impl FnOnce(T) -> cps::Primitive,
+    ) -> Primitive {
         Primitive {
-            meaning: Ok(meaning),
-            owner: Some(owner),
+            meaning: Ok(meaning(declaration.number)),
+            owner: Some(declaration.owner),
             name: None,
             promise: Promise::NOTHING,
+        }
+    }
+
+    /// What it stands for when it is given so many operands, or what is wrong with that.
+    pub(super) fn applied_to(&self, operand_count: usize) -> Result<cps::Primitive, String> {
+        let meaning = self.meaning.clone()?;
+        let signature = meaning.signature();
+        if meaning.is_foreign() && !self.promise.never_fails {
+            return Err(format!(
+                "`{}` reaches C, so it must be marked `unchecked`",
+                signature.name
+            ));
+        }
+        match signature.operands {
+            Some(operands) if operands.len() != operand_count => {
+                let name = self.name.as_deref().unwrap_or(signature.name);
+                Err(format!("`{name}` takes {} operands, not {operand_count}", operands.len()))
+            }
+            _ => Ok(meaning),
         }
     }
 

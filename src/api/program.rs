@@ -1,6 +1,6 @@
 //! A verified program, and what can be made of it without running it.
 
-use super::Error;
+use super::error::Error;
 use crate::codegen::Target;
 use crate::codegen::executable::Extras;
 use crate::cps::printer::Text;

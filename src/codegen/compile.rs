@@ -66,9 +66,9 @@ impl Data {
             link: offsets[&Symbol::Stub(Stub::Link)],
             finish: offsets[&Symbol::Stub(Stub::Finish)],
         };
-        let (image, natives, _links) =
-            self.linked.finish(|function| offsets[&Symbol::Code(self.procedures[&function])]);
-        Placed { image, stubs, natives }
+        let Data { mut linked, procedures } = self;
+        linked.place_closures(|function| offsets[&Symbol::Code(procedures[&function])]);
+        Placed { image: linked.image, stubs, natives: linked.natives }
     }
 }
 

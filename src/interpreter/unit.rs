@@ -41,7 +41,7 @@ impl Unit {
         instance: &mut Instance,
         number: usize,
         program: Program,
-        linked: Linked,
+        mut linked: Linked,
     ) -> (Unit, Outcome) {
         let reachable = program.reachable();
         let liveness = Liveness::of(&program, &reachable);
@@ -82,7 +82,8 @@ impl Unit {
         words.push(0);
 
         let words: Box<[u64]> = words.into();
-        let (image, natives, links) = linked.finish(|function| functions[function] * WORD as u32);
+        linked.place_closures(|function| functions[function] * WORD as u32);
+        let Linked { image, natives, links } = linked;
         let natives: Vec<Entry> = natives.into_iter().map(|native| native.get().entry).collect();
         // SAFETY: the engine keeps its units for as long as its instance.
         let main = unsafe { instance.load(image, words.as_ptr().cast(), &natives) };

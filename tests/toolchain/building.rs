@@ -132,3 +132,91 @@ fn symbols_and_lines_lead_to_the_source() {
     }
     assert!(places.lines().all(|place| place.starts_with("sum.scm:")), "{places}");
 }
+
+#[test]
+fn a_build_that_is_killed_leaves_no_temporary_files() {
+    for signal in ["INT", "TERM", "KILL"] {
+        // The linker kills pronk, once it has seen that there is something to leave behind.
+        let linker = format!("ls \"$TMPDIR\" > seen; kill -{signal} $PPID");
+        let scratch = Scratch::with(&[("hello.scm", HELLO), ("linker.sh", &linker)]);
+        let temporary = scratch.path("temporary");
+        fs::create_dir(&temporary).unwrap();
+        let mut build = scratch.command("env --default-signal");
+        build.args([env!("CARGO_BIN_EXE_pronk"), "build", "hello.scm", "-o", "hello"]);
+        let ended = build.env("CC", "sh linker.sh").env("TMPDIR", &temporary).output().unwrap();
+        assert_eq!(ended.status.code(), None, "{ended:?}");
+        assert!(scratch.read("seen").contains("program.o"));
+        assert_eq!(fs::read_dir(&temporary).unwrap().count(), 0, "{signal}");
+    }
+}
+
+#[test]
+fn executables_call_the_systems_libm() {
+    // C's functions set `errno` to EDOM, which is 33.
+    let program = "(import (scheme base) (scheme write) (pronk ffi))
+        ((c-function \"sqrt\" (double) double) -4.0)
+        (write (c-errno))";
+    let scratch = Scratch::with(&[("root.scm", program)]);
+    scratch.run("pronk build root.scm -o root");
+    assert_eq!(scratch.run("./root"), "33");
+}
+
+#[test]
+fn the_runtime_defines_nothing_of_the_c_libraries() {
+    let scratch = Scratch::with(&[]);
+    scratch.run("pronk runtime lib");
+    let symbols = scratch.run("readelf -W --syms lib/libpronk_runtime.a");
+    let mut defined = Vec::new();
+    for line in symbols.lines() {
+        if let [.., "GLOBAL" | "WEAK", _, section, name] =
+            line.split_whitespace().collect::<Vec<_>>()[..]
+            && section != "UND"
+        {
+            defined.push(name);
+        }
+    }
+    assert!(defined.contains(&"pronk_main"));
+    let is_ours = |name: &str| {
+        name.starts_with("pronk")
+            || name.contains("rust")
+            || name.starts_with("_ZN")
+            || name.starts_with("_R")
+    };
+    let others: Vec<&str> = defined.into_iter().filter(|name| !is_ours(name)).collect();
+    assert_eq!(others, [""; 0]);
+}
+
+#[test]
+fn a_frame_of_several_pages_probes_each() {
+    // All the elements are read before any is used, so they are all spilled.
+    let count = 3000;
+    let reads: String = (0..count).map(|n| format!("x{n} = vector-ref(v, {n})\n")).collect();
+    let names: Vec<String> = (0..count).rev().map(|n| format!("x{n}")).collect();
+    let program = format!(
+        "pronk-cps 1 fun @main() {{ v = make-vector({count}, 7) {reads} vector-set!(v, 0, 1)
+         w = vector({}) write(vector-ref(w, 2999), standard-port(1)) return 0 }}",
+        names.join(", ")
+    );
+    let scratch = Scratch::with(&[("wide.cps", &program)]);
+    for (target, step) in [("x86_64", "subq      $0x1000, %rsp"), ("aarch64", "#-0x1000")] {
+        let line = format!("pronk emit asm -O0 --target {target}-unknown-linux-gnu wide.cps");
+        let listing = scratch.run(&line);
+        let main = listing.split("stub/").next().unwrap();
+        assert!(main.contains(step), "{target}");
+    }
+    for level in ["-O0", "-O2"] {
+        assert_eq!(scratch.run(&format!("pronk {level} wide.cps")), "7");
+    }
+}
+
+#[test]
+fn too_much_literal_data_is_refused_at_its_use() {
+    let text = "x".repeat(13 << 20);
+    let program = format!("(import (scheme base) (scheme write))\n(newline)\n(display \"{text}\")");
+    let scratch = Scratch::with(&[("large.scm", &program)]);
+    for line in ["pronk large.scm", "pronk --interpret large.scm", "pronk build large.scm -o large"]
+    {
+        fails(&mut scratch.command(line), 1, "can take at most 48 MiB");
+        fails(&mut scratch.command(line), 1, "large.scm:3:1");
+    }
+}

@@ -31,6 +31,8 @@ pub const UNCHECKED_BYTES: usize = SLACK / 2;
 
 /// How many globals, literals and natives the units of an instance can refer to in all.
 pub const SLOT_LIMIT: usize = 2 << 20;
+/// How much room the literals of an instance have.
+pub const LITERAL_BYTES: usize = SPAN - SLOT_LIMIT * size_of::<u64>();
 
 /// How many arguments a call can list. `apply` can pass any number.
 pub const ARGUMENT_LIMIT: usize = 1 << 17;

@@ -4,11 +4,8 @@ use std::cell::Cell;
 
 use super::Heap;
 use crate::abi::failure::{Failure, Outcome};
-use crate::abi::layout::{SLOT_LIMIT, SPAN, slot_offset};
-use crate::abi::value::{Value, WORD};
-
-/// How much room the literals of an instance have.
-const LITERAL_BYTES: usize = SPAN - SLOT_LIMIT * WORD;
+use crate::abi::layout::{LITERAL_BYTES, SLOT_LIMIT, slot_offset};
+use crate::abi::value::Value;
 
 impl Heap {
     /// Runs `load` with every new object a literal. A literal may point only at other literals.

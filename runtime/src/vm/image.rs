@@ -47,6 +47,8 @@ pub struct Image {
     pub first_slot: u32,
     /// The slots that it adds.
     pub slots: Vec<SlotContents>,
+    /// Those of its globals that hold the empty list at the start of each run.
+    pub run_locals: Vec<u32>,
     /// The slot that holds the closure of its main function.
     pub main_slot: u32,
 }
@@ -85,6 +87,7 @@ impl Instance {
             self.symbols.intern(name);
         }
         self.shapes.extend(image.shapes);
+        self.run_locals.extend(image.run_locals);
         self.places.files.extend(image.places.files);
         self.places.sites.extend(image.places.sites);
 

@@ -55,6 +55,8 @@ pub struct Instance {
     pub(crate) failure_handler: Handle,
     /// The code of a frame that leaves for the runtime, once there is any code.
     pub(super) exit_frame: Option<Descriptor>,
+    /// The slots of the globals that describe the frames of a run, such as its chain of prompts.
+    pub(super) run_locals: Vec<u32>,
     /// Why the last native returned `Value::FAILED`.
     pub(crate) failure: Option<Failure>,
 }
@@ -93,6 +95,7 @@ impl Instance {
             workspace: Workspace::default(),
             reading: reader::Scratch::default(),
             exit_frame: None,
+            run_locals: Vec::new(),
             failure: None,
         })
     }

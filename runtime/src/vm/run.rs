@@ -28,6 +28,12 @@ impl Instance {
     /// Makes the current continuation one that ends a new run.
     pub fn begin_run(&mut self) {
         let beneath = self.frames_beneath_run();
+        if beneath == NO_FRAMES {
+            // A run that was stopped has left them describing frames that are gone.
+            for &slot in &self.run_locals {
+                self.heap.slot(slot).set(Value::NULL);
+            }
+        }
         self.heap.link_to(beneath);
         self.push_exit_frame();
     }

@@ -1,7 +1,8 @@
 //! First-class control, as expressions. `docs/ir.md` describes the primitives behind them.
 
 use super::{Builder, Expression, Variable};
-use crate::api::{Primitive, Value};
+use crate::api::primitive::Primitive;
+use crate::api::value::Value;
 
 impl Builder {
     /// Binds a variable, for a body, to a procedure of one argument that makes this expression give
@@ -31,9 +32,6 @@ impl Builder {
     /// `on_return` or the next handler does. It can be called any number of times; an exception is
     /// an effect whose handler never calls it. The cost is in the handlers crossed, not the frames.
     ///
-    /// A run that stops with an error leaves its handlers in force for later
-    /// [calls](crate::Instance::call), until the program is run again.
-    ///
     /// ```
     /// use pronk::{Instance, Options, Value, direct::Builder};
     ///
@@ -42,7 +40,7 @@ impl Builder {
     /// let choose = || b.constant(Value::Symbol("choose".into()));
     /// let [result, argument, resume] = ["result", "_", "resume"].map(|name| b.variable(name));
     /// let body = b.primitive("*", [b.constant(10), b.perform(choose(), b.constant(()))]);
-    /// let both = b.primitive("+", [1, 2].map(|it| b.call(b.read(resume), [b.constant(it)])));
+    /// let both = b.primitive("+", [1, 2].map(|n| b.call(b.read(resume), [b.constant(n)])));
     /// let handler = b.lambda("choose", &[argument, resume], both);
     /// let on_return = b.lambda("return", &[result], b.read(result));
     /// let sum = b.handle(body, on_return, [(choose(), handler)]);
@@ -56,9 +54,10 @@ impl Builder {
         clauses: impl IntoIterator<Item = (Expression, Expression)>,
     ) -> Expression {
         let clauses: Vec<_> = clauses.into_iter().collect();
-        let list = clauses.into_iter().rfold(self.constant(Value::Null), |rest, clause| {
-            self.primitive("cons", [self.primitive("cons", [clause.0, clause.1]), rest])
-        });
+        let mut list = self.constant(Value::Null);
+        for (effect, handler) in clauses.into_iter().rev() {
+            list = self.primitive("cons", [self.primitive("cons", [effect, handler]), list]);
+        }
         self.primitive("handle", [list, self.lambda("handle", &[], body), on_return])
     }
 

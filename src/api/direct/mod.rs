@@ -26,11 +26,15 @@ mod scopes;
 
 use std::cell::RefCell;
 
-use super::declarations::Owned;
-use super::{Declarations, Error, Primitive, Program, Value};
+use super::declarations::Declarations;
+use super::error::Error;
+use super::owner::Owned;
+use super::primitive::Primitive;
+use super::program::Program;
+use super::value::Value;
 use crate::cps::Promise;
 use crate::source::Span;
-use crate::tree::{self, Call, Form, Lambda, Tree};
+use crate::tree::{self, Call, Definition, Form, Lambda, Tree};
 
 /// An expression. It cannot be copied, since it stands in just one place.
 #[derive(Debug)]
@@ -176,21 +180,22 @@ impl Builder {
         bindings: impl IntoIterator<Item = (Variable, Expression)>,
         body: Expression,
     ) -> Expression {
-        let bindings = bindings.into_iter().map(|it| (Some(self.open(it.0.0)), self.open(it.1.0)));
-        self.add(Form::Letrec(bindings.collect(), self.open(body.0)))
+        let definitions =
+            bindings.into_iter().map(|(variable, value)| self.definition(variable, value));
+        self.add(Form::Letrec(definitions.collect(), self.open(body.0)))
     }
 
     /// Adds a definition to the top level. Those run in order, and are in scope everywhere.
     pub fn define(&self, variable: Variable, value: Expression) {
-        self.tree.borrow_mut().top_level.push((Some(self.open(variable.0)), self.open(value.0)));
+        self.tree.borrow_mut().top_level.push(self.definition(variable, value));
     }
 
     /// Verifies the program that runs the top level and then gives `result`.
     pub fn finish(self, result: Expression) -> Result<Program, Error> {
         let mut tree = Tree { tables: self.tables.take(), ..self.tree.take() };
         tree.top_level.push((None, self.open(result.0)));
-        if let Err((span, mistake)) = scopes::check(&mut tree) {
-            self.note_mistake(span, mistake);
+        if let Err(mistake) = scopes::check(&mut tree) {
+            self.note(mistake);
         }
         self.first_mistake()?;
         let code = tree.into_cps(Span::NOWHERE);
@@ -199,6 +204,10 @@ impl Builder {
 
     fn add(&self, form: Form) -> Expression {
         Expression(self.own(self.tree.borrow_mut().add(form)))
+    }
+
+    fn definition(&self, variable: Variable, value: Expression) -> Definition {
+        (Some(self.open(variable.0)), self.open(value.0))
     }
 
     fn parts(&self, parts: impl IntoIterator<Item = Expression>) -> Vec<tree::Expression> {

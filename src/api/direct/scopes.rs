@@ -5,17 +5,23 @@
 
 use cranelift_entity::{EntitySet, PrimaryMap};
 
+use crate::api::declarations::Mistake;
 use crate::cps::{Name, Site, SiteData};
 use crate::source::Span;
 use crate::system::stack;
-use crate::tree::{Definition, Expression, Form, Tree, Variable};
+use crate::tree::{Call, Definition, Expression, Form, Lambda, Tree, Variable};
 
-type Verdict = Result<(), (Span, String)>;
+type Verdict = Result<(), Mistake>;
 
 pub(super) fn check(tree: &mut Tree) -> Verdict {
-    let sites = std::mem::take(&mut tree.tables.sites);
-    let (bound, visible) = Default::default();
-    let mut walk = Walk { tree, sites, bound, visible, procedure: None, place: Span::NOWHERE };
+    let mut walk = Walk {
+        sites: std::mem::take(&mut tree.tables.sites),
+        tree,
+        bound: EntitySet::new(),
+        visible: EntitySet::new(),
+        procedure: None,
+        place: Span::NOWHERE,
+    };
     let verdict = walk.definitions(&tree.top_level, None);
     tree.tables.sites = walk.sites;
     verdict
@@ -24,6 +30,7 @@ pub(super) fn check(tree: &mut Tree) -> Verdict {
 struct Walk<'tree> {
     tree: &'tree Tree,
     sites: PrimaryMap<Site, SiteData>,
+    /// The variables whose binding has been passed, and those of them that are in scope.
     bound: EntitySet<Variable>,
     visible: EntitySet<Variable>,
     procedure: Option<Name>,
@@ -32,63 +39,82 @@ struct Walk<'tree> {
 }
 
 impl Walk<'_> {
-    fn require(&self, holds: bool, variable: Variable, complaint: &str) -> Verdict {
-        let mistake = || (self.place, format!("`{}` {complaint}", self.tree.variables[variable]));
-        holds.then_some(()).ok_or_else(mistake)
+    fn mistake(&self, variable: Variable, complaint: &str) -> Mistake {
+        Mistake {
+            span: self.place,
+            message: format!("`{}` {complaint}", self.tree.variables[variable]),
+        }
     }
 
+    /// Visits expressions with some variables in scope.
     fn within(
         &mut self,
         variables: &[Variable],
-        body: impl FnOnce(&mut Self) -> Verdict,
+        parts: impl IntoIterator<Item = Expression>,
     ) -> Verdict {
         for &variable in variables {
-            let is_first = self.bound.insert(variable);
-            self.require(is_first, variable, "is bound twice")?;
+            if !self.bound.insert(variable) {
+                return Err(self.mistake(variable, "is bound twice"));
+            }
             self.visible.insert(variable);
         }
-        body(self)?;
-        variables.iter().for_each(|&variable| _ = self.visible.remove(variable));
+        for part in parts {
+            self.visit(part)?;
+        }
+        for &variable in variables {
+            self.visible.remove(variable);
+        }
         Ok(())
     }
 
     fn definitions(&mut self, definitions: &[Definition], body: Option<Expression>) -> Verdict {
-        let variables: Vec<Variable> = definitions.iter().filter_map(|it| it.0).collect();
-        let mut parts = definitions.iter().map(|it| it.1).chain(body);
-        self.within(&variables, |this| parts.try_for_each(|part| this.visit(part)))
+        let variables: Vec<Variable> =
+            definitions.iter().filter_map(|&(variable, _)| variable).collect();
+        self.within(&variables, definitions.iter().map(|&(_, value)| value).chain(body))
+    }
+
+    fn lambda(&mut self, lambda: &Lambda) -> Verdict {
+        let name = self.sites[lambda.site].procedure.clone();
+        let outer = std::mem::replace(&mut self.procedure, name);
+        self.within(&lambda.parameters, [lambda.body])?;
+        self.procedure = outer;
+        Ok(())
     }
 
     fn visit(&mut self, expression: Expression) -> Verdict {
         let form = &self.tree.expressions[expression];
         if let Form::Variable(_, Some(site))
         | Form::Primitive(_, _, site)
-        | Form::Call(crate::tree::Call { site, .. }) = *form
+        | Form::Call(Call { site, .. }) = *form
         {
             self.sites[site].procedure = self.procedure.clone();
             self.place = self.sites[site].span;
         }
-        if let Form::Variable(variable, _) | Form::Assign(variable, _) = *form {
-            self.require(self.visible.contains(variable), variable, "is used outside its scope")?;
+        if let Form::Variable(variable, _) | Form::Assign(variable, _) = *form
+            && !self.visible.contains(variable)
+        {
+            return Err(self.mistake(variable, "is used outside its scope"));
         }
-        stack::deeper(|| match form {
-            Form::Lambda(lambda) => {
-                let name = self.sites[lambda.site].procedure.clone();
-                let outer = std::mem::replace(&mut self.procedure, name);
-                let verdict = self.within(&lambda.parameters, |this| this.visit(lambda.body));
-                self.procedure = outer;
-                verdict
-            }
+        stack::deeper(|| self.visit_parts(form))
+    }
+
+    fn visit_parts(&mut self, form: &Form) -> Verdict {
+        match form {
+            Form::Lambda(lambda) => self.lambda(lambda),
             Form::Let(bindings, body) => {
-                bindings.iter().try_for_each(|binding| self.visit(binding.1))?;
-                let variables: Vec<Variable> = bindings.iter().map(|it| it.0).collect();
-                self.within(&variables, |this| this.visit(*body))
+                let mut variables = Vec::new();
+                for &(variable, value) in bindings {
+                    self.visit(value)?;
+                    variables.push(variable);
+                }
+                self.within(&variables, [*body])
             }
             Form::Letrec(definitions, body) => self.definitions(definitions, Some(*body)),
             _ => {
                 let mut parts = Vec::new();
                 form.for_each_part(|part| parts.push(part));
-                parts.into_iter().try_for_each(|part| self.visit(part))
+                self.within(&[], parts)
             }
-        })
+        }
     }
 }

@@ -1,0 +1,56 @@
+//! The settings of an instance.
+
+use crate::engine;
+use crate::opt::Level;
+
+/// How an [`Instance`](crate::Instance) compiles and runs its program.
+///
+/// ```
+/// let options = pronk::Options::new().level(pronk::Level::O1).heap_limit(64 << 20);
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pub(super) engine: engine::Options,
+    pub(super) limit_in_bytes: Option<usize>,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        let engine = engine::Options { polls: true, ..engine::Options::default() };
+        Options { engine, limit_in_bytes: None }
+    }
+}
+
+impl Options {
+    /// Fully optimised machine code that can be interrupted, and a heap of up to a quarter of the
+    /// machine's memory.
+    pub fn new() -> Options {
+        Options::default()
+    }
+
+    /// How hard to optimise.
+    pub fn level(mut self, level: Level) -> Options {
+        self.engine.level = level;
+        self
+    }
+
+    /// Whether to use the reference interpreter in place of machine code. It is slow, and it tests
+    /// the promises of unchecked primitives.
+    pub fn interpret(mut self, interpret: bool) -> Options {
+        self.engine.interpret = interpret;
+        self
+    }
+
+    /// Whether every loop looks for an interrupt. If not, loops are a little faster, and an
+    /// interrupt is noticed only at a collection.
+    pub fn interruptible(mut self, interruptible: bool) -> Options {
+        self.engine.polls = interruptible;
+        self
+    }
+
+    /// How many bytes the heap may hold, frames included. A run that needs more fails.
+    pub fn heap_limit(self, bytes: usize) -> Options {
+        Options { limit_in_bytes: Some(bytes), ..self }
+    }
+}

@@ -1,0 +1,54 @@
+//! The constants that a unit uses, with their parts, renumbered from zero.
+
+use pronk_runtime::{Constant, ConstantId};
+
+use crate::cps::Constants;
+
+pub(super) struct Literals<'program> {
+    constants: &'program Constants,
+    /// At each old number, the new one.
+    numbers: Vec<Option<ConstantId>>,
+    /// At each new number, the old one.
+    originals: Vec<ConstantId>,
+    /// At each new number, the constant with its parts renumbered.
+    table: Vec<Constant>,
+}
+
+impl<'program> Literals<'program> {
+    pub(super) fn new(constants: &'program Constants) -> Self {
+        let numbers = vec![None; constants.count()];
+        Literals { constants, numbers, originals: Vec::new(), table: Vec::new() }
+    }
+
+    /// Adds a constant and all that it leads to, and gives its new number.
+    pub(super) fn add(&mut self, id: ConstantId) -> ConstantId {
+        let number = self.number(id);
+        // Those with a number and no entry are a queue, so deep or cyclic data needs no recursion.
+        while let Some(&next) = self.originals.get(self.table.len()) {
+            let entry = match &self.constants[next] {
+                Constant::Pair(car, cdr) => Constant::Pair(self.number(*car), self.number(*cdr)),
+                Constant::Vector(parts) => {
+                    Constant::Vector(parts.iter().map(|&part| self.number(part)).collect())
+                }
+                atom => atom.clone(),
+            };
+            self.table.push(entry);
+        }
+        number
+    }
+
+    fn number(&mut self, id: ConstantId) -> ConstantId {
+        *self.numbers[id.0 as usize].get_or_insert_with(|| {
+            self.originals.push(id);
+            ConstantId(self.originals.len() as u32 - 1)
+        })
+    }
+
+    pub(super) fn table(&self) -> &[Constant] {
+        &self.table
+    }
+
+    pub(super) fn into_table(self) -> Vec<Constant> {
+        self.table
+    }
+}
