@@ -4,6 +4,9 @@
  * first call into an object runs the object's program, in an instance that is that thread's own.
  *
  *     cc host.c program.o libpronk_runtime.a -lm
+ *
+ * The runtime leaves the host's signals alone. That first call opens /dev/null on any standard
+ * descriptor that is closed, so that no file of the program's takes its number.
  */
 
 #ifndef PRONK_H

@@ -314,7 +314,7 @@ fn names_need_not_be_utf8() {
                                   ((c-function "access" (string int) int) copy 0)))"#;
     for (prepare, run) in MAINS {
         let line = format!(
-            r#"{prepare} old=$(printf 'caf\351'); new=$(printf '\377\364\217\276\200'); echo 42 >"$old";
+            r#"{prepare} old=$(printf 'caf\351'); new=$(printf '\377\364\217\272\200'); echo 42 >"$old";
                env "$old=$new" {run} "$old"; cat "$new""#
         );
         assert_eq!(printed(&line, program), "(#f #t 0)42");

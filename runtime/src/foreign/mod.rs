@@ -28,7 +28,6 @@ pub(crate) use self::export::settle;
 pub use self::linked::Manifest;
 pub(crate) use self::linked::{LinkedUnit, Loaded};
 pub use self::symbols::open_library;
-pub use self::trampolines::flush_instructions;
 use crate::vm::native::natives;
 
 /// The C header of the runtime library.

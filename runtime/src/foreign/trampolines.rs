@@ -9,12 +9,12 @@ use std::ptr;
 /// The size of each run, which is a multiple of every page size.
 const RUN_BYTES: usize = 64 << 10;
 
-/// `lea r11, [record]; jmp [r11]`
+/// `lea r11, [record]; jmp [r11]`, and padding. The record is `RUN_BYTES` after the trampoline.
 #[cfg(target_arch = "x86_64")]
 const CODE: [u8; 16] =
     [0x4c, 0x8d, 0x1d, 0xf9, 0xff, 0, 0, 0x41, 0xff, 0x23, 0xcc, 0xcc, 0xcc, 0xcc, 0xcc, 0xcc];
 
-/// `adr x17, record; ldr x16, [x17]; br x16`
+/// `adr x17, record; ldr x16, [x17]; br x16`, and padding.
 #[cfg(target_arch = "aarch64")]
 const CODE: [u8; 16] =
     [0x11, 0, 0x08, 0x10, 0x30, 0x02, 0x40, 0xf9, 0, 0x02, 0x1f, 0xd6, 0, 0, 0, 0];
@@ -32,6 +32,7 @@ const _: () = assert!(size_of::<Record>() == CODE.len());
 #[derive(Default)]
 pub(super) struct Trampolines {
     blocks: Vec<*mut u8>,
+    /// How many have been given out, which fill the blocks in order.
     count: usize,
 }
 
@@ -50,6 +51,7 @@ impl Trampolines {
     }
 }
 
+/// Maps a block, whose trampolines are ready and whose records are yet to be written.
 fn new_block() -> Option<*mut u8> {
     let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
     let writable = libc::PROT_READ | libc::PROT_WRITE;
@@ -80,7 +82,7 @@ impl Drop for Trampolines {
 }
 
 /// Makes the processor see instructions that have just been written. x86-64 does so by itself.
-pub fn flush_instructions(code: &[u8]) {
+fn flush_instructions(code: &[u8]) {
     unsafe extern "C" {
         fn __clear_cache(start: *const u8, end: *const u8);
     }

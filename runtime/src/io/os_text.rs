@@ -1,23 +1,23 @@
 //! File names, arguments, environment values and C's strings, as a program's strings.
 //!
 //! The system's text is any bytes, and a string is characters. Bytes that are UTF-8 become their
-//! characters. Each other byte becomes an *escape*: one of the last 128 code points, from U+10FF80,
-//! which Unicode assigns to no script. So all of the system's text comes back from a string
+//! characters. Each other byte becomes an *escape*: one of the 128 code points from U+10FE80,
+//! which are for private use. So all of the system's text comes back from a string
 //! unchanged. Python does the same with surrogates, which are not characters in Scheme.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 /// The escape of a byte is this much more than the byte.
-const ESCAPE_OFFSET: u32 = 0x10_ff00;
+const ESCAPE_OFFSET: u32 = 0x10_fe00;
 
 fn escape(byte: u8) -> char {
-    char::from_u32(ESCAPE_OFFSET + u32::from(byte)).expect("the last code point is U+10FFFF")
+    char::from_u32(ESCAPE_OFFSET + u32::from(byte)).expect("an escape is a code point")
 }
 
 /// The byte that a character stands for, if it is an escape. ASCII never needs one.
 fn escaped_byte(character: char) -> Option<u8> {
-    let byte = u32::from(character).checked_sub(ESCAPE_OFFSET)? as u8;
+    let byte = u8::try_from(u32::from(character).checked_sub(ESCAPE_OFFSET)?).ok()?;
     (!byte.is_ascii()).then_some(byte)
 }
 
@@ -28,7 +28,9 @@ pub fn decode(text: &OsStr) -> String {
         if chunk.valid().is_ascii() {
             decoded.push_str(chunk.valid());
         } else {
-            chunk.valid().chars().for_each(|character| push_valid(&mut decoded, character));
+            for character in chunk.valid().chars() {
+                push_valid(&mut decoded, character);
+            }
         }
         decoded.extend(chunk.invalid().iter().copied().map(escape));
     }
@@ -65,13 +67,13 @@ mod tests {
 
     #[test]
     fn utf8_is_itself_and_other_bytes_are_escaped() {
-        assert_eq!(decode(OsStr::new("naïve λ \u{10ff7f}")), "naïve λ \u{10ff7f}");
-        assert_eq!(decode(OsStr::from_bytes(b"caf\xe9\xff")), "caf\u{10ffe9}\u{10ffff}");
+        assert_eq!(decode(OsStr::new("λ \u{10fe7f}\u{10ffff}")), "λ \u{10fe7f}\u{10ffff}");
+        assert_eq!(decode(OsStr::from_bytes(b"caf\xe9\xff")), "caf\u{10fee9}\u{10feff}");
     }
 
     #[test]
     fn any_bytes_come_back() {
-        let pieces = [b'a', 0x80, 0x8f, 0xa9, 0xbe, 0xbf, 0xc3, 0xed, 0xf4, 0xff];
+        let pieces = [b'a', 0x80, 0x8f, 0xa9, 0xba, 0xbf, 0xc3, 0xed, 0xf4, 0xff];
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..100_000 {
             let bytes: Vec<u8> = (0..6).map(|_| pieces[random.usize(..pieces.len())]).collect();

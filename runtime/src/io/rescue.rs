@@ -308,3 +308,34 @@ fn replace_action(signal: c_int, action: &libc::sigaction) -> libc::sigaction {
     unsafe { libc::sigaction(signal, action, &mut earlier) };
     earlier
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A destination that takes one byte at each try.
+    struct Slow {
+        unsent: Cell<usize>,
+    }
+
+    impl Buffers for Slow {
+        fn send_without_waiting(&self) -> bool {
+            self.unsent.set(self.unsent.get().saturating_sub(1));
+            self.unsent.get() == 0
+        }
+    }
+
+    #[test]
+    fn a_panic_saves_the_output_of_the_running_programs_only() {
+        let [outer, finished, inner] = [3, 4, 5].map(|count| Slow { unsent: Cell::new(count) });
+        // SAFETY: the buffers outlive their guards, which are dropped in order.
+        let run = || unsafe {
+            let _outer_guard = save_on_exit(&raw const outer);
+            drop(save_on_exit(&raw const finished));
+            let _inner_guard = save_on_exit(&raw const inner);
+            panic!("a bug");
+        };
+        assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)).is_err());
+        assert_eq!([outer, finished, inner].map(|buffers| buffers.unsent.get()), [0, 4, 0]);
+    }
+}

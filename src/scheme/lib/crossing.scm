@@ -1,9 +1,13 @@
 ;;; Leaving extents for one further out, and entering them again, perhaps somewhere else.
 ;;;
-;;; A thunk of `dynamic-wind` may itself be captured and resumed elsewhere, so these procedures look
-;;; at the current extent afresh after each one.
+;;; extents.scm defines the terms: an *extent* is an *entry* placed on an outer extent, and a
+;;; *winder* is the entry of a `dynamic-wind`. A winder's thunk may itself be captured and resumed
+;;; elsewhere, so these procedures look at the current extent afresh after each one.
 
-;; What is given to captured frames in place of a result, to have them make a call in tail position.
+;;; Transfers
+
+;; What is given to captured frames in place of a result, to have them make a call in tail position:
+;; of `procedure`, with two arguments.
 (define-record-type transfer
   (make-transfer procedure first second)
   transfer?
@@ -21,6 +25,8 @@
            ((transfer-procedure outcome) (transfer-first outcome) (transfer-second outcome))
            (finish outcome))))))
 
+;;; One entry at a time
+
 ;; Leaves extents until the current one has an entry that is `wanted?`. Gives the entries that it
 ;; left, outermost first.
 (define-inline (leave-until! wanted?)
@@ -31,11 +37,13 @@
           (begin (leave-entry! entry)
                  (leave (cons entry entries)))))))
 
+;; `entry` is that of the current extent, and is #f for the outermost.
 (define (leave-entry! entry)
   (unless entry (%fail "a dynamic-wind thunk has left the extent that control was going to" '()))
   (leave-extent!)
   (when (winder? entry) ((winder-after entry))))
 
+;; Enters a new extent with this entry, and runs no thunk.
 (define (enter-entry! entry)
   (cond ((winder? entry) (enter-winder! entry))
         ((binding? entry) (enter-binding! entry))
@@ -49,7 +57,10 @@
 (define (enter-entries! entries)
   (for-each (lambda (entry) (run-before-thunk entry) (enter-entry! entry)) entries))
 
-(define-inline (same-wind? a b) (eq? (extent-wind a) (extent-wind b)))
+;;; Stepping outside, and back in
+
+;; Whether going from one extent to the other runs no thunk.
+(define-inline (same-wind? one other) (eq? (extent-wind one) (extent-wind other)))
 
 ;; Leaves the extent that placed `entry` on `outside`, and all those inside it.
 (define-inline (step-outside! entry outside)
@@ -57,11 +68,12 @@
       (set! current-extent outside)
       (unwind-through! entry (extent-wind outside))))
 
-;; The wind tells the extent from an inner one that has the same entry.
+;; Leaves the extent whose entry is `target`. An inner extent may have the same entry, so this first
+;; leaves every winder that is inside `wind`, the one that was innermost when `target` was entered.
 (define (unwind-through! target wind)
   (let ((winds (- (depth-of-wind (extent-wind current-extent)) (depth-of-wind wind))))
-    (do ((winds winds (- winds 1)))
-        ((eq? winds 0))
+    (do ((remaining winds (- remaining 1)))
+        ((eq? remaining 0))
       (leave-until! winder?)
       (leave-entry! (extent-entry current-extent)))
     (leave-until! (lambda (entry) (eq? entry target)))

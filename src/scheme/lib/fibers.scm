@@ -7,8 +7,8 @@
 (define-record-type scheduler
   (make-scheduler ready timers current main start failures)
   scheduler?
-  (ready scheduler-ready)
-  (timers scheduler-timers set-scheduler-timers!)
+  (ready scheduler-ready)                            ; a queue of the fibres that can run
+  (timers scheduler-timers set-scheduler-timers!)    ; the sleeping fibres by deadline, or #f
   (current scheduler-current set-scheduler-current!) ; #f once `run-fibers` has returned
   (main scheduler-main set-scheduler-main!)
   (start scheduler-start set-scheduler-start!)       ; the extent in which spawned fibres start
@@ -19,7 +19,7 @@
   fiber?
   (scheduler fiber-scheduler)
   (state fiber-state set-fiber-state!) ; running, returned, failed, or reported (failed and joined)
-  (frames fiber-frames set-fiber-frames!)
+  (frames fiber-frames set-fiber-frames!) ; where it goes on, or #f while it is running
   ;; What it is to be resumed with, is waiting to send, has returned, or has raised.
   (value fiber-value set-fiber-value!)
   (joiners fiber-joiners set-fiber-joiners!)) ; a queue, or #f until one is needed
@@ -28,6 +28,7 @@
 
 ;;; Switching
 
+;; The extent of the innermost `run-fibers`.
 (define (scheduler-extent)
   (let search ((extent current-extent))
     (unless extent (%fail "this is only possible inside run-fibers" '()))
@@ -38,6 +39,7 @@
 
 (define-inline (scheduler-of extent) (prompt-key (extent-entry extent)))
 
+;; Makes a fibre ready. `value` is what it will be resumed with.
 (define (wake! fiber value)
   (set-fiber-value! fiber value)
   (enqueue! (scheduler-ready (fiber-scheduler fiber)) fiber))
@@ -59,27 +61,32 @@
 ;; What the main fibre is woken with when nothing else can ever wake it.
 (define deadlock (list 'deadlock))
 
-(define (flush-before-waiting port)
+(define (flush-if-open port)
   (when (and (output-port? port) (output-port-open? port))
     (flush-output-port port)))
 
-;; Gives up the current frames. The current extent must be the scheduler's.
+;; What the fibres have written is shown first. The pause may end early.
+(define (pause-until deadline)
+  (flush-if-open (%standard-port 1))
+  (flush-if-open (current-output-port))
+  (%pause (/ (inexact (- deadline (current-jiffy))) (jiffies-per-second))))
+
+;; Gives up the current frames, and runs whichever fibre is next. The current extent must be the
+;; scheduler's.
 (define (run-next-fiber scheduler)
   (wake-sleepers! scheduler)
   (cond ((not (queue-empty? (scheduler-ready scheduler)))
          (let ((fiber (dequeue! (scheduler-ready scheduler))))
            (resume-fiber scheduler fiber (fiber-value fiber))))
         ((scheduler-timers scheduler)
-         (flush-before-waiting (%standard-port 1))
-         (flush-before-waiting (current-output-port))
-         (%pause (/ (inexact (- (first-deadline (scheduler-timers scheduler)) (current-jiffy)))
-                    (jiffies-per-second)))
+         (pause-until (first-deadline (scheduler-timers scheduler)))
          (run-next-fiber scheduler))
         ((fiber-done? (scheduler-main scheduler))
          (set-scheduler-current! scheduler #f)
          (return-through-prompt (fiber-value (scheduler-main scheduler))))
         (else (resume-fiber scheduler (scheduler-main scheduler) deadlock))))
 
+;; Goes back from `base` to the extent `inside` it, and runs no thunk on the way.
 (define (return-to-extent! base inside)
   (if (eq? current-extent base)
       (set! current-extent inside)
@@ -124,6 +131,7 @@
 
 ;;; Starting and ending
 
+;; Records how a fibre ended, wakes those that are joining it, and runs the next. It never returns.
 (define (finish-fiber fiber state value)
   (set-fiber-state! fiber state)
   (set-fiber-value! fiber value)
@@ -139,7 +147,7 @@
   (let* ((scheduler (scheduler-of (scheduler-extent)))
          (fiber (scheduler-current scheduler))
          (failures (scheduler-failures scheduler)))
-    (next-unjoined-failure failures)
+    (next-unjoined-failure failures) ; keeps the queue short when failures are being joined
     (enqueue! failures fiber)
     (finish-fiber fiber 'failed object)))
 
@@ -155,6 +163,8 @@
   (let ((fiber (next-unjoined-failure (scheduler-failures scheduler))))
     (when fiber (join-fiber fiber))))
 
+;; A fibre that has not started has `segment-starter` for its frames, which calls the thunk that it
+;; is resumed with. Spawned fibres start under `fail-fiber`, and the main one does not.
 (define (run-fibers thunk)
   (require-procedure thunk)
   (let* ((scheduler (make-scheduler (make-queue) #f #f #f #f (make-queue)))
@@ -219,16 +229,17 @@
 (define-record-type channel
   (new-channel room buffer senders receivers closed?)
   channel?
-  (room channel-room set-channel-room!)
-  (buffer channel-buffer)
-  (senders channel-senders)
-  (receivers channel-receivers)
+  (room channel-room set-channel-room!) ; how many more values the buffer can take
+  (buffer channel-buffer)               ; a queue of values
+  (senders channel-senders)             ; a queue of waiting fibres, each holding its value
+  (receivers channel-receivers)         ; a queue of waiting fibres
   (closed? channel-closed? set-channel-closed!))
 
 (define (make-channel #!optional (capacity 0))
   (require-count capacity)
   (new-channel capacity (make-queue) (make-queue) (make-queue) #f))
 
+;; A sender that waits is woken with #t when its value is taken, and #f when the channel is closed.
 (define (channel-send! channel value)
   (define (refuse) (%fail "the channel is closed" '()))
   (cond ((channel-closed? channel) (refuse))

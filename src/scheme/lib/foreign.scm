@@ -5,7 +5,8 @@
 
 ;;; Calling C
 
-;; A procedure with a parameter for each type, which gives `call` the vector of its arguments.
+;; A procedure with a parameter for each type, which gives `call` the vector of its arguments. Each
+;; step adds the name `another`, and hygiene keeps those names apart.
 (define-syntax c-lambda
   (syntax-rules ()
     ((_ call function () parameter ...)
@@ -21,6 +22,7 @@
 
 (define-inline (call-c function arguments) (%c-call function arguments))
 
+;; The native never returns here, so the result comes back through the captured frames.
 (define (call-c-reentrantly function arguments)
   (%capture frames
     (%c-call-reentrant function arguments (lambda (result) (%resume frames result)))))
@@ -42,22 +44,25 @@
 
 ;;; Being called
 
-;; Control that leaves a callback early stops at the barrier until C has returned, and then goes on.
-;; It may come back in, as `guard` does to raise again, but there is then no C to return to.
+;; Runs a callback inside a *barrier*, which is an extent like that of `dynamic-wind`. Control that
+;; leaves the callback early stops at the barrier until C has returned, and then goes on. It may come
+;; back in, as `guard` does to raise again, but there is then no C to return to.
 (define (call-behind-barrier procedure arguments)
-  (let ((waiting? #t))
+  (let ((c-waiting? #t))
     (define (let-c-return)
-      (when waiting?
-        (set! waiting? #f)
+      (when c-waiting?
+        (set! c-waiting? #f)
         (%capture frames (%c-leave (lambda () (%resume frames #f))))))
     (enter-winder! (make-winder (lambda () #f) let-c-return))
     (let ((result (apply procedure arguments)))
       (leave-extent!)
-      (unless waiting? (%fail "a callback cannot return to C that has stopped waiting for it" '()))
-      (set! waiting? #f)
+      (unless c-waiting?
+        (%fail "a callback cannot return to C that has stopped waiting for it" '()))
+      (set! c-waiting? #f)
       result)))
 
-;; A call from the outside starts in no extent, wherever an error may have ended the last one.
+;; A call from a host, which the program has not called, starts in the outermost extent. An error may
+;; have ended the last such call in any other.
 (define (callable-from-c procedure)
   (require-procedure procedure)
   (lambda arguments

@@ -1,4 +1,5 @@
-;;; Ports, input and output.
+;;; Ports, input and output. The natives check their operands, and take a `start` or an `end` that is
+;;; absent to mean that end of the sequence.
 
 (define current-input-port (make-parameter (%standard-port 0)))
 (define current-output-port (make-parameter (%standard-port 1)))
@@ -21,11 +22,14 @@
 (define (close-output-port port)
   (if (output-port? port) (close-port port) (wrong-operand "expected an output port, got" port)))
 
+;; Several values travel as one bundle, so a variable can hold all the results.
 (define (call-with-port port procedure)
   (unless (port? port) (wrong-operand "expected a port, got" port))
   (let ((results (procedure port)))
     (close-port port)
     results))
+
+;;; Ports in memory
 
 (define (open-input-string text) (%open-input-string text))
 (define (open-output-string) (%open-output-string))

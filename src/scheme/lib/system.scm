@@ -1,5 +1,7 @@
 ;;; Files, time, and the process.
 
+;;; Files
+
 ;; The native gives #f when it has run out of descriptors and wants a collection to close the ports
 ;; that are garbage. Natives cannot collect, but going round a loop does.
 (define (open-file name output? binary?)
@@ -34,6 +36,7 @@
 (define (get-environment-variables) (%environment-variables))
 (define (get-environment-variable name) (%environment-variable name))
 
+;; A status that is absent is true, and so means success.
 (define (emergency-exit #!optional status)
   (%exit (cond ((exact-integer? status) (modulo status 256))
                (status 0)
