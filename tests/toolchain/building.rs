@@ -198,7 +198,9 @@ fn a_frame_of_several_pages_probes_each() {
         names.join(", ")
     );
     let scratch = Scratch::with(&[("wide.cps", &program)]);
-    for (target, step) in [("x86_64", "subq      $0x1000, %rsp"), ("aarch64", "#-0x1000")] {
+    for (target, step) in
+        [("x86_64", "subq      $0x1000, %rsp"), ("aarch64", "stur      wzr, [sp]")]
+    {
         let line = format!("pronk emit asm -O0 --target {target}-unknown-linux-gnu wide.cps");
         let listing = scratch.run(&line);
         let main = listing.split("stub/").next().unwrap();
