@@ -3,45 +3,69 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use rustc_hash::FxHashMap;
 
-use super::*;
+use super::expand;
+use super::expand::Linkage;
+use super::library::{FILES, new_expander};
+use super::read::Files;
+use super::syntax::{Binding, Keyword, Module};
+use crate::source::{Diagnostic, Sources, Span};
 
 fn rendered(sources: &Sources, messages: &[Diagnostic]) -> String {
     messages.iter().map(|message| message.render(sources, false) + "\n").collect()
 }
 
 #[test]
-fn every_standard_definition_expands_and_every_export_exists() {
-    let (mut sources, mut state) = (Sources::default(), State::default());
-    let mut expander = Expander::new(&mut sources, &mut state);
-    expander.index_standard_library().unwrap();
-    let mut names = expander
-        .unread_standard_names()
-        .into_iter()
-        .map(|name| expander.syntax.intern(name))
-        .collect::<Vec<_>>();
-    for (_, binding) in expander.libraries.all().flat_map(|(_, exports)| exports.iter()) {
-        names.extend(if let &Binding::Standard(name) = binding { Some(name) } else { None });
-    }
-    let mut missing = Vec::new();
-    for name in names {
-        match expander.standard_binding(name) {
-            Some(Binding::Variable(location)) => _ = expander.variable(location),
-            Some(_) => {}
-            None => missing.push(expander.syntax.name(name).clone()),
+fn no_standard_name_is_defined_twice() {
+    let mut homes: FxHashMap<_, _> =
+        Keyword::ALL.iter().map(|keyword| (keyword.name(), "the expander")).collect();
+    let mut clashes = Vec::new();
+    for file in FILES {
+        for name in file.names() {
+            if let Some(other) = homes.insert(name, file.name) {
+                clashes.push(format!("{name}: {} and {other}", file.name));
+            }
         }
     }
-    let messages =
-        expander.finish(Ok(()), false).map_or_else(|errors| errors, |unit| unit.warnings);
-    assert!(
-        messages.is_empty() && missing.is_empty(),
-        "{}missing: {missing:?}",
-        rendered(&sources, &messages)
-    );
+    assert_eq!(clashes, [""; 0]);
+}
+
+#[test]
+fn every_standard_definition_expands_and_every_export_exists() {
+    let mut expander = new_expander(Files::new(Sources::default(), Span::NOWHERE.file, &[]));
+    let defined = FILES.iter().flat_map(|file| file.names());
+    let mut names: Vec<_> = defined.map(|name| expander.intern(name)).collect();
+    for (_, exports) in expander.catalog().all() {
+        for export in exports.iter() {
+            if let Binding::Standard(name) = export.binding {
+                names.push(name);
+            }
+        }
+    }
+
+    let mut missing = Vec::new();
+    let mut variables = String::new();
+    for symbol in names {
+        let binding = expander.resolve(symbol.into());
+        let name = expander.syntax().name(symbol);
+        match binding {
+            Some(Binding::Variable(_)) => variables += &format!("{name} "),
+            Some(_) => {}
+            None => missing.push(name.to_string()),
+        }
+    }
+    assert_eq!(missing, [""; 0]);
+
+    let forms = expander.read_hidden("<every variable>", &variables).unwrap();
+    let outcome = expander.within(Module::STANDARD, |expander| expander.top_level(&forms));
+    let messages = match expander.finish_unit(outcome, Linkage::Closed) {
+        Ok(unit) => unit.warnings,
+        Err(errors) => errors,
+    };
+    assert_eq!(rendered(expander.files().sources(), &messages), "");
     // A unit that reached such a procedure, but not the assignment, would take it for a constant.
-    let mut top_level = state.locations.values().filter(|it| it.module.is_some());
-    let changing = top_level.find(|it| it.is_assigned && it.arity.is_some());
-    assert_eq!(changing.map(|it| &it.name), None);
+    assert_eq!(expander.assigned_procedures(), [""; 0]);
 }
 
 /// The first error in a program, if it has any.
@@ -73,6 +97,18 @@ fn long_forms_expand() {
             "(define-syntax all (syntax-rules () ((_) 1) ((_ a b ...) (if a (all b ...))))) (all",
             " @",
             ")",
+        ),
+        (
+            "(define-syntax all (syntax-rules () ((_ ()) 1) ((_ (a b ...)) (if a (all (b ...))))))
+             (all (",
+            " @",
+            "))",
+        ),
+        (
+            "(define-syntax all (syntax-rules () ((_ #()) 1) ((_ #(a b ...)) (if a (all #(b ...))))))
+             (all #(",
+            " @",
+            "))",
         ),
     ] {
         assert_eq!(first_error(&format!("{before}{}{after}", numbered(each))), None, "{each}");
@@ -110,6 +146,71 @@ fn endless_macros_are_refused() {
         let text = format!("(define-syntax m (syntax-rules () ((_ x ...) {template}))) (m 1)");
         assert_eq!(first_error(&text).as_deref(), Some(refusal), "{template}");
     }
+}
+
+/// `(spend)` counts down from 2¹², which takes over 100,000 steps.
+const COSTLY_MACRO: &str = "
+    (define-syntax count-down
+      (syntax-rules (borrow)
+        ((_ borrow () zeroes) 0)
+        ((_ borrow (0 . bits) zeroes) (count-down borrow bits (1 . zeroes)))
+        ((_ borrow (1 . bits) ones) (count-down ones (0 . bits)))
+        ((_ () bits) (count-down borrow bits ()))
+        ((_ (one . ones) bits) (count-down ones (one . bits)))))
+    (define-syntax spend (syntax-rules () ((_) (count-down () (1 1 1 1 1 1 1 1 1 1 1 1)))))
+    (define-syntax define-spending (syntax-rules () ((_ name) (define (name) (list (spend))))))";
+
+#[test]
+fn each_use_of_a_macro_has_its_own_allowance() {
+    for (before, each, after) in
+        [("(list ", "(spend)", ")"), ("(let () ", "(spend)", ")"), ("", "(define-spending f)", "")]
+    {
+        let text = format!("{COSTLY_MACRO}{before}{}{after}", each.repeat(40));
+        assert_eq!(first_error(&text), None, "{each}");
+    }
+}
+
+#[test]
+fn a_macro_may_copy_its_operands_for_each_of_them() {
+    let text = format!(
+        "(define-syntax gather
+           (syntax-rules ()
+             ((_ (done ...)) '(done ...))
+             ((_ (done ...) next rest ...) (gather (done ... next) rest ...))))
+         (gather () {})",
+        "x ".repeat(3_000)
+    );
+    assert_eq!(first_error(&text), None);
+}
+
+#[test]
+fn uses_that_multiply_each_other_are_refused() {
+    let text = format!(
+        "(define-syntax twice (syntax-rules () ((_ x) (begin x x)))) {}1{}",
+        "(twice ".repeat(40),
+        ")".repeat(40)
+    );
+    assert_eq!(first_error(&text).as_deref(), Some("expansion takes too many steps"));
+}
+
+#[test]
+fn only_a_program_that_reaches_the_compiler_is_open() {
+    let is_open = |text| {
+        let mut sources = Sources::default();
+        let file = sources.add("test.scm", text);
+        expand(&mut sources, file, &[]).ok().map(|expanded| expanded.open.is_some())
+    };
+    assert_eq!(is_open("(define (f x) (eval x))"), Some(true));
+    assert_eq!(
+        is_open("(define table (list (lambda (x) (eval x)))) (define (eval x) x)"),
+        Some(false)
+    );
+}
+
+#[test]
+fn a_program_that_loads_is_checked_before_it_runs() {
+    assert_eq!(first_error("(load \"x\") (if)").as_deref(), Some("malformed `if`"));
+    assert_eq!(first_error("(load \"x\") (loaded-macro () (if))"), None);
 }
 
 /// Forms that are made of the right words, in any order.
@@ -153,7 +254,7 @@ proptest! {
         let file = sources.add("test.scm", &text);
         match expand(&mut sources, file, &[]) {
             Ok(expanded) => {
-                let program = expanded.tree.into_cps(crate::source::Span { file, start: 0, end: 0 });
+                let program = expanded.tree.into_cps(Span { file, start: 0, end: 0 });
                 crate::cps::verify_after("CPS conversion", &program);
             }
             Err(errors) => prop_assert!(rendered(&sources, &errors).contains("--> test.scm")),

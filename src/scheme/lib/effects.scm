@@ -112,61 +112,17 @@
 (define-syntax with-arguments
   (syntax-rules ()
     ((_ () arguments body ...)
-     (if (and (%values? arguments) (eq? (%values-count arguments) 0))
-         (let () body ...)
-         (%fail "the clause takes no arguments, but got" (values->list arguments))))
+     (begin (unless (and (%values? arguments) (eq? (%values-count arguments) 0))
+              (%fail "the clause takes no arguments, but got" (values->list arguments)))
+            (let () body ...)))
     ((_ formals arguments body ...) (let-values ((formals arguments)) body ...))))
 
+;; Only a clause of a deep handler can run in place, and `%effect-clause` finds out whether it does.
 (define-syntax expand-clause
   (syntax-rules ()
     ((_ #f effect formals resume body ...)
      (make-effect-clause effect #f
                          (lambda (resume arguments) (with-arguments formals arguments body ...))))
     ((_ #t effect formals resume body ...)
-     (if-only-tail-called resume (begin body ...)
-       (make-effect-clause effect #t
-                           (lambda (unused arguments)
-                             (let-syntax ((resume (syntax-rules ()
-                                                    ((_ . results) (values . results)))))
-                               (with-arguments formals arguments body ...))))
-       (expand-clause #f effect formals resume body ...)))))
-
-;; Expands to `yes` if every way through the form ends in a call of `name`, and `name` is written
-;; nowhere else; otherwise, or if it cannot tell, to `no`. Both scanners keep a list of the forms in
-;; tail position that are still to be looked at, and a tree of all the other text.
-(define-syntax if-only-tail-called
-  (syntax-rules ()
-    ((_ name form yes no)
-     (let-syntax ((name (syntax-rules ())))
-       (letrec-syntax
-           ((scan-tails
-             (syntax-rules (name begin if let let* let-values cond else =>)
-               ((_ () text . ends) (scan-text text . ends))
-               ((_ ((name . operands) . tails) text . ends)
-                (scan-tails tails (operands . text) . ends))
-               ((_ ((begin last) . tails) text . ends) (scan-tails (last . tails) text . ends))
-               ((_ ((begin next . body) . tails) text . ends)
-                (scan-tails ((begin . body) . tails) (next . text) . ends))
-               ((_ ((if test then otherwise) . tails) text . ends)
-                (scan-tails (then otherwise . tails) (test . text) . ends))
-               ((_ ((let (binding . bindings) . body) . tails) . rest)
-                (scan-tails ((let* (binding . bindings) . body) . tails) . rest))
-               ((_ ((let-values . parts) . tails) . rest)
-                (scan-tails ((let* . parts) . tails) . rest))
-               ((_ ((let* bindings . body) . tails) text . ends)
-                (scan-tails ((begin . body) . tails) (bindings . text) . ends))
-               ((_ ((cond (else . body)) . tails) . rest)
-                (scan-tails ((begin . body) . tails) . rest))
-               ((_ ((cond (test => receiver) . clauses) . tails) text accept reject) reject)
-               ((_ ((cond (test . body) . clauses) . tails) . rest)
-                (scan-tails ((if test (begin . body) (cond . clauses)) . tails) . rest))
-               ((_ tails text accept reject) reject)))
-            (scan-text
-             (syntax-rules (name)
-               ((_ () accept reject) accept)
-               ((_ (name . text) accept reject) reject)
-               ((_ ((head . tail) . text) . ends) (scan-text (head tail . text) . ends))
-               ((_ (#(element (... ...)) . text) . ends)
-                (scan-text ((element (... ...)) . text) . ends))
-               ((_ (atom . text) . ends) (scan-text text . ends)))))
-         (scan-tails (form) () yes no))))))
+     (%effect-clause make-effect-clause effect
+                     (lambda (resume arguments) (with-arguments formals arguments body ...))))))

@@ -14,7 +14,8 @@
 (define (compile-datum datum #!optional (environment (interaction-environment)))
   (ask-compiler 'compile datum (checked-module environment)))
 
-(define-rewritten eval (lambda (datum #!optional environment) ((compile-datum datum environment)))
+(define-tail-calling eval
+  (lambda (datum #!optional environment) ((compile-datum datum environment)))
   ((_ datum) ((compile-datum datum)))
   ((_ datum environment) ((compile-datum datum environment))))
 
@@ -67,10 +68,18 @@
                       let-syntax letrec letrec-syntax or quasiquote quote set! syntax-rules)))
 
 ;; Each form is compiled after the one before it has run, which may have loaded its macros.
+(define (evaluate-in-order forms module)
+  (for-each (lambda (form) ((ask-compiler 'compile-read form module))) forms))
+
 (define (load file #!optional (environment (interaction-environment)))
-  (let ((module (checked-module environment)))
-    (for-each (lambda (form) ((ask-compiler 'compile-read form module)))
-              (ask-compiler 'read file module))))
+  (let* ((module (checked-module environment))
+         (forms (ask-compiler 'read file)))
+    ((ask-compiler 'foresee forms module))
+    (evaluate-in-order forms module)))
+
+;; This is all that a program which mentions `load` does, after its imports.
+(define (evaluate-program)
+  (evaluate-in-order (ask-compiler 'program-forms) (ask-compiler 'interaction-module)))
 
 ;; The REPL calls this after an error or an interrupt has stopped a form where it was.
 (define (abandon-extents!)

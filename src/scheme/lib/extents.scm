@@ -92,7 +92,10 @@
   (travel-to! extent)
   (%resume frames result))
 
-(define-inline (call-with-current-continuation receiver)
+(define-tail-calling call-with-current-continuation (lambda (receiver) (pass-continuation receiver))
+  ((_ receiver) (pass-continuation receiver)))
+
+(define-inline (pass-continuation receiver)
   (%capture frames
     (let ((extent current-extent))
       (receiver (lambda (#!optional first . more)

@@ -7,7 +7,7 @@
 (define (spread-last first more)
   (if (null? more) first (cons first (spread-last (car more) (cdr more)))))
 
-(define-rewritten apply
+(define-tail-calling apply
   (lambda (procedure first . more) (%apply procedure (spread-last first more)))
   ((_ procedure argument ... arguments) (apply-known procedure argument ... arguments)))
 
@@ -58,10 +58,6 @@
         ((eq? (%values-count bundle) 2) (consumer (%values-ref bundle 0) (%values-ref bundle 1)))
         (else (apply consumer (values->list bundle)))))
 
-(define-syntax connect-values
-  (syntax-rules (lambda)
-    ((_ producer (lambda formals body ...)) (let-values ((formals (producer))) body ...))
-    ((_ producer consumer) (apply-to-values consumer (producer)))))
-
-(define-rewritten call-with-values (lambda (producer consumer) (connect-values producer consumer))
-  ((_ producer consumer) (connect-values producer consumer)))
+;; The expander itself replaces direct calls.
+(define-tail-calling (call-with-values producer consumer)
+  (apply-to-values consumer (producer)))

@@ -15,14 +15,6 @@
   (syntax-rules ()
     ((_ formals expression body more ...) (let-values ((formals expression)) body more ...))))
 
-(define-syntax <>
-  (syntax-rules ()
-    ((_ . operands) (syntax-error "<> belongs inside cut or cute"))))
-
-(define-syntax <...>
-  (syntax-rules ()
-    ((_ . operands) (syntax-error "<...> belongs at the end of cut or cute"))))
-
 ;; Gathers a parameter for each slot, and the parts of the call. If the first operand is #t, the
 ;; other parts are evaluated at once.
 (define-syntax gather-slots

@@ -1,0 +1,9 @@
+//! The special forms, one file for each family.
+
+mod binding;
+mod conditional;
+mod control;
+mod procedure;
+mod quotation;
+mod record;
+mod values;

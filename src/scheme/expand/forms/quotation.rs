@@ -1,0 +1,157 @@
+//! Literals: `quote` and `quasiquote`.
+//!
+//! A `level` is how many further quasiquotes a part of a template is inside. Only at level 0 does
+//! an `unquote` evaluate.
+
+use pronk_runtime::ConstantId;
+
+use crate::cps::Primitive;
+use crate::scheme::expand::Expander;
+use crate::scheme::syntax::{Expansion, Keyword, Kind, Metered, Syntax};
+use crate::tree::Expression;
+
+/// A `quasiquote`, `unquote` or `unquote-splicing` in a template.
+#[derive(Clone, Copy)]
+struct Escape {
+    keyword: Keyword,
+    operand: Syntax,
+}
+
+/// An element of a list in a template.
+struct Element {
+    syntax: Syntax,
+    /// The part of the list that follows it.
+    rest: Syntax,
+    piece: Piece,
+}
+
+enum Piece {
+    Literal,
+    Computed(Expression),
+    Spliced(Expression),
+}
+
+impl Expander {
+    pub(in crate::scheme::expand) fn quote(&mut self, syntax: Syntax) -> Expansion<Expression> {
+        if let Some(index) = self.objects.need(&self.syntax, syntax) {
+            let objects = *self.unit.objects.get_or_insert_with(|| self.tree.variable("objects"));
+            let operands = [self.tree.value_of(objects), self.tree.count_literal(index)];
+            let site = self.site(syntax, None);
+            return Ok(self.tree.primitive(Primitive::VectorRef, operands, site));
+        }
+        let constant = self.datum(syntax)?;
+        Ok(self.tree.constant(constant))
+    }
+
+    pub(super) fn datum(&mut self, syntax: Syntax) -> Expansion<ConstantId> {
+        self.literals.constant(&self.syntax, &mut self.tree.tables().constants, syntax)
+    }
+
+    pub(in crate::scheme::expand) fn quasiquote(
+        &mut self,
+        template: Syntax,
+    ) -> Expansion<Expression> {
+        match self.quasi(template, 0)? {
+            Some(computed) => Ok(computed),
+            None => self.quote(template),
+        }
+    }
+
+    /// What builds a template, unless it is a literal.
+    fn quasi(&mut self, template: Syntax, level: u32) -> Expansion<Option<Expression>> {
+        self.nested(template, |this| match this.escape(template) {
+            Some(Escape { keyword: Keyword::Quasiquote, .. }) => {
+                this.quasi_list(template, level + 1)
+            }
+            Some(_) if level > 0 => this.quasi_list(template, level - 1),
+            Some(Escape { keyword: Keyword::Unquote, operand }) => {
+                this.expression(operand).map(Some)
+            }
+            Some(_) => this.refuse(template, "`,@` belongs among the elements of a list"),
+            None => match this.syntax[template] {
+                Kind::Pair(..) => this.quasi_list(template, level),
+                Kind::Vector(elements) => this.quasi_vector(template, elements, level),
+                _ => Ok(None),
+            },
+        })
+    }
+
+    fn escape(&self, template: Syntax) -> Option<Escape> {
+        let [head, operand] = self.syntax.tuple(template)?;
+        let keywords = [Keyword::Quasiquote, Keyword::Unquote, Keyword::UnquoteSplicing];
+        let keyword = keywords.into_iter().find(|&keyword| self.is_keyword(head, keyword))?;
+        Some(Escape { keyword, operand })
+    }
+
+    fn quasi_element(&mut self, syntax: Syntax, rest: Syntax, level: u32) -> Expansion<Element> {
+        let piece = match self.escape(syntax) {
+            Some(Escape { keyword: Keyword::UnquoteSplicing, operand }) if level == 0 => {
+                Piece::Spliced(self.expression(operand)?)
+            }
+            _ => self.quasi(syntax, level)?.map_or(Piece::Literal, Piece::Computed),
+        };
+        Ok(Element { syntax, rest, piece })
+    }
+
+    fn quasi_list(&mut self, list: Syntax, level: u32) -> Expansion<Option<Expression>> {
+        let mut elements = Vec::new();
+        let mut rest = list;
+        // `(a . ,b)` is read as `(a unquote b)`.
+        while let Some((element, next)) = self.syntax.pair(rest)
+            && (rest == list || self.escape(rest).is_none())
+        {
+            elements.push(self.quasi_element(element, next, level)?);
+            rest = next;
+        }
+        let tail = self.quasi(rest, level)?;
+        self.join_elements(list, elements, tail)
+    }
+
+    fn quasi_vector(
+        &mut self,
+        vector: Syntax,
+        mut rest: Syntax,
+        level: u32,
+    ) -> Expansion<Option<Expression>> {
+        let mut elements = Vec::new();
+        while let Some((element, next)) = self.syntax.pair(rest) {
+            elements.push(self.quasi_element(element, next, level)?);
+            rest = next;
+        }
+        let Some(list) = self.join_elements(vector, elements, None)? else { return Ok(None) };
+        self.standard_call("list->vector", vec![list], vector).map(Some)
+    }
+
+    /// Builds a list from its end, which stays a literal for as long as nothing in it is computed.
+    /// `built` is its tail, if that is computed.
+    fn join_elements(
+        &mut self,
+        template: Syntax,
+        elements: Vec<Element>,
+        mut built: Option<Expression>,
+    ) -> Expansion<Option<Expression>> {
+        let site = self.site(template, None);
+        for Element { syntax, rest, piece } in elements.into_iter().rev() {
+            let tail = match (built, &piece) {
+                (Some(tail), _) => tail,
+                (None, Piece::Literal) => continue,
+                (None, &Piece::Spliced(list)) if self.syntax[rest] == Kind::Null => {
+                    built = Some(list);
+                    continue;
+                }
+                (None, _) => self.quote(rest)?,
+            };
+            built = Some(match piece {
+                Piece::Literal => {
+                    let first = self.quote(syntax)?;
+                    self.tree.cons(first, tail, site)
+                }
+                Piece::Computed(first) => self.tree.cons(first, tail, site),
+                Piece::Spliced(list) => {
+                    self.standard_call("splice-onto", vec![list, tail], syntax)?
+                }
+            });
+        }
+        Ok(built)
+    }
+}

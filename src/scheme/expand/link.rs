@@ -1,0 +1,130 @@
+//! Joining a unit to the other units of an open program.
+//!
+//! The expander writes every top-level variable as a variable of the tree, and in a closed program
+//! that is the end of it. Units of an open program share only globals. A procedure that is never
+//! assigned stays a variable, so that its own unit calls it directly, and is also copied to a
+//! global for later units. Every other top-level variable lives only in its global.
+
+use cranelift_entity::SecondaryMap;
+use pronk_runtime::{Constant, Types};
+
+use super::Expander;
+use super::parts::builder::Builder;
+use crate::cps::{Global, GlobalData, Primitive, Site};
+use crate::scheme::syntax::Location;
+use crate::source::Span;
+use crate::tree::{Definition, Expression, Form, Variable};
+
+/// The global of a top-level variable.
+#[derive(Clone, Copy)]
+struct Link {
+    location: Location,
+    global: Global,
+    site: Site,
+    /// Whether the variable is only in the global.
+    is_only_home: bool,
+}
+
+type Links = SecondaryMap<Variable, Option<Link>>;
+
+impl Expander {
+    /// Whether a unit after this one could change a variable.
+    pub(super) fn later_units_may_assign(&self, location: Location) -> bool {
+        let data = &self.variables[location];
+        data.is_exposed
+            || data.module.is_some_and(|module| self.scopes.kind(module).is_interactive())
+    }
+
+    /// Makes the top level out of what the unit needs of the standard library, and its own part.
+    pub(super) fn link(&mut self, prelude: Vec<Definition>, own: Vec<Definition>) {
+        self.record_types.share(&mut self.tree);
+        let mut links = Links::new();
+        for location in self.variables.take_top_level() {
+            let variable = self.variables.in_tree(&mut self.tree, location);
+            links[variable] = Some(self.new_link(location));
+        }
+        self.link_expressions(&links);
+        let prelude = self.link_definitions(&links, prelude);
+        let own = self.link_definitions(&links, own);
+        let own = self.with_objects_fetched(own);
+        self.tree.add_to_top_level(prelude.into_iter().chain(own));
+    }
+
+    fn new_link(&mut self, location: Location) -> Link {
+        let may_be_assigned = self.later_units_may_assign(location);
+        let data = &mut self.variables[location];
+        let is_only_home =
+            data.is_linked || data.is_assigned || may_be_assigned || data.arity.is_none();
+        data.is_linked = true;
+        data.is_fixed |= !is_only_home;
+        let global = GlobalData { name: data.name.clone(), shared: Some(location.as_u32()) };
+        let global = self.tree.tables().globals.push(global);
+        let site = self.tree.site_in(None, data.span, Some(data.name.clone()));
+        Link { location, global, site, is_only_home }
+    }
+
+    /// Has the variables that live only in globals read and assigned there.
+    fn link_expressions(&mut self, links: &Links) {
+        for expression in Builder::added(0..self.tree.count()) {
+            let link = self.tree.mentioned_by(expression).and_then(|variable| links[variable]);
+            let Some(link) = link.filter(|link| link.is_only_home) else { continue };
+            let replacement = match self.tree[expression] {
+                Form::Assign(_, value) => self.store_global(link, value),
+                Form::Variable(_, Some(site)) => self.load_global(link, site),
+                _ => self.load_global(link, link.site),
+            };
+            self.tree.replace(expression, replacement);
+        }
+    }
+
+    fn link_definitions(&mut self, links: &Links, definitions: Vec<Definition>) -> Vec<Definition> {
+        let mut linked = Vec::new();
+        for (variable, value) in definitions {
+            match (variable, variable.and_then(|variable| links[variable])) {
+                (_, Some(link)) if link.is_only_home => {
+                    linked.push((None, self.store_global(link, value)));
+                }
+                (Some(variable), Some(link)) => {
+                    linked.push((Some(variable), value));
+                    let copy = self.tree.checked_value_of(variable, link.site);
+                    linked.push((None, self.store_global(link, copy)));
+                }
+                _ => linked.push((variable, value)),
+            }
+        }
+        linked
+    }
+
+    fn store_global(&mut self, link: Link, value: Expression) -> Expression {
+        self.tree.primitive(Primitive::GlobalSet(link.global), [value], link.site)
+    }
+
+    fn load_global(&mut self, link: Link, site: Site) -> Expression {
+        let value = self.tree.primitive(Primitive::GlobalRef(link.global), [], site);
+        let Some(first_use) = self.unit.messages.unbound_use(link.location) else {
+            return self.tree.primitive(Primitive::Defined, [value], site);
+        };
+        let message = match &first_use.advice {
+            Some(advice) => format!("unbound name; {advice}"),
+            None => "unbound name".into(),
+        };
+        self.tree.with_temporary(value, |tree, value| {
+            let is_unbound = tree.has_type(value, Types::UNDEFINED, site);
+            let failure = tree.fail(&message, &[], site);
+            let value = tree.value_of(value);
+            tree.branch(is_unbound, failure, value)
+        })
+    }
+
+    /// Puts definitions in the scope of the vector of objects from `eval`'s data, if they need it.
+    /// A variable of the top level would keep the vector for as long as the instance lasts.
+    fn with_objects_fetched(&mut self, mut definitions: Vec<Definition>) -> Vec<Definition> {
+        let Some(objects) = self.unit.objects else { return definitions };
+        let (_, last) = definitions.pop().expect("a top level ends with an expression");
+        let body = self.tree.with_definitions(definitions, last);
+        let site = self.tree.site_in(None, Span::NOWHERE, None);
+        let request = self.tree.literal(Constant::Symbol("objects".into()));
+        let vector = self.tree.native("ask-host", &[request], site);
+        vec![(None, self.tree.with_bindings(vec![(objects, vector)], body))]
+    }
+}

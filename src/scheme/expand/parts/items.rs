@@ -1,0 +1,59 @@
+//! What the first pass over a body or a top level leaves for the second.
+
+use super::records::RecordProcedure;
+use crate::scheme::syntax::{Binding, Entry, Identifier, Location, Syntax};
+use crate::tree::Variable;
+
+pub enum Item {
+    Expression(Syntax),
+    Variable {
+        target: Target,
+        value: Option<Syntax>,
+    },
+    Procedure {
+        target: Target,
+        form: Syntax,
+        formals: Syntax,
+        body: Vec<Syntax>,
+    },
+    Values {
+        targets: Vec<Target>,
+        form: Syntax,
+        formals: Syntax,
+        values: Syntax,
+    },
+    Record(Box<RecordDefinition>),
+    /// From here on a top-level name means something else, and one of the meanings is a macro.
+    Rebinding {
+        name: Identifier,
+        before: Option<Entry>,
+        after: Binding,
+    },
+    /// The definition that follows hides an import.
+    Hiding(Hiding),
+}
+
+/// A variable that a definition gives a value to.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub location: Location,
+    pub binder: Syntax,
+    /// Whether it was a variable of this top level already, so that the definition assigns it.
+    pub is_repeated: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Hiding {
+    pub target: Target,
+    pub name: Identifier,
+    pub import: Entry,
+}
+
+/// A `define-record-type` whose names have been bound.
+pub struct RecordDefinition {
+    pub form: Syntax,
+    pub type_name: Option<Target>,
+    /// Holds the token of this run of the definition, if it can run more than once.
+    pub token: Option<Variable>,
+    pub procedures: Vec<(Target, RecordProcedure)>,
+}

@@ -1,0 +1,87 @@
+//! The errors and warnings of the current unit.
+
+use rustc_hash::FxHashMap;
+
+use crate::scheme::syntax::{Location, Position};
+use crate::source::Diagnostic;
+
+/// How many errors, or warnings, of a unit are shown.
+const MESSAGE_LIMIT: usize = 100;
+/// How many unbound names of a unit get advice, which takes a search of every name in scope.
+const ADVICE_LIMIT: usize = 25;
+
+/// The first mention in a unit of a name that nothing defines.
+pub struct UnboundUse {
+    pub position: Position,
+    pub advice: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Messages {
+    errors: Vec<Diagnostic>,
+    /// Errors in a form whose operator is unbound. It may be the use of a macro that is loaded.
+    doubts: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    unbound_uses: FxHashMap<Location, UnboundUse>,
+}
+
+impl Messages {
+    pub fn error(&mut self, error: Diagnostic) {
+        self.errors.push(error);
+    }
+
+    pub fn doubt(&mut self, error: Diagnostic) {
+        self.doubts.push(error);
+    }
+
+    pub fn dismiss_doubts(&mut self) {
+        self.doubts.clear();
+    }
+
+    pub fn warn(&mut self, warning: Diagnostic) {
+        self.warnings.push(warning);
+    }
+
+    pub fn unbound_use(&self, location: Location) -> Option<&UnboundUse> {
+        self.unbound_uses.get(&location)
+    }
+
+    pub fn unbound_uses(&self) -> impl Iterator<Item = (Location, &UnboundUse)> {
+        self.unbound_uses.iter().map(|(&location, first_use)| (location, first_use))
+    }
+
+    pub fn has_room_for_advice(&self) -> bool {
+        self.unbound_uses.len() < ADVICE_LIMIT
+    }
+
+    pub fn note_unbound(&mut self, location: Location, first_use: UnboundUse) {
+        self.unbound_uses.insert(location, first_use);
+    }
+
+    /// The errors, ready to show.
+    pub fn take_errors(&mut self) -> Vec<Diagnostic> {
+        self.errors.append(&mut self.doubts);
+        arranged(std::mem::take(&mut self.errors))
+    }
+
+    /// The warnings, ready to show.
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        arranged(std::mem::take(&mut self.warnings))
+    }
+}
+
+/// Sorts messages by their places, drops those that a macro used twice has repeated, and counts
+/// those past the limit.
+fn arranged(mut messages: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let place_and_text = |message: &Diagnostic| {
+        (message.span.map(|span| (span.file, span.start)), message.message.clone())
+    };
+    messages.sort_by_cached_key(place_and_text);
+    messages.dedup_by_key(|message| place_and_text(message));
+    if let Some(&Diagnostic { severity, .. }) = messages.get(MESSAGE_LIMIT) {
+        let count = messages.split_off(MESSAGE_LIMIT).len();
+        let summary = Diagnostic::unplaced(format!("{count} more are not shown"));
+        messages.push(Diagnostic { severity, ..summary });
+    }
+    messages
+}

@@ -1,0 +1,11 @@
+//! The parts of the expander. Each keeps one kind of knowledge, and none knows of the expander.
+
+pub mod builder;
+pub mod catalog;
+pub mod findings;
+pub mod items;
+pub mod literals;
+pub mod messages;
+pub mod records;
+pub mod standard;
+pub mod variables;

@@ -1,0 +1,179 @@
+//! What is known of each variable of the program.
+
+use std::ops::{Index, IndexMut};
+
+use cranelift_entity::PrimaryMap;
+
+use super::builder::Builder;
+use super::records::RecordProcedure;
+use super::standard::StandardForm;
+use crate::cps::Name;
+use crate::scheme::syntax::{Binding, Location, Macro, Module};
+use crate::source::Span;
+use crate::tree::{Expression, Form, Variable};
+
+/// How many arguments a procedure takes.
+#[derive(Clone, Copy)]
+pub struct Arity {
+    pub least: usize,
+    pub most: Option<usize>,
+}
+
+impl Arity {
+    pub fn accepts(self, count: usize) -> bool {
+        self.least <= count && self.most.is_none_or(|most| count <= most)
+    }
+}
+
+impl std::fmt::Display for Arity {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let least = self.least;
+        let noun = if least == 1 { "argument" } else { "arguments" };
+        match self.most {
+            None => write!(formatter, "at least {least} {noun}"),
+            Some(most) if most == least => write!(formatter, "{least} {noun}"),
+            Some(most) => write!(formatter, "{least} to {most} arguments"),
+        }
+    }
+}
+
+/// What a direct call of a procedure can be replaced by.
+#[derive(Clone)]
+pub enum Shortcut {
+    /// Its parameters and body, which are the only template of this macro.
+    Inline(Macro),
+    /// The template of the first rule that matches.
+    Rewrite(Macro),
+    /// A primitive on records.
+    Record(RecordProcedure),
+}
+
+/// How far a variable is from having its value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    /// It has one wherever it is in scope, as a parameter does.
+    Bound,
+    /// A definition gives it one, which may not have run when the variable is read.
+    Defined,
+    /// Its definition is further on in the file. Until then, its name stands for this import.
+    Awaited(Binding),
+}
+
+pub struct LocationData {
+    pub name: Name,
+    /// The identifier that binds it, or that first mentioned it.
+    pub span: Span,
+    pub status: Status,
+    /// The module at whose top level it is.
+    pub module: Option<Module>,
+    /// The form of the standard library that defines it.
+    pub standard: Option<StandardForm>,
+    pub is_assigned: bool,
+    /// Whether a macro of its library mentions it, and so may assign it in a later unit.
+    pub is_exposed: bool,
+    /// Whether a call of it from outside the standard library keeps a frame.
+    pub keeps_frame: bool,
+    /// Known if its first value is written as a procedure.
+    pub arity: Option<Arity>,
+    pub shortcut: Option<Shortcut>,
+    /// Whether an earlier unit has left it in a shared global.
+    pub is_linked: bool,
+    /// Whether that unit relies on its never changing.
+    pub is_fixed: bool,
+    in_tree: Option<InTree>,
+}
+
+/// The variable that stands for a location in the last unit that mentioned it.
+#[derive(Clone, Copy)]
+struct InTree {
+    unit: u32,
+    variable: Variable,
+}
+
+#[derive(Default)]
+pub struct Variables {
+    locations: PrimaryMap<Location, LocationData>,
+    /// Counts units.
+    unit: u32,
+    /// The top-level variables that the current unit's tree mentions.
+    top_level: Vec<Location>,
+}
+
+impl Index<Location> for Variables {
+    type Output = LocationData;
+    fn index(&self, location: Location) -> &LocationData {
+        &self.locations[location]
+    }
+}
+
+impl IndexMut<Location> for Variables {
+    fn index_mut(&mut self, location: Location) -> &mut LocationData {
+        &mut self.locations[location]
+    }
+}
+
+impl Variables {
+    /// A location that no scope binds yet. A local one has no module.
+    pub fn add(
+        &mut self,
+        name: Name,
+        span: Span,
+        status: Status,
+        module: Option<Module>,
+    ) -> Location {
+        self.locations.push(LocationData {
+            name,
+            span,
+            status,
+            module,
+            standard: None,
+            is_assigned: false,
+            is_exposed: false,
+            keeps_frame: false,
+            arity: None,
+            shortcut: None,
+            is_linked: false,
+            is_fixed: false,
+            in_tree: None,
+        })
+    }
+
+    /// The variable that stands for a location in the current unit's tree.
+    pub fn in_tree(&mut self, tree: &mut Builder, location: Location) -> Variable {
+        let data = &mut self.locations[location];
+        if let Some(known) = data.in_tree.filter(|known| known.unit == self.unit) {
+            return known.variable;
+        }
+        let variable = tree.variable(data.name.clone());
+        data.in_tree = Some(InTree { unit: self.unit, variable });
+        if data.module.is_some() {
+            self.top_level.push(location);
+        }
+        variable
+    }
+
+    /// Notes the first value of a variable, so that calls of it can be checked.
+    pub fn note_value(&mut self, tree: &Builder, location: Location, value: Expression) {
+        if let Form::Lambda(lambda) = &tree[value] {
+            let positional_count = lambda.parameters.len() - usize::from(lambda.rest);
+            let least = positional_count - lambda.optional;
+            let most = (!lambda.rest).then_some(positional_count);
+            self.locations[location].arity = Some(Arity { least, most });
+        }
+    }
+
+    /// The top-level variables that the current unit's tree mentions.
+    pub fn take_top_level(&mut self) -> Vec<Location> {
+        std::mem::take(&mut self.top_level)
+    }
+
+    #[cfg(test)]
+    pub fn all(&self) -> impl Iterator<Item = &LocationData> {
+        self.locations.values()
+    }
+
+    pub fn end_unit(&mut self) {
+        self.unit += 1;
+        self.top_level.clear();
+    }
+}

@@ -1,0 +1,226 @@
+//! The top level of a module, where a name may be defined again, and may hide an import.
+
+use cranelift_entity::EntityRef;
+use rustc_hash::FxHashMap;
+
+use super::hiding::Step;
+use super::parts::findings::Mention;
+use super::parts::items::{Hiding, Item, Target};
+use super::parts::variables::Status;
+use super::{BindingClause, Expander};
+use crate::scheme::syntax::{
+    Binding, Entry, Environment, Expansion, Identifier, Keyword, Macro, MarkData, Module,
+    ModuleKind, Special, Syntax,
+};
+
+impl Expander {
+    /// Adds the forms of the current module to the tree. It goes on past a bad form, to report more.
+    pub fn top_level(&mut self, forms: &[Syntax]) -> Expansion<()> {
+        let macro_count = self.macros.count();
+        let items = self.scan(forms)?;
+        if self.is_in_library() {
+            self.expose_variables_of_macros(macro_count);
+        } else {
+            self.adopt_assigned_imports();
+        }
+        let hidings = self.rewind(&items);
+
+        let mut definitions = Vec::new();
+        let mut steps = Vec::new();
+        for item in &items {
+            let (first_expression, first_definition) = (self.tree.count(), definitions.len());
+            match self.expand_item(item, &mut definitions) {
+                Err(error) if self.meter.has_given_up() => return Err(error),
+                Err(error) => self.unit.messages.error(*error),
+                Ok(()) => {}
+            }
+            steps.push(Step {
+                expressions: first_expression..self.tree.count(),
+                definitions: first_definition..definitions.len(),
+            });
+        }
+        if !hidings.is_empty() {
+            definitions = self.keep_imports_until_hidden(&hidings, &steps, definitions);
+        }
+        if !matches!(items.last(), Some(Item::Expression(_))) {
+            definitions.push((None, self.tree.unspecified()));
+        }
+        self.tree.add_to_top_level(definitions);
+        Ok(())
+    }
+
+    pub(super) fn is_in_library(&self) -> bool {
+        self.scopes.kind(self.scopes.module()) == ModuleKind::Library
+    }
+
+    /// Gives names the meanings that they have at the start of the module, for the second pass.
+    /// Gives the definitions that hide imports.
+    fn rewind(&mut self, items: &[Item]) -> Vec<Hiding> {
+        let mut hidings = Vec::new();
+        for item in items.iter().rev() {
+            match *item {
+                Item::Rebinding { name, before, .. } => {
+                    self.scopes.set(&self.syntax, self.scopes.module(), name, before);
+                }
+                Item::Hiding(hiding) => {
+                    let status = Status::Awaited(hiding.import.binding);
+                    self.variables[hiding.target.location].status = status;
+                    hidings.push(hiding);
+                }
+                _ => {}
+            }
+        }
+        hidings
+    }
+
+    /// Notes the variables that the library's macros could assign, when a later unit uses them.
+    /// Its macros are those after the first `earlier_count`.
+    fn expose_variables_of_macros(&mut self, earlier_count: usize) {
+        let module = self.scopes.module();
+        for id in (earlier_count..self.macros.count()).map(Macro::new) {
+            for identifier in self.macros[id].introduced_identifiers() {
+                let entry = self.scopes.lookup(&self.syntax, identifier).entry;
+                if let Some(Entry { binding: Binding::Variable(location), .. }) = entry
+                    && self.variables[location].module == Some(module)
+                    && module != Module::STANDARD
+                {
+                    self.variables[location].is_exposed = true;
+                }
+            }
+        }
+    }
+}
+
+/// Binding names, in the first pass.
+impl Expander {
+    pub(super) fn declare_top_level_variable(
+        &mut self,
+        binder: Syntax,
+        items: &mut Vec<Item>,
+    ) -> Expansion<Target> {
+        let name = self.syntax.binder(binder)?;
+        let own = self.scopes.innermost(name).filter(|entry| !entry.is_import());
+        if let Some(Binding::Variable(location) | Binding::Unbound(location)) =
+            own.map(|entry| entry.binding)
+        {
+            self.variables[location].status = Status::Defined;
+            self.bind_throughout(name, Binding::Variable(location));
+            return Ok(Target { location, binder, is_repeated: true });
+        }
+
+        let mention = Mention { name: self.syntax.symbol(name), span: self.syntax.span(binder) };
+        let location = self.new_top_level_variable(self.scopes.module(), mention, Status::Defined);
+        if self.in_standard_library() {
+            self.variables[location].standard = self.standard.being_read();
+        }
+        let target = Target { location, binder, is_repeated: false };
+        let hides_own_macro = own.is_some();
+        if hides_own_macro || self.is_hidden_late(name) {
+            self.bind_from_here_on(name, Binding::Variable(location), items);
+            return Ok(target);
+        }
+        let visible = self.scopes.lookup(&self.syntax, name).entry;
+        if let Some(import) = visible.filter(|entry| entry.is_import()) {
+            items.push(Item::Hiding(Hiding { target, name, import }));
+        }
+        self.bind_throughout(name, Binding::Variable(location));
+        Ok(target)
+    }
+
+    /// Whether an earlier attempt at the unit found that forms before the name's definition need
+    /// the macro that it hides.
+    fn is_hidden_late(&self, name: Identifier) -> bool {
+        let Identifier::Symbol(symbol) = name else { return false };
+        self.unit.findings.macros_hidden_late.contains(&symbol) && !self.is_in_library()
+    }
+
+    pub(super) fn declare_top_level_macro(
+        &mut self,
+        name: Identifier,
+        binding: Binding,
+        items: &mut Vec<Item>,
+    ) {
+        self.keep_syntax();
+        match self.scopes.lookup(&self.syntax, name).entry {
+            Some(_) => self.bind_from_here_on(name, binding, items),
+            None => self.bind_throughout(name, binding),
+        }
+    }
+
+    /// Binds a name for all the forms of the module, even the earlier ones.
+    fn bind_throughout(&mut self, name: Identifier, binding: Binding) {
+        if matches!(name, Identifier::Alias(_)) {
+            self.keep_syntax();
+        }
+        self.scopes.bind(&self.syntax, name, binding);
+    }
+
+    /// Binds a name only for the forms that follow.
+    fn bind_from_here_on(&mut self, name: Identifier, binding: Binding, items: &mut Vec<Item>) {
+        items.push(Item::Rebinding { name, before: self.scopes.innermost(name), after: binding });
+        self.bind_throughout(name, binding);
+    }
+}
+
+/// A `let-syntax` or `letrec-syntax` whose forms end with a definition is no expression, so at top
+/// level they are spliced in, as those of `begin` are.
+impl Expander {
+    /// Adds the items of the form, and gives any forms that take its place.
+    pub(super) fn scan_let_syntax(
+        &mut self,
+        form: Special,
+        items: &mut Vec<Item>,
+    ) -> Expansion<Vec<Syntax>> {
+        let operands = self.operands(form)?;
+        if let [clauses, ref body @ ..] = operands[..]
+            && let Ok(clauses) = self.bindings_in(form, clauses)
+            && self.ends_with_definition(form, &clauses, body)
+        {
+            return self.splice_let_syntax(form, &clauses, body, items);
+        }
+        items.push(Item::Expression(form.syntax));
+        Ok(Vec::new())
+    }
+
+    fn ends_with_definition(
+        &mut self,
+        form: Special,
+        clauses: &[BindingClause],
+        body: &[Syntax],
+    ) -> bool {
+        let checkpoint = self.checkpoint();
+        let trial = self
+            .with_local_macros(form.keyword, clauses, |this| this.scoped(|this| this.scan(body)));
+        self.release_to(checkpoint);
+        // The second pass reports any error.
+        !body.is_empty()
+            && trial.is_ok_and(|items| !matches!(items.last(), Some(Item::Expression(_))))
+    }
+
+    /// Defines the macros at top level, under aliases that only the form's own parts are given.
+    fn splice_let_syntax(
+        &mut self,
+        form: Special,
+        clauses: &[BindingClause],
+        body: &[Syntax],
+        items: &mut Vec<Item>,
+    ) -> Expansion<Vec<Syntax>> {
+        let environment = Environment::top_of(self.scopes.module());
+        let mark = MarkData { environment, operation: None, applied: None, source_use: None };
+        let mark = self.syntax.add_mark(mark);
+        let mut aliases = FxHashMap::default();
+        for clause in clauses {
+            let keyword = self.syntax.binder(clause.binder)?;
+            aliases.insert(keyword, self.syntax.rename(keyword, mark));
+        }
+        for clause in clauses {
+            let binder = self.substitute(clause.binder, &aliases)?;
+            let transformer = match form.keyword {
+                Keyword::LetrecSyntax => self.substitute(clause.value, &aliases)?,
+                _ => clause.value,
+            };
+            self.define_syntax(binder, transformer, items)?;
+        }
+        body.iter().map(|&part| self.substitute(part, &aliases)).collect()
+    }
+}

@@ -1,0 +1,122 @@
+//! The end of a unit. One that fails leaves no trace.
+
+use super::Expander;
+use super::parts::findings::Findings;
+use crate::scheme::syntax::{Expansion, Module};
+use crate::source::Diagnostic;
+use crate::tree::Tree;
+
+/// A unit that is ready to compile.
+pub struct Unit {
+    pub tree: Tree,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Linkage {
+    /// The unit is the whole program.
+    Closed,
+    /// More units may follow.
+    Open,
+}
+
+impl Expander {
+    /// Does the work of a unit in a module. If that shows a name to have meant something else to
+    /// the forms before, the work is done again with that knowledge.
+    pub fn expand_unit(
+        &mut self,
+        module: Module,
+        work: impl Fn(&mut Expander) -> Expansion<()>,
+    ) -> Expansion<()> {
+        let outcome = self.within(module, &work);
+        if !self.unit.findings.call_for_second_attempt() || self.meter.has_given_up() {
+            return outcome;
+        }
+        let Findings { assigned_imports, macros_hidden_late, .. } = self.unit.findings.clone();
+        self.abandon_unit();
+        self.unit.findings =
+            Findings { assigned_imports, macros_hidden_late, ..Findings::default() };
+        self.within(module, &work)
+    }
+
+    /// Ends a unit, given how the expansion of its forms went.
+    pub fn finish_unit(
+        &mut self,
+        outcome: Expansion<()>,
+        linkage: Linkage,
+    ) -> Result<Unit, Vec<Diagnostic>> {
+        let prelude = outcome.and_then(|()| self.prelude());
+        let prelude = self.unless_rejected(prelude)?;
+        self.scopes.commit();
+        self.catalog.commit();
+        self.settle_direct_calls(linkage == Linkage::Open);
+        let own = self.tree.take_top_level();
+        match linkage {
+            Linkage::Closed => self.tree.add_to_top_level(prelude.into_iter().chain(own)),
+            Linkage::Open => self.link(prelude, own),
+        }
+        let warnings = self.unit.messages.take_warnings();
+        Ok(Unit { tree: self.start_afresh(), warnings })
+    }
+
+    /// Ends a unit that was expanded only to be checked, and gives its warnings. Forms that may be
+    /// the uses of macros that are yet to be loaded get the benefit of the doubt.
+    pub fn review_unit(
+        &mut self,
+        outcome: Expansion<()>,
+    ) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+        self.unit.messages.dismiss_doubts();
+        let outcome = outcome.and_then(|()| self.prelude());
+        self.unless_rejected(outcome)?;
+        self.settle_direct_calls(true);
+        let warnings = self.unit.messages.take_warnings();
+        self.abandon_unit();
+        Ok(warnings)
+    }
+
+    /// Abandons the unit if it has any error.
+    fn unless_rejected<T>(&mut self, outcome: Expansion<T>) -> Result<T, Vec<Diagnostic>> {
+        let value = outcome.map_err(|error| self.unit.messages.error(*error));
+        for error in self.unbound_name_errors() {
+            self.unit.messages.error(error);
+        }
+        let errors = self.unit.messages.take_errors();
+        match value {
+            Ok(value) if errors.is_empty() => Ok(value),
+            _ => {
+                self.abandon_unit();
+                Err(errors)
+            }
+        }
+    }
+
+    /// An error for each unbound name that no later unit can define.
+    fn unbound_name_errors(&self) -> Vec<Diagnostic> {
+        let mut errors = Vec::new();
+        for (location, first_use) in self.unit.messages.unbound_uses() {
+            if !self.later_units_may_assign(location) {
+                let name = &self.variables[location].name;
+                let mut error = Diagnostic::unplaced(format!("unbound name `{name}`"));
+                error.help.extend(first_use.advice.clone());
+                errors.push(self.syntax.point(first_use.position, error));
+            }
+        }
+        errors
+    }
+
+    fn abandon_unit(&mut self) {
+        self.scopes.roll_back();
+        self.catalog.roll_back();
+        self.start_afresh();
+    }
+
+    /// Makes ready for the next unit, and gives the tree of this one.
+    fn start_afresh(&mut self) -> Tree {
+        self.unit = Default::default();
+        self.meter.restart();
+        self.variables.end_unit();
+        self.record_types.end_unit();
+        self.literals.end_unit();
+        std::mem::take(&mut self.tree).into_tree()
+    }
+}

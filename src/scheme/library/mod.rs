@@ -1,0 +1,40 @@
+//! Libraries: `define-library`, `import`, and the list of the standard ones.
+
+mod declarations;
+mod import_set;
+mod loading;
+mod standard;
+
+pub use self::loading::import_into_module;
+#[cfg(test)]
+pub use self::standard::FILES;
+use super::expand::Expander;
+use super::read::Files;
+use super::syntax::{Binding, Expansion, Keyword, Module, ModuleKind, Special};
+
+/// An expander that knows the standard libraries, and how to load others.
+pub fn new_expander(files: Files) -> Expander {
+    let mut expander = Expander::new(files, standard::FILES, library_form);
+    standard::declare_libraries(&mut expander).expect("the standard library is well formed");
+    expander
+}
+
+fn library_form(expander: &mut Expander, form: Special) -> Expansion<()> {
+    match form.keyword {
+        Keyword::Import => loading::import(expander, form),
+        _ => loading::define_library(expander, form.syntax),
+    }
+}
+
+/// A top level that has the forms for getting libraries. No unit may be under way.
+pub fn new_program_module(expander: &mut Expander, kind: ModuleKind) -> Module {
+    let module = expander.scopes_mut().add_module(kind, None);
+    expander.within(module, |expander| {
+        for keyword in [Keyword::Import, Keyword::DefineLibrary, Keyword::CondExpand] {
+            let name = expander.intern(keyword.name());
+            expander.bind_import(name, Binding::Keyword(keyword), None);
+        }
+    });
+    expander.scopes_mut().commit();
+    module
+}

@@ -1,0 +1,124 @@
+//! Source files: where they are looked for, and their text as data.
+
+mod search;
+
+use std::path::{Path, PathBuf};
+
+use pronk_runtime::reader::{DatumId, Datums, Reader};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::search::{directory_of, first_file};
+use crate::source::{Diagnostic, FileId, Sources, Span};
+
+/// What the reader does with capital letters in names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Case {
+    Kept,
+    Folded,
+}
+
+/// Text that has been parsed.
+pub struct Parsed {
+    pub file: FileId,
+    /// Every datum, after its parts.
+    pub datums: Datums,
+    /// The outermost ones.
+    pub forms: Vec<DatumId>,
+}
+
+/// A file that an `include` has added to the sources.
+pub struct Included {
+    pub file: FileId,
+    /// Whether the same path has been included before.
+    pub is_repeated: bool,
+}
+
+/// The files that a program has read, and the places to look for more.
+pub struct Files {
+    sources: Sources,
+    /// Where libraries are looked for, in order.
+    directories: Vec<PathBuf>,
+    /// The file that included each included file.
+    includers: FxHashMap<FileId, FileId>,
+    included_paths: FxHashSet<PathBuf>,
+}
+
+impl Files {
+    /// Libraries are looked for beside `program`, and then in `directories`.
+    pub fn new(sources: Sources, program: FileId, directories: &[PathBuf]) -> Files {
+        let beside_program = directory_of(&sources.file(program).path);
+        Files {
+            sources,
+            directories: [&[beside_program], directories].concat(),
+            includers: FxHashMap::default(),
+            included_paths: FxHashSet::default(),
+        }
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    pub fn sources_mut(&mut self) -> &mut Sources {
+        &mut self.sources
+    }
+
+    /// Whether a place is in pronk's own code, which messages do not point into.
+    pub fn is_hidden(&self, span: Span) -> bool {
+        self.sources.file(span.file).is_library
+    }
+
+    /// All the text of a file.
+    pub fn whole(&self, file: FileId) -> Span {
+        Span { file, start: 0, end: self.sources.file(file).text.len() as u32 }
+    }
+
+    pub fn parse(&self, span: Span, case: Case) -> Result<Parsed, Diagnostic> {
+        let file = span.file;
+        let text = &self.sources.file(file).text[..span.end as usize];
+        let mut datums = Datums::default();
+        match Reader::new(text, span.start as usize, case == Case::Folded).read_all(&mut datums) {
+            Ok(forms) => Ok(Parsed { file, datums, forms }),
+            Err(error) => {
+                let span = Span { file, start: error.span.start, end: error.span.end };
+                Err(Diagnostic::error(span, error.message))
+            }
+        }
+    }
+
+    /// The first file at a relative path under the libraries' directories, or else a sentence that
+    /// says where it is not.
+    pub fn find(&self, relative: &str) -> Result<PathBuf, String> {
+        first_file(&self.directories, relative)
+    }
+
+    /// Adds the file that an `include` in `includer` names. The error may have no place.
+    pub fn include(&mut self, name: &str, includer: FileId) -> Result<Included, Diagnostic> {
+        let beside_includer = directory_of(&self.sources.file(includer).path);
+        let directories = std::iter::once(&beside_includer).chain(&self.directories);
+        let path = first_file(directories, name).map_err(|places_tried| {
+            Diagnostic::unplaced(format!("cannot find the file `{name}`")).with_help(places_tried)
+        })?;
+        self.refuse_cycle(&path, includer)?;
+        let file = self.sources.load(&path)?;
+        self.includers.insert(file, includer);
+        Ok(Included { file, is_repeated: !self.included_paths.insert(path) })
+    }
+
+    /// Fails if `path` is the file `includer`, or one of those that led to its inclusion.
+    fn refuse_cycle(&self, path: &Path, includer: FileId) -> Result<(), Diagnostic> {
+        let Ok(included) = path.canonicalize() else { return Ok(()) };
+        let mut chain = vec![path.to_string_lossy().into_owned()];
+        let mut next = Some(includer);
+        while let Some(file) = next {
+            let source = self.sources.file(file);
+            chain.insert(0, source.name.to_string());
+            if source.path.canonicalize().is_ok_and(|outer| outer == included) {
+                let message = format!("a file includes itself: {}", chain.join(" → "));
+                return Err(Diagnostic::unplaced(message));
+            }
+            next = self.includers.get(&file).copied();
+        }
+        Ok(())
+    }
+}

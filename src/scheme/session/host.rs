@@ -1,0 +1,259 @@
+//! The compiler's side of an open program: `eval`, `load`, environments and the REPL.
+//!
+//! `lib/eval.scm` sends requests through the `ask-host` primitive. Each form that is evaluated
+//! becomes one more unit, and the answer is the thunk that runs it. Modules, and forms that have
+//! been read, cross over as numbers.
+//!
+//! | Request | Answer |
+//! |---|---|
+//! | `#(interaction-module)` | The module of the interaction environment |
+//! | `#(new-module parent)` | A module that shares the imports of `parent`, unless that is `#f` |
+//! | `#(import sets module)` | A thunk that runs the libraries that had not been imported before |
+//! | `#(compile datum module)` | A thunk that evaluates the datum |
+//! | `#(read file-name)` | A list of the file's forms |
+//! | `#(program-forms)` | A list of the forms of the program that are yet to be compiled |
+//! | `#(foresee forms module)` | A thunk that prepares the module for the forms of a file |
+//! | `#(compile-read form module)` | A thunk that evaluates a form that has been read |
+//! | `objects` | The vector of the objects that the last unit needs from its data |
+
+use std::path::{Path, PathBuf};
+
+use cranelift_entity::EntityRef;
+use pronk_runtime::places::line_and_column;
+use pronk_runtime::{Category, Failure, Instance, Outcome, Value, os_text};
+
+use super::foresight::foresee_loaded_file;
+use super::program::{Open, Remainder};
+use crate::cps::Name;
+use crate::scheme::expand::{Expander, Linkage};
+use crate::scheme::library::{import_into_module, new_expander, new_program_module};
+use crate::scheme::read::{Case, Files};
+use crate::scheme::syntax::{Expansion, Module, ModuleKind, Syntax, text_of};
+use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::tree::Tree;
+
+/// Compiles a tree into an instance, and gives its thunk.
+pub type Load = dyn Fn(&mut Instance, &Sources, FileId, Tree) -> Result<Value, Diagnostic>;
+
+/// A form that has been read, and not yet compiled.
+#[derive(Clone, Copy)]
+pub struct Pending(Syntax);
+
+/// The thunk of a unit and its warnings, or else its errors.
+pub type Compiled = Result<(Value, Vec<Diagnostic>), Vec<Diagnostic>>;
+
+/// All that later units of a program need to know of the earlier ones.
+pub struct Session {
+    expander: Box<Expander>,
+    load: Box<Load>,
+    interaction: Module,
+    program_forms: Vec<Syntax>,
+    /// The place of code that has no source.
+    nowhere: Span,
+    /// How much of the syntax has been counted against the limit on the heap.
+    charged_bytes: usize,
+}
+
+impl Session {
+    /// Goes on from a program, whose unit was made from these sources.
+    pub fn new(open: Open, sources: Sources, load: Box<Load>) -> Session {
+        let Open { mut expander, remainder, .. } = open;
+        *expander.files_mut().sources_mut() = sources;
+        Session::from_expander(expander, remainder, load)
+    }
+
+    /// A session with no program, whose libraries are in the current directory or in these.
+    pub fn empty(directories: &[PathBuf], load: Box<Load>) -> Result<Session, Diagnostic> {
+        let mut sources = Sources::default();
+        let file = sources.add("<repl>", "");
+        let expander = new_expander(Files::new(sources, file, directories));
+        Ok(Session::from_expander(expander.into(), Remainder::default(), load))
+    }
+
+    fn from_expander(
+        mut expander: Box<Expander>,
+        remainder: Remainder,
+        load: Box<Load>,
+    ) -> Session {
+        let interaction = (remainder.interaction)
+            .unwrap_or_else(|| new_program_module(&mut expander, ModuleKind::Interaction));
+        let file = expander.files_mut().sources_mut().add_library("<eval>", "");
+        Session {
+            charged_bytes: expander.syntax().size_in_bytes(),
+            expander,
+            load,
+            interaction,
+            program_forms: remainder.forms,
+            nowhere: Span { file, start: 0, end: 0 },
+        }
+    }
+
+    pub fn sources(&self) -> &Sources {
+        self.expander.files().sources()
+    }
+
+    /// The names that the interaction environment has, in order.
+    pub fn names(&mut self) -> Vec<Name> {
+        let mut names: Vec<_> = self.expander.within(self.interaction, |expander| {
+            let arena = expander.syntax();
+            let visible = expander.scopes().visible(arena);
+            visible.into_iter().map(|symbol| arena.name(symbol).clone()).collect()
+        });
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    /// The forms of some text that was typed.
+    pub fn read(&mut self, text: &str) -> Result<Vec<Pending>, Diagnostic> {
+        let file = self.expander.files_mut().sources_mut().add("<repl>", text);
+        let forms = self.expander.read_file(file, Case::Kept).map_err(|error| *error)?;
+        Ok(forms.into_iter().map(Pending).collect())
+    }
+
+    /// Compiles a form in the interaction environment.
+    pub fn compile(&mut self, instance: &mut Instance, Pending(form): Pending) -> Compiled {
+        self.unit(instance, self.interaction, None, |expander, _| expander.top_level(&[form]))
+    }
+
+    /// Compiles what leaves the handlers, parameters and winds that a run was stopped inside.
+    pub fn compile_reset(&mut self, instance: &mut Instance) -> Compiled {
+        self.unit(instance, Module::STANDARD, None, |expander, _| {
+            let forms = expander.read_hidden("<reset>", "(abandon-extents!)")?;
+            expander.top_level(&forms)
+        })
+    }
+
+    /// Compiles one unit. Its work is given the syntax of `data`, if there is any.
+    fn unit(
+        &mut self,
+        instance: &mut Instance,
+        module: Module,
+        data: Option<Value>,
+        work: impl Fn(&mut Expander, &[Syntax]) -> Expansion<()>,
+    ) -> Compiled {
+        let expander = &mut *self.expander;
+        let checkpoint = expander.checkpoint();
+        let data = data.map(|data| expander.read_data(instance, data, self.nowhere));
+        let outcome = expander.expand_unit(module, |expander| work(expander, data.as_slice()));
+        let unit = expander.finish_unit(outcome, Linkage::Open);
+
+        expander.release_to(checkpoint);
+        let is_data_kept = data.is_some_and(|data| data.index() < expander.syntax().count());
+        let objects = expander.objects_mut();
+        let posted = if unit.is_ok() { objects.post(&mut instance.heap) } else { Ok(()) };
+        if is_data_kept {
+            objects.hold_embedded(&mut instance.heap);
+        }
+        objects.end_unit();
+        self.charge_kept_syntax(instance);
+
+        let unit = unit?;
+        posted
+            .map_err(|_| vec![Diagnostic::unplaced("the heap has no room for the quoted data")])?;
+        let thunk = (self.load)(instance, self.sources(), self.nowhere.file, unit.tree);
+        Ok((thunk.map_err(|error| vec![error])?, unit.warnings))
+    }
+
+    /// Syntax that is kept is never freed, so the limit on the heap must count it.
+    fn charge_kept_syntax(&mut self, instance: &mut Instance) {
+        let kept_bytes = self.expander.syntax().size_in_bytes();
+        instance.heap.charge_permanent(kept_bytes - self.charged_bytes);
+        self.charged_bytes = kept_bytes;
+    }
+}
+
+/// Requests.
+impl Session {
+    /// Answers the `ask-host` primitive.
+    pub fn answer(&mut self, instance: &mut Instance, request: Value) -> Outcome {
+        let unknown = || Failure::expected("a request that the compiler knows", request);
+        let Some(words) = request.as_vector() else {
+            return self.expander.objects_mut().fetch(&mut instance.heap).ok_or_else(unknown);
+        };
+        let words: Vec<_> = words.iter().map(|word| word.get()).collect();
+        let verb = words.first().and_then(|verb| verb.as_symbol()).ok_or_else(unknown)?;
+        let verb = instance.symbols.name(verb).clone();
+        let as_module = |number| numbered::<Module>(number).ok_or_else(unknown);
+        let compiled = match (&*verb, &words[1..]) {
+            ("interaction-module", []) => return Ok(Value::index(self.interaction.index())),
+            ("new-module", &[parent]) => {
+                let scopes = self.expander.scopes_mut();
+                let module = scopes.add_module(ModuleKind::Environment, numbered(parent));
+                return Ok(Value::index(module.index()));
+            }
+            ("read", &[file_name]) => return self.read_for_load(instance, file_name),
+            ("program-forms", []) => return Ok(list_of_forms(instance, &self.program_forms)),
+            ("import", &[sets, module]) => {
+                self.unit(instance, as_module(module)?, Some(sets), |expander, data| {
+                    for set in expander.syntax().elements(data[0]) {
+                        import_into_module(expander, set)?;
+                    }
+                    expander.top_level(&[])
+                })
+            }
+            ("compile", &[datum, module]) => {
+                self.unit(instance, as_module(module)?, Some(datum), Expander::top_level)
+            }
+            ("foresee", &[forms, module]) => {
+                let forms = forms_of_list(forms).ok_or_else(unknown)?;
+                self.unit(instance, as_module(module)?, None, |expander, _| {
+                    foresee_loaded_file(expander, &forms);
+                    expander.top_level(&[])
+                })
+            }
+            ("compile-read", &[form, module]) => {
+                let form = numbered(form).ok_or_else(unknown)?;
+                self.unit(instance, as_module(module)?, None, |expander, _| {
+                    expander.top_level(&[form])
+                })
+            }
+            _ => return Err(unknown()),
+        };
+        match compiled {
+            Ok((thunk, _warnings)) => Ok(thunk),
+            Err(errors) => Err(self.failure(Category::General, &errors[0])),
+        }
+    }
+
+    fn read_for_load(&mut self, instance: &mut Instance, file_name: Value) -> Outcome {
+        let name = text_of(file_name).ok_or_else(|| Failure::expected("a string", file_name))?;
+        let file = self.expander.files_mut().sources_mut().load(Path::new(&os_text::encode(&name)));
+        let file = file.map_err(|error| self.failure(Category::File, &error))?;
+        let forms = self.expander.read_file(file, Case::Kept);
+        let forms = forms.map_err(|error| self.failure(Category::Read, &error))?;
+        Ok(list_of_forms(instance, &forms))
+    }
+
+    /// An error that the program can catch, on one line.
+    fn failure(&self, category: Category, error: &Diagnostic) -> Failure {
+        let mut message = error.message.clone();
+        if let Some(span) = error.span.filter(|&span| !self.expander.files().is_hidden(span)) {
+            let file = self.sources().file(span.file);
+            let (line, column) = line_and_column(&file.text, span.start as usize);
+            message = format!("{}:{line}:{column}: {message}", file.name);
+        }
+        for help in &error.help {
+            message = format!("{message}; {help}");
+        }
+        Failure::categorized(category, message, &[])
+    }
+}
+
+/// The module or the form that a fixnum stands for.
+fn numbered<Entity: EntityRef>(number: Value) -> Option<Entity> {
+    Some(Entity::new(number.as_fixnum()? as usize))
+}
+
+fn list_of_forms(instance: &mut Instance, forms: &[Syntax]) -> Value {
+    instance.heap.list(forms.iter().map(|form| Value::index(form.index())), Value::NULL)
+}
+
+fn forms_of_list(mut list: Value) -> Option<Vec<Syntax>> {
+    let mut forms = Vec::new();
+    while let Some(pair) = list.as_pair() {
+        forms.push(numbered(pair.car.get())?);
+        list = pair.cdr.get();
+    }
+    Some(forms)
+}

@@ -1,0 +1,8 @@
+//! A program from start to finish: its first unit, and those of `eval`, `load` and the REPL.
+
+mod foresight;
+mod host;
+mod program;
+
+pub use self::host::{Load, Session};
+pub use self::program::{Open, expand};

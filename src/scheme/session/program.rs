@@ -1,0 +1,119 @@
+//! The first unit of a program.
+
+use std::path::PathBuf;
+
+use super::foresight::foresee_program;
+use crate::scheme::expand::{Expander, Findings, Linkage, Unit};
+use crate::scheme::library::{new_expander, new_program_module};
+use crate::scheme::read::{Case, Files};
+use crate::scheme::syntax::{Arena, Keyword, Module, ModuleKind, Syntax};
+use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::tree::Tree;
+
+/// A program that is ready to compile.
+pub struct Expanded {
+    /// The program, after the parts of the libraries that it uses.
+    pub tree: Tree,
+    /// What is probably wrong with it.
+    pub warnings: Vec<Diagnostic>,
+    /// `Some` if it can reach `eval` or `load`, and so needs the compiler while it runs.
+    pub open: Option<Open>,
+}
+
+/// What a program that can reach `eval` or `load` needs in order to run.
+pub struct Open {
+    /// Where it first mentions one of them.
+    pub span: Span,
+    /// It has given the sources back, and needs them again before it goes on.
+    pub(super) expander: Box<Expander>,
+    pub(super) remainder: Remainder,
+}
+
+/// What the first unit leaves to the later ones.
+#[derive(Default)]
+pub(super) struct Remainder {
+    /// The program's top level, if that is the interaction environment.
+    pub interaction: Option<Module>,
+    /// The forms of the program that are compiled while it runs.
+    pub forms: Vec<Syntax>,
+}
+
+struct FirstUnit {
+    unit: Unit,
+    use_of_compiler: Option<Span>,
+    remainder: Remainder,
+}
+
+/// Expands a program. Libraries are looked for beside it, and then in `include_directories`.
+pub fn expand(
+    sources: &mut Sources,
+    file: FileId,
+    include_directories: &[PathBuf],
+) -> Result<Expanded, Vec<Diagnostic>> {
+    let files = Files::new(std::mem::take(sources), file, include_directories);
+    let mut expander = Box::new(new_expander(files));
+    let outcome = first_unit(&mut expander, file);
+    std::mem::swap(sources, expander.files_mut().sources_mut());
+    let FirstUnit { unit, use_of_compiler, remainder } = outcome?;
+    let open = use_of_compiler.map(|span| Open { span, expander, remainder });
+    Ok(Expanded { tree: unit.tree, warnings: unit.warnings, open })
+}
+
+fn first_unit(expander: &mut Expander, file: FileId) -> Result<FirstUnit, Vec<Diagnostic>> {
+    let forms = expander.read_file(file, Case::Kept).map_err(|error| vec![*error])?;
+    let kind = kind_of_program(expander.syntax(), &forms);
+    let module = new_program_module(expander, kind);
+    let outcome = expander.expand_unit(module, |expander| expander.top_level(&forms));
+    let findings = expander.findings().clone();
+    if findings.share_top_level() {
+        expander.scopes_mut().make_interaction(module);
+    }
+    if findings.mentions_load {
+        let warnings = expander.review_unit(outcome)?;
+        let mut first = stepwise_program(expander, kind, forms, &findings)?;
+        first.unit.warnings = warnings;
+        return Ok(first);
+    }
+    let use_of_compiler = findings.use_of_compiler;
+    let linkage = if use_of_compiler.is_some() { Linkage::Open } else { Linkage::Closed };
+    let unit = expander.finish_unit(outcome, linkage)?;
+    let interaction = findings.share_top_level().then_some(module);
+    Ok(FirstUnit { unit, use_of_compiler, remainder: Remainder { interaction, forms: Vec::new() } })
+}
+
+/// A file is a script, which has all the standard libraries, unless it begins by importing.
+fn kind_of_program(arena: &Arena, forms: &[Syntax]) -> ModuleKind {
+    let mut keywords = forms.iter().map(|&form| arena.first_word(form));
+    match keywords.find(|&keyword| keyword != Some("define-library")) {
+        Some(Some("import")) => ModuleKind::Program,
+        _ => ModuleKind::Script,
+    }
+}
+
+/// A loaded file may define macros, and hide imports, for the forms that follow the call of `load`.
+/// So the first unit of a program that loads only imports its libraries, and then has each other
+/// form compiled after the one before it has run.
+fn stepwise_program(
+    expander: &mut Expander,
+    kind: ModuleKind,
+    forms: Vec<Syntax>,
+    findings: &Findings,
+) -> Result<FirstUnit, Vec<Diagnostic>> {
+    let module = new_program_module(expander, kind);
+    let (declarations, forms): (Vec<_>, Vec<_>) = forms.into_iter().partition(|&form| {
+        let keyword = expander.within(module, |expander| expander.keyword_of(form));
+        matches!(keyword, Some(Keyword::Import | Keyword::DefineLibrary))
+    });
+    let outcome = expander.within(module, |expander| {
+        expander.top_level(&declarations)?;
+        expander.scopes_mut().make_interaction(module);
+        foresee_program(expander, &forms, findings)?;
+        let driver = expander.read_hidden("<program>", "(evaluate-program)")?;
+        expander.within(Module::STANDARD, |expander| expander.top_level(&driver))
+    });
+    Ok(FirstUnit {
+        unit: expander.finish_unit(outcome, Linkage::Open)?,
+        use_of_compiler: findings.use_of_compiler,
+        remainder: Remainder { interaction: Some(module), forms },
+    })
+}

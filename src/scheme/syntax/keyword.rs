@@ -1,0 +1,100 @@
+//! The table of keywords that the expander itself knows, with how each is written.
+
+use super::arena::Syntax;
+
+/// A form that begins with a keyword.
+#[derive(Clone, Copy)]
+pub struct Special {
+    pub keyword: Keyword,
+    pub syntax: Syntax,
+}
+
+macro_rules! keywords {
+    ($($keyword:ident $name:literal $usage:literal,)*) => {
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        pub enum Keyword {
+            $($keyword,)*
+        }
+
+        impl Keyword {
+            pub const ALL: &[Keyword] = &[$(Keyword::$keyword),*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Keyword::$keyword => $name,)*
+                }
+            }
+
+            /// What follows the keyword in a form. Auxiliary keywords begin no form.
+            pub fn usage(self) -> &'static str {
+                match self {
+                    $(Keyword::$keyword => $usage,)*
+                }
+            }
+        }
+    };
+}
+
+keywords! {
+    Quote "quote" "datum",
+    Quasiquote "quasiquote" "template",
+    Lambda "lambda" "(parameter ...) body ...",
+    CaseLambda "case-lambda" "((parameter ...) body ...) ...",
+    Set "set!" "variable expression",
+    Begin "begin" "form ...",
+
+    If "if" "test consequent [alternative]",
+    Cond "cond" "(test expression ...) ... [(else expression ...)]",
+    Case "case" "key ((datum ...) expression ...) ... [(else expression ...)]",
+    And "and" "test ...",
+    Or "or" "test ...",
+    When "when" "test expression ...",
+    Unless "unless" "test expression ...",
+
+    Let "let" "[name] ((variable value) ...) body ...",
+    LetStar "let*" "((variable value) ...) body ...",
+    Letrec "letrec" "((variable value) ...) body ...",
+    LetrecStar "letrec*" "((variable value) ...) body ...",
+    LetValues "let-values" "(((variable ...) expression) ...) body ...",
+    LetStarValues "let*-values" "(((variable ...) expression) ...) body ...",
+    Do "do" "((variable value [step]) ...) (test result ...) command ...",
+
+    Define "define" "variable value) or (define (name parameter ...) body ...",
+    DefineValues "define-values" "(variable ...) expression",
+    DefineRecordType "define-record-type"
+        "name (constructor field ...) predicate (field accessor [modifier]) ...",
+    DefineSyntax "define-syntax" "keyword (syntax-rules ...)",
+
+    LetSyntax "let-syntax" "((keyword (syntax-rules ...)) ...) body ...",
+    LetrecSyntax "letrec-syntax" "((keyword (syntax-rules ...)) ...) body ...",
+    SyntaxRules "syntax-rules" "[ellipsis] (literal ...) (pattern template) ...",
+    SyntaxError "syntax-error" "\"message\" form ...",
+
+    Import "import" "(library name) ...",
+    DefineLibrary "define-library" "(library name) declaration ...",
+    Include "include" "\"file\" ...",
+    IncludeCi "include-ci" "\"file\" ...",
+    CondExpand "cond-expand" "(requirement form ...) ...",
+
+    Else "else" "",
+    Arrow "=>" "",
+    Unquote "unquote" "",
+    UnquoteSplicing "unquote-splicing" "",
+    Ellipsis "..." "",
+    Underscore "_" "",
+    Slot "<>" "",
+    RestSlot "<...>" "",
+    Return "return" "",
+
+    // The rest are for the standard library's own files.
+    DefineInline "define-inline" "(name parameter ...) body ...",
+    DefineRewritten "define-rewritten" "name procedure (pattern template) ...",
+    DefineTailCalling "define-tail-calling" "(name parameter ...) body ...",
+    Apply "%apply" "procedure argument ... list",
+    Capture "%capture" "variable body ...",
+    Resume "%resume" "continuation value",
+    Clause "%effect-clause" "constructor effect (lambda (resume arguments) body ...)",
+    Unspecified "%unspecified" "",
+    Eof "%eof" "",
+    Features "%features" "",
+}

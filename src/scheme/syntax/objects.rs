@@ -1,0 +1,205 @@
+//! From data on the heap to syntax objects, for `eval`.
+//!
+//! Data may hold objects with no written form, such as procedures, and what `eval` quotes should be
+//! the very object that it was given. So the objects that a unit needs are put in a vector, which
+//! the unit fetches from the host before it does anything else. They then live as long as the
+//! unit's closures do.
+
+use std::cell::Cell;
+
+use pronk_runtime::number::Number;
+use pronk_runtime::{Constant, Failure, Handle, Heap, Instance, Value};
+use rustc_hash::FxHashMap;
+
+use super::arena::{Arena, Kind, Place, Syntax};
+
+/// An object that a unit needs.
+#[derive(Clone, Copy)]
+enum Needed {
+    Value(Value),
+    /// One that an earlier unit put in the template of a macro.
+    Held(Handle),
+}
+
+/// The objects that syntax stands for. Nothing collects while a unit is expanded.
+#[derive(Default)]
+pub struct Objects {
+    /// The embedded objects of earlier units whose syntax is kept, by their numbers.
+    held: Vec<Handle>,
+    /// The embedded objects of this unit, whose numbers come after those.
+    embedded: Vec<Value>,
+    /// What each piece of this unit's syntax was made from, if that has an identity.
+    originals: FxHashMap<Syntax, Value>,
+    /// The elements of this unit's vector.
+    needed: Vec<Needed>,
+    /// Holds the vector of the last unit until it is fetched.
+    mailbox: Option<Handle>,
+}
+
+enum Step {
+    Visit(Value),
+    /// Makes a pair or a vector out of the last parts that were finished.
+    Assemble {
+        whole: Value,
+        part_count: usize,
+    },
+}
+
+/// A mention of a pair or a vector from inside itself.
+struct OpenCycle {
+    reference: Syntax,
+    target: Value,
+}
+
+impl Objects {
+    /// Data as syntax, with the same sharing and the same cycles.
+    pub fn add_syntax(
+        &mut self,
+        arena: &mut Arena,
+        instance: &Instance,
+        data: Value,
+        place: Place,
+    ) -> Syntax {
+        let mut steps = vec![Step::Visit(data)];
+        let mut finished = Vec::new();
+        // The syntax of each pair and vector, once its parts have theirs.
+        let mut seen: FxHashMap<Value, Option<Syntax>> = FxHashMap::default();
+        let mut cycles = Vec::new();
+        while let Some(step) = steps.pop() {
+            match step {
+                Step::Visit(value) => match seen.get(&value) {
+                    Some(&Some(shared)) => finished.push(shared),
+                    Some(None) => {
+                        let reference = arena.add_cycle(place);
+                        cycles.push(OpenCycle { reference, target: value });
+                        finished.push(reference);
+                    }
+                    None if let Some(parts) = parts_of(value) => {
+                        seen.insert(value, None);
+                        steps.push(Step::Assemble { whole: value, part_count: parts.len() });
+                        steps.extend(parts.into_iter().rev().map(Step::Visit));
+                    }
+                    None => finished.push(self.add_leaf(arena, instance, value, place)),
+                },
+                Step::Assemble { whole, part_count } => {
+                    let parts = finished.split_off(finished.len() - part_count);
+                    let syntax = match whole.as_pair() {
+                        Some(_) => arena.add(Kind::Pair(parts[0], parts[1]), place),
+                        None => arena.add_vector(&parts, place),
+                    };
+                    seen.insert(whole, Some(syntax));
+                    self.originals.insert(syntax, whole);
+                    finished.push(syntax);
+                }
+            }
+        }
+        for OpenCycle { reference, target } in cycles {
+            arena.close_cycle(reference, seen[&target].expect("every part is finished"));
+            self.originals.insert(reference, target);
+        }
+        finished[0]
+    }
+
+    fn add_leaf(
+        &mut self,
+        arena: &mut Arena,
+        instance: &Instance,
+        value: Value,
+        place: Place,
+    ) -> Syntax {
+        if let Some(symbol) = value.as_symbol() {
+            return arena.add_symbol(instance.symbols.name(symbol), place);
+        }
+        if value == Value::NULL {
+            return arena.add(Kind::Null, place);
+        }
+        let Some(constant) = constant_of(value) else {
+            let number = self.held.len() + self.embedded.len();
+            self.embedded.push(value);
+            return arena.add(Kind::Embedded(number as u32), place);
+        };
+        let has_identity = matches!(constant, Constant::String(_) | Constant::Bytevector(_));
+        let syntax = arena.add_atom(constant, place);
+        if has_identity {
+            self.originals.insert(syntax, value);
+        }
+        syntax
+    }
+
+    /// If some syntax came from an object that has an identity, adds that to the unit's vector, and
+    /// gives its index there.
+    pub fn need(&mut self, arena: &Arena, syntax: Syntax) -> Option<usize> {
+        let object = match arena[syntax] {
+            Kind::Embedded(number) => match self.held.get(number as usize) {
+                Some(&handle) => Needed::Held(handle),
+                None => Needed::Value(self.embedded[number as usize - self.held.len()]),
+            },
+            _ => Needed::Value(*self.originals.get(&syntax)?),
+        };
+        self.needed.push(object);
+        Some(self.needed.len() - 1)
+    }
+
+    /// Leaves the vector of the unit that has just been expanded, for `fetch`.
+    pub fn post(&mut self, heap: &mut Heap) -> Result<(), Failure> {
+        if self.needed.is_empty() {
+            return Ok(());
+        }
+        let mut elements = Vec::new();
+        for object in self.needed.drain(..) {
+            elements.push(match object {
+                Needed::Value(value) => value,
+                Needed::Held(handle) => *heap.held(handle),
+            });
+        }
+        let vector = heap.vector(elements.len(), elements.into_iter())?;
+        let mailbox = *self.mailbox.get_or_insert_with(|| heap.hold(Value::FALSE));
+        *heap.held(mailbox) = vector;
+        Ok(())
+    }
+
+    /// Takes the vector that was last posted.
+    pub fn fetch(&mut self, heap: &mut Heap) -> Option<Value> {
+        Some(std::mem::replace(heap.held(self.mailbox?), Value::FALSE))
+    }
+
+    /// Keeps this unit's embedded objects for good, since a macro of it may mention them.
+    pub fn hold_embedded(&mut self, heap: &mut Heap) {
+        for object in self.embedded.drain(..) {
+            self.held.push(heap.hold(object));
+        }
+    }
+
+    /// Forgets the addresses of this unit's objects, before a collection can change them.
+    pub fn end_unit(&mut self) {
+        self.embedded.clear();
+        self.needed.clear();
+        self.originals = FxHashMap::default();
+    }
+}
+
+/// The text of a string.
+pub fn text_of(value: Value) -> Option<String> {
+    Some(value.as_string()?.iter().map(Cell::get).collect())
+}
+
+/// What is inside a pair or a vector.
+fn parts_of(value: Value) -> Option<Vec<Value>> {
+    if let Some(pair) = value.as_pair() {
+        return Some(vec![pair.car.get(), pair.cdr.get()]);
+    }
+    Some(value.as_vector()?.iter().map(|slot| slot.get()).collect())
+}
+
+/// An object as a literal, if it has a written form and no parts.
+fn constant_of(value: Value) -> Option<Constant> {
+    Some(match value {
+        Value::TRUE | Value::FALSE => Constant::Boolean(value.is_true()),
+        Value::UNSPECIFIED => Constant::Unspecified,
+        Value::EOF => Constant::Eof,
+        _ if let Some(character) = value.as_character() => Constant::Character(character),
+        _ if let Some(number) = Number::from_value(value) => number.to_constant(),
+        _ if let Some(text) = text_of(value) => Constant::String(text.into()),
+        _ => Constant::Bytevector(value.as_bytevector()?.iter().map(Cell::get).collect()),
+    })
+}

@@ -1,0 +1,442 @@
+//! What identifiers mean: the top level of each module, and the local scopes that are open.
+//!
+//! Expansion is depth first, and a local macro cannot be used outside its scope. So the open scopes
+//! are a stack that includes the scope of every macro in use, and a depth is enough to name one.
+//! Each identifier has its own stack of bindings, so no lookup walks a chain of scopes.
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::arena::{Arena, Identifier, Symbol, Syntax};
+use super::environment::{Environment, Module};
+use super::keyword::Keyword;
+use crate::cps::Primitive;
+
+/// A variable of the program. One at top level outlives its unit, and is a different variable of
+/// the tree in each unit that mentions it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Location(u32);
+entity_impl!(Location, "location");
+
+/// A macro that has been defined.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Macro(u32);
+entity_impl!(Macro, "macro");
+
+/// What an identifier is bound to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Binding {
+    Keyword(Keyword),
+    Macro(Macro),
+    Variable(Location),
+    /// A name that has been mentioned and that nothing defines, with the variable that it will be
+    /// if a later unit does.
+    Unbound(Location),
+    Primitive(Primitive),
+    /// Whatever the standard library defines by this name, which may not have been read yet.
+    Standard(Symbol),
+}
+
+/// How a scope came to have a binding.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Local,
+    /// A definition at top level.
+    Defined,
+    /// An import, or one of the report's names in a module that has those without asking.
+    Imported,
+    /// One of the further names that a script has without asking. Its author may not know of it.
+    Extension,
+}
+
+/// A binding, as one scope has it.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub binding: Binding,
+    pub origin: Origin,
+}
+
+impl Entry {
+    pub fn is_import(self) -> bool {
+        matches!(self.origin, Origin::Imported | Origin::Extension)
+    }
+
+    pub fn is_unbound(self) -> bool {
+        matches!(self.binding, Binding::Unbound(_))
+    }
+}
+
+/// What a search for an identifier found.
+pub struct Lookup {
+    pub entry: Option<Entry>,
+    /// The module in which the search ended.
+    pub module: Module,
+}
+
+/// Two identifiers are the same to a macro's literal when these are equal.
+#[derive(PartialEq, Eq)]
+pub enum Denotation {
+    Bound(Binding),
+    Free(Symbol),
+}
+
+/// Which standard names a module has without importing them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    Nothing,
+    /// Those of the report's libraries.
+    Report,
+    Everything,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ModuleKind {
+    Library,
+    /// A file that begins by importing.
+    Program,
+    /// A file that does not.
+    Script,
+    /// What `environment` makes.
+    Environment,
+    /// The top level of the REPL.
+    Interaction,
+}
+
+impl ModuleKind {
+    /// Whether later units may define and redefine the module's variables.
+    pub fn is_interactive(self) -> bool {
+        matches!(self, ModuleKind::Environment | ModuleKind::Interaction)
+    }
+
+    /// Whether `set!` may turn an import into a variable of the module's own.
+    pub fn may_assign_imports(self) -> bool {
+        matches!(self, ModuleKind::Script | ModuleKind::Interaction)
+    }
+}
+
+struct ModuleData {
+    kind: ModuleKind,
+    reach: Reach,
+    entries: FxHashMap<Identifier, Entry>,
+    /// The module whose imports it shares.
+    parent: Option<Module>,
+    /// The keywords that one of its imports has renamed or left out by name.
+    declined: Vec<Symbol>,
+}
+
+/// A name that some standard library exports.
+struct StandardExport {
+    binding: Binding,
+    /// The least reach that has it.
+    reach: Reach,
+}
+
+#[derive(Clone, Copy)]
+struct LocalBinding {
+    depth: u32,
+    binding: Binding,
+}
+
+/// Enough to take a local binding away again.
+struct TrailEntry {
+    identifier: Identifier,
+    depth: u32,
+}
+
+/// Enough to take back a change to a module.
+struct Change {
+    module: Module,
+    name: Identifier,
+    previous: Option<Entry>,
+}
+
+pub struct Scopes {
+    modules: PrimaryMap<Module, ModuleData>,
+    /// Where the form that is being expanded is.
+    current: Environment,
+    standard_exports: FxHashMap<Symbol, StandardExport>,
+    /// The local bindings of each identifier, innermost last.
+    locals: FxHashMap<Identifier, SmallVec<[LocalBinding; 1]>>,
+    /// Every local binding, in the order in which they were made.
+    trail: Vec<TrailEntry>,
+    /// The changes to modules since the unit began.
+    changes: Vec<Change>,
+    /// Whether `...` or `_` has ever been given another name.
+    has_renamed_wildcard: bool,
+}
+
+/// Modules.
+impl Scopes {
+    /// Scopes with only the standard module, which has only the keywords.
+    pub fn new(arena: &mut Arena) -> Scopes {
+        let mut scopes = Scopes {
+            modules: PrimaryMap::new(),
+            current: Environment::top_of(Module::STANDARD),
+            standard_exports: FxHashMap::default(),
+            locals: FxHashMap::default(),
+            trail: Vec::new(),
+            changes: Vec::new(),
+            has_renamed_wildcard: false,
+        };
+        scopes.add_module(ModuleKind::Library, None);
+        for &keyword in Keyword::ALL {
+            let name = arena.intern(keyword.name());
+            scopes.bind(arena, name.into(), Binding::Keyword(keyword));
+        }
+        scopes
+    }
+
+    pub fn add_module(&mut self, kind: ModuleKind, parent: Option<Module>) -> Module {
+        let reach = match kind {
+            ModuleKind::Script => Reach::Everything,
+            ModuleKind::Interaction => Reach::Report,
+            ModuleKind::Library | ModuleKind::Program | ModuleKind::Environment => Reach::Nothing,
+        };
+        let entries = FxHashMap::default();
+        self.modules.push(ModuleData { kind, reach, entries, parent, declined: Vec::new() })
+    }
+
+    pub fn kind(&self, module: Module) -> ModuleKind {
+        self.modules[module].kind
+    }
+
+    /// Makes the top level of a program or a script into the interaction environment.
+    pub fn make_interaction(&mut self, module: Module) {
+        let data = &mut self.modules[module];
+        data.kind = ModuleKind::Interaction;
+        data.reach = data.reach.max(Reach::Report);
+    }
+
+    /// Offers a name to the modules with enough reach. The first offer of a name stands.
+    pub fn add_standard_export(&mut self, name: Symbol, binding: Binding, reach: Reach) {
+        self.standard_exports.entry(name).or_insert(StandardExport { binding, reach });
+    }
+
+    /// Notes that the current module does not want a keyword under this name.
+    pub fn decline(&mut self, name: Symbol) {
+        let declined = &mut self.modules[self.current.module].declined;
+        if !declined.contains(&name) {
+            declined.push(name);
+        }
+    }
+
+    /// What the standard module has by a name, if that has been read.
+    pub fn standard(&self, name: Symbol) -> Option<Binding> {
+        self.modules[Module::STANDARD].entries.get(&name.into()).map(|entry| entry.binding)
+    }
+
+    /// Changes the top level of a module.
+    pub fn set(&mut self, arena: &Arena, module: Module, name: Identifier, entry: Option<Entry>) {
+        if let Some(entry) = entry {
+            self.note_wildcard(arena, name, entry.binding);
+        }
+        let previous = self.replace(module, name, entry);
+        // A definition of the standard library is read only once, whatever becomes of the unit.
+        if module != Module::STANDARD {
+            self.changes.push(Change { module, name, previous });
+        }
+    }
+
+    fn replace(&mut self, module: Module, name: Identifier, entry: Option<Entry>) -> Option<Entry> {
+        let entries = &mut self.modules[module].entries;
+        match entry {
+            Some(entry) => entries.insert(name, entry),
+            None => entries.remove(&name),
+        }
+    }
+
+    /// Keeps the unit's changes to modules.
+    pub fn commit(&mut self) {
+        self.changes.clear();
+    }
+
+    /// Takes back the unit's changes to modules.
+    pub fn roll_back(&mut self) {
+        while let Some(Change { module, name, previous }) = self.changes.pop() {
+            self.replace(module, name, previous);
+        }
+    }
+}
+
+/// The place where the expander is.
+impl Scopes {
+    pub fn current(&self) -> Environment {
+        self.current
+    }
+
+    pub fn module(&self) -> Module {
+        self.current.module
+    }
+
+    pub fn is_top_level(&self) -> bool {
+        self.current.depth == 0
+    }
+
+    /// Goes to another place without closing any scope, and gives the place that was left.
+    pub fn go_to(&mut self, environment: Environment) -> Environment {
+        std::mem::replace(&mut self.current, environment)
+    }
+
+    /// Opens a scope.
+    pub fn enter(&mut self) {
+        self.current.depth += 1;
+    }
+
+    /// Closes scopes until `depth` are open.
+    pub fn leave_to(&mut self, depth: u32) {
+        self.current.depth = depth;
+        while let Some(closed) = self.trail.pop_if(|entry| entry.depth > depth) {
+            let stack = self.locals.entry(closed.identifier).or_default();
+            stack.pop();
+            if stack.is_empty() {
+                self.locals.remove(&closed.identifier);
+            }
+        }
+    }
+
+    /// Binds an identifier in the innermost scope.
+    pub fn bind(&mut self, arena: &Arena, identifier: Identifier, binding: Binding) {
+        let Environment { module, depth } = self.current;
+        if self.is_top_level() {
+            self.set(arena, module, identifier, Some(Entry { binding, origin: Origin::Defined }));
+        } else {
+            self.note_wildcard(arena, identifier, binding);
+            self.locals.entry(identifier).or_default().push(LocalBinding { depth, binding });
+            self.trail.push(TrailEntry { identifier, depth });
+        }
+    }
+
+    fn note_wildcard(&mut self, arena: &Arena, name: Identifier, binding: Binding) {
+        if let Binding::Keyword(keyword @ (Keyword::Ellipsis | Keyword::Underscore)) = binding {
+            self.has_renamed_wildcard |= &**arena.name(name) != keyword.name();
+        }
+    }
+}
+
+/// Looking identifiers up.
+impl Scopes {
+    /// The entry that the innermost scope itself has for an identifier.
+    pub fn innermost(&self, identifier: Identifier) -> Option<Entry> {
+        if self.is_top_level() {
+            return self.modules[self.current.module].entries.get(&identifier).copied();
+        }
+        let LocalBinding { depth, binding } = *self.locals.get(&identifier)?.last()?;
+        (depth == self.current.depth).then_some(Entry { binding, origin: Origin::Local })
+    }
+
+    pub fn lookup(&self, arena: &Arena, identifier: Identifier) -> Lookup {
+        self.lookup_in(arena, identifier, self.current)
+    }
+
+    pub fn lookup_in(
+        &self,
+        arena: &Arena,
+        mut identifier: Identifier,
+        mut environment: Environment,
+    ) -> Lookup {
+        loop {
+            let module = environment.module;
+            let entry = (self.local(identifier, environment.depth))
+                .or_else(|| self.modules[module].entries.get(&identifier).copied());
+            match identifier {
+                _ if entry.is_some() => return Lookup { entry, module },
+                Identifier::Symbol(symbol) => {
+                    return Lookup { entry: self.inherited(module, symbol), module };
+                }
+                Identifier::Alias(alias) => {
+                    let original = arena.original(alias);
+                    identifier = original.identifier;
+                    environment = original.environment;
+                }
+            }
+        }
+    }
+
+    /// The innermost binding of an identifier among the outermost `depth` scopes.
+    fn local(&self, identifier: Identifier, depth: u32) -> Option<Entry> {
+        let stack = self.locals.get(&identifier)?;
+        let visible_count = stack.partition_point(|local| local.depth <= depth);
+        let binding = stack[..visible_count].last()?.binding;
+        Some(Entry { binding, origin: Origin::Local })
+    }
+
+    /// What a module has by a name from its parent, or by its reach.
+    fn inherited(&self, module: Module, name: Symbol) -> Option<Entry> {
+        let data = &self.modules[module];
+        if let Some(parent) = data.parent
+            && let Some(&entry) = self.modules[parent].entries.get(&name.into())
+        {
+            return Some(entry);
+        }
+        let export =
+            self.standard_exports.get(&name).filter(|export| export.reach <= data.reach)?;
+        let origin = match export.reach {
+            Reach::Everything => Origin::Extension,
+            Reach::Report | Reach::Nothing => Origin::Imported,
+        };
+        Some(Entry { binding: export.binding, origin })
+    }
+
+    /// What an identifier means for comparisons.
+    ///
+    /// A free one that is spelt like a keyword is that keyword, unless its module has declined it.
+    /// So `(only (scheme base) cond)` need not list `else`.
+    pub fn denotation(
+        &self,
+        arena: &Arena,
+        identifier: Identifier,
+        environment: Environment,
+    ) -> Denotation {
+        let Lookup { entry, module } = self.lookup_in(arena, identifier, environment);
+        let symbol = arena.symbol(identifier);
+        // A definition of the standard library goes by its name, whether or not it has been read.
+        let binding = match entry.filter(|entry| !entry.is_unbound()) {
+            Some(Entry { binding: binding @ Binding::Keyword(_), .. })
+            | Some(Entry { binding, origin: Origin::Local }) => binding,
+            _ if module == Module::STANDARD => Binding::Standard(symbol),
+            Some(entry) => entry.binding,
+            None => match self.standard(symbol) {
+                Some(keyword @ Binding::Keyword(_)) if !self.declines(module, symbol) => keyword,
+                _ => return Denotation::Free(symbol),
+            },
+        };
+        Denotation::Bound(binding)
+    }
+
+    fn declines(&self, module: Module, name: Symbol) -> bool {
+        let data = &self.modules[module];
+        data.declined.contains(&name)
+            || data.parent.is_some_and(|parent| self.declines(parent, name))
+    }
+
+    /// Whether some syntax is an identifier that means a keyword where the expander is.
+    pub fn is_keyword(&self, arena: &Arena, syntax: Syntax, keyword: Keyword) -> bool {
+        arena.identifier(syntax).is_some_and(|identifier| {
+            self.denotation(arena, identifier, self.current)
+                == Denotation::Bound(Binding::Keyword(keyword))
+        })
+    }
+
+    /// `is_keyword` for `...` and `_`. Every identifier of a macro is asked, so its spelling
+    /// answers when it can.
+    pub fn is_wildcard(&self, arena: &Arena, syntax: Syntax, keyword: Keyword) -> bool {
+        (self.has_renamed_wildcard || arena.word(syntax) == Some(keyword.name()))
+            && self.is_keyword(arena, syntax, keyword)
+    }
+
+    /// The names that mean something where the expander is. One may be listed more than once.
+    pub fn visible(&self, arena: &Arena) -> Vec<Symbol> {
+        let data = &self.modules[self.current.module];
+        let mut candidates: Vec<Identifier> = self.locals.keys().copied().collect();
+        candidates.extend(data.entries.keys());
+        if let Some(parent) = data.parent {
+            candidates.extend(self.modules[parent].entries.keys());
+        }
+        candidates.extend(self.standard_exports.keys().map(|&name| Identifier::from(name)));
+        candidates.retain(|&candidate| {
+            self.lookup(arena, candidate).entry.is_some_and(|entry| !entry.is_unbound())
+        });
+        candidates.into_iter().map(|identifier| arena.symbol(identifier)).collect()
+    }
+}

@@ -1,0 +1,16 @@
+;; Whether a clause ends in a call of its resumption depends on what its names mean.
+(define-effect ask)
+(define (show item) (write item) (newline))
+(define (tag . items) (cons 'tag items))
+(define-syntax doubled (syntax-rules () ((_ clause) (handle (* 2 (perform ask tag)) clause))))
+
+(show (doubled ((ask begin) k (begin 0 (k 1)))))
+(show (doubled ((ask if) k (if #t (k 1) (k 2)))))
+(show (doubled ((ask f) k (let ((begin f)) (begin (k 3))))))
+(show (doubled ((ask f) k (let ((else #f)) (cond (#f (k 1)) (else (k 2)) (#t 'neither))))))
+(show (doubled ((ask f) k (define (begin x) (f x)) (begin (k 4)))))
+(show (doubled ((ask f) k (let ((k f)) (k 5)))))
+(show (doubled ((ask f) k (case 1 ((1) (k 6)) (else (k 7))))))
+(show (doubled ((ask f) k (k (k 4)))))
+(show (doubled ((ask f) k (set! k f) (k 8))))
+(show (handle (call-with-values (lambda () (perform ask)) list) ((ask) k (k 1 2))))

@@ -1,0 +1,12 @@
+(define (distance a b) (abs (- a b)))
+(define (sign x) (when (< x 0) 'negative))
+(define (ends items) (last items))
+(show (distance 2 9) (sign -1) (ends '(1 2)) (receive (x) 5 x))
+(begin (define (abs x) 'own))
+(define (receive . operands) 'own)
+(set! last car)
+(show (distance 2 9) (sign -1) (ends '(1 2)) (receive))
+
+(define (filter x) 'loaded)
+(define-syntax swapped (syntax-rules () ((_ f a b) (f b a))))
+(define-syntax with (syntax-rules () ((_ () x) x)))
