@@ -44,6 +44,8 @@ impl Types {
     pub const REAL: Types = Types::EXACT_INTEGER.or(Types::RATIO).or(Types::FLONUM);
     pub const NUMBER: Types = Types::REAL.or(Types::COMPLEX);
     pub const LIST: Types = Types::PAIR.or(Types::NULL);
+    /// The start or the end of a range of a sequence, which may be left out.
+    pub const BOUND: Types = Types::FIXNUM.or(Types::ABSENT);
     /// The types whose values are never pointers.
     pub const IMMEDIATE: Types = Types::FIXNUM
         .or(Types::BOOLEAN)

@@ -40,19 +40,47 @@ pub const EXPORTER: &str = "c-export";
 pub const EXPORT_ENTRY: &str = "pronk_export_entry";
 
 natives! {
-    "c-address" => symbols::process_address: FIXNUM, Writes, unchecked;
-    "c-library-address" => symbols::library_address: FIXNUM, Writes, unchecked;
-    "c-function" => call::function: VECTOR, Writes, unchecked;
-    "c-call" => call::call: ANY, Writes, unchecked;
-    "c-call-reentrant" => call::call_reentrant: NONE, Writes, unchecked;
-    "c-leave" => call::leave: NONE, Writes, unchecked;
-    "c-nested?" => call::is_nested: BOOLEAN, Writes, unchecked;
-    "c-errno" => call::errno: FIXNUM, Writes, unchecked;
-    "c-callback" => callback::callback: FIXNUM, Writes, unchecked;
-    "c-release-callback" => callback::release: UNSPECIFIED, Writes, unchecked;
-    "c-export" => callback::export: UNSPECIFIED, Writes, unchecked;
-    "c-ref" => memory::load: ANY, Writes, unchecked;
-    "c-set!" => memory::store: UNSPECIFIED, Writes, unchecked;
-    "c-string" => memory::string_at: STRING | FALSE, Writes, unchecked;
-    "c-bytevector" => memory::bytes_at: BYTEVECTOR, Writes, unchecked;
+    topic "C";
+
+    /// The address of a function or a variable of the process.
+    "c-address"(name: STRING) => symbols::process_address: FIXNUM, Writes, unchecked, core;
+    /// The address of a function or a variable of a shared library, which this loads.
+    "c-library-address"(path: STRING, name: STRING)
+        => symbols::library_address: FIXNUM, Writes, unchecked, core;
+    /// A description of the C function with a name or an address, for the next two.
+    /// [Types](c.md#from-the-ir) are symbols.
+    "c-function"(target: STRING | FIXNUM, parameters: LIST, result: SYMBOL)
+        => call::function: VECTOR, Writes, unchecked, core;
+    /// Calls a C function that does not call back.
+    "c-call"(function: VECTOR, arguments: VECTOR) => call::call: ANY, Writes, unchecked, core;
+    /// Calls a C function that may call back, and then `receiver` on its result. That must not
+    /// return: it resumes a captured continuation.
+    "c-call-reentrant"(function: VECTOR, arguments: VECTOR, receiver: PROCEDURE)
+        => call::call_reentrant: NONE, Writes, unchecked, core;
+    /// Abandons the running callback. When C has returned, `thunk` is called in place of the
+    /// receiver, and must not return.
+    "c-leave"(thunk: PROCEDURE) => call::leave: NONE, Writes, unchecked, core;
+    /// Whether a re-entrant call is in progress.
+    "c-nested?"() => call::is_nested: BOOLEAN, Writes, unchecked, core;
+    /// What `errno` was after the last call of C.
+    "c-errno"() => call::errno: FIXNUM, Writes, unchecked, core;
+    /// The address of a C function that calls the procedure, which must use `c-leave` to escape.
+    "c-callback"(parameters: LIST, result: SYMBOL, procedure: PROCEDURE)
+        => callback::callback: FIXNUM, Writes, unchecked, core;
+    /// Lets a callback's procedure be collected, and its address be used again.
+    "c-release-callback"(address: FIXNUM)
+        => callback::release: UNSPECIFIED, Writes, unchecked, core;
+    /// Makes the C function that an object file defines under a literal name call the procedure.
+    "c-export"(name: STRING, parameters: LIST, result: SYMBOL, procedure: PROCEDURE)
+        => callback::export: UNSPECIFIED, Writes, unchecked, core;
+    /// What C's memory holds at an address.
+    "c-ref"(c_type: SYMBOL, address: FIXNUM) => memory::load: ANY, Writes, unchecked, core;
+    /// Stores a value in C's memory.
+    "c-set!"(c_type: SYMBOL, address: FIXNUM, value: ANY)
+        => memory::store: UNSPECIFIED, Writes, unchecked, core;
+    /// A copy of a C string, or `#f` for a null pointer.
+    "c-string"(address: FIXNUM) => memory::string_at: STRING | FALSE, Writes, unchecked, core;
+    /// A copy of some of C's memory.
+    "c-bytevector"(address: FIXNUM, length: FIXNUM)
+        => memory::bytes_at: BYTEVECTOR, Writes, unchecked, core;
 }

@@ -18,16 +18,28 @@ use crate::vm::native::natives;
 use crate::vm::operands::{integer, number, real};
 
 natives! {
-    "general:+" => add: NUMBER, Pure;
-    "general:-" => subtract: NUMBER, Pure;
-    "general:*" => multiply: NUMBER, Pure;
-    "general:/" => divide: NUMBER, Pure;
-    "general:quotient" => quotient: EXACT_INTEGER | FLONUM, Pure;
-    "general:remainder" => remainder: EXACT_INTEGER | FLONUM, Pure;
-    "general:modulo" => modulo: EXACT_INTEGER | FLONUM, Pure;
-    "general:=" => equal: BOOLEAN, Pure;
-    "general:<" => less: BOOLEAN, Pure;
-    "general:<=" => less_or_equal: BOOLEAN, Pure;
+    topic "Numbers";
+
+    /// The sum.
+    "general:+"(left: NUMBER, right: NUMBER) => add: NUMBER, Pure;
+    /// The difference.
+    "general:-"(left: NUMBER, right: NUMBER) => subtract: NUMBER, Pure;
+    /// The product.
+    "general:*"(left: NUMBER, right: NUMBER) => multiply: NUMBER, Pure;
+    /// The quotient.
+    "general:/"(dividend: NUMBER, divisor: NUMBER) => divide: NUMBER, Pure;
+    /// The quotient of two integers, rounded towards zero.
+    "general:quotient"(dividend: REAL, divisor: REAL) => quotient: EXACT_INTEGER | FLONUM, Pure;
+    /// The remainder, with the sign of the dividend.
+    "general:remainder"(dividend: REAL, divisor: REAL) => remainder: EXACT_INTEGER | FLONUM, Pure;
+    /// The remainder, with the sign of the divisor.
+    "general:modulo"(dividend: REAL, divisor: REAL) => modulo: EXACT_INTEGER | FLONUM, Pure;
+    /// Whether the numbers are equal.
+    "general:="(left: NUMBER, right: NUMBER) => equal: BOOLEAN, Pure;
+    /// Whether `left` is the less.
+    "general:<"(left: REAL, right: REAL) => less: BOOLEAN, Pure;
+    /// Whether `left` is the less, or equal.
+    "general:<="(left: REAL, right: REAL) => less_or_equal: BOOLEAN, Pure;
 }
 
 // Each of these gives both operands in one form, if both have it.

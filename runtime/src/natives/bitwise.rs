@@ -13,14 +13,26 @@ use crate::vm::native::natives;
 use crate::vm::operands::exact_integer;
 
 natives! {
-    "general:bitwise-and" => and: EXACT_INTEGER, Pure;
-    "general:bitwise-ior" => or: EXACT_INTEGER, Pure;
-    "general:bitwise-xor" => xor: EXACT_INTEGER, Pure;
-    "general:arithmetic-shift" => shift: EXACT_INTEGER, Pure;
-    "integer-length" => integer_length: FIXNUM, Pure;
-    "bit-count" => bit_count: FIXNUM, Pure;
-    "first-set-bit" => first_set_bit: FIXNUM, Pure;
-    "integer-bits" => integer_bits: EXACT_INTEGER, Pure;
+    topic "Bits";
+
+    /// The bits that are in both.
+    "general:bitwise-and"(left: EXACT_INTEGER, right: EXACT_INTEGER) => and: EXACT_INTEGER, Pure;
+    /// The bits that are in either.
+    "general:bitwise-ior"(left: EXACT_INTEGER, right: EXACT_INTEGER) => or: EXACT_INTEGER, Pure;
+    /// The bits that are in just one.
+    "general:bitwise-xor"(left: EXACT_INTEGER, right: EXACT_INTEGER) => xor: EXACT_INTEGER, Pure;
+    /// `n` times two to the `count`, rounded down.
+    "general:arithmetic-shift"(n: EXACT_INTEGER, count: EXACT_INTEGER)
+        => shift: EXACT_INTEGER, Pure;
+    /// How many bits `n` needs in two's complement, besides the sign.
+    "integer-length"(n: EXACT_INTEGER) => integer_length: FIXNUM, Pure;
+    /// How many bits of `n` are ones, or zeroes if it is negative.
+    "bit-count"(n: EXACT_INTEGER) => bit_count: FIXNUM, Pure;
+    /// The place of the lowest one, counted from 0. It is -1 for zero.
+    "first-set-bit"(n: EXACT_INTEGER) => first_set_bit: FIXNUM, Pure;
+    /// The `width` bits of `n` from the one at `start`, as a number that is not negative.
+    "integer-bits"(n: EXACT_INTEGER, start: EXACT_INTEGER, width: EXACT_INTEGER)
+        => integer_bits: EXACT_INTEGER, Pure;
 }
 
 #[inline]
@@ -115,12 +127,10 @@ fn bit_count(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
     Ok(Value::index(digits(operand)?.count_bits()))
 }
 
-/// The place of the lowest one, or -1 for zero.
 fn first_set_bit(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
     Ok(digits(operand)?.first_set_bit().map_or(Value::fixnum(-1), Value::index))
 }
 
-/// The `width` bits from the one at `start`, as a number that is not negative.
 fn integer_bits(instance: &mut Instance, [integer, start, width]: [Value; 3]) -> Outcome {
     digits(integer)?.field(bit_index(start)?, bit_index(width)?, &mut instance.heap)
 }

@@ -15,20 +15,42 @@ use crate::vm::operands::{flonum, list, text};
 use crate::vm::report::IRRITANTS_SHOWN;
 
 natives! {
-    "exit" => exit: NONE, Writes;
-    "fail" => fail: NONE, Writes;
-    "uncaught" => uncaught: NONE, Writes;
-    "current-site" => current_site: FIXNUM | FALSE, Writes;
-    "describe-error" => describe_error: STRING, Reads;
-    "pause" => pause: UNSPECIFIED, Writes;
-    "require-finite" => require_finite: UNSPECIFIED, Writes;
-    "list->values" => list_to_values: VALUES, Allocates;
-    "set-failure-handler!" => set_failure_handler: UNSPECIFIED, Writes;
-    "ask-host" => ask_host: ANY, Writes;
-    "address-hash" => address_hash: FIXNUM, Reads;
-    "young?" => is_young: BOOLEAN, Reads;
-    "minor-collections" => minor_collections: FIXNUM, Reads;
-    "major-collections" => major_collections: FIXNUM, Reads;
+    topic "Control";
+
+    /// Ends the program with a status, after flushing its ports.
+    "exit"(status: FIXNUM) => exit: NONE, Writes, core;
+    /// Fails as a check does, with a message and the offending values.
+    "fail"(message: STRING, irritants: LIST) => fail: NONE, Writes, core;
+    /// Ends the program with a report, whatever handles failures. The backtrace goes on in each of
+    /// the captured continuations `beneath`.
+    "uncaught"(message: STRING, site: FIXNUM | FALSE, beneath: LIST)
+        => uncaught: NONE, Writes, for_scheme;
+    /// The number of the site that a report would point at.
+    "current-site"() => current_site: FIXNUM | FALSE, Writes, for_scheme;
+    /// The first line of the report of an error.
+    "describe-error"(message: ANY, irritants: LIST) => describe_error: STRING, Reads, for_scheme;
+    /// Sleeps for that long, but for 50 ms at most, so that an interrupt is noticed. Loop to sleep
+    /// longer.
+    "pause"(seconds: FLONUM) => pause: UNSPECIFIED, Writes;
+    /// Fails if the list is circular. It may end in anything.
+    "require-finite"(list: ANY) => require_finite: UNSPECIFIED, Writes, for_scheme;
+    /// A bundle of the elements, of which there must not be exactly one.
+    "list->values"(list: LIST) => list_to_values: VALUES, Allocates, for_scheme;
+    /// Makes a failed check call `handler(category, message, irritants, site)`, which must not
+    /// return.
+    "set-failure-handler!"(handler: PROCEDURE)
+        => set_failure_handler: UNSPECIFIED, Writes, for_scheme;
+    /// Calls [a function of the host](embedding.md). The request is a vector of its name, as a
+    /// symbol, and its arguments.
+    "ask-host"(request: ANY) => ask_host: ANY, Writes, core;
+    /// A hash of the word itself, which changes when an object moves.
+    "address-hash"(value: ANY) => address_hash: FIXNUM, Reads, for_scheme;
+    /// Whether the value is an object that the next minor collection may move.
+    "young?"(value: ANY) => is_young: BOOLEAN, Reads, for_scheme;
+    /// How many minor collections there have been.
+    "minor-collections"() => minor_collections: FIXNUM, Reads, for_scheme;
+    /// How many major collections there have been.
+    "major-collections"() => major_collections: FIXNUM, Reads, for_scheme;
 }
 
 /// The longest single pause, in seconds. It bounds how long an interrupt goes unnoticed.
@@ -49,7 +71,6 @@ fn fail(_: &mut Instance, [message, irritants]: [Value; 2]) -> Outcome {
     Err(Failure::error(message, &irritants))
 }
 
-/// Fails if a list is circular. It may end in anything.
 fn require_finite(_: &mut Instance, [list]: [Value; 1]) -> Outcome {
     match list.list_end() {
         Some(_) => Ok(Value::UNSPECIFIED),
@@ -100,7 +121,6 @@ fn describe_error(instance: &mut Instance, [message, irritants]: [Value; 2]) -> 
     instance.heap.text(&headline)
 }
 
-/// Sleeps for at most this many seconds.
 fn pause(_: &mut Instance, [seconds]: [Value; 1]) -> Outcome {
     let seconds = flonum(seconds)?.min(LONGEST_PAUSE);
     // A negative time is one that has passed already.

@@ -13,8 +13,13 @@ use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 
 natives! {
-    "general:eqv?" => eqv: BOOLEAN, Pure;
-    "equal?" => equal: BOOLEAN, Reads;
+    topic "Equality and hashing";
+
+    /// Whether they are the same word, or equal numbers of one exactness.
+    "general:eqv?"(left: ANY, right: ANY) => eqv: BOOLEAN, Pure;
+    /// Whether pairs, vectors, strings and bytevectors have equal contents, and all else is `eqv?`.
+    /// It ends on cycles too.
+    "equal?"(left: ANY, right: ANY) => equal: BOOLEAN, Reads;
 }
 
 /// How deep `equal?` recurses before it puts work aside.

@@ -19,10 +19,17 @@ use crate::vm::native::natives;
 use crate::vm::operands::string;
 
 natives! {
-    "equal-hash" => equal_hash: FIXNUM, Reads;
-    "key-hash" => key_hash: FIXNUM, Reads;
-    "identity-hash" => identity_hash: FIXNUM, Reads;
-    "string-hash" => string_hash: FIXNUM, Reads;
+    topic "Equality and hashing";
+
+    /// A hash that agrees with `equal?`. Objects that equal only themselves, such as records, count
+    /// by their type alone.
+    "equal-hash"(value: ANY) => equal_hash: FIXNUM, Reads;
+    /// Like `equal-hash`, but tells those objects apart.
+    "key-hash"(value: ANY) => key_hash: FIXNUM, Reads;
+    /// A hash that agrees with `eq?`, and that collections do not change.
+    "identity-hash"(value: ANY) => identity_hash: FIXNUM, Reads;
+    /// A hash that agrees with `string=?`.
+    "string-hash"(string: STRING) => string_hash: FIXNUM, Reads;
 }
 
 /// How deep the recursive walk goes.

@@ -12,17 +12,31 @@ use crate::vm::native::natives;
 use crate::vm::operands::{bytevector, length, mutable, part};
 
 natives! {
-    "read-char" => next_character::<true>: CHARACTER | EOF, Writes;
-    "peek-char" => next_character::<false>: CHARACTER | EOF, Writes;
-    "read-line" => read_line: STRING | EOF, Writes;
-    "read-string" => read_string: STRING | EOF, Writes;
-    "char-ready?" => is_character_ready: BOOLEAN, Writes;
-    "read-u8" => next_byte::<true>: FIXNUM | EOF, Writes;
-    "peek-u8" => next_byte::<false>: FIXNUM | EOF, Writes;
-    "read-bytevector" => read_bytevector: BYTEVECTOR | EOF, Writes;
-    "read-bytevector!" => read_into: FIXNUM | EOF, Writes;
-    "u8-ready?" => is_byte_ready: BOOLEAN, Writes;
-    "read" => read: ANY, Writes;
+    topic "Ports";
+
+    /// Takes the next character.
+    "read-char"(port: PORT) => next_character::<true>: CHARACTER | EOF, Writes, core;
+    /// The next character, which is left to be read.
+    "peek-char"(port: PORT) => next_character::<false>: CHARACTER | EOF, Writes, core;
+    /// Takes a line, and gives it without its ending.
+    "read-line"(port: PORT) => read_line: STRING | EOF, Writes, core;
+    /// Takes `limit` characters, or as many as are left.
+    "read-string"(limit: FIXNUM, port: PORT) => read_string: STRING | EOF, Writes, core;
+    /// Whether `read-char` would not have to wait.
+    "char-ready?"(port: PORT) => is_character_ready: BOOLEAN, Writes, core;
+    /// Takes the next byte.
+    "read-u8"(port: PORT) => next_byte::<true>: FIXNUM | EOF, Writes, core;
+    /// The next byte, which is left to be read.
+    "peek-u8"(port: PORT) => next_byte::<false>: FIXNUM | EOF, Writes, core;
+    /// Takes `limit` bytes, or as many as are left.
+    "read-bytevector"(limit: FIXNUM, port: PORT) => read_bytevector: BYTEVECTOR | EOF, Writes, core;
+    /// Reads into a range of `to`, and gives the number of bytes read.
+    "read-bytevector!"(to: BYTEVECTOR, port: PORT, start: BOUND, end: BOUND)
+        => read_into: FIXNUM | EOF, Writes, core;
+    /// Whether `read-u8` would not have to wait.
+    "u8-ready?"(port: PORT) => is_byte_ready: BOOLEAN, Writes, core;
+    /// Takes one datum in Scheme's syntax, or gives `$eof`.
+    "read"(port: PORT) => read: ANY, Writes, for_scheme;
 }
 
 #[inline(always)]

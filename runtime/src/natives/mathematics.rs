@@ -12,22 +12,40 @@ use crate::vm::native::natives;
 use crate::vm::operands::{flonum, number, real};
 
 natives! {
-    "expt" => expt: NUMBER, Pure;
-    "sqrt" => sqrt: NUMBER, Pure;
-    "magnitude" => magnitude: REAL, Pure;
-    "log" => log: FIXNUM | FLONUM | COMPLEX, Pure;
-    "log-to-base" => log_to_base: FLONUM | COMPLEX, Pure;
-    "exp" => exp: FIXNUM | FLONUM | COMPLEX, Pure;
-    "sin" => sin: FIXNUM | FLONUM | COMPLEX, Pure;
-    "cos" => cos: FIXNUM | FLONUM | COMPLEX, Pure;
-    "tan" => tan: FIXNUM | FLONUM | COMPLEX, Pure;
-    "asin" => asin: FIXNUM | FLONUM | COMPLEX, Pure;
-    "acos" => acos: FIXNUM | FLONUM | COMPLEX, Pure;
-    "atan" => atan: FIXNUM | FLONUM | COMPLEX, Pure;
-    "atan2" => atan2: FIXNUM | FLONUM, Pure;
-    "flonum-exp" => flonum_exp: FLONUM, Pure;
-    "flonum-sin" => flonum_sin: FLONUM, Pure;
-    "flonum-cos" => flonum_cos: FLONUM, Pure;
+    topic "Numbers";
+
+    /// The power, which is exact if the base is exact and the exponent is an exact integer.
+    "expt"(base: NUMBER, exponent: NUMBER) => expt: NUMBER, Pure;
+    /// The principal square root: exact for an exact square, and complex below zero.
+    "sqrt"(z: NUMBER) => sqrt: NUMBER, Pure;
+    /// The distance from zero.
+    "magnitude"(z: NUMBER) => magnitude: REAL, Pure;
+    /// The natural logarithm, which is complex below zero.
+    "log"(z: NUMBER) => log: FIXNUM | FLONUM | COMPLEX, Pure;
+    /// The logarithm to a base.
+    "log-to-base"(z: NUMBER, base: NUMBER) => log_to_base: FLONUM | COMPLEX, Pure;
+    /// e to the power `z`.
+    "exp"(z: NUMBER) => exp: FIXNUM | FLONUM | COMPLEX, Pure;
+    /// The sine.
+    "sin"(radians: NUMBER) => sin: FIXNUM | FLONUM | COMPLEX, Pure;
+    /// The cosine.
+    "cos"(radians: NUMBER) => cos: FIXNUM | FLONUM | COMPLEX, Pure;
+    /// The tangent.
+    "tan"(radians: NUMBER) => tan: FIXNUM | FLONUM | COMPLEX, Pure;
+    /// The inverse sine, which is complex outside -1 to 1.
+    "asin"(z: NUMBER) => asin: FIXNUM | FLONUM | COMPLEX, Pure;
+    /// The inverse cosine, which is complex outside -1 to 1.
+    "acos"(z: NUMBER) => acos: FIXNUM | FLONUM | COMPLEX, Pure;
+    /// The inverse tangent.
+    "atan"(z: NUMBER) => atan: FIXNUM | FLONUM | COMPLEX, Pure;
+    /// The angle of the point, from -π to π. It fails if both are exact zeroes.
+    "atan2"(y: REAL, x: REAL) => atan2: FIXNUM | FLONUM, Pure;
+    /// `exp` of a flonum, with a result that is known to be one.
+    "flonum-exp"(x: FLONUM) => flonum_exp: FLONUM, Pure, for_scheme;
+    /// `sin` of a flonum, with a result that is known to be one.
+    "flonum-sin"(x: FLONUM) => flonum_sin: FLONUM, Pure, for_scheme;
+    /// `cos` of a flonum, with a result that is known to be one.
+    "flonum-cos"(x: FLONUM) => flonum_cos: FLONUM, Pure, for_scheme;
 }
 
 /// A double holds every integer below this exactly, and so finds any whole root of one.

@@ -15,20 +15,38 @@ use crate::vm::native::natives;
 use crate::vm::operands::{exact_integer, integer, number, position, real, with_text};
 
 natives! {
-    "exact" => exact: EXACT_INTEGER | RATIO | COMPLEX, Pure;
-    "inexact" => inexact: FLONUM | COMPLEX, Pure;
-    "floor" => floor: REAL, Pure;
-    "ceiling" => ceiling: REAL, Pure;
-    "truncate" => truncate: REAL, Pure;
-    "round" => round: REAL, Pure;
-    "numerator" => numerator: EXACT_INTEGER | FLONUM, Pure;
-    "denominator" => denominator: EXACT_INTEGER | FLONUM, Pure;
-    "make-rectangular" => make_rectangular: NUMBER, Pure, makes_complex;
-    "make-polar" => make_polar: NUMBER, Pure, makes_complex;
-    "gcd" => gcd: EXACT_INTEGER | FLONUM, Pure;
-    "integer-sqrt" => integer_sqrt: EXACT_INTEGER, Pure;
-    "number->string" => number_to_string: STRING, Allocates;
-    "string->number" => string_to_number: NUMBER | FALSE, Reads;
+    topic "Numbers";
+
+    /// The exact number of the same value. It fails for an infinity or NaN.
+    "exact"(z: NUMBER) => exact: EXACT_INTEGER | RATIO | COMPLEX, Pure;
+    /// The nearest number that is made of doubles.
+    "inexact"(z: NUMBER) => inexact: FLONUM | COMPLEX, Pure;
+    /// The nearest integer that is no greater. It is a flonum if `x` is, as for the next three.
+    "floor"(x: REAL) => floor: REAL, Pure;
+    /// The nearest integer that is no less.
+    "ceiling"(x: REAL) => ceiling: REAL, Pure;
+    /// The nearest integer towards zero.
+    "truncate"(x: REAL) => truncate: REAL, Pure;
+    /// The nearest integer, or of two the even one.
+    "round"(x: REAL) => round: REAL, Pure;
+    /// The numerator in lowest terms.
+    "numerator"(x: REAL) => numerator: EXACT_INTEGER | FLONUM, Pure;
+    /// The denominator in lowest terms, which is positive.
+    "denominator"(x: REAL) => denominator: EXACT_INTEGER | FLONUM, Pure;
+    /// The number x + yi.
+    "make-rectangular"(x: REAL, y: REAL) => make_rectangular: NUMBER, Pure, makes_complex;
+    /// The number at that distance from zero, and that angle.
+    "make-polar"(magnitude: REAL, angle: REAL) => make_polar: NUMBER, Pure, makes_complex;
+    /// The greatest common divisor of two integers, which is not negative.
+    "gcd"(left: EXACT_INTEGER | FLONUM, right: EXACT_INTEGER | FLONUM)
+        => gcd: EXACT_INTEGER | FLONUM, Pure;
+    /// The square root, rounded down. It fails below zero.
+    "integer-sqrt"(n: EXACT_INTEGER) => integer_sqrt: EXACT_INTEGER, Pure;
+    /// The number in Scheme's syntax, in a radix from 2 to 36. A flonum has the fewest digits that
+    /// read back as it.
+    "number->string"(z: NUMBER, radix: FIXNUM) => number_to_string: STRING, Allocates;
+    /// The number that the text spells in Scheme's syntax, or `#f`.
+    "string->number"(text: STRING, radix: FIXNUM) => string_to_number: NUMBER | FALSE, Reads;
 }
 
 fn exact(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {

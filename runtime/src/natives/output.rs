@@ -12,15 +12,28 @@ use crate::vm::native::natives;
 use crate::vm::operands::{byte, bytevector, character, part, string};
 
 natives! {
-    "write-char" => write_character: UNSPECIFIED, Writes;
-    "write-string" => write_string: UNSPECIFIED, Writes;
-    "write-u8" => write_byte: UNSPECIFIED, Writes;
-    "write-bytevector" => write_bytevector: UNSPECIFIED, Writes;
-    "flush-output-port" => flush: UNSPECIFIED, Writes;
-    "display" => display: UNSPECIFIED, Writes;
-    "write" => write: UNSPECIFIED, Writes;
-    "write-shared" => write_shared: UNSPECIFIED, Writes;
-    "write-simple" => write_simple: UNSPECIFIED, Writes;
+    topic "Ports";
+
+    /// Writes a character.
+    "write-char"(char: CHARACTER, port: PORT) => write_character: UNSPECIFIED, Writes, core;
+    /// Writes a range of a string.
+    "write-string"(string: STRING, port: PORT, start: BOUND, end: BOUND)
+        => write_string: UNSPECIFIED, Writes, core;
+    /// Writes a byte.
+    "write-u8"(byte: FIXNUM, port: PORT) => write_byte: UNSPECIFIED, Writes, core;
+    /// Writes a range of a bytevector.
+    "write-bytevector"(bytes: BYTEVECTOR, port: PORT, start: BOUND, end: BOUND)
+        => write_bytevector: UNSPECIFIED, Writes, core;
+    /// Hands all that the port has buffered to the system.
+    "flush-output-port"(port: PORT) => flush: UNSPECIFIED, Writes, core;
+    /// Writes any value in Scheme's syntax, but strings and characters as they are.
+    "display"(value: ANY, port: PORT) => display: UNSPECIFIED, Writes;
+    /// Writes any value in Scheme's syntax, with quotes and escapes, and labels for cycles.
+    "write"(value: ANY, port: PORT) => write: UNSPECIFIED, Writes;
+    /// Like `write`, with labels for all that is shared.
+    "write-shared"(value: ANY, port: PORT) => write_shared: UNSPECIFIED, Writes, for_scheme;
+    /// Like `write`, with no labels. It fails on a cycle.
+    "write-simple"(value: ANY, port: PORT) => write_simple: UNSPECIFIED, Writes, for_scheme;
 }
 
 #[inline(always)]

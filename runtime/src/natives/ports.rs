@@ -12,24 +12,36 @@ use crate::vm::native::natives;
 use crate::vm::operands::{bytevector, position, text};
 
 natives! {
-    "standard-port" => standard_port: PORT, Allocates;
-    "open-input-string" => open_input_string: PORT, Writes;
-    "open-input-bytevector" => open_input_bytevector: PORT, Writes;
-    "open-output-string" => open_output_string: PORT, Writes;
-    "open-output-bytevector" => open_output_bytevector: PORT, Writes;
-    "get-output-string" => get_output_string: STRING, Reads;
-    "get-output-bytevector" => get_output_bytevector: BYTEVECTOR, Reads;
-    "input-port?" => is_input: BOOLEAN, Pure;
-    "binary-port?" => is_binary: BOOLEAN, Pure;
-    "port-open?" => is_open: BOOLEAN, Reads;
-    "close-port" => close: UNSPECIFIED, Writes;
+    topic "Ports";
+
+    /// The standard input (0), output (1) or error (2).
+    "standard-port"(descriptor: FIXNUM) => standard_port: PORT, Allocates, core;
+    /// A port that reads a copy of the string.
+    "open-input-string"(string: STRING) => open_input_string: PORT, Writes;
+    /// A port that reads a copy of the bytes.
+    "open-input-bytevector"(bytes: BYTEVECTOR) => open_input_bytevector: PORT, Writes;
+    /// A port that gathers text.
+    "open-output-string"() => open_output_string: PORT, Writes;
+    /// A port that gathers bytes.
+    "open-output-bytevector"() => open_output_bytevector: PORT, Writes;
+    /// All the text that a port of `open-output-string` has gathered.
+    "get-output-string"(port: PORT) => get_output_string: STRING, Reads;
+    /// All the bytes that a port of `open-output-bytevector` has gathered.
+    "get-output-bytevector"(port: PORT) => get_output_bytevector: BYTEVECTOR, Reads;
+    /// Whether the value is a port for reading.
+    "input-port?"(value: ANY) => is_input: BOOLEAN, Pure;
+    /// Whether the value is a port for bytes alone.
+    "binary-port?"(value: ANY) => is_binary: BOOLEAN, Pure;
+    /// Whether the port has not been closed.
+    "port-open?"(port: PORT) => is_open: BOOLEAN, Reads;
+    /// Flushes and closes the port. To close it again does nothing.
+    "close-port"(port: PORT) => close: UNSPECIFIED, Writes, core;
 }
 
 fn port(operand: Value) -> Outcome<PortId> {
     PortId::of(operand).ok_or_else(|| Failure::expected(Types::PORT, operand))
 }
 
-/// The port of file descriptor 0, 1 or 2.
 fn standard_port(instance: &mut Instance, [descriptor]: [Value; 1]) -> Outcome {
     const STREAMS: [Stream; 3] = [Stream::Input, Stream::Output, Stream::Error];
     let descriptor = position(descriptor, "a descriptor", 0..STREAMS.len() - 1)?;

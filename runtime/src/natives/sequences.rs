@@ -15,20 +15,45 @@ use crate::vm::native::natives;
 use crate::vm::operands::{self, mutable, part, position};
 
 natives! {
-    "make-vector" => make::<Slot>: VECTOR, Allocates;
-    "vector-fill!" => fill::<Slot>: UNSPECIFIED, Writes;
-    "vector-copy!" => copy::<Slot>: UNSPECIFIED, Writes;
-    "subvector" => slice::<Slot>: VECTOR, Reads;
-    "make-string" => make::<Cell<char>>: STRING, Allocates;
-    "string-fill!" => fill::<Cell<char>>: UNSPECIFIED, Writes;
-    "string-copy!" => copy::<Cell<char>>: UNSPECIFIED, Writes;
-    "substring" => slice::<Cell<char>>: STRING, Reads;
-    "string-append" => append::<Cell<char>>: STRING, Reads;
-    "string-concatenate" => concatenate::<Cell<char>>: STRING, Reads;
-    "make-bytevector" => make::<Cell<u8>>: BYTEVECTOR, Allocates;
-    "bytevector-copy!" => copy::<Cell<u8>>: UNSPECIFIED, Writes;
-    "subbytevector" => slice::<Cell<u8>>: BYTEVECTOR, Reads;
-    "bytevector-concatenate" => concatenate::<Cell<u8>>: BYTEVECTOR, Reads;
+    topic "Sequences";
+
+    /// A new vector that is filled with `element`, or with 0 if that is `$absent`.
+    "make-vector"(length: FIXNUM, element: ANY) => make::<Slot>: VECTOR, Allocates, core;
+    /// Sets each element of a range.
+    "vector-fill!"(vector: VECTOR, element: ANY, start: BOUND, end: BOUND)
+        => fill::<Slot>: UNSPECIFIED, Writes, core;
+    /// Copies a range of `from` into `to`, from the index `at`. The two may overlap.
+    "vector-copy!"(to: VECTOR, at: FIXNUM, from: VECTOR, start: BOUND, end: BOUND)
+        => copy::<Slot>: UNSPECIFIED, Writes, core;
+    /// A new vector of a range.
+    "subvector"(vector: VECTOR, start: BOUND, end: BOUND) => slice::<Slot>: VECTOR, Reads, core;
+    /// A new string that is filled with `char`, or with blanks.
+    "make-string"(length: FIXNUM, char: CHARACTER | ABSENT)
+        => make::<Cell<char>>: STRING, Allocates, core;
+    /// Sets each character of a range.
+    "string-fill!"(string: STRING, char: CHARACTER, start: BOUND, end: BOUND)
+        => fill::<Cell<char>>: UNSPECIFIED, Writes, core;
+    /// Copies a range of `from` into `to`, from the index `at`. The two may overlap.
+    "string-copy!"(to: STRING, at: FIXNUM, from: STRING, start: BOUND, end: BOUND)
+        => copy::<Cell<char>>: UNSPECIFIED, Writes, core;
+    /// A new string of a range.
+    "substring"(string: STRING, start: BOUND, end: BOUND)
+        => slice::<Cell<char>>: STRING, Reads, core;
+    /// A new string of both.
+    "string-append"(left: STRING, right: STRING) => append::<Cell<char>>: STRING, Reads, core;
+    /// A new string of all in a list.
+    "string-concatenate"(strings: LIST) => concatenate::<Cell<char>>: STRING, Reads, core;
+    /// A new bytevector that is filled with `byte`, or with 0.
+    "make-bytevector"(length: FIXNUM, byte: FIXNUM | ABSENT)
+        => make::<Cell<u8>>: BYTEVECTOR, Allocates, core;
+    /// Copies a range of `from` into `to`, from the index `at`. The two may overlap.
+    "bytevector-copy!"(to: BYTEVECTOR, at: FIXNUM, from: BYTEVECTOR, start: BOUND, end: BOUND)
+        => copy::<Cell<u8>>: UNSPECIFIED, Writes, core;
+    /// A new bytevector of a range.
+    "subbytevector"(bytes: BYTEVECTOR, start: BOUND, end: BOUND)
+        => slice::<Cell<u8>>: BYTEVECTOR, Reads, core;
+    /// A new bytevector of all in a list.
+    "bytevector-concatenate"(bytevectors: LIST) => concatenate::<Cell<u8>>: BYTEVECTOR, Reads, core;
 }
 
 /// What holds one element of a vector, a string or a bytevector. The natives are generic over it.

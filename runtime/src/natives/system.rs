@@ -15,14 +15,27 @@ use crate::vm::native::natives;
 use crate::vm::operands::text;
 
 natives! {
-    "open-file" => open_file: PORT | FALSE, Writes;
-    "file-exists?" => file_exists: BOOLEAN, Writes;
-    "delete-file" => delete_file: UNSPECIFIED, Writes;
-    "current-second" => current_second: FLONUM, Writes;
-    "elapsed-microseconds" => elapsed_microseconds: FIXNUM, Writes;
-    "command-line" => command_line: LIST, Allocates;
-    "environment-variable" => environment_variable: STRING | FALSE, Reads;
-    "environment-variables" => environment_variables: LIST, Reads;
+    topic "The system";
+
+    /// A port that reads a file, or if `output` is `#t` one that **empties** or creates the file
+    /// and writes it. The result is `#f` if descriptors have run out: jump back and try again,
+    /// after the collection that this has asked for.
+    "open-file"(path: STRING, output: BOOLEAN, binary: BOOLEAN)
+        => open_file: PORT | FALSE, Writes, core;
+    /// Whether the path leads to anything.
+    "file-exists?"(path: STRING) => file_exists: BOOLEAN, Writes, core;
+    /// Removes a file.
+    "delete-file"(path: STRING) => delete_file: UNSPECIFIED, Writes, core;
+    /// The seconds since 1970, by the system's clock.
+    "current-second"() => current_second: FLONUM, Writes, core;
+    /// The time since the program started, by a clock that never goes back.
+    "elapsed-microseconds"() => elapsed_microseconds: FIXNUM, Writes, core;
+    /// A list of strings: the name of the program, and then its arguments.
+    "command-line"() => command_line: LIST, Allocates, core;
+    /// The value of a variable of the environment, or `#f`.
+    "environment-variable"(name: STRING) => environment_variable: STRING | FALSE, Reads, core;
+    /// A list with a pair of the name and the value of each.
+    "environment-variables"() => environment_variables: LIST, Reads, core;
 }
 
 fn path(operand: Value) -> Outcome<PathBuf> {
@@ -114,7 +127,6 @@ fn environment_variable(instance: &mut Instance, [name]: [Value; 1]) -> Outcome 
     }
 }
 
-/// A list with a pair of each name and its value.
 fn environment_variables(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     let heap = &mut instance.heap;
     let mut entries = Value::NULL;

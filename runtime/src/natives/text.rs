@@ -13,26 +13,50 @@ use crate::vm::native::natives;
 use crate::vm::operands::{bytevector, character, is_ascii, part, string, utf8, vector, with_text};
 
 natives! {
-    "char-alphabetic?" => is_alphabetic: BOOLEAN, Pure;
-    "char-whitespace?" => is_whitespace: BOOLEAN, Pure;
-    "char-upper-case?" => is_upper_case: BOOLEAN, Pure;
-    "char-lower-case?" => is_lower_case: BOOLEAN, Pure;
-    "digit-value" => digit_value: FIXNUM | FALSE, Pure;
-    "char-upcase" => character_upcase: CHARACTER, Pure;
-    "char-downcase" => character_downcase: CHARACTER, Pure;
-    "char-foldcase" => character_foldcase: CHARACTER, Pure;
-    "string-upcase" => string_upcase: STRING, Reads;
-    "string-downcase" => string_downcase: STRING, Reads;
-    "string-foldcase" => string_foldcase: STRING, Reads;
-    "string=?" => are_equal: BOOLEAN, Reads;
-    "string-order" => order: FIXNUM, Reads;
-    "folded-string-order" => folded_order: FIXNUM, Reads;
-    "string->symbol" => string_to_symbol: SYMBOL, Reads;
-    "symbol->string" => symbol_to_string: STRING, Allocates;
-    "string->vector" => string_to_vector: VECTOR, Reads;
-    "vector->string" => vector_to_string: STRING, Reads;
-    "string->utf8" => encode: BYTEVECTOR, Reads;
-    "utf8->string" => decode: STRING, Reads;
+    topic "Text";
+
+    /// Whether it has Unicode's property Alphabetic.
+    "char-alphabetic?"(char: CHARACTER) => is_alphabetic: BOOLEAN, Pure;
+    /// Whether it has Unicode's property White_Space.
+    "char-whitespace?"(char: CHARACTER) => is_whitespace: BOOLEAN, Pure;
+    /// Whether it has Unicode's property Uppercase.
+    "char-upper-case?"(char: CHARACTER) => is_upper_case: BOOLEAN, Pure;
+    /// Whether it has Unicode's property Lowercase.
+    "char-lower-case?"(char: CHARACTER) => is_lower_case: BOOLEAN, Pure;
+    /// The value of a decimal digit of any script, or `#f`.
+    "digit-value"(char: CHARACTER) => digit_value: FIXNUM | FALSE, Pure;
+    /// Its upper case, if that is one character, and otherwise itself.
+    "char-upcase"(char: CHARACTER) => character_upcase: CHARACTER, Pure;
+    /// Its lower case, if that is one character, and otherwise itself.
+    "char-downcase"(char: CHARACTER) => character_downcase: CHARACTER, Pure;
+    /// Its simple case folding.
+    "char-foldcase"(char: CHARACTER) => character_foldcase: CHARACTER, Pure;
+    /// A new string in upper case, whose length may differ.
+    "string-upcase"(string: STRING) => string_upcase: STRING, Reads;
+    /// A new string in lower case, whose length may differ.
+    "string-downcase"(string: STRING) => string_downcase: STRING, Reads;
+    /// A new string of its full case folding.
+    "string-foldcase"(string: STRING) => string_foldcase: STRING, Reads;
+    /// Whether they have the same characters.
+    "string=?"(left: STRING, right: STRING) => are_equal: BOOLEAN, Reads, core;
+    /// -1, 0 or 1, as `left` comes before `right`, with it or after it, by code points.
+    "string-order"(left: STRING, right: STRING) => order: FIXNUM, Reads, core;
+    /// Like `string-order`, without regard to case.
+    "folded-string-order"(left: STRING, right: STRING) => folded_order: FIXNUM, Reads;
+    /// The one symbol with that name.
+    "string->symbol"(name: STRING) => string_to_symbol: SYMBOL, Reads;
+    /// A new string of its name.
+    "symbol->string"(symbol: SYMBOL) => symbol_to_string: STRING, Allocates;
+    /// A new vector of a range of the characters.
+    "string->vector"(string: STRING, start: BOUND, end: BOUND)
+        => string_to_vector: VECTOR, Reads, for_scheme;
+    /// A new string of a range of the elements.
+    "vector->string"(chars: VECTOR, start: BOUND, end: BOUND)
+        => vector_to_string: STRING, Reads, for_scheme;
+    /// The UTF-8 of a range.
+    "string->utf8"(string: STRING, start: BOUND, end: BOUND) => encode: BYTEVECTOR, Reads, core;
+    /// The string that a range spells. It fails unless that is UTF-8.
+    "utf8->string"(bytes: BYTEVECTOR, start: BOUND, end: BOUND) => decode: STRING, Reads, core;
 }
 
 fn is_alphabetic(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
@@ -100,14 +124,12 @@ fn are_equal(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
     Ok(Value::boolean(are_same(string(left)?, string(right)?)))
 }
 
-/// -1, 0 or 1, as the first string comes before the second, with it, or after it.
 fn order(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
     let (left, right) = (string(left)?, string(right)?);
     let shared = common_prefix_length(left, right);
     Ok(Value::fixnum(left.get(shared).cmp(&right.get(shared)) as i64))
 }
 
-/// The same, without regard to case.
 fn folded_order(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
     let (left, right) = (string(left)?, string(right)?);
     let order = if is_ascii(left) && is_ascii(right) {

@@ -138,9 +138,14 @@ impl Machine {
 }
 
 natives! {
-    "machine:collect" => collect: UNSPECIFIED, Writes, internal;
-    "machine:gather" => gather: PAIR | NULL, Writes, internal;
-    "machine:spread" => spread: FIXNUM, Writes, internal;
+    topic "The machine";
+
+    /// Collects, with the arguments as roots.
+    "machine:collect"() => collect: UNSPECIFIED, Writes, internal;
+    /// Makes the list for a rest parameter.
+    "machine:gather"(start: FIXNUM, end: FIXNUM) => gather: PAIR | NULL, Writes, internal;
+    /// Spreads the list of an `apply`.
+    "machine:spread"() => spread: FIXNUM, Writes, internal;
 }
 
 /// The first words of `Registers::arguments`, which generated code says are values.

@@ -38,13 +38,41 @@ pub enum Safety {
     Internal,
 }
 
-/// A row of the table of natives.
+/// Whom a native is meant for, and so where the manual lists it. Any program may use any of them.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Audience {
+    /// Every language.
+    Core,
+    /// Dynamic languages, which can share the numeric tower, symbols and the printer.
+    Dynamic,
+    /// Scheme's library.
+    Scheme,
+}
+
+/// What the manual says of an operand of a native.
+#[derive(Debug)]
+pub struct Operand {
+    /// What the native's `meaning` calls it.
+    pub name: &'static str,
+    /// The native fails for a value of any other type.
+    pub types: Types,
+}
+
+/// A row of the table of natives. No executable holds the table, so its words cost them nothing.
 #[derive(Debug)]
 pub struct Native {
     /// Its name as a primitive. Executables link to it as `pronk:NAME`.
     pub name: &'static str,
     /// How many operands it takes.
     pub arity: usize,
+    /// Each of them.
+    pub operands: &'static [Operand],
+    /// What it does, in Markdown. Each line of the row's comment begins with a blank.
+    pub meaning: &'static str,
+    /// The heading that the manual lists it under.
+    pub topic: &'static str,
+    /// Whom it is meant for.
+    pub audience: Audience,
     /// The types that its result can have. The optimiser relies on this.
     pub result: Types,
     /// What else it does. The optimiser relies on this.
@@ -69,14 +97,23 @@ impl Native {
         Native { safety: Safety::Internal, ..self }
     }
 
+    pub(crate) const fn core(self) -> Native {
+        Native { audience: Audience::Core, ..self }
+    }
+
+    pub(crate) const fn for_scheme(self) -> Native {
+        Native { audience: Audience::Scheme, ..self }
+    }
+
     pub(crate) const fn makes_complex(self) -> Native {
         Native { makes_complex: true, ..self }
     }
 }
 
-/// The number of operands that a function takes.
+/// The number of operands of a row. The types make sure that its function takes as many.
 pub(crate) const fn arity<const ARITY: usize>(
-    _: fn(&mut Instance, [Value; ARITY]) -> Outcome,
+    _function: fn(&mut Instance, [Value; ARITY]) -> Outcome,
+    _operand_names: [&str; ARITY],
 ) -> usize {
     ARITY
 }
@@ -101,16 +138,27 @@ pub(crate) unsafe fn enter<const ARITY: usize>(
     function(instance, operands).unwrap_or_else(|failure| instance.defer(failure))
 }
 
-/// Declares a table of natives. A row has a name, a function, the types of the result, an `Effect`,
-/// and then any of the properties `unchecked`, `internal` and `makes_complex`:
+/// Declares a table of natives on one topic. A row has its meaning, a name, operands, a function,
+/// the types of the result, an `Effect`, and then any of the properties `core`, `for_scheme`,
+/// `unchecked`, `internal` and `makes_complex`. `docs/primitives.md` is made from the rows.
 ///
 /// ```text
-/// "c-string" => string_at: STRING | FALSE, Writes, unchecked;
+/// topic "C";
+///
+/// /// A copy of a C string, or `#f` for a null pointer.
+/// "c-string"(address: FIXNUM) => string_at: STRING | FALSE, Writes, unchecked, core;
 /// ```
 ///
 /// Each entry is a symbol of its own, so that the linker drops those that a program does not use.
 macro_rules! natives {
-    ($($name:literal => $function:path: $($result:ident)|+, $effect:ident $(, $property:ident)*;)*) => {
+    (
+        topic $topic:literal;
+        $(
+            $(#[doc = $meaning:literal])+
+            $name:literal($($operand:ident: $($types:ident)|+),*)
+                => $function:path: $($result:ident)|+, $effect:ident $(, $property:ident)*;
+        )*
+    ) => {
         pub(crate) static NATIVES: &[$crate::vm::native::Native] = &[$({
             #[unsafe(export_name = concat!("pronk:", $name))]
             unsafe extern "C" fn entry(
@@ -121,7 +169,14 @@ macro_rules! natives {
             }
             $crate::vm::native::Native {
                 name: $name,
-                arity: $crate::vm::native::arity($function),
+                arity: $crate::vm::native::arity($function, [$(stringify!($operand)),*]),
+                operands: &[$($crate::vm::native::Operand {
+                    name: stringify!($operand),
+                    types: $crate::abi::types::Types::NONE$(.or($crate::abi::types::Types::$types))+,
+                }),*],
+                meaning: concat!($($meaning),+),
+                topic: $topic,
+                audience: $crate::vm::native::Audience::Dynamic,
                 result: $crate::abi::types::Types::NONE$(.or($crate::abi::types::Types::$result))+,
                 effect: $crate::vm::native::Effect::$effect,
                 safety: $crate::vm::native::Safety::Checked,
