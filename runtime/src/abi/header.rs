@@ -68,6 +68,8 @@ impl Kind {
     ];
 }
 
+const _: () = assert!(Kind::ALL.len() <= 1 << (Header::LENGTH_SHIFT - tag::BITS));
+
 /// A header word.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Header(pub(crate) u64);
@@ -104,7 +106,10 @@ impl Header {
     /// The kind of the object.
     #[inline]
     pub fn kind(self) -> Kind {
-        Kind::ALL[(self.0 >> tag::BITS) as usize % Kind::ALL.len()]
+        let number = self.0 as u8 >> tag::BITS;
+        debug_assert!(usize::from(number) < Kind::ALL.len());
+        // SAFETY: every header was made from a kind.
+        unsafe { std::mem::transmute::<u8, Kind>(number) }
     }
 
     /// The shape of a record.

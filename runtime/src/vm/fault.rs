@@ -97,47 +97,67 @@ fn argument_count_of_call(call_word: u64) -> usize {
     (call_word as u32 >> tag::BITS) as usize
 }
 
+/// The two low bits of an encoded fault, which say what the rest of its low half holds.
+mod form {
+    pub(super) const BITS: u32 = 2;
+    pub(super) const MASK: u32 = 3;
+    /// Six bits that say which fault it is, and above them 24 of detail.
+    pub(super) const NUMBERED: u32 = 0;
+    /// The types of a `Fault::Type`.
+    pub(super) const TYPE: u32 = 1;
+    /// The types of a `Fault::Element`.
+    pub(super) const ELEMENT: u32 = 2;
+}
+
+const _: () = assert!(Types::ANY.0.leading_zeros() >= form::BITS, "a fault holds any set of types");
+
 impl Fault {
-    /// The fault and its site as one word: from the top, 32 bits of site, 24 of detail and 8 that
-    /// say which fault it is.
+    /// The fault and its site as one word. The site is the high half, and `form` describes the low.
     pub fn encode(self, site: u32) -> u64 {
-        let (code, detail) = match self {
-            Fault::Finished => (0, 0),
-            Fault::Deferred => (1, 0),
-            Fault::Interrupted => (2, 0),
-            Fault::Type(types) => (3, types.0),
-            Fault::Element(types) => (4, types.0),
-            Fault::MutablePair => (5, 0),
-            Fault::Shape(shape) => (6, shape),
-            Fault::Values(count) => (7, count),
-            Fault::CodePoint => (8, 0),
-            Fault::Frames => (9, 0),
-            Fault::Undefined => (10, 0),
-            Fault::Arity => (11, 0),
-            Fault::DivisionByZero => (12, 0),
+        let numbered = |code: u32, detail: u32| detail << 8 | code << form::BITS | form::NUMBERED;
+        let low_half = match self {
+            Fault::Type(types) => types.0 << form::BITS | form::TYPE,
+            Fault::Element(types) => types.0 << form::BITS | form::ELEMENT,
+            Fault::Finished => numbered(0, 0),
+            Fault::Deferred => numbered(1, 0),
+            Fault::Interrupted => numbered(2, 0),
+            Fault::MutablePair => numbered(3, 0),
+            Fault::Shape(shape) => numbered(4, shape),
+            Fault::Values(count) => numbered(5, count),
+            Fault::CodePoint => numbered(6, 0),
+            Fault::Frames => numbered(7, 0),
+            Fault::Undefined => numbered(8, 0),
+            Fault::DivisionByZero => numbered(9, 0),
+            Fault::Arity => numbered(10, 0),
         };
-        u64::from(site) << 32 | u64::from(detail) << 8 | code
+        u64::from(site) << 32 | u64::from(low_half)
     }
 
     /// The fault and the site in a word that `encode` made.
     pub(super) fn decode(word: u64) -> (Fault, u32) {
-        let detail = word as u32 >> 8;
-        let fault = match word as u8 {
+        let low_half = word as u32;
+        let fault = match low_half & form::MASK {
+            form::TYPE => Fault::Type(Types(low_half >> form::BITS)),
+            form::ELEMENT => Fault::Element(Types(low_half >> form::BITS)),
+            _ => Fault::numbered(low_half as u8 >> form::BITS, low_half >> 8),
+        };
+        (fault, (word >> 32) as u32)
+    }
+
+    fn numbered(code: u8, detail: u32) -> Fault {
+        match code {
             0 => Fault::Finished,
             1 => Fault::Deferred,
             2 => Fault::Interrupted,
-            3 => Fault::Type(Types(detail)),
-            4 => Fault::Element(Types(detail)),
-            5 => Fault::MutablePair,
-            6 => Fault::Shape(detail),
-            7 => Fault::Values(detail),
-            8 => Fault::CodePoint,
-            9 => Fault::Frames,
-            10 => Fault::Undefined,
-            12 => Fault::DivisionByZero,
+            3 => Fault::MutablePair,
+            4 => Fault::Shape(detail),
+            5 => Fault::Values(detail),
+            6 => Fault::CodePoint,
+            7 => Fault::Frames,
+            8 => Fault::Undefined,
+            9 => Fault::DivisionByZero,
             _ => Fault::Arity,
-        };
-        (fault, (word >> 32) as u32)
+        }
     }
 
     /// What went wrong, in words. Only the operands that the fault is documented with are read.
