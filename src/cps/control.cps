@@ -61,19 +61,25 @@ fun @leave(prompt, next) {
 
 ;;; Capturing up to a prompt
 
+; A list of clauses is checked for a cycle only if it turns out to be long.
 fun @abort(tag, value) {
   jump search(global-ref[prompts]())
 search(prompt):
   if null?(prompt) then unhandled else open
 open:
-  jump scan(record-ref[prompt, clauses](prompt))
-scan(clauses):
+  jump scan(record-ref[prompt, clauses](prompt), 0)
+scan(clauses, count):
   if null?(clauses) then outwards else compare
 compare:
   clause = car(clauses)
   if eq?(car(clause), tag) then found else onwards
 onwards:
-  jump scan(cdr(clauses))
+  if eq?(count, 1000) then suspect else next
+cold suspect:
+  require-finite(clauses)
+  jump next
+next:
+  jump scan(cdr(clauses), fixnum+(count, 1))
 outwards:
   jump search(record-ref[prompt, outer](prompt))
 found:
