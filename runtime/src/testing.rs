@@ -1,5 +1,6 @@
 //! What the unit tests share.
 
+use crate::abi::descriptor::{Descriptor, Role};
 use crate::abi::failure::Outcome;
 use crate::abi::value::Value;
 use crate::data::reader::{ReadError, Scratch};
@@ -8,7 +9,17 @@ use crate::vm::instance::Instance;
 
 /// An instance that never collects, so that values stay valid.
 pub(crate) fn instance() -> Instance {
-    Instance::new(HeapOptions { limit_in_bytes: Some(1 << 30), stress: false }).unwrap()
+    let options = HeapOptions { limit_in_bytes: Some(1 << 30), stress: false };
+    let mut instance = Instance::new(options).unwrap();
+    instance.heap.set_link_code(descriptor(Role::Link, &[true]));
+    instance
+}
+
+/// The descriptor of code that is never run.
+pub(crate) fn descriptor(role: Role, traced: &[bool]) -> Descriptor {
+    let words = Descriptor::encode(role, Descriptor::NO_SITE, traced).leak();
+    // SAFETY: the words lie before that address, and are never freed.
+    unsafe { Descriptor::of_code(words.as_ptr_range().end.expose_provenance() as u64) }
 }
 
 /// The first datum of some text, or the end-of-file object.

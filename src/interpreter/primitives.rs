@@ -6,15 +6,24 @@
 use pronk_runtime::{Failure, Fault, Instance, Kind, Outcome, Slot, Types, Value};
 use smallvec::SmallVec;
 
-use super::unit::Unit;
-use super::{Failed, value};
+use super::raw::{self, DivisionByZero};
+use super::unit::{Failed, Unit, value};
 use crate::cps::{Operation, Primitive, Representation, Type};
 
 /// Why a primitive gave no result.
 enum Refusal {
-    /// A check failed, on the operands from this one on.
-    Fault(Fault, usize),
+    /// A check failed. The fault's operands are the primitive's, from the one with this index on.
+    Fault {
+        fault: Fault,
+        first_operand: usize,
+    },
     Failure(Failure),
+}
+
+impl From<Fault> for Refusal {
+    fn from(fault: Fault) -> Refusal {
+        Refusal::Fault { fault, first_operand: 0 }
+    }
 }
 
 impl From<Failure> for Refusal {
@@ -23,7 +32,21 @@ impl From<Failure> for Refusal {
     }
 }
 
+impl Refusal {
+    /// What went wrong, given the operands of the primitive.
+    fn explain(self, instance: &mut Instance, words: &[u64]) -> Failure {
+        match self {
+            Refusal::Failure(failure) => failure,
+            Refusal::Fault { fault, first_operand } => {
+                let word = |index: usize| words.get(first_operand + index).copied().unwrap_or(0);
+                fault.explain(instance, [0, 1, 2].map(word).map(value))
+            }
+        }
+    }
+}
+
 impl Unit {
+    /// The result of an operation.
     pub(super) fn operate(
         &self,
         instance: &mut Instance,
@@ -31,54 +54,50 @@ impl Unit {
     ) -> Result<u64, Failed> {
         let words = self.words(instance, &operation.operands);
         let result = self
-            .check(operation, &words)
+            .check_types(operation, &words)
             .and_then(|()| self.compute(instance, operation.primitive, &words));
-        result.map_err(|refusal| {
-            let failure = match refusal {
-                Refusal::Failure(failure) => failure,
-                Refusal::Fault(fault, first) => {
-                    let operand =
-                        |index: usize| value(words.get(first + index).copied().unwrap_or(0));
-                    fault.explain(instance, [0, 1, 2].map(operand))
-                }
-            };
-            (failure, self.links.site(operation.site))
+        result.map_err(|refusal| Failed {
+            failure: refusal.explain(instance, &words),
+            site: self.links.site(operation.site),
         })
     }
 
-    /// The result of `Exit::Try`.
+    /// The result of the operation of an `Exit::Try`, if it succeeds.
     pub(super) fn attempt(&self, instance: &Instance, operation: &Operation) -> Option<u64> {
         let operand = |index: usize| value(self.word(instance, operation.operands[index]));
         let arithmetic = match operation.primitive {
+            Primitive::FlonumToF64 => return operand(0).as_flonum().map(f64::to_bits),
             Primitive::FixnumAdd => i64::checked_add,
             Primitive::FixnumSubtract => i64::checked_sub,
             Primitive::FixnumMultiply => i64::checked_mul,
-            _ => return operand(0).as_flonum().map(f64::to_bits),
+            other => unreachable!("the verifier does not let {other:?} be tried"),
         };
-        Value::try_fixnum(arithmetic(operand(0).as_fixnum()?, operand(1).as_fixnum()?)?)
-            .map(Value::bits)
+        let result = arithmetic(operand(0).as_fixnum()?, operand(1).as_fixnum()?)?;
+        Value::try_fixnum(result).map(Value::bits)
     }
 
-    fn check(&self, operation: &Operation, words: &[u64]) -> Result<(), Refusal> {
+    /// Checks each operand against the type that is assumed of it, and the one that it must have.
+    fn check_types(&self, operation: &Operation, words: &[u64]) -> Result<(), Refusal> {
         let primitive = operation.primitive;
         for (index, (&word, &atom)) in words.iter().zip(&operation.operands).enumerate() {
             if self.program.representation(atom) != Representation::Value {
                 continue;
             }
-            let types = Types::of(value(word));
-            if !types.within(operation.assumed(index)) {
-                let message =
-                    format_args!("the code assumes {}, but has", operation.assumed(index));
+            let actual = Types::of(value(word));
+            let assumed = operation.assumed(index);
+            if !actual.within(assumed) {
+                let message = format_args!("the code assumes {assumed}, but has");
                 return Err(Failure::error(message, &[value(word)]).into());
             }
-            if let Some(Type::Value(required)) =
-                primitive.signature().operands.map(|kinds| kinds[index])
-                && !types.within(required)
+            // A general case makes its own checks.
+            if let Some(operand_types) = primitive.signature().operands
+                && let Type::Value(required) = operand_types[index]
+                && !actual.within(required)
                 && primitive.general_case().is_none()
             {
                 return Err(match primitive.sequence() {
-                    Some(sequence) => Refusal::Fault(Fault::Element(sequence), 0),
-                    None => Refusal::Fault(Fault::Type(required), index),
+                    Some(sequence) => Fault::Element(sequence).into(),
+                    None => Refusal::Fault { fault: Fault::Type(required), first_operand: index },
                 });
             }
         }
@@ -92,38 +111,14 @@ impl Unit {
         primitive: Primitive,
         words: &[u64],
     ) -> Result<u64, Refusal> {
-        let double = |index: usize| f64::from_bits(words[index]);
-        let result = match primitive {
-            Primitive::FlonumToF64 => value(words[0]).as_flonum().unwrap_or_default(),
-            Primitive::FixnumToF64 => value(words[0]).as_fixnum().unwrap_or_default() as f64,
-            Primitive::F64Add => double(0) + double(1),
-            Primitive::F64Subtract => double(0) - double(1),
-            Primitive::F64Multiply => double(0) * double(1),
-            Primitive::F64Divide => double(0) / double(1),
-            Primitive::F64Negate => -double(0),
-            Primitive::F64Abs => double(0).abs(),
-            Primitive::F64Sqrt => double(0).sqrt(),
-            Primitive::F64Floor => double(0).floor(),
-            Primitive::F64Ceiling => double(0).ceil(),
-            Primitive::F64Truncate => double(0).trunc(),
-            Primitive::F64Round => double(0).round_ties_even(),
-            _ if primitive.is_on_integers() => {
-                let by_zero = Refusal::Fault(Fault::DivisionByZero, words.len());
-                return super::integers::compute(primitive, words).ok_or(by_zero);
-            }
-            Primitive::F64ToFlonum => return Ok(instance.heap.flonum(double(0)).bits()),
-            Primitive::F64Equal => return Ok(Value::boolean(double(0) == double(1)).bits()),
-            Primitive::F64Less => return Ok(Value::boolean(double(0) < double(1)).bits()),
-            Primitive::F64LessOrEqual => return Ok(Value::boolean(double(0) <= double(1)).bits()),
-            _ => {
-                let operands: SmallVec<[Value; 4]> =
-                    words.iter().map(|&word| value(word)).collect();
-                return self.compute_value(instance, primitive, &operands).map(Value::bits);
-            }
-        };
-        Ok(result.to_bits())
+        if let Some(result) = compute_raw(instance, primitive, words)? {
+            return Ok(result);
+        }
+        let operands: SmallVec<[Value; 4]> = words.iter().copied().map(value).collect();
+        self.compute_value(instance, primitive, &operands).map(Value::bits)
     }
 
+    /// Applies a primitive whose operands and result are all values.
     fn compute_value(
         &self,
         instance: &mut Instance,
@@ -133,7 +128,6 @@ impl Unit {
         let heap = &mut instance.heap;
         let first = operands.first().copied().unwrap_or(Value::UNSPECIFIED);
         let fixnum = |index: usize| operands[index].as_fixnum().unwrap_or_default();
-        let fault = |fault: Fault| Refusal::Fault(fault, 0);
         Ok(match primitive {
             Primitive::Eq => Value::boolean(first == operands[1]),
             Primitive::Is(types) => Value::boolean(types.admits(first)),
@@ -143,10 +137,12 @@ impl Unit {
             Primitive::Values => heap.fields(Kind::Values, operands)?,
             Primitive::Vector => heap.vector(operands.len(), operands.iter().copied())?,
             Primitive::Record(shape) => heap.record(self.links.shapes[&shape], operands)?,
-            Primitive::Tag(shape, count) => {
-                let mut shapes = shape.family(count).map(|it| self.links.shapes[&it]);
-                let tag = shapes.position(|shape| has_shape(first, shape)).map(|it| it as i64);
-                Value::fixnum(tag.or(first.as_fixnum()).unwrap_or(-1))
+            Primitive::Tag(first_shape, count) => {
+                let mut shapes = first_shape.family(count).map(|shape| self.links.shapes[&shape]);
+                match shapes.position(|shape| has_shape(first, shape)) {
+                    Some(constructor) => Value::index(constructor),
+                    None => Value::fixnum(first.as_fixnum().unwrap_or(-1)),
+                }
             }
             Primitive::IsRecord(shape) => {
                 Value::boolean(has_shape(first, self.links.shapes[&shape]))
@@ -163,10 +159,10 @@ impl Unit {
                 parts[usize::from(primitive == Primitive::ImaginaryPart)].get()
             }
             Primitive::SetCar | Primitive::SetCdr if heap.is_literal(first) => {
-                return Err(fault(Fault::MutablePair));
+                return Err(Fault::MutablePair.into());
             }
             Primitive::VectorSet if first.is_constant_sequence() => {
-                return Err(fault(Fault::Element(Types::VECTOR)));
+                return Err(Fault::Element(Types::VECTOR).into());
             }
             Primitive::SetCar
             | Primitive::SetCdr
@@ -182,21 +178,20 @@ impl Unit {
             | Primitive::ValuesCount => {
                 Value::index(first.header().map_or(0, |header| header.length()))
             }
-            Primitive::StringRef
-            | Primitive::StringSet
-            | Primitive::BytevectorRef
-            | Primitive::BytevectorSet => {
-                raw_element(first, fixnum(1) as usize, operands.get(2).copied())
-                    .ok_or(fault(Fault::Element(Types::of(first))))?
+            Primitive::StringRef | Primitive::BytevectorRef => {
+                load_element(first, fixnum(1) as usize).ok_or(Fault::Element(Types::of(first)))?
             }
-            Primitive::Receive(count, index) => {
-                let values = first.as_fields(Kind::Values).filter(|it| it.len() == count as usize);
-                values
-                    .ok_or(fault(Fault::Values(count)))?
-                    .get(index as usize)
-                    .map_or(Value::UNSPECIFIED, Slot::get)
+            Primitive::StringSet | Primitive::BytevectorSet => {
+                store_element(first, fixnum(1) as usize, operands[2])
+                    .ok_or(Fault::Element(Types::of(first)))?
             }
-            Primitive::Defined if first == Value::UNDEFINED => return Err(fault(Fault::Undefined)),
+            Primitive::Receive(count, index) => match first.as_fields(Kind::Values) {
+                Some(values) if values.len() == count as usize => {
+                    values.get(index as usize).map_or(Value::UNSPECIFIED, Slot::get)
+                }
+                _ => return Err(Fault::Values(count).into()),
+            },
+            Primitive::Defined if first == Value::UNDEFINED => return Err(Fault::Undefined.into()),
             Primitive::Defined => first,
             Primitive::GlobalRef(global) => heap.slot(self.links.globals[&global]).get(),
             Primitive::GlobalSet(global) => {
@@ -208,7 +203,7 @@ impl Unit {
             }
             Primitive::IntegerToCharacter => {
                 let character = u32::try_from(fixnum(0)).ok().and_then(char::from_u32);
-                Value::character(character.ok_or(fault(Fault::CodePoint))?)
+                Value::character(character.ok_or(Fault::CodePoint)?)
             }
             Primitive::FixnumAdd => Value::fixnum(fixnum(0).wrapping_add(fixnum(1))),
             Primitive::FixnumSubtract => Value::fixnum(fixnum(0).wrapping_sub(fixnum(1))),
@@ -218,53 +213,76 @@ impl Unit {
     }
 
     /// The slot that a primitive reads or writes.
-    fn slot<'heap>(
-        &self,
-        primitive: Primitive,
-        operands: &[Value],
-    ) -> Result<&'heap Slot, Refusal> {
+    fn slot<'heap>(&self, primitive: Primitive, operands: &[Value]) -> Result<&'heap Slot, Fault> {
         let object = operands[0];
+        let pair = || object.as_pair().ok_or(Fault::MutablePair);
         let element = |slots: Option<&'heap [Slot]>| slots?.get(operands[1].as_fixnum()? as usize);
-        let (slot, fault) = match primitive {
-            Primitive::Car | Primitive::SetCar => {
-                (object.as_pair().map(|it| &it.car), Fault::MutablePair)
-            }
-            Primitive::Cdr | Primitive::SetCdr => {
-                (object.as_pair().map(|it| &it.cdr), Fault::MutablePair)
+        match primitive {
+            Primitive::Car | Primitive::SetCar => Ok(&pair()?.car),
+            Primitive::Cdr | Primitive::SetCdr => Ok(&pair()?.cdr),
+            Primitive::Unbox | Primitive::SetBox => {
+                Ok(&object.as_fields(Kind::Box).ok_or(Fault::Type(Types::BOX))?[0])
             }
             Primitive::VectorRef | Primitive::VectorSet => {
-                (element(object.as_vector()), Fault::Element(Types::VECTOR))
+                element(object.as_vector()).ok_or(Fault::Element(Types::VECTOR))
             }
             Primitive::ValuesRef => {
-                (element(object.as_fields(Kind::Values)), Fault::Element(Types::VALUES))
+                element(object.as_fields(Kind::Values)).ok_or(Fault::Element(Types::VALUES))
             }
             Primitive::RecordRef(shape, field) | Primitive::RecordSet(shape, field) => {
                 let shape = self.links.shapes[&shape];
-                let fields = object.as_fields(Kind::Record).filter(|_| has_shape(object, shape));
-                (fields.map(|fields| &fields[field as usize]), Fault::Shape(shape))
+                match object.as_fields(Kind::Record) {
+                    Some(fields) if has_shape(object, shape) => Ok(&fields[field as usize]),
+                    _ => Err(Fault::Shape(shape)),
+                }
             }
-            Primitive::ClosureRef(index) => (
-                object.as_closure().and_then(|it| it.get(index as usize)),
-                Fault::Type(Types::PROCEDURE),
-            ),
-            _ => (object.as_fields(Kind::Box).map(|it| &it[0]), Fault::Type(Types::BOX)),
-        };
-        slot.ok_or(Refusal::Fault(fault, 0))
+            Primitive::ClosureRef(index) => {
+                let slots = object.as_closure().unwrap_or_default();
+                slots.get(index as usize).ok_or(Fault::Type(Types::PROCEDURE))
+            }
+            other => unreachable!("{other:?} has no slot"),
+        }
     }
+}
+
+/// Applies a primitive if it takes or gives a raw number.
+fn compute_raw(
+    instance: &mut Instance,
+    primitive: Primitive,
+    words: &[u64],
+) -> Result<Option<u64>, Refusal> {
+    let (Some(&first), Some(&last)) = (words.first(), words.last()) else { return Ok(None) };
+    let result = raw::convert(primitive, first, &mut instance.heap)
+        .or_else(|| raw::on_doubles(primitive, f64::from_bits(first), f64::from_bits(last)));
+    if result.is_some() {
+        return Ok(result);
+    }
+    // The operands are not values, so the fault is given none of them.
+    raw::on_integers(primitive, first as i64, last as i64).map_err(|DivisionByZero| {
+        Refusal::Fault { fault: Fault::DivisionByZero, first_operand: words.len() }
+    })
 }
 
 fn has_shape(value: Value, shape: u32) -> bool {
     value.header().is_some_and(|header| header.kind() == Kind::Record && header.shape() == shape)
 }
 
-/// Reads an element of a string or a bytevector, or writes one.
-fn raw_element(sequence: Value, index: usize, new: Option<Value>) -> Option<Value> {
-    match (sequence.as_string(), sequence.as_bytevector(), new) {
-        (_, _, Some(_)) if sequence.is_constant_sequence() => return None,
-        (Some(characters), _, None) => return Some(Value::character(characters.get(index)?.get())),
-        (Some(characters), _, Some(new)) => characters.get(index)?.set(new.as_character()?),
-        (_, bytes, None) => return Some(Value::index(bytes?.get(index)?.get().into())),
-        (_, bytes, Some(new)) => bytes?.get(index)?.set(u8::try_from(new.as_fixnum()?).ok()?),
+/// An element of a string or a bytevector, if the index is in range.
+fn load_element(sequence: Value, index: usize) -> Option<Value> {
+    match sequence.as_string() {
+        Some(characters) => Some(Value::character(characters.get(index)?.get())),
+        None => Some(Value::index(sequence.as_bytevector()?.get(index)?.get().into())),
+    }
+}
+
+/// Changes an element of a string or a bytevector, if it can be changed to this.
+fn store_element(sequence: Value, index: usize, element: Value) -> Option<Value> {
+    if sequence.is_constant_sequence() {
+        return None;
+    }
+    match sequence.as_string() {
+        Some(characters) => characters.get(index)?.set(element.as_character()?),
+        None => sequence.as_bytevector()?.get(index)?.set(element.as_fixnum()?.try_into().ok()?),
     }
     Some(Value::UNSPECIFIED)
 }

@@ -1,42 +1,42 @@
-//! A program as the interpreter holds it.
-//!
-//! The collector expects closures and frames to begin with the address of code that has a
-//! descriptor before it. The interpreter's "code" is one word, which numbers a unit and a target.
+//! A program as the interpreter holds it, with one word for each of its variables.
 
 use std::cell::Cell;
 
-use cranelift_entity::{EntityRef, SecondaryMap};
-use pronk_runtime::value::WORD;
-use pronk_runtime::{Descriptor, Entry, Instance, Outcome, Role};
+use cranelift_entity::EntityRef;
+use pronk_runtime::{Entry, Failure, Instance, Outcome, Value};
+use smallvec::SmallVec;
 
-use super::Words;
+use super::code::Code;
 use crate::cps::link::{Linked, Links, Literal};
-use crate::cps::{Atom, Call, Exit, Function, Label, Liveness, Program, Representation, Variable};
+use crate::cps::{Atom, Label, Liveness, Program, Variable};
 
-/// What a code word leads to.
-#[derive(Clone, Copy)]
-pub(super) enum Target {
-    Function(Function),
-    Return(Label),
-    /// The end of a run, or a link.
-    Nothing,
+/// Some values or raw numbers.
+pub(super) type Words = SmallVec<[u64; 8]>;
+
+/// A failure, and where it arose.
+pub(super) struct Failed {
+    pub(super) failure: Failure,
+    pub(super) site: u32,
+}
+
+/// The value in a word that is known to hold one.
+pub(super) fn value(word: u64) -> Value {
+    // SAFETY: the verifier keeps raw numbers from where values are expected, and every variable that
+    // is still needed is a root of each collection.
+    unsafe { Value::from_bits(word) }
 }
 
 pub(super) struct Unit {
     pub(super) program: Program,
     pub(super) liveness: Liveness,
     pub(super) links: Links,
-    pub(super) targets: Vec<Target>,
-    words: Box<[u64]>,
-    /// Indexes into `words`. A frame is found by the continuation that ends in its call.
-    functions: SecondaryMap<Function, u32>,
-    frames: SecondaryMap<Label, u32>,
-    link: u32,
-    finish: u32,
+    pub(super) code: Code,
     variables: Box<[Cell<u64>]>,
 }
 
 impl Unit {
+    /// Gives the unit and the closure that runs it. The unit must be kept even if there is no such
+    /// closure, since the instance may have taken in a part of it.
     pub(super) fn load(
         instance: &mut Instance,
         number: usize,
@@ -45,107 +45,36 @@ impl Unit {
     ) -> (Unit, Outcome) {
         let reachable = program.reachable();
         let liveness = Liveness::of(&program, &reachable);
-        let (mut words, mut targets) = (Vec::new(), Vec::new());
-        let mut add = |role: Role, site: u32, slots: &[Variable], target: Target| {
-            let holds_value =
-                |&it: &Variable| program.variables[it].representation == Representation::Value;
-            words.extend(Descriptor::encode(
-                role,
-                site,
-                &slots.iter().map(holds_value).collect::<Vec<_>>(),
-            ));
-            words.push((number as u64) << 32 | targets.len() as u64);
-            targets.push(target);
-            words.len() as u32 - 1
-        };
-        let (mut functions, mut frames) = (SecondaryMap::new(), SecondaryMap::new());
-        for &(function, ref labels) in &reachable {
-            let site = linked.links.definitions[&function];
-            functions[function] =
-                add(Role::Closure, site, liveness.free(function), Target::Function(function));
-            for &label in labels {
-                if let Exit::Call(Call { return_to: Some(target), site, .. }) =
-                    program.continuations[label].exit
-                {
-                    frames[label] = add(
-                        Role::Frame,
-                        linked.links.site(site),
-                        liveness.live(target),
-                        Target::Return(target),
-                    );
-                }
-            }
-        }
-        let finish = add(Role::Frame, Descriptor::NO_SITE, &[], Target::Nothing);
-        words.extend(Descriptor::encode(Role::Link, Descriptor::NO_SITE, &[true]));
-        let link = words.len() as u32;
-        words.push(0);
-
-        let words: Box<[u64]> = words.into();
-        linked.place_closures(|function| functions[function] * WORD as u32);
+        let code = Code::new(number, &program, &reachable, &liveness, &linked.links);
+        linked.place_closures(|function| code.closure_offset(function));
         let Linked { image, natives, links } = linked;
-        let natives: Vec<Entry> = natives.into_iter().map(|native| native.get().entry).collect();
+        let entries: Vec<Entry> = natives.into_iter().map(|native| native.get().entry).collect();
         // SAFETY: the engine keeps its units for as long as its instance.
-        let main = unsafe { instance.load(image, words.as_ptr().cast(), &natives) };
+        let main = unsafe { instance.load(image, code.start(), &entries) };
         let variables = vec![Cell::new(0); program.variables.len()].into();
-        (
-            Unit {
-                program,
-                liveness,
-                links,
-                targets,
-                words,
-                functions,
-                frames,
-                link,
-                finish,
-                variables,
-            },
-            main,
-        )
+        (Unit { program, liveness, links, code, variables }, main)
     }
 
-    fn descriptor(&self, index: u32) -> Descriptor {
-        // SAFETY: every index that is kept follows a descriptor.
-        unsafe {
-            Descriptor::of_code(self.words.as_ptr().add(index as usize).expose_provenance() as u64)
-        }
-    }
-
-    /// The numbers of the unit and of the target that a code word leads to.
-    pub(super) fn decode(code: Descriptor) -> (usize, usize) {
-        // SAFETY: an instance that is interpreted has no other sort of code.
-        let word = unsafe { *std::ptr::with_exposed_provenance::<u64>(code.code() as usize) };
-        ((word >> 32) as usize, word as u32 as usize)
-    }
-
-    pub(super) fn code(&self, function: Function) -> Descriptor {
-        self.descriptor(self.functions[function])
-    }
-
-    pub(super) fn frame(&self, caller: Label) -> Descriptor {
-        self.descriptor(self.frames[caller])
-    }
-
-    /// Makes the current continuation one that ends the run.
-    pub(super) fn begin(&self, instance: &mut Instance) {
-        instance.heap.set_link_code(self.descriptor(self.link));
-        // SAFETY: the frame has no slots, and a return to it ends the interpreter's loop.
-        unsafe { instance.set_exit_frame(self.descriptor(self.finish)) };
-        instance.begin_run();
+    pub(super) fn parameters(&self, label: Label) -> &[Variable] {
+        &self.program.continuations[label].parameters
     }
 
     pub(super) fn get(&self, variable: Variable) -> u64 {
         self.variables[variable.index()].get()
     }
 
-    pub(super) fn assign(&self, variables: &[Variable], words: impl IntoIterator<Item = u64>) {
-        variables
-            .iter()
-            .zip(words)
-            .for_each(|(variable, word)| self.variables[variable.index()].set(word));
+    pub(super) fn set(&self, variable: Variable, word: u64) {
+        self.variables[variable.index()].set(word);
     }
 
+    /// Sets each variable to the word in its position. Words that are left over are ignored.
+    pub(super) fn assign(&self, variables: &[Variable], words: impl IntoIterator<Item = u64>) {
+        for (&variable, word) in variables.iter().zip(words) {
+            self.set(variable, word);
+        }
+    }
+
+    /// What an atom stands for just now.
     pub(super) fn word(&self, instance: &Instance, atom: Atom) -> u64 {
         let slot = match atom {
             Atom::Variable(variable) => return self.get(variable),

@@ -4,15 +4,10 @@ use fastrand::Rng;
 
 use super::space::LARGE_WORDS;
 use super::{Heap, HeapOptions, survey};
-use crate::abi::descriptor::{Descriptor, Role};
+use crate::abi::descriptor::Role;
 use crate::abi::object::Slot;
 use crate::abi::value::{Value, WORD};
-
-fn descriptor(role: Role, traced: &[bool]) -> Descriptor {
-    let words = Descriptor::encode(role, Descriptor::NO_SITE, traced).leak();
-    // SAFETY: the words lie before that address, and are never freed.
-    unsafe { Descriptor::of_code(words.as_ptr_range().end.expose_provenance() as u64) }
-}
+use crate::testing::descriptor;
 
 fn new_heap(stress: bool) -> Heap {
     let mut heap = Heap::new(HeapOptions { limit_in_bytes: Some(64 << 20), stress }).unwrap();

@@ -1,0 +1,206 @@
+//! What statements and exits mean.
+
+use std::sync::atomic::Ordering;
+
+use pronk_runtime::{
+    Arity, Descriptor, Failure, Fault, Instance, Outcome, Types, Value, call_word,
+};
+
+use super::unit::{Failed, Unit, Words, value};
+use crate::cps::{Atom, Call, Closure, Exit, Function, Label, Statement, Variable};
+
+/// A jump through a closure or a frame, whose code may be in another unit.
+pub(super) enum Transfer {
+    Call { callee: Value, arguments: Words, site: u32 },
+    Return(u64),
+}
+
+impl Transfer {
+    pub(super) fn call(callee: Value, arguments: &[Value], site: u32) -> Transfer {
+        let arguments = arguments.iter().copied().map(Value::bits).collect();
+        Transfer::Call { callee, arguments, site }
+    }
+}
+
+/// Where an exit leads.
+enum Next {
+    /// To a continuation of this unit, whose parameters have been set.
+    Label(Label),
+    Transfer(Transfer),
+}
+
+impl Unit {
+    /// Runs continuations, from one whose variables have been set, up to the next transfer.
+    pub(super) fn run(
+        &self,
+        instance: &mut Instance,
+        mut label: Label,
+    ) -> Result<Transfer, Failed> {
+        loop {
+            if let Err(failure) = self.poll(instance, label) {
+                return Err(Failed { failure, site: Descriptor::NO_SITE });
+            }
+            for statement in &self.program.continuations[label].body {
+                match statement {
+                    Statement::Let(result, operation) => {
+                        self.set(*result, self.operate(instance, operation)?);
+                    }
+                    Statement::Closures(closures) => self.make_closures(instance, closures),
+                }
+            }
+            match self.take_exit(instance, label)? {
+                Next::Label(next) => label = next,
+                Next::Transfer(transfer) => return Ok(transfer),
+            }
+        }
+    }
+
+    /// Stops, or collects, at the start of a continuation if that has been asked for.
+    fn poll(&self, instance: &mut Instance, label: Label) -> Outcome<()> {
+        if instance.heap.registers().interrupt.load(Ordering::Relaxed) {
+            return Err(Failure::Interrupted);
+        }
+        if !instance.heap.wants_collection() {
+            return Ok(());
+        }
+        let live = self.liveness.live(label).iter().chain(self.parameters(label)).copied();
+        let traced: Vec<Variable> =
+            live.filter(|&variable| self.program.holds_value(variable)).collect();
+        let mut roots: Vec<Value> =
+            traced.iter().map(|&variable| value(self.get(variable))).collect();
+        instance.collect(&mut roots)?;
+        self.assign(&traced, roots.into_iter().map(Value::bits));
+        Ok(())
+    }
+
+    /// Makes all the closures before filling any, since they may hold each other.
+    fn make_closures(&self, instance: &mut Instance, closures: &[Closure]) {
+        for closure in closures {
+            let object = instance.heap.closure(self.code.closure(closure.function));
+            self.set(closure.variable, object.bits());
+        }
+        for closure in closures {
+            let slots = value(self.get(closure.variable)).as_closure().unwrap_or_default();
+            for (slot, &variable) in slots.iter().zip(self.liveness.free(closure.function)) {
+                instance.heap.store(slot, value(self.get(variable)));
+            }
+        }
+    }
+
+    fn take_exit(&self, instance: &mut Instance, label: Label) -> Result<Next, Failed> {
+        let next = match &self.program.continuations[label].exit {
+            Exit::Jump(target, arguments) => self.jump(*target, self.words(instance, arguments)),
+            Exit::Return(result) => Next::Transfer(Transfer::Return(self.word(instance, *result))),
+            Exit::Call(call) => self.call(instance, label, call)?,
+            Exit::Branch(test, then, otherwise) => {
+                let holds = value(self.operate(instance, test)?).is_true();
+                Next::Label(if holds { *then } else { *otherwise })
+            }
+            Exit::Try(operation, success, failure) => match self.attempt(instance, operation) {
+                Some(result) => self.jump(*success, [result]),
+                None => Next::Label(*failure),
+            },
+            Exit::Switch(key, cases, default) => {
+                let key = self.word(instance, *key);
+                let matching = cases.iter().find_map(|&(constant, target)| {
+                    (self.word(instance, Atom::Constant(constant)) == key).then_some(target)
+                });
+                Next::Label(matching.unwrap_or(*default))
+            }
+            Exit::Resume(frames, result, site) => {
+                let frames = value(self.word(instance, *frames));
+                if !instance.heap.resume(frames) {
+                    let failure = Fault::Frames.explain(instance, [frames; 3]);
+                    return Err(Failed { failure, site: self.links.site(*site) });
+                }
+                Next::Transfer(Transfer::Return(self.word(instance, *result)))
+            }
+            Exit::Unreachable => {
+                let failure = Failure::error("code marked unreachable was reached", &[]);
+                return Err(Failed { failure, site: Descriptor::NO_SITE });
+            }
+        };
+        Ok(next)
+    }
+
+    fn jump(&self, target: Label, arguments: impl IntoIterator<Item = u64>) -> Next {
+        self.assign(self.parameters(target), arguments);
+        Next::Label(target)
+    }
+
+    /// Makes the call at the end of `caller`.
+    fn call(&self, instance: &mut Instance, caller: Label, call: &Call) -> Result<Next, Failed> {
+        let site = self.links.site(call.site);
+        let arguments =
+            self.arguments(instance, call).map_err(|failure| Failed { failure, site })?;
+        if let Some(function) = self.program.direct_callee(call) {
+            self.push_frame(instance, caller, call);
+            return Ok(Next::Label(self.enter(instance, function, &arguments)));
+        }
+        let callee = value(self.word(instance, call.callee));
+        if callee.as_closure().is_none() {
+            return Err(Failed { failure: Failure::expected(Types::PROCEDURE, callee), site });
+        }
+        self.push_frame(instance, caller, call);
+        Ok(Next::Transfer(Transfer::Call { callee, arguments, site }))
+    }
+
+    /// The arguments of a call. For `apply`, the elements of the last stand in its place.
+    fn arguments(&self, instance: &Instance, call: &Call) -> Outcome<Words> {
+        let mut arguments = self.words(instance, &call.arguments);
+        if call.spread
+            && let Some(list) = arguments.pop().map(value)
+        {
+            if !list.is_list() {
+                return Err(Failure::expected(Types::LIST, list));
+            }
+            arguments.extend(list.list_elements().map(Value::bits));
+        }
+        Ok(arguments)
+    }
+
+    /// Saves the variables that are live after a call, unless it is a tail call.
+    fn push_frame(&self, instance: &mut Instance, caller: Label, call: &Call) {
+        if let Some(return_point) = call.return_to {
+            let slots = self.liveness.live(return_point).iter().map(|&variable| self.get(variable));
+            // SAFETY: the descriptor was made from these very variables.
+            unsafe { instance.heap.push_frame(self.code.frame(caller), slots) };
+        }
+    }
+
+    /// `enter` for a call through a closure of the function, which may have any number of arguments.
+    pub(super) fn enter_closure(
+        &self,
+        instance: &mut Instance,
+        function: Function,
+        closure: Value,
+        mut arguments: Words,
+        site: u32,
+    ) -> Result<Label, Failed> {
+        let data = &self.program.functions[function];
+        let named_count = data.required() + data.optional;
+        if !data.accepts(arguments.len()) {
+            let arity = Arity { least: data.required(), most: (!data.rest).then_some(named_count) };
+            let operands = [closure, value(call_word(arguments.len(), site)), arity.value()];
+            return Err(Failed { failure: Fault::Arity.explain(instance, operands), site });
+        }
+        let surplus = arguments.iter().skip(named_count).copied().map(value);
+        let rest_list = data.rest.then(|| instance.heap.list(surplus, Value::NULL).bits());
+        arguments.resize(named_count, Value::ABSENT.bits());
+        arguments.extend(rest_list);
+
+        let slots = closure.as_closure().unwrap_or_default();
+        self.assign(self.liveness.free(function), slots.iter().map(|slot| slot.get().bits()));
+        Ok(self.enter(instance, function, &arguments))
+    }
+
+    /// Binds what the heading of a function names, and gives the function's entry.
+    fn enter(&self, instance: &mut Instance, function: Function, arguments: &[u64]) -> Label {
+        let data = &self.program.functions[function];
+        self.assign(&data.parameters, arguments.iter().copied());
+        if let Some(continuation) = data.captures {
+            self.set(continuation, instance.heap.capture().bits());
+        }
+        data.entry
+    }
+}
