@@ -7,7 +7,9 @@
 //! The functions are in `control.cps`, and are added only to a program that uses one of them. No
 //! later stage meets these primitives.
 
-use super::{Atom, Atoms, Call, Exit, Label, Primitive, Program, Statement, parser};
+use super::ir::{Atom, Atoms, Call, Exit, Function, Label, Program, Statement};
+use super::parser::{self, FunctionsByName};
+use super::primitive::Primitive;
 
 const LIBRARY: &str = include_str!("control.cps");
 
@@ -18,49 +20,46 @@ pub(crate) fn expand_control(program: &mut Program) {
         return;
     }
     let library = parser::include(LIBRARY, program);
-    let function = |name: &str| Atom::Function(library[name]);
     for label in labels {
         // From the end, so that each statement is moved only once.
-        while let Some(index) = program.continuations[label].body.iter().rposition(is_control) {
-            let continuation = &mut program.continuations[label];
-            let body = continuation.body.split_off(index + 1);
-            let exit = std::mem::take(&mut continuation.exit);
-            let Some(Statement::Let(result, operation)) = continuation.body.pop() else {
-                unreachable!("only a primitive is control");
-            };
-            // An abort keeps its frame, which is what places the error if there is no prompt.
-            let is_tail_call = operation.primitive != Primitive::Abort
-                && body.is_empty()
-                && exit == Exit::Return(Atom::Variable(result));
-            let return_to = (!is_tail_call).then(|| {
-                let rest = program.label(vec![result]);
-                (program.continuations[rest].body, program.continuations[rest].exit) = (body, exit);
-                rest
-            });
-            program.continuations[label].exit = Exit::Call(Call {
-                callee: function(operation.primitive.signature().name),
-                arguments: operation.operands,
-                spread: false,
-                return_to,
-                site: operation.site,
-            });
+        while let Some(position) = program.continuations[label].body.iter().rposition(is_control) {
+            end_with_call(program, label, position, &library);
         }
     }
-
     // A run that stopped at an error may have left prompts behind.
-    let (ignored, main) = (program.temporary(), program.main);
-    let (entry, started) = (program.label(Vec::new()), program.label(vec![ignored]));
-    let old_entry = std::mem::replace(&mut program.functions[main].entry, entry);
-    program.continuations[started].exit = Exit::Jump(old_entry, Atoms::new());
-    program.continuations[entry].exit = Exit::Call(Call {
-        callee: function("start"),
-        arguments: Atoms::new(),
-        spread: false,
-        return_to: Some(started),
-        site: program.functions[main].site,
-    });
+    call_first(program, library["start"]);
 }
 
 fn is_control(statement: &Statement) -> bool {
-    matches!(statement, Statement::Let(_, operation) if operation.primitive.is_control())
+    statement.operation().is_some_and(|operation| operation.primitive.signature().is_control)
+}
+
+/// Turns a statement into a call of the library's function of the same name, which returns to what
+/// followed the statement.
+fn end_with_call(program: &mut Program, label: Label, position: usize, library: &FunctionsByName) {
+    let continuation = &mut program.continuations[label];
+    let body = continuation.body.split_off(position + 1);
+    let exit = std::mem::take(&mut continuation.exit);
+    let Some(Statement::Let(result, operation)) = continuation.body.pop() else {
+        unreachable!("only a primitive is control");
+    };
+    let callee = Atom::Function(library[operation.primitive.signature().name]);
+    let mut call = Call::tail(callee, operation.operands, operation.site);
+    let is_returned_at_once = body.is_empty() && exit == Exit::Return(Atom::Variable(result));
+    // An abort keeps its frame, which is what places the error if there is no prompt.
+    if !is_returned_at_once || operation.primitive == Primitive::Abort {
+        call.return_to = Some(program.continuation(vec![result], body, exit));
+    }
+    program.continuations[label].exit = Exit::Call(call);
+}
+
+/// Makes `main` begin with a call of a function that has no parameters.
+fn call_first(program: &mut Program, callee: Function) {
+    let main = &program.functions[program.main];
+    let mut call = Call::tail(Atom::Function(callee), Atoms::new(), main.site);
+    let go_on = Exit::Jump(main.entry, Atoms::new());
+    let ignored = program.temporary();
+    call.return_to = Some(program.continuation(vec![ignored], Vec::new(), go_on));
+    let entry = program.continuation(Vec::new(), Vec::new(), Exit::Call(call));
+    program.functions[program.main].entry = entry;
 }

@@ -5,57 +5,69 @@
 //! - A function is made into one closure, or is used as it is, but not both.
 //! - A closure holds no raw number, and an optional or rest parameter is not raw.
 //! - No two globals, and no two shapes, have one sharing key.
+//! - Its live variables add up to no more than `Liveness::LIMIT`.
 //!
 //! A program is *checked* if it also passes `require_checked_operations` and
 //! `require_checked_control`. Whatever a checked program does, it is memory-safe.
 
 use cranelift_entity::EntitySet;
-use pronk_runtime::Types;
+use pronk_runtime::{Safety, Types};
 use rustc_hash::FxHashSet;
 
-use super::{
-    Atom, Continuation, Exit, Function, Label, Liveness, Operation, Primitive, Program,
-    Representation, Statement, Type, Variable, Violation, verify,
+use super::ir::{
+    Atom, Closure, Continuation, Exit, Function, Operation, Program, Representation, Statement,
+    Variable,
 };
+use super::liveness::{Liveness, TooMuchLive};
+use super::primitive::Type;
+use super::tables::Tables;
+use super::verifier::{Violation, verify};
+use super::walk::{Body, all_labels};
+
+/// The rule that a step breaks, if it breaks one.
+type Verdict = Result<(), String>;
 
 /// A statement or an exit.
-struct Step<'program> {
-    continuation: &'program Continuation,
-    /// `None` for the exit.
-    statement: Option<&'program Statement>,
+#[derive(Clone, Copy)]
+enum Step<'program> {
+    Statement(&'program Statement),
+    ExitOf(&'program Continuation),
 }
 
-impl Step<'_> {
-    fn atoms(&self) -> Vec<Atom> {
-        match self.statement {
-            Some(statement) => statement.atoms().collect(),
-            None => self.continuation.exit.atoms().collect(),
+impl<'program> Step<'program> {
+    fn atoms(self) -> Vec<Atom> {
+        match self {
+            Step::Statement(statement) => statement.atoms().collect(),
+            Step::ExitOf(continuation) => continuation.exit.atoms().collect(),
         }
     }
 
-    fn operation(&self) -> Option<&Operation> {
-        match (self.statement, &self.continuation.exit) {
-            (Some(Statement::Let(_, operation)), _)
-            | (None, Exit::Branch(operation, ..) | Exit::Try(operation, ..)) => Some(operation),
-            _ => None,
+    fn operation(self) -> Option<&'program Operation> {
+        match self {
+            Step::Statement(statement) => statement.operation(),
+            Step::ExitOf(continuation) => continuation.exit.operation(),
+        }
+    }
+
+    fn closures(self) -> &'program [Closure] {
+        match self {
+            Step::Statement(statement) => statement.closures(),
+            Step::ExitOf(_) => &[],
         }
     }
 }
 
-/// Finds the first step for which `broken` gives a rule.
+/// Finds the first step that fails a check.
 fn check_steps(
     program: &Program,
-    functions: &[(Function, Vec<Label>)],
-    mut broken: impl FnMut(Step) -> Option<String>,
+    bodies: &[Body],
+    mut check: impl FnMut(Step) -> Verdict,
 ) -> Result<(), Violation> {
-    for &label in functions.iter().flat_map(|function| &function.1) {
+    for label in all_labels(bodies) {
         let continuation = &program.continuations[label];
-        for step in 0..=continuation.body.len() {
-            if let Some(rule) =
-                broken(Step { continuation, statement: continuation.body.get(step) })
-            {
-                return Err(Violation { label, step: Some(step), rule });
-            }
+        let statements = continuation.body.iter().map(Step::Statement);
+        for (index, step) in statements.chain([Step::ExitOf(continuation)]).enumerate() {
+            check(step).map_err(|rule| Violation { label, step: Some(index), rule })?;
         }
     }
     Ok(())
@@ -63,109 +75,139 @@ fn check_steps(
 
 /// Checks a program that a person or another compiler wrote.
 pub(crate) fn verify_input(program: &Program) -> Result<(), Violation> {
-    let functions = program.reachable();
-    for (function, labels) in &functions {
-        if let Some(rule) = broken_heading(program, *function) {
-            return Err(Violation { label: labels[0], step: None, rule: rule.into() });
+    let at_heading = |function: Function, rule: &str| Violation {
+        label: program.functions[function].entry,
+        step: None,
+        rule: rule.into(),
+    };
+    let bodies = program.reachable();
+    for &Body { function, .. } in &bodies {
+        check_heading(program, function).map_err(|rule| at_heading(function, rule))?;
+    }
+    check_uses_of_functions(program, &bodies)?;
+    let liveness = Liveness::within_limit(program, &bodies)
+        .map_err(|TooMuchLive(function)| at_heading(function, TooMuchLive::MESSAGE))?;
+    verify(program, &bodies, &liveness)?;
+    check_contents_of_closures(program, &bodies, &liveness)
+}
+
+fn check_heading(program: &Program, function: Function) -> Result<(), &'static str> {
+    let data = &program.functions[function];
+    let takes_raw = data.bound().any(|variable| !program.holds_value(variable));
+    let gives_raw = data.result != Representation::Value;
+    if !data.is_fixed() && (takes_raw || gives_raw) {
+        return Err("a function with optional or rest parameters cannot take or give raw numbers");
+    }
+    if data.captures.is_some_and(|captured| gives_raw || !program.holds_value(captured)) {
+        return Err("a captured continuation is a value, and takes a value");
+    }
+    if function == program.main {
+        if !data.parameters.is_empty() || gives_raw {
+            return Err("`@main` takes no parameters, and gives a value");
+        }
+        if !has_distinct_sharing_keys(&program.tables) {
+            return Err("two globals or two shapes of this program have one sharing key");
         }
     }
-    let (mut closed_over, mut named) = (EntitySet::new(), EntitySet::new());
-    check_steps(program, &functions, |step| {
-        let made = step.statement.map_or(&[][..], Statement::closures).iter().map(|it| it.function);
-        let used = step.atoms().into_iter().filter_map(|atom| match atom {
-            Atom::Function(function) => Some(function),
-            Atom::Variable(_) | Atom::Constant(_) => None,
-        });
-        let mut uses = made.map(|it| (it, true)).chain(used.map(|it| (it, false)));
-        uses.find_map(|(function, is_made)| {
-            let rule = match is_made {
-                _ if function == program.main => "is only for starting the program",
-                true if !closed_over.insert(function) => "is made into a closure in two places",
-                true if !named.contains(function) => return None,
-                false if !closed_over.contains(function) => {
-                    named.insert(function);
-                    return None;
-                }
-                _ => "has a closure, so it can only be used through that variable",
-            };
-            Some(format!("{} {rule}", program.describe(Atom::Function(function))))
-        })
-    })?;
-    verify(program)?;
+    Ok(())
+}
 
-    let liveness = Liveness::of(program, &functions);
-    check_steps(program, &functions, |step| {
-        let closures = step.statement?.closures().iter();
-        let held = closures.flat_map(|it| liveness.free(it.function).iter().chain([&it.variable]));
-        let raw = held.copied().find(|&variable| !program.holds_value(variable))?;
-        Some(format!(
-            "a closure cannot hold the raw number {}",
-            program.describe(Atom::Variable(raw))
-        ))
+fn has_distinct_sharing_keys(tables: &Tables) -> bool {
+    let (mut of_globals, mut of_shapes) = (FxHashSet::default(), FxHashSet::default());
+    tables.globals.values().filter_map(|global| global.shared).all(|key| of_globals.insert(key))
+        && tables.shapes.values().filter_map(|shape| shape.shared).all(|key| of_shapes.insert(key))
+}
+
+/// A function is made into one closure, or else is named as an operand. `main` is neither.
+fn check_uses_of_functions(program: &Program, bodies: &[Body]) -> Result<(), Violation> {
+    const IS_MAIN: &str = "is only for starting the program";
+    const IS_MADE_TWICE: &str = "is made into a closure in two places";
+    const IS_BOTH: &str = "has a closure, so it can only be used through that variable";
+    let refuse = |function: Function, rule: &str| {
+        Err(format!("{} {rule}", program.describe(Atom::Function(function))))
+    };
+    let (mut made, mut named) = (EntitySet::new(), EntitySet::new());
+    check_steps(program, bodies, |step| {
+        for &Closure { function, .. } in step.closures() {
+            if function == program.main {
+                return refuse(function, IS_MAIN);
+            } else if !made.insert(function) {
+                return refuse(function, IS_MADE_TWICE);
+            } else if named.contains(function) {
+                return refuse(function, IS_BOTH);
+            }
+        }
+        for function in step.atoms().into_iter().filter_map(Atom::function) {
+            if function == program.main {
+                return refuse(function, IS_MAIN);
+            } else if made.contains(function) {
+                return refuse(function, IS_BOTH);
+            }
+            named.insert(function);
+        }
+        Ok(())
     })
 }
 
-fn broken_heading(program: &Program, function: Function) -> Option<&'static str> {
-    let data = &program.functions[function];
-    let has_raw = data.bound().any(|it| !program.holds_value(it));
-    let gives_raw = data.result != Representation::Value;
-    if !data.is_fixed() && (has_raw || gives_raw) {
-        return Some("a function with optional or rest parameters cannot take or give raw numbers");
-    }
-    if data.captures.is_some_and(|it| gives_raw || !program.holds_value(it)) {
-        return Some("a captured continuation is a value, and takes a value");
-    }
-    if function != program.main {
-        return None;
-    }
-    if !data.parameters.is_empty() || gives_raw {
-        return Some("`@main` takes no parameters, and gives a value");
-    }
-    let tables = &program.tables;
-    let globals = tables.globals.values().filter_map(|it| Some((true, it.shared?)));
-    let shapes = tables.shapes.values().filter_map(|it| Some((false, it.shared?)));
-    let mut keys = FxHashSet::default();
-    let are_distinct = globals.chain(shapes).all(|key| keys.insert(key));
-    (!are_distinct).then_some("two globals or two shapes of this program have one sharing key")
+fn check_contents_of_closures(
+    program: &Program,
+    bodies: &[Body],
+    liveness: &Liveness,
+) -> Result<(), Violation> {
+    check_steps(program, bodies, |step| {
+        for closure in step.closures() {
+            for &held in liveness.free(closure.function).iter().chain([&closure.variable]) {
+                if !program.holds_value(held) {
+                    let name = program.describe(Atom::Variable(held));
+                    return Err(format!("a closure cannot hold the raw number {name}"));
+                }
+            }
+        }
+        Ok(())
+    })
 }
 
-/// Refuses assumed types, `!`, and calls of C.
+/// Refuses assumed types, `!`, and the primitives whose row says that they are unchecked.
 pub(crate) fn require_checked_operations(program: &Program) -> Result<(), Violation> {
     check_steps(program, &program.reachable(), |step| {
-        let operation = step.operation()?;
-        (operation.is_total
-            || operation.primitive.is_foreign()
-            || operation.assumed != [Types::ANY; 3])
-            .then(|| format!("this use of `{}` is unchecked", operation.primitive.signature().name))
+        let Some(operation) = step.operation() else { return Ok(()) };
+        let signature = operation.primitive.signature();
+        let has_promise = operation.is_total || operation.assumed != [Types::ANY; 3];
+        if has_promise || signature.safety != Safety::Checked {
+            return Err(format!("this use of `{}` is unchecked", signature.name));
+        }
+        Ok(())
     })
 }
 
 /// Refuses an `unreachable` that may be reached, and a captured continuation that may be mistaken
 /// for a procedure or the reverse. They have one tag, and generated code looks no further.
 pub(crate) fn require_checked_control(program: &Program) -> Result<(), Violation> {
-    let functions = program.reachable();
+    const MAY_FALL_OFF: &str =
+        "a continuation with no exit is unchecked, unless it uses `fail` or `exit`";
+    const RESUMES_OTHER: &str =
+        "resuming anything but a variable that `captures` binds is unchecked";
+    const LETS_ESCAPE: &str =
+        "using a captured continuation for anything but `resume` is unchecked";
+
+    let bodies = program.reachable();
     let captured: FxHashSet<Variable> =
-        functions.iter().filter_map(|it| program.functions[it.0].captures).collect();
-    let is_captured = |atom: &Atom| atom.variable().is_some_and(|it| captured.contains(&it));
+        bodies.iter().filter_map(|body| program.functions[body.function].captures).collect();
+    let is_captured = |atom: Atom| atom.variable().is_some_and(|used| captured.contains(&used));
     let never_finishes =
-        |primitive: Primitive| primitive.signature().result == Type::Value(Types::NONE);
-    check_steps(program, &functions, |step| {
-        let (atoms, continuation) = (step.atoms(), step.continuation);
-        let rule = match (step.statement, &continuation.exit) {
-            (None, Exit::Unreachable)
-                if !continuation.operations().any(|it| never_finishes(it.primitive)) =>
-            {
-                "a continuation with no exit is unchecked, unless it uses `fail` or `exit`"
+        |operation: &Operation| operation.primitive.signature().result == Type::Value(Types::NONE);
+    check_steps(program, &bodies, |step| {
+        let mut values = step.atoms();
+        if let Step::ExitOf(continuation) = step {
+            match continuation.exit {
+                Exit::Unreachable if !continuation.operations().any(never_finishes) => {
+                    return Err(MAY_FALL_OFF.into());
+                }
+                Exit::Resume(frames, ..) if !is_captured(frames) => return Err(RESUMES_OTHER.into()),
+                Exit::Resume(_, result, _) => values = vec![result],
+                _ => {}
             }
-            (None, Exit::Resume(frames, ..)) if !is_captured(frames) => {
-                "resuming anything but a variable that `captures` binds is unchecked"
-            }
-            (None, Exit::Resume(_, result, _)) if !is_captured(result) => return None,
-            _ if atoms.iter().any(is_captured) => {
-                "using a captured continuation for anything but `resume` is unchecked"
-            }
-            _ => return None,
-        };
-        Some(rule.into())
+        }
+        if values.into_iter().any(is_captured) { Err(LETS_ESCAPE.into()) } else { Ok(()) }
     })
 }

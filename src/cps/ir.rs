@@ -161,7 +161,7 @@ pub enum Exit {
     /// To the first label if a primitive with a boolean result gives true, or else to the second.
     Branch(Operation, Label, Label),
     /// To the first label with the result of a primitive, or to the second where the primitive would
-    /// fail on the type of an operand or wrap around. The primitive must have `Primitive::can_try`.
+    /// fail on the type of an operand or wrap around. The primitive's row must have `can_try`.
     Try(Operation, Label, Label),
     /// To the label of the case that is `eq?` to the operand, or else to the default.
     Switch(Atom, Vec<(ConstantId, Label)>, Label),
@@ -225,9 +225,13 @@ pub struct Program {
 impl Program {
     /// A program whose main function has no exit yet.
     pub fn new(tables: Tables, site: Site) -> Program {
-        let (functions, continuations, variables) = Default::default();
-        let mut program =
-            Program { tables, functions, continuations, variables, main: Function(0) };
+        let mut program = Program {
+            tables,
+            functions: PrimaryMap::new(),
+            continuations: PrimaryMap::new(),
+            variables: PrimaryMap::new(),
+            main: Function(0),
+        };
         program.function(site, Vec::new());
         program
     }
@@ -247,9 +251,34 @@ impl Program {
         self.variables.push(self.variables[model].clone())
     }
 
+    /// Adds a variable like each of some others.
+    pub fn variables_like(&mut self, models: &[Variable]) -> Vec<Variable> {
+        models.iter().map(|&model| self.variable_like(model)).collect()
+    }
+
+    /// Adds a nameless variable for the result of an operation.
+    pub fn result_of(&mut self, operation: &Operation) -> Variable {
+        self.variable(None, operation.primitive.signature().result.into())
+    }
+
     /// Adds a continuation that has no statements and no exit yet.
     pub fn label(&mut self, parameters: Vec<Variable>) -> Label {
         self.continuations.push(Continuation { parameters, ..Continuation::default() })
+    }
+
+    /// Adds a continuation that is complete.
+    pub fn continuation(&mut self, parameters: Vec<Variable>, body: Vec<Statement>, exit: Exit) -> Label {
+        self.continuations.push(Continuation { parameters, body, exit, is_cold: false })
+    }
+
+    /// Moves the statements of a continuation from `position` on, and its exit, to a new one that it
+    /// jumps to.
+    pub fn split_continuation(&mut self, label: Label, position: usize) -> Label {
+        let jump = Exit::Jump(self.continuations.next_key(), Atoms::new());
+        let first = &mut self.continuations[label];
+        let body = first.body.split_off(position);
+        let exit = std::mem::replace(&mut first.exit, jump);
+        self.continuation(Vec::new(), body, exit)
     }
 
     /// Adds a function of required parameters, with an empty entry.
@@ -269,14 +298,17 @@ impl Program {
 
     /// Appends an operation to some statements, and gives its result.
     pub fn bind(&mut self, body: &mut Vec<Statement>, operation: Operation) -> Atom {
-        let result = self.variable(None, operation.primitive.signature().result.into());
+        let result = self.result_of(&operation);
         body.push(Statement::Let(result, operation));
         Atom::Variable(result)
     }
 
     /// How an operand is held.
     pub fn representation(&self, atom: Atom) -> Representation {
-        atom.variable().map_or(Representation::Value, |it| self.variables[it].representation)
+        match atom {
+            Atom::Variable(variable) => self.variables[variable].representation,
+            Atom::Constant(_) | Atom::Function(_) => Representation::Value,
+        }
     }
 
     /// Whether other units can get at this one's objects.
@@ -292,7 +324,7 @@ impl Program {
     /// The function that a call enters directly: one with no free variables, whose parameters the
     /// arguments match one for one.
     pub fn direct_callee(&self, call: &Call) -> Option<Function> {
-        let Atom::Function(function) = call.callee else { return None };
+        let function = call.callee.function()?;
         self.functions[function].matches(call).then_some(function)
     }
 
@@ -309,6 +341,31 @@ impl Atom {
             Atom::Variable(variable) => Some(variable),
             Atom::Constant(_) | Atom::Function(_) => None,
         }
+    }
+
+    /// The function, if this is one.
+    pub fn function(self) -> Option<Function> {
+        match self {
+            Atom::Function(function) => Some(function),
+            Atom::Variable(_) | Atom::Constant(_) => None,
+        }
+    }
+
+    /// Some variables as a list of operands.
+    pub fn list(variables: &[Variable]) -> Atoms {
+        variables.iter().copied().map(Atom::Variable).collect()
+    }
+
+    /// Whether some operands are just these variables, in order.
+    pub fn are(atoms: &[Atom], variables: &[Variable]) -> bool {
+        variables.iter().copied().map(Atom::Variable).eq(atoms.iter().copied())
+    }
+}
+
+impl Call {
+    /// A tail call with no list to spread.
+    pub fn tail(callee: Atom, arguments: Atoms, site: Site) -> Call {
+        Call { callee, arguments, spread: false, return_to: None, site }
     }
 }
 
@@ -339,8 +396,7 @@ impl Operation {
             }
         }
         // A native makes its own checks, so its failures still need their place.
-        let is_native = matches!(self.primitive, Primitive::Native(_));
-        if promise.never_fails && !is_native { self.unchecked() } else { self }
+        if promise.never_fails && !self.primitive.is_native() { self.unchecked() } else { self }
     }
 
     /// The types that an operand is taken to have.
@@ -355,8 +411,8 @@ impl Operation {
             Type::Value(types) => !self.assumed(index).within(*types),
             Type::I64 | Type::F64 => false,
         };
-        signature.is_partial && !self.is_total
-            || signature.operands.unwrap_or_default().iter().enumerate().any(is_checked)
+        let checks_a_type = signature.operands.unwrap_or_default().iter().enumerate().any(is_checked);
+        checks_a_type || (signature.is_partial && !self.is_total)
     }
 }
 

@@ -2,87 +2,131 @@
 //!
 //! What is live at a return point is what its frame holds, and what is live on entry to a function
 //! is what its closure holds. Keeping no more than that makes both safe for space.
+//!
+//! A variable is bound once, so it is live on every path back from a use to that binding. Walking
+//! those paths for one variable after another costs no more than the sets that it makes, however the
+//! loops are tangled. After Brandner and others, *Computing Liveness Sets for SSA-Form Programs*
+//! (2011).
 
 use cranelift_entity::SecondaryMap;
+use cranelift_entity::packed_option::PackedOption;
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
-use super::ir::{Atom, Function, Label, Program, Variable};
+use super::ir::{Function, Label, Program, Variable};
+use super::walk::Body;
 
 /// The live variables of a program. Each set is sorted.
 #[derive(Default)]
 pub struct Liveness {
     live: SecondaryMap<Label, Vec<Variable>>,
     free: SecondaryMap<Function, Vec<Variable>>,
-    /// The sum of the sizes of the sets that have been computed, and the sum at which to give up.
-    work: usize,
-    budget: Option<usize>,
+    predecessors: SecondaryMap<Label, SmallVec<[Label; 2]>>,
+    /// The continuation that binds each variable, unless a function's heading does.
+    binders: SecondaryMap<Variable, PackedOption<Label>>,
+    /// The sum of the sizes of the sets in `live`.
+    total: usize,
+}
+
+/// The function at which a program's live variables add up to more than `Liveness::LIMIT`.
+pub(crate) struct TooMuchLive(pub(crate) Function);
+
+impl TooMuchLive {
+    pub(crate) const MESSAGE: &str =
+        "this keeps thousands of local variables in use across thousands of calls or branches";
+}
+
+/// A continuation that needs a variable from before it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Use {
+    variable: Variable,
+    label: Label,
 }
 
 impl Liveness {
+    /// The most that the sets of a program may add up to. That can be the square of its size, and
+    /// every stage of the compiler takes time in proportion to it.
+    pub(crate) const LIMIT: usize = 10_000_000;
+
     /// Analyses the functions that `Program::reachable` gave.
-    pub fn of(program: &Program, functions: &[(Function, Vec<Label>)]) -> Liveness {
+    pub fn of(program: &Program, bodies: &[Body]) -> Liveness {
         let mut liveness = Liveness::default();
-        for (function, labels) in functions.iter().rev() {
-            liveness.add(program, *function, labels);
+        for body in bodies.iter().rev() {
+            liveness.add(program, body);
         }
         liveness
     }
 
-    /// The function, if any, at which the analysis would come to handle more than so many
-    /// variables. The sets can add up to the square of a program's size.
-    pub(crate) fn exceeds(program: &Program, budget: usize) -> Option<Function> {
-        let mut liveness = Liveness { budget: Some(budget), ..Liveness::default() };
-        let exceeds = |(function, labels): &(Function, Vec<Label>)| {
-            liveness.add(program, *function, labels);
-            liveness.work > budget
-        };
-        program.reachable().into_iter().rev().find(exceeds).map(|it| it.0)
+    /// The same, but gives up as soon as the sets add up to more than `LIMIT`.
+    pub(crate) fn within_limit(
+        program: &Program,
+        bodies: &[Body],
+    ) -> Result<Liveness, TooMuchLive> {
+        let mut liveness = Liveness::default();
+        for body in bodies.iter().rev() {
+            liveness.add_up_to(program, body, Liveness::LIMIT);
+            if liveness.total > Liveness::LIMIT {
+                return Err(TooMuchLive(body.function));
+            }
+        }
+        Ok(liveness)
     }
 
-    /// Analyses one function, given the functions inside it.
-    pub fn add(&mut self, program: &Program, function: Function, labels: &[Label]) {
-        let mut done = FxHashSet::default();
-        let mut has_loop = false;
-        for &label in labels.iter().rev() {
-            has_loop |=
-                !program.continuations[label].exit.successors().iter().all(|it| done.contains(it));
-            self.update(program, label);
-            done.insert(label);
+    /// Analyses one function. The functions whose closures it makes must have been added.
+    pub fn add(&mut self, program: &Program, body: &Body) {
+        self.add_up_to(program, body, usize::MAX);
+    }
+
+    fn add_up_to(&mut self, program: &Program, body: &Body, limit: usize) {
+        let mut uses = Vec::new();
+        for &label in &body.labels {
+            self.survey(program, label, &mut uses);
         }
-        while has_loop {
-            has_loop =
-                labels.iter().rev().filter(|&&label| self.update(program, label)).count() > 0;
+
+        // Taking the variables in order leaves every set sorted.
+        uses.sort_unstable();
+        let mut pending = Vec::new();
+        for Use { variable, label } in uses {
+            pending.push(label);
+            while let Some(label) = pending.pop() {
+                if !self.binds(label, variable) && self.live[label].last() != Some(&variable) {
+                    self.live[label].push(variable);
+                    self.total += 1;
+                    pending.extend_from_slice(&self.predecessors[label]);
+                }
+            }
+            if self.total > limit {
+                return;
+            }
         }
-        let data = &program.functions[function];
+
+        let data = &program.functions[body.function];
         let bound: FxHashSet<Variable> = data.bound().collect();
-        self.free[function] =
-            self.live[data.entry].iter().copied().filter(|it| !bound.contains(it)).collect();
+        let on_entry = self.live[data.entry].iter().copied();
+        self.free[body.function] = on_entry.filter(|variable| !bound.contains(variable)).collect();
     }
 
-    /// Recomputes a continuation from its successors, and says whether it changed.
-    fn update(&mut self, program: &Program, label: Label) -> bool {
-        if self.budget.is_some_and(|budget| self.work > budget) {
-            return false;
-        }
+    /// Notes what a continuation binds, what else it uses, and where it leads.
+    fn survey(&mut self, program: &Program, label: Label, uses: &mut Vec<Use>) {
         let continuation = &program.continuations[label];
-        let mut bound: Vec<Variable> = continuation.body.iter().flat_map(|it| it.bound()).collect();
-        bound.extend(&continuation.parameters);
-        bound.sort_unstable();
-
-        let mut live: Vec<Variable> = Vec::new();
-        for successor in continuation.exit.successors() {
-            live.extend(&self.live[successor]);
+        for variable in continuation.bound() {
+            self.binders[variable] = label.into();
         }
-        live.extend(continuation.atoms().filter_map(Atom::variable));
-        live.extend(continuation.closures().flat_map(|closure| &self.free[closure.function]));
-        live.retain(|variable| bound.binary_search(variable).is_err());
-        // The stable sort merges runs that are already sorted in linear time.
-        live.sort();
-        live.dedup();
-        let changed = live.len() != self.live[label].len();
-        self.work += live.len();
-        self.live[label] = live;
-        changed
+        let captured = continuation.closures().flat_map(|closure| self.free(closure.function));
+        for variable in continuation.used().chain(captured.copied()) {
+            if !self.binds(label, variable) {
+                uses.push(Use { variable, label });
+            }
+        }
+        for successor in continuation.exit.successors() {
+            if self.predecessors[successor].last() != Some(&label) {
+                self.predecessors[successor].push(label);
+            }
+        }
+    }
+
+    fn binds(&self, label: Label, variable: Variable) -> bool {
+        self.binders[variable] == label.into()
     }
 
     /// The variables that a continuation needs, besides its parameters.

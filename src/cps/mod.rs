@@ -1,34 +1,48 @@
 //! The intermediate representation: continuation-passing style.
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `ir`, `tables`, `primitive` | What a program is |
+//! | `walk`, `operands` | Visiting its parts, and what an operation says of its operands |
+//! | `graph`, `flow_graph`, `liveness`, `loops` | The analyses that several stages share |
+//! | `verifier`, `input` | The rules of every program, and of one that comes from outside |
+//! | `syntax`, `parser`, `printer` | The text form |
+//! | `control` | Delimited control, as a library in the IR |
+//! | `link` | Numbering a unit for an instance |
 
 mod control;
+mod flow_graph;
 pub(crate) mod graph;
 mod input;
 mod ir;
 pub(crate) mod link;
 mod liveness;
 mod loops;
+mod operands;
 mod parser;
 mod primitive;
 pub(crate) mod printer;
+mod syntax;
 mod tables;
 #[cfg(test)]
 pub(crate) mod tests;
-mod types;
 mod verifier;
 mod walk;
 
 pub(crate) use self::control::expand_control;
+pub(crate) use self::flow_graph::{FlowGraph, Node};
 pub(crate) use self::input::{require_checked_control, require_checked_operations, verify_input};
 pub use self::ir::{
     Atom, Atoms, Call, Closure, Continuation, Exit, Function, FunctionData, Hint, Label, Operation,
     Program, Promise, Representation, Statement, Variable,
 };
-pub(crate) use self::liveness::Liveness;
-pub(crate) use self::loops::Graph;
+pub(crate) use self::liveness::{Liveness, TooMuchLive};
+pub(crate) use self::loops::LoopUses;
 pub(crate) use self::parser::parse;
-pub use self::primitive::{NativeId, Primitive, Signature, Type};
+pub use self::primitive::{DataFlow, HeapUse, NativeId, Primitive, Signature, Type};
 pub use self::tables::{
     Constants, Global, GlobalData, Name, ShapeData, ShapeId, SharingKey, Site, SiteData, Tables,
 };
 pub(crate) use self::verifier::verify_after;
-pub use self::verifier::{Violation, verify};
+pub use self::verifier::Violation;
+pub(crate) use self::walk::{Body, all_labels};

@@ -96,7 +96,8 @@ impl Tables {
 #[derive(Clone, Debug)]
 pub struct Constants {
     nodes: Vec<Constant>,
-    atoms: FxHashMap<Constant, ConstantId>,
+    /// Those with no identity.
+    interned: FxHashMap<Constant, ConstantId>,
 }
 
 #[allow(missing_docs, reason = "every table begins with these")]
@@ -112,7 +113,7 @@ impl Constants {
 impl Default for Constants {
     fn default() -> Constants {
         use Constant::{Absent, Boolean, Null, Undefined, Unspecified};
-        let mut constants = Constants { nodes: Vec::new(), atoms: FxHashMap::default() };
+        let mut constants = Constants { nodes: Vec::new(), interned: FxHashMap::default() };
         for constant in [Boolean(false), Boolean(true), Null, Unspecified, Absent, Undefined] {
             constants.add(constant);
         }
@@ -123,10 +124,9 @@ impl Default for Constants {
 impl Constants {
     /// Adds a constant.
     pub fn add(&mut self, constant: Constant) -> ConstantId {
-        use Constant::{Bytevector, Pair, String, Vector};
         let fresh = ConstantId(self.nodes.len() as u32);
-        if !matches!(constant, String(_) | Bytevector(_) | Pair(..) | Vector(_)) {
-            let id = *self.atoms.entry(constant.clone()).or_insert(fresh);
+        if !has_identity(&constant) {
+            let id = *self.interned.entry(constant.clone()).or_insert(fresh);
             if id != fresh {
                 return id;
             }
@@ -156,6 +156,12 @@ impl Constants {
     pub fn count(&self) -> usize {
         self.nodes.len()
     }
+}
+
+/// Whether `eqv?` tells a constant apart from another with the same contents.
+pub(super) fn has_identity(constant: &Constant) -> bool {
+    use Constant::{Bytevector, Pair, String, Vector};
+    matches!(constant, String(_) | Bytevector(_) | Pair(..) | Vector(_))
 }
 
 impl Index<ConstantId> for Constants {

@@ -9,14 +9,15 @@
 //! - The cases of a switch are distinct, and can be told apart by `eq?`.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use pronk_runtime::{Constant, Types};
+use pronk_runtime::{Constant, ConstantId};
 use rustc_hash::FxHashSet;
 
 use super::ir::{
-    Atom, Call, Exit, Function, Label, Operation, Program, Representation, Statement, Variable,
+    Atom, Call, Continuation, Exit, Function, Label, Operation, Program, Representation, Statement, Variable,
 };
 use super::liveness::Liveness;
-use super::primitive::{Primitive, Type};
+use super::primitive::{Parameters, Primitive, Signature, Type};
+use super::walk::{Body, all_labels};
 
 /// A rule that a program breaks.
 #[derive(Debug)]
@@ -35,38 +36,25 @@ fn require(holds: bool, rule: impl FnOnce() -> String) -> Verdict {
     if holds { Ok(()) } else { Err(rule()) }
 }
 
-/// Checks the part of a program that `main` reaches.
-pub fn verify(program: &Program) -> Result<(), Violation> {
-    let functions = program.reachable();
-    let mut verifier = Verifier {
-        program,
-        liveness: Liveness::of(program, &functions),
-        labels: EntitySet::new(),
-        variables: EntitySet::new(),
-        closed_over: EntitySet::new(),
-        functions: SecondaryMap::new(),
-        step: None,
-    };
-    for &label in functions.iter().flat_map(|(_, labels)| labels) {
-        for closure in program.continuations[label].closures() {
-            verifier.functions[closure.variable] = Some(closure.function);
+/// Checks the functions that `Program::reachable` gave.
+pub(super) fn verify(
+    program: &Program,
+    bodies: &[Body],
+    liveness: &Liveness,
+) -> Result<(), Violation> {
+    let mut verifier = Verifier::new(program, bodies, liveness);
+    for body in bodies {
+        verifier.body(body)?;
+    }
+    // Where a binding fails to dominate a use, the variable is live on entry to the function that
+    // binds it, and so in the end on entry to a function that can have no free variables.
+    let operands = all_labels(bodies).flat_map(|label| program.continuations[label].atoms());
+    for function in [program.main].into_iter().chain(operands.filter_map(Atom::function)) {
+        if let Some(&variable) = liveness.free(function).first() {
+            return Err(verifier.unbound_use(function, variable));
         }
     }
-    let mut closed = vec![program.main];
-    for (function, labels) in &functions {
-        let at_heading = |rule: String| Violation { label: labels[0], step: None, rule };
-        verifier.function(*function).map_err(at_heading)?;
-        for &label in labels {
-            verifier.step = None;
-            let verdict = verifier.continuation(*function, label);
-            verdict.map_err(|rule| Violation { label, step: verifier.step, rule })?;
-            closed.extend(program.continuations[label].atoms().filter_map(|atom| match atom {
-                Atom::Function(function) => Some(function),
-                Atom::Variable(_) | Atom::Constant(_) => None,
-            }));
-        }
-    }
-    closed.into_iter().try_for_each(|function| verifier.closed(function))
+    Ok(())
 }
 
 impl Program {
@@ -79,6 +67,13 @@ impl Program {
             Atom::Constant(_) => return "a constant".into(),
         };
         name.map_or("an operand".into(), |name| format!("`{name}`"))
+    }
+
+    /// Whether a function takes or gives raw numbers.
+    pub(super) fn is_raw(&self, function: Function) -> bool {
+        let data = &self.functions[function];
+        data.result != Representation::Value
+            || data.parameters.iter().any(|&parameter| !self.holds_value(parameter))
     }
 }
 
@@ -94,9 +89,12 @@ impl std::fmt::Display for Representation {
 
 /// In a debug build, panics if a pass has broken a program.
 pub(crate) fn verify_after(pass: &str, program: &Program) {
-    if cfg!(debug_assertions)
-        && let Err(Violation { label, rule, .. }) = verify(program)
-    {
+    if !cfg!(debug_assertions) {
+        return;
+    }
+    let bodies = program.reachable();
+    let liveness = Liveness::of(program, &bodies);
+    if let Err(Violation { label, rule, .. }) = verify(program, &bodies, &liveness) {
         let exit = &program.continuations[label].exit;
         panic!("{pass} broke the program: {rule}, before {exit:?}\n{program}");
     }
@@ -104,16 +102,57 @@ pub(crate) fn verify_after(pass: &str, program: &Program) {
 
 struct Verifier<'program> {
     program: &'program Program,
-    liveness: Liveness,
-    labels: EntitySet<Label>,
-    variables: EntitySet<Variable>,
-    closed_over: EntitySet<Function>,
-    functions: SecondaryMap<Variable, Option<Function>>,
-    step: Option<usize>,
+    liveness: &'program Liveness,
+    /// The function whose closure each variable is bound to.
+    closures: SecondaryMap<Variable, Option<Function>>,
+    /// The functions that take or give raw numbers.
+    raw_functions: EntitySet<Function>,
+    /// What has been met so far, and must not be met again.
+    seen_labels: EntitySet<Label>,
+    bound_variables: EntitySet<Variable>,
+    bound_functions: EntitySet<Function>,
 }
 
-impl Verifier<'_> {
-    fn function(&mut self, function: Function) -> Verdict {
+impl<'program> Verifier<'program> {
+    fn new(program: &'program Program, bodies: &[Body], liveness: &'program Liveness) -> Self {
+        let mut closures = SecondaryMap::new();
+        for closure in all_labels(bodies).flat_map(|label| program.continuations[label].closures()) {
+            closures[closure.variable] = Some(closure.function);
+        }
+        let mut raw_functions = EntitySet::new();
+        for body in bodies.iter().filter(|body| program.is_raw(body.function)) {
+            raw_functions.insert(body.function);
+        }
+        Verifier {
+            program,
+            liveness,
+            closures,
+            raw_functions,
+            seen_labels: EntitySet::new(),
+            bound_variables: EntitySet::new(),
+            bound_functions: EntitySet::new(),
+        }
+    }
+
+    fn body(&mut self, body: &Body) -> Result<(), Violation> {
+        let data = &self.program.functions[body.function];
+        let at = |label, step| move |rule| Violation { label, step, rule };
+        self.function_heading(body.function).map_err(at(data.entry, None))?;
+        for &label in &body.labels {
+            let continuation = &self.program.continuations[label];
+            self.continuation_heading(label, data.entry).map_err(at(label, None))?;
+            let mut not_yet_bound: FxHashSet<Variable> =
+                continuation.body.iter().flat_map(Statement::bound).collect();
+            for (step, statement) in continuation.body.iter().enumerate() {
+                self.statement(statement, &mut not_yet_bound).map_err(at(label, Some(step)))?;
+            }
+            let last_step = Some(continuation.body.len());
+            self.exit(data.result, &continuation.exit).map_err(at(label, last_step))?;
+        }
+        Ok(())
+    }
+
+    fn function_heading(&mut self, function: Function) -> Verdict {
         let data = &self.program.functions[function];
         data.bound().try_for_each(|variable| self.bind(variable))?;
         let entry = &self.program.continuations[data.entry];
@@ -122,72 +161,70 @@ impl Verifier<'_> {
         require(optional <= data.parameters.len(), || "too few parameters".into())
     }
 
-    /// Where a binding fails to dominate a use, the variable is live on entry to the function that
-    /// binds it, and so in the end on entry to a function that must be closed.
-    fn closed(&self, function: Function) -> Result<(), Violation> {
-        let Some(&variable) = self.liveness.free(function).first() else { return Ok(()) };
-        let (program, atom) = (self.program, Atom::Variable(variable));
-        let (mut pending, mut seen) = (vec![program.functions[function].entry], EntitySet::new());
-        loop {
-            let label = pending.pop().expect("a variable that is live has a use");
-            let continuation = &program.continuations[label];
-            if continuation.atoms().any(|it| it == atom) {
-                let body = &continuation.body;
-                let step = body.iter().position(|it| it.atoms().any(|it| it == atom));
-                let name = program.describe(atom);
-                let rule = format!("{name} is used where its binding does not reach");
-                return Err(Violation { label, step: step.or(Some(body.len())), rule });
-            }
-            let inner = continuation.closures().map(|it| program.functions[it.function].entry);
-            let next = continuation.exit.successors().into_iter().chain(inner);
-            pending
-                .extend(next.filter(|&it| self.liveness.is_live(it, variable) && seen.insert(it)));
+    fn continuation_heading(&mut self, label: Label, entry: Label) -> Verdict {
+        let Continuation { parameters, exit, .. } = &self.program.continuations[label];
+        require(self.seen_labels.insert(label), || "two functions share this continuation".into())?;
+        require(!exit.successors().contains(&entry), || "nothing may lead to an entry".into())?;
+        parameters.iter().try_for_each(|&parameter| self.bind(parameter))
+    }
+
+    fn statement(
+        &mut self,
+        statement: &Statement,
+        not_yet_bound: &mut FxHashSet<Variable>,
+    ) -> Verdict {
+        // The closures of one statement may refer to each other.
+        for closure in statement.closures() {
+            not_yet_bound.remove(&closure.variable);
+            let is_first = self.bound_functions.insert(closure.function);
+            let is_converted = !closure.captured.is_empty();
+            require(is_first || is_converted, || format!("{} is bound twice", closure.function))?;
         }
+        let free =
+            statement.closures().iter().flat_map(|closure| self.liveness.free(closure.function));
+        let mut used = statement.atoms().filter_map(Atom::variable).chain(free.copied());
+        if let Some(early) = used.find(|variable| not_yet_bound.contains(variable)) {
+            let early = self.program.describe(Atom::Variable(early));
+            return Err(format!("{early} is used before it is bound"));
+        }
+        if let Statement::Let(result, operation) = statement {
+            not_yet_bound.remove(result);
+            self.operation(operation)?;
+            self.held_as(Atom::Variable(*result), operation.primitive.signature().result.into())?;
+        }
+        statement.bound().try_for_each(|variable| self.bind(variable))
     }
 
     fn bind(&mut self, variable: Variable) -> Verdict {
         let name = || self.program.describe(Atom::Variable(variable));
-        require(self.variables.insert(variable), || format!("{} is bound twice", name()))
+        require(self.bound_variables.insert(variable), || format!("{} is bound twice", name()))
     }
 
-    fn continuation(&mut self, function: Function, label: Label) -> Verdict {
+    /// Finds the use to blame for a variable's being live on entry to a function.
+    fn unbound_use(&self, function: Function, variable: Variable) -> Violation {
         let program = self.program;
-        let continuation = &program.continuations[label];
-        require(self.labels.insert(label), || "two functions share this continuation".into())?;
-        let entry = program.functions[function].entry;
-        require(!continuation.exit.successors().contains(&entry), || {
-            "nothing may lead to an entry".into()
-        })?;
-        continuation.parameters.iter().try_for_each(|&parameter| self.bind(parameter))?;
-
-        let mut later: FxHashSet<Variable> =
-            continuation.body.iter().flat_map(Statement::bound).collect();
-        for (step, statement) in continuation.body.iter().enumerate() {
-            self.step = Some(step);
-            for closure in statement.closures() {
-                later.remove(&closure.variable);
-                let is_first =
-                    self.closed_over.insert(closure.function) || !closure.captured.is_empty();
-                require(is_first, || format!("{} is bound twice", closure.function))?;
+        let atom = Atom::Variable(variable);
+        let mut pending = vec![program.functions[function].entry];
+        let mut seen = EntitySet::new();
+        while let Some(label) = pending.pop() {
+            let continuation = &program.continuations[label];
+            if continuation.used().any(|used| used == variable) {
+                let uses_it = |statement: &Statement| statement.atoms().any(|used| used == atom);
+                let body = &continuation.body;
+                let step = body.iter().position(uses_it).unwrap_or(body.len());
+                let name = program.describe(atom);
+                let rule = format!("{name} is used where its binding does not reach");
+                return Violation { label, step: Some(step), rule };
             }
-            let free = statement.closures().iter().flat_map(|it| self.liveness.free(it.function));
-            let mut used = statement.atoms().filter_map(Atom::variable).chain(free.copied());
-            if let Some(early) = used.find(|variable| later.contains(variable)) {
-                let early = program.describe(Atom::Variable(early));
-                return Err(format!("{early} is used before it is bound"));
+            let inner =
+                continuation.closures().map(|closure| program.functions[closure.function].entry);
+            for next in continuation.exit.successors().into_iter().chain(inner) {
+                if self.liveness.is_live(next, variable) && seen.insert(next) {
+                    pending.push(next);
+                }
             }
-            if let Statement::Let(result, operation) = statement {
-                later.remove(result);
-                self.operation(operation)?;
-                self.held_as(
-                    Atom::Variable(*result),
-                    operation.primitive.signature().result.into(),
-                )?;
-            }
-            statement.bound().try_for_each(|variable| self.bind(variable))?;
         }
-        self.step = Some(continuation.body.len());
-        self.exit(program.functions[function].result, &continuation.exit)
+        unreachable!("a variable that is live has a use")
     }
 
     fn exit(&self, result: Representation, exit: &Exit) -> Verdict {
@@ -207,30 +244,21 @@ impl Verifier<'_> {
             }
             Exit::Branch(test, then, otherwise) => {
                 self.operation(test)?;
-                let is_test = test.primitive.signature().result == Type::Value(Types::BOOLEAN);
+                let is_test = test.primitive.is_test();
                 require(is_test, || "a branch needs a primitive with a boolean result".into())?;
-                self.takes(*then, &[]).and(self.takes(*otherwise, &[]))
+                self.takes(*then, &[])?;
+self.takes(*otherwise, &[])
             }
             Exit::Try(operation, success, failure) => {
                 self.operation(operation)?;
-                require(operation.primitive.can_try(), || "this primitive cannot be tried".into())?;
-                self.takes(*success, &[operation.primitive.signature().result.into()])?;
+                let signature = operation.primitive.signature();
+ require(signature.can_try, || "this primitive cannot be tried".into())?;
+                self.takes(*success, &[signature.result.into()])?;
                 self.takes(*failure, &[])
             }
             Exit::Switch(operand, cases, _) => {
                 self.held_as(*operand, Representation::Value)?;
-                let mut seen = FxHashSet::default();
-                for &(case, _) in cases {
-                    use Constant::{Boolean, Character, Fixnum, Null, Symbol};
-                    let constant = &self.program.tables.constants[case];
-                    let is_word = matches!(
-                        constant,
-                        Boolean(_) | Null | Fixnum(_) | Character(_) | Symbol(_)
-                    );
-                    require(is_word && seen.insert(case), || {
-                        "the cases of a switch are distinct fixnums, characters, symbols, booleans or `'()`".into()
-                    })?;
-                }
+                self.cases(cases.iter().map(|&(case, _)| case))?;
                 exit.successors().iter().try_for_each(|&label| self.takes(label, &[]))
             }
             Exit::Resume(..) => {
@@ -240,17 +268,27 @@ impl Verifier<'_> {
         }
     }
 
+    fn cases(&self, cases: impl Iterator<Item = ConstantId>) -> Verdict {
+        use Constant::{Boolean, Character, Fixnum, Null, Symbol};
+        const RULE: &str =
+            "the cases of a switch are distinct fixnums, characters, symbols, booleans or `'()`";
+        let mut seen = FxHashSet::default();
+        for case in cases {
+            let constant = &self.program.tables.constants[case];
+            let is_word = matches!(constant, Boolean(_) | Null | Fixnum(_) | Character(_) | Symbol(_));
+            require(is_word && seen.insert(case), || RULE.into())?;
+        }
+        Ok(())
+    }
+
     /// The function that an operand names, if it takes or gives raw numbers.
     fn raw_function(&self, atom: Atom) -> Option<Function> {
         let function = match atom {
             Atom::Function(function) => function,
-            Atom::Variable(variable) => self.functions[variable]?,
+            Atom::Variable(variable) => self.closures[variable]?,
             Atom::Constant(_) => return None,
         };
-        let data = &self.program.functions[function];
-        let parameters =
-            data.parameters.iter().map(|&it| self.program.variables[it].representation);
-        parameters.chain([data.result]).any(|it| it != Representation::Value).then_some(function)
+        self.raw_functions.contains(function).then_some(function)
     }
 
     /// Checks a call, and gives how its result is held.
@@ -264,35 +302,42 @@ impl Verifier<'_> {
                 && !call.spread
                 && (data.captures.is_none() || data.result == Representation::Value);
             require(is_plain, || "raw numbers need a plain function and a plain call".into())?;
-            return self.passes(&call.arguments, &data.parameters).map(|()| data.result);
+            self.passes(&call.arguments, &data.parameters)?;
+ return Ok(data.result);
         }
-        let mut operands = [&call.callee].into_iter().chain(&call.arguments);
-        operands.try_for_each(|&atom| self.held_as(atom, Representation::Value))?;
+        self.held_as(call.callee, Representation::Value)?;
+        for &argument in &call.arguments {
+            self.held_as(argument, Representation::Value)?;
+        }
         Ok(Representation::Value)
     }
 
     fn operation(&self, operation: &Operation) -> Verdict {
-        let signature = operation.primitive.signature();
-        let shapes = &self.program.tables.shapes;
-        let (count, is_in_range) = match operation.primitive {
-            Primitive::Record(shape) => (Some(shapes[shape].shape.fields.len()), true),
-            Primitive::RecordRef(shape, field) | Primitive::RecordSet(shape, field) => {
-                (None, (field as usize) < shapes[shape].shape.fields.len())
-            }
-            Primitive::Receive(count, index) => (None, count != 1 && index < count.max(1)),
-            _ => (None, true),
+        let Signature { name, operands: kinds, .. } = operation.primitive.signature();
+        let field_count = |shape| self.program.tables.shapes[shape].shape.fields.len();
+        let is_in_range = match operation.primitive.parameters() {
+            Parameters::Field(shape, field) => (field as usize) < field_count(shape),
+            // One value is never a bundle. A bundle of none is received only to check its count.
+            Parameters::Bundle(count, index) => count != 1 && index < count.max(1),
+            Parameters::None
+            | Parameters::Types(_)
+            | Parameters::Global(_)
+            | Parameters::Shape(_)
+            | Parameters::Data(..)
+            | Parameters::Index(_) => true,
         };
-        require(is_in_range, || format!("`{}` has no such field", signature.name))?;
+        require(is_in_range, || format!("`{name}` has no such field"))?;
+
         let given = operation.operands.len();
-        let count = count.or(signature.operands.map(<[Type]>::len)).unwrap_or(given);
-        require(count == given, || {
-            format!("`{}` takes {count} operands, not {given}", signature.name)
-        })?;
-        operation.operands.iter().enumerate().try_for_each(|(index, &operand)| {
-            let expected =
-                signature.operands.map_or(Representation::Value, |kinds| kinds[index].into());
-            self.held_as(operand, expected)
-        })
+        let taken = match operation.primitive {
+            Primitive::Record(shape) => field_count(shape),
+            _ => kinds.map_or(given, <[Type]>::len),
+        };
+        require(taken == given, || format!("`{name}` takes {taken} operands, not {given}"))?;
+        for (index, &operand) in operation.operands.iter().enumerate() {
+            self.held_as(operand, kinds.map_or(Representation::Value, |kinds| kinds[index].into()))?;
+        }
+        Ok(())
     }
 
     fn held_as(&self, atom: Atom, expected: Representation) -> Verdict {
@@ -307,14 +352,16 @@ impl Verifier<'_> {
     fn passes(&self, arguments: &[Atom], parameters: &[Variable]) -> Verdict {
         let (given, taken) = (arguments.len(), parameters.len());
         require(given == taken, || format!("{given} arguments are passed to {taken} parameters"))?;
-        arguments.iter().zip(parameters).try_for_each(|(&argument, &parameter)| {
-            self.held_as(argument, self.program.variables[parameter].representation)
-        })
+        for (&argument, &parameter) in arguments.iter().zip(parameters) {
+            self.held_as(argument, self.program.variables[parameter].representation)?;
+        }
+        Ok(())
     }
 
+    /// Checks that a continuation takes what an exit other than a jump gives it.
     fn takes(&self, label: Label, given: &[Representation]) -> Verdict {
         let parameters = &self.program.continuations[label].parameters;
-        let taken = parameters.iter().map(|&it| self.program.variables[it].representation);
+        let taken = parameters.iter().map(|&parameter| self.program.variables[parameter].representation);
         require(taken.eq(given.iter().copied()), || match given {
             [] => "a label that a choice leads to takes no parameters".into(),
             _ => format!("the label that is given the result must take just {}", given[0]),

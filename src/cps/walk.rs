@@ -1,15 +1,38 @@
 //! Visiting the parts of a program, without recursion.
 
+use std::collections::VecDeque;
+
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::ir::{
-    Atom, Closure, Continuation, Exit, Function, Label, Operation, Program, Statement, Variable,
+    Atom, Call, Closure, Continuation, Exit, Function, Label, Operation, Program, Statement, Variable,
 };
 use super::tables::Site;
 
+/// A function, with its continuations as `Program::labels` lists them.
+pub struct Body {
+    /// The function.
+    pub function: Function,
+    /// Its continuations. The first is its entry.
+    pub labels: Vec<Label>,
+}
+
+/// The continuations of some functions.
+pub(crate) fn all_labels(bodies: &[Body]) -> impl Iterator<Item = Label> {
+    bodies.iter().flat_map(|body| &body.labels).copied()
+}
+
 impl Statement {
+    /// The use of a primitive, if this is one.
+    pub fn operation(&self) -> Option<&Operation> {
+        match self {
+            Statement::Let(_, operation) => Some(operation),
+            Statement::Closures(_) => None,
+        }
+    }
+
     /// The closures that it makes.
     pub fn closures(&self) -> &[Closure] {
         match self {
@@ -26,9 +49,9 @@ impl Statement {
 
     /// Its operands. The free variables of its functions are not among them.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
-        let operands =
-            if let Statement::Let(_, operation) = self { &operation.operands[..] } else { &[] };
-        operands.iter().chain(self.closures().iter().flat_map(|closure| &closure.captured)).copied()
+        let operands = self.operation().map_or(&[][..], |operation| &operation.operands);
+        let captured = self.closures().iter().flat_map(|closure| &closure.captured);
+        operands.iter().chain(captured).copied()
     }
 
     /// Lets each operand be replaced.
@@ -36,13 +59,26 @@ impl Statement {
         match self {
             Statement::Let(_, operation) => operation.operands.iter_mut().for_each(visit),
             Statement::Closures(closures) => {
-                closures.iter_mut().for_each(|it| it.captured.iter_mut().for_each(&mut visit));
+                closures.iter_mut().flat_map(|closure| &mut closure.captured).for_each(visit);
             }
         }
     }
 }
 
 impl Exit {
+    /// The call, if this is one.
+    pub fn call(&self) -> Option<&Call> {
+        if let Exit::Call(call) = self { Some(call) } else { None }
+    }
+
+    /// The use of a primitive that it chooses by, if there is one.
+    pub fn operation(&self) -> Option<&Operation> {
+        match self {
+            Exit::Branch(operation, ..) | Exit::Try(operation, ..) => Some(operation),
+            _ => None,
+        }
+    }
+
     /// Its operands.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
         let (first, second, rest): (_, _, &[Atom]) = match self {
@@ -62,12 +98,16 @@ impl Exit {
             Exit::Jump(_, arguments) => arguments.iter_mut().for_each(visit),
             Exit::Return(atom) | Exit::Switch(atom, ..) => visit(atom),
             Exit::Call(call) => {
-                [&mut call.callee].into_iter().chain(&mut call.arguments).for_each(visit)
+                visit(&mut call.callee);
+                call.arguments.iter_mut().for_each(visit);
             }
             Exit::Branch(test, ..) | Exit::Try(test, ..) => {
                 test.operands.iter_mut().for_each(visit)
             }
-            Exit::Resume(frames, value, _) => [frames, value].into_iter().for_each(visit),
+            Exit::Resume(frames, value, _) => {
+ visit(frames);
+ visit(value);
+}
             Exit::Unreachable => {}
         }
     }
@@ -81,7 +121,7 @@ impl Exit {
                 smallvec![*first, *second]
             }
             Exit::Switch(_, cases, default) => {
-                cases.iter().map(|case| case.1).chain([*default]).collect()
+                cases.iter().map(|&(_, label)| label).chain([*default]).collect()
             }
             Exit::Return(_) | Exit::Resume(..) | Exit::Unreachable => SmallVec::new(),
         }
@@ -93,10 +133,11 @@ impl Exit {
             Exit::Jump(label, _) => visit(label),
             Exit::Call(call) => call.return_to.iter_mut().for_each(visit),
             Exit::Branch(_, first, second) | Exit::Try(_, first, second) => {
-                [first, second].into_iter().for_each(visit);
+                visit(first);
+ visit(second);
             }
             Exit::Switch(_, cases, default) => {
-                cases.iter_mut().map(|case| &mut case.1).chain([default]).for_each(visit);
+                cases.iter_mut().map(|(_, label)| label).chain([default]).for_each(visit);
             }
             Exit::Return(_) | Exit::Resume(..) | Exit::Unreachable => {}
         }
@@ -104,6 +145,28 @@ impl Exit {
 }
 
 impl Continuation {
+    /// How many statements it has, counting the exit.
+    pub fn size(&self) -> usize {
+        self.body.len() + 1
+    }
+
+    /// The variables that it binds, its parameters first.
+    pub fn bound(&self) -> impl Iterator<Item = Variable> {
+        self.parameters.iter().copied().chain(self.body.iter().flat_map(Statement::bound))
+    }
+
+    /// The variables among its operands.
+    pub fn used(&self) -> impl Iterator<Item = Variable> {
+        self.atoms().filter_map(Atom::variable)
+    }
+
+    /// Its operands, without the callee if it ends in a call that is known. So these are the
+    /// operands that let a function escape.
+    pub fn values(&self, is_known_call: bool) -> impl Iterator<Item = Atom> {
+        let of_exit = self.exit.atoms().skip(usize::from(is_known_call));
+        self.body.iter().flat_map(Statement::atoms).chain(of_exit)
+    }
+
     /// Every operand, in order.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
         self.body.iter().flat_map(Statement::atoms).chain(self.exit.atoms())
@@ -111,7 +174,9 @@ impl Continuation {
 
     /// Lets each operand be replaced.
     pub fn for_each_atom(&mut self, mut visit: impl FnMut(&mut Atom)) {
-        self.body.iter_mut().for_each(|statement| statement.for_each_atom(&mut visit));
+        for statement in &mut self.body {
+ statement.for_each_atom(&mut visit);
+}
         self.exit.for_each_atom(visit);
     }
 
@@ -122,14 +187,7 @@ impl Continuation {
 
     /// Every use of a primitive, in order.
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
-        let bound = self.body.iter().filter_map(|statement| match statement {
-            Statement::Let(_, operation) => Some(operation),
-            Statement::Closures(_) => None,
-        });
-        bound.chain(match &self.exit {
-            Exit::Branch(test, ..) | Exit::Try(test, ..) => Some(test),
-            _ => None,
-        })
+        self.body.iter().filter_map(Statement::operation).chain(self.exit.operation())
     }
 
     /// Lets each site be replaced.
@@ -172,25 +230,35 @@ impl Program {
         postorder
     }
 
-    /// The functions that `main` reaches, each with its `labels`. A function comes before those
-    /// whose closures it makes.
-    pub fn reachable(&self) -> Vec<(Function, Vec<Label>)> {
+    /// The functions that `main` reaches. A function comes before those whose closures it makes.
+    pub fn reachable(&self) -> Vec<Body> {
         let mut seen = EntitySet::new();
         seen.insert(self.main);
-        let mut pending = std::collections::VecDeque::from([self.main]);
-        let mut reached = Vec::new();
+        let mut pending = VecDeque::from([self.main]);
+        let mut bodies = Vec::new();
         while let Some(function) = pending.pop_front() {
             let labels = self.labels(function);
-            for continuation in labels.iter().map(|&label| &self.continuations[label]) {
-                let closed = continuation.atoms().filter_map(|atom| match atom {
-                    Atom::Function(function) => Some(function),
-                    Atom::Variable(_) | Atom::Constant(_) => None,
-                });
+            for continuation in self.continuations_at(&labels) {
+                let named = continuation.atoms().filter_map(Atom::function);
                 let inner = continuation.closures().map(|closure| closure.function);
-                pending.extend(closed.chain(inner).filter(|&next| seen.insert(next)));
+                for mentioned in named.chain(inner) {
+                    if seen.insert(mentioned) {
+                        pending.push_back(mentioned);
+                    }
+                }
             }
-            reached.push((function, labels));
+            bodies.push(Body { function, labels });
         }
-        reached
+        bodies
+    }
+
+    /// The continuations of the functions that `main` reaches.
+    pub fn reachable_labels(&self) -> Vec<Label> {
+        all_labels(&self.reachable()).collect()
+    }
+
+    /// The continuations that some labels stand for.
+    pub fn continuations_at(&self, labels: &[Label]) -> impl Iterator<Item = &Continuation> {
+        labels.iter().map(|&label| &self.continuations[label])
     }
 }

@@ -1,6 +1,9 @@
 //! Reading functions: their headings, continuations, statements and exits.
 
+use pronk_runtime::Types;
+
 use super::lexer::{Kind, Token};
+use super::scopes::Role;
 use super::{BRACES, PARENTHESES, Parsed, Parser};
 use crate::cps::{
     Atoms, Call, Closure, Exit, Function, Label, Operation, Primitive, Representation, Statement,
@@ -8,43 +11,64 @@ use crate::cps::{
 };
 use crate::source::{Diagnostic, Span};
 
+/// The parameters of a function, as far as they have been read.
+#[derive(Default)]
+struct ParameterList {
+    variables: Vec<Variable>,
+    optional: usize,
+    rest: bool,
+}
+
 impl<'text> Parser<'text> {
     /// Reads a function from just after its name.
     pub(super) fn function(&mut self, function: Function) -> Parsed {
-        (self.function, self.current) = (function, self.program.functions[function].entry);
-        if self.peek(0).text == "[" {
-            return Err(self.too_late("a closure parameter"));
-        }
-        let (mut optional, mut rest) = (0, false);
-        let parameters = self.list(PARENTHESES, |this| {
-            let (first, is_after_rest) = (this.peek(0), rest);
-            let is_optional = this.eat_before_name("optional");
-            rest = !is_optional && this.eat_before_name("rest");
-            if is_after_rest || optional > 0 && !is_optional && !rest {
-                let rule = "required parameters come first, then optional ones, then one `rest`";
-                return Err(Diagnostic::error(first.span, rule));
-            }
-            optional += usize::from(is_optional);
-            this.parameter()
-        })?;
-        let result = self.representation()?;
-        let captures = self.eat("captures").then(|| self.parameter()).transpose()?;
-        self.program.continuations[self.current].is_cold = self.eat("cold");
-        if self.eat("at") {
-            let name = self.program.name(function).cloned();
-            self.program.functions[function].site = self.place(None, name)?;
-        }
-        let data = &mut self.program.functions[function];
-        (data.parameters, data.optional, data.rest) = (parameters, optional, rest);
-        (data.result, data.captures) = (result, captures);
-
+        self.function = function;
+        self.current = self.program.functions[function].entry;
+        self.function_heading()?;
         self.expect("{")?;
         self.continuation()?;
         while !self.eat("}") {
-            self.heading()?;
+            self.continuation_heading()?;
             self.continuation()?;
         }
         self.require_labels_bound()
+    }
+
+    fn function_heading(&mut self) -> Parsed {
+        if self.peek(0).text == "[" {
+            return Err(self.too_late("a closure parameter"));
+        }
+        let mut parameters = ParameterList::default();
+        self.list(PARENTHESES, |parser| parser.function_parameter(&mut parameters))?;
+        let result = self.representation()?;
+        let captures = if self.eat("captures") { Some(self.parameter()?) } else { None };
+        self.program.continuations[self.current].is_cold = self.eat("cold");
+        if self.eat("at") {
+            let name = self.program.name(self.function).cloned();
+            self.program.functions[self.function].site = self.place(None, name)?;
+        }
+        let data = &mut self.program.functions[self.function];
+        data.parameters = parameters.variables;
+        data.optional = parameters.optional;
+        data.rest = parameters.rest;
+        data.result = result;
+        data.captures = captures;
+        Ok(())
+    }
+
+    fn function_parameter(&mut self, list: &mut ParameterList) -> Parsed {
+        let first = self.peek(0);
+        let is_optional = self.eat_before_name("optional");
+        let is_rest = !is_optional && self.eat_before_name("rest");
+        let is_required = !is_optional && !is_rest;
+        if list.rest || (is_required && list.optional > 0) {
+            let rule = "required parameters come first, then optional ones, then one `rest`";
+            return Err(Diagnostic::error(first.span, rule));
+        }
+        list.optional += usize::from(is_optional);
+        list.rest = is_rest;
+        list.variables.push(self.parameter()?);
+        Ok(())
     }
 
     /// The error for something that `pronk emit closures` prints, but that cannot be read.
@@ -54,34 +78,39 @@ impl<'text> Parser<'text> {
     }
 
     fn representation(&mut self) -> Parsed<Representation> {
-        match () {
-            () if !self.eat(":") => Ok(Representation::Value),
-            () if self.eat("i64") => Ok(Representation::I64),
-            () if self.eat("f64") => Ok(Representation::F64),
-            () => Err(self.expected("`i64` or `f64`")),
+        if !self.eat(":") {
+            Ok(Representation::Value)
+        } else if self.eat("i64") {
+            Ok(Representation::I64)
+        } else if self.eat("f64") {
+            Ok(Representation::F64)
+        } else {
+            Err(self.expected("`i64` or `f64`"))
         }
     }
 
     fn parameter(&mut self) -> Parsed<Variable> {
         let name = self.word("a variable")?;
-        let variable = self.variable(name, true)?;
+        let variable = self.variable(name, Role::Binding)?;
         self.program.variables[variable].representation = self.representation()?;
         Ok(variable)
     }
 
-    fn heading(&mut self) -> Parsed {
-        let (first, is_cold) = (self.peek(0), self.eat_before_name("cold"));
+    fn continuation_heading(&mut self) -> Parsed {
+        let first = self.peek(0);
+        let is_cold = self.eat_before_name("cold");
         if !["(", ":"].contains(&self.peek(1).text) {
             return Err(self.expected("a label or `}` after an exit"));
         }
-        self.current = self.label(true)?;
+        self.current = self.label(Role::Binding)?;
         let parameters = match self.peek(0).text {
             "(" => self.list(PARENTHESES, Self::parameter)?,
             _ => Vec::new(),
         };
         self.spans[self.current] = vec![self.since(first)];
         let continuation = &mut self.program.continuations[self.current];
-        (continuation.parameters, continuation.is_cold) = (parameters, is_cold);
+continuation.parameters = parameters;
+continuation.is_cold = is_cold;
         self.expect(":")
     }
 
@@ -99,12 +128,8 @@ impl<'text> Parser<'text> {
     /// Reads statements up to an exit, and that too.
     fn continuation(&mut self) -> Parsed {
         loop {
-            let (first, second) = (self.peek(0), self.peek(1).text);
-            if second == "=" && self.peek(2).text != "("
-                || second == ":"
-                    && self.peek(3).text == "="
-                    && ["i64", "f64"].contains(&self.peek(2).text)
-            {
+            let first = self.peek(0);
+            if self.is_at_binding() {
                 self.binding()?;
             } else if let Some(exit) = self.exit()? {
                 self.finish(exit, first);
@@ -117,8 +142,18 @@ impl<'text> Parser<'text> {
         }
     }
 
+    /// Whether `x =` or `x: i64 =` comes next. `=(` is a use of the primitive of that name.
+    fn is_at_binding(&self) -> bool {
+        match [1, 2, 3].map(|distance| self.peek(distance).text) {
+            ["=", next, _] => next != "(",
+            [":", "i64" | "f64", "="] => true,
+            _ => false,
+        }
+    }
+
     fn binding(&mut self) -> Parsed {
-        let (first, is_declared) = (self.peek(0), self.peek(1).text == ":");
+        let first = self.peek(0);
+        let has_representation = self.peek(1).text == ":";
         let variable = self.parameter()?;
         self.expect("=")?;
         match self.peek(0).text {
@@ -140,7 +175,7 @@ impl<'text> Parser<'text> {
             }
             _ => {
                 let operation = self.operation()?;
-                if !is_declared {
+                if !has_representation {
                     self.program.variables[variable].representation =
                         operation.primitive.signature().result.into();
                 }
@@ -165,72 +200,90 @@ impl<'text> Parser<'text> {
         self.list(PARENTHESES, Self::operand).map(Atoms::from_vec)
     }
 
-    fn call(&mut self, is_exit: bool) -> Parsed<Call> {
+    fn call(&mut self, may_name_return_point: bool) -> Parsed<Call> {
         let first = self.advance();
-        let (callee, arguments) = (self.atom()?, self.arguments()?);
-        let return_to = (is_exit && self.eat("->")).then(|| self.label(false)).transpose()?;
-        let (spread, site) = (first.text == "apply", self.site(first, None)?);
-        Ok(Call { callee, arguments, spread, return_to, site })
+        let callee = self.atom()?;
+        let arguments = self.arguments()?;
+        let has_return_point = may_name_return_point && self.eat("->");
+        let return_to = if has_return_point { Some(self.label(Role::Use)?) } else { None };
+        let site = self.site(first, None)?;
+        Ok(Call { callee, arguments, spread: first.text == "apply", return_to, site })
     }
 
-    fn arms(&mut self) -> Parsed<(Label, Label)> {
+    /// The labels after `then` and `else`.
+    fn arms(&mut self) -> Parsed<[Label; 2]> {
         self.expect("then")?;
-        let then = self.label(false)?;
+        let then = self.label(Role::Use)?;
         self.expect("else")?;
-        Ok((then, self.label(false)?))
+        Ok([then, self.label(Role::Use)?])
     }
 
     /// An exit, if one comes next.
     fn exit(&mut self) -> Parsed<Option<Exit>> {
-        let first = self.peek(0);
-        Ok(Some(match first.text {
-            "call" | "apply" => Exit::Call(self.call(true)?),
-            _ if self.eat("return") => Exit::Return(self.operand()?),
-            _ if self.eat("unreachable") => Exit::Unreachable,
-            _ if self.eat("jump") => {
-                let label = self.label(false)?;
-                let has_arguments = self.peek(0).text == "(";
-                Exit::Jump(label, if has_arguments { self.arguments()? } else { Atoms::new() })
-            }
-            "if" if !["(", "["].contains(&self.peek(2).text) => {
-                self.advance();
-                let is_false = Primitive::Is(pronk_runtime::Types::FALSE);
-                let test = Operation::new(is_false, [self.atom()?], self.site(first, None)?);
-                let (then, otherwise) = self.arms()?;
-                Exit::Branch(test, otherwise, then)
-            }
-            "if" | "try" => {
-                let exit = if self.advance().text == "if" { Exit::Branch } else { Exit::Try };
-                let (operation, (then, otherwise)) = (self.operation()?, self.arms()?);
-                exit(operation, then, otherwise)
-            }
-            _ if self.eat("resume") => {
-                let frames = self.atom()?;
-                self.expect("(")?;
-                let result = self.operand()?;
-                self.expect(")")?;
-                Exit::Resume(frames, result, self.site(first, None)?)
-            }
-            _ if self.eat("switch") => self.switch(first)?,
+        let keyword = self.peek(0);
+        let read_rest: fn(&mut Self, Token) -> Parsed<Exit> = match keyword.text {
+            "call" | "apply" => return Ok(Some(Exit::Call(self.call(true)?))),
+            "return" => |parser, _| Ok(Exit::Return(parser.operand()?)),
+            "unreachable" => |_, _| Ok(Exit::Unreachable),
+            "jump" => |parser, _| parser.jump(),
+            "try" => |parser, _| parser.attempt(),
+            "if" => Self::branch,
+            "resume" => Self::resume,
+            "switch" => Self::switch,
             _ => return Ok(None),
-        }))
+        };
+        self.advance();
+        read_rest(self, keyword).map(Some)
     }
 
-    fn switch(&mut self, first: Token) -> Parsed<Exit> {
+    fn jump(&mut self) -> Parsed<Exit> {
+        let label = self.label(Role::Use)?;
+        let arguments = if self.peek(0).text == "(" { self.arguments()? } else { Atoms::new() };
+        Ok(Exit::Jump(label, arguments))
+    }
+
+    fn attempt(&mut self) -> Parsed<Exit> {
+        let operation = self.operation()?;
+        let [success, failure] = self.arms()?;
+        Ok(Exit::Try(operation, success, failure))
+    }
+
+    fn branch(&mut self, keyword: Token) -> Parsed<Exit> {
+        if ["(", "["].contains(&self.peek(1).text) {
+            let test = self.operation()?;
+            let [then, otherwise] = self.arms()?;
+            return Ok(Exit::Branch(test, then, otherwise));
+        }
+        // `if x` is `if not(x)`, with the arms the other way round.
+        let operand = self.atom()?;
+        let test = Operation::new(Primitive::Is(Types::FALSE), [operand], self.site(keyword, None)?);
+        let [then, otherwise] = self.arms()?;
+        Ok(Exit::Branch(test, otherwise, then))
+    }
+
+    fn resume(&mut self, keyword: Token) -> Parsed<Exit> {
+        let frames = self.atom()?;
+        self.expect("(")?;
+        let result = self.operand()?;
+        self.expect(")")?;
+        Ok(Exit::Resume(frames, result, self.site(keyword, None)?))
+    }
+
+    fn switch(&mut self, keyword: Token) -> Parsed<Exit> {
         let key = self.operand()?;
-        let mut arms = self.list(BRACES, |this| {
-            let case = this.constant()?;
-            if case.is_none() && !this.eat("else") {
-                return Err(this.expected("a constant or `else`"));
+        let mut arms = self.list(BRACES, |parser| {
+            let case = parser.constant()?;
+            if case.is_none() && !parser.eat("else") {
+                return Err(parser.expected("a constant or `else`"));
             }
-            this.expect("->")?;
-            Ok((case, this.label(false)?))
+            parser.expect("->")?;
+            Ok((case, parser.label(Role::Use)?))
         })?;
-        let default = arms.pop().filter(|last| last.0.is_none());
+        let last = arms.pop();
         let cases = arms.into_iter().map(|(case, label)| Some((case?, label))).collect();
-        match (cases, default) {
-            (Some(cases), Some((_, default))) => Ok(Exit::Switch(key, cases, default)),
-            _ => Err(Diagnostic::error(first.span, "a switch ends with its one `else`")),
+        match (cases, last) {
+            (Some(cases), Some((None, default))) => Ok(Exit::Switch(key, cases, default)),
+            _ => Err(Diagnostic::error(keyword.span, "a switch ends with its one `else`")),
         }
     }
 

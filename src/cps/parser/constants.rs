@@ -9,15 +9,8 @@ use pronk_runtime::{Constant, ConstantId};
 use super::lexer::{Kind, Token};
 use super::{Parsed, Parser};
 use crate::cps::Constants;
+use crate::cps::syntax::SPECIAL_CONSTANTS;
 use crate::source::{Diagnostic, Span};
-
-/// The constants that have a name in every file, since no literal stands for them.
-pub(crate) const SPECIAL_CONSTANTS: [(&str, Constant); 4] = [
-    ("unspecified", Constant::Unspecified),
-    ("absent", Constant::Absent),
-    ("undefined", Constant::Undefined),
-    ("eof", Constant::Eof),
-];
 
 /// What the name of a constant stands for.
 #[derive(Clone, Copy)]
@@ -29,9 +22,15 @@ pub(super) enum Named {
 impl<'text> Parser<'text> {
     /// Makes the constant of every datum.
     pub(super) fn constants(&mut self) -> Parsed {
+        self.make_constants();
+        self.fill_in_constants()
+    }
+
+    /// Makes each constant, but leaves pairs and vectors empty.
+    fn make_constants(&mut self) {
         let datums = self.datums;
         for id in datums.ids() {
-            self.literals.push(self.program.tables.constants.add(match datums.get(id) {
+            let constant = match datums.get(id) {
                 Datum::Boolean(truth) => Constant::Boolean(truth),
                 Datum::Character(character) => Constant::Character(character),
                 Datum::Number(number) => number.to_constant(),
@@ -41,8 +40,13 @@ impl<'text> Parser<'text> {
                 Datum::List([], _) | Datum::Reference(_) => Constant::Null,
                 Datum::List(..) => Constant::Pair(Constants::NULL, Constants::NULL),
                 Datum::Vector(_) => Constant::Vector([].into()),
-            }));
-        }
+            };
+ self.literals.push(self.program.tables.constants.add(constant));
+ }
+ }
+
+ fn fill_in_constants(&mut self) -> Parsed {
+ let datums = self.datums;
         for id in datums.ids() {
             let filled = match datums.get(id) {
                 Datum::List([first, others @ ..], tail) => {
@@ -54,7 +58,8 @@ impl<'text> Parser<'text> {
                     Constant::Pair(self.part(*first)?, rest)
                 }
                 Datum::Vector(parts) => {
-                    Constant::Vector(parts.iter().map(|&it| self.part(it)).collect::<Parsed<_>>()?)
+let elements = parts.iter().map(|&element| self.part(element));
+Constant::Vector(elements.collect::<Parsed<_>>()?)
                 }
                 _ => continue,
             };
@@ -71,6 +76,7 @@ impl<'text> Parser<'text> {
         text.starts_with('$').then_some(Token { kind: Kind::Word, text, span })
     }
 
+    /// The constant that a datum stands for, through a datum label or `,$name`.
     fn part(&mut self, mut id: DatumId) -> Parsed<ConstantId> {
         if let Datum::Reference(target) = self.datums.get(id) {
             id = target;
@@ -89,7 +95,7 @@ impl<'text> Parser<'text> {
                 Err(Diagnostic::error(name.span, "this constant is only another name"))
             }
             Some(Named::Datum(id)) => Ok(self.literals[id.0 as usize]),
-            None => match SPECIAL_CONSTANTS.into_iter().find(|special| special.0 == bare) {
+            None => match SPECIAL_CONSTANTS.into_iter().find(|&(special, _)| special == bare) {
                 Some((_, constant)) => Ok(self.program.tables.constants.add(constant)),
                 None => Err(name.unknown("constant")),
             },

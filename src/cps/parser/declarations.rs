@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use pronk_runtime::Shape;
+use rustc_hash::FxHashMap;
 
 use super::constants::Named;
 use super::lexer::{Kind, Token};
@@ -17,15 +18,23 @@ pub(super) enum Place {
     Site(Site),
 }
 
+/// A function that has been declared, and whose code has been skipped.
+pub(super) struct UnreadFunction {
+    pub(super) function: Function,
+    /// The index of the token after its name.
+    pub(super) first_token: usize,
+}
+
 impl<'text> Parser<'text> {
-    /// Reads every declaration, and gives each function with the token after its name.
-    pub(super) fn declarations(&mut self) -> Parsed<Vec<(Function, usize)>> {
-        let mut bodies = Vec::new();
+    /// Reads every declaration, and skips the code of each function.
+    pub(super) fn declarations(&mut self) -> Parsed<Vec<UnreadFunction>> {
+        let mut unread = Vec::new();
         while self.peek(0).kind != Kind::End {
             let declare = match self.peek(0).text {
                 "fun" => {
                     self.advance();
-                    bodies.push((self.declare_function()?, self.next));
+                    let function = self.declare_function()?;
+unread.push(UnreadFunction { function, first_token: self.next });
                     self.skip_function()?;
                     continue;
                 }
@@ -44,7 +53,7 @@ impl<'text> Parser<'text> {
             let name = self.word("a name")?;
             declare(self, name)?;
         }
-        Ok(bodies)
+        Ok(unread)
     }
 
     fn declare_function(&mut self) -> Parsed<Function> {
@@ -60,11 +69,13 @@ impl<'text> Parser<'text> {
             }
         };
         self.spans[self.program.functions[function].entry] = vec![name.span];
-        self.declared.functions.declare(name, function).map(|()| function)
+        self.declared.functions.declare(name, function)?;
+Ok(function)
     }
 
     fn skip_function(&mut self) -> Parsed {
-        let (name, mut depth) = (self.tokens[self.next - 1], 0);
+        let name = self.tokens[self.next - 1];
+let mut depth = 0;
         loop {
             match self.advance() {
                 Token { text: "{", .. } => depth += 1,
@@ -93,19 +104,27 @@ impl<'text> Parser<'text> {
             "(" => self.list(PARENTHESES, Self::name)?,
             _ => Vec::new(),
         };
-        let data =
-            ShapeData { shape: Shape { name: printed, fields }, shared: self.sharing_key()? };
-        self.declared.shapes.declare(name, self.program.tables.shapes.push(data))
+        // Of two fields with one name, the first is meant.
+        let mut numbers = FxHashMap::default();
+        for (field, number) in fields.iter().zip(0..) {
+            numbers.entry(field.clone()).or_insert(number);
+        }
+        let shared = self.sharing_key()?;
+        let data = ShapeData { shape: Shape { name: printed, fields }, shared };
+        let shape = self.program.tables.shapes.push(data);
+        self.declared.fields.insert(shape, numbers);
+        self.declared.shapes.declare(name, shape)
     }
 
     fn declare_data(&mut self, name: Token<'text>) -> Parsed {
-        let (first, mut count) = (self.program.tables.shapes.next_key(), 0);
-        self.list(BRACES, |this| {
-            let constructor = this.word("the name of a constructor")?;
-            this.declare_shape(constructor)?;
-            let tag = this.program.tables.constants.fixnum(i64::from(count));
+        let first = self.program.tables.shapes.next_key();
+let mut count = 0;
+        self.list(BRACES, |parser| {
+            let constructor = parser.word("the name of a constructor")?;
+            parser.declare_shape(constructor)?;
+            let tag = parser.program.tables.constants.fixnum(i64::from(count));
             count += 1;
-            this.declared.constants.declare(constructor, Named::Made(tag))
+            parser.declared.constants.declare(constructor, Named::Made(tag))
         })?;
         self.declared.data.declare(name, Primitive::Tag(first, count))
     }
@@ -149,58 +168,74 @@ impl<'text> Parser<'text> {
 
     /// The site that follows `at`, or else one for what has been read since `first`.
     pub(super) fn site(&mut self, first: Token, operation: Option<Name>) -> Parsed<Site> {
-        let (span, procedure) = (self.since(first), self.program.name(self.function).cloned());
-        match self.eat_before_name("at") {
-            true => self.place(operation, procedure),
-            false => Ok(self.program.tables.site(span, operation, procedure)),
-        }
+        let procedure = self.program.name(self.function).cloned();
+ if self.eat_before_name("at") {
+ return self.place(operation, procedure);
+}
+ let span = self.since(first);
+ Ok(self.program.tables.site(span, operation, procedure))
     }
 
     /// The name of a site, or the description of one with these defaults.
     pub(super) fn place(
         &mut self,
-        mut operation: Option<Name>,
-        mut procedure: Option<Name>,
+        operation: Option<Name>,
+        procedure: Option<Name>,
     ) -> Parsed<Site> {
         let name = self.word("the name of a source or a site")?;
         let file = match self.declared.places.find(name, "source or site")? {
             Place::Site(site) => return Ok(site),
             Place::Source(file) => file,
         };
-        let mut span = Span { file, start: 0, end: 0 };
-        if !self.sources.file(file).is_library {
-            span.start = self.position(file)?;
-            let has_end = self.peek(2).text == ":" && self.eat("to");
-            span.end = if has_end { self.position(file)?.max(span.start) } else { span.start };
-        }
-        for (keyword, name) in [("of", &mut operation), ("in", &mut procedure)] {
-            if self.peek(1).text.starts_with('"') && self.eat(keyword) {
-                *name = Some(self.name()?);
-            }
-        }
-        let caller = self.eat_before_name("from").then(|| self.advance()).map(|name| {
-            match self.declared.places.get(name.text) {
-                Some(Place::Site(site)) => Ok(site),
-                _ => Err(name.unknown("earlier site")),
-            }
-        });
-        let caller = caller.transpose()?;
+        let span = self.span_in(file)?;
+        let operation = self.quoted_after("of")?.or(operation);
+        let procedure = self.quoted_after("in")?.or(procedure);
+        let caller = if self.eat_before_name("from") { Some(self.earlier_site()?) } else { None };
         Ok(self.program.tables.sites.push(SiteData { span, operation, procedure, caller }))
+    }
+
+    /// A position, and perhaps `to` and another. A library has no text, and so no positions.
+    fn span_in(&mut self, file: FileId) -> Parsed<Span> {
+        if self.sources.file(file).is_library {
+            return Ok(Span { file, start: 0, end: 0 });
+        }
+        let start = self.position(file)?;
+        let has_end = self.peek(2).text == ":" && self.eat("to");
+        let end = if has_end { self.position(file)?.max(start) } else { start };
+        Ok(Span { file, start, end })
+    }
+
+    /// The string after a keyword, if both come next.
+    fn quoted_after(&mut self, keyword: &str) -> Parsed<Option<Name>> {
+        let is_next = self.peek(1).text.starts_with('"') && self.eat(keyword);
+        if is_next { self.name().map(Some) } else { Ok(None) }
+    }
+
+    fn earlier_site(&mut self) -> Parsed<Site> {
+        let name = self.advance();
+        match self.declared.places.get(name.text) {
+            Some(Place::Site(site)) => Ok(site),
+            Some(Place::Source(_)) | None => Err(name.unknown("earlier site")),
+        }
     }
 
     /// The byte that `line:column` names.
     fn position(&mut self, file: FileId) -> Parsed<u32> {
-        let (first, line) = (self.peek(0), self.number()? as usize);
+        let first = self.peek(0);
+        let line = self.number()? as usize;
         self.expect(":")?;
         let column = self.number()?;
-        let (starts, source) = (&self.declared.lines[&file], self.sources.file(file));
-        let offset = || {
-            let offset = starts.get(line.checked_sub(1)?)?.checked_add(column.checked_sub(1)?)?;
-            let end = starts.get(line).map_or(source.text.len() as u32, |next| next - 1);
-            (offset <= end).then_some(offset)
-        };
-        offset().ok_or_else(|| {
+        let source = self.sources.file(file);
+        offset_of(line, column, &self.declared.lines[&file], source.text.len()).ok_or_else(|| {
             Diagnostic::error(self.since(first), format!("`{}` has no such place", source.name))
         })
     }
+}
+
+/// The offset of a line and a column, both counted from one, if a text has such a place.
+fn offset_of(line: usize, column: u32, line_starts: &[u32], text_length: usize) -> Option<u32> {
+    let line_start = *line_starts.get(line.checked_sub(1)?)?;
+    let line_end = line_starts.get(line).map_or(text_length as u32, |next_start| next_start - 1);
+    let offset = line_start.checked_add(column.checked_sub(1)?)?;
+    (offset <= line_end).then_some(offset)
 }

@@ -1,9 +1,8 @@
 //! Splitting the text form into tokens. Literals are read by the runtime's datum reader.
 
-use pronk_runtime::number;
 use pronk_runtime::reader::{DatumId, Datums, Reader};
 
-use super::Parsed;
+use crate::cps::syntax::{ends_word, is_number, is_punctuation};
 use crate::source::{Diagnostic, FileId, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,71 +20,96 @@ pub(super) struct Token<'text> {
     pub(super) span: Span,
 }
 
-fn is_punctuation(character: char) -> bool {
-    "()[]{},:|".contains(character)
-}
-
-/// Whether a character cannot be part of a name.
-pub(crate) fn ends_word(character: char) -> bool {
-    character.is_whitespace() || is_punctuation(character) || ";\"'".contains(character)
-}
-
-/// Whether a word would be read as a number, and so cannot be a name.
-pub(crate) fn is_number(word: &str) -> bool {
-    word.starts_with(|it: char| it.is_ascii_digit() || "+-.".contains(it))
-        && number::parse(word, 10).is_ok()
-}
-
-/// How much of the text the reader may see. Commas and braces end a literal, but not a datum.
-fn literal_length(rest: &str) -> usize {
-    let first = match rest.strip_prefix("#\\") {
-        Some(name) => 2 + name.chars().next().map_or(0, char::len_utf8),
-        None => 0,
-    };
-    match rest[first..].find(|it: char| it.is_whitespace() || "()[]{},;\"|".contains(it)) {
-        Some(length) if !rest[first + length..].starts_with(['(', '"', '|']) => first + length,
-        _ => rest.len(),
-    }
-}
-
 /// The tokens of a file. The last is `Kind::End`.
 pub(super) fn tokens<'text>(
     text: &'text str,
     file: FileId,
     datums: &mut Datums,
-) -> Parsed<Vec<Token<'text>>> {
-    let span = |start: usize, end: usize| Span { file, start: start as u32, end: end as u32 };
-    let (mut tokens, mut start) = (Vec::new(), 0);
-    while let Some(first) = text[start..].chars().next() {
-        let rest = &text[start..];
-        if first == ';' || start == 0 && rest.starts_with("#!") {
-            start += rest.find(['\n', '\r']).unwrap_or(rest.len());
-            continue;
-        }
-        if first.is_whitespace() {
-            start += first.len_utf8();
-            continue;
-        }
-        let word = &rest[..rest.find(ends_word).unwrap_or(rest.len())];
-        let (kind, end) = if is_punctuation(first) {
-            (Kind::Punctuation, start + 1)
-        } else if "'\"#".contains(first) || is_number(word) {
-            let from = start + usize::from(first == '\'');
-            let length = if is_number(word) { word.len() } else { literal_length(&text[from..]) };
-            let mut reader = Reader::new(&text[..from + length], from, false);
-            let datum = reader.read(datums).map_err(|error| {
-                let place = Span { file, start: error.span.start, end: error.span.end };
-                Diagnostic::error(place, error.message)
-            })?;
-            let missing = || Diagnostic::error(span(start, start + 1), "expected a literal here");
-            (Kind::Literal(datum.ok_or_else(missing)?), reader.offset())
-        } else {
-            (Kind::Word, start + word.len())
-        };
-        tokens.push(Token { kind, text: &text[start..end], span: span(start, end) });
-        start = end;
+) -> Result<Vec<Token<'text>>, Diagnostic> {
+    let mut lexer = Lexer { text, file, offset: 0, datums };
+    let mut tokens = Vec::new();
+    while let Some(first) = lexer.skip_blanks() {
+        tokens.push(lexer.token(first)?);
     }
     let end = text.trim_end().len();
-    tokens.push(Token { kind: Kind::End, text: "", span: span(end, end) });
+    tokens.push(Token { kind: Kind::End, text: "", span: lexer.span(end, end) });
     Ok(tokens)
+}
+
+struct Lexer<'text, 'datums> {
+    text: &'text str,
+    file: FileId,
+    offset: usize,
+    datums: &'datums mut Datums,
+}
+
+impl<'text> Lexer<'text, '_> {
+    fn span(&self, start: usize, end: usize) -> Span {
+        Span { file: self.file, start: start as u32, end: end as u32 }
+    }
+
+    /// Skips blanks and comments, and gives the character that follows them.
+    fn skip_blanks(&mut self) -> Option<char> {
+        loop {
+            let rest = &self.text[self.offset..];
+            let first = rest.chars().next()?;
+            if first == ';' || (self.offset == 0 && rest.starts_with("#!")) {
+                self.offset += rest.find(['\n', '\r']).unwrap_or(rest.len());
+            } else if first.is_whitespace() {
+                self.offset += first.len_utf8();
+            } else {
+                return Some(first);
+            }
+        }
+    }
+
+    fn token(&mut self, first: char) -> Result<Token<'text>, Diagnostic> {
+        let start = self.offset;
+        let rest = &self.text[start..];
+        let word = &rest[..rest.find(ends_word).unwrap_or(rest.len())];
+        let kind = if is_punctuation(first) {
+            self.offset += 1;
+            Kind::Punctuation
+        } else if is_number(word) {
+            self.literal(start, word.len())?
+        } else if first == '\'' {
+            self.literal(start + 1, literal_length(&rest[1..]))?
+        } else if first == '"' || first == '#' {
+            self.literal(start, literal_length(rest))?
+        } else {
+            self.offset += word.len();
+            Kind::Word
+        };
+        Ok(Token { kind, text: &self.text[start..self.offset], span: self.span(start, self.offset) })
+    }
+
+    /// Reads the datum that begins at `start`, and has at most `length` bytes.
+    fn literal(&mut self, start: usize, length: usize) -> Result<Kind, Diagnostic> {
+        let mut reader = Reader::new(&self.text[..start + length], start, false);
+        let datum = reader.read(self.datums).map_err(|error| {
+            let place = Span { file: self.file, start: error.span.start, end: error.span.end };
+            Diagnostic::error(place, error.message)
+        })?;
+        let Some(datum) = datum else {
+            let place = self.span(self.offset, self.offset + 1);
+            return Err(Diagnostic::error(place, "expected a literal here"));
+        };
+        self.offset = reader.offset();
+        Ok(Kind::Literal(datum))
+    }
+}
+
+/// How much of the text the reader may see. Commas and braces end a literal, but not a datum.
+fn literal_length(text: &str) -> usize {
+    // The character that `#\` names never ends the literal.
+    let exempt = match text.strip_prefix("#\\") {
+        Some(name) => 2 + name.chars().next().map_or(0, char::len_utf8),
+        None => 0,
+    };
+    let is_delimiter = |next: char| next.is_whitespace() || "()[]{},;\"|".contains(next);
+    match text[exempt..].find(is_delimiter).map(|length| exempt + length) {
+        // Only the reader can tell where a list, a string or a quoted symbol ends.
+        Some(end) if !text[end..].starts_with(['(', '"', '|']) => end,
+        _ => text.len(),
+    }
 }

@@ -15,20 +15,19 @@ use pronk_runtime::ConstantId;
 use pronk_runtime::reader::{Datum, Datums};
 use rustc_hash::FxHashMap;
 
-pub(super) use self::constants::SPECIAL_CONSTANTS;
-use self::declarations::Place;
+use self::declarations::{Place, UnreadFunction};
 use self::lexer::{Kind, Token};
-pub(super) use self::lexer::{ends_word, is_number};
 use self::scopes::Scope;
-use super::{
-    Function, Global, Label, Name, Primitive, Program, ShapeId, Tables, Violation, verify_input,
-};
+use super::input::verify_input;
+use super::ir::{Function, Label, Program};
+use super::primitive::Primitive;
+use super::syntax::{FORMAT, VERSION};
+use super::tables::{Global, Name, ShapeId, Tables};
+use super::verifier::Violation;
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
-/// The first word of a file.
-pub(super) const FORMAT: &str = "pronk-cps";
-/// The version that follows it.
-pub(super) const VERSION: u32 = 1;
+/// The functions of a file, by their names without the `@`.
+pub(super) type FunctionsByName = FxHashMap<Name, Function>;
 
 type Parsed<T = ()> = Result<T, Diagnostic>;
 
@@ -55,24 +54,27 @@ pub(crate) fn parse(
 }
 
 /// Adds the functions of one of pronk's own files to a program, and gives them by name.
-pub(super) fn include(text: &str, program: &mut Program) -> FxHashMap<Name, Function> {
-    let (mut sources, old_sites) = (Sources::default(), program.tables.sites.len());
+pub(super) fn include(text: &str, program: &mut Program) -> FunctionsByName {
+    let old_sites = program.tables.sites.len();
+    let mut sources = Sources::default();
     let file = sources.add("", text);
     let read = read(&mut sources, file, program).expect("pronk's own files are well formed");
-    program.tables.sites.values_mut().skip(old_sites).for_each(|site| site.span = Span::NOWHERE);
+    for site in program.tables.sites.values_mut().skip(old_sites) {
+ site.span = Span::NOWHERE;
+}
     read.functions
 }
 
 /// What is known of a file that has been read into a program.
 struct Read {
-    /// Without their `@`.
-    functions: FxHashMap<Name, Function>,
+    functions: FunctionsByName,
     spans: SecondaryMap<Label, Vec<Span>>,
     end: Span,
 }
 
 fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Read> {
-    let (text, mut datums) = (sources.file(file).text.clone(), Datums::default());
+    let text = sources.file(file).text.clone();
+    let mut datums = Datums::default();
     let tokens = lexer::tokens(&text, file, &mut datums)?;
     let mut parser = Parser {
         text: &text,
@@ -89,21 +91,26 @@ fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Re
         spans: SecondaryMap::new(),
     };
     parser.version()?;
-    let bodies = parser.declarations()?;
+    let unread = parser.declarations()?;
     let end = parser.peek(0).span;
     parser.constants()?;
-    for (function, start) in bodies {
-        parser.next = start;
+    for UnreadFunction { function, first_token } in unread {
+        parser.next = first_token;
         parser.function(function)?;
     }
     parser.resolve_free_variables()?;
     let functions = parser.declared.functions.0.iter();
-    let functions = functions.map(|(name, entry)| (name[1..].into(), entry.0)).collect();
+    let functions = functions.map(|(name, entry)| (name[1..].into(), entry.meaning)).collect();
     Ok(Read { functions, spans: parser.spans, end })
 }
 
 /// The names of one sort of thing.
-struct Namespace<'text, T>(FxHashMap<&'text str, (T, Span)>);
+struct Namespace<'text, T>(FxHashMap<&'text str, Definition<T>>);
+
+struct Definition<T> {
+ meaning: T,
+ span: Span,
+}
 
 impl<T> Default for Namespace<'_, T> {
     fn default() -> Self {
@@ -113,17 +120,17 @@ impl<T> Default for Namespace<'_, T> {
 
 impl<'text, T: Copy> Namespace<'text, T> {
     fn declare(&mut self, name: Token<'text>, meaning: T) -> Parsed {
-        match self.0.insert(name.text, (meaning, name.span)) {
+        match self.0.insert(name.text, Definition { meaning, span: name.span }) {
             None => Ok(()),
-            Some((_, first)) => {
+            Some(first) => {
                 Err(Diagnostic::error(name.span, format!("`{}` is defined twice", name.text))
-                    .with_related(first, "it is first defined here"))
+                    .with_related(first.span, "it is first defined here"))
             }
         }
     }
 
     fn get(&self, name: &str) -> Option<T> {
-        self.0.get(name).map(|entry| entry.0)
+        self.0.get(name).map(|definition| definition.meaning)
     }
 
     fn find(&self, name: Token, sort: &str) -> Parsed<T> {
@@ -136,6 +143,8 @@ struct Declared<'text> {
     functions: Namespace<'text, Function>,
     globals: Namespace<'text, Global>,
     shapes: Namespace<'text, ShapeId>,
+    /// The number of each field of each shape.
+    fields: FxHashMap<ShapeId, FxHashMap<Name, u32>>,
     /// The primitive that gives the tags of each.
     data: Namespace<'text, Primitive>,
     /// Without their `$`.
@@ -148,6 +157,7 @@ struct Declared<'text> {
 struct Parser<'text> {
     text: &'text str,
     tokens: Vec<Token<'text>>,
+    /// The index of the first token that has not been taken.
     next: usize,
     datums: &'text Datums,
     sources: &'text mut Sources,
@@ -185,7 +195,9 @@ impl<'text> Parser<'text> {
 
     fn advance(&mut self) -> Token<'text> {
         let token = self.peek(0);
-        self.next += usize::from(token.kind != Kind::End);
+        if token.kind != Kind::End {
+ self.next += 1;
+}
         token
     }
 
@@ -194,8 +206,13 @@ impl<'text> Parser<'text> {
         first.span.to(self.tokens[self.next - 1].span)
     }
 
+    /// Takes the next token if it has this text.
     fn eat(&mut self, text: &str) -> bool {
-        (self.peek(0).text == text).then(|| self.advance()).is_some()
+        let is_next = self.peek(0).text == text;
+        if is_next {
+            self.advance();
+        }
+        is_next
     }
 
     /// Takes a keyword if a name follows it. Otherwise it is itself a name, since none is reserved.
@@ -236,7 +253,10 @@ impl<'text> Parser<'text> {
 
     /// A name from the author's own language, in quotes if it needs them.
     fn name(&mut self) -> Parsed<Name> {
-        self.string().map_or_else(|| Ok(self.word("a name")?.text), Ok).map(Name::from)
+        match self.string() {
+            Some(quoted) => Ok(quoted.into()),
+            None => Ok(self.word("a name")?.text.into()),
+        }
     }
 
     /// Items between brackets, with commas between them and perhaps after the last.

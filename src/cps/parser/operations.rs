@@ -3,9 +3,10 @@
 use pronk_runtime::{Constant, Types};
 
 use super::lexer::Token;
+use super::scopes::Role;
 use super::{PARENTHESES, Parsed, Parser};
-use crate::cps::printer::type_named;
-use crate::cps::{Atom, Operation, Primitive, ShapeId, Site, Statement, Type};
+use crate::cps::syntax::type_named;
+use crate::cps::{Atom, Global, Operation, Primitive, ShapeId, Site, Statement, Type};
 use crate::source::{Diagnostic, Span};
 use crate::system::stack;
 
@@ -15,9 +16,10 @@ impl Parser<'_> {
             return Ok(Atom::Constant(constant));
         }
         let name = self.word("an operand")?;
-        match name.text.starts_with('@') {
-            true => self.declared.functions.find(name, "function").map(Atom::Function),
-            false => self.variable(name, false).map(Atom::Variable),
+        if name.text.starts_with('@') {
+            self.declared.functions.find(name, "function").map(Atom::Function)
+        } else {
+            self.variable(name, Role::Use).map(Atom::Variable)
         }
     }
 
@@ -27,12 +29,13 @@ impl Parser<'_> {
             return self.atom();
         }
         let first = self.peek(0);
+        // Operations nest as deeply as the input likes.
         let operation = stack::deeper(|| self.operation())?;
         Ok(self.bind(operation, self.since(first)))
     }
 
     fn bind(&mut self, operation: Operation, span: Span) -> Atom {
-        let result = self.program.variable(None, operation.primitive.signature().result.into());
+        let result = self.program.result_of(&operation);
         self.push(Statement::Let(result, operation), span);
         Atom::Variable(result)
     }
@@ -47,18 +50,10 @@ impl Parser<'_> {
             _ => Primitive::named(name.text).ok_or_else(|| name.unknown("primitive"))?,
         };
         let mut assumed = [Types::ANY; 3];
-        let mut index = 0;
-        let operands = self.list(PARENTHESES, |this| {
-            let (operand, colon) = (this.operand()?, this.peek(0));
-            if this.eat(":") {
-                let rule = "only the first three operands can have a type";
-                *assumed.get_mut(index).ok_or_else(|| Diagnostic::error(colon.span, rule))? =
-                    this.types()?;
-            }
-            index += 1;
-            Ok(operand)
-        })?;
-        let (is_total, span) = (self.eat("!"), self.since(name));
+        let mut unfilled = assumed.iter_mut();
+        let operands = self.list(PARENTHESES, |parser| parser.typed_operand(unfilled.next()))?;
+        let is_total = self.eat("!");
+        let span = self.since(name);
         let site = self.site(name, Some(name.text.into()))?;
         let mut operation =
             Operation { assumed, is_total, ..Operation::new(primitive, operands, site) };
@@ -67,6 +62,18 @@ impl Parser<'_> {
             *operand = self.as_raw(*operand, kind, site, span);
         }
         Ok(operation)
+    }
+
+    /// An operand, and perhaps its assumed type, if there is room for that.
+    fn typed_operand(&mut self, assumed: Option<&mut Types>) -> Parsed<Atom> {
+        let operand = self.operand()?;
+        let colon = self.peek(0);
+        if self.eat(":") {
+            let types = self.types()?;
+            let rule = "only the first three operands can have a type";
+            *assumed.ok_or_else(|| Diagnostic::error(colon.span, rule))? = types;
+        }
+        Ok(operand)
     }
 
     /// A literal number is converted where a raw one is needed.
@@ -86,12 +93,8 @@ impl Parser<'_> {
         self.expect("[")?;
         let primitive = match name.text {
             "is" => Primitive::Is(self.types()?),
-            "global-ref" | "global-set!" => {
-                let global = self.word("a global")?;
-                let global = self.declared.globals.find(global, "global")?;
-                let is_read = name.text == "global-ref";
-                if is_read { Primitive::GlobalRef(global) } else { Primitive::GlobalSet(global) }
-            }
+            "global-ref" => Primitive::GlobalRef(self.global()?),
+            "global-set!" => Primitive::GlobalSet(self.global()?),
             "record" => Primitive::Record(self.shape()?),
             "record?" => Primitive::IsRecord(self.shape()?),
             "record-ref" => self.field(Primitive::RecordRef)?,
@@ -107,7 +110,13 @@ impl Parser<'_> {
             }
             _ => return Err(name.unknown("primitive with parameters")),
         };
-        self.expect("]").map(|()| primitive)
+        self.expect("]")?;
+        Ok(primitive)
+    }
+
+    fn global(&mut self) -> Parsed<Global> {
+        let name = self.word("a global")?;
+        self.declared.globals.find(name, "global")
     }
 
     fn shape(&mut self) -> Parsed<ShapeId> {
@@ -123,9 +132,8 @@ impl Parser<'_> {
             return Ok(access(shape, index));
         }
         let name = self.word("a field")?;
-        let fields = &self.program.tables.shapes[shape].shape.fields;
-        let index = fields.iter().position(|field| **field == *name.text);
-        Ok(access(shape, index.ok_or_else(|| name.unknown("field"))? as u32))
+        let index = self.declared.fields[&shape].get(name.text);
+        Ok(access(shape, *index.ok_or_else(|| name.unknown("field"))?))
     }
 
     /// A union such as `pair|null`, or with `~` first, everything else.

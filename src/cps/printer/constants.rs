@@ -1,25 +1,38 @@
 //! Constants as text. One that has an identity and is referred to twice is given a name.
 
-use pronk_runtime::{Constant, ConstantId, HeapOptions, Instance, Types};
+use pronk_runtime::{Constant, ConstantId, HeapOptions, Instance, Types, Value};
 use rustc_hash::FxHashSet;
 
 use super::Names;
 use super::declarations::Declaration;
-use crate::cps::parser::SPECIAL_CONSTANTS;
+use crate::cps::syntax::SPECIAL_CONSTANTS;
+use crate::cps::tables::has_identity;
 use crate::cps::{Atom, Program, Tables};
 
 /// Writes constants with the runtime's printer, which needs them as values.
-pub(crate) struct ConstantPrinter(Option<(Instance, Vec<pronk_runtime::Value>)>);
+pub(crate) struct ConstantPrinter {
+    /// `None` if there was no memory for them. Constants are then written as their numbers.
+    loaded: Option<Loaded>,
+}
+
+struct Loaded {
+    instance: Instance,
+    /// The value of each constant.
+    values: Vec<Value>,
+}
+
+impl Loaded {
+    fn new(constants: &[Constant]) -> Option<Loaded> {
+        let mut instance = Instance::new(HeapOptions::default()).ok()?;
+        let values =
+            pronk_runtime::build_literals(&mut instance.heap, &mut instance.symbols, constants);
+        Some(Loaded { instance, values: values.ok()? })
+    }
+}
 
 impl ConstantPrinter {
     pub(crate) fn new(tables: &Tables) -> ConstantPrinter {
-        let load = |mut instance: Instance| {
-            let constants = tables.constants.as_slice();
-            let values =
-                pronk_runtime::build_literals(&mut instance.heap, &mut instance.symbols, constants);
-            Some((instance, values.ok()?))
-        };
-        ConstantPrinter(Instance::new(HeapOptions::default()).ok().and_then(load))
+        ConstantPrinter { loaded: Loaded::new(tables.constants.as_slice()) }
     }
 
     pub(crate) fn constant(&self, id: ConstantId) -> String {
@@ -27,37 +40,41 @@ impl ConstantPrinter {
     }
 
     fn quotation_mark(&self, id: ConstantId) -> &'static str {
-        let value = self.0.as_ref().map(|(_, values)| values[id.0 as usize]);
-        if value.is_some_and(|it| (Types::SYMBOL | Types::LIST).admits(it)) { "'" } else { "" }
+        let Some(Loaded { values, .. }) = &self.loaded else { return "" };
+        if (Types::SYMBOL | Types::LIST).admits(values[id.0 as usize]) { "'" } else { "" }
     }
 
     fn datum(&self, id: ConstantId) -> String {
-        let Some((instance, values)) = &self.0 else { return format!("constant{}", id.0) };
+        let Some(Loaded { instance, values }) = &self.loaded else { return format!("constant{}", id.0) };
         pronk_runtime::printer::written(instance, values[id.0 as usize])
     }
 }
 
 /// The constants with an identity that more than one operand or constant refers to.
 pub(super) fn shared(program: &Program) -> FxHashSet<ConstantId> {
-    let labels = program.reachable().into_iter().flat_map(|function| function.1);
-    let atoms = labels.flat_map(|label| program.continuations[label].atoms());
-    let mut pending: Vec<ConstantId> =
-        atoms.filter_map(|it| if let Atom::Constant(id) = it { Some(id) } else { None }).collect();
+    let mut pending = Vec::new();
+    for label in program.reachable_labels() {
+        for atom in program.continuations[label].atoms() {
+            if let Atom::Constant(id) = atom {
+                pending.push(id);
+            }
+        }
+    }
     let (mut seen, mut shared) = (FxHashSet::default(), FxHashSet::default());
     while let Some(id) = pending.pop() {
-        use Constant::{Bytevector, Pair, String, Vector};
-        match &program.tables.constants[id] {
-            Pair(..) | Vector(_) | String(_) | Bytevector(_) if !seen.insert(id) => {
-                shared.insert(id);
-            }
-            Pair(car, cdr) => pending.extend([car, cdr]),
-            Vector(parts) => pending.extend(parts.iter()),
-            _ => {}
+        let constant = &program.tables.constants[id];
+        if has_identity(constant) && !seen.insert(id) {
+            shared.insert(id);
+        } else if let Constant::Pair(car, cdr) = constant {
+            pending.extend([car, cdr]);
+        } else if let Constant::Vector(elements) = constant {
+            pending.extend(elements.iter());
         }
     }
     shared
 }
 
+/// Something that has yet to be written. Pieces are kept on a stack, so they are pushed in reverse.
 enum Piece {
     Text(&'static str),
     Part(ConstantId),
@@ -75,7 +92,7 @@ impl Names<'_> {
 
     fn constant_name(&mut self, id: ConstantId) -> Option<String> {
         let constant = &self.program.tables.constants[id];
-        if let Some((name, _)) = SPECIAL_CONSTANTS.iter().find(|special| special.1 == *constant) {
+        if let Some((name, _)) = SPECIAL_CONSTANTS.iter().find(|(_, special)| special == constant) {
             return Some(format!("${name}"));
         }
         self.shared.as_ref()?.contains(&id).then(|| self.declared(Declaration::Constant(id)))
@@ -83,7 +100,8 @@ impl Names<'_> {
 
     /// A constant written out, with `,$name` for each part that has a name.
     pub(super) fn literal(&mut self, id: ConstantId) -> String {
-        let (program, mut pieces) = (self.program, Vec::new());
+        let program = self.program;
+let mut pieces = Vec::new();
         let mut text = self.constants.quotation_mark(id).to_owned();
         self.open(id, &mut text, &mut pieces);
         while let Some(piece) = pieces.pop() {
@@ -114,8 +132,12 @@ impl Names<'_> {
             Constant::Vector(parts) => {
                 *text += "#(";
                 pieces.push(Piece::Text(")"));
-                let spaced = parts.iter().rev().flat_map(|&it| [Piece::Text(" "), Piece::Part(it)]);
-                pieces.extend(spaced.skip(1));
+                for (index, &part) in parts.iter().enumerate().rev() {
+                    pieces.push(Piece::Part(part));
+                    if index > 0 {
+                        pieces.push(Piece::Text(" "));
+                    }
+                }
             }
             _ => *text += &self.constants.datum(id),
         }

@@ -7,7 +7,7 @@ use pronk_runtime::printer::quoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Names, numbered};
-use crate::cps::{Global, ShapeId, SharingKey, Site, Tables};
+use crate::cps::{Global, ShapeId, SharingKey, Site, SiteData, Tables};
 use crate::source::{FileId, Sources, line_starts};
 
 /// Something that code refers to by a name.
@@ -69,22 +69,28 @@ impl Names<'_> {
     /// What says where something is, if positions are being printed. Callers are numbered first.
     pub(super) fn at(&mut self, site: Site) -> String {
         let Some(numbered) = &mut self.sites else { return String::new() };
-        let chain = std::iter::successors(Some(site), |&it| self.program.tables.sites[it].caller);
-        let fresh: Vec<Site> = chain.take_while(|it| !numbered.numbers.contains_key(it)).collect();
-        fresh.into_iter().rev().for_each(|site| _ = numbered.number(site));
+        let sites = &self.program.tables.sites;
+        let chain = std::iter::successors(Some(site), |&callee| sites[callee].caller);
+        let fresh: Vec<Site> = chain.take_while(|link| !numbered.numbers.contains_key(link)).collect();
+        for link in fresh.into_iter().rev() {
+            numbered.number(link);
+        }
         format!(" at s{}", numbered.number(site))
     }
 
     pub(super) fn write_declarations(&mut self, out: &mut String) -> Result {
-        let constructors = |declaration: &Declaration| match *declaration {
-            Declaration::Data(first, count) => first.family(count).collect(),
-            _ => Vec::new(),
-        };
-        let in_data: FxHashSet<ShapeId> =
-            self.declarations.order.iter().flat_map(constructors).collect();
+        if !self.declarations.order.is_empty() {
+            out.push('\n');
+        }
+        let mut in_data = FxHashSet::default();
+        for &declaration in &self.declarations.order {
+            if let Declaration::Data(first, count) = declaration {
+                in_data.extend(first.family(count));
+            }
+        }
+        // Writing one declaration can mention more.
         let mut next = 0;
         while let Some(&declaration) = self.declarations.order.get(next) {
-            out.push_str(if next == 0 { "\n" } else { "" });
             next += 1;
             let name = self.declared(declaration);
             match declaration {
@@ -96,7 +102,7 @@ impl Names<'_> {
                 Declaration::Shape(shape) => writeln!(out, "shape {}", self.shape(shape))?,
                 Declaration::Data(first, count) => {
                     let shapes: Vec<String> =
-                        first.family(count).map(|it| self.shape(it)).collect();
+                        first.family(count).map(|shape| self.shape(shape)).collect();
                     writeln!(out, "data {name} {{ {} }}", shapes.join(", "))?;
                 }
                 Declaration::Constant(id) => {
@@ -110,45 +116,67 @@ impl Names<'_> {
     fn shape(&mut self, id: ShapeId) -> String {
         let data = &self.program.tables.shapes[id];
         let fields: Vec<String> = data.shape.fields.iter().map(|field| quoted(field)).collect();
-        let (name, printed) = (self.declared(Declaration::Shape(id)), quoted(&data.shape.name));
+let name = self.declared(Declaration::Shape(id));
+let printed = quoted(&data.shape.name);
         format!("{name} {printed} ({}){}", fields.join(", "), sharing(data.shared))
     }
 
-    /// Writes each site, after its source. Reports never point into a library, so that has no text.
+    /// Writes the sources that sites are in, and then the sites.
     pub(super) fn write_sites(&self, out: &mut String, sources: &Sources) -> Result {
         let Some(sites) = &self.sites else { return Ok(()) };
-        let mut files: FxHashMap<Option<FileId>, (usize, Vec<u32>)> = FxHashMap::default();
+        // Reports never point into a library, so all of those are one source, under `None`.
+        let mut written: FxHashMap<Option<FileId>, WrittenSource> = FxHashMap::default();
         let mut lines = String::new();
         for (&site, number) in sites.order.iter().zip(1..) {
-            let data = &self.program.tables.sites[site];
-            let (file, count) = (sources.file(data.span.file), files.len() + 1);
-            let key = (!file.is_library).then_some(data.span.file);
-            let (source, starts) = files.entry(key).or_insert_with(|| {
-                out.push_str(&format!("\nsource f{count} "));
-                if file.is_library {
-                    out.push_str("library");
-                } else {
-                    out.push_str(&quoted(&file.name));
-                    let parts = file.text.split_inclusive('\n');
-                    for part in parts.chain(file.text.is_empty().then_some("")) {
-                        out.push_str(&format!("\n  {}", quoted(part)));
-                    }
-                }
-                (count, line_starts(&file.text))
-            });
-            write!(lines, "\nsite s{number} = f{source}")?;
-            let position = |offset: u32| {
-                let line = starts.partition_point(|&start| start <= offset);
-                format!("{line}:{}", offset - starts[line - 1] + 1)
-            };
-            if !file.is_library {
-                write!(lines, " {} to {}", position(data.span.start), position(data.span.end))?;
+            let SiteData { span, operation, procedure, caller } = &self.program.tables.sites[site];
+            let is_library = sources.file(span.file).is_library;
+            let next_number = written.len() + 1;
+            let source = written
+                .entry((!is_library).then_some(span.file))
+                .or_insert_with(|| WrittenSource::write(out, sources, span.file, next_number));
+            write!(lines, "\nsite s{number} = f{}", source.number)?;
+            if !is_library {
+                write!(lines, " {} to {}", source.position(span.start), source.position(span.end))?;
             }
-            for (keyword, name) in [("of", &data.operation), ("in", &data.procedure)] {
-                name.iter().try_for_each(|name| write!(lines, " {keyword} {}", quoted(name)))?;
+            if let Some(operation) = operation {
+                write!(lines, " of {}", quoted(operation))?;
             }
-            data.caller.iter().try_for_each(|it| write!(lines, " from s{}", sites.numbers[it]))?;
+            if let Some(procedure) = procedure {
+                write!(lines, " in {}", quoted(procedure))?;
+            }
+            if let Some(caller) = caller {
+                write!(lines, " from s{}", sites.numbers[caller])?;
+            }
         }
         writeln!(out, "{lines}")
+    }
+}
+
+/// A source whose declaration has been written.
+struct WrittenSource {
+    number: usize,
+    line_starts: Vec<u32>,
+}
+
+impl WrittenSource {
+    fn write(out: &mut String, sources: &Sources, file: FileId, number: usize) -> WrittenSource {
+        let file = sources.file(file);
+        out.push_str(&format!("\nsource f{number} "));
+        if file.is_library {
+            out.push_str("library");
+        } else {
+            out.push_str(&quoted(&file.name));
+            // With no string at all after its name, the file would be looked for.
+            for line in file.text.split_inclusive('\n').chain(file.text.is_empty().then_some("")) {
+                out.push_str(&format!("\n  {}", quoted(line)));
+            }
+        }
+        WrittenSource { number, line_starts: line_starts(&file.text) }
+    }
+
+    /// The `line:column` of a byte.
+    fn position(&self, offset: u32) -> String {
+        let line = self.line_starts.partition_point(|&start| start <= offset);
+        format!("{line}:{}", offset - self.line_starts[line - 1] + 1)
     }
 }

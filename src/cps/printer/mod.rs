@@ -15,10 +15,12 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::constants::ConstantPrinter;
 use self::declarations::{Declaration, Mentioned};
 use super::ir::{
-    Atom, Exit, Function, Label, Operation, Program, Representation, Statement, Variable,
+    Atom, Call, Closure, Exit, Function, Label, Operation, Program, Representation, Statement, Variable,
 };
-use super::parser::{FORMAT, VERSION, ends_word, is_number};
-use super::primitive::Primitive;
+use super::primitive::{Parameters, Primitive};
+pub(crate) use super::syntax::type_named;
+use super::syntax::{FORMAT, VERSION, ends_word, is_number, type_names};
+use super::walk::Body;
 use super::tables::Site;
 use crate::source::Sources;
 
@@ -31,16 +33,18 @@ pub(crate) struct Text<'program>(
 impl std::fmt::Display for Text<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Text(program, sources) = *self;
-        let (shared, sites) =
-            (Some(constants::shared(program)), sources.map(|_| Mentioned::default()));
-        let mut names = Names { shared, sites, ..Names::new(program) };
+        let mut names = Names::new(program);
+        names.shared = Some(constants::shared(program));
+        names.sites = sources.map(|_| Mentioned::default());
         let mut text = format!("{FORMAT} {VERSION}\n");
-        for (function, labels) in program.reachable() {
+        for body in program.reachable() {
             text.push('\n');
-            names.write_function(&mut text, function, &labels)?;
+            names.write_function(&mut text, &body)?;
         }
         names.write_declarations(&mut text)?;
-        sources.iter().try_for_each(|sources| names.write_sites(&mut text, sources))?;
+        if let Some(sources) = sources {
+            names.write_sites(&mut text, sources)?;
+        }
         out.write_str(&text)
     }
 }
@@ -56,77 +60,24 @@ pub(crate) fn primitive_name(
     primitive: Primitive,
     mut declared: impl FnMut(Declaration) -> String,
 ) -> String {
-    let parameters = match primitive {
-        Primitive::Is(types) => match Primitive::PREDICATES.iter().find(|row| row.1 == types) {
-            Some((name, _)) => return (*name).into(),
-            None => type_names(types),
-        },
-        Primitive::GlobalRef(global) | Primitive::GlobalSet(global) => {
-            declared(Declaration::Global(global))
+    let name = primitive.signature().name;
+    let parameters = match primitive.parameters() {
+        Parameters::None => return name.into(),
+        Parameters::Types(types) => {
+            let mut predicates = Primitive::PREDICATES.iter();
+            match predicates.find(|&&(_, tested)| primitive == Primitive::Is(tested)) {
+                Some(&(short_name, _)) => return short_name.into(),
+                None => type_names(types),
+            }
         }
-        Primitive::Record(id) | Primitive::IsRecord(id) => declared(Declaration::Shape(id)),
-        Primitive::RecordRef(id, field) | Primitive::RecordSet(id, field) => {
-            format!("{}, {field}", declared(Declaration::Shape(id)))
-        }
-        Primitive::Tag(first, count) => declared(Declaration::Data(first, count)),
-        Primitive::Receive(count, index) => format!("{count}, {index}"),
-        Primitive::ClosureRef(index) => index.to_string(),
-        _ => return primitive.signature().name.into(),
+        Parameters::Global(global) => declared(Declaration::Global(global)),
+        Parameters::Shape(shape) => declared(Declaration::Shape(shape)),
+        Parameters::Field(shape, field) => format!("{}, {field}", declared(Declaration::Shape(shape))),
+        Parameters::Data(first, count) => declared(Declaration::Data(first, count)),
+        Parameters::Bundle(count, index) => format!("{count}, {index}"),
+        Parameters::Index(index) => index.to_string(),
     };
-    format!("{}[{parameters}]", primitive.signature().name)
-}
-
-/// The words for sets of types, unions first.
-pub(crate) const TYPE_NAMES: &[(&str, Types)] = &[
-    ("number", Types::NUMBER),
-    ("real", Types::REAL),
-    ("integer", Types::EXACT_INTEGER),
-    ("boolean", Types::BOOLEAN),
-    ("fixnum", Types::FIXNUM),
-    ("flonum", Types::FLONUM),
-    ("bignum", Types::BIGNUM),
-    ("ratio", Types::RATIO),
-    ("complex", Types::COMPLEX),
-    ("false", Types::FALSE),
-    ("true", Types::TRUE),
-    ("null", Types::NULL),
-    ("char", Types::CHARACTER),
-    ("symbol", Types::SYMBOL),
-    ("eof", Types::EOF),
-    ("absent", Types::ABSENT),
-    ("unspecified", Types::UNSPECIFIED),
-    ("undefined", Types::UNDEFINED),
-    ("pair", Types::PAIR),
-    ("vector", Types::VECTOR),
-    ("string", Types::STRING),
-    ("bytevector", Types::BYTEVECTOR),
-    ("procedure", Types::PROCEDURE),
-    ("record", Types::RECORD),
-    ("box", Types::BOX),
-    ("values", Types::VALUES),
-    ("port", Types::PORT),
-];
-
-pub(crate) fn type_named(name: &str) -> Option<Types> {
-    let others = [("any", Types::ANY), ("none", Types::NONE)];
-    TYPE_NAMES.iter().chain(&others).find(|row| row.0 == name).map(|row| row.1)
-}
-
-pub(super) fn type_names(types: Types) -> String {
-    let is_negated = types.0.count_ones() > (!types).0.count_ones();
-    let mut rest = if is_negated { !types } else { types };
-    let mut names = Vec::new();
-    for &(name, member) in TYPE_NAMES {
-        if member.within(rest) {
-            names.push(name);
-            rest = rest & !member;
-        }
-    }
-    format!(
-        "{}{}",
-        if is_negated { "~" } else { "" },
-        if names.is_empty() { "none".into() } else { names.join("|") }
-    )
+    format!("{name}[{parameters}]")
 }
 
 /// The printed names of the parts of a program.
@@ -137,12 +88,14 @@ pub(crate) struct Names<'program> {
     shared: Option<FxHashSet<ConstantId>>,
     sites: Option<Mentioned<Site>>,
     declarations: Mentioned<Declaration>,
+    /// Variables, labels and functions share one run of numbers. Zero stands for none yet.
     count: u32,
     variables: SecondaryMap<Variable, u32>,
     labels: SecondaryMap<Label, u32>,
     functions: SecondaryMap<Function, u32>,
 }
 
+/// The number in a slot, which is given the next one if it has none.
 fn number(slot: &mut u32, count: &mut u32) -> u32 {
     if *slot == 0 {
         *count += 1;
@@ -153,15 +106,14 @@ fn number(slot: &mut u32, count: &mut u32) -> u32 {
 
 /// A name from the source and a number, as one word that cannot be taken for anything else.
 fn numbered(name: &str, number: u32) -> String {
-    let plain =
-        name.replace(|it: char| ends_word(it) || it.is_control() || "#@$".contains(it), "_");
+    let is_special = |character: char| ends_word(character) || character.is_control() || "#@$".contains(character);
+    let plain = name.replace(is_special, "_");
     let word = format!("{plain}.{number}");
     if is_number(&word) { format!("_{word}") } else { word }
 }
 
 impl<'program> Names<'program> {
     pub(crate) fn new(program: &'program Program) -> Self {
-        let (variables, labels, functions) = Default::default();
         Names {
             program,
             constants: ConstantPrinter::new(&program.tables),
@@ -169,9 +121,9 @@ impl<'program> Names<'program> {
             sites: None,
             declarations: Mentioned::default(),
             count: 0,
-            variables,
-            labels,
-            functions,
+variables: SecondaryMap::new(),
+labels: SecondaryMap::new(),
+functions: SecondaryMap::new(),
         }
     }
 
@@ -216,25 +168,27 @@ impl<'program> Names<'program> {
     }
 
     pub(crate) fn operation(&mut self, operation: &Operation) -> String {
-        let (program, primitive) = (self.program, operation.primitive);
+        let primitive = operation.primitive;
         let name = primitive_name(primitive, |declaration| self.declared(declaration));
         // What is assumed of a constant says nothing that the constant does not.
         let mut shown = operation.clone();
         for (index, assumed) in shown.assumed.iter_mut().enumerate() {
             let variable = operation.operands.get(index).and_then(|atom| atom.variable());
-            if !variable.is_some_and(|it| program.holds_value(it)) {
+            if !variable.is_some_and(|variable| self.program.holds_value(variable)) {
                 *assumed = Types::ANY;
             }
         }
-        let operand = |(index, &atom): (usize, &Atom)| match shown.assumed(index) {
-            Types::ANY => self.atom(atom),
-            types => format!("{}: {}", self.atom(atom), type_names(types)),
-        };
-        let operands: Vec<String> = operation.operands.iter().enumerate().map(operand).collect();
+        let mut operands = Vec::new();
+        for (index, &atom) in operation.operands.iter().enumerate() {
+            operands.push(match shown.assumed(index) {
+                Types::ANY => self.atom(atom),
+                types => format!("{}: {}", self.atom(atom), type_names(types)),
+            });
+        }
         let can_be_total =
             primitive.signature().is_partial || matches!(primitive, Primitive::GlobalRef(_));
         let mark = if operation.is_total && can_be_total { "!" } else { "" };
-        let has_place = shown.can_fail() || primitive.general_case().is_some();
+        let has_place = shown.can_fail() || primitive.is_generic();
         let place = if has_place { self.at(operation.site) } else { String::new() };
         format!("{name}({}){mark}{place}", operands.join(", "))
     }
@@ -245,19 +199,29 @@ impl<'program> Names<'program> {
                 format!("{} = {}", self.variable(*result), self.operation(operation))
             }
             Statement::Closures(closures) => {
-                let closure = |closure: &super::Closure| {
-                    let (variable, function) =
-                        (self.variable(closure.variable), self.function(closure.function));
-                    match &closure.captured[..] {
-                        [] => format!("{variable} = closure {function}"),
-                        captured => {
-                            format!("{variable} = closure {function}[{}]", self.atoms(captured))
-                        }
-                    }
-                };
-                closures.iter().map(closure).collect::<Vec<_>>().join("\n  and ")
+                let bindings: Vec<String> = closures.iter().map(|closure| self.closure(closure)).collect();
+                bindings.join("\n  and ")
             }
         }
+    }
+
+    fn closure(&mut self, Closure { variable, function, captured }: &Closure) -> String {
+        let binding = format!("{} = closure {}", self.variable(*variable), self.function(*function));
+        if captured.is_empty() { binding } else { format!("{binding}[{}]", self.atoms(captured)) }
+    }
+
+    fn call(&mut self, call: &Call) -> String {
+        let verb = if call.spread { "apply" } else { "call" };
+        let mut text = format!("{verb} {}({})", self.atom(call.callee), self.atoms(&call.arguments));
+        if let Some(label) = call.return_to {
+            text += &format!(" -> {}", self.label(label));
+        }
+        text + &self.at(call.site)
+    }
+
+    fn choice(&mut self, verb: &str, operation: &Operation, first: Label, second: Label) -> String {
+        let operation = self.operation(operation);
+        format!("{verb} {operation} then {} else {}", self.label(first), self.label(second))
     }
 
     fn exit(&mut self, exit: &Exit) -> String {
@@ -266,25 +230,9 @@ impl<'program> Names<'program> {
                 format!("jump {}({})", self.label(*label), self.atoms(arguments))
             }
             Exit::Return(result) => format!("return {}", self.atom(*result)),
-            Exit::Call(call) => {
-                let verb = if call.spread { "apply" } else { "call" };
-                let text =
-                    format!("{verb} {}({})", self.atom(call.callee), self.atoms(&call.arguments));
-                text + &call
-                    .return_to
-                    .map(|label| format!(" -> {}", self.label(label)))
-                    .unwrap_or_default()
-                    + &self.at(call.site)
-            }
-            Exit::Branch(test, first, second) | Exit::Try(test, first, second) => {
-                let verb = if matches!(exit, Exit::Try(..)) { "try" } else { "if" };
-                format!(
-                    "{verb} {} then {} else {}",
-                    self.operation(test),
-                    self.label(*first),
-                    self.label(*second)
-                )
-            }
+            Exit::Call(call) => self.call(call),
+            Exit::Branch(test, then, otherwise) => self.choice("if", test, *then, *otherwise),
+            Exit::Try(operation, success, failure) => self.choice("try", operation, *success, *failure),
             Exit::Switch(key, cases, default) => {
                 let mut text = format!("switch {} {{ ", self.atom(*key));
                 for &(case, label) in cases {
@@ -299,48 +247,54 @@ impl<'program> Names<'program> {
         }
     }
 
-    fn write_function(
-        &mut self,
-        out: &mut String,
-        function: Function,
-        labels: &[Label],
-    ) -> std::fmt::Result {
-        let data = &self.program.functions[function];
-        write!(out, "fun {}", self.function(function))?;
-        if let Some(closure) = data.closure {
-            write!(out, "[{}]", self.variable(closure))?;
-        }
-        let parameter =
-            |(index, &variable): (usize, &Variable)| match index.checked_sub(data.required()) {
-                None => self.parameter(variable),
-                Some(beyond) if beyond < data.optional => {
-                    format!("optional {}", self.variable(variable))
-                }
-                Some(_) => format!("rest {}", self.variable(variable)),
-            };
-        let parameters: Vec<String> = data.parameters.iter().enumerate().map(parameter).collect();
-        write!(out, "({}){}", parameters.join(", "), suffix(data.result))?;
-        if let Some(continuation) = data.captures {
-            write!(out, " captures {}", self.variable(continuation))?;
-        }
-        let cold = if self.program.continuations[data.entry].is_cold { " cold" } else { "" };
-        writeln!(out, "{cold}{} {{", self.at(data.site))?;
-        for &label in labels {
-            let continuation = &self.program.continuations[label];
-            let cold = if continuation.is_cold { "cold " } else { "" };
-            match &continuation.parameters[..] {
-                _ if label == data.entry => {}
-                [] => writeln!(out, "{cold}{}:", self.label(label))?,
-                parameters => {
-                    writeln!(out, "{cold}{}({}):", self.label(label), self.parameters(parameters))?
-                }
+    fn write_function(&mut self, out: &mut String, body: &Body) -> std::fmt::Result {
+        self.write_function_heading(out, body.function)?;
+        for (index, &label) in body.labels.iter().enumerate() {
+            if index > 0 {
+                self.write_continuation_heading(out, label)?;
             }
+            let continuation = &self.program.continuations[label];
             for statement in &continuation.body {
                 writeln!(out, "  {}", self.statement(statement))?;
             }
             writeln!(out, "  {}", self.exit(&continuation.exit))?;
         }
         writeln!(out, "}}")
+    }
+
+    fn write_function_heading(&mut self, out: &mut String, function: Function) -> std::fmt::Result {
+        let data = &self.program.functions[function];
+        write!(out, "fun {}", self.function(function))?;
+        if let Some(closure) = data.closure {
+            write!(out, "[{}]", self.variable(closure))?;
+        }
+        let mut parameters = Vec::new();
+        for (index, &variable) in data.parameters.iter().enumerate() {
+            let keyword = if index < data.required() {
+                ""
+            } else if index < data.required() + data.optional {
+                "optional "
+            } else {
+                "rest "
+            };
+            parameters.push(format!("{keyword}{}", self.parameter(variable)));
+        }
+        write!(out, "({}){}", parameters.join(", "), suffix(data.result))?;
+        if let Some(continuation) = data.captures {
+            write!(out, " captures {}", self.variable(continuation))?;
+        }
+        let cold = if self.program.continuations[data.entry].is_cold { " cold" } else { "" };
+        writeln!(out, "{cold}{} {{", self.at(data.site))
+    }
+
+    fn write_continuation_heading(&mut self, out: &mut String, label: Label) -> std::fmt::Result {
+        let continuation = &self.program.continuations[label];
+        let cold = if continuation.is_cold { "cold " } else { "" };
+        write!(out, "{cold}{}", self.label(label))?;
+        if !continuation.parameters.is_empty() {
+            write!(out, "({})", self.parameters(&continuation.parameters))?;
+        }
+        writeln!(out, ":")
     }
 }
 

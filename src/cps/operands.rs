@@ -3,7 +3,7 @@
 use pronk_runtime::{Constant, Types};
 
 use super::ir::{Atom, Hint, Operation, Program};
-use super::primitive::Primitive;
+use super::primitive::{HeapUse, Primitive};
 
 impl Program {
     /// The constant that an operand is, if it is one.
@@ -59,15 +59,20 @@ impl Program {
 
     /// What an operand of an operation is likely to be.
     pub fn hint(&self, operation: &Operation, operand: usize) -> Hint {
-        let (atom, types) = (operation.operands[operand], self.types_of(operation, operand));
-        let guessed = atom.variable().map_or(Hint::None, |it| self.variables[it].hint);
-        match guessed {
-            _ if types == Types::FLONUM => Hint::Flonum,
-            _ if self.constant(atom).is_some_and(is_inexact_complex) => Hint::Complex,
+        let atom = operation.operands[operand];
+        let types = self.types_of(operation, operand);
+        if types == Types::FLONUM {
+            return Hint::Flonum;
+        }
+        if self.constant(atom).is_some_and(is_inexact_complex) {
+            return Hint::Complex;
+        }
+        let Atom::Variable(variable) = atom else { return Hint::None };
+        match self.variables[variable].hint {
             Hint::Complex if types.overlaps(Types::COMPLEX) => Hint::Complex,
             // The real that comes of a complex number is likely to be one of its parts.
             Hint::Flonum | Hint::Complex if types.overlaps(Types::FLONUM) => Hint::Flonum,
-            _ => Hint::None,
+            Hint::None | Hint::Flonum | Hint::Complex => Hint::None,
         }
     }
 
@@ -82,18 +87,28 @@ impl Program {
         !self.types_of(operation, operation.operands.len() - 1).within(Types::IMMEDIATE)
     }
 
+    /// Whether an operation can use up any of the nursery, so that a heap check must follow it.
+    pub fn uses_heap(&self, operation: &Operation) -> bool {
+        match operation.primitive.signature().heap_use {
+            HeapUse::Never => false,
+            HeapUse::Always => true,
+            HeapUse::Barrier => self.stores_pointer(operation),
+            HeapUse::Boxing => !self.stays_fixnum(operation),
+        }
+    }
+
     /// Whether an arithmetic operation is sure to give a fixnum, if it gives anything.
     pub fn stays_fixnum(&self, operation: &Operation) -> bool {
         let is_fixnum = |operand: usize| self.types_of(operation, operand).within(Types::FIXNUM);
         let second = operation.operands.get(1).and_then(|&atom| self.fixnum(atom));
-        let is_closed = match operation.primitive {
+        let cannot_overflow = match operation.primitive {
             Primitive::Remainder | Primitive::Modulo => true,
             Primitive::BitwiseAnd | Primitive::BitwiseOr | Primitive::BitwiseXor => true,
             Primitive::Quotient => second.is_some_and(|divisor| divisor != -1),
             Primitive::Shift => second.is_some_and(|amount| amount <= 0),
             _ => false,
         };
-        is_closed && is_fixnum(0) && is_fixnum(1)
+        cannot_overflow && is_fixnum(0) && is_fixnum(1)
     }
 }
 

@@ -1,0 +1,160 @@
+//! Primitives: the operations that are not calls.
+//!
+//! `table` has a row for each, which is all that the verifier, the optimiser and hoisting need in
+//! order to handle it correctly. A pass that knows more of some primitive, such as how to fold it,
+//! leaves alone those that it does not know. This file has the questions that are asked of the table.
+
+mod columns;
+mod native;
+mod table;
+
+use std::sync::LazyLock;
+
+use pronk_runtime::{Safety, Types};
+use rustc_hash::FxHashMap;
+
+pub use self::columns::{DataFlow, HeapUse, Parameters, Type};
+pub use self::native::NativeId;
+pub use self::table::{Primitive, Signature};
+
+impl Primitive {
+    /// The tests of a type that have a name of their own.
+    pub const PREDICATES: &[(&str, Types)] = &[
+        ("not", Types::FALSE),
+        ("boolean?", Types::BOOLEAN),
+        ("null?", Types::NULL),
+        ("pair?", Types::PAIR),
+        ("symbol?", Types::SYMBOL),
+        ("char?", Types::CHARACTER),
+        ("string?", Types::STRING),
+        ("vector?", Types::VECTOR),
+        ("bytevector?", Types::BYTEVECTOR),
+        ("procedure?", Types::PROCEDURE),
+        ("port?", Types::PORT),
+        ("eof-object?", Types::EOF),
+        ("absent?", Types::ABSENT),
+        ("values?", Types::VALUES),
+        ("number?", Types::NUMBER),
+        ("real?", Types::REAL),
+        ("exact-integer?", Types::EXACT_INTEGER),
+        ("fixnum?", Types::FIXNUM),
+        ("flonum?", Types::FLONUM),
+        ("ratio?", Types::RATIO),
+    ];
+
+    /// The primitive that a program means by this name, unless it needs parameters.
+    pub fn named(name: &str) -> Option<Primitive> {
+        static BY_NAME: LazyLock<FxHashMap<&str, Primitive>> = LazyLock::new(|| {
+            let mut by_name = FxHashMap::default();
+            let natives = NativeId::all().map(Primitive::Native);
+            for primitive in Primitive::PLAIN.iter().copied().chain(natives) {
+                let signature = primitive.signature();
+                if signature.safety != Safety::Internal {
+                    by_name.insert(signature.name, primitive);
+                }
+            }
+            for &(name, types) in Primitive::PREDICATES {
+                by_name.insert(name, Primitive::Is(types));
+            }
+            by_name
+        });
+        BY_NAME.get(name).copied()
+    }
+
+    /// Whether a function of the runtime does all of its work.
+    pub fn is_native(self) -> bool {
+        matches!(self, Primitive::Native(_))
+    }
+
+    /// Whether its result is a boolean, so that it can be branched on.
+    pub fn is_test(self) -> bool {
+        self.signature().result == Type::Value(Types::BOOLEAN)
+    }
+
+    /// Whether it takes or gives a raw integer.
+    pub fn is_on_integers(self) -> bool {
+        let Signature { operands, result, .. } = self.signature();
+        operands.is_some_and(|operands| result == Type::I64 || operands.contains(&Type::I64))
+    }
+
+    /// Whether it reaches C's code or memory, where nothing can be checked.
+    pub fn is_foreign(self) -> bool {
+        self.signature().safety == Safety::Unchecked
+    }
+
+    /// What generic arithmetic does with two fixnums, unless that wraps around.
+    pub fn on_fixnums(self) -> Option<Primitive> {
+        self.signature().on_fixnums
+    }
+
+    /// What generic arithmetic does with two flonums.
+    pub fn on_doubles(self) -> Option<Primitive> {
+        self.signature().on_doubles
+    }
+
+    /// The native that does all that this primitive does, where generated code has only the common
+    /// cases.
+    pub fn general_case(self) -> Option<NativeId> {
+        self.signature().general_case.map(NativeId::linked_as)
+    }
+
+    /// Whether it has a `general_case`.
+    pub fn is_generic(self) -> bool {
+        self.signature().general_case.is_some()
+    }
+
+    /// The type of sequence whose element this reads or writes, given an index.
+    pub fn sequence(self) -> Option<Types> {
+        let signature = self.signature();
+        match signature.operands? {
+            [Type::Value(sequence), ..] if signature.is_indexed => Some(*sequence),
+            _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pronk_runtime::Effect;
+
+    use super::*;
+
+    fn rows() -> impl Iterator<Item = Signature> {
+        Primitive::described().into_iter().map(|(primitive, _)| primitive.signature())
+    }
+
+    #[test]
+    fn whatever_makes_an_object_is_followed_by_a_heap_check() {
+        for row in rows().filter(|row| row.effect == Effect::Allocates) {
+            assert_eq!(row.heap_use, HeapUse::Always, "{}", row.name);
+        }
+    }
+
+    #[test]
+    fn whatever_stores_any_value_into_an_object_is_followed_by_a_heap_check() {
+        for row in rows().filter(|row| row.effect == Effect::Writes) {
+            if let Some([_object, .., Type::Value(stored)]) = row.operands
+                && !stored.within(Types::IMMEDIATE)
+            {
+                assert_ne!(row.heap_use, HeapUse::Never, "{}", row.name);
+            }
+        }
+    }
+
+    #[test]
+    fn a_store_and_its_read_agree_on_the_place() {
+        for row in rows() {
+            let Some(reader) = row.read_back_by else { continue };
+            let (_stored, place) = row.operands.unwrap().split_last().unwrap();
+            assert_eq!(reader.signature().operands, Some(place), "{}", row.name);
+        }
+    }
+
+    #[test]
+    fn a_general_case_takes_the_operands_of_its_primitive() {
+        for primitive in Primitive::PLAIN {
+            let Some(native) = primitive.general_case() else { continue };
+            assert_eq!(native.get().arity, primitive.signature().operands.unwrap().len());
+        }
+    }
+}
