@@ -12,8 +12,10 @@
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 
-use crate::cps::graph;
-use crate::cps::{Closure, Exit, Function, Label, Liveness, Program, Representation, Variable};
+use crate::cps::{
+    Atom, Body, Closure, Function, Label, Liveness, Program, Representation, Statement, Variable,
+    all_labels, graph,
+};
 
 /// Extra arguments are worth it while they stay in registers, and few enough that saving them
 /// across a call costs about as much as saving a closure.
@@ -22,9 +24,13 @@ const MOST_ARGUMENTS: usize = 5;
 
 /// The object that holds the free variables of a group.
 pub(super) struct Environment {
+    /// The variable that holds the object.
     pub(super) holder: Variable,
+    /// Whether it is the closure of a member, and not a bundle.
     pub(super) is_closure: bool,
     pub(super) contents: Vec<Variable>,
+    /// The index of each of the contents.
+    pub(super) positions: FxHashMap<Variable, u32>,
 }
 
 pub(super) struct Group {
@@ -34,125 +40,154 @@ pub(super) struct Group {
     pub(super) environment: Option<Environment>,
 }
 
+/// An index into `Plan::groups`.
+pub(super) type GroupIndex = usize;
+
 #[derive(Default)]
 pub(super) struct Plan {
     /// Outer groups come before inner ones, and each after those that it refers to.
     pub(super) groups: Vec<Group>,
-    /// The function and the group of each variable that a `Closures` statement binds.
-    pub(super) members: FxHashMap<Variable, (Function, usize)>,
-    /// Those that are used as values, and those that are called with the right arguments.
-    pub(super) escaping: EntitySet<Variable>,
-    pub(super) called: EntitySet<Variable>,
+    /// The function of each variable that a `Closures` statement binds, and the group of each such
+    /// function.
+    functions: FxHashMap<Variable, Function>,
+    group_indices: FxHashMap<Function, GroupIndex>,
+    /// The variables that are used as values.
+    escaping: EntitySet<Variable>,
+    /// The closures that have a known call, and the continuations that end in one.
+    called: EntitySet<Variable>,
+    known_calls: EntitySet<Label>,
 }
 
 impl Plan {
-    pub(super) fn new(
-        program: &mut Program,
-        functions: &[(Function, Vec<Label>)],
-        liveness: &Liveness,
-    ) -> Plan {
-        let labels = || functions.iter().flat_map(|(_, labels)| labels).copied();
-        let closures = labels().flat_map(|label| program.continuations[label].closures());
-        let members =
-            closures.map(|closure| (closure.variable, (closure.function, usize::MAX))).collect();
-        let mut plan = Plan { members, ..Plan::default() };
-        labels().for_each(|label| plan.classify(program, label));
-        for label in labels() {
-            let body = program.continuations[label].body.iter();
-            let statements: Vec<Vec<Closure>> =
-                body.map(|it| it.closures().to_vec()).filter(|it| !it.is_empty()).collect();
-            for closures in statements {
-                let positions: FxHashMap<Variable, usize> =
-                    closures.iter().map(|it| it.variable).zip(0..).collect();
-                let mentions = |closure: &Closure| {
-                    liveness
-                        .free(closure.function)
-                        .iter()
-                        .filter_map(|it| positions.get(it).copied())
-                        .collect()
-                };
-                for component in
-                    graph::components(&closures.iter().map(mentions).collect::<Vec<_>>())
-                {
-                    plan.add_group(
-                        program,
-                        liveness,
-                        component.iter().map(|&it| closures[it].clone()).collect(),
-                    );
-                }
+    pub(super) fn new(program: &mut Program, bodies: &[Body], liveness: &Liveness) -> Plan {
+        let mut plan = Plan::default();
+        let mut statements: Vec<Vec<Closure>> = Vec::new();
+        // A binding dominates its uses, so it is met before them.
+        for label in all_labels(bodies) {
+            for statement in &program.continuations[label].body {
+                let Statement::Closures(closures) = statement else { continue };
+                plan.functions.extend(closures.iter().map(|closure| (closure.variable, closure.function)));
+                statements.push(closures.clone());
+            }
+            plan.classify_uses(program, label);
+        }
+        for closures in statements {
+            for members in recursive_groups(&closures, liveness) {
+                plan.add_group(program, liveness, members);
             }
         }
         plan
     }
 
-    fn classify(&mut self, program: &Program, label: Label) {
+    fn classify_uses(&mut self, program: &Program, label: Label) {
         let continuation = &program.continuations[label];
-        let mut known_callee = None;
-        if let Exit::Call(call) = &continuation.exit
+        if let Some(call) = continuation.exit.call()
             && let Some(callee) = call.callee.variable()
-            && self.members.get(&callee).is_some_and(|it| program.functions[it.0].matches(call))
+            && let Some(function) = self.function(callee)
+            && program.functions[function].matches(call)
         {
             self.called.insert(callee);
-            known_callee = Some(callee);
+            self.known_calls.insert(label);
         }
-        let operands = continuation.body.iter().flat_map(|statement| statement.atoms());
-        let values =
-            operands.chain(continuation.exit.atoms().skip(usize::from(known_callee.is_some())));
-        values
-            .filter_map(|atom| atom.variable())
-            .for_each(|variable| _ = self.escaping.insert(variable));
+        for variable in continuation.values(self.ends_in_known_call(label)).filter_map(Atom::variable) {
+            self.escaping.insert(variable);
+        }
     }
 
     fn add_group(&mut self, program: &mut Program, liveness: &Liveness, members: Vec<Closure>) {
-        let number = self.groups.len();
-        members
-            .iter()
-            .for_each(|member| _ = self.members.insert(member.variable, (member.function, number)));
-        let free = members.iter().flat_map(|member| liveness.free(member.function));
-        let outside =
-            free.filter(|it| self.members.get(it).is_none_or(|member| member.1 != number));
-        let free = self.needs_of(outside.copied());
+        let index = self.groups.len();
+        self.group_indices.extend(members.iter().map(|member| (member.function, index)));
+        let free = members.iter().flat_map(|member| liveness.free(member.function)).copied();
+        let free = self.needs_of(free.filter(|&variable| self.group_index(variable) != Some(index)));
 
-        let mut escaping =
-            members.iter().map(|it| it.variable).filter(|&it| self.escaping.contains(it));
-        let widest = members.iter().map(|it| program.functions[it.function].parameters.len()).max();
-        let is_few = free.len() <= MOST_EXTRA_ARGUMENTS
-            && widest.unwrap_or(0) + free.len() <= MOST_ARGUMENTS;
-        // A function that captures is most often an expression, which is entered once, at once.
-        let is_expression =
-            matches!(&members[..], [only] if program.functions[only.function].captures.is_some());
-        let is_few = is_few || is_expression && free.len() <= 2 * MOST_ARGUMENTS;
-        let (extra, environment) = match escaping.next() {
-            _ if free.is_empty() => (free, None),
-            None if is_few || free.len() == 1 => (free, None),
-            first => {
-                let holder = first.unwrap_or_else(|| {
-                    program.variable(Some("environment".into()), Representation::Value)
-                });
-                let contents = free.into_iter().chain(escaping).collect();
-                (vec![holder], Some(Environment { holder, is_closure: first.is_some(), contents }))
-            }
-        };
-        self.groups.push(Group { members, extra, environment });
+        let mut escaping = members.iter().map(|member| member.variable).filter(|&member| self.escapes(member));
+        let first_escaping = escaping.next();
+        let needs_no_object = free.is_empty()
+            || (first_escaping.is_none() && fit_in_arguments(program, &members, free.len()));
+        if needs_no_object {
+            self.groups.push(Group { members, extra: free, environment: None });
+            return;
+        }
+        // The closures of the other members that escape hold only the environment, and it holds them.
+        let contents: Vec<Variable> = free.into_iter().chain(escaping).collect();
+        let holder = first_escaping
+            .unwrap_or_else(|| program.variable(Some("environment".into()), Representation::Value));
+        let positions = contents.iter().copied().zip(0..).collect();
+        let environment = Environment { holder, is_closure: first_escaping.is_some(), contents, positions };
+        self.groups.push(Group { members, extra: vec![holder], environment: Some(environment) });
+    }
+
+    /// The function whose closure a variable is bound to.
+    pub(super) fn function(&self, variable: Variable) -> Option<Function> {
+        self.functions.get(&variable).copied()
+    }
+
+    /// The group of the closure that a variable is bound to.
+    pub(super) fn group_index(&self, variable: Variable) -> Option<GroupIndex> {
+        self.group_indices.get(&self.function(variable)?).copied()
+    }
+
+    /// The group of a function, unless it is used by name and has no closure.
+    pub(super) fn group_of(&self, function: Function) -> Option<&Group> {
+        Some(&self.groups[*self.group_indices.get(&function)?])
+    }
+
+    pub(super) fn escapes(&self, variable: Variable) -> bool {
+        self.escaping.contains(variable)
+    }
+
+    pub(super) fn has_known_call(&self, variable: Variable) -> bool {
+        self.called.contains(variable)
+    }
+
+    /// Whether a continuation, as it was before conversion, ends in a known call of a closure.
+    pub(super) fn ends_in_known_call(&self, label: Label) -> bool {
+        self.known_calls.contains(label)
     }
 
     /// The variables that must be at hand at run time in order to use these ones, sorted.
     pub(super) fn needs_of(&self, variables: impl Iterator<Item = Variable>) -> Vec<Variable> {
         let mut needs = Vec::new();
         for variable in variables {
-            match self.members.get(&variable).map(|member| &self.groups[member.1]) {
-                None => needs.push(variable),
-                Some(group) => {
-                    needs.extend(&group.extra);
-                    needs.extend(
-                        (group.environment.is_some() && self.escaping.contains(variable))
-                            .then_some(variable),
-                    );
-                }
+            let Some(index) = self.group_index(variable) else {
+                needs.push(variable);
+                continue;
+            };
+            let group = &self.groups[index];
+            needs.extend(&group.extra);
+            if group.environment.is_some() && self.escapes(variable) {
+                needs.push(variable);
             }
         }
+        // The stable sort merges runs that are already sorted in linear time.
         needs.sort();
         needs.dedup();
         needs
     }
+}
+
+/// Splits the closures of one statement into those that refer to each other. Each group comes after
+/// those that it refers to.
+fn recursive_groups(closures: &[Closure], liveness: &Liveness) -> Vec<Vec<Closure>> {
+    let positions: FxHashMap<Variable, usize> =
+        closures.iter().map(|closure| closure.variable).zip(0..).collect();
+    let mentions_of = |closure: &Closure| {
+        let free = liveness.free(closure.function).iter();
+        free.filter_map(|variable| positions.get(variable).copied()).collect()
+    };
+    let mentions: Vec<Vec<usize>> = closures.iter().map(mentions_of).collect();
+    let members_of = |component: Vec<usize>| component.into_iter().map(|position| closures[position].clone()).collect();
+    graph::components(&mentions).into_iter().map(members_of).collect()
+}
+
+/// Whether so many free variables are best passed as extra arguments to each of some functions.
+fn fit_in_arguments(program: &Program, members: &[Closure], free_count: usize) -> bool {
+    let definitions = members.iter().map(|member| &program.functions[member.function]);
+    let widest = definitions.map(|data| data.parameters.len()).max().unwrap_or(0);
+    // A function that captures is most often an expression, which is entered once, at once.
+    let is_expression = matches!(members, [only] if program.functions[only.function].captures.is_some());
+    // An environment would be one extra argument itself.
+    free_count == 1
+        || (free_count <= MOST_EXTRA_ARGUMENTS && widest + free_count <= MOST_ARGUMENTS)
+        || (is_expression && free_count <= 2 * MOST_ARGUMENTS)
 }

@@ -16,22 +16,25 @@
 use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::slots::{self, Loop};
-use super::{Block, BlockData, Code, CodeData, Entry, Flat, Instruction, Slot, Transfer};
+use super::ir::{Block, Code, Entry, Flat, Instruction, Saved, Transfer};
+use super::survey::{self, Survey};
 use crate::cps::{
-    Atom, Atoms, Call, Exit, Function, Graph, Label, Liveness, Program, Statement, Variable,
+    Atom, Atoms, Call, Exit, Function, Label, Liveness, Node, Program, Site, Statement, Variable,
 };
 
 /// A flat function is ended at the next chance once it is this large, and a continuation with more
 /// statements is split, since register allocation takes more than linear time.
 const LARGE: usize = 300;
 
+/// The flat function that a known call of each function goes to.
+type DirectEntries = FxHashMap<Function, Code>;
+
 /// Hoists a program that has no free variables. With `polls`, every cycle passes a check.
 pub(crate) fn hoist(mut program: Program, polls: bool) -> Flat {
     split_long_continuations(&mut program);
-    let functions = program.reachable();
-    let liveness = Liveness::of(&program, &functions);
-    let leaves = slots::leaves(&program, &functions);
+    let bodies = program.reachable();
+    let liveness = Liveness::of(&program, &bodies);
+    let shallow = survey::shallow_functions(&program, &bodies);
     let mut flat = Flat {
         program,
         codes: PrimaryMap::new(),
@@ -39,107 +42,92 @@ pub(crate) fn hoist(mut program: Program, polls: bool) -> Flat {
         procedures: FxHashMap::default(),
         polls,
     };
-    let mut direct = FxHashMap::default();
-    for &(function, _) in &functions {
-        let data = &flat.program.functions[function];
-        let parameters = data.closure.iter().chain(&data.parameters).copied().collect();
-        direct.insert(function, flat.add_code(function, Entry::Direct, parameters).0);
-    }
+    let direct: DirectEntries =
+        bodies.iter().map(|body| (body.function, flat.add_direct_entry(body.function))).collect();
     flat.add_procedure(flat.program.main, 0, &direct);
-    for &(function, ref labels) in &functions {
-        let graph = Graph::new(&flat.program, labels);
-        let mut reaches_call = vec![false; labels.len()];
-        for (node, &label) in labels.iter().enumerate().rev() {
-            let is_call = matches!(
-                flat.program.continuations[label].exit,
-                Exit::Call(Call { return_to: Some(_), .. })
-            );
-            reaches_call[node] =
-                is_call || graph.successors[node].iter().any(|&it| reaches_call[it]);
-        }
-        let headers = (0..labels.len()).filter(|&node| graph.is_header(node));
-        Hoister {
-            slots: slots::assign(&flat.program, &liveness, function, &graph),
-            loops: headers
-                .map(|header| (header, Loop::at(&flat.program, &graph, header)))
-                .collect(),
-            arriving: labels.iter().map(|_| Vec::new()).collect(),
-            joins: FxHashMap::default(),
+    for body in &bodies {
+        let hoister = Hoister {
+            function: body.function,
+            survey: Survey::of(&flat.program, &liveness, body),
             flat: &mut flat,
             liveness: &liveness,
             direct: &direct,
-            leaves: &leaves,
-            graph,
-            reaches_call,
-            function,
-        }
-        .run();
+            shallow: &shallow,
+            arriving: body.labels.iter().map(|_| Vec::new()).collect(),
+            joins: FxHashMap::default(),
+        };
+        hoister.run();
     }
     flat
 }
 
 fn split_long_continuations(program: &mut Program) {
-    for label in program.reachable().into_iter().flat_map(|(_, labels)| labels) {
+    for label in program.reachable_labels() {
         while program.continuations[label].body.len() > LARGE {
-            let rest = program.label(Vec::new());
-            let first = &mut program.continuations[label];
-            let body = first.body.split_off(first.body.len() - LARGE);
-            let exit = std::mem::replace(&mut first.exit, Exit::Jump(rest, Atoms::new()));
-            (program.continuations[rest].body, program.continuations[rest].exit) = (body, exit);
+            program.split_continuation(label, program.continuations[label].body.len() - LARGE);
         }
     }
 }
 
 impl Flat {
-    fn add_code(
-        &mut self,
-        function: Function,
-        entry: Entry,
-        parameters: Vec<Variable>,
-    ) -> (Code, Block) {
-        let code = self.codes.push(CodeData { function, entry, blocks: Vec::new(), size: 0 });
-        (code, self.add_block(code, parameters))
+    fn add_direct_entry(&mut self, function: Function) -> Code {
+        let data = &self.program.functions[function];
+        let parameters = data.closure.iter().chain(&data.parameters).copied().collect();
+        let code = self.add_code(function, Entry::Direct);
+        self.add_block(code, parameters);
+        code
     }
 
-    fn add_block(&mut self, code: Code, parameters: Vec<Variable>) -> Block {
-        let block = self.blocks.push(BlockData { parameters, ..BlockData::default() });
-        self.codes[code].blocks.push(block);
-        self.codes[code].size += 1;
-        block
-    }
-
-    /// Gives a function an entry for unknown calls.
-    fn add_procedure(
-        &mut self,
-        function: Function,
-        captured: usize,
-        direct: &FxHashMap<Function, Code>,
-    ) {
-        if !self.procedures.contains_key(&function) {
-            let (target, parameters) =
-                (direct[&function], self.parameters(direct[&function]).to_vec());
-            let arguments = parameters.iter().copied().map(Atom::Variable).collect();
-            let (code, block) = self.add_code(function, Entry::Procedure { captured }, parameters);
-            self.blocks[block].transfer = Transfer::Jump { target, arguments, frame: None };
-            self.blocks[block].checks = self.program.functions[function].rest;
-            self.procedures.insert(function, code);
+    /// Gives a function an entry for unknown calls, unless it has one.
+    fn add_procedure(&mut self, function: Function, captured: usize, direct: &DirectEntries) {
+        if self.procedures.contains_key(&function) {
+            return;
         }
+        let target = direct[&function];
+        let parameters = self.parameters(target).to_vec();
+        let arguments = Atom::list(&parameters);
+        let code = self.add_code(function, Entry::Procedure { captured });
+        let block = self.add_block(code, parameters);
+        self.blocks[block].transfer = Transfer::Jump { target, arguments, frame: None };
+        // The list for a rest parameter has just been made.
+        self.blocks[block].checks = self.program.functions[function].rest;
+        self.procedures.insert(function, code);
     }
 }
 
+/// Where a live variable is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Register,
+    Slot,
+    Both,
+}
+
 /// What is known at one point of a function.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct State {
-    /// The live variables that are in their slots, and those that are nowhere else.
-    saved: FxHashSet<Variable>,
-    unloaded: FxHashSet<Variable>,
+    /// Where the variables that have been saved are. The others are in registers.
+    places: FxHashMap<Variable, Place>,
     /// Whether the nursery may have been used since the last check.
     is_dirty: bool,
     /// Whether the continuation that this is in is unlikely to be reached.
     is_cold: bool,
     /// Whether this call of the function is sure to have made a check. One is enough for all its
-    /// frames, since they replace each other and the slack has room for the largest.
+    /// frames, since they replace each other and the gap has room for the largest.
     has_checked: bool,
+}
+
+impl State {
+    fn place(&self, variable: Variable) -> Place {
+        self.places.get(&variable).copied().unwrap_or(Place::Register)
+    }
+
+    /// The state for a continuation in which only some variables are live. That forgets the old
+    /// values of its parameters, if it is a loop's header.
+    fn keeping(&self, live: &[Variable]) -> State {
+        let place_of = |variable: &Variable| Some((*variable, *self.places.get(variable)?));
+        State { places: live.iter().filter_map(place_of).collect(), ..*self }
+    }
 }
 
 /// A block that has no transfer yet.
@@ -149,223 +137,262 @@ struct Path {
     state: State,
 }
 
+/// A path that has come to a continuation, and what it passes to the parameters.
+struct Arrival {
+    path: Path,
+    arguments: Atoms,
+}
+
+/// The flat function for a continuation that several paths lead to.
+#[derive(Clone, Copy)]
+struct Join {
+    code: Code,
+    /// Whether it may be entered with the nursery used since the last check.
+    allows_dirty: bool,
+}
+
 struct Hoister<'flat> {
     flat: &'flat mut Flat,
     liveness: &'flat Liveness,
-    direct: &'flat FxHashMap<Function, Code>,
-    leaves: &'flat FxHashSet<Function>,
+    direct: &'flat DirectEntries,
+    shallow: &'flat FxHashSet<Function>,
     function: Function,
-    graph: Graph<'flat>,
-    reaches_call: Vec<bool>,
-    slots: FxHashMap<Variable, Slot>,
-    loops: FxHashMap<usize, Loop>,
-    /// The paths that lead to each continuation, with their arguments, until its turn comes.
-    arriving: Vec<Vec<(Path, Atoms)>>,
-    /// The joins that have had their turn, each with whether it may be entered dirty.
-    joins: FxHashMap<usize, (Code, bool)>,
+    survey: Survey<'flat>,
+    /// The paths that lead to each continuation, until its turn comes.
+    arriving: Vec<Vec<Arrival>>,
+    /// The joins that have had their turn.
+    joins: FxHashMap<Node, Join>,
 }
 
 impl Hoister<'_> {
     fn run(mut self) {
         let code = self.direct[&self.function];
-        let mut start =
-            Path { code, block: self.flat.codes[code].blocks[0], state: State::default() };
+        let mut path = Path { code, block: self.flat.codes[code].blocks[0], state: State::default() };
         if let Some(continuation) = self.flat.program.functions[self.function].captures {
-            self.emit(&start, Instruction::Capture(continuation));
-            start.state.is_dirty = true;
+            self.emit(&path, Instruction::Capture(continuation));
+            path.state.is_dirty = true;
         }
-        self.arriving[0].push((start, Atoms::new()));
-        for (node, &label) in self.graph.labels.iter().enumerate() {
+        self.arriving[0].push(Arrival { path, arguments: Atoms::new() });
+
+        for (node, &label) in self.survey.graph.labels.iter().enumerate() {
             let mut path = self.enter(node);
-            path.state.is_cold = self.flat.program.continuations[label].is_cold;
             let continuation = &mut self.flat.program.continuations[label];
-            let (body, exit) =
-                (std::mem::take(&mut continuation.body), std::mem::take(&mut continuation.exit));
+            path.state.is_cold = continuation.is_cold;
+            let body = std::mem::take(&mut continuation.body);
+            let exit = std::mem::take(&mut continuation.exit);
             for statement in body {
-                self.load(&mut path, statement.atoms());
-                for closure in statement.closures() {
-                    self.flat.add_procedure(closure.function, closure.captured.len(), self.direct);
-                }
-                path.state.is_dirty |= match &statement {
-                    Statement::Let(_, operation) => slots::allocates(&self.flat.program, operation),
-                    Statement::Closures(_) => true,
-                };
-                self.emit(&path, Instruction::Do(statement));
+                self.statement(&mut path, statement);
             }
             self.leave(path, exit);
         }
     }
 
-    /// Goes on with the one path to a continuation, or else starts a join for them all.
-    fn enter(&mut self, node: usize) -> Path {
-        let label = self.graph.labels[node];
-        let mut arriving = std::mem::take(&mut self.arriving[node]);
-        let mut parameters = self.flat.program.continuations[label].parameters.clone();
-        let inside = self.loops.get(&node);
-        if arriving.len() == 1
-            && inside.is_none()
-            && self.flat.codes[arriving[0].0.code].size < LARGE
-        {
-            let (mut path, arguments) = arriving.remove(0);
-            if !parameters.iter().copied().map(Atom::Variable).eq(arguments.iter().copied()) {
-                self.load(&mut path, arguments.iter().copied());
-                self.emit(&path, Instruction::Move(parameters, arguments));
-            }
-            return path;
+    fn statement(&mut self, path: &mut Path, statement: Statement) {
+        self.load(path, statement.atoms());
+        for closure in statement.closures() {
+            self.flat.add_procedure(closure.function, closure.captured.len(), self.direct);
         }
+        path.state.is_dirty |= survey::uses_heap(&self.flat.program, &statement);
+        self.emit(path, Instruction::Do(statement));
+    }
 
-        let states = || arriving.iter().map(|(path, _)| &path.state);
-        // A cold path makes its own check, so that a hot one that it joins need not.
-        let is_cold = self.flat.program.continuations[label].is_cold;
+    /// Goes on with the one path to a continuation, or else starts a join for them all.
+    fn enter(&mut self, node: Node) -> Path {
+        let mut arrivals = std::mem::take(&mut self.arriving[node]);
+        let can_go_on = arrivals.len() == 1
+            && !self.survey.graph.is_header(node)
+            && self.flat.codes[arrivals[0].path.code].size < LARGE;
+        if !can_go_on {
+            return self.start_join(node, arrivals);
+        }
+        let Arrival { mut path, arguments } = arrivals.remove(0);
+        let parameters = &self.flat.program.continuations[self.survey.graph.labels[node]].parameters;
+        if !Atom::are(&arguments, parameters) {
+            let parameters = parameters.clone();
+            self.load(&mut path, arguments.iter().copied());
+            self.emit(&path, Instruction::Move(parameters, arguments));
+        }
+        path
+    }
+
+    fn start_join(&mut self, node: Node, arrivals: Vec<Arrival>) -> Path {
+        let label = self.survey.graph.labels[node];
+        let continuation = &self.flat.program.continuations[label];
+        let is_cold = continuation.is_cold;
+        let mut parameters = continuation.parameters.clone();
+
+        let states = || arrivals.iter().map(|arrival| &arrival.path.state);
         let mut state = State {
-            is_dirty: states().any(|it| it.is_dirty && (is_cold || !it.is_cold)),
-            has_checked: states().all(|it| it.has_checked),
+            // A cold path makes its own check, so that a hot one that it joins need not.
+            is_dirty: states().any(|state| state.is_dirty && (is_cold || !state.is_cold)),
+            has_checked: states().all(|state| state.has_checked),
             ..State::default()
         };
         let mut saved = Vec::new();
         for &variable in self.liveness.live(label) {
-            let count = states().filter(|it| it.saved.contains(&variable)).count();
-            // A variable that a later call would save anyway is saved now, and a loop saves it once.
-            let is_saved = count == arriving.len()
-                || count > 0 && self.reaches_call[node]
-                || inside.is_some_and(|it| it.calls) && self.slots.contains_key(&variable);
-            let is_passed = !is_saved
-                || match inside {
-                    Some(inside) => !inside.calls && inside.used.contains(&variable),
-                    None => states().all(|it| !it.unloaded.contains(&variable)),
-                };
-            if is_saved {
-                saved.push((self.slots[&variable], variable));
-                state.saved.insert(variable);
+            let place = self.place_at_join(node, variable, &arrivals);
+            if place != Place::Slot {
+                parameters.push(variable);
             }
-            match is_passed {
-                true => parameters.push(variable),
-                false => _ = state.unloaded.insert(variable),
+            if place != Place::Register {
+                saved.push(self.in_slot(variable));
+                state.places.insert(variable, place);
             }
         }
-        let (code, block) = self.flat.add_code(self.function, Entry::Join { saved }, parameters);
+
+        let code = self.flat.add_code(self.function, Entry::Join { saved });
+        let block = self.flat.add_block(code, parameters);
         self.flat.blocks[block].is_cold = is_cold;
-        self.joins.insert(node, (code, state.is_dirty));
-        for (path, arguments) in arriving {
-            let checks = path.state.is_dirty && !state.is_dirty;
-            self.jump(path, code, arguments, checks);
+        self.joins.insert(node, Join { code, allows_dirty: state.is_dirty });
+        for arrival in arrivals {
+            let checks = arrival.path.state.is_dirty && !state.is_dirty;
+            self.jump(arrival, code, checks);
         }
         Path { code, block, state }
     }
 
-    /// Sends a path on to a continuation.
-    fn follow(&mut self, mut path: Path, label: Label, arguments: Atoms) {
-        let node = self.graph.position(label);
-        if let Some(&(join, may_be_dirty)) = self.joins.get(&node) {
-            let is_dirty = path.state.is_dirty && (!may_be_dirty || self.loops[&node].allocates);
-            return self.jump(path, join, arguments, is_dirty || self.flat.polls);
+    /// Where every path into a join is to put a variable.
+    fn place_at_join(&self, node: Node, variable: Variable, arrivals: &[Arrival]) -> Place {
+        let survey = &self.survey;
+        if !survey.slots.contains_key(&variable) {
+            return Place::Register;
         }
-        self.load(&mut path, arguments.iter().copied());
-        for variables in [&mut path.state.saved, &mut path.state.unloaded] {
-            variables.retain(|&variable| self.liveness.is_live(label, variable));
+        // A loop that makes calls saves a variable once, on the way in.
+        if survey.calling_loops.contains(&node) {
+            return Place::Slot;
         }
-        self.arriving[node].push((path, arguments));
+        let places = || arrivals.iter().map(|arrival| arrival.path.state.place(variable));
+        let is_saved = |place: Place| place != Place::Register;
+        // If a later call would save it anyway, the paths that have not yet done so do it now.
+        let stays_saved = places().all(is_saved) || (survey.reaches_frame[node] && places().any(is_saved));
+        if !stays_saved {
+            return Place::Register;
+        }
+        let is_passed_too = if survey.graph.is_header(node) {
+            survey.loop_uses.contains(node, variable)
+        } else {
+            places().all(|place| place != Place::Slot)
+        };
+        if is_passed_too { Place::Both } else { Place::Slot }
     }
 
-    fn jump(&mut self, mut path: Path, target: Code, mut arguments: Atoms, checks: bool) {
-        arguments.extend(
-            self.flat.parameters(target)[arguments.len()..].iter().copied().map(Atom::Variable),
-        );
+    /// Sends a path on to a continuation.
+    fn follow(&mut self, mut arrival: Arrival, label: Label) {
+        let node = self.survey.graph.node(label);
+        if let Some(&join) = self.joins.get(&node) {
+            // This edge closes a loop. If that allocates, it must check on every turn.
+            let must_be_clean = !join.allows_dirty || self.survey.allocating_loops.contains(&node);
+            let checks = (arrival.path.state.is_dirty && must_be_clean) || self.flat.polls;
+            self.jump(arrival, join.code, checks);
+        } else {
+            self.load(&mut arrival.path, arrival.arguments.iter().copied());
+            arrival.path.state = arrival.path.state.keeping(self.liveness.live(label));
+            self.arriving[node].push(arrival);
+        }
+    }
+
+    /// Ends a path with a jump to a join, which takes its live variables after its parameters.
+    fn jump(&mut self, Arrival { mut path, mut arguments }: Arrival, target: Code, checks: bool) {
+        arguments.extend(Atom::list(&self.flat.parameters(target)[arguments.len()..]));
         self.load(&mut path, arguments.iter().copied());
         self.save(&path, target);
         self.finish(&path, Transfer::Jump { target, arguments, frame: None }, checks);
     }
 
     /// Starts a block that is given a value, or none, and leads to a continuation.
-    fn arm(&mut self, code: Code, state: State, label: Label) -> Block {
-        let parameters = self.flat.program.continuations[label].parameters.clone();
-        let arguments = parameters.iter().copied().map(Atom::Variable).collect();
+    fn start_block(&mut self, code: Code, state: State, label: Label) -> Block {
+        let continuation = &self.flat.program.continuations[label];
+        let is_cold = continuation.is_cold;
+        let parameters = continuation.parameters.clone();
+        let arguments = Atom::list(&parameters);
         let block = self.flat.add_block(code, parameters);
-        self.flat.blocks[block].is_cold = self.flat.program.continuations[label].is_cold;
-        self.follow(Path { code, block, state }, label, arguments);
+        self.flat.blocks[block].is_cold = is_cold;
+        self.follow(Arrival { path: Path { code, block, state }, arguments }, label);
         block
     }
 
-    fn leave(&mut self, mut path: Path, exit: Exit) {
-        let is_direct =
-            matches!(&exit, Exit::Call(call) if self.flat.program.direct_callee(call).is_some());
-        self.load(&mut path, exit.atoms().skip(usize::from(is_direct)));
-        let mut arm = |label: Label| self.arm(path.code, path.state.clone(), label);
-        let (transfer, checks) = match exit {
-            Exit::Jump(label, arguments) => return self.follow(path, label, arguments),
-            Exit::Call(call) => return self.call(path, call),
-            Exit::Branch(test, then, otherwise) => {
-                (Transfer::Branch(test, arm(then), arm(otherwise)), false)
-            }
-            Exit::Try(operation, success, failure) => {
-                (Transfer::Try(operation, arm(success), arm(failure)), false)
-            }
-            Exit::Switch(key, cases, default) => {
-                let mut blocks = FxHashMap::default();
-                let mut block = |label: Label| *blocks.entry(label).or_insert_with(|| arm(label));
-                let cases = cases.into_iter().map(|(case, label)| (case, block(label))).collect();
-                (Transfer::Switch(key, cases, block(default)), false)
-            }
-            Exit::Return(result) => (Transfer::Return(result), path.state.is_dirty),
-            Exit::Resume(frames, result, site) => {
-                (Transfer::Resume(frames, result, site), path.state.is_dirty || self.flat.polls)
-            }
-            Exit::Unreachable => (Transfer::Unreachable, false),
-        };
-        self.finish(&path, transfer, checks);
+    /// Starts the block for one edge of a choice.
+    fn arm(&mut self, path: &Path, label: Label) -> Block {
+        self.start_block(path.code, path.state.keeping(self.liveness.live(label)), label)
     }
 
-    fn call(&mut self, path: Path, call: Call) {
-        let mut checks = path.state.is_dirty || self.flat.polls;
+    fn leave(&mut self, mut path: Path, exit: Exit) {
+        // A function that is called directly is not needed as a value.
+        let is_direct = exit.call().is_some_and(|call| self.flat.program.direct_callee(call).is_some());
+        self.load(&mut path, exit.atoms().skip(usize::from(is_direct)));
+        let is_dirty = path.state.is_dirty;
+        match exit {
+            Exit::Jump(label, arguments) => self.follow(Arrival { path, arguments }, label),
+            Exit::Call(call) => self.call(&path, call),
+            Exit::Branch(test, then, otherwise) => {
+                let transfer = Transfer::Branch(test, self.arm(&path, then), self.arm(&path, otherwise));
+                self.finish(&path, transfer, false);
+            }
+            Exit::Try(operation, success, failure) => {
+                let transfer = Transfer::Try(operation, self.arm(&path, success), self.arm(&path, failure));
+                self.finish(&path, transfer, false);
+            }
+            Exit::Switch(key, cases, default) => {
+                let mut arms = FxHashMap::default();
+                let mut arm = |label: Label| *arms.entry(label).or_insert_with(|| self.arm(&path, label));
+                let cases = cases.into_iter().map(|(case, label)| (case, arm(label))).collect();
+                let transfer = Transfer::Switch(key, cases, arm(default));
+                self.finish(&path, transfer, false);
+            }
+            Exit::Return(result) => self.finish(&path, Transfer::Return(result), is_dirty),
+            Exit::Resume(frames, result, site) => {
+                self.finish(&path, Transfer::Resume(frames, result, site), is_dirty || self.flat.polls);
+            }
+            Exit::Unreachable => self.finish(&path, Transfer::Unreachable, false),
+        }
+    }
+
+    fn call(&mut self, path: &Path, call: Call) {
         let direct = self.flat.program.direct_callee(&call);
-        let frame = call.return_to.map(|label| {
-            let live = self.liveness.live(label);
-            let entry = Entry::Return {
-                saved: live.iter().map(|&it| (self.slots[&it], it)).collect(),
-                site: call.site,
-            };
-            // Frames can only pile up through a callee that makes calls itself.
-            let is_leaf = direct.is_some_and(|callee| self.leaves.contains(&callee));
-            checks |= !path.state.has_checked && !is_leaf;
-            let code = self.flat.codes.push(CodeData {
-                function: self.function,
-                entry,
-                blocks: Vec::new(),
-                size: 0,
-            });
-            self.save(&path, code);
-            let saved: FxHashSet<Variable> = live.iter().copied().collect();
-            let has_checked = path.state.has_checked || checks;
-            self.arm(
-                code,
-                State {
-                    unloaded: saved.clone(),
-                    saved,
-                    is_dirty: false,
-                    has_checked,
-                    is_cold: path.state.is_cold,
-                },
-                label,
-            );
-            code
-        });
-        let transfer = match (direct, call) {
-            (Some(function), Call { arguments, .. }) => {
-                Transfer::Jump { target: self.direct[&function], arguments, frame }
-            }
-            (None, Call { callee, arguments, spread, site, .. }) => {
-                Transfer::Call { callee, arguments, spread, site, frame }
-            }
+        let Call { callee, arguments, spread, return_to, site } = call;
+        let mut checks = path.state.is_dirty || self.flat.polls;
+        let mut frame = None;
+        if let Some(label) = return_to {
+            // Frames can pile up only through a callee that goes on to make calls without end.
+            let is_shallow = direct.is_some_and(|callee| self.shallow.contains(&callee));
+            checks |= !path.state.has_checked && !is_shallow;
+            frame = Some(self.return_point(path, label, site, checks));
+        }
+        let transfer = match direct {
+            Some(function) => Transfer::Jump { target: self.direct[&function], arguments, frame },
+            None => Transfer::Call { callee, arguments, spread, site, frame },
         };
-        self.finish(&path, transfer, checks);
+        self.finish(path, transfer, checks);
+    }
+
+    /// Saves what is live across a call, and starts the flat function that the call returns to.
+    fn return_point(&mut self, path: &Path, label: Label, site: Site, call_checks: bool) -> Code {
+        let live = self.liveness.live(label);
+        let saved = live.iter().map(|&variable| self.in_slot(variable)).collect();
+        let code = self.flat.add_code(self.function, Entry::Return { saved, site });
+        self.save(path, code);
+        let state = State {
+            places: live.iter().map(|&variable| (variable, Place::Slot)).collect(),
+            // The callee checks before it returns, if it has allocated.
+            is_dirty: false,
+            is_cold: path.state.is_cold,
+            has_checked: path.state.has_checked || call_checks,
+        };
+        self.start_block(code, state, label);
+        code
+    }
+
+    fn in_slot(&self, variable: Variable) -> Saved {
+        Saved { slot: self.survey.slots[&variable], variable }
     }
 
     /// Makes operands available.
     fn load(&mut self, path: &mut Path, atoms: impl Iterator<Item = Atom>) {
         for atom in atoms {
             match atom {
-                Atom::Variable(variable) if path.state.unloaded.remove(&variable) => {
-                    self.emit(path, Instruction::Load(variable, self.slots[&variable]));
+                Atom::Variable(variable) if path.state.place(variable) == Place::Slot => {
+                    path.state.places.insert(variable, Place::Both);
+                    self.emit(path, Instruction::Load(variable, self.survey.slots[&variable]));
                 }
                 Atom::Function(function) => self.flat.add_procedure(function, 0, self.direct),
                 Atom::Variable(_) | Atom::Constant(_) => {}
@@ -375,12 +402,10 @@ impl Hoister<'_> {
 
     /// Fills the slots that a flat function expects to be filled.
     fn save(&mut self, path: &Path, target: Code) {
-        let unsaved = self.flat.codes[target]
-            .entry
-            .saved()
-            .iter()
-            .filter(|it| !path.state.saved.contains(&it.1));
-        for (slot, variable) in unsaved.copied().collect::<Vec<_>>() {
+        let expected = self.flat.codes[target].entry.saved().iter().copied();
+        let missing: Vec<Saved> =
+            expected.filter(|saved| path.state.place(saved.variable) == Place::Register).collect();
+        for Saved { slot, variable } in missing {
             self.emit(path, Instruction::Save(slot, variable));
         }
     }
@@ -392,6 +417,7 @@ impl Hoister<'_> {
 
     fn finish(&mut self, path: &Path, transfer: Transfer, checks: bool) {
         let block = &mut self.flat.blocks[path.block];
-        (block.transfer, block.checks) = (transfer, checks);
+        block.transfer = transfer;
+        block.checks = checks;
     }
 }

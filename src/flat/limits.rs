@@ -4,63 +4,70 @@ use pronk_runtime::Descriptor;
 use pronk_runtime::layout::{ARGUMENT_LIMIT, UNCHECKED_BYTES};
 use pronk_runtime::value::WORD;
 
-use crate::cps::{Liveness, Program};
+use crate::cps::{Body, Function, Liveness, Program, TooMuchLive};
 use crate::source::Diagnostic;
 
 /// The most variables that a jump, a frame or a closure can hold.
 const WIDEST: usize = 130_000;
 const _: () = assert!(WIDEST + 8 < ARGUMENT_LIMIT && WIDEST + 8 < Descriptor::SIZE_LIMIT);
 
-/// The most that the live variables of all continuations may add up to.
-const MOST_LIVE: usize = 10_000_000;
+/// The most that a function may allocate between two checks.
+const MOST_UNCHECKED_WORDS: usize = UNCHECKED_BYTES / WORD;
 
 /// Refuses a program that keeps so much live for so long that it would take minutes to compile.
 pub(crate) fn check_liveness(program: &Program) -> Result<(), Diagnostic> {
-    let is_possible = program.variables.len() * program.continuations.len() > MOST_LIVE;
-    match is_possible.then(|| Liveness::exceeds(program, MOST_LIVE)).flatten() {
-        None => Ok(()),
-        Some(function) => Err(Diagnostic::error(
-            program.tables.sites[program.functions[function].site].span,
-            "this keeps thousands of local variables in use across thousands of calls or branches",
-        )
-        .with_help("put some of them in a vector, or define them at the top level")),
+    let is_possible = program.variables.len() * program.continuations.len() > Liveness::LIMIT;
+    if is_possible
+        && let Err(TooMuchLive(function)) = Liveness::within_limit(program, &program.reachable())
+    {
+        return Err(error_at(program, function, TooMuchLive::MESSAGE.into())
+            .with_help("put some of them in a vector, or define them at the top level"));
     }
+    Ok(())
 }
 
 /// Refuses a function that holds too much at once, or could allocate too much between two checks.
 pub(crate) fn check_limits(program: &Program) -> Result<(), Diagnostic> {
-    let functions = program.reachable();
-    let liveness = (program.variables.len() > WIDEST).then(|| Liveness::of(program, &functions));
-    for (function, labels) in &functions {
-        let data = &program.functions[*function];
-        let (mut widest, mut words) = (data.parameters.len(), 0);
-        for &label in labels {
-            let continuation = &program.continuations[label];
-            let captured = continuation.closures().map(|closure| closure.captured.len());
-            let live = liveness.as_ref().map_or(0, |liveness| liveness.live(label).len());
-            let passed = [live + continuation.parameters.len(), continuation.exit.atoms().count()];
-            widest = captured.chain(passed).fold(widest, usize::max);
-            // No statement allocates more than a word for each operand and each result.
-            words += continuation
-                .body
-                .iter()
-                .map(|it| it.atoms().count() + it.bound().count())
-                .sum::<usize>();
+    let bodies = program.reachable();
+    // With few variables in all, it does not matter which are live.
+    let liveness =
+        if program.variables.len() > WIDEST { Liveness::of(program, &bodies) } else { Liveness::default() };
+    for body in &bodies {
+        let width = width(program, &liveness, body);
+        if width > WIDEST {
+            let message = format!("this needs {width} arguments or variables at once, and the limit is {WIDEST}");
+            return Err(error_at(program, body.function, message));
         }
-        let span = program.tables.sites[data.site].span;
-        if widest > WIDEST {
-            let message = format!(
-                "this needs {widest} arguments or variables at once, and the limit is {WIDEST}"
-            );
-            return Err(Diagnostic::error(span, message));
-        }
-        if words > UNCHECKED_BYTES / WORD {
-            let message = format!(
-                "this function has more than {} operands and results",
-                UNCHECKED_BYTES / WORD
-            );
-            return Err(Diagnostic::error(span, message));
+        if most_allocated_words(program, body) > MOST_UNCHECKED_WORDS {
+            let message = format!("this function has more than {MOST_UNCHECKED_WORDS} operands and results");
+            return Err(error_at(program, body.function, message));
         }
     }
     Ok(())
+}
+
+fn error_at(program: &Program, function: Function, message: String) -> Diagnostic {
+    Diagnostic::error(program.tables.sites[program.functions[function].site].span, message)
+}
+
+/// The most that any jump, call, frame or closure of a function holds.
+fn width(program: &Program, liveness: &Liveness, body: &Body) -> usize {
+    let mut widest = program.functions[body.function].parameters.len();
+    for &label in &body.labels {
+        let continuation = &program.continuations[label];
+        widest = widest.max(liveness.live(label).len() + continuation.parameters.len());
+        widest = widest.max(continuation.exit.atoms().count());
+        for closure in continuation.closures() {
+            widest = widest.max(closure.captured.len());
+        }
+    }
+    widest
+}
+
+/// No statement allocates more than a word for each operand and each result.
+fn most_allocated_words(program: &Program, body: &Body) -> usize {
+    (program.continuations_at(&body.labels))
+        .flat_map(|continuation| &continuation.body)
+        .map(|statement| statement.atoms().count() + statement.bound().count())
+        .sum()
 }

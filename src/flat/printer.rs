@@ -5,83 +5,76 @@ use std::fmt;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::{Block, Code, Entry, Flat, Instruction, Transfer};
-use crate::cps::Atom;
+use super::ir::{Block, Code, Entry, Flat, Instruction, Saved, Transfer};
 use crate::cps::printer::Names;
+use crate::cps::{Atom, Function, Operation};
+
+/// The name of a function, and how many of its joins and return points have been named after it.
+struct Stem {
+    name: String,
+    parts: usize,
+}
 
 impl Flat {
-    /// The flat functions in the order of their functions, and a name for each: the function's own
-    /// for its direct entry, with `/entry` or a number after it for the others.
-    pub(crate) fn names(&self) -> (Vec<Code>, SecondaryMap<Code, String>) {
-        let mut ranks = FxHashMap::default();
-        let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
+    /// A name for each flat function: its function's own for the direct entry, with `/entry` or a
+    /// number after it for the others. Functions of one name are told apart as `f`, `f.2`, `f.3`.
+    pub(crate) fn names(&self) -> SecondaryMap<Code, String> {
+        let mut namesakes: FxHashMap<&str, usize> = FxHashMap::default();
+        let mut stems: FxHashMap<Function, Stem> = FxHashMap::default();
         let mut names = SecondaryMap::new();
         for (code, data) in &self.codes {
-            let rank = ranks.len();
-            let (_, name, parts) = ranks.entry(data.function).or_insert_with(|| {
-                let unnamed = if data.function == self.program.main { "main" } else { "lambda" };
-                let name = self.program.name(data.function).map_or(unnamed, |name| name);
-                let count = counts.entry(name).and_modify(|count| *count += 1).or_insert(1);
-                (rank, if *count == 1 { name.to_owned() } else { format!("{name}.{count}") }, 0)
+            let stem = stems.entry(data.function).or_insert_with(|| {
+                let name = self.source_name(data.function);
+                let count = namesakes.entry(name).or_default();
+                *count += 1;
+                let name = if *count == 1 { name.to_owned() } else { format!("{name}.{count}") };
+                Stem { name, parts: 0 }
             });
             names[code] = match data.entry {
-                Entry::Direct => name.clone(),
-                Entry::Procedure { .. } => format!("{name}/entry"),
+                Entry::Direct => stem.name.clone(),
+                Entry::Procedure { .. } => format!("{}/entry", stem.name),
                 Entry::Join { .. } | Entry::Return { .. } => {
-                    *parts += 1;
-                    format!("{name}/{parts}")
+                    stem.parts += 1;
+                    format!("{}/{}", stem.name, stem.parts)
                 }
             };
+        }
+        names
+    }
+
+    fn source_name(&self, function: Function) -> &str {
+        match self.program.name(function) {
+            Some(name) => name,
+            None if function == self.program.main => "main",
+            None => "lambda",
+        }
+    }
+
+    /// The flat functions with those of one function together, and its entry for unknown calls first.
+    fn in_reading_order(&self) -> Vec<Code> {
+        let mut first_codes: FxHashMap<Function, Code> = FxHashMap::default();
+        for (code, data) in &self.codes {
+            first_codes.entry(data.function).or_insert(code);
         }
         let mut order: Vec<Code> = self.codes.keys().collect();
         order.sort_by_key(|&code| {
             let data = &self.codes[code];
-            (ranks[&data.function].0, !matches!(data.entry, Entry::Procedure { .. }))
+            (first_codes[&data.function], !matches!(data.entry, Entry::Procedure { .. }))
         });
-        (order, names)
+        order
     }
 }
 
 impl fmt::Display for Flat {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut names = Names::new(&self.program);
-        let (order, codes) = self.names();
-        for code in order {
-            let data = &self.codes[code];
-            let sort = match data.entry {
-                Entry::Procedure { .. } => "procedure",
-                Entry::Direct => "function",
-                Entry::Join { .. } => "join",
-                Entry::Return { .. } => "return point",
-            };
-            let saved: Vec<String> = data
-                .entry
-                .saved()
-                .iter()
-                .map(|&(slot, it)| format!("{slot}: {}", names.variable(it)))
-                .collect();
-            let saved =
-                if saved.is_empty() { String::new() } else { format!(" [{}]", saved.join(", ")) };
-            writeln!(
-                out,
-                "{sort} {}({}){saved} {{",
-                codes[code],
-                names.parameters(self.parameters(code))
-            )?;
-            for (index, &block) in data.blocks.iter().enumerate() {
-                let data = &self.blocks[block];
-                match &data.parameters[..] {
-                    _ if index == 0 => {}
-                    [] => writeln!(out, "{}:", label(block))?,
-                    parameters => {
-                        writeln!(out, "{}({}):", label(block), names.parameters(parameters))?
-                    }
+        let mut printer = Printer { flat: self, names: Names::new(&self.program), codes: self.names() };
+        for code in self.in_reading_order() {
+            printer.write_heading(out, code)?;
+            for (index, &block) in self.codes[code].blocks.iter().enumerate() {
+                if index > 0 {
+                    printer.write_label(out, block)?;
                 }
-                for instruction in &data.body {
-                    writeln!(out, "  {}", instruction_text(&mut names, instruction))?;
-                }
-                let check = if data.checks { ", after a check" } else { "" };
-                writeln!(out, "  {}{check}", transfer_text(&mut names, &codes, &data.transfer))?;
+                printer.write_block(out, block)?;
             }
             writeln!(out, "}}\n")?;
         }
@@ -89,62 +82,97 @@ impl fmt::Display for Flat {
     }
 }
 
+struct Printer<'flat> {
+    flat: &'flat Flat,
+    names: Names<'flat>,
+    codes: SecondaryMap<Code, String>,
+}
+
+impl Printer<'_> {
+    fn write_heading(&mut self, out: &mut fmt::Formatter<'_>, code: Code) -> fmt::Result {
+        let entry = &self.flat.codes[code].entry;
+        let sort = match entry {
+            Entry::Procedure { .. } => "procedure",
+            Entry::Direct => "function",
+            Entry::Join { .. } => "join",
+            Entry::Return { .. } => "return point",
+        };
+        let saved: Vec<String> = (entry.saved().iter())
+            .map(|&Saved { slot, variable }| format!("{slot}: {}", self.names.variable(variable)))
+            .collect();
+        let parameters = self.names.parameters(self.flat.parameters(code));
+        write!(out, "{sort} {}({parameters})", self.codes[code])?;
+        if !saved.is_empty() {
+            write!(out, " [{}]", saved.join(", "))?;
+        }
+        writeln!(out, " {{")
+    }
+
+    fn write_label(&mut self, out: &mut fmt::Formatter<'_>, block: Block) -> fmt::Result {
+        match &self.flat.blocks[block].parameters[..] {
+            [] => writeln!(out, "{}:", label(block)),
+            parameters => writeln!(out, "{}({}):", label(block), self.names.parameters(parameters)),
+        }
+    }
+
+    fn write_block(&mut self, out: &mut fmt::Formatter<'_>, block: Block) -> fmt::Result {
+        let data = &self.flat.blocks[block];
+        for instruction in &data.body {
+            writeln!(out, "  {}", self.instruction(instruction))?;
+        }
+        let check = if data.checks { ", after a check" } else { "" };
+        writeln!(out, "  {}{check}", self.transfer(&data.transfer))
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) -> String {
+        let names = &mut self.names;
+        match instruction {
+            Instruction::Do(statement) => names.statement(statement),
+            Instruction::Move(variables, atoms) => {
+                format!("{} = {}", names.parameters(variables), names.atoms(atoms))
+            }
+            Instruction::Save(slot, variable) => format!("save [{slot}] = {}", names.variable(*variable)),
+            Instruction::Load(variable, slot) => format!("{} = load [{slot}]", names.variable(*variable)),
+            Instruction::Capture(variable) => format!("{} = capture", names.variable(*variable)),
+        }
+    }
+
+    fn transfer(&mut self, transfer: &Transfer) -> String {
+        let Printer { names, codes, .. } = self;
+        let with = |frame: &Option<Code>| match frame {
+            Some(return_point) => format!(" with frame {}", codes[*return_point]),
+            None => String::new(),
+        };
+        match transfer {
+            Transfer::Branch(test, then, otherwise) => self.choice("if", test, *then, *otherwise),
+            Transfer::Try(operation, success, failure) => self.choice("try", operation, *success, *failure),
+            Transfer::Switch(key, cases, default) => {
+                let mut arms = String::new();
+                for &(case, block) in cases {
+                    arms += &format!("{} -> {}, ", names.atom(Atom::Constant(case)), label(block));
+                }
+                format!("switch {} {{ {arms}else -> {} }}", names.atom(*key), label(*default))
+            }
+            Transfer::Jump { target, arguments, frame } => {
+                format!("jump {}({}){}", codes[*target], names.atoms(arguments), with(frame))
+            }
+            Transfer::Call { callee, arguments, spread, frame, .. } => {
+                let verb = if *spread { "apply" } else { "call" };
+                format!("{verb} {}({}){}", names.atom(*callee), names.atoms(arguments), with(frame))
+            }
+            Transfer::Return(result) => format!("return {}", names.atom(*result)),
+            Transfer::Resume(frames, result, _) => {
+                format!("resume {}({})", names.atom(*frames), names.atom(*result))
+            }
+            Transfer::Unreachable => "unreachable".into(),
+        }
+    }
+
+    fn choice(&mut self, verb: &str, operation: &Operation, first: Block, second: Block) -> String {
+        format!("{verb} {} then {} else {}", self.names.operation(operation), label(first), label(second))
+    }
+}
+
 fn label(block: Block) -> String {
     format!("b{}", block.index())
-}
-
-fn instruction_text(names: &mut Names, instruction: &Instruction) -> String {
-    match instruction {
-        Instruction::Do(statement) => names.statement(statement),
-        Instruction::Move(variables, atoms) => {
-            format!("{} = {}", names.parameters(variables), names.atoms(atoms))
-        }
-        Instruction::Save(slot, variable) => {
-            format!("save [{slot}] = {}", names.variable(*variable))
-        }
-        Instruction::Load(variable, slot) => {
-            format!("{} = load [{slot}]", names.variable(*variable))
-        }
-        Instruction::Capture(variable) => format!("{} = capture", names.variable(*variable)),
-    }
-}
-
-fn transfer_text(
-    names: &mut Names,
-    codes: &SecondaryMap<Code, String>,
-    transfer: &Transfer,
-) -> String {
-    let with = |frame: &Option<Code>| {
-        frame.map(|it| format!(" with frame {}", codes[it])).unwrap_or_default()
-    };
-    match transfer {
-        Transfer::Branch(test, first, second) | Transfer::Try(test, first, second) => {
-            let verb = if matches!(transfer, Transfer::Try(..)) { "try" } else { "if" };
-            format!(
-                "{verb} {} then {} else {}",
-                names.operation(test),
-                label(*first),
-                label(*second)
-            )
-        }
-        Transfer::Switch(key, cases, default) => {
-            let case = |&(case, block): &(_, Block)| {
-                format!("{} -> {}, ", names.atom(Atom::Constant(case)), label(block))
-            };
-            let cases: String = cases.iter().map(case).collect();
-            format!("switch {} {{ {cases}else -> {} }}", names.atom(*key), label(*default))
-        }
-        Transfer::Jump { target, arguments, frame } => {
-            format!("jump {}({}){}", codes[*target], names.atoms(arguments), with(frame))
-        }
-        Transfer::Call { callee, arguments, spread, frame, .. } => {
-            let verb = if *spread { "apply" } else { "call" };
-            format!("{verb} {}({}){}", names.atom(*callee), names.atoms(arguments), with(frame))
-        }
-        Transfer::Return(result) => format!("return {}", names.atom(*result)),
-        Transfer::Resume(frames, result, _) => {
-            format!("resume {}({})", names.atom(*frames), names.atom(*result))
-        }
-        Transfer::Unreachable => "unreachable".into(),
-    }
 }

@@ -1,27 +1,19 @@
-//! The optimiser: passes from CPS to CPS, one to a file.
+//! The optimiser: passes from CPS to CPS.
+//!
+//! This file has their order. `passes` has one file for each, `analysis` what they find out about a
+//! program, and `edit` the changes that several of them make.
 //!
 //! No pass may change a result, lose an error or its place, or turn a tail call into one that keeps
 //! a frame. `PRONK_SKIP_PASSES=inline,types` leaves passes out, to find which is to blame.
 
-mod arity;
-mod boxes;
-mod census;
-mod common;
-mod contify;
-mod copy;
-mod fold;
-mod hints;
-mod inline;
-mod invariants;
-mod loops;
-mod modular;
-mod passengers;
-mod prune;
-mod shrink;
-mod specialize;
-mod statics;
-mod types;
+mod analysis;
+mod edit;
+mod passes;
 
+use self::passes::{
+    arity, boxes, common, contify, hints, inline, invariants, loops, modular, prune, shrink,
+    specialize, static_arguments, statics, types, unroll,
+};
 use crate::cps::Program;
 
 /// How hard the compiler works. Every level makes every check that it cannot prove needless.
@@ -40,34 +32,40 @@ pub enum Level {
 /// A transformation of a whole program.
 pub(crate) struct Pass {
     pub(crate) name: &'static str,
+    /// Another name that `PRONK_SKIP_PASSES` takes for it.
+    alias: Option<&'static str>,
     /// The lowest level at which it runs.
     least_level: Level,
     pub(crate) run: fn(&mut Program),
 }
 
 impl Pass {
+ const fn new(name: &'static str, least_level: Level, run: fn(&mut Program)) -> Pass {
+ Pass { name, alias: None, least_level, run }
+ }
+
     /// Whether `PRONK_SKIP_PASSES` means this pass by a name.
     pub(crate) fn is_called(&self, name: &str) -> bool {
-        self.name == name
+        self.name == name || self.alias == Some(name)
     }
 }
 
-const ARITY: Pass = Pass { name: "arity", least_level: Level::O1, run: arity::run };
-const BOXES: Pass = Pass { name: "boxes", least_level: Level::O1, run: boxes::run };
-const COMMON: Pass = Pass { name: "common", least_level: Level::O1, run: common::run };
-const CONTIFY: Pass = Pass { name: "contify", least_level: Level::O0, run: contify::run };
-const HINTS: Pass = Pass { name: "hints", least_level: Level::O2, run: hints::run };
-const INLINE: Pass = Pass { name: "inline", least_level: Level::O2, run: inline::run };
-const INVARIANTS: Pass = Pass { name: "invariants", least_level: Level::O1, run: invariants::run };
-const LOOPS: Pass = Pass { name: "loops", least_level: Level::O1, run: loops::run };
-const MODULAR: Pass = Pass { name: "modular", least_level: Level::O2, run: modular::run };
-const PASSENGERS: Pass = Pass { name: "passengers", least_level: Level::O2, run: passengers::run };
-const PRUNE: Pass = Pass { name: "prune", least_level: Level::O0, run: prune::run };
-const SHRINK: Pass = Pass { name: "shrink", least_level: Level::O0, run: shrink::run };
-const SPECIALIZE: Pass = Pass { name: "specialize", least_level: Level::O2, run: specialize::run };
-const STATICS: Pass = Pass { name: "statics", least_level: Level::O1, run: statics::run };
-const TYPES: Pass = Pass { name: "types", least_level: Level::O1, run: types::run };
-const UNROLL: Pass = Pass { name: "unroll", least_level: Level::O2, run: inline::unroll };
+const ARITY: Pass = Pass::new("arity", Level::O1, arity::run);
+const BOXES: Pass = Pass::new("boxes", Level::O1, boxes::run);
+const COMMON: Pass = Pass::new("common", Level::O1, common::run);
+const CONTIFY: Pass = Pass::new("contify", Level::O0, contify::run);
+const HINTS: Pass = Pass::new("hints", Level::O2, hints::run);
+const INLINE: Pass = Pass::new("inline", Level::O2, inline::run);
+const INVARIANTS: Pass = Pass::new("invariants", Level::O1, invariants::run);
+const LOOPS: Pass = Pass::new("loops", Level::O1, loops::run);
+const MODULAR: Pass = Pass::new("modular", Level::O2, modular::run);
+const PRUNE: Pass = Pass::new("prune", Level::O0, prune::run);
+const SHRINK: Pass = Pass::new("shrink", Level::O0, shrink::run);
+const SPECIALIZE: Pass = Pass::new("specialize", Level::O2, specialize::run);
+const STATIC_ARGUMENTS: Pass = Pass { alias: Some("passengers"), ..Pass::new("static-arguments", Level::O2, static_arguments::run) };
+const STATICS: Pass = Pass::new("statics", Level::O1, statics::run);
+const TYPES: Pass = Pass::new("types", Level::O1, types::run);
+const UNROLL: Pass = Pass::new("unroll", Level::O2, unroll::run);
 
 /// Finds the calls that are jumps, and clears up. Arities are fixed first, since only a call that
 /// matches its function is known. Contifying makes arguments plain, and shrinking then uses them.
@@ -77,7 +75,7 @@ const SETTLE: &[Pass] = &[ARITY, CONTIFY, LOOPS, INVARIANTS, SHRINK, PRUNE];
 /// functions known, and the second inlines those. Boxes can go only once their closures have.
 const HIGHER_ORDER: &[&[Pass]] = &[
     SETTLE,
-    &[STATICS, INVARIANTS, SHRINK, PRUNE, PASSENGERS, INLINE, SHRINK, PRUNE],
+    &[STATICS, INVARIANTS, SHRINK, PRUNE, STATIC_ARGUMENTS, INLINE, SHRINK, PRUNE],
     SETTLE,
     &[INLINE, SHRINK, PRUNE],
     SETTLE,

@@ -1,0 +1,7 @@
+//! What the passes find out about a program. Nothing here changes its code.
+
+pub(super) mod boxes;
+pub(super) mod census;
+pub(super) mod fold;
+pub(super) mod types;
+pub(super) mod worklist;

@@ -1,0 +1,105 @@
+//! Common subexpressions: what has just been computed, read or stored is not fetched again.
+//!
+//! ```text
+//! a = vector-ref(v, i)   set-car!(p, a)          a = vector-ref(v, i)   set-car!(p, a)
+//! b = vector-ref(v, i)   c = car(p)         =>   … a … a …
+//! ```
+//!
+//! Nothing is remembered across a call or a join, so no frame and no loop has more to hold. If the
+//! first use of a primitive has passed its checks, the second would too.
+
+use cranelift_entity::SecondaryMap;
+use pronk_runtime::Effect;
+
+use crate::cps::{Atom, Atoms, Exit, Label, Operation, Primitive, Program, Statement};
+use crate::opt::edit::substitution::Substitution;
+
+/// Older results are forgotten, as they would only compete for registers.
+const MOST_REMEMBERED: usize = 24;
+
+pub(crate) fn run(program: &mut Program) {
+    let labels = program.reachable_labels();
+    let mut edge_counts: SecondaryMap<Label, u32> = SecondaryMap::new();
+    for continuation in program.continuations_at(&labels) {
+        for successor in continuation.exit.successors() {
+            edge_counts[successor] += 1;
+        }
+    }
+
+    let mut repeats = Substitution::default();
+    let mut inherited: SecondaryMap<Label, Available> = SecondaryMap::new();
+    for &label in &labels {
+        let continuation = &mut program.continuations[label];
+        let mut available = std::mem::take(&mut inherited[label]);
+        continuation.body.retain_mut(|statement| {
+            statement.for_each_atom(|atom| *atom = repeats.resolve(*atom));
+            let Statement::Let(result, operation) = statement else { return true };
+            if let Some(earlier) = available.find(operation) {
+                repeats.insert(*result, earlier);
+                return false;
+            }
+            available.note(operation, Atom::Variable(*result));
+            true
+        });
+        if matches!(continuation.exit, Exit::Branch(..) | Exit::Try(..) | Exit::Jump(..)) {
+            for successor in continuation.exit.successors() {
+                if edge_counts[successor] == 1 {
+                    inherited[successor] = available.clone();
+                }
+            }
+        }
+    }
+    repeats.apply(program, labels);
+}
+
+/// A use of a primitive whose result is at hand.
+#[derive(Clone)]
+struct Expression {
+    primitive: Primitive,
+    operands: Atoms,
+    result: Atom,
+}
+
+/// The expressions that are available at one point, the oldest first.
+#[derive(Clone, Default)]
+struct Available(Vec<Expression>);
+
+impl Available {
+    fn find(&self, Operation { primitive, operands, .. }: &Operation) -> Option<Atom> {
+        let mut earlier = self.0.iter();
+        let same = earlier.find(|other| other.primitive == *primitive && other.operands == *operands);
+        same.map(|expression| expression.result)
+    }
+
+    /// Forgets what an operation may change, and remembers what it makes known.
+    fn note(&mut self, Operation { primitive, operands, .. }: &Operation, result: Atom) {
+        let signature = primitive.signature();
+        if let Some(reader) = signature.read_back_by
+            && let Some((&stored, place)) = operands.split_last()
+        {
+            // Any two objects may be the same one.
+            self.0.retain(|expression| expression.primitive != reader);
+            self.remember(Expression { primitive: reader, operands: place.into(), result: stored });
+            return;
+        }
+        match signature.effect {
+            Effect::Writes => {
+                self.0.retain(|expression| expression.primitive.signature().effect == Effect::Pure);
+            }
+            // Each use makes another object.
+            Effect::Allocates => {}
+            // What a native reads, such as the time, can change with no store in the program.
+            Effect::Reads if primitive.is_native() => {}
+            Effect::Pure | Effect::Reads => {
+                self.remember(Expression { primitive: *primitive, operands: operands.clone(), result });
+            }
+        }
+    }
+
+    fn remember(&mut self, expression: Expression) {
+        if self.0.len() == MOST_REMEMBERED {
+            self.0.remove(0);
+        }
+        self.0.push(expression);
+    }
+}

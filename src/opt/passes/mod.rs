@@ -1,0 +1,18 @@
+//! The passes, one to a file. Each exports only `run`, and none imports another.
+
+pub(super) mod arity;
+pub(super) mod boxes;
+pub(super) mod common;
+pub(super) mod contify;
+pub(super) mod hints;
+pub(super) mod inline;
+pub(super) mod invariants;
+pub(super) mod loops;
+pub(super) mod modular;
+pub(super) mod prune;
+pub(super) mod shrink;
+pub(super) mod specialize;
+pub(super) mod static_arguments;
+pub(super) mod statics;
+pub(super) mod types;
+pub(super) mod unroll;

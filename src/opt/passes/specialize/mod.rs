@@ -1,0 +1,39 @@
+//! Specialising arithmetic to fixnums and to unboxed flonums.
+//!
+//! ```text
+//! loop(x):                      loop(d: f64):                  general(x):
+//!   y = *(x, 0.5)          =>     e = f64*(d, 0.5)               y = *(x, 0.5)
+//!   jump loop(y)                  jump loop(e)                   try flonum->f64(y) then loop else …
+//! ```
+//!
+//! A function gets two versions of its code. The *hot* one guesses the type of each operand, and
+//! guards the guess. A guard that fails goes to the same place in the *cold* version, which is the
+//! original, and that comes back at the next loop header or as soon as the guesses no longer matter.
+//! Nothing is assumed here: type inference proves afterwards what the guards have established.
+//!
+//! This is basic block versioning (Chevalier-Boisvert and Feeley, 2015), done ahead of time and with
+//! two versions at most. Every new continuation takes all its live variables as parameters, and
+//! `invariants` and `shrink` clear away those that turn out to be the same on every path.
+
+mod arithmetic;
+mod path;
+mod plan;
+mod versions;
+mod wants;
+
+use self::versions::Versions;
+use crate::cps::{Body, Liveness, Program};
+
+pub(crate) fn run(program: &mut Program) {
+    let mut liveness = Liveness::default();
+    for body in program.reachable() {
+        let plan = plan::split(program, &body);
+        if plan.is_empty() {
+            continue;
+        }
+        // Splitting has added continuations.
+        let body = Body { labels: program.labels(body.function), ..body };
+        liveness.add(program, &body);
+        Versions::new(program, &body, &liveness, plan).write(body.function);
+    }
+}
