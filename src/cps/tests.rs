@@ -5,28 +5,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use cranelift_entity::EntityRef;
 use pronk_runtime::Types;
 
-use super::printer::type_names;
-use super::{Global, Primitive, Program, ShapeId, Type, parse};
+use super::syntax::type_names;
+use super::{Primitive, Program, Type, parse};
 use crate::source::Sources;
-
-/// Any value of a primitive's parameter.
-pub(super) trait Sample {
-    fn sample() -> Self;
-}
-
-macro_rules! samples {
-    ($($kind:ty = $value:expr),*) => {
-        $(impl Sample for $kind {
-            fn sample() -> Self {
-                $value
-            }
-        })*
-    };
-}
-samples!(u32 = 0, Types = Types::ANY, Global = Global::new(0), ShapeId = ShapeId::new(0));
 
 pub(crate) fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -120,11 +103,20 @@ fn the_layout_of_a_file_does_not_matter() {
 }
 
 #[test]
-fn nesting_is_bounded_only_by_memory() {
+fn operations_and_literals_nest_deeply() {
     let depth = 100_000;
     let (cars, closers) = ("car(".repeat(depth), ")".repeat(depth));
     let list = "(".repeat(depth) + &closers;
     let (program, _) =
         read(&format!("pronk-cps 1 fun @main() {{ return {cars}'{list}{closers} }}")).unwrap();
     assert!(program.to_string().contains(&list));
+}
+
+#[test]
+fn operations_that_nest_past_the_limit_are_refused() {
+    let text = format!("pronk-cps 1 fun @main() {{ return {} }}", "car(".repeat(250_001));
+    let mut sources = Sources::default();
+    let file = sources.add("test.cps", &text);
+    let error = parse(&mut sources, file, |_| Ok(())).map(drop).unwrap_err();
+    assert_eq!(error.message, "operations are nested more than 250000 levels deep");
 }

@@ -55,7 +55,7 @@ impl Statement {
     }
 
     /// Lets each operand be replaced.
-    pub fn for_each_atom(&mut self, mut visit: impl FnMut(&mut Atom)) {
+    pub fn for_each_atom(&mut self, visit: impl FnMut(&mut Atom)) {
         match self {
             Statement::Let(_, operation) => operation.operands.iter_mut().for_each(visit),
             Statement::Closures(closures) => {

@@ -1,7 +1,5 @@
 //! Reading what a file declares besides its code: globals, shapes, data, sources and sites.
 
-use std::path::Path;
-
 use pronk_runtime::Shape;
 use rustc_hash::FxHashMap;
 
@@ -149,7 +147,7 @@ let mut count = 0;
             let parts: Vec<&str> = std::iter::from_fn(|| self.string()).collect();
             if parts.is_empty() {
                 let beside =
-                    Path::new(&*self.sources.file(name.span.file).name).with_file_name(path);
+                    self.sources.file(name.span.file).path.with_file_name(path);
                 let placed = |error| Diagnostic { span: Some(name.span), ..error };
                 self.sources.load(&beside).map_err(placed)?
             } else {

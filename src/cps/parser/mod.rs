@@ -80,6 +80,7 @@ fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Re
         text: &text,
         tokens,
         next: 0,
+        depth: 0,
         datums: &datums,
         sources,
         function: program.main,
@@ -159,6 +160,8 @@ struct Parser<'text> {
     tokens: Vec<Token<'text>>,
     /// The index of the first token that has not been taken.
     next: usize,
+    /// How many operations the one that is being read is an operand of.
+    depth: usize,
     datums: &'text Datums,
     sources: &'text mut Sources,
     program: &'text mut Program,

@@ -10,6 +10,9 @@ use crate::cps::{Atom, Global, Operation, Primitive, ShapeId, Site, Statement, T
 use crate::source::{Diagnostic, Span};
 use crate::system::stack;
 
+/// How deeply operations may nest as operands. Each level takes about a kilobyte of stack.
+const DEEPEST: usize = 250_000;
+
 impl Parser<'_> {
     pub(super) fn atom(&mut self) -> Parsed<Atom> {
         if let Some(constant) = self.constant()? {
@@ -29,8 +32,14 @@ impl Parser<'_> {
             return self.atom();
         }
         let first = self.peek(0);
-        // Operations nest as deeply as the input likes.
+        if self.depth == DEEPEST {
+            let message = format!("operations are nested more than {DEEPEST} levels deep");
+            let error = Diagnostic::error(first.span, message);
+            return Err(error.with_help("bind the inner ones to variables"));
+        }
+        self.depth += 1;
         let operation = stack::deeper(|| self.operation())?;
+        self.depth -= 1;
         Ok(self.bind(operation, self.since(first)))
     }
 
