@@ -247,8 +247,8 @@ impl Declarations {
 
     fn explain(&self, code: &cps::Program, violation: &Violation) -> Error {
         let mut functions = code.reachable().into_iter();
-        let owner = functions.find(|(_, labels)| labels.contains(&violation.label));
-        let function = owner.map_or(code.main, |(function, _)| function);
+        let owner = functions.find(|body| body.labels.contains(&violation.label));
+        let function = owner.map_or(code.main, |body| body.function);
 
         // Jumps and closures have no site, so the next that there is must do.
         let mut rest = code.continuations[violation.label].clone();

@@ -22,7 +22,7 @@ use super::symbol::{Stub, Symbol};
 use super::target::Target;
 use crate::cps::link::{Linked, Links};
 use crate::cps::{Function, NativeId, Site, SiteData};
-use crate::flat::{Code, Entry, Flat};
+use crate::flat::{Code, Entry, Flat, Saved};
 use crate::source::Diagnostic;
 use crate::system::threads;
 
@@ -116,7 +116,7 @@ fn compile_regions(
     workspace: &mut Workspace,
 ) -> Result<Vec<CompiledFunction>, Diagnostic> {
     let regions = region::form(unit.flat, unit.target.level);
-    let (_, names) = unit.flat.names();
+    let names = unit.flat.names();
     let compile_one = |workspace: &mut Workspace, region: &Region| {
         let function = lower::region(unit, region, &mut workspace.builder);
         Ok(CompiledFunction {
@@ -190,7 +190,7 @@ fn region_descriptor(unit: &Unit, root: Code) -> Vec<u64> {
         }
         Entry::Return { saved, site } => {
             let mut traced = vec![false; data.entry.frame_size_in_words() - 1];
-            for &(slot, variable) in saved {
+            for &Saved { slot, variable } in saved {
                 traced[slot as usize] = unit.flat.program.holds_value(variable);
             }
             // Slots count down from the next frame, and descriptors count up from the code word.
@@ -234,7 +234,7 @@ fn machine_code(
 /// Cranelift's IR for each region of a flat program, as text.
 pub(crate) fn clif(flat: &Flat, links: &Links, target: &Target) -> String {
     let unit = Unit { flat, links, target };
-    let (_, names) = flat.names();
+    let names = flat.names();
     let builder = &mut FunctionBuilderContext::new();
     let mut text = String::new();
     for region in region::form(flat, target.level) {

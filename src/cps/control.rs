@@ -19,14 +19,17 @@ pub(crate) fn expand_control(program: &mut Program) {
     if labels.is_empty() {
         return;
     }
+    let old_globals = program.tables.globals.len();
     let library = parser::include(LIBRARY, program);
+    // The library's globals hold the prompts, which a call that fails leaves behind.
+    program.tables.run_locals.extend(program.tables.globals.keys().skip(old_globals));
     for label in labels {
         // From the end, so that each statement is moved only once.
         while let Some(position) = program.continuations[label].body.iter().rposition(is_control) {
             end_with_call(program, label, position, &library);
         }
     }
-    // A run that stopped at an error may have left prompts behind.
+    // This shows the optimiser what the chain of prompts starts as.
     call_first(program, library["start"]);
 }
 

@@ -78,6 +78,9 @@ pub struct Tables {
     pub constants: Constants,
     /// Its globals.
     pub globals: PrimaryMap<Global, GlobalData>,
+    /// The globals that hold the empty list again at the start of each run, whatever the last run
+    /// left in them.
+    pub run_locals: Vec<Global>,
     /// Its types of record.
     pub shapes: PrimaryMap<ShapeId, ShapeData>,
     /// Its sites.

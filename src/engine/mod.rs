@@ -3,6 +3,8 @@
 mod loader;
 mod pipeline;
 #[cfg(test)]
+mod scaling;
+#[cfg(test)]
 mod tests;
 mod timings;
 

@@ -10,7 +10,7 @@ use super::emitter::{Emitter, Memory, Values};
 use super::lowering::{Lowering, kind_of};
 use crate::codegen::symbol::{Stub, Symbol};
 use crate::cps::{Atom, Function, Representation, Site};
-use crate::flat::Code;
+use crate::flat::{Code, Saved};
 
 /// A call of whatever a value turns out to be.
 pub(super) struct UnknownCall<'flat> {
@@ -197,7 +197,7 @@ impl Lowering<'_> {
     fn collect_before(&mut self, target: Code, arguments: &[Atom], values: &[Value]) -> Values {
         let saved = self.flat.codes[target].entry.saved();
         let (mut atoms, mut live) = (arguments.to_vec(), Values::from_slice(values));
-        for &(slot, variable) in saved {
+        for &Saved { slot, variable } in saved {
             atoms.push(Atom::Variable(variable));
             live.push(self.load_slot(slot, variable));
         }
@@ -212,7 +212,7 @@ impl Lowering<'_> {
         }
 
         // The frame pointer has moved, so even a slot that holds a raw number is written again.
-        for (&(slot, _), value) in saved.iter().zip(live.drain(values.len()..)) {
+        for (&Saved { slot, .. }, value) in saved.iter().zip(live.drain(values.len()..)) {
             self.emitter.set_slot(slot, value);
         }
         live

@@ -5,7 +5,7 @@ use pronk_runtime::value::WORD;
 use pronk_runtime::{Constant, Header, Value};
 
 use super::literals::Literals;
-use crate::cps::{Atom, Continuation, Exit, Function, Label, NativeId, Program, Site};
+use crate::cps::{Atom, Body, Continuation, Exit, NativeId, Program, Site};
 use crate::source::{Diagnostic, Sources, Span};
 
 /// What the earlier units of an instance have taken.
@@ -16,14 +16,11 @@ pub(super) struct Usage {
     pub(super) literal_bytes: usize,
 }
 
-/// A function that can be reached, and its continuations.
-type Reachable = (Function, Vec<Label>);
-
 impl Usage {
     pub(super) fn check_room(
         &self,
         program: &Program,
-        functions: &[Reachable],
+        functions: &[Body],
         sources: &Sources,
     ) -> Result<(), Diagnostic> {
         let refuse = |sites: &[Site], message: String| Diagnostic {
@@ -62,9 +59,9 @@ impl Usage {
 }
 
 /// There is at most a slot for each constant and function, and at most one for each use of one.
-fn most_slots(program: &Program, functions: &[Reachable]) -> usize {
+fn most_slots(program: &Program, functions: &[Body]) -> usize {
     let declared = program.tables.constants.count() + program.functions.len();
-    let labels = functions.iter().flat_map(|(_, labels)| labels);
+    let labels = functions.iter().flat_map(|body| &body.labels);
     let uses: usize = labels.map(|&label| program.continuations[label].atoms().count() + 1).sum();
     declared.min(uses) + program.tables.globals.len() + NativeId::count()
 }
@@ -95,10 +92,10 @@ struct UsedLiterals {
     largest_near: Vec<Site>,
 }
 
-fn used_literals(program: &Program, functions: &[Reachable]) -> UsedLiterals {
+fn used_literals(program: &Program, functions: &[Body]) -> UsedLiterals {
     let mut literals = Literals::new(&program.tables.constants);
     let mut used = UsedLiterals::default();
-    for (function, labels) in functions {
+    for Body { function, labels } in functions {
         for &label in labels {
             let continuation = &program.continuations[label];
             for atom in continuation.atoms() {

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::limits::Usage;
 use self::literals::Literals;
 use crate::cps::{
-    Atom, Continuation, Exit, Function, Global, Label, NativeId, Primitive, Program, ShapeId,
+    Atom, Body, Continuation, Exit, Function, Global, NativeId, Primitive, Program, ShapeId,
     SharingKey, Site,
 };
 use crate::source::{Diagnostic, FileId, Sources};
@@ -119,7 +119,7 @@ struct Unit<'link> {
 }
 
 impl Unit<'_> {
-    fn number_all(&mut self, functions: &[(Function, Vec<Label>)]) {
+    fn number_all(&mut self, functions: &[Body]) {
         let continuations = &self.program.continuations;
         self.linked.image.main_slot = self.closure(self.program.main);
         for service in SERVICES {
@@ -127,7 +127,7 @@ impl Unit<'_> {
         }
         // The constructors of a data type come first, so that their numbers follow one another.
         let mut data_types = FxHashSet::default();
-        let labels = functions.iter().flat_map(|(_, labels)| labels);
+        let labels = functions.iter().flat_map(|body| &body.labels);
         for operation in labels.flat_map(|&label| continuations[label].operations()) {
             if let Primitive::Tag(first, count) = operation.primitive
                 && data_types.insert((first, count))
@@ -137,7 +137,7 @@ impl Unit<'_> {
                 }
             }
         }
-        for (function, labels) in functions {
+        for Body { function, labels } in functions {
             self.definition(*function);
             for &label in labels {
                 self.continuation(&continuations[label]);
