@@ -69,5 +69,11 @@ fn wrap(program: &mut Program, worker: Function, is_holder: bool) -> Function {
     // The wrapper takes over the filling of optional and rest parameters.
     program.functions[worker].optional = 0;
     program.functions[worker].rest = false;
-    program.functions.push(FunctionData { parameters, closure: Some(closure), captures: None, entry, ..data })
+    program.functions.push(FunctionData {
+        parameters,
+        closure: Some(closure),
+        captures: None,
+        entry,
+        ..data
+    })
 }

@@ -66,7 +66,8 @@ impl Plan {
         for label in all_labels(bodies) {
             for statement in &program.continuations[label].body {
                 let Statement::Closures(closures) = statement else { continue };
-                plan.functions.extend(closures.iter().map(|closure| (closure.variable, closure.function)));
+                plan.functions
+                    .extend(closures.iter().map(|closure| (closure.variable, closure.function)));
                 statements.push(closures.clone());
             }
             plan.classify_uses(program, label);
@@ -89,7 +90,9 @@ impl Plan {
             self.called.insert(callee);
             self.known_calls.insert(label);
         }
-        for variable in continuation.values(self.ends_in_known_call(label)).filter_map(Atom::variable) {
+        for variable in
+            continuation.values(self.ends_in_known_call(label)).filter_map(Atom::variable)
+        {
             self.escaping.insert(variable);
         }
     }
@@ -98,9 +101,11 @@ impl Plan {
         let index = self.groups.len();
         self.group_indices.extend(members.iter().map(|member| (member.function, index)));
         let free = members.iter().flat_map(|member| liveness.free(member.function)).copied();
-        let free = self.needs_of(free.filter(|&variable| self.group_index(variable) != Some(index)));
+        let free =
+            self.needs_of(free.filter(|&variable| self.group_index(variable) != Some(index)));
 
-        let mut escaping = members.iter().map(|member| member.variable).filter(|&member| self.escapes(member));
+        let mut escaping =
+            members.iter().map(|member| member.variable).filter(|&member| self.escapes(member));
         let first_escaping = escaping.next();
         let needs_no_object = free.is_empty()
             || (first_escaping.is_none() && fit_in_arguments(program, &members, free.len()));
@@ -113,7 +118,8 @@ impl Plan {
         let holder = first_escaping
             .unwrap_or_else(|| program.variable(Some("environment".into()), Representation::Value));
         let positions = contents.iter().copied().zip(0..).collect();
-        let environment = Environment { holder, is_closure: first_escaping.is_some(), contents, positions };
+        let environment =
+            Environment { holder, is_closure: first_escaping.is_some(), contents, positions };
         self.groups.push(Group { members, extra: vec![holder], environment: Some(environment) });
     }
 
@@ -176,7 +182,9 @@ fn recursive_groups(closures: &[Closure], liveness: &Liveness) -> Vec<Vec<Closur
         free.filter_map(|variable| positions.get(variable).copied()).collect()
     };
     let mentions: Vec<Vec<usize>> = closures.iter().map(mentions_of).collect();
-    let members_of = |component: Vec<usize>| component.into_iter().map(|position| closures[position].clone()).collect();
+    let members_of = |component: Vec<usize>| {
+        component.into_iter().map(|position| closures[position].clone()).collect()
+    };
     graph::components(&mentions).into_iter().map(members_of).collect()
 }
 
@@ -185,7 +193,8 @@ fn fit_in_arguments(program: &Program, members: &[Closure], free_count: usize) -
     let definitions = members.iter().map(|member| &program.functions[member.function]);
     let widest = definitions.map(|data| data.parameters.len()).max().unwrap_or(0);
     // A function that captures is most often an expression, which is entered once, at once.
-    let is_expression = matches!(members, [only] if program.functions[only.function].captures.is_some());
+    let is_expression =
+        matches!(members, [only] if program.functions[only.function].captures.is_some());
     // An environment would be one extra argument itself.
     free_count == 1
         || (free_count <= MOST_EXTRA_ARGUMENTS && widest + free_count <= MOST_ARGUMENTS)

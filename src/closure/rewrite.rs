@@ -70,7 +70,8 @@ impl Rewriter<'_> {
     fn needed_on_entry(&self, liveness: &Liveness, labels: &[Label]) -> Vec<Variable> {
         let Some(environment) = self.environment else { return Vec::new() };
         let graph = FlowGraph::new(self.program, labels);
-        let ends_in_call = |&node: &usize| self.program.continuations[labels[node]].exit.call().is_some();
+        let ends_in_call =
+            |&node: &usize| self.program.continuations[labels[node]].exit.call().is_some();
         let mut needed = Vec::new();
         for node in graph.nodes() {
             let is_return_point = graph.predecessors[node].iter().any(ends_in_call);
@@ -133,7 +134,9 @@ impl Rewriter<'_> {
         {
             return Atom::Function(function);
         }
-        if let Some(&fetched) = self.in_function.get(&variable).or_else(|| self.in_continuation.get(&variable)) {
+        if let Some(&fetched) =
+            self.in_function.get(&variable).or_else(|| self.in_continuation.get(&variable))
+        {
             return fetched;
         }
         match self.environment {
@@ -166,7 +169,9 @@ impl Rewriter<'_> {
             closures.iter().filter_map(|closure| plan.group_index(closure.variable)).collect();
         indices.sort_unstable();
         indices.dedup();
-        for Group { members, environment, .. } in indices.into_iter().map(|index| &plan.groups[index]) {
+        for Group { members, environment, .. } in
+            indices.into_iter().map(|index| &plan.groups[index])
+        {
             if let Some(environment) = environment {
                 self.make_environment(environment, members);
             }
@@ -175,8 +180,11 @@ impl Rewriter<'_> {
 
     fn make_environment(&mut self, environment: &Environment, members: &[Closure]) {
         let holder = environment.holder;
-        let contents: Vec<Atom> =
-            environment.contents.iter().map(|&variable| self.atom(Atom::Variable(variable))).collect();
+        let contents: Vec<Atom> = environment
+            .contents
+            .iter()
+            .map(|&variable| self.atom(Atom::Variable(variable)))
+            .collect();
         if !environment.is_closure {
             let bundle = Operation::new(Primitive::Values, contents, self.site);
             self.statements.push(Statement::Let(holder, bundle));
@@ -185,7 +193,8 @@ impl Rewriter<'_> {
         let mut closures = Vec::new();
         for &Closure { variable, .. } in members {
             let Some(function) = self.entries.of(variable) else { continue };
-            let captured = if variable == holder { contents.clone() } else { vec![Atom::Variable(holder)] };
+            let captured =
+                if variable == holder { contents.clone() } else { vec![Atom::Variable(holder)] };
             closures.push(Closure { variable, function, captured });
         }
         self.statements.push(Statement::Closures(closures));

@@ -183,8 +183,9 @@ mod tests {
     #[test]
     fn a_very_deep_graph_needs_no_stack() {
         let last = 300_000;
-        let successors: Vec<Vec<usize>> =
-            (0..=last).map(|node: usize| vec![node.saturating_sub(1), last.min(node + 1), 1]).collect();
+        let successors: Vec<Vec<usize>> = (0..=last)
+            .map(|node: usize| vec![node.saturating_sub(1), last.min(node + 1), 1])
+            .collect();
         let expected = (0..=last).map(|node| Some(node.saturating_sub(1)));
         assert!(dominators(&successors).into_iter().eq(expected));
     }

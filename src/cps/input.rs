@@ -203,7 +203,9 @@ pub(crate) fn require_checked_control(program: &Program) -> Result<(), Violation
                 Exit::Unreachable if !continuation.operations().any(never_finishes) => {
                     return Err(MAY_FALL_OFF.into());
                 }
-                Exit::Resume(frames, ..) if !is_captured(frames) => return Err(RESUMES_OTHER.into()),
+                Exit::Resume(frames, ..) if !is_captured(frames) => {
+                    return Err(RESUMES_OTHER.into());
+                }
                 Exit::Resume(_, result, _) => values = vec![result],
                 _ => {}
             }

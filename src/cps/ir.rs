@@ -267,7 +267,12 @@ impl Program {
     }
 
     /// Adds a continuation that is complete.
-    pub fn continuation(&mut self, parameters: Vec<Variable>, body: Vec<Statement>, exit: Exit) -> Label {
+    pub fn continuation(
+        &mut self,
+        parameters: Vec<Variable>,
+        body: Vec<Statement>,
+        exit: Exit,
+    ) -> Label {
         self.continuations.push(Continuation { parameters, body, exit, is_cold: false })
     }
 
@@ -411,7 +416,8 @@ impl Operation {
             Type::Value(types) => !self.assumed(index).within(*types),
             Type::I64 | Type::F64 => false,
         };
-        let checks_a_type = signature.operands.unwrap_or_default().iter().enumerate().any(is_checked);
+        let checks_a_type =
+            signature.operands.unwrap_or_default().iter().enumerate().any(is_checked);
         checks_a_type || (signature.is_partial && !self.is_total)
     }
 }

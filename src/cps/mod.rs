@@ -43,6 +43,6 @@ pub use self::primitive::{DataFlow, NativeId, Primitive, Signature, Type};
 pub use self::tables::{
     Constants, Global, GlobalData, Name, ShapeData, ShapeId, SharingKey, Site, SiteData, Tables,
 };
-pub(crate) use self::verifier::verify_after;
 pub use self::verifier::Violation;
+pub(crate) use self::verifier::verify_after;
 pub(crate) use self::walk::{Body, all_labels};

@@ -13,7 +13,8 @@ use pronk_runtime::{Constant, ConstantId};
 use rustc_hash::FxHashSet;
 
 use super::ir::{
-    Atom, Call, Continuation, Exit, Function, Label, Operation, Program, Representation, Statement, Variable,
+    Atom, Call, Continuation, Exit, Function, Label, Operation, Program, Representation, Statement,
+    Variable,
 };
 use super::liveness::Liveness;
 use super::primitive::{Parameters, Primitive, Signature, Type};
@@ -116,7 +117,8 @@ struct Verifier<'program> {
 impl<'program> Verifier<'program> {
     fn new(program: &'program Program, bodies: &[Body], liveness: &'program Liveness) -> Self {
         let mut closures = SecondaryMap::new();
-        for closure in all_labels(bodies).flat_map(|label| program.continuations[label].closures()) {
+        for closure in all_labels(bodies).flat_map(|label| program.continuations[label].closures())
+        {
             closures[closure.variable] = Some(closure.function);
         }
         let mut raw_functions = EntitySet::new();
@@ -247,12 +249,12 @@ impl<'program> Verifier<'program> {
                 let is_test = test.primitive.is_test();
                 require(is_test, || "a branch needs a primitive with a boolean result".into())?;
                 self.takes(*then, &[])?;
-self.takes(*otherwise, &[])
+                self.takes(*otherwise, &[])
             }
             Exit::Try(operation, success, failure) => {
                 self.operation(operation)?;
                 let signature = operation.primitive.signature();
- require(signature.can_try, || "this primitive cannot be tried".into())?;
+                require(signature.can_try, || "this primitive cannot be tried".into())?;
                 self.takes(*success, &[signature.result.into()])?;
                 self.takes(*failure, &[])
             }
@@ -275,7 +277,8 @@ self.takes(*otherwise, &[])
         let mut seen = FxHashSet::default();
         for case in cases {
             let constant = &self.program.tables.constants[case];
-            let is_word = matches!(constant, Boolean(_) | Null | Fixnum(_) | Character(_) | Symbol(_));
+            let is_word =
+                matches!(constant, Boolean(_) | Null | Fixnum(_) | Character(_) | Symbol(_));
             require(is_word && seen.insert(case), || RULE.into())?;
         }
         Ok(())
@@ -303,7 +306,7 @@ self.takes(*otherwise, &[])
                 && (data.captures.is_none() || data.result == Representation::Value);
             require(is_plain, || "raw numbers need a plain function and a plain call".into())?;
             self.passes(&call.arguments, &data.parameters)?;
- return Ok(data.result);
+            return Ok(data.result);
         }
         self.held_as(call.callee, Representation::Value)?;
         for &argument in &call.arguments {
@@ -335,7 +338,10 @@ self.takes(*otherwise, &[])
         };
         require(taken == given, || format!("`{name}` takes {taken} operands, not {given}"))?;
         for (index, &operand) in operation.operands.iter().enumerate() {
-            self.held_as(operand, kinds.map_or(Representation::Value, |kinds| kinds[index].into()))?;
+            self.held_as(
+                operand,
+                kinds.map_or(Representation::Value, |kinds| kinds[index].into()),
+            )?;
         }
         Ok(())
     }
@@ -361,7 +367,8 @@ self.takes(*otherwise, &[])
     /// Checks that a continuation takes what an exit other than a jump gives it.
     fn takes(&self, label: Label, given: &[Representation]) -> Verdict {
         let parameters = &self.program.continuations[label].parameters;
-        let taken = parameters.iter().map(|&parameter| self.program.variables[parameter].representation);
+        let taken =
+            parameters.iter().map(|&parameter| self.program.variables[parameter].representation);
         require(taken.eq(given.iter().copied()), || match given {
             [] => "a label that a choice leads to takes no parameters".into(),
             _ => format!("the label that is given the result must take just {}", given[0]),

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::ir::{
-    Atom, Call, Closure, Continuation, Exit, Function, Label, Operation, Program, Statement, Variable,
+    Atom, Call, Closure, Continuation, Exit, Function, Label, Operation, Program, Statement,
+    Variable,
 };
 use super::tables::Site;
 
@@ -105,9 +106,9 @@ impl Exit {
                 test.operands.iter_mut().for_each(visit)
             }
             Exit::Resume(frames, value, _) => {
- visit(frames);
- visit(value);
-}
+                visit(frames);
+                visit(value);
+            }
             Exit::Unreachable => {}
         }
     }
@@ -134,7 +135,7 @@ impl Exit {
             Exit::Call(call) => call.return_to.iter_mut().for_each(visit),
             Exit::Branch(_, first, second) | Exit::Try(_, first, second) => {
                 visit(first);
- visit(second);
+                visit(second);
             }
             Exit::Switch(_, cases, default) => {
                 cases.iter_mut().map(|(_, label)| label).chain([default]).for_each(visit);
@@ -175,8 +176,8 @@ impl Continuation {
     /// Lets each operand be replaced.
     pub fn for_each_atom(&mut self, mut visit: impl FnMut(&mut Atom)) {
         for statement in &mut self.body {
- statement.for_each_atom(&mut visit);
-}
+            statement.for_each_atom(&mut visit);
+        }
         self.exit.for_each_atom(visit);
     }
 

@@ -52,7 +52,8 @@ fn assert_linear(declarations: impl Fn(usize) -> String) {
 
 /// Copies of some text, with `#` numbered from zero and `^` from one.
 fn copies(count: usize, text: &str) -> String {
-    let copy = |index: usize| text.replace('#', &index.to_string()).replace('^', &(index + 1).to_string());
+    let copy =
+        |index: usize| text.replace('#', &index.to_string()).replace('^', &(index + 1).to_string());
     (0..count).map(copy).collect()
 }
 
@@ -70,9 +71,15 @@ fn a_state_machine_whose_loops_all_overlap() {
 #[test]
 fn a_saved_variable_that_is_live_back_along_a_chain_of_loops() {
     assert_linear(|count| {
-        let states = copies(count, "s^: set-car!(y, #) if pair?(cdr(y)) then s# else t^ t^: jump u^ u^: jump n^ ");
-        let links: String = (1..count).map(|index| format!("n{index}: jump s{} ", index + 1)).collect();
-        format!("fun @f(x) {{ y = call x() jump s0 s0: set-car!(x, y) jump s1 {states} {links} n{count}: return y }}")
+        let states = copies(
+            count,
+            "s^: set-car!(y, #) if pair?(cdr(y)) then s# else t^ t^: jump u^ u^: jump n^ ",
+        );
+        let links: String =
+            (1..count).map(|index| format!("n{index}: jump s{} ", index + 1)).collect();
+        format!(
+            "fun @f(x) {{ y = call x() jump s0 s0: set-car!(x, y) jump s1 {states} {links} n{count}: return y }}"
+        )
     });
 }
 
@@ -127,7 +134,9 @@ fn a_wide_switch_that_needs_another_variable_in_each_arm() {
     assert_linear(|count| {
         let reads = copies(count, "y# = vector-ref(x, #) ");
         let (cases, arms) = (copies(count, "# -> a#, "), copies(count, "a#: return y# "));
-        format!("fun @f(x) {{ {reads} z = call x() switch z {{ {cases} else -> e }} e: return 0 {arms} }}")
+        format!(
+            "fun @f(x) {{ {reads} z = call x() switch z {{ {cases} else -> e }} e: return 0 {arms} }}"
+        )
     });
 }
 
@@ -146,7 +155,8 @@ fn many_closures_that_hold_each_other() {
 #[test]
 fn many_ways_to_one_wide_jump() {
     assert_linear(|count| {
-        let tests = copies(count, "k#: if eq?(car(x), #) then a# else k^ a#: set-cdr!(x, #) jump wide ");
+        let tests =
+            copies(count, "k#: if eq?(car(x), #) then a# else k^ a#: set-cdr!(x, #) jump wide ");
         let (zeroes, ones) = (copies(count, "0, "), copies(count, "1, "));
         let parameters = copies(count, "p#, ");
         format!(

@@ -167,7 +167,8 @@ struct Hoister<'flat> {
 impl Hoister<'_> {
     fn run(mut self) {
         let code = self.direct[&self.function];
-        let mut path = Path { code, block: self.flat.codes[code].blocks[0], state: State::default() };
+        let mut path =
+            Path { code, block: self.flat.codes[code].blocks[0], state: State::default() };
         if let Some(continuation) = self.flat.program.functions[self.function].captures {
             self.emit(&path, Instruction::Capture(continuation));
             path.state.is_dirty = true;
@@ -206,7 +207,8 @@ impl Hoister<'_> {
             return self.start_join(node, arrivals);
         }
         let Arrival { mut path, arguments } = arrivals.remove(0);
-        let parameters = &self.flat.program.continuations[self.survey.graph.labels[node]].parameters;
+        let parameters =
+            &self.flat.program.continuations[self.survey.graph.labels[node]].parameters;
         if !Atom::are(&arguments, parameters) {
             let parameters = parameters.clone();
             self.load(&mut path, arguments.iter().copied());
@@ -264,7 +266,8 @@ impl Hoister<'_> {
         let places = || arrivals.iter().map(|arrival| arrival.path.state.place(variable));
         let is_saved = |place: Place| place != Place::Register;
         // If a later call would save it anyway, the paths that have not yet done so do it now.
-        let stays_saved = places().all(is_saved) || (survey.reaches_frame[node] && places().any(is_saved));
+        let stays_saved =
+            places().all(is_saved) || (survey.reaches_frame[node] && places().any(is_saved));
         if !stays_saved {
             return Place::Register;
         }
@@ -318,30 +321,38 @@ impl Hoister<'_> {
 
     fn leave(&mut self, mut path: Path, exit: Exit) {
         // A function that is called directly is not needed as a value.
-        let is_direct = exit.call().is_some_and(|call| self.flat.program.direct_callee(call).is_some());
+        let is_direct =
+            exit.call().is_some_and(|call| self.flat.program.direct_callee(call).is_some());
         self.load(&mut path, exit.atoms().skip(usize::from(is_direct)));
         let is_dirty = path.state.is_dirty;
         match exit {
             Exit::Jump(label, arguments) => self.follow(Arrival { path, arguments }, label),
             Exit::Call(call) => self.call(&path, call),
             Exit::Branch(test, then, otherwise) => {
-                let transfer = Transfer::Branch(test, self.arm(&path, then), self.arm(&path, otherwise));
+                let transfer =
+                    Transfer::Branch(test, self.arm(&path, then), self.arm(&path, otherwise));
                 self.finish(&path, transfer, false);
             }
             Exit::Try(operation, success, failure) => {
-                let transfer = Transfer::Try(operation, self.arm(&path, success), self.arm(&path, failure));
+                let transfer =
+                    Transfer::Try(operation, self.arm(&path, success), self.arm(&path, failure));
                 self.finish(&path, transfer, false);
             }
             Exit::Switch(key, cases, default) => {
                 let mut arms = FxHashMap::default();
-                let mut arm = |label: Label| *arms.entry(label).or_insert_with(|| self.arm(&path, label));
+                let mut arm =
+                    |label: Label| *arms.entry(label).or_insert_with(|| self.arm(&path, label));
                 let cases = cases.into_iter().map(|(case, label)| (case, arm(label))).collect();
                 let transfer = Transfer::Switch(key, cases, arm(default));
                 self.finish(&path, transfer, false);
             }
             Exit::Return(result) => self.finish(&path, Transfer::Return(result), is_dirty),
             Exit::Resume(frames, result, site) => {
-                self.finish(&path, Transfer::Resume(frames, result, site), is_dirty || self.flat.polls);
+                self.finish(
+                    &path,
+                    Transfer::Resume(frames, result, site),
+                    is_dirty || self.flat.polls,
+                );
             }
             Exit::Unreachable => self.finish(&path, Transfer::Unreachable, false),
         }

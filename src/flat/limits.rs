@@ -30,16 +30,22 @@ pub(crate) fn check_liveness(program: &Program) -> Result<(), Diagnostic> {
 pub(crate) fn check_limits(program: &Program) -> Result<(), Diagnostic> {
     let bodies = program.reachable();
     // With few variables in all, it does not matter which are live.
-    let liveness =
-        if program.variables.len() > WIDEST { Liveness::of(program, &bodies) } else { Liveness::default() };
+    let liveness = if program.variables.len() > WIDEST {
+        Liveness::of(program, &bodies)
+    } else {
+        Liveness::default()
+    };
     for body in &bodies {
         let width = width(program, &liveness, body);
         if width > WIDEST {
-            let message = format!("this needs {width} arguments or variables at once, and the limit is {WIDEST}");
+            let message = format!(
+                "this needs {width} arguments or variables at once, and the limit is {WIDEST}"
+            );
             return Err(error_at(program, body.function, message));
         }
         if most_allocated_words(program, body) > MOST_UNCHECKED_WORDS {
-            let message = format!("this function has more than {MOST_UNCHECKED_WORDS} operands and results");
+            let message =
+                format!("this function has more than {MOST_UNCHECKED_WORDS} operands and results");
             return Err(error_at(program, body.function, message));
         }
     }

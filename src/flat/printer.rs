@@ -67,7 +67,8 @@ impl Flat {
 
 impl fmt::Display for Flat {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut printer = Printer { flat: self, names: Names::new(&self.program), codes: self.names() };
+        let mut printer =
+            Printer { flat: self, names: Names::new(&self.program), codes: self.names() };
         for code in self.in_reading_order() {
             printer.write_heading(out, code)?;
             for (index, &block) in self.codes[code].blocks.iter().enumerate() {
@@ -131,8 +132,12 @@ impl Printer<'_> {
             Instruction::Move(variables, atoms) => {
                 format!("{} = {}", names.parameters(variables), names.atoms(atoms))
             }
-            Instruction::Save(slot, variable) => format!("save [{slot}] = {}", names.variable(*variable)),
-            Instruction::Load(variable, slot) => format!("{} = load [{slot}]", names.variable(*variable)),
+            Instruction::Save(slot, variable) => {
+                format!("save [{slot}] = {}", names.variable(*variable))
+            }
+            Instruction::Load(variable, slot) => {
+                format!("{} = load [{slot}]", names.variable(*variable))
+            }
             Instruction::Capture(variable) => format!("{} = capture", names.variable(*variable)),
         }
     }
@@ -145,7 +150,9 @@ impl Printer<'_> {
         };
         match transfer {
             Transfer::Branch(test, then, otherwise) => self.choice("if", test, *then, *otherwise),
-            Transfer::Try(operation, success, failure) => self.choice("try", operation, *success, *failure),
+            Transfer::Try(operation, success, failure) => {
+                self.choice("try", operation, *success, *failure)
+            }
             Transfer::Switch(key, cases, default) => {
                 let mut arms = String::new();
                 for &(case, block) in cases {
@@ -169,7 +176,12 @@ impl Printer<'_> {
     }
 
     fn choice(&mut self, verb: &str, operation: &Operation, first: Block, second: Block) -> String {
-        format!("{verb} {} then {} else {}", self.names.operation(operation), label(first), label(second))
+        format!(
+            "{verb} {} then {} else {}",
+            self.names.operation(operation),
+            label(first),
+            label(second)
+        )
     }
 }
 

@@ -21,12 +21,15 @@ pub(super) fn assign(program: &Program, liveness: &Liveness, body: &Body) -> Slo
     let mut on_entry = Some(program.functions[body.function].bound());
     for continuation in program.continuations_at(&body.labels) {
         let bound = on_entry.take().into_iter().flatten().chain(continuation.bound());
-        let needing: Vec<Variable> = bound.filter(|variable| crossing_calls.contains(variable)).collect();
+        let needing: Vec<Variable> =
+            bound.filter(|variable| crossing_calls.contains(variable)).collect();
         if needing.is_empty() {
             continue;
         }
-        let live_at_end = continuation.exit.successors().into_iter().flat_map(|next| liveness.live(next));
-        let taken: FxHashSet<Slot> = live_at_end.filter_map(|variable| slots.get(variable).copied()).collect();
+        let live_at_end =
+            continuation.exit.successors().into_iter().flat_map(|next| liveness.live(next));
+        let taken: FxHashSet<Slot> =
+            live_at_end.filter_map(|variable| slots.get(variable).copied()).collect();
         let free = (0..).filter(|slot| !taken.contains(slot));
         slots.extend(needing.into_iter().zip(free));
     }

@@ -18,7 +18,9 @@ pub(super) fn shallow_functions(program: &Program, bodies: &[Body]) -> FxHashSet
         let calls_only_shallow = |body: &&Body| {
             (program.continuations_at(&body.labels))
                 .filter_map(|continuation| continuation.exit.call())
-                .all(|call| program.direct_callee(call).is_some_and(|callee| shallow.contains(&callee)))
+                .all(|call| {
+                    program.direct_callee(call).is_some_and(|callee| shallow.contains(&callee))
+                })
         };
         shallow = bodies.iter().filter(calls_only_shallow).map(|body| body.function).collect();
     }
@@ -51,7 +53,8 @@ impl<'labels> Survey<'labels> {
         let graph = FlowGraph::new(program, &body.labels);
         let slots = slots::assign(program, liveness, body);
         let at = |node: Node| &program.continuations[body.labels[node]];
-        let makes_frame = |node: Node| at(node).exit.call().is_some_and(|call| call.return_to.is_some());
+        let makes_frame =
+            |node: Node| at(node).exit.call().is_some_and(|call| call.return_to.is_some());
 
         let in_loop = graph.in_loops();
         let loops_where = |holds: &dyn Fn(Node) -> bool| {

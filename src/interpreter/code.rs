@@ -8,7 +8,7 @@ use pronk_runtime::value::WORD;
 use pronk_runtime::{Descriptor, Instance, Role};
 
 use crate::cps::link::Links;
-use crate::cps::{Call, Exit, Function, Label, Liveness, Program, Variable};
+use crate::cps::{Body, Call, Exit, Function, Label, Liveness, Program, Variable};
 
 /// What a piece of code stands for.
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ impl Code {
     pub(super) fn new(
         unit: usize,
         program: &Program,
-        reachable: &[(Function, Vec<Label>)],
+        reachable: &[Body],
         liveness: &Liveness,
         links: &Links,
     ) -> Code {
@@ -64,7 +64,7 @@ impl Code {
             slots.iter().map(|&variable| program.holds_value(variable)).collect()
         };
         let mut code = Code { unit, ..Code::default() };
-        for &(function, ref labels) in reachable {
+        for &Body { function, ref labels } in reachable {
             let site = links.definitions[&function];
             let slots = traced(liveness.free(function));
             code.closures[function] =

@@ -40,9 +40,9 @@ pub(crate) struct Pass {
 }
 
 impl Pass {
- const fn new(name: &'static str, least_level: Level, run: fn(&mut Program)) -> Pass {
- Pass { name, alias: None, least_level, run }
- }
+    const fn new(name: &'static str, least_level: Level, run: fn(&mut Program)) -> Pass {
+        Pass { name, alias: None, least_level, run }
+    }
 
     /// Whether `PRONK_SKIP_PASSES` means this pass by a name.
     pub(crate) fn is_called(&self, name: &str) -> bool {
@@ -62,7 +62,10 @@ const MODULAR: Pass = Pass::new("modular", Level::O2, modular::run);
 const PRUNE: Pass = Pass::new("prune", Level::O0, prune::run);
 const SHRINK: Pass = Pass::new("shrink", Level::O0, shrink::run);
 const SPECIALIZE: Pass = Pass::new("specialize", Level::O2, specialize::run);
-const STATIC_ARGUMENTS: Pass = Pass { alias: Some("passengers"), ..Pass::new("static-arguments", Level::O2, static_arguments::run) };
+const STATIC_ARGUMENTS: Pass = Pass {
+    alias: Some("passengers"),
+    ..Pass::new("static-arguments", Level::O2, static_arguments::run)
+};
 const STATICS: Pass = Pass::new("statics", Level::O1, statics::run);
 const TYPES: Pass = Pass::new("types", Level::O1, types::run);
 const UNROLL: Pass = Pass::new("unroll", Level::O2, unroll::run);

@@ -109,8 +109,8 @@ impl<'text> Parser<'text> {
         };
         self.spans[self.current] = vec![self.since(first)];
         let continuation = &mut self.program.continuations[self.current];
-continuation.parameters = parameters;
-continuation.is_cold = is_cold;
+        continuation.parameters = parameters;
+        continuation.is_cold = is_cold;
         self.expect(":")
     }
 
@@ -256,7 +256,8 @@ continuation.is_cold = is_cold;
         }
         // `if x` is `if not(x)`, with the arms the other way round.
         let operand = self.atom()?;
-        let test = Operation::new(Primitive::Is(Types::FALSE), [operand], self.site(keyword, None)?);
+        let test =
+            Operation::new(Primitive::Is(Types::FALSE), [operand], self.site(keyword, None)?);
         let [then, otherwise] = self.arms()?;
         Ok(Exit::Branch(test, otherwise, then))
     }

@@ -41,12 +41,12 @@ impl<'text> Parser<'text> {
                 Datum::List(..) => Constant::Pair(Constants::NULL, Constants::NULL),
                 Datum::Vector(_) => Constant::Vector([].into()),
             };
- self.literals.push(self.program.tables.constants.add(constant));
- }
- }
+            self.literals.push(self.program.tables.constants.add(constant));
+        }
+    }
 
- fn fill_in_constants(&mut self) -> Parsed {
- let datums = self.datums;
+    fn fill_in_constants(&mut self) -> Parsed {
+        let datums = self.datums;
         for id in datums.ids() {
             let filled = match datums.get(id) {
                 Datum::List([first, others @ ..], tail) => {
@@ -58,8 +58,8 @@ impl<'text> Parser<'text> {
                     Constant::Pair(self.part(*first)?, rest)
                 }
                 Datum::Vector(parts) => {
-let elements = parts.iter().map(|&element| self.part(element));
-Constant::Vector(elements.collect::<Parsed<_>>()?)
+                    let elements = parts.iter().map(|&element| self.part(element));
+                    Constant::Vector(elements.collect::<Parsed<_>>()?)
                 }
                 _ => continue,
             };

@@ -32,7 +32,7 @@ impl<'text> Parser<'text> {
                 "fun" => {
                     self.advance();
                     let function = self.declare_function()?;
-unread.push(UnreadFunction { function, first_token: self.next });
+                    unread.push(UnreadFunction { function, first_token: self.next });
                     self.skip_function()?;
                     continue;
                 }
@@ -68,12 +68,12 @@ unread.push(UnreadFunction { function, first_token: self.next });
         };
         self.spans[self.program.functions[function].entry] = vec![name.span];
         self.declared.functions.declare(name, function)?;
-Ok(function)
+        Ok(function)
     }
 
     fn skip_function(&mut self) -> Parsed {
         let name = self.tokens[self.next - 1];
-let mut depth = 0;
+        let mut depth = 0;
         loop {
             match self.advance() {
                 Token { text: "{", .. } => depth += 1,
@@ -116,7 +116,7 @@ let mut depth = 0;
 
     fn declare_data(&mut self, name: Token<'text>) -> Parsed {
         let first = self.program.tables.shapes.next_key();
-let mut count = 0;
+        let mut count = 0;
         self.list(BRACES, |parser| {
             let constructor = parser.word("the name of a constructor")?;
             parser.declare_shape(constructor)?;
@@ -146,8 +146,7 @@ let mut count = 0;
             let path = self.string().ok_or_else(|| self.expected("the name of a file"))?;
             let parts: Vec<&str> = std::iter::from_fn(|| self.string()).collect();
             if parts.is_empty() {
-                let beside =
-                    self.sources.file(name.span.file).path.with_file_name(path);
+                let beside = self.sources.file(name.span.file).path.with_file_name(path);
                 let placed = |error| Diagnostic { span: Some(name.span), ..error };
                 self.sources.load(&beside).map_err(placed)?
             } else {
@@ -167,11 +166,11 @@ let mut count = 0;
     /// The site that follows `at`, or else one for what has been read since `first`.
     pub(super) fn site(&mut self, first: Token, operation: Option<Name>) -> Parsed<Site> {
         let procedure = self.program.name(self.function).cloned();
- if self.eat_before_name("at") {
- return self.place(operation, procedure);
-}
- let span = self.since(first);
- Ok(self.program.tables.site(span, operation, procedure))
+        if self.eat_before_name("at") {
+            return self.place(operation, procedure);
+        }
+        let span = self.since(first);
+        Ok(self.program.tables.site(span, operation, procedure))
     }
 
     /// The name of a site, or the description of one with these defaults.

@@ -80,7 +80,11 @@ impl<'text> Lexer<'text, '_> {
             self.offset += word.len();
             Kind::Word
         };
-        Ok(Token { kind, text: &self.text[start..self.offset], span: self.span(start, self.offset) })
+        Ok(Token {
+            kind,
+            text: &self.text[start..self.offset],
+            span: self.span(start, self.offset),
+        })
     }
 
     /// Reads the datum that begins at `start`, and has at most `length` bytes.

@@ -60,8 +60,8 @@ pub(super) fn include(text: &str, program: &mut Program) -> FunctionsByName {
     let file = sources.add("", text);
     let read = read(&mut sources, file, program).expect("pronk's own files are well formed");
     for site in program.tables.sites.values_mut().skip(old_sites) {
- site.span = Span::NOWHERE;
-}
+        site.span = Span::NOWHERE;
+    }
     read.functions
 }
 
@@ -109,8 +109,8 @@ fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Re
 struct Namespace<'text, T>(FxHashMap<&'text str, Definition<T>>);
 
 struct Definition<T> {
- meaning: T,
- span: Span,
+    meaning: T,
+    span: Span,
 }
 
 impl<T> Default for Namespace<'_, T> {
@@ -199,8 +199,8 @@ impl<'text> Parser<'text> {
     fn advance(&mut self) -> Token<'text> {
         let token = self.peek(0);
         if token.kind != Kind::End {
- self.next += 1;
-}
+            self.next += 1;
+        }
         token
     }
 

@@ -75,7 +75,8 @@ impl<'text> Parser<'text> {
             return Ok(self.program.temporary());
         }
         // The printer calls a nameless variable `v1`.
-        let is_nameless = name.text.strip_prefix('v').is_some_and(|digits| digits.parse::<u32>().is_ok());
+        let is_nameless =
+            name.text.strip_prefix('v').is_some_and(|digits| digits.parse::<u32>().is_ok());
         mention(&mut self.scopes[self.function].variables, name, role, || {
             self.program.variable((!is_nameless).then(|| name.source_name()), Representation::Value)
         })

@@ -45,7 +45,9 @@ impl ConstantPrinter {
     }
 
     fn datum(&self, id: ConstantId) -> String {
-        let Some(Loaded { instance, values }) = &self.loaded else { return format!("constant{}", id.0) };
+        let Some(Loaded { instance, values }) = &self.loaded else {
+            return format!("constant{}", id.0);
+        };
         pronk_runtime::printer::written(instance, values[id.0 as usize])
     }
 }
@@ -101,7 +103,7 @@ impl Names<'_> {
     /// A constant written out, with `,$name` for each part that has a name.
     pub(super) fn literal(&mut self, id: ConstantId) -> String {
         let program = self.program;
-let mut pieces = Vec::new();
+        let mut pieces = Vec::new();
         let mut text = self.constants.quotation_mark(id).to_owned();
         self.open(id, &mut text, &mut pieces);
         while let Some(piece) = pieces.pop() {

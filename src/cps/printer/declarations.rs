@@ -71,7 +71,8 @@ impl Names<'_> {
         let Some(numbered) = &mut self.sites else { return String::new() };
         let sites = &self.program.tables.sites;
         let chain = std::iter::successors(Some(site), |&callee| sites[callee].caller);
-        let fresh: Vec<Site> = chain.take_while(|link| !numbered.numbers.contains_key(link)).collect();
+        let fresh: Vec<Site> =
+            chain.take_while(|link| !numbered.numbers.contains_key(link)).collect();
         for link in fresh.into_iter().rev() {
             numbered.number(link);
         }
@@ -116,8 +117,8 @@ impl Names<'_> {
     fn shape(&mut self, id: ShapeId) -> String {
         let data = &self.program.tables.shapes[id];
         let fields: Vec<String> = data.shape.fields.iter().map(|field| quoted(field)).collect();
-let name = self.declared(Declaration::Shape(id));
-let printed = quoted(&data.shape.name);
+        let name = self.declared(Declaration::Shape(id));
+        let printed = quoted(&data.shape.name);
         format!("{name} {printed} ({}){}", fields.join(", "), sharing(data.shared))
     }
 

@@ -15,13 +15,14 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::constants::ConstantPrinter;
 use self::declarations::{Declaration, Mentioned};
 use super::ir::{
-    Atom, Call, Closure, Exit, Function, Label, Operation, Program, Representation, Statement, Variable,
+    Atom, Call, Closure, Exit, Function, Label, Operation, Program, Representation, Statement,
+    Variable,
 };
 use super::primitive::{Parameters, Primitive};
 pub(crate) use super::syntax::type_named;
 use super::syntax::{FORMAT, VERSION, ends_word, is_number, type_names};
-use super::walk::Body;
 use super::tables::Site;
+use super::walk::Body;
 use crate::source::Sources;
 
 /// A program as text, with positions if it has the sources that they are in.
@@ -72,7 +73,9 @@ pub(crate) fn primitive_name(
         }
         Parameters::Global(global) => declared(Declaration::Global(global)),
         Parameters::Shape(shape) => declared(Declaration::Shape(shape)),
-        Parameters::Field(shape, field) => format!("{}, {field}", declared(Declaration::Shape(shape))),
+        Parameters::Field(shape, field) => {
+            format!("{}, {field}", declared(Declaration::Shape(shape)))
+        }
         Parameters::Data(first, count) => declared(Declaration::Data(first, count)),
         Parameters::Bundle(count, index) => format!("{count}, {index}"),
         Parameters::Index(index) => index.to_string(),
@@ -106,7 +109,9 @@ fn number(slot: &mut u32, count: &mut u32) -> u32 {
 
 /// A name from the source and a number, as one word that cannot be taken for anything else.
 fn numbered(name: &str, number: u32) -> String {
-    let is_special = |character: char| ends_word(character) || character.is_control() || "#@$".contains(character);
+    let is_special = |character: char| {
+        ends_word(character) || character.is_control() || "#@$".contains(character)
+    };
     let plain = name.replace(is_special, "_");
     let word = format!("{plain}.{number}");
     if is_number(&word) { format!("_{word}") } else { word }
@@ -121,9 +126,9 @@ impl<'program> Names<'program> {
             sites: None,
             declarations: Mentioned::default(),
             count: 0,
-variables: SecondaryMap::new(),
-labels: SecondaryMap::new(),
-functions: SecondaryMap::new(),
+            variables: SecondaryMap::new(),
+            labels: SecondaryMap::new(),
+            functions: SecondaryMap::new(),
         }
     }
 
@@ -199,20 +204,23 @@ functions: SecondaryMap::new(),
                 format!("{} = {}", self.variable(*result), self.operation(operation))
             }
             Statement::Closures(closures) => {
-                let bindings: Vec<String> = closures.iter().map(|closure| self.closure(closure)).collect();
+                let bindings: Vec<String> =
+                    closures.iter().map(|closure| self.closure(closure)).collect();
                 bindings.join("\n  and ")
             }
         }
     }
 
     fn closure(&mut self, Closure { variable, function, captured }: &Closure) -> String {
-        let binding = format!("{} = closure {}", self.variable(*variable), self.function(*function));
+        let binding =
+            format!("{} = closure {}", self.variable(*variable), self.function(*function));
         if captured.is_empty() { binding } else { format!("{binding}[{}]", self.atoms(captured)) }
     }
 
     fn call(&mut self, call: &Call) -> String {
         let verb = if call.spread { "apply" } else { "call" };
-        let mut text = format!("{verb} {}({})", self.atom(call.callee), self.atoms(&call.arguments));
+        let mut text =
+            format!("{verb} {}({})", self.atom(call.callee), self.atoms(&call.arguments));
         if let Some(label) = call.return_to {
             text += &format!(" -> {}", self.label(label));
         }
@@ -232,7 +240,9 @@ functions: SecondaryMap::new(),
             Exit::Return(result) => format!("return {}", self.atom(*result)),
             Exit::Call(call) => self.call(call),
             Exit::Branch(test, then, otherwise) => self.choice("if", test, *then, *otherwise),
-            Exit::Try(operation, success, failure) => self.choice("try", operation, *success, *failure),
+            Exit::Try(operation, success, failure) => {
+                self.choice("try", operation, *success, *failure)
+            }
             Exit::Switch(key, cases, default) => {
                 let mut text = format!("switch {} {{ ", self.atom(*key));
                 for &(case, label) in cases {

@@ -73,9 +73,11 @@ impl Folder {
         }
         let result = match operation.operands[..] {
             [_] => self.measure(program, operation.primitive, first)?,
-            [_, second] => {
-                arithmetic(operation.primitive, program.constant(first)?, program.constant(second)?)?
-            }
+            [_, second] => arithmetic(
+                operation.primitive,
+                program.constant(first)?,
+                program.constant(second)?,
+            )?,
             _ => return None,
         };
         Some(Atom::Constant(program.tables.constants.add(result)))
@@ -130,7 +132,8 @@ impl Folder {
     /// The result of an operation that gives its operand back, or something that went into it.
     fn select(&self, program: &Program, operation: &Operation) -> Option<Atom> {
         let whole = operation.operands[0];
-        let is_immutable = || !self.is_open && !self.reads_of_mutable.contains(&operation.primitive);
+        let is_immutable =
+            || !self.is_open && !self.reads_of_mutable.contains(&operation.primitive);
         match (operation.primitive, program.constant(whole)) {
             (Primitive::Defined, _) => {
                 (!self.types(program, operation, 0).overlaps(Types::UNDEFINED)).then_some(whole)

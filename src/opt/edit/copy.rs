@@ -52,7 +52,8 @@ impl Surroundings {
             uncopied.push(link);
         }
         for link in uncopied.into_iter().rev() {
-            outer = tables.sites.push(SiteData { caller: Some(outer), ..tables.sites[link].clone() });
+            outer =
+                tables.sites.push(SiteData { caller: Some(outer), ..tables.sites[link].clone() });
             self.sites.insert(link, outer);
         }
         outer

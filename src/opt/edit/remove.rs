@@ -2,7 +2,9 @@
 
 use cranelift_entity::EntitySet;
 
-use crate::cps::{Atom, Atoms, Closure, Constants, Continuation, Exit, Program, Statement, Variable};
+use crate::cps::{
+    Atom, Atoms, Closure, Constants, Continuation, Exit, Program, Statement, Variable,
+};
 use crate::opt::analysis::census::Census;
 
 /// Removes the bindings of some closures.
@@ -15,7 +17,11 @@ pub(crate) fn closures(continuation: &mut Continuation, is_gone: impl Fn(&Closur
 }
 
 /// Removes parameters, and the arguments for them, wherever every use is known.
-pub(crate) fn parameters(program: &mut Program, census: &Census, is_gone: impl Fn(Variable) -> bool) {
+pub(crate) fn parameters(
+    program: &mut Program,
+    census: &Census,
+    is_gone: impl Fn(Variable) -> bool,
+) {
     of_continuations(program, census, &is_gone);
     of_functions(program, census, &is_gone);
 }
@@ -63,7 +69,11 @@ fn of_functions(program: &mut Program, census: &Census, is_gone: &impl Fn(Variab
     }
 }
 
-fn remove_arguments(arguments: &mut Atoms, parameters: &[Variable], is_gone: &impl Fn(Variable) -> bool) {
+fn remove_arguments(
+    arguments: &mut Atoms,
+    parameters: &[Variable],
+    is_gone: &impl Fn(Variable) -> bool,
+) {
     let mut parameters = parameters.iter();
     arguments.retain(|_| parameters.next().is_some_and(|&parameter| !is_gone(parameter)));
 }

@@ -65,7 +65,8 @@ fn loose_call(program: &Program, census: &Census, label: Label) -> Option<LooseC
 /// Moves the body of a callee to a worker, and makes the callee a wrapper that calls that.
 fn split(program: &mut Program, call: &LooseCall) -> Worker {
     let data = program.functions[call.callee].clone();
-    let function = program.functions.push(FunctionData { optional: 0, rest: false, ..data.clone() });
+    let function =
+        program.functions.push(FunctionData { optional: 0, rest: false, ..data.clone() });
     let operand = match call.operand.variable() {
         Some(closure) => Atom::Variable(program.variable_like(closure)),
         None => Atom::Function(function),

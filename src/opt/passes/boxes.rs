@@ -30,7 +30,8 @@ pub(crate) fn run(program: &mut Program) {
     let capturing = Capturing::find(program, &census);
     for label in census.labels() {
         let continuation = &program.continuations[label];
-        let in_closures = continuation.closures().flat_map(|closure| liveness.free(closure.function));
+        let in_closures =
+            continuation.closures().flat_map(|closure| liveness.free(closure.function));
         let in_captured_frame = match continuation.exit.call() {
             Some(call) if capturing.includes(census.callee(program, call)) => {
                 call.return_to.map_or(&[][..], |return_point| liveness.live(return_point))
@@ -99,7 +100,8 @@ struct Unboxer<'liveness> {
 
 impl Unboxer<'_> {
     fn has_boxes(&self, program: &Program, body: &Body) -> bool {
-        let mut bound = program.continuations_at(&body.labels).flat_map(|continuation| continuation.bound());
+        let mut bound =
+            program.continuations_at(&body.labels).flat_map(|continuation| continuation.bound());
         bound.any(|variable| self.boxes.contains(&variable))
     }
 
@@ -121,7 +123,8 @@ impl Unboxer<'_> {
             }
             continuation.body.retain(|statement| !self.simulate(statement, &mut contents));
 
-            let passed_to = |target: Label| self.live_boxes(target).map(|variable| contents[&variable]);
+            let passed_to =
+                |target: Label| self.live_boxes(target).map(|variable| contents[&variable]);
             match &mut continuation.exit {
                 Exit::Jump(target, arguments) => arguments.extend(passed_to(*target)),
                 // Only a jump has arguments, so every other edge gets a continuation of its own.

@@ -67,7 +67,8 @@ struct Available(Vec<Expression>);
 impl Available {
     fn find(&self, Operation { primitive, operands, .. }: &Operation) -> Option<Atom> {
         let mut earlier = self.0.iter();
-        let same = earlier.find(|other| other.primitive == *primitive && other.operands == *operands);
+        let same =
+            earlier.find(|other| other.primitive == *primitive && other.operands == *operands);
         same.map(|expression| expression.result)
     }
 
@@ -91,7 +92,11 @@ impl Available {
             // What a native reads, such as the time, can change with no store in the program.
             Effect::Reads if primitive.is_native() => {}
             Effect::Pure | Effect::Reads => {
-                self.remember(Expression { primitive: *primitive, operands: operands.clone(), result });
+                self.remember(Expression {
+                    primitive: *primitive,
+                    operands: operands.clone(),
+                    result,
+                });
             }
         }
     }

@@ -42,7 +42,9 @@ enum Evidence {
     Sure,
     Maybe,
     /// It may be a list or a vector of them, or if `depth` is two, of such containers, and so on.
-    Inside { depth: u8 },
+    Inside {
+        depth: u8,
+    },
 }
 
 impl Evidence {
@@ -81,7 +83,10 @@ enum Node {
     Global(Global),
     Field(ShapeId, u32),
     /// One argument of all the unknown calls that have so many.
-    UnknownArgument { count: usize, position: usize },
+    UnknownArgument {
+        count: usize,
+        position: usize,
+    },
     UnknownResult,
 }
 
@@ -241,7 +246,11 @@ impl Survey<'_> {
             }
             Exit::Return(result) => self.edges.add(*result, Node::Result(function), Step::Same),
             Exit::Call(call) => self.call(function, call),
-            Exit::Branch(..) | Exit::Try(..) | Exit::Switch(..) | Exit::Resume(..) | Exit::Unreachable => {}
+            Exit::Branch(..)
+            | Exit::Try(..)
+            | Exit::Switch(..)
+            | Exit::Resume(..)
+            | Exit::Unreachable => {}
         }
     }
 
@@ -266,7 +275,8 @@ impl Survey<'_> {
     fn literals(&mut self) {
         let program = self.program;
         let atoms = self.census.labels().flat_map(|label| program.continuations[label].atoms());
-        let literals: FxHashSet<Atom> = atoms.filter(|&atom| program.constant(atom).is_some()).collect();
+        let literals: FxHashSet<Atom> =
+            atoms.filter(|&atom| program.constant(atom).is_some()).collect();
         for literal in literals {
             self.literal(literal);
         }
@@ -293,8 +303,10 @@ impl Survey<'_> {
     /// Notes an operation that is there to make a complex number, or that cannot make one.
     fn judge_complex_result(&mut self, result: Variable, operation: &Operation) {
         let signature = operation.primitive.signature();
-        let may_be_complex = |operand: usize| self.program.types_of(operation, operand).overlaps(Types::COMPLEX);
-        let can_give_complex = matches!(signature.result, Type::Value(types) if types.overlaps(Types::COMPLEX));
+        let may_be_complex =
+            |operand: usize| self.program.types_of(operation, operand).overlaps(Types::COMPLEX);
+        let can_give_complex =
+            matches!(signature.result, Type::Value(types) if types.overlaps(Types::COMPLEX));
         let is_on_reals = operation.primitive.is_generic() && !(0..2).any(may_be_complex);
         if signature.makes_complex {
             self.complexes.seed(result, Evidence::Sure);
@@ -308,9 +320,11 @@ impl Survey<'_> {
         let signature = operation.primitive.signature();
         let is_counting = matches!(operation.primitive, Primitive::Add | Primitive::Subtract)
             && self.program.fixnum(operation.operands[1]) == Some(1);
-        for (operand, kind) in operation.operands.iter().zip(signature.operands.unwrap_or_default()) {
+        for (operand, kind) in operation.operands.iter().zip(signature.operands.unwrap_or_default())
+        {
             let Some(variable) = operand.variable() else { continue };
-            let refuses_flonum = matches!(kind, Type::Value(types) if !types.overlaps(Types::FLONUM));
+            let refuses_flonum =
+                matches!(kind, Type::Value(types) if !types.overlaps(Types::FLONUM));
             if refuses_flonum || signature.flow == DataFlow::IntegerDivision {
                 self.flonums.rule_out(variable);
             } else if is_counting {
@@ -344,7 +358,9 @@ impl Survey<'_> {
 
             DataFlow::MakesSequence => edges.add_from_each(operands, result, Step::Into),
             DataFlow::ReadsElement => edges.add_from_each(operands, result, Step::OutOf),
-            DataFlow::WritesElement => edges.add(operands[operands.len() - 1], operands[0], Step::Into),
+            DataFlow::WritesElement => {
+                edges.add(operands[operands.len() - 1], operands[0], Step::Into)
+            }
             DataFlow::ReadsTail => edges.add(operands[0], result, Step::Container),
             DataFlow::Prepends => {
                 edges.add(operands[0], result, Step::Into);
@@ -356,14 +372,18 @@ impl Survey<'_> {
                 // What is stored into the result is then in the global's container too.
                 edges.add(result, Node::Global(global), Step::Container);
             }
-            DataFlow::WritesGlobal(global) => edges.add(operands[0], Node::Global(global), Step::Same),
+            DataFlow::WritesGlobal(global) => {
+                edges.add(operands[0], Node::Global(global), Step::Same)
+            }
 
             DataFlow::MakesRecord(shape) => {
                 for (&operand, field) in operands.iter().zip(0..) {
                     edges.add(operand, Node::Field(shape, field), Step::Same);
                 }
             }
-            DataFlow::ReadsField(shape, field) => edges.add(Node::Field(shape, field), result, Step::Same),
+            DataFlow::ReadsField(shape, field) => {
+                edges.add(Node::Field(shape, field), result, Step::Same)
+            }
             DataFlow::WritesField(shape, field) => {
                 edges.add(operands[1], Node::Field(shape, field), Step::Same);
             }
@@ -381,7 +401,8 @@ impl Survey<'_> {
             self.edges.add_from_each(&operation.operands, result, Step::Number);
         } else if types == Types::VECTOR {
             // A native fills a vector with its operands, unless it reads elements from them.
-            let step = if signature.effect == Effect::Allocates { Step::Into } else { Step::Container };
+            let step =
+                if signature.effect == Effect::Allocates { Step::Into } else { Step::Container };
             self.edges.add_from_each(&operation.operands, result, step);
         }
     }

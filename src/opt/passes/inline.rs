@@ -12,7 +12,9 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashSet;
 
-use crate::cps::{Atom, Body, Call, Continuation, Exit, FlowGraph, Function, Label, Program, graph};
+use crate::cps::{
+    Atom, Body, Call, Continuation, Exit, FlowGraph, Function, Label, Program, graph,
+};
 use crate::opt::analysis::census::Census;
 use crate::opt::edit::copy;
 
@@ -98,7 +100,8 @@ impl Inliner<'_> {
         let mentions = self.mentions();
         let mut callers = Vec::new();
         for component in graph::components(&mentions) {
-            let is_recursive = component.len() > 1 || mentions[component[0]].contains(&component[0]);
+            let is_recursive =
+                component.len() > 1 || mentions[component[0]].contains(&component[0]);
             // Inner functions come later in the census, and are measured before those around them.
             for body in component.iter().rev().map(|&position| &census.bodies[position]) {
                 if is_recursive {
@@ -118,8 +121,10 @@ impl Inliner<'_> {
     fn mentions(&self) -> Vec<Vec<usize>> {
         let positions = self.census.positions();
         let mentions_of = |body: &Body| {
-            let callees = body.labels.iter().filter_map(|&label| self.census.callee_at(self.program, label));
-            let closures = self.program.continuations_at(&body.labels).flat_map(Continuation::closures);
+            let callees =
+                body.labels.iter().filter_map(|&label| self.census.callee_at(self.program, label));
+            let closures =
+                self.program.continuations_at(&body.labels).flat_map(Continuation::closures);
             let inner = closures.map(|closure| closure.function);
             callees.chain(inner).map(|function| positions[function]).collect()
         };
@@ -144,7 +149,9 @@ impl Inliner<'_> {
     fn cutoff(&self, callers: &[Caller], mut budget: usize) -> usize {
         let mut candidates = Vec::new();
         for caller in callers {
-            candidates.extend(caller.calls.iter().filter_map(|&place| self.candidate(caller.function, place)));
+            candidates.extend(
+                caller.calls.iter().filter_map(|&place| self.candidate(caller.function, place)),
+            );
         }
         candidates.sort_by_key(|candidate| candidate.percent_of_limit);
         for candidate in candidates {
@@ -161,7 +168,8 @@ impl Inliner<'_> {
             for &place in &caller.calls {
                 // The callee may have grown since the cutoff was chosen.
                 let Some(candidate) = self.candidate(caller.function, place) else { continue };
-                let is_affordable = candidate.percent_of_limit <= cutoff && candidate.growth <= budget;
+                let is_affordable =
+                    candidate.percent_of_limit <= cutoff && candidate.growth <= budget;
                 if candidate.growth == 0 || is_affordable {
                     budget -= candidate.growth;
                     let call = self.call_at(place).clone();
@@ -199,7 +207,8 @@ impl Inliner<'_> {
             }
         }
         let parameters = program.functions[function].parameters.iter();
-        summary.calls_parameter = parameters.map(|&parameter| called.contains(&Atom::Variable(parameter))).collect();
+        summary.calls_parameter =
+            parameters.map(|&parameter| called.contains(&Atom::Variable(parameter))).collect();
         summary
     }
 
@@ -255,7 +264,11 @@ impl Inliner<'_> {
 /// About how many instructions an exit takes.
 fn size_of_exit(exit: &Exit) -> usize {
     match exit {
-        Exit::Jump(..) | Exit::Return(_) | Exit::Branch(..) | Exit::Resume(..) | Exit::Unreachable => 1,
+        Exit::Jump(..)
+        | Exit::Return(_)
+        | Exit::Branch(..)
+        | Exit::Resume(..)
+        | Exit::Unreachable => 1,
         Exit::Call(_) | Exit::Try(..) => 2,
         Exit::Switch(_, cases, _) => cases.len() + 1,
     }

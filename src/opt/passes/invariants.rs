@@ -186,7 +186,9 @@ impl Solver {
             .filter(|&value| value != itself)
             .fold(Given::Nothing, |given, value| given.join(Given::Always(value)));
         match given {
-            Given::Always(Atom::Variable(_)) if parameter.owner == Owner::Function => Given::Varying,
+            Given::Always(Atom::Variable(_)) if parameter.owner == Owner::Function => {
+                Given::Varying
+            }
             _ => given,
         }
     }

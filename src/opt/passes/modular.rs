@@ -63,7 +63,9 @@ impl Cut {
         let (operand, mask) = match (operation.primitive, program.fixnum(right)) {
             (Primitive::BitwiseAnd, Some(mask)) => (left, mask),
             (Primitive::BitwiseAnd, None) => (right, program.fixnum(left)?),
-            (Primitive::Modulo | Primitive::Remainder, Some(divisor)) if divisor.count_ones() == 1 => {
+            (Primitive::Modulo | Primitive::Remainder, Some(divisor))
+                if divisor.count_ones() == 1 =>
+            {
                 (left, divisor - 1)
             }
             _ => return None,
@@ -81,8 +83,10 @@ impl Cut {
             _ => left_shift(program, operation).is_some(),
         };
         let is_suitable = |index: usize| {
-            let is_negative = program.fixnum(operation.operands[index]).is_some_and(i64::is_negative);
-            program.types_of(operation, index).overlaps(Types::FIXNUM) && !(self.needs_natural && is_negative)
+            let is_negative =
+                program.fixnum(operation.operands[index]).is_some_and(i64::is_negative);
+            program.types_of(operation, index).overlaps(Types::FIXNUM)
+                && !(self.needs_natural && is_negative)
         };
         keeps_low_bits && (0..2).all(is_suitable)
     }
@@ -135,7 +139,9 @@ impl Formula {
         inputs.sort_unstable();
         inputs.dedup();
 
-        let grows = |step: &Step| matches!(step.operation.primitive, Primitive::Multiply | Primitive::Shift);
+        let grows = |step: &Step| {
+            matches!(step.operation.primitive, Primitive::Multiply | Primitive::Shift)
+        };
         steps.iter().any(grows).then_some(Formula { steps, cut, result: *result, inputs })
     }
 
@@ -168,7 +174,12 @@ impl Formula {
     }
 
     /// A cold continuation with the original statements, which passes their result to `done`.
-    fn general_version(&self, program: &mut Program, mut body: Vec<Statement>, done: Label) -> Label {
+    fn general_version(
+        &self,
+        program: &mut Program,
+        mut body: Vec<Statement>,
+        done: Label,
+    ) -> Label {
         let mut renaming = Renaming::default();
         for statement in &mut body {
             renaming.statement(program, statement);

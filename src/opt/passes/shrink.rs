@@ -16,8 +16,8 @@ use pronk_runtime::{Effect, Types};
 use smallvec::smallvec;
 
 use crate::cps::{
-    Atom, Atoms, Body, Constants, Continuation, Exit, Function, Label, Operation, Primitive, Program,
-    Statement, Type, Variable, all_labels,
+    Atom, Atoms, Body, Constants, Continuation, Exit, Function, Label, Operation, Primitive,
+    Program, Statement, Type, Variable, all_labels,
 };
 use crate::opt::analysis::fold::Folder;
 use crate::opt::edit::substitution::Substitution;
@@ -188,7 +188,9 @@ impl<'program> Shrinker<'program> {
     fn reduce(&mut self, exit: &Exit, body: &mut Vec<Statement>) -> Option<Exit> {
         let reduced = match exit {
             Exit::Jump(target, arguments) => return self.thread(*target, arguments),
-            Exit::Branch(test, then, otherwise) => self.reduce_branch(test, *then, *otherwise, body),
+            Exit::Branch(test, then, otherwise) => {
+                self.reduce_branch(test, *then, *otherwise, body)
+            }
             Exit::Try(operation, success, _) => self.reduce_try(operation, *success),
             Exit::Switch(Atom::Constant(key), cases, default) => {
                 let chosen = cases.iter().find(|(case, _)| case == key);
@@ -213,9 +215,16 @@ impl<'program> Shrinker<'program> {
         body: &mut Vec<Statement>,
     ) -> Option<Exit> {
         if let Some(outcome) = self.folder.fold(self.program, test) {
-            return Some(jump(if outcome == Atom::Constant(Constants::FALSE) { otherwise } else { then }));
+            return Some(jump(if outcome == Atom::Constant(Constants::FALSE) {
+                otherwise
+            } else {
+                then
+            }));
         }
-        if then == otherwise && !test.can_fail() && test.primitive.signature().effect < Effect::Writes {
+        if then == otherwise
+            && !test.can_fail()
+            && test.primitive.signature().effect < Effect::Writes
+        {
             return Some(jump(then));
         }
         // A branch on a boolean that has just been computed for it becomes a branch on that test.
@@ -282,7 +291,8 @@ impl<'program> Shrinker<'program> {
         }
         let join = self.bare(label)?;
         let argument_for = |atom: Atom| {
-            let position = join.parameters.iter().position(|&parameter| Atom::Variable(parameter) == atom);
+            let position =
+                join.parameters.iter().position(|&parameter| Atom::Variable(parameter) == atom);
             position.map(|position| arguments[position])
         };
         let is_worth_copying = match &join.exit {

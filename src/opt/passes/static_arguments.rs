@@ -51,7 +51,12 @@ fn static_functions(
 }
 
 /// Moves the body of a function to an inner one, which lacks the static parameters.
-fn split(program: &mut Program, outer: Function, recursive_calls: &[KnownCall], is_static: &[bool]) {
+fn split(
+    program: &mut Program,
+    outer: Function,
+    recursive_calls: &[KnownCall],
+    is_static: &[bool],
+) {
     let data = program.functions[outer].clone();
     let parameters = varying(&data.parameters, is_static).collect();
     let inner = Closure {

@@ -64,7 +64,9 @@ fn add_constant_globals(program: &Program, bodies: &[Body], statics: &mut Substi
         match operation.primitive.signature().flow {
             // Any other read may come before the global is set.
             DataFlow::ReadsGlobal(global) if operation.is_total => reads.push((global, *result)),
-            DataFlow::WritesGlobal(global) => stored[global].push(statics.resolve(operation.operands[0])),
+            DataFlow::WritesGlobal(global) => {
+                stored[global].push(statics.resolve(operation.operands[0]))
+            }
             _ => {}
         }
     }

@@ -124,7 +124,8 @@ fn can_use_types(primitive: Primitive) -> bool {
 
 /// Whether a partial primitive is sure not to fail, given its first two operands.
 fn is_total(program: &Program, operation: &Operation, first: Fact, second: Fact) -> bool {
-    let is_index_below = |fact: Fact, end: i64| fact.is_fixnum() && fact.least >= 0 && fact.most < end;
+    let is_index_below =
+        |fact: Fact, end: i64| fact.is_fixnum() && fact.least >= 0 && fact.most < end;
     match operation.primitive {
         Primitive::RecordRef(shape, _) | Primitive::RecordSet(shape, _) => {
             first.types == Types::RECORD && first.shape == Some(shape)

@@ -97,7 +97,9 @@ impl Fact {
             both.types = both.types & !Types::FIXNUM;
         }
         match (self.shape, other.shape) {
-            (Some(mine), Some(theirs)) if mine != theirs => both.types = both.types & !Types::RECORD,
+            (Some(mine), Some(theirs)) if mine != theirs => {
+                both.types = both.types & !Types::RECORD
+            }
             (mine, theirs) => both.shape = mine.or(theirs),
         }
         both

@@ -132,8 +132,10 @@ pub(super) fn tested(primitive: Primitive, outcome: bool, left: Fact, right: Fac
     let tests_identity = matches!(primitive, Primitive::Eq | Primitive::Eqv)
         || (primitive == Primitive::Equal && are_fixnums);
     // One operand is at least `gap` below the other.
-    let left_is_lower = |gap: i64| [left.at_most(right.most - gap), right.at_least(left.least + gap)];
-    let right_is_lower = |gap: i64| [left.at_least(right.least + gap), right.at_most(left.most - gap)];
+    let left_is_lower =
+        |gap: i64| [left.at_most(right.most - gap), right.at_least(left.least + gap)];
+    let right_is_lower =
+        |gap: i64| [left.at_least(right.least + gap), right.at_most(left.most - gap)];
     match (primitive, outcome) {
         (Primitive::Is(types), true) => [left.only(types), right],
         (Primitive::Is(types), false) => [left.only(!types), right],

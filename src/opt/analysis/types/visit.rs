@@ -166,7 +166,9 @@ impl Visit<'_, '_> {
 
     /// Narrows operands to what passes the checks of an operation, and says whether anything does.
     fn pass_checks(&mut self, operation: &Operation) -> bool {
-        for (index, (&atom, assumed)) in operation.operands.iter().zip(operation.assumed).enumerate() {
+        for (index, (&atom, assumed)) in
+            operation.operands.iter().zip(operation.assumed).enumerate()
+        {
             let before = self.fact(atom);
             let after = before.and(rules::required(operation.primitive, index).only(assumed));
             if let Atom::Variable(variable) = atom
@@ -189,7 +191,10 @@ impl Visit<'_, '_> {
             (DataFlow::ReadsGlobal(_), Some(cell)) if !operation.is_total => {
                 return self.read(cell).or(Fact::of(Types::UNDEFINED));
             }
-            (DataFlow::ReadsGlobal(_) | DataFlow::ReadsField(..) | DataFlow::ReadsBox, Some(cell)) => {
+            (
+                DataFlow::ReadsGlobal(_) | DataFlow::ReadsField(..) | DataFlow::ReadsBox,
+                Some(cell),
+            ) => {
                 return self.read(cell);
             }
             (_, Some(cell)) => self.write(cell, operands[operands.len() - 1]),
@@ -289,7 +294,8 @@ impl Visit<'_, '_> {
 
     fn attempt(&self, operation: &Operation, success: Label, failure: Label) -> Edges {
         let given = [0, 1].map(|index| self.operand(operation, index));
-        let accepted = [0, 1].map(|index| given[index].and(rules::required(operation.primitive, index)));
+        let accepted =
+            [0, 1].map(|index| given[index].and(rules::required(operation.primitive, index)));
         let exact = rules::exact(operation.primitive, accepted[0], accepted[1]);
         let result = exact.map_or(Fact::ANY, |exact| exact.only(Types::FIXNUM));
         let mut edges: Edges =

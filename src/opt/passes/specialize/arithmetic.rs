@@ -49,7 +49,8 @@ impl Guessing<'_> {
                 guarded
             }
             Guess::Flonums => {
-                let primitive = operation.primitive.on_doubles().expect("the plan has checked this");
+                let primitive =
+                    operation.primitive.on_doubles().expect("the plan has checked this");
                 let doubles = [0, 1].map(|index| self.double(operation, index));
                 Operation::new(primitive, doubles, operation.site)
             }

@@ -86,12 +86,22 @@ impl Path {
     }
 
     /// Converts an operand that is sure to have the right type.
-    pub(super) fn convert(&self, program: &mut Program, conversion: Primitive, operand: Atom) -> Atom {
+    pub(super) fn convert(
+        &self,
+        program: &mut Program,
+        conversion: Primitive,
+        operand: Atom,
+    ) -> Atom {
         self.bind(program, Operation::new(conversion, [operand], self.site).unchecked())
     }
 
     /// Goes on with the result of a primitive that can be tried, or else to `failure`.
-    pub(super) fn attempt(&mut self, program: &mut Program, operation: Operation, failure: Label) -> Atom {
+    pub(super) fn attempt(
+        &mut self,
+        program: &mut Program,
+        operation: Operation,
+        failure: Label,
+    ) -> Atom {
         let result = program.result_of(&operation);
         let success = self.sibling(program, vec![result]);
         self.exit(program, Exit::Try(operation, success, failure));

@@ -100,10 +100,12 @@ fn guess(program: &Program, operation: &Operation) -> Option<Guess> {
 /// Whether an operand can be something that a double may stand for in an operation.
 fn can_become_double(program: &Program, operation: &Operation, operand: usize) -> bool {
     if let Some(&Constant::Fixnum(integer)) = program.constant(operation.operands[operand]) {
-        let divides_by_zero = operation.primitive == Primitive::Divide && operand == 1 && integer == 0;
+        let divides_by_zero =
+            operation.primitive == Primitive::Divide && operand == 1 && integer == 0;
         return integer.abs() < EXACT_IN_DOUBLE && !divides_by_zero;
     }
     // A comparison is exact, so it must not round a fixnum.
-    let convertible = if operation.primitive.is_test() { Types::FLONUM } else { Types::FLONUM | Types::FIXNUM };
+    let convertible =
+        if operation.primitive.is_test() { Types::FLONUM } else { Types::FLONUM | Types::FIXNUM };
     program.types_of(operation, operand).overlaps(convertible)
 }

@@ -87,7 +87,8 @@ impl<'program> Versions<'program> {
         let labels = &body.labels;
         let graph = FlowGraph::new(program, labels);
         let in_loop = graph.in_loops();
-        let guesses_matter = graph.leading_to(|node| in_loop[node] || plan.contains_key(&labels[node]));
+        let guesses_matter =
+            graph.leading_to(|node| in_loop[node] || plan.contains_key(&labels[node]));
         let loop_uses = LoopUses::find(&graph, liveness, |node| {
             let operations = program.continuations[labels[node]].operations();
             operations.flat_map(|operation| &operation.operands).filter_map(|atom| atom.variable())
@@ -127,7 +128,10 @@ impl<'program> Versions<'program> {
         }
         while let Some(node) = self.unwritten.pop() {
             let mut path = Path { label: self.cold_label(node), held: FxHashMap::default(), site };
-            path.hold_copies(&self.variables(node), &self.program.continuations[path.label].parameters);
+            path.hold_copies(
+                &self.variables(node),
+                &self.program.continuations[path.label].parameters,
+            );
             self.copy(path, node, Version::Cold);
         }
     }
@@ -164,7 +168,13 @@ impl<'program> Versions<'program> {
     }
 
     /// How the hot version of a continuation is to take a variable.
-    fn choose_mode(&self, node: Node, variable: Variable, is_parameter: bool, arriving: &[Path]) -> Mode {
+    fn choose_mode(
+        &self,
+        node: Node,
+        variable: Variable,
+        is_parameter: bool,
+        arriving: &[Path],
+    ) -> Mode {
         if !self.guesses_matter[node] {
             return Mode::Value;
         }
@@ -183,9 +193,13 @@ impl<'program> Versions<'program> {
         let always_arrives = |mode: Mode| is_all_seen && forms().all(|held| mode.accepts(held));
 
         let wanted = self.wants.guess(variable);
-        if wanted == Some(Guess::Fixnums) && ((is_header && is_worth_a_guard) || always_arrives(Mode::Fixnum)) {
+        if wanted == Some(Guess::Fixnums)
+            && ((is_header && is_worth_a_guard) || always_arrives(Mode::Fixnum))
+        {
             Mode::Fixnum
-        } else if (wanted == Some(Guess::Flonums) && is_worth_a_guard) || always_arrives(Mode::Double) {
+        } else if (wanted == Some(Guess::Flonums) && is_worth_a_guard)
+            || always_arrives(Mode::Double)
+        {
             let is_boxed_already = is_all_seen && forms().all(|held| held.value.is_some());
             if is_boxed_already { Mode::Both } else { Mode::Double }
         } else {
@@ -194,7 +208,12 @@ impl<'program> Versions<'program> {
     }
 
     /// Appends the parameters that take a variable in some mode.
-    fn add_parameters(&mut self, variable: Variable, mode: Mode, parameters: &mut Vec<Variable>) -> Held {
+    fn add_parameters(
+        &mut self,
+        variable: Variable,
+        mode: Mode,
+        parameters: &mut Vec<Variable>,
+    ) -> Held {
         let mut held = Held { is_fixnum: mode == Mode::Fixnum, ..Held::default() };
         if mode != Mode::Double {
             let value = self.program.variable_like(variable);
@@ -319,15 +338,19 @@ impl<'program> Versions<'program> {
         };
         match &mut statement {
             // Boxing is put off until the value is needed.
-            Statement::Let(result, Operation { primitive: Primitive::F64ToFlonum, operands, .. })
-                if version == Version::Hot =>
-            {
+            Statement::Let(
+                result,
+                Operation { primitive: Primitive::F64ToFlonum, operands, .. },
+            ) if version == Version::Hot => {
                 let double = path.value(self.program, operands[0]);
                 path.held.insert(*result, Held::double(double));
                 return;
             }
             Statement::Let(result, operation) => {
-                rename(result, operation.primitive.signature().result == Type::Value(Types::FIXNUM));
+                rename(
+                    result,
+                    operation.primitive.signature().result == Type::Value(Types::FIXNUM),
+                );
             }
             Statement::Closures(closures) => {
                 for closure in closures {
@@ -343,14 +366,17 @@ impl<'program> Versions<'program> {
         match &exit {
             Exit::Jump(target, arguments) => {
                 // Read every argument first, since a loop may pass its parameters to each other.
-                let forms: Vec<Held> = arguments.iter().map(|&atom| path.held(self.program, atom)).collect();
+                let forms: Vec<Held> =
+                    arguments.iter().map(|&atom| path.held(self.program, atom)).collect();
                 let parameters = &self.program.continuations[*target].parameters;
                 path.held.extend(parameters.iter().copied().zip(forms));
                 self.follow(path, *target, version);
             }
-            Exit::Branch(Operation { primitive: Primitive::Is(types), operands, .. }, then, otherwise)
-                if let Some(known) = path.held(self.program, operands[0]).known_type() =>
-            {
+            Exit::Branch(
+                Operation { primitive: Primitive::Is(types), operands, .. },
+                then,
+                otherwise,
+            ) if let Some(known) = path.held(self.program, operands[0]).known_type() => {
                 self.follow(path, if types.overlaps(known) { *then } else { *otherwise }, version);
             }
             _ => {

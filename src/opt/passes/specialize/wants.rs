@@ -65,7 +65,8 @@ impl Survey {
         };
         for (index, operand) in operation.operands.iter().enumerate() {
             let Some(variable) = operand.variable() else { continue };
-            let must_be_fixnum = kinds.is_some_and(|kinds| kinds[index] == Type::Value(Types::FIXNUM));
+            let must_be_fixnum =
+                kinds.is_some_and(|kinds| kinds[index] == Type::Value(Types::FIXNUM));
             if planned == Some(Guess::Fixnums) || must_be_fixnum {
                 self.pending.push(Want { variable, guess: Guess::Fixnums });
             } else if takes_doubles && is_flonum(program, operation, index) {
