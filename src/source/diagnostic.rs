@@ -1,8 +1,8 @@
 //! Errors and warnings about a program, and how they are shown.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::{Sources, Span};
+use super::files::{Sources, Span};
 
 /// Whether a diagnostic stops the compilation.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -41,8 +41,13 @@ impl Diagnostic {
 
     /// An error that is not about any one place.
     pub fn unplaced(message: impl Into<String>) -> Diagnostic {
-        let (related, help) = (Vec::new(), Vec::new());
-        Diagnostic { severity: Severity::Error, message: message.into(), span: None, related, help }
+        Diagnostic {
+            severity: Severity::Error,
+            message: message.into(),
+            span: None,
+            related: Vec::new(),
+            help: Vec::new(),
+        }
     }
 
     /// Adds another place that explains the message.
@@ -63,19 +68,31 @@ impl Diagnostic {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        let primary = self.span.map(|span| (span, AnnotationKind::Primary, None));
-        let related =
-            self.related.iter().map(|(span, label)| (*span, AnnotationKind::Context, Some(label)));
-        let snippets = primary.into_iter().chain(related).map(|(span, kind, label)| {
-            let file = sources.file(span.file);
-            let range = first_line(&file.text, span);
-            Snippet::source(&*file.text).path(&*file.name).annotation(kind.span(range).label(label))
-        });
-        let report = Group::with_title(level.primary_title(&self.message))
-            .elements(snippets)
-            .elements(self.help.iter().map(|help| Level::HELP.message(help)));
-        (if styled { Renderer::styled() } else { Renderer::plain() }).render(&[report])
+        let mut report = Group::with_title(level.primary_title(&self.message));
+        if let Some(span) = self.span {
+            report = report.element(snippet(sources, span, AnnotationKind::Primary, None));
+        }
+        for (span, label) in &self.related {
+            report = report.element(snippet(sources, *span, AnnotationKind::Context, Some(label)));
+        }
+        for help in &self.help {
+            report = report.element(Level::HELP.message(help));
+        }
+        let renderer = if styled { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[report])
     }
+}
+
+/// The line that a span starts on, with the span marked.
+fn snippet<'a>(
+    sources: &'a Sources,
+    span: Span,
+    kind: AnnotationKind,
+    label: Option<&'a str>,
+) -> Snippet<'a, Annotation<'a>> {
+    let file = sources.file(span.file);
+    let mark = kind.span(first_line(&file.text, span)).label(label);
+    Snippet::source(&*file.text).path(&*file.name).annotation(mark)
 }
 
 /// The part of a span on its first line: the rest of a long form would only bury the message.

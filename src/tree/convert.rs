@@ -18,14 +18,14 @@ use pronk_runtime::{ConstantId, Types};
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
-use super::usage::Usage;
-use super::{Call, Definition, Expression, Form, Lambda, Tree, Variable, WIDEST_CALL};
+use super::forms::{Call, Definition, Expression, Form, Lambda, Tree, Variable, WIDEST_CALL};
+use super::usage::{Procedure, Scope, Usage};
 use crate::cps::{
     self, Atom, Atoms, Closure, Constants, Exit, Function, Global, GlobalData, Label, Operation,
     Primitive, Program, Representation, Site, SiteData, Statement, Type,
 };
 use crate::source::Span;
-use crate::system::stack;
+use crate::system::stack::deeper;
 
 const UNSPECIFIED: Atom = Atom::Constant(Constants::UNSPECIFIED);
 const UNDEFINED: Atom = Atom::Constant(Constants::UNDEFINED);
@@ -38,10 +38,10 @@ impl Tree {
         let site = tables.site(whole, None, None);
         let program = Program::new(tables, site);
         let current = program.functions[program.main].entry;
-        let (usage, places) =
-            (Usage::of(&self), SecondaryMap::with_default(Place::Atom(UNDEFINED)));
+        let usage = Usage::of(&self);
+        let places = SecondaryMap::with_default(Place::Atom(UNDEFINED));
         let mut converter = Converter { tree: &self, usage, places, program, current, site };
-        let result = converter.definitions(None, &self.top_level);
+        let result = converter.definitions(Scope::TopLevel, &self.top_level);
         converter.exit(Exit::Return(result));
         converter.program
     }
@@ -58,10 +58,12 @@ enum Place {
 /// Where the value of an expression is going.
 #[derive(Clone, Copy)]
 enum Destination {
+    /// Out of the function: the expression is in tail position.
     Return,
+    /// To a continuation that takes it as its parameter.
     Join(Label),
-    /// To the first label unless it is `#f`.
-    Test(Label, Label),
+    /// Nowhere, but it chooses the next continuation: `then` unless it is `#f`.
+    Test { then: Label, otherwise: Label },
 }
 
 struct Converter<'tree> {
@@ -75,16 +77,12 @@ struct Converter<'tree> {
     site: Site,
 }
 
-/// Runs `convert` with room on the machine stack, however deep the tree is.
-fn with_stack<T>(convert: impl FnOnce() -> T) -> T {
-    stack::deeper(convert)
-}
-
+/// Expressions.
 impl Converter<'_> {
     /// Evaluates an expression in the current continuation, and gives its value.
     fn value(&mut self, expression: Expression) -> Atom {
         let expression = self.preamble(expression);
-        with_stack(|| match &self.tree.expressions[expression] {
+        deeper(|| match &self.tree.expressions[expression] {
             Form::Constant(constant) => Atom::Constant(*constant),
             Form::Variable(variable, site) => self.read(*variable, *site),
             Form::Assign(variable, value) => {
@@ -112,7 +110,8 @@ impl Converter<'_> {
     }
 
     fn as_promised(&self, expression: Expression, operation: Operation) -> Operation {
-        operation.promising(*self.tree.promises.get(&expression).unwrap_or(&cps::Promise::NOTHING))
+        let promise = self.tree.promises.get(&expression).copied();
+        operation.promising(promise.unwrap_or(cps::Promise::NOTHING))
     }
 
     fn values(&mut self, expressions: &[Expression]) -> Atoms {
@@ -124,18 +123,18 @@ impl Converter<'_> {
         loop {
             expression = match &self.tree.expressions[expression] {
                 Form::Sequence(effects, last) => {
-                    with_stack(|| self.values(effects));
+                    deeper(|| self.values(effects));
                     *last
                 }
                 Form::Let(bindings, body) => {
                     for &(variable, value) in bindings {
-                        let value = with_stack(|| self.value(value));
+                        let value = deeper(|| self.value(value));
                         self.initialize(variable, value);
                     }
                     *body
                 }
                 Form::Letrec(definitions, body) => {
-                    with_stack(|| self.definitions(Some(expression), definitions));
+                    deeper(|| self.definitions(Scope::Letrec(expression), definitions));
                     *body
                 }
                 _ => return expression,
@@ -146,44 +145,26 @@ impl Converter<'_> {
     /// Evaluates an expression and sends its value on, which ends the current continuation.
     fn send(&mut self, expression: Expression, destination: Destination) {
         let expression = self.preamble(expression);
-        with_stack(|| match (&self.tree.expressions[expression], destination) {
+        deeper(|| match (&self.tree.expressions[expression], destination) {
             (Form::If(test, then, otherwise), _) => {
-                let labels = [(); 2].map(|()| self.program.label(Vec::new()));
-                self.send(*test, Destination::Test(labels[0], labels[1]));
-                for (label, arm) in labels.into_iter().zip([then, otherwise]) {
-                    self.current = label;
-                    self.send(*arm, destination);
-                }
+                self.conditional(*test, *then, *otherwise, destination);
             }
             (Form::Switch(key, arms, default), _) => self.switch(*key, arms, *default, destination),
             (Form::Call(call), _) => self.call(call, destination),
             (Form::Capture(variable, body, site), _) => {
-                let function = self.program.function(*site, Vec::new());
-                self.within(function, |this| {
-                    this.program.functions[function].captures = Some(this.parameter(*variable));
-                    this.send(*body, Destination::Return);
-                });
-                let callee = self.close(function);
-                let call = cps::Call {
-                    callee,
-                    arguments: Atoms::new(),
-                    spread: false,
-                    return_to: None,
-                    site: *site,
-                };
-                self.finish_call(call, false, destination);
+                self.capture(*variable, *body, *site, destination);
             }
             (Form::Resume(frames, value, site), _) => {
                 let exit = Exit::Resume(self.value(*frames), self.value(*value), *site);
                 self.exit(exit);
             }
+            // A test of `(not x)` is a test of `x`, with the targets exchanged.
             (
-                Form::Primitive(Primitive::Is(Types::FALSE), operand, _),
-                Destination::Test(then, otherwise),
-            ) => {
-                self.send(operand[0], Destination::Test(otherwise, then));
-            }
-            (Form::Primitive(primitive, operands, site), Destination::Test(then, otherwise))
+                Form::Primitive(Primitive::Is(Types::FALSE), operands, _),
+                Destination::Test { then, otherwise },
+            ) => self.send(operands[0], Destination::Test { then: otherwise, otherwise: then }),
+            // A predicate branches directly, and never makes its boolean.
+            (Form::Primitive(primitive, operands, site), Destination::Test { then, otherwise })
                 if primitive.signature().result == Type::Value(Types::BOOLEAN) =>
             {
                 let test = Operation::new(*primitive, self.values(operands), *site);
@@ -196,20 +177,37 @@ impl Converter<'_> {
         });
     }
 
+    /// Sends on a value that has been computed.
     fn deliver(&mut self, value: Atom, destination: Destination) {
-        self.exit(match (destination, value) {
-            (Destination::Return, _) => Exit::Return(value),
-            (Destination::Join(join), _) => Exit::Jump(join, smallvec![value]),
-            (Destination::Test(then, otherwise), Atom::Constant(constant)) => Exit::Jump(
-                if constant == Constants::FALSE { otherwise } else { then },
-                Atoms::new(),
-            ),
-            (Destination::Test(then, otherwise), _) => Exit::Branch(
-                Operation::new(Primitive::Is(Types::FALSE), [value], self.site),
-                otherwise,
-                then,
-            ),
-        });
+        let exit = match destination {
+            Destination::Return => Exit::Return(value),
+            Destination::Join(join) => Exit::Jump(join, smallvec![value]),
+            Destination::Test { then, otherwise } => match value {
+                Atom::Constant(Constants::FALSE) => Exit::Jump(otherwise, Atoms::new()),
+                Atom::Constant(_) => Exit::Jump(then, Atoms::new()),
+                _ => {
+                    let is_false = Operation::new(Primitive::Is(Types::FALSE), [value], self.site);
+                    Exit::Branch(is_false, otherwise, then)
+                }
+            },
+        };
+        self.exit(exit);
+    }
+
+    fn conditional(
+        &mut self,
+        test: Expression,
+        then_arm: Expression,
+        otherwise_arm: Expression,
+        destination: Destination,
+    ) {
+        let then = self.program.label(Vec::new());
+        let otherwise = self.program.label(Vec::new());
+        self.send(test, Destination::Test { then, otherwise });
+        self.current = then;
+        self.send(then_arm, destination);
+        self.current = otherwise;
+        self.send(otherwise_arm, destination);
     }
 
     fn switch(
@@ -220,25 +218,35 @@ impl Converter<'_> {
         destination: Destination,
     ) {
         let key = self.value(key);
-        let labels: Vec<Label> = (0..=arms.len()).map(|_| self.program.label(Vec::new())).collect();
-        let mut seen = FxHashSet::default();
-        let cases = arms
-            .iter()
-            .zip(&labels)
-            .flat_map(|(arm, &label)| arm.0.iter().map(move |&case| (case, label)));
-        self.exit(Exit::Switch(
-            key,
-            cases.filter(|case| seen.insert(case.0)).collect(),
-            labels[arms.len()],
-        ));
-        for (arm, label) in arms.iter().map(|arm| arm.1).chain([default]).zip(labels) {
-            self.current = label;
-            self.send(arm, destination);
-        }
-    }
+        let labels: Vec<Label> = arms.iter().map(|_| self.program.label(Vec::new())).collect();
+        let default_label = self.program.label(Vec::new());
 
+        // The first arm that lists a constant takes it; the IR allows no duplicates.
+        let mut seen = FxHashSet::default();
+        let mut cases = Vec::new();
+        for ((constants, _), &label) in arms.iter().zip(&labels) {
+            for &constant in constants {
+                if seen.insert(constant) {
+                    cases.push((constant, label));
+                }
+            }
+        }
+        self.exit(Exit::Switch(key, cases, default_label));
+
+        for (&(_, body), label) in arms.iter().zip(labels) {
+            self.current = label;
+            self.send(body, destination);
+        }
+        self.current = default_label;
+        self.send(default, destination);
+    }
+}
+
+/// Calls and functions.
+impl Converter<'_> {
     fn call(&mut self, call: &Call, destination: Destination) {
-        let (callee, is_wide) = (self.value(call.callee), call.arguments.len() > WIDEST_CALL);
+        let callee = self.value(call.callee);
+        let is_wide = call.arguments.len() > WIDEST_CALL;
         let arguments = if is_wide {
             smallvec![self.argument_list(call)]
         } else {
@@ -249,40 +257,69 @@ impl Converter<'_> {
         self.finish_call(converted, call.keeps_frame, destination);
     }
 
-    /// Evaluates the arguments of a call onto a list, and then turns the list round in a loop.
+    /// Evaluates the arguments of a call into one list.
     fn argument_list(&mut self, call: &Call) -> Atom {
-        let (listed, more) =
+        let (listed, spread) =
             call.arguments.split_at(call.arguments.len() - usize::from(call.spread));
         let mut reversed = NULL;
         for &argument in listed {
             let value = self.value(argument);
             reversed = self.apply(Primitive::Cons, [value, reversed]);
         }
-        let tail = more.first().map_or(NULL, |&list| self.value(list));
+        let tail = spread.first().map_or(NULL, |&list| self.value(list));
+        self.append_reversed(reversed, tail)
+    }
 
-        let variables = [(); 2].map(|()| self.program.temporary());
-        let [rest, list] = variables.map(Atom::Variable);
-        let [header, step, done] =
-            [&variables[..], &[], &[]].map(|it| self.program.label(it.into()));
+    /// Makes a loop that turns a list round onto the front of another, and gives the result.
+    fn append_reversed(&mut self, reversed: Atom, tail: Atom) -> Atom {
+        let (rest, list) = (self.program.temporary(), self.program.temporary());
+        let header = self.program.label(vec![rest, list]);
+        let step = self.program.label(Vec::new());
+        let done = self.program.label(Vec::new());
+        let (rest, list) = (Atom::Variable(rest), Atom::Variable(list));
         self.exit(Exit::Jump(header, smallvec![reversed, tail]));
+
         self.current = header;
         let is_pair = Operation::new(Primitive::Is(Types::PAIR), [rest], self.site);
         self.exit(Exit::Branch(is_pair, step, done));
+
         self.current = step;
-        let [first, rest] = [Primitive::Car, Primitive::Cdr].map(|part| self.apply(part, [rest]));
+        let first = self.apply(Primitive::Car, [rest]);
+        let shorter = self.apply(Primitive::Cdr, [rest]);
         let longer = self.apply(Primitive::Cons, [first, list]);
-        self.exit(Exit::Jump(header, smallvec![rest, longer]));
+        self.exit(Exit::Jump(header, smallvec![shorter, longer]));
+
         self.current = done;
         list
     }
 
+    /// Only a function can capture its continuation, so the body becomes one that is called at once.
+    fn capture(
+        &mut self,
+        variable: Variable,
+        body: Expression,
+        site: Site,
+        destination: Destination,
+    ) {
+        let function = self.program.function(site, Vec::new());
+        self.within(function, |this| {
+            this.program.functions[function].captures = Some(this.parameter(variable));
+            this.send(body, Destination::Return);
+        });
+        let callee = self.close(function);
+        let call =
+            cps::Call { callee, arguments: Atoms::new(), spread: false, return_to: None, site };
+        self.finish_call(call, false, destination);
+    }
+
+    /// Gives a call the continuation that its destination needs.
     fn finish_call(&mut self, call: cps::Call, keeps_frame: bool, destination: Destination) {
         match destination {
             Destination::Return if !keeps_frame => self.exit(Exit::Call(call)),
             Destination::Join(join) => {
                 self.exit(Exit::Call(cps::Call { return_to: Some(join), ..call }))
             }
-            Destination::Return | Destination::Test(..) => {
+            Destination::Return | Destination::Test { .. } => {
                 let result = self.program.temporary();
                 let return_point = self.program.label(vec![result]);
                 self.exit(Exit::Call(cps::Call { return_to: Some(return_point), ..call }));
@@ -292,6 +329,7 @@ impl Converter<'_> {
         }
     }
 
+    /// Converts the body of another function, and then goes on with the current continuation.
     fn within(&mut self, function: Function, convert: impl FnOnce(&mut Self)) {
         let outer = std::mem::replace(&mut self.current, self.program.functions[function].entry);
         convert(self);
@@ -300,10 +338,12 @@ impl Converter<'_> {
 
     fn lambda(&mut self, function: Function, lambda: &Lambda) {
         self.within(function, |this| {
-            let parameters = lambda.parameters.iter().map(|&it| this.parameter(it)).collect();
+            let parameters =
+                lambda.parameters.iter().map(|&variable| this.parameter(variable)).collect();
             let data = &mut this.program.functions[function];
-            (data.parameters, data.optional, data.rest) =
-                (parameters, lambda.optional, lambda.rest);
+            data.parameters = parameters;
+            data.optional = lambda.optional;
+            data.rest = lambda.rest;
             this.send(lambda.body, Destination::Return);
         });
     }
@@ -313,66 +353,87 @@ impl Converter<'_> {
         self.push(Statement::Closures(vec![Closure { variable, function, captured: Vec::new() }]));
         Atom::Variable(variable)
     }
+}
 
-    /// Runs the definitions of a `Letrec`, or of the top level, and gives the value of the last.
-    fn definitions(&mut self, scope: Option<Expression>, definitions: &[Definition]) -> Atom {
+/// Definitions and variables.
+impl Converter<'_> {
+    /// Runs the definitions of a scope. Gives the value of the last, if that defines nothing.
+    fn definitions(&mut self, scope: Scope, definitions: &[Definition]) -> Atom {
         let schedule = self.usage.schedule(self.tree, scope, definitions);
-        for (&(variable, _), &early) in definitions.iter().zip(&schedule.is_early) {
-            if let Some(variable) = variable.filter(|&it| early || self.usage.assigned.contains(it))
-            {
-                self.places[variable] = match scope {
-                    Some(_) => Place::Box { cell: self.new_box(variable, UNDEFINED), early },
-                    None => Place::Global { cell: self.new_global(variable), early },
-                };
-            }
-        }
+        self.make_cells(scope, definitions, &schedule.is_early);
         let mut last = UNSPECIFIED;
-        for (index, procedures) in schedule.procedures_before.iter().enumerate() {
-            self.procedures(procedures.iter().map(|&it| definitions[it]), scope.is_none());
-            let Some(definition @ &(variable, value)) = definitions.get(index) else { break };
+        for (step, definition @ &(variable, value)) in definitions.iter().enumerate() {
+            self.make_procedures(scope, definitions, &schedule.procedures_before[step]);
             last = UNSPECIFIED;
             if self.usage.procedure(self.tree, definition).is_some() {
                 continue;
             }
             let value = self.value(value);
-            match variable.map(|it| (it, self.places[it])) {
+            match variable {
+                Some(variable) => self.define(scope, variable, value),
                 None => last = value,
-                Some((variable, Place::Atom(_)))
-                    if scope.is_none() && value.variable().is_some() =>
-                {
-                    self.places[variable] =
-                        Place::Global { cell: self.new_global(variable), early: false };
-                    self.store(variable, value);
-                }
-                Some((variable, Place::Atom(_))) => self.initialize(variable, value),
-                Some((variable, _)) => self.store(variable, value),
             }
         }
+        let body = definitions.len();
+        self.make_procedures(scope, definitions, &schedule.procedures_before[body]);
         last
     }
 
-    /// Makes procedures that may refer to each other. Those of the top level need no closure.
-    fn procedures(&mut self, definitions: impl Iterator<Item = Definition>, are_closed: bool) {
+    /// Gives a cell to each variable that is assigned, or that can be reached early.
+    fn make_cells(&mut self, scope: Scope, definitions: &[Definition], is_early: &[bool]) {
+        for (&(variable, _), &early) in definitions.iter().zip(is_early) {
+            if let Some(variable) = variable
+                && (early || self.usage.assigned.contains(variable))
+            {
+                self.places[variable] = match scope {
+                    Scope::TopLevel => Place::Global { cell: self.new_global(variable), early },
+                    Scope::Letrec(_) => {
+                        Place::Box { cell: self.new_box(variable, UNDEFINED), early }
+                    }
+                };
+            }
+        }
+    }
+
+    /// Makes the procedures at some indices of `definitions`. They may refer to each other, so all
+    /// have their places before any body is converted. Those of the top level need no closure.
+    fn make_procedures(&mut self, scope: Scope, definitions: &[Definition], indices: &[usize]) {
         let mut closures = Vec::new();
-        let mut lambdas = Vec::new();
-        for (name, value) in definitions {
-            let (Some(name), Form::Lambda(lambda)) = (name, &self.tree.expressions[value]) else {
-                continue;
-            };
+        let mut bodies = Vec::new();
+        for &index in indices {
+            let procedure = self.usage.procedure(self.tree, &definitions[index]);
+            let Procedure { variable, lambda } = procedure.expect("only these are scheduled");
             let function = self.program.function(lambda.site, Vec::new());
-            lambdas.push((function, lambda));
-            self.places[name] = Place::Atom(if are_closed {
+            bodies.push((function, lambda));
+            let value = if scope == Scope::TopLevel {
                 Atom::Function(function)
             } else {
-                let variable = self.named(name);
-                closures.push(Closure { variable, function, captured: Vec::new() });
-                Atom::Variable(variable)
-            });
+                let holder = self.named(variable);
+                closures.push(Closure { variable: holder, function, captured: Vec::new() });
+                Atom::Variable(holder)
+            };
+            self.places[variable] = Place::Atom(value);
         }
         if !closures.is_empty() {
             self.push(Statement::Closures(closures));
         }
-        lambdas.into_iter().for_each(|(function, lambda)| self.lambda(function, lambda));
+        for (function, lambda) in bodies {
+            self.lambda(function, lambda);
+        }
+    }
+
+    /// Gives a variable the value of its definition.
+    fn define(&mut self, scope: Scope, variable: Variable, value: Atom) {
+        match self.places[variable] {
+            Place::Box { .. } | Place::Global { .. } => self.store(variable, value),
+            // The procedures of the top level have no closures, so they cannot see a local of `main`.
+            Place::Atom(_) if scope == Scope::TopLevel && value.variable().is_some() => {
+                let cell = self.new_global(variable);
+                self.places[variable] = Place::Global { cell, early: false };
+                self.store(variable, value);
+            }
+            Place::Atom(_) => self.initialize(variable, value),
+        }
     }
 
     fn named(&mut self, variable: Variable) -> cps::Variable {
@@ -387,17 +448,18 @@ impl Converter<'_> {
 
     fn initialize(&mut self, variable: Variable, value: Atom) {
         self.lend_name(variable, value);
-        self.places[variable] = match self.usage.assigned.contains(variable) {
-            true => Place::Box { cell: self.new_box(variable, value), early: false },
-            false => Place::Atom(value),
+        self.places[variable] = if self.usage.assigned.contains(variable) {
+            Place::Box { cell: self.new_box(variable, value), early: false }
+        } else {
+            Place::Atom(value)
         };
     }
 
+    /// Names a temporary after the variable that it comes to hold, so that the CPS can be read.
     fn lend_name(&mut self, variable: Variable, value: Atom) {
         if let Atom::Variable(holder) = value {
-            self.program.variables[holder]
-                .name
-                .get_or_insert_with(|| self.tree.variables[variable].clone());
+            let name = &mut self.program.variables[holder].name;
+            name.get_or_insert_with(|| self.tree.variables[variable].clone());
         }
     }
 
@@ -422,16 +484,17 @@ impl Converter<'_> {
             }
         };
         if early {
-            let SiteData { span, procedure, .. } =
-                self.program.tables.sites[site.unwrap_or(self.site)].clone();
-            let site = self.program.tables.site(
-                span,
-                Some(self.tree.variables[variable].clone()),
-                procedure,
-            );
-            self.bind(Operation::new(Primitive::Defined, [value], site));
+            self.check_defined(variable, value, site.unwrap_or(self.site));
         }
         value
+    }
+
+    /// Fails at `site`, and names the variable, if its definition has not run.
+    fn check_defined(&mut self, variable: Variable, value: Atom, site: Site) {
+        let SiteData { span, procedure, .. } = self.program.tables.sites[site].clone();
+        let name = self.tree.variables[variable].clone();
+        let site = self.program.tables.site(span, Some(name), procedure);
+        self.bind(Operation::new(Primitive::Defined, [value], site));
     }
 
     fn store(&mut self, variable: Variable, value: Atom) {
@@ -441,7 +504,10 @@ impl Converter<'_> {
             Place::Atom(_) => unreachable!("every variable that is stored to has a cell"),
         };
     }
+}
 
+/// Adding to the current continuation.
+impl Converter<'_> {
     /// Uses a primitive on operands that this pass made itself, and so knows to be right.
     fn apply<const COUNT: usize>(&mut self, primitive: Primitive, operands: [Atom; COUNT]) -> Atom {
         self.bind(Operation::new(primitive, operands, self.site).unchecked())

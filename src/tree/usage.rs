@@ -9,20 +9,31 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::{Definition, Expression, Form, Tree, Variable};
+use super::forms::{Definition, Expression, Form, Lambda, Tree, Variable};
 
-/// A `Letrec` expression, or `None` for the top level.
-type Scope = Option<Expression>;
+/// Where a list of definitions stands.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Scope {
+    TopLevel,
+    Letrec(Expression),
+}
 
+/// A scope's *steps* are its definitions in order, and last its body.
 pub(super) struct Usage {
     pub(super) assigned: EntitySet<Variable>,
-    /// For each definition of a scope, and last for its body, the definitions that it mentions.
+    /// For each step of a scope, the definitions of that scope that it mentions.
     mentions: FxHashMap<Scope, Vec<Vec<u32>>>,
+}
+
+/// A variable that holds the same `lambda` for good.
+pub(super) struct Procedure<'tree> {
+    pub(super) variable: Variable,
+    pub(super) lambda: &'tree Lambda,
 }
 
 /// The order in which to run the definitions of one scope.
 pub(super) struct Schedule {
-    /// For each definition, and last for the body, the procedures to make just before it.
+    /// For each step, the definitions of the procedures to make just before it.
     pub(super) procedures_before: Vec<Vec<usize>>,
     /// For each definition, whether its variable can be reached before it has run.
     pub(super) is_early: Vec<bool>,
@@ -30,65 +41,36 @@ pub(super) struct Schedule {
 
 impl Usage {
     pub(super) fn of(tree: &Tree) -> Usage {
-        enum Step {
-            Visit(Expression),
-            /// Moves on to the next definition of a scope.
-            Advance(Scope),
-        }
-        let mut usage = Usage { assigned: EntitySet::new(), mentions: FxHashMap::default() };
-        let mut homes: SecondaryMap<Variable, Option<(Scope, u32)>> = SecondaryMap::new();
-        let mut steps = Vec::new();
-        let open = |scope: Scope,
-                    definitions: &[Definition],
-                    body: Option<Expression>,
-                    homes: &mut SecondaryMap<_, _>,
-                    steps: &mut Vec<Step>| {
-            steps.extend(body.map(Step::Visit));
-            steps.push(Step::Advance(scope));
-            for (index, &(variable, value)) in definitions.iter().enumerate().rev() {
-                variable.into_iter().for_each(|it| homes[it] = Some((scope, index as u32)));
-                steps.extend([Step::Visit(value), Step::Advance(scope)]);
-            }
-        };
-        open(None, &tree.top_level, None, &mut homes, &mut steps);
-        while let Some(step) = steps.pop() {
-            let expression = match step {
-                Step::Visit(expression) => expression,
-                Step::Advance(scope) => {
-                    usage.mentions.entry(scope).or_default().push(Vec::new());
-                    continue;
+        let usage = Usage { assigned: EntitySet::new(), mentions: FxHashMap::default() };
+        let mut walk = Walk { usage, homes: SecondaryMap::new(), tasks: Vec::new() };
+        walk.open(Scope::TopLevel, &tree.top_level, None);
+        while let Some(task) = walk.tasks.pop() {
+            match task {
+                Task::Visit(expression) => walk.visit(expression, &tree.expressions[expression]),
+                Task::BeginStep(scope) => {
+                    walk.usage.mentions.entry(scope).or_default().push(Vec::new());
                 }
-            };
-            let form = &tree.expressions[expression];
-            if let Form::Letrec(definitions, body) = form {
-                open(Some(expression), definitions, Some(*body), &mut homes, &mut steps);
-                continue;
             }
-            if let Form::Assign(variable, _) = form {
-                usage.assigned.insert(*variable);
-            }
-            if let Form::Variable(variable, _) | Form::Assign(variable, _) = form
-                && let Some((scope, index)) = homes[*variable]
-                && let Some(current) = usage.mentions.get_mut(&scope).and_then(|it| it.last_mut())
-            {
-                current.push(index);
-            }
-            form.for_each_part(|part| steps.push(Step::Visit(part)));
         }
-        usage
+        walk.usage
     }
 
-    /// The variable of a definition, if it holds the same `lambda` for good.
-    pub(super) fn procedure(
+    /// The procedure that a definition makes, if it is of a `lambda` and is never assigned.
+    pub(super) fn procedure<'tree>(
         &self,
-        tree: &Tree,
+        tree: &'tree Tree,
         &(variable, value): &Definition,
-    ) -> Option<Variable> {
-        variable.filter(|&it| {
-            !self.assigned.contains(it) && matches!(tree.expressions[value], Form::Lambda(_))
-        })
+    ) -> Option<Procedure<'tree>> {
+        match (variable, &tree.expressions[value]) {
+            (Some(variable), Form::Lambda(lambda)) if !self.assigned.contains(variable) => {
+                Some(Procedure { variable, lambda })
+            }
+            _ => None,
+        }
     }
 
+    /// Takes the steps that run code in order, and follows each through the procedures that it
+    /// mentions. A procedure that no step reaches is never made.
     pub(super) fn schedule(
         &self,
         tree: &Tree,
@@ -96,61 +78,87 @@ impl Usage {
         definitions: &[Definition],
     ) -> Schedule {
         let mentions = &self.mentions[&scope];
-        let is_procedure = |index: usize| {
-            definitions.get(index).is_some_and(|it| self.procedure(tree, it).is_some())
+        let step_count = mentions.len();
+        let is_procedure = |step: usize| {
+            step < definitions.len() && self.procedure(tree, &definitions[step]).is_some()
         };
-        let mut schedule = Schedule {
-            procedures_before: vec![Vec::new(); mentions.len()],
-            is_early: vec![false; mentions.len()],
-        };
-        let mut is_made = vec![false; mentions.len()];
-        for now in (0..mentions.len()).filter(|&index| !is_procedure(index)) {
-            let mut pending = vec![now];
+        let mut procedures_before = vec![Vec::new(); step_count];
+        let mut is_early = vec![false; step_count];
+        let mut is_made = vec![false; step_count];
+        for running in (0..step_count).filter(|&step| !is_procedure(step)) {
+            let mut pending = vec![running];
             while let Some(reached) = pending.pop() {
-                for mentioned in mentions[reached].iter().map(|&index| index as usize) {
+                for &mentioned in &mentions[reached] {
+                    let mentioned = mentioned as usize;
                     if !is_procedure(mentioned) {
-                        schedule.is_early[mentioned] |= mentioned >= now;
-                    } else if !std::mem::replace(&mut is_made[mentioned], true) {
-                        schedule.procedures_before[now].push(mentioned);
+                        is_early[mentioned] |= mentioned >= running;
+                    } else if !is_made[mentioned] {
+                        is_made[mentioned] = true;
+                        procedures_before[running].push(mentioned);
                         pending.push(mentioned);
                     }
                 }
             }
-            schedule.procedures_before[now].sort_unstable();
+            procedures_before[running].sort_unstable();
         }
-        schedule
+        Schedule { procedures_before, is_early }
     }
 }
 
-impl Form {
-    /// Visits the expressions directly inside this one, in the order of evaluation.
-    pub(crate) fn for_each_part(&self, mut visit: impl FnMut(Expression)) {
-        match self {
-            Form::Constant(_) | Form::Variable(..) => {}
-            Form::Assign(_, part) | Form::Capture(_, part, _) => visit(*part),
-            Form::Lambda(lambda) => visit(lambda.body),
-            Form::Call(call) => {
-                [&call.callee].into_iter().chain(&call.arguments).copied().for_each(visit)
+/// One pass over a tree, on a stack of its own, since a tree may be very deep.
+struct Walk {
+    usage: Usage,
+    homes: SecondaryMap<Variable, Option<Home>>,
+    /// What is left to do, with the next task last.
+    tasks: Vec<Task>,
+}
+
+/// The definition that binds a variable.
+#[derive(Clone, Copy)]
+struct Home {
+    scope: Scope,
+    index: u32,
+}
+
+enum Task {
+    Visit(Expression),
+    /// Mentions of a scope's variables belong to its next step from here on.
+    BeginStep(Scope),
+}
+
+impl Walk {
+    fn open(&mut self, scope: Scope, definitions: &[Definition], body: Option<Expression>) {
+        self.tasks.extend(body.map(Task::Visit));
+        self.tasks.push(Task::BeginStep(scope));
+        for (index, &(variable, value)) in definitions.iter().enumerate().rev() {
+            if let Some(variable) = variable {
+                self.homes[variable] = Some(Home { scope, index: index as u32 });
             }
-            Form::Primitive(_, operands, _) => operands.iter().copied().for_each(visit),
-            Form::If(test, then, otherwise) => {
-                [*test, *then, *otherwise].into_iter().for_each(visit)
-            }
-            Form::Switch(key, arms, default) => {
-                [*key]
-                    .into_iter()
-                    .chain(arms.iter().map(|arm| arm.1))
-                    .chain([*default])
-                    .for_each(visit);
-            }
-            Form::Sequence(effects, last) => effects.iter().copied().chain([*last]).for_each(visit),
-            Form::Let(bindings, body) => {
-                bindings.iter().map(|it| it.1).chain([*body]).for_each(visit)
-            }
+            self.tasks.extend([Task::Visit(value), Task::BeginStep(scope)]);
+        }
+    }
+
+    fn visit(&mut self, expression: Expression, form: &Form) {
+        match form {
             Form::Letrec(definitions, body) => {
-                definitions.iter().map(|it| it.1).chain([*body]).for_each(visit)
+                return self.open(Scope::Letrec(expression), definitions, Some(*body));
             }
-            Form::Resume(frames, value, _) => [*frames, *value].into_iter().for_each(visit),
+            Form::Assign(variable, _) => {
+                self.usage.assigned.insert(*variable);
+                self.mention(*variable);
+            }
+            Form::Variable(variable, _) => self.mention(*variable),
+            _ => {}
+        }
+        form.for_each_part(|part| self.tasks.push(Task::Visit(part)));
+    }
+
+    fn mention(&mut self, variable: Variable) {
+        if let Some(Home { scope, index }) = self.homes[variable]
+            && let Some(steps) = self.usage.mentions.get_mut(&scope)
+            && let Some(current_step) = steps.last_mut()
+        {
+            current_step.push(index);
         }
     }
 }

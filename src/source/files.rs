@@ -1,0 +1,107 @@
+//! The texts that a compilation has read, and places in them.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+
+pub(super) const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+/// A file of a [`Sources`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(u32);
+entity_impl!(FileId, "file");
+
+/// A range of bytes in a file.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Span {
+    /// The file.
+    pub file: FileId,
+    /// The first byte.
+    pub start: u32,
+    /// The byte after the last.
+    pub end: u32,
+}
+
+impl Span {
+    /// A place in pronk's own code, which reports leave out. Every [`Sources`] has it.
+    pub const NOWHERE: Span = Span { file: FileId(0), start: 0, end: 0 };
+
+    /// The span from the start of this one to the end of a later one.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+}
+
+/// The byte at which each line of a text begins.
+pub(crate) fn line_starts(text: &str) -> Vec<u32> {
+    let mut starts = vec![0];
+    starts.extend(text.match_indices('\n').map(|(newline, _)| newline as u32 + 1));
+    starts
+}
+
+/// The text of one file.
+#[derive(Clone, Debug)]
+pub struct File {
+    /// Its name, for messages. Bytes of its path that are not UTF-8 are replaced here.
+    pub name: Arc<str>,
+    /// Its path, as the user gave it, for finding it again and the files beside it. For text that
+    /// was not read from a file, this is its name.
+    pub path: Arc<Path>,
+    /// Its contents, without a byte-order mark.
+    pub text: Arc<str>,
+    /// Whether it is part of a language's own library. Run-time errors do not point into those.
+    pub is_library: bool,
+}
+
+/// Every file that a compilation has read.
+#[derive(Clone, Debug)]
+pub struct Sources {
+    files: PrimaryMap<FileId, File>,
+}
+
+impl Default for Sources {
+    fn default() -> Sources {
+        let mut sources = Sources { files: PrimaryMap::new() };
+        sources.add_library("pronk", "");
+        sources
+    }
+}
+
+impl Sources {
+    /// Adds text that is already in memory.
+    pub fn add(&mut self, name: &str, text: &str) -> FileId {
+        self.add_at(Path::new(name), text)
+    }
+
+    /// Adds a file of a language's own library.
+    pub fn add_library(&mut self, name: &str, text: &str) -> FileId {
+        let file = self.add(name, text);
+        self.files[file].is_library = true;
+        file
+    }
+
+    pub(super) fn add_at(&mut self, path: &Path, text: &str) -> FileId {
+        self.files.push(File {
+            name: path.to_string_lossy().into(),
+            path: path.into(),
+            text: text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text).into(),
+            is_library: false,
+        })
+    }
+
+    /// The names of the files that are not part of a language's own library.
+    pub fn program_files(&self) -> impl Iterator<Item = &str> {
+        self.files.values().filter(|file| !file.is_library).map(|file| &*file.name)
+    }
+
+    /// The paths of the same files.
+    pub fn program_paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.values().filter(|file| !file.is_library).map(|file| &*file.path)
+    }
+
+    /// A file that was added.
+    pub fn file(&self, file: FileId) -> &File {
+        &self.files[file]
+    }
+}
