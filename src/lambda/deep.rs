@@ -24,18 +24,20 @@ pub(super) fn bytes_in_use() -> usize {
 }
 
 /// Counts some bytes as in use for as long as it lives.
-pub(super) struct Charge(usize);
+pub(super) struct Charge {
+    bytes: usize,
+}
 
 impl Charge {
     pub fn new(bytes: usize) -> Charge {
         BYTES_IN_USE.set(bytes_in_use() + bytes);
-        Charge(bytes)
+        Charge { bytes }
     }
 }
 
 impl Drop for Charge {
     fn drop(&mut self) {
-        BYTES_IN_USE.set(bytes_in_use() - self.0);
+        BYTES_IN_USE.set(bytes_in_use() - self.bytes);
     }
 }
 
@@ -68,6 +70,7 @@ impl<T: ?Sized> Shared<T> {
     }
 }
 
+/// The value and its two reference counts.
 fn size_in_bytes<T: ?Sized>(pointer: &Rc<T>) -> usize {
     size_of_val::<T>(pointer) + 2 * size_of::<usize>()
 }
@@ -88,8 +91,10 @@ impl<T: ?Sized> Deref for Shared<T> {
 impl<T: ?Sized> Drop for Shared<T> {
     #[inline]
     fn drop(&mut self) {
-        if let Some(last) = self.0.take().filter(|pointer| Rc::strong_count(pointer) == 1) {
-            free(last);
+        if let Some(pointer) = self.0.take()
+            && Rc::strong_count(&pointer) == 1
+        {
+            free(pointer);
         }
     }
 }

@@ -29,39 +29,57 @@ impl fmt::Display for Flaw {
     }
 }
 
+/// A flaw, and the subterm that has it.
+#[derive(Clone, Copy)]
+pub(super) struct Violation<'term> {
+    pub place: &'term Term,
+    pub flaw: Flaw,
+}
+
+/// Where a subterm stands, which decides what CPS allows it to be.
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Tail,
+    PartOfCall,
+    Other,
+}
+
 /// Each place where a term is not in CPS, in the order of writing.
-pub(super) fn cps_flaws(term: &Term) -> Vec<(&Term, Flaw)> {
-    #[derive(Clone, Copy, PartialEq)]
-    enum Position {
-        Tail,
-        PartOfCall,
-        Other,
-    }
+pub(super) fn cps_violations(term: &Term) -> Vec<Violation<'_>> {
     use Position::{Other, PartOfCall, Tail};
-    let (mut flaws, mut pending) = (Vec::new(), vec![(term, Tail)]);
+    let mut violations = Vec::new();
+    let mut pending = vec![(term, Tail)];
     while let Some((term, position)) = pending.pop() {
-        let flaw = match term.kind() {
-            Kind::Apply(..) | Kind::Callcc(_) if position != Tail => Some(Flaw::NotATailCall),
-            Kind::Callcc(_) | Kind::Stop(_) => Some(Flaw::Control),
-            _ if position == PartOfCall && !is_trivial(term) => Some(Flaw::NotTrivial),
-            _ => None,
-        };
-        flaws.extend(flaw.map(|flaw| (term, flaw)));
-        let last = if position == Tail { Tail } else { Other };
+        if let Some(flaw) = cps_flaw(term, position) {
+            violations.push(Violation { place: term, flaw });
+        }
+        // The parts are pushed from right to left. The one that gives the result is in tail
+        // position if the whole is.
+        let result = if position == Tail { Tail } else { Other };
         match term.kind() {
             Kind::Apply(..) => {
                 let (function, arguments) = term.as_call();
-                let parts = arguments.into_iter().rev().chain([function]);
-                pending.extend(parts.map(|part| (part, PartOfCall)));
+                pending.extend(arguments.into_iter().rev().map(|argument| (argument, PartOfCall)));
+                pending.push((function, PartOfCall));
             }
             Kind::Lambda(_, e) => pending.push((e, Tail)),
-            Kind::Let(_, a, b) | Kind::Sequence(a, b) => pending.extend([(b, last), (a, Other)]),
-            Kind::LetRec(_, _, e, b) => pending.extend([(b, last), (e, Tail)]),
-            Kind::IfZero(t, a, b) => pending.extend([(b, last), (a, last), (t, Other)]),
+            Kind::Let(_, a, b) | Kind::Sequence(a, b) => pending.extend([(b, result), (a, Other)]),
+            Kind::LetRec(_, _, e, b) => pending.extend([(b, result), (e, Tail)]),
+            Kind::IfZero(t, a, b) => pending.extend([(b, result), (a, result), (t, Other)]),
             other => pending.extend(other.children().rev().map(|operand| (operand, Other))),
         }
     }
-    flaws
+    violations
+}
+
+/// Why CPS does not allow a term in some position, whatever its parts are like.
+fn cps_flaw(term: &Term, position: Position) -> Option<Flaw> {
+    match term.kind() {
+        Kind::Apply(..) | Kind::Callcc(_) if position != Position::Tail => Some(Flaw::NotATailCall),
+        Kind::Callcc(_) | Kind::Stop(_) => Some(Flaw::Control),
+        _ if position == Position::PartOfCall && !is_trivial(term) => Some(Flaw::NotTrivial),
+        _ => None,
+    }
 }
 
 /// Whether a term is a value, or arithmetic or assignment on such terms. `let rec` only makes a λ,
@@ -79,30 +97,42 @@ fn is_value(term: &Term) -> bool {
 }
 
 /// The first place where a term is not in monadic form, in which every operand is a value.
-pub(super) fn monadic_flaw(term: &Term) -> Option<(&Term, Flaw)> {
+pub(super) fn monadic_violation(term: &Term) -> Option<Violation<'_>> {
+    let place = term.subterms().find_map(serious_operand)?;
+    Some(Violation { place, flaw: Flaw::NotAValue })
+}
+
+/// The first operand of a term that is not a value.
+fn serious_operand(term: &Term) -> Option<&Term> {
     let is_serious = |operand: &&Term| !is_value(operand);
-    let serious_operand = term.subterms().find_map(|term| match term.kind() {
+    match term.kind() {
+        // `f a b` is one call, of which `f a` is not an operand.
         Kind::Apply(a, b) if matches!(a.kind(), Kind::Apply(..)) => Some(b).filter(is_serious),
         Kind::IfZero(t, ..) => Some(t).filter(is_serious),
         Kind::Lambda(..) | Kind::Let(..) | Kind::LetRec(..) | Kind::Sequence(..) => None,
         operation => operation.children().find(is_serious),
-    });
-    serious_operand.map(|operand| (operand, Flaw::NotAValue))
+    }
 }
 
 /// The first place where a term is not in ANF: monadic form, flattened, with no needless names.
-pub(super) fn anf_flaw(term: &Term) -> Option<(&Term, Flaw)> {
-    monadic_flaw(term).or_else(|| {
-        term.subterms().find_map(|term| match term.kind() {
-            Kind::Let(x, a, _) if !x.is_assigned.get() && a.as_constant_variable().is_some() => {
-                Some((term, Flaw::NeedlessName))
-            }
-            Kind::Let(_, a, _) | Kind::Sequence(a, _) => Some((nested_let(a)?, Flaw::NestedLet)),
-            _ => None,
-        })
-    })
+pub(super) fn anf_violation(term: &Term) -> Option<Violation<'_>> {
+    monadic_violation(term).or_else(|| term.subterms().find_map(binding_violation))
 }
 
+/// What ANF does not allow of this term, if it is a `let` or a `;`.
+fn binding_violation(term: &Term) -> Option<Violation<'_>> {
+    match term.kind() {
+        Kind::Let(x, a, _) if !x.is_assigned.get() && a.as_constant_variable().is_some() => {
+            Some(Violation { place: term, flaw: Flaw::NeedlessName })
+        }
+        Kind::Let(_, a, _) | Kind::Sequence(a, _) => {
+            Some(Violation { place: nested_let(a)?, flaw: Flaw::NestedLet })
+        }
+        _ => None,
+    }
+}
+
+/// The `let` or `;` that a term is, or that an arm of it is.
 fn nested_let(term: &Term) -> Option<&Term> {
     deeper(|| match term.kind() {
         Kind::Let(..) | Kind::LetRec(..) | Kind::Sequence(..) => Some(term),

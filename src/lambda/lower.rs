@@ -5,8 +5,8 @@ use pronk_runtime::{Constant, Types, Value};
 use rustc_hash::FxHashMap;
 
 use super::deep::deeper;
+use super::messages::{FUNCTION, out_of_fuel};
 use super::term::{Kind, Operator, Order, Term, Variable};
-use super::{FUNCTION, out_of_fuel};
 use crate::cps::{Name, Primitive, Site};
 use crate::source::Span;
 use crate::tree::{self, Call, Expression, Form, Lambda, Tree};
@@ -16,7 +16,8 @@ use crate::tree::{self, Call, Expression, Form, Lambda, Tree};
 pub(super) fn lower(term: &Term, order: Order, fuel: Option<u64>) -> Tree {
     let mut tree = Tree::default();
     let span = term.span().expect("only a term that was read is compiled");
-    let (exit, result) = (tree.variable("exit"), tree.variable("result"));
+    let exit = tree.variable("exit");
+    let result = tree.variable("result");
     let mut lowering = Lowering {
         tree,
         variables: FxHashMap::default(),
@@ -27,9 +28,10 @@ pub(super) fn lower(term: &Term, order: Order, fuel: Option<u64>) -> Tree {
         procedure: None,
     };
     if let Some(calls) = fuel {
-        let (tank, full) = (lowering.tree.variable("fuel"), lowering.integer(&calls.into()));
-        lowering.tree.top_level.push((Some(tank), full));
-        lowering.fuel = Some((tank, calls));
+        let remaining = lowering.tree.variable("fuel");
+        let initial = lowering.integer(&calls.into());
+        lowering.tree.top_level.push((Some(remaining), initial));
+        lowering.fuel = Some(Fuel { calls, remaining });
     }
     let mut value = lowering.term(term);
     if term.find(|kind| matches!(kind, Kind::Stop(_))).is_some() {
@@ -49,11 +51,27 @@ struct Lowering {
     order: Order,
     /// The continuation of the whole term, which `stop` resumes.
     exit: tree::Variable,
-    /// The variable that counts calls down, and where it starts.
-    fuel: Option<(tree::Variable, u64)>,
-    /// The term that is being lowered, and the name of the function that it is in.
+    fuel: Option<Fuel>,
+    /// Where the term that is being lowered is.
     span: Span,
+    /// The name of the function that it is in.
     procedure: Option<Name>,
+}
+
+/// A limit on calls.
+#[derive(Clone, Copy)]
+struct Fuel {
+    calls: u64,
+    /// The variable that counts them down.
+    remaining: tree::Variable,
+}
+
+fn primitive_for(operator: Operator) -> Primitive {
+    match operator {
+        Operator::Add => Primitive::Add,
+        Operator::Subtract => Primitive::Subtract,
+        Operator::Multiply => Primitive::Multiply,
+    }
 }
 
 impl Lowering {
@@ -67,78 +85,95 @@ impl Lowering {
 
     fn kind(&mut self, kind: &Kind) -> Expression {
         let form = match kind {
-            Kind::Integer(n) => return self.integer(n),
-            Kind::Variable(x) => Form::Variable(self.variable(x), Some(self.site(None))),
+            Kind::Integer(integer) => return self.integer(integer),
+            Kind::Variable(variable) => {
+                Form::Variable(self.variable(variable), Some(self.site(None)))
+            }
             Kind::Halt => {
-                let x = self.tree.variable("x");
-                return self.function(Some("halt"), x, |this| this.read(x));
+                let parameter = self.tree.variable("x");
+                return self.function(Some("halt"), parameter, |this| this.read(parameter));
             }
-            Kind::Lambda(x, e) => return self.lambda(None, x, e),
-            Kind::Apply(a, b) => return self.in_order(a, b, Lowering::call),
-            Kind::Arithmetic(operator, a, b) => {
-                let primitive = match operator {
-                    Operator::Add => Primitive::Add,
-                    Operator::Subtract => Primitive::Subtract,
-                    Operator::Multiply => Primitive::Multiply,
-                };
-                let name = operator.symbol();
-                return self.in_order(a, b, |this, a, b| this.primitive(name, primitive, [a, b]));
+            Kind::Lambda(parameter, body) => return self.lambda(None, parameter, body),
+            Kind::Apply(function, argument) => {
+                return self.in_order(function, argument, Lowering::call);
             }
-            Kind::Let(x, a, b) => {
-                let value = match a.kind() {
-                    Kind::Lambda(y, e) => self.lambda(Some(&x.name), y, e),
-                    _ => self.term(a),
-                };
-                Form::Let(vec![(self.variable(x), value)], self.term(b))
-            }
-            Kind::LetRec(f, x, e, b) => {
-                let definition = (Some(self.variable(f)), self.lambda(Some(&f.name), x, e));
-                Form::Letrec(vec![definition], self.term(b))
-            }
-            Kind::IfZero(t, a, b) => {
-                let t = self.term(t);
-                Form::If(self.is_zero(t), self.term(a), self.term(b))
-            }
-            Kind::Assign(x, e) => {
-                let (x, v) = (self.variable(x), self.tree.variable("v"));
-                let assignment = Form::Assign(x, self.read(v));
-                let body = Form::Sequence(vec![self.tree.add(assignment)], self.read(v));
-                Form::Let(vec![(v, self.term(e))], self.tree.add(body))
-            }
-            Kind::Sequence(a, b) => Form::Sequence(vec![self.term(a)], self.term(b)),
-            Kind::Callcc(e) => {
-                let (k, v) = (self.tree.variable("k"), self.tree.variable("v"));
-                let escape = self.function(Some("continuation"), v, |this| {
-                    let resume = Form::Resume(this.read(k), this.read(v), this.site(None));
-                    this.tree.add(resume)
+            Kind::Arithmetic(operator, left, right) => {
+                return self.in_order(left, right, |this, left, right| {
+                    this.primitive(operator.symbol(), primitive_for(*operator), [left, right])
                 });
-                let receiver = self.term(e);
-                Form::Capture(k, self.call(receiver, escape), self.site(Some("callcc")))
             }
-            Kind::Stop(e) => Form::Resume(self.read(self.exit), self.term(e), self.site(None)),
+            Kind::Let(variable, value, body) => {
+                let value = match value.kind() {
+                    Kind::Lambda(parameter, inner) => {
+                        self.lambda(Some(&variable.name), parameter, inner)
+                    }
+                    _ => self.term(value),
+                };
+                Form::Let(vec![(self.variable(variable), value)], self.term(body))
+            }
+            Kind::LetRec(function, parameter, inner, body) => {
+                let variable = self.variable(function);
+                let value = self.lambda(Some(&function.name), parameter, inner);
+                Form::Letrec(vec![(Some(variable), value)], self.term(body))
+            }
+            Kind::IfZero(test, zero, otherwise) => {
+                let tested = self.term(test);
+                Form::If(self.is_zero(tested), self.term(zero), self.term(otherwise))
+            }
+            Kind::Assign(variable, value) => self.assignment(variable, value),
+            Kind::Sequence(first, second) => {
+                Form::Sequence(vec![self.term(first)], self.term(second))
+            }
+            Kind::Callcc(receiver) => self.callcc(receiver),
+            Kind::Stop(result) => {
+                Form::Resume(self.read(self.exit), self.term(result), self.site(None))
+            }
         };
         self.tree.add(form)
     }
 
-    /// Combines two operands. A tree evaluates from left to right, so the other order names `b`.
-    fn in_order(
-        &mut self,
-        a: &Term,
-        b: &Term,
-        combine: impl FnOnce(&mut Self, Expression, Expression) -> Expression,
-    ) -> Expression {
-        let (a, b) = (self.term(a), self.term(b));
-        if self.order == Order::LeftToRight {
-            return combine(self, a, b);
-        }
-        let right = self.tree.variable("right");
-        let named = self.read(right);
-        let body = combine(self, a, named);
-        self.tree.add(Form::Let(vec![(right, b)], body))
+    /// `let v = value in (variable := v; v)`, since a tree's assignment gives no value.
+    fn assignment(&mut self, variable: &Variable, value: &Term) -> Form {
+        let variable = self.variable(variable);
+        let new_value = self.tree.variable("v");
+        let assignment = Form::Assign(variable, self.read(new_value));
+        let body = Form::Sequence(vec![self.tree.add(assignment)], self.read(new_value));
+        Form::Let(vec![(new_value, self.term(value))], self.tree.add(body))
     }
 
-    fn lambda(&mut self, name: Option<&str>, x: &Variable, body: &Term) -> Expression {
-        let parameter = self.variable(x);
+    /// A tree's continuation is not a function, so the receiver gets one that resumes it.
+    fn callcc(&mut self, receiver: &Term) -> Form {
+        let continuation = self.tree.variable("k");
+        let value = self.tree.variable("v");
+        let escape = self.function(Some("continuation"), value, |this| {
+            let resume = Form::Resume(this.read(continuation), this.read(value), this.site(None));
+            this.tree.add(resume)
+        });
+        let receiver = self.term(receiver);
+        Form::Capture(continuation, self.call(receiver, escape), self.site(Some("callcc")))
+    }
+
+    /// Combines two operands. A tree evaluates from left to right, so for the other order a `let`
+    /// evaluates the right one first.
+    fn in_order(
+        &mut self,
+        left: &Term,
+        right: &Term,
+        combine: impl FnOnce(&mut Self, Expression, Expression) -> Expression,
+    ) -> Expression {
+        let left = self.term(left);
+        let right = self.term(right);
+        if self.order == Order::LeftToRight {
+            return combine(self, left, right);
+        }
+        let name = self.tree.variable("right");
+        let named = self.read(name);
+        let body = combine(self, left, named);
+        self.tree.add(Form::Let(vec![(name, right)], body))
+    }
+
+    fn lambda(&mut self, name: Option<&str>, parameter: &Variable, body: &Term) -> Expression {
+        let parameter = self.variable(parameter);
         self.function(name, parameter, |this| this.term(body))
     }
 
@@ -150,34 +185,43 @@ impl Lowering {
         body: impl FnOnce(&mut Self) -> Expression,
     ) -> Expression {
         let outer = self.procedure.clone();
-        self.procedure = name.map(Name::from).or(outer.clone());
-        let (site, body) = (self.site(None), body(self));
-        let (parameters, body) = (vec![parameter], self.metered(body));
+        if let Some(name) = name {
+            self.procedure = Some(name.into());
+        }
+        let site = self.site(None);
+        let body = body(self);
+        let body = self.metered(body);
         self.procedure = outer;
+        let parameters = vec![parameter];
         self.tree.add(Form::Lambda(Lambda { site, parameters, optional: 0, rest: false, body }))
     }
 
     /// `if0 fuel then fail else (fuel := fuel - 1; body)`, if there is a limit.
     fn metered(&mut self, body: Expression) -> Expression {
-        let Some((tank, calls)) = self.fuel else { return body };
-        let site = self.site(None);
-        let [tested, spent] = [(); 2].map(|()| self.tree.add(Form::Variable(tank, Some(site))));
-        let report = [self.text(&out_of_fuel(calls)), self.constant(Constant::Null)];
-        let one = self.integer(&IBig::ONE);
-        let less = self.primitive("-", Primitive::Subtract, [spent, one]);
-        let spend = self.tree.add(Form::Assign(tank, less));
+        let Some(Fuel { calls, remaining }) = self.fuel else { return body };
+        let read_fuel = Form::Variable(remaining, Some(self.site(None)));
+
+        let operands = [self.tree.add(read_fuel.clone()), self.integer(&IBig::ONE)];
+        let less = self.primitive("-", Primitive::Subtract, operands);
+        let spend = self.tree.add(Form::Assign(remaining, less));
         let proceed = self.tree.add(Form::Sequence(vec![spend], body));
-        let choice = Form::If(self.is_zero(tested), self.native("fail", report), proceed);
-        self.tree.add(choice)
+
+        let tested = self.tree.add(read_fuel);
+        let is_spent = self.is_zero(tested);
+        let report = [self.text(&out_of_fuel(calls)), self.constant(Constant::Null)];
+        let fail = self.native("fail", report);
+        self.tree.add(Form::If(is_spent, fail, proceed))
     }
 
+    /// Prints an integer, or else `<function>`, on a line.
     fn print(&mut self, result: tree::Variable) -> Expression {
-        let (tested, number) = (self.read(result), self.read(result));
+        let tested = self.read(result);
         let is_function = self.primitive("print", Primitive::Is(Types::PROCEDURE), [tested]);
-        let choice = Form::If(is_function, self.text(FUNCTION), number);
-        let parts = [self.tree.add(choice), self.text("\n")];
-        let [result, newline] = parts.map(|part| self.display(part));
-        self.tree.add(Form::Sequence(vec![result], newline))
+        let choice = Form::If(is_function, self.text(FUNCTION), self.read(result));
+        let shown = self.tree.add(choice);
+        let newline = self.text("\n");
+        let both = Form::Sequence(vec![self.display(shown)], self.display(newline));
+        self.tree.add(both)
     }
 
     fn display(&mut self, value: Expression) -> Expression {
@@ -187,7 +231,8 @@ impl Lowering {
     }
 
     fn call(&mut self, callee: Expression, argument: Expression) -> Expression {
-        let (arguments, site) = (vec![argument], self.site(None));
+        let arguments = vec![argument];
+        let site = self.site(None);
         let call = Call { callee, arguments, spread: false, keeps_frame: false, site };
         self.tree.add(Form::Call(call))
     }
@@ -212,11 +257,11 @@ impl Lowering {
         self.tree.add(Form::Primitive(primitive, operands.into(), site))
     }
 
-    fn integer(&mut self, n: &IBig) -> Expression {
-        let small = i64::try_from(n).ok().filter(|&n| Value::try_fixnum(n).is_some());
-        self.constant(
-            small.map_or_else(|| Constant::Number(n.to_string().into()), Constant::Fixnum),
-        )
+    fn integer(&mut self, integer: &IBig) -> Expression {
+        self.constant(match i64::try_from(integer) {
+            Ok(small) if Value::try_fixnum(small).is_some() => Constant::Fixnum(small),
+            _ => Constant::Number(integer.to_string().into()),
+        })
     }
 
     fn text(&mut self, text: &str) -> Expression {
@@ -228,8 +273,8 @@ impl Lowering {
         self.tree.add(Form::Constant(id))
     }
 
-    fn variable(&mut self, x: &Variable) -> tree::Variable {
-        *self.variables.entry(x.clone()).or_insert_with(|| self.tree.variable(&*x.name))
+    fn variable(&mut self, source: &Variable) -> tree::Variable {
+        *self.variables.entry(source.clone()).or_insert_with(|| self.tree.variable(&*source.name))
     }
 
     fn read(&mut self, variable: tree::Variable) -> Expression {

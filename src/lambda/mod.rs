@@ -17,6 +17,7 @@ mod forms;
 mod laws;
 mod lower;
 mod machines;
+mod messages;
 mod styles;
 mod syntax;
 mod term;
@@ -32,13 +33,6 @@ use crate::tree::Tree;
 /// A result, or why the file is rejected.
 type Checked<T> = Result<T, Vec<Diagnostic>>;
 
-/// How a result that is not an integer is printed.
-const FUNCTION: &str = "<function>";
-
-fn out_of_fuel(steps: u64) -> String {
-    format!("out of fuel: no result after {steps} step{}", if steps == 1 { "" } else { "s" })
-}
-
 /// A program that prints the result of a `.lam` file.
 pub fn compile(sources: &Sources, file: FileId) -> Result<Tree, Vec<Diagnostic>> {
     Ok(lower::lower(&parse_closed(sources, file)?, Order::LeftToRight, None))
@@ -51,8 +45,12 @@ pub(crate) fn transform(
     style: Style,
     as_program: bool,
 ) -> Checked<String> {
-    let translation = style.translate(&parse(sources, file)?).map_err(|why| vec![why.into()])?;
-    Ok(syntax::print(&if as_program { style.program(&translation) } else { translation }))
+    let term = parse(sources, file)?;
+    let mut translation = style.translate(&term).map_err(|refusal| vec![refusal.into()])?;
+    if as_program {
+        translation = style.program(&translation);
+    }
+    Ok(syntax::print(&translation))
 }
 
 /// What comes of giving a term to a machine that accepts it.
@@ -74,10 +72,13 @@ pub(crate) fn evaluate(
 ) -> Checked<Evaluation> {
     let term = parse_closed(sources, file)?;
     machine.accept(&term).map_err(|error| vec![error])?;
-    Ok(match machine.runner().map(|run| run(&term, order, meter)) {
-        Some(Ok(answer)) => Evaluation::Finished(answer.to_string()),
-        Some(Err(fault)) => Evaluation::Failed(fault),
-        None => Evaluation::Compiled(Box::new(lower::lower(&term, order, meter.limits.fuel))),
+    let Some(run) = machine.runner() else {
+        let tree = lower::lower(&term, order, meter.limits.fuel);
+        return Ok(Evaluation::Compiled(Box::new(tree)));
+    };
+    Ok(match run(&term, order, meter) {
+        Ok(answer) => Evaluation::Finished(answer.to_string()),
+        Err(fault) => Evaluation::Failed(fault),
     })
 }
 

@@ -2,6 +2,9 @@
 //!
 //! A variable is known by its identity and not by its name, so no transformation can capture one.
 //! Names are settled afterwards, in `syntax/names.rs`.
+//!
+//! Code that follows a rule of the calculus names the parts of a term as the rule does, with the
+//! letters that [`Kind`] shows: `x` and `f` for variables, `a`, `b` and `e` for terms, `t` for a test.
 
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
@@ -127,8 +130,9 @@ struct Node {
 impl Term {
     /// A term that is written at `span`, or that a translation made.
     pub fn new(kind: Kind, span: Option<Span>) -> Term {
-        let own = if matches!(kind, Kind::LetRec(..)) { 2 } else { 1 };
-        let size = kind.children().map(|child| child.0.size).fold(own, u32::saturating_add);
+        // The λ of a `let rec` is not a term of its own, but counts as one.
+        let own_nodes = if matches!(kind, Kind::LetRec(..)) { 2 } else { 1 };
+        let size = kind.children().map(|child| child.0.size).fold(own_nodes, u32::saturating_add);
         Term(Shared::new(Node { kind, span, size }))
     }
 
@@ -162,7 +166,8 @@ impl Term {
 
     /// The term as one call: `f a b` is `f` with `a` and `b`. Any other term has no arguments.
     pub fn as_call(&self) -> (&Term, Vec<&Term>) {
-        let (mut function, mut arguments) = (self, Vec::new());
+        let mut function = self;
+        let mut arguments = Vec::new();
         while let Kind::Apply(operator, argument) = function.kind() {
             arguments.push(argument);
             function = operator;
@@ -181,10 +186,11 @@ impl Term {
 
     /// Refuses a term with an assignment, on behalf of the styles and machines that call by name.
     pub fn require_no_assignment(&self) -> Result<(), Diagnostic> {
-        self.find(|kind| matches!(kind, Kind::Assign(..))).map_or(Ok(()), |assignment| {
-            let error = assignment.error("assignment makes no sense under call by name");
-            Err(error.with_help("by name, a variable stands for a term and not for a location"))
-        })
+        let Some(assignment) = self.find(|kind| matches!(kind, Kind::Assign(..))) else {
+            return Ok(());
+        };
+        let error = assignment.error("assignment makes no sense under call by name");
+        Err(error.with_help("by name, a variable stands for a term and not for a location"))
     }
 
     /// An error about this term.

@@ -2,20 +2,21 @@
 
 mod generate;
 mod rules;
+mod terms;
 
 use std::cell::RefCell;
 
 use clap::ValueEnum;
 
 use self::generate::{Features, for_programs};
+use self::terms::{read, shape};
 use super::compare::administrative_redexes;
-use super::forms::{anf_flaw, cps_flaws, monadic_flaw};
+use super::forms::{anf_violation, cps_violations, monadic_violation};
 use super::machines::{Answer, Fault, Limits, Machine, Meter, run_cek};
 use super::styles::{Refusal, Style};
-use super::syntax::{parse, print};
-use super::term::{Kind, Order, Term};
+use super::syntax::print;
+use super::term::{Order, Term};
 use super::types::type_of;
-use crate::source::Sources;
 
 const CASES: u32 = 600;
 const TYPED: Features = Features { mistakes: false, ..Features::ALL };
@@ -31,19 +32,13 @@ enum Ending {
     Diverged,
 }
 
-fn read(text: &str) -> Term {
-    let mut sources = Sources::default();
-    let file = sources.add("term", text);
-    parse(&sources, file).unwrap_or_else(|errors| panic!("{text}: {errors:?}"))
-}
-
 fn fueled(steps: u64) -> Meter<'static> {
     Meter::new(Limits { fuel: Some(steps), bytes: None })
 }
 
 fn run(machine: Machine, term: &Term, order: Order, fuel: u64) -> Ending {
     machine.accept(term).unwrap();
-    match machine.runner().unwrap()(term, order, &mut fueled(fuel)).map_err(|it| *it) {
+    match machine.runner().unwrap()(term, order, &mut fueled(fuel)).map_err(|fault| *fault) {
         Ok(answer) => Ending::Answer(answer),
         Err(Fault::Stuck(_)) => Ending::Stuck,
         Err(Fault::OutOfFuel { .. }) => Ending::Diverged,
@@ -83,33 +78,33 @@ fn meaning(style: Style, term: &Term) -> Ending {
     }
 }
 
-/// A description that two terms share if they differ only in the names of bound variables.
-fn shape(term: &Term) -> Vec<String> {
-    let describe = |kind: &Kind| match (kind, kind.mentioned()) {
-        (Kind::Integer(n), _) => n.to_string(),
-        (Kind::Arithmetic(operator, ..), _) => operator.symbol().to_owned(),
-        (_, x) => {
-            let x = x.map(|x| (x.rank, (x.rank == 0).then_some(&x.name)));
-            format!("{:?} {x:?}", std::mem::discriminant(kind))
-        }
-    };
-    term.subterms().map(Term::kind).map(describe).collect()
-}
-
 #[test]
 fn generated_terms_end_in_every_way() {
-    let counts = RefCell::new([0; 5]);
+    #[derive(Default, Debug)]
+    struct Counts {
+        integers: usize,
+        functions: usize,
+        stuck: usize,
+        diverged: usize,
+        order_matters: usize,
+    }
+    let counts = RefCell::new(Counts::default());
     for_programs(CASES, Features::ALL, |text| {
-        let [left, right] = [Style::Plotkin, Style::RightToLeft].map(|it| meaning(it, &read(text)));
-        counts.borrow_mut()[4] += usize::from(left != right);
-        counts.borrow_mut()[match left {
-            Ending::Answer(Answer::Integer(_)) => 0,
-            Ending::Answer(Answer::Function) => 1,
-            Ending::Stuck => 2,
-            Ending::Diverged => 3,
-        }] += 1;
+        let mut counts = counts.borrow_mut();
+        let ending = meaning(Style::Plotkin, &read(text));
+        match ending {
+            Ending::Answer(Answer::Integer(_)) => counts.integers += 1,
+            Ending::Answer(Answer::Function) => counts.functions += 1,
+            Ending::Stuck => counts.stuck += 1,
+            Ending::Diverged => counts.diverged += 1,
+        }
+        if ending != meaning(Style::RightToLeft, &read(text)) {
+            counts.order_matters += 1;
+        }
     });
-    assert!(counts.borrow().iter().all(|&count| count >= 5), "{counts:?}");
+    let Counts { integers, functions, stuck, diverged, order_matters } = *counts.borrow();
+    let all = [integers, functions, stuck, diverged, order_matters];
+    assert!(all.iter().all(|&count| count >= 5), "{counts:?}");
 }
 
 #[test]
@@ -150,7 +145,7 @@ fn a_pure_translation_is_indifferent_to_the_order_of_evaluation() {
 fn a_translation_makes_only_tail_calls_and_needs_few_frames() {
     for_programs(CASES, Features::ALL, |text| {
         for (style, program) in cps_programs(&read(text)) {
-            assert!(cps_flaws(&program).is_empty(), "{style}");
+            assert!(cps_violations(&program).is_empty(), "{style}");
             let mut meter = fueled(FUEL);
             _ = run_cek(&program, Order::LeftToRight, &mut meter);
             assert!(meter.most_frames <= 2, "{style}: {} frames", meter.most_frames);
@@ -170,9 +165,9 @@ fn a_term_in_direct_style_needs_many_frames() {
 fn the_normal_forms_are_reached() {
     for_programs(CASES, Features::ALL, |text| {
         let translate = |style: Style| style.translate(&read(text)).unwrap();
-        assert!(monadic_flaw(&translate(Style::Monadic)).is_none());
+        assert!(monadic_violation(&translate(Style::Monadic)).is_none());
         let normal = translate(Style::Anf);
-        assert!(anf_flaw(&normal).is_none());
+        assert!(anf_violation(&normal).is_none());
         assert_eq!(shape(&Style::Anf.translate(&normal).unwrap()), shape(&normal));
         for style in [Style::OnePass, Style::Tail] {
             assert_eq!(administrative_redexes(&translate(style)), 0);
@@ -213,7 +208,8 @@ fn the_machines_that_call_by_value_agree() {
             for order in [Order::LeftToRight, Order::RightToLeft] {
                 let expected = run(Machine::Cek, &term, order, FUEL);
                 let machines = [Machine::Direct, Machine::Cps, Machine::Beta];
-                for machine in machines.into_iter().filter(|it| it.accept(&term).is_ok()) {
+                for machine in machines.into_iter().filter(|machine| machine.accept(&term).is_ok())
+                {
                     assert_ends(&expected, machine, &term, order);
                 }
             }

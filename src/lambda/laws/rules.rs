@@ -1,7 +1,8 @@
 //! Translations worked out from the rules, compared up to the names of bound variables.
 
-use super::{print, read, shape};
+use super::terms::{read, shape};
 use crate::lambda::styles::Style;
+use crate::lambda::syntax::print;
 
 #[track_caller]
 fn assert_translates(style: Style, cases: &[(&str, &str)]) {

@@ -9,19 +9,23 @@
 //! ⟨Call((\x. e, E)) : K, v⟩       → ⟨e, E[x = v], K⟩
 //! ```
 
-use super::Answer;
+use super::answer::Answer;
 use super::meter::{Meter, Outcome, TERM_ROOM, first_few};
 use super::stack::Stack;
 use crate::lambda::syntax::excerpt;
 use crate::lambda::term::{Kind, Operator, Order, Term, Variable};
 
 pub(super) type Value = super::value::Value<Stack<Frame>>;
-pub(super) type Environment = super::environment::Environment<Stack<Frame>>;
+pub(super) type Environment = super::environment::Environment<Value>;
 
-/// What to do with a value, and the term that an error in doing so is about.
 #[derive(Clone)]
-pub(super) struct Frame(pub Then, pub Term);
+pub(super) struct Frame {
+    pub then: Then,
+    /// The term that an error in resuming this frame is about.
+    pub place: Term,
+}
 
+/// What to do with a value. `□` marks where it goes.
 #[derive(Clone)]
 pub(super) enum Then {
     /// `□ b`: then evaluate the argument.
@@ -63,8 +67,10 @@ impl State {
 
 /// The transition from a term.
 pub(super) fn rule(term: &Term, env: Environment, k: Stack<Frame>, order: Order) -> State {
-    let push =
-        |part, then| State::Evaluate(part, env.clone(), k.clone().push(Frame(then, term.clone())));
+    let push = |part, then| {
+        let frame = Frame { then, place: term.clone() };
+        State::Evaluate(part, env.clone(), k.clone().push(frame))
+    };
     match term.kind().clone() {
         Kind::Integer(n) => State::Return(k, Value::integer(n)),
         Kind::Variable(x) => State::send(k, env.lookup(&x)),
@@ -89,21 +95,26 @@ pub(super) fn rule(term: &Term, env: Environment, k: Stack<Frame>, order: Order)
 }
 
 /// The transition from a value and the frame that waits for it.
-fn resume(Frame(then, term): Frame, k: Stack<Frame>, v: Value, order: Order) -> Outcome<State> {
+fn resume(frame: Frame, k: Stack<Frame>, v: Value, order: Order) -> Outcome<State> {
+    let Frame { then, place } = frame;
     Ok(match then {
-        Then::Argument(b, env) => State::Evaluate(b, env, k.push(Frame(Then::Call(v), term))),
-        Then::Call(f) => apply(&term, f, v, k)?,
-        Then::Function(a, env) => State::Evaluate(a, env, k.push(Frame(Then::Supply(v), term))),
-        Then::Supply(argument) => apply(&term, v, argument, k)?,
+        Then::Argument(b, env) => {
+            State::Evaluate(b, env, k.push(Frame { then: Then::Call(v), place }))
+        }
+        Then::Call(f) => apply(&place, f, v, k)?,
+        Then::Function(a, env) => {
+            State::Evaluate(a, env, k.push(Frame { then: Then::Supply(v), place }))
+        }
+        Then::Supply(argument) => apply(&place, v, argument, k)?,
         Then::Operand(operator, second, env) => {
-            State::Evaluate(second, env, k.push(Frame(Then::Operate(operator, v), term)))
+            State::Evaluate(second, env, k.push(Frame { then: Then::Operate(operator, v), place }))
         }
         Then::Operate(operator, first) => {
-            let (l, r) = order.arrange(first, v);
-            State::Return(k, Value::arithmetic(&term, operator, &l, &r)?)
+            let (left, right) = order.arrange(first, v);
+            State::Return(k, Value::arithmetic(&place, operator, &left, &right)?)
         }
         Then::Bind(x, b, env) => State::Evaluate(b, env.bind(&x, v), k),
-        Then::Branch(a, b, env) => State::Evaluate(v.choose(&term, a, b)?, env, k),
+        Then::Branch(a, b, env) => State::Evaluate(v.choose(&place, a, b)?, env, k),
         Then::Assign(x, env) => State::Return(k, env.assign(&x, v)),
         Then::Discard(b, env) => State::Evaluate(b, env, k),
     })
@@ -150,18 +161,19 @@ fn show(state: &State, order: Order) -> String {
         }
         State::Return(k, value) => (format!("return {value}"), k),
     };
-    let frames = k.iter().map(|Frame(then, _)| format!("[{}]", show_frame(then, order)));
+    let frames = k.iter().map(|frame| format!("[{}]", show_frame(&frame.then, order)));
     format!("{focus}  then {}", first_few(frames.chain(["start".to_owned()]), " "))
 }
 
 fn show_frame(then: &Then, order: Order) -> String {
+    const PART_ROOM: usize = 30;
     let part = |term: &Term| match term.size() {
-        1 => excerpt(term, 30),
-        _ => format!("({})", excerpt(term, 30)),
+        1 => excerpt(term, PART_ROOM),
+        _ => format!("({})", excerpt(term, PART_ROOM)),
     };
     let infix = |operator: &Operator, first: String, second: String| {
-        let (l, r) = order.arrange(first, second);
-        format!("{l} {} {r}", operator.symbol())
+        let (left, right) = order.arrange(first, second);
+        format!("{left} {} {right}", operator.symbol())
     };
     match then {
         Then::Argument(b, _) => format!("□ {}", part(b)),

@@ -5,22 +5,24 @@
 
 use std::rc::Rc;
 
-use super::Answer;
+use super::answer::Answer;
 use super::meter::{Meter, Outcome, TERM_ROOM};
 use crate::lambda::deep::Shared;
 use crate::lambda::syntax::excerpt;
 use crate::lambda::term::{Kind, Order, Term};
 
 pub(super) type Value = super::value::Value<Continuation>;
-type Environment = super::environment::Environment<Continuation>;
+type Environment = super::environment::Environment<Value>;
 
 /// The rest of the computation.
 #[derive(Clone)]
-pub(super) struct Continuation(Shared<dyn Fn(Value) -> Outcome<Jump>>);
+pub(super) struct Continuation {
+    resume: Shared<dyn Fn(Value) -> Outcome<Jump>>,
+}
 
 impl Continuation {
     fn new(rest: impl Fn(Value) -> Outcome<Jump> + 'static) -> Continuation {
-        Continuation(Shared::adopt(Rc::new(rest)))
+        Continuation { resume: Shared::adopt(Rc::new(rest)) }
     }
 
     fn start() -> Continuation {
@@ -36,6 +38,7 @@ impl Continuation {
     }
 }
 
+/// A tail call that has yet to be made.
 pub(super) enum Jump {
     Evaluate(Task),
     Return(Continuation, Value),
@@ -65,10 +68,11 @@ impl Task {
         evaluate(part, &self.env, &Continuation::new(move |value| rest(&task, value)))
     }
 
-    /// The same for two parts.
+    /// The same for two parts. `rest` gets their values in the order of writing.
     fn then_both(
         &self,
-        (a, b): (Term, Term),
+        a: Term,
+        b: Term,
         order: Order,
         rest: impl Fn(&Task, Value, Value) -> Outcome<Jump> + Copy + 'static,
     ) -> Outcome<Jump> {
@@ -82,6 +86,7 @@ impl Task {
     }
 }
 
+/// What the interpreter does with each kind of term.
 pub(super) fn rule(task: &Task, order: Order) -> Outcome<Jump> {
     let Task { term, env, k } = task;
     match term.kind().clone() {
@@ -89,8 +94,8 @@ pub(super) fn rule(task: &Task, order: Order) -> Outcome<Jump> {
         Kind::Variable(x) => k.send(env.lookup(&x)),
         Kind::Halt => k.send(Value::Halt),
         Kind::Lambda(x, e) => k.send(Value::Closure(x, e, env.clone())),
-        Kind::Apply(a, b) => task.then_both((a, b), order, apply),
-        Kind::Arithmetic(operator, a, b) => task.then_both((a, b), order, move |task, l, r| {
+        Kind::Apply(a, b) => task.then_both(a, b, order, apply),
+        Kind::Arithmetic(operator, a, b) => task.then_both(a, b, order, move |task, l, r| {
             task.k.send(Value::arithmetic(&task.term, operator, &l, &r)?)
         }),
         Kind::Let(x, a, b) => {
@@ -140,7 +145,7 @@ pub(super) fn run(
             Jump::Return(k, value) => {
                 meter.show(|| format!("return {value}"))?;
                 meter.tick()?;
-                k.0(value)?
+                (k.resume)(value)?
             }
             Jump::Finish(value) => return Ok(value.into()),
         };

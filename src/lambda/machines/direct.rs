@@ -5,13 +5,14 @@
 
 use std::convert::Infallible;
 
+use super::environment::Closure;
 use super::meter::{Fault, Meter, Outcome, TERM_ROOM};
 use crate::lambda::deep::deeper;
 use crate::lambda::syntax::excerpt;
 use crate::lambda::term::{Kind, Order, Term};
 
 pub(super) type Value = super::value::Value<Infallible>;
-pub(super) type Environment = super::environment::Environment<Infallible>;
+pub(super) type Environment = super::environment::Environment<Value>;
 
 /// The value of a term that has no `callcc`.
 pub(super) fn run(
@@ -20,10 +21,12 @@ pub(super) fn run(
     order: Order,
     meter: &mut Meter,
 ) -> Outcome<Value> {
-    Interpreter { order, meter, depth: 0 }.evaluate(term, environment).or_else(|exit| match exit {
-        Exit::Stopped(value) => Ok(*value),
-        Exit::Failed(fault) => Err(fault),
-    })
+    let mut interpreter = Interpreter { order, meter, depth: 0 };
+    match interpreter.evaluate(term, environment) {
+        Ok(value) => Ok(value),
+        Err(Exit::Stopped(value)) => Ok(*value),
+        Err(Exit::Failed(fault)) => Err(fault),
+    }
 }
 
 /// What unwinds the stack.
@@ -47,6 +50,7 @@ enum Next {
 struct Interpreter<'a, 'b> {
     order: Order,
     meter: &'a mut Meter<'b>,
+    /// How many evaluations are in progress.
     depth: usize,
 }
 
@@ -59,7 +63,10 @@ impl Interpreter<'_, '_> {
                 self.meter.show(|| show(self.depth, &term, &environment))?;
                 self.meter.tick()?;
                 match self.rule(&term, &environment)? {
-                    Next::Evaluate(tail, its) => (term, environment) = (tail, its),
+                    Next::Evaluate(next_term, next_environment) => {
+                        term = next_term;
+                        environment = next_environment;
+                    }
                     Next::Return(value) => {
                         self.depth -= 1;
                         return Ok(value);
@@ -108,6 +115,7 @@ impl Interpreter<'_, '_> {
 
 /// A state, indented by the number of evaluations that wait for it.
 fn show(depth: usize, term: &Term, environment: &Environment) -> String {
-    let indent = "  ".repeat((depth - 1).min(20));
+    const DEEPEST_SHOWN: usize = 20;
+    let indent = "  ".repeat((depth - 1).min(DEEPEST_SHOWN));
     format!("{indent}eval {}  with {environment}", excerpt(term, TERM_ROOM))
 }

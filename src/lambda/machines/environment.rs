@@ -6,56 +6,64 @@
 use std::cell::RefCell;
 use std::fmt;
 
-use super::value::Value;
+use super::meter::first_few;
 use crate::lambda::deep::Shared;
 use crate::lambda::term::{Term, Variable};
 
-#[derive(Clone)]
-pub(super) struct Environment<K: 'static>(Option<Shared<Binding<K>>>);
-
-struct Binding<K: 'static> {
-    variable: Variable,
-    contents: RefCell<Contents<K>>,
-    length: usize,
-    next: Environment<K>,
-    skip: Environment<K>,
+/// What an environment needs of its values.
+pub(super) trait Closure: Clone {
+    /// The function `\x. body`, whose free variables are in `environment`.
+    fn closure(x: &Variable, body: &Term, environment: &Environment<Self>) -> Self;
 }
 
-enum Contents<K: 'static> {
-    Value(Value<K>),
+#[derive(Clone)]
+pub(super) struct Environment<V: 'static>(Option<Shared<Binding<V>>>);
+
+struct Binding<V: 'static> {
+    variable: Variable,
+    contents: RefCell<Contents<V>>,
+    /// How many bindings there are from here on, with this one.
+    length: usize,
+    next: Environment<V>,
+    /// Some later tail, which may be far away.
+    skip: Environment<V>,
+}
+
+enum Contents<V: 'static> {
+    Value(V),
     /// The `\x. e` of a `let rec`. It is closed when it is looked up, so there is no cycle to leak.
     Recursive(Variable, Term),
 }
 
-impl<K: Clone> Environment<K> {
-    pub const EMPTY: Environment<K> = Environment(None);
+impl<V: Closure> Environment<V> {
+    pub const EMPTY: Environment<V> = Environment(None);
 
-    pub fn bind(&self, x: &Variable, value: Value<K>) -> Environment<K> {
+    pub fn bind(&self, x: &Variable, value: V) -> Environment<V> {
         self.extend(x, Contents::Value(value))
     }
 
     /// Binds `f` to `\x. e`, in whose body `f` is bound too.
-    pub fn bind_recursive(&self, f: &Variable, x: &Variable, e: &Term) -> Environment<K> {
+    pub fn bind_recursive(&self, f: &Variable, x: &Variable, e: &Term) -> Environment<V> {
         self.extend(f, Contents::Recursive(x.clone(), e.clone()))
     }
 
-    pub fn lookup(&self, x: &Variable) -> Value<K> {
+    pub fn lookup(&self, x: &Variable) -> V {
         let location = self.locate(x).expect("the term is closed");
         match &*location.first().contents.borrow() {
             Contents::Value(value) => value.clone(),
-            Contents::Recursive(x, e) => Value::closure(x, e, location),
+            Contents::Recursive(x, e) => V::closure(x, e, location),
         }
     }
 
     /// Changes a variable, and gives back its new value.
-    pub fn assign(&self, x: &Variable, value: Value<K>) -> Value<K> {
+    pub fn assign(&self, x: &Variable, value: V) -> V {
         let location = self.locate(x).expect("the term is closed");
         location.first().contents.replace(Contents::Value(value.clone()));
         value
     }
 
     /// The tail of this environment that starts with the binding of `x`.
-    pub fn locate(&self, x: &Variable) -> Option<&Environment<K>> {
+    pub fn locate(&self, x: &Variable) -> Option<&Environment<V>> {
         let mut tail = self;
         loop {
             let binding = tail.0.as_deref().filter(|binding| binding.variable.rank >= x.rank)?;
@@ -77,24 +85,26 @@ impl<K: Clone> Environment<K> {
         std::ptr::from_ref(self.first()).addr()
     }
 
-    fn extend(&self, x: &Variable, contents: Contents<K>) -> Environment<K> {
+    fn extend(&self, x: &Variable, contents: Contents<V>) -> Environment<V> {
         // Two skips of one length, and the step before them, merge into one skip.
-        let (near, far) = (self.skipped(), self.skipped().skipped());
+        let near = self.skipped();
+        let far = near.skipped();
         let is_merged = self.length() - near.length() == near.length() - far.length();
+        let skip = if is_merged { far } else { self };
         Environment(Some(Shared::new(Binding {
             variable: x.clone(),
             contents: RefCell::new(contents),
             length: self.length() + 1,
             next: self.clone(),
-            skip: if is_merged { far } else { self }.clone(),
+            skip: skip.clone(),
         })))
     }
 
-    fn first(&self) -> &Binding<K> {
+    fn first(&self) -> &Binding<V> {
         self.0.as_ref().expect("a location is not empty")
     }
 
-    fn skipped(&self) -> &Environment<K> {
+    fn skipped(&self) -> &Environment<V> {
         self.0.as_ref().map_or(self, |binding| &binding.skip)
     }
 
@@ -104,12 +114,12 @@ impl<K: Clone> Environment<K> {
 }
 
 /// The newest few bindings, for traces.
-impl<K: Clone> fmt::Display for Environment<K> {
+impl<V: Closure + fmt::Display> fmt::Display for Environment<V> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let bindings = std::iter::successors(self.0.as_ref(), |binding| binding.next.0.as_ref());
         let shown = bindings.map(|binding| {
             format!("{} = {}", binding.variable.name, self.lookup(&binding.variable))
         });
-        write!(formatter, "{{{}}}", super::meter::first_few(shown, ", "))
+        write!(formatter, "{{{}}}", first_few(shown, ", "))
     }
 }

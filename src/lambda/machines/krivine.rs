@@ -14,7 +14,7 @@ use crate::lambda::term::{Kind, Order, Term};
 pub(super) fn rule(term: &Term, env: Environment, k: Stack<Frame>, order: Order) -> State {
     match term.kind() {
         Kind::Apply(a, b) => {
-            let frame = Frame(Then::Supply(Value::delay(b, &env)), term.clone());
+            let frame = Frame { then: Then::Supply(Value::delay(b, &env)), place: term.clone() };
             State::Evaluate(a.clone(), env, k.push(frame))
         }
         Kind::Let(x, a, b) => State::Evaluate(b.clone(), env.bind(x, Value::delay(a, &env)), k),

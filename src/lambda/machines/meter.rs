@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::lambda::deep::bytes_in_use;
-use crate::lambda::out_of_fuel;
+use crate::lambda::messages::out_of_fuel;
 use crate::lambda::term::Term;
 use crate::source::Diagnostic;
 
@@ -90,7 +90,9 @@ impl Meter<'_> {
         if self.limits.fuel == Some(self.steps) {
             return Err(Box::new(Fault::OutOfFuel { steps: self.steps }));
         }
-        if let Some(limit_in_bytes) = self.limits.bytes.filter(|&limit| bytes_in_use() > limit) {
+        if let Some(limit_in_bytes) = self.limits.bytes
+            && bytes_in_use() > limit_in_bytes
+        {
             return Err(Box::new(Fault::OutOfMemory { limit_in_bytes }));
         }
         self.steps += 1;
@@ -100,7 +102,10 @@ impl Meter<'_> {
 
 /// The start of a list, so that a line of a trace stays short however large the state is.
 pub(super) fn first_few(mut items: impl Iterator<Item = String>, separator: &str) -> String {
-    let mut shown: Vec<String> = items.by_ref().take(5).collect();
-    shown.extend(items.next().map(|_| "…".to_owned()));
+    const MOST_SHOWN: usize = 5;
+    let mut shown: Vec<String> = items.by_ref().take(MOST_SHOWN).collect();
+    if items.next().is_some() {
+        shown.push("…".to_owned());
+    }
     shown.join(separator)
 }

@@ -6,6 +6,7 @@
 //!                                    by-name  ──────────────────  krivine
 //! ```
 
+mod answer;
 mod beta;
 mod by_name;
 mod cek;
@@ -18,16 +19,13 @@ mod stack;
 mod substitute;
 mod value;
 
-use std::fmt;
-
 use clap::ValueEnum;
-use dashu_int::IBig;
 
+pub(super) use self::answer::Answer;
 use self::meter::Outcome;
 pub(crate) use self::meter::{Fault, Limits, Meter};
-use self::value::Value;
+use super::forms::{Violation, cps_violations};
 use super::term::{Kind, Order, Term};
-use super::{FUNCTION, forms};
 use crate::source::Diagnostic;
 
 /// A way to run a term.
@@ -55,19 +53,12 @@ type Runner = fn(&Term, Order, &mut Meter) -> Outcome<Answer>;
 impl Machine {
     /// Says why, if the machine cannot run a term.
     pub(super) fn accept(self, term: &Term) -> Result<(), Diagnostic> {
-        let refusal = match self {
-            Machine::Cps | Machine::Cek | Machine::Native => None,
-            Machine::ByName | Machine::Krivine => term.require_no_assignment().err(),
-            Machine::Direct => term.find(|kind| matches!(kind, Kind::Callcc(_))).map(|callcc| {
-                let message = "the `direct` machine cannot run `callcc`: that is what `cps` is for";
-                callcc.error(message).with_help("use `--machine cps`, which holds its continuation")
-            }),
-            Machine::Beta => forms::cps_flaws(term).first().map(|(place, flaw)| {
-                let error = place.error(format!("the `beta` machine needs a term in CPS: {flaw}"));
-                error.with_help("`pronk lambda transform --program --style tail` makes one")
-            }),
-        };
-        refusal.map_or(Ok(()), Err)
+        match self {
+            Machine::Cps | Machine::Cek | Machine::Native => Ok(()),
+            Machine::ByName | Machine::Krivine => term.require_no_assignment(),
+            Machine::Direct => require_no_callcc(term),
+            Machine::Beta => require_cps(term),
+        }
     }
 
     /// How it runs a term, unless the term must be compiled.
@@ -86,32 +77,19 @@ impl Machine {
     }
 }
 
+fn require_no_callcc(term: &Term) -> Result<(), Diagnostic> {
+    let Some(callcc) = term.find(|kind| matches!(kind, Kind::Callcc(_))) else { return Ok(()) };
+    let error = callcc.error("the `direct` machine cannot run `callcc`: that is what `cps` is for");
+    Err(error.with_help("use `--machine cps`, which holds its continuation"))
+}
+
+fn require_cps(term: &Term) -> Result<(), Diagnostic> {
+    let Some(&Violation { place, flaw }) = cps_violations(term).first() else { return Ok(()) };
+    let error = place.error(format!("the `beta` machine needs a term in CPS: {flaw}"));
+    Err(error.with_help("`pronk lambda transform --program --style tail` makes one"))
+}
+
 /// Runs any closed term.
 pub(super) fn run_cek(term: &Term, order: Order, meter: &mut Meter) -> Outcome<Answer> {
     cek::run(cek::rule, term, order, meter)
-}
-
-/// All that can be seen of a result.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub(super) enum Answer {
-    Integer(IBig),
-    Function,
-}
-
-impl<K> From<Value<K>> for Answer {
-    fn from(value: Value<K>) -> Answer {
-        match value {
-            Value::Integer(n) => Answer::Integer(n.0.clone()),
-            _ => Answer::Function,
-        }
-    }
-}
-
-impl fmt::Display for Answer {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Answer::Integer(n) => n.fmt(formatter),
-            Answer::Function => formatter.write_str(FUNCTION),
-        }
-    }
 }

@@ -16,11 +16,28 @@ const MOST_NODES: usize = 2000;
 
 #[derive(Default)]
 pub(super) struct Substitution {
-    /// The name of each location by its address, which holding the location keeps unique.
-    locations: FxHashMap<usize, (Variable, Environment)>,
-    /// The locations that this state has mentioned, and what they hold.
-    store: Vec<(Variable, Value)>,
+    /// Every location that the trace has named, by the address of its binding.
+    locations: FxHashMap<usize, Location>,
+    /// The locations that this state has mentioned.
+    store: Vec<Cell>,
     nodes_left: usize,
+}
+
+struct Location {
+    variable: Variable,
+    /// While the binding is held, no other can have its address.
+    _binding: Environment,
+}
+
+#[derive(Clone)]
+struct Cell {
+    location: Variable,
+    contents: Value,
+}
+
+/// A variable that only stands for some text in the trace.
+fn placeholder(text: &str) -> Variable {
+    Variable::new(text.into(), Origin::Free, 0)
 }
 
 impl Substitution {
@@ -32,10 +49,11 @@ impl Substitution {
             term = Kind::Apply(term, self.value(argument)).into();
         }
         let mut text = excerpt(&term, 4 * MOST_NODES);
+        // Showing what one location holds may mention more of them.
         let mut shown = 0;
-        while let Some((location, value)) = self.store.get(shown).cloned() {
+        while let Some(Cell { location, contents }) = self.store.get(shown).cloned() {
             let separator = if shown == 0 { "  where" } else { "," };
-            let contents = excerpt(&self.value(&value), MOST_NODES);
+            let contents = excerpt(&self.value(&contents), MOST_NODES);
             text += &format!("{separator} {} = {contents}", location.name);
             shown += 1;
         }
@@ -44,11 +62,13 @@ impl Substitution {
 
     fn value(&mut self, value: &Value) -> Term {
         match value {
-            Value::Integer(n) if n.0 < IBig::ZERO => {
-                let [zero, magnitude] = [IBig::ZERO, -&n.0].map(|n| Kind::Integer(n).into());
+            // Literals have no sign.
+            Value::Integer(integer) if integer.value < IBig::ZERO => {
+                let zero = Kind::Integer(IBig::ZERO).into();
+                let magnitude = Kind::Integer(-&integer.value).into();
                 Kind::Arithmetic(Operator::Subtract, zero, magnitude).into()
             }
-            Value::Integer(n) => Kind::Integer(n.0.clone()).into(),
+            Value::Integer(integer) => Kind::Integer(integer.value.clone()).into(),
             Value::Closure(x, e, env) => Kind::Lambda(x.clone(), self.term(e, env)).into(),
             Value::Halt => Kind::Halt.into(),
             Value::Continuation(never) => match *never {},
@@ -58,7 +78,7 @@ impl Substitution {
 
     fn term(&mut self, term: &Term, env: &Environment) -> Term {
         if self.nodes_left == 0 {
-            return Kind::Variable(Variable::new("…".into(), Origin::Free, 0)).into();
+            return Kind::Variable(placeholder("…")).into();
         }
         self.nodes_left -= 1;
         let binding = term.kind().mentioned().and_then(|x| env.locate(x));
@@ -76,14 +96,17 @@ impl Substitution {
         })
     }
 
+    /// The name of the location that an assigned variable has in an environment.
     fn location(&mut self, x: &Variable, binding: &Environment) -> Variable {
         let number = self.locations.len() + 1;
-        let (location, _) = self.locations.entry(binding.address()).or_insert_with(|| {
-            (Variable::new(format!("{}@{number}", x.name).into(), Origin::Free, 0), binding.clone())
+        let location = self.locations.entry(binding.address()).or_insert_with(|| Location {
+            variable: placeholder(&format!("{}@{number}", x.name)),
+            _binding: binding.clone(),
         });
-        if self.store.iter().all(|(mentioned, _)| mentioned != location) {
-            self.store.push((location.clone(), binding.lookup(x)));
+        let variable = location.variable.clone();
+        if self.store.iter().all(|cell| cell.location != variable) {
+            self.store.push(Cell { location: variable.clone(), contents: binding.lookup(x) });
         }
-        location.clone()
+        variable
     }
 }

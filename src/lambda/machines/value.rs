@@ -5,7 +5,7 @@ use std::fmt;
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
-use super::environment::Environment;
+use super::environment::{Closure, Environment};
 use super::meter::{Fault, Outcome};
 use crate::lambda::deep::{Charge, Shared};
 use crate::lambda::syntax::{excerpt, shorten};
@@ -13,31 +13,38 @@ use crate::lambda::term::{Kind, Operator, Term, Variable};
 
 #[derive(Clone)]
 pub(super) enum Value<K: 'static> {
-    /// An integer, whose digits count towards the limit on memory.
-    Integer(Shared<(IBig, Charge)>),
+    Integer(Shared<Integer>),
     /// `\x. e`, with the values of its free variables.
-    Closure(Variable, Term, Environment<K>),
+    Closure(Variable, Term, Environment<Value<K>>),
     /// The function `halt`.
     Halt,
     /// What `callcc` captured.
     Continuation(K),
     /// An argument that is not evaluated yet. It is never a result or an operand.
-    Delayed(Term, Environment<K>),
+    Delayed(Term, Environment<Value<K>>),
+}
+
+pub(super) struct Integer {
+    pub value: IBig,
+    /// The digits count towards the limit on memory.
+    _digits: Charge,
+}
+
+impl<K: Clone> Closure for Value<K> {
+    fn closure(x: &Variable, body: &Term, environment: &Environment<Value<K>>) -> Value<K> {
+        Value::Closure(x.clone(), body.clone(), environment.clone())
+    }
 }
 
 impl<K: Clone> Value<K> {
-    pub fn integer(n: IBig) -> Value<K> {
-        let digits = Charge::new(n.bit_len() / 8);
-        Value::Integer(Shared::new((n, digits)))
-    }
-
-    pub fn closure(x: &Variable, body: &Term, environment: &Environment<K>) -> Value<K> {
-        Value::Closure(x.clone(), body.clone(), environment.clone())
+    pub fn integer(value: IBig) -> Value<K> {
+        let digits = Charge::new(value.bit_len() / 8);
+        Value::Integer(Shared::new(Integer { value, _digits: digits }))
     }
 
     /// An argument passed by name. A variable is passed on as it is, or each call would add a link
     /// to a chain that every use has to follow.
-    pub fn delay(term: &Term, environment: &Environment<K>) -> Value<K> {
+    pub fn delay(term: &Term, environment: &Environment<Value<K>>) -> Value<K> {
         match term.kind() {
             Kind::Variable(x) => environment.lookup(x),
             _ => Value::Delayed(term.clone(), environment.clone()),
@@ -48,7 +55,8 @@ impl<K: Clone> Value<K> {
     pub fn arithmetic(place: &Term, operator: Operator, a: &Self, b: &Self) -> Outcome<Self> {
         /// Squaring in a loop would otherwise fill any memory within a few dozen steps.
         const MOST_BITS: usize = 1 << 27;
-        let (a, b) = (a.operand(place, operator.symbol())?, b.operand(place, operator.symbol())?);
+        let a = a.operand(place, operator.symbol())?;
+        let b = b.operand(place, operator.symbol())?;
         Ok(Value::integer(match operator {
             Operator::Add => a + b,
             Operator::Subtract => a - b,
@@ -67,7 +75,7 @@ impl<K: Clone> Value<K> {
 
     fn operand(&self, place: &Term, operation: &str) -> Outcome<&IBig> {
         match self {
-            Value::Integer(n) => Ok(&n.0),
+            Value::Integer(integer) => Ok(&integer.value),
             _ => Err(Fault::at(place, format!("{operation}: expected a number, got a function"))),
         }
     }
@@ -83,7 +91,9 @@ impl<K> fmt::Display for Value<K> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         const ROOM: usize = 30;
         match self {
-            Value::Integer(n) => write!(formatter, "{}", shorten(&n.0.to_string(), ROOM)),
+            Value::Integer(integer) => {
+                formatter.write_str(&shorten(&integer.value.to_string(), ROOM))
+            }
             Value::Closure(x, body, _) => {
                 let lambda = Kind::Lambda(x.clone(), body.clone()).into();
                 write!(formatter, "<{}>", excerpt(&lambda, ROOM))

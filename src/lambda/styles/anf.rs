@@ -36,6 +36,7 @@ enum Context<'a> {
 }
 
 impl Context<'_> {
+    /// `E(step)`
     fn plug(self, step: &Term) -> Term {
         match self {
             Context::Return => step.clone(),
@@ -52,6 +53,7 @@ struct Normalizer {
 }
 
 impl Normalizer {
+    /// `[term] E`
     fn normalize(&self, term: &Term, context: Context) -> Term {
         let rest = |b| self.normalize(b, context);
         deeper(|| match term.kind() {
@@ -77,9 +79,8 @@ impl Normalizer {
                 join(context, |j| if_zero(v, &self.normalize(a, j), &self.normalize(b, j)))
             }),
             Kind::Assign(x, e) => self.value(e, |v| context.plug(&assign(x, v))),
-            Kind::Sequence(a, b) => self.step(a, |s| match is_value(s) {
-                true => rest(b),
-                false => Kind::Sequence(s.clone(), rest(b)).into(),
+            Kind::Sequence(a, b) => self.step(a, |s| {
+                if is_value(s) { rest(b) } else { Kind::Sequence(s.clone(), rest(b)).into() }
             }),
             Kind::Callcc(e) => self.value(e, |f| context.plug(&Kind::Callcc(f.clone()).into())),
             Kind::Stop(e) => self.value(e, |v| context.plug(&Kind::Stop(v.clone()).into())),
@@ -101,10 +102,12 @@ impl Normalizer {
     }
 }
 
+/// Gives `rest` a value for a step: the step itself, or a new name for it.
 fn name(step: &Term, rest: impl FnOnce(&Term) -> Term) -> Term {
     if is_value(step) { rest(step) } else { let_fresh("a", step, rest) }
 }
 
+/// Gives the arms of an `if0` a context that is small enough to copy.
 fn join(context: Context, arms: impl FnOnce(Context) -> Term) -> Term {
     match context {
         Context::Return | Context::Jump(_) => arms(context),

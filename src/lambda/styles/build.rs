@@ -2,6 +2,7 @@
 
 use crate::lambda::term::{Kind, Operator, Origin, Term, Variable};
 
+/// A new variable, and an occurrence of it.
 fn variable(stem: &str, origin: Origin) -> (Variable, Term) {
     let x = Variable::new(stem.into(), origin, 0);
     (x.clone(), Kind::Variable(x).into())

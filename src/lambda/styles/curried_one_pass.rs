@@ -12,16 +12,18 @@ use super::one_pass::{Budget, Continuation, OnePass};
 use crate::lambda::term::Term;
 
 pub(super) fn translate(term: &Term, budget: &Budget) -> Term {
-    let computation = fresh("a", |a| Curried(budget).translate(term, Continuation::Named(a)));
+    let computation = fresh("a", |a| Curried { budget }.translate(term, Continuation::Named(a)));
     call(&computation, [&fresh("b", Term::clone)])
 }
 
-struct Curried<'a>(&'a Budget);
+struct Curried<'a> {
+    budget: &'a Budget,
+}
 
 impl OnePass for Curried<'_> {
     const CONVENTION: Convention = Convention::ContinuationFirst;
 
     fn budget(&self) -> &Budget {
-        self.0
+        self.budget
     }
 }

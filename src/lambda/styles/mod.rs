@@ -16,7 +16,6 @@ mod right_to_left;
 mod rules;
 mod tail;
 
-use std::cell::Cell;
 use std::fmt;
 
 use clap::ValueEnum;
@@ -92,7 +91,7 @@ impl Style {
     /// The translation of a term, with its names settled.
     pub(super) fn translate(self, term: &Term) -> Result<Term, Refusal> {
         let limit = size_limit(term);
-        let budget = Budget(Cell::new(2 * limit));
+        let budget = Budget::for_size(limit);
         let translation = match self {
             Style::Plotkin => plotkin::Plotkin::translate(term),
             Style::Curried => curried::Curried::translate(term),

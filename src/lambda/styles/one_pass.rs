@@ -24,16 +24,18 @@ use crate::lambda::deep::deeper;
 use crate::lambda::term::{Kind, Term, Variable};
 
 pub(super) fn translate(term: &Term, budget: &Budget) -> Term {
-    Plain(budget).translate(term, Continuation::Named(&halt()))
+    Plain { budget }.translate(term, Continuation::Named(&halt()))
 }
 
-struct Plain<'a>(&'a Budget);
+struct Plain<'a> {
+    budget: &'a Budget,
+}
 
 impl OnePass for Plain<'_> {
     const CONVENTION: Convention = Convention::ContinuationLast;
 
     fn budget(&self) -> &Budget {
-        self.0
+        self.budget
     }
 }
 
@@ -48,19 +50,27 @@ pub(super) enum Continuation<'a> {
 
 /// How many more rules may be applied. Each `if0` can double the work, so the translator must give
 /// up as it goes. From then on it returns terms that mean nothing.
-pub(super) struct Budget(pub Cell<usize>);
+pub(super) struct Budget {
+    rules_left: Cell<usize>,
+}
 
 impl Budget {
+    /// Enough for a translation of this many nodes: a rule for each, and a use of its continuation.
+    pub fn for_size(nodes: usize) -> Budget {
+        Budget { rules_left: Cell::new(2 * nodes) }
+    }
+
     pub fn is_spent(&self) -> bool {
-        self.0.get() == 0
+        self.rules_left.get() == 0
     }
 
     fn spend(&self, rule: impl FnOnce() -> Term) -> Term {
-        self.0.set(self.0.get().saturating_sub(1));
+        self.rules_left.set(self.rules_left.get().saturating_sub(1));
         if self.is_spent() { halt() } else { deeper(rule) }
     }
 }
 
+/// The rules above. A style may replace `reify` and `share`.
 pub(super) trait OnePass {
     const CONVENTION: Convention;
 

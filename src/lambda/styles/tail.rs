@@ -11,10 +11,12 @@ use super::one_pass::{Budget, Continuation, OnePass};
 use crate::lambda::term::Term;
 
 pub(super) fn translate(term: &Term, budget: &Budget) -> Term {
-    Tail(budget).translate(term, Continuation::Named(&halt()))
+    Tail { budget }.translate(term, Continuation::Named(&halt()))
 }
 
-struct Tail<'a>(&'a Budget);
+struct Tail<'a> {
+    budget: &'a Budget,
+}
 
 impl OnePass for Tail<'_> {
     const CONVENTION: Convention = Convention::ContinuationLast;
@@ -36,6 +38,6 @@ impl OnePass for Tail<'_> {
     }
 
     fn budget(&self) -> &Budget {
-        self.0
+        self.budget
     }
 }

@@ -14,18 +14,7 @@ use crate::lambda::term::{Kind, Origin, Term, Variable};
 /// A copy of a term in which every binder is a variable of its own, with a name and a rank.
 pub(in crate::lambda) fn settle(term: &Term) -> Term {
     let mut namer = Namer::default();
-    namer.taken.insert("halt".into());
-    namer.visible.insert("halt".into());
-    for kind in term.subterms().map(Term::kind) {
-        for x in kind.binders().chain(kind.mentioned()) {
-            if x.origin == Origin::Free {
-                namer.visible.insert(x.name.clone());
-            }
-            if matches!(x.origin, Origin::Free | Origin::Program) {
-                namer.taken.insert(x.name.clone());
-            }
-        }
-    }
+    namer.reserve_names_of(term);
     namer.term(term)
 }
 
@@ -35,8 +24,11 @@ struct Namer {
     taken: FxHashSet<Rc<str>>,
     /// The program's names that are in scope.
     visible: FxHashSet<Rc<str>>,
+    /// The series of spare names for each stem.
     series: FxHashMap<Rc<str>, Series>,
+    /// The copy of each variable that is in scope.
     renamed: FxHashMap<Variable, Variable>,
+    /// How many variables have been bound so far, which gives each its rank.
     binders: usize,
 }
 
@@ -45,10 +37,37 @@ struct Namer {
 struct Series {
     names: Vec<Rc<str>>,
     in_scope: usize,
+    /// How many candidates have been considered, whether or not they were free.
     tried: usize,
 }
 
+/// `k`, `k1`, `k2`… By custom `a` is followed by `b`, and `c` by `d`.
+fn candidate(stem: &Rc<str>, number: usize) -> Rc<str> {
+    match (&**stem, number) {
+        (_, 0) => stem.clone(),
+        ("a", 1) => "b".into(),
+        ("c", 1) => "d".into(),
+        _ => format!("{stem}{number}").into(),
+    }
+}
+
 impl Namer {
+    /// Notes the names that the program uses. A free variable, like `halt`, is in scope throughout.
+    fn reserve_names_of(&mut self, term: &Term) {
+        self.taken.insert("halt".into());
+        self.visible.insert("halt".into());
+        for kind in term.subterms().map(Term::kind) {
+            for variable in kind.binders().chain(kind.mentioned()) {
+                if variable.origin == Origin::Free {
+                    self.visible.insert(variable.name.clone());
+                }
+                if matches!(variable.origin, Origin::Free | Origin::Program) {
+                    self.taken.insert(variable.name.clone());
+                }
+            }
+        }
+    }
+
     fn term(&mut self, term: &Term) -> Term {
         let kind = deeper(|| match term.kind() {
             Kind::Variable(x) => Kind::Variable(self.occurrence(x)),
@@ -71,6 +90,7 @@ impl Namer {
         self.renamed.get(x).unwrap_or(x).clone()
     }
 
+    /// Makes the copy of a binder, and keeps its name in use while `scope` runs.
     fn binding<T>(&mut self, x: &Variable, scope: impl FnOnce(&mut Self, Variable) -> T) -> T {
         let keeps_name = x.origin == Origin::Program && self.visible.insert(x.name.clone());
         let name = if keeps_name { x.name.clone() } else { self.spare_name(&x.name) };
@@ -78,7 +98,9 @@ impl Namer {
         let copy = Variable::new(name, x.origin, self.binders);
         copy.is_assigned.set(x.is_assigned.get());
         self.renamed.insert(x.clone(), copy.clone());
+
         let result = scope(self, copy);
+
         self.renamed.remove(x);
         if keeps_name {
             self.visible.remove(&x.name);
@@ -88,15 +110,11 @@ impl Namer {
         result
     }
 
+    /// The first name of a series that is not in scope, which then is.
     fn spare_name(&mut self, stem: &Rc<str>) -> Rc<str> {
         let series = self.series.entry(stem.clone()).or_default();
         while series.names.len() == series.in_scope {
-            let name: Rc<str> = match (&**stem, series.tried) {
-                (_, 0) => stem.clone(),
-                ("a", 1) => "b".into(),
-                ("c", 1) => "d".into(),
-                (_, number) => format!("{stem}{number}").into(),
-            };
+            let name = candidate(stem, series.tried);
             series.tried += 1;
             if self.taken.insert(name.clone()) {
                 series.names.push(name);

@@ -7,6 +7,10 @@ use crate::lambda::deep::deeper;
 use crate::lambda::term::{Kind, Operator, Term, Variable};
 
 const WIDTH: usize = 80;
+/// How far a part is indented below its whole.
+const STEP: usize = 2;
+/// The room that a line must have left for the start of a λ, such as ` (\k1.`.
+const ROOM_FOR_PARAMETERS: usize = 8;
 /// Without a limit, the text of a deep term would grow with the square of its depth.
 const DEEPEST_INDENT: usize = 40;
 
@@ -56,6 +60,7 @@ impl Level {
     }
 }
 
+/// Whether a term is a series of steps, each of which can have a line.
 fn is_block(term: &Term) -> bool {
     matches!(term.kind(), Kind::Let(..) | Kind::LetRec(..) | Kind::Sequence(..))
 }
@@ -78,7 +83,7 @@ impl Printer {
     }
 
     fn term(&mut self, term: &Term, place: Level) {
-        self.hanging(term, place, 2);
+        self.hanging(term, place, STEP);
     }
 
     /// A term. If it is a λ that takes several lines, its body is indented by `hang`.
@@ -89,19 +94,27 @@ impl Printer {
         if let Some(line) = self.fitted(term, place, self.column) {
             return self.write(&line.text);
         }
-        let is_bracketed = Level::of(term) < place;
-        self.write(if is_bracketed { "(" } else { "" });
-        deeper(|| self.parts(term, hang));
-        self.write(if is_bracketed { ")" } else { "" });
+        if Level::of(term) < place {
+            self.write("(");
+            deeper(|| self.parts(term, hang));
+            self.write(")");
+        } else {
+            deeper(|| self.parts(term, hang));
+        }
     }
 
     /// The term on one line, if lines are being broken and it fits when it starts at `column`.
     fn fitted(&self, term: &Term, place: Level, column: usize) -> Option<Printer> {
         let room = WIDTH.saturating_sub(column);
-        let may_fit = self.cut_after.is_none() && term.size() <= room;
-        may_fit.then(|| Printer::one_line(term, place, room)).filter(|line| line.column <= room)
+        // Each node takes at least a column, so a large term is refused without a look inside it.
+        if self.cut_after.is_some() || term.size() > room {
+            return None;
+        }
+        let line = Printer::one_line(term, place, room);
+        (line.column <= room).then_some(line)
     }
 
+    /// A term that does not fit on its line, without any parentheses around it.
     fn parts(&mut self, term: &Term, hang: usize) {
         match term.kind() {
             Kind::Integer(n) => self.write(&n.to_string()),
@@ -150,6 +163,8 @@ impl Printer {
         self.below(hang, body, Level::Open);
     }
 
+    /// Each argument goes beside the last if it fits, and else below. A λ at the end *hangs*: its
+    /// parameters stay on the call's line, and its body goes under the call.
     fn call(&mut self, call: &Term) {
         let (function, arguments) = call.as_call();
         let first_line = self.lines;
@@ -160,10 +175,11 @@ impl Printer {
             let may_hang = is_last && matches!(argument.kind(), Kind::Lambda(..));
             if fits_at(self.column + 1) {
                 self.after(" ", argument, Level::Atom);
-            } else if !may_hang || fits_at(self.margin() + 2) {
-                self.below(2, argument, Level::Atom);
+            } else if !may_hang || fits_at(self.margin() + STEP) {
+                self.below(STEP, argument, Level::Atom);
             } else {
-                let has_room = self.lines == first_line && self.column < WIDTH - 8;
+                let has_room =
+                    self.lines == first_line && self.column < WIDTH - ROOM_FOR_PARAMETERS;
                 if has_room {
                     self.write(" ")
                 } else {
@@ -174,6 +190,7 @@ impl Printer {
         }
     }
 
+    /// `keywords x = value in body`
     fn definition(&mut self, keywords: &str, x: &Variable, value: &Term, body: &Term) {
         self.write(&format!("{keywords} {} =", x.name));
         if let Some(line) = self.fitted(value, Level::Open, self.column + "  in".len()) {
@@ -181,9 +198,9 @@ impl Printer {
         } else {
             if let Kind::Lambda(y, e) = value.kind() {
                 self.write(" ");
-                self.lambda(y, e, 2);
+                self.lambda(y, e, STEP);
             } else {
-                self.below(2, value, Level::Open);
+                self.below(STEP, value, Level::Open);
             }
             self.new_line();
         }
@@ -194,9 +211,10 @@ impl Printer {
     /// What follows an `in` or a `;`. Once a block is broken, each of its steps has a line.
     fn rest_of_block(&mut self, rest: &Term) {
         self.new_line();
-        match is_block(rest) && self.cut_after.is_none() {
-            true => deeper(|| self.parts(rest, 2)),
-            false => self.term(rest, Level::Open),
+        if is_block(rest) && self.cut_after.is_none() {
+            deeper(|| self.parts(rest, STEP));
+        } else {
+            self.term(rest, Level::Open);
         }
     }
 
@@ -204,7 +222,7 @@ impl Printer {
         self.new_line();
         self.write(keyword);
         if is_block(arm) && self.fitted(arm, Level::Open, self.column + 1).is_none() {
-            self.below(2, arm, Level::Open);
+            self.below(STEP, arm, Level::Open);
         } else {
             self.after(" ", arm, Level::Open);
         }
@@ -213,9 +231,9 @@ impl Printer {
     /// A label, then a term whose further lines are indented.
     fn after(&mut self, label: &str, term: &Term, place: Level) {
         self.write(label);
-        self.indent += 2;
+        self.indent += STEP;
         self.hanging(term, place, 0);
-        self.indent -= 2;
+        self.indent -= STEP;
     }
 
     /// A term on a new line, indented by `extra`.
@@ -226,6 +244,7 @@ impl Printer {
         self.indent -= extra;
     }
 
+    /// A break, which is a space if the text is to be one line.
     fn new_line(&mut self) {
         if self.cut_after.is_some() {
             return self.write(" ");

@@ -37,12 +37,15 @@ struct Node {
     parent: Cell<Type>,
 }
 
+/// All the types of one inference, as a union-find forest.
 #[derive(Clone)]
-pub(super) struct Types(PrimaryMap<Type, Node>);
+pub(super) struct Types {
+    nodes: PrimaryMap<Type, Node>,
+}
 
 impl Types {
     pub fn new() -> Types {
-        let mut types = Types(PrimaryMap::new());
+        let mut types = Types { nodes: PrimaryMap::new() };
         types.add(Shape::Constant("int"));
         types.add(Shape::Constant("A"));
         types
@@ -57,90 +60,136 @@ impl Types {
     }
 
     fn add(&mut self, shape: Shape) -> Type {
-        self.0.push(Node { shape, parent: Cell::new(self.0.next_key()) })
+        self.nodes.push(Node { shape, parent: Cell::new(self.nodes.next_key()) })
     }
 
-    /// The one type that stands for all that were unified with this one, and its shape.
-    pub fn resolve(&self, mut t: Type) -> (Type, Shape) {
-        while self.0[t].parent.get() != t {
-            let grandparent = self.0[self.0[t].parent.get()].parent.get();
-            self.0[t].parent.set(grandparent);
-            t = grandparent;
+    /// The one type that stands for all that were unified with this one. The path to it is halved.
+    pub fn representative(&self, mut member: Type) -> Type {
+        loop {
+            let parent = self.nodes[member].parent.get();
+            if parent == member {
+                return member;
+            }
+            let grandparent = self.nodes[parent].parent.get();
+            self.nodes[member].parent.set(grandparent);
+            member = grandparent;
         }
-        (t, self.0[t].shape)
+    }
+
+    pub fn shape(&self, member: Type) -> Shape {
+        self.nodes[self.representative(member)].shape
     }
 
     /// Makes two types the same, or says that it cannot.
-    pub fn unify(&mut self, s: Type, t: Type) -> bool {
-        let mut pending = vec![(s, t)];
-        while let Some((s, t)) = pending.pop() {
-            let (child, parent) = match (self.resolve(s), self.resolve(t)) {
-                ((s, _), (t, _)) if s == t => continue,
-                ((unknown, Shape::Unknown), (other, _))
-                | ((other, _), (unknown, Shape::Unknown)) => (unknown, other),
-                ((s, Shape::Arrow(a, b)), (t, Shape::Arrow(c, d))) => {
-                    pending.extend([(a, c), (b, d)]);
-                    (s, t)
+    pub fn unify(&mut self, left: Type, right: Type) -> bool {
+        let mut pending = vec![(left, right)];
+        while let Some((left, right)) = pending.pop() {
+            let (left, right) = (self.representative(left), self.representative(right));
+            if left == right {
+                continue;
+            }
+            match (self.shape(left), self.shape(right)) {
+                (Shape::Unknown, _) => self.nodes[left].parent.set(right),
+                (_, Shape::Unknown) => self.nodes[right].parent.set(left),
+                (Shape::Arrow(left_from, left_to), Shape::Arrow(right_from, right_to)) => {
+                    // They are joined before their parts are, so a cycle is followed only once.
+                    self.nodes[left].parent.set(right);
+                    pending.extend([(left_from, right_from), (left_to, right_to)]);
                 }
                 _ => return false,
-            };
-            self.0[child].parent.set(parent);
+            }
         }
         true
     }
 
     /// Turns every unknown into a variable that stands for any type.
     pub fn generalize(&mut self) {
-        for node in self.0.values_mut().filter(|node| matches!(node.shape, Shape::Unknown)) {
-            node.shape = Shape::Rigid;
+        for node in self.nodes.values_mut() {
+            if matches!(node.shape, Shape::Unknown) {
+                node.shape = Shape::Rigid;
+            }
         }
     }
 
     /// Whether no type contains itself.
     pub fn is_finite(&self) -> bool {
-        let mut verdicts = SecondaryMap::new();
-        self.0.keys().all(|t| self.is_finite_at(t, &mut verdicts))
+        let mut visits = SecondaryMap::new();
+        !self.nodes.keys().any(|root| self.leads_to_cycle(root, &mut visits))
     }
 
-    fn is_finite_at(&self, t: Type, verdicts: &mut SecondaryMap<Type, Option<bool>>) -> bool {
-        let (t, Shape::Arrow(from, to)) = self.resolve(t) else { return true };
-        verdicts[t].unwrap_or_else(|| {
-            // To meet it again before its parts are done is to find a cycle.
-            verdicts[t] = Some(false);
-            let verdict = deeper(|| [from, to].iter().all(|&t| self.is_finite_at(t, verdicts)));
-            verdicts[t] = Some(verdict);
-            verdict
-        })
+    fn leads_to_cycle(&self, root: Type, visits: &mut SecondaryMap<Type, Visit>) -> bool {
+        let root = self.representative(root);
+        let Shape::Arrow(from, to) = self.shape(root) else { return false };
+        match visits[root] {
+            Visit::InProgress => true,
+            Visit::Finished => false,
+            Visit::NotBegun => {
+                visits[root] = Visit::InProgress;
+                let found =
+                    deeper(|| self.leads_to_cycle(from, visits) || self.leads_to_cycle(to, visits));
+                visits[root] = Visit::Finished;
+                found
+            }
+        }
     }
 
     /// Writes finite types with one naming of their variables. A text that would be longer than
     /// `room` is cut short somewhere after that.
-    pub fn show<const N: usize>(&self, types: [Type; N], room: usize) -> [String; N] {
-        let mut variables = FxHashMap::default();
-        types.map(|t| {
-            let mut text = String::new();
-            self.write(t, &mut text, room, &mut variables);
-            text
+    pub fn show<const N: usize>(&self, roots: [Type; N], room: usize) -> [String; N] {
+        let mut writer =
+            Writer { types: self, room, text: String::new(), numbers: FxHashMap::default() };
+        roots.map(|root| {
+            writer.write(root);
+            std::mem::take(&mut writer.text)
         })
     }
+}
 
-    fn write(&self, t: Type, text: &mut String, room: usize, names: &mut FxHashMap<Type, usize>) {
-        deeper(|| match self.resolve(t) {
-            _ if text.len() > room => {}
-            (_, Shape::Constant(name)) => text.push_str(name),
-            (variable, Shape::Unknown | Shape::Rigid) => {
-                let next = names.len();
-                let number = *names.entry(variable).or_insert(next);
-                text.push(char::from(b'a' + (number % 26) as u8));
-                text.extend((number >= 26).then(|| (number / 26).to_string()));
-            }
-            (_, Shape::Arrow(from, to)) => {
-                let is_bracketed = matches!(self.resolve(from), (_, Shape::Arrow(..)));
-                text.push_str(if is_bracketed { "(" } else { "" });
-                self.write(from, text, room, names);
-                text.push_str(if is_bracketed { ") -> " } else { " -> " });
-                self.write(to, text, room, names);
-            }
-        });
+/// How far a depth-first search has got with a type.
+#[derive(Clone, Copy, Default)]
+enum Visit {
+    #[default]
+    NotBegun,
+    InProgress,
+    Finished,
+}
+
+struct Writer<'types> {
+    types: &'types Types,
+    room: usize,
+    text: String,
+    /// The variables so far, numbered in the order in which they were met.
+    numbers: FxHashMap<Type, usize>,
+}
+
+impl Writer<'_> {
+    fn write(&mut self, root: Type) {
+        if self.text.len() > self.room {
+            return;
+        }
+        match self.types.shape(root) {
+            Shape::Constant(name) => self.text.push_str(name),
+            Shape::Unknown | Shape::Rigid => self.variable(self.types.representative(root)),
+            Shape::Arrow(from, to) => deeper(|| {
+                let is_bracketed = matches!(self.types.shape(from), Shape::Arrow(..));
+                if is_bracketed {
+                    self.text.push('(');
+                }
+                self.write(from);
+                self.text.push_str(if is_bracketed { ") -> " } else { " -> " });
+                self.write(to);
+            }),
+        }
+    }
+
+    /// `a` to `z`, then `a1` to `z1`, and so on.
+    fn variable(&mut self, variable: Type) {
+        const LETTERS: usize = 26;
+        let next = self.numbers.len();
+        let number = *self.numbers.entry(variable).or_insert(next);
+        self.text.push(char::from(b'a' + (number % LETTERS) as u8));
+        if number >= LETTERS {
+            self.text += &(number / LETTERS).to_string();
+        }
     }
 }

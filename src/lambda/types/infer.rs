@@ -14,39 +14,42 @@ use crate::source::Diagnostic;
 /// Solves for `term` to have the type `expected`. A free `halt` has the type `halt` if that is
 /// given, and otherwise each one has a type of `\x. x`.
 pub(super) fn check(
-    types: Types,
+    types: &mut Types,
     term: &Term,
     expected: Type,
     halt: Option<Type>,
-) -> Result<Types, Diagnostic> {
+) -> Result<(), Diagnostic> {
     let mut inference =
         Inference { types, halt, variables: FxHashMap::default(), equations: Vec::new() };
     inference.expect(term, expected);
-    let solution = inference.solve(&inference.equations).filter(Types::is_finite);
-    solution.ok_or_else(|| inference.blame())
+    let equations = inference.equations;
+    *types = solve(types, &equations).ok_or_else(|| blame(types, &equations))?;
+    Ok(())
 }
 
-struct Inference<'a> {
-    types: Types,
+/// Gathers the equations of a term.
+struct Inference<'term, 'types> {
+    types: &'types mut Types,
     halt: Option<Type>,
-    variables: FxHashMap<&'a Variable, Type>,
-    equations: Vec<Equation<'a>>,
+    variables: FxHashMap<&'term Variable, Type>,
+    equations: Vec<Equation<'term>>,
 }
 
-struct Equation<'a> {
-    term: &'a Term,
+/// The type that a term has must be the one that its context needs.
+struct Equation<'term> {
+    term: &'term Term,
     found: Type,
     expected: Type,
 }
 
-impl<'a> Inference<'a> {
-    fn infer(&mut self, term: &'a Term) -> Type {
+impl<'term> Inference<'term, '_> {
+    fn infer(&mut self, term: &'term Term) -> Type {
         deeper(|| match term.kind() {
             Kind::Integer(_) => Type::INT,
             Kind::Variable(x) => self.variable(x),
             Kind::Halt => self.halt.unwrap_or_else(|| {
-                let t = self.types.unknown();
-                self.types.arrow(t, t)
+                let any = self.types.unknown();
+                self.types.arrow(any, any)
             }),
             Kind::Lambda(x, e) => {
                 let (from, to) = (self.variable(x), self.infer(e));
@@ -64,8 +67,8 @@ impl<'a> Inference<'a> {
                 self.expect(b, Type::INT)
             }
             Kind::Let(x, a, b) => {
-                let t = self.infer(a);
-                self.variables.insert(x, t);
+                let bound = self.infer(a);
+                self.variables.insert(x, bound);
                 self.infer(b)
             }
             Kind::LetRec(f, x, e, b) => {
@@ -80,8 +83,8 @@ impl<'a> Inference<'a> {
                 self.expect(b, first)
             }
             Kind::Assign(x, e) => {
-                let t = self.variable(x);
-                self.expect(e, t)
+                let assigned = self.variable(x);
+                self.expect(e, assigned)
             }
             Kind::Sequence(a, b) => {
                 self.infer(a);
@@ -101,42 +104,52 @@ impl<'a> Inference<'a> {
         })
     }
 
-    fn expect(&mut self, term: &'a Term, expected: Type) -> Type {
+    /// Requires a term to have a type, and gives that type.
+    fn expect(&mut self, term: &'term Term, expected: Type) -> Type {
         let found = self.infer(term);
         self.equations.push(Equation { term, found, expected });
         expected
     }
 
-    fn variable(&mut self, x: &'a Variable) -> Type {
+    fn variable(&mut self, x: &'term Variable) -> Type {
         *self.variables.entry(x).or_insert_with(|| self.types.unknown())
     }
+}
 
-    /// The solution of some equations, in which a type may contain itself.
-    fn solve(&self, equations: &[Equation]) -> Option<Types> {
-        let mut types = self.types.clone();
-        equations.iter().all(|each| types.unify(each.found, each.expected)).then_some(types)
-    }
-
-    /// The error for the first equation that contradicts those before it, found by bisection.
-    fn blame(&self) -> Diagnostic {
-        const ROOM: usize = 200;
-        let (mut solved, mut solvable, mut unsolvable) =
-            (self.types.clone(), 0, self.equations.len());
-        while unsolvable - solvable > 1 {
-            let middle = solvable.midpoint(unsolvable);
-            match self.solve(&self.equations[..middle]).filter(Types::is_finite) {
-                Some(types) => (solved, solvable) = (types, middle),
-                None => unsolvable = middle,
-            }
-        }
-        let Equation { term, found, expected } = self.equations[solvable];
-        let [wanted, got] = solved.show([expected, found], ROOM).map(|text| shorten(&text, ROOM));
-        let error = term.error(format!("type error: expected `{wanted}`, found `{got}`"));
-        match solved.unify(found, expected) {
-            true => {
-                error.with_help("for those to be the same, a type would have to contain itself")
-            }
-            false => error,
+/// The solution of some equations, unless they clash or make a type contain itself.
+fn solve(unsolved: &Types, equations: &[Equation]) -> Option<Types> {
+    let mut types = unsolved.clone();
+    for equation in equations {
+        if !types.unify(equation.found, equation.expected) {
+            return None;
         }
     }
+    types.is_finite().then_some(types)
+}
+
+/// The error for the first equation that contradicts those before it, found by bisection.
+fn blame(unsolved: &Types, equations: &[Equation]) -> Diagnostic {
+    // The first `solvable` equations have `solution`, and the first `unsolvable` have none.
+    let mut solution = unsolved.clone();
+    let mut solvable = 0;
+    let mut unsolvable = equations.len();
+    while unsolvable - solvable > 1 {
+        let middle = solvable.midpoint(unsolvable);
+        match solve(unsolved, &equations[..middle]) {
+            Some(types) => {
+                solution = types;
+                solvable = middle;
+            }
+            None => unsolvable = middle,
+        }
+    }
+
+    const ROOM: usize = 200;
+    let Equation { term, found, expected } = equations[solvable];
+    let [wanted, got] = solution.show([expected, found], ROOM).map(|text| shorten(&text, ROOM));
+    let error = term.error(format!("type error: expected `{wanted}`, found `{got}`"));
+    if solution.unify(found, expected) {
+        return error.with_help("for those to be the same, a type would have to contain itself");
+    }
+    error
 }

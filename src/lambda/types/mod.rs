@@ -25,52 +25,70 @@ use crate::source::Diagnostic;
 /// The type of a closed term. With a style, it is the translated type, and the translated term has
 /// been checked against it.
 pub(super) fn type_of(term: &Term, style: Option<Style>) -> Result<String, Diagnostic> {
-    const MOST_CHARACTERS: usize = 1 << 24;
     let mut types = Types::new();
-    let mut t = types.unknown();
-    types = infer::check(types, term, t, None)?;
-    if let Some(style) = style {
-        let has_stop = term.find(|kind| matches!(kind, Kind::Stop(_))).is_some();
-        let answer = if has_stop { Type::INT } else { Type::ANSWER };
-        types.generalize();
-        let translator = Translator { types, style, answer, values: FxHashMap::default() };
-        (types, t) = translator.check(&style.translate(term)?, t).map_err(|error| {
-            error.with_help(format!("`{style}` did not preserve the type, which is a bug in pronk"))
-        })?;
+    let source_type = types.unknown();
+    infer::check(&mut types, term, source_type, None)?;
+    let shown = match style {
+        None => source_type,
+        Some(style) => translated_type(&mut types, term, source_type, style)?,
+    };
+
+    const MOST_CHARACTERS: usize = 1 << 24;
+    let [text] = types.show([shown], MOST_CHARACTERS);
+    if text.len() > MOST_CHARACTERS {
+        let message =
+            format!("the type is too large to print: the limit is {MOST_CHARACTERS} characters");
+        return Err(Diagnostic::unplaced(message));
     }
-    match types.show([t], MOST_CHARACTERS) {
-        [text] if text.len() <= MOST_CHARACTERS => Ok(text),
-        _ => Err(Diagnostic::unplaced(format!(
-            "the type is too large to print: the limit is {MOST_CHARACTERS} characters"
-        ))),
-    }
+    Ok(text)
 }
 
-struct Translator {
-    types: Types,
+/// Translates a term and its type, and checks the one against the other. Where the style has
+/// supplied the last continuation, the result is the type without it.
+fn translated_type(
+    types: &mut Types,
+    term: &Term,
+    source_type: Type,
+    style: Style,
+) -> Result<Type, Diagnostic> {
+    let has_stop = term.find(|kind| matches!(kind, Kind::Stop(_))).is_some();
+    let answer = if has_stop { Type::INT } else { Type::ANSWER };
+    types.generalize();
+    let mut translator = Translator { types, style, answer, values: FxHashMap::default() };
+    let is_cps = style.convention().is_some();
+    let translated = if is_cps { translator.computation(source_type) } else { source_type };
+
+    let translation = style.translate(term)?;
+    let checked = match (style.product(), translation.kind()) {
+        (Product::Halting, _) => {
+            let halt = translator.continuation(source_type);
+            infer::check(types, &translation, answer, Some(halt))
+        }
+        (Product::Applied, Kind::Apply(computation, _)) => {
+            infer::check(types, computation, translated, None)
+        }
+        _ => infer::check(types, &translation, translated, None),
+    };
+    checked.map_err(|error| {
+        error.with_help(format!("`{style}` did not preserve the type, which is a bug in pronk"))
+    })?;
+    Ok(translated)
+}
+
+struct Translator<'types> {
+    types: &'types mut Types,
     style: Style,
     answer: Type,
     /// ⟨T⟩ for each function type T so far.
     values: FxHashMap<Type, Type>,
 }
 
-impl Translator {
-    /// Checks the translation of a term of type `t`, and gives the translated type. Where the style
-    /// has supplied the last continuation, that is the type without it.
-    fn check(mut self, translation: &Term, t: Type) -> Result<(Types, Type), Diagnostic> {
-        let translated = if self.style.convention().is_some() { self.computation(t) } else { t };
-        let (term, expected, halt) = match (self.style.product(), translation.kind()) {
-            (Product::Halting, _) => (translation, self.answer, Some(self.continuation(t))),
-            (Product::Applied, Kind::Apply(computation, _)) => (computation, translated, None),
-            _ => (translation, translated, None),
-        };
-        Ok((infer::check(self.types, term, expected, halt)?, translated))
-    }
-
+impl Translator<'_> {
     /// ⟨T⟩
-    fn value(&mut self, t: Type) -> Type {
-        let (t, Shape::Arrow(from, to)) = self.types.resolve(t) else { return t };
-        if let Some(&known) = self.values.get(&t) {
+    fn value(&mut self, source: Type) -> Type {
+        let source = self.types.representative(source);
+        let Shape::Arrow(from, to) = self.types.shape(source) else { return source };
+        if let Some(&known) = self.values.get(&source) {
             return known;
         }
         let (parameter, result) = deeper(|| match self.style.convention() {
@@ -79,19 +97,19 @@ impl Translator {
             _ => (self.value(from), self.computation(to)),
         });
         let translated = self.types.arrow(parameter, result);
-        self.values.insert(t, translated);
+        self.values.insert(source, translated);
         translated
     }
 
     /// ⟨T⟩ -> A
-    fn continuation(&mut self, t: Type) -> Type {
-        let value = self.value(t);
+    fn continuation(&mut self, source: Type) -> Type {
+        let value = self.value(source);
         self.types.arrow(value, self.answer)
     }
 
     /// \[T\]
-    fn computation(&mut self, t: Type) -> Type {
-        let continuation = self.continuation(t);
+    fn computation(&mut self, source: Type) -> Type {
+        let continuation = self.continuation(source);
         self.types.arrow(continuation, self.answer)
     }
 }
