@@ -3,7 +3,7 @@
 //! An `int` is a fixnum, a `float` a flonum, a `ref` a box and an `array` a vector. An exception or
 //! an effect is a pair of its constructor's name and its fields.
 
-use pronk::direct::{Builder, Expression};
+use pronk::direct::{Builder, Expression, Variable};
 use pronk::{Primitive, Value};
 
 pub struct Builtin {
@@ -17,15 +17,31 @@ enum How {
     Trusted(&'static str),
     /// One that can still fail, as on an index out of range.
     Checked(&'static str),
+    /// A generic primitive that is told that its operands are fixnums.
     OnFixnums(&'static str),
+    /// One on raw 64-bit integers.
     OnIntegers(&'static str),
+    /// One on raw doubles.
     OnFloats(&'static str),
+    /// Any other code, of one operand.
     Other(fn(&Builder, Expression) -> Expression),
 }
 
 const fn builtin(name: &'static str, signature: &'static str, how: How) -> Builtin {
     Builtin { name, signature, how }
 }
+
+/// The primitives that turn a value into a raw number, and back.
+struct Conversions {
+    unwrap: &'static str,
+    wrap: &'static str,
+}
+
+const RAW_INTEGERS: Conversions = Conversions { unwrap: "fixnum->i64", wrap: "i64->fixnum" };
+const RAW_FLOATS: Conversions = Conversions { unwrap: "flonum->f64", wrap: "f64->flonum" };
+
+/// The effect that every exception is.
+pub const EXCEPTION: &str = "exception";
 
 const INTS: &str = "int -> int -> int";
 const FLOATS: &str = "float -> float -> float";
@@ -75,80 +91,108 @@ impl Builtin {
         self.signature.matches("->").count()
     }
 
-    pub fn apply(&self, b: &Builder, mut operands: Vec<Expression>) -> Expression {
-        let called = |name: &str| Primitive::from(name).called(self.name);
-        let raw = |name: &str, operands: Vec<Expression>, into: &str, back: &str| {
-            let operands = operands.into_iter().map(|it| b.primitive(trusted(into), [it]));
-            b.primitive(back, [b.primitive(called(name), operands)])
-        };
+    /// The operation, on exactly as many operands as its arity.
+    pub fn apply(&self, builder: &Builder, mut operands: Vec<Expression>) -> Expression {
         match self.how {
-            How::Trusted(name) => b.primitive(trusted(name), operands),
-            How::Checked(name) => b.primitive(called(name), operands),
-            How::OnFixnums(name) => b.primitive(on_fixnums(name), operands),
-            How::OnIntegers(name) => raw(name, operands, "fixnum->i64", "i64->fixnum"),
-            How::OnFloats(name) => raw(name, operands, "flonum->f64", "f64->flonum"),
-            How::Other(build) => build(b, operands.remove(0)),
+            How::Trusted(name) => builder.primitive(trusted(name), operands),
+            How::Checked(name) => builder.primitive(self.checked(name), operands),
+            How::OnFixnums(name) => builder.primitive(on_fixnums(name), operands),
+            How::OnIntegers(name) => self.on_raw(builder, name, operands, RAW_INTEGERS),
+            How::OnFloats(name) => self.on_raw(builder, name, operands, RAW_FLOATS),
+            How::Other(build) => build(builder, operands.remove(0)),
         }
+    }
+
+    /// A primitive whose errors are reported under this builtin's name.
+    fn checked(&self, primitive: &str) -> Primitive {
+        Primitive::from(primitive).called(self.name)
+    }
+
+    fn on_raw(
+        &self,
+        builder: &Builder,
+        primitive: &str,
+        operands: Vec<Expression>,
+        Conversions { unwrap, wrap }: Conversions,
+    ) -> Expression {
+        let raw_operands =
+            operands.into_iter().map(|operand| builder.primitive(trusted(unwrap), [operand]));
+        let raw_result = builder.primitive(self.checked(primitive), raw_operands);
+        builder.primitive(wrap, [raw_result])
     }
 }
 
-fn float_of_int(b: &Builder, integer: Expression) -> Expression {
-    b.primitive("f64->flonum", [b.primitive(trusted("fixnum->f64"), [integer])])
+fn float_of_int(builder: &Builder, integer: Expression) -> Expression {
+    builder.primitive("f64->flonum", [builder.primitive(trusted("fixnum->f64"), [integer])])
 }
 
-fn int_of_float(b: &Builder, float: Expression) -> Expression {
-    let double = b.primitive(trusted("flonum->f64"), [float]);
-    b.primitive("i64->fixnum", [b.primitive("f64->i64", [double])])
+fn int_of_float(builder: &Builder, float: Expression) -> Expression {
+    let double = builder.primitive(trusted("flonum->f64"), [float]);
+    builder.primitive("i64->fixnum", [builder.primitive("f64->i64", [double])])
 }
 
-fn string_of_int(b: &Builder, integer: Expression) -> Expression {
-    b.primitive("number->string", [integer, b.constant(10)])
+fn string_of_int(builder: &Builder, integer: Expression) -> Expression {
+    builder.primitive("number->string", [integer, builder.constant(10)])
 }
 
-fn print_string(b: &Builder, text: Expression) -> Expression {
-    b.primitive("display", [text, b.primitive("standard-port", [b.constant(1)])])
+fn print_string(builder: &Builder, text: Expression) -> Expression {
+    builder.primitive("display", [text, builder.primitive("standard-port", [builder.constant(1)])])
 }
 
-/// The effect that every exception is.
-pub fn exception(b: &Builder) -> Expression {
-    b.constant(Value::Symbol("exception".into()))
+pub fn symbol(builder: &Builder, name: &str) -> Expression {
+    builder.constant(Value::Symbol(name.into()))
 }
 
-pub fn raise(b: &Builder, raised: Expression) -> Expression {
-    b.perform(exception(b), raised)
+fn raise(builder: &Builder, raised: Expression) -> Expression {
+    builder.perform(symbol(builder, EXCEPTION), raised)
 }
 
-fn perform(b: &Builder, effect: Expression) -> Expression {
-    let it = b.variable("effect");
-    b.bind(it, effect, b.perform(b.primitive(trusted("car"), [b.read(it)]), b.read(it)))
+/// A handler is chosen by the name of the effect's constructor, and is given the whole effect.
+fn perform(builder: &Builder, effect: Expression) -> Expression {
+    let variable = builder.variable("effect");
+    let name = builder.primitive(trusted("car"), [builder.read(variable)]);
+    builder.bind(variable, effect, builder.perform(name, builder.read(variable)))
 }
 
-/// Compares two values of a type, if that has an order.
+/// Compares two values of the type with this name, if that has such a comparison.
 pub fn compare(
-    b: &Builder,
+    builder: &Builder,
     operator: &str,
-    kind: &str,
-    operands: [Expression; 2],
+    type_name: &str,
+    [left_value, right_value]: [Expression; 2],
 ) -> Option<Expression> {
-    let names = ["left", "right"].map(|name| b.variable(name));
-    let (relation, [first, second]) = match operator {
-        "<>" => ("=", names),
-        ">" => ("<", [names[1], names[0]]),
-        ">=" => ("<=", [names[1], names[0]]),
-        _ => (operator, names),
+    // The operands are named, so that `a > b` can be `b < a` and still evaluate `a` first.
+    let left = builder.variable("left");
+    let right = builder.variable("right");
+    let test = match operator {
+        "<>" => builder.primitive("not", [relate(builder, "=", type_name, left, right)?]),
+        ">" => relate(builder, "<", type_name, right, left)?,
+        ">=" => relate(builder, "<=", type_name, right, left)?,
+        _ => relate(builder, operator, type_name, left, right)?,
     };
-    let both = [b.read(first), b.read(second)];
-    let test = match kind {
-        "int" => b.primitive(on_fixnums(relation), both),
-        "bool" if relation == "=" => b.primitive("eq?", both),
-        "string" => b.primitive(relation, [b.primitive("string-order", both), b.constant(0)]),
+    Some(builder.bind(left, left_value, builder.bind(right, right_value, test)))
+}
+
+/// `relation` is `=`, `<` or `<=`.
+fn relate(
+    builder: &Builder,
+    relation: &str,
+    type_name: &str,
+    first: Variable,
+    second: Variable,
+) -> Option<Expression> {
+    let both = [builder.read(first), builder.read(second)];
+    Some(match type_name {
+        "int" => builder.primitive(on_fixnums(relation), both),
+        "bool" if relation == "=" => builder.primitive("eq?", both),
+        "string" => {
+            let order = builder.primitive("string-order", both);
+            builder.primitive(relation, [order, builder.constant(0)])
+        }
         "float" => {
-            let doubles = both.map(|it| b.primitive(trusted("flonum->f64"), [it]));
-            b.primitive(format!("f64{relation}").as_str(), doubles)
+            let doubles = both.map(|float| builder.primitive(trusted(RAW_FLOATS.unwrap), [float]));
+            builder.primitive(format!("f64{relation}").as_str(), doubles)
         }
         _ => return None,
-    };
-    let test = if operator == "<>" { b.primitive("not", [test]) } else { test };
-    let [left, right] = operands;
-    Some(b.bind(names[0], left, b.bind(names[1], right, test)))
+    })
 }

@@ -11,271 +11,230 @@ use crate::{builtins, parser};
 pub struct Inference {
     pub types: Types,
     /// The variables in scope, the innermost last.
-    scope: Vec<(String, Type)>,
+    scope: Vec<Variable>,
     /// How many parameters each type has.
     arities: HashMap<String, usize>,
-    /// The types of the fields of each constructor, and last that of its result.
-    constructors: HashMap<String, Vec<Type>>,
+    constructors: HashMap<String, Signature>,
 }
 
-/// Whether evaluating an expression can do nothing, which makes it safe to generalise.
-fn is_value(expression: &Expression) -> bool {
-    match &expression.form {
-        Form::Construct(_, fields) => fields.iter().all(is_value),
-        form => matches!(form, Form::Literal(_) | Form::Variable(_) | Form::Function(..)),
-    }
+struct Variable {
+    name: String,
+    /// Its type, which may have generic variables.
+    scheme: Type,
 }
 
+/// The types that a constructor or a function takes, and the type that it gives.
+#[derive(Clone)]
+struct Signature {
+    parameters: Vec<Type>,
+    result: Type,
+}
+
+/// The type variables that a written type may mention.
+#[derive(Default)]
+struct TypeVariables {
+    by_name: HashMap<String, Type>,
+    /// Whether it may also bring in generic variables of its own.
+    is_open: bool,
+}
+
+/// Declarations.
 impl Inference {
+    /// A scope with the built-in types, the constructors of lists and the builtins.
     pub fn new() -> Inference {
-        let plain = ["int", "float", "bool", "string", "unit", "exn"].map(|name| (name.into(), 0));
-        let generic = ["list", "ref", "array", "eff"].map(|name| (name.into(), 1));
-        let (mut types, arities) = (Types::default(), plain.into_iter().chain(generic).collect());
-        let element = types.unknown_at(GENERIC);
-        let list = types.named("list", &[element]);
-        let constructors =
-            [("[]".into(), vec![list]), ("::".into(), vec![element, list, list])].into();
-        let mut this = Inference { types, scope: Vec::new(), arities, constructors };
-        for builtin in builtins::ALL {
-            let written = parser::signature(builtin.signature);
-            let kind = written.and_then(|it| this.written(&it, &mut HashMap::new(), true));
-            this.scope.push((builtin.name.into(), kind.expect("the table is right")));
+        let mut inference = Inference {
+            types: Types::default(),
+            scope: Vec::new(),
+            arities: HashMap::new(),
+            constructors: HashMap::new(),
+        };
+        for name in ["int", "float", "bool", "string", "unit", "exn"] {
+            inference.arities.insert(name.into(), 0);
         }
-        this
+        for name in ["list", "ref", "array", "eff"] {
+            inference.arities.insert(name.into(), 1);
+        }
+
+        let element = inference.types.variable_at(GENERIC);
+        let list = inference.types.named("list", &[element]);
+        for (name, parameters) in [(NIL, vec![]), (CONS, vec![element, list])] {
+            inference.constructors.insert(name.into(), Signature { parameters, result: list });
+        }
+
+        for builtin in builtins::ALL {
+            let written = parser::signature(builtin.signature).expect("the table is right");
+            let variables = &mut TypeVariables { is_open: true, ..TypeVariables::default() };
+            let scheme = inference.written_type(&written, variables).expect("the table is right");
+            inference.bind(builtin.name, scheme);
+        }
+        inference
     }
 
     pub fn item(&mut self, item: &mut Item) -> Checked<()> {
+        let no_variables = &mut TypeVariables::default();
         match item {
             Item::Let(bindings) => self.bindings(bindings),
+            Item::Types(declarations) => self.declare_types(declarations),
             Item::Exception(constructor) => {
                 let result = self.types.named("exn", &[]);
-                self.declare(constructor, result, &mut HashMap::new())
+                self.declare_constructor(constructor, result, no_variables)
             }
-            Item::Effect(constructor, answer) => {
-                let answer = self.written(answer, &mut HashMap::new(), false)?;
+            Item::Effect { constructor, answer } => {
+                let answer = self.written_type(answer, no_variables)?;
                 let result = self.types.named("eff", &[answer]);
-                self.declare(constructor, result, &mut HashMap::new())
-            }
-            Item::Types(declarations) => {
-                for TypeDeclaration { name, span, parameters, .. } in &*declarations {
-                    if self.arities.insert(name.clone(), parameters.len()).is_some() {
-                        return Err((span.clone(), format!("the type {name} is declared twice")));
-                    }
-                }
-                declarations.iter().try_for_each(
-                    |TypeDeclaration { name, parameters, constructors, .. }| {
-                        let generics: Vec<Type> =
-                            parameters.iter().map(|_| self.types.unknown_at(GENERIC)).collect();
-                        let result = self.types.named(name, &generics);
-                        let variables = &mut parameters.iter().cloned().zip(generics).collect();
-                        constructors.iter().try_for_each(|it| self.declare(it, result, variables))
-                    },
-                )
+                self.declare_constructor(constructor, result, no_variables)
             }
         }
     }
 
-    fn declare(
+    /// All the names come first, since the types may refer to each other.
+    fn declare_types(&mut self, declarations: &[TypeDeclaration]) -> Checked<()> {
+        for TypeDeclaration { name, span, parameters, .. } in declarations {
+            if self.arities.insert(name.clone(), parameters.len()).is_some() {
+                return Err(Error::at(span, format!("the type {name} is declared twice")));
+            }
+        }
+        for TypeDeclaration { name, parameters, constructors, .. } in declarations {
+            let generics: Vec<Type> =
+                parameters.iter().map(|_| self.types.variable_at(GENERIC)).collect();
+            let result = self.types.named(name, &generics);
+            let by_name = parameters.iter().cloned().zip(generics).collect();
+            let variables = &mut TypeVariables { by_name, is_open: false };
+            for constructor in constructors {
+                self.declare_constructor(constructor, result, variables)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn declare_constructor(
         &mut self,
-        constructor: &Constructor,
+        Constructor { name, span, fields }: &Constructor,
         result: Type,
-        variables: &mut HashMap<String, Type>,
+        variables: &mut TypeVariables,
     ) -> Checked<()> {
-        let Constructor { name, span, fields } = constructor;
-        let fields = fields.iter().map(|it| self.written(it, variables, false));
-        let kinds = fields.chain([Ok(result)]).collect::<Checked<_>>()?;
-        match self.constructors.insert(name.clone(), kinds) {
-            None => Ok(()),
-            Some(_) => Err((span.clone(), format!("the constructor {name} is declared twice"))),
+        let parameters = self.written_types(fields, variables)?;
+        if self.constructors.insert(name.clone(), Signature { parameters, result }).is_some() {
+            return Err(Error::at(span, format!("the constructor {name} is declared twice")));
         }
+        Ok(())
     }
 
-    /// The meaning of a written type. If it `is_open`, it may have variables of its own.
-    fn written(
+    /// The meaning of a type as it is written.
+    fn written_type(
         &mut self,
-        written: &TypeExpression,
-        variables: &mut HashMap<String, Type>,
-        is_open: bool,
+        TypeExpression { name, span, arguments }: &TypeExpression,
+        variables: &mut TypeVariables,
     ) -> Checked<Type> {
-        let TypeExpression { name, span, arguments } = written;
-        if name.starts_with('\'') && (is_open || variables.contains_key(name)) {
-            return Ok(*variables
-                .entry(name.clone())
-                .or_insert_with(|| self.types.unknown_at(GENERIC)));
+        if name.starts_with('\'') && (variables.is_open || variables.by_name.contains_key(name)) {
+            let entry = variables.by_name.entry(name.clone());
+            return Ok(*entry.or_insert_with(|| self.types.variable_at(GENERIC)));
         }
-        if self.arities.get(name) != Some(&arguments.len()) && name != "->" && name != "*" {
-            return Err((
-                span.clone(),
-                format!("there is no type {name} of {} arguments", arguments.len()),
-            ));
+        let count = arguments.len();
+        if name != ARROW && name != TUPLE && self.arities.get(name) != Some(&count) {
+            return Err(Error::at(span, format!("there is no type {name} of {count} arguments")));
         }
-        let arguments = arguments.iter().map(|it| self.written(it, variables, is_open));
-        let arguments = arguments.collect::<Checked<Vec<Type>>>()?;
+        let arguments = self.written_types(arguments, variables)?;
         Ok(self.types.named(name, &arguments))
     }
 
-    fn require(&mut self, span: &Span, found: Type, wanted: Type) -> Checked<()> {
-        if self.types.unify(found, wanted) {
-            return Ok(());
-        }
-        let seen = &mut Vec::new();
-        let [found, wanted] = [found, wanted].map(|it| self.types.show(it, seen));
-        Err((span.clone(), format!("this has the type {found}, where {wanted} is needed")))
-    }
-
-    fn literal(&mut self, value: &Value) -> Type {
-        let name = match value {
-            Value::Integer(_) => "int",
-            Value::Float(_) => "float",
-            Value::Boolean(_) => "bool",
-            Value::String(_) => "string",
-            _ => "unit",
-        };
-        self.types.named(name, &[])
-    }
-
-    /// The types of the fields of a constructor that is used for a type. A tuple has `count` of them.
-    fn fields(
+    fn written_types(
         &mut self,
-        name: &str,
-        count: usize,
-        span: &Span,
-        wanted: Type,
+        written: &[TypeExpression],
+        variables: &mut TypeVariables,
     ) -> Checked<Vec<Type>> {
-        let (mut kinds, fresh): (Vec<Type>, _) = (Vec::new(), &mut HashMap::new());
-        if name == "*" {
-            kinds.resize_with(count, || self.types.unknown());
-            kinds.push(self.types.named("*", &kinds));
-        } else {
-            let unknown = || (span.clone(), format!("there is no constructor {name}"));
-            let declared = self.constructors.get(name).ok_or_else(unknown)?;
-            kinds.extend(declared.iter().map(|&it| self.types.instantiate(it, fresh)));
-        }
-        let result = kinds.remove(kinds.len() - 1);
-        self.require(span, result, wanted).map(|()| kinds)
+        written.iter().map(|each| self.written_type(each, variables)).collect()
     }
+}
 
-    /// Binds the variables of a pattern. `C (a, b)` becomes two fields here, if `C` has two.
-    fn pattern(&mut self, Pattern { shape, span }: &mut Pattern, wanted: Type) -> Checked<()> {
-        match shape {
-            Shape::Variable(name) => self.scope.push((name.clone(), wanted)),
-            Shape::Literal(value) => {
-                let found = self.literal(value);
-                self.require(span, found, wanted)?;
-            }
-            Shape::Construct(name, parts) => {
-                let kinds = self.fields(name, parts.len(), span, wanted)?;
-                let anything =
-                    |_| Pattern { shape: Shape::Variable("_".into()), span: span.clone() };
-                if let ([only], 2..) = (&mut parts[..], kinds.len()) {
-                    match &mut only.shape {
-                        Shape::Construct(tuple, inner) if tuple == "*" => {
-                            *parts = std::mem::take(inner)
-                        }
-                        Shape::Variable(name) if name == "_" => {
-                            *parts = kinds.iter().map(anything).collect()
-                        }
-                        _ => {}
-                    }
-                }
-                same_count(name, span, parts.len(), &kinds)?;
-                parts
-                    .iter_mut()
-                    .zip(kinds)
-                    .try_for_each(|(part, kind)| self.pattern(part, kind))?;
-            }
-        }
-        Ok(())
-    }
-
+/// Expressions and patterns. Each is checked against the type that its context wants.
+impl Inference {
+    /// Checks the values of a `let`, and brings its variables into scope.
     fn bindings(&mut self, Bindings { is_recursive, each }: &mut Bindings) -> Checked<()> {
         self.types.level += 1;
-        let kinds: Vec<Type> = each.iter().map(|_| self.types.unknown()).collect();
-        for binds in [*is_recursive, !*is_recursive] {
-            for ((pattern, value), &kind) in each.iter_mut().zip(&kinds) {
-                let is_function = matches!(
-                    (&pattern.shape, &value.form),
-                    (Shape::Variable(_), Form::Function(..))
-                );
-                if *is_recursive && !is_function {
-                    return Err((pattern.span.clone(), "only a function can be recursive".into()));
-                }
-                if binds { self.pattern(pattern, kind)? } else { self.check(value, kind)? }
-            }
+        let types: Vec<Type> = each.iter().map(|_| self.types.variable()).collect();
+        if *is_recursive {
+            each.iter().try_for_each(require_function)?;
+            self.bound_patterns(each, &types)?;
+            self.bound_values(each, &types)?;
+        } else {
+            self.bound_values(each, &types)?;
+            self.bound_patterns(each, &types)?;
         }
         self.types.level -= 1;
+
         let level = self.types.level;
-        for ((_, value), kind) in each.iter().zip(kinds) {
-            self.types.relevel(kind, level, if is_value(value) { GENERIC } else { level });
+        for (binding, bound) in each.iter().zip(types) {
+            let new_level = if is_value(&binding.value) { GENERIC } else { level };
+            self.types.move_deeper_variables(bound, level, new_level);
         }
         Ok(())
     }
 
-    /// Checks that an expression can have a type.
-    fn check(&mut self, Expression { form, span }: &mut Expression, wanted: Type) -> Checked<()> {
-        let (outer, boolean) = (self.scope.len(), self.types.named("bool", &[]));
+    fn bound_patterns(&mut self, bindings: &mut [Binding], types: &[Type]) -> Checked<()> {
+        for (binding, &wanted) in bindings.iter_mut().zip(types) {
+            self.pattern(&mut binding.pattern, wanted)?;
+        }
+        Ok(())
+    }
+
+    fn bound_values(&mut self, bindings: &mut [Binding], types: &[Type]) -> Checked<()> {
+        for (binding, &wanted) in bindings.iter_mut().zip(types) {
+            self.expression(&mut binding.value, wanted)?;
+        }
+        Ok(())
+    }
+
+    fn expression(&mut self, expression: &mut Expression, wanted: Type) -> Checked<()> {
+        let Expression { form, span } = expression;
+        let outer = self.scope.len();
+        let boolean = self.types.named("bool", &[]);
         match form {
-            Form::Literal(value) => {
-                let found = self.literal(value);
-                self.require(span, found, wanted)?;
-            }
-            Form::Variable(name) => {
-                let binding = self.scope.iter().rfind(|it| it.0 == *name && name != "_");
-                let unknown = || (span.clone(), format!("there is no variable {name}"));
-                let found =
-                    self.types.instantiate(binding.ok_or_else(unknown)?.1, &mut HashMap::new());
-                self.require(span, found, wanted)?;
-            }
-            Form::Construct(name, parts) => {
-                let kinds = self.fields(name, parts.len(), span, wanted)?;
-                if let ([Expression { form: Form::Construct(tuple, inner), .. }], 2..) =
-                    (&mut parts[..], kinds.len())
-                    && tuple == "*"
-                {
-                    *parts = std::mem::take(inner);
+            Form::Literal(value) => self.literal(value, span, wanted)?,
+            Form::Variable(name) => self.variable(name, span, wanted)?,
+            Form::Construct { name, fields } => {
+                let field_types = self.field_types(name, fields.len(), span, wanted)?;
+                if field_types.len() > 1 {
+                    spread_tuple_expression(fields);
                 }
-                same_count(name, span, parts.len(), &kinds)?;
-                parts.iter_mut().zip(kinds).try_for_each(|(part, kind)| self.check(part, kind))?;
+                require_count(name, span, fields.len(), field_types.len())?;
+                self.expressions(fields, &field_types)?;
             }
-            Form::Function(parameters, body) => {
-                let (kinds, result, whole) = self.function(parameters.len());
-                self.require(span, whole, wanted)?;
-                parameters
-                    .iter_mut()
-                    .zip(kinds)
-                    .try_for_each(|(it, kind)| self.pattern(it, kind))?;
-                self.check(body, result)?;
+            Form::Function { parameters, body } => {
+                let signature = self.fresh_signature(parameters.len());
+                let found = self.curried(&signature);
+                self.require(span, found, wanted)?;
+                self.patterns(parameters, &signature.parameters)?;
+                self.expression(body, signature.result)?;
             }
-            Form::Apply(callee, arguments) => {
-                let (kinds, result, whole) = self.function(arguments.len());
-                self.check(callee, whole)?;
-                arguments.iter_mut().zip(kinds).try_for_each(|(it, kind)| self.check(it, kind))?;
-                self.require(span, result, wanted)?;
+            Form::Apply { callee, arguments } => {
+                let signature = self.fresh_signature(arguments.len());
+                let function = self.curried(&signature);
+                self.expression(callee, function)?;
+                self.expressions(arguments, &signature.parameters)?;
+                self.require(span, signature.result, wanted)?;
             }
-            Form::Compare(_, operands, kind) => {
+            Form::Compare { operands, operand_type, .. } => {
                 // A comparison is compiled for one type, so that is never generalised.
-                kind.set(self.types.unknown_at(0));
-                operands.iter_mut().try_for_each(|operand| self.check(operand, kind.get()))?;
+                let compared = self.types.variable_at(0);
+                *operand_type = Some(compared);
+                self.expressions(&mut operands[..], &[compared, compared])?;
                 self.require(span, boolean, wanted)?;
             }
-            Form::If(parts) => {
-                parts
-                    .iter_mut()
-                    .zip([boolean, wanted, wanted])
-                    .try_for_each(|(it, kind)| self.check(it, kind))?;
+            Form::If { test, then, otherwise } => {
+                self.expression(test, boolean)?;
+                self.expression(then, wanted)?;
+                self.expression(otherwise, wanted)?;
             }
-            Form::Let(bindings, body) => {
-                self.bindings(bindings).and_then(|()| self.check(body, wanted))?
+            Form::Let { bindings, body } => {
+                self.bindings(bindings)?;
+                self.expression(body, wanted)?;
             }
-            Form::Match(subject, cases) => {
-                let kind = self.types.unknown();
-                self.check(subject, kind)?;
-                for Case { catches, pattern, guard, body } in cases {
-                    let matched = self.caught(catches, pattern, kind, wanted)?;
-                    self.pattern(pattern, matched)?;
-                    guard.iter_mut().try_for_each(|guard| self.check(guard, boolean))?;
-                    self.check(body, wanted)?;
-                    self.scope.truncate(outer);
+            Form::Match { subject, cases } => {
+                let subject_type = self.types.variable();
+                self.expression(subject, subject_type)?;
+                for case in cases {
+                    self.case(case, subject_type, wanted)?;
                 }
             }
         }
@@ -283,37 +242,180 @@ impl Inference {
         Ok(())
     }
 
-    /// The type that the pattern of a case matches. For an effect this binds its continuation.
-    fn caught(
-        &mut self,
-        catches: &Catches,
-        pattern: &Pattern,
-        subject: Type,
-        result: Type,
-    ) -> Checked<Type> {
-        match (catches, &pattern.shape) {
-            (Catches::Value, _) => Ok(subject),
-            (Catches::Exception, _) => Ok(self.types.named("exn", &[])),
-            (Catches::Effect(continuation), Shape::Construct(..)) => {
-                let answer = self.types.unknown();
-                self.scope.push((continuation.clone(), self.types.named("->", &[answer, result])));
-                Ok(self.types.named("eff", &[answer]))
-            }
-            _ => Err((pattern.span.clone(), "a handler must name its effect".into())),
+    fn expressions(&mut self, expressions: &mut [Expression], types: &[Type]) -> Checked<()> {
+        for (expression, &wanted) in expressions.iter_mut().zip(types) {
+            self.expression(expression, wanted)?;
         }
+        Ok(())
     }
 
-    /// Fresh types for the parameters and the result of a curried function, and for the whole.
-    fn function(&mut self, count: usize) -> (Vec<Type>, Type, Type) {
-        let (parameters, result): (Vec<Type>, _) =
-            ((0..count).map(|_| self.types.unknown()).collect(), self.types.unknown());
-        let whole =
-            parameters.iter().rfold(result, |rest, &it| self.types.named("->", &[it, rest]));
-        (parameters, result, whole)
+    fn literal(&mut self, value: &Value, span: &Span, wanted: Type) -> Checked<()> {
+        let name = match value {
+            Value::Integer(_) => "int",
+            Value::Float(_) => "float",
+            Value::Boolean(_) => "bool",
+            Value::String(_) => "string",
+            _ => "unit",
+        };
+        let found = self.types.named(name, &[]);
+        self.require(span, found, wanted)
+    }
+
+    fn variable(&mut self, name: &str, span: &Span, wanted: Type) -> Checked<()> {
+        let innermost = self.scope.iter().rfind(|variable| variable.name == name);
+        let Some(variable) = innermost.filter(|_| name != WILDCARD) else {
+            return Err(Error::at(span, format!("there is no variable {name}")));
+        };
+        let found = self.types.instantiate(variable.scheme, &mut HashMap::new());
+        self.require(span, found, wanted)
+    }
+
+    fn case(&mut self, case: &mut Case, subject: Type, result: Type) -> Checked<()> {
+        let outer = self.scope.len();
+        let matched = match &case.catches {
+            Catches::Value => subject,
+            Catches::Exception => self.types.named("exn", &[]),
+            Catches::Effect { continuation } => {
+                if !matches!(case.pattern.shape, Shape::Construct { .. }) {
+                    return Err(Error::at(&case.pattern.span, "a handler must name its effect"));
+                }
+                let answer = self.types.variable();
+                let resumption = self.types.named(ARROW, &[answer, result]);
+                self.bind(continuation, resumption);
+                self.types.named("eff", &[answer])
+            }
+        };
+        self.pattern(&mut case.pattern, matched)?;
+        if let Some(guard) = &mut case.guard {
+            let boolean = self.types.named("bool", &[]);
+            self.expression(guard, boolean)?;
+        }
+        self.expression(&mut case.body, result)?;
+        self.scope.truncate(outer);
+        Ok(())
+    }
+
+    /// Checks a pattern, and brings its variables into scope.
+    fn pattern(&mut self, Pattern { shape, span }: &mut Pattern, wanted: Type) -> Checked<()> {
+        match shape {
+            Shape::Variable(name) => self.bind(name, wanted),
+            Shape::Literal(value) => self.literal(value, span, wanted)?,
+            Shape::Construct { name, fields } => {
+                let field_types = self.field_types(name, fields.len(), span, wanted)?;
+                if field_types.len() > 1 {
+                    spread_tuple_pattern(fields, field_types.len(), span);
+                }
+                require_count(name, span, fields.len(), field_types.len())?;
+                self.patterns(fields, &field_types)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn patterns(&mut self, patterns: &mut [Pattern], types: &[Type]) -> Checked<()> {
+        for (pattern, &wanted) in patterns.iter_mut().zip(types) {
+            self.pattern(pattern, wanted)?;
+        }
+        Ok(())
+    }
+
+    /// The types of a constructor's fields, where it makes a `wanted`. A tuple has `count` fields.
+    fn field_types(
+        &mut self,
+        name: &str,
+        count: usize,
+        span: &Span,
+        wanted: Type,
+    ) -> Checked<Vec<Type>> {
+        let signature = if name == TUPLE {
+            let parameters: Vec<Type> = (0..count).map(|_| self.types.variable()).collect();
+            Signature { result: self.types.named(TUPLE, &parameters), parameters }
+        } else {
+            let Some(mut signature) = self.constructors.get(name).cloned() else {
+                return Err(Error::at(span, format!("there is no constructor {name}")));
+            };
+            let fresh = &mut HashMap::new();
+            for part in signature.parameters.iter_mut().chain([&mut signature.result]) {
+                *part = self.types.instantiate(*part, fresh);
+            }
+            signature
+        };
+        self.require(span, signature.result, wanted)?;
+        Ok(signature.parameters)
+    }
+
+    fn fresh_signature(&mut self, count: usize) -> Signature {
+        let parameters = (0..count).map(|_| self.types.variable()).collect();
+        Signature { parameters, result: self.types.variable() }
+    }
+
+    /// The type of a function that takes its parameters one at a time.
+    fn curried(&mut self, signature: &Signature) -> Type {
+        let mut function = signature.result;
+        for &parameter in signature.parameters.iter().rev() {
+            function = self.types.named(ARROW, &[parameter, function]);
+        }
+        function
+    }
+
+    fn bind(&mut self, name: &str, scheme: Type) {
+        self.scope.push(Variable { name: name.into(), scheme });
+    }
+
+    fn require(&mut self, span: &Span, found: Type, wanted: Type) -> Checked<()> {
+        if self.types.unify(found, wanted) {
+            return Ok(());
+        }
+        let letters = &mut HashMap::new();
+        let found = self.types.show(found, letters);
+        let wanted = self.types.show(wanted, letters);
+        Err(Error::at(span, format!("this has the type {found}, where {wanted} is needed")))
     }
 }
 
-fn same_count(name: &str, span: &Span, given: usize, fields: &[Type]) -> Checked<()> {
-    let wrong = || (span.clone(), format!("{name} has {} fields, not {given}", fields.len()));
-    (given == fields.len()).then_some(()).ok_or_else(wrong)
+/// Whether evaluating an expression can do nothing, which makes it safe to generalise.
+fn is_value(expression: &Expression) -> bool {
+    match &expression.form {
+        Form::Literal(_) | Form::Variable(_) | Form::Function { .. } => true,
+        Form::Construct { fields, .. } => fields.iter().all(is_value),
+        _ => false,
+    }
+}
+
+fn require_function(Binding { pattern, value }: &Binding) -> Checked<()> {
+    match (&pattern.shape, &value.form) {
+        (Shape::Variable(_), Form::Function { .. }) => Ok(()),
+        _ => Err(Error::at(&pattern.span, "only a function can be recursive")),
+    }
+}
+
+fn require_count(constructor: &str, span: &Span, given: usize, declared: usize) -> Checked<()> {
+    if given != declared {
+        return Err(Error::at(span, format!("{constructor} has {declared} fields, not {given}")));
+    }
+    Ok(())
+}
+
+/// The parser reads `C (a, b)` as one field that is a tuple. Where `C` has several, it means those.
+fn spread_tuple_expression(fields: &mut Vec<Expression>) {
+    if let [only] = &mut fields[..]
+        && let Form::Construct { name, fields: parts } = &mut only.form
+        && name == TUPLE
+    {
+        *fields = std::mem::take(parts);
+    }
+}
+
+/// The same for a pattern, in which `C _` also stands for all `count` fields.
+fn spread_tuple_pattern(fields: &mut Vec<Pattern>, count: usize, span: &Span) {
+    let [only] = &mut fields[..] else { return };
+    match &mut only.shape {
+        Shape::Construct { name, fields: parts } if name == TUPLE => {
+            *fields = std::mem::take(parts);
+        }
+        Shape::Variable(name) if name == WILDCARD => {
+            *fields = (0..count).map(|_| Pattern::variable(WILDCARD, span)).collect();
+        }
+        _ => {}
+    }
 }

@@ -2,7 +2,7 @@
 
 use pronk::Value;
 
-use crate::syntax::{Checked, Span};
+use crate::syntax::{Checked, Error, Span};
 
 #[derive(Clone, PartialEq)]
 pub enum Kind {
@@ -28,55 +28,82 @@ const KEYWORDS: &str = "and begin do done effect else end exception for fun func
 /// Each comes before those that begin it.
 const SYMBOLS: &str = "-> <- :: := <> <= >= && || +. -. *. /. .( ( ) [ ] , ; : | = < > + - * / ^ !";
 
+/// An `int` is one of pronk's fixnums, which are less than this.
+const INT_LIMIT: i64 = 1 << 60;
+
+/// The tokens of a text. The last is `End`.
 pub fn tokens(text: &str) -> Checked<Vec<Token<'_>>> {
-    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    let mut tokens = Vec::new();
+    let mut rest = text.trim_start();
     while !rest.is_empty() {
         let start = text.len() - rest.len();
-        let (kind, length) = token(rest).map_err(|message| (start..start + 1, message.into()))?;
-        let span = start..start + length;
-        tokens.extend(kind.map(|kind| Token { kind, text: &rest[..length], span }));
-        rest = rest[length..].trim_start();
+        let error = |message: &str| Error::at(&(start..start + 1), message);
+        if rest.starts_with("(*") {
+            let (_, after) =
+                rest.split_once("*)").ok_or_else(|| error("this comment is never closed"))?;
+            rest = after.trim_start();
+            continue;
+        }
+        let spelling = &rest[..token_length(rest).map_err(error)?];
+        let kind = classify(spelling).map_err(error)?;
+        tokens.push(Token { kind, text: spelling, span: start..start + spelling.len() });
+        rest = rest[spelling.len()..].trim_start();
     }
     let end = text.trim_end().len();
     tokens.push(Token { kind: Kind::End, text: "the end of the file", span: end..end });
     Ok(tokens)
 }
 
-/// The token that some text begins with, unless that is a comment, and its length.
-fn token(text: &str) -> Result<(Option<Kind>, usize), &'static str> {
-    let run = |from: usize, more: &str| {
-        let ends = |it: char| !it.is_ascii_alphanumeric() && !more.contains(it);
-        text[from..].find(ends).map_or(text.len(), |length| from + length)
-    };
-    if text.starts_with("(*") {
-        return Ok((None, text.find("*)").ok_or("this comment is never closed")? + 2));
-    }
-    let (kind, length) = match text.as_bytes()[0] {
+/// The length of the token that a text begins with.
+fn token_length(text: &str) -> Result<usize, &'static str> {
+    match text.as_bytes()[0] {
         b'"' => {
-            let length = text[1..].find('"').ok_or("this string is never closed")?;
-            (Kind::Literal(text[1..=length].replace("\\n", "\n").into()), length + 2)
+            let contents = text[1..].find('"').ok_or("this string is never closed")?;
+            Ok(contents + 2)
         }
-        b'0'..=b'9' => {
-            let digits = text[..run(0, "_.")].replace('_', "");
-            let number = match digits.contains('.') {
-                true => digits.parse().ok().map(Value::Float),
-                false => digits.parse().ok().filter(|&it| it < 1 << 60).map(Value::Integer),
-            };
-            (Kind::Literal(number.ok_or("this is not an int or a float")?), run(0, "_."))
+        b'0'..=b'9' => Ok(word_length(text, "_.")),
+        b'A'..=b'Z' => {
+            let module = word_length(text, "_");
+            match text[module..].strip_prefix('.') {
+                Some(member) => Ok(module + 1 + word_length(member, "_")),
+                None => Ok(word_length(text, "_'")),
+            }
         }
-        b'A'..=b'Z' if text[run(0, "_")..].starts_with('.') => {
-            (Kind::Name, run(run(0, "_") + 1, "_"))
-        }
-        b'A'..=b'Z' => (Kind::Constructor, run(0, "_'")),
-        b'a'..=b'z' | b'_' | b'\'' => match &text[..run(0, "_'")] {
-            word @ ("true" | "false") => (Kind::Literal((word == "true").into()), word.len()),
-            word if KEYWORDS.split(' ').any(|it| it == word) => (Kind::Fixed, word.len()),
-            word => (Kind::Name, word.len()),
-        },
+        b'a'..=b'z' | b'_' | b'\'' => Ok(word_length(text, "_'")),
         _ => {
             let symbol = SYMBOLS.split(' ').find(|symbol| text.starts_with(symbol));
-            (Kind::Fixed, symbol.ok_or("this character means nothing here")?.len())
+            Ok(symbol.ok_or("this character means nothing here")?.len())
         }
-    };
-    Ok((Some(kind), length))
+    }
+}
+
+/// How much of the start of a text is letters, digits and characters of `also`.
+fn word_length(text: &str, also: &str) -> usize {
+    let ends_word = |next: char| !next.is_ascii_alphanumeric() && !also.contains(next);
+    text.find(ends_word).unwrap_or(text.len())
+}
+
+fn classify(spelling: &str) -> Result<Kind, &'static str> {
+    Ok(match spelling.as_bytes()[0] {
+        b'"' => Kind::Literal(spelling.trim_matches('"').replace("\\n", "\n").into()),
+        b'0'..=b'9' => Kind::Literal(number(spelling).ok_or("this is not an int or a float")?),
+        b'A'..=b'Z' if spelling.contains('.') => Kind::Name,
+        b'A'..=b'Z' => Kind::Constructor,
+        b'a'..=b'z' | b'_' | b'\'' => match spelling {
+            "true" => Kind::Literal(true.into()),
+            "false" => Kind::Literal(false.into()),
+            _ if KEYWORDS.split(' ').any(|keyword| keyword == spelling) => Kind::Fixed,
+            _ => Kind::Name,
+        },
+        _ => Kind::Fixed,
+    })
+}
+
+fn number(spelling: &str) -> Option<Value> {
+    let digits = spelling.replace('_', "");
+    if digits.contains('.') {
+        return digits.parse().ok().map(Value::Float);
+    }
+    let integer = digits.parse().ok()?;
+    (integer < INT_LIMIT).then_some(Value::Integer(integer))
 }

@@ -1,144 +1,57 @@
-//! How data is laid out, and matching patterns against it.
+//! Matching patterns.
 //!
 //! Cases are tried in order. Those that begin with constructors of a large type are first sorted
 //! by a `switch` on the tag. pronk's optimiser makes jumps of the procedures that join the paths.
 
 use pronk::direct::{Expression as Code, Variable};
-use pronk::{Data, Value};
+use pronk::{Data, Primitive, Value};
 
-use crate::builtins::trusted;
-use crate::compile::{Compiled, Compiler, Meaning};
-use crate::syntax::*;
+use crate::compile::{Compiled, Compiler, Definition, Meaning, Name};
+use crate::layout::Layout;
+use crate::syntax::{Case, Catches, Pattern, Shape, Span};
 
 /// With fewer constructors than this, testing for each is faster than a jump table.
-const SWITCHED: usize = 5;
+const FEWEST_TO_SWITCH: usize = 5;
 
-#[derive(Clone)]
-pub enum Layout {
-    Empty,
-    Pair,
-    /// A constructor with no fields is its number.
-    Number(Data, usize),
-    Record(Data, usize),
-    /// An exception or an effect: a pair of its name and a tuple of its fields.
-    Named,
-}
-
-/// Builds an expression for the part of the subject that a pattern is matched against.
+/// Builds an expression for the part of the subject that a pattern is matched against. An
+/// expression can be used only once, so each use builds another.
 type Path<'a> = &'a dyn Fn() -> Code;
 
+/// What it takes to match one pattern.
+#[derive(Default)]
+struct Plan {
+    /// All must pass, in this order.
+    tests: Vec<Code>,
+    /// The pattern's variables, which may be read once the tests have passed.
+    definitions: Vec<Definition>,
+}
+
+/// A case that a `switch` on the tag can choose.
+struct Switchable<'syntax> {
+    case: &'syntax Case,
+    data: Data,
+    /// The number of the constructor that its pattern begins with.
+    number: usize,
+}
+
+/// Whether the test for the constructor at the root of a pattern has been made.
+#[derive(PartialEq)]
+enum RootTest {
+    Needed,
+    Passed,
+}
+
 impl Compiler<'_> {
-    pub fn lay_out(&mut self, constructors: &[Constructor]) {
-        let fields: Vec<Vec<&str>> =
-            constructors.iter().map(|it| vec!["field"; it.fields.len()]).collect();
-        let shapes: Vec<_> =
-            constructors.iter().zip(&fields).map(|(it, fields)| (&*it.name, &fields[..])).collect();
-        let data = self.b.data(&shapes);
-        for (number, Constructor { name, fields, .. }) in constructors.iter().enumerate() {
-            let layout = if fields.is_empty() { Layout::Number } else { Layout::Record };
-            self.layouts.insert(name.clone(), layout(data.clone(), number));
-        }
-    }
-
-    fn layout(&mut self, name: &str, count: usize) -> Layout {
-        let key = if name == "*" { format!("*{count}") } else { name.into() };
-        let tuple = || Layout::Record(self.b.data(&[("tuple", &vec!["field"; count])]), 0);
-        self.layouts.entry(key).or_insert_with(tuple).clone()
-    }
-
-    pub fn construct(&mut self, name: &str, fields: Vec<Code>) -> Code {
-        let b = self.b;
-        match self.layout(name, fields.len()) {
-            Layout::Empty => b.constant(Value::Null),
-            Layout::Pair => b.primitive("cons", fields),
-            Layout::Number(_, number) => b.constant(number as i64),
-            Layout::Record(data, number) => b.primitive(data.constructors()[number].make(), fields),
-            Layout::Named => b.primitive(
-                "cons",
-                [b.constant(Value::Symbol(name.into())), b.primitive("vector", fields)],
-            ),
-        }
-    }
-
-    /// Adds the tests that a pattern makes, in order, and the variables that it binds.
-    fn analyse(
-        &mut self,
-        pattern: &Pattern,
-        path: Path,
-        tests: &mut Vec<Code>,
-        parts: &mut Vec<(Variable, Code)>,
-    ) {
-        let b = self.b;
-        let (name, fields) = match &pattern.shape {
-            Shape::Variable(name) => return parts.push((self.declare(name, 1), path())),
-            Shape::Literal(Value::Unit) => return,
-            Shape::Literal(value) => {
-                let is_word = matches!(value, Value::Integer(_) | Value::Boolean(_));
-                let same = if is_word { "eq?" } else { "equal?" };
-                return tests.push(b.primitive(same, [path(), b.constant(value.clone())]));
-            }
-            Shape::Construct(name, fields) => (name, fields),
-        };
-        let layout = self.layout(name, fields.len());
-        let part = |name: &str| b.primitive(trusted(name), [path()]);
-        tests.push(match &layout {
-            Layout::Empty => part("null?"),
-            Layout::Pair => part("pair?"),
-            Layout::Number(_, number) => b.primitive("eq?", [path(), b.constant(*number as i64)]),
-            Layout::Record(data, _) if data.constructors().len() == 1 => b.constant(true),
-            Layout::Record(data, number) => {
-                b.primitive(data.constructors()[*number].test(), [path()])
-            }
-            Layout::Named => {
-                b.primitive("eq?", [part("car"), b.constant(Value::Symbol(name.clone()))])
-            }
-        });
-        for (field, index) in fields.iter().zip(0..) {
-            let inner = || match &layout {
-                Layout::Record(data, number) => {
-                    b.primitive(trusted(data.constructors()[*number].get(index)), [path()])
-                }
-                Layout::Named => {
-                    b.primitive(trusted("vector-ref"), [part("cdr"), b.constant(i64::from(index))])
-                }
-                _ => part(if index == 0 { "car" } else { "cdr" }),
-            };
-            self.analyse(field, &inner, tests, parts);
-        }
-    }
-
-    fn all(&self, tests: impl DoubleEndedIterator<Item = Code>) -> Code {
-        let b = self.b;
-        tests.rfold(b.constant(true), |rest, test| b.branch(test, rest, b.constant(false)))
-    }
-
-    pub fn no_match(&self, span: &Span) -> Code {
-        let b = self.at(span);
-        let fail = pronk::Primitive::from("fail").called("match");
-        b.primitive(fail, [b.constant("no pattern fits the value"), b.constant(Value::Null)])
-    }
-
     /// The definitions that check a value against its one pattern, and bind the variables.
-    pub fn destructure(&mut self, pattern: &Pattern, subject: Variable) -> Vec<(Variable, Code)> {
-        let (b, mut tests, mut parts) = (self.b, Vec::new(), Vec::new());
-        self.analyse(pattern, &|| b.read(subject), &mut tests, &mut parts);
+    pub fn destructure(&mut self, pattern: &Pattern, subject: Variable) -> Vec<Definition> {
+        let Plan { tests, mut definitions } = self.plan(pattern, subject);
         if !tests.is_empty() {
-            let check =
-                b.branch(self.all(tests.into_iter()), b.constant(()), self.no_match(&pattern.span));
-            parts.insert(0, (b.variable("check"), check));
+            let builder = self.builder;
+            let fits = self.all(tests);
+            let value = builder.branch(fits, builder.constant(()), self.no_match(&pattern.span));
+            definitions.insert(0, Definition { variable: builder.variable("check"), value });
         }
-        parts
-    }
-
-    /// The data type and the constructor that a case is for, if a `switch` is worth using.
-    fn switched(&self, case: &Case) -> Option<(&Data, usize)> {
-        let Shape::Construct(name, _) = &case.pattern.shape else { return None };
-        let (Layout::Number(data, number) | Layout::Record(data, number)) =
-            self.layouts.get(name)?
-        else {
-            return None;
-        };
-        (data.constructors().len() >= SWITCHED).then_some((data, *number))
+        definitions
     }
 
     /// The first case that fits, or else `otherwise`. Cases for effects can use `resume`.
@@ -149,52 +62,122 @@ impl Compiler<'_> {
         resume: Option<Variable>,
         otherwise: Code,
     ) -> Compiled {
-        let b = self.b;
-        let numbers: Vec<usize> = cases.iter().map_while(|it| Some(self.switched(it)?.1)).collect();
-        let (sorted, others) = cases.split_at(numbers.len());
-        let rest = others
-            .iter()
-            .try_rfold(otherwise, |next, it| self.case(subject, it, resume, false, next))?;
-        let Some((data, _)) = sorted.first().and_then(|it| self.switched(it)) else {
-            return Ok(rest);
-        };
-
-        let (tag, fallback) = (b.primitive(data.tag(), [b.read(subject)]), b.variable("otherwise"));
-        let fall_back = || b.call(b.read(fallback), []);
-        let mut arms = Vec::new();
-        for number in 0..data.constructors().len() {
-            let mut own = sorted.iter().zip(&numbers).filter(|it| *it.1 == number);
-            let arm =
-                own.try_rfold(fall_back(), |next, it| self.case(subject, it.0, None, true, next))?;
-            arms.push(((number as i64).into(), arm));
+        let leading: Vec<Switchable> =
+            cases.iter().map_while(|case| self.switchable(case)).collect();
+        let mut rest = otherwise;
+        for case in cases[leading.len()..].iter().rev() {
+            rest = self.case(subject, case, resume, RootTest::Needed, rest)?;
         }
-        Ok(b.bind(fallback, b.lambda("match", &[], rest), b.switch(tag, arms, fall_back())))
+        if leading.is_empty() { Ok(rest) } else { self.switch(subject, &leading, rest) }
     }
 
-    /// One case, or else `next`. If it `is_sorted`, its first test is known to pass.
+    pub fn no_match(&self, span: &Span) -> Code {
+        let builder = self.at(span);
+        let message = builder.constant("no pattern fits the value");
+        let irritants = builder.constant(Value::Null);
+        builder.primitive(Primitive::from("fail").called("match"), [message, irritants])
+    }
+
+    fn switchable<'syntax>(&self, case: &'syntax Case) -> Option<Switchable<'syntax>> {
+        let Shape::Construct { name, .. } = &case.pattern.shape else { return None };
+        match self.layouts.declared(name)? {
+            Layout::Number { data, number } | Layout::Record { data, number }
+                if data.constructors().len() >= FEWEST_TO_SWITCH =>
+            {
+                Some(Switchable { case, data: data.clone(), number: *number })
+            }
+            _ => None,
+        }
+    }
+
+    /// Jumps on the subject's tag to the cases for that constructor. Each arm may come to
+    /// `otherwise`, which is therefore bound as a procedure.
+    fn switch(&mut self, subject: Variable, cases: &[Switchable], otherwise: Code) -> Compiled {
+        let builder = self.builder;
+        let data = &cases[0].data;
+        let tag = builder.primitive(data.tag(), [builder.read(subject)]);
+        let fallback = builder.variable("otherwise");
+        let fall_back = || builder.call(builder.read(fallback), []);
+        let mut arms = Vec::new();
+        for number in 0..data.constructors().len() {
+            let mut arm = fall_back();
+            for own in cases.iter().rev().filter(|case| case.number == number) {
+                arm = self.case(subject, own.case, None, RootTest::Passed, arm)?;
+            }
+            arms.push((Value::Integer(number as i64), arm));
+        }
+        let procedure = builder.lambda("match", &[], otherwise);
+        Ok(builder.bind(fallback, procedure, builder.switch(tag, arms, fall_back())))
+    }
+
+    /// One case, or else `next`.
     fn case(
         &mut self,
         subject: Variable,
         case: &Case,
         resume: Option<Variable>,
-        is_sorted: bool,
+        root_test: RootTest,
         next: Code,
     ) -> Compiled {
-        let (b, outer) = (self.b, self.scope.len());
-        if let (Catches::Effect(name), Some(resume)) = (&case.catches, resume) {
-            self.scope.push((name.clone(), Meaning::Variable(resume, 1)));
+        let outer = self.scope.len();
+        if let (Catches::Effect { continuation }, Some(variable)) = (&case.catches, resume) {
+            let meaning = Meaning::Variable { variable, arity: 1 };
+            self.scope.push(Name { text: continuation.clone(), meaning });
         }
-        let (mut tests, mut parts) = (Vec::new(), Vec::new());
-        self.analyse(&case.pattern, &|| b.read(subject), &mut tests, &mut parts);
+        let Plan { mut tests, mut definitions } = self.plan(&case.pattern, subject);
+        if root_test == RootTest::Passed {
+            _ = tests.remove(0);
+        }
         if let Some(guard) = &case.guard {
-            // The guard gets variables of its own, so that `next` is needed in only one place.
-            let (guard, own) = (self.expression(guard)?, std::mem::take(&mut parts));
-            tests.push(self.within(own, guard));
-            self.analyse(&case.pattern, &|| b.read(subject), &mut Vec::new(), &mut parts);
+            // The guard and the body each get variables of their own, so that the guard is one
+            // more test, and `next` is needed in only one place.
+            let guard = self.expression(guard)?;
+            tests.push(self.within(definitions, guard));
+            definitions = self.plan(&case.pattern, subject).definitions;
         }
         let body = self.expression(&case.body)?;
         self.scope.truncate(outer);
-        let fits = self.all(tests.into_iter().skip(usize::from(is_sorted)));
-        Ok(b.branch(fits, self.within(parts, body), next))
+        Ok(self.builder.branch(self.all(tests), self.within(definitions, body), next))
+    }
+
+    /// Works out how to match a pattern, and brings its variables into scope.
+    fn plan(&mut self, pattern: &Pattern, subject: Variable) -> Plan {
+        let builder = self.builder;
+        let mut plan = Plan::default();
+        self.extend_plan(&mut plan, pattern, &|| builder.read(subject));
+        plan
+    }
+
+    fn extend_plan(&mut self, plan: &mut Plan, pattern: &Pattern, path: Path) {
+        let builder = self.builder;
+        match &pattern.shape {
+            Shape::Variable(name) => {
+                plan.definitions
+                    .push(Definition { variable: self.declare(name, 1), value: path() });
+            }
+            Shape::Literal(Value::Unit) => {}
+            Shape::Literal(value) => {
+                let is_word = matches!(value, Value::Integer(_) | Value::Boolean(_));
+                let same = if is_word { "eq?" } else { "equal?" };
+                plan.tests.push(builder.primitive(same, [path(), builder.constant(value.clone())]));
+            }
+            Shape::Construct { name, fields } => {
+                let layout = self.layouts.of(builder, name, fields.len());
+                plan.tests.push(layout.test(builder, path()));
+                for (index, field) in (0..).zip(fields) {
+                    self.extend_plan(plan, field, &|| layout.field(builder, path(), index));
+                }
+            }
+        }
+    }
+
+    /// `first && second && …`
+    fn all(&self, tests: Vec<Code>) -> Code {
+        let builder = self.builder;
+        let mut rest = builder.constant(true);
+        for test in tests.into_iter().rev() {
+            rest = builder.branch(test, rest, builder.constant(false));
+        }
+        rest
     }
 }

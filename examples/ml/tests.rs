@@ -2,7 +2,7 @@
 
 use pronk::{Instance, Level, Options};
 
-use crate::{build, compile, load, programs_in};
+use crate::driver::{build, compile, load, programs_in};
 
 #[test]
 fn programs_print_what_they_should() {
@@ -15,6 +15,7 @@ fn programs_print_what_they_should() {
             build(&program, level, &executable).unwrap();
             let mut command = std::process::Command::new(&executable);
             let output = command.env("PRONK_HEAP_LIMIT", "32M").output().unwrap();
+            assert!(output.status.success(), "{}: {output:?}", path.display());
             let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
             assert_eq!(printed, expected, "{}", path.display());
         }
@@ -24,7 +25,10 @@ fn programs_print_what_they_should() {
 #[test]
 fn benchmarks_compile() {
     for path in programs_in("benchmarks").unwrap() {
-        assert!(Instance::new(&load(&path).unwrap(), &Options::new()).is_ok());
+        let program = load(&path).unwrap_or_else(|error| panic!("{error}"));
+        if let Err(error) = Instance::new(&program, &Options::new()) {
+            panic!("{}: {error}", path.display());
+        }
     }
 }
 

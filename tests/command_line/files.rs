@@ -73,6 +73,18 @@ fn an_executable_and_its_c_may_have_names_that_are_not_text() {
 }
 
 #[test]
+fn files_are_found_in_folders_whose_names_are_not_text() {
+    let line = "mkdir $odd $odd.lib; mv p.scm $odd; echo '(display 1)' >$odd/part.scm; \
+                library() { echo \"(define-library ($1) (import (scheme base)) (export $1) \
+                                    (begin (define $1 $2)))\"; }; \
+                library near 2 >$odd/near.sld; library far 3 >$odd.lib/far.sld; \
+                pronk -I $odd.lib $odd/p.scm";
+    let program = r#"(import (scheme base) (scheme write) (near) (far))
+                     (include "part.scm") (display near) (display far)"#;
+    assert_eq!(printed(&with_odd_name(line), program), "123");
+}
+
+#[test]
 fn arguments_that_are_not_text_name_the_same_files() {
     let program = "(display (call-with-input-file (cadr (command-line)) read-line))";
     let line = "echo found >$odd; pronk p.scm $odd";
