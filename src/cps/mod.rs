@@ -39,7 +39,7 @@ pub use self::ir::{
 pub(crate) use self::liveness::{Liveness, TooMuchLive};
 pub(crate) use self::loops::LoopUses;
 pub(crate) use self::parser::parse;
-pub use self::primitive::{DataFlow, NativeId, Primitive, Signature, Type};
+pub use self::primitive::{DataFlow, NativeId, Primitive, Type};
 pub use self::tables::{
     Constants, Global, GlobalData, Name, ShapeData, ShapeId, SharingKey, Site, SiteData, Tables,
 };

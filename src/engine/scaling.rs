@@ -71,14 +71,11 @@ fn a_state_machine_whose_loops_all_overlap() {
 #[test]
 fn a_saved_variable_that_is_live_back_along_a_chain_of_loops() {
     assert_linear(|count| {
-        let states = copies(
-            count,
-            "s^: set-car!(y, #) if pair?(cdr(y)) then s# else t^ t^: jump u^ u^: jump n^ ",
-        );
-        let links: String =
-            (1..count).map(|index| format!("n{index}: jump s{} ", index + 1)).collect();
+        let states = copies(count, "s^: set-car!(y, #) if pair?(cdr(y)) then s# else after^ ");
+        let onwards = copies(count, "after#: jump s^ ");
         format!(
-            "fun @f(x) {{ y = call x() jump s0 s0: set-car!(x, y) jump s1 {states} {links} n{count}: return y }}"
+            "fun @f(x) {{ y = call x() jump s0 s0: set-car!(x, y) jump after0
+             {states} {onwards} after{count}: return y }}"
         )
     });
 }

@@ -54,10 +54,15 @@ fn each_pass_makes_what_its_files_say() {
 #[test]
 fn damaged_programs_are_refused_or_compiled() {
     let words: Vec<&str> = SAMPLE.split_inclusive([' ', '(', ')', ',', '\n']).collect();
+    let (mut accepted, mut refused) = (0, 0);
     for index in 0..words.len() * 4 {
         let mut damaged = words.clone();
         damaged[index / 4] = if index % 4 == 0 { "" } else { words[index * 7919 % words.len()] };
-        let Ok((mut program, sources)) = read(&damaged.concat()) else { continue };
+        let Ok((mut program, sources)) = read(&damaged.concat()) else {
+            refused += 1;
+            continue;
+        };
+        accepted += 1;
         if index % 8 == 1 {
             let text = Text(&program, Some(&sources)).to_string();
             let (again, sources) = read(&text).unwrap();
@@ -65,4 +70,5 @@ fn damaged_programs_are_refused_or_compiled() {
         }
         Pipeline::new(Level::O2).close(&mut program).unwrap();
     }
+    assert!(accepted > 100 && refused > 100, "{accepted} were accepted and {refused} refused");
 }

@@ -71,12 +71,6 @@ impl Primitive {
         self.signature().result == Type::Value(Types::BOOLEAN)
     }
 
-    /// Whether it takes or gives a raw integer.
-    pub fn is_on_integers(self) -> bool {
-        let Signature { operands, result, .. } = self.signature();
-        operands.is_some_and(|operands| result == Type::I64 || operands.contains(&Type::I64))
-    }
-
     /// Whether it reaches C's code or memory, where nothing can be checked.
     pub fn is_foreign(self) -> bool {
         self.signature().safety == Safety::Unchecked
