@@ -8,8 +8,8 @@ use crate::cps::{self, Name, Promise};
 
 /// An operation that is not a call.
 ///
-/// A builder takes the name of one as a `&str`; `docs/ir.md` lists them. Those on records, data and
-/// globals come from [`Shape`](crate::Shape), [`Data`](crate::Data) and [`Global`](crate::Global).
+/// A builder takes the name of one as a `&str`; `docs/primitives.md` lists them. Those on records,
+/// data and globals come from [`Shape`](crate::Shape), [`Data`](crate::Data) and [`Global`](crate::Global).
 /// A name that is wrong is reported when the program is finished.
 ///
 /// ```
@@ -37,7 +37,8 @@ impl From<&str> for Primitive {
     fn from(name: &str) -> Primitive {
         let unknown = || format!("there is no primitive named `{name}`");
         let meaning = cps::Primitive::named(name).ok_or_else(unknown);
-        Primitive { meaning, owner: None, name: Some(name.into()), promise: Promise::NOTHING }
+        let name = meaning.as_ref().ok().and_then(|meaning| meaning.name_in_messages(name));
+        Primitive { meaning, owner: None, name, promise: Promise::NOTHING }
     }
 }
 

@@ -2,6 +2,9 @@
 
 use pronk_runtime::{Constant, Types, number};
 
+use super::primitive::Primitive;
+use super::tables::Name;
+
 /// The first word of a file.
 pub(super) const FORMAT: &str = "pronk-cps";
 /// The version that follows it.
@@ -85,4 +88,12 @@ pub(super) fn type_names(types: Types) -> String {
         names.push("none");
     }
     format!("{sign}{}", names.join("|"))
+}
+
+impl Primitive {
+    /// What the errors of a use that is spelt `word` begin with, unless its site says otherwise. A
+    /// message that the program has worded is left as it is.
+    pub(crate) fn name_in_messages(self, word: &str) -> Option<Name> {
+        (!["fail", "fail-as"].contains(&self.signature().name)).then(|| word.into())
+    }
 }

@@ -2,13 +2,12 @@
 //!
 //! `PRONK_BLESS=1 cargo test --lib` rewrites the files that these compare with.
 
+mod reference;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pronk_runtime::Types;
-
-use super::syntax::type_names;
-use super::{Primitive, Program, Type, parse};
+use super::{Program, parse};
 use crate::source::Sources;
 
 pub(crate) fn in_project(path: &str) -> PathBuf {
@@ -34,41 +33,6 @@ pub(crate) fn read(text: &str) -> Result<(Program, Sources), String> {
         Ok(program) => Ok((program, sources)),
         Err(error) => Err(error.render(&sources, false)),
     }
-}
-
-#[test]
-fn the_reference_lists_every_primitive() {
-    let kind = |kind: &Type| match kind {
-        Type::Value(Types::ANY) => "any".into(),
-        Type::Value(types) => type_names(*types).replace('|', " or "),
-        Type::I64 => "i64".into(),
-        Type::F64 => "f64".into(),
-    };
-    let mut table = "\n| Primitive | Operands | Result | Partial | Meaning |\n".to_owned();
-    table += "|---|---|---|---|---|\n";
-    for (primitive, meaning) in Primitive::described() {
-        if matches!(primitive, Primitive::ClosureRef(_)) {
-            continue;
-        }
-        let row = primitive.signature();
-        let parameters = if Primitive::PLAIN.contains(&primitive) { "" } else { "[…]" };
-        let operands = row.operands.map(|it| it.iter().map(kind).collect::<Vec<_>>().join(", "));
-        let (operands, result) = (operands.unwrap_or("any number".into()), kind(&row.result));
-        let (name, partial) = (row.name, if row.is_partial { "yes" } else { "" });
-        table +=
-            &format!("| `{name}{parameters}` | {operands} | {result} | {partial} |{meaning} |\n");
-    }
-    let predicates = Primitive::PREDICATES.iter().map(|row| format!("`{}`", row.0));
-    let natives = pronk_runtime::natives::all().filter(|native| !native.name.contains(':'));
-    let natives = natives.map(|native| format!("`{}`/{}", native.name, native.arity));
-    let lines = |words: Vec<String>| -> String {
-        words.chunks(5).map(|line| line.join(" ") + "\n").collect()
-    };
-    table += &format!("\nThese are short for uses of `is`:\n\n{}", lines(predicates.collect()));
-    table +=
-        "\nThese are calls of the runtime, each with its number of operands. All are partial.\n\n";
-    table += &lines(natives.collect());
-    compare_after(&in_project("docs/ir.md"), "<!-- Generated from here on. -->\n", |_| table);
 }
 
 /// Each line of the file is a program, then ` ;; `, the text at fault, ` ;; ` and the message.

@@ -63,6 +63,6 @@ impl Instance {
     /// What the program's own source calls the operation that led to a site.
     fn operation_at(&self, site: u32) -> Option<&str> {
         let place = self.place(site)?;
-        self.places.sites[place as usize].operation.as_deref()
+        self.places.sites[place as usize].operation.as_deref().filter(|name| !name.is_empty())
     }
 }

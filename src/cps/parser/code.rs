@@ -173,6 +173,9 @@ impl<'text> Parser<'text> {
                 }
                 self.push(Statement::Closures(closures), self.since(first));
             }
+            _ if !self.is_at_operation() => {
+                self.name_an_operand(variable, has_representation, first)?
+            }
             _ => {
                 let operation = self.operation()?;
                 if !has_representation {
@@ -182,6 +185,24 @@ impl<'text> Parser<'text> {
                 self.push(Statement::Let(variable, operation), self.since(first));
             }
         }
+        Ok(())
+    }
+
+    /// `x = a` is short for `jump k(a)` and then `k(x):`.
+    fn name_an_operand(
+        &mut self,
+        name: Variable,
+        has_representation: bool,
+        first: Token,
+    ) -> Parsed {
+        let operand = self.atom()?;
+        if !has_representation {
+            self.program.variables[name].representation = self.program.representation(operand);
+        }
+        let rest = self.program.label(vec![name]);
+        self.finish(Exit::Jump(rest, [operand].into_iter().collect()), first);
+        self.current = rest;
+        self.spans[rest] = vec![first.span];
         Ok(())
     }
 

@@ -191,9 +191,9 @@ impl<'text> Parser<'text> {
         Ok(self.program.tables.sites.push(SiteData { span, operation, procedure, caller }))
     }
 
-    /// A position, and perhaps `to` and another. A library has no text, and so no positions.
+    /// A position, and perhaps `to` and another. A library has no text, so it needs no position.
     fn span_in(&mut self, file: FileId) -> Parsed<Span> {
-        if self.sources.file(file).is_library {
+        if self.sources.file(file).is_library && self.peek(0).text.parse::<u32>().is_err() {
             return Ok(Span { file, start: 0, end: 0 });
         }
         let start = self.position(file)?;
@@ -223,6 +223,9 @@ impl<'text> Parser<'text> {
         self.expect(":")?;
         let column = self.number()?;
         let source = self.sources.file(file);
+        if source.is_library {
+            return Ok(0);
+        }
         offset_of(line, column, &self.declared.lines[&file], source.text.len()).ok_or_else(|| {
             Diagnostic::error(self.since(first), format!("`{}` has no such place", source.name))
         })

@@ -56,14 +56,14 @@ impl Parser<'_> {
         let name = self.advance();
         let primitive = match self.peek(0).text {
             "[" => self.with_parameters(name)?,
-            _ => Primitive::named(name.text).ok_or_else(|| name.unknown("primitive"))?,
+            _ => Primitive::named(name.text).ok_or_else(|| unknown_primitive(name))?,
         };
         let mut assumed = [Types::ANY; 3];
         let mut unfilled = assumed.iter_mut();
         let operands = self.list(PARENTHESES, |parser| parser.typed_operand(unfilled.next()))?;
         let is_total = self.eat("!");
         let span = self.since(name);
-        let site = self.site(name, Some(name.text.into()))?;
+        let site = self.site(name, primitive.name_in_messages(name.text))?;
         let mut operation =
             Operation { assumed, is_total, ..Operation::new(primitive, operands, site) };
         let kinds = primitive.signature().operands.unwrap_or_default();
@@ -158,5 +158,13 @@ impl Parser<'_> {
             }
             name = self.word("a type")?;
         }
+    }
+}
+
+fn unknown_primitive(name: Token) -> Diagnostic {
+    let error = name.unknown("primitive");
+    match name.text.strip_suffix('!').filter(|bare| Primitive::named(bare).is_some()) {
+        Some(bare) => error.with_help(format!("a promise goes after the operands: `{bare}(…)!`")),
+        None => error,
     }
 }
