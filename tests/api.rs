@@ -109,6 +109,25 @@ fn a_host_function_cannot_smuggle_in_an_object_of_another_heap() {
 }
 
 #[test]
+fn a_call_that_fails_takes_its_prompts_with_it() {
+    let program = parse(
+        "fun @main() { return vector(@guarded, @stray) }
+         fun @guarded(body) { return prompt('tag, body, @handler) }
+         fun @handler(value, k) { return 'handled }
+         fun @stray() { return abort('tag, 1) }",
+    );
+    for mut instance in instances(&program) {
+        let [guarded, stray] = procedures(&mut instance);
+        let handled = Value::Symbol("handled".into());
+        assert_eq!(instance.call(&guarded, std::slice::from_ref(&stray)).unwrap(), handled);
+        assert!(instance.call(&guarded, &[5.into()]).is_err());
+        let error = instance.call(&stray, &[]).unwrap_err();
+        assert!(error.message().contains("unhandled"), "{error}");
+        assert_eq!(instance.call(&guarded, &[stray]).unwrap(), handled);
+    }
+}
+
+#[test]
 fn threads_are_interrupted_one_by_one() {
     let program = parse("fun @main() { ask-host(vector('started)) jump k k: jump k }");
     let (sender, receiver) = std::sync::mpsc::channel();

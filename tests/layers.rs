@@ -23,10 +23,19 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
         ],
     ),
     ("src/scheme", &[&["read"], &["syntax"], &["expand"], &["library"], &["session"]]),
-    ("src/opt", &[&["analysis"], &["passes"]]),
+    ("src/opt", &[&["analysis"], &["edit"], &["passes"]]),
     (
         "runtime/src",
-        &[&["abi"], &["heap"], &["data"], &["io"], &["vm"], &["foreign"], &["natives"], &["process"]],
+        &[
+            &["abi"],
+            &["heap"],
+            &["data"],
+            &["io"],
+            &["vm"],
+            &["foreign"],
+            &["natives"],
+            &["process"],
+        ],
     ),
 ];
 
@@ -79,8 +88,11 @@ impl Crate {
         let mut imports = BTreeSet::new();
         for (module, source) in &self.modules {
             for path in paths_in(source, module) {
-                let shared = module.iter().zip(&path).take_while(|(own, other)| own == other).count();
-                let (Some(user), Some(used)) = (module.get(shared), path.get(shared)) else { continue };
+                let shared =
+                    module.iter().zip(&path).take_while(|(own, other)| own == other).count();
+                let (Some(user), Some(used)) = (module.get(shared), path.get(shared)) else {
+                    continue;
+                };
                 let is_module = self.modules.contains_key(&path[..=shared]);
                 if is_module || shared == 0 {
                     let parents = module[..shared].iter().map(String::as_str);
@@ -154,7 +166,8 @@ fn circular(imports: &BTreeSet<Import>) -> Vec<&Import> {
         let used: BTreeSet<_> = left.iter().map(|import| (&import.folder, &import.used)).collect();
         let count = left.len();
         left.retain(|import| {
-            users.contains(&(&import.folder, &import.used)) && used.contains(&(&import.folder, &import.user))
+            users.contains(&(&import.folder, &import.used))
+                && used.contains(&(&import.folder, &import.user))
         });
         if left.len() == count {
             return left;
@@ -197,7 +210,8 @@ fn wrong_imports_are_noticed() {
         ("engine", ""),
         ("source", ""),
     ];
-    let module = |(path, source): (&str, &str)| (path.split('/').map(String::from).collect(), source.into());
+    let module =
+        |(path, source): (&str, &str)| (path.split('/').map(String::from).collect(), source.into());
     let imports = Crate { folder: "src", modules: sources.map(module).into() }.imports();
     assert_eq!(listed(misdirected(&imports)), "src: cps uses engine\nsrc: cps uses lib\n");
     assert_eq!(listed(circular(&imports)), "src/cps: ir uses walk\nsrc/cps: walk uses ir\n");

@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::limits::Usage;
 use self::literals::Literals;
+use super::primitive::Parameters;
 use crate::cps::{
     Atom, Body, Continuation, Exit, Function, Global, NativeId, Primitive, Program, ShapeId,
     SharingKey, Site,
@@ -180,18 +181,20 @@ impl Unit<'_> {
     }
 
     fn primitive(&mut self, primitive: Primitive) {
-        match primitive {
-            Primitive::GlobalRef(global) | Primitive::GlobalSet(global) => self.global(global),
-            Primitive::Record(shape)
-            | Primitive::IsRecord(shape)
-            | Primitive::RecordRef(shape, _)
-            | Primitive::RecordSet(shape, _) => self.shape(shape),
-            Primitive::Native(native) => self.native(native),
-            _ => {
-                if let Some(native) = primitive.general_case() {
-                    self.native(native);
-                }
-            }
+        match primitive.parameters() {
+            Parameters::Global(global) => self.global(global),
+            Parameters::Shape(shape) | Parameters::Field(shape, _) => self.shape(shape),
+            // The shapes of data types have their numbers already.
+            Parameters::Data(..) => {}
+            Parameters::None
+            | Parameters::Types(_)
+            | Parameters::Bundle(..)
+            | Parameters::Index(_) => {}
+        }
+        if let Primitive::Native(native) = primitive {
+            self.native(native);
+        } else if let Some(native) = primitive.general_case() {
+            self.native(native);
         }
     }
 
@@ -242,6 +245,9 @@ impl Unit<'_> {
         let slot = shared.unwrap_or_else(|| self.add_slot(SlotContents::Global));
         if let Some(key) = key {
             self.linker.globals.insert(key, slot);
+        }
+        if self.program.tables.run_locals.contains(&global) {
+            self.linked.image.run_locals.push(slot);
         }
         self.linked.links.globals.insert(global, slot);
     }
