@@ -3,18 +3,46 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 
+/// What a session printed, and how it ended.
+#[derive(PartialEq, Debug)]
+struct Transcript {
+    output: String,
+    /// The first line of each error.
+    errors: Vec<String>,
+    status: Option<i32>,
+}
+
+impl Transcript {
+    /// A session that prints this, and ends well.
+    fn of(output: &str) -> Transcript {
+        Transcript { output: output.into(), errors: Vec::new(), status: Some(0) }
+    }
+
+    fn with_errors(self, errors: &[&str]) -> Transcript {
+        Transcript { errors: errors.iter().map(|&error| error.into()).collect(), ..self }
+    }
+}
+
 fn start() -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pronk"));
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
-/// Sends the last of the input. Gives the output, the first line of each error, and the status.
-fn finish(mut repl: Child, input: &str) -> (String, Vec<String>, Option<i32>) {
+/// Sends the last of the input, and waits for the end.
+fn finish(mut repl: Child, input: &str) -> Transcript {
     repl.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-    let output = repl.wait_with_output().unwrap();
-    let errors = String::from_utf8(output.stderr).unwrap();
-    let errors = errors.lines().filter_map(|line| line.strip_prefix("error: ")).map(Into::into);
-    (String::from_utf8(output.stdout).unwrap(), errors.collect(), output.status.code())
+    let ended = repl.wait_with_output().unwrap();
+    let messages = String::from_utf8(ended.stderr).unwrap();
+    let errors = messages.lines().filter_map(|line| line.strip_prefix("error: "));
+    Transcript {
+        output: String::from_utf8(ended.stdout).unwrap(),
+        errors: errors.map(String::from).collect(),
+        status: ended.status.code(),
+    }
+}
+
+fn session(input: &str) -> Transcript {
+    finish(start(), input)
 }
 
 #[test]
@@ -26,7 +54,7 @@ fn values_are_written_and_definitions_can_be_replaced() {
                  (define-record-type box (box x) box? (x unbox))\n\
                  (import (only (srfi 1) iota))\n\
                  (unbox (box (f (iota 2))))";
-    assert_eq!(finish(start(), input), ("42\n\"a\"\n#\\b\n((0 1))\n".into(), vec![], Some(0)));
+    assert_eq!(session(input), Transcript::of("42\n\"a\"\n#\\b\n((0 1))\n"));
 }
 
 #[test]
@@ -36,7 +64,31 @@ fn names_that_hide_imports_or_await_them_keep_their_meaning() {
                  (define (f) (map square (iota 1)))\n\
                  (import (only (srfi 1) iota))\n\
                  (f)";
-    assert_eq!(finish(start(), input), ("((mine))\n".into(), vec![], Some(0)));
+    assert_eq!(session(input), Transcript::of("((mine))\n"));
+}
+
+#[test]
+fn an_import_can_be_assigned() {
+    let input = "(set! max (let ((old max)) (lambda (a b) (list (old a b)))))\n\
+                 (max 1 2)\n\
+                 (define (break-min!) (set! min +))\n\
+                 (min 1 2) (break-min!) (min 1 2)\n\
+                 (begin (set! car cdr) (if))\n\
+                 (car '(1 2))\n\
+                 (set! if 1)";
+    let errors = ["malformed `if`", "cannot assign `if`, which is not a variable"];
+    assert_eq!(session(input), Transcript::of("(2)\n1\n3\n1\n").with_errors(&errors));
+}
+
+#[test]
+fn a_macro_can_assign_a_procedure_of_its_library() {
+    let input = "(define-library (greeting) (export greet rename!) (import (scheme base))\n\
+                   (begin (define (name) 'you) (define (greet) (list 'hello (name)))\n\
+                          (define-syntax rename!\n\
+                            (syntax-rules () ((_ new) (set! name (lambda () 'new)))))))\n\
+                 (import (greeting))\n\
+                 (greet) (rename! world) (greet)";
+    assert_eq!(session(input), Transcript::of("(hello you)\n(hello world)\n"));
 }
 
 #[test]
@@ -55,19 +107,19 @@ fn errors_leave_it_as_it_was() {
         "lenght: unbound name; did you mean `length`?",
         "this list is never closed",
     ];
-    assert_eq!(finish(start(), input), ("1\n".into(), errors.map(Into::into).into(), Some(0)));
+    assert_eq!(session(input), Transcript::of("1\n").with_errors(&errors));
 }
 
 #[test]
 fn forms_share_the_input_and_may_exit() {
     let input = "(read-line)\nnot (code\n(exit 3)\n'unreached\n";
-    assert_eq!(finish(start(), input), ("\"not (code\"\n".into(), vec![], Some(3)));
+    assert_eq!(session(input), Transcript { status: Some(3), ..Transcript::of("\"not (code\"\n") });
 }
 
 #[test]
 fn a_continuation_outlives_its_form() {
     let input = "(define k #f)\n(+ 1 (call/cc (lambda (c) (set! k c) 1)))\n(k 10)\n";
-    assert_eq!(finish(start(), input), ("2\n11\n".into(), vec![], Some(0)));
+    assert_eq!(session(input), Transcript::of("2\n11\n"));
 }
 
 #[test]
@@ -75,8 +127,9 @@ fn an_interrupt_stops_a_loop_that_does_not_allocate() {
     let mut repl = start();
     let input = "(define kept 7)\n(begin (newline) (flush-output-port) (let spin () (spin)))\n";
     repl.stdin.as_mut().unwrap().write_all(input.as_bytes()).unwrap();
+    // The line shows that the loop is about to start.
     BufReader::new(repl.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
     // SAFETY: the process is this test's own child, and has not been waited for.
     unsafe { libc::kill(repl.id() as libc::pid_t, libc::SIGINT) };
-    assert_eq!(finish(repl, "kept\n"), ("7\n".into(), vec!["interrupted".into()], Some(0)));
+    assert_eq!(finish(repl, "kept\n"), Transcript::of("7\n").with_errors(&["interrupted"]));
 }

@@ -7,13 +7,13 @@ use std::sync::atomic::Ordering;
 use pronk_runtime::{Instance, Kind, Stop, Value, printer};
 
 use super::arguments::{Compiling, Running};
-use super::console::{Status, print, print_error, reject, show};
+use super::console::{Status, print, print_error, show};
 use super::interrupts::Interrupts;
 use super::prompt::Prompt;
 use super::run::{attach, loading_with, new_instance};
 use crate::engine::{Loader, Options, Timings};
 use crate::scheme::Session;
-use crate::source::{Diagnostic, Sources};
+use crate::source::Diagnostic;
 
 struct Repl {
     instance: Instance,
@@ -40,8 +40,7 @@ impl Repl {
         instance.command_line = vec!["pronk".into()];
         let options = Options { level: compiling.level, interpret: running.interpret, polls: true };
         let loader = Loader::new(options, Timings::default());
-        let session = Session::empty(&compiling.include_directories, loading_with(&loader))
-            .map_err(|error| reject(&[Diagnostic { span: None, ..error }], &Sources::default()))?;
+        let session = Session::empty(&compiling.include_directories, loading_with(&loader));
         let session = attach(session, &mut instance);
         Ok(Repl { instance, loader, session, reset: None })
     }
@@ -71,9 +70,9 @@ impl Repl {
         for form in forms {
             let compiled = self.session.borrow_mut().compile(&mut self.instance, form);
             let thunk = match compiled {
-                Ok((thunk, warnings)) => {
-                    self.show(&warnings);
-                    thunk
+                Ok(unit) => {
+                    self.show(&unit.warnings);
+                    unit.thunk
                 }
                 Err(errors) => {
                     self.show(&errors);
@@ -115,7 +114,7 @@ impl Repl {
     fn reset(&mut self) {
         if self.reset.is_none() {
             let compiled = self.session.borrow_mut().compile_reset(&mut self.instance);
-            self.reset = compiled.ok().map(|(thunk, _warnings)| thunk);
+            self.reset = compiled.ok().map(|unit| unit.thunk);
         }
         if let Some(thunk) = self.reset {
             _ = self.call(thunk);

@@ -6,8 +6,11 @@ const SIZE: usize = 6_000;
 
 /// Copies of some text, with `#` numbered from one and `@` from zero.
 fn numbered(text: &str) -> String {
-    let copy = |at: usize| text.replace('@', &at.to_string()).replace('#', &(at + 1).to_string());
-    (0..SIZE).map(copy).collect()
+    let mut copies = String::new();
+    for index in 0..SIZE {
+        copies += &text.replace('@', &index.to_string()).replace('#', &(index + 1).to_string());
+    }
+    copies
 }
 
 /// Runs a program that prints `SIZE`, in which `one` and `next` are opaque to the optimiser.
@@ -37,7 +40,8 @@ fn many_arms() {
 
 #[test]
 fn nested_bindings() {
-    let (open, close) = (numbered("(let ((x# (next x@)))"), numbered(")"));
+    let open = numbered("(let ((x# (next x@)))");
+    let close = ")".repeat(SIZE);
     assert_runs(&format!("(define x0 0) {open} (display x{SIZE}) {close}"));
 }
 

@@ -47,8 +47,13 @@ impl Expander {
             return Err(self.malformed(form, form.syntax));
         };
         let literals = self.list_in(form, literals)?;
-        let rules = self.macro_compiler().rules(ellipsis, &literals, rules)?;
-        Ok(self.macros.add(rules))
+        let mut compiled = self.macro_compiler().rules(ellipsis, &literals, rules);
+        // Under a `prefix`, a plain `...` that makes no sense as an ellipsis is only a name.
+        if compiled.is_err() && self.scopes.has_renamed_wildcard() {
+            compiled =
+                self.macro_compiler().strict().rules(ellipsis, &literals, rules).or(compiled);
+        }
+        Ok(self.macros.add(compiled?))
     }
 
     /// `let-syntax` or `letrec-syntax`.

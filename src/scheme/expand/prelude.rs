@@ -10,14 +10,6 @@ use crate::scheme::syntax::{Binding, Expansion, Module, Symbol};
 use crate::tree::Definition;
 
 impl Expander {
-    /// Reads the forms whose names are not in the index, such as definitions of record types.
-    pub fn complete_standard_index(&mut self) -> Expansion<()> {
-        for form in self.standard.take_unindexed() {
-            self.read_standard(form)?;
-        }
-        Ok(())
-    }
-
     /// What a name means inside the standard library.
     pub(super) fn standard_binding(&mut self, symbol: Symbol) -> Option<Binding> {
         if let Some(binding) = self.scopes.standard(symbol) {

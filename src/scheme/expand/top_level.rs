@@ -9,8 +9,8 @@ use super::parts::items::{Hiding, Item, Target};
 use super::parts::variables::Status;
 use super::{BindingClause, Expander};
 use crate::scheme::syntax::{
-    Binding, Entry, Environment, Expansion, Identifier, Keyword, Macro, MarkData, Module,
-    ModuleKind, Special, Syntax,
+    Binding, Entry, Environment, Expansion, Identifier, Keyword, Macro, MarkData, ModuleKind,
+    Special, Syntax,
 };
 
 impl Expander {
@@ -18,10 +18,10 @@ impl Expander {
     pub fn top_level(&mut self, forms: &[Syntax]) -> Expansion<()> {
         let macro_count = self.macros.count();
         let items = self.scan(forms)?;
-        if self.is_in_library() {
-            self.expose_variables_of_macros(macro_count);
-        } else {
+        if !self.is_in_library() {
             self.adopt_assigned_imports();
+        } else if !self.in_standard_library() {
+            self.expose_variables_of_macros(macro_count);
         }
         let hidings = self.rewind(&items);
 
@@ -82,7 +82,6 @@ impl Expander {
                 let entry = self.scopes.lookup(&self.syntax, identifier).entry;
                 if let Some(Entry { binding: Binding::Variable(location), .. }) = entry
                     && self.variables[location].module == Some(module)
-                    && module != Module::STANDARD
                 {
                     self.variables[location].is_exposed = true;
                 }

@@ -59,7 +59,6 @@ const LIBRARIES: &str = include_str!("../lib/libraries.scm");
 
 /// Makes the standard libraries ready to import.
 pub fn declare_libraries(expander: &mut Expander) -> Expansion<()> {
-    expander.complete_standard_index()?;
     for form in expander.read_hidden("libraries.scm", LIBRARIES)? {
         declare_library(expander, form)?;
     }

@@ -39,8 +39,14 @@ pub type Load = dyn Fn(&mut Instance, &Sources, FileId, Tree) -> Result<Value, D
 #[derive(Clone, Copy)]
 pub struct Pending(Syntax);
 
-/// The thunk of a unit and its warnings, or else its errors.
-pub type Compiled = Result<(Value, Vec<Diagnostic>), Vec<Diagnostic>>;
+pub struct CompiledUnit {
+    /// Runs the unit. It must be called before the next unit is compiled.
+    pub thunk: Value,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// A unit, or else its errors.
+pub type Compiled = Result<CompiledUnit, Vec<Diagnostic>>;
 
 /// All that later units of a program need to know of the earlier ones.
 pub struct Session {
@@ -63,11 +69,11 @@ impl Session {
     }
 
     /// A session with no program, whose libraries are in the current directory or in these.
-    pub fn empty(directories: &[PathBuf], load: Box<Load>) -> Result<Session, Diagnostic> {
+    pub fn empty(directories: &[PathBuf], load: Box<Load>) -> Session {
         let mut sources = Sources::default();
         let file = sources.add("<repl>", "");
         let expander = new_expander(Files::new(sources, file, directories));
-        Ok(Session::from_expander(expander.into(), Remainder::default(), load))
+        Session::from_expander(expander.into(), Remainder::default(), load)
     }
 
     fn from_expander(
@@ -138,6 +144,7 @@ impl Session {
         let outcome = expander.expand_unit(module, |expander| work(expander, data.as_slice()));
         let unit = expander.finish_unit(outcome, Linkage::Open);
 
+        // The data's syntax is kept only if something that lasts, such as a macro, was made after it.
         expander.release_to(checkpoint);
         let is_data_kept = data.is_some_and(|data| data.index() < expander.syntax().count());
         let objects = expander.objects_mut();
@@ -152,7 +159,7 @@ impl Session {
         posted
             .map_err(|_| vec![Diagnostic::unplaced("the heap has no room for the quoted data")])?;
         let thunk = (self.load)(instance, self.sources(), self.nowhere.file, unit.tree);
-        Ok((thunk.map_err(|error| vec![error])?, unit.warnings))
+        Ok(CompiledUnit { thunk: thunk.map_err(|error| vec![error])?, warnings: unit.warnings })
     }
 
     /// Syntax that is kept is never freed, so the limit on the heap must count it.
@@ -211,7 +218,7 @@ impl Session {
             _ => return Err(unknown()),
         };
         match compiled {
-            Ok((thunk, _warnings)) => Ok(thunk),
+            Ok(unit) => Ok(unit.thunk),
             Err(errors) => Err(self.failure(Category::General, &errors[0])),
         }
     }

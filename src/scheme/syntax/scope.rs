@@ -162,7 +162,6 @@ pub struct Scopes {
     trail: Vec<TrailEntry>,
     /// The changes to modules since the unit began.
     changes: Vec<Change>,
-    /// Whether `...` or `_` has ever been given another name.
     has_renamed_wildcard: bool,
 }
 
@@ -416,6 +415,11 @@ impl Scopes {
             self.denotation(arena, identifier, self.current)
                 == Denotation::Bound(Binding::Keyword(keyword))
         })
+    }
+
+    /// Whether `...` or `_` has ever been given another name.
+    pub fn has_renamed_wildcard(&self) -> bool {
+        self.has_renamed_wildcard
     }
 
     /// `is_keyword` for `...` and `_`. Every identifier of a macro is asked, so its spelling

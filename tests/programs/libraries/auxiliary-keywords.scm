@@ -5,8 +5,11 @@
   (begin
     (s:define-syntax seconds
       (s:syntax-rules () ((s:_ (s:_ x s:_) s:...) (s:list x s:...))))
+    (s:define-syntax dots (s:syntax-rules () ((s:_) (s:quote (a ...)))))
+    (s:define-syntax all (s:syntax-rules () ((_ x ...) (s:list x ...))))
     (s:define (prefixed)
       (s:list (seconds (a 1 b) (c 2 d))
+              (all (dots) 0)
               (s:cond (#f 1) (s:else 2))
               (s:cond-expand (no-such-feature 1) (s:else 2))
               (s:guard (e (e s:=> s:-)) (s:raise 3))

@@ -26,34 +26,68 @@ impl StandardFile {
     fn form_ranges(&self) -> impl Iterator<Item = Range<usize>> {
         let text = self.text;
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(end, _)| end + 1));
-        let mut starts = line_starts.filter(|&at| text[at..].starts_with('(')).peekable();
+        let mut starts =
+            line_starts.filter(|&at| text.as_bytes().get(at) == Some(&b'(')).peekable();
         std::iter::from_fn(move || {
             let start = starts.next()?;
             Some(start..starts.peek().copied().unwrap_or(text.len()))
         })
     }
 
-    /// The first name that each of its forms defines.
+    /// The names that its forms define.
     #[cfg(test)]
-    pub fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.form_ranges().map(|range| Heading::of(&self.text[range]).name)
+    pub fn names(&self) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        for range in self.form_ranges() {
+            for_each_defined_name(&self.text[range], |name| names.push(name));
+        }
+        names
     }
 }
 
-/// The first two words of a definition.
-struct Heading {
-    keyword: &'static str,
-    name: &'static str,
+/// The words and the parentheses of a form that has no strings, without its comments.
+struct Tokens(&'static str);
+
+impl Iterator for Tokens {
+    type Item = &'static str;
+    fn next(&mut self) -> Option<&'static str> {
+        let mut text = self.0.trim_ascii_start();
+        while text.as_bytes().first()? == &b';' {
+            let (_comment, rest) = text.split_once('\n')?;
+            text = rest.trim_ascii_start();
+        }
+        let word_length = text.bytes().position(|byte| matches!(byte, b' ' | b'\n' | b'(' | b')'));
+        let (token, rest) = text.split_at(word_length.unwrap_or(text.len()).max(1));
+        self.0 = rest;
+        Some(token)
+    }
 }
 
-impl Heading {
-    fn of(form: &'static str) -> Heading {
-        let is_separator =
-            |letter: char| letter.is_ascii_whitespace() || matches!(letter, '(' | ')');
-        let mut words = form.split(is_separator).filter(|word| !word.is_empty());
-        Heading {
-            keyword: words.next().unwrap_or_default(),
-            name: words.next().unwrap_or_default(),
+/// Finds the names that a definition defines, without reading it.
+fn for_each_defined_name(form: &'static str, mut visit: impl FnMut(&'static str)) {
+    let mut tokens = Tokens(&form[1..]);
+    let keyword = tokens.next();
+    let Some(name) = tokens.find(|&token| token != "(") else { return };
+    visit(name);
+    if keyword != Some("define-record-type") {
+        return;
+    }
+    // The constructor, the predicate, and a clause for each field.
+    for part_index in 0.. {
+        match tokens.next() {
+            None | Some(")") => break,
+            Some("#f") => {}
+            Some("(") => {
+                let is_constructor = part_index == 0;
+                for (index, word) in tokens.by_ref().take_while(|&token| token != ")").enumerate() {
+                    let is_field = if is_constructor { index > 0 } else { index == 0 };
+                    if !is_field {
+                        visit(word);
+                    }
+                }
+            }
+            Some(word) if part_index < 2 => visit(word),
+            Some(_field) => {}
         }
     }
 }
@@ -67,6 +101,7 @@ struct FormData {
     file_index: usize,
     /// Its bytes, and the comments that follow it.
     range: Range<usize>,
+    is_read: bool,
     /// What it defines, once it has been read.
     items: Option<Rc<[Item]>>,
 }
@@ -76,41 +111,32 @@ pub struct Standard {
     /// For each file, what it is among the sources, once it has been added to them.
     file_ids: Vec<Option<FileId>>,
     forms: PrimaryMap<StandardForm, FormData>,
-    /// The form that defines each name, until that has been read.
-    unread: FxHashMap<&'static str, StandardForm>,
-    /// The forms that define more names than their headings show.
-    unindexed: Vec<StandardForm>,
+    /// The form that defines each name.
+    homes: FxHashMap<&'static str, StandardForm>,
     being_read: Option<StandardForm>,
 }
 
 impl Standard {
     pub fn index(files: &'static [StandardFile]) -> Standard {
         let mut forms = PrimaryMap::new();
-        let mut unread = FxHashMap::default();
-        let mut unindexed = Vec::new();
+        let mut homes = FxHashMap::default();
         for (file_index, file) in files.iter().enumerate() {
             for range in file.form_ranges() {
-                let heading = Heading::of(&file.text[range.clone()]);
-                let form = forms.push(FormData { file_index, range, items: None });
-                if matches!(heading.keyword, "define-record-type" | "define-values") {
-                    unindexed.push(form);
-                } else {
-                    unread.insert(heading.name, form);
-                }
+                let text = &file.text[range.clone()];
+                let form = forms.push(FormData { file_index, range, is_read: false, items: None });
+                for_each_defined_name(text, |name| {
+                    homes.insert(name, form);
+                });
             }
         }
-        let file_ids = vec![None; files.len()];
-        Standard { files, file_ids, forms, unread, unindexed, being_read: None }
-    }
-
-    /// The forms that must be read for their names to be known.
-    pub fn take_unindexed(&mut self) -> Vec<StandardForm> {
-        std::mem::take(&mut self.unindexed)
+        Standard { files, file_ids: vec![None; files.len()], forms, homes, being_read: None }
     }
 
     /// The form that defines a name, if it is yet to be read. The caller must read it.
     pub fn take_unread(&mut self, name: &str) -> Option<StandardForm> {
-        self.unread.remove(name)
+        let form = *self.homes.get(name)?;
+        let was_read = std::mem::replace(&mut self.forms[form].is_read, true);
+        (!was_read).then_some(form)
     }
 
     /// Where a form is. Its file is added to the sources if need be.

@@ -38,6 +38,8 @@ pub struct Compiler<'a> {
     meter: &'a mut Meter,
     output: Rules,
     ellipsis: Ellipsis,
+    /// Whether `...` and `_` are wildcards even where nothing binds them.
+    assumes_wildcards: bool,
     literals: FxHashSet<Identifier>,
     /// The variables of the current rule.
     variables: FxHashMap<Identifier, PatternVariable>,
@@ -66,11 +68,17 @@ impl<'a> Compiler<'a> {
             meter,
             output,
             ellipsis: Ellipsis::Usual,
+            assumes_wildcards: true,
             literals: FxHashSet::default(),
             variables: FxHashMap::default(),
             slot_count: 0,
             repetitions: Vec::new(),
         }
+    }
+
+    /// Takes `...` and `_` for ordinary names, unless they have been imported.
+    pub fn strict(self) -> Compiler<'a> {
+        Compiler { assumes_wildcards: false, ..self }
     }
 
     /// The macro that the parts of a `syntax-rules` form describe.
@@ -130,10 +138,18 @@ impl<'a> Compiler<'a> {
         self.slot_count - 1
     }
 
+    fn is_wildcard(&self, syntax: Syntax, keyword: Keyword) -> bool {
+        let is_bound = |name| {
+            self.scopes.lookup(self.arena, name).entry.is_some_and(|entry| !entry.is_unbound())
+        };
+        self.scopes.is_wildcard(self.arena, syntax, keyword)
+            && (self.assumes_wildcards || self.arena.identifier(syntax).is_some_and(is_bound))
+    }
+
     fn is_ellipsis(&self, syntax: Syntax) -> bool {
         let Some(identifier) = self.arena.identifier(syntax) else { return false };
         let is_ellipsis = match self.ellipsis {
-            Ellipsis::Usual => self.scopes.is_wildcard(self.arena, syntax, Keyword::Ellipsis),
+            Ellipsis::Usual => self.is_wildcard(syntax, Keyword::Ellipsis),
             Ellipsis::Custom(ellipsis) => identifier == ellipsis,
             Ellipsis::Escaped => false,
         };
@@ -173,7 +189,7 @@ impl Compiler<'_> {
         if self.is_ellipsis(syntax) {
             return self.refuse(syntax, "this ellipsis follows no pattern");
         }
-        if self.scopes.is_wildcard(self.arena, syntax, Keyword::Underscore) {
+        if self.is_wildcard(syntax, Keyword::Underscore) {
             return Ok(PatternData::Anything);
         }
         let slot = self.new_slot();
