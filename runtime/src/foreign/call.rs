@@ -18,8 +18,8 @@ use crate::abi::object::Slot;
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::printer::describe;
-use crate::vm::c_calls::{Diversion, Gate, ReentrantCall};
-use crate::vm::instance::Instance;
+use crate::vm::c_calls::Diversion;
+use crate::vm::instance::{Gate, Instance, ReentrantCall};
 use crate::vm::operands::vector;
 
 /// Describes a C function for the natives that call it: see `Function`.

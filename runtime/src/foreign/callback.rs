@@ -15,8 +15,8 @@ use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::heap::Handle;
 use crate::io::rescue;
-use crate::vm::c_calls::{Diversion, Gate};
-use crate::vm::instance::Instance;
+use crate::vm::c_calls::Diversion;
+use crate::vm::instance::{Gate, Instance};
 
 /// A procedure that C can call.
 pub(super) struct Callback {

@@ -15,8 +15,8 @@ use super::host;
 use super::linked::{LinkedUnit, Loaded};
 use crate::abi::failure::{Failure, Stop};
 use crate::io::rescue;
-use crate::vm::c_calls::{Diversion, Gate};
-use crate::vm::instance::Instance;
+use crate::vm::c_calls::Diversion;
+use crate::vm::instance::{Gate, Instance};
 
 /// What the code of an exported function points at.
 #[repr(C)]

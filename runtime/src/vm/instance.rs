@@ -1,5 +1,7 @@
 //! Everything that one running program owns. Instances share nothing.
 
+use std::any::Any;
+use std::cell::Cell;
 use std::rc::Rc;
 use std::time::Instant;
 
@@ -15,7 +17,7 @@ use crate::data::shape::Shape;
 use crate::data::symbol::SymbolTable;
 use crate::heap::{Handle, Heap, HeapOptions};
 use crate::io::Ports;
-use crate::vm::c_calls::CCalls;
+use crate::vm::c_calls::{Diversion, Import};
 
 /// Answers the `ask-host` primitive. It may load units, and must not run them.
 pub type Host = Rc<dyn Fn(&mut Instance, Value) -> Outcome>;
@@ -59,6 +61,50 @@ pub struct Instance {
     pub(super) run_locals: Vec<u32>,
     /// Why the last native returned `Value::FAILED`.
     pub(crate) failure: Option<Failure>,
+}
+
+/// An instance's calls of C, and C's calls of it: see `c_calls`.
+#[derive(Default)]
+pub(crate) struct CCalls {
+    pub(crate) imports: Vec<Import>,
+    /// Whether C may call in. Callbacks share it, as they can be called when it may not.
+    pub(crate) gate: Rc<Cell<Gate>>,
+    /// The re-entrant call that the program has been suspended for.
+    pub(super) pending: Option<ReentrantCall>,
+    /// Holds a list with a vector of `Roots` for each call in progress, the innermost first.
+    pub(super) in_progress: Option<Handle>,
+    /// What the innermost call is to end with. While there is a diversion, no callback runs, so
+    /// nothing is collected and its values stay valid.
+    pub(crate) diversion: Option<Diversion>,
+    /// The table of callbacks, whose type only `foreign` knows.
+    pub(crate) callbacks: Option<Box<dyn Any>>,
+    /// What the last call left in `errno`.
+    pub(crate) errno: i32,
+}
+
+/// Whether C may call in.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Gate {
+    /// The program is running, or nobody knows where its instance is.
+    #[default]
+    Closed,
+    /// The program is in a plain call of C, with values in machine registers.
+    Plain,
+    /// As `Plain`, and C has tried to call in all the same.
+    Refused,
+    /// The program is in a re-entrant call, or is waiting for a call of an exported function.
+    Open(*mut Instance),
+}
+
+/// A re-entrant call that has yet to be made. Nothing is collected while it waits.
+#[derive(Clone, Copy)]
+pub(crate) struct ReentrantCall {
+    pub(crate) function: Value,
+    pub(crate) arguments: Value,
+    /// The procedure that gets the result.
+    pub(crate) receiver: Value,
+    /// Calls C, and gives the call that the program goes on with.
+    pub(crate) make: fn(&mut Instance, ReentrantCall) -> Result<Vec<Value>, Diversion>,
 }
 
 impl Naming for Instance {

@@ -10,5 +10,6 @@ pub mod machine;
 pub mod native;
 pub mod operands;
 mod recovery;
+mod reentry;
 pub mod report;
 mod run;

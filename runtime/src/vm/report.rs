@@ -48,9 +48,11 @@ impl Instance {
         let sites = &self.places.sites;
         let captured_frames = beneath.iter().flat_map(|&frames| self.heap.captured_frames(frames));
         let frames = self.heap.frames().chain(captured_frames);
-        let mut call_sites = frames.filter_map(Descriptor::site).peekable();
-        // A call that fails may have made its frame already.
-        call_sites.next_if_eq(&failed_site);
+        // A call that fails may have made its frame already. No frame is looked at until it is
+        // needed, since every failure asks for its place, however many frames have no site.
+        let call_sites = frames.filter_map(Descriptor::site).enumerate().filter_map(
+            move |(depth, site)| (depth > 0 || site != failed_site).then_some(site),
+        );
 
         let with_inlined_callers =
             |site| iter::successors(Some(site), |&callee| sites[callee as usize].caller);
