@@ -35,11 +35,13 @@ fn samples(instance: &mut Instance, procedure: Descriptor) -> Vec<Value> {
     samples.push(call(instance, "open-output-string", &[]).unwrap());
     samples.push(call(instance, "open-output-bytevector", &[]).unwrap());
     samples.push(instance.heap.closure(procedure));
+    samples.push(Value::ABSENT);
     samples.extend(read_all(instance, NUMBERS));
     samples
 }
 
-/// Calls a native on random operands, checks each result's type, and says whether there were any.
+/// Calls a native on random operands, and says whether it gave any result. With each result, the
+/// operands and the result must have the types in the native's row.
 fn check_results(native: &Native, procedure: Descriptor, random: &mut Rng) -> bool {
     let instance = &mut instance();
     instance.host = Some(std::rc::Rc::new(|_, request| Ok(request)));
@@ -47,16 +49,15 @@ fn check_results(native: &Native, procedure: Descriptor, random: &mut Rng) -> bo
     // Ports are used up and closed, so each round has its own.
     for _ in 0..if native.arity < 2 { 1 } else { 8 } {
         let samples = samples(instance, procedure);
-        for operands in operand_lists(&samples, native.arity, random) {
+        for operands in operand_lists(native, &samples, random) {
             if let Ok(result) = (native.call)(instance, &operands) {
                 has_given_result = true;
-                let shown = operands.iter().map(|&operand| describe(instance, operand));
-                assert!(
-                    native.result.admits(result),
-                    "{} {:?}",
-                    native.name,
-                    Vec::from_iter(shown)
-                );
+                let shown =
+                    || Vec::from_iter(operands.iter().map(|&value| describe(instance, value)));
+                assert!(native.result.admits(result), "{} {:?}", native.name, shown());
+                for (row, &operand) in native.operands.iter().zip(&operands) {
+                    assert!(row.types.admits(operand), "{} accepts {:?}", native.name, shown());
+                }
             }
         }
     }
@@ -64,20 +65,22 @@ fn check_results(native: &Native, procedure: Descriptor, random: &mut Rng) -> bo
 }
 
 /// Every list of fewer than two operands, or else some at random.
-fn operand_lists(samples: &[Value], arity: usize, random: &mut Rng) -> Vec<Vec<Value>> {
-    if arity < 2 {
-        return samples.iter().chain([&Value::ABSENT]).map(|&sample| vec![sample; arity]).collect();
+fn operand_lists(native: &Native, samples: &[Value], random: &mut Rng) -> Vec<Vec<Value>> {
+    if native.arity < 2 {
+        return samples.iter().map(|&sample| vec![sample; native.arity]).collect();
+    }
+    // All of the operands must be right together for there to be a result.
+    let mut suitable = Vec::new();
+    for operand in native.operands {
+        let admitted = samples.iter().copied().filter(|&sample| operand.types.admits(sample));
+        suitable.push(Vec::from_iter(admitted));
     }
     let mut lists = Vec::new();
-    for _ in 0..200 * arity * arity {
-        let mut operands = vec![samples[random.usize(..samples.len())]];
-        while operands.len() < arity {
-            // Later operands tend to be positions, flags or like the first, and must all be right
-            // together for there to be a result.
-            let likely = [Value::ABSENT, Value::fixnum(0), Value::FALSE, operands[0]];
-            let is_likely = operands.len() >= 2 || random.u8(..4) == 0;
-            let choices = if is_likely && random.u8(..8) > 0 { &likely } else { samples };
-            operands.push(choices[random.usize(..choices.len())]);
+    for _ in 0..400 * native.arity {
+        let mut operands = Vec::new();
+        for choices in &suitable {
+            let is_wild = choices.is_empty() || random.u8(..8) == 0;
+            operands.push(*random.choice(if is_wild { samples } else { choices }).unwrap());
         }
         lists.push(operands);
     }

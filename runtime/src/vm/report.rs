@@ -50,9 +50,10 @@ impl Instance {
         let frames = self.heap.frames().chain(captured_frames);
         // A call that fails may have made its frame already. No frame is looked at until it is
         // needed, since every failure asks for its place, however many frames have no site.
-        let call_sites = frames.filter_map(Descriptor::site).enumerate().filter_map(
-            move |(depth, site)| (depth > 0 || site != failed_site).then_some(site),
-        );
+        let call_sites = frames
+            .filter_map(Descriptor::site)
+            .enumerate()
+            .filter_map(move |(depth, site)| (depth > 0 || site != failed_site).then_some(site));
 
         let with_inlined_callers =
             |site| iter::successors(Some(site), |&callee| sites[callee as usize].caller);
