@@ -45,20 +45,23 @@ pub static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
 
 /// Takes text up to the first character that `ends` it.
 fn take(text: &mut &'static str, ends: impl Fn(char) -> bool) -> &'static str {
-    let taken;
-    (taken, *text) = text.split_at(text.find(ends).unwrap_or(text.len()));
+    let (taken, rest) = text.split_at(text.find(ends).unwrap_or(text.len()));
+    *text = rest;
     taken
 }
 
+/// Takes a character, if it is next.
 fn skip(text: &mut &'static str, character: char) -> bool {
-    text.strip_prefix(character).map(|rest| *text = rest).is_some()
+    let Some(rest) = text.strip_prefix(character) else { return false };
+    *text = rest;
+    true
 }
 
 fn pieces(text: &mut &'static str) -> Vec<Piece> {
     let mut all = Vec::new();
     while !text.is_empty() && !text.starts_with(['|', ']']) {
         all.push(if skip(text, '$') {
-            Piece::Name(take(text, |it| !it.is_alphabetic()))
+            Piece::Name(take(text, |next| !next.is_alphabetic()))
         } else if skip(text, '[') {
             let mut choices = vec![pieces(text)];
             while skip(text, '|') {
@@ -67,11 +70,11 @@ fn pieces(text: &mut &'static str) -> Vec<Piece> {
             assert!(skip(text, ']'));
             Piece::Choice(choices)
         } else if skip(text, '{') {
-            let inside = take(text, |it| it == '}');
+            let inside = take(text, |next| next == '}');
             assert!(skip(text, '}'));
             hole(inside)
         } else {
-            Piece::Text(take(text, |it| "$[|]{".contains(it)))
+            Piece::Text(take(text, |next| "$[|]{".contains(next)))
         });
     }
     all

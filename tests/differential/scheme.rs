@@ -35,9 +35,11 @@ pub fn program(seed: u64, language: Language, cases: usize) -> Program {
     if !is_portable {
         // One more is likely to fail, and nothing catches it, so that reports are compared.
         let faults = RULES.iter().filter(|rule| rule.section == "faults");
-        generator.rules.extend(faults.flat_map(|it| [it; 4]));
+        generator.rules.extend(faults.flat_map(|rule| [rule; 4]));
         let mut last = generator.case();
-        last.texts.iter_mut().for_each(|text| *text = text.replace("(show ", "(show-or-fail "));
+        for text in &mut last.texts {
+            *text = text.replace("(show ", "(show-or-fail ");
+        }
         parts.push(last);
     }
     let show = if catches { "show-or-catch" } else { "show-or-fail" };
@@ -70,7 +72,7 @@ struct Instance {
 
 impl Instance {
     fn kind(&self, kind: Kind) -> Kind {
-        ["T", "U", "V"].iter().position(|&it| it == kind).map_or(kind, |at| self.kinds[at])
+        ["T", "U", "V"].iter().position(|&letter| letter == kind).map_or(kind, |at| self.kinds[at])
     }
 }
 
@@ -86,7 +88,9 @@ fn is_within(kind: Kind, wanted: Kind) -> bool {
 fn count_holes(template: &[Piece]) -> usize {
     let count = |piece: &Piece| match piece {
         Piece::Hole(..) => 1,
-        Piece::Choice(choices) => choices.iter().map(|it| count_holes(it)).max().unwrap_or(0),
+        Piece::Choice(choices) => {
+            choices.iter().map(|choice| count_holes(choice)).max().unwrap_or(0)
+        }
         _ => 0,
     };
     template.iter().map(count).sum()
@@ -99,9 +103,12 @@ impl Generator {
     }
 
     fn variables(&self, wanted: Kind, is_assigned: bool) -> impl Iterator<Item = &Variable> {
-        self.scope.iter().filter(move |it| match is_assigned {
-            true => it.is_assignable && it.kind == wanted,
-            false => is_within(it.kind, wanted),
+        self.scope.iter().filter(move |variable| {
+            if is_assigned {
+                variable.is_assignable && variable.kind == wanted
+            } else {
+                is_within(variable.kind, wanted)
+            }
         })
     }
 
@@ -109,7 +116,7 @@ impl Generator {
     fn variable(&mut self, kind: Kind, is_assigned: bool) -> Option<String> {
         let count = self.variables(kind, is_assigned).count().max(1);
         let index = self.random.usize(..count).max(self.random.usize(..count));
-        self.variables(kind, is_assigned).nth(index).map(|it| it.name.clone())
+        self.variables(kind, is_assigned).nth(index).map(|variable| variable.name.clone())
     }
 
     fn has_variables_for(&self, piece: &Piece) -> bool {
@@ -117,9 +124,9 @@ impl Generator {
             Piece::Variable { kind, is_assigned } => {
                 self.variables(kind, *is_assigned).next().is_some()
             }
-            Piece::Choice(choices) => {
-                choices.iter().any(|it| it.iter().all(|piece| self.has_variables_for(piece)))
-            }
+            Piece::Choice(choices) => choices
+                .iter()
+                .any(|choice| choice.iter().all(|piece| self.has_variables_for(piece))),
             _ => true,
         }
     }
@@ -133,7 +140,8 @@ impl Generator {
         // There are so many rules for any kind that they would crowd out the others.
         let weight = |rule: &Rule| rule.weight as usize * if rule.kind == "T" { 1 } else { 3 };
         let rules = self.rules.iter().copied().filter(fits);
-        let urn: Vec<&Rule> = rules.flat_map(|it| std::iter::repeat_n(it, weight(it))).collect();
+        let urn: Vec<&Rule> =
+            rules.flat_map(|rule| std::iter::repeat_n(rule, weight(rule))).collect();
         self.random.choice(urn)
     }
 
@@ -167,8 +175,9 @@ impl Generator {
                 Piece::Text(text) => node.push(text),
                 Piece::Name(name) => node.push(&fresh(name)),
                 Piece::Choice(choices) => {
-                    let is_possible =
-                        |choice: &&Vec<Piece>| choice.iter().all(|it| self.has_variables_for(it));
+                    let is_possible = |choice: &&Vec<Piece>| {
+                        choice.iter().all(|piece| self.has_variables_for(piece))
+                    };
                     let possible: Vec<_> = choices.iter().filter(is_possible).collect();
                     let choice = possible[self.random.usize(..possible.len())];
                     self.fill(choice, instance, node);

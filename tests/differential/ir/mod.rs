@@ -20,6 +20,13 @@ struct Function {
     result: u8,
 }
 
+/// A kind is one of the letters that `KINDS` explains.
+#[derive(Clone)]
+struct Variable {
+    name: String,
+    kind: u8,
+}
+
 #[derive(Default)]
 struct Generator {
     random: Rng,
@@ -31,7 +38,7 @@ struct Generator {
     functions: Vec<Function>,
     /// The kind of result that is due.
     result: u8,
-    scope: Vec<(String, u8)>,
+    scope: Vec<Variable>,
     /// How many loops this is inside.
     loops: usize,
     /// A program uses either the primitives of control or captured frames.
@@ -43,9 +50,12 @@ pub fn program(seed: u64, most_functions: usize) -> Program {
     let (has_prompts, count) = (random.bool(), random.usize(1..=most_functions));
     let mut generator = Generator { random, has_prompts, ..Generator::default() };
     if has_prompts {
-        generator.scope = vec![("@ask".into(), b'p'), ("@tell".into(), b'p')];
+        generator.scope =
+            ["@ask", "@tell"].map(|name| Variable { name: name.into(), kind: b'p' }).into();
     }
-    (0..count).for_each(|_| generator.function());
+    for _ in 0..count {
+        generator.function();
+    }
     generator.main();
     let parts = generator.finished.iter().map(|line| Node::leaf("line", line)).collect();
     Program { language: Language::Ir, heading: HEADING.into(), parts }
@@ -69,11 +79,13 @@ impl Generator {
         });
         self.write_function("@main", b"", b'n', "", |this| {
             this.line("global-set![fuel](24)  global-set![calls](0)");
- this.line("global-set![shared](1)  global-set![again](@same)");
-            this.line(match this.has_prompts {
-                true => "return handle(cons(cons('a, @onwards), cons(cons('b, @onwards), '())), @run, @same)",
-                false => "call @run()",
-            });
+            this.line("global-set![shared](1)  global-set![again](@same)");
+            if this.has_prompts {
+                let clauses = "cons(cons('a, @onwards), cons(cons('b, @onwards), '()))";
+                this.line(&format!("return handle({clauses}, @run, @same)"));
+            } else {
+                this.line("call @run()");
+            }
         });
     }
 
@@ -99,7 +111,7 @@ impl Generator {
         body: impl FnOnce(&mut Self),
     ) {
         let outer = (std::mem::take(&mut self.lines), self.scope.clone(), self.result);
-        self.scope.retain(|it| representation(it.1).is_empty());
+        self.scope.retain(|variable| representation(variable.kind).is_empty());
         self.result = result;
         let parameters = self.bind(parameters);
         self.lines.push(format!("fun {name}({parameters}){}{captures} {{", representation(result)));
@@ -129,7 +141,7 @@ impl Generator {
     fn leave(&mut self) {
         let earlier = &self.functions[..self.functions.len() - 1];
         let fitting: Vec<Function> =
-            earlier.iter().filter(|it| it.result == self.result).cloned().collect();
+            earlier.iter().filter(|function| function.result == self.result).cloned().collect();
         let line = match self.random.choice(fitting).filter(|_| self.random.bool()) {
             Some(function) => self.call_of(&function),
             None if self.result == b'n' && self.random.u8(..4) == 0 => self.unknown_call(),
@@ -164,7 +176,7 @@ impl Generator {
     }
 
     fn show_last(&mut self) {
-        let (name, kind) = &self.scope[self.scope.len() - 1];
+        let Variable { name, kind } = &self.scope[self.scope.len() - 1];
         self.lines.push(match kind {
             b'i' => format!("_ = call @show(cons(i64->fixnum({name}), i64<({name}, 0)))"),
             b'f' => format!("_ = call @show(f64->flonum({name}))"),
@@ -210,14 +222,14 @@ impl Generator {
 
     /// Writes an exit that is taken while there is fuel, and goes on where there is none.
     fn with_fuel(&mut self, exit: impl FnOnce(&mut Self)) {
-        let [left, yes, no] = ["left", "yes", "no"].map(|it| self.fresh(it));
+        let [left, yes, no] = ["left", "yes", "no"].map(|prefix| self.fresh(prefix));
         self.lines.push(format!("{left} = call @burn()  if {left} then {yes} else {no}  {yes}:"));
         self.scoped(exit);
         self.lines.push(format!("{no}:"));
     }
 
     fn branches(&mut self, depth: usize) {
-        let [first, second, join] = ["first", "second", "join"].map(|it| self.fresh(it));
+        let [first, second, join] = ["first", "second", "join"].map(|prefix| self.fresh(prefix));
         let (test, given): (&str, &[u8]) = match self.random.u8(..8) {
             0 => ("try [fixnum+ fixnum- fixnum*]([{x} {n}], {x})", b"x"),
             1 => ("try flonum->f64({n})", b"f"),
@@ -246,12 +258,13 @@ impl Generator {
     }
 
     fn repeat(&mut self, depth: usize) {
-        let [top, middle, more, done] = ["top", "middle", "more", "done"].map(|it| self.fresh(it));
+        let [top, middle, more, done] =
+            ["top", "middle", "more", "done"].map(|prefix| self.fresh(prefix));
         let most = [3, 3, 20][self.random.usize(..3)];
         let state = self.kinds(most);
         let counted = [b"x", &state[..]].concat();
         if self.random.u8(..4) == 0 {
-            let [early, late] = ["early", "late"].map(|it| self.fresh(it));
+            let [early, late] = ["early", "late"].map(|prefix| self.fresh(prefix));
             self.line(&format!("if {{b}} then {early} else {late}  {late}:"));
             self.jump(&middle, "2, ", &state);
             self.lines.push(format!("{early}:"));
@@ -263,10 +276,10 @@ impl Generator {
             this.loops += 1;
             this.block(depth);
             this.loops -= 1;
-            this.jump(&middle, &format!("{}, ", this.scope[counter].0), &state);
+            this.jump(&middle, &format!("{}, ", this.scope[counter].name), &state);
         });
         self.label(&middle, &counted);
-        let count = self.scope[counter].0.clone();
+        let count = self.scope[counter].name.clone();
         self.lines.push(format!("if <(0, {count}) then {more} else {done}  {more}:"));
         self.jump(&top, &format!("-({count}, 1), "), &state);
         self.lines.push(format!("{done}:"));

@@ -1,7 +1,7 @@
 //! Choosing operands, and keeping track of the variables in scope.
 
-use super::Generator;
 use super::templates::{KINDS, RULES};
+use super::{Generator, Variable};
 
 fn is_within(kind: u8, wanted: u8) -> bool {
     match wanted {
@@ -45,24 +45,26 @@ impl Generator {
     pub(super) fn bind(&mut self, kinds: &[u8]) -> String {
         let declare = |&kind: &u8| {
             let name = self.fresh(&char::from(kind).to_string());
-            self.scope.push((name.clone(), kind));
+            self.scope.push(Variable { name: name.clone(), kind });
             name + representation(kind)
         };
         kinds.iter().map(declare).collect::<Vec<_>>().join(", ")
     }
 
     pub(super) fn last_bound(&self) -> String {
-        self.scope[self.scope.len() - 1].0.clone()
+        self.scope[self.scope.len() - 1].name.clone()
     }
 
     /// Prefers a variable, and among those the ones that were bound last.
     pub(super) fn operand(&mut self, kind: u8) -> String {
-        let fitting: Vec<_> = self.scope.iter().filter(|it| is_within(it.1, kind)).collect();
+        let fitting: Vec<_> =
+            self.scope.iter().filter(|variable| is_within(variable.kind, kind)).collect();
         if !fitting.is_empty() && self.random.u8(..6) > 0 {
             let index = self.random.usize(..fitting.len()).max(self.random.usize(..fitting.len()));
-            return fitting[index].0.clone();
+            return fitting[index].name.clone();
         }
-        let rules = || RULES.iter().filter(|rule| rule.0 == kind).map(|rule| rule.1);
+        let rules =
+            || RULES.iter().filter(|(made, _)| *made == kind).map(|&(_, template)| template);
         let index = if self.random.bool() { 0 } else { self.random.usize(..rules().count()) };
         self.fill(rules().nth(index).expect("every kind has a rule"))
     }

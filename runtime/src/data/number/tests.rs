@@ -87,9 +87,12 @@ fn exact_numbers_round_as_decimals_do() {
 fn whatever_parses_prints_and_parses_again() {
     let pieces: Vec<_> = "0 1 9 + - . / e i @ #e #i #x f inf.0 nan.0 é".split(' ').collect();
     let mut random = fastrand::Rng::with_seed(3);
+    let mut parsed = 0;
     for _ in 0..100_000 {
         if let Ok(number) = parse(&jumble(&mut random, &pieces, 7), 10) {
             assert_eq!(parse(&number.to_string(), 10).unwrap().to_string(), number.to_string());
+            parsed += 1;
         }
     }
+    assert!(parsed > 1000, "only {parsed} were numbers");
 }
