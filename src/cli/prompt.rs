@@ -67,7 +67,8 @@ impl Prompt {
 
 fn typed_entry(editor: &mut LineEditor, names: Vec<Name>) -> Result<Option<String>, String> {
     editor.set_helper(Some(Helper { names, brackets: MatchingBracketHighlighter::default() }));
-    match editor.readline("> ") {
+    let typed = while_terminal_blocks(|| editor.readline("> "));
+    match typed {
         Ok(text) => {
             if let Some(file) = history_file() {
                 _ = editor.append_history(&file);
@@ -78,6 +79,22 @@ fn typed_entry(editor: &mut LineEditor, names: Vec<Name>) -> Result<Option<Strin
         Err(ReadlineError::Eof) => Ok(None),
         Err(error) => Err(format!("cannot read from the terminal: {error}")),
     }
+}
+
+/// The editor cannot wait for a terminal that another program has left non-blocking. The flag is
+/// shared with that program, so it is put back afterwards.
+fn while_terminal_blocks<T>(edit: impl FnOnce() -> T) -> T {
+    // SAFETY: this only reads the flags of a descriptor.
+    let flags = unsafe { libc::fcntl(libc::STDIN_FILENO, libc::F_GETFL) };
+    if flags < 0 || flags & libc::O_NONBLOCK == 0 {
+        return edit();
+    }
+    // SAFETY: this only sets them.
+    let set_flags = |flags: i32| unsafe { libc::fcntl(libc::STDIN_FILENO, libc::F_SETFL, flags) };
+    set_flags(flags & !libc::O_NONBLOCK);
+    let result = edit();
+    set_flags(flags);
+    result
 }
 
 fn leaves_a_datum_open(text: &str) -> bool {

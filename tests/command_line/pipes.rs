@@ -1,8 +1,9 @@
 //! The command's own reading and writing, when a standard stream is non-blocking, closed or full.
 
 use std::io::{Read, Write, pipe};
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
 use std::process::{Child, Command, Stdio};
+use std::ptr::{null, null_mut};
 use std::time::Duration;
 use std::{fs, thread};
 
@@ -20,8 +21,8 @@ fn make_non_blocking(end: &impl AsRawFd) {
 }
 
 /// Returns once a process is waiting for a descriptor, or has ended.
-fn wait_until_it_polls(child: &mut Child) {
-    // Without a name for where it sleeps, a sleep that lasts this many looks must do.
+fn wait_until_it_sleeps(child: &mut Child) {
+    // Unless it is seen to be in `poll`, a sleep that lasts this many looks must do.
     const MOST_LOOKS: usize = 200;
     let process = format!("/proc/{}", child.id());
     let mut looks_asleep = 0;
@@ -45,7 +46,7 @@ fn printed_into_full_pipe(mut command: Command) -> (String, Option<i32>) {
     }
     let mut child = command.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
     drop(command);
-    wait_until_it_polls(&mut child);
+    wait_until_it_sleeps(&mut child);
     let mut text = String::new();
     reader.read_to_string(&mut text).unwrap();
     (text.split_off(filling), child.wait().unwrap().code())
@@ -92,12 +93,30 @@ fn input_waits_for_an_empty_pipe() {
         make_non_blocking(&reader);
         writer.write_all(start.as_bytes()).unwrap();
         let mut child = pronk(words).stdin(reader).stdout(Stdio::piped()).spawn().unwrap();
-        wait_until_it_polls(&mut child);
+        wait_until_it_sleeps(&mut child);
         writer.write_all(rest.as_bytes()).expect(words);
         drop(writer);
         let ran = child.wait_with_output().unwrap();
         assert_eq!((ran.stdout.trim_ascii(), ran.status.code()), (&b"42"[..], Some(0)), "{words}");
     }
+}
+
+#[test]
+fn the_repl_waits_for_a_terminal_that_is_non_blocking() {
+    let (mut keyboard, mut terminal) = (0, 0);
+    // SAFETY: the call fills in two new descriptors, which nothing else owns.
+    let (mut keyboard, terminal) = unsafe {
+        assert_eq!(libc::openpty(&mut keyboard, &mut terminal, null_mut(), null(), null()), 0);
+        (fs::File::from_raw_fd(keyboard), OwnedFd::from_raw_fd(terminal))
+    };
+    make_non_blocking(&terminal);
+    let home = tempfile::tempdir().unwrap();
+    let mut repl = pronk("repl");
+    repl.env("HOME", home.path()).env("TERM", "dumb");
+    let mut child = repl.stdin(terminal).stdout(Stdio::piped()).spawn().unwrap();
+    wait_until_it_sleeps(&mut child);
+    keyboard.write_all(b"(exit 42)\n").unwrap();
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(42));
 }
 
 #[test]
