@@ -33,7 +33,7 @@ fn unbound_variables(term: &Term) -> Vec<Diagnostic> {
     for subterm in term.subterms() {
         if let Some(variable) = subterm.kind().mentioned()
             && variable.origin == Origin::Free
-            && reported.insert(variable)
+            && reported.insert(&*variable.name)
         {
             errors.push(subterm.error(format!("unbound variable `{}`", variable.name)));
             if errors.len() == MOST_REPORTED {
