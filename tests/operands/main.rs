@@ -33,12 +33,16 @@ const HEAP_LIMIT: usize = 4 << 20;
 /// A trial, or a compilation, that takes this long has hung.
 const TIMEOUT_SECONDS: u32 = 30;
 
-/// The operations whose results depend on the clock or on the back end.
+/// The operations whose results depend on the clock, on the back end, or on when the heap was
+/// collected, as the hash of a port does.
 const UNREPEATABLE: &[&str] = &[
     "address-hash",
     "current-second",
     "current-site",
     "elapsed-microseconds",
+    "equal-hash",
+    "identity-hash",
+    "key-hash",
     "major-collections",
     "minor-collections",
     "young?",
