@@ -11,6 +11,7 @@ use super::library::{FILES, new_expander};
 use super::read::Files;
 use super::syntax::{Binding, Keyword, Module};
 use crate::source::{Diagnostic, Sources, Span};
+use crate::tree::Form;
 
 fn rendered(sources: &Sources, messages: &[Diagnostic]) -> String {
     messages.iter().map(|message| message.render(sources, false) + "\n").collect()
@@ -105,7 +106,8 @@ fn long_forms_expand() {
             "))",
         ),
         (
-            "(define-syntax all (syntax-rules () ((_ #()) 1) ((_ #(a b ...)) (if a (all #(b ...))))))
+            "(define-syntax all
+               (syntax-rules () ((_ #()) 1) ((_ #(a b ...)) (if a (all #(b ...))))))
              (all #(",
             " @",
             "))",
@@ -205,6 +207,18 @@ fn only_a_program_that_reaches_the_compiler_is_open() {
         is_open("(define table (list (lambda (x) (eval x)))) (define (eval x) x)"),
         Some(false)
     );
+}
+
+#[test]
+fn eval_is_called_without_a_frame() {
+    let keeps_a_frame = |text| {
+        let mut sources = Sources::default();
+        let file = sources.add("test.scm", text);
+        let tree = expand(&mut sources, file, &[]).ok().unwrap().tree;
+        tree.expressions.values().any(|form| matches!(form, Form::Call(call) if call.keeps_frame))
+    };
+    assert!(keeps_a_frame("(lambda (operands) (apply environment operands))"));
+    assert!(!keeps_a_frame("(lambda (operands) (apply eval operands))"));
 }
 
 #[test]

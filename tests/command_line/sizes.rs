@@ -1,4 +1,4 @@
-//! Programs as large as generators write.
+//! Programs as large as generators write, and loops too long to keep anything for each turn.
 
 use crate::{assert_has, printed, printed_with};
 
@@ -49,6 +49,27 @@ fn nested_bindings() {
 fn too_much_that_is_live_is_refused() {
     let program = format!("(let* ({}) {})", numbered("(x# (read))"), numbered("(display x#)"));
     assert_has(&printed("pronk p.scm; echo $?", &program), &["thousands of local", "\n1\n"]);
+}
+
+/// A frame for each turn would not fit in the heap.
+#[test]
+fn long_loops_through_procedures_that_make_tail_calls() {
+    let program = "
+        (define-syntax check
+          (syntax-rules ()
+            ((_ next call ...)
+             (begin (let loop ((turn 0))
+                      (define (next . ignored) (loop (+ turn 1)))
+                      (if (< turn 3000000) call (display 'ok)))
+                    ...))))
+        (check next
+               (apply call/cc (list next))
+               (apply apply next '(()))
+               (apply call-with-values (list values next))
+               (cond (next => call/cc))
+               (call-with-values (lambda () next) call/cc)
+               (call-with-values (lambda () (values next '())) apply))";
+    assert_eq!(printed("pronk --heap-limit 16M p.scm", program), "ok".repeat(6));
 }
 
 /// Only the IR can make a large object in the nursery, from where both collections must move it.

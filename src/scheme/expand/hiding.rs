@@ -92,8 +92,12 @@ struct StandIn {
     /// It is the defined variable itself if that is assigned anyway. Otherwise only the early
     /// expressions use it, and the later ones call the new procedure directly.
     variable: Variable,
+    /// The early expressions are those before this count of the tree's.
     early_count: usize,
 }
+
+/// By the variable that the definition defines.
+type StandIns = FxHashMap<Variable, StandIn>;
 
 impl Expander {
     /// Rewrites a top level so that code which runs before a definition gets the import.
@@ -109,48 +113,59 @@ impl Expander {
         let early_uses = Reachability::early_uses(&self.tree, steps, &definitions, is_shared);
 
         let mut rewritten = Vec::new();
-        let mut stand_ins = FxHashMap::default();
+        let mut stand_ins = StandIns::default();
         for hiding in hidings {
-            let location = hiding.target.location;
-            let defined = self.variable(location);
+            let defined = self.variable(hiding.target.location);
             let early_count = early_uses.get(&defined).copied();
             let import = self.force(hiding.import.binding);
             self.note_hiding(hiding, import, early_count.is_some());
-            let (Some(Binding::Variable(import)), Some(early_count)) = (import, early_count) else {
-                continue;
-            };
-            // An interpreter that defines its own `eval` must not come to need the compiler.
-            if self.needs_compiler(import) && !is_interactive {
-                continue;
+            if let (Some(Binding::Variable(import)), Some(early_count)) = (import, early_count)
+                // An interpreter that defines its own `eval` must not come to need the compiler.
+                && (is_interactive || !self.needs_compiler(import))
+            {
+                let variable = self.stand_in_for(hiding.target.location, is_shared);
+                let value = self.reference(import, self.syntax.position(hiding.target.binder));
+                rewritten.push((Some(variable), value));
+                stand_ins.insert(defined, StandIn { variable, early_count });
             }
-            let data = &mut self.variables[location];
-            data.is_assigned |= is_shared;
-            let variable =
-                if data.is_assigned { defined } else { self.tree.variable(data.name.clone()) };
-            let value = self.reference(import, self.syntax.position(hiding.target.binder));
-            rewritten.push((Some(variable), value));
-            stand_ins.insert(defined, StandIn { variable, early_count });
         }
-
-        if let (Some(first), Some(last), false) =
-            (steps.first(), steps.last(), stand_ins.is_empty())
-        {
-            self.redirect_early_uses(first.expressions.start..last.expressions.end, &stand_ins);
+        if stand_ins.is_empty() {
+            return definitions;
         }
-        for (variable, value) in definitions {
-            match variable.and_then(|defined| Some((defined, stand_ins.get(&defined)?.variable))) {
-                None => rewritten.push((variable, value)),
-                Some((defined, stand_in)) if defined == stand_in => {
-                    rewritten.push((None, self.tree.assign(stand_in, value)));
-                }
-                Some((defined, stand_in)) => {
-                    rewritten.push((variable, value));
-                    let new_value = self.tree.value_of(defined);
-                    rewritten.push((None, self.tree.assign(stand_in, new_value)));
-                }
-            }
+        for step in steps {
+            self.redirect_early_uses(step, &stand_ins);
+        }
+        for definition in definitions {
+            self.define_and_update(definition, &stand_ins, &mut rewritten);
         }
         rewritten
+    }
+
+    fn stand_in_for(&mut self, location: Location, is_shared: bool) -> Variable {
+        let data = &mut self.variables[location];
+        data.is_assigned |= is_shared;
+        match data.is_assigned {
+            true => self.variable(location),
+            false => self.tree.variable(data.name.clone()),
+        }
+    }
+
+    /// Adds a definition to a top level, with the assignment of its stand-in if it has one.
+    fn define_and_update(
+        &mut self,
+        (variable, mut value): Definition,
+        stand_ins: &StandIns,
+        top_level: &mut Vec<Definition>,
+    ) {
+        let Some((&defined, stand_in)) = variable.and_then(|key| stand_ins.get_key_value(&key))
+        else {
+            return top_level.push((variable, value));
+        };
+        if stand_in.variable != defined {
+            top_level.push((variable, value));
+            value = self.tree.value_of(defined);
+        }
+        top_level.push((None, self.tree.assign(stand_in.variable, value)));
     }
 
     /// Records that a definition of the unit's own top level hides an import.
@@ -171,15 +186,11 @@ impl Expander {
         }
     }
 
-    fn redirect_early_uses(
-        &mut self,
-        counts: Range<usize>,
-        stand_ins: &FxHashMap<Variable, StandIn>,
-    ) {
-        for (count, expression) in counts.clone().zip(Builder::added(counts)) {
+    fn redirect_early_uses(&mut self, step: &Step, stand_ins: &StandIns) {
+        for expression in Builder::added(step.expressions.clone()) {
             if let Form::Variable(variable, site) = self.tree[expression]
                 && let Some(stand_in) = stand_ins.get(&variable)
-                && count < stand_in.early_count
+                && step.expressions.start < stand_in.early_count
             {
                 let replacement = self.tree.add(Form::Variable(stand_in.variable, site));
                 self.tree.replace(expression, replacement);

@@ -3,7 +3,7 @@
 //! | Files | Job |
 //! |---|---|
 //! | `parts/` | What the expander knows: of variables, libraries, the tree so far, and so on |
-//! | `names`, `macros`, `source` | Binding and resolving names, using macros, and reading more forms |
+//! | `names`, `macros`, `source` | Names, macros, and where forms come from |
 //! | `expression`, `call`, `forms/` | Expressions |
 //! | `body`, `top_level`, `hiding` | Definitions |
 //! | `prelude` | Reading and expanding as much of the standard library as is needed |

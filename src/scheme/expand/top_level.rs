@@ -14,7 +14,7 @@ use crate::scheme::syntax::{
 };
 
 impl Expander {
-    /// Adds the forms of the current module to the tree. It goes on past a bad form, to report more.
+    /// Adds the forms of the current module to the tree. It goes on past an error, to find more.
     pub fn top_level(&mut self, forms: &[Syntax]) -> Expansion<()> {
         let macro_count = self.macros.count();
         let items = self.scan(forms)?;

@@ -144,7 +144,7 @@ impl Session {
         let outcome = expander.expand_unit(module, |expander| work(expander, data.as_slice()));
         let unit = expander.finish_unit(outcome, Linkage::Open);
 
-        // The data's syntax is kept only if something that lasts, such as a macro, was made after it.
+        // The data's syntax is kept only if something lasting, such as a macro, was made after it.
         expander.release_to(checkpoint);
         let is_data_kept = data.is_some_and(|data| data.index() < expander.syntax().count());
         let objects = expander.objects_mut();

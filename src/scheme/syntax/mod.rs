@@ -5,11 +5,12 @@
 //! | `arena`, `environment` | Syntax objects and identifiers |
 //! | `datums`, `objects` | Making them from text, and from data on the heap |
 //! | `report` | Errors about them |
-//! | `keyword`, `scope` | What an identifier can mean, and what it means at a place |
+//! | `keyword`, `binding`, `scope` | What an identifier can mean, and what it means at a place |
 //! | `meter` | The limits that stop a macro that expands without end |
 //! | `rules/` | `syntax-rules` |
 
 mod arena;
+mod binding;
 mod datums;
 mod environment;
 mod keyword;
@@ -20,10 +21,11 @@ mod rules;
 mod scope;
 
 pub use self::arena::{Arena, Extent, Identifier, Kind, MarkData, Symbol, Syntax};
+pub use self::binding::{Binding, Entry, Location, Macro, Origin};
 pub use self::environment::{Environment, Module};
 pub use self::keyword::{Keyword, Special};
 pub use self::meter::{Meter, Metered};
 pub use self::objects::{Objects, text_of};
 pub use self::report::{Expansion, Position, near_miss};
 pub use self::rules::{Compiler, Macros};
-pub use self::scope::{Binding, Entry, Location, Macro, ModuleKind, Origin, Reach, Scopes};
+pub use self::scope::{ModuleKind, Reach, Scopes};

@@ -13,7 +13,7 @@ struct Quoted {
     constant: ConstantId,
 }
 
-/// Remembers what has been quoted, so that literals have the sharing and the cycles of their syntax.
+/// Remembers what has been quoted, so that literals have the sharing and cycles of their syntax.
 #[derive(Default)]
 pub struct Literals {
     /// By the index of the syntax.

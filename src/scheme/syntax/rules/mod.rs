@@ -12,7 +12,7 @@ use cranelift_entity::EntityRef;
 
 pub use self::compile::Compiler;
 use self::compiled::Rules;
-use super::scope::Macro;
+use super::binding::Macro;
 
 /// The macros that have been defined. Like the syntax that they refer to, they are a stack.
 #[derive(Default)]
