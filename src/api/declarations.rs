@@ -235,10 +235,11 @@ impl Declarations {
     /// Verifies what has been built. `policy` may refuse more than the verifier does.
     pub(super) fn seal(
         self,
-        code: cps::Program,
+        mut code: cps::Program,
         policy: impl FnOnce(&cps::Program) -> Result<(), Violation>,
     ) -> Result<Program, Error> {
         self.first_mistake()?;
+        cps::convert_raw_literals(&mut code, |_, _| {});
         match cps::verify_input(&code).and_then(|()| policy(&code)) {
             Ok(()) => Ok(Program { code, sources: self.sources.into_inner() }),
             Err(violation) => Err(self.explain(&code, &violation)),

@@ -20,8 +20,8 @@ use super::region::{self, Region};
 use super::shared_frame;
 use super::symbol::{Stub, Symbol};
 use super::target::Target;
-use crate::cps::link::{Linked, Links};
-use crate::cps::{Function, NativeId, Site, SiteData};
+use crate::cps::link::{Import, Linked, Links};
+use crate::cps::{Function, Site, SiteData};
 use crate::flat::{Code, Entry, Flat, Saved};
 use crate::source::Diagnostic;
 use crate::system::threads;
@@ -53,7 +53,9 @@ pub(super) struct Placed {
     pub(super) image: Image,
     pub(super) stubs: Stubs,
     /// The natives that the image counts.
-    pub(super) natives: Vec<NativeId>,
+    pub(super) natives: Vec<Import>,
+    /// Whether the code makes bignums by itself.
+    pub(super) makes_bignums: bool,
 }
 
 impl Data {
@@ -68,7 +70,8 @@ impl Data {
         };
         let Data { mut linked, procedures } = self;
         linked.place_closures(|function| offsets[&Symbol::Code(procedures[&function])]);
-        Placed { image: linked.image, stubs, natives: linked.natives }
+        let Linked { image, natives, makes_bignums, .. } = linked;
+        Placed { image, stubs, natives, makes_bignums }
     }
 }
 

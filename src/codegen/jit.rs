@@ -46,8 +46,8 @@ impl Jit {
         let start = *addresses.iter().min().expect("a unit has code");
         let offsets: Vec<u32> =
             addresses.iter().map(|address| (address.addr() - start.addr()) as u32).collect();
-        let Placed { image, stubs, natives } = data.place(&functions, &offsets);
-        let natives: Vec<Entry> = natives.iter().map(|native| native.get().entry).collect();
+        let Placed { image, stubs, natives, .. } = data.place(&functions, &offsets);
+        let natives: Vec<Entry> = natives.iter().map(|native| native.entry()).collect();
         // SAFETY: the code is what the image and the stubs describe, and `self` keeps it mapped.
         unsafe {
             self.machine.get_or_insert_with(|| Machine::new(instance, start, stubs));

@@ -14,6 +14,7 @@ use cranelift_object::object::SymbolKind;
 use cranelift_object::object::write::{StandardSection, Symbol};
 use cranelift_object::{ObjectBuilder, ObjectModule, ObjectProduct};
 use pronk_runtime::Manifest;
+use pronk_runtime::Types;
 use pronk_runtime::foreign::EXPORT_ENTRY;
 use pronk_runtime::number::Tower;
 use pronk_runtime::value::WORD;
@@ -174,12 +175,12 @@ impl Writer {
     fn linked_unit(
         &mut self,
         first_function: FuncId,
-        Placed { image, stubs, natives }: Placed,
+        Placed { image, stubs, natives, makes_bignums }: Placed,
         c_symbols: &CSymbols,
     ) -> Written<DataId> {
-        let natives = natives.iter().map(|native| native.get());
-        let native_results = natives.clone().map(|native| native.result);
-        let tower = match Tower::symbol_for(&image.constants, native_results) {
+        let in_line = makes_bignums.then_some(Types::BIGNUM);
+        let results = natives.iter().map(|native| native.result()).chain(in_line);
+        let tower = match Tower::symbol_for(&image.constants, results) {
             Some(name) => Word::Function(self.import(name)?),
             None => Word::Number(0),
         };
@@ -194,7 +195,7 @@ impl Writer {
             tower,
         ];
         for native in natives {
-            words.push(Word::Function(self.import(&format!("pronk:{}", native.name))?));
+            words.push(Word::Function(self.import(&format!("pronk:{}", native.name()))?));
         }
         for name in &c_symbols.imports {
             words.push(Word::Function(self.import(name)?));

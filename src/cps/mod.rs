@@ -22,6 +22,7 @@ mod operands;
 mod parser;
 mod primitive;
 pub(crate) mod printer;
+mod raw_literals;
 mod syntax;
 mod tables;
 #[cfg(test)]
@@ -39,7 +40,8 @@ pub use self::ir::{
 pub(crate) use self::liveness::{Liveness, TooMuchLive};
 pub(crate) use self::loops::LoopUses;
 pub(crate) use self::parser::parse;
-pub use self::primitive::{DataFlow, NativeId, Primitive, Type};
+pub use self::primitive::{Access, DataFlow, Element, NativeId, Primitive, Type};
+pub(crate) use self::raw_literals::{convert_raw_literals, integer_bits};
 pub use self::tables::{
     Constants, Global, GlobalData, Name, ShapeData, ShapeId, SharingKey, Site, SiteData, Tables,
 };

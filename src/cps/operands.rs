@@ -2,7 +2,7 @@
 
 use pronk_runtime::{Constant, Types};
 
-use super::ir::{Atom, Hint, Operation, Program};
+use super::ir::{Atom, Hint, Operation, Program, Representation};
 use super::primitive::{HeapUse, Primitive};
 
 impl Program {
@@ -55,6 +55,12 @@ impl Program {
             Atom::Variable(_) => operation.assumed(operand),
             atom => self.types_of_atom(atom),
         }
+    }
+
+    /// How a primitive needs one of its operands to be held.
+    pub fn operand_representation(&self, primitive: Primitive, operand: usize) -> Representation {
+        let kind = primitive.signature().operands.and_then(|kinds| kinds.get(operand));
+        kind.map_or(Representation::Value, |&kind| kind.into())
     }
 
     /// What an operand of an operation is likely to be.

@@ -327,6 +327,7 @@ impl<'program> Verifier<'program> {
             | Parameters::Global(_)
             | Parameters::Shape(_)
             | Parameters::Data(..)
+            | Parameters::Element(_)
             | Parameters::Index(_) => true,
         };
         require(is_in_range, || format!("`{name}` has no such field"))?;
@@ -338,10 +339,7 @@ impl<'program> Verifier<'program> {
         };
         require(taken == given, || format!("`{name}` takes {taken} operands, not {given}"))?;
         for (index, &operand) in operation.operands.iter().enumerate() {
-            self.held_as(
-                operand,
-                kinds.map_or(Representation::Value, |kinds| kinds[index].into()),
-            )?;
+            self.held_as(operand, self.program.operand_representation(operation.primitive, index))?;
         }
         Ok(())
     }

@@ -8,11 +8,12 @@
 //! |---|---|
 //! | `code` | What closures and frames begin with, in place of the address of machine code |
 //! | `unit` | A loaded program and its variables |
-//! | `raw`, `primitives` | What the primitives mean, on raw numbers and on values |
+//! | `raw`, `arrays`, `primitives` | What the primitives mean, on raw numbers and on values |
 //! | `execute` | What statements and exits mean |
 //!
 //! This file has the loop that goes from unit to unit, and from a failure to its handler.
 
+mod arrays;
 mod code;
 mod execute;
 mod primitives;

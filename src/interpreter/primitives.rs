@@ -6,6 +6,7 @@
 use pronk_runtime::{Failure, Fault, Instance, Kind, Outcome, Slot, Types, Value};
 use smallvec::SmallVec;
 
+use super::arrays;
 use super::raw::{self, DivisionByZero};
 use super::unit::{Failed, Unit, value};
 use crate::cps::{Operation, Primitive, Representation, Type};
@@ -111,6 +112,11 @@ impl Unit {
         primitive: Primitive,
         words: &[u64],
     ) -> Result<u64, Refusal> {
+        if let Some(access) = primitive.access() {
+            // A third operand is not a value, so the fault is not given it.
+            let explain = |fault| Refusal::from(fault).explain(instance, &words[..2]).into();
+            return arrays::access(access, words).map_err(explain);
+        }
         if let Some(result) = compute_raw(instance, primitive, words)? {
             return Ok(result);
         }
@@ -178,6 +184,10 @@ impl Unit {
             | Primitive::ValuesCount => {
                 Value::index(first.header().map_or(0, |header| header.length()))
             }
+            Primitive::ArrayLength(element) => Value::index(
+                first.as_bytevector().unwrap_or_default().len() / element.size_in_bytes(),
+            ),
+            Primitive::BytevectorIsMutable => Value::boolean(!first.is_constant_sequence()),
             Primitive::StringRef | Primitive::BytevectorRef => {
                 load_element(first, fixnum(1) as usize).ok_or(Fault::Element(Types::of(first)))?
             }
@@ -252,7 +262,7 @@ fn compute_raw(
     words: &[u64],
 ) -> Result<Option<u64>, Refusal> {
     let (Some(&first), Some(&last)) = (words.first(), words.last()) else { return Ok(None) };
-    let result = raw::convert(primitive, first, &mut instance.heap)
+    let result = raw::convert(primitive, first, &mut instance.heap)?
         .or_else(|| raw::on_doubles(primitive, f64::from_bits(first), f64::from_bits(last)));
     if result.is_some() {
         return Ok(result);

@@ -47,8 +47,8 @@ impl Unit {
         let liveness = Liveness::of(&program, &reachable);
         let code = Code::new(number, &program, &reachable, &liveness, &linked.links);
         linked.place_closures(|function| code.closure_offset(function));
-        let Linked { image, natives, links } = linked;
-        let entries: Vec<Entry> = natives.into_iter().map(|native| native.get().entry).collect();
+        let Linked { image, natives, links, .. } = linked;
+        let entries: Vec<Entry> = natives.into_iter().map(|native| native.entry()).collect();
         // SAFETY: the engine keeps its units for as long as its instance.
         let main = unsafe { instance.load(image, code.start(), &entries) };
         let variables = vec![Cell::new(0); program.variables.len()].into();

@@ -11,8 +11,8 @@ mod edit;
 mod passes;
 
 use self::passes::{
-    arity, boxes, common, contify, hints, inline, invariants, loops, modular, prune, shrink,
-    specialize, static_arguments, statics, types, unroll,
+    arity, bounds, boxes, common, contify, hints, inline, invariants, loops, modular, prune,
+    shrink, specialize, static_arguments, statics, types, unroll,
 };
 use crate::cps::Program;
 
@@ -51,6 +51,7 @@ impl Pass {
 }
 
 const ARITY: Pass = Pass::new("arity", Level::O1, arity::run);
+const BOUNDS: Pass = Pass::new("bounds", Level::O2, bounds::run);
 const BOXES: Pass = Pass::new("boxes", Level::O1, boxes::run);
 const COMMON: Pass = Pass::new("common", Level::O1, common::run);
 const CONTIFY: Pass = Pass::new("contify", Level::O0, contify::run);
@@ -82,7 +83,7 @@ const HIGHER_ORDER: &[&[Pass]] = &[
     SETTLE,
     &[INLINE, SHRINK, PRUNE],
     SETTLE,
-    &[STATICS, BOXES, UNROLL, INVARIANTS, SHRINK, COMMON, TYPES, SHRINK, PRUNE, HINTS],
+    &[STATICS, BOXES, UNROLL, INVARIANTS, SHRINK, COMMON, BOUNDS, TYPES, SHRINK, PRUNE, HINTS],
 ];
 
 /// After closure conversion, where copying a function's code no longer copies those inside it. The

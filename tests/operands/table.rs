@@ -16,6 +16,11 @@ const PARAMETERS: &[(&str, &str)] = &[
     ("record-set!", "point, x"),
     ("tag", "tree"),
     ("receive", "2, 1"),
+    ("array-length", "u32"),
+    ("array-ref", "i16"),
+    ("array-set!", "u32"),
+    ("bytevector-ref", "u64"),
+    ("bytevector-set!", "i16"),
 ];
 
 /// How many operands are given to a primitive that takes any number. The shape `point` has as many.

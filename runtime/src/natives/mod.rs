@@ -3,6 +3,7 @@
 mod arithmetic;
 mod bitwise;
 mod control;
+pub mod doubles;
 mod equality;
 mod hashing;
 mod input;

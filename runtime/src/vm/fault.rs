@@ -22,6 +22,13 @@ pub enum Fault {
     Type(Types),
     /// Something is wrong with a sequence of this type, an index, or an element to store.
     Element(Types),
+    /// The operands are a bytevector that is a literal, or that has no number at a position.
+    Access {
+        /// How many bytes one step of the position is.
+        stride: u8,
+        /// How many steps the number takes up.
+        width: u8,
+    },
     /// The operand is not a pair that can be changed.
     MutablePair,
     /// The operand is not a record of this shape.
@@ -129,6 +136,9 @@ impl Fault {
             Fault::Undefined => numbered(8, 0),
             Fault::DivisionByZero => numbered(9, 0),
             Fault::Arity => numbered(10, 0),
+            Fault::Access { stride, width } => {
+                numbered(20, u32::from(stride) << 8 | u32::from(width))
+            }
         };
         u64::from(site) << 32 | u64::from(low_half)
     }
@@ -156,6 +166,7 @@ impl Fault {
             7 => Fault::Frames,
             8 => Fault::Undefined,
             9 => Fault::DivisionByZero,
+            20 => Fault::Access { stride: (detail >> 8) as u8, width: detail as u8 },
             _ => Fault::Arity,
         }
     }
@@ -168,6 +179,7 @@ impl Fault {
             Fault::Interrupted => Failure::Interrupted,
             Fault::Type(types) => Failure::expected(types, first),
             Fault::Element(types) => explain_element(types, first, second, third),
+            Fault::Access { stride, width } => explain_access(stride, width, first, second),
             Fault::MutablePair if first.as_pair().is_some() => Failure::immutable(first),
             Fault::MutablePair => Failure::expected(Types::PAIR, first),
             Fault::Shape(shape) => {
@@ -203,6 +215,15 @@ fn explain_arity(instance: &mut Instance, callee: Value, call_word: u64, arity: 
     let given = argument_count_of_call(call_word) + more_arguments.list_elements().count();
     let name = instance.places.procedure_name(callee).unwrap_or("the procedure");
     Failure::error(format_args!("{name} takes {arity}, but was given {given}"), &[])
+}
+
+fn explain_access(stride: u8, width: u8, bytevector: Value, position: Value) -> Failure {
+    let length = bytevector.header().map_or(0, |header| header.length());
+    let position_count = ((length >> stride.trailing_zeros()) + 1).saturating_sub(width.into());
+    match position.as_fixnum() {
+        Some(position) if (position as usize) < position_count => Failure::immutable(bytevector),
+        _ => Failure::bad_index(position, position_count),
+    }
 }
 
 /// Generated code has one way out for all the checks of an access, so this repeats them in order.

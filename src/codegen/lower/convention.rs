@@ -29,7 +29,8 @@ use pronk_runtime::{Descriptor, Value as Word};
 
 use super::emitter::{Emitter, Kinds, Memory, Values, word_offset};
 use crate::codegen::symbol::{Stub, Symbol};
-use crate::cps::NativeId;
+use crate::cps::link::Import;
+use crate::cps::{NativeId, Primitive};
 
 /// How many words, besides the frame pointer, and how many doubles every target has registers for.
 pub(super) const WORD_REGISTERS: usize = 5;
@@ -136,7 +137,18 @@ impl Emitter<'_> {
     }
 
     pub(super) fn entry_of(&mut self, native: NativeId) -> Value {
-        self.literal(self.unit.links.natives[&native])
+        self.literal(self.unit.links.natives[&Import::Native(native)])
+    }
+
+    /// Calls the function on doubles that does a primitive's work. It never touches the heap.
+    pub(super) fn call_library(&mut self, primitive: Primitive, operands: &[Value]) -> Value {
+        let entry = self.literal(self.unit.links.natives[&Import::OnDoubles(primitive)]);
+        let convention = self.unit.target.isa.default_call_conv();
+        let mut signature = signature(convention, &self.kinds_of(operands));
+        signature.returns.push(AbiParam::new(F64));
+        let signature = self.builder.import_signature(signature);
+        let call = self.builder.ins().call_indirect(signature, entry, operands);
+        self.builder.inst_results(call)[0]
     }
 
     /// Calls the entry of a native. The runtime's copy of the frame pointer must be current.

@@ -85,7 +85,8 @@ impl Emitter<'_> {
             Primitive::F64Equal => instruction.fcmp(FloatCC::Equal, left, right),
             Primitive::F64Less => instruction.fcmp(FloatCC::LessThan, left, right),
             Primitive::F64LessOrEqual => instruction.fcmp(FloatCC::LessThanOrEqual, left, right),
-            other => unreachable!("{other:?} is not on doubles"),
+            Primitive::F64CopySign => instruction.fcopysign(left, right),
+            _ => self.call_library(primitive, operands),
         }
     }
 }

@@ -201,12 +201,16 @@ impl Emitter<'_> {
 /// Memory.
 impl Emitter<'_> {
     fn flags(&mut self, memory: Memory) -> MemFlagsData {
+        self.unaligned_flags(memory).with_aligned()
+    }
+
+    pub(super) fn unaligned_flags(&mut self, memory: Memory) -> MemFlagsData {
         let regions = &mut self.builder.func.dfg.alias_regions;
         let user_id = memory as u32;
         let region = regions.get(user_id).unwrap_or_else(|| {
             regions.insert(AliasRegionData { user_id, description: format!("{memory:?}").into() })
         });
-        MemFlagsData::trusted().with_alias_region(Some(region))
+        MemFlagsData::new().with_notrap().with_alias_region(Some(region))
     }
 
     /// The same place as an address and an offset, with any sum folded into the offset.

@@ -12,6 +12,7 @@
 //! | `primitives` | Which of the remaining files lowers each primitive |
 
 mod arithmetic;
+mod arrays;
 mod barrier;
 mod blocks;
 mod complex;
@@ -30,6 +31,7 @@ mod primitives;
 mod sequences;
 mod stubs;
 mod switch;
+mod wide_integers;
 
 pub(super) use self::blocks::region;
 pub(super) use self::emitter::Unit;

@@ -231,7 +231,9 @@ impl Lowering<'_> {
             Primitive::I64Equal
             | Primitive::I64Less
             | Primitive::I64LessOrEqual
-            | Primitive::U64Less => Some(self.on_integers(test)),
+            | Primitive::U64Less
+            | Primitive::U64LessOrEqual => Some(self.on_integers(test)),
+            Primitive::BytevectorIsMutable => Some(self.bytevector_is_mutable(test)),
             // A native, say, has no way but to make its boolean.
             _ => {
                 let result = self.operation(test);

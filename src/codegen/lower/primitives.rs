@@ -21,6 +21,7 @@ impl Lowering<'_> {
             P::Equal | P::Less | P::LessOrEqual => self.truth(operation),
             P::F64Equal | P::F64Less | P::F64LessOrEqual => self.truth(operation),
             P::I64Equal | P::I64Less | P::I64LessOrEqual | P::U64Less => self.truth(operation),
+            P::U64LessOrEqual | P::BytevectorIsMutable => self.truth(operation),
 
             P::Cons => {
                 let operands = self.atoms(&operation.operands);
@@ -77,6 +78,8 @@ impl Lowering<'_> {
             P::VectorSet => self.write_element(operation, Types::VECTOR),
             P::StringSet => self.write_element(operation, Types::STRING),
             P::BytevectorSet => self.write_element(operation, Types::BYTEVECTOR),
+            P::ArrayLength(element) => self.array_length(operation, element),
+            P::ArrayRef(_) | P::ArraySet(_) | P::Load(_) | P::Store(_) => self.access(operation),
             P::CharacterToInteger => self.character_to_integer(operation),
             P::IntegerToCharacter => self.integer_to_character(operation),
 
@@ -96,14 +99,35 @@ impl Lowering<'_> {
             P::F64Floor | P::F64Ceiling | P::F64Truncate | P::F64Round => {
                 self.on_doubles(operation)
             }
+            P::F64CopySign | P::F64Remainder | P::F64Hypot => self.on_doubles(operation),
+            P::F64Expt | P::F64Cbrt => self.on_doubles(operation),
+            P::F64Exp | P::F64Exp2 | P::F64Expm1 => self.on_doubles(operation),
+            P::F64Log | P::F64Log2 | P::F64Log10 | P::F64Log1p => self.on_doubles(operation),
+            P::F64Sin | P::F64Cos | P::F64Tan => self.on_doubles(operation),
+            P::F64Asin | P::F64Acos | P::F64Atan | P::F64Atan2 => self.on_doubles(operation),
+            P::F64Sinh | P::F64Cosh | P::F64Tanh => self.on_doubles(operation),
+            P::F64Asinh | P::F64Acosh | P::F64Atanh => self.on_doubles(operation),
 
             P::FixnumToI64 | P::I64ToFixnum | P::I64ToF64 | P::F64ToI64 => {
+                self.on_integers(operation)
+            }
+            P::IntegerToI64 => self.integer_to_i64(operation),
+            P::I64ToInteger | P::U64ToInteger => self.on_integers(operation),
+            P::U64ToF64 | P::F64ToU64 => self.on_integers(operation),
+            P::F64ToBits | P::BitsToF64 | P::F32ToBits | P::BitsToF32 => {
                 self.on_integers(operation)
             }
             P::I64Add | P::I64Subtract | P::I64Multiply => self.on_integers(operation),
             P::I64Quotient | P::I64Remainder => self.on_integers(operation),
             P::I64And | P::I64Or | P::I64Xor => self.on_integers(operation),
             P::I64ShiftLeft | P::I64ShiftRight | P::U64ShiftRight => self.on_integers(operation),
+            P::U64Quotient | P::U64Remainder => self.on_integers(operation),
+            P::I64MultiplyHigh | P::U64MultiplyHigh => self.on_integers(operation),
+            P::I64RotateLeft | P::I64RotateRight | P::I64SwapBytes => self.on_integers(operation),
+            P::I64SignExtend | P::I64ZeroExtend => self.on_integers(operation),
+            P::I64CountOnes | P::I64LeadingZeros | P::I64TrailingZeros => {
+                self.on_integers(operation)
+            }
 
             P::Prompt | P::Handle | P::Abort | P::CallWithContinuation => {
                 unreachable!("`expand_control` has made calls of these")

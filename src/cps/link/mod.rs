@@ -2,6 +2,7 @@
 //!
 //! Only what the program still uses is numbered, so what the optimiser removed costs nothing.
 
+mod imports;
 mod limits;
 mod literals;
 
@@ -10,6 +11,7 @@ use pronk_runtime::places;
 use pronk_runtime::{ConstantId, Descriptor, Image, SlotContents, Symbol, SymbolTable, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use self::imports::Import;
 use self::limits::Usage;
 use self::literals::Literals;
 use super::primitive::Parameters;
@@ -30,7 +32,7 @@ pub(crate) struct Linker {
     files: FxHashMap<FileId, u32>,
     globals: FxHashMap<SharingKey, u32>,
     shapes: FxHashMap<SharingKey, u32>,
-    natives: FxHashMap<NativeId, u32>,
+    natives: FxHashMap<Import, u32>,
 }
 
 /// How code gets at a constant.
@@ -47,7 +49,7 @@ pub(crate) struct Links {
     /// The slot of each global, of each closure without free variables, and of each native.
     pub(crate) globals: FxHashMap<Global, u32>,
     pub(crate) closures: FxHashMap<Function, u32>,
-    pub(crate) natives: FxHashMap<NativeId, u32>,
+    pub(crate) natives: FxHashMap<Import, u32>,
     pub(crate) shapes: FxHashMap<ShapeId, u32>,
     sites: SecondaryMap<Site, Option<u32>>,
     /// The site that the closures of each function name.
@@ -68,7 +70,9 @@ pub(crate) struct Linked {
     /// Its closures lead nowhere until `place_closures` has been called.
     pub(crate) image: Image,
     /// The natives that `SlotContents::Native` counts.
-    pub(crate) natives: Vec<NativeId>,
+    pub(crate) natives: Vec<Import>,
+    /// Whether its code makes bignums by itself.
+    pub(crate) makes_bignums: bool,
 }
 
 impl Linked {
@@ -189,13 +193,18 @@ impl Unit<'_> {
             Parameters::None
             | Parameters::Types(_)
             | Parameters::Bundle(..)
+            | Parameters::Element(_)
             | Parameters::Index(_) => {}
         }
         if let Primitive::Native(native) = primitive {
             self.native(native);
         } else if let Some(native) = primitive.general_case() {
             self.native(native);
+        } else if primitive.signature().is_in_library {
+            self.import(Import::OnDoubles(primitive));
         }
+        self.linked.makes_bignums |=
+            matches!(primitive, Primitive::I64ToInteger | Primitive::U64ToInteger);
     }
 
     fn add_slot(&mut self, contents: SlotContents) -> u32 {
@@ -228,6 +237,10 @@ impl Unit<'_> {
     }
 
     fn native(&mut self, native: NativeId) {
+        self.import(Import::Native(native));
+    }
+
+    fn import(&mut self, native: Import) {
         if !self.linker.natives.contains_key(&native) {
             let slot = self.add_slot(SlotContents::Native(self.linked.natives.len() as u32));
             self.linked.natives.push(native);

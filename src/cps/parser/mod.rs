@@ -21,6 +21,7 @@ use self::scopes::Scope;
 use super::input::verify_input;
 use super::ir::{Function, Label, Program};
 use super::primitive::Primitive;
+use super::raw_literals::convert_raw_literals;
 use super::syntax::{FORMAT, VERSION};
 use super::tables::{Global, Name, ShapeId, Tables};
 use super::verifier::Violation;
@@ -100,6 +101,12 @@ fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Re
         parser.function(function)?;
     }
     parser.resolve_free_variables()?;
+    convert_raw_literals(parser.program, |label, origins| {
+        // The heading's span comes before those of the steps.
+        let old = std::mem::take(&mut parser.spans[label]);
+        parser.spans[label] =
+            [old[0]].into_iter().chain(origins.iter().map(|step| old[step + 1])).collect();
+    });
     let functions = parser.declared.functions.0.iter();
     let functions = functions.map(|(name, entry)| (name[1..].into(), entry.meaning)).collect();
     Ok(Read { functions, spans: parser.spans, end })

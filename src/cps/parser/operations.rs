@@ -1,12 +1,12 @@
 //! Reading uses of primitives, and their operands.
 
-use pronk_runtime::{Constant, Types};
+use pronk_runtime::Types;
 
 use super::lexer::Token;
 use super::scopes::Role;
 use super::{PARENTHESES, Parsed, Parser};
 use crate::cps::syntax::type_named;
-use crate::cps::{Atom, Global, Operation, Primitive, ShapeId, Site, Statement, Type};
+use crate::cps::{Atom, Element, Global, Operation, Primitive, ShapeId, Statement};
 use crate::source::{Diagnostic, Span};
 use crate::system::stack;
 
@@ -62,15 +62,8 @@ impl Parser<'_> {
         let mut unfilled = assumed.iter_mut();
         let operands = self.list(PARENTHESES, |parser| parser.typed_operand(unfilled.next()))?;
         let is_total = self.eat("!");
-        let span = self.since(name);
         let site = self.site(name, primitive.name_in_messages(name.text))?;
-        let mut operation =
-            Operation { assumed, is_total, ..Operation::new(primitive, operands, site) };
-        let kinds = primitive.signature().operands.unwrap_or_default();
-        for (operand, &kind) in operation.operands.iter_mut().zip(kinds) {
-            *operand = self.as_raw(*operand, kind, site, span);
-        }
-        Ok(operation)
+        Ok(Operation { assumed, is_total, ..Operation::new(primitive, operands, site) })
     }
 
     /// An operand, and perhaps its assumed type, if there is room for that.
@@ -83,16 +76,6 @@ impl Parser<'_> {
             *assumed.ok_or_else(|| Diagnostic::error(colon.span, rule))? = types;
         }
         Ok(operand)
-    }
-
-    /// A literal number is converted where a raw one is needed.
-    fn as_raw(&mut self, operand: Atom, kind: Type, site: Site, span: Span) -> Atom {
-        let conversion = match (kind, self.program.constant(operand)) {
-            (Type::I64, Some(Constant::Fixnum(_))) => Primitive::FixnumToI64,
-            (Type::F64, Some(Constant::Flonum(_))) => Primitive::FlonumToF64,
-            _ => return operand,
-        };
-        self.bind(Operation::new(conversion, [operand], site), span)
     }
 
     fn with_parameters(&mut self, name: Token) -> Parsed<Primitive> {
@@ -116,6 +99,13 @@ impl Parser<'_> {
                 let count = self.number()?;
                 self.expect(",")?;
                 Primitive::Receive(count, self.number()?)
+            }
+            _ if let Some(family) = Primitive::on_elements(name.text) => {
+                let element = self.word("a type of element")?;
+                family(
+                    Element::named(element.text)
+                        .ok_or_else(|| element.unknown("type of element"))?,
+                )
             }
             _ => return Err(name.unknown("primitive with parameters")),
         };

@@ -2,6 +2,7 @@
 
 use pronk_runtime::Types;
 
+use super::element::Element;
 use crate::cps::tables::{Global, ShapeId};
 
 /// What a variable holds.
@@ -97,6 +98,8 @@ pub enum Parameters {
     Data(ShapeId, u32),
     /// How many values a bundle has, and the index of one.
     Bundle(u32, u32),
+    /// A type of number in a bytevector.
+    Element(Element),
     /// An index.
     Index(u32),
 }

@@ -5,15 +5,18 @@
 //! leaves alone those that it does not know. This file has the questions that are asked of the table.
 
 mod columns;
+mod element;
 mod native;
 mod table;
 
 use std::sync::LazyLock;
 
+use pronk_runtime::natives::doubles;
 use pronk_runtime::{Safety, Types};
 use rustc_hash::FxHashMap;
 
 pub use self::columns::{DataFlow, HeapUse, Parameters, Type};
+pub use self::element::{Access, Element};
 pub use self::native::NativeId;
 pub use self::table::{Primitive, Signature};
 
@@ -42,7 +45,7 @@ impl Primitive {
         ("ratio?", Types::RATIO),
     ];
 
-    /// The primitive that a program means by this name, unless it needs parameters.
+    /// The primitive that a program means by this name, unless it needs a declaration.
     pub fn named(name: &str) -> Option<Primitive> {
         static BY_NAME: LazyLock<FxHashMap<&str, Primitive>> = LazyLock::new(|| {
             let mut by_name = FxHashMap::default();
@@ -58,7 +61,39 @@ impl Primitive {
             }
             by_name
         });
-        BY_NAME.get(name).copied()
+        BY_NAME.get(name).copied().or_else(|| {
+            let (name, element) = name.strip_suffix(']')?.split_once('[')?;
+            Some(Primitive::on_elements(name)?(Element::named(element)?))
+        })
+    }
+
+    /// The primitives of this name, if their parameter is a type of element.
+    pub fn on_elements(name: &str) -> Option<fn(Element) -> Primitive> {
+        use Primitive::{ArrayLength, ArrayRef, ArraySet, Load, Store};
+        let families: [fn(Element) -> Primitive; _] =
+            [ArrayLength, ArrayRef, ArraySet, Load, Store];
+        families.into_iter().find(|family| family(Element::U8).signature().name == name)
+    }
+
+    /// How it reaches a raw number in a bytevector, if it does.
+    pub fn access(self) -> Option<Access> {
+        let (element, is_array, is_store) = match self {
+            Primitive::ArrayRef(element) => (element, true, false),
+            Primitive::ArraySet(element) => (element, true, true),
+            Primitive::Load(element) => (element, false, false),
+            Primitive::Store(element) => (element, false, true),
+            _ => return None,
+        };
+        Some(Access { element, is_array, is_store })
+    }
+
+    /// The function on doubles that does its work, if one does.
+    pub fn library_function(self) -> Option<doubles::Entry> {
+        let Signature { name, is_in_library: true, .. } = self.signature() else { return None };
+        doubles::FUNCTIONS
+            .iter()
+            .find(|function| function.name == name)
+            .map(|function| function.entry)
     }
 
     /// Whether a function of the runtime does all of its work.

@@ -13,6 +13,7 @@
 use pronk_runtime::{Effect, Native, Safety, Types};
 
 use super::columns::{DataFlow, HeapUse, Parameters, Type};
+use super::element::Element;
 use super::native::NativeId;
 use crate::cps::tables::{Global, ShapeId};
 
@@ -37,6 +38,8 @@ pub struct Signature {
     pub is_indexed: bool,
     /// Whether it stands for a call, which `expand_control` makes of it.
     pub is_control: bool,
+    /// Whether the function of its name in `natives::doubles` does its work.
+    pub is_in_library: bool,
     /// Whether `Exit::Try` takes it.
     pub can_try: bool,
     /// Whether its purpose is to make a complex number.
@@ -44,7 +47,7 @@ pub struct Signature {
     /// Where it takes its operands to, and its result from.
     pub flow: DataFlow,
     /// The primitive that reads what this one stores, given the same operands but the last. This one
-    /// must change nothing that any other primitive reads.
+    /// must change nothing that any other primitive reads, but for a byte, which raw loads see.
     pub read_back_by: Option<Primitive>,
     /// The primitive that does the same to two fixnums, except that it wraps around.
     pub on_fixnums: Option<Primitive>,
@@ -73,6 +76,7 @@ impl Signature {
             is_partial: false,
             is_indexed: false,
             is_control: false,
+            is_in_library: false,
             can_try: false,
             makes_complex: false,
             flow: DataFlow::Opaque,
@@ -113,6 +117,25 @@ impl Signature {
 
     const fn control(self) -> Signature {
         Signature { is_control: true, ..self }
+    }
+
+    const fn in_library(self) -> Signature {
+        Signature { is_in_library: true, ..self }
+    }
+
+    const fn loads(self, element: Element) -> Signature {
+        Signature { result: if element.is_float() { Type::F64 } else { Type::I64 }, ..self }
+    }
+
+    const fn stores(self, element: Element) -> Signature {
+        const BYTES: Type = Type::Value(Types::BYTEVECTOR);
+        const POSITION: Type = Type::Value(Types::FIXNUM);
+        let operands = if element.is_float() {
+            &[BYTES, POSITION, Type::F64]
+        } else {
+            &[BYTES, POSITION, Type::I64]
+        };
+        Signature { operands: Some(operands), ..self }
     }
 
     const fn can_be_tried(self) -> Signature {
@@ -289,6 +312,8 @@ primitives! {
     /// Changes a byte of a bytevector that is not a literal.
     BytevectorSet "bytevector-u8-set!" (BYTEVECTOR, FIXNUM, FIXNUM) -> UNSPECIFIED, Writes, Never,
         partial, indexed, read_back_by(BytevectorRef);
+    /// Whether a bytevector can be changed, which a literal cannot.
+    BytevectorIsMutable "bytevector-mutable?" (BYTEVECTOR) -> BOOLEAN, Pure, Never;
     /// The code point of a character.
     CharacterToInteger "char->integer" (CHARACTER) -> FIXNUM, Pure, Never;
     /// The character with a code point.
@@ -388,6 +413,57 @@ primitives! {
     F64Less "f64<" (F64, F64) -> BOOLEAN, Pure, Never;
     /// Whether the first double is at most the second.
     F64LessOrEqual "f64<=" (F64, F64) -> BOOLEAN, Pure, Never;
+    /// The first with the sign of the second.
+    F64CopySign "f64-copy-sign" (F64, F64) -> F64, Pure, Never;
+
+    /// The remainder, with the sign of the dividend: C's `fmod`.
+    F64Remainder "f64-remainder" (F64, F64) -> F64, Pure, Never, in_library;
+    /// The first to the power of the second: C's `pow`.
+    F64Expt "f64-expt" (F64, F64) -> F64, Pure, Never, in_library;
+    /// The square root of the sum of the squares.
+    F64Hypot "f64-hypot" (F64, F64) -> F64, Pure, Never, in_library;
+    /// The cube root.
+    F64Cbrt "f64-cbrt" (F64) -> F64, Pure, Never, in_library;
+    /// e to the power of the operand.
+    F64Exp "f64-exp" (F64) -> F64, Pure, Never, in_library;
+    /// Two to the power of the operand.
+    F64Exp2 "f64-exp2" (F64) -> F64, Pure, Never, in_library;
+    /// One less than `f64-exp`, and accurate near zero.
+    F64Expm1 "f64-expm1" (F64) -> F64, Pure, Never, in_library;
+    /// The natural logarithm.
+    F64Log "f64-log" (F64) -> F64, Pure, Never, in_library;
+    /// The logarithm to base two.
+    F64Log2 "f64-log2" (F64) -> F64, Pure, Never, in_library;
+    /// The logarithm to base ten.
+    F64Log10 "f64-log10" (F64) -> F64, Pure, Never, in_library;
+    /// The natural logarithm of one more than the operand, and accurate near zero.
+    F64Log1p "f64-log1p" (F64) -> F64, Pure, Never, in_library;
+    /// The sine of an angle in radians.
+    F64Sin "f64-sin" (F64) -> F64, Pure, Never, in_library;
+    /// The cosine.
+    F64Cos "f64-cos" (F64) -> F64, Pure, Never, in_library;
+    /// The tangent.
+    F64Tan "f64-tan" (F64) -> F64, Pure, Never, in_library;
+    /// The inverse sine.
+    F64Asin "f64-asin" (F64) -> F64, Pure, Never, in_library;
+    /// The inverse cosine.
+    F64Acos "f64-acos" (F64) -> F64, Pure, Never, in_library;
+    /// The inverse tangent.
+    F64Atan "f64-atan" (F64) -> F64, Pure, Never, in_library;
+    /// Given y and then x, the angle of that point, from -π to π.
+    F64Atan2 "f64-atan2" (F64, F64) -> F64, Pure, Never, in_library;
+    /// The hyperbolic sine.
+    F64Sinh "f64-sinh" (F64) -> F64, Pure, Never, in_library;
+    /// The hyperbolic cosine.
+    F64Cosh "f64-cosh" (F64) -> F64, Pure, Never, in_library;
+    /// The hyperbolic tangent.
+    F64Tanh "f64-tanh" (F64) -> F64, Pure, Never, in_library;
+    /// The inverse hyperbolic sine.
+    F64Asinh "f64-asinh" (F64) -> F64, Pure, Never, in_library;
+    /// The inverse hyperbolic cosine.
+    F64Acosh "f64-acosh" (F64) -> F64, Pure, Never, in_library;
+    /// The inverse hyperbolic tangent.
+    F64Atanh "f64-atanh" (F64) -> F64, Pure, Never, in_library;
 
     /// The integer of a fixnum.
     FixnumToI64 "fixnum->i64" (FIXNUM) -> I64, Pure, Never;
@@ -397,6 +473,24 @@ primitives! {
     I64ToF64 "i64->f64" (I64) -> F64, Pure, Never;
     /// The nearest integer towards zero that fits, and zero for NaN.
     F64ToI64 "f64->i64" (F64) -> I64, Pure, Never;
+    /// The double nearest to an unsigned integer.
+    U64ToF64 "u64->f64" (I64) -> F64, Pure, Never;
+    /// The nearest unsigned integer towards zero that fits, and zero for NaN.
+    F64ToU64 "f64->u64" (F64) -> I64, Pure, Never;
+    /// The low 64 bits of an exact integer, in two's complement.
+    IntegerToI64 "integer->i64" (EXACT_INTEGER) -> I64, Pure, Never;
+    /// The exact integer from -2⁶³ to 2⁶³ - 1 that has these bits.
+    I64ToInteger "i64->integer" (I64) -> EXACT_INTEGER, Pure, Always;
+    /// The exact integer from 0 to 2⁶⁴ - 1 that has these bits.
+    U64ToInteger "u64->integer" (I64) -> EXACT_INTEGER, Pure, Always;
+    /// The 64 bits of a double.
+    F64ToBits "f64->bits" (F64) -> I64, Pure, Never;
+    /// The double that has these bits.
+    BitsToF64 "bits->f64" (I64) -> F64, Pure, Never;
+    /// The 32 bits of the single-precision float nearest to a double.
+    F32ToBits "f32->bits" (F64) -> I64, Pure, Never;
+    /// The single-precision float that has the low 32 bits, as a double.
+    BitsToF32 "bits->f32" (I64) -> F64, Pure, Never;
     /// The sum, modulo 2⁶⁴.
     I64Add "i64+" (I64, I64) -> I64, Pure, Never;
     /// The difference, modulo 2⁶⁴.
@@ -407,6 +501,14 @@ primitives! {
     I64Quotient "i64-quotient" (I64, I64) -> I64, Pure, Never, partial;
     /// The remainder, with the sign of the dividend, which fails for zero.
     I64Remainder "i64-remainder" (I64, I64) -> I64, Pure, Never, partial;
+    /// The quotient of unsigned integers, which fails for zero.
+    U64Quotient "u64-quotient" (I64, I64) -> I64, Pure, Never, partial;
+    /// The remainder of unsigned integers, which fails for zero.
+    U64Remainder "u64-remainder" (I64, I64) -> I64, Pure, Never, partial;
+    /// The high 64 bits of the 128-bit product. `i64*` gives the low ones.
+    I64MultiplyHigh "i64-multiply-high" (I64, I64) -> I64, Pure, Never;
+    /// The high 64 bits of the 128-bit product of unsigned integers.
+    U64MultiplyHigh "u64-multiply-high" (I64, I64) -> I64, Pure, Never;
     /// The bits that are in both.
     I64And "i64-and" (I64, I64) -> I64, Pure, Never;
     /// The bits that are in either.
@@ -419,6 +521,22 @@ primitives! {
     I64ShiftRight "i64-shift-right" (I64, I64) -> I64, Pure, Never;
     /// The first shifted right by the second, modulo 64, with zeroes coming in.
     U64ShiftRight "u64-shift-right" (I64, I64) -> I64, Pure, Never;
+    /// The first rotated left by the second, modulo 64.
+    I64RotateLeft "i64-rotate-left" (I64, I64) -> I64, Pure, Never;
+    /// The first rotated right by the second, modulo 64.
+    I64RotateRight "i64-rotate-right" (I64, I64) -> I64, Pure, Never;
+    /// The low bits of the first as a signed integer. The second, modulo 64, says how many; 0 is all.
+    I64SignExtend "i64-sign-extend" (I64, I64) -> I64, Pure, Never;
+    /// The low bits of the first as an unsigned integer, counted as for `i64-sign-extend`.
+    I64ZeroExtend "i64-zero-extend" (I64, I64) -> I64, Pure, Never;
+    /// How many bits are ones.
+    I64CountOnes "i64-count-ones" (I64) -> I64, Pure, Never;
+    /// How many zeros are above the highest one: 64 for zero.
+    I64LeadingZeros "i64-leading-zeros" (I64) -> I64, Pure, Never;
+    /// How many zeros are below the lowest one: 64 for zero.
+    I64TrailingZeros "i64-trailing-zeros" (I64) -> I64, Pure, Never;
+    /// The eight bytes in the opposite order.
+    I64SwapBytes "i64-swap-bytes" (I64) -> I64, Pure, Never;
     /// Whether two integers are equal.
     I64Equal "i64=" (I64, I64) -> BOOLEAN, Pure, Never;
     /// Whether the first integer is less than the second.
@@ -427,6 +545,8 @@ primitives! {
     I64LessOrEqual "i64<=" (I64, I64) -> BOOLEAN, Pure, Never;
     /// Whether the first integer is less than the second, when both are taken as unsigned.
     U64Less "u64<" (I64, I64) -> BOOLEAN, Pure, Never;
+    /// Whether the first integer is at most the second, when both are taken as unsigned.
+    U64LessOrEqual "u64<=" (I64, I64) -> BOOLEAN, Pure, Never;
 
     /// Given a tag, a body and a handler, calls the body inside a [prompt](#control).
     Prompt "prompt" (ANY, ANY, ANY) -> ANY, Writes, Always, partial, control;
@@ -463,6 +583,20 @@ primitives! {
     /// One of the values of a bundle, which must have just so many.
     Receive[Bundle(count: u32, index: u32)] "receive" (ANY) -> ANY, Pure, Never,
         partial, flow(ReadsElement);
+    /// How many whole [elements](raw-data.md#arrays) of a type a bytevector holds.
+    ArrayLength[Element(element: Element)] "array-length" (BYTEVECTOR) -> FIXNUM, Pure, Never;
+    /// The element at an index. For `f32` and `f64` the result is an f64.
+    ArrayRef[Element(element: Element)] "array-ref" (BYTEVECTOR, FIXNUM) -> I64, Reads, Never,
+        partial, loads(element);
+    /// Changes the element at an index, unless the array is a literal. `f32` and `f64` take an f64.
+    ArraySet[Element(element: Element)] "array-set!" (..) -> UNSPECIFIED, Writes, Never,
+        partial, stores(element);
+    /// `array-ref`, at any offset in bytes.
+    Load[Element(element: Element)] "bytevector-ref" (BYTEVECTOR, FIXNUM) -> I64, Reads, Never,
+        partial, loads(element);
+    /// `array-set!`, at any offset in bytes.
+    Store[Element(element: Element)] "bytevector-set!" (..) -> UNSPECIFIED, Writes, Never,
+        partial, stores(element);
     /// One of the values that a closure holds. Only closure conversion makes these.
     ClosureRef[Index(index: u32)] "closure-ref" (PROCEDURE) -> ANY, Pure, Never, internal;
 }
@@ -484,5 +618,7 @@ macro_rules! samples {
     };
 }
 
+#[cfg(test)]
+samples!(Element = Element::I64);
 #[cfg(test)]
 samples!(u32 = 0, Types = Types::ANY, Global = Global::from_u32(0), ShapeId = ShapeId::from_u32(0));

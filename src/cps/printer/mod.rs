@@ -78,6 +78,7 @@ pub(crate) fn primitive_name(
         }
         Parameters::Data(first, count) => declared(Declaration::Data(first, count)),
         Parameters::Bundle(count, index) => format!("{count}, {index}"),
+        Parameters::Element(element) => element.name().into(),
         Parameters::Index(index) => index.to_string(),
     };
     format!("{name}[{parameters}]")

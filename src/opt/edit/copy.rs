@@ -65,7 +65,8 @@ impl Surroundings {
 pub(crate) struct Renaming(FxHashMap<Variable, Variable>);
 
 impl Renaming {
-    fn bind(&mut self, program: &mut Program, variable: &mut Variable) {
+    /// Replaces a variable that is being bound with a fresh one.
+    pub(crate) fn bind(&mut self, program: &mut Program, variable: &mut Variable) {
         let fresh = program.variable_like(*variable);
         self.0.insert(*variable, fresh);
         *variable = fresh;

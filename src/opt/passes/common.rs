@@ -80,6 +80,9 @@ impl Available {
         {
             // Any two objects may be the same one.
             self.0.retain(|expression| expression.primitive != reader);
+            if reader == Primitive::BytevectorRef {
+                self.0.retain(|expression| expression.primitive.access().is_none());
+            }
             self.remember(Expression { primitive: reader, operands: place.into(), result: stored });
             return;
         }

@@ -1,6 +1,7 @@
 //! The passes, one to a file. Each exports only `run`, and none imports another.
 
 pub(super) mod arity;
+pub(super) mod bounds;
 pub(super) mod boxes;
 pub(super) mod common;
 pub(super) mod contify;

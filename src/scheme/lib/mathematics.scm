@@ -1,7 +1,6 @@
 ;;; Powers, transcendental functions and complex numbers.
 ;;;
-;;; A flonum goes to a native whose result is known to be a flonum, so that the arithmetic around
-;;; the call stays unboxed.
+;;; A flonum goes to a primitive on doubles, so that the arithmetic around it stays unboxed.
 
 (define-inline (sqrt z)
   (if (and (%flonum? z) (%<= 0.0 z)) (on-f64 %f64-sqrt z) (%sqrt z)))
@@ -10,9 +9,9 @@
   ((_ base 2) (square base))
   ((_ base power) (%expt base power)))
 
-(define (exp z) (if (%flonum? z) (%flonum-exp z) (%exp z)))
-(define (sin z) (if (%flonum? z) (%flonum-sin z) (%sin z)))
-(define (cos z) (if (%flonum? z) (%flonum-cos z) (%cos z)))
+(define (exp z) (if (%flonum? z) (on-f64 %f64-exp z) (%exp z)))
+(define (sin z) (if (%flonum? z) (on-f64 %f64-sin z) (%sin z)))
+(define (cos z) (if (%flonum? z) (on-f64 %f64-cos z) (%cos z)))
 (define (tan z) (%tan z))
 (define (asin z) (%asin z))
 (define (acos z) (%acos z))

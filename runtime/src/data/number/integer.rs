@@ -49,9 +49,18 @@ pub(crate) fn wide_from_value(value: Value) -> Option<i128> {
     Some(if sign == Sign::Negative { -magnitude } else { magnitude })
 }
 
+/// The low 64 bits of the exact integer that a value holds, in two's complement.
+pub fn low_bits(value: Value) -> Option<u64> {
+    match bignum_digits(value) {
+        Some((Sign::Positive, digits)) => Some(digits[0]),
+        Some((Sign::Negative, digits)) => Some(digits[0].wrapping_neg()),
+        None => value.as_fixnum().map(i64::cast_unsigned),
+    }
+}
+
 /// The fixnum or bignum for a wide integer.
 #[inline]
-pub(crate) fn wide_to_value(integer: i128, heap: &mut Heap) -> Outcome {
+pub fn wide_to_value(integer: i128, heap: &mut Heap) -> Outcome {
     if let Some(fixnum) = integer.try_into().ok().and_then(Value::try_fixnum) {
         return Ok(fixnum);
     }

@@ -29,8 +29,9 @@ pub use self::complex::Number;
 pub(crate) use self::fraction::Fraction;
 pub(crate) use self::inexact::Inexact;
 pub(crate) use self::integer::{
-    digits_to_value, integer_from_value, integer_to_value, wide_from_value, wide_to_value,
+    digits_to_value, integer_from_value, integer_to_value, wide_from_value,
 };
+pub use self::integer::{low_bits, wide_to_value};
 pub use self::parse::{ParseError, parse};
 pub(crate) use self::print::write_flonum;
 pub use self::real::Real;

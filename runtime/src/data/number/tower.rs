@@ -39,13 +39,13 @@ impl Tower {
     pub(crate) const TYPES: Types = Types::BIGNUM.or(Types::RATIO).or(Types::COMPLEX);
 
     /// The symbol to link to, if a unit can have such a number, given its literals and the types
-    /// that its natives give. Generated code never makes one by itself.
+    /// of what its natives and its own code make.
     pub fn symbol_for(
         constants: &[Constant],
-        mut native_results: impl Iterator<Item = Types>,
+        mut results: impl Iterator<Item = Types>,
     ) -> Option<&'static str> {
         let is_needed = constants.iter().any(|constant| matches!(constant, Constant::Number(_)))
-            || native_results.any(|types| types.overlaps(Tower::TYPES));
+            || results.any(|types| types.overlaps(Tower::TYPES));
         is_needed.then_some("pronk_tower")
     }
 }

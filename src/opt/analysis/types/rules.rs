@@ -14,7 +14,9 @@ pub(super) fn required(primitive: Primitive, operand: usize) -> Fact {
         (Primitive::RecordRef(shape, _) | Primitive::RecordSet(shape, _), 0) => Fact::record(shape),
         (Primitive::Receive(..), 0) => Fact::of(Types::VALUES),
         (Primitive::Defined, 0) => Fact::of(!Types::UNDEFINED),
-        (_, 1) if primitive.sequence().is_some() => Fact::integers(0, (LONGEST - 1).into()),
+        (_, 1) if primitive.sequence().is_some() || primitive.access().is_some() => {
+            Fact::integers(0, (LONGEST - 1).into())
+        }
         _ => match primitive.signature().operands.and_then(|kinds| kinds.get(operand)) {
             Some(&kind) => declared(kind),
             None => Fact::ANY,
@@ -38,6 +40,7 @@ pub(super) fn result(primitive: Primitive, left: Fact, right: Fact) -> Fact {
         Primitive::VectorLength
         | Primitive::StringLength
         | Primitive::BytevectorLength
+        | Primitive::ArrayLength(_)
         | Primitive::ValuesCount => Fact::integers(0, LONGEST.into()),
         Primitive::BytevectorRef => Fact::integers(0, u8::MAX.into()),
         Primitive::CharacterToInteger => Fact::integers(0, u32::from(char::MAX).into()),

@@ -1,0 +1,118 @@
+//! Loads and stores of raw numbers in bytevectors.
+//!
+//! All the checks of one access are one comparison, of its position with a bound that depends only
+//! on the header. So Cranelift can work the bound out once for a loop.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
+use cranelift_codegen::ir::{self, InstBuilder, Value};
+use pronk_runtime::value::tag;
+use pronk_runtime::{Header, Value as Word};
+
+use super::emitter::{Emitter, Memory};
+use super::lowering::Lowering;
+use super::objects::Field;
+use crate::cps::{Access, Element, Operation};
+
+/// The type that Cranelift has for an element in memory.
+fn kind_in_memory(element: Element) -> ir::Type {
+    match element {
+        Element::I8 | Element::U8 => I8,
+        Element::I16 | Element::U16 => I16,
+        Element::I32 | Element::U32 => I32,
+        Element::I64 | Element::U64 => I64,
+        Element::F32 => F32,
+        Element::F64 => F64,
+    }
+}
+
+impl Emitter<'_> {
+    /// How many times a number of bytes goes into the length in a header, as a fixnum.
+    fn stride_count(&mut self, header: Value, stride: usize) -> Value {
+        let shift = Header::LENGTH_SHIFT + stride.ilog2() - tag::BITS;
+        let shifted = self.builder.ins().ushr_imm_u(header, i64::from(shift));
+        self.builder.ins().band_imm_s(shifted, !tag::MASK as i64)
+    }
+
+    fn is_mutable(&mut self, header: Value) -> Value {
+        let constant_bit = self.builder.ins().band_imm_s(header, Header::CONSTANT_BIT as i64);
+        self.compare(IntCC::Equal, constant_bit, 0)
+    }
+
+    /// How many positions an access can have, as a fixnum. A literal has none for a store.
+    fn position_count(&mut self, bytevector: Value, access: Access) -> Value {
+        let header = self.field(bytevector, Field::HEADER);
+        let mut count = self.stride_count(header, access.stride());
+        let none = self.word(0);
+        if access.width() > 1 {
+            let overhang = Word::index(access.width() - 1).bits() as i64;
+            let shortened = self.offset(count, -overhang);
+            count = self.builder.ins().smax(shortened, none);
+        }
+        if access.is_store {
+            let is_mutable = self.is_mutable(header);
+            count = self.builder.ins().select(is_mutable, count, none);
+        }
+        count
+    }
+
+    fn widened(&mut self, element: Element, number: Value) -> Value {
+        let instruction = self.builder.ins();
+        match kind_in_memory(element) {
+            I64 | F64 => number,
+            F32 => instruction.fpromote(F64, number),
+            _ if element.is_signed() => instruction.sextend(I64, number),
+            _ => instruction.uextend(I64, number),
+        }
+    }
+
+    fn narrowed(&mut self, element: Element, number: Value) -> Value {
+        match kind_in_memory(element) {
+            I64 | F64 => number,
+            F32 => self.builder.ins().fdemote(F32, number),
+            kind => self.builder.ins().ireduce(kind, number),
+        }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn array_length(&mut self, operation: &Operation, element: Element) -> Value {
+        let bytevector = self.checked_operands(operation)[0];
+        let header = self.emitter.field(bytevector, Field::HEADER);
+        self.emitter.stride_count(header, element.size_in_bytes())
+    }
+
+    /// The condition that a bytevector is not a literal.
+    pub(super) fn bytevector_is_mutable(&mut self, operation: &Operation) -> Value {
+        let bytevector = self.checked_operands(operation)[0];
+        let header = self.emitter.field(bytevector, Field::HEADER);
+        self.emitter.is_mutable(header)
+    }
+
+    pub(super) fn access(&mut self, operation: &Operation) -> Value {
+        let access = operation.primitive.access().expect("only an access comes here");
+        let operands = self.checked_operands(operation);
+        let (bytevector, position, site) = (operands[0], operands[1], self.site(operation));
+        let emitter = &mut self.emitter;
+        if !operation.is_total {
+            let wrong = emitter.fault(access.fault(), site, &[bytevector, position]);
+            let count = emitter.position_count(bytevector, access);
+            let is_inside = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, position, count);
+            emitter.require(is_inside, wrong);
+        }
+
+        // A fixnum is its integer times eight, so for the widest elements this is no shift at all.
+        let shift = i64::from(tag::BITS - access.stride().ilog2());
+        let bytes = emitter.builder.ins().sshr_imm_u(position, shift);
+        let address = emitter.builder.ins().iadd(bytevector, bytes);
+        let (flags, first) = (emitter.unaligned_flags(Memory::Bytes), Field::fixed(0).offset);
+        if access.is_store {
+            let number = emitter.narrowed(access.element, operands[2]);
+            emitter.builder.ins().store(flags, number, address, first);
+            return emitter.immediate(Word::UNSPECIFIED);
+        }
+        let kind = kind_in_memory(access.element);
+        let number = emitter.builder.ins().load(kind, flags, address, first);
+        emitter.widened(access.element, number)
+    }
+}

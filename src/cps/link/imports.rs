@@ -1,0 +1,44 @@
+//! The functions of the runtime that generated code calls through a slot.
+
+use pronk_runtime::natives::doubles;
+use pronk_runtime::{Entry, Types};
+
+use crate::cps::{NativeId, Primitive};
+
+/// A function of the runtime.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Import {
+    Native(NativeId),
+    /// The function on doubles that does a primitive's work.
+    OnDoubles(Primitive),
+}
+
+impl Import {
+    /// What follows `pronk:` in its symbol.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Import::Native(native) => native.get().name,
+            Import::OnDoubles(primitive) => primitive.signature().name,
+        }
+    }
+
+    /// The types of the values that it can give.
+    pub(crate) fn result(self) -> Types {
+        match self {
+            Import::Native(native) => native.get().result,
+            Import::OnDoubles(_) => Types::NONE,
+        }
+    }
+
+    /// Its address, for the loader to put in the slot.
+    pub(crate) fn entry(self) -> Entry {
+        match self {
+            Import::Native(native) => native.get().entry,
+            Import::OnDoubles(primitive) => {
+                let entry = primitive.library_function().expect("only these are imported");
+                // SAFETY: the loader only stores it, and generated code calls it as what it is.
+                unsafe { std::mem::transmute::<doubles::Entry, Entry>(entry) }
+            }
+        }
+    }
+}
