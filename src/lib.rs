@@ -48,7 +48,7 @@ mod system;
 mod tree;
 
 pub use self::api::{
-    Data, Declarations, Error, ErrorKind, Global, Handle, Heap, Instance, Interrupter, Options,
-    Primitive, Program, Shape, Source, Value, direct, ir,
+    Data, Declarations, Error, ErrorKind, Global, Handle, Heap, Instance, Interrupter, Linkable,
+    Options, Primitive, Program, Shape, Source, Value, direct, ir,
 };
 pub use self::opt::Level;

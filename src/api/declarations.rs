@@ -10,7 +10,9 @@ use super::owner::{Owned, Owner};
 use super::primitive::Primitive;
 use super::program::Program;
 use super::value::Value;
-use crate::cps::{self, Constants, GlobalData, Name, ShapeData, ShapeId, Site, Tables, Violation};
+use crate::cps::{
+    self, Constants, GlobalData, Interface, Name, ShapeData, ShapeId, Site, Tables, Violation,
+};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
 /// A file of your language.
@@ -19,18 +21,18 @@ pub struct Source(Owned<FileId>);
 
 /// A type of record.
 #[derive(Clone, Copy, Debug)]
-pub struct Shape(Owned<ShapeId>);
+pub struct Shape(pub(super) Owned<ShapeId>);
 
 /// A type whose values are made by several constructors, which are numbered from zero.
 #[derive(Clone, Debug)]
 pub struct Data {
-    tag: Primitive,
+    pub(super) first: Owned<ShapeId>,
     constructors: Vec<Shape>,
 }
 
 /// A mutable variable that lasts as long as the instance.
 #[derive(Clone, Copy, Debug)]
-pub struct Global(Owned<cps::Global>);
+pub struct Global(pub(super) Owned<cps::Global>);
 
 impl Shape {
     /// Makes a record, from one operand for each field.
@@ -63,7 +65,8 @@ impl Data {
     /// Gives the number of a record's constructor, for a `switch`. A fixnum is its own tag, so a
     /// constructor with no fields can be held as its number. Any other value gives -1.
     pub fn tag(&self) -> Primitive {
-        self.tag.clone()
+        let count = self.constructors.len() as u32;
+        Primitive::declared(self.first, |first| cps::Primitive::Tag(first, count))
     }
 }
 
@@ -101,6 +104,7 @@ impl Global {
 pub struct Declarations {
     owner: Owner,
     pub(super) tables: RefCell<Tables>,
+    pub(super) interface: RefCell<Interface>,
     sources: RefCell<Sources>,
     place: Cell<Span>,
     mistake: RefCell<Option<Mistake>>,
@@ -118,6 +122,7 @@ impl Declarations {
         Declarations {
             owner: Owner::new(),
             tables: RefCell::default(),
+            interface: RefCell::default(),
             sources: RefCell::default(),
             place: Span::NOWHERE.into(),
             mistake: RefCell::default(),
@@ -155,13 +160,11 @@ impl Declarations {
     /// Declares a data type, given the name and the fields of each constructor.
     pub fn data(&self, constructors: &[(&str, &[&str])]) -> Data {
         let first = self.tables.borrow().shapes.next_key();
-        let count = constructors.len() as u32;
-        let tag = Primitive::declared(self.own(first), |first| cps::Primitive::Tag(first, count));
         let mut shapes = Vec::new();
         for (name, fields) in constructors {
             shapes.push(self.shape(name, fields));
         }
-        Data { tag, constructors: shapes }
+        Data { first: self.own(first), constructors: shapes }
     }
 
     /// Declares a global. It holds `$undefined` until it is set.
@@ -176,11 +179,12 @@ impl Declarations {
     }
 
     fn error_at(&self, span: Span, message: &str) -> Error {
-        let span = (span != Span::NOWHERE).then_some(span);
-        Error::rejected(
-            &Diagnostic { span, ..Diagnostic::unplaced(message) },
-            &self.sources.borrow(),
-        )
+        Error::rejected(&Diagnostic::error(span, message), &self.sources.borrow())
+    }
+
+    /// Where the things that are being built come from.
+    pub(super) fn place(&self) -> Span {
+        self.place.get()
     }
 
     pub(super) fn own<T>(&self, number: T) -> Owned<T> {
@@ -239,26 +243,13 @@ impl Declarations {
         policy: impl FnOnce(&cps::Program) -> Result<(), Violation>,
     ) -> Result<Program, Error> {
         self.first_mistake()?;
+        code.interface = self.interface.take();
         cps::convert_raw_literals(&mut code, |_, _| {});
         match cps::verify_input(&code).and_then(|()| policy(&code)) {
             Ok(()) => Ok(Program { code, sources: self.sources.into_inner() }),
-            Err(violation) => Err(self.explain(&code, &violation)),
+            Err(violation) => {
+                Err(Error::rejected(&violation.placed_in(&code), &self.sources.borrow()))
+            }
         }
-    }
-
-    fn explain(&self, code: &cps::Program, violation: &Violation) -> Error {
-        let mut functions = code.reachable().into_iter();
-        let owner = functions.find(|body| body.labels.contains(&violation.label));
-        let function = owner.map_or(code.main, |body| body.function);
-
-        // Jumps and closures have no site, so the next that there is must do.
-        let mut rest = code.continuations[violation.label].clone();
-        rest.body.drain(..violation.step.unwrap_or(0));
-        let mut sites = Vec::new();
-        rest.for_each_site(|site| sites.push(*site));
-        let site = sites.first().copied().unwrap_or(code.functions[function].site);
-
-        let name = code.name(function).map_or("main", |name| name);
-        self.error_at(code.tables.sites[site].span, &format!("in `{name}`: {}", violation.rule))
     }
 }

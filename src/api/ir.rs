@@ -30,14 +30,15 @@ use std::cell::{Cell, RefCell};
 use cranelift_entity::EntitySet;
 use pronk_runtime::Types;
 
-use super::declarations::Declarations;
+use super::declarations::{Declarations, Mistake};
 use super::error::Error;
+use super::linking::Linkable;
 use super::owner::Owned;
 use super::primitive::Primitive;
 use super::program::Program;
 use super::value::Value;
 use crate::cps::{
-    self, Atom, Atoms, Call, Closure, Exit, Name, Operation, Site, Statement, Tables,
+    self, Atom, Atoms, Call, Closure, Entity, Exit, Name, Operation, Site, Statement, Tables,
 };
 
 /// How a variable is held.
@@ -69,6 +70,12 @@ pub struct Operand(Owned<Atom>);
 /// A function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Function(Owned<cps::Function>);
+
+impl From<Function> for Linkable {
+    fn from(Function(function): Function) -> Linkable {
+        Linkable(function.map(Entity::Function))
+    }
+}
 
 /// A continuation, and the function that it belongs to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -132,6 +139,24 @@ impl Builder {
         (Function(self.own(function)), operands)
     }
 
+    /// Declares a function of values that has optional parameters after its required ones, and
+    /// perhaps a rest parameter after those. An optional parameter with no argument holds
+    /// [`Value::Absent`], and a rest parameter holds a new list.
+    pub fn variadic_function(
+        &self,
+        name: &str,
+        required: usize,
+        optional: usize,
+        rest: bool,
+    ) -> (Function, Vec<Operand>) {
+        let parameters = vec![Representation::Value; required + optional + usize::from(rest)];
+        let (function, operands) = self.function(name, &parameters, Representation::Value);
+        let data = &mut self.code.borrow_mut().functions[self.open(function.0)];
+        data.optional = optional;
+        data.rest = rest;
+        (function, operands)
+    }
+
     /// The continuation where a function starts.
     pub fn entry(&self, function: Function) -> Label {
         Label(self.own(Position::entry_of(self.open(function.0), &self.code.borrow())))
@@ -164,6 +189,13 @@ impl Builder {
         Operand(self.own(Atom::Constant(self.literal(&value.into()))))
     }
 
+    /// The literal that another unit exports by a name.
+    pub fn import_constant(&self, name: &str) -> Operand {
+        let stand_in = self.tables.borrow_mut().constants.stand_in();
+        self.add_import(name, Entity::Constant(stand_in));
+        Operand(self.own(Atom::Constant(stand_in)))
+    }
+
     /// A function with no free variables, as a value or as a callee.
     pub fn procedure(&self, function: Function) -> Operand {
         Operand(self.own(Atom::Function(self.open(function.0))))
@@ -189,11 +221,9 @@ impl Builder {
 
     /// Uses a primitive, and gives its result.
     pub fn primitive(&self, primitive: impl Into<Primitive>, operands: &[Operand]) -> Operand {
-        let primitive = primitive.into();
-        let meaning = self.resolve(&primitive, operands.len());
-        let operation = Operation::new(meaning, self.atoms(operands), self.here(primitive.name));
-        let result = self.code.borrow_mut().variable(None, meaning.signature().result.into());
-        self.push(Statement::Let(result, operation.promising(primitive.promise)));
+        let operation = self.operation(primitive.into(), operands);
+        let result = self.code.borrow_mut().result_of(&operation);
+        self.push(Statement::Let(result, operation));
         Operand(self.own(Atom::Variable(result)))
     }
 
@@ -228,13 +258,33 @@ impl Builder {
 
     /// Exits by a call that returns to a continuation of one parameter. With none it is a tail call.
     pub fn call(&self, callee: Operand, arguments: &[Operand], return_to: Option<Label>) {
-        self.end(Exit::Call(Call {
-            callee: self.open(callee.0),
-            arguments: self.atoms(arguments),
-            spread: false,
-            return_to: return_to.map(|label| self.target(label)),
-            site: self.here(None),
-        }));
+        self.end(Exit::Call(self.call_of(callee, arguments, return_to)));
+    }
+
+    /// The same, with the elements of a list as further arguments.
+    pub fn apply(
+        &self,
+        callee: Operand,
+        arguments: &[Operand],
+        list: Operand,
+        return_to: Option<Label>,
+    ) {
+        let call = self.call_of(callee, &[arguments, &[list]].concat(), return_to);
+        self.end(Exit::Call(Call { spread: true, ..call }));
+    }
+
+    /// Exits to `success` with the result of a primitive, or to `failure` if an operand has the
+    /// wrong type or the result overflows. This is `try` in the text form, and takes `fixnum+`,
+    /// `fixnum-`, `fixnum*` and `flonum->f64`.
+    pub fn attempt(
+        &self,
+        primitive: impl Into<Primitive>,
+        operands: &[Operand],
+        success: Label,
+        failure: Label,
+    ) {
+        let operation = self.operation(primitive.into(), operands);
+        self.end(Exit::Try(operation, self.target(success), self.target(failure)));
     }
 
     /// Exits to the first label, unless the test is `#f`.
@@ -257,8 +307,8 @@ impl Builder {
 
     /// Verifies the program. Every continuation needs an exit, unless it uses `fail` or `exit`.
     pub fn finish(self) -> Result<Program, Error> {
-        let code = cps::Program { tables: self.tables.take(), ..self.code.into_inner() };
-        self.declarations.seal(code, cps::require_checked_control)
+        let (declarations, code) = self.into_parts();
+        declarations.seal(code, cps::require_checked_control)
     }
 
     /// The same, allowing continuations with no exit, and captured continuations as values.
@@ -267,8 +317,8 @@ impl Builder {
     /// No continuation without an exit reaches its end, a captured continuation is never called,
     /// and nothing else is resumed.
     pub unsafe fn finish_unchecked(self) -> Result<Program, Error> {
-        let code = cps::Program { tables: self.tables.take(), ..self.code.into_inner() };
-        self.declarations.seal(code, |_| Ok(()))
+        let (declarations, code) = self.into_parts();
+        declarations.seal(code, |_| Ok(()))
     }
 
     /// New variables, and the same as operands.
@@ -281,6 +331,34 @@ impl Builder {
             operands.push(Operand(self.own(Atom::Variable(variable))));
         }
         (variables, operands)
+    }
+
+    fn operation(&self, primitive: Primitive, operands: &[Operand]) -> Operation {
+        let meaning = self.resolve(&primitive, operands.len());
+        let site = self.here(primitive.name);
+        Operation::new(meaning, self.atoms(operands), site).promising(primitive.promise)
+    }
+
+    fn call_of(&self, callee: Operand, arguments: &[Operand], return_to: Option<Label>) -> Call {
+        let call = Call::tail(self.open(callee.0), self.atoms(arguments), self.here(None));
+        Call { return_to: return_to.map(|label| self.target(label)), ..call }
+    }
+
+    /// The program, with a stand-in's body for each function that is imported.
+    fn into_parts(self) -> (Declarations, cps::Program) {
+        let tables = self.tables.take();
+        let Builder { declarations, code, ended, .. } = self;
+        let mut code = cps::Program { tables, ..code.into_inner() };
+        for import in &declarations.interface.borrow().imports {
+            let Entity::Function(function) = import.entity else { continue };
+            let entry = code.functions[function].entry;
+            if ended.borrow().contains(entry) || !code.continuations[entry].body.is_empty() {
+                let message = format!("{import} is imported, so it cannot have code");
+                declarations.note(Mistake { span: import.span, message });
+            }
+            code.make_stand_in(function);
+        }
+        (declarations, code)
     }
 
     fn atoms(&self, operands: &[Operand]) -> Atoms {

@@ -8,6 +8,7 @@ mod host;
 mod instance;
 mod interrupter;
 pub mod ir;
+mod linking;
 mod options;
 mod owner;
 mod primitive;
@@ -19,6 +20,7 @@ pub use self::error::{Error, ErrorKind};
 pub use self::heap::Heap;
 pub use self::instance::Instance;
 pub use self::interrupter::Interrupter;
+pub use self::linking::Linkable;
 pub use self::options::Options;
 pub use self::primitive::Primitive;
 pub use self::program::Program;
@@ -27,5 +29,6 @@ pub use self::value::{Handle, Value};
 /// The examples in the manual are tests too.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/embedding.md")]
+#[doc = include_str!("../../docs/units.md")]
 #[doc = include_str!("../../docs/your-language.md")]
 struct Manual;

@@ -15,6 +15,12 @@ pub(super) struct Owned<T> {
     pub(super) number: T,
 }
 
+impl<T> Owned<T> {
+    pub(super) fn map<U>(self, change: impl FnOnce(T) -> U) -> Owned<U> {
+        Owned { owner: self.owner, number: change(self.number) }
+    }
+}
+
 impl Owner {
     pub(super) fn new() -> Owner {
         static BUILDERS: AtomicU64 = AtomicU64::new(0);

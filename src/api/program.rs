@@ -59,10 +59,47 @@ impl Program {
         }
     }
 
+    /// Joins units into one program, in which each import means the export of the same name. It
+    /// runs their main functions in order, and gives the result of the last.
+    ///
+    /// ```
+    /// use pronk::{Instance, Options, Program};
+    ///
+    /// let library = Program::parse("twice.cps", "pronk-cps 1
+    ///     export fun @twice
+    ///     fun @twice(n) { return +(n, n) }")?;
+    /// let user = Program::parse("main.cps", "pronk-cps 1
+    ///     import fun @twice(n)
+    ///     fun @main() { call @twice(21) }")?;
+    /// let whole = Program::link([&library, &user])?;
+    /// assert_eq!(Instance::new(&whole, &Options::new())?.run()?, 42.into());
+    /// # Ok::<(), pronk::Error>(())
+    /// ```
+    pub fn link<'units>(
+        units: impl IntoIterator<Item = &'units Program>,
+    ) -> Result<Program, Error> {
+        let (mut codes, mut sources) = (Vec::new(), Sources::default());
+        for unit in units {
+            let mut code = unit.code.clone();
+            code.move_spans(&unit.sources, &mut sources);
+            codes.push(code);
+        }
+        if codes.is_empty() {
+            return Err(Error::unplaced("there is no unit to link"));
+        }
+        match cps::units::link(codes) {
+            Ok(code) => Ok(Program { code, sources }),
+            Err(error) => Err(Error::rejected(&error, &sources)),
+        }
+    }
+
     /// What the optimiser makes of the program, to look at. Running or compiling a program
-    /// optimises it anyway.
+    /// optimises it anyway. A unit that imports or exports is optimised only once it is linked.
     pub fn optimized(&self, level: Level) -> Program {
         let mut copy = self.clone();
+        if !copy.code.interface.is_empty() {
+            return copy;
+        }
         // One that is past a limit stays as it is, and is refused when it is compiled.
         _ = Pipeline::new(level).optimize(&mut copy.code);
         copy

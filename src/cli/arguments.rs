@@ -100,6 +100,9 @@ pub(super) struct Compiling {
     /// Look for libraries in this folder too
     #[arg(short = 'I', value_name = "DIR")]
     pub(super) include_directories: Vec<PathBuf>,
+    /// Link this `.cps` unit too. Units are initialised in order, before the program
+    #[arg(long = "unit", value_name = "FILE")]
+    pub(super) units: Vec<PathBuf>,
     /// Report pass times, allocation and collections on standard error
     #[arg(long)]
     pub(super) stats: bool,

@@ -6,7 +6,7 @@ use super::arguments::Compiling;
 use super::console::{Status, reject, show};
 use crate::cps::{self, Program};
 use crate::engine::{Pipeline, Timings};
-use crate::source::{FileId, Sources};
+use crate::source::{Diagnostic, FileId, Sources};
 use crate::tree::Tree;
 use crate::{lambda, scheme};
 
@@ -50,9 +50,7 @@ pub(super) fn read(
             return lambda::compile(&sources, file).map(Code::Tree);
         }
         if has_extension("cps") {
-            // The command trusts its user, so the program may have unchecked operations.
-            let program = cps::parse(&mut sources, file, |_| Ok(()));
-            return program.map(Code::Cps).map_err(|error| vec![error]);
+            return parse(&mut sources, file).map(Code::Cps).map_err(|error| vec![error]);
         }
         let expanded = scheme::expand(&mut sources, file, &compiling.include_directories)?;
         show(&expanded.warnings, &sources);
@@ -60,5 +58,35 @@ pub(super) fn read(
         Ok(Code::Tree(expanded.tree))
     });
     let code = code.map_err(|errors| reject(&errors, &sources))?;
+    let code = link(code, file, compiling, &mut sources, timings);
+    let code = code.map_err(|error| reject(&[error], &sources))?;
     Ok(Input { sources, file, code, open })
+}
+
+/// The command trusts its user, so the program may have unchecked operations.
+fn parse(sources: &mut Sources, file: FileId) -> Result<Program, Diagnostic> {
+    cps::parse(sources, file, |_| Ok(()))
+}
+
+/// Joins a program with the units that the command line names, and so resolves its imports.
+fn link(
+    code: Code,
+    file: FileId,
+    compiling: &Compiling,
+    sources: &mut Sources,
+    timings: &mut Timings,
+) -> Result<Code, Diagnostic> {
+    let has_imports = matches!(&code, Code::Cps(program) if !program.interface.imports.is_empty());
+    if compiling.units.is_empty() && !has_imports {
+        return Ok(code);
+    }
+    timings.time("units", || {
+        let mut units = Vec::new();
+        for path in &compiling.units {
+            let unit = sources.load(path)?;
+            units.push(parse(sources, unit)?);
+        }
+        units.push(code.into_cps(file, &mut Pipeline::default()));
+        cps::units::link(units).map(Code::Cps)
+    })
 }

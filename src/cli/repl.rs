@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use pronk_runtime::{Instance, Kind, Stop, Value, printer};
 
 use super::arguments::{Compiling, Running};
-use super::console::{Status, print, print_error, show};
+use super::console::{Status, USAGE, print, print_error, refuse, show};
 use super::interrupts::Interrupts;
 use super::prompt::Prompt;
 use super::run::{attach, loading_with, new_instance};
@@ -24,6 +24,9 @@ struct Repl {
 }
 
 pub(super) fn run(compiling: &Compiling, running: &Running) -> Result<(), Status> {
+    if !compiling.units.is_empty() {
+        return Err(refuse("`--unit` needs a program to link with", USAGE));
+    }
     let mut repl = Repl::new(compiling, running)?;
     // SAFETY: the instance stays in `repl`, which outlives the guard.
     let _guard = unsafe { repl.instance.save_output_on_signals() };

@@ -127,6 +127,7 @@ fn check_uses_of_functions(program: &Program, bodies: &[Body]) -> Result<(), Vio
         Err(format!("{} {rule}", program.describe(Atom::Function(function))))
     };
     let (mut made, mut named) = (EntitySet::new(), EntitySet::new());
+    named.extend(program.interface.exported_atoms().filter_map(Atom::function));
     check_steps(program, bodies, |step| {
         for &Closure { function, .. } in step.closures() {
             if function == program.main {

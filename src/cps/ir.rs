@@ -9,7 +9,8 @@ use pronk_runtime::{ConstantId, Types};
 use smallvec::SmallVec;
 
 use super::primitive::{Primitive, Type};
-use super::tables::{Name, Site, Tables};
+use super::tables::{Global, Name, ShapeId, Site, Tables};
+use crate::source::Span;
 
 /// A function of a program.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -220,6 +221,43 @@ pub struct Program {
     pub variables: PrimaryMap<Variable, VariableData>,
     /// The function that runs it, which has no parameters.
     pub main: Function,
+    /// What it shares with other units. It is empty once they have been linked.
+    pub interface: Interface,
+}
+
+/// What a unit takes from others, and gives them.
+#[derive(Clone, Default, Debug)]
+pub struct Interface {
+    /// Each has a stand-in, which is declared as the real thing must be.
+    pub imports: Vec<SharedName>,
+    /// These count as reached.
+    pub exports: Vec<SharedName>,
+}
+
+/// An import or an export.
+#[derive(Clone, Debug)]
+pub struct SharedName {
+    /// What all the units call it.
+    pub name: Name,
+    /// What it is in this one.
+    pub entity: Entity,
+    /// Where it is imported or exported.
+    pub span: Span,
+}
+
+/// Something that can be imported or exported.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Entity {
+    /// A function with no free variables.
+    Function(Function),
+    /// A global.
+    Global(Global),
+    /// A type of record.
+    Shape(ShapeId),
+    /// The first constructor of a data type, and how many it has.
+    Data(ShapeId, u32),
+    /// A literal.
+    Constant(ConstantId),
 }
 
 impl Program {
@@ -231,6 +269,7 @@ impl Program {
             continuations: PrimaryMap::new(),
             variables: PrimaryMap::new(),
             main: Function(0),
+            interface: Interface::default(),
         };
         program.function(site, Vec::new());
         program

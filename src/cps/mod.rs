@@ -8,12 +8,14 @@
 //! | `verifier`, `input` | The rules of every program, and of one that comes from outside |
 //! | `syntax`, `parser`, `printer` | The text form |
 //! | `control` | Delimited control, as a library in the IR |
+//! | `interface`, `units` | Imports and exports, and linking units into one program |
 //! | `link` | Numbering a unit for an instance |
 
 mod control;
 mod flow_graph;
 pub(crate) mod graph;
 mod input;
+mod interface;
 mod ir;
 pub(crate) mod link;
 mod liveness;
@@ -27,6 +29,7 @@ mod syntax;
 mod tables;
 #[cfg(test)]
 pub(crate) mod tests;
+pub(crate) mod units;
 mod verifier;
 mod walk;
 
@@ -34,8 +37,8 @@ pub(crate) use self::control::expand_control;
 pub(crate) use self::flow_graph::{FlowGraph, Node};
 pub(crate) use self::input::{require_checked_control, require_checked_operations, verify_input};
 pub use self::ir::{
-    Atom, Atoms, Call, Closure, Continuation, Exit, Function, FunctionData, Hint, Label, Operation,
-    Program, Promise, Representation, Statement, Variable,
+    Atom, Atoms, Call, Closure, Continuation, Entity, Exit, Function, FunctionData, Hint,
+    Interface, Label, Operation, Program, Promise, Representation, SharedName, Statement, Variable,
 };
 pub(crate) use self::liveness::{Liveness, TooMuchLive};
 pub(crate) use self::loops::LoopUses;

@@ -19,6 +19,7 @@ use super::ir::{
 use super::liveness::Liveness;
 use super::primitive::{Parameters, Primitive, Signature, Type};
 use super::walk::{Body, all_labels};
+use crate::source::Diagnostic;
 
 /// A rule that a program breaks.
 #[derive(Debug)]
@@ -29,6 +30,24 @@ pub struct Violation {
     pub step: Option<usize>,
     /// The rule.
     pub rule: String,
+}
+
+impl Violation {
+    /// The error for a program that has no text, at the nearest site.
+    pub(crate) fn placed_in(&self, program: &Program) -> Diagnostic {
+        let owner = program.reachable().into_iter().find(|body| body.labels.contains(&self.label));
+        let function = owner.map_or(program.main, |body| body.function);
+
+        // Jumps and closures have no site, so the next that there is must do.
+        let mut rest = program.continuations[self.label].clone();
+        rest.body.drain(..self.step.unwrap_or(0));
+        let mut sites = Vec::new();
+        rest.for_each_site(|site| sites.push(*site));
+        let site = sites.first().copied().unwrap_or(program.functions[function].site);
+
+        let name = program.name(function).map_or("main", |name| name);
+        Diagnostic::error(program.tables.sites[site].span, format!("in `{name}`: {}", self.rule))
+    }
 }
 
 type Verdict = Result<(), String>;
@@ -50,6 +69,7 @@ pub(super) fn verify(
     // Where a binding fails to dominate a use, the variable is live on entry to the function that
     // binds it, and so in the end on entry to a function that can have no free variables.
     let operands = all_labels(bodies).flat_map(|label| program.continuations[label].atoms());
+    let operands = operands.chain(program.interface.exported_atoms());
     for function in [program.main].into_iter().chain(operands.filter_map(Atom::function)) {
         if let Some(&variable) = liveness.free(function).first() {
             return Err(verifier.unbound_use(function, variable));

@@ -231,11 +231,13 @@ impl Program {
         postorder
     }
 
-    /// The functions that `main` reaches. A function comes before those whose closures it makes.
+    /// The functions that `main` or an export reaches. A function comes before those whose closures it makes.
     pub fn reachable(&self) -> Vec<Body> {
         let mut seen = EntitySet::new();
         seen.insert(self.main);
         let mut pending = VecDeque::from([self.main]);
+        let exported = self.interface.exported_atoms().filter_map(Atom::function);
+        pending.extend(exported.filter(|&function| seen.insert(function)));
         let mut bodies = Vec::new();
         while let Some(function) = pending.pop_front() {
             let labels = self.labels(function);

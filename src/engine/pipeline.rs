@@ -57,8 +57,11 @@ impl Pipeline {
         program
     }
 
-    /// To better CPS.
+    /// To better CPS. A unit that has not been linked is taken for the whole program.
     pub(crate) fn optimize(&mut self, program: &mut Program) -> Result<(), Diagnostic> {
+        if !program.interface.is_empty() {
+            *program = cps::units::link(vec![program.clone()])?;
+        }
         cps::expand_control(program);
         flat::check_liveness(program)?;
         self.run_passes(opt::higher_order(self.level), program);

@@ -69,10 +69,10 @@ impl Diagnostic {
             Severity::Warning => Level::WARNING,
         };
         let mut report = Group::with_title(level.primary_title(&self.message));
-        if let Some(span) = self.span {
+        if let Some(span) = self.span.filter(|&span| span != Span::NOWHERE) {
             report = report.element(snippet(sources, span, AnnotationKind::Primary, None));
         }
-        for (span, label) in &self.related {
+        for (span, label) in self.related.iter().filter(|(span, _)| *span != Span::NOWHERE) {
             report = report.element(snippet(sources, *span, AnnotationKind::Context, Some(label)));
         }
         for help in &self.help {

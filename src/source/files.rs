@@ -81,6 +81,14 @@ impl Sources {
         file
     }
 
+    /// Adds the files of other sources, and gives the id that each of them has here.
+    pub fn append(&mut self, other: &Sources) -> PrimaryMap<FileId, FileId> {
+        let add = |(id, file): (FileId, &File)| {
+            if id == Span::NOWHERE.file { id } else { self.files.push(file.clone()) }
+        };
+        other.files.iter().map(add).collect()
+    }
+
     pub(super) fn add_at(&mut self, path: &Path, text: &str) -> FileId {
         self.files.push(File {
             name: path.to_string_lossy().into(),

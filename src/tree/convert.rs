@@ -18,7 +18,7 @@ use pronk_runtime::{ConstantId, Types};
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
-use super::forms::{Call, Definition, Expression, Form, Lambda, Tree, Variable, WIDEST_CALL};
+use super::forms::{Call, Definition, Expression, Form, Lambda, Tree, Try, Variable, WIDEST_CALL};
 use super::usage::{Procedure, Scope, Usage};
 use crate::cps::{
     self, Atom, Atoms, Closure, Constants, Exit, Function, Global, GlobalData, Label, Operation,
@@ -151,6 +151,7 @@ impl Converter<'_> {
             }
             (Form::Switch(key, arms, default), _) => self.switch(*key, arms, *default, destination),
             (Form::Call(call), _) => self.call(call, destination),
+            (Form::Try(tried), _) => self.attempt(expression, tried, destination),
             (Form::Capture(variable, body, site), _) => {
                 self.capture(*variable, *body, *site, destination);
             }
@@ -208,6 +209,19 @@ impl Converter<'_> {
         self.send(then_arm, destination);
         self.current = otherwise;
         self.send(otherwise_arm, destination);
+    }
+
+    fn attempt(&mut self, expression: Expression, tried: &Try, destination: Destination) {
+        let operation = Operation::new(tried.primitive, self.values(&tried.operands), tried.site);
+        let result = self.program.result_of(&operation);
+        let success = self.program.label(vec![result]);
+        let failure = self.program.label(Vec::new());
+        self.exit(Exit::Try(self.as_promised(expression, operation), success, failure));
+        self.current = success;
+        self.initialize(tried.result, Atom::Variable(result));
+        self.send(tried.success, destination);
+        self.current = failure;
+        self.send(tried.failure, destination);
     }
 
     fn switch(

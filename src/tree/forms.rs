@@ -38,6 +38,8 @@ pub enum Form {
     Primitive(Primitive, Vec<Expression>, Site),
     /// A test, then what to evaluate if it is not `#f`, and otherwise.
     If(Expression, Expression, Expression),
+    /// A choice by whether a primitive has a result.
+    Try(Box<Try>),
     /// A choice by the value of an expression: the first arm that lists it, or else the default.
     /// The arms list fixnums, characters, symbols, booleans and the empty list.
     Switch(Expression, Vec<(Vec<ConstantId>, Expression)>, Expression),
@@ -67,6 +69,23 @@ pub struct Lambda {
     pub rest: bool,
     /// What it evaluates.
     pub body: Expression,
+}
+
+/// A use of a primitive that `Exit::Try` takes.
+#[derive(Clone, Debug)]
+pub struct Try {
+    /// The primitive.
+    pub primitive: Primitive,
+    /// Its operands.
+    pub operands: Vec<Expression>,
+    /// Where it is.
+    pub site: Site,
+    /// The variable that holds its result, in `success`.
+    pub result: Variable,
+    /// What to evaluate if there is a result.
+    pub success: Expression,
+    /// What to evaluate if an operand has the wrong type, or the result overflows.
+    pub failure: Expression,
 }
 
 /// A call.
@@ -132,6 +151,14 @@ impl Form {
                 visit(*test);
                 visit(*then);
                 visit(*otherwise);
+            }
+            Form::Try(tried) => {
+                tried
+                    .operands
+                    .iter()
+                    .copied()
+                    .chain([tried.success, tried.failure])
+                    .for_each(visit);
             }
             Form::Switch(key, arms, default) => {
                 visit(*key);

@@ -11,4 +11,4 @@ mod printer;
 mod usage;
 
 pub(crate) use self::forms::WIDEST_CALL;
-pub use self::forms::{Call, Definition, Expression, Form, Lambda, Tree, Variable};
+pub use self::forms::{Call, Definition, Expression, Form, Lambda, Tree, Try, Variable};

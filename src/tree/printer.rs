@@ -55,6 +55,7 @@ impl Printer<'_> {
                     primitive_name(*primitive, |entity| entity.name(&self.tree.tables).into());
                 self.keyword_form(&format!("%{name}"), 0, parts);
             }
+            Form::Try(..) => self.keyword_form("%try", 1, parts),
             Form::If(..) => self.keyword_form("if", 1, parts),
             Form::Switch(key, arms, default) => self.keyword_form("case", 1, |this| {
                 this.expression(*key);

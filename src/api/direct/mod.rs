@@ -23,9 +23,11 @@
 
 mod control;
 mod scopes;
+mod units;
 
 use std::cell::RefCell;
 
+use self::units::SharedProcedure;
 use super::declarations::Declarations;
 use super::error::Error;
 use super::owner::Owned;
@@ -34,7 +36,7 @@ use super::program::Program;
 use super::value::Value;
 use crate::cps::Promise;
 use crate::source::Span;
-use crate::tree::{self, Call, Definition, Form, Lambda, Tree};
+use crate::tree::{self, Call, Definition, Form, Lambda, Tree, Try};
 
 /// An expression. It cannot be copied, since it stands in just one place.
 #[derive(Debug)]
@@ -50,6 +52,7 @@ pub struct Variable(Owned<tree::Variable>);
 pub struct Builder {
     declarations: Declarations,
     tree: RefCell<Tree>,
+    shared: RefCell<Vec<SharedProcedure>>,
 }
 
 impl std::ops::Deref for Builder {
@@ -61,7 +64,11 @@ impl std::ops::Deref for Builder {
 
 impl Default for Builder {
     fn default() -> Builder {
-        Builder { declarations: Declarations::new(), tree: RefCell::default() }
+        Builder {
+            declarations: Declarations::new(),
+            tree: RefCell::default(),
+            shared: RefCell::default(),
+        }
     }
 }
 
@@ -93,11 +100,25 @@ impl Builder {
 
     /// A procedure. Its name is for messages and backtraces.
     pub fn lambda(&self, name: &str, parameters: &[Variable], body: Expression) -> Expression {
+        self.variadic_lambda(name, parameters, &[], None, body)
+    }
+
+    /// A procedure that may be given fewer or more arguments. An optional parameter with no
+    /// argument holds [`Value::Absent`], and the rest parameter holds a new list.
+    pub fn variadic_lambda(
+        &self,
+        name: &str,
+        required: &[Variable],
+        optional: &[Variable],
+        rest: Option<Variable>,
+        body: Expression,
+    ) -> Expression {
+        let parameters = required.iter().chain(optional).chain(&rest);
         self.add(Form::Lambda(Lambda {
             site: self.site(None, Some(name.into())),
-            parameters: parameters.iter().map(|parameter| self.open(parameter.0)).collect(),
-            optional: 0,
-            rest: false,
+            parameters: parameters.map(|parameter| self.open(parameter.0)).collect(),
+            optional: optional.len(),
+            rest: rest.is_some(),
             body: self.open(body.0),
         }))
     }
@@ -108,9 +129,18 @@ impl Builder {
         callee: Expression,
         arguments: impl IntoIterator<Item = Expression>,
     ) -> Expression {
-        let (callee, arguments) = (self.open(callee.0), self.parts(arguments));
-        let site = self.site(None, None);
-        self.add(Form::Call(Call { callee, arguments, spread: false, keeps_frame: false, site }))
+        self.add(Form::Call(self.call_of(callee, arguments)))
+    }
+
+    /// The same, with the elements of a list as further arguments.
+    pub fn apply(
+        &self,
+        callee: Expression,
+        arguments: impl IntoIterator<Item = Expression>,
+        list: Expression,
+    ) -> Expression {
+        let call = self.call_of(callee, arguments.into_iter().chain([list]));
+        self.add(Form::Call(Call { spread: true, ..call }))
     }
 
     /// A call of a function that the host will [define](crate::Instance::define).
@@ -135,10 +165,41 @@ impl Builder {
         let (primitive, operands) = (primitive.into(), self.parts(operands));
         let meaning = self.resolve(&primitive, operands.len());
         let used = self.add(Form::Primitive(meaning, operands, self.site(primitive.name, None)));
-        if primitive.promise != Promise::NOTHING {
-            self.tree.borrow_mut().promises.insert(self.open(used.0), primitive.promise);
-        }
-        used
+        self.promising(used, primitive.promise)
+    }
+
+    /// Evaluates `success` with a variable bound to the result of a primitive, or else `failure` if
+    /// an operand has the wrong type or the result overflows. This is `try` in the text form, and
+    /// takes `fixnum+`, `fixnum-`, `fixnum*` and `flonum->f64`.
+    ///
+    /// ```
+    /// use pronk::{Instance, Options, direct::Builder};
+    ///
+    /// let b = Builder::new();
+    /// let square = b.variable("square");
+    /// let operands = [b.constant(1_i64 << 40), b.constant(1_i64 << 40)];
+    /// let result = b.attempt("fixnum*", operands, square, b.read(square), b.constant("too large"));
+    /// assert_eq!(Instance::new(&b.finish(result)?, &Options::new())?.run()?, "too large".into());
+    /// # Ok::<(), pronk::Error>(())
+    /// ```
+    pub fn attempt(
+        &self,
+        primitive: impl Into<Primitive>,
+        operands: impl IntoIterator<Item = Expression>,
+        result: Variable,
+        success: Expression,
+        failure: Expression,
+    ) -> Expression {
+        let (primitive, operands) = (primitive.into(), self.parts(operands));
+        let tried = self.add(Form::Try(Box::new(Try {
+            primitive: self.resolve(&primitive, operands.len()),
+            operands,
+            site: self.site(primitive.name, None),
+            result: self.open(result.0),
+            success: self.open(success.0),
+            failure: self.open(failure.0),
+        })));
+        self.promising(tried, primitive.promise)
     }
 
     /// `then`, unless the test is `#f`.
@@ -192,13 +253,16 @@ impl Builder {
 
     /// Verifies the program that runs the top level and then gives `result`.
     pub fn finish(self, result: Expression) -> Result<Program, Error> {
+        self.keep_shared_procedures();
         let mut tree = Tree { tables: self.tables.take(), ..self.tree.take() };
         tree.top_level.push((None, self.open(result.0)));
         if let Err(mistake) = scopes::check(&mut tree) {
             self.note(mistake);
         }
+        let shared_sites = self.sites_of_shared(&tree);
         self.first_mistake()?;
         let code = tree.into_cps(Span::NOWHERE);
+        self.share_functions(&code, &shared_sites);
         self.declarations.seal(code, |_| Ok(()))
     }
 
@@ -206,8 +270,20 @@ impl Builder {
         Expression(self.own(self.tree.borrow_mut().add(form)))
     }
 
+    fn call_of(&self, callee: Expression, arguments: impl IntoIterator<Item = Expression>) -> Call {
+        let (callee, arguments) = (self.open(callee.0), self.parts(arguments));
+        Call { callee, arguments, spread: false, keeps_frame: false, site: self.site(None, None) }
+    }
+
     fn definition(&self, variable: Variable, value: Expression) -> Definition {
         (Some(self.open(variable.0)), self.open(value.0))
+    }
+
+    fn promising(&self, used: Expression, promise: Promise) -> Expression {
+        if promise != Promise::NOTHING {
+            self.tree.borrow_mut().promises.insert(self.open(used.0), promise);
+        }
+        used
     }
 
     fn parts(&self, parts: impl IntoIterator<Item = Expression>) -> Vec<tree::Expression> {

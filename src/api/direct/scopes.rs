@@ -109,6 +109,12 @@ impl Walk<'_> {
                 }
                 self.within(&variables, [*body])
             }
+            Form::Try(tried) => {
+                self.sites[tried.site].procedure = self.procedure.clone();
+                self.within(&[], tried.operands.iter().copied())?;
+                self.within(&[tried.result], [tried.success])?;
+                self.visit(tried.failure)
+            }
             Form::Letrec(definitions, body) => self.definitions(definitions, Some(*body)),
             _ => {
                 let mut parts = Vec::new();

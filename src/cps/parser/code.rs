@@ -34,7 +34,7 @@ impl<'text> Parser<'text> {
         self.require_labels_bound()
     }
 
-    fn function_heading(&mut self) -> Parsed {
+    pub(super) fn function_heading(&mut self) -> Parsed {
         if self.peek(0).text == "[" {
             return Err(self.too_late("a closure parameter"));
         }

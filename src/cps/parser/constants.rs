@@ -87,7 +87,7 @@ impl<'text> Parser<'text> {
         }
     }
 
-    fn named_constant(&mut self, name: Token) -> Parsed<ConstantId> {
+    pub(super) fn named_constant(&mut self, name: Token) -> Parsed<ConstantId> {
         let bare = &name.text[1..];
         match self.declared.constants.get(bare) {
             Some(Named::Made(constant)) => Ok(constant),

@@ -4,6 +4,7 @@ use pronk_runtime::Shape;
 use rustc_hash::FxHashMap;
 
 use super::constants::Named;
+use super::interface::UnresolvedExport;
 use super::lexer::{Kind, Token};
 use super::{BRACES, PARENTHESES, Parsed, Parser};
 use crate::cps::{Function, GlobalData, Name, Primitive, ShapeData, SharingKey, Site, SiteData};
@@ -23,17 +24,34 @@ pub(super) struct UnreadFunction {
     pub(super) first_token: usize,
 }
 
+/// What can be read only once every name has been declared.
+#[derive(Default)]
+pub(super) struct Unread<'text> {
+    pub(super) functions: Vec<UnreadFunction>,
+    pub(super) exports: Vec<UnresolvedExport<'text>>,
+}
+
 impl<'text> Parser<'text> {
     /// Reads every declaration, and skips the code of each function.
-    pub(super) fn declarations(&mut self) -> Parsed<Vec<UnreadFunction>> {
-        let mut unread = Vec::new();
+    pub(super) fn declarations(&mut self) -> Parsed<Unread<'text>> {
+        let mut unread = Unread::default();
         while self.peek(0).kind != Kind::End {
             let declare = match self.peek(0).text {
                 "fun" => {
                     self.advance();
                     let function = self.declare_function()?;
-                    unread.push(UnreadFunction { function, first_token: self.next });
+                    unread.functions.push(UnreadFunction { function, first_token: self.next });
                     self.skip_function()?;
+                    continue;
+                }
+                "import" => {
+                    self.advance();
+                    self.import()?;
+                    continue;
+                }
+                "export" => {
+                    self.advance();
+                    unread.exports.push(self.skip_export()?);
                     continue;
                 }
                 "global" => Self::declare_global,
@@ -43,7 +61,8 @@ impl<'text> Parser<'text> {
                 "source" => Self::declare_source,
                 "site" => Self::declare_site,
                 _ => {
-                    let words = "`fun`, `global`, `shape`, `data`, `constant`, `source` or `site`";
+                    let words = "`fun`, `global`, `shape`, `data`, `constant`, `source`, `site`, \
+ `import` or `export`";
                     return Err(self.expected(words));
                 }
             };
@@ -54,7 +73,7 @@ impl<'text> Parser<'text> {
         Ok(unread)
     }
 
-    fn declare_function(&mut self) -> Parsed<Function> {
+    pub(super) fn declare_function(&mut self) -> Parsed<Function> {
         if !self.peek(0).text.starts_with('@') {
             return Err(self.expected("the name of a function, which begins with `@`"));
         }
@@ -91,12 +110,12 @@ impl<'text> Parser<'text> {
         self.eat("shared").then(|| self.number()).transpose()
     }
 
-    fn declare_global(&mut self, name: Token<'text>) -> Parsed {
+    pub(super) fn declare_global(&mut self, name: Token<'text>) -> Parsed {
         let data = GlobalData { name: name.source_name(), shared: self.sharing_key()? };
         self.declared.globals.declare(name, self.program.tables.globals.push(data))
     }
 
-    fn declare_shape(&mut self, name: Token<'text>) -> Parsed {
+    pub(super) fn declare_shape(&mut self, name: Token<'text>) -> Parsed {
         let printed = self.string().map_or_else(|| name.source_name(), Name::from);
         let fields = match self.peek(0).text {
             "(" => self.list(PARENTHESES, Self::name)?,
@@ -114,7 +133,7 @@ impl<'text> Parser<'text> {
         self.declared.shapes.declare(name, shape)
     }
 
-    fn declare_data(&mut self, name: Token<'text>) -> Parsed {
+    pub(super) fn declare_data(&mut self, name: Token<'text>) -> Parsed {
         let first = self.program.tables.shapes.next_key();
         let mut count = 0;
         self.list(BRACES, |parser| {
@@ -128,15 +147,13 @@ impl<'text> Parser<'text> {
     }
 
     fn declare_constant(&mut self, name: Token<'text>) -> Parsed {
-        let Some(text) = name.text.strip_prefix('$') else {
-            return Err(Diagnostic::error(name.span, "the name of a constant begins with `$`"));
-        };
+        let name = name.constant_name()?;
         self.expect("=")?;
         let Kind::Literal(datum) = self.peek(0).kind else {
             return Err(self.expected("a literal"));
         };
         self.advance();
-        self.declared.constants.declare(Token { text, ..name }, Named::Datum(datum))
+        self.declared.constants.declare(name, Named::Datum(datum))
     }
 
     fn declare_source(&mut self, name: Token<'text>) -> Parsed {

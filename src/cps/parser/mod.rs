@@ -6,6 +6,7 @@
 mod code;
 mod constants;
 mod declarations;
+mod interface;
 mod lexer;
 mod operations;
 mod scopes;
@@ -15,15 +16,15 @@ use pronk_runtime::ConstantId;
 use pronk_runtime::reader::{Datum, Datums};
 use rustc_hash::FxHashMap;
 
-use self::declarations::{Place, UnreadFunction};
+use self::declarations::{Place, Unread, UnreadFunction};
 use self::lexer::{Kind, Token};
 use self::scopes::Scope;
 use super::input::verify_input;
-use super::ir::{Function, Label, Program};
+use super::ir::{Atom, Exit, Function, Label, Program};
 use super::primitive::Primitive;
 use super::raw_literals::convert_raw_literals;
 use super::syntax::{FORMAT, VERSION};
-use super::tables::{Global, Name, ShapeId, Tables};
+use super::tables::{Constants, Global, Name, ShapeId, Tables};
 use super::verifier::Violation;
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
@@ -41,10 +42,16 @@ pub(crate) fn parse(
     let mut tables = Tables::default();
     let site = tables.site(Span { file, start: 0, end: 0 }, None, None);
     let mut program = Program::new(tables, site);
-    let Read { functions, spans, end } = read(sources, file, &mut program)?;
+    let Read { functions, mut spans, end } = read(sources, file, &mut program)?;
     if !functions.contains_key("main") {
-        let message = "expected a function named `@main`, found the end of the file";
-        return Err(Diagnostic::error(end, message));
+        if program.interface.exports.is_empty() {
+            let message = "expected a function named `@main`, found the end of the file";
+            return Err(Diagnostic::error(end, message));
+        }
+        // A unit that only exports has nothing to initialise.
+        let entry = program.functions[program.main].entry;
+        program.continuations[entry].exit = Exit::Return(Atom::Constant(Constants::UNSPECIFIED));
+        spans[entry] = vec![end; 2];
     }
     match verify_input(&program).and_then(|()| policy(&program)) {
         Ok(()) => Ok(program),
@@ -93,12 +100,15 @@ fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Re
         spans: SecondaryMap::new(),
     };
     parser.version()?;
-    let unread = parser.declarations()?;
+    let Unread { functions, exports } = parser.declarations()?;
     let end = parser.peek(0).span;
     parser.constants()?;
-    for UnreadFunction { function, first_token } in unread {
+    for UnreadFunction { function, first_token } in functions {
         parser.next = first_token;
         parser.function(function)?;
+    }
+    for export in &exports {
+        parser.export(export)?;
     }
     parser.resolve_free_variables()?;
     convert_raw_literals(parser.program, |label, origins| {
@@ -186,6 +196,14 @@ struct Parser<'text> {
 impl Token<'_> {
     fn unknown(self, sort: &str) -> Diagnostic {
         Diagnostic::error(self.span, format!("there is no {sort} named `{}`", self.text))
+    }
+
+    /// The name that a constant is declared under, which has no `$`.
+    fn constant_name(self) -> Parsed<Self> {
+        match self.text.strip_prefix('$') {
+            Some(text) => Ok(Token { text, ..self }),
+            None => Err(Diagnostic::error(self.span, "the name of a constant begins with `$`")),
+        }
     }
 
     /// The name in the author's own language: `length` for `@length.2`.

@@ -7,6 +7,7 @@
 mod columns;
 mod element;
 mod native;
+mod renumber;
 mod table;
 
 use std::sync::LazyLock;
@@ -18,6 +19,7 @@ use rustc_hash::FxHashMap;
 pub use self::columns::{DataFlow, HeapUse, Parameters, Type};
 pub use self::element::{Access, Element};
 pub use self::native::NativeId;
+pub use self::renumber::Renumbering;
 pub use self::table::{Primitive, Signature};
 
 impl Primitive {

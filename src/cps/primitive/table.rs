@@ -15,6 +15,7 @@ use pronk_runtime::{Effect, Native, Safety, Types};
 use super::columns::{DataFlow, HeapUse, Parameters, Type};
 use super::element::Element;
 use super::native::NativeId;
+use super::renumber::{Renumber, Renumbering};
 use crate::cps::tables::{Global, ShapeId};
 
 /// A row of the table.
@@ -241,6 +242,16 @@ macro_rules! primitives {
                 match self {
                     $(Primitive::$with($($parameter),*) => Parameters::$sort($($parameter),*),)*
                     $(Primitive::$plain)|* | Primitive::Native(_) => Parameters::None,
+                }
+            }
+
+            /// The same primitive, for other numbers of the globals and shapes that it names.
+            pub fn renumbered(self, numbers: &impl Renumbering) -> Primitive {
+                match self {
+                    $(Primitive::$with($($parameter),*) => {
+                        Primitive::$with($($parameter.renumbered(numbers)),*)
+                    })*
+                    $(Primitive::$plain)|* | Primitive::Native(_) => self,
                 }
             }
 

@@ -7,7 +7,7 @@ use super::Names;
 use super::declarations::Declaration;
 use crate::cps::syntax::SPECIAL_CONSTANTS;
 use crate::cps::tables::has_identity;
-use crate::cps::{Atom, Program, Tables};
+use crate::cps::{Atom, Continuation, Entity, Program, Tables};
 
 /// Writes constants with the runtime's printer, which needs them as values.
 pub(crate) struct ConstantPrinter {
@@ -52,17 +52,23 @@ impl ConstantPrinter {
     }
 }
 
-/// The constants with an identity that more than one operand or constant refers to.
+/// The constants that need a name: those that are imported, and those with an identity that more
+/// than one operand, export or constant refers to.
 pub(super) fn shared(program: &Program) -> FxHashSet<ConstantId> {
+    let labels = program.reachable_labels();
+    let operands = program.continuations_at(&labels).flat_map(Continuation::atoms);
     let mut pending = Vec::new();
-    for label in program.reachable_labels() {
-        for atom in program.continuations[label].atoms() {
-            if let Atom::Constant(id) = atom {
-                pending.push(id);
-            }
+    for atom in operands.chain(program.interface.exported_atoms()) {
+        if let Atom::Constant(id) = atom {
+            pending.push(id);
         }
     }
     let (mut seen, mut shared) = (FxHashSet::default(), FxHashSet::default());
+    for stand_in in program.interface.stand_ins() {
+        if let Entity::Constant(id) = stand_in {
+            shared.insert(id);
+        }
+    }
     while let Some(id) = pending.pop() {
         let constant = &program.tables.constants[id];
         if has_identity(constant) && !seen.insert(id) {

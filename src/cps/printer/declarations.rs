@@ -7,7 +7,7 @@ use pronk_runtime::printer::quoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Names, numbered};
-use crate::cps::{Global, ShapeId, SharingKey, Site, SiteData, Tables};
+use crate::cps::{Entity, Global, ShapeId, SharingKey, Site, SiteData, Tables};
 use crate::source::{FileId, Sources, line_starts};
 
 /// Something that code refers to by a name.
@@ -21,6 +21,15 @@ pub(crate) enum Declaration {
 }
 
 impl Declaration {
+    fn entity(self) -> Entity {
+        match self {
+            Declaration::Global(global) => Entity::Global(global),
+            Declaration::Shape(shape) => Entity::Shape(shape),
+            Declaration::Data(first, count) => Entity::Data(first, count),
+            Declaration::Constant(constant) => Entity::Constant(constant),
+        }
+    }
+
     /// Its name in the source, or else a word for its sort.
     pub(crate) fn name(self, tables: &Tables) -> &str {
         match self {
@@ -79,7 +88,12 @@ impl Names<'_> {
         format!(" at s{}", numbered.number(site))
     }
 
-    pub(super) fn write_declarations(&mut self, out: &mut String) -> Result {
+    /// Writes all that has been mentioned, except what is imported.
+    pub(super) fn write_declarations(
+        &mut self,
+        out: &mut String,
+        stand_ins: &FxHashSet<Entity>,
+    ) -> Result {
         if !self.declarations.order.is_empty() {
             out.push('\n');
         }
@@ -93,6 +107,9 @@ impl Names<'_> {
         let mut next = 0;
         while let Some(&declaration) = self.declarations.order.get(next) {
             next += 1;
+            if stand_ins.contains(&declaration.entity()) {
+                continue;
+            }
             let name = self.declared(declaration);
             match declaration {
                 Declaration::Global(global) => {
@@ -102,9 +119,7 @@ impl Names<'_> {
                 Declaration::Shape(shape) if in_data.contains(&shape) => {}
                 Declaration::Shape(shape) => writeln!(out, "shape {}", self.shape(shape))?,
                 Declaration::Data(first, count) => {
-                    let shapes: Vec<String> =
-                        first.family(count).map(|shape| self.shape(shape)).collect();
-                    writeln!(out, "data {name} {{ {} }}", shapes.join(", "))?;
+                    writeln!(out, "data {}", self.data(first, count))?
                 }
                 Declaration::Constant(id) => {
                     writeln!(out, "constant {name} = {}", self.literal(id))?
@@ -114,7 +129,13 @@ impl Names<'_> {
         Ok(())
     }
 
-    fn shape(&mut self, id: ShapeId) -> String {
+    pub(super) fn data(&mut self, first: ShapeId, count: u32) -> String {
+        let name = self.declared(Declaration::Data(first, count));
+        let shapes: Vec<String> = first.family(count).map(|shape| self.shape(shape)).collect();
+        format!("{name} {{ {} }}", shapes.join(", "))
+    }
+
+    pub(super) fn shape(&mut self, id: ShapeId) -> String {
         let data = &self.program.tables.shapes[id];
         let fields: Vec<String> = data.shape.fields.iter().map(|field| quoted(field)).collect();
         let name = self.declared(Declaration::Shape(id));

@@ -5,6 +5,7 @@
 
 mod constants;
 mod declarations;
+mod interface;
 
 use std::fmt::Write;
 
@@ -15,8 +16,8 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::constants::ConstantPrinter;
 use self::declarations::{Declaration, Mentioned};
 use super::ir::{
-    Atom, Call, Closure, Exit, Function, Label, Operation, Program, Representation, Statement,
-    Variable,
+    Atom, Call, Closure, Entity, Exit, Function, Label, Operation, Program, Representation,
+    Statement, Variable,
 };
 use super::primitive::{Parameters, Primitive};
 pub(crate) use super::syntax::type_named;
@@ -38,11 +39,15 @@ impl std::fmt::Display for Text<'_> {
         names.shared = Some(constants::shared(program));
         names.sites = sources.map(|_| Mentioned::default());
         let mut text = format!("{FORMAT} {VERSION}\n");
+        let stand_ins: FxHashSet<Entity> = program.interface.stand_ins().collect();
         for body in program.reachable() {
-            text.push('\n');
-            names.write_function(&mut text, &body)?;
+            if !stand_ins.contains(&Entity::Function(body.function)) {
+                text.push('\n');
+                names.write_function(&mut text, &body)?;
+            }
         }
-        names.write_declarations(&mut text)?;
+        names.write_interface(&mut text)?;
+        names.write_declarations(&mut text, &stand_ins)?;
         if let Some(sources) = sources {
             names.write_sites(&mut text, sources)?;
         }
@@ -273,11 +278,12 @@ impl<'program> Names<'program> {
         writeln!(out, "}}")
     }
 
-    fn write_function_heading(&mut self, out: &mut String, function: Function) -> std::fmt::Result {
+    /// A function's name, its parameters and how its result is held.
+    fn signature(&mut self, function: Function) -> String {
         let data = &self.program.functions[function];
-        write!(out, "fun {}", self.function(function))?;
+        let mut name = self.function(function);
         if let Some(closure) = data.closure {
-            write!(out, "[{}]", self.variable(closure))?;
+            name += &format!("[{}]", self.variable(closure));
         }
         let mut parameters = Vec::new();
         for (index, &variable) in data.parameters.iter().enumerate() {
@@ -290,7 +296,12 @@ impl<'program> Names<'program> {
             };
             parameters.push(format!("{keyword}{}", self.parameter(variable)));
         }
-        write!(out, "({}){}", parameters.join(", "), suffix(data.result))?;
+        format!("{name}({}){}", parameters.join(", "), suffix(data.result))
+    }
+
+    fn write_function_heading(&mut self, out: &mut String, function: Function) -> std::fmt::Result {
+        let data = &self.program.functions[function];
+        write!(out, "fun {}", self.signature(function))?;
         if let Some(continuation) = data.captures {
             write!(out, " captures {}", self.variable(continuation))?;
         }
