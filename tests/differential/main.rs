@@ -14,6 +14,7 @@ mod ir;
 mod program;
 mod scheme;
 mod shrink;
+mod units;
 mod ways;
 
 use std::path::Path;

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use crate::deadline::{USUAL_SECONDS, command_within};
 use crate::program::{Language, Program};
+use crate::units::{Split, split};
 
 /// The command under test. The variable can name another build, such as a faster one.
 static PRONK: LazyLock<String> = LazyLock::new(|| {
@@ -32,6 +33,8 @@ pub enum Way {
     Run(&'static [&'static str]),
     Stressed(&'static str),
     Executable,
+    /// As two units of the IR.
+    Linked,
     Chez,
 }
 
@@ -51,6 +54,9 @@ pub fn ways(seed: u64, language: Language) -> Vec<Way> {
         _ if seed % 32 == 7 => Way::Executable,
         _ => Way::Run(&["-O0"]),
     });
+    if language == Language::Ir && seed % 4 == 0 {
+        ways.push(Way::Linked);
+    }
     ways
 }
 
@@ -96,6 +102,16 @@ pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
         Way::Run(options) => outcome(command(&PRONK).args(options).arg(file)),
         Way::Stressed(level) => {
             outcome(command(&PRONK).args([level, file]).env("PRONK_GC_STRESS", "1"))
+        }
+        Way::Linked => {
+            let Split { library, user } = split(program);
+            std::fs::write(folder.join("library.cps"), library).unwrap();
+            std::fs::write(folder.join(file), user).unwrap();
+            let mut linked = outcome(command(&PRONK).args(["--unit", "library.cps", file]));
+            for line in &mut linked.report {
+                *line = line.replace("library.cps", file);
+            }
+            linked
         }
         Way::Chez => {
             let runner = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/differential/chez.scm");

@@ -2,6 +2,7 @@
 
 use pronk_runtime::Types;
 
+use super::element::Element;
 use crate::cps::tables::{Global, ShapeId};
 
 /// The new number of each declaration.
@@ -21,6 +22,7 @@ pub(super) trait Renumber: Sized {
 
 impl Renumber for u32 {}
 impl Renumber for Types {}
+impl Renumber for Element {}
 
 impl Renumber for Global {
     fn renumbered(self, numbers: &impl Renumbering) -> Global {
