@@ -113,20 +113,6 @@ fn many_calls_that_each_wait_for_the_type_of_the_last() {
 }
 
 #[test]
-fn a_loop_that_shifts_many_variables_along() {
-    assert_linear(|count| {
-        let (zeroes, parameters) = (copies(count, "0, "), copies(count, "p#, "));
-        let shifted = copies(count - 1, "p^, ");
-        format!(
-            "fun @f(x) {{ jump loop({zeroes})
-             loop({parameters}): if eq?(p0, x) then done else more
-             more: jump loop({shifted} car(x))
-             done: return p0 }}"
-        )
-    });
-}
-
-#[test]
 fn a_wide_switch_that_needs_another_variable_in_each_arm() {
     assert_linear(|count| {
         let reads = copies(count, "y# = vector-ref(x, #) ");

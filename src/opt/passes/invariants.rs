@@ -23,10 +23,7 @@ const MOST_UPDATES: u32 = 32;
 
 pub(crate) fn run(program: &mut Program) {
     let census = Census::of(program);
-    let mut solver = Solver::default();
-    solver.add_parameters(program, &census);
-    solver.add_arguments(program, &census);
-    solver.solve();
+    let solver = Solver::solved(program, &census);
 
     let mut invariants = Substitution::default();
     for parameter in &solver.parameters {
@@ -80,6 +77,14 @@ struct Solver {
 }
 
 impl Solver {
+    fn solved(program: &Program, census: &Census) -> Solver {
+        let mut solver = Solver::default();
+        solver.add_parameters(program, census);
+        solver.add_arguments(program, census);
+        solver.solve();
+        solver
+    }
+
     fn add_parameters(&mut self, program: &Program, census: &Census) {
         for body in &census.bodies {
             if !census.escapes(body.function) {
@@ -199,6 +204,30 @@ impl Solver {
             Some(Given::Nothing) => None,
             Some(Given::Always(value)) => Some(value),
             Some(Given::Varying) | None => Some(argument),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cps::tests::read;
+
+    /// That the last variable varies reaches the others one by one, against the order of a sweep.
+    #[test]
+    fn a_loop_that_shifts_its_variables_along_takes_few_updates_for_each() {
+        let count = 1000;
+        let zeroes = "0, ".repeat(count);
+        let others: String = (1..count).map(|index| format!("p{index}, ")).collect();
+        let (program, _) = read(&format!(
+            "pronk-cps 1
+             fun @main() {{ jump loop({zeroes}) loop(p0, {others}): jump loop({others} 1) }}"
+        ))
+        .unwrap();
+        let parameters = Solver::solved(&program, &Census::of(&program)).parameters;
+        assert_eq!(parameters.len(), count);
+        for parameter in parameters {
+            assert!(parameter.given == Given::Varying && parameter.updates <= 4);
         }
     }
 }
