@@ -9,7 +9,7 @@ use super::messages::{FUNCTION, out_of_fuel};
 use super::term::{Kind, Operator, Order, Term, Variable};
 use crate::cps::{Name, Primitive, Site};
 use crate::source::Span;
-use crate::tree::{self, Call, Expression, Form, Lambda, Tree};
+use crate::tree::{self, Call, Definition, Expression, Form, Lambda, Tree};
 
 /// A program that evaluates a closed term that was read from a file, and prints the result. With
 /// `fuel`, it fails rather than make more calls than that.
@@ -30,7 +30,7 @@ pub(super) fn lower(term: &Term, order: Order, fuel: Option<u64>) -> Tree {
     if let Some(calls) = fuel {
         let remaining = lowering.tree.variable("fuel");
         let initial = lowering.integer(&calls.into());
-        lowering.tree.top_level.push((Some(remaining), initial));
+        lowering.tree.top_level.push(Definition::of(remaining, initial));
         lowering.fuel = Some(Fuel { calls, remaining });
     }
     let mut value = lowering.term(term);
@@ -41,7 +41,7 @@ pub(super) fn lower(term: &Term, order: Order, fuel: Option<u64>) -> Tree {
     let print = lowering.print(result);
     let mut tree = lowering.tree;
     let program = tree.add(Form::Let(vec![(result, value)], print));
-    tree.top_level.push((None, program));
+    tree.top_level.push(Definition::effect(program));
     tree
 }
 
@@ -114,7 +114,7 @@ impl Lowering {
             Kind::LetRec(function, parameter, inner, body) => {
                 let variable = self.variable(function);
                 let value = self.lambda(Some(&function.name), parameter, inner);
-                Form::Letrec(vec![(Some(variable), value)], self.term(body))
+                Form::Letrec(vec![Definition::of(variable, value)], self.term(body))
             }
             Kind::IfZero(test, zero, otherwise) => {
                 let tested = self.term(test);

@@ -376,7 +376,7 @@ impl Converter<'_> {
         let schedule = self.usage.schedule(self.tree, scope, definitions);
         self.make_cells(scope, definitions, &schedule.is_early);
         let mut last = UNSPECIFIED;
-        for (step, definition @ &(variable, value)) in definitions.iter().enumerate() {
+        for (step, definition @ &Definition { variable, value }) in definitions.iter().enumerate() {
             self.make_procedures(scope, definitions, &schedule.procedures_before[step]);
             last = UNSPECIFIED;
             if self.usage.procedure(self.tree, definition).is_some() {
@@ -395,7 +395,7 @@ impl Converter<'_> {
 
     /// Gives a cell to each variable that is assigned, or that can be reached early.
     fn make_cells(&mut self, scope: Scope, definitions: &[Definition], is_early: &[bool]) {
-        for (&(variable, _), &early) in definitions.iter().zip(is_early) {
+        for (&Definition { variable, .. }, &early) in definitions.iter().zip(is_early) {
             if let Some(variable) = variable
                 && (early || self.usage.assigned.contains(variable))
             {

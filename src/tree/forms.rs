@@ -104,8 +104,26 @@ pub struct Call {
     pub site: Site,
 }
 
-/// An expression, and the variable that it defines unless it is only there for its effects.
-pub type Definition = (Option<Variable>, Expression);
+/// An expression, and the variable that it defines.
+#[derive(Clone, Copy, Debug)]
+pub struct Definition {
+    /// `None` if the expression is only there for its effects.
+    pub variable: Option<Variable>,
+    /// The expression.
+    pub value: Expression,
+}
+
+impl Definition {
+    /// The definition of a variable.
+    pub fn of(variable: Variable, value: Expression) -> Definition {
+        Definition { variable: Some(variable), value }
+    }
+
+    /// An expression that stands among definitions.
+    pub fn effect(value: Expression) -> Definition {
+        Definition { variable: None, value }
+    }
+}
 
 /// A program, or one unit of an open program.
 #[derive(Clone, Default, Debug)]
@@ -180,7 +198,7 @@ impl Form {
                 visit(*body);
             }
             Form::Letrec(definitions, body) => {
-                for &(_, value) in definitions {
+                for &Definition { value, .. } in definitions {
                     visit(value);
                 }
                 visit(*body);

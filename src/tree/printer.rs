@@ -30,7 +30,7 @@ struct Printer<'tree> {
 }
 
 impl Printer<'_> {
-    fn definition(&mut self, &(variable, value): &Definition) {
+    fn definition(&mut self, &Definition { variable, value }: &Definition) {
         match variable {
             Some(variable) => self.naming("define", variable, value),
             None => self.expression(value),

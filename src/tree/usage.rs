@@ -59,7 +59,7 @@ impl Usage {
     pub(super) fn procedure<'tree>(
         &self,
         tree: &'tree Tree,
-        &(variable, value): &Definition,
+        &Definition { variable, value }: &Definition,
     ) -> Option<Procedure<'tree>> {
         match (variable, &tree.expressions[value]) {
             (Some(variable), Form::Lambda(lambda)) if !self.assigned.contains(variable) => {
@@ -130,7 +130,7 @@ impl Walk {
     fn open(&mut self, scope: Scope, definitions: &[Definition], body: Option<Expression>) {
         self.tasks.extend(body.map(Task::Visit));
         self.tasks.push(Task::BeginStep(scope));
-        for (index, &(variable, value)) in definitions.iter().enumerate().rev() {
+        for (index, &Definition { variable, value }) in definitions.iter().enumerate().rev() {
             if let Some(variable) = variable {
                 self.homes[variable] = Some(Home { scope, index: index as u32 });
             }

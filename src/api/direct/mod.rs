@@ -255,7 +255,7 @@ impl Builder {
     pub fn finish(self, result: Expression) -> Result<Program, Error> {
         self.keep_shared_procedures();
         let mut tree = Tree { tables: self.tables.take(), ..self.tree.take() };
-        tree.top_level.push((None, self.open(result.0)));
+        tree.top_level.push(Definition::effect(self.open(result.0)));
         if let Err(mistake) = scopes::check(&mut tree) {
             self.note(mistake);
         }
@@ -276,7 +276,7 @@ impl Builder {
     }
 
     fn definition(&self, variable: Variable, value: Expression) -> Definition {
-        (Some(self.open(variable.0)), self.open(value.0))
+        Definition::of(self.open(variable.0), self.open(value.0))
     }
 
     fn promising(&self, used: Expression, promise: Promise) -> Expression {

@@ -69,8 +69,8 @@ impl Walk<'_> {
 
     fn definitions(&mut self, definitions: &[Definition], body: Option<Expression>) -> Verdict {
         let variables: Vec<Variable> =
-            definitions.iter().filter_map(|&(variable, _)| variable).collect();
-        self.within(&variables, definitions.iter().map(|&(_, value)| value).chain(body))
+            definitions.iter().filter_map(|definition| definition.variable).collect();
+        self.within(&variables, definitions.iter().map(|definition| definition.value).chain(body))
     }
 
     fn lambda(&mut self, lambda: &Lambda) -> Verdict {

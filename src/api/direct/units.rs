@@ -6,7 +6,7 @@ use super::{Builder, Variable};
 use crate::api::declarations::Mistake;
 use crate::cps::{Entity, Function, Name, Program, SharedName, Site};
 use crate::source::Span;
-use crate::tree::{self, Form, Tree};
+use crate::tree::{self, Definition, Form, Tree};
 
 /// A procedure of the top level that is imported or exported. It has no function until the tree
 /// has been converted.
@@ -69,14 +69,14 @@ impl Builder {
         let tree = &mut *self.tree.borrow_mut();
         for shared in self.shared.borrow().iter() {
             let read = tree.add(Form::Variable(shared.variable, None));
-            tree.top_level.push((None, read));
+            tree.top_level.push(Definition::effect(read));
         }
     }
 
     /// The site of the lambda of each shared procedure. A function keeps the site of its lambda.
     pub(super) fn sites_of_shared(&self, tree: &Tree) -> Vec<Site> {
         let mut sites = SecondaryMap::new();
-        for &(variable, value) in &tree.top_level {
+        for &Definition { variable, value } in &tree.top_level {
             if let (Some(variable), Form::Lambda(lambda)) = (variable, &tree.expressions[value]) {
                 sites[variable] = Some(lambda.site);
             }

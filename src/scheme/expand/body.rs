@@ -174,7 +174,9 @@ impl Expander {
         definitions: &mut Vec<Definition>,
     ) -> Expansion<()> {
         match *item {
-            Item::Expression(syntax) => definitions.push((None, self.expression(syntax)?)),
+            Item::Expression(syntax) => {
+                definitions.push(Definition::effect(self.expression(syntax)?))
+            }
             Item::Variable { target, value } => {
                 let value = match value {
                     Some(value) => self.named_expression(value, Some(target.binder))?,
@@ -192,7 +194,7 @@ impl Expander {
                 let formals = self.formals(formals)?;
                 let values = self.expression(values)?;
                 let received = self.receive(form, &formals, values)?;
-                definitions.push((Some(received.holder), received.bundle));
+                definitions.push(Definition::of(received.holder, received.bundle));
                 for (&target, part) in targets.iter().zip(received.parts) {
                     definitions.push(self.define(target, part));
                 }
@@ -207,9 +209,9 @@ impl Expander {
     pub(super) fn define(&mut self, target: Target, value: Expression) -> Definition {
         self.variables[target.location].status = Status::Defined;
         if target.is_repeated {
-            return (None, self.assign(target.location, value));
+            return Definition::effect(self.assign(target.location, value));
         }
         self.variables.note_value(&self.tree, target.location, value);
-        (Some(self.variable(target.location)), value)
+        Definition::of(self.variable(target.location), value)
     }
 }

@@ -56,13 +56,13 @@ impl<'a> Reachability<'a> {
         let mut has_run_code = false;
         for step in steps {
             let definitions = &definitions[step.definitions.clone()];
-            let runs_code = definitions.iter().any(|&(_, value)| tree.is_computed(value));
+            let runs_code = definitions.iter().any(|definition| tree.is_computed(definition.value));
             if runs_code {
                 has_run_code = true;
                 search.reach(step);
             }
             let early_count = if runs_code { step.expressions.end } else { step.expressions.start };
-            for variable in definitions.iter().filter_map(|&(variable, _)| variable) {
+            for variable in definitions.iter().filter_map(|definition| definition.variable) {
                 if search.reached.contains(&variable) || (is_shared && has_run_code) {
                     early.insert(variable, early_count);
                     search.reach(step);
@@ -125,7 +125,7 @@ impl Expander {
             {
                 let variable = self.stand_in_for(hiding.target.location, is_shared);
                 let value = self.reference(import, self.syntax.position(hiding.target.binder));
-                rewritten.push((Some(variable), value));
+                rewritten.push(Definition::of(variable, value));
                 stand_ins.insert(defined, StandIn { variable, early_count });
             }
         }
@@ -153,19 +153,19 @@ impl Expander {
     /// Adds a definition to a top level, with the assignment of its stand-in if it has one.
     fn define_and_update(
         &mut self,
-        (variable, mut value): Definition,
+        Definition { variable, mut value }: Definition,
         stand_ins: &StandIns,
         top_level: &mut Vec<Definition>,
     ) {
         let Some((&defined, stand_in)) = variable.and_then(|key| stand_ins.get_key_value(&key))
         else {
-            return top_level.push((variable, value));
+            return top_level.push(Definition { variable, value });
         };
         if stand_in.variable != defined {
-            top_level.push((variable, value));
+            top_level.push(Definition { variable, value });
             value = self.tree.value_of(defined);
         }
-        top_level.push((None, self.tree.assign(stand_in.variable, value)));
+        top_level.push(Definition::effect(self.tree.assign(stand_in.variable, value)));
     }
 
     /// Records that a definition of the unit's own top level hides an import.
@@ -207,7 +207,7 @@ impl Expander {
         self.variables[location].is_assigned = true;
         let value = self.reference(import, Position { span: mention.span, macro_use: None });
         let variable = self.variable(location);
-        self.tree.add_to_top_level([(Some(variable), value)]);
+        self.tree.add_to_top_level([Definition::of(variable, value)]);
         self.bind_in_module(module, mention.name, Binding::Variable(location));
         location
     }

@@ -79,17 +79,17 @@ impl Expander {
 
     fn link_definitions(&mut self, links: &Links, definitions: Vec<Definition>) -> Vec<Definition> {
         let mut linked = Vec::new();
-        for (variable, value) in definitions {
+        for Definition { variable, value } in definitions {
             match (variable, variable.and_then(|variable| links[variable])) {
                 (_, Some(link)) if link.is_only_home => {
-                    linked.push((None, self.store_global(link, value)));
+                    linked.push(Definition::effect(self.store_global(link, value)));
                 }
                 (Some(variable), Some(link)) => {
-                    linked.push((Some(variable), value));
+                    linked.push(Definition::of(variable, value));
                     let copy = self.tree.checked_value_of(variable, link.site);
-                    linked.push((None, self.store_global(link, copy)));
+                    linked.push(Definition::effect(self.store_global(link, copy)));
                 }
-                _ => linked.push((variable, value)),
+                _ => linked.push(Definition { variable, value }),
             }
         }
         linked
@@ -120,11 +120,12 @@ impl Expander {
     /// A variable of the top level would keep the vector for as long as the instance lasts.
     fn with_objects_fetched(&mut self, mut definitions: Vec<Definition>) -> Vec<Definition> {
         let Some(objects) = self.unit.objects else { return definitions };
-        let (_, last) = definitions.pop().expect("a top level ends with an expression");
+        let Definition { value: last, .. } =
+            definitions.pop().expect("a top level ends with an expression");
         let body = self.tree.with_definitions(definitions, last);
         let site = self.tree.site_in(None, Span::NOWHERE, None);
         let request = self.tree.literal(Constant::Symbol("objects".into()));
         let vector = self.tree.native("ask-host", &[request], site);
-        vec![(None, self.tree.with_bindings(vec![(objects, vector)], body))]
+        vec![Definition::effect(self.tree.with_bindings(vec![(objects, vector)], body))]
     }
 }

@@ -8,7 +8,7 @@ use crate::scheme::syntax::{
     Binding, Entry, Expansion, Identifier, Keyword, Location, Module, Origin, Position, Symbol,
     Syntax, near_miss,
 };
-use crate::tree::{Expression, Form, Variable};
+use crate::tree::{Definition, Expression, Form, Variable};
 
 /// Resolving.
 impl Expander {
@@ -130,7 +130,7 @@ impl Expander {
         {
             let value = self.reference(import, self.syntax.position(import_set));
             let assignment = self.assign(awaiting, value);
-            self.tree.add_to_top_level([(None, assignment)]);
+            self.tree.add_to_top_level([Definition::effect(assignment)]);
         }
     }
 }

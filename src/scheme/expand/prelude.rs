@@ -61,7 +61,7 @@ impl Expander {
             // them.
             component.sort_by_key(|&form| {
                 let runs_code =
-                    expanded[form].iter().any(|&(_, value)| self.tree.is_computed(value));
+                    expanded[form].iter().any(|definition| self.tree.is_computed(definition.value));
                 (runs_code, Reverse(form))
             });
             for form in component {

@@ -12,6 +12,7 @@ use crate::scheme::syntax::{
     Binding, Entry, Environment, Expansion, Identifier, Keyword, Macro, MarkData, ModuleKind,
     Special, Syntax,
 };
+use crate::tree::Definition;
 
 impl Expander {
     /// Adds the forms of the current module to the tree. It goes on past an error, to find more.
@@ -43,7 +44,7 @@ impl Expander {
             definitions = self.keep_imports_until_hidden(&hidings, &steps, definitions);
         }
         if !matches!(items.last(), Some(Item::Expression(_))) {
-            definitions.push((None, self.tree.unspecified()));
+            definitions.push(Definition::effect(self.tree.unspecified()));
         }
         self.tree.add_to_top_level(definitions);
         Ok(())

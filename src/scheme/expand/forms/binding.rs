@@ -87,12 +87,12 @@ impl Expander {
             let data = &self.variables[location];
             if is_reentrant && (self.tree.is_computed(value) || data.is_assigned) {
                 let holder = self.tree.variable(data.name.clone());
-                definitions.push((Some(holder), value));
+                definitions.push(Definition::of(holder, value));
                 let held = self.tree.value_of(holder);
-                assignments.push((None, self.assign(location, held)));
+                assignments.push(Definition::effect(self.assign(location, held)));
                 value = self.tree.value_of(holder);
             }
-            definitions.push((Some(self.variable(location)), value));
+            definitions.push(Definition::of(self.variable(location), value));
         }
         definitions.append(&mut assignments);
         definitions
@@ -122,7 +122,7 @@ impl Expander {
             let variable = this.variable(location);
             let site = this.site(form.syntax, name);
             let start = this.jump(variable, values, site);
-            Ok(this.tree.with_definitions(vec![(Some(variable), lambda)], start))
+            Ok(this.tree.with_definitions(vec![Definition::of(variable, lambda)], start))
         })
     }
 
@@ -168,6 +168,6 @@ impl Expander {
         })?;
         let lambda = self.fixed_lambda(form.syntax, self.tree.procedure(), procedure);
         let start = self.jump(variable, values, site);
-        Ok(self.tree.with_definitions(vec![(Some(variable), lambda)], start))
+        Ok(self.tree.with_definitions(vec![Definition::of(variable, lambda)], start))
     }
 }

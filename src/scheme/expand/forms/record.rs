@@ -141,7 +141,8 @@ impl Expander {
         if let Some(token) = record.token {
             let contents = self.tree.unspecified();
             let site = self.site(record.form, None);
-            definitions.push((Some(token), self.tree.primitive(Primitive::Box, [contents], site)));
+            definitions
+                .push(Definition::of(token, self.tree.primitive(Primitive::Box, [contents], site)));
         }
         if let Some(type_name) = record.type_name {
             let value = self.quote(type_name.binder)?;

@@ -289,10 +289,10 @@ impl Builder {
         definitions: Vec<Definition>,
         body: Expression,
     ) -> Expression {
-        if definitions.iter().any(|(variable, _)| variable.is_some()) {
+        if definitions.iter().any(|definition| definition.variable.is_some()) {
             return self.add(Form::Letrec(definitions, body));
         }
-        let effects = definitions.into_iter().map(|(_, effect)| effect);
+        let effects = definitions.into_iter().map(|definition| definition.value);
         self.sequence(effects.chain([body]).collect())
     }
 
