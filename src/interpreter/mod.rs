@@ -8,7 +8,8 @@
 //! |---|---|
 //! | `code` | What closures and frames begin with, in place of the address of machine code |
 //! | `unit` | A loaded program and its variables |
-//! | `raw`, `arrays`, `primitives` | What the primitives mean, on raw numbers and on values |
+//! | `words`, `refusal`, `objects`, `arrays` | What the meanings of primitives are written with |
+//! | `primitives`, `operation` | What each primitive means, and the checks of its operands' types |
 //! | `execute` | What statements and exits mean |
 //!
 //! This file has the loop that goes from unit to unit, and from a failure to its handler.
@@ -16,9 +17,12 @@
 mod arrays;
 mod code;
 mod execute;
+mod objects;
+mod operation;
 mod primitives;
-mod raw;
+mod refusal;
 mod unit;
+mod words;
 
 use std::cell::RefCell;
 use std::rc::Rc;

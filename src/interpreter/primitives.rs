@@ -1,306 +1,242 @@
 //! What each primitive means.
 //!
-//! The interpreter makes every check, even one that an operation says it may leave out, and it
-//! checks each assumed type too. So a wrong proof by the optimiser shows up here as an error.
+//! The match has no arm for "the rest", so a new primitive does not compile until it has a meaning.
 
-use pronk_runtime::{Failure, Fault, Instance, Kind, Outcome, Slot, Types, Value};
-use smallvec::SmallVec;
+use pronk_runtime::{Fault, Header, Instance, Kind, Types, Value, number};
 
 use super::arrays;
-use super::raw::{self, DivisionByZero};
-use super::unit::{Failed, Unit, value};
-use crate::cps::{Operation, Primitive, Representation, Type};
-
-/// Why a primitive gave no result.
-enum Refusal {
-    /// A check failed. The fault's operands are the primitive's, from the one with this index on.
-    Fault {
-        fault: Fault,
-        first_operand: usize,
-    },
-    Failure(Failure),
-}
-
-impl From<Fault> for Refusal {
-    fn from(fault: Fault) -> Refusal {
-        Refusal::Fault { fault, first_operand: 0 }
-    }
-}
-
-impl From<Failure> for Refusal {
-    fn from(failure: Failure) -> Refusal {
-        Refusal::Failure(failure)
-    }
-}
-
-impl Refusal {
-    /// What went wrong, given the operands of the primitive.
-    fn explain(self, instance: &mut Instance, words: &[u64]) -> Failure {
-        match self {
-            Refusal::Failure(failure) => failure,
-            Refusal::Fault { fault, first_operand } => {
-                let word = |index: usize| words.get(first_operand + index).copied().unwrap_or(0);
-                fault.explain(instance, [0, 1, 2].map(word).map(value))
-            }
-        }
-    }
-}
+use super::objects::{
+    element, field, has_shape, mutable, mutable_pair, pair, receive, record_field, store, tag,
+};
+use super::refusal::Refusal;
+use super::unit::Unit;
+use super::words::{IntoWord, Operands};
+use crate::cps::{Primitive, ShapeId};
 
 impl Unit {
-    /// The result of an operation.
-    pub(super) fn operate(
-        &self,
-        instance: &mut Instance,
-        operation: &Operation,
-    ) -> Result<u64, Failed> {
-        let words = self.words(instance, &operation.operands);
-        let result = self
-            .check_types(operation, &words)
-            .and_then(|()| self.compute(instance, operation.primitive, &words));
-        result.map_err(|refusal| Failed {
-            failure: refusal.explain(instance, &words),
-            site: self.links.site(operation.site),
-        })
-    }
-
-    /// The result of the operation of an `Exit::Try`, if it succeeds.
-    pub(super) fn attempt(&self, instance: &Instance, operation: &Operation) -> Option<u64> {
-        let operand = |index: usize| value(self.word(instance, operation.operands[index]));
-        let arithmetic = match operation.primitive {
-            Primitive::FlonumToF64 => return operand(0).as_flonum().map(f64::to_bits),
-            Primitive::FixnumAdd => i64::checked_add,
-            Primitive::FixnumSubtract => i64::checked_sub,
-            Primitive::FixnumMultiply => i64::checked_mul,
-            other => unreachable!("the verifier does not let {other:?} be tried"),
-        };
-        let result = arithmetic(operand(0).as_fixnum()?, operand(1).as_fixnum()?)?;
-        Value::try_fixnum(result).map(Value::bits)
-    }
-
-    /// Checks each operand against the type that is assumed of it, and the one that it must have.
-    fn check_types(&self, operation: &Operation, words: &[u64]) -> Result<(), Refusal> {
-        let primitive = operation.primitive;
-        for (index, (&word, &atom)) in words.iter().zip(&operation.operands).enumerate() {
-            if self.program.representation(atom) != Representation::Value {
-                continue;
-            }
-            let actual = Types::of(value(word));
-            let assumed = operation.assumed(index);
-            if !actual.within(assumed) {
-                let message = format_args!("the code assumes {assumed}, but has");
-                return Err(Failure::error(message, &[value(word)]).into());
-            }
-            // A general case makes its own checks.
-            if let Some(operand_types) = primitive.signature().operands
-                && let Type::Value(required) = operand_types[index]
-                && !actual.within(required)
-                && primitive.general_case().is_none()
-            {
-                return Err(match primitive.sequence() {
-                    Some(sequence) => Fault::Element(sequence).into(),
-                    None => Refusal::Fault { fault: Fault::Type(required), first_operand: index },
-                });
-            }
-        }
-        Ok(())
-    }
-
     /// Applies a primitive to operands of the right types.
-    fn compute(
+    pub(super) fn compute(
         &self,
         instance: &mut Instance,
         primitive: Primitive,
-        words: &[u64],
+        operands: Operands<'_>,
     ) -> Result<u64, Refusal> {
-        if let Some(access) = primitive.access() {
-            // A third operand is not a value, so the fault is not given it.
-            let explain = |fault| Refusal::from(fault).explain(instance, &words[..2]).into();
-            return arrays::access(access, words).map_err(explain);
-        }
-        if let Some(result) = compute_raw(instance, primitive, words)? {
-            return Ok(result);
-        }
-        let operands: SmallVec<[Value; 4]> = words.iter().copied().map(value).collect();
-        self.compute_value(instance, primitive, &operands).map(Value::bits)
-    }
+        use Primitive::*;
 
-    /// Applies a primitive whose operands and result are all values.
-    fn compute_value(
-        &self,
-        instance: &mut Instance,
-        primitive: Primitive,
-        operands: &[Value],
-    ) -> Result<Value, Refusal> {
+        let value = |index| operands.value(index);
+        let fixnum = |index| operands.fixnum(index);
+        let signed = |index| operands.signed(index);
+        let unsigned = |index| operands.unsigned(index);
+        let double = |index| operands.double(index);
+        let shape_number = |shape: ShapeId| self.links.shapes[&shape];
         let heap = &mut instance.heap;
-        let first = operands.first().copied().unwrap_or(Value::UNSPECIFIED);
-        let fixnum = |index: usize| operands[index].as_fixnum().unwrap_or_default();
+
         Ok(match primitive {
-            Primitive::Eq => Value::boolean(first == operands[1]),
-            Primitive::Is(types) => Value::boolean(types.admits(first)),
-            Primitive::Seldom => Value::UNSPECIFIED,
-            Primitive::Cons => heap.cons(first, operands[1]),
-            Primitive::Box => heap.fields(Kind::Box, operands)?,
-            Primitive::Values => heap.fields(Kind::Values, operands)?,
-            Primitive::Vector => heap.vector(operands.len(), operands.iter().copied())?,
-            Primitive::Record(shape) => heap.record(self.links.shapes[&shape], operands)?,
-            Primitive::Tag(first_shape, count) => {
-                let mut shapes = first_shape.family(count).map(|shape| self.links.shapes[&shape]);
-                match shapes.position(|shape| has_shape(first, shape)) {
-                    Some(constructor) => Value::index(constructor),
-                    None => Value::fixnum(first.as_fixnum().unwrap_or(-1)),
-                }
+            // Any value.
+            Eq => (value(0) == value(1)).word(),
+            Is(types) => types.admits(value(0)).word(),
+            Defined if value(0) == Value::UNDEFINED => return Err(Fault::Undefined.into()),
+            Defined => value(0).word(),
+            Seldom => Value::UNSPECIFIED.word(),
+            GlobalRef(global) => heap.slot(self.links.globals[&global]).get().word(),
+            GlobalSet(global) => {
+                heap.slot(self.links.globals[&global]).set(value(0));
+                Value::UNSPECIFIED.word()
             }
-            Primitive::IsRecord(shape) => {
-                Value::boolean(has_shape(first, self.links.shapes[&shape]))
+
+            // Pairs, boxes and closures.
+            Cons => heap.cons(value(0), value(1)).word(),
+            Car => pair(value(0))?.car.get().word(),
+            Cdr => pair(value(0))?.cdr.get().word(),
+            SetCar => {
+                let pair = mutable_pair(heap, value(0))?;
+                store(heap, &pair.car, value(1)).word()
             }
-            Primitive::Car
-            | Primitive::Cdr
-            | Primitive::Unbox
-            | Primitive::VectorRef
-            | Primitive::ValuesRef
-            | Primitive::RecordRef(..)
-            | Primitive::ClosureRef(_) => self.slot(primitive, operands)?.get(),
-            Primitive::RealPart | Primitive::ImaginaryPart => {
-                let parts = first.as_fields(Kind::Complex).expect("its type has been checked");
-                parts[usize::from(primitive == Primitive::ImaginaryPart)].get()
+            SetCdr => {
+                let pair = mutable_pair(heap, value(0))?;
+                store(heap, &pair.cdr, value(1)).word()
             }
-            Primitive::SetCar | Primitive::SetCdr if heap.is_literal(first) => {
-                return Err(Fault::MutablePair.into());
+            Box => heap.fields(Kind::Box, &operands.values())?.word(),
+            Unbox => field(value(0), Kind::Box, 0)?.get().word(),
+            SetBox => store(heap, field(value(0), Kind::Box, 0)?, value(1)).word(),
+            ClosureRef(index) => {
+                element(value(0).as_closure(), index.into(), Types::PROCEDURE)?.get().word()
             }
-            Primitive::VectorSet if first.is_constant_sequence() => {
-                return Err(Fault::Element(Types::VECTOR).into());
+
+            // Records.
+            Record(shape) => heap.record(shape_number(shape), &operands.values())?.word(),
+            IsRecord(shape) => has_shape(value(0), shape_number(shape)).word(),
+            RecordRef(shape, field) => {
+                record_field(value(0), shape_number(shape), field)?.get().word()
             }
-            Primitive::SetCar
-            | Primitive::SetCdr
-            | Primitive::SetBox
-            | Primitive::VectorSet
-            | Primitive::RecordSet(..) => {
-                heap.store(self.slot(primitive, operands)?, operands[operands.len() - 1]);
-                Value::UNSPECIFIED
+            RecordSet(shape, field) => {
+                let slot = record_field(value(0), shape_number(shape), field)?;
+                store(heap, slot, value(1)).word()
             }
-            Primitive::VectorLength
-            | Primitive::StringLength
-            | Primitive::BytevectorLength
-            | Primitive::ValuesCount => {
-                Value::index(first.header().map_or(0, |header| header.length()))
+            Tag(first, count) => tag(value(0), first.family(count).map(shape_number)).word(),
+
+            // Sequences.
+            VectorLength | StringLength | BytevectorLength | ValuesCount => {
+                Value::index(value(0).header().map_or(0, Header::length)).word()
             }
-            Primitive::ArrayLength(element) => Value::index(
-                first.as_bytevector().unwrap_or_default().len() / element.size_in_bytes(),
-            ),
-            Primitive::BytevectorIsMutable => Value::boolean(!first.is_constant_sequence()),
-            Primitive::StringRef | Primitive::BytevectorRef => {
-                load_element(first, fixnum(1) as usize).ok_or(Fault::Element(Types::of(first)))?
+            Vector => {
+                let elements = operands.values();
+                heap.vector(elements.len(), elements.into_iter())?.word()
             }
-            Primitive::StringSet | Primitive::BytevectorSet => {
-                store_element(first, fixnum(1) as usize, operands[2])
-                    .ok_or(Fault::Element(Types::of(first)))?
+            VectorRef => element(value(0).as_vector(), fixnum(1), Types::VECTOR)?.get().word(),
+            VectorSet => {
+                let slots = mutable(value(0))?.as_vector();
+                store(heap, element(slots, fixnum(1), Types::VECTOR)?, value(2)).word()
             }
-            Primitive::Receive(count, index) => match first.as_fields(Kind::Values) {
-                Some(values) if values.len() == count as usize => {
-                    values.get(index as usize).map_or(Value::UNSPECIFIED, Slot::get)
-                }
-                _ => return Err(Fault::Values(count).into()),
-            },
-            Primitive::Defined if first == Value::UNDEFINED => return Err(Fault::Undefined.into()),
-            Primitive::Defined => first,
-            Primitive::GlobalRef(global) => heap.slot(self.links.globals[&global]).get(),
-            Primitive::GlobalSet(global) => {
-                heap.slot(self.links.globals[&global]).set(first);
-                Value::UNSPECIFIED
+            StringRef => {
+                let characters = value(0).as_string();
+                Value::character(element(characters, fixnum(1), Types::STRING)?.get()).word()
             }
-            Primitive::CharacterToInteger => {
-                Value::index(first.as_character().unwrap_or_default() as usize)
+            StringSet => {
+                let characters = mutable(value(0))?.as_string();
+                let character = value(2).as_character().unwrap_or_default();
+                element(characters, fixnum(1), Types::STRING)?.set(character);
+                Value::UNSPECIFIED.word()
             }
-            Primitive::IntegerToCharacter => {
+            BytevectorRef => {
+                let bytes = value(0).as_bytevector();
+                Value::index(element(bytes, fixnum(1), Types::BYTEVECTOR)?.get().into()).word()
+            }
+            BytevectorSet => {
+                let bytes = mutable(value(0))?.as_bytevector();
+                let byte = u8::try_from(fixnum(2)).or(Err(Fault::Element(Types::BYTEVECTOR)))?;
+                element(bytes, fixnum(1), Types::BYTEVECTOR)?.set(byte);
+                Value::UNSPECIFIED.word()
+            }
+            BytevectorIsMutable => (!value(0).is_constant_sequence()).word(),
+            ArrayLength(element) => {
+                let bytes = value(0).as_bytevector().unwrap_or_default();
+                Value::index(bytes.len() / element.size_in_bytes()).word()
+            }
+            ArrayRef(_) | ArraySet(_) | Load(_) | Store(_) => {
+                let access = primitive.access().expect("these are the accesses");
+                // A third operand is not a value, so the fault is not given it.
+                let explain = |fault| Refusal::from(fault).explain(instance, &operands.0[..2]);
+                arrays::access(access, operands.0).map_err(explain)?
+            }
+
+            // Several values.
+            Values => heap.fields(Kind::Values, &operands.values())?.word(),
+            ValuesRef => {
+                let slots = value(0).as_fields(Kind::Values);
+                element(slots, fixnum(1), Types::VALUES)?.get().word()
+            }
+            Receive(count, index) => receive(value(0), count, index)?.word(),
+
+            // Characters, and numbers as values.
+            CharacterToInteger => {
+                Value::index(value(0).as_character().unwrap_or_default() as usize).word()
+            }
+            IntegerToCharacter => {
                 let character = u32::try_from(fixnum(0)).ok().and_then(char::from_u32);
-                Value::character(character.ok_or(Fault::CodePoint)?)
+                Value::character(character.ok_or(Fault::CodePoint)?).word()
             }
-            Primitive::FixnumAdd => Value::fixnum(fixnum(0).wrapping_add(fixnum(1))),
-            Primitive::FixnumSubtract => Value::fixnum(fixnum(0).wrapping_sub(fixnum(1))),
-            Primitive::FixnumMultiply => Value::fixnum(fixnum(0).wrapping_mul(fixnum(1))),
-            _ => call_native(instance, primitive, operands)?,
+            FixnumAdd => Value::fixnum(fixnum(0).wrapping_add(fixnum(1))).word(),
+            FixnumSubtract => Value::fixnum(fixnum(0).wrapping_sub(fixnum(1))).word(),
+            FixnumMultiply => Value::fixnum(fixnum(0).wrapping_mul(fixnum(1))).word(),
+            RealPart => field(value(0), Kind::Complex, 0)?.get().word(),
+            ImaginaryPart => field(value(0), Kind::Complex, 1)?.get().word(),
+
+            // Changes of representation.
+            FixnumToI64 => fixnum(0).word(),
+            FixnumToF64 => (fixnum(0) as f64).word(),
+            FlonumToF64 => value(0).as_flonum().unwrap_or_default().word(),
+            IntegerToI64 => number::low_bits(value(0)).unwrap_or_default(),
+            I64ToFixnum => Value::fixnum(signed(0)).word(),
+            I64ToInteger => number::wide_to_value(signed(0).into(), heap)?.word(),
+            U64ToInteger => number::wide_to_value(unsigned(0).into(), heap)?.word(),
+            I64ToF64 => (signed(0) as f64).word(),
+            U64ToF64 => (unsigned(0) as f64).word(),
+            F64ToFlonum => heap.flonum(double(0)).word(),
+            F64ToI64 => (double(0) as i64).word(),
+            F64ToU64 => double(0) as u64,
+            F64ToBits | BitsToF64 => unsigned(0),
+            F32ToBits => (double(0) as f32).to_bits().into(),
+            BitsToF32 => f64::from(f32::from_bits(unsigned(0) as u32)).word(),
+
+            // Doubles.
+            F64Add => (double(0) + double(1)).word(),
+            F64Subtract => (double(0) - double(1)).word(),
+            F64Multiply => (double(0) * double(1)).word(),
+            F64Divide => (double(0) / double(1)).word(),
+            F64Negate => (-double(0)).word(),
+            F64Abs => double(0).abs().word(),
+            F64Sqrt => double(0).sqrt().word(),
+            F64Floor => double(0).floor().word(),
+            F64Ceiling => double(0).ceil().word(),
+            F64Truncate => double(0).trunc().word(),
+            F64Round => double(0).round_ties_even().word(),
+            F64CopySign => double(0).copysign(double(1)).word(),
+            F64Equal => (double(0) == double(1)).word(),
+            F64Less => (double(0) < double(1)).word(),
+            F64LessOrEqual => (double(0) <= double(1)).word(),
+            F64Remainder | F64Expt | F64Hypot | F64Cbrt | F64Exp | F64Exp2 | F64Expm1 | F64Log
+            | F64Log2 | F64Log10 | F64Log1p | F64Sin | F64Cos | F64Tan | F64Asin | F64Acos
+            | F64Atan | F64Atan2 | F64Sinh | F64Cosh | F64Tanh | F64Asinh | F64Acosh | F64Atanh => {
+                let function =
+                    primitive.library_function().expect("the table marks these `in_library`");
+                // A function of one operand ignores its second argument.
+                function(double(0), double(operands.0.len() - 1)).word()
+            }
+
+            // Raw integers.
+            I64Add => signed(0).wrapping_add(signed(1)).word(),
+            I64Subtract => signed(0).wrapping_sub(signed(1)).word(),
+            I64Multiply => signed(0).wrapping_mul(signed(1)).word(),
+            I64MultiplyHigh => ((i128::from(signed(0)) * i128::from(signed(1))) >> 64) as u64,
+            U64MultiplyHigh => ((u128::from(unsigned(0)) * u128::from(unsigned(1))) >> 64) as u64,
+            I64Quotient | I64Remainder | U64Quotient | U64Remainder if unsigned(1) == 0 => {
+                // The operands are not values, so the fault is given none of them.
+                return Err(Refusal::Fault { fault: Fault::DivisionByZero, first_operand: 2 });
+            }
+            I64Quotient => signed(0).wrapping_div(signed(1)).word(),
+            I64Remainder => signed(0).wrapping_rem(signed(1)).word(),
+            U64Quotient => unsigned(0) / unsigned(1),
+            U64Remainder => unsigned(0) % unsigned(1),
+            I64And => unsigned(0) & unsigned(1),
+            I64Or => unsigned(0) | unsigned(1),
+            I64Xor => unsigned(0) ^ unsigned(1),
+            I64ShiftLeft => unsigned(0).wrapping_shl(unsigned(1) as u32),
+            I64ShiftRight => signed(0).wrapping_shr(unsigned(1) as u32).word(),
+            U64ShiftRight => unsigned(0).wrapping_shr(unsigned(1) as u32),
+            I64RotateLeft => unsigned(0).rotate_left(unsigned(1) as u32),
+            I64RotateRight => unsigned(0).rotate_right(unsigned(1) as u32),
+            I64SignExtend => {
+                let spare_bits = bits_above(signed(1));
+                signed(0).wrapping_shl(spare_bits).wrapping_shr(spare_bits).word()
+            }
+            I64ZeroExtend => unsigned(0) & u64::MAX.wrapping_shr(bits_above(signed(1))),
+            I64CountOnes => unsigned(0).count_ones().into(),
+            I64LeadingZeros => unsigned(0).leading_zeros().into(),
+            I64TrailingZeros => unsigned(0).trailing_zeros().into(),
+            I64SwapBytes => unsigned(0).swap_bytes(),
+            I64Equal => (signed(0) == signed(1)).word(),
+            I64Less => (signed(0) < signed(1)).word(),
+            I64LessOrEqual => (signed(0) <= signed(1)).word(),
+            U64Less => (unsigned(0) < unsigned(1)).word(),
+            U64LessOrEqual => (unsigned(0) <= unsigned(1)).word(),
+
+            // The work of the runtime.
+            Native(native) => (native.get().call)(instance, &operands.values())?.word(),
+            Eqv | Add | Subtract | Multiply | Divide | Quotient | Remainder | Modulo | Equal
+            | Less | LessOrEqual | BitwiseAnd | BitwiseOr | BitwiseXor | Shift => {
+                let native =
+                    primitive.general_case().expect("the table gives these a general case");
+                (native.get().call)(instance, &operands.values())?.word()
+            }
+            Prompt | Handle | Abort | CallWithContinuation => {
+                unreachable!("`expand_control` has made calls of these")
+            }
         })
     }
-
-    /// The slot that a primitive reads or writes.
-    fn slot<'heap>(&self, primitive: Primitive, operands: &[Value]) -> Result<&'heap Slot, Fault> {
-        let object = operands[0];
-        let pair = || object.as_pair().ok_or(Fault::MutablePair);
-        let element = |slots: Option<&'heap [Slot]>| slots?.get(operands[1].as_fixnum()? as usize);
-        match primitive {
-            Primitive::Car | Primitive::SetCar => Ok(&pair()?.car),
-            Primitive::Cdr | Primitive::SetCdr => Ok(&pair()?.cdr),
-            Primitive::Unbox | Primitive::SetBox => {
-                Ok(&object.as_fields(Kind::Box).ok_or(Fault::Type(Types::BOX))?[0])
-            }
-            Primitive::VectorRef | Primitive::VectorSet => {
-                element(object.as_vector()).ok_or(Fault::Element(Types::VECTOR))
-            }
-            Primitive::ValuesRef => {
-                element(object.as_fields(Kind::Values)).ok_or(Fault::Element(Types::VALUES))
-            }
-            Primitive::RecordRef(shape, field) | Primitive::RecordSet(shape, field) => {
-                let shape = self.links.shapes[&shape];
-                match object.as_fields(Kind::Record) {
-                    Some(fields) if has_shape(object, shape) => Ok(&fields[field as usize]),
-                    _ => Err(Fault::Shape(shape)),
-                }
-            }
-            Primitive::ClosureRef(index) => {
-                let slots = object.as_closure().unwrap_or_default();
-                slots.get(index as usize).ok_or(Fault::Type(Types::PROCEDURE))
-            }
-            other => unreachable!("{other:?} has no slot"),
-        }
-    }
 }
 
-/// Applies a primitive if it takes or gives a raw number.
-fn compute_raw(
-    instance: &mut Instance,
-    primitive: Primitive,
-    words: &[u64],
-) -> Result<Option<u64>, Refusal> {
-    let (Some(&first), Some(&last)) = (words.first(), words.last()) else { return Ok(None) };
-    let result = raw::convert(primitive, first, &mut instance.heap)?
-        .or_else(|| raw::on_doubles(primitive, f64::from_bits(first), f64::from_bits(last)));
-    if result.is_some() {
-        return Ok(result);
-    }
-    // The operands are not values, so the fault is given none of them.
-    raw::on_integers(primitive, first as i64, last as i64).map_err(|DivisionByZero| {
-        Refusal::Fault { fault: Fault::DivisionByZero, first_operand: words.len() }
-    })
-}
-
-fn has_shape(value: Value, shape: u32) -> bool {
-    value.header().is_some_and(|header| header.kind() == Kind::Record && header.shape() == shape)
-}
-
-/// An element of a string or a bytevector, if the index is in range.
-fn load_element(sequence: Value, index: usize) -> Option<Value> {
-    match sequence.as_string() {
-        Some(characters) => Some(Value::character(characters.get(index)?.get())),
-        None => Some(Value::index(sequence.as_bytevector()?.get(index)?.get().into())),
-    }
-}
-
-/// Changes an element of a string or a bytevector, if it can be changed to this.
-fn store_element(sequence: Value, index: usize, element: Value) -> Option<Value> {
-    if sequence.is_constant_sequence() {
-        return None;
-    }
-    match sequence.as_string() {
-        Some(characters) => characters.get(index)?.set(element.as_character()?),
-        None => sequence.as_bytevector()?.get(index)?.set(element.as_fixnum()?.try_into().ok()?),
-    }
-    Some(Value::UNSPECIFIED)
-}
-
-fn call_native(instance: &mut Instance, primitive: Primitive, operands: &[Value]) -> Outcome {
-    let native = match primitive {
-        Primitive::Native(native) => native,
-        _ => primitive.general_case().expect("every other primitive has a case above"),
-    };
-    (native.get().call)(instance, operands)
+/// How many bits of a word lie above the low `width`, modulo 64.
+fn bits_above(width: i64) -> u32 {
+    width.wrapping_neg() as u32
 }
