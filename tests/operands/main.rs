@@ -215,6 +215,9 @@ impl Tester {
         let mut random = self.random.fork();
         let effort = self.effort;
         let mut search = Search::new(case.operation.operands.len(), |operands: &[Sample]| {
+            if !case.operation.can_be_given(operands) {
+                return Outcome::Failed(String::new());
+            }
             self.compare(back_ends, &Trial { number, case, operands })
         });
 

@@ -98,6 +98,12 @@ pub fn text(sample: Sample) -> &'static str {
     ORDINARY.get(sample).unwrap_or_else(|| &UNUSUAL[sample - ORDINARY.len()])
 }
 
+/// Whether the sample is written as a fixnum or a flonum is, and so may become a raw number.
+pub fn is_decimal(sample: Sample) -> bool {
+    let text = text(sample);
+    text.strip_suffix(".0").unwrap_or(text).parse::<f64>().is_ok()
+}
+
 pub fn random(random: &mut fastrand::Rng) -> Sample {
     let count = if random.bool() { ORDINARY.len() } else { COUNT };
     random.usize(..count)

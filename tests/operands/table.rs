@@ -2,6 +2,8 @@
 
 use pronk_runtime::{Safety, Types};
 
+use crate::samples::{self, Sample};
+
 /// The table of primitives is not public, but a unit test keeps this copy of it up to date.
 const REFERENCE: &str = include_str!("../../docs/primitives.md");
 
@@ -41,6 +43,16 @@ pub struct Operation {
     pub result: Representation,
     /// Whether the table says that it can give a result at all.
     pub can_return: bool,
+}
+
+impl Operation {
+    /// Whether the samples get as far as the operation. Only a number can be a raw operand.
+    pub fn can_be_given(&self, operands: &[Sample]) -> bool {
+        let mut pairs = self.operands.iter().zip(operands);
+        pairs.all(|(&wanted, &sample)| {
+            wanted == Representation::Value || samples::is_decimal(sample)
+        })
+    }
 }
 
 pub fn natives() -> Vec<Operation> {
