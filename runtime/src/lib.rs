@@ -51,4 +51,4 @@ pub use vm::fault::{Arity, Fault, call_word};
 pub use vm::image::{Image, SlotContents, build_literals};
 pub use vm::instance::{Host, Instance};
 pub use vm::machine::{FIRST_ARGUMENT, Machine, Stubs};
-pub use vm::native::{Audience, Effect, Entry, Native, Safety};
+pub use vm::native::{Audience, Effect, Entry, Native, Safety, SymbolUse};

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pronk_runtime::Constant;
-use pronk_runtime::foreign::{EXPORTER, IMPORTERS};
+use pronk_runtime::{Constant, SymbolUse};
 
 use crate::cps::{Atom, Primitive, Statement};
 use crate::flat::{Flat, Instruction};
@@ -24,13 +23,15 @@ impl CSymbols {
                 && let Some(&Atom::Constant(operand)) = operation.operands.first()
                 && let Constant::String(name) = &flat.program.tables.constants[operand]
             {
-                match native.get().name {
-                    EXPORTER => _ = symbols.exports.insert(name.to_string()),
+                match native.get().symbol_use {
+                    Some(SymbolUse::Exports) => {
+                        symbols.exports.insert(name.to_string());
+                    }
                     // Any other name is looked for, in vain, when the program runs.
-                    native if IMPORTERS.contains(&native) && is_identifier(name) => {
+                    Some(SymbolUse::Imports) if is_identifier(name) => {
                         symbols.imports.insert(name.to_string());
                     }
-                    _ => {}
+                    Some(SymbolUse::Imports) | None => {}
                 }
             }
         }

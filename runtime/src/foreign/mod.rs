@@ -32,10 +32,6 @@ use crate::vm::native::natives;
 
 /// The C header of the runtime library.
 pub const HEADER: &str = include_str!("../../include/pronk.h");
-/// The natives whose first operand, if it is a literal string, is a symbol for the linker to find.
-pub const IMPORTERS: [&str; 2] = ["c-function", "c-address"];
-/// The native whose first operand, if it is a literal string, is a symbol for an object to define.
-pub const EXPORTER: &str = "c-export";
 /// The symbol that an exported function goes on to.
 pub const EXPORT_ENTRY: &str = "pronk_export_entry";
 
@@ -43,14 +39,14 @@ natives! {
     topic "C";
 
     /// The address of a function or a variable of the process.
-    "c-address"(name: STRING) => symbols::process_address: FIXNUM, Writes, unchecked, core;
+    "c-address"(name: STRING) => symbols::process_address: FIXNUM, Writes, unchecked, core, imports;
     /// The address of a function or a variable of a shared library, which this loads.
     "c-library-address"(path: STRING, name: STRING)
         => symbols::library_address: FIXNUM, Writes, unchecked, core;
     /// A description of the C function with a name or an address, for the next two.
     /// [Types](c.md#from-the-ir) are symbols.
     "c-function"(target: STRING | FIXNUM, parameters: LIST, result: SYMBOL)
-        => call::function: VECTOR, Writes, unchecked, core;
+        => call::function: VECTOR, Writes, unchecked, core, imports;
     /// Calls a C function that does not call back.
     "c-call"(function: VECTOR, arguments: VECTOR) => call::call: ANY, Writes, unchecked, core;
     /// Calls a C function that may call back, and then `receiver` on its result. That must not
@@ -72,7 +68,7 @@ natives! {
         => callback::release: UNSPECIFIED, Writes, unchecked, core;
     /// Makes the C function that an object file defines under a literal name call the procedure.
     "c-export"(name: STRING, parameters: LIST, result: SYMBOL, procedure: PROCEDURE)
-        => callback::export: UNSPECIFIED, Writes, unchecked, core;
+        => callback::export: UNSPECIFIED, Writes, unchecked, core, exports;
     /// What C's memory holds at an address.
     "c-ref"(c_type: SYMBOL, address: FIXNUM) => memory::load: ANY, Writes, unchecked, core;
     /// Stores a value in C's memory.

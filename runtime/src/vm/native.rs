@@ -49,6 +49,15 @@ pub enum Audience {
     Scheme,
 }
 
+/// What a native does with the symbol of C that its first operand names.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum SymbolUse {
+    /// If the operand is a literal string, the linker must find that symbol.
+    Imports,
+    /// If the operand is a literal string, an object file must define that symbol.
+    Exports,
+}
+
 /// What the manual says of an operand of a native.
 #[derive(Debug)]
 pub struct Operand {
@@ -81,6 +90,8 @@ pub struct Native {
     pub safety: Safety,
     /// Whether its purpose is to make a complex number. The optimiser takes this as a hint.
     pub makes_complex: bool,
+    /// Whether its first operand names a symbol of C, and to what end.
+    pub symbol_use: Option<SymbolUse>,
     /// The function, for the interpreter.
     pub call: fn(&mut Instance, &[Value]) -> Outcome,
     /// The function, for generated code.
@@ -107,6 +118,14 @@ impl Native {
 
     pub(crate) const fn makes_complex(self) -> Native {
         Native { makes_complex: true, ..self }
+    }
+
+    pub(crate) const fn imports(self) -> Native {
+        Native { symbol_use: Some(SymbolUse::Imports), ..self }
+    }
+
+    pub(crate) const fn exports(self) -> Native {
+        Native { symbol_use: Some(SymbolUse::Exports), ..self }
     }
 }
 
@@ -140,7 +159,8 @@ pub(crate) unsafe fn enter<const ARITY: usize>(
 
 /// Declares a table of natives on one topic. A row has its meaning, a name, operands, a function,
 /// the types of the result, an `Effect`, and then any of the properties `core`, `for_scheme`,
-/// `unchecked`, `internal` and `makes_complex`. `docs/primitives.md` is made from the rows.
+/// `unchecked`, `internal`, `makes_complex`, `imports` and `exports`. `docs/primitives.md` is made
+/// from the rows.
 ///
 /// ```text
 /// topic "C";
@@ -181,6 +201,7 @@ macro_rules! natives {
                 effect: $crate::vm::native::Effect::$effect,
                 safety: $crate::vm::native::Safety::Checked,
                 makes_complex: false,
+                symbol_use: None,
                 call: |instance, operands| {
                     $function(instance, operands.try_into().expect("the verifier counts operands"))
                 },
