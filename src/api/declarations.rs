@@ -1,6 +1,7 @@
 //! What the two builders share: sources, places, constants, shapes and globals.
 
 use std::cell::{Cell, RefCell};
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use pronk_runtime::ConstantId;
@@ -171,6 +172,15 @@ impl Declarations {
     pub fn global(&self, name: &str) -> Global {
         let data = GlobalData { name: name.into(), shared: None };
         Global(self.own(self.tables.borrow_mut().globals.push(data)))
+    }
+
+    /// Makes a call fail with a stack overflow if `calls` others are already waiting for their
+    /// results. Tail calls do not count. Without this, only the heap limits recursion.
+    pub fn limit_depth(&self, calls: u32) {
+        match NonZeroU32::new(calls) {
+            Some(limit) => self.tables.borrow_mut().depth_limit = Some(limit),
+            None => self.note_here("a limit on depth must be above zero"),
+        }
     }
 
     /// An error of your own at the current place, which displays as pronk's do.

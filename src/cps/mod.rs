@@ -9,9 +9,11 @@
 //! | `syntax`, `parser`, `printer` | The text form |
 //! | `control` | Delimited control, as a library in the IR |
 //! | `interface`, `units` | Imports and exports, and linking units into one program |
+//! | `depth` | Counting calls, for a program that limits their depth |
 //! | `link` | Numbering a unit for an instance |
 
 mod control;
+mod depth;
 mod flow_graph;
 pub(crate) mod graph;
 mod input;
@@ -34,6 +36,7 @@ mod verifier;
 mod walk;
 
 pub(crate) use self::control::expand_control;
+pub(crate) use self::depth::limit_depth;
 pub(crate) use self::flow_graph::{FlowGraph, Node};
 pub(crate) use self::input::{require_checked_control, require_checked_operations, verify_input};
 pub use self::ir::{

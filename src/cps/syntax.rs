@@ -33,57 +33,19 @@ pub(super) fn is_number(word: &str) -> bool {
         && number::parse(word, 10).is_ok()
 }
 
-/// The words for sets of types, unions first.
-const TYPE_NAMES: &[(&str, Types)] = &[
-    ("number", Types::NUMBER),
-    ("real", Types::REAL),
-    ("integer", Types::EXACT_INTEGER),
-    ("boolean", Types::BOOLEAN),
-    ("fixnum", Types::FIXNUM),
-    ("flonum", Types::FLONUM),
-    ("bignum", Types::BIGNUM),
-    ("ratio", Types::RATIO),
-    ("complex", Types::COMPLEX),
-    ("false", Types::FALSE),
-    ("true", Types::TRUE),
-    ("null", Types::NULL),
-    ("char", Types::CHARACTER),
-    ("symbol", Types::SYMBOL),
-    ("eof", Types::EOF),
-    ("absent", Types::ABSENT),
-    ("unspecified", Types::UNSPECIFIED),
-    ("undefined", Types::UNDEFINED),
-    ("pair", Types::PAIR),
-    ("vector", Types::VECTOR),
-    ("string", Types::STRING),
-    ("bytevector", Types::BYTEVECTOR),
-    ("procedure", Types::PROCEDURE),
-    ("record", Types::RECORD),
-    ("box", Types::BOX),
-    ("values", Types::VALUES),
-    ("port", Types::PORT),
-];
-
 /// The set of types that one word stands for.
 pub(crate) fn type_named(word: &str) -> Option<Types> {
     match word {
         "any" => Some(Types::ANY),
         "none" => Some(Types::NONE),
-        _ => TYPE_NAMES.iter().find(|&&(name, _)| name == word).map(|&(_, types)| types),
+        _ => Types::WORDS.iter().find(|&&(name, _)| name == word).map(|&(_, types)| types),
     }
 }
 
 /// A set of types as a union, or as the complement of one if that has fewer members.
 pub(super) fn type_names(types: Types) -> String {
     let is_negated = types.0.count_ones() > (!types).0.count_ones();
-    let (sign, mut unnamed) = if is_negated { ("~", !types) } else { ("", types) };
-    let mut names = Vec::new();
-    for &(name, member) in TYPE_NAMES {
-        if member.within(unnamed) {
-            names.push(name);
-            unnamed = unnamed & !member;
-        }
-    }
+    let (sign, mut names) = if is_negated { ("~", (!types).words()) } else { ("", types.words()) };
     if names.is_empty() {
         names.push("none");
     }

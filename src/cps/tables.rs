@@ -2,6 +2,7 @@
 //!
 //! Every stage of the compiler shares these tables, and only ever adds to them.
 
+use std::num::NonZeroU32;
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -81,6 +82,8 @@ pub struct Tables {
     /// The globals that hold the empty list again at the start of each run, whatever the last run
     /// left in them.
     pub run_locals: Vec<Global>,
+    /// How many calls may be waiting at once, until `limit_depth` has made the code see to that.
+    pub depth_limit: Option<NonZeroU32>,
     /// Its types of record.
     pub shapes: PrimaryMap<ShapeId, ShapeData>,
     /// Its sites.

@@ -62,7 +62,9 @@ impl Pipeline {
         if !program.interface.is_empty() {
             *program = cps::units::link(vec![program.clone()])?;
         }
+        let own_functions = program.functions.len();
         cps::expand_control(program);
+        cps::limit_depth(program, own_functions);
         flat::check_liveness(program)?;
         self.run_passes(opt::higher_order(self.level), program);
         Ok(())

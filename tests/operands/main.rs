@@ -47,10 +47,12 @@ const UNREPEATABLE: &[&str] = &[
     "minor-collections",
     "young?",
 ];
+/// The operation that even succeeds or fails by how the back end has numbered the sites.
+const TAKES_A_SITE: &str = "site-place";
 /// The operations that succeed only inside a prompt, or with a function of the host.
 const NEVER_SUCCEED_ALONE: &[&str] = &["abort", "ask-host"];
-/// The operation that changes what the failures of all the others lead to.
-const SETS_HANDLER: &str = "set-failure-handler!";
+/// The operations that change what the failures of all the others lead to.
+const SET_HANDLER: &[&str] = &["on-failure", "set-failure-handler!"];
 
 /// Set in the process that makes the trials, to the file in which it says what it is doing.
 const JOURNAL_VARIABLE: &str = "PRONK_OPERAND_JOURNAL";
@@ -95,8 +97,9 @@ fn try_all(mut operations: Vec<Operation>, journal: File) {
         journal,
         complaints: Vec::new(),
     };
-    let alone: Vec<Operation> =
-        operations.extract_if(.., |operation| operation.name == SETS_HANDLER).collect();
+    let alone: Vec<Operation> = operations
+        .extract_if(.., |operation| SET_HANDLER.contains(&operation.name.as_str()))
+        .collect();
     for group in operations.chunks(GROUP_SIZE).chain(alone.chunks(1)) {
         tester.try_group(group);
     }
@@ -254,7 +257,9 @@ impl Tester {
             }
             outcomes.push(outcome);
         }
-        if let Some(odd) = outcomes.iter().position(|outcome| *outcome != outcomes[0]) {
+        if trial.case.operation.name != TAKES_A_SITE
+            && let Some(odd) = outcomes.iter().position(|outcome| *outcome != outcomes[0])
+        {
             self.complaints.push(format!(
                 "{description} is {:?}, but with {} it is {:?}",
                 outcomes[0], back_ends[odd].name, outcomes[odd]

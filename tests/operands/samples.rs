@@ -47,6 +47,7 @@ const UNUSUAL: &[&str] = &[
     "3-4i",
     "1.5+inf.0i",
     // Other atoms.
+    r"#\e",
     r"#\x0",
     r"#\x10ffff",
     "'symbol",
@@ -65,6 +66,7 @@ const UNUSUAL: &[&str] = &[
     "'(#u8(1) #u8(2))",
     // Objects of the other kinds.
     "box(1)",
+    "make-string-builder()",
     "values(1, 2)",
     "values()",
     "record[point](1, 2)",

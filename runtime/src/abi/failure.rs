@@ -1,7 +1,8 @@
 //! Why an operation did not give a value.
 
-use std::fmt::Display;
+use std::fmt::{Arguments, Display};
 
+use crate::abi::types::Types;
 use crate::abi::value::Value;
 
 /// The exit status after an uncaught error or a full heap.
@@ -37,7 +38,7 @@ pub enum Failure {
 /// operation is the one named at the place of the error.
 #[derive(Debug)]
 pub struct Error {
-    /// What `file-error?` and `read-error?` ask about.
+    /// What a handler can tell without reading the message.
     pub category: Category,
     /// What is wrong, worded so that the irritants can follow.
     pub message: String,
@@ -45,19 +46,67 @@ pub struct Error {
     pub irritants: Vec<Value>,
 }
 
-/// The sorts of error that a program can tell apart. Handlers get the number as a fixnum.
+/// The sorts of error that a program can tell apart.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Category {
     /// Any other error.
     General,
+    /// The program raised it, and perhaps named its kind with a symbol.
+    Program(Option<Value>),
+    /// The irritant has none of these types.
+    Type(Types),
+    /// The irritant is not a record of this shape.
+    Shape(u32),
+    /// The irritant is not an index of a sequence.
+    Index {
+        /// The length of the sequence.
+        length: usize,
+    },
+    /// The irritant is unfit in some other way.
+    Operand,
+    /// A procedure was given the wrong number of arguments.
+    Arity {
+        /// The procedure.
+        procedure: Value,
+        /// How many it was given.
+        given: usize,
+        /// It takes at least this many.
+        least: usize,
+        /// It takes at most this many.
+        most: Option<usize>,
+    },
+    /// The irritant cannot be changed.
+    Immutable,
+    /// A variable was read before its definition had run.
+    Undefined,
+    /// A divisor was an exact zero.
+    DivisionByZero,
     /// A file could not be opened, read, written or removed.
     File,
     /// Text was not a datum.
     Read,
 }
 
+/// What an operand should have been: some types, or a description.
+pub trait Expectation: Display {
+    /// The category of the error when it is not.
+    fn category(&self) -> Category {
+        Category::Operand
+    }
+}
+
+impl Expectation for Types {
+    fn category(&self) -> Category {
+        Category::Type(*self)
+    }
+}
+
+impl Expectation for &str {}
+impl Expectation for String {}
+impl Expectation for Arguments<'_> {}
+
 /// An error that ends the program.
-#[derive(Debug)]
+#[derive(Default, Debug)]
 pub struct Uncaught {
     /// The whole first line of the report.
     pub message: String,
@@ -65,6 +114,8 @@ pub struct Uncaught {
     pub site: Option<u32>,
     /// Captured continuations in which the backtrace goes on after the current one.
     pub beneath: Vec<Value>,
+    /// The rest of the report, if the program has a backtrace of its own in place of those.
+    pub drawing: Option<String>,
 }
 
 /// Why a run did not give a value.
@@ -113,19 +164,31 @@ impl Failure {
 
     /// An operand is not what the operation needs: `expected a pair, got 5`.
     #[cold]
-    pub fn expected(what: impl Display, operand: Value) -> Failure {
-        Failure::error(format_args!("expected {what}, got"), &[operand])
+    pub fn expected(what: impl Expectation, operand: Value) -> Failure {
+        Failure::unmet(what.category(), &what, operand)
+    }
+
+    /// The same, in a category that the words do not show.
+    #[cold]
+    pub fn unmet(category: Category, what: &dyn Display, operand: Value) -> Failure {
+        Failure::categorized(category, format_args!("expected {what}, got"), &[operand])
     }
 
     /// An index is not one of the `length` that a sequence has.
     #[cold]
     pub fn bad_index(index: Value, length: usize) -> Failure {
-        Failure::expected(format_args!("an index below {length}"), index)
+        Failure::unmet(Category::Index { length }, &format_args!("an index below {length}"), index)
+    }
+
+    /// A divisor is an exact zero.
+    #[cold]
+    pub fn division_by_zero() -> Failure {
+        Failure::categorized(Category::DivisionByZero, "division by zero", &[])
     }
 
     /// The program tried to change a literal.
     #[cold]
     pub fn immutable(literal: Value) -> Failure {
-        Failure::error("cannot change the literal", &[literal])
+        Failure::categorized(Category::Immutable, "cannot change the literal", &[literal])
     }
 }

@@ -90,6 +90,50 @@ impl Types {
         (Types::PORT, "a port"),
     ];
 
+    /// What the IR calls these sets, unions first.
+    pub const WORDS: &[(&str, Types)] = &[
+        ("number", Types::NUMBER),
+        ("real", Types::REAL),
+        ("integer", Types::EXACT_INTEGER),
+        ("boolean", Types::BOOLEAN),
+        ("fixnum", Types::FIXNUM),
+        ("flonum", Types::FLONUM),
+        ("bignum", Types::BIGNUM),
+        ("ratio", Types::RATIO),
+        ("complex", Types::COMPLEX),
+        ("false", Types::FALSE),
+        ("true", Types::TRUE),
+        ("null", Types::NULL),
+        ("char", Types::CHARACTER),
+        ("symbol", Types::SYMBOL),
+        ("eof", Types::EOF),
+        ("absent", Types::ABSENT),
+        ("unspecified", Types::UNSPECIFIED),
+        ("undefined", Types::UNDEFINED),
+        ("pair", Types::PAIR),
+        ("vector", Types::VECTOR),
+        ("string", Types::STRING),
+        ("bytevector", Types::BYTEVECTOR),
+        ("procedure", Types::PROCEDURE),
+        ("record", Types::RECORD),
+        ("box", Types::BOX),
+        ("values", Types::VALUES),
+        ("port", Types::PORT),
+    ];
+
+    /// The fewest of `WORDS` that make up this set.
+    pub fn words(self) -> Vec<&'static str> {
+        let mut unnamed = self;
+        let mut words = Vec::new();
+        for &(word, member) in Types::WORDS {
+            if member.within(unnamed) {
+                words.push(word);
+                unnamed = unnamed & !member;
+            }
+        }
+        words
+    }
+
     /// The union, for constants.
     pub const fn or(self, other: Types) -> Types {
         Types(self.0 | other.0)

@@ -2,15 +2,19 @@
 
 mod arithmetic;
 mod bitwise;
+mod builder;
 mod control;
 pub mod doubles;
 mod equality;
+mod errors;
 mod hashing;
 mod input;
 mod mathematics;
 mod numbers;
 mod output;
 mod ports;
+mod precision;
+mod search;
 mod sequences;
 mod system;
 #[cfg(test)]
@@ -26,6 +30,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         bitwise::NATIVES,
         control::NATIVES,
         equality::NATIVES,
+        errors::NATIVES,
         hashing::NATIVES,
         input::NATIVES,
         mathematics::NATIVES,
@@ -35,6 +40,9 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         sequences::NATIVES,
         system::NATIVES,
         text::NATIVES,
+        search::NATIVES,
+        builder::NATIVES,
+        precision::NATIVES,
         crate::foreign::NATIVES,
         crate::vm::machine::NATIVES,
     ]

@@ -8,6 +8,7 @@ use crate::abi::descriptor::{Descriptor, Role};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::number::{Number, integer_from_value, integer_to_value};
+use crate::data::places::{File, Site};
 use crate::data::printer::describe;
 use crate::testing::{call, descriptor, instance, read};
 use crate::vm::instance::Instance;
@@ -18,7 +19,7 @@ const NUMBERS: &str = "0 1 -1 2 10 1152921504606846975 -1152921504606846976 1152
     +nan.0 +i 3-4i 0.0+0.0i 1.5+inf.0i +nan.0-1e308i";
 /// No string here names a file outside the current folder.
 const OTHER_DATA: &str =
-    r#"#\a #\xdf "" "aß" "(x)" x () (1 2) ("a" "b") #() #(#\a 1) #u8() #u8(1 255) #f #t"#;
+    r#"#\a #\e #\xdf "" "aß" "(x)" x () (1 2) ("a" "b") #() #(#\a 1) #u8() #u8(1 255) #f #t"#;
 
 /// The elements of a text.
 fn read_all(instance: &mut Instance, text: &str) -> Vec<Value> {
@@ -34,6 +35,7 @@ fn samples(instance: &mut Instance, procedure: Descriptor) -> Vec<Value> {
     }
     samples.push(call(instance, "open-output-string", &[]).unwrap());
     samples.push(call(instance, "open-output-bytevector", &[]).unwrap());
+    samples.push(call(instance, "make-string-builder", &[]).unwrap());
     samples.push(instance.heap.closure(procedure));
     samples.push(Value::ABSENT);
     samples.extend(read_all(instance, NUMBERS));
@@ -45,6 +47,9 @@ fn samples(instance: &mut Instance, procedure: Descriptor) -> Vec<Value> {
 fn check_results(native: &Native, procedure: Descriptor, random: &mut Rng) -> bool {
     let instance = &mut instance();
     instance.host = Some(std::rc::Rc::new(|_, request| Ok(request)));
+    instance.places.files.push(File { name: "a.toy".into(), text: "text".into() });
+    let site = Site { span: Some((0, 1, 2)), operation: None, procedure: None, caller: None };
+    instance.places.sites.push(site);
     let mut has_given_result = false;
     // Ports are used up and closed, so each round has its own.
     for _ in 0..if native.arity < 2 { 1 } else { 8 } {

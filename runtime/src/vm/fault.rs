@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use super::handler::HANDLER_ARITY;
-use crate::abi::failure::{Failure, Uncaught};
+use crate::abi::failure::{Category, Failure, Uncaught};
 use crate::abi::header::Kind;
 use crate::abi::types::Types;
 use crate::abi::value::{Value, tag};
@@ -184,13 +183,19 @@ impl Fault {
             Fault::MutablePair => Failure::expected(Types::PAIR, first),
             Fault::Shape(shape) => {
                 let name = &instance.shapes[shape as usize].name;
-                Failure::expected(format_args!("a record of type {name}"), first)
+                Failure::unmet(
+                    Category::Shape(shape),
+                    &format_args!("a record of type {name}"),
+                    first,
+                )
             }
             Fault::Values(count) => explain_values(count, first),
             Fault::CodePoint => Failure::expected("the code point of a character", first),
             Fault::Frames => Failure::expected("a captured continuation", first),
-            Fault::Undefined => Failure::error("this variable is not defined yet", &[]),
-            Fault::DivisionByZero => Failure::error("division by zero", &[]),
+            Fault::Undefined => {
+                Failure::categorized(Category::Undefined, "this variable is not defined yet", &[])
+            }
+            Fault::DivisionByZero => Failure::division_by_zero(),
             Fault::Arity => explain_arity(instance, first, second.bits(), Arity::from_value(third)),
         }
     }
@@ -207,14 +212,20 @@ fn explain_values(expected: u32, operand: Value) -> Failure {
 
 fn explain_arity(instance: &mut Instance, callee: Value, call_word: u64, arity: Arity) -> Failure {
     let more_arguments = instance.heap.registers_mut().take_more_arguments();
-    if instance.handler() == Some(callee) && !arity.accepts(HANDLER_ARITY) {
+    if let Some((handler, protocol)) = instance.handler()
+        && handler == callee
+        && !arity.accepts(protocol.arity)
+    {
         // To tell the handler of this error would be to make the same error again, without end.
-        let message = format!("the failure handler takes {arity}, but must take {HANDLER_ARITY}");
-        return Failure::Uncaught(Box::new(Uncaught { message, site: None, beneath: Vec::new() }));
+        let message =
+            format!("the failure handler takes {arity}, but must take {}", protocol.arity);
+        return Failure::Uncaught(Box::new(Uncaught { message, ..Uncaught::default() }));
     }
     let given = argument_count_of_call(call_word) + more_arguments.list_elements().count();
     let name = instance.places.procedure_name(callee).unwrap_or("the procedure");
-    Failure::error(format_args!("{name} takes {arity}, but was given {given}"), &[])
+    let category =
+        Category::Arity { procedure: callee, given, least: arity.least, most: arity.most };
+    Failure::categorized(category, format_args!("{name} takes {arity}, but was given {given}"), &[])
 }
 
 fn explain_access(stride: u8, width: u8, bytevector: Value, position: Value) -> Failure {

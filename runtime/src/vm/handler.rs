@@ -14,10 +14,7 @@
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Error, Outcome, Stop};
 use crate::abi::value::Value;
-use crate::vm::instance::Instance;
-
-/// How many arguments a failure handler is given: a category, a message, irritants and a site.
-pub(super) const HANDLER_ARITY: usize = 4;
+use crate::vm::instance::{Caught, Delivery, Instance, Protocol};
 
 /// The descriptor of a guard frame, whose slots are the message, the irritants and the site.
 static GUARD_DESCRIPTOR: [u64; 2] = Descriptor::encode_frame_of_values(3);
@@ -29,31 +26,49 @@ fn guard_frame() -> Descriptor {
 }
 
 impl Instance {
-    /// The procedure that failed primitives call, if the program has set one.
-    pub(super) fn handler(&mut self) -> Option<Value> {
+    /// Says which procedure failed primitives call, or with `#f`, that none is.
+    pub(crate) fn set_handler(&mut self, handler: Value, protocol: Protocol) {
+        *self.heap.held(self.failure_handler) = handler;
+        self.delivery =
+            Some(Delivery { protocol, failures: 0, prepare: Instance::prepare_handler_call });
+    }
+
+    /// The procedure that failed primitives call and how, if the program has set one.
+    pub(super) fn handler(&mut self) -> Option<(Value, Protocol)> {
         let handler = *self.heap.held(self.failure_handler);
-        handler.is_true().then_some(handler)
+        handler.is_true().then_some((handler, self.delivery?.protocol))
     }
 
     /// Pushes the frames that the handler runs on, and gives the call to make: the handler, and
     /// then its arguments.
-    pub(super) fn prepare_handler_call(
-        &mut self,
-        handler: Value,
-        error: Error,
-        site: u32,
-    ) -> Outcome<Vec<Value>> {
-        let category = Value::index(error.category as usize);
+    fn prepare_handler_call(&mut self, error: Error, site: u32) -> Outcome<Vec<Value>> {
+        let (handler, protocol) = self.handler().expect("there is a handler to call");
         let message = self.heap.text(&error.message)?;
-        let irritants = self.heap.list(error.irritants.into_iter(), Value::NULL);
-        // The frames that lead to the place may be gone by the time the error is reported.
-        let place = self.place(site).map_or(Value::FALSE, |place| Value::index(place as usize));
+        let irritants = self.heap.list(error.irritants.iter().copied(), Value::NULL);
+        let backtrace = self.list_of_sites(site, protocol.most_sites)?;
+        let caught = Caught { message, irritants, backtrace, site };
+        let mut call = (protocol.arguments)(self, &error, caught)?;
+        call.insert(0, handler);
 
         let slots = [message, irritants, Value::index(site as usize)];
         // SAFETY: every slot holds a value.
         unsafe { self.heap.push_frame(guard_frame(), slots.into_iter().map(Value::bits)) };
         self.push_exit_frame();
-        Ok(vec![handler, category, message, irritants, place])
+        Ok(call)
+    }
+
+    /// Counts a failure, and says whether hundreds of handlers are waiting on top of each other, with
+    /// none set meanwhile. The frames are looked at only now and then, so that failures stay cheap.
+    pub(crate) fn is_handler_running_away(&mut self) -> bool {
+        const MOST_NESTED: usize = 256;
+        const FRAMES_EXAMINED: usize = 32 * MOST_NESTED;
+        let Some(delivery) = &mut self.delivery else { return false };
+        delivery.failures += 1;
+        if !delivery.failures.is_multiple_of(2 * MOST_NESTED) {
+            return false;
+        }
+        let youngest = self.heap.frames().take(FRAMES_EXAMINED);
+        youngest.filter(|&frame| frame == guard_frame()).count() >= MOST_NESTED
     }
 
     /// Whether the exit frame that has just been popped was a handler's.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use crate::abi::descriptor::Descriptor;
-use crate::abi::failure::{Failure, Outcome, Stop};
+use crate::abi::failure::{Error, Failure, Outcome, Stop};
 use crate::abi::value::Value;
 use crate::data::number::digits::Workspace;
 use crate::data::number::{TOWER, Tower};
@@ -24,6 +24,37 @@ pub type Host = Rc<dyn Fn(&mut Instance, Value) -> Outcome>;
 
 /// Calls a closure with arguments, as the instance's code is called: as machine code or interpreted.
 pub type Runner = Rc<dyn Fn(&mut Instance, Value, &[Value]) -> Result<Value, Stop>>;
+
+/// How a failure handler is to be called.
+#[derive(Clone, Copy)]
+pub(crate) struct Protocol {
+    /// How many arguments it is given.
+    pub(crate) arity: usize,
+    /// How many sites of the backtrace it wants.
+    pub(crate) most_sites: usize,
+    /// Makes the arguments.
+    pub(crate) arguments: fn(&mut Instance, &Error, Caught) -> Outcome<Vec<Value>>,
+}
+
+/// The parts of an error that every protocol needs.
+pub(crate) struct Caught {
+    pub(crate) message: Value,
+    pub(crate) irritants: Value,
+    /// A list of sites. The frames that it describes may be gone by the time that it is read.
+    pub(crate) backtrace: Value,
+    /// The site that failed, which may be in a library.
+    pub(crate) site: u32,
+}
+
+/// A protocol, with `Instance::prepare_handler_call`. That is reached only through here, so that the
+/// linker can drop it from a program that sets no handler.
+#[derive(Clone, Copy)]
+pub(super) struct Delivery {
+    pub(super) protocol: Protocol,
+    /// How many failures there have been since the handler was set.
+    pub(super) failures: usize,
+    pub(super) prepare: fn(&mut Instance, Error, u32) -> Outcome<Vec<Value>>,
+}
 
 /// One running program.
 pub struct Instance {
@@ -55,6 +86,8 @@ pub struct Instance {
     pub(crate) reading: reader::Scratch,
     /// The procedure that failed primitives call, or `#f`.
     pub(crate) failure_handler: Handle,
+    /// How to call it.
+    pub(super) delivery: Option<Delivery>,
     /// The code of a frame that leaves for the runtime, once there is any code.
     pub(super) exit_frame: Option<Descriptor>,
     /// The slots of the globals that describe the frames of a run, such as its chain of prompts.
@@ -140,6 +173,7 @@ impl Instance {
             ports: Ports::new(),
             workspace: Workspace::default(),
             reading: reader::Scratch::default(),
+            delivery: None,
             exit_frame: None,
             run_locals: Vec::new(),
             failure: None,

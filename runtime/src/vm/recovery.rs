@@ -37,6 +37,9 @@ impl Instance {
     }
 
     fn report_uncaught(&self, uncaught: &Uncaught, site: u32) -> String {
+        if let Some(drawing) = &uncaught.drawing {
+            return format!("error: {}\n{drawing}", uncaught.message);
+        }
         // A failure inside the library is placed at a call that is still in the backtrace.
         let origin = uncaught.site.filter(|&origin| self.place(site) != Some(origin));
         self.report(&uncaught.message, origin.unwrap_or(site), &uncaught.beneath)
@@ -50,18 +53,18 @@ impl Instance {
                 error.message = format!("{operation}: {}", error.message);
             }
         }
-        let Some(handler) = self.handler() else {
+        let Some(delivery) = self.handler().and(self.delivery) else {
             let headline = self.headline(error.message, &mut error.irritants.into_iter());
             return Err(Stop::Error(self.report(&headline, site, &[])));
         };
-        match self.prepare_handler_call(handler, error, site) {
+        match (delivery.prepare)(self, error, site) {
             Ok(call) => Ok(call),
             Err(failure) => self.recover(failure, site),
         }
     }
 
     /// What the program's own source calls the operation that led to a site.
-    fn operation_at(&self, site: u32) -> Option<&str> {
+    pub(crate) fn operation_at(&self, site: u32) -> Option<&str> {
         let place = self.place(site)?;
         self.places.sites[place as usize].operation.as_deref().filter(|name| !name.is_empty())
     }

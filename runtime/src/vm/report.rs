@@ -6,6 +6,8 @@ use std::iter;
 
 use super::backtrace::Backtrace;
 use crate::abi::descriptor::Descriptor;
+use crate::abi::failure::Outcome;
+use crate::abi::object::Pair;
 use crate::abi::value::Value;
 use crate::data::printer::describe;
 use crate::vm::instance::Instance;
@@ -16,9 +18,22 @@ pub(crate) const IRRITANTS_SHOWN: usize = 16;
 impl Instance {
     /// The whole report. The backtrace goes on in each of the captured continuations `beneath`.
     pub(super) fn report(&self, message: &str, site: u32, beneath: &[Value]) -> String {
-        let mut report = format!("error: {message}\n");
-        Backtrace::new(&self.places, self.trace(site, beneath)).draw(&mut report);
-        report
+        format!("error: {message}\n{}", self.draw_backtrace(&mut self.trace(site, beneath)))
+    }
+
+    /// What follows the first line of a report. Every site must have a span.
+    pub(crate) fn draw_backtrace(&self, sites: &mut dyn Iterator<Item = u32>) -> String {
+        let mut drawing = String::new();
+        Backtrace::new(&self.places, sites).draw(&mut drawing);
+        drawing
+    }
+
+    /// A list of the first few sites that led here, as fixnums.
+    pub(super) fn list_of_sites(&mut self, site: u32, most: usize) -> Outcome {
+        let sites: Vec<u32> = self.trace(site, &[]).take(most).collect();
+        self.heap.check_size(sites.len() * size_of::<Pair>())?;
+        let sites = sites.into_iter().map(|site| Value::index(site as usize));
+        Ok(self.heap.list(sites, Value::NULL))
     }
 
     /// The first line of a report: a message, and then the first few irritants.

@@ -54,6 +54,10 @@ impl<'text> Parser<'text> {
                     unread.exports.push(self.skip_export()?);
                     continue;
                 }
+                "depth-limit" => {
+                    self.declare_depth_limit()?;
+                    continue;
+                }
                 "global" => Self::declare_global,
                 "shape" => Self::declare_shape,
                 "data" => Self::declare_data,
@@ -62,7 +66,7 @@ impl<'text> Parser<'text> {
                 "site" => Self::declare_site,
                 _ => {
                     let words = "`fun`, `global`, `shape`, `data`, `constant`, `source`, `site`, \
- `import` or `export`";
+                                 `depth-limit`, `import` or `export`";
                     return Err(self.expected(words));
                 }
             };
@@ -103,6 +107,17 @@ impl<'text> Parser<'text> {
                 }
                 _ => {}
             }
+        }
+    }
+
+    fn declare_depth_limit(&mut self) -> Parsed {
+        let keyword = self.advance();
+        let limit =
+            self.peek(0).text.parse().map_err(|_| self.expected("a number of calls above zero"))?;
+        self.advance();
+        match self.program.tables.depth_limit.replace(limit) {
+            None => Ok(()),
+            Some(_) => Err(Diagnostic::error(keyword.span, "the depth is limited twice")),
         }
     }
 

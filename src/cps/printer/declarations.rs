@@ -97,6 +97,9 @@ impl Names<'_> {
         if !self.declarations.order.is_empty() {
             out.push('\n');
         }
+        if let Some(limit) = self.program.tables.depth_limit {
+            writeln!(out, "depth-limit {limit}")?;
+        }
         let mut in_data = FxHashSet::default();
         for &declaration in &self.declarations.order {
             if let Declaration::Data(first, count) = declaration {

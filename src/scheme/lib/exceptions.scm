@@ -32,13 +32,23 @@
   (let ((current (extent-handler current-extent)))
     (enter-with-handler! 'handling (and current (extent-handler (cdr current))))))
 
-(define (raise-failure category message irritants site)
-  (raise (make-error-object (vector-ref '#(general file read) category) message irritants site)))
+;; The fields of a failure are its kind, operands, details, message, operation and backtrace.
+(define (raise-failure failure)
+  ;; Handlers may nest to any depth, which the runtime allows only if each is set afresh.
+  (raise-failures!)
+  (let ((kind (%vector-ref failure 0)) (backtrace (%vector-ref failure 5)))
+    (raise (make-error-object (if (or (eq? kind 'file) (eq? kind 'read)) kind 'general)
+                              (%vector-ref failure 3)
+                              (%vector-ref failure 1)
+                              (and (%pair? backtrace) (%car backtrace))))))
+
+;; From here on, a failed primitive raises an error object.
+(define-inline (raise-failures!) (%on-failure raise-failure 1))
 
 (define (with-exception-handler handler thunk)
   (require-procedure handler)
   (require-procedure thunk)
-  (%set-failure-handler! raise-failure)
+  (raise-failures!)
   (enter-handler! handler)
   (call-then-leave thunk))
 

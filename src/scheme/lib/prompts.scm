@@ -38,7 +38,7 @@
 ;; failed primitive must be raised by the library, which alone knows how a backtrace goes on.
 (define segment-base
   (%capture finish
-    (begin (%set-failure-handler! raise-failure)
+    (begin (raise-failures!)
            (return-through-prompt (apply capture-segment-base (list finish))))))
 
 ;; The frames of a segment that has nothing left to do.

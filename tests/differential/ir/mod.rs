@@ -57,6 +57,9 @@ pub fn program(seed: u64, most_functions: usize) -> Program {
         generator.function();
     }
     generator.main();
+    if generator.random.u8(..4) == 0 {
+        generator.finished.push(format!("depth-limit {}", generator.random.u8(2..20)));
+    }
     let parts = generator.finished.iter().map(|line| Node::leaf("line", line)).collect();
     Program { language: Language::Ir, heading: HEADING.into(), parts }
 }
@@ -80,6 +83,9 @@ impl Generator {
         self.write_function("@main", b"", b'n', "", |this| {
             this.line("global-set![fuel](24)  global-set![calls](0)");
             this.line("global-set![shared](1)  global-set![again](@same)");
+            if this.random.bool() {
+                this.line("on-failure(@explain, 1)");
+            }
             if this.has_prompts {
                 let clauses = "cons(cons('a, @onwards), cons(cons('b, @onwards), '()))";
                 this.line(&format!("return handle({clauses}, @run, @same)"));

@@ -11,6 +11,11 @@ pub const RULES: &[(u8, &str)] = &[
     (b'x', "[modulo remainder]({z}, [2 3 -4 8 1000003])"),
     (b'x', "i64->fixnum({i})"),
     (b'x', "tag[tree]({t})"),
+    (b'o', "flonum->string(f64->flonum({f}), [#\\e #\\f #\\g], [0 3 17])"),
+    (
+        b'o',
+        "[string-search string-search-backward](number->string({z}, 2), [#\\0 \"101\"], 0, $absent)",
+    ),
     (b'z', "[5 -1 1152921504606846976 -9223372036854775808]"),
     (b'z', "[+ - bitwise-and bitwise-xor]({z}, {z})"),
     (b'z', "[* quotient arithmetic-shift]({z}, [2 -1 3 -3 61])"),
@@ -62,10 +67,11 @@ pub const EFFECTS: &[&str] = &[
     "record-set![point, y]({r}, {n})",
     "set-box!({c}, {n})",
     "global-set![shared]({n})",
+    "_ = call @spell({n})",
     "global-set![junk](make-vector(40, {o}))",
 ];
 
-/// What may well fail. Nothing catches it, so that reports are compared.
+/// What may well fail. It ends the program, so that reports are compared.
 pub const FAULTS: &[&str] =
     &["car({o})", "vector-ref({v}, {x})", "flonum->f64({n})", "i64-quotient({i}, {i})"];
 
@@ -80,6 +86,17 @@ fun @count() {
   if <(global-ref[calls](), 5000) then on else stop
 on: return global-set![calls](+(global-ref[calls](), 1))
 stop: exit(0)  unreachable
+}
+fun @spell(number) {
+  builder = make-string-builder()
+  string-builder-add!(builder, #\=, 0, 1)
+  string-builder-add!(builder, number->string(number, 2), 0, $absent)
+  call @show(string-builder->string(builder))
+}
+fun @explain(failure) {
+  on-failure(#f, 0)
+  write(subvector(failure, 0, 5), standard-port(1))
+  report-error(vector-ref(failure, 3), vector-ref(failure, 5))  unreachable
 }
 fun @ask(value) { return abort('a, value) }
 fun @tell(value) { return abort('b, value) }

@@ -17,7 +17,7 @@ use crate::abi::failure::Failure;
 
 #[cold]
 pub(crate) fn division_by_zero() -> Failure {
-    Failure::error("division by zero", &[])
+    Failure::division_by_zero()
 }
 
 /// How a number between two integers is taken to one of them.

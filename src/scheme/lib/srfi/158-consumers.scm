@@ -19,7 +19,16 @@
 
 (define (generator->list source #!optional limit) (reverse (generator->reverse-list source limit)))
 (define (generator->vector source #!optional limit) (list->vector (generator->list source limit)))
-(define (generator->string source #!optional limit) (list->string (generator->list source limit)))
+
+(define (add-character! char builder)
+  (unless (%char? char) (wrong-operand "expected a character, got" char))
+  (%string-builder-add! builder char 0 1)
+  builder)
+
+(define (generator->string source #!optional limit)
+  (%string-builder->string (generator-fold add-character!
+                                           (%make-string-builder)
+                                           (if (%absent? limit) source (gtake source limit)))))
 
 (define (generator->vector! items at source)
   (require-range at at (vector-length items))
@@ -74,8 +83,11 @@
 
 (define (list-accumulator) (accumulate-in-order values))
 (define (vector-accumulator) (accumulate-in-order list->vector))
-(define (string-accumulator) (accumulate-in-order list->string))
 (define (bytevector-accumulator) (accumulate-in-order (lambda (bytes) (apply bytevector bytes))))
+
+(define (string-accumulator)
+  (make-accumulator add-character! (%make-string-builder)
+                    (lambda (builder) (%string-builder->string builder))))
 
 (define (accumulate-into store! sequence at)
   (make-accumulator (lambda (item index) (store! sequence index item) (+ index 1))

@@ -1,0 +1,209 @@
+//! A language's own errors: raising them, catching failed checks, and backtraces as data.
+
+use crate::abi::descriptor::Descriptor;
+use crate::abi::failure::{Category, Error, Failure, Outcome, Uncaught};
+use crate::abi::types::Types;
+use crate::abi::value::Value;
+use crate::data::places::line_and_column;
+use crate::data::printer::describe;
+use crate::vm::instance::{Caught, Instance, Protocol};
+use crate::vm::native::natives;
+use crate::vm::operands::{length, list, text};
+use crate::vm::report::IRRITANTS_SHOWN;
+
+natives! {
+    topic "Errors";
+
+    /// Fails as a check does, with a message and the offending values.
+    "fail"(message: STRING, operands: LIST) => fail: NONE, Writes, core;
+    /// Like `fail`, but a handler is told this kind in place of `fail`.
+    "fail-as"(kind: SYMBOL, message: STRING, operands: LIST) => fail_as: NONE, Writes, core;
+    /// Makes each later failure call `handler` on [a description](errors.md#catching-a-failure),
+    /// with a backtrace of at most `sites`. The handler must not return. `#f` removes it.
+    "on-failure"(handler: PROCEDURE | FALSE, sites: FIXNUM)
+        => on_failure: UNSPECIFIED, Writes, core;
+    /// A vector of the file, line, column, function and operation of a site from a backtrace.
+    "site-place"(site: FIXNUM) => site_place: VECTOR, Reads, core;
+    /// Ends the program with a report of an error, drawn as pronk draws its own. No handler is told.
+    "report-error"(message: STRING, backtrace: LIST) => report_error: NONE, Writes, core;
+
+    /// Like `report-error`, for the waiting calls and then those of each of the captured
+    /// continuations `beneath`. The report points at `site`, if there is one.
+    "uncaught"(message: STRING, site: FIXNUM | FALSE, beneath: LIST)
+        => uncaught: NONE, Writes, for_scheme;
+    /// The first line of the report of an error, with the operands as `write` prints them.
+    "describe-error"(message: ANY, operands: LIST) => describe_error: STRING, Reads, for_scheme;
+    /// The site of the innermost waiting call in the program's own source, or `#f`.
+    "current-site"() => current_site: FIXNUM | FALSE, Writes, for_scheme;
+    /// Like `on-failure`, but calls `handler(category, message, operands, site)`. The category is 1
+    /// for `file`, 2 for `read`, and otherwise 0.
+    "set-failure-handler!"(handler: PROCEDURE)
+        => set_failure_handler: UNSPECIFIED, Writes, for_scheme;
+}
+
+fn fail(_: &mut Instance, [message, operands]: [Value; 2]) -> Outcome {
+    Err(own_failure(Category::Program(None), message, operands)?)
+}
+
+fn fail_as(_: &mut Instance, [kind, message, operands]: [Value; 3]) -> Outcome {
+    if kind.as_symbol().is_none() {
+        return Err(Failure::expected(Types::SYMBOL, kind));
+    }
+    Err(own_failure(Category::Program(Some(kind)), message, operands)?)
+}
+
+fn own_failure(category: Category, message: Value, operands: Value) -> Outcome<Failure> {
+    let message = text(message)?;
+    let operands: Vec<Value> = list(operands)?.collect();
+    Ok(Failure::categorized(category, message, &operands))
+}
+
+// Catching
+
+fn on_failure(instance: &mut Instance, [handler, sites]: [Value; 2]) -> Outcome {
+    if handler != Value::FALSE && handler.as_closure().is_none() {
+        return Err(Failure::expected(Types::PROCEDURE | Types::FALSE, handler));
+    }
+    let protocol = Protocol { arity: 1, most_sites: length(sites)?, arguments: one_description };
+    instance.set_handler(handler, protocol);
+    Ok(Value::UNSPECIFIED)
+}
+
+fn one_description(instance: &mut Instance, error: &Error, caught: Caught) -> Outcome<Vec<Value>> {
+    if instance.is_handler_running_away() {
+        let message = format!("the failure handler keeps failing: {}", error.message);
+        let message = instance.headline(message, &mut error.irritants.iter().copied());
+        return Err(Failure::Uncaught(Box::new(Uncaught { message, ..Uncaught::default() })));
+    }
+    let kind = kind_of(instance, error.category);
+    let details = details_of(instance, error.category)?;
+    let details = instance.heap.list(details.into_iter(), Value::NULL);
+    let operation = instance.operation_at(caught.site).map(str::to_owned);
+    let operation = optional_text(instance, operation.as_deref())?;
+    let fields = [kind, caught.irritants, details, caught.message, operation, caught.backtrace];
+    Ok(vec![instance.heap.vector(fields.len(), fields.into_iter())?])
+}
+
+fn kind_of(instance: &mut Instance, category: Category) -> Value {
+    instance.intern(match category {
+        Category::Program(Some(kind)) => return kind,
+        Category::Program(None) => "fail",
+        Category::Type(_) => "type",
+        Category::Shape(_) => "shape",
+        Category::Index { .. } => "index",
+        Category::Operand => "operand",
+        Category::Arity { .. } => "arity",
+        Category::Immutable => "immutable",
+        Category::Undefined => "undefined",
+        Category::DivisionByZero => "division-by-zero",
+        Category::File => "file",
+        Category::Read => "read",
+        Category::General => "other",
+    })
+}
+
+/// What a message of this category says besides its irritants.
+fn details_of(instance: &mut Instance, category: Category) -> Outcome<Vec<Value>> {
+    Ok(match category {
+        Category::Type(types) => types.words().iter().map(|word| instance.intern(word)).collect(),
+        Category::Shape(shape) => vec![instance.heap.text(&instance.shapes[shape as usize].name)?],
+        Category::Index { length } => vec![Value::index(length)],
+        Category::Arity { procedure, given, least, most } => {
+            let most = most.map_or(Value::FALSE, Value::index);
+            vec![procedure, Value::index(given), Value::index(least), most]
+        }
+        _ => Vec::new(),
+    })
+}
+
+fn optional_text(instance: &mut Instance, text: Option<&str>) -> Outcome {
+    text.map_or(Ok(Value::FALSE), |text| instance.heap.text(text))
+}
+
+fn set_failure_handler(instance: &mut Instance, [handler]: [Value; 1]) -> Outcome {
+    if handler.as_closure().is_none() {
+        return Err(Failure::expected(Types::PROCEDURE, handler));
+    }
+    instance.set_handler(handler, Protocol { arity: 4, most_sites: 1, arguments: four_parts });
+    Ok(Value::UNSPECIFIED)
+}
+
+fn four_parts(_: &mut Instance, error: &Error, caught: Caught) -> Outcome<Vec<Value>> {
+    let category = match error.category {
+        Category::File => 1,
+        Category::Read => 2,
+        _ => 0,
+    };
+    let site = caught.backtrace.list_elements().next().unwrap_or(Value::FALSE);
+    Ok(vec![Value::fixnum(category), caught.message, caught.irritants, site])
+}
+
+// Places
+
+fn current_site(instance: &mut Instance, []: [Value; 0]) -> Outcome {
+    let site = instance.place(Descriptor::NO_SITE);
+    Ok(site.map_or(Value::FALSE, |site| Value::index(site as usize)))
+}
+
+/// The number of a site that a backtrace can have: one in the program's own source.
+fn visible_site(instance: &Instance, operand: Value) -> Outcome<u32> {
+    let number = operand.as_fixnum().and_then(|number| u32::try_from(number).ok());
+    let site = number.and_then(|number| instance.places.sites.get(number as usize));
+    match (number, site) {
+        (Some(number), Some(site)) if site.span.is_some() => Ok(number),
+        _ => Err(Failure::expected("a site from a backtrace", operand)),
+    }
+}
+
+fn site_place(instance: &mut Instance, [site]: [Value; 1]) -> Outcome {
+    let site = instance.places.sites[visible_site(instance, site)? as usize].clone();
+    let (file, start, _) = site.span.unwrap_or_default();
+    let file = &instance.places.files[file as usize];
+    let (line, column) = line_and_column(&file.text, start as usize);
+    let fields = [
+        instance.heap.text(&file.name)?,
+        Value::index(line),
+        Value::index(column),
+        optional_text(instance, site.procedure.as_deref())?,
+        optional_text(instance, site.operation.as_deref().filter(|name| !name.is_empty()))?,
+    ];
+    instance.heap.vector(fields.len(), fields.into_iter())
+}
+
+// Reports
+
+fn report_error(instance: &mut Instance, [message, backtrace]: [Value; 2]) -> Outcome {
+    let message = text(message)?;
+    let mut sites = Vec::new();
+    for site in list(backtrace)? {
+        sites.push(visible_site(instance, site)?);
+    }
+    let drawing = Some(instance.draw_backtrace(&mut sites.into_iter()));
+    Err(Failure::Uncaught(Box::new(Uncaught { message, drawing, ..Uncaught::default() })))
+}
+
+fn uncaught(instance: &mut Instance, [message, site, beneath]: [Value; 3]) -> Outcome {
+    let message = text(message)?;
+    let site = match site.as_fixnum().map(usize::try_from) {
+        Some(Ok(number)) if number < instance.places.sites.len() => Some(number as u32),
+        _ if site == Value::FALSE => None,
+        _ => return Err(Failure::expected("a site or #f", site)),
+    };
+    let beneath: Vec<Value> = list(beneath)?.collect();
+    if let Some(&other) = beneath.iter().find(|frames| !frames.is_captured_frames()) {
+        return Err(Failure::expected("a captured continuation", other));
+    }
+    Err(Failure::Uncaught(Box::new(Uncaught { message, site, beneath, drawing: None })))
+}
+
+/// A message that is not a string is shown as written.
+fn describe_error(instance: &mut Instance, [message, irritants]: [Value; 2]) -> Outcome {
+    // A program can make the irritants of an error circular, and the error must still be reported.
+    let is_cut_short = irritants.list_elements().nth(IRRITANTS_SHOWN).is_some();
+    if !is_cut_short && !irritants.is_list() {
+        return Err(Failure::expected(Types::LIST, irritants));
+    }
+    let message = text(message).unwrap_or_else(|_| describe(instance, message));
+    let headline = instance.headline(message, &mut irritants.list_elements());
+    instance.heap.text(&headline)
+}
