@@ -230,6 +230,10 @@ impl Hoister<'_> {
             has_checked: states().all(|state| state.has_checked),
             ..State::default()
         };
+        // A loop that seldom allocates is entered with a check, so that its hot turns need none.
+        if self.survey.allocating_loops.contains(&node) && !self.survey.often_allocating_loops.contains(&node) {
+            state.is_dirty = false;
+        }
         let mut saved = Vec::new();
         for &variable in self.liveness.live(label) {
             let place = self.place_at_join(node, variable, &arrivals);

@@ -5,8 +5,8 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
-use cranelift_codegen::ir::{self, InstBuilder, Value};
-use pronk_runtime::value::tag;
+use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode, Value};
+use pronk_runtime::value::{WORD, tag};
 use pronk_runtime::{Header, Value as Word};
 
 use super::emitter::{Emitter, Memory};
@@ -56,6 +56,45 @@ impl Emitter<'_> {
         count
     }
 
+    /// The instruction that gives a value.
+    fn source_of(&self, value: Value) -> Option<InstructionData> {
+        let graph = &self.builder.func.dfg;
+        Some(graph.insts[graph.value_def(value).inst()?])
+    }
+
+    /// The two terms of a value that is a sum.
+    fn terms_of(&self, value: Value) -> Option<[Value; 2]> {
+        match self.source_of(value)? {
+            InstructionData::Binary { opcode: Opcode::Iadd, args } => Some(args),
+            _ => None,
+        }
+    }
+
+    /// A value as another plus a small constant, if it is such a sum.
+    fn split_constant(&self, value: Value) -> Option<(Value, i16)> {
+        let [rest, last] = self.terms_of(value)?;
+        match self.source_of(last)? {
+            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => {
+                Some((rest, imm.bits().try_into().ok()?))
+            }
+            _ => None,
+        }
+    }
+
+    /// Where a position is, as an address and an offset. Neighbours get the same address.
+    fn address_of(&mut self, bytevector: Value, position: Value, stride: usize) -> (Value, i32) {
+        // A fixnum is its integer times eight, so the widest elements need no shift at all.
+        let shift = tag::BITS - stride.ilog2();
+        let (position, constant) = self.split_constant(position).unwrap_or((position, 0));
+        let offset = Field::fixed(0).offset + (i32::from(constant) >> shift);
+        let (start, rest) = match self.terms_of(position) {
+            // The first term is most often a row, whose address can stay the same for a loop.
+            Some([row, column]) if stride == WORD => (self.builder.ins().iadd(bytevector, row), column),
+            _ => (bytevector, self.builder.ins().sshr_imm_u(position, i64::from(shift))),
+        };
+        (self.builder.ins().iadd(start, rest), offset)
+    }
+
     fn widened(&mut self, element: Element, number: Value) -> Value {
         let instruction = self.builder.ins();
         match kind_in_memory(element) {
@@ -91,6 +130,7 @@ impl Lowering<'_> {
 
     pub(super) fn access(&mut self, operation: &Operation) -> Value {
         let access = operation.primitive.access().expect("only an access comes here");
+        self.has_access = true;
         let operands = self.checked_operands(operation);
         let (bytevector, position, site) = (operands[0], operands[1], self.site(operation));
         let emitter = &mut self.emitter;
@@ -101,18 +141,15 @@ impl Lowering<'_> {
             emitter.require(is_inside, wrong);
         }
 
-        // A fixnum is its integer times eight, so for the widest elements this is no shift at all.
-        let shift = i64::from(tag::BITS - access.stride().ilog2());
-        let bytes = emitter.builder.ins().sshr_imm_u(position, shift);
-        let address = emitter.builder.ins().iadd(bytevector, bytes);
-        let (flags, first) = (emitter.unaligned_flags(Memory::Bytes), Field::fixed(0).offset);
+        let (address, offset) = emitter.address_of(bytevector, position, access.stride());
+        let flags = emitter.unaligned_flags(Memory::Bytes);
         if access.is_store {
             let number = emitter.narrowed(access.element, operands[2]);
-            emitter.builder.ins().store(flags, number, address, first);
+            emitter.builder.ins().store(flags, number, address, offset);
             return emitter.immediate(Word::UNSPECIFIED);
         }
         let kind = kind_in_memory(access.element);
-        let number = emitter.builder.ins().load(kind, flags, address, first);
+        let number = emitter.builder.ins().load(kind, flags, address, offset);
         emitter.widened(access.element, number)
     }
 }

@@ -1,7 +1,7 @@
 //! The walk over a region: its entry, then the tree of blocks of each member.
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, InstBuilder, SourceLoc, TrapCode, Value};
+use cranelift_codegen::ir::{self, BlockArg, InstBuilder, SourceLoc, TrapCode, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::ConstantId;
@@ -12,9 +12,10 @@ use super::control::UnknownCall;
 use super::convention::{ArgumentRegisters, WORD_REGISTERS, signature};
 use super::emitter::{Emitter, Kinds, Unit, Values};
 use super::lowering::{Checkpoint, Lowering, kind_of};
+use super::tight_loops;
 use crate::codegen::region::Region;
 use crate::codegen::symbol::Symbol;
-use crate::cps::{Atom, Site, Statement};
+use crate::cps::{Atom, Operation, Site, Statement};
 use crate::flat::{Block, Code, Entry, Flat, Instruction, Transfer};
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
@@ -34,7 +35,11 @@ pub(in crate::codegen) fn region(
     for &member in &region.members {
         lowering.member(member);
     }
+    let has_access = lowering.has_access;
     lowering.emitter.finish();
+    if has_access {
+        tight_loops::isolate(&mut function);
+    }
     function
 }
 
@@ -63,7 +68,7 @@ struct Arm {
     variables: Checkpoint,
 }
 
-impl Lowering<'_> {
+impl<'unit> Lowering<'unit> {
     /// Takes the root's arguments from where a jump leaves them, and goes to its block.
     fn enter_root(&mut self, registers: &[Value]) {
         let root = self.region.root();
@@ -155,6 +160,9 @@ impl Lowering<'_> {
         match transfer {
             Transfer::Branch(test, then, otherwise) => {
                 self.locate(test.site);
+                if self.close_loop(test, [*then, *otherwise], pending) {
+                    return;
+                }
                 let otherwise = self.arm(*otherwise, pending);
                 let then = self.arm(*then, pending);
                 self.test(test, then, otherwise);
@@ -185,6 +193,35 @@ impl Lowering<'_> {
                 self.emitter.builder.ins().trap(UNREACHABLE);
             }
         }
+    }
+
+    /// Lowers a branch with an arm that only jumps back, as one instruction, and says whether it has.
+    /// In a block of its own, Cranelift would compute the arm's arguments after the branch.
+    fn close_loop(&mut self, test: &Operation, arms: [Block; 2], pending: &mut Vec<Arm>) -> bool {
+        let backwards = arms.map(|arm| self.bare_jump_back(arm));
+        if backwards.iter().all(Option::is_none) {
+            return false;
+        }
+        let Some(condition) = self.condition(test) else { return false };
+        let [(then, then_arguments), (otherwise, other_arguments)] = [0, 1].map(|index| {
+            let Some((target, arguments)) = backwards[index] else {
+                return (self.arm(arms[index], pending), Vec::new());
+            };
+            let mut values = Values::from_slice(&[self.frames_for(target)]);
+            values.extend(self.atoms(arguments));
+            (self.members[&target], values.into_iter().map(BlockArg::from).collect())
+        });
+        self.emitter.builder.ins().brif(condition, then, &then_arguments, otherwise, &other_arguments);
+        true
+    }
+
+    /// The target and the arguments, if all that a block does is jump to a member that has begun.
+    fn bare_jump_back(&self, block: Block) -> Option<(Code, &'unit [Atom])> {
+        let data = &self.flat.blocks[block];
+        let Transfer::Jump { target, arguments, frame: None } = &data.transfer else { return None };
+        let has_begun = self.emitter.builder.func.layout.is_block_inserted(*self.members.get(target)?);
+        let is_bare = data.body.is_empty() && !data.checks && !data.is_cold;
+        (has_begun && is_bare).then_some((*target, arguments))
     }
 
     /// Makes the Cranelift block for one that is branched to, and leaves it to be lowered later.

@@ -186,10 +186,16 @@ impl Lowering<'_> {
             let registers = emitter.pass(values);
             return emitter.tail_call(Symbol::Code(target), &registers);
         };
+        let frames = self.frames_for(target);
+        self.emitter.goto(block, &[&[frames], values].concat());
+    }
+
+    /// The first argument of a branch to a member.
+    pub(super) fn frames_for(&mut self, member: Code) -> Value {
+        let emitter = &mut self.emitter;
         let at_hand = emitter.as_sum(emitter.frames).bytes.max(0);
-        let lag = *self.lags.entry(target).or_insert(at_hand);
-        let frames = emitter.offset(emitter.frames, -lag);
-        emitter.goto(block, &[&[frames], values].concat());
+        let lag = *self.lags.entry(member).or_insert(at_hand);
+        emitter.offset(emitter.frames, -lag)
     }
 
     /// Collects with the arguments of a jump, and the slots that its target expects, as roots.

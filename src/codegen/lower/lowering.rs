@@ -21,6 +21,8 @@ pub(super) struct Lowering<'unit> {
     /// How far below the frame pointer a member's first parameter is. A join takes whatever the
     /// first jump to it has at hand, so that most of them can all use the region's own.
     pub(super) lags: FxHashMap<Code, i64>,
+    /// Whether a raw number has been loaded from a bytevector, or stored in one.
+    pub(super) has_access: bool,
     values: FxHashMap<Variable, Value>,
     /// What `values` held before, to be put back for the other arms of a branch.
     shadowed: Vec<(Variable, Value)>,
@@ -57,6 +59,7 @@ impl<'unit> Lowering<'unit> {
             region,
             members,
             lags: FxHashMap::default(),
+            has_access: false,
             values: FxHashMap::default(),
             shadowed: Vec::new(),
         }

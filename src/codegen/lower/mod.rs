@@ -31,6 +31,7 @@ mod primitives;
 mod sequences;
 mod stubs;
 mod switch;
+mod tight_loops;
 mod wide_integers;
 
 pub(super) use self::blocks::region;

@@ -207,7 +207,7 @@ impl Lowering<'_> {
     }
 
     /// The outcome of a test, if it can be had without branching.
-    fn condition(&mut self, test: &Operation) -> Option<Value> {
+    pub(super) fn condition(&mut self, test: &Operation) -> Option<Value> {
         let types = |operand: usize| self.program.types_of(test, operand);
         let boxed_numbers = Types::NUMBER & !Types::FIXNUM;
         match test.primitive {

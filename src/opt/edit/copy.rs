@@ -72,6 +72,11 @@ impl Renaming {
         *variable = fresh;
     }
 
+    /// Replaces the uses of a variable whose binding is left out with uses of another.
+    pub(crate) fn alias(&mut self, variable: Variable, other: Variable) {
+        self.0.insert(variable, other);
+    }
+
     pub(crate) fn atom(&self, atom: Atom) -> Atom {
         match atom.variable().and_then(|variable| self.0.get(&variable)) {
             Some(&fresh) => Atom::Variable(fresh),

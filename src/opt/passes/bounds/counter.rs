@@ -8,6 +8,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::innermost::Loop;
+use super::proof::on_fixnums;
 use crate::cps::{Atom, Exit, Label, Operation, Primitive, Program, Statement, Variable};
 
 /// How an integer changes from turn to turn, where that is known.
@@ -15,13 +16,6 @@ use crate::cps::{Atom, Exit, Label, Operation, Primitive, Program, Statement, Va
 pub(super) enum Motion {
     Invariant,
     Linear,
-}
-
-/// The primitive on fixnums for a sum, a difference or a product, generic or not.
-pub(super) fn on_fixnums(primitive: Primitive) -> Option<Primitive> {
-    use Primitive::{FixnumAdd, FixnumMultiply, FixnumSubtract};
-    let is_already = matches!(primitive, FixnumAdd | FixnumSubtract | FixnumMultiply);
-    if is_already { Some(primitive) } else { primitive.on_fixnums() }
 }
 
 /// The statements of a loop whose motion is known.
@@ -108,6 +102,8 @@ pub(super) struct Counter {
     /// The invariant that it is compared with, and whether a turn can have that very value.
     pub(super) limit: Atom,
     pub(super) reaches_limit: bool,
+    /// The continuation that ends in the comparison, unless that is of the next value.
+    pub(super) tested_at: Option<Label>,
     /// The continuations that come before the comparison, and so see one step more.
     pub(super) early: FxHashSet<Label>,
 }
@@ -133,7 +129,7 @@ impl Counter {
             let is_of_counter = test.moving == Atom::Variable(variable);
             if (is_of_counter || successors.contains(&test.moving))
                 && let Some(reaches_limit) = test.reaches_limit(step)
-                && let Some(mut early) = before(program, found, label)
+                && let Some(mut early) = found.before(program, label)
             {
                 // If it is the next value that is compared, no turn starts past the limit.
                 if !is_of_counter {
@@ -147,6 +143,7 @@ impl Counter {
                     successors,
                     limit,
                     reaches_limit,
+                    tested_at: is_of_counter.then_some(label),
                     early,
                 });
             }
@@ -239,18 +236,3 @@ impl Comparison {
     }
 }
 
-/// The continuations that a turn can reach before it has passed the exit of `test`, or `None` if
-/// it can go all the way round without.
-fn before(program: &Program, found: &Loop, test: Label) -> Option<FxHashSet<Label>> {
-    let mut reached = FxHashSet::from_iter([found.header()]);
-    for &label in &found.labels {
-        if label != test && reached.contains(&label) {
-            let successors = program.continuations[label].exit.successors();
-            if successors.contains(&found.header()) {
-                return None;
-            }
-            reached.extend(successors);
-        }
-    }
-    Some(reached)
-}

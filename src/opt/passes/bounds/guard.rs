@@ -6,23 +6,22 @@
 use pronk_runtime::Types;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::counter::{Counter, Motion, Size, Terms, on_fixnums};
+use super::counter::{Counter, Motion, Size, Terms};
 use super::innermost::{Loop, parameters_like};
+use super::proof::{Proof, Room, UNROLLED_TURNS, on_fixnums};
 use crate::cps::{
-    Access, Atom, Continuation, Exit, Label, Operation, Primitive, Program, Promise, Site,
+    Access, Atom, Exit, Label, Operation, Primitive, Program, Promise, Site,
     Statement, Type, Variable,
 };
 
 /// A guard that nothing leads to yet.
 pub(super) struct Guard {
-    /// What it is given in place of the header's parameters.
-    parameters: Vec<Variable>,
-    start: Label,
+    /// It takes what the header does.
+    pub(super) start: Label,
     /// Where it goes at its end. These have no exits yet.
     passed: Label,
     failed: Label,
-    /// The results of the loop's statements that can neither fail nor overflow once it has passed.
-    proven: FxHashSet<Variable>,
+    pub(super) proof: Proof,
 }
 
 impl Guard {
@@ -35,7 +34,8 @@ impl Guard {
         let site = survey.site?;
 
         let parameters = parameters_like(program, found.header());
-        let (start, failed) = (program.label(Vec::new()), program.label(Vec::new()));
+        let (start, failed) = (program.label(parameters.clone()), program.label(Vec::new()));
+        program.continuations[failed].is_cold = true;
         let values = FxHashMap::default();
         let mut writer = Writer { program, terms: &terms, site, current: start, failed, values };
         for array in &survey.arrays {
@@ -48,37 +48,24 @@ impl Guard {
                 writer.value(next, survey.last_turn_of(next));
             }
         }
-        let mut proven = FxHashSet::default();
         for range in &survey.ranges {
             writer.check_range(range);
-            proven.extend(&range.proven);
         }
-        for &(atom, _) in writer.values.keys() {
-            let is_known_at = |turn: Turn| writer.values.contains_key(&writer.key(atom, turn));
-            if is_known_at(Turn::First) && is_known_at(survey.last_turn_of(atom)) {
-                proven.extend(atom.variable());
+        let mut proof = writer.proof(&survey);
+        if let Some(counter) = &counter {
+            proof.first_turn_passes = counter.tested_at;
+            if counter.tested_at == Some(found.header()) && found.is_worth_unrolling(writer.program) {
+                proof.room = Some(writer.room(counter));
             }
         }
-        Some(Guard { parameters, start, passed: writer.current, failed, proven })
+        Some(Guard { start, passed: writer.current, failed, proof })
     }
 
-    /// Changes a statement for the fast version.
-    pub(super) fn simplify(&self, result: Variable, operation: &mut Operation) {
-        if self.proven.contains(&result) {
-            let primitive = on_fixnums(operation.primitive).unwrap_or(operation.primitive);
-            *operation = Operation { primitive, ..operation.clone() }.unchecked();
-        }
-    }
-
-    /// Puts the guard in the place of a loop's header.
-    pub(super) fn install(self, program: &mut Program, header: Label, fast: Label, slow: Label) {
-        let arguments = Atom::list(&self.parameters);
+    /// Ends the guard with jumps to the two versions.
+    pub(super) fn choose(&self, program: &mut Program, fast: Label, slow: Label) {
+        let arguments = Atom::list(&program.continuations[self.start].parameters);
         program.continuations[self.passed].exit = Exit::Jump(fast, arguments.clone());
         program.continuations[self.failed].exit = Exit::Jump(slow, arguments);
-        let is_cold = program.continuations[header].is_cold;
-        let exit = Exit::Jump(self.start, Default::default());
-        program.continuations[header] =
-            Continuation { parameters: self.parameters, body: Vec::new(), exit, is_cold };
     }
 }
 
@@ -96,7 +83,7 @@ enum Turn {
 struct Array {
     bytevector: Atom,
     is_stored_to: bool,
-    /// Whether some position in it is not linear, so that its check stays.
+    /// Whether some access of it keeps its check.
     keeps_check: bool,
 }
 
@@ -138,10 +125,17 @@ impl Survey {
                     && let Some(access) = operation.primitive.access()
                     && operation.can_fail()
                     && terms.is_from_outside(operation.operands[0])
-                    // An access that is seldom made must not send the whole loop the slow way.
                     && !continuation.is_cold
                 {
-                    survey.add(program, terms, *result, operation, access);
+                    survey.site = Some(operation.site);
+                    // An access that only some turns make may well be out of range in the others.
+                    let is_covered = terms.motion(program, operation.operands[1]).is_some()
+                        && found.before(program, label).is_some();
+                    let (bytevector, is_stored_to) = (operation.operands[0], access.is_store);
+                    survey.add_array(Array { bytevector, is_stored_to, keeps_check: !is_covered });
+                    if is_covered {
+                        survey.add_access(program, terms, *result, operation, access);
+                    }
                 }
             }
         }
@@ -154,7 +148,7 @@ impl Survey {
         if is_early { Turn::Beyond } else { Turn::Last }
     }
 
-    fn add(
+    fn add_access(
         &mut self,
         program: &Program,
         terms: &Terms,
@@ -163,12 +157,6 @@ impl Survey {
         access: Access,
     ) {
         let (bytevector, position) = (operation.operands[0], operation.operands[1]);
-        let keeps_check = terms.motion(program, position).is_none();
-        self.site = Some(operation.site);
-        self.add_array(Array { bytevector, is_stored_to: access.is_store, keeps_check });
-        if keeps_check {
-            return;
-        }
         let last_turn = self.last_turn_of(Atom::Variable(result));
         let (base, least) = split_constant(program, terms, position);
         let mut proven = vec![result];
@@ -333,10 +321,7 @@ impl Writer<'_> {
             last = self.compute(backwards, &[last, one]);
         }
 
-        let step = match counter.step.size {
-            Size::Constant(size) => self.constant(size),
-            Size::Variable(size) => self.value(size, Turn::First),
-        };
+        let step = self.step(counter);
         if step != one {
             self.require_order(zero, Primitive::Less, step);
             let (lower, upper) = in_order(last);
@@ -349,6 +334,49 @@ impl Writer<'_> {
         for (turn, value) in [(Turn::First, first), (Turn::Last, last), (Turn::Beyond, beyond)] {
             self.values.insert((variable, turn), value);
         }
+    }
+
+    fn step(&mut self, counter: &Counter) -> Atom {
+        match counter.step.size {
+            Size::Constant(size) => self.constant(size),
+            Size::Variable(size) => self.value(size, Turn::First),
+        }
+    }
+
+    /// Works out the last value of the counter from which all the unrolled turns can be made.
+    fn room(&mut self, counter: &Counter) -> Room {
+        let is_upwards = counter.step.is_upwards;
+        let backwards = if is_upwards { Primitive::FixnumSubtract } else { Primitive::FixnumAdd };
+        let (step, more_turns) = (self.step(counter), self.constant(UNROLLED_TURNS - 1));
+        let distance = match counter.step.size {
+            Size::Constant(size) => self.constant(size * (UNROLLED_TURNS - 1)),
+            Size::Variable(_) => self.attempt(Primitive::FixnumMultiply, step, more_turns),
+        };
+        let last = self.value(Atom::Variable(counter.variable), Turn::Last);
+        let bound = self.attempt(backwards, last, distance);
+        Room {
+            test: self.operation(Primitive::LessOrEqual, &[bound, bound]),
+            counter_operand: usize::from(!is_upwards),
+            counter_position: counter.position,
+        }
+    }
+
+    /// What is known once all the tests that have been written have passed.
+    fn proof(&self, survey: &Survey) -> Proof {
+        let mut proof = Proof::default();
+        proof.safe.extend(survey.ranges.iter().flat_map(|range| &range.proven));
+        for (&(atom, _), value) in &self.values {
+            let is_known_at = |turn: Turn| self.values.contains_key(&self.key(atom, turn));
+            if self.terms.definition(atom).is_none() {
+                continue;
+            }
+            if self.terms.motion(self.program, atom) == Some(Motion::Invariant) {
+                proof.hoisted.extend(atom.variable().zip(value.variable()));
+            } else if is_known_at(Turn::First) && is_known_at(survey.last_turn_of(atom)) {
+                proof.safe.extend(atom.variable());
+            }
+        }
+        proof
     }
 
     fn check_array(&mut self, array: &Array) {

@@ -14,11 +14,13 @@
 //! |---|---|
 //! | `innermost` | Finding a loop, and making versions of it |
 //! | `counter` | Its counter, and the variables that are linear in that |
-//! | `guard` | The code of the guard, and what it proves |
+//! | `guard` | The code of the guard |
+//! | `proof` | What the fast version may rely on |
 
 mod counter;
 mod guard;
 mod innermost;
+mod proof;
 
 use self::guard::Guard;
 use self::innermost::Loop;
@@ -51,7 +53,8 @@ fn is_checked_access(operation: &Operation) -> bool {
 fn add_versions(program: &mut Program, found: &Loop) {
     let Some(guard) = Guard::of(program, found) else { return };
     let joins = found.add_joins(program);
-    let slow = found.copy(program, &joins, |_, _| {});
-    let fast = found.copy(program, &joins, |result, operation| guard.simplify(result, operation));
-    guard.install(program, found.header(), fast, slow);
+    let slow = found.slow_version(program, &joins);
+    let fast = found.fast_version(program, &joins, &guard.proof);
+    guard.choose(program, fast, slow);
+    found.enter_by(program, &joins, &guard.proof, guard.start);
 }
