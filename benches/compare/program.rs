@@ -68,10 +68,15 @@ pub fn load_all() -> Result<Vec<Program>> {
 
 /// Every program in a folder, with those of one kind together.
 pub fn load_folder(folder: &str) -> Result<Vec<Program>> {
+    load_files(folder, "scm")
+}
+
+/// The same, for programs in any language that has Scheme's comments.
+pub fn load_files(folder: &str, extension: &str) -> Result<Vec<Program>> {
     let mut programs = Vec::new();
     for entry in fs::read_dir(folder).map_err(|error| format!("{folder}: {error}"))? {
         let path = entry?.path();
-        if path.extension().is_some_and(|extension| extension == "scm") {
+        if path.extension().is_some_and(|found| found == extension) {
             programs.push(
                 Program::load(&path).map_err(|error| format!("{}: {error}", path.display()))?,
             );

@@ -48,11 +48,16 @@ impl Job {
 
     /// `text` is the program, in the system's language and with a driver.
     pub fn timed(file_name: &str, text: &str, program: &Program, system: &System) -> Result<Self> {
-        let mut job =
+        let job =
             Self::from_source(file_name, text, &program.answer, |source| system.prepare(source))?;
-        job.invocation.input.clone_from(&program.input);
-        job.reports_time = true;
-        Ok(job)
+        Ok(job.timed_on(program))
+    }
+
+    /// The same job, given a program's input, and printing its time after its answer.
+    pub fn timed_on(mut self, program: &Program) -> Self {
+        self.invocation.input.clone_from(&program.input);
+        self.reports_time = true;
+        self
     }
 
     fn run(&self, time_limit_in_seconds: u32) -> Result<Cost> {

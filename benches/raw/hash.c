@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "driver.h"
+#include "../peers/driver.h"
 
 static uint64_t mix(uint64_t lane, uint64_t word) {
     uint64_t sum = lane + word * 0xc2b2ae3d27d4eb4f;

@@ -1,4 +1,4 @@
-#include "driver.h"
+#include "../peers/driver.h"
 
 static double *filled(int64_t n, int64_t period) {
     double *matrix = zeroed(n * n, sizeof(double));

@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "driver.h"
+#include "../peers/driver.h"
 
 /* Each body is seven doubles: its position, its velocity and its mass. */
 enum { VELOCITY = 3, MASS = 6, WIDTH = 7 };

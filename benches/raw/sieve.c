@@ -1,4 +1,4 @@
-#include "driver.h"
+#include "../peers/driver.h"
 
 static uint64_t count_primes(uint8_t *is_prime, int64_t n) {
     uint64_t count = 0;

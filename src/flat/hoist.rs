@@ -231,7 +231,9 @@ impl Hoister<'_> {
             ..State::default()
         };
         // A loop that seldom allocates is entered with a check, so that its hot turns need none.
-        if self.survey.allocating_loops.contains(&node) && !self.survey.often_allocating_loops.contains(&node) {
+        if self.survey.allocating_loops.contains(&node)
+            && !self.survey.often_allocating_loops.contains(&node)
+        {
             state.is_dirty = false;
         }
         let mut saved = Vec::new();

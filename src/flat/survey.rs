@@ -67,7 +67,9 @@ impl<'labels> Survey<'labels> {
             reaches_frame: graph.leading_to(makes_frame),
             calling_loops: loops_where(&makes_frame),
             allocating_loops: loops_where(&|node| allocates(program, at(node))),
-            often_allocating_loops: loops_where(&|node| !at(node).is_cold && allocates(program, at(node))),
+            often_allocating_loops: loops_where(&|node| {
+                !at(node).is_cold && allocates(program, at(node))
+            }),
             loop_uses: LoopUses::find(&graph, liveness, |node| {
                 at(node).used().filter(|variable| slots.contains_key(variable))
             }),

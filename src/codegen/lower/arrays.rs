@@ -14,6 +14,9 @@ use super::lowering::Lowering;
 use super::objects::Field;
 use crate::cps::{Access, Element, Operation};
 
+/// How many constants are looked for in one position. Unrolling adds one for each turn.
+const LONGEST_CHAIN: usize = 8;
+
 /// The type that Cranelift has for an element in memory.
 fn kind_in_memory(element: Element) -> ir::Type {
     match element {
@@ -70,29 +73,38 @@ impl Emitter<'_> {
         }
     }
 
-    /// A value as another plus a small constant, if it is such a sum.
-    fn split_constant(&self, value: Value) -> Option<(Value, i16)> {
-        let [rest, last] = self.terms_of(value)?;
-        match self.source_of(last)? {
-            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => {
-                Some((rest, imm.bits().try_into().ok()?))
+    /// A value as another plus the small constants that were added to that, or else plus zero.
+    fn split_constant(&self, mut value: Value) -> (Value, i32) {
+        let mut total = 0_i16;
+        for _ in 0..LONGEST_CHAIN {
+            if let Some([rest, last]) = self.terms_of(value)
+                && let Some(InstructionData::UnaryImm { opcode: Opcode::Iconst, imm }) =
+                    self.source_of(last)
+                && let Some(sum) =
+                    i16::try_from(imm.bits()).ok().and_then(|term| total.checked_add(term))
+            {
+                (value, total) = (rest, sum);
+            } else {
+                break;
             }
-            _ => None,
         }
+        (value, total.into())
     }
 
     /// Where a position is, as an address and an offset. Neighbours get the same address.
     fn address_of(&mut self, bytevector: Value, position: Value, stride: usize) -> (Value, i32) {
         // A fixnum is its integer times eight, so the widest elements need no shift at all.
         let shift = tag::BITS - stride.ilog2();
-        let (position, constant) = self.split_constant(position).unwrap_or((position, 0));
-        let offset = Field::fixed(0).offset + (i32::from(constant) >> shift);
-        let (start, rest) = match self.terms_of(position) {
+        let (position, constant) = self.split_constant(position);
+        let offset = Field::fixed(0).offset + (constant >> shift);
+        if let Some([row, column]) = self.terms_of(position).filter(|_| stride == WORD) {
             // The first term is most often a row, whose address can stay the same for a loop.
-            Some([row, column]) if stride == WORD => (self.builder.ins().iadd(bytevector, row), column),
-            _ => (bytevector, self.builder.ins().sshr_imm_u(position, i64::from(shift))),
-        };
-        (self.builder.ins().iadd(start, rest), offset)
+            let start = self.builder.ins().iadd(bytevector, row);
+            let (column, constant) = self.split_constant(column);
+            return (self.builder.ins().iadd(start, column), offset + constant);
+        }
+        let bytes = self.builder.ins().sshr_imm_u(position, i64::from(shift));
+        (self.builder.ins().iadd(bytevector, bytes), offset)
     }
 
     fn widened(&mut self, element: Element, number: Value) -> Value {

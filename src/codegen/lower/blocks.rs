@@ -211,7 +211,13 @@ impl<'unit> Lowering<'unit> {
             values.extend(self.atoms(arguments));
             (self.members[&target], values.into_iter().map(BlockArg::from).collect())
         });
-        self.emitter.builder.ins().brif(condition, then, &then_arguments, otherwise, &other_arguments);
+        self.emitter.builder.ins().brif(
+            condition,
+            then,
+            &then_arguments,
+            otherwise,
+            &other_arguments,
+        );
         true
     }
 
@@ -219,7 +225,8 @@ impl<'unit> Lowering<'unit> {
     fn bare_jump_back(&self, block: Block) -> Option<(Code, &'unit [Atom])> {
         let data = &self.flat.blocks[block];
         let Transfer::Jump { target, arguments, frame: None } = &data.transfer else { return None };
-        let has_begun = self.emitter.builder.func.layout.is_block_inserted(*self.members.get(target)?);
+        let has_begun =
+            self.emitter.builder.func.layout.is_block_inserted(*self.members.get(target)?);
         let is_bare = data.body.is_empty() && !data.checks && !data.is_cold;
         (has_begun && is_bare).then_some((*target, arguments))
     }

@@ -35,12 +35,15 @@ pub(super) fn isolate(function: &mut Function) {
 /// Makes all the edges into each loop meet in a block before it. Gives the jumps from those blocks
 /// into the loops that end in a test, as the fast versions of loops do.
 fn add_preheaders(function: &mut Function) -> Vec<Inst> {
-    let dominators = DominatorTree::with_function(function, &ControlFlowGraph::with_function(function));
+    let dominators =
+        DominatorTree::with_function(function, &ControlFlowGraph::with_function(function));
     let incoming = incoming_edges(function);
     let mut entries = Vec::new();
     for header in function.layout.blocks().collect::<Vec<_>>() {
         let Some(edges) = incoming.get(&header) else { continue };
-        let is_back = |edge: &Edge| dominators.is_reachable(edge.source) && dominators.block_dominates(header, edge.source);
+        let is_back = |edge: &Edge| {
+            dominators.is_reachable(edge.source) && dominators.block_dominates(header, edge.source)
+        };
         let (back, inward): (Vec<Edge>, Vec<Edge>) = edges.iter().copied().partition(is_back);
         if back.is_empty() || function.layout.is_cold(header) {
             continue;
@@ -113,21 +116,33 @@ fn incoming_edges(function: &Function) -> FxHashMap<Block, Vec<Edge>> {
     let mut incoming: FxHashMap<Block, Vec<Edge>> = FxHashMap::default();
     for source in function.layout.blocks() {
         let Some(branch) = function.layout.last_inst(source) else { continue };
-        let calls = graph.insts[branch].branch_destination(&graph.jump_tables, &graph.exception_tables);
+        let calls =
+            graph.insts[branch].branch_destination(&graph.jump_tables, &graph.exception_tables);
         for (index, call) in calls.iter().enumerate() {
-            incoming.entry(call.block(&graph.value_lists)).or_default().push(Edge { source, branch, index });
+            incoming.entry(call.block(&graph.value_lists)).or_default().push(Edge {
+                source,
+                branch,
+                index,
+            });
         }
     }
     incoming
 }
 
 /// The one value other than itself that a parameter is given, if there is just one.
-fn only_argument(function: &Function, edges: &[Edge], position: usize, parameter: Value) -> Option<Value> {
+fn only_argument(
+    function: &Function,
+    edges: &[Edge],
+    position: usize,
+    parameter: Value,
+) -> Option<Value> {
     let graph = &function.dfg;
     let mut only = None;
     for edge in edges {
-        let calls = graph.insts[edge.branch].branch_destination(&graph.jump_tables, &graph.exception_tables);
-        let BlockArg::Value(argument) = calls[edge.index].args(&graph.value_lists).nth(position)? else {
+        let calls = graph.insts[edge.branch]
+            .branch_destination(&graph.jump_tables, &graph.exception_tables);
+        let BlockArg::Value(argument) = calls[edge.index].args(&graph.value_lists).nth(position)?
+        else {
             return None;
         };
         let argument = graph.resolve_aliases(argument);

@@ -10,8 +10,8 @@ use super::counter::{Counter, Motion, Size, Terms};
 use super::innermost::{Loop, parameters_like};
 use super::proof::{Proof, Room, UNROLLED_TURNS, on_fixnums};
 use crate::cps::{
-    Access, Atom, Exit, Label, Operation, Primitive, Program, Promise, Site,
-    Statement, Type, Variable,
+    Access, Atom, Exit, Label, Operation, Primitive, Program, Promise, Site, Statement, Type,
+    Variable,
 };
 
 /// A guard that nothing leads to yet.
@@ -54,7 +54,8 @@ impl Guard {
         let mut proof = writer.proof(&survey);
         if let Some(counter) = &counter {
             proof.first_turn_passes = counter.tested_at;
-            if counter.tested_at == Some(found.header()) && found.is_worth_unrolling(writer.program) {
+            if counter.tested_at == Some(found.header()) && found.is_worth_unrolling(writer.program)
+            {
                 proof.room = Some(writer.room(counter));
             }
         }

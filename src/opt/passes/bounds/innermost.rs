@@ -7,8 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::proof::{Proof, Room, UNROLLED_TURNS};
 use crate::cps::{
-    Atom, Atoms, Continuation, Exit, FlowGraph, Label, Liveness, Node, Program, Statement,
-    Variable,
+    Atom, Atoms, Continuation, Exit, FlowGraph, Label, Liveness, Node, Program, Statement, Variable,
 };
 use crate::opt::edit::copy::Renaming;
 
@@ -121,7 +120,12 @@ impl Loop {
     }
 
     /// Makes the version that follows a guard, and gives its start.
-    pub(super) fn fast_version(&self, program: &mut Program, joins: &Joins, proof: &Proof) -> Label {
+    pub(super) fn fast_version(
+        &self,
+        program: &mut Program,
+        joins: &Joins,
+        proof: &Proof,
+    ) -> Label {
         let Some(body) = self.after_bare_test(program, proof) else {
             return self.copy(program, joins, proof, &self.labels)[&self.header()];
         };
@@ -145,11 +149,19 @@ impl Loop {
 
     /// Whether it is so small that its test and its branch are much of its time.
     pub(super) fn is_worth_unrolling(&self, program: &Program) -> bool {
-        program.continuations_at(&self.labels).map(Continuation::size).sum::<usize>() <= LARGEST_UNROLLED
+        program.continuations_at(&self.labels).map(Continuation::size).sum::<usize>()
+            <= LARGEST_UNROLLED
     }
 
     /// A copy of one turn, without the test in its header, that ends with a jump to `next`.
-    fn copy_turn(&self, program: &mut Program, joins: &Joins, proof: &Proof, body: Label, next: Label) -> Label {
+    fn copy_turn(
+        &self,
+        program: &mut Program,
+        joins: &Joins,
+        proof: &Proof,
+        body: Label,
+        next: Label,
+    ) -> Label {
         let copies = self.copy(program, joins, proof, &self.labels);
         let header = copies[&self.header()];
         program.continuations[header].exit = Exit::Jump(copies[&body], Atoms::new());
@@ -171,24 +183,41 @@ impl Loop {
     }
 
     /// The same, but it passes it to `then` only if there is room for the unrolled turns.
-    fn choosing(&self, program: &mut Program, room: &Room, then: Label, otherwise: Label) -> Continuation {
+    fn choosing(
+        &self,
+        program: &mut Program,
+        room: &Room,
+        then: Label,
+        otherwise: Label,
+    ) -> Continuation {
         let parameters = parameters_like(program, self.header());
         let [then, otherwise] = [then, otherwise].map(|next| {
             program.continuation(Vec::new(), Vec::new(), Exit::Jump(next, Atom::list(&parameters)))
         });
         let mut test = room.test.clone();
         test.operands[room.counter_operand] = Atom::Variable(parameters[room.counter_position]);
-        Continuation { parameters, exit: Exit::Branch(test, then, otherwise), ..Continuation::default() }
+        Continuation {
+            parameters,
+            exit: Exit::Branch(test, then, otherwise),
+            ..Continuation::default()
+        }
     }
 
     /// Makes the header lead to a guard. If it can, a loop that makes no turn goes round that.
-    pub(super) fn enter_by(&self, program: &mut Program, joins: &Joins, proof: &Proof, guard: Label) {
+    pub(super) fn enter_by(
+        &self,
+        program: &mut Program,
+        joins: &Joins,
+        proof: &Proof,
+        guard: Label,
+    ) {
         let entry = match self.after_bare_test(program, proof) {
             Some(body) => self.copy_test(program, joins, &Proof::default(), body, guard),
             None => guard,
         };
         let is_cold = program.continuations[self.header()].is_cold;
-        program.continuations[self.header()] = Continuation { is_cold, ..self.forwarding(program, entry) };
+        program.continuations[self.header()] =
+            Continuation { is_cold, ..self.forwarding(program, entry) };
     }
 
     /// Where the loop goes on, if the header is only a test that the first turn is sure to pass.
