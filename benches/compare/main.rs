@@ -8,6 +8,7 @@ mod compilation;
 mod control;
 mod depth;
 mod generate;
+mod hashing;
 mod process;
 mod program;
 mod rounds;
@@ -80,6 +81,8 @@ enum Section {
     Depth,
     /// Effect handlers beside OCaml 5.3, Guile and Racket; generators; fibres
     Control,
+    /// Hash tables beside Chez's, and with ten times the keys
+    Hashing,
     /// Whole-process time of a hello program
     Startup,
     /// Compile time, and how it grows with the program
@@ -130,6 +133,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Control) {
         control::report(&programs, &systems, &mut rounds)?;
+    }
+    if options.wants(Section::Hashing) {
+        hashing::report(&systems, &mut rounds)?;
     }
     if options.wants(Section::Startup) {
         startup::report(&systems, &mut rounds);

@@ -109,6 +109,9 @@ impl Heap<'_> {
     }
 
     pub(super) fn word(&mut self, value: &Value) -> Result<Word, Error> {
+        if let Value::Symbol(name) = value {
+            return Ok(self.instance.intern(name));
+        }
         let pronk_runtime::Instance { heap, symbols, .. } = &mut *self.instance;
         if let Value::Object(handle) = value {
             let place = self.roots.place(handle);

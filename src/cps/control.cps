@@ -171,3 +171,18 @@ fun @escape(result) {
   global-set![prompts](chain)
   resume frames(result)
 }
+
+;;; Collecting
+
+; The heap is only collected at a check, and a loop that calls the runtime has one in every turn.
+fun @collect-garbage() {
+  before = major-collections()
+  jump test
+test:
+  if eq?(major-collections(), before) then request else done
+request:
+  request-collection()
+  jump test
+done:
+  return $unspecified
+}

@@ -229,7 +229,7 @@ impl Unit {
                     primitive.general_case().expect("the table gives these a general case");
                 (native.get().call)(instance, &operands.values())?.word()
             }
-            Prompt | Handle | Abort | CallWithContinuation => {
+            Prompt | Handle | Abort | CallWithContinuation | CollectGarbage => {
                 unreachable!("`expand_control` has made calls of these")
             }
         })

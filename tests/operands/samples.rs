@@ -77,6 +77,13 @@ const UNUSUAL: &[&str] = &[
     "open-input-bytevector(#u8(1 2 255))",
     "open-output-bytevector()",
     "global-ref[closed]()",
+    "'eqv",
+    "make-table('equal)",
+    "make-table('string)",
+    "make-table('custom)",
+    "make-weak-table('eq)",
+    "make-ephemeron('key, 1)",
+    "make-guardian()",
     // Large objects, circular ones, a deep one, and one whose parts are shared.
     "make-vector(17000, 0)",
     r"make-string(33000, #\9)",

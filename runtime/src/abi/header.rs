@@ -42,6 +42,12 @@ pub enum Kind {
     NegativeBignum,
     /// One word that numbers an entry of the instance's table of ports.
     Port,
+    /// The fields of a hash table.
+    Table,
+    /// A key and a value, which the collector does not treat as it does other slots.
+    Ephemeron,
+    /// A list of representatives, and its last pair.
+    Guardian,
     /// A run of frames that the collector has moved out of the nursery. No value points at it.
     Frames,
 }
@@ -64,6 +70,9 @@ impl Kind {
         Kind::PositiveBignum,
         Kind::NegativeBignum,
         Kind::Port,
+        Kind::Table,
+        Kind::Ephemeron,
+        Kind::Guardian,
         Kind::Frames,
     ];
 }
@@ -138,11 +147,14 @@ impl Header {
         }
     }
 
-    /// Whether the elements are values.
+    /// Whether the elements are values, which the object keeps alive.
     #[inline]
     pub fn holds_values(self) -> bool {
-        use Kind::{Box, Complex, ConstantVector, Ratio, Record, Values, Vector};
-        matches!(self.kind(), Vector | ConstantVector | Record | Box | Values | Ratio | Complex)
+        use Kind::{Box, Complex, ConstantVector, Guardian, Ratio, Record, Table, Values, Vector};
+        matches!(
+            self.kind(),
+            Vector | ConstantVector | Record | Box | Values | Ratio | Complex | Table | Guardian
+        )
     }
 
     /// The tag of a pointer to the object.

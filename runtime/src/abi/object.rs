@@ -26,6 +26,11 @@ impl Slot {
     pub(crate) fn set_without_barrier(&self, value: Value) {
         self.0.set(value);
     }
+
+    /// The word, as the collector takes it.
+    pub(crate) fn as_ptr(&self) -> *mut u64 {
+        self.0.as_ptr().cast()
+    }
 }
 
 /// The two slots of a pair.
@@ -35,6 +40,13 @@ pub struct Pair {
     pub car: Slot,
     /// The second.
     pub cdr: Slot,
+}
+
+/// The two slots of an ephemeron. Both are vacant once it has broken.
+#[repr(C)]
+pub(crate) struct Ephemeron {
+    pub(crate) key: Slot,
+    pub(crate) value: Slot,
 }
 
 impl Value {
@@ -109,6 +121,13 @@ impl Value {
     pub fn as_fields<'heap>(self, kind: Kind) -> Option<&'heap [Slot]> {
         // SAFETY: the header says that it holds values.
         unsafe { self.elements(|header| header.kind() == kind && header.holds_values()) }
+    }
+
+    /// The ephemeron, if this is one.
+    #[inline]
+    pub(crate) fn as_ephemeron<'heap>(self) -> Option<&'heap Ephemeron> {
+        // SAFETY: two slots follow the header.
+        (self.kind() == Some(Kind::Ephemeron)).then(|| unsafe { &*self.address().add(1).cast() })
     }
 
     /// The characters, if this is a string.

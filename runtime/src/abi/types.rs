@@ -37,7 +37,10 @@ impl Types {
     pub const BOX: Types = Types(1 << 20);
     pub const VALUES: Types = Types(1 << 21);
     pub const PORT: Types = Types(1 << 22);
-    pub const ANY: Types = Types((1 << 23) - 1);
+    pub const TABLE: Types = Types(1 << 23);
+    pub const EPHEMERON: Types = Types(1 << 24);
+    pub const GUARDIAN: Types = Types(1 << 25);
+    pub const ANY: Types = Types((1 << 26) - 1);
 
     pub const BOOLEAN: Types = Types::FALSE.or(Types::TRUE);
     pub const EXACT_INTEGER: Types = Types::FIXNUM.or(Types::BIGNUM);
@@ -88,6 +91,9 @@ impl Types {
         (Types::BOX, "a box"),
         (Types::VALUES, "multiple values"),
         (Types::PORT, "a port"),
+        (Types::TABLE, "a table"),
+        (Types::EPHEMERON, "an ephemeron"),
+        (Types::GUARDIAN, "a guardian"),
     ];
 
     /// What the IR calls these sets, unions first.
@@ -119,6 +125,9 @@ impl Types {
         ("box", Types::BOX),
         ("values", Types::VALUES),
         ("port", Types::PORT),
+        ("table", Types::TABLE),
+        ("ephemeron", Types::EPHEMERON),
+        ("guardian", Types::GUARDIAN),
     ];
 
     /// The fewest of `WORDS` that make up this set.
@@ -197,6 +206,9 @@ impl Types {
             Kind::Flonum => Types::FLONUM,
             Kind::PositiveBignum | Kind::NegativeBignum => Types::BIGNUM,
             Kind::Port => Types::PORT,
+            Kind::Table => Types::TABLE,
+            Kind::Ephemeron => Types::EPHEMERON,
+            Kind::Guardian => Types::GUARDIAN,
             Kind::Frames => Types::NONE,
         }
     }

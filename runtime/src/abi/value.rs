@@ -76,6 +76,8 @@ impl Value {
     pub const UNDEFINED: Value = Value(0x46);
     /// What a native returns to generated code in place of a `Failure`.
     pub const FAILED: Value = Value(0x4e);
+    /// What stands for the key of a deleted entry or a broken ephemeron. No program sees it.
+    pub(crate) const VACANT: Value = Value(0x56);
 
     /// # Safety
     /// If the bits have a pointer's tag, they must point at a live object of that sort.

@@ -1,4 +1,4 @@
-//! Data that is built on the heap: numbers, symbols and text, and how all data is read and printed.
+//! Data that is built on the heap: numbers, symbols, text and tables, and how all data is read and printed.
 
 pub mod constant;
 pub mod number;
@@ -7,4 +7,5 @@ pub mod printer;
 pub mod reader;
 pub mod shape;
 pub mod symbol;
+pub mod table;
 pub mod unicode;

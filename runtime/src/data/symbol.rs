@@ -1,47 +1,90 @@
 //! Interned symbols.
 //!
-//! A symbol is a number, so compiled code compares and switches on symbols as it does on integers,
-//! and the collector never sees them. The price is that a symbol lives as long as its instance.
+//! A symbol is a number, so compiled code compares and switches on symbols as it does on integers.
+//! A symbol that code or a literal names is *permanent*. Any other is watched by the heap, and when
+//! nothing holds it, its name is forgotten and its number is used again.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::abi::value::{Symbol, Value};
 use crate::heap::Heap;
 
-/// What the table spends on a symbol besides its name.
-const ENTRY_BYTES: usize = 80;
+/// What the table and the heap spend on a symbol besides its name.
+const ENTRY_BYTES: usize = 112;
 
-/// Every symbol of an instance, numbered in the order in which they were first seen.
+#[derive(Default)]
+struct Entry {
+    name: Arc<str>,
+    /// The hash of the name, or zero for a symbol whose hash has not been asked for.
+    hash: u32,
+    is_permanent: bool,
+}
+
+/// Every symbol of an instance.
 #[derive(Default)]
 pub struct SymbolTable {
-    names: Vec<Arc<str>>,
+    entries: Vec<Entry>,
     numbers: FxHashMap<Arc<str>, Symbol>,
+    /// The numbers of dead symbols.
+    free: Vec<Symbol>,
+    /// `forget`, once any symbol can die. Other programs do not carry its code.
+    forget: Option<fn(&mut SymbolTable, &mut Heap)>,
 }
 
 impl SymbolTable {
-    /// The symbol with this name, which is added if it is new.
+    /// The symbol with this name, which is made permanent. If it is new, its number follows all
+    /// the others, so that a unit's symbols get the same numbers wherever it is loaded.
     pub fn intern(&mut self, name: &str) -> Symbol {
-        self.find(name).unwrap_or_else(|| self.add(name))
+        let symbol = self.find(name).unwrap_or_else(|| self.add(name, None));
+        self.entries[symbol.0 as usize].is_permanent = true;
+        symbol
     }
 
-    /// `intern` for a running program, whose heap limit counts the names that it comes up with.
+    /// The symbol with a name that a running program has come up with. If it is new, it counts
+    /// against the heap's limit for as long as something holds it.
     #[inline]
     pub(crate) fn intern_charging(&mut self, name: &str, heap: &mut Heap) -> Value {
-        if let Some(symbol) = self.find(name) {
-            return Value::symbol(symbol);
-        }
-        heap.charge_permanent(ENTRY_BYTES + name.len());
-        Value::symbol(self.add(name))
+        Value::symbol(self.find(name).unwrap_or_else(|| self.add_watched(name, heap)))
     }
 
-    fn add(&mut self, name: &str) -> Symbol {
-        let symbol = Symbol(self.names.len() as u32);
+    fn add_watched(&mut self, name: &str, heap: &mut Heap) -> Symbol {
+        let free = self.free.pop();
+        let symbol = self.add(name, free);
+        heap.watch_symbol(symbol, ENTRY_BYTES + name.len());
+        self.forget = Some(SymbolTable::forget);
+        symbol
+    }
+
+    fn add(&mut self, name: &str, free: Option<Symbol>) -> Symbol {
         let name: Arc<str> = name.into();
-        self.names.push(name.clone());
+        let entry = Entry { name: name.clone(), hash: 0, is_permanent: false };
+        let symbol = free.unwrap_or(Symbol(self.entries.len() as u32));
+        match self.entries.get_mut(symbol.0 as usize) {
+            Some(vacant) => *vacant = entry,
+            None => self.entries.push(entry),
+        }
         self.numbers.insert(name, symbol);
         symbol
+    }
+
+    /// Forgets the symbols that the last collection found nothing to hold.
+    pub(crate) fn release_dead(&mut self, heap: &mut Heap) {
+        if let Some(forget) = self.forget {
+            forget(self, heap);
+        }
+    }
+
+    fn forget(&mut self, heap: &mut Heap) {
+        for symbol in heap.take_dead_symbols() {
+            let entry = &mut self.entries[symbol.0 as usize];
+            if !entry.is_permanent {
+                self.numbers.remove(&std::mem::take(entry).name);
+                self.free.push(symbol);
+            }
+        }
     }
 
     /// The symbol with this name, if there is one already.
@@ -52,11 +95,21 @@ impl SymbolTable {
 
     /// The name of a symbol.
     pub fn name(&self, Symbol(number): Symbol) -> &Arc<str> {
-        &self.names[number as usize]
+        &self.entries[number as usize].name
     }
 
-    /// How many symbols there are.
+    /// A hash of the name. The number would not do: a name can die, and come back with another.
+    #[inline]
+    pub(crate) fn hash(&mut self, Symbol(number): Symbol) -> u32 {
+        let entry = &mut self.entries[number as usize];
+        if entry.hash == 0 {
+            entry.hash = FxBuildHasher.hash_one(&entry.name) as u32;
+        }
+        entry.hash
+    }
+
+    /// How many numbers have been given out.
     pub fn count(&self) -> usize {
-        self.names.len()
+        self.entries.len()
     }
 }

@@ -193,10 +193,11 @@ impl Heap {
         self.sequence(header, length, bytes, 0)
     }
 
-    /// A box, ratio, complex number or bundle of values.
+    /// An object that has only values, and is neither a vector nor a record.
     #[inline(always)]
     pub fn fields(&mut self, kind: Kind, fields: &[Value]) -> Outcome {
-        assert!(matches!(kind, Kind::Box | Kind::Ratio | Kind::Complex | Kind::Values));
+        use Kind::{Box, Complex, Ephemeron, Guardian, Ratio, Table, Values};
+        assert!(matches!(kind, Box | Ratio | Complex | Values | Table | Ephemeron | Guardian));
         let header = |length| Header::new(kind, length);
         self.sequence(header, fields.len(), fields.iter().copied(), Value::UNSPECIFIED)
     }

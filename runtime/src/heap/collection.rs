@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::collector::Collector;
 use super::memory::HUGE_PAGE;
 use super::verify::verify;
+use super::weak::Collection;
 use super::{Heap, NURSERY_OFFSET, survey};
 use crate::abi::descriptor::LINK_WORDS;
 use crate::abi::failure::{Failure, Outcome};
@@ -37,7 +38,8 @@ impl Heap {
         self.populate_nursery();
         self.empty_nursery(running.frames);
         if self.policy.is_stressed() {
-            verify(&self.space, self.base_address(), self.all_roots(&running));
+            let roots = self.all_roots(&running).chain(self.weakness.registered());
+            verify(&self.space, self.base_address(), roots);
         }
         self.statistics.collection_time += started.elapsed();
         if has_room { Ok(()) } else { Err(Failure::HeapFull) }
@@ -76,6 +78,7 @@ impl Heap {
         self.evacuate::<true>(running);
         let freed = self.space.sweep(condemned);
         self.statistics.major_collections += 1;
+        self.sweep_symbols(running);
 
         let live_bytes = self.held_bytes();
         let has_room = self.policy.after_major(held_bytes, live_bytes);
@@ -109,9 +112,17 @@ impl Heap {
                 collector.update_remembered(barrier_list);
             }
         }
-        collector.finish();
+        collector.finish(&mut self.weakness.ephemerons);
+        let space = &mut *collector.space;
+        self.weakness.finish(Collection { space, base, link_code, is_major: MAJOR });
         self.resources.sweep(MAJOR, |object| collector.survivor(object));
-        self.identities.sweep(MAJOR, |object| collector.survivor(object));
+    }
+
+    fn sweep_symbols(&mut self, running: &Running<'_>) {
+        let mut symbols = std::mem::take(&mut self.symbols);
+        let roots = self.all_roots(running).chain(self.weakness.registered());
+        symbols.after_major(&self.space, &mut { roots });
+        self.symbols = symbols;
     }
 
     /// The value of every root, for the walks that move nothing.

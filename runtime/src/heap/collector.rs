@@ -32,7 +32,7 @@ pub(super) struct Collector<'heap, const MAJOR: bool> {
 impl<const MAJOR: bool> Collector<'_, MAJOR> {
     /// Whether a value points into the space that is being emptied.
     #[inline(always)]
-    fn is_condemned(&self, value: Value) -> bool {
+    pub(super) fn is_condemned(&self, value: Value) -> bool {
         self.base.is_young(value) || MAJOR && self.base.is_old(value)
     }
 
@@ -219,21 +219,23 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
         }
     }
 
-    /// Scans the copies, and so copies what they point at, until nothing is left.
-    pub(super) fn finish(&mut self) {
+    /// Scans the copies, and so copies what they point at, until nothing is left. Ephemerons are
+    /// only listed.
+    pub(super) fn finish(&mut self, ephemerons: &mut Vec<Value>) {
         while let Some(run) = self.space.next_unscanned_run() {
             // SAFETY: the space hands out whole objects, each once.
-            unsafe { self.scan(run) };
+            unsafe { self.scan(run, ephemerons) };
         }
     }
 
     /// Updates every slot of some objects.
-    unsafe fn scan(&mut self, run: Run) {
+    unsafe fn scan(&mut self, run: Run, ephemerons: &mut Vec<Value>) {
         let last_word = run.end.wrapping_sub(1);
         // SAFETY: whole objects fill the run, and the word that is looked at ahead is within it.
         unsafe {
             for_each_slot(
                 run,
+                ephemerons,
                 #[inline(always)]
                 |slot| {
                     // Most of the time would otherwise go in waiting for objects to be read. What an
@@ -284,12 +286,17 @@ unsafe fn copy_words(from: *const u64, to: *mut u64, count: usize) {
 }
 
 /// Visits every word that may hold a pointer in a run of old objects. Pairs and closures need no
-/// case of their own, since all their words are values or pass for fixnums.
+/// case of their own, since all their words are values or pass for fixnums. Ephemerons are added to a
+/// list instead.
 ///
 /// # Safety
 /// Whole objects must fill the run.
 #[inline(always)]
-pub(super) unsafe fn for_each_slot(run: Run, mut visit: impl FnMut(*mut u64)) {
+pub(super) unsafe fn for_each_slot(
+    run: Run,
+    ephemerons: &mut Vec<Value>,
+    mut visit: impl FnMut(*mut u64),
+) {
     let mut word = run.start;
     // SAFETY: headers and descriptors keep the walk on the objects' boundaries.
     unsafe {
@@ -305,9 +312,11 @@ pub(super) unsafe fn for_each_slot(run: Run, mut visit: impl FnMut(*mut u64)) {
                 continue;
             }
             let contents = word.add(1)..word.add(header.size_in_words());
-            word = contents.end;
-            if header.kind() == Kind::Frames {
-                for_each_slot_of_frames(contents, &mut visit);
+            let object = std::mem::replace(&mut word, contents.end);
+            match header.kind() {
+                Kind::Frames => for_each_slot_of_frames(contents, &mut visit),
+                Kind::Ephemeron => ephemerons.push(Value::pointer(object, tag::OBJECT)),
+                _ => {}
             }
         }
     }

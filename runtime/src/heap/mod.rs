@@ -8,7 +8,7 @@
 //! |---|---|
 //! | `allocate`, `frames`, `literals`, `collection` | The rest of the methods of `Heap` |
 //! | `collector`, `survey`, `verify` | The walks over objects: to copy, to measure and to check |
-//! | `resources`, `identities` | What is known of objects without keeping them alive |
+//! | `weak`, `resources`, `symbols` | What is held or watched without being kept alive |
 //! | `options`, `policy` | The limit, and when to collect |
 //! | `space`, `slabs`, `pager` | The old space and its memory |
 //! | `memory`, `limits`, `refusal` | What the system gives, and what happens when it will not |
@@ -17,7 +17,6 @@ mod allocate;
 mod collection;
 mod collector;
 mod frames;
-mod identities;
 mod limits;
 mod literals;
 mod memory;
@@ -29,14 +28,15 @@ mod resources;
 mod slabs;
 mod space;
 mod survey;
+mod symbols;
 #[cfg(test)]
 mod tests;
 mod verify;
+mod weak;
 
 use std::time::Duration;
 
 pub(crate) use self::frames::NO_FRAMES;
-use self::identities::{BYTES_PER_IDENTITY, Identities};
 pub use self::limits::address_limit;
 pub use self::memory::can_map;
 use self::memory::{HUGE_PAGE, Mapping};
@@ -46,10 +46,12 @@ pub(crate) use self::refusal::{HEAP_REFUSED, tolerating_refusal};
 pub use self::refusal::{ReportingAllocator, exit_for_lack_of_memory};
 use self::resources::Resources;
 use self::space::Space;
+use self::symbols::WatchedSymbols;
+use self::weak::Weakness;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::layout::{Base, Registers, SLACK, SPAN};
 use crate::abi::object::Slot;
-use crate::abi::value::{Value, WORD};
+use crate::abi::value::{Symbol, Value, WORD};
 
 /// Where the nursery's data begins, from the base. The first part of the nursery has small pages,
 /// so that a short program stays small, and what it grows into can have huge ones.
@@ -94,7 +96,8 @@ pub struct Heap {
     /// Runs of old slots that natives have written to.
     remembered: Vec<*mut [u64]>,
     resources: Resources,
-    identities: Identities,
+    weakness: Weakness,
+    symbols: WatchedSymbols,
     /// Memory outside the heap that is never freed.
     permanent_bytes: usize,
     /// Whether the heap is full because the system refused memory, rather than by its limit.
@@ -121,7 +124,8 @@ impl Heap {
             handles: Vec::new(),
             remembered: Vec::new(),
             resources: Resources::default(),
-            identities: Identities::default(),
+            weakness: Weakness::default(),
+            symbols: WatchedSymbols::default(),
             permanent_bytes: 0,
             was_refused: false,
             statistics: Statistics::default(),
@@ -161,15 +165,19 @@ impl Heap {
         self.base_address().is_literal(value)
     }
 
-    /// A number that this object alone has, and keeps when it moves.
-    pub(crate) fn identity(&mut self, object: Value) -> u64 {
-        self.identities.find(object).unwrap_or_else(|| {
-            self.hasten_collection(BYTES_PER_IDENTITY);
-            self.identities.add(object)
-        })
+    /// How many collections there have been. Each may have moved the young objects.
+    #[inline]
+    pub(crate) fn collection_count(&self) -> usize {
+        self.statistics.minor_collections as usize
+    }
+
+    /// How many of them may have moved the old objects too.
+    pub(crate) fn major_collection_count(&self) -> usize {
+        self.statistics.major_collections as usize
     }
 
     /// Changes a slot of an object.
+    #[inline]
     pub fn store(&mut self, slot: &Slot, value: Value) {
         slot.set_without_barrier(value);
         if self.is_young(value) {
@@ -231,7 +239,18 @@ impl Heap {
         self.hasten_collection(growth_in_bytes);
     }
 
-    /// Accounts for memory that lasts as long as the instance, such as the name of a symbol.
+    /// Counts a symbol against the limit, until `take_dead_symbols` reports that nothing holds it.
+    pub(crate) fn watch_symbol(&mut self, symbol: Symbol, size_in_bytes: usize) {
+        self.symbols.watch(symbol, size_in_bytes);
+        self.hasten_collection(size_in_bytes);
+    }
+
+    /// The watched symbols that have become garbage since the last call.
+    pub(crate) fn take_dead_symbols(&mut self) -> Vec<Symbol> {
+        self.symbols.take_dead()
+    }
+
+    /// Accounts for memory that lasts as long as the instance, such as code.
     pub fn charge_permanent(&mut self, size_in_bytes: usize) {
         self.permanent_bytes += size_in_bytes;
         self.hasten_collection(size_in_bytes);
@@ -276,7 +295,8 @@ impl Heap {
     fn held_bytes(&self) -> usize {
         self.space.size_in_bytes()
             + self.resources.size_in_bytes()
-            + self.identities.size_in_bytes()
+            + self.weakness.size_in_bytes()
+            + self.symbols.size_in_bytes()
             + self.permanent_bytes
     }
 

@@ -2,6 +2,9 @@
 //!
 //! A heap that is growing holds little garbage, and to copy it would double the memory in use for
 //! nothing. Marking is cheaper, and can stop as soon as enough has been found to be live.
+//!
+//! A survey counts only what is certainly live. It does not look into ephemerons, nor at what is
+//! registered with guardians. So a heap that is full of what they hold is always collected.
 
 use rustc_hash::FxHashSet;
 

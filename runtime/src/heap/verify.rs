@@ -16,9 +16,18 @@ pub(super) fn verify(space: &Space, base: Base, roots: impl Iterator<Item = Valu
     for root in roots {
         check(root, base, &runs);
     }
+    let mut ephemerons = Vec::new();
     for run in &runs {
         // SAFETY: whole objects fill each run, and `check` reads only what it has found sound.
-        unsafe { for_each_slot(run.clone(), |slot| check(Value::from_bits(*slot), base, &runs)) };
+        unsafe {
+            for_each_slot(run.clone(), &mut ephemerons, |slot| {
+                check(Value::from_bits(*slot), base, &runs)
+            })
+        };
+    }
+    for ephemeron in ephemerons.into_iter().filter_map(Value::as_ephemeron) {
+        check(ephemeron.key.get(), base, &runs);
+        check(ephemeron.value.get(), base, &runs);
     }
 }
 

@@ -33,7 +33,7 @@ fn eqv(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
     Ok(Value::boolean(is_eqv(left, right)))
 }
 
-fn is_eqv(left: Value, right: Value) -> bool {
+pub(super) fn is_eqv(left: Value, right: Value) -> bool {
     if left == right {
         return true;
     }
@@ -52,15 +52,20 @@ fn is_eqv(left: Value, right: Value) -> bool {
 }
 
 fn equal(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
+    Ok(Value::boolean(is_equal(left, right)))
+}
+
+#[inline]
+pub(super) fn is_equal(left: Value, right: Value) -> bool {
     let mut comparison = Comparison { fast_steps_left: FAST_STEPS, ..Comparison::default() };
     let mut next = Some([left, right]);
     while let Some([left, right]) = next {
         if !comparison.compare(left, right, 0) {
-            return Ok(Value::FALSE);
+            return false;
         }
         next = comparison.postponed.pop();
     }
-    Ok(Value::TRUE)
+    true
 }
 
 /// Alternates between a *fast* walk, and a *careful* one that records which objects it has taken to

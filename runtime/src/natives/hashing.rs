@@ -5,15 +5,16 @@
 //! walk covers them. A larger key is walked again with a stack and a memory of its shared parts. If
 //! its tree turns out to be endless or vast, the hash is that of the tree's start.
 
+use std::cell::Cell;
 use std::hash::Hasher;
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use crate::abi::failure::Outcome;
+use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::{Value, tag};
-use crate::heap::Heap;
+use crate::data::table::{Hash, Sort, Table};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::string;
@@ -39,26 +40,64 @@ const START_SIZE: usize = 1 << 14;
 /// The most parts that a tree can have and still be hashed whole.
 const WHOLE_SIZE: usize = 1 << 26;
 
-/// Objects that are equal only to themselves, such as records, count by their type alone.
-fn equal_hash(_: &mut Instance, [value]: [Value; 1]) -> Outcome {
-    Ok(hash_tree(value, &mut Atoms { identities: None }))
+fn equal_hash(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
+    hash_tree(value, Atoms::new(instance, false)).map(to_fixnum)
 }
 
-/// Like `equal-hash`, but tells those objects apart.
 fn key_hash(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
-    Ok(hash_tree(value, &mut Atoms { identities: Some(&mut instance.heap) }))
+    hash_key(instance, value).map(to_fixnum)
+}
+
+/// What `key-hash` gives.
+pub(super) fn hash_key(instance: &mut Instance, key: Value) -> Outcome<u32> {
+    hash_tree(key, Atoms::new(instance, true))
 }
 
 fn identity_hash(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
-    let mut hasher = FxHasher::default();
-    let word = if value.is_pointer() { instance.heap.identity(value) } else { value.bits() };
-    write_word(&mut hasher, word);
-    Ok(to_fixnum(hasher.finish()))
+    let word = match value.as_symbol() {
+        Some(symbol) => instance.symbols.hash(symbol).into(),
+        None if value.is_pointer() => identity(instance, value)?,
+        None => value.bits(),
+    };
+    Ok(to_fixnum(mix(word)))
 }
 
-fn string_hash(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
-    string(operand)?;
-    equal_hash(instance, [operand])
+fn string_hash(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    Ok(to_fixnum(hash_characters(string(operand)?) as u32))
+}
+
+/// A number that an object alone has, and keeps when it moves. Objects have no room for one, so it
+/// is the number of the object's entry in a weak table.
+fn identity(instance: &mut Instance, object: Value) -> Outcome<u64> {
+    let heap = &mut instance.heap;
+    if *heap.held(instance.identities) == Value::FALSE {
+        *heap.held(instance.identities) = Table::make(heap, Sort::Eq, true)?;
+    }
+    let table = Table::of(*heap.held(instance.identities)).expect("the table has been made");
+    table.catch_up(heap)?;
+    let hash = Hash::of_word(object);
+    let position = match table.find(hash, |key| key == object) {
+        Some(position) => position,
+        None => table.add(heap, hash, object, Value::FALSE)?,
+    };
+    Ok(table.number(position) as u64)
+}
+
+/// A well mixed hash of a string.
+#[inline]
+pub(super) fn hash_characters(characters: &[Cell<char>]) -> u64 {
+    // SAFETY: characters have no padding, and nothing changes them while the bytes are in use.
+    hash_bytes(unsafe {
+        std::slice::from_raw_parts(characters.as_ptr().cast(), size_of_val(characters))
+    })
+}
+
+/// The hasher takes a slice sixteen bytes at a time, and counts its length.
+#[inline]
+fn hash_bytes(bytes: &[u8]) -> u64 {
+    let mut hasher = FxHasher::default();
+    hasher.write(bytes);
+    hasher.finish()
 }
 
 /// The hasher multiplies, which carries a change only towards the high bits. So the high half of a
@@ -68,26 +107,40 @@ fn write_word(hasher: &mut FxHasher, word: u64) {
 }
 
 /// Every bit of the result depends on every bit of the hash, since tables keep only the low ones.
-fn to_fixnum(hash: u64) -> Value {
+fn mix(hash: u64) -> u32 {
     let mut mixer = FxHasher::default();
     write_word(&mut mixer, hash);
-    Value::fixnum(i64::from(mixer.finish() as u32))
+    mixer.finish() as u32
 }
 
-fn hash_tree(value: Value, atoms: &mut Atoms) -> Value {
+fn to_fixnum(hash: u32) -> Value {
+    Value::fixnum(hash.into())
+}
+
+fn hash_tree(value: Value, mut atoms: Atoms) -> Outcome<u32> {
     let mut start = Start { hasher: FxHasher::default(), parts_left: START_SIZE, is_whole: true };
-    start.add(value, atoms, 0);
-    let whole = if start.is_whole { None } else { hash_whole(value, atoms) };
-    to_fixnum(whole.unwrap_or_else(|| start.hasher.finish()))
+    start.add(value, &mut atoms, 0);
+    let whole = if start.is_whole { None } else { hash_whole(value, &mut atoms) };
+    match atoms.failure {
+        Some(failure) => Err(failure),
+        None => Ok(mix(whole.unwrap_or_else(|| start.hasher.finish()))),
+    }
 }
 
 /// Hashes *atoms*: the values that are neither pairs nor vectors.
-struct Atoms<'heap> {
-    /// The heap, if objects with nothing but their identity are to be told apart.
-    identities: Option<&'heap mut Heap>,
+struct Atoms<'instance> {
+    instance: &'instance mut Instance,
+    /// Whether objects with nothing but their identity are to be told apart.
+    uses_identities: bool,
+    /// Why an object could not be given an identity.
+    failure: Option<Failure>,
 }
 
 impl Atoms<'_> {
+    fn new(instance: &mut Instance, uses_identities: bool) -> Atoms<'_> {
+        Atoms { instance, uses_identities, failure: None }
+    }
+
     /// How many parts an atom counts as.
     #[inline]
     fn size(atom: Value) -> usize {
@@ -98,23 +151,20 @@ impl Atoms<'_> {
     fn write(&mut self, atom: Value, hasher: &mut FxHasher) {
         if atom.is_pointer() {
             self.write_object(atom, hasher);
+        } else if let Some(symbol) = atom.as_symbol() {
+            hasher.write_u32(self.instance.symbols.hash(symbol));
         } else {
             write_word(hasher, atom.bits());
         }
     }
 
-    /// A sequence begins with its length, so that `#("ab" "c")` differs from `#("a" "bc")`.
     fn write_object(&mut self, object: Value, hasher: &mut FxHasher) {
         if let Some(characters) = object.as_string() {
-            hasher.write_usize(!characters.len());
-            for character in characters {
-                hasher.write_u32(character.get().into());
-            }
+            hasher.write_u64(hash_characters(characters));
         } else if let Some(bytes) = object.as_bytevector() {
-            hasher.write_usize(!bytes.len());
-            for byte in bytes {
-                hasher.write_u8(byte.get());
-            }
+            // SAFETY: nothing changes the bytes while they are in use.
+            let bytes = unsafe { std::slice::from_raw_parts(bytes.as_ptr().cast(), bytes.len()) };
+            hasher.write_u64(!hash_bytes(bytes));
         } else if let Some(kind) = object.kind()
             && let Some(words) = object.as_words(kind)
         {
@@ -127,8 +177,11 @@ impl Atoms<'_> {
             for part in object.as_fields(kind).unwrap_or_default() {
                 self.write(part.get(), hasher);
             }
-        } else if let Some(heap) = &mut self.identities {
-            hasher.write_u64(!heap.identity(object));
+        } else if self.uses_identities {
+            match identity(self.instance, object) {
+                Ok(number) => hasher.write_u64(!number),
+                Err(failure) => self.failure = Some(failure),
+            }
         } else {
             write_word(hasher, object.header().map_or(tag::CLOSURE, |header| header.bits()));
         }

@@ -17,9 +17,11 @@ mod precision;
 mod search;
 mod sequences;
 mod system;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod text;
+mod weakness;
 
 use crate::vm::native::Native;
 
@@ -39,10 +41,12 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         ports::NATIVES,
         sequences::NATIVES,
         system::NATIVES,
+        tables::NATIVES,
         text::NATIVES,
         search::NATIVES,
         builder::NATIVES,
         precision::NATIVES,
+        weakness::NATIVES,
         crate::foreign::NATIVES,
         crate::vm::machine::NATIVES,
     ]

@@ -36,6 +36,12 @@ fn samples(instance: &mut Instance, procedure: Descriptor) -> Vec<Value> {
     samples.push(call(instance, "open-output-string", &[]).unwrap());
     samples.push(call(instance, "open-output-bytevector", &[]).unwrap());
     samples.push(call(instance, "make-string-builder", &[]).unwrap());
+    for sort in read_all(instance, "equal custom") {
+        let table = call(instance, "make-table", &[sort]).unwrap();
+        samples.extend([sort, table]);
+    }
+    samples.push(call(instance, "make-ephemeron", &[samples[0], samples[1]]).unwrap());
+    samples.push(call(instance, "make-guardian", &[]).unwrap());
     samples.push(instance.heap.closure(procedure));
     samples.push(Value::ABSENT);
     samples.extend(read_all(instance, NUMBERS));

@@ -88,6 +88,8 @@ pub struct Instance {
     pub(crate) failure_handler: Handle,
     /// How to call it.
     pub(super) delivery: Option<Delivery>,
+    /// The weak table of the objects that have been hashed by their identity, or `#f`.
+    pub(crate) identities: Handle,
     /// The code of a frame that leaves for the runtime, once there is any code.
     pub(super) exit_frame: Option<Descriptor>,
     /// The slots of the globals that describe the frames of a run, such as its chain of prompts.
@@ -160,6 +162,7 @@ impl Instance {
         let mut heap = Heap::new(options)?;
         Ok(Instance {
             failure_handler: heap.hold(Value::FALSE),
+            identities: heap.hold(Value::FALSE),
             heap,
             symbols: SymbolTable::default(),
             shapes: Vec::new(),
@@ -184,6 +187,7 @@ impl Instance {
     pub fn collect(&mut self, roots: &mut [Value]) -> Outcome<()> {
         let outcome = self.heap.collect(roots);
         self.ports.release_dead(&mut self.heap);
+        self.symbols.release_dead(&mut self.heap);
         outcome
     }
 
@@ -194,7 +198,7 @@ impl Instance {
     }
 
     /// The symbol with a name that the running program has come up with.
-    pub(crate) fn intern(&mut self, name: &str) -> Value {
+    pub fn intern(&mut self, name: &str) -> Value {
         self.symbols.intern_charging(name, &mut self.heap)
     }
 

@@ -129,7 +129,7 @@ impl Lowering<'_> {
                 self.on_integers(operation)
             }
 
-            P::Prompt | P::Handle | P::Abort | P::CallWithContinuation => {
+            P::Prompt | P::Handle | P::Abort | P::CallWithContinuation | P::CollectGarbage => {
                 unreachable!("`expand_control` has made calls of these")
             }
         }

@@ -567,6 +567,8 @@ primitives! {
     Abort "abort" (ANY, ANY) -> ANY, Writes, Always, partial, control;
     /// Calls a procedure on the whole continuation, prompts included, as a procedure.
     CallWithContinuation "call/cc" (ANY) -> ANY, Writes, Always, partial, control;
+    /// Collects the whole heap, and so finds every object that [has died](weakness.md).
+    CollectGarbage "collect-garbage" () -> UNSPECIFIED, Writes, Always, partial, control;
 
     with parameters:
 

@@ -162,6 +162,10 @@
    hash-table->alist hash-table-copy hash-table-merge! hash string-hash string-ci-hash
    hash-by-identity))
 
+(define-library (srfi 124)
+  (export
+   ephemeron? make-ephemeron ephemeron-broken? ephemeron-key ephemeron-datum reference-barrier))
+
 (define-library (srfi 132)
   (export
    list-sorted? vector-sorted? list-sort (rename list-sort list-stable-sort)

@@ -86,6 +86,9 @@ impl Generator {
             if this.random.bool() {
                 this.line("on-failure(@explain, 1)");
             }
+            this.line("global-set![table](make-table('equal))");
+            this.line("global-set![weak](make-weak-table('eqv))");
+            this.line("global-set![guardian](make-guardian())");
             if this.has_prompts {
                 let clauses = "cons(cons('a, @onwards), cons(cons('b, @onwards), '()))";
                 this.line(&format!("return handle({clauses}, @run, @same)"));

@@ -27,6 +27,13 @@ pub const RULES: &[(u8, &str)] = &[
     (b'n', "record-ref[point, [x y]]({r})"),
     (b'n', "unbox({c})"),
     (b'n', "global-ref[shared]()"),
+    (b'n', "table-ref(global-ref[table](), [{x} {x} 'a {r} {c}], {n})"),
+    (b'n', "entry-value(global-ref[table](), bitwise-and({x}, 7), {n})"),
+    (b'n', "table-ref(global-ref[weak](), {x}, {n})"),
+    (b'n', "ephemeron-value(make-ephemeron({x}, {n}), 0)"),
+    (b'x', "table-count(global-ref[table]())"),
+    (b'b', "table-delete!(global-ref[table](), [{x} {x} 'a {r} {c}])"),
+    (b'b', "[table? ephemeron? guardian?]([{o} global-ref[table]() make-guardian()])"),
     (b'i', "fixnum->i64([0 1 -1 63 64 12345 1152921504606846975])"),
     (b'i', "fixnum->i64({x})"),
     (b'i', "[i64+ i64- i64* i64-and i64-or i64-xor]({i}, {i})"),
@@ -68,6 +75,11 @@ pub const EFFECTS: &[&str] = &[
     "set-box!({c}, {n})",
     "global-set![shared]({n})",
     "_ = call @spell({n})",
+    "table-set!(global-ref[table](), [{x} {x} 'a {r} {c}], {n})",
+    "table-set!(global-ref[weak](), [{x} {r} {v}], {n})",
+    "_ = call @show(table-values(global-ref[table]()))",
+    "guardian-add!(global-ref[guardian](), {v}, {o})",
+    "collect-garbage()",
     "global-set![junk](make-vector(40, {o}))",
 ];
 
@@ -77,6 +89,7 @@ pub const FAULTS: &[&str] =
 
 pub const HEADING: &str = r"pronk-cps 1
 global shared  global junk  global fuel  global calls  global again
+global table  global weak  global guardian
 shape point (x, y)
 data tree { leaf, one (only), two (left, right) }
 fun @same(value) { return value }

@@ -68,6 +68,9 @@ fn fixed_form(value: Value) -> &'static str {
         Types::BOX => "#<box>",
         Types::VALUES => "#<values>",
         Types::PORT => "#<port>",
+        Types::TABLE => "#<table>",
+        Types::EPHEMERON => "#<ephemeron>",
+        Types::GUARDIAN => "#<guardian>",
         _ => "#<unspecified>",
     }
 }

@@ -1,4 +1,16 @@
-;;; SRFI 69: hash tables.
+;;; SRFI 69: hash tables, as wrappers of the IR's.
+
+(define-record-type hash-table
+  (new-hash-table equivalence hash-function method entries)
+  hash-table?
+  (equivalence hash-table-equivalence-function)
+  (hash-function hash-table-hash-function)
+  (method table-method) ; the sort of the IR's table, or a procedure from a key to its hash
+  (entries table-entries))
+
+(define (empty-hash-table equivalence hash-function method)
+  (new-hash-table equivalence hash-function method
+                  (%make-table (if (procedure? method) 'custom method))))
 
 ;;; Hash functions
 
@@ -12,7 +24,7 @@
 (define (string-ci-hash text #!optional bound) (string-hash (string-foldcase text) bound))
 
 (define (hash-by-identity object #!optional bound)
-  (bounded-hash (or (lasting-hash 'identity object) (%identity-hash object)) bound))
+  (bounded-hash (if (number? object) (%equal-hash object) (%identity-hash object)) bound))
 
 ;; The default for an equivalence that the program wrote. That may look inside records, so this
 ;; gives all the records of one type the same hash.
@@ -54,7 +66,7 @@
     (let ((hash (call key)))
       (unless (exact-integer? hash)
         (wrong-operand "expected an exact integer from the hash function, got" hash))
-      (if (%fixnum? hash) (fixnum-hash hash) (%equal-hash hash)))))
+      (if (%fixnum? hash) hash (%equal-hash hash)))))
 
 (define (default-hash-function same?)
   (cond ((or (eq? same? equal?) (eq? same? eqv?)) hash)
@@ -66,8 +78,10 @@
 (define (make-hash-table #!optional (same? equal?) (function (default-hash-function same?)) . hints)
   (require-procedure same?)
   (empty-hash-table same? function
-                    (cond ((or (eq? same? eq?) (eq? same? eqv?)) 'identity)
-                          ((and (eq? same? equal?) (eq? function hash)) 'contents)
+                    (cond ((eq? same? eq?) 'eq)
+                          ((eq? same? eqv?) 'eqv)
+                          ((and (eq? same? equal?) (eq? function hash)) 'equal)
+                          ((and (eq? same? string=?) (eq? function string-hash)) 'string)
                           ((eq? function string-hash) (lambda (key) (%string-hash key)))
                           (else (hashing-with function)))))
 
@@ -87,36 +101,75 @@
 
 ;;; Single keys
 
+;; The entry of a key in a table that has the program's own functions, or #f.
+(define (find-hashed table key hash)
+  (let ((entries (table-entries table)) (same? (hash-table-equivalence-function table)))
+    (let search ((entry (%table-probe entries hash #f)))
+      (and entry
+           (let ((other (%entry-key entries entry #f)))
+             (if (or (eq? key other) (same? key other))
+                 entry
+                 (search (%table-probe entries hash entry))))))))
+
+(define-inline (is-custom? table) (procedure? (table-method table)))
+(define-inline (custom-hash table key) ((table-method table) key))
+
+(define-inline (find-entry table key)
+  (if (is-custom? table)
+      (find-hashed table key (custom-hash table key))
+      (%table-find (table-entries table) key)))
+
+;; No program can get at the IR's table inside a hash table, so that stands for no value.
+(define-inline (is-missing? table value) (eq? value (table-entries table)))
+
+(define-inline (value-of-entry table entry)
+  (%entry-value (table-entries table) entry (table-entries table)))
+
 (define (missing-key key) (wrong-operand "the table has no key" key))
 
-(define (hash-table-ref table key #!optional failure success)
-  (let ((entry (find-entry table key)))
-    (cond ((not entry) (if (%absent? failure) (missing-key key) (failure)))
-          ((%absent? success) (entry-value entry))
-          (else (success (entry-value entry))))))
-
 (define (hash-table-ref/default table key default)
-  (let ((entry (find-entry table key)))
-    (if entry (entry-value entry) default)))
+  (if (is-custom? table)
+      (custom-ref table key default)
+      (%table-ref (table-entries table) key default)))
+
+(define (custom-ref table key default)
+  (let ((entry (find-hashed table key (custom-hash table key))))
+    (if entry (%entry-value (table-entries table) entry default) default)))
+
+(define (hash-table-ref table key #!optional failure success)
+  (let ((value (hash-table-ref/default table key (table-entries table))))
+    (cond ((is-missing? table value) (if (%absent? failure) (missing-key key) (failure)))
+          ((%absent? success) value)
+          (else (success value)))))
 
 (define (hash-table-exists? table key) (and (find-entry table key) #t))
 
 (define (hash-table-set! table key value)
-  (let* ((hash (lasting-hash (table-method table) key))
+  (if (is-custom? table)
+      (custom-set! table key value)
+      (%table-set! (table-entries table) key value)))
+
+(define (custom-set! table key value)
+  (let* ((hash (custom-hash table key))
          (entry (find-hashed table key hash)))
-    (if entry (set-entry-value! entry value) (add-entry! table key value hash))))
+    (unless (and entry (%entry-set! (table-entries table) entry value))
+      (%table-add! (table-entries table) hash key value))
+    (%unspecified)))
 
 (define (hash-table-delete! table key)
-  (let ((entry (find-entry table key)))
-    (when entry (remove-entry! table entry))))
+  (if (is-custom? table)
+      (let ((entry (find-hashed table key (custom-hash table key))))
+        (when entry (%entry-delete! (table-entries table) entry)))
+      (%table-delete! (table-entries table) key))
+  (%unspecified))
 
 ;; `change` may do anything to the table, even delete the key.
 (define-inline (update-entry! table key change initial)
   (let* ((entry (find-entry table key))
-         (value (change (if entry (entry-value entry) (initial)))))
-    (if (and entry (not (entry-deleted? entry)))
-        (set-entry-value! entry value)
-        (hash-table-set! table key value))))
+         (old (if entry (value-of-entry table entry) (table-entries table)))
+         (new (change (if (is-missing? table old) (initial) old))))
+    (unless (and entry (%entry-set! (table-entries table) entry new))
+      (hash-table-set! table key new))))
 
 (define (hash-table-update! table key change #!optional failure)
   (update-entry! table key change (lambda () (if (%absent? failure) (missing-key key) (failure)))))
@@ -126,21 +179,24 @@
 
 ;;; Whole tables
 
-(define (table->list table part)
-  (fold-entries (lambda (entry items) (cons (part entry) items)) '() (table-buckets table)))
+(define (hash-table-size table) (%table-count (table-entries table)))
+(define (hash-table-keys table) (%table-keys (table-entries table)))
+(define (hash-table-values table) (%table-values (table-entries table)))
+(define (hash-table->alist table) (map cons (hash-table-keys table) (hash-table-values table)))
 
-(define (hash-table-keys table) (table->list table entry-key))
-(define (hash-table-values table) (table->list table entry-value))
+(define (last-entry entries)
+  (let walk ((entry #f))
+    (let ((next (%table-next entries entry)))
+      (if next (walk next) entry))))
 
-(define (hash-table->alist table)
-  (table->list table (lambda (entry) (cons (entry-key entry) (entry-value entry)))))
-
-;; Even a lookup can rearrange the chains, so the entries are listed before the first call.
+;; Entries that `combine` adds come after the last, and are left out so that the walk ends.
 (define (hash-table-fold table combine seed)
-  (fold (lambda (entry seed)
-          (if (entry-deleted? entry) seed (combine (entry-key entry) (entry-value entry) seed)))
-        seed
-        (table->list table (lambda (entry) entry))))
+  (let* ((entries (table-entries table)) (last (last-entry entries)))
+    (let walk ((entry (%table-next entries #f)) (seed seed))
+      (if (and entry (<= entry last))
+          (let ((seed (combine (%entry-key entries entry #f) (%entry-value entries entry #f) seed)))
+            (walk (%table-next entries entry) seed))
+          seed))))
 
 (define (hash-table-walk table visit)
   (hash-table-fold table (lambda (key value seed) (visit key value) seed) (%unspecified)))
