@@ -68,19 +68,10 @@ fn the_layout_of_a_file_does_not_matter() {
 
 #[test]
 fn operations_and_literals_nest_deeply() {
-    let depth = 100_000;
+    let depth = 300_000;
     let (cars, closers) = ("car(".repeat(depth), ")".repeat(depth));
     let list = "(".repeat(depth) + &closers;
     let (program, _) =
         read(&format!("pronk-cps 1 fun @main() {{ return {cars}'{list}{closers} }}")).unwrap();
     assert!(program.to_string().contains(&list));
-}
-
-#[test]
-fn operations_that_nest_past_the_limit_are_refused() {
-    let text = format!("pronk-cps 1 fun @main() {{ return {} }}", "car(".repeat(250_001));
-    let mut sources = Sources::default();
-    let file = sources.add("test.cps", &text);
-    let error = parse(&mut sources, file, |_| Ok(())).map(drop).unwrap_err();
-    assert_eq!(error.message, "operations are nested more than 250000 levels deep");
 }

@@ -5,6 +5,9 @@ use pronk_runtime::reader::{DatumId, Datums, Reader};
 use crate::cps::syntax::{ends_word, is_number, is_punctuation};
 use crate::source::{Diagnostic, FileId, Span};
 
+/// How deeply parentheses may nest. A program as deep as this takes gigabytes to compile.
+const DEEPEST: usize = 20_000_000;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Word,
@@ -26,14 +29,7 @@ pub(super) fn tokens<'text>(
     file: FileId,
     datums: &mut Datums,
 ) -> Result<Vec<Token<'text>>, Diagnostic> {
-    let mut lexer = Lexer { text, file, offset: 0, datums };
-    let mut tokens = Vec::new();
-    while let Some(first) = lexer.skip_blanks() {
-        tokens.push(lexer.token(first)?);
-    }
-    let end = text.trim_end().len();
-    tokens.push(Token { kind: Kind::End, text: "", span: lexer.span(end, end) });
-    Ok(tokens)
+    Lexer { text, file, offset: 0, datums }.tokens(DEEPEST)
 }
 
 struct Lexer<'text, 'datums> {
@@ -46,6 +42,27 @@ struct Lexer<'text, 'datums> {
 impl<'text> Lexer<'text, '_> {
     fn span(&self, start: usize, end: usize) -> Span {
         Span { file: self.file, start: start as u32, end: end as u32 }
+    }
+
+    fn tokens(mut self, deepest: usize) -> Result<Vec<Token<'text>>, Diagnostic> {
+        let mut tokens = Vec::new();
+        let mut depth = 0;
+        while let Some(first) = self.skip_blanks() {
+            let token = self.token(first)?;
+            match first {
+                '(' if depth == deepest => {
+                    let message = format!("operations are nested more than {deepest} levels deep");
+                    return Err(Diagnostic::error(token.span, message));
+                }
+                '(' => depth += 1,
+                ')' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            tokens.push(token);
+        }
+        let end = self.text.trim_end().len();
+        tokens.push(Token { kind: Kind::End, text: "", span: self.span(end, end) });
+        Ok(tokens)
     }
 
     /// Skips blanks and comments, and gives the character that follows them.
@@ -115,5 +132,23 @@ fn literal_length(text: &str) -> usize {
         // Only the reader can tell where a list, a string or a quoted symbol ends.
         Some(end) if !text[end..].starts_with(['(', '"', '|']) => end,
         _ => text.len(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::Sources;
+
+    #[test]
+    fn only_operations_that_nest_past_the_limit_are_refused() {
+        let lex = |text: &str| {
+            let file = Sources::default().add("test.cps", text);
+            Lexer { text, file, offset: 0, datums: &mut Datums::default() }.tokens(2).map(drop)
+        };
+        assert!(lex("cons(car('(((1)))), cdr(\"((\")) car(x)").is_ok());
+        let error = lex("car(car(car(x)))").unwrap_err();
+        assert_eq!(error.message, "operations are nested more than 2 levels deep");
+        assert_eq!(error.span.unwrap().start, 11);
     }
 }

@@ -88,7 +88,6 @@ fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Re
         text: &text,
         tokens,
         next: 0,
-        depth: 0,
         datums: &datums,
         sources,
         function: program.main,
@@ -177,8 +176,6 @@ struct Parser<'text> {
     tokens: Vec<Token<'text>>,
     /// The index of the first token that has not been taken.
     next: usize,
-    /// How many operations the one that is being read is an operand of.
-    depth: usize,
     datums: &'text Datums,
     sources: &'text mut Sources,
     program: &'text mut Program,

@@ -4,16 +4,20 @@ use pronk_runtime::Types;
 
 use super::lexer::Token;
 use super::scopes::Role;
-use super::{PARENTHESES, Parsed, Parser};
+use super::{Parsed, Parser};
 use crate::cps::syntax::type_named;
 use crate::cps::{Atom, Element, Global, Operation, Primitive, ShapeId, Statement};
 use crate::source::{Diagnostic, Span};
-use crate::system::stack;
 
-/// How deeply operations may nest as operands. Each level takes about a kilobyte of stack.
-const DEEPEST: usize = 250_000;
+/// An operation whose `)` has not been reached.
+struct Unclosed<'text> {
+    name: Token<'text>,
+    primitive: Primitive,
+    operands: Vec<Atom>,
+    assumed: [Types; 3],
+}
 
-impl Parser<'_> {
+impl<'text> Parser<'text> {
     pub(super) fn atom(&mut self) -> Parsed<Atom> {
         if let Some(constant) = self.constant()? {
             return Ok(Atom::Constant(constant));
@@ -32,14 +36,7 @@ impl Parser<'_> {
             return self.atom();
         }
         let first = self.peek(0);
-        if self.depth == DEEPEST {
-            let message = format!("operations are nested more than {DEEPEST} levels deep");
-            let error = Diagnostic::error(first.span, message);
-            return Err(error.with_help("bind the inner ones to variables"));
-        }
-        self.depth += 1;
-        let operation = stack::deeper(|| self.operation())?;
-        self.depth -= 1;
+        let operation = self.operation()?;
         Ok(self.bind(operation, self.since(first)))
     }
 
@@ -49,33 +46,64 @@ impl Parser<'_> {
         Atom::Variable(result)
     }
 
+    /// Operations nest very deeply, so those that enclose the one being read are kept in a list.
     pub(super) fn operation(&mut self) -> Parsed<Operation> {
         if !self.is_at_operation() {
             return Err(self.expected("a primitive and its operands"));
         }
+        let mut enclosing = Vec::new();
+        let mut innermost = self.open_operation()?;
+        loop {
+            if self.eat(")") {
+                let first = innermost.name;
+                let operation = self.close_operation(innermost)?;
+                let Some(outer) = enclosing.pop() else { return Ok(operation) };
+                innermost = outer;
+                let result = self.bind(operation, self.since(first));
+                self.finish_operand(&mut innermost, result)?;
+            } else if self.is_at_operation() {
+                enclosing.push(innermost);
+                innermost = self.open_operation()?;
+            } else {
+                let atom = self.atom()?;
+                self.finish_operand(&mut innermost, atom)?;
+            }
+        }
+    }
+
+    /// Reads a primitive and its `(`.
+    fn open_operation(&mut self) -> Parsed<Unclosed<'text>> {
         let name = self.advance();
         let primitive = match self.peek(0).text {
             "[" => self.with_parameters(name)?,
             _ => Primitive::named(name.text).ok_or_else(|| unknown_primitive(name))?,
         };
-        let mut assumed = [Types::ANY; 3];
-        let mut unfilled = assumed.iter_mut();
-        let operands = self.list(PARENTHESES, |parser| parser.typed_operand(unfilled.next()))?;
-        let is_total = self.eat("!");
-        let site = self.site(name, primitive.name_in_messages(name.text))?;
-        Ok(Operation { assumed, is_total, ..Operation::new(primitive, operands, site) })
+        self.expect("(")?;
+        Ok(Unclosed { name, primitive, operands: Vec::new(), assumed: [Types::ANY; 3] })
     }
 
-    /// An operand, and perhaps its assumed type, if there is room for that.
-    fn typed_operand(&mut self, assumed: Option<&mut Types>) -> Parsed<Atom> {
-        let operand = self.operand()?;
+    /// Reads what follows an operand: perhaps its assumed type, and a comma unless it is the last.
+    fn finish_operand(&mut self, operation: &mut Unclosed, operand: Atom) -> Parsed {
         let colon = self.peek(0);
         if self.eat(":") {
             let types = self.types()?;
             let rule = "only the first three operands can have a type";
+            let assumed = operation.assumed.get_mut(operation.operands.len());
             *assumed.ok_or_else(|| Diagnostic::error(colon.span, rule))? = types;
         }
-        Ok(operand)
+        operation.operands.push(operand);
+        if !self.eat(",") && self.peek(0).text != ")" {
+            return Err(self.expected("`,` or `)`"));
+        }
+        Ok(())
+    }
+
+    /// Reads what follows an operation's `)`.
+    fn close_operation(&mut self, unclosed: Unclosed) -> Parsed<Operation> {
+        let Unclosed { name, primitive, operands, assumed } = unclosed;
+        let is_total = self.eat("!");
+        let site = self.site(name, primitive.name_in_messages(name.text))?;
+        Ok(Operation { assumed, is_total, ..Operation::new(primitive, operands, site) })
     }
 
     fn with_parameters(&mut self, name: Token) -> Parsed<Primitive> {
