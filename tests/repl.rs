@@ -1,7 +1,10 @@
 //! The REPL, driven through a pipe.
 
+#[path = "support/deadline.rs"]
+mod deadline;
+
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
 /// What a session printed, and how it ended.
 #[derive(PartialEq, Debug)]
@@ -24,7 +27,7 @@ impl Transcript {
 }
 
 fn start() -> Child {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_pronk"));
+    let mut command = deadline::command_within(deadline::USUAL_SECONDS, env!("CARGO_BIN_EXE_pronk"));
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
@@ -125,11 +128,14 @@ fn a_continuation_outlives_its_form() {
 #[test]
 fn an_interrupt_stops_a_loop_that_does_not_allocate() {
     let mut repl = start();
-    let input = "(define kept 7)\n(begin (newline) (flush-output-port) (let spin () (spin)))\n";
+    let input = "(import (pronk ffi)) (define kept 7)
+        (begin (write ((c-function \"getpid\" () int))) (newline) (flush-output-port)
+               (let spin () (spin)))\n";
     repl.stdin.as_mut().unwrap().write_all(input.as_bytes()).unwrap();
-    // The line shows that the loop is about to start.
-    BufReader::new(repl.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    // SAFETY: the process is this test's own child, and has not been waited for.
-    unsafe { libc::kill(repl.id() as libc::pid_t, libc::SIGINT) };
+    // The line shows that the loop is about to start, and in which process.
+    let mut process_id = String::new();
+    BufReader::new(repl.stdout.as_mut().unwrap()).read_line(&mut process_id).unwrap();
+    // SAFETY: the process is this test's own, and is still running.
+    unsafe { libc::kill(process_id.trim().parse().unwrap(), libc::SIGINT) };
     assert_eq!(finish(repl, "kept\n"), Transcript::of("7\n").with_errors(&["interrupted"]));
 }

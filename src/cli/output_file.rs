@@ -1,9 +1,15 @@
 //! Writing a file so that it is either whole or as it was.
 
-use std::fs::{self, Permissions};
+use std::ffi::CString;
+use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::fd::AsRawFd;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::Path;
+
+use libc::{AT_FDCWD, AT_SYMLINK_FOLLOW};
+use tempfile::TempPath;
 
 use super::console::{REJECTED, Status, refuse};
 
@@ -32,11 +38,36 @@ fn replace(path: &Path, bytes: &[u8], mode: Mode) -> io::Result<()> {
     };
     // If the folder is missing, `tempfile` would blame a name that the user has never seen.
     folder.metadata()?;
+    let whole = write_then_name(folder, bytes, mode);
+    let whole = whole.or_else(|_| name_then_write(folder, bytes, mode))?;
+    Ok(whole.persist(&path)?)
+}
+
+/// A signal that ends pronk during the write leaves nothing, as the file has no name yet. This
+/// needs `/proc`, and a file system that has `O_TMPFILE`.
+fn write_then_name(folder: &Path, bytes: &[u8], mode: Mode) -> io::Result<TempPath> {
+    let mut file =
+        File::options().write(true).custom_flags(libc::O_TMPFILE).mode(mode as u32).open(folder)?;
+    file.write_all(bytes)?;
+    let named = tempfile::Builder::new().make_in(folder, |name| give_name(&file, name))?;
+    Ok(named.into_temp_path())
+}
+
+fn give_name(file: &File, name: &Path) -> io::Result<()> {
+    let unnamed = CString::new(format!("/proc/self/fd/{}", file.as_raw_fd()))?;
+    let name = CString::new(name.as_os_str().as_bytes())?;
+    // SAFETY: both strings outlive the call.
+    let status = unsafe {
+        libc::linkat(AT_FDCWD, unnamed.as_ptr(), AT_FDCWD, name.as_ptr(), AT_SYMLINK_FOLLOW)
+    };
+    if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+fn name_then_write(folder: &Path, bytes: &[u8], mode: Mode) -> io::Result<TempPath> {
     let permissions = Permissions::from_mode(mode as u32);
     let mut file = tempfile::Builder::new().permissions(permissions).tempfile_in(folder)?;
     file.as_file_mut().write_all(bytes)?;
-    file.persist(&path)?;
-    Ok(())
+    Ok(file.into_temp_path())
 }
 
 /// Whether two paths lead to one file, by any links.

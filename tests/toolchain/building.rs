@@ -1,6 +1,7 @@
 //! `pronk build`: what it writes, and how it fails.
 
 use std::fs;
+use std::os::unix::process::ExitStatusExt;
 
 use crate::{HELLO, Scratch, fails, succeeds};
 
@@ -18,7 +19,9 @@ fn a_failed_build_says_why_and_leaves_the_old_output() {
     let files = [("hello.scm", HELLO), ("bad.scm", "("), ("c.scm", undefined), ("out", "old")];
     let scratch = Scratch::with(&files);
     let build = || scratch.command("pronk build hello.scm -o out");
-    fails(build().env("PATH", "").env_remove("CC"), 1, "there is no `cc` to link with");
+    let mut without_cc = scratch.command("env -u CC PATH=");
+    without_cc.args([env!("CARGO_BIN_EXE_pronk"), "build", "hello.scm", "-o", "out"]);
+    fails(&mut without_cc, 1, "there is no `cc` to link with");
     fails(build().env("CC", "false"), 1, "`false` failed to link");
     fails(build().env("CC", "true"), 1, "`true` wrote no executable");
     fails(build().env("TMPDIR", scratch.path("missing")), 1, "temporary folder");
@@ -52,7 +55,7 @@ fn names_can_hold_spaces_quotes_and_a_leading_dash() {
     let mut build = scratch.command("pronk build");
     build.args(["-o=-d 'e' \"f\";", "--link=-x y.o", "--", "-a 'b' \"$c\".scm"]);
     succeeds(build.env("TMPDIR", temporary).env("CC", "cc -O1"));
-    assert_eq!(succeeds(&mut std::process::Command::new(scratch.path("-d 'e' \"f\";"))), "hello");
+    assert_eq!(succeeds(scratch.command("env").arg("./-d 'e' \"f\";")), "hello");
 }
 
 #[test]
@@ -148,6 +151,19 @@ fn a_build_that_is_killed_leaves_no_temporary_files() {
         assert!(scratch.read("seen").contains("program.o"));
         assert_eq!(fs::read_dir(&temporary).unwrap().count(), 0, "{signal}");
     }
+}
+
+#[test]
+fn a_build_that_is_killed_while_it_writes_leaves_only_the_old_output() {
+    let fatal_write = "#include <signal.h>\n long write() { return raise(SIGTERM); }";
+    let scratch =
+        Scratch::with(&[("hello.scm", HELLO), ("hello.o", "old"), ("fatal.c", fatal_write)]);
+    scratch.run("cc -shared -fPIC fatal.c -o fatal.so");
+    let mut build = scratch.command("env --default-signal LD_PRELOAD=./fatal.so");
+    build.args([env!("CARGO_BIN_EXE_pronk"), "build", "-c", "hello.scm", "-o", "hello.o"]);
+    assert_eq!(build.output().unwrap().status.signal(), Some(libc::SIGTERM));
+    assert_eq!(scratch.run("ls -A"), "fatal.c\nfatal.so\nhello.o\nhello.scm\n");
+    assert_eq!(scratch.read("hello.o"), "old");
 }
 
 #[test]

@@ -1,12 +1,16 @@
 //! pronk among the system's tools: `cc`, the linker, the loader and readers of debugging data.
 
 mod building;
+#[path = "../support/deadline.rs"]
+mod deadline;
 mod hosts;
 mod linking;
 
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
+
+use crate::deadline::{USUAL_SECONDS, command_within};
 
 const HELLO: &str = "(import (scheme base) (scheme write)) (display \"hello\")";
 
@@ -31,11 +35,12 @@ impl Scratch {
     /// A command of words that have no spaces in them.
     fn command(&self, line: &str) -> Command {
         let mut words = line.split_whitespace();
-        let mut command = Command::new(match words.next().unwrap() {
+        let program = match words.next().unwrap() {
             "pronk" => env!("CARGO_BIN_EXE_pronk").into(),
             own if own.starts_with("./") => self.path(own),
             other => other.into(),
-        });
+        };
+        let mut command = command_within(USUAL_SECONDS, program);
         command.args(words).current_dir(self.0.path());
         command
     }
