@@ -38,8 +38,13 @@ impl Expander {
 
     /// The forms of a file, which allow the expander more steps.
     pub fn read_file(&mut self, file: FileId, case: Case) -> Expansion<Vec<Syntax>> {
+        self.read_part(self.files.whole(file), case)
+    }
+
+    /// The same for part of a file.
+    pub fn read_part(&mut self, part: Span, case: Case) -> Expansion<Vec<Syntax>> {
         let count_before = self.syntax.count();
-        let forms = self.read(self.files.whole(file), case)?;
+        let forms = self.read(part, case)?;
         self.meter.add_text(self.syntax.count() - count_before);
         Ok(forms)
     }

@@ -73,9 +73,12 @@
 
 (define (load file #!optional (environment (interaction-environment)))
   (let* ((module (checked-module environment))
-         (forms (ask-compiler 'read file)))
+         (contents (ask-compiler 'read file))
+         (forms (car contents))
+         (faulty-file (cdr contents)))
     ((ask-compiler 'foresee forms module))
-    (evaluate-in-order forms module)))
+    (evaluate-in-order forms module)
+    (when faulty-file (ask-compiler 'refuse faulty-file))))
 
 ;; This is all that a program which mentions `load` does, after its imports.
 (define (evaluate-program)

@@ -73,6 +73,16 @@ impl Files {
         Span { file, start: 0, end: self.sources.file(file).text.len() as u32 }
     }
 
+    /// The text of a file, as far as the end of its last form before any that cannot be read.
+    pub fn readable_part(&self, file: FileId) -> Span {
+        let mut reader = Reader::new(&self.sources.file(file).text, 0, false);
+        let mut end = 0;
+        while let Ok(Some(_)) = reader.read(&mut Datums::default()) {
+            end = reader.offset() as u32;
+        }
+        Span { file, start: 0, end }
+    }
+
     pub fn parse(&self, span: Span, case: Case) -> Result<Parsed, Diagnostic> {
         let file = span.file;
         let text = &self.sources.file(file).text[..span.end as usize];

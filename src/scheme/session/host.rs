@@ -10,7 +10,8 @@
 //! | `#(new-module parent)` | A module that shares the imports of `parent`, unless that is `#f` |
 //! | `#(import sets module)` | A thunk that runs the libraries that had not been imported before |
 //! | `#(compile datum module)` | A thunk that evaluates the datum |
-//! | `#(read file-name)` | A list of the file's forms |
+//! | `#(read file-name)` | A pair of the file's forms and `#f`. If one cannot be read: of those before it, and the file |
+//! | `#(refuse file)` | None: it fails with the reason why the file cannot all be read |
 //! | `#(program-forms)` | A list of the forms of the program that are yet to be compiled |
 //! | `#(foresee forms module)` | A thunk that prepares the module for the forms of a file |
 //! | `#(compile-read form module)` | A thunk that evaluates a form that has been read |
@@ -190,6 +191,12 @@ impl Session {
                 return Ok(Value::index(module.index()));
             }
             ("read", &[file_name]) => return self.read_for_load(instance, file_name),
+            ("refuse", &[file]) => {
+                let files = self.expander.files();
+                let whole = files.whole(numbered(file).ok_or_else(unknown)?);
+                let error = files.parse(whole, Case::Kept).err().ok_or_else(unknown)?;
+                return Err(self.failure(Category::Read, &error));
+            }
             ("program-forms", []) => return Ok(list_of_forms(instance, &self.program_forms)),
             ("import", &[sets, module]) => {
                 self.unit(instance, as_module(module)?, Some(sets), |expander, data| {
@@ -227,9 +234,14 @@ impl Session {
         let name = text_of(file_name).ok_or_else(|| Failure::expected("a string", file_name))?;
         let file = self.expander.files_mut().sources_mut().load(Path::new(&os_text::encode(&name)));
         let file = file.map_err(|error| self.failure(Category::File, &error))?;
-        let forms = self.expander.read_file(file, Case::Kept);
+        let mut faulty_file = Value::FALSE;
+        let forms = self.expander.read_file(file, Case::Kept).or_else(|_| {
+            faulty_file = Value::index(file.index());
+            self.expander.read_part(self.expander.files().readable_part(file), Case::Kept)
+        });
         let forms = forms.map_err(|error| self.failure(Category::Read, &error))?;
-        Ok(list_of_forms(instance, &forms))
+        let forms = list_of_forms(instance, &forms);
+        Ok(instance.heap.cons(forms, faulty_file))
     }
 
     /// An error that the program can catch, on one line.
@@ -247,7 +259,7 @@ impl Session {
     }
 }
 
-/// The module or the form that a fixnum stands for.
+/// The module, form or file that a fixnum stands for.
 fn numbered<Entity: EntityRef>(number: Value) -> Option<Entity> {
     Some(Entity::new(number.as_fixnum()? as usize))
 }

@@ -10,3 +10,7 @@
 (define (min . items) 'own)
 (define-syntax defined-later (syntax-rules () ((_) 7)))
 (show (smallest '(2 1)))
+
+;; The forms before one that cannot be read are run.
+(show (guard (error ((read-error? error) 'unreadable)) (load "unclosed.scm")))
+(show (twice 'again))
