@@ -27,7 +27,8 @@ impl Transcript {
 }
 
 fn start() -> Child {
-    let mut command = deadline::command_within(deadline::USUAL_SECONDS, env!("CARGO_BIN_EXE_pronk"));
+    let mut command =
+        deadline::command_within(deadline::USUAL_SECONDS, env!("CARGO_BIN_EXE_pronk"));
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 

@@ -245,9 +245,22 @@ fn quick_order(operands: [Value; 2]) -> Option<Ordering> {
         left.partial_cmp(&right).filter(|order| order.is_ne() || was_exact)
     } else if let Some((left, right)) = digits(operands) {
         Some(left.compare(&right))
+    } else if let Some((left, right)) = fractions(operands) {
+        Some(left.compare(right))
     } else {
-        fractions(operands).map(|(left, right)| left.compare(right))
+        let [left, right] = operands;
+        huge_against_flonum(left, right)
+            .or_else(|| huge_against_flonum(right, left).map(Ordering::reverse))
     }
+}
+
+/// The order of an integer that is beyond all finite flonums, and one of those.
+fn huge_against_flonum(integer: Value, flonum: Value) -> Option<Ordering> {
+    const MOST_DIGITS_OF_A_FLONUM: usize = f64::MAX_EXP as usize / u64::BITS as usize;
+    let digits = Digits::of(integer)?;
+    let is_beyond =
+        digits.magnitude().len() > MOST_DIGITS_OF_A_FLONUM && flonum.as_flonum()?.is_finite();
+    is_beyond.then_some(if digits.is_negative() { Ordering::Less } else { Ordering::Greater })
 }
 
 /// The order of two real numbers, unless one is NaN.

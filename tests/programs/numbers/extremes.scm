@@ -22,6 +22,18 @@
   ((/ 1e-300 tiny) 1e+100)
   ((* (make-rectangular huge huge) 1e-300+2e-300i) -1e+100+3e+100i))
 
+;; The square of 14 + 6i is 160 + 168i. The product in `scale` is compiled in line.
+(define (scale real imaginary)
+  (* (make-rectangular (* 1e153 real) (* 1e153 imaginary)) 1.4e154+6e153i))
+(check products
+  ((scale (string->number "14.0") 6.0) 1.6e308+1.68e308i)
+  ((apply * '(-6e153+1.4e154i 1.4e154+6e153i)) -1.68e308+1.6e308i)
+  ((square 6e153+1.4e154i) -1.6e308+1.68e308i)
+  ((apply expt '(1.4e154+6e153i 2)) 1.6e308+1.68e308i))
+
+(show (< 1e308 huge) (< huge 1e308) (< (- huge) -1e308) (< -1e308 (- huge)) (= huge 1e308)
+      (< huge +inf.0) (<= huge +nan.0) (< (expt 2 1023) 1e308))
+
 (check quotients
   ((/ 1e308+1e308i 1e308+5e307i) 1.2+0.4i)
   ((/ 1e307+1e-307i 1e204+1e-204i) 1e+103-1e-305i)

@@ -96,7 +96,7 @@ impl Mul for Inexact {
         match (self, other) {
             (Real(x), Real(y)) => Real(x * y),
             (Real(x), Complex(z)) | (Complex(z), Real(x)) => Complex(z * x),
-            (Complex(z), Complex(w)) => Complex(z * w),
+            (Complex(z), Complex(w)) => Complex(product(z, w)),
         }
     }
 }
@@ -113,6 +113,18 @@ impl Div for Inexact {
             (Complex(z), Complex(w)) => Complex(quotient(z, w)),
         }
     }
+}
+
+/// A step that overflows leaves a part infinite or NaN, and only then is more care needed.
+#[inline(always)]
+pub(super) fn product(left: Complex64, right: Complex64) -> Complex64 {
+    let plain = left * right;
+    if plain.is_finite() { plain } else { product_without_overflow(left, right) }
+}
+
+#[cold]
+fn product_without_overflow(left: Complex64, right: Complex64) -> Complex64 {
+    scaled::to_doubles(scaled::product(scaled::from_doubles(left), scaled::from_doubles(right)))
 }
 
 /// With parts of these magnitudes, no step of a division can overflow or underflow.
