@@ -11,6 +11,7 @@ mod generate;
 mod hashing;
 mod process;
 mod program;
+mod raw;
 mod rounds;
 mod speed;
 mod startup;
@@ -81,6 +82,8 @@ enum Section {
     Depth,
     /// Effect handlers beside OCaml 5.3, Guile and Racket; generators; fibres
     Control,
+    /// Loops over raw arrays beside `cc -O2`
+    Raw,
     /// Hash tables beside Chez's, and with ten times the keys
     Hashing,
     /// Whole-process time of a hello program
@@ -136,6 +139,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Hashing) {
         hashing::report(&systems, &mut rounds)?;
+    }
+    if options.wants(Section::Raw) {
+        raw::report(&systems, &mut rounds)?;
     }
     if options.wants(Section::Startup) {
         startup::report(&systems, &mut rounds);

@@ -4,6 +4,7 @@
 //! loops with two entries, `try`, tagged data and the primitives of control. Every loop counts down,
 //! a function freely calls only earlier ones and outside loops, and all other repetition burns fuel.
 
+mod arrays;
 mod operands;
 mod templates;
 
@@ -77,6 +78,8 @@ impl Generator {
             if this.random.u8(..4) == 0 {
                 let fault = FAULTS[this.random.usize(..FAULTS.len())];
                 this.line(fault);
+            } else if this.random.bool() {
+                this.array_loop(true);
             }
             this.line("return 0");
         });
@@ -161,7 +164,7 @@ impl Generator {
 
     fn block(&mut self, depth: usize) {
         for _ in 0..self.random.usize(1..4 + 2 * depth) {
-            match self.random.u8(..if depth == 0 { 14 } else { 21 }) {
+            match self.random.u8(..if depth == 0 { 14 } else { 23 }) {
                 0..7 => {
                     let (kind, rule) = RULES[self.random.usize(..RULES.len())];
                     if rule.contains('{') || rule.ends_with(')') {
@@ -178,6 +181,7 @@ impl Generator {
                 14..17 => self.branches(depth - 1),
                 17 | 18 => self.repeat(depth - 1),
                 19 => _ = self.closure(b"n", "", |this| this.body(depth - 1)),
+                20 | 21 => self.array_loop(false),
                 _ if self.has_prompts => self.prompt(depth - 1),
                 _ => self.capture(depth - 1),
             }
