@@ -41,11 +41,7 @@ impl Lowering<'_> {
         emitter.require_header(operand, COMPLEX, otherwise);
         let mut part = |index: u32| {
             let flonum = emitter.field(operand, Field::fixed(index));
-            match operation.primitive {
-                // The runtime sees to a product that might overflow on the way.
-                Primitive::Multiply => emitter.moderate_double(flonum, otherwise),
-                _ => emitter.double(flonum, Some(otherwise)),
-            }
+            emitter.double(flonum, Some(otherwise))
         };
         Parts { real: part(0), imaginary: Some(part(1)) }
     }

@@ -29,27 +29,6 @@ impl Emitter<'_> {
 
     /// The double of a flonum. Without a block for other values, it is taken to be one.
     pub(super) fn double(&mut self, value: Value, otherwise: Option<Block>) -> Value {
-        self.double_with(value, otherwise, |_, _| {})
-    }
-
-    /// The same, but a flonum so large that its square might overflow also goes to the block.
-    /// Such a flonum is an object, so the others pay nothing for this.
-    pub(super) fn moderate_double(&mut self, value: Value, otherwise: Block) -> Value {
-        const BOUND: f64 = 1e150;
-        self.double_with(value, Some(otherwise), |emitter, double| {
-            let magnitude = emitter.builder.ins().fabs(double);
-            let bound = emitter.builder.ins().f64const(BOUND);
-            let is_moderate = emitter.builder.ins().fcmp(FloatCC::LessThan, magnitude, bound);
-            emitter.require(is_moderate, otherwise);
-        })
-    }
-
-    fn double_with(
-        &mut self,
-        value: Value,
-        otherwise: Option<Block>,
-        check_boxed: impl FnOnce(&mut Self, Value),
-    ) -> Value {
         let (boxed, done) = (self.cold_block(), self.merge_block(F64));
         let is_immediate = self.has_tag(value, tag::FLONUM);
         self.require(is_immediate, boxed);
@@ -64,7 +43,6 @@ impl Emitter<'_> {
         }
         let Field { memory, offset } = Field::fixed(0);
         let double = self.load_as(F64, memory, value, offset);
-        check_boxed(self, double);
         self.merge(done, double)
     }
 

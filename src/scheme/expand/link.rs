@@ -104,10 +104,14 @@ impl Expander {
         let Some(first_use) = self.unit.messages.unbound_use(link.location) else {
             return self.tree.primitive(Primitive::Defined, [value], site);
         };
-        let message = match &first_use.advice {
-            Some(advice) => format!("unbound name; {advice}"),
-            None => "unbound name".into(),
-        };
+        let mut message = String::from("unbound name");
+        // A message begins with the name at its place, but the data of `eval` has no place.
+        if self.files.is_hidden(first_use.position.span) {
+            message += &format!(" `{}`", self.variables[link.location].name);
+        }
+        if let Some(advice) = &first_use.advice {
+            message += &format!("; {advice}");
+        }
         self.tree.with_temporary(value, |tree, value| {
             let is_unbound = tree.has_type(value, Types::UNDEFINED, site);
             let failure = tree.fail(&message, &[], site);

@@ -22,3 +22,6 @@
       (eval '(flip vector-map '#(1) twice) one))
 (show (outcome (environment '(no such library))) (outcome (eval 1 'nowhere))
       (outcome (eval '(set! nowhere 1) one)) (outcome (eval '(set! car 1) one)))
+
+;; The message about an unbound name says which it is.
+(show (guard (e (#t (error-object-message e))) (car (eval '(list 1 nonesuch) one))))

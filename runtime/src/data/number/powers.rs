@@ -9,7 +9,6 @@ use num_complex::{Complex, Complex64};
 use super::arithmetic::{Rounding, division_by_zero};
 use super::complex::Number;
 use super::digits::check_product_size;
-use super::inexact;
 use super::real::{Rational, Real};
 use super::scaled::{self, Scaled};
 use crate::abi::failure::Outcome;
@@ -197,12 +196,7 @@ impl Number {
     fn integer_power(&self, exponent: &IBig, heap: &mut Heap) -> Outcome<Number> {
         // The library turns a call with this exponent into a product, and the two must agree.
         if *exponent == IBig::from(2) && !self.is_exact() {
-            return Ok(match self {
-                Number::Real(_) => self * self,
-                Number::Complex(..) => {
-                    inexact::product(self.to_complex(), self.to_complex()).into()
-                }
-            });
+            return Ok(self * self);
         }
         let count = exponent.unsigned_abs();
         let is_reciprocal = *exponent < IBig::ZERO;
