@@ -1,5 +1,6 @@
 //! Sums, differences and products in line, where `hints` expects an inexact complex number.
 
+use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use pronk_runtime::{Header, Kind};
 
@@ -28,6 +29,10 @@ impl Lowering<'_> {
             Primitive::Multiply => emitter.complex_product(left, right),
             primitive => emitter.complex_sum(primitive, left, right),
         };
+        if operation.primitive == Primitive::Multiply {
+            // A product may overflow on the way to a result that fits, which the runtime finds.
+            emitter.require_finite_sum(real, imaginary, otherwise);
+        }
         let flonums = [emitter.flonum(real), emitter.flonum(imaginary)];
         emitter.object(COMPLEX, Memory::Fixed, &flonums)
     }
@@ -48,6 +53,14 @@ impl Lowering<'_> {
 }
 
 impl Emitter<'_> {
+    /// Goes to the block if either double is infinite or NaN, or their sum is. One test serves.
+    fn require_finite_sum(&mut self, first: Value, second: Value, otherwise: Block) {
+        let sum = self.builder.ins().fadd(first, second);
+        let zero_or_nan = self.builder.ins().fsub(sum, sum);
+        let is_finite = self.builder.ins().fcmp(FloatCC::Ordered, zero_or_nan, zero_or_nan);
+        self.require(is_finite, otherwise);
+    }
+
     /// The real and imaginary parts of a sum or a difference.
     fn complex_sum(&mut self, primitive: Primitive, left: Parts, right: Parts) -> [Value; 2] {
         let each = primitive.on_doubles().expect("it is a sum or a difference");

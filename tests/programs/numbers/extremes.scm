@@ -28,6 +28,7 @@
 (check products
   ((scale (string->number "14.0") 6.0) 1.6e308+1.68e308i)
   ((apply * '(-6e153+1.4e154i 1.4e154+6e153i)) -1.68e308+1.6e308i)
+  ((* (make-rectangular (string->number "1.4e300") 6e299) 1.4e8+6e7i) 1.6e308+1.68e308i)
   ((square 6e153+1.4e154i) -1.6e308+1.68e308i)
   ((apply expt '(1.4e154+6e153i 2)) 1.6e308+1.68e308i))
 

@@ -11,6 +11,7 @@ use dashu_int::IBig;
 use num_complex::Complex;
 
 use super::complex::Number;
+use super::inexact;
 use super::real::{Rational, Real};
 use super::scaled::{self, Scaled};
 use crate::abi::failure::Failure;
@@ -210,6 +211,9 @@ impl Mul for &Number {
             }
             (Number::Complex(..), Number::Complex(..)) if self.is_exact() != other.is_exact() => {
                 scaled::to_doubles(scaled::product(self.to_scaled(), other.to_scaled())).into()
+            }
+            (Number::Complex(..), Number::Complex(..)) if !self.is_exact() => {
+                inexact::product(self.to_complex(), other.to_complex()).into()
             }
             (Number::Complex(..), Number::Complex(..)) => {
                 let (left, right) = (self.parts(), other.parts());
