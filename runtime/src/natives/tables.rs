@@ -5,7 +5,8 @@ use super::hashing::{hash_characters, hash_key};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
-use crate::data::table::{Hash, Sort, Table};
+use crate::data::table::{Hash, Search, Sort, Table};
+use crate::heap::Heap;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 
@@ -92,29 +93,44 @@ fn custom_hash(operand: Value) -> Outcome<Hash> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn entry_number(operand: Value) -> Outcome<usize> {
     let number = operand.as_fixnum().and_then(|fixnum| fixnum.try_into().ok());
     number.ok_or_else(|| Failure::expected("an entry", operand))
 }
 
+#[inline(always)]
 fn entry_at(table: &Table, position: Option<usize>) -> Value {
     position.map_or(Value::FALSE, |position| Value::index(table.number(position)))
 }
 
-/// The outcome of looking for a key.
-struct Search {
-    hash: Hash,
-    position: Option<usize>,
+/// Looks for a key, and gives the outcome to `act`. Most searches need no call, and the rest are kept
+/// apart so that those need not save registers either.
+#[inline(always)]
+fn with_search(
+    instance: &mut Instance,
+    operand: Value,
+    key: Value,
+    act: impl FnOnce(&mut Heap, &Table, Search) -> Outcome,
+) -> Outcome {
+    match Table::if_current(operand, &instance.heap) {
+        Some(table) if let Some(search) = table.search_quickly(key) => {
+            act(&mut instance.heap, table, search)
+        }
+        _ => with_any_search(instance, operand, key, act),
+    }
 }
 
-#[inline(always)]
-fn search(instance: &mut Instance, table: &Table, key: Value) -> Outcome<Search> {
-    match table.sort() {
-        Sort::Eq => Ok(search_by_word(table, key)),
-        Sort::Eqv | Sort::Equal if !key.is_pointer() => Ok(search_by_word(table, key)),
-        _ => search_by_type(instance, table, key),
-    }
+#[inline(never)]
+fn with_any_search(
+    instance: &mut Instance,
+    operand: Value,
+    key: Value,
+    act: impl FnOnce(&mut Heap, &Table, Search) -> Outcome,
+) -> Outcome {
+    let table = table(instance, operand)?;
+    let search = search_by_type(instance, table, key)?;
+    act(&mut instance.heap, table, search)
 }
 
 #[inline(always)]
@@ -137,6 +153,8 @@ fn search_by_type(instance: &mut Instance, table: &Table, key: Value) -> Outcome
     let is_same: fn(Value, Value) -> bool = match sort {
         Sort::Custom => return Err(Failure::error("a custom table cannot hash the key", &[key])),
         Sort::String => return Err(Failure::expected(Types::STRING, key)),
+        Sort::Eq => return Ok(search_by_word(table, key)),
+        _ if !key.is_pointer() => return Ok(search_by_word(table, key)),
         _ if Types::NUMBER.admits(key) => is_eqv,
         Sort::Equal if HAS_CONTENTS.admits(key) => is_equal,
         _ => return Ok(search_by_word(table, key)),
@@ -151,33 +169,49 @@ fn count(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 
 #[inline(always)]
 fn get(instance: &mut Instance, [operand, key, default]: [Value; 3]) -> Outcome {
-    let table = table(instance, operand)?;
-    let Search { position, .. } = search(instance, table, key)?;
-    Ok(position.map_or(default, |position| table.value(position)))
+    with_search(
+        instance,
+        operand,
+        key,
+        #[inline(always)]
+        move |_, table, search| {
+            Ok(search.position.map_or(default, |position| table.value(position)))
+        },
+    )
 }
 
 #[inline(always)]
 fn set(instance: &mut Instance, [operand, key, value]: [Value; 3]) -> Outcome {
-    let table = table(instance, operand)?;
-    let Search { hash, position } = search(instance, table, key)?;
-    match position {
-        Some(position) => table.set_value(&mut instance.heap, position, value)?,
-        None => _ = table.add(&mut instance.heap, hash, key, value)?,
-    }
-    Ok(Value::UNSPECIFIED)
+    with_search(
+        instance,
+        operand,
+        key,
+        #[inline(always)]
+        move |heap, table, search| {
+            match search.position {
+                Some(position) => table.set_value(heap, position, value)?,
+                None => _ = table.add(heap, search.hash, key, value)?,
+            }
+            Ok(Value::UNSPECIFIED)
+        },
+    )
 }
 
 #[inline(always)]
 fn delete(instance: &mut Instance, [operand, key]: [Value; 2]) -> Outcome {
-    let table = table(instance, operand)?;
-    let Search { position, .. } = search(instance, table, key)?;
-    delete_at(instance, table, position)
+    with_search(
+        instance,
+        operand,
+        key,
+        #[inline(always)]
+        |heap, table, search| delete_at(heap, table, search.position),
+    )
 }
 
 #[inline(always)]
-fn delete_at(instance: &mut Instance, table: &Table, position: Option<usize>) -> Outcome {
+fn delete_at(heap: &mut Heap, table: &Table, position: Option<usize>) -> Outcome {
     if let Some(position) = position {
-        table.delete(&mut instance.heap, position)?;
+        table.delete(heap, position)?;
     }
     Ok(Value::boolean(position.is_some()))
 }
@@ -194,8 +228,13 @@ fn values(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 
 #[inline(always)]
 fn find(instance: &mut Instance, [operand, key]: [Value; 2]) -> Outcome {
-    let table = table(instance, operand)?;
-    Ok(entry_at(table, search(instance, table, key)?.position))
+    with_search(
+        instance,
+        operand,
+        key,
+        #[inline(always)]
+        |_, table, search| Ok(entry_at(table, search.position)),
+    )
 }
 
 fn next(instance: &mut Instance, [operand, entry]: [Value; 2]) -> Outcome {
@@ -228,11 +267,13 @@ fn entry_key(instance: &mut Instance, [operand, entry, default]: [Value; 3]) -> 
     Ok(table.position(entry_number(entry)?).map_or(default, |position| table.key(position)))
 }
 
+#[inline(always)]
 fn entry_value(instance: &mut Instance, [operand, entry, default]: [Value; 3]) -> Outcome {
     let table = table(instance, operand)?;
     Ok(table.position(entry_number(entry)?).map_or(default, |position| table.value(position)))
 }
 
+#[inline(always)]
 fn entry_set(instance: &mut Instance, [operand, entry, value]: [Value; 3]) -> Outcome {
     let table = table(instance, operand)?;
     let position = table.position(entry_number(entry)?);
@@ -244,5 +285,5 @@ fn entry_set(instance: &mut Instance, [operand, entry, value]: [Value; 3]) -> Ou
 
 fn entry_delete(instance: &mut Instance, [operand, entry]: [Value; 2]) -> Outcome {
     let table = table(instance, operand)?;
-    delete_at(instance, table, table.position(entry_number(entry)?))
+    delete_at(&mut instance.heap, table, table.position(entry_number(entry)?))
 }

@@ -46,6 +46,25 @@ pub(crate) enum Sort {
     Custom,
 }
 
+impl Sort {
+    /// The tags of the keys that are the same only as themselves, as a set of bits.
+    fn tags_of_plain_keys(self) -> u64 {
+        let immediates = !tag::POINTERS & 0xff;
+        match self {
+            Sort::Eq => immediates | tag::POINTERS,
+            Sort::Eqv => immediates | tag::POINTERS & !(1 << tag::OBJECT),
+            Sort::Equal => immediates | 1 << tag::CLOSURE,
+            Sort::String | Sort::Custom => 0,
+        }
+    }
+}
+
+/// The outcome of looking for a key.
+pub(crate) struct Search {
+    pub(crate) hash: Hash,
+    pub(crate) position: Option<usize>,
+}
+
 /// A field that holds a fixnum which is not negative.
 #[repr(transparent)]
 struct Count(Slot);
@@ -93,6 +112,8 @@ pub(crate) struct Table {
     /// A `Sort`.
     sort: Count,
     is_weak: Slot,
+    /// The tags of the keys that `search_quickly` takes, as a set of bits.
+    quick_tags: Count,
     /// A bytevector of `Next`s.
     buckets: Slot,
     /// A vector of `Entry`s.
@@ -112,6 +133,8 @@ pub(crate) struct Table {
     is_disturbable: Slot,
     /// A vector with the numbers of the entries that have changed position, which come first.
     numbers: Slot,
+    /// The length of that vector.
+    moved_count: Count,
     /// The number of any other entry is its position plus this.
     skipped: Count,
     /// The position whose number was last asked for, which saves a search when the number is used.
@@ -127,6 +150,7 @@ impl Table {
         table.sort.set(sort as usize);
         table.is_weak.set_without_barrier(Value::boolean(is_weak));
         table.is_disturbable.set_without_barrier(Value::boolean(is_weak));
+        table.quick_tags.set(if is_weak { 0 } else { sort.tags_of_plain_keys() as usize });
         table.note_collections(heap);
         let buckets = new_buckets(heap, LEAST_CAPACITY)?;
         let entries = heap.vector(LEAST_CAPACITY * ENTRY_WORDS, std::iter::empty())?;
@@ -138,9 +162,16 @@ impl Table {
     /// The table, if the value is one. It must catch up before any other use.
     #[inline(always)]
     pub(crate) fn of<'heap>(value: Value) -> Option<&'heap Table> {
-        let is_table = value.tag() == tag::OBJECT && value.kind() == Some(Kind::Table);
+        const HEADER: Header = Header::new(Kind::Table, size_of::<Table>() / WORD);
+        let is_table = value.tag() == tag::OBJECT && value.header() == Some(HEADER);
         // SAFETY: only `make` makes objects of this kind, and the fields follow the header.
         is_table.then(|| unsafe { &*value.address().add(1).cast() })
+    }
+
+    /// The table, if the value is one that has no need to catch up.
+    #[inline(always)]
+    pub(crate) fn if_current<'heap>(value: Value, heap: &Heap) -> Option<&'heap Table> {
+        Table::of(value).filter(|table| table.collections.get() == heap.collection_count())
     }
 
     #[inline(always)]
@@ -176,24 +207,56 @@ impl Table {
         unsafe { contents(self.entries.get(), ENTRY_WORDS) }
     }
 
+    /// The size of the entries and their room. It takes no division to find.
+    #[inline(always)]
+    fn entry_words(&self) -> usize {
+        // SAFETY: the field holds a vector.
+        unsafe { contents::<Slot>(self.entries.get(), 1).len() }
+    }
+
     #[inline(always)]
     fn bucket(&self, hash: Hash) -> &Cell<Next> {
         let buckets = self.buckets();
-        &buckets[hash.bucket(buckets.len())]
+        // SAFETY: there is a power of two of buckets.
+        unsafe { buckets.get_unchecked(hash.bucket(buckets.len())) }
+    }
+
+    /// The entry at a position that has come from this table, or at its end if there is room.
+    #[inline(always)]
+    fn entry(&self, position: usize) -> &Entry {
+        debug_assert!(position < self.entries().len());
+        // SAFETY: chains and searches give only positions below `end`.
+        unsafe { self.entries().get_unchecked(position) }
     }
 
     /// The key at a position that is not vacant.
     #[inline(always)]
     pub(crate) fn key(&self, position: usize) -> Value {
-        let entry = &self.entries()[position];
+        let entry = self.entry(position);
         if self.is_weak() { ephemeron_in(entry).key.get() } else { entry.key.get() }
     }
 
     /// The value at a position that is not vacant.
     #[inline(always)]
     pub(crate) fn value(&self, position: usize) -> Value {
-        let entry = &self.entries()[position];
+        let entry = self.entry(position);
         if self.is_weak() { ephemeron_in(entry).value.get() } else { entry.value.get() }
+    }
+
+    /// Looks for a key by its own word, if that is how this table is sure to compare it.
+    #[inline(always)]
+    pub(crate) fn search_quickly(&self, key: Value) -> Option<Search> {
+        if self.quick_tags.get() >> key.tag() & 1 == 0 {
+            return None;
+        }
+        let hash = Hash::of_word(key);
+        let mut position = self.bucket(hash).get().position();
+        while let Some(entry) = position.map(|position| self.entry(position))
+            && entry.key.get() != key
+        {
+            position = entry.link().next.position();
+        }
+        Some(Search { hash, position })
     }
 
     /// The position of an entry with this hash whose key is accepted.
@@ -204,10 +267,9 @@ impl Table {
 
     #[inline(always)]
     fn search(&self, mut next: Next, hash: Hash, accepts: impl Fn(usize) -> bool) -> Option<usize> {
-        let entries = self.entries();
         loop {
             let position = next.position()?;
-            let link = entries[position].link();
+            let link = self.entry(position).link();
             if link.hash == hash && accepts(position) {
                 return Some(position);
             }
@@ -218,7 +280,7 @@ impl Table {
     /// The position of the latest entry with this hash whose number is below `limit`. The hash must
     /// not be of an address: only then is its chain in order, from the latest to the earliest.
     pub(crate) fn find_before(&self, hash: Hash, limit: usize) -> Option<usize> {
-        let link_of_limit = self.position(limit).map(|position| self.entries()[position].link());
+        let link_of_limit = self.position(limit).map(|position| self.entry(position).link());
         match link_of_limit {
             Some(link) if link.hash == hash => self.search(link.next, hash, |_| true),
             _ => self.search(self.bucket(hash).get(), hash, |found| self.number(found) < limit),
@@ -227,43 +289,57 @@ impl Table {
 
     /// The positions of the entries.
     pub(crate) fn positions(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.end.get()).filter(|&position| !self.entries()[position].is_vacant())
+        (0..self.end.get()).filter(|&position| !self.entry(position).is_vacant())
     }
 }
 
 /// The numbers of entries.
 impl Table {
+    #[inline(always)]
     fn numbers(&self) -> &[Slot] {
-        self.numbers.get().as_vector().unwrap_or_default()
+        match self.moved_count.get() {
+            0 => &[],
+            // SAFETY: the field holds a vector once any entry has moved.
+            _ => unsafe { contents(self.numbers.get(), 1) },
+        }
     }
 
     /// The number of the entry at a position.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn number(&self, position: usize) -> usize {
+        let Some(number) = self.numbers().get(position) else {
+            return position + self.skipped.get();
+        };
         self.recent.set(position);
-        self.numbers().get(position).map_or(position + self.skipped.get(), number_in)
+        number_in(number)
     }
 
-    /// The first position whose number is no less than this. It may be past the end.
-    #[inline]
-    fn position_from(&self, number: usize) -> usize {
+    /// The position for a number that is above those of all that have moved. It may be past the end.
+    #[inline(always)]
+    fn position_if_unmoved(&self, number: usize) -> Option<usize> {
+        number
+            .checked_sub(self.skipped.get())
+            .filter(|&position| position >= self.moved_count.get())
+    }
+
+    /// The position for any other number, or else the first position that has a greater one.
+    #[inline(never)]
+    fn position_among_moved(&self, number: usize) -> Result<usize, usize> {
         let numbers = self.numbers();
-        if number >= numbers.len() + self.skipped.get() {
-            return number - self.skipped.get();
-        }
         if numbers.get(self.recent.get()).map(number_in) == Some(number) {
-            return self.recent.get();
+            return Ok(self.recent.get());
         }
-        numbers.partition_point(|slot| number_in(slot) < number)
+        numbers.binary_search_by_key(&number, number_in)
     }
 
     /// The position of an entry, unless it has been deleted or never was.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn position(&self, number: usize) -> Option<usize> {
-        let position = self.position_from(number);
-        let is_there = position < self.end.get()
-            && !self.entries()[position].is_vacant()
-            && self.number(position) == number;
+        let position = match self.position_if_unmoved(number) {
+            Some(position) => position,
+            None => self.position_among_moved(number).ok()?,
+        };
+        let is_there = position < self.end.get() && !self.entry(position).is_vacant();
         is_there.then_some(position)
     }
 
@@ -276,12 +352,16 @@ impl Table {
 
     /// The position of the earliest entry whose number is above this.
     pub(crate) fn first_after(&self, number: usize) -> Option<usize> {
-        let position = self.position_from(number);
-        self.first_from(position + usize::from(self.number(position) == number))
+        let found =
+            self.position_if_unmoved(number).map_or_else(|| self.position_among_moved(number), Ok);
+        match found {
+            Ok(position) => self.first_from(position + 1),
+            Err(later_position) => self.first_from(later_position),
+        }
     }
 
     fn first_from(&self, start: usize) -> Option<usize> {
-        (start..self.end.get()).find(|&position| !self.entries()[position].is_vacant())
+        (start..self.end.get()).find(|&position| !self.entry(position).is_vacant())
     }
 }
 
@@ -296,11 +376,11 @@ impl Table {
         key: Value,
         value: Value,
     ) -> Outcome<usize> {
-        if self.end.get() == self.entries().len() {
+        if self.end.get() * ENTRY_WORDS == self.entry_words() {
             self.resize(heap)?;
         }
         let position = self.end.get();
-        let entry = &self.entries()[position];
+        let entry = self.entry(position);
         if self.is_weak() {
             store_weakly(heap, entry, key, value)?;
         } else {
@@ -319,7 +399,7 @@ impl Table {
     /// Changes the value at a position that is not vacant.
     #[inline(always)]
     pub(crate) fn set_value(&self, heap: &mut Heap, position: usize, value: Value) -> Outcome<()> {
-        let entry = &self.entries()[position];
+        let entry = self.entry(position);
         if self.is_weak() {
             return store_weakly(heap, entry, self.key(position), value);
         }
@@ -328,7 +408,7 @@ impl Table {
     }
 
     /// Deletes the entry at a position that is not vacant.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn delete(&self, heap: &mut Heap, position: usize) -> Outcome<()> {
         self.unlink(position);
         self.vacate(position);
@@ -338,19 +418,18 @@ impl Table {
     #[inline(always)]
     fn link(&self, position: usize, hash: Hash) {
         let next = self.bucket(hash).replace(Next::at(position));
-        self.entries()[position].set_link(Link { hash, next });
+        self.entry(position).set_link(Link { hash, next });
     }
 
     #[inline(always)]
     fn unlink(&self, position: usize) {
-        let entries = self.entries();
-        let Link { hash, next } = entries[position].link();
+        let Link { hash, next } = self.entry(position).link();
         let mut current = self.bucket(hash).get();
         if current == Next::at(position) {
             return self.bucket(hash).set(next);
         }
         loop {
-            let entry = &entries[current.position().expect("an entry is in its chain")];
+            let entry = self.entry(current.position().expect("an entry is in its chain"));
             current = entry.link().next;
             if current == Next::at(position) {
                 return entry.set_link(Link { next, ..entry.link() });
@@ -358,8 +437,9 @@ impl Table {
         }
     }
 
+    #[inline(always)]
     fn vacate(&self, position: usize) {
-        let entry = &self.entries()[position];
+        let entry = self.entry(position);
         entry.key.set_without_barrier(Value::VACANT);
         entry.value.set_without_barrier(Value::VACANT);
         self.count.set(self.count() - 1);
@@ -368,8 +448,7 @@ impl Table {
     /// So the memory of a table, and the time to list it, follow what it holds.
     #[inline]
     fn shrink_if_sparse(&self, heap: &mut Heap) -> Outcome<()> {
-        let capacity = self.entries().len();
-        let is_sparse = self.count() < capacity / EMPTIEST_FRACTION;
+        let is_sparse = (self.count() + 1) * EMPTIEST_FRACTION * ENTRY_WORDS <= self.entry_words();
         if is_sparse { self.resize(heap) } else { Ok(()) }
     }
 
@@ -387,6 +466,7 @@ impl Table {
             let numbers = self.positions().map(|position| Value::index(self.number(position)));
             let numbers = heap.vector(self.count(), numbers)?;
             heap.store(&self.numbers, numbers);
+            self.moved_count.set(self.count());
             self.skipped.set(self.skipped.get() + self.end.get() - self.count());
             self.start.set(0);
             self.settled.set(0);
@@ -437,7 +517,7 @@ impl Table {
     /// What the hash at a position that is not vacant should be, unless the key has died.
     #[inline(always)]
     fn current_hash(&self, position: usize) -> Option<Hash> {
-        let hash = self.entries()[position].link().hash;
+        let hash = self.entry(position).link().hash;
         match self.key(position) {
             Value::VACANT => None,
             key if hash.is_of_address() => Some(Hash::of_word(key)),
@@ -448,7 +528,7 @@ impl Table {
     fn relink_unsettled(&self) {
         // From the latest, since those are at the front of their chains.
         for position in (self.settled.get()..self.end.get()).rev() {
-            let entry = &self.entries()[position];
+            let entry = self.entry(position);
             if entry.is_vacant() {
                 continue;
             }

@@ -119,11 +119,7 @@
       (find-hashed table key (custom-hash table key))
       (%table-find (table-entries table) key)))
 
-;; No program can get at the IR's table inside a hash table, so that stands for no value.
-(define-inline (is-missing? table value) (eq? value (table-entries table)))
-
-(define-inline (value-of-entry table entry)
-  (%entry-value (table-entries table) entry (table-entries table)))
+(define-inline (value-of-entry table entry) (%entry-value (table-entries table) entry #f))
 
 (define (missing-key key) (wrong-operand "the table has no key" key))
 
@@ -136,11 +132,16 @@
   (let ((entry (find-hashed table key (custom-hash table key))))
     (if entry (%entry-value (table-entries table) entry default) default)))
 
+;; No program can get at the IR's table inside a hash table, so that stands for no value.
 (define (hash-table-ref table key #!optional failure success)
-  (let ((value (hash-table-ref/default table key (table-entries table))))
-    (cond ((is-missing? table value) (if (%absent? failure) (missing-key key) (failure)))
-          ((%absent? success) value)
-          (else (success value)))))
+  (define (missing) (if (%absent? failure) (missing-key key) (failure)))
+  (define (found value) (if (%absent? success) value (success value)))
+  (if (is-custom? table)
+      (let ((entry (find-hashed table key (custom-hash table key))))
+        (if entry (found (value-of-entry table entry)) (missing)))
+      (let* ((entries (table-entries table))
+             (value (%table-ref entries key entries)))
+        (if (eq? value entries) (missing) (found value)))))
 
 (define (hash-table-exists? table key) (and (find-entry table key) #t))
 
@@ -166,8 +167,7 @@
 ;; `change` may do anything to the table, even delete the key.
 (define-inline (update-entry! table key change initial)
   (let* ((entry (find-entry table key))
-         (old (if entry (value-of-entry table entry) (table-entries table)))
-         (new (change (if (is-missing? table old) (initial) old))))
+         (new (change (if entry (value-of-entry table entry) (initial)))))
     (unless (and entry (%entry-set! (table-entries table) entry new))
       (hash-table-set! table key new))))
 
