@@ -51,6 +51,46 @@ fn initialisers_run_in_order_and_share_globals() {
 }
 
 #[test]
+fn constants_and_initial_values_hold_what_other_units_define() {
+    let first = "import shape cell (immutable value) import fun @double(n) import global later
+        export constant $cell export constant $double
+        constant $cell = record[cell](immutable-block(1, @double, @own)) constant $double = @double
+        fun @own() { return 'own }
+        fun @main() { return global-set![later](cons(0, global-ref[later]())) }";
+    let second = "export shape cell export fun @double export global later
+        import constant $cell import constant $double
+        shape cell (immutable value) global later = vector(@only-here)
+        fun @double(n) { return +(n, n) } fun @only-here() { return 1 }
+        fun @main() { two = call $double(1)
+                      return vector(record-ref[cell, value]($cell), two, eq?($double, @double),
+                                    global-ref[later]()) }";
+    let expected =
+        "#(#<block 1 #<procedure double> #<procedure own>> 2 #t (0 . #(#<procedure only-here>)))";
+    assert_result(&units(&[first, second]), expected);
+
+    let importer = "import shape cell (value) fun @main() { return 1 }";
+    let report = refusal(&["export shape cell shape cell (immutable value)", importer]);
+    assert!(report.contains("but exported as `(immutable \"value\")`"), "{report}");
+}
+
+#[test]
+fn both_builders_export_objects() {
+    let graph = ir::Builder::new();
+    graph
+        .export_object("a", graph.constant_object("cons", &[graph.constant(1), graph.constant(2)]));
+    graph.give(graph.constant(0));
+    let tree = direct::Builder::new();
+    let get = tree.variable("get");
+    tree.define(get, tree.lambda("get", &[], tree.constant(3)));
+    tree.export_object("b", tree.constant_object("vector", [tree.read(get)]));
+    let result = tree.constant(0);
+    let main = "import constant $a import constant $b
+        fun @main() { get = vector-ref($b, 0) three = call get() return cons($a, three) }";
+    let all = [graph.finish().unwrap(), tree.finish(result).unwrap(), unit("main.cps", main)];
+    assert_result(&all, "((1 . 2) . 3)");
+}
+
+#[test]
 fn functions_call_each_other_across_units() {
     let parity = |own: &str, other: &str, at_zero: &str| {
         format!(

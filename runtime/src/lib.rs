@@ -28,13 +28,13 @@ mod process;
 mod testing;
 mod vm;
 
-pub use abi::descriptor::{Descriptor, Role};
+pub use abi::descriptor::{Descriptor, Procedure, Role};
 pub use abi::failure::{Category, ERROR_STATUS, Error, Failure, NO_HEAP, Outcome, Stop, Uncaught};
 pub use abi::header::{Header, Kind};
 pub use abi::object::{Pair, Slot};
 pub use abi::types::Types;
 pub use abi::value::{Symbol, Value};
-pub use abi::{layout, value};
+pub use abi::{block, layout, value};
 pub use data::constant::{Constant, ConstantId};
 pub use data::shape::Shape;
 pub use data::symbol::SymbolTable;

@@ -155,7 +155,7 @@ impl Declarations {
     pub fn shape(&self, name: &str, fields: &[&str]) -> Shape {
         let fields = fields.iter().map(|&field| field.into()).collect();
         let shape = pronk_runtime::Shape { name: name.into(), fields };
-        Shape(self.own(self.tables.borrow_mut().shapes.push(ShapeData { shape, shared: None })))
+        Shape(self.own(self.tables.borrow_mut().shapes.push(ShapeData::new(shape))))
     }
 
     /// Declares a data type, given the name and the fields of each constructor.
@@ -168,9 +168,22 @@ impl Declarations {
         Data { first: self.own(first), constructors: shapes }
     }
 
+    /// Says that some fields of a shape never change, by their numbers. A program that uses
+    /// [`Shape::set`] on one is refused, and the optimiser relies on that.
+    pub fn set_immutable(&self, shape: Shape, fields: &[u32]) {
+        let data = &mut self.tables.borrow_mut().shapes[self.open(shape.0)];
+        data.immutable.extend(fields);
+        data.immutable.sort_unstable();
+        if let Some(&last) = data.immutable.last()
+            && last as usize >= data.shape.fields.len()
+        {
+            self.note_here(format!("`{}` has no field {last}", data.shape.name));
+        }
+    }
+
     /// Declares a global. It holds `$undefined` until it is set.
     pub fn global(&self, name: &str) -> Global {
-        let data = GlobalData { name: name.into(), shared: None };
+        let data = GlobalData::new(name.into());
         Global(self.own(self.tables.borrow_mut().globals.push(data)))
     }
 
@@ -226,6 +239,19 @@ impl Declarations {
             return Constants::UNSPECIFIED;
         };
         self.tables.borrow_mut().constants.add(constant)
+    }
+
+    /// The constant that is like what a primitive makes of some others.
+    pub(super) fn object_literal(&self, maker: &Primitive, parts: &[ConstantId]) -> ConstantId {
+        let maker = self.resolve(maker, parts.len());
+        let tables = &mut *self.tables.borrow_mut();
+        match tables.constant_made_by(maker, parts) {
+            Ok(constant) => tables.constants.add(constant),
+            Err(mistake) => {
+                self.note_here(mistake);
+                Constants::UNSPECIFIED
+            }
+        }
     }
 
     /// What a primitive stands for. After a mistake it is one that takes any operands.

@@ -25,11 +25,14 @@
 //! # Ok::<(), pronk::Error>(())
 //! ```
 
+mod objects;
+
 use std::cell::{Cell, RefCell};
 
 use cranelift_entity::EntitySet;
 use pronk_runtime::Types;
 
+pub use self::objects::Member;
 use super::declarations::{Declarations, Mistake};
 use super::error::Error;
 use super::linking::Linkable;
@@ -37,9 +40,7 @@ use super::owner::Owned;
 use super::primitive::Primitive;
 use super::program::Program;
 use super::value::Value;
-use crate::cps::{
-    self, Atom, Atoms, Call, Closure, Entity, Exit, Name, Operation, Site, Statement, Tables,
-};
+use crate::cps::{self, Atom, Atoms, Call, Entity, Exit, Name, Operation, Site, Statement, Tables};
 
 /// How a variable is held.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -203,20 +204,7 @@ impl Builder {
 
     /// Makes the closures of functions, which may use each other and any variable in scope here.
     pub fn closures(&self, functions: &[Function]) -> Vec<Operand> {
-        let (variables, operands) = self.variables(&vec![Representation::Value; functions.len()]);
-        let mut closures = Vec::new();
-        for (variable, function) in variables.into_iter().zip(functions) {
-            // Closure conversion works out what each must hold.
-            closures.push(Closure {
-                variable,
-                function: self.open(function.0),
-                captured: Vec::new(),
-            });
-        }
-        if !closures.is_empty() {
-            self.push(Statement::Closures(closures));
-        }
-        operands
+        self.group(functions.len(), |_| functions.iter().copied().map(Member::Closure).collect())
     }
 
     /// Uses a primitive, and gives its result.

@@ -49,7 +49,7 @@ impl Declarations {
         self.add_import(name, self.open(entity));
     }
 
-    fn add_export(&self, name: &str, entity: Entity) {
+    pub(super) fn add_export(&self, name: &str, entity: Entity) {
         self.interface.borrow_mut().exports.push(self.shared_name(name, entity));
     }
 

@@ -7,6 +7,9 @@
 //! 2. If every call is known and there are few, they are passed as extra arguments.
 //! 3. Otherwise one flat object holds them: the closure of a member that escapes, or else a bundle.
 //!
+//! A closure with data holds that in its last slot, so a group in which one escapes is of the third
+//! sort.
+//!
 //! After Keep, Hearn and Dybvig, *Optimizing Closures in O(0) Time* (2012).
 
 use cranelift_entity::EntitySet;
@@ -107,7 +110,9 @@ impl Plan {
         let mut escaping =
             members.iter().map(|member| member.variable).filter(|&member| self.escapes(member));
         let first_escaping = escaping.next();
-        let needs_no_object = free.is_empty()
+        let has_data =
+            members.iter().any(|member| member.data.is_some() && self.escapes(member.variable));
+        let needs_no_object = (free.is_empty() && !has_data)
             || (first_escaping.is_none() && fit_in_arguments(program, &members, free.len()));
         if needs_no_object {
             self.groups.push(Group { members, extra: free, environment: None });

@@ -191,11 +191,15 @@ impl Rewriter<'_> {
             return;
         }
         let mut closures = Vec::new();
-        for &Closure { variable, .. } in members {
+        for &Closure { variable, data, .. } in members {
             let Some(function) = self.entries.of(variable) else { continue };
-            let captured =
+            let mut captured =
                 if variable == holder { contents.clone() } else { vec![Atom::Variable(holder)] };
-            closures.push(Closure { variable, function, captured });
+            if let Some(data) = data {
+                self.program.functions[function].data_slot = Some(captured.len() as u32);
+                captured.push(self.atom(data));
+            }
+            closures.push(Closure { captured, ..Closure::new(variable, function) });
         }
         self.statements.push(Statement::Closures(closures));
     }

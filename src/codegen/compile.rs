@@ -9,7 +9,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::print_errors::pretty_error;
 use cranelift_entity::PrimaryMap;
 use cranelift_frontend::FunctionBuilderContext;
-use pronk_runtime::{Descriptor, Image, Role, Stubs};
+use pronk_runtime::{Descriptor, Image, Procedure, Role, Stubs};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -189,7 +189,9 @@ fn region_descriptor(unit: &Unit, root: Code) -> Vec<u64> {
         Entry::Direct | Entry::Join { .. } => Vec::new(),
         Entry::Procedure { captured } => {
             let definition = unit.links.definitions[&data.function];
-            Descriptor::encode(Role::Closure, definition, &vec![true; *captured])
+            let function = &unit.flat.program.functions[data.function];
+            let procedure = Procedure { arity: function.arity(), data_slot: function.data_slot };
+            Descriptor::encode_closure(procedure, definition, &vec![true; *captured])
         }
         Entry::Return { saved, site } => {
             let mut traced = vec![false; data.entry.frame_size_in_words() - 1];

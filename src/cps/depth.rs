@@ -70,7 +70,7 @@ struct Counter {
 impl Counter {
     fn new(program: &mut Program, limit: NonZeroU32) -> Counter {
         let tables = &mut program.tables;
-        let global = tables.globals.push(GlobalData { name: "depth".into(), shared: None });
+        let global = tables.globals.push(GlobalData::new("depth".into()));
         tables.run_locals.push(global);
 
         let limit = i64::from(limit.get());

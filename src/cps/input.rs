@@ -5,6 +5,7 @@
 //! - A function is made into one closure, or is used as it is, but not both.
 //! - A closure holds no raw number, and an optional or rest parameter is not raw.
 //! - No two globals, and no two shapes, have one sharing key.
+//! - Nothing stores to an immutable field, except to fill a hole of a recursive group.
 //! - Its live variables add up to no more than `Liveness::LIMIT`.
 //!
 //! A program is *checked* if it also passes `require_checked_operations` and
@@ -14,6 +15,7 @@ use cranelift_entity::EntitySet;
 use pronk_runtime::{Safety, Types};
 use rustc_hash::FxHashSet;
 
+use super::group::Holes;
 use super::ir::{
     Atom, Closure, Continuation, Exit, Function, Operation, Program, Representation, Statement,
     Variable,
@@ -88,6 +90,7 @@ pub(crate) fn verify_input(program: &Program) -> Result<(), Violation> {
     let liveness = Liveness::within_limit(program, &bodies)
         .map_err(|TooMuchLive(function)| at_heading(function, TooMuchLive::MESSAGE))?;
     verify(program, &bodies, &liveness)?;
+    check_immutable_fields(program, &bodies)?;
     check_contents_of_closures(program, &bodies, &liveness)
 }
 
@@ -112,6 +115,20 @@ fn check_heading(program: &Program, function: Function) -> Result<(), &'static s
     Ok(())
 }
 
+fn check_immutable_fields(program: &Program, bodies: &[Body]) -> Result<(), Violation> {
+    for label in all_labels(bodies) {
+        let mut holes = Holes::default();
+        for (step, statement) in program.continuations[label].body.iter().enumerate() {
+            holes.pass(program, statement).map_err(|rule| Violation {
+                label,
+                step: Some(step),
+                rule,
+            })?;
+        }
+    }
+    Ok(())
+}
+
 fn has_distinct_sharing_keys(tables: &Tables) -> bool {
     let (mut of_globals, mut of_shapes) = (FxHashSet::default(), FxHashSet::default());
     tables.globals.values().filter_map(|global| global.shared).all(|key| of_globals.insert(key))
@@ -128,6 +145,11 @@ fn check_uses_of_functions(program: &Program, bodies: &[Body]) -> Result<(), Vio
     };
     let (mut made, mut named) = (EntitySet::new(), EntitySet::new());
     named.extend(program.interface.exported_atoms().filter_map(Atom::function));
+    named.extend(program.search_constants(bodies).functions);
+    if named.contains(program.main) {
+        let label = program.functions[program.main].entry;
+        return refuse(program.main, IS_MAIN).map_err(|rule| Violation { label, step: None, rule });
+    }
     check_steps(program, bodies, |step| {
         for &Closure { function, .. } in step.closures() {
             if function == program.main {

@@ -124,6 +124,20 @@ pub struct Closure {
     /// What the closure holds. It is empty until closure conversion, while free variables are simply
     /// in scope.
     pub captured: Vec<Atom>,
+    /// What `procedure-data` gives for it. Closure conversion moves this to `captured`.
+    pub data: Option<Atom>,
+}
+
+impl Closure {
+    /// A closure with no data, as it is before closure conversion.
+    pub fn new(variable: Variable, function: Function) -> Closure {
+        Closure { variable, function, captured: Vec::new(), data: None }
+    }
+
+    /// Its operands.
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> {
+        self.captured.iter().copied().chain(self.data)
+    }
 }
 
 /// A step that binds variables and goes on to the next.
@@ -201,6 +215,8 @@ pub struct FunctionData {
     pub captures: Option<Variable>,
     /// After closure conversion, a variable that is bound to the closure that was called.
     pub closure: Option<Variable>,
+    /// After closure conversion, the slot of its closures that holds their data.
+    pub data_slot: Option<u32>,
     /// How its result is held. Only a function that is never used as a value can take or give raw
     /// numbers.
     pub result: Representation,
@@ -335,6 +351,7 @@ impl Program {
             rest: false,
             captures: None,
             closure: None,
+            data_slot: None,
             result: Representation::Value,
             entry,
         })
@@ -465,6 +482,12 @@ impl FunctionData {
     /// How many arguments a call must have at least.
     pub fn required(&self) -> usize {
         self.parameters.len() - self.optional - usize::from(self.rest)
+    }
+
+    /// What `procedure-arity` gives for it.
+    pub fn arity(&self) -> i32 {
+        let required = self.required() as i32;
+        if self.is_fixed() { required } else { -1 - required }
     }
 
     /// Whether each parameter takes exactly one argument.

@@ -12,10 +12,12 @@
 //! | `depth` | Counting calls, for a program that limits their depth |
 //! | `link` | Numbering a unit for an instance |
 
+mod constants;
 mod control;
 mod depth;
 mod flow_graph;
 pub(crate) mod graph;
+pub(crate) mod group;
 mod input;
 mod interface;
 mod ir;
@@ -35,6 +37,7 @@ pub(crate) mod units;
 mod verifier;
 mod walk;
 
+pub(crate) use self::constants::{ConstantSearch, initialize_globals};
 pub(crate) use self::control::expand_control;
 pub(crate) use self::depth::limit_depth;
 pub(crate) use self::flow_graph::{FlowGraph, Node};
@@ -46,7 +49,7 @@ pub use self::ir::{
 pub(crate) use self::liveness::{Liveness, TooMuchLive};
 pub(crate) use self::loops::LoopUses;
 pub(crate) use self::parser::parse;
-pub use self::primitive::{Access, DataFlow, Element, NativeId, Primitive, Type};
+pub use self::primitive::{Access, DataFlow, Element, NativeId, Parameters, Primitive, Type};
 pub(crate) use self::raw_literals::{convert_raw_literals, integer_bits};
 pub use self::tables::{
     Constants, Global, GlobalData, Name, ShapeData, ShapeId, SharingKey, Site, SiteData, Tables,

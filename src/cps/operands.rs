@@ -22,6 +22,11 @@ impl Program {
         }
     }
 
+    /// The tag that an operand is, if it is a constant that a block can have as its tag.
+    pub fn block_tag(&self, atom: Atom) -> Option<u16> {
+        self.constant(atom)?.as_block_tag()
+    }
+
     /// The types that an operand can have, whatever its variable holds.
     pub fn types_of_atom(&self, atom: Atom) -> Types {
         let constant = match atom {
@@ -46,6 +51,9 @@ impl Program {
             Constant::Bytevector(_) => Types::BYTEVECTOR,
             Constant::Pair(..) => Types::PAIR,
             Constant::Vector(_) => Types::VECTOR,
+            Constant::Block(..) => Types::BLOCK,
+            Constant::Record(..) => Types::RECORD,
+            Constant::Function(_) => Types::PROCEDURE,
         }
     }
 

@@ -41,13 +41,22 @@ entity_impl!(Site, "site");
 /// declare a global with one key mean the same global, and likewise for shapes.
 pub type SharingKey = u32;
 
-/// The declaration of a global. It holds the undefined value until it is first set.
+/// The declaration of a global.
 #[derive(Clone, Debug)]
 pub struct GlobalData {
     /// Its name, for messages.
     pub name: Name,
+    /// What it holds until it is first set, if that is not the undefined value.
+    pub initial: Option<ConstantId>,
     /// `None` if no other unit can see it.
     pub shared: Option<SharingKey>,
+}
+
+impl GlobalData {
+    /// A global with no initial value, which no other unit can see.
+    pub fn new(name: Name) -> GlobalData {
+        GlobalData { name, initial: None, shared: None }
+    }
 }
 
 /// The declaration of a type of record.
@@ -55,8 +64,22 @@ pub struct GlobalData {
 pub struct ShapeData {
     /// Its name and its fields.
     pub shape: Shape,
+    /// The numbers of the fields that never change, in order.
+    pub immutable: Vec<u32>,
     /// `None` if no other unit can see it.
     pub shared: Option<SharingKey>,
+}
+
+impl ShapeData {
+    /// A type that no other unit can see, all of whose fields can be changed.
+    pub fn new(shape: Shape) -> ShapeData {
+        ShapeData { shape, immutable: Vec::new(), shared: None }
+    }
+
+    /// Whether a field never changes.
+    pub fn is_immutable(&self, field: u32) -> bool {
+        self.immutable.binary_search(&field).is_ok()
+    }
 }
 
 /// A call, a primitive that can fail, or the definition of a function.
@@ -104,6 +127,8 @@ pub struct Constants {
     nodes: Vec<Constant>,
     /// Those with no identity.
     interned: FxHashMap<Constant, ConstantId>,
+    /// Whether any is a function or a record.
+    hold_code: bool,
 }
 
 #[allow(missing_docs, reason = "every table begins with these")]
@@ -119,7 +144,8 @@ impl Constants {
 impl Default for Constants {
     fn default() -> Constants {
         use Constant::{Absent, Boolean, Null, Undefined, Unspecified};
-        let mut constants = Constants { nodes: Vec::new(), interned: FxHashMap::default() };
+        let mut constants =
+            Constants { nodes: Vec::new(), interned: FxHashMap::default(), hold_code: false };
         for constant in [Boolean(false), Boolean(true), Null, Unspecified, Absent, Undefined] {
             constants.add(constant);
         }
@@ -137,6 +163,7 @@ impl Constants {
                 return id;
             }
         }
+        self.hold_code |= holds_code(&constant);
         self.nodes.push(constant);
         fresh
     }
@@ -147,9 +174,15 @@ impl Constants {
         self.add(Constant::Fixnum(integer))
     }
 
-    /// Replaces the parts of a pair or a vector, which is how cyclic data is made.
+    /// Whether any constant names a function or a shape. Few programs have one that does.
+    pub fn hold_code(&self) -> bool {
+        self.hold_code
+    }
+
+    /// Replaces a constant that has an identity, which is how cyclic data is made.
     pub fn patch(&mut self, id: ConstantId, constant: Constant) {
-        debug_assert!(matches!(self[id], Constant::Pair(..) | Constant::Vector(_)));
+        debug_assert!(has_identity(&self[id]));
+        self.hold_code |= holds_code(&constant);
         self.nodes[id.0 as usize] = constant;
     }
 
@@ -164,10 +197,18 @@ impl Constants {
     }
 }
 
-/// Whether `eqv?` tells a constant apart from another with the same contents.
+fn holds_code(constant: &Constant) -> bool {
+    matches!(constant, Constant::Function(_) | Constant::Record(..))
+}
+
+/// Whether `eqv?` tells a constant apart from another with the same contents. A function counts
+/// too, since it is never an operand, and linking units changes its number.
 pub(super) fn has_identity(constant: &Constant) -> bool {
-    use Constant::{Bytevector, Pair, String, Vector};
-    matches!(constant, String(_) | Bytevector(_) | Pair(..) | Vector(_))
+    use Constant::{Block, Bytevector, Function, Pair, Record, String, Vector};
+    matches!(
+        constant,
+        String(_) | Bytevector(_) | Pair(..) | Vector(_) | Block(..) | Record(..) | Function(_)
+    )
 }
 
 impl Index<ConstantId> for Constants {

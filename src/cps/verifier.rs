@@ -70,7 +70,14 @@ pub(super) fn verify(
     // binds it, and so in the end on entry to a function that can have no free variables.
     let operands = all_labels(bodies).flat_map(|label| program.continuations[label].atoms());
     let operands = operands.chain(program.interface.exported_atoms());
-    for function in [program.main].into_iter().chain(operands.filter_map(Atom::function)) {
+    let in_constants = program.search_constants(bodies).functions;
+    for &function in &in_constants {
+        let label = program.functions[function].entry;
+        let is_value = verifier.held_as(Atom::Function(function), Representation::Value);
+        is_value.map_err(|rule| Violation { label, step: None, rule })?;
+    }
+    let named = operands.filter_map(Atom::function).chain(in_constants);
+    for function in [program.main].into_iter().chain(named) {
         if let Some(&variable) = liveness.free(function).first() {
             return Err(verifier.unbound_use(function, variable));
         }
@@ -195,6 +202,16 @@ impl<'program> Verifier<'program> {
         statement: &Statement,
         not_yet_bound: &mut FxHashSet<Variable>,
     ) -> Verdict {
+        for data in statement.closures().iter().filter_map(|closure| closure.data) {
+            self.held_as(data, Representation::Value)?;
+            let is_early = data.variable().is_some_and(|data| not_yet_bound.contains(&data));
+            require(!is_early, || {
+                format!(
+                    "{} must be made before a closure has it as data",
+                    self.program.describe(data)
+                )
+            })?;
+        }
         // The closures of one statement may refer to each other.
         for closure in statement.closures() {
             not_yet_bound.remove(&closure.variable);
@@ -355,6 +372,7 @@ impl<'program> Verifier<'program> {
         let given = operation.operands.len();
         let taken = match operation.primitive {
             Primitive::Record(shape) => field_count(shape),
+            Primitive::Block | Primitive::ImmutableBlock => given.max(1),
             _ => kinds.map_or(given, <[Type]>::len),
         };
         require(taken == given, || format!("`{name}` takes {taken} operands, not {given}"))?;

@@ -6,6 +6,7 @@ use cranelift_entity::EntitySet;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
+use super::constants::ConstantSearch;
 use super::ir::{
     Atom, Call, Closure, Continuation, Exit, Function, Label, Operation, Program, Statement,
     Variable,
@@ -51,16 +52,17 @@ impl Statement {
     /// Its operands. The free variables of its functions are not among them.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
         let operands = self.operation().map_or(&[][..], |operation| &operation.operands);
-        let captured = self.closures().iter().flat_map(|closure| &closure.captured);
-        operands.iter().chain(captured).copied()
+        operands.iter().copied().chain(self.closures().iter().flat_map(Closure::atoms))
     }
 
     /// Lets each operand be replaced.
-    pub fn for_each_atom(&mut self, visit: impl FnMut(&mut Atom)) {
+    pub fn for_each_atom(&mut self, mut visit: impl FnMut(&mut Atom)) {
         match self {
             Statement::Let(_, operation) => operation.operands.iter_mut().for_each(visit),
             Statement::Closures(closures) => {
-                closures.iter_mut().flat_map(|closure| &mut closure.captured).for_each(visit);
+                for Closure { captured, data, .. } in closures {
+                    captured.iter_mut().chain(data).for_each(&mut visit);
+                }
             }
         }
     }
@@ -238,13 +240,16 @@ impl Program {
         let mut pending = VecDeque::from([self.main]);
         let exported = self.interface.exported_atoms().filter_map(Atom::function);
         pending.extend(exported.filter(|&function| seen.insert(function)));
+        let mut constants = ConstantSearch::of_exports(self);
+        pending.extend(constants.functions.drain(..).filter(|&function| seen.insert(function)));
         let mut bodies = Vec::new();
         while let Some(function) = pending.pop_front() {
             let labels = self.labels(function);
             for continuation in self.continuations_at(&labels) {
                 let named = continuation.atoms().filter_map(Atom::function);
                 let inner = continuation.closures().map(|closure| closure.function);
-                for mentioned in named.chain(inner) {
+                constants.add_code(self, continuation);
+                for mentioned in named.chain(inner).chain(constants.functions.drain(..)) {
                     if seen.insert(mentioned) {
                         pending.push_back(mentioned);
                     }

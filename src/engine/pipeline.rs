@@ -62,6 +62,7 @@ impl Pipeline {
         if !program.interface.is_empty() {
             *program = cps::units::link(vec![program.clone()])?;
         }
+        cps::initialize_globals(program);
         let own_functions = program.functions.len();
         cps::expand_control(program);
         cps::limit_depth(program, own_functions);

@@ -45,6 +45,9 @@ pub(crate) fn hoist(mut program: Program, polls: bool) -> Flat {
     let direct: DirectEntries =
         bodies.iter().map(|body| (body.function, flat.add_direct_entry(body.function))).collect();
     flat.add_procedure(flat.program.main, 0, &direct);
+    for function in flat.program.search_constants(&bodies).functions {
+        flat.add_procedure(function, 0, &direct);
+    }
     for body in &bodies {
         let hoister = Hoister {
             function: body.function,

@@ -1,10 +1,10 @@
 //! The sizes that the runtime's layout leaves room for.
 
 use pronk_runtime::Descriptor;
-use pronk_runtime::layout::{ARGUMENT_LIMIT, UNCHECKED_BYTES};
+use pronk_runtime::layout::{ARGUMENT_LIMIT, LARGEST_BLOCK_IN_LINE, UNCHECKED_BYTES};
 use pronk_runtime::value::WORD;
 
-use crate::cps::{Body, Function, Liveness, Program, TooMuchLive};
+use crate::cps::{Body, Function, Liveness, Primitive, Program, TooMuchLive};
 use crate::source::Diagnostic;
 
 /// The most variables that a jump, a frame or a closure can hold.
@@ -70,10 +70,13 @@ fn width(program: &Program, liveness: &Liveness, body: &Body) -> usize {
     widest
 }
 
-/// No statement allocates more than a word for each operand and each result.
+/// No statement allocates more than a word for each operand and each result, but `make-block`.
 fn most_allocated_words(program: &Program, body: &Body) -> usize {
     (program.continuations_at(&body.labels))
         .flat_map(|continuation| &continuation.body)
-        .map(|statement| statement.atoms().count() + statement.bound().count())
+        .map(|statement| match statement.operation().map(|operation| operation.primitive) {
+            Some(Primitive::MakeBlock) => 1 + LARGEST_BLOCK_IN_LINE,
+            _ => statement.atoms().count() + statement.bound().count(),
+        })
         .sum()
 }

@@ -5,10 +5,11 @@
 
 use cranelift_entity::SecondaryMap;
 use pronk_runtime::value::WORD;
-use pronk_runtime::{Descriptor, Instance, Role};
+use pronk_runtime::{Descriptor, Instance, Procedure, Role};
+use rustc_hash::FxHashSet;
 
 use crate::cps::link::Links;
-use crate::cps::{Body, Call, Exit, Function, Label, Liveness, Program, Variable};
+use crate::cps::{Body, Call, Exit, Function, Label, Liveness, Program, Variable, all_labels};
 
 /// What a piece of code stands for.
 #[derive(Clone, Copy)]
@@ -52,6 +53,11 @@ pub(super) struct Code {
     exit_frame: u32,
 }
 
+fn functions_with_data(program: &Program, reachable: &[Body]) -> FxHashSet<Function> {
+    let closures = all_labels(reachable).flat_map(|label| program.continuations[label].closures());
+    closures.filter(|closure| closure.data.is_some()).map(|closure| closure.function).collect()
+}
+
 impl Code {
     pub(super) fn new(
         unit: usize,
@@ -64,11 +70,16 @@ impl Code {
             slots.iter().map(|&variable| program.holds_value(variable)).collect()
         };
         let mut code = Code { unit, ..Code::default() };
+        let with_data = functions_with_data(program, reachable);
         for &Body { function, ref labels } in reachable {
             let site = links.definitions[&function];
-            let slots = traced(liveness.free(function));
-            code.closures[function] =
-                code.add(Role::Closure, site, &slots, Target::Function(function));
+            // A closure holds its free variables, and then any data.
+            let mut slots = traced(liveness.free(function));
+            let data_slot = with_data.contains(&function).then_some(slots.len() as u32);
+            slots.extend(data_slot.map(|_| true));
+            let procedure = Procedure { arity: program.functions[function].arity(), data_slot };
+            let descriptor = Descriptor::encode_closure(procedure, site, &slots);
+            code.closures[function] = code.add_piece(descriptor, Target::Function(function));
             for &caller in labels {
                 if let Exit::Call(Call { return_to: Some(return_point), site, .. }) =
                     program.continuations[caller].exit
@@ -85,7 +96,11 @@ impl Code {
     }
 
     fn add(&mut self, role: Role, site: u32, traced: &[bool], target: Target) -> u32 {
-        self.words.extend(Descriptor::encode(role, site, traced));
+        self.add_piece(Descriptor::encode(role, site, traced), target)
+    }
+
+    fn add_piece(&mut self, descriptor: Vec<u64>, target: Target) -> u32 {
+        self.words.extend(descriptor);
         let piece = self.words.len() as u32;
         self.words.push(Address { unit: self.unit, target: self.targets.len() }.to_word());
         self.targets.push(target);

@@ -81,8 +81,10 @@ impl Unit {
         }
         for closure in closures {
             let slots = value(self.get(closure.variable)).as_closure().unwrap_or_default();
-            for (slot, &variable) in slots.iter().zip(self.liveness.free(closure.function)) {
-                instance.heap.store(slot, value(self.get(variable)));
+            let free = self.liveness.free(closure.function).iter().copied().map(Atom::Variable);
+            for (slot, held) in slots.iter().zip(free.chain(closure.data)) {
+                let held = value(self.word(instance, held));
+                instance.heap.store(slot, held);
             }
         }
     }

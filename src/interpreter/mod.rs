@@ -15,6 +15,7 @@
 //! This file has the loop that goes from unit to unit, and from a failure to its handler.
 
 mod arrays;
+mod blocks;
 mod code;
 mod execute;
 mod objects;

@@ -2,15 +2,16 @@
 //!
 //! The match has no arm for "the rest", so a new primitive does not compile until it has a meaning.
 
-use pronk_runtime::{Fault, Header, Instance, Kind, Types, Value, number};
+use pronk_runtime::block::Mutability;
+use pronk_runtime::{Descriptor, Fault, Header, Instance, Kind, Procedure, Types, Value, number};
 
-use super::arrays;
 use super::objects::{
     element, field, has_shape, mutable, mutable_pair, pair, receive, record_field, store, tag,
 };
 use super::refusal::Refusal;
 use super::unit::Unit;
 use super::words::{IntoWord, Operands};
+use super::{arrays, blocks};
 use crate::cps::{Primitive, ShapeId};
 
 impl Unit {
@@ -74,6 +75,31 @@ impl Unit {
                 store(heap, slot, value(1)).word()
             }
             Tag(first, count) => tag(value(0), first.family(count).map(shape_number)).word(),
+
+            // Blocks and procedures.
+            Block => blocks::make(heap, &operands.values(), Mutability::Mutable)?.word(),
+            ImmutableBlock => blocks::make(heap, &operands.values(), Mutability::Immutable)?.word(),
+            BlockTag => Value::fixnum(blocks::view(value(0))?.tag.into()).word(),
+            BlockSize => Value::index(blocks::view(value(0))?.fields.len()).word(),
+            BlockRef => blocks::field(value(0), fixnum(1), None)?.get().word(),
+            ImmutableBlockRef => {
+                blocks::field(value(0), fixnum(1), Some(Mutability::Immutable))?.get().word()
+            }
+            BlockSet => {
+                let slot = blocks::field(value(0), fixnum(1), Some(Mutability::Mutable))?;
+                store(heap, slot, value(2)).word()
+            }
+            BlockFreeze => {
+                value(0).freeze();
+                Value::UNSPECIFIED.word()
+            }
+            ProcedureArity => Value::fixnum(procedure(value(0))?.arity.into()).word(),
+            ProcedureData => match procedure(value(0))?.data_slot {
+                Some(slot) => {
+                    element(value(0).as_closure(), slot.into(), Types::PROCEDURE)?.get().word()
+                }
+                None => Value::FALSE.word(),
+            },
 
             // Sequences.
             VectorLength | StringLength | BytevectorLength | ValuesCount => {
@@ -224,7 +250,7 @@ impl Unit {
             // The work of the runtime.
             Native(native) => (native.get().call)(instance, &operands.values())?.word(),
             Eqv | Add | Subtract | Multiply | Divide | Quotient | Remainder | Modulo | Equal
-            | Less | LessOrEqual | BitwiseAnd | BitwiseOr | BitwiseXor | Shift => {
+            | Less | LessOrEqual | BitwiseAnd | BitwiseOr | BitwiseXor | Shift | MakeBlock => {
                 let native =
                     primitive.general_case().expect("the table gives these a general case");
                 (native.get().call)(instance, &operands.values())?.word()
@@ -234,6 +260,10 @@ impl Unit {
             }
         })
     }
+}
+
+fn procedure(closure: Value) -> Result<Procedure, Fault> {
+    closure.descriptor().and_then(Descriptor::procedure).ok_or(Fault::Type(Types::PROCEDURE))
 }
 
 /// How many bits of a word lie above the low `width`, modulo 64.

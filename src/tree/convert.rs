@@ -364,8 +364,15 @@ impl Converter<'_> {
 
     fn close(&mut self, function: Function) -> Atom {
         let variable = self.program.temporary();
-        self.push(Statement::Closures(vec![Closure { variable, function, captured: Vec::new() }]));
+        let closure = self.closure(variable, function);
+        self.push(Statement::Closures(vec![closure]));
         Atom::Variable(variable)
+    }
+
+    fn closure(&mut self, variable: cps::Variable, function: Function) -> Closure {
+        let holder = self.tree.procedure_data.get(&self.program.functions[function].site);
+        let data = holder.map(|&holder| self.read(holder, None));
+        Closure { data, ..Closure::new(variable, function) }
     }
 }
 
@@ -423,7 +430,7 @@ impl Converter<'_> {
                 Atom::Function(function)
             } else {
                 let holder = self.named(variable);
-                closures.push(Closure { variable: holder, function, captured: Vec::new() });
+                closures.push(self.closure(holder, function));
                 Atom::Variable(holder)
             };
             self.places[variable] = Place::Atom(value);
@@ -485,7 +492,7 @@ impl Converter<'_> {
 
     fn new_global(&mut self, variable: Variable) -> Global {
         let name = self.tree.variables[variable].clone();
-        self.program.tables.globals.push(GlobalData { name, shared: None })
+        self.program.tables.globals.push(GlobalData::new(name))
     }
 
     fn read(&mut self, variable: Variable, site: Option<Site>) -> Atom {

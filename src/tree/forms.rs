@@ -136,6 +136,8 @@ pub struct Tree {
     pub variables: PrimaryMap<Variable, Name>,
     /// What is guaranteed of some of its primitives.
     pub promises: FxHashMap<Expression, Promise>,
+    /// For the site of a lambda, the variable whose value its closure is to have as data.
+    pub procedure_data: FxHashMap<Site, Variable>,
     /// Its top level, which is a `Letrec` whose variables last as long as the instance. The value of
     /// the last expression is the value of the unit.
     pub top_level: Vec<Definition>,

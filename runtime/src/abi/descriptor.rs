@@ -11,7 +11,22 @@
 //! code      | instructions …
 //! ```
 //!
-//! A slot that is not traced holds a raw number or a dead value.
+//! A slot that is not traced holds a raw number or a dead value. A closure has this instead:
+//!
+//! ```text
+//! code - 16 | where its data is | its arity |   in bytes, or zero for none; as a fixnum
+//! ```
+
+use crate::abi::value::{Value, WORD};
+
+/// What a program can ask of a closure.
+#[derive(Clone, Copy, Debug)]
+pub struct Procedure {
+    /// What `procedure-arity` gives.
+    pub arity: i32,
+    /// The slot that holds what `procedure-data` gives.
+    pub data_slot: Option<u32>,
+}
 
 /// What a code word is the first word of.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -45,6 +60,20 @@ impl Descriptor {
     pub const SIZE_MASK: u64 = (1 << ROLE_SHIFT) - 1;
     /// The site of code that has no place in the source.
     pub const NO_SITE: u32 = u32::MAX;
+
+    /// Where a closure's descriptor has its arity, from the code. Both targets are little-endian.
+    pub const ARITY_OFFSET: i32 = -2 * WORD as i32;
+    /// Where it has the position of the closure's data.
+    pub const DATA_POSITION_OFFSET: i32 = Self::ARITY_OFFSET + size_of::<u32>() as i32;
+
+    /// The words to put before the code of a closure, given whether each slot is traced.
+    pub fn encode_closure(procedure: Procedure, site: u32, traced: &[bool]) -> Vec<u64> {
+        let arity = Value::fixnum(procedure.arity.into()).bits() as u32;
+        let data_position = procedure.data_slot.map_or(0, |slot| (1 + slot) * WORD as u32);
+        let mut words = Descriptor::encode(Role::Closure, site, traced);
+        words.insert(words.len() - 1, u64::from(data_position) << u32::BITS | u64::from(arity));
+        words
+    }
 
     /// The words to put before the code of an object, given whether each slot is traced.
     pub fn encode(role: Role, site: u32, traced: &[bool]) -> Vec<u64> {
@@ -96,6 +125,14 @@ impl Descriptor {
     /// Whether the object is a link.
     pub fn is_link(self) -> bool {
         self.has_role(Role::Link)
+    }
+
+    /// What `encode_closure` was given, if this describes a closure.
+    pub fn procedure(self) -> Option<Procedure> {
+        let word = self.is_closure().then(|| self.word(1))?;
+        let data_position = (word >> u32::BITS) as u32;
+        let data_slot = (data_position / WORD as u32).checked_sub(1);
+        Some(Procedure { arity: word as i32 / WORD as i32, data_slot })
     }
 
     /// The number of the site in the instance's table.

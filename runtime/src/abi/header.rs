@@ -5,6 +5,8 @@
 //! | length                      | kind |111|
 //! | field count  | shape        | kind |111|   a record, split at bit 32
 //! ```
+//!
+//! A block has its field count where a record does: see `block`.
 
 use crate::abi::value::{WORD, tag};
 
@@ -26,6 +28,8 @@ pub enum Kind {
     ConstantBytevector,
     /// Fields, under a shape.
     Record,
+    /// Fields, under a tag.
+    Block,
     /// The one value of an assigned variable.
     Box,
     /// Zero values, or more than one, on their way to a continuation.
@@ -62,6 +66,7 @@ impl Kind {
         Kind::Bytevector,
         Kind::ConstantBytevector,
         Kind::Record,
+        Kind::Block,
         Kind::Box,
         Kind::Values,
         Kind::Ratio,
@@ -91,7 +96,7 @@ impl Header {
     /// How many shapes of record an instance can tell apart.
     pub const SHAPE_LIMIT: u32 = 1 << 24;
     /// Where the field count of a record begins.
-    const FIELD_COUNT_SHIFT: u32 = 32;
+    pub(super) const FIELD_COUNT_SHIFT: u32 = 32;
 
     /// The header of anything but a record. `length` counts elements, whatever their size.
     #[inline]
@@ -131,7 +136,7 @@ impl Header {
     #[inline]
     pub fn length(self) -> usize {
         let shift = match self.kind() {
-            Kind::Record => Self::FIELD_COUNT_SHIFT,
+            Kind::Record | Kind::Block => Self::FIELD_COUNT_SHIFT,
             _ => Self::LENGTH_SHIFT,
         };
         (self.0 >> shift) as usize
@@ -150,10 +155,21 @@ impl Header {
     /// Whether the elements are values, which the object keeps alive.
     #[inline]
     pub fn holds_values(self) -> bool {
-        use Kind::{Box, Complex, ConstantVector, Guardian, Ratio, Record, Table, Values, Vector};
+        use Kind::{
+            Block, Box, Complex, ConstantVector, Guardian, Ratio, Record, Table, Values, Vector,
+        };
         matches!(
             self.kind(),
-            Vector | ConstantVector | Record | Box | Values | Ratio | Complex | Table | Guardian
+            Vector
+                | ConstantVector
+                | Record
+                | Block
+                | Box
+                | Values
+                | Ratio
+                | Complex
+                | Table
+                | Guardian
         )
     }
 

@@ -29,6 +29,9 @@ pub const SLACK: usize = 24 << 20;
 /// natives and frames.
 pub const UNCHECKED_BYTES: usize = SLACK / 2;
 
+/// The most fields that generated code fills in line, when it is given their number at run time.
+pub const LARGEST_BLOCK_IN_LINE: usize = 31;
+
 /// How many globals, literals and natives the units of an instance can refer to in all.
 pub const SLOT_LIMIT: usize = 2 << 20;
 /// How much room the literals of an instance have.

@@ -1,5 +1,6 @@
 //! What generated code and the runtime agree on: how values, objects and an instance are laid out.
 
+pub mod block;
 pub mod descriptor;
 pub mod failure;
 pub mod header;

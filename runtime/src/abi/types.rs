@@ -40,7 +40,8 @@ impl Types {
     pub const TABLE: Types = Types(1 << 23);
     pub const EPHEMERON: Types = Types(1 << 24);
     pub const GUARDIAN: Types = Types(1 << 25);
-    pub const ANY: Types = Types((1 << 26) - 1);
+    pub const BLOCK: Types = Types(1 << 26);
+    pub const ANY: Types = Types((1 << 27) - 1);
 
     pub const BOOLEAN: Types = Types::FALSE.or(Types::TRUE);
     pub const EXACT_INTEGER: Types = Types::FIXNUM.or(Types::BIGNUM);
@@ -88,6 +89,7 @@ impl Types {
         (Types::BYTEVECTOR, "a bytevector"),
         (Types::PROCEDURE, "a procedure"),
         (Types::RECORD, "a record"),
+        (Types::BLOCK, "a block"),
         (Types::BOX, "a box"),
         (Types::VALUES, "multiple values"),
         (Types::PORT, "a port"),
@@ -122,6 +124,7 @@ impl Types {
         ("bytevector", Types::BYTEVECTOR),
         ("procedure", Types::PROCEDURE),
         ("record", Types::RECORD),
+        ("block", Types::BLOCK),
         ("box", Types::BOX),
         ("values", Types::VALUES),
         ("port", Types::PORT),
@@ -199,6 +202,7 @@ impl Types {
             Kind::String | Kind::ConstantString => Types::STRING,
             Kind::Bytevector | Kind::ConstantBytevector => Types::BYTEVECTOR,
             Kind::Record => Types::RECORD,
+            Kind::Block => Types::BLOCK,
             Kind::Box => Types::BOX,
             Kind::Values => Types::VALUES,
             Kind::Ratio => Types::RATIO,

@@ -41,4 +41,47 @@ pub enum Constant {
     Pair(ConstantId, ConstantId),
     /// A vector.
     Vector(Arc<[ConstantId]>),
+    /// An immutable block, with its tag.
+    Block(u16, Arc<[ConstantId]>),
+    /// A record whose fields are all immutable. The number is its shape's: that in the program
+    /// until it is linked, and then that in the instance.
+    Record(u32, Arc<[ConstantId]>),
+    /// The closure of a function with no free variables. The number is the function's until the
+    /// program is linked, and then that of the closure's slot.
+    Function(u32),
+}
+
+impl Constant {
+    /// The constants that this one holds.
+    pub fn parts(&self) -> impl Iterator<Item = ConstantId> {
+        let (pair, fields): (_, &[ConstantId]) = match self {
+            Constant::Pair(car, cdr) => (Some([*car, *cdr]), &[]),
+            Constant::Vector(parts) | Constant::Block(_, parts) | Constant::Record(_, parts) => {
+                (None, parts)
+            }
+            _ => (None, &[]),
+        };
+        pair.into_iter().flatten().chain(fields.iter().copied())
+    }
+
+    /// The same constant, with each of its parts replaced.
+    pub fn map_parts(&self, mut replace: impl FnMut(ConstantId) -> ConstantId) -> Constant {
+        match self {
+            Constant::Pair(car, cdr) => Constant::Pair(replace(*car), replace(*cdr)),
+            Constant::Vector(_) => Constant::Vector(self.parts().map(replace).collect()),
+            Constant::Block(tag, _) => Constant::Block(*tag, self.parts().map(replace).collect()),
+            Constant::Record(shape, _) => {
+                Constant::Record(*shape, self.parts().map(replace).collect())
+            }
+            atom => atom.clone(),
+        }
+    }
+
+    /// The tag that this stands for, if it is a fixnum that a block can have as its tag.
+    pub fn as_block_tag(&self) -> Option<u16> {
+        match *self {
+            Constant::Fixnum(integer) => integer.try_into().ok(),
+            _ => None,
+        }
+    }
 }

@@ -208,6 +208,12 @@ impl Heap {
         self.sequence(header, fields.len(), fields.iter().copied(), Value::UNSPECIFIED)
     }
 
+    /// An object that holds values, with as many of `values` as its header counts.
+    pub fn filled(&mut self, header: Header, values: impl Iterator<Item = Value>) -> Outcome {
+        assert!(header.holds_values());
+        self.sequence(|_| header, header.length(), values, Value::UNSPECIFIED)
+    }
+
     /// A bignum or a port.
     #[inline]
     pub fn words(&mut self, kind: Kind, words: &[u64]) -> Outcome {

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod bitwise;
+mod blocks;
 mod builder;
 mod control;
 pub mod doubles;
@@ -30,6 +31,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
     [
         arithmetic::NATIVES,
         bitwise::NATIVES,
+        blocks::NATIVES,
         control::NATIVES,
         equality::NATIVES,
         errors::NATIVES,

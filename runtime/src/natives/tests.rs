@@ -44,6 +44,7 @@ fn samples(instance: &mut Instance, procedure: Descriptor) -> Vec<Value> {
     samples.push(call(instance, "make-guardian", &[]).unwrap());
     samples.push(instance.heap.closure(procedure));
     samples.push(Value::ABSENT);
+    samples.push(call(instance, "general:make-block", &[Value::fixnum(1); 3]).unwrap());
     samples.extend(read_all(instance, NUMBERS));
     samples
 }

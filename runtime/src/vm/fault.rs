@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::abi::block::Mutability;
 use crate::abi::failure::{Category, Failure, Uncaught};
 use crate::abi::header::Kind;
 use crate::abi::types::Types;
@@ -36,6 +37,8 @@ pub enum Fault {
     Values(u32),
     /// The operand is not the code point of a character.
     CodePoint,
+    /// The operand is not the tag of a block.
+    BlockTag,
     /// The operand is not a captured continuation.
     Frames,
     /// A variable was read before its definition had run.
@@ -135,6 +138,7 @@ impl Fault {
             Fault::Undefined => numbered(8, 0),
             Fault::DivisionByZero => numbered(9, 0),
             Fault::Arity => numbered(10, 0),
+            Fault::BlockTag => numbered(11, 0),
             Fault::Access { stride, width } => {
                 numbered(20, u32::from(stride) << 8 | u32::from(width))
             }
@@ -165,6 +169,7 @@ impl Fault {
             7 => Fault::Frames,
             8 => Fault::Undefined,
             9 => Fault::DivisionByZero,
+            11 => Fault::BlockTag,
             20 => Fault::Access { stride: (detail >> 8) as u8, width: detail as u8 },
             _ => Fault::Arity,
         }
@@ -191,6 +196,7 @@ impl Fault {
             }
             Fault::Values(count) => explain_values(count, first),
             Fault::CodePoint => Failure::expected("the code point of a character", first),
+            Fault::BlockTag => Failure::expected("a tag from 0 to 65535", first),
             Fault::Frames => Failure::expected("a captured continuation", first),
             Fault::Undefined => {
                 Failure::categorized(Category::Undefined, "this variable is not defined yet", &[])
@@ -244,6 +250,15 @@ fn explain_element(types: Types, sequence: Value, index: Value, element: Value) 
     };
     if index.as_fixnum().is_none_or(|index| index as usize >= header.length()) {
         Failure::bad_index(index, header.length())
+    } else if let Some(block) = sequence.as_block() {
+        match block.mutability {
+            Mutability::Mutable => Failure::expected("an immutable block", sequence),
+            Mutability::Immutable => Failure::categorized(
+                Category::Immutable,
+                "expected a mutable block, got",
+                &[sequence],
+            ),
+        }
     } else if sequence.is_constant_sequence() {
         Failure::immutable(sequence)
     } else if types == Types::STRING {

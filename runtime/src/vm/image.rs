@@ -7,8 +7,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::abi::block::{self, Mutability};
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::Outcome;
+use crate::abi::header::Header;
 use crate::abi::value::Value;
 use crate::data::constant::{Constant, ConstantId};
 use crate::data::number::{TOWER, Tower};
@@ -71,7 +73,10 @@ impl Constant {
             | Constant::String(_)
             | Constant::Bytevector(_)
             | Constant::Pair(..)
-            | Constant::Vector(_) => None,
+            | Constant::Vector(_)
+            | Constant::Block(..)
+            | Constant::Record(..)
+            | Constant::Function(_) => None,
         }
     }
 }
@@ -92,12 +97,12 @@ impl Instance {
         self.places.sites.extend(image.places.sites);
 
         self.heap.loading(|heap| {
-            let literals =
-                build_literals_with(self.tower, heap, &mut self.symbols, &image.constants)?;
-            for (slot, &contents) in (image.first_slot..).zip(&image.slots) {
+            let slots = || (image.first_slot..).zip(&image.slots);
+            // Closures come first, since a literal may hold one.
+            for (slot, &contents) in slots() {
                 let value = match contents {
                     SlotContents::Global => Value::UNDEFINED,
-                    SlotContents::Constant(ConstantId(number)) => literals[number as usize],
+                    SlotContents::Constant(_) => continue,
                     SlotContents::Closure(offset) => {
                         // SAFETY: promised by the caller.
                         let code = unsafe { Descriptor::of_code(code as u64 + u64::from(offset)) };
@@ -110,6 +115,13 @@ impl Instance {
                     }
                 };
                 heap.initialize_slot(slot, value, matches!(contents, SlotContents::Global));
+            }
+            let literals =
+                build_literals_with(self.tower, heap, &mut self.symbols, &image.constants)?;
+            for (slot, &contents) in slots() {
+                if let SlotContents::Constant(ConstantId(number)) = contents {
+                    heap.initialize_slot(slot, literals[number as usize], false);
+                }
             }
             Ok(())
         })?;
@@ -126,7 +138,7 @@ pub fn build_literals(
     build_literals_with(Some(&TOWER), heap, symbols, constants)
 }
 
-/// Makes every object first and fills in pairs and vectors afterwards, since data may be cyclic.
+/// Makes every object first and fills in their parts afterwards, since data may be cyclic.
 fn build_literals_with(
     tower: Option<&Tower>,
     heap: &mut Heap,
@@ -143,7 +155,7 @@ fn build_literals_with(
     Ok(values)
 }
 
-/// The value of a constant, except that a pair or a vector does not have its parts yet.
+/// The value of a constant, except that an object does not have its parts yet.
 fn allocate_literal(
     tower: Option<&Tower>,
     heap: &mut Heap,
@@ -160,17 +172,29 @@ fn allocate_literal(
         Constant::Bytevector(bytes) => heap.bytevector(bytes.len(), bytes.iter().copied()),
         Constant::Pair(..) => Ok(heap.cons(Value::NULL, Value::NULL)),
         Constant::Vector(elements) => heap.vector(elements.len(), std::iter::empty()),
+        Constant::Block(tag, fields) => {
+            let header = block::header(*tag, fields.len() as u32, Mutability::Immutable);
+            heap.filled(header, std::iter::empty())
+        }
+        Constant::Record(shape, fields) => {
+            heap.filled(Header::record(*shape, fields.len()), std::iter::empty())
+        }
+        Constant::Function(slot) => Ok(heap.slot(*slot).get()),
         _ => Ok(constant.immediate(symbols).expect("the other constants are immediate")),
     }
 }
 
-/// Stores the parts of a pair or a vector, given the value of every constant.
+/// Stores the parts of an object, given the value of every constant.
 fn fill_literal(heap: &mut Heap, constant: &Constant, object: Value, values: &[Value]) {
     let value_of = |&ConstantId(number): &ConstantId| values[number as usize];
     if let (Constant::Pair(car, cdr), Some(pair)) = (constant, object.as_pair()) {
         heap.store(&pair.car, value_of(car));
         heap.store(&pair.cdr, value_of(cdr));
-    } else if let (Constant::Vector(elements), Some(slots)) = (constant, object.as_vector()) {
+    } else if let Constant::Vector(elements)
+    | Constant::Block(_, elements)
+    | Constant::Record(_, elements) = constant
+        && let Some(slots) = object.kind().and_then(|kind| object.as_fields(kind))
+    {
         for (slot, element) in slots.iter().zip(elements.iter()) {
             heap.store(slot, value_of(element));
         }

@@ -22,6 +22,7 @@
 //! ```
 
 mod control;
+mod objects;
 mod scopes;
 mod units;
 
@@ -261,8 +262,8 @@ impl Builder {
         }
         let shared_sites = self.sites_of_shared(&tree);
         self.first_mistake()?;
-        let code = tree.into_cps(Span::NOWHERE);
-        self.share_functions(&code, &shared_sites);
+        let mut code = tree.into_cps(Span::NOWHERE);
+        self.share_functions(&mut code, &shared_sites);
         self.declarations.seal(code, |_| Ok(()))
     }
 

@@ -1,6 +1,7 @@
 //! Procedures and constants that pass between units.
 
 use cranelift_entity::SecondaryMap;
+use pronk_runtime::{Constant, ConstantId};
 
 use super::{Builder, Variable};
 use crate::api::declarations::Mistake;
@@ -8,21 +9,29 @@ use crate::cps::{Entity, Function, Name, Program, SharedName, Site};
 use crate::source::Span;
 use crate::tree::{self, Definition, Form, Tree};
 
-/// A procedure of the top level that is imported or exported. It has no function until the tree
-/// has been converted.
+/// A procedure of the top level that is imported, exported or held by a constant. It has no function
+/// until the tree has been converted.
 #[derive(Debug)]
 pub(super) struct SharedProcedure {
     name: Name,
     span: Span,
     variable: tree::Variable,
-    is_import: bool,
+    role: Role,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Role {
+    Import,
+    Export,
+    /// It is to replace this stand-in.
+    Constant(ConstantId),
 }
 
 impl Builder {
     /// Lets other units import a procedure by a name. The variable must be
     /// [defined](Self::define) as a lambda, and never assigned.
     pub fn export_function(&self, name: &str, variable: Variable) {
-        self.share_procedure(name, variable, false);
+        self.share_procedure(name, variable, Role::Export);
     }
 
     /// A variable of the top level that holds the procedure which another unit exports by a name.
@@ -41,7 +50,7 @@ impl Builder {
             self.variadic_lambda(name, &fresh(required), &fresh(optional), rest, self.constant(()));
         let variable = self.variable(name);
         self.define(variable, stand_in);
-        self.share_procedure(name, variable, true);
+        self.share_procedure(name, variable, Role::Import);
         variable
     }
 
@@ -54,14 +63,17 @@ impl Builder {
         variable
     }
 
-    fn share_procedure(&self, name: &str, Variable(variable): Variable, is_import: bool) {
+    /// The constant that is going to be the procedure in a variable.
+    pub(super) fn procedure_in_constant(&self, variable: tree::Variable) -> ConstantId {
+        let stand_in = self.tables.borrow_mut().constants.stand_in();
+        let name = self.tree.borrow().variables[variable].clone();
+        self.share_procedure(&name, Variable(self.own(variable)), Role::Constant(stand_in));
+        stand_in
+    }
+
+    fn share_procedure(&self, name: &str, Variable(variable): Variable, role: Role) {
         let (span, variable) = (self.place(), self.open(variable));
-        self.shared.borrow_mut().push(SharedProcedure {
-            name: name.into(),
-            span,
-            variable,
-            is_import,
-        });
+        self.shared.borrow_mut().push(SharedProcedure { name: name.into(), span, variable, role });
     }
 
     /// Reads each at the end of the top level, since conversion drops a procedure that is not used.
@@ -90,8 +102,12 @@ impl Builder {
         for shared in self.shared.borrow().iter() {
             found.extend(sites[shared.variable]);
             if sites[shared.variable].is_none() {
+                let reason = match shared.role {
+                    Role::Import | Role::Export => "passes between units",
+                    Role::Constant(_) => "is in a constant",
+                };
                 let message = format!(
-                    "`{}` passes between units, so it must be defined as a lambda and never assigned",
+                    "`{}` {reason}, so it must be defined as a lambda and never assigned",
                     shared.name
                 );
                 self.note(Mistake { span: shared.span, message });
@@ -100,19 +116,24 @@ impl Builder {
         found
     }
 
-    /// Adds the shared procedures to the interface, given their sites.
-    pub(super) fn share_functions(&self, code: &Program, sites: &[Site]) {
+    /// Puts the shared procedures into the interface and the constants, given their sites.
+    pub(super) fn share_functions(&self, code: &mut Program, sites: &[Site]) {
         let mut functions: SecondaryMap<Site, Option<Function>> = SecondaryMap::new();
         for (function, data) in &code.functions {
             functions[data.site] = Some(function);
         }
         let interface = &mut *self.interface.borrow_mut();
         for (shared, &site) in self.shared.take().into_iter().zip(sites) {
-            let entity =
-                Entity::Function(functions[site].expect("every lambda becomes a function"));
-            let list =
-                if shared.is_import { &mut interface.imports } else { &mut interface.exports };
-            list.push(SharedName { name: shared.name, entity, span: shared.span });
+            let function = functions[site].expect("every lambda becomes a function");
+            let entity = Entity::Function(function);
+            let named = SharedName { name: shared.name, entity, span: shared.span };
+            match shared.role {
+                Role::Import => interface.imports.push(named),
+                Role::Export => interface.exports.push(named),
+                Role::Constant(stand_in) => {
+                    code.tables.constants.patch(stand_in, Constant::Function(function.as_u32()));
+                }
+            }
         }
     }
 }

@@ -28,9 +28,11 @@ mod lowering;
 mod objects;
 mod predicates;
 mod primitives;
+mod procedures;
 mod sequences;
 mod stubs;
 mod switch;
+mod tagged_blocks;
 mod tight_loops;
 mod wide_integers;
 

@@ -1,6 +1,7 @@
 //! Which code lowers each primitive. The match is exhaustive, so a new one cannot be forgotten.
 
 use cranelift_codegen::ir::{Block, Value};
+use pronk_runtime::block::Mutability;
 use pronk_runtime::value::tag;
 use pronk_runtime::{Header, Kind, Types, Value as Word};
 
@@ -66,6 +67,18 @@ impl Lowering<'_> {
             P::GlobalSet(global) => self.write_global(operation, global),
             P::Defined => self.defined(operation),
             P::Seldom => self.emitter.immediate(Word::UNSPECIFIED),
+
+            P::Block => self.tagged_block(operation, Mutability::Mutable),
+            P::ImmutableBlock => self.tagged_block(operation, Mutability::Immutable),
+            P::MakeBlock => self.make_block(operation),
+            P::BlockTag => self.block_tag(operation),
+            P::BlockSize => self.block_size(operation),
+            P::BlockRef => self.read_block(operation, None),
+            P::ImmutableBlockRef => self.read_block(operation, Some(Mutability::Immutable)),
+            P::BlockSet => self.write_block(operation),
+            P::BlockFreeze => self.freeze_block(operation),
+            P::ProcedureArity => self.procedure_arity(operation),
+            P::ProcedureData => self.procedure_data(operation),
 
             P::VectorLength => self.length(operation, Types::VECTOR),
             P::StringLength => self.length(operation, Types::STRING),

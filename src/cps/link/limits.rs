@@ -63,7 +63,8 @@ fn most_slots(program: &Program, functions: &[Body]) -> usize {
     let declared = program.tables.constants.count() + program.functions.len();
     let labels = functions.iter().flat_map(|body| &body.labels);
     let uses: usize = labels.map(|&label| program.continuations[label].atoms().count() + 1).sum();
-    declared.min(uses) + program.tables.globals.len() + NativeId::count()
+    let in_constants = program.search_constants(functions).functions.len();
+    declared.min(uses + in_constants) + program.tables.globals.len() + NativeId::count()
 }
 
 /// The least that some constants take in an instance, not counting the parts that they point to.
@@ -71,7 +72,9 @@ pub(super) fn size_in_bytes(constants: &[Constant]) -> usize {
     let with_header = |contents: usize| WORD + contents.next_multiple_of(WORD);
     let size = |constant: &Constant| match constant {
         Constant::Pair(..) => 2 * WORD,
-        Constant::Vector(parts) => with_header(parts.len() * WORD),
+        Constant::Vector(parts) | Constant::Block(_, parts) | Constant::Record(_, parts) => {
+            with_header(parts.len() * WORD)
+        }
         Constant::String(text) => with_header(text.chars().count() * size_of::<char>()),
         Constant::Bytevector(bytes) => with_header(bytes.len()),
         Constant::Flonum(bits) if Value::immediate_flonum(f64::from_bits(*bits)).is_none() => {

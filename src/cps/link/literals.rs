@@ -25,13 +25,8 @@ impl<'program> Literals<'program> {
         let number = self.number(id);
         // Those with a number and no entry are a queue, so deep or cyclic data needs no recursion.
         while let Some(&next) = self.originals.get(self.table.len()) {
-            let entry = match &self.constants[next] {
-                Constant::Pair(car, cdr) => Constant::Pair(self.number(*car), self.number(*cdr)),
-                Constant::Vector(parts) => {
-                    Constant::Vector(parts.iter().map(|&part| self.number(part)).collect())
-                }
-                atom => atom.clone(),
-            };
+            let constants = self.constants;
+            let entry = constants[next].map_parts(|part| self.number(part));
             self.table.push(entry);
         }
         number
@@ -48,7 +43,7 @@ impl<'program> Literals<'program> {
         &self.table
     }
 
-    pub(super) fn into_table(self) -> Vec<Constant> {
-        self.table
+    pub(super) fn take_table(&mut self) -> Vec<Constant> {
+        std::mem::take(&mut self.table)
     }
 }

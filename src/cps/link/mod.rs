@@ -8,7 +8,9 @@ mod literals;
 
 use cranelift_entity::SecondaryMap;
 use pronk_runtime::places;
-use pronk_runtime::{ConstantId, Descriptor, Image, SlotContents, Symbol, SymbolTable, Value};
+use pronk_runtime::{
+    Constant, ConstantId, Descriptor, Image, SlotContents, Symbol, SymbolTable, Value,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::imports::Import;
@@ -103,8 +105,9 @@ impl Linker {
         let mut unit = Unit { linker: self, program, sources, symbols, linked, literals };
         unit.number_all(&functions);
 
-        let Unit { mut linked, literals, .. } = unit;
-        linked.image.constants = literals.into_table();
+        let constants = unit.finish_constants();
+        let mut linked = unit.linked;
+        linked.image.constants = constants;
         self.usage.literal_bytes += limits::size_in_bytes(&linked.image.constants);
         for number in first_symbol..symbols.count() {
             linked.image.symbols.push(symbols.name(Symbol(number as u32)).clone());
@@ -205,6 +208,23 @@ impl Unit<'_> {
         }
         self.linked.makes_bignums |=
             matches!(primitive, Primitive::I64ToInteger | Primitive::U64ToInteger);
+    }
+
+    /// The constants that the code leads to, with the shapes and the functions in them numbered.
+    fn finish_constants(&mut self) -> Vec<Constant> {
+        let mut constants = self.literals.take_table();
+        for constant in &mut constants {
+            match constant {
+                Constant::Function(number) => *number = self.closure(Function::from_u32(*number)),
+                Constant::Record(number, _) => {
+                    let shape = ShapeId::from_u32(*number);
+                    self.shape(shape);
+                    *number = self.linked.links.shapes[&shape];
+                }
+                _ => {}
+            }
+        }
+        constants
     }
 
     fn add_slot(&mut self, contents: SlotContents) -> u32 {

@@ -5,6 +5,7 @@ use pronk_runtime::Types;
 use super::lexer::{Kind, Token};
 use super::scopes::Role;
 use super::{BRACES, PARENTHESES, Parsed, Parser};
+use crate::cps::group::Group;
 use crate::cps::{
     Atoms, Call, Closure, Exit, Function, Label, Operation, Primitive, Representation, Statement,
     Variable,
@@ -165,13 +166,9 @@ impl<'text> Parser<'text> {
                 self.spans[return_point] = vec![first.span];
             }
             "closure" => {
-                let mut closures = vec![self.closure(variable)?];
-                while self.eat_before_name("and") {
-                    let variable = self.parameter()?;
-                    self.expect("=")?;
-                    closures.push(self.closure(variable)?);
-                }
-                self.push(Statement::Closures(closures), self.since(first));
+                let mut group = Group::default();
+                group.add_closure(self.closure(variable)?);
+                self.rest_of_group(group, first)?;
             }
             _ if !self.is_at_operation() => {
                 self.name_an_operand(variable, has_representation, first)?
@@ -182,10 +179,51 @@ impl<'text> Parser<'text> {
                     self.program.variables[variable].representation =
                         operation.primitive.signature().result.into();
                 }
+                if self.is_at_another_member() {
+                    let mut group = Group::default();
+                    self.add_object(&mut group, variable, operation, first)?;
+                    return self.rest_of_group(group, first);
+                }
                 self.push(Statement::Let(variable, operation), self.since(first));
             }
         }
         Ok(())
+    }
+
+    fn is_at_another_member(&self) -> bool {
+        self.peek(0).text == "and" && self.peek(1).kind == Kind::Word && self.peek(1).text != "="
+    }
+
+    /// Reads the members of a recursive group that follow its first.
+    fn rest_of_group(&mut self, mut group: Group, first: Token) -> Parsed {
+        while self.is_at_another_member() {
+            self.advance();
+            let name = self.peek(0);
+            let variable = self.parameter()?;
+            self.expect("=")?;
+            if self.is_at_operation() {
+                let operation = self.operation()?;
+                self.add_object(&mut group, variable, operation, name)?;
+            } else {
+                group.add_closure(self.closure(variable)?);
+            }
+        }
+        for statement in group.into_statements(self.program) {
+            self.push(statement, self.since(first));
+        }
+        Ok(())
+    }
+
+    fn add_object(
+        &self,
+        group: &mut Group,
+        variable: Variable,
+        operation: Operation,
+        name: Token,
+    ) -> Parsed {
+        group
+            .add_object(variable, operation)
+            .map_err(|rule| Diagnostic::error(self.since(name), rule))
     }
 
     /// `x = a` is short for `jump k(a)` and then `k(x):`.
@@ -214,7 +252,9 @@ impl<'text> Parser<'text> {
             return Err(self.too_late("a list of captured values"));
         }
         self.scopes[self.function].inner.push(function);
-        Ok(Closure { variable, function, captured: Vec::new() })
+        let has_data = !["=", ":"].contains(&self.peek(1).text) && self.eat("with");
+        let data = if has_data { Some(self.operand()?) } else { None };
+        Ok(Closure { data, ..Closure::new(variable, function) })
     }
 
     fn arguments(&mut self) -> Parsed<Atoms> {

@@ -8,8 +8,8 @@ use pronk_runtime::{Constant, ConstantId};
 
 use super::lexer::{Kind, Token};
 use super::{Parsed, Parser};
-use crate::cps::Constants;
 use crate::cps::syntax::SPECIAL_CONSTANTS;
+use crate::cps::{Constants, Function};
 use crate::source::{Diagnostic, Span};
 
 /// What the name of a constant stands for.
@@ -23,6 +23,7 @@ impl<'text> Parser<'text> {
     /// Makes the constant of every datum.
     pub(super) fn constants(&mut self) -> Parsed {
         self.make_constants();
+        self.read_skipped_values()?;
         self.fill_in_constants()
     }
 
@@ -76,10 +77,21 @@ impl<'text> Parser<'text> {
         text.starts_with('$').then_some(Token { kind: Kind::Word, text, span })
     }
 
-    /// The constant that a datum stands for, through a datum label or `,$name`.
+    /// The function in `,@name`. If there is none, that is Scheme's `(unquote-splicing name)`.
+    fn escaped_function(&self, id: DatumId) -> Option<Function> {
+        let range = self.datums.span(id);
+        let name = self.text[range.start as usize..range.end as usize].strip_prefix(',')?;
+        matches!(self.datums.get(id), Datum::List(&[_, inner], None) if matches!(self.datums.get(inner), Datum::Symbol(_)))
+            .then(|| self.declared.functions.get(name))?
+    }
+
+    /// The constant that a datum stands for, through a datum label, `,$name` or `,@name`.
     fn part(&mut self, mut id: DatumId) -> Parsed<ConstantId> {
         if let Datum::Reference(target) = self.datums.get(id) {
             id = target;
+        }
+        if let Some(function) = self.escaped_function(id) {
+            return Ok(self.program.tables.constants.add(Constant::Function(function.as_u32())));
         }
         match self.escape(id) {
             Some(name) => self.named_constant(name),

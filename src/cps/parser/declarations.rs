@@ -58,7 +58,7 @@ impl<'text> Parser<'text> {
                     self.declare_depth_limit()?;
                     continue;
                 }
-                "global" => Self::declare_global,
+                "global" => Self::define_global,
                 "shape" => Self::declare_shape,
                 "data" => Self::declare_data,
                 "constant" => Self::declare_constant,
@@ -126,23 +126,30 @@ impl<'text> Parser<'text> {
     }
 
     pub(super) fn declare_global(&mut self, name: Token<'text>) -> Parsed {
-        let data = GlobalData { name: name.source_name(), shared: self.sharing_key()? };
+        let data =
+            GlobalData { shared: self.sharing_key()?, ..GlobalData::new(name.source_name()) };
         self.declared.globals.declare(name, self.program.tables.globals.push(data))
     }
 
     pub(super) fn declare_shape(&mut self, name: Token<'text>) -> Parsed {
         let printed = self.string().map_or_else(|| name.source_name(), Name::from);
-        let fields = match self.peek(0).text {
-            "(" => self.list(PARENTHESES, Self::name)?,
-            _ => Vec::new(),
-        };
+        let (mut fields, mut immutable) = (Vec::new(), Vec::new());
+        if self.peek(0).text == "(" {
+            self.list(PARENTHESES, |parser| {
+                if parser.peek(1).kind != Kind::Punctuation && parser.eat("immutable") {
+                    immutable.push(fields.len() as u32);
+                }
+                fields.push(parser.name()?);
+                Ok(())
+            })?;
+        }
         // Of two fields with one name, the first is meant.
         let mut numbers = FxHashMap::default();
         for (field, number) in fields.iter().zip(0..) {
             numbers.entry(field.clone()).or_insert(number);
         }
         let shared = self.sharing_key()?;
-        let data = ShapeData { shape: Shape { name: printed, fields }, shared };
+        let data = ShapeData { shape: Shape { name: printed, fields }, immutable, shared };
         let shape = self.program.tables.shapes.push(data);
         self.declared.fields.insert(shape, numbers);
         self.declared.shapes.declare(name, shape)
@@ -164,11 +171,8 @@ impl<'text> Parser<'text> {
     fn declare_constant(&mut self, name: Token<'text>) -> Parsed {
         let name = name.constant_name()?;
         self.expect("=")?;
-        let Kind::Literal(datum) = self.peek(0).kind else {
-            return Err(self.expected("a literal"));
-        };
-        self.advance();
-        self.declared.constants.declare(name, Named::Datum(datum))
+        let value = self.skip_constant()?;
+        self.declared.constants.declare(name, value)
     }
 
     fn declare_source(&mut self, name: Token<'text>) -> Parsed {

@@ -4,6 +4,7 @@
 //! read is verified, and a broken rule is reported at the statement that breaks it.
 
 mod code;
+mod constant_objects;
 mod constants;
 mod declarations;
 mod interface;
@@ -16,6 +17,7 @@ use pronk_runtime::ConstantId;
 use pronk_runtime::reader::{Datum, Datums};
 use rustc_hash::FxHashMap;
 
+use self::constant_objects::UnreadValue;
 use self::declarations::{Place, Unread, UnreadFunction};
 use self::lexer::{Kind, Token};
 use self::scopes::Scope;
@@ -95,6 +97,7 @@ fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Re
         program,
         declared: Declared::default(),
         literals: Vec::new(),
+        unread_values: Vec::new(),
         scopes: SecondaryMap::new(),
         spans: SecondaryMap::new(),
     };
@@ -182,6 +185,7 @@ struct Parser<'text> {
     declared: Declared<'text>,
     /// The constant for each datum.
     literals: Vec<ConstantId>,
+    unread_values: Vec<UnreadValue>,
     scopes: SecondaryMap<Function, Scope<'text>>,
     /// For each continuation, where its heading is, then each statement, then its exit.
     spans: SecondaryMap<Label, Vec<Span>>,

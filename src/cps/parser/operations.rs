@@ -20,7 +20,7 @@ struct Unclosed<'text> {
 impl<'text> Parser<'text> {
     pub(super) fn atom(&mut self) -> Parsed<Atom> {
         if let Some(constant) = self.constant()? {
-            return Ok(Atom::Constant(constant));
+            return Ok(self.program.atom_of(constant));
         }
         let name = self.word("an operand")?;
         if name.text.starts_with('@') {
@@ -73,11 +73,7 @@ impl<'text> Parser<'text> {
 
     /// Reads a primitive and its `(`.
     fn open_operation(&mut self) -> Parsed<Unclosed<'text>> {
-        let name = self.advance();
-        let primitive = match self.peek(0).text {
-            "[" => self.with_parameters(name)?,
-            _ => Primitive::named(name.text).ok_or_else(|| unknown_primitive(name))?,
-        };
+        let (name, primitive) = (self.peek(0), self.primitive()?);
         self.expect("(")?;
         Ok(Unclosed { name, primitive, operands: Vec::new(), assumed: [Types::ANY; 3] })
     }
@@ -104,6 +100,15 @@ impl<'text> Parser<'text> {
         let is_total = self.eat("!");
         let site = self.site(name, primitive.name_in_messages(name.text))?;
         Ok(Operation { assumed, is_total, ..Operation::new(primitive, operands, site) })
+    }
+
+    /// The name of a primitive, and any parameters.
+    pub(super) fn primitive(&mut self) -> Parsed<Primitive> {
+        let name = self.advance();
+        match self.peek(0).text {
+            "[" => self.with_parameters(name),
+            _ => Primitive::named(name.text).ok_or_else(|| unknown_primitive(name)),
+        }
     }
 
     fn with_parameters(&mut self, name: Token) -> Parsed<Primitive> {

@@ -35,6 +35,7 @@ impl Primitive {
         ("vector?", Types::VECTOR),
         ("bytevector?", Types::BYTEVECTOR),
         ("procedure?", Types::PROCEDURE),
+        ("block?", Types::BLOCK),
         ("port?", Types::PORT),
         ("table?", Types::TABLE),
         ("ephemeron?", Types::EPHEMERON),

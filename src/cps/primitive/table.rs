@@ -330,6 +330,33 @@ primitives! {
     /// The character with a code point.
     IntegerToCharacter "integer->char" (FIXNUM) -> CHARACTER, Pure, Never, partial;
 
+    /// Given a tag and the fields, a new mutable [block](objects.md#blocks).
+    Block "block" (..) -> BLOCK, Allocates, Always, partial, flow(MakesSequence);
+    /// Given a tag and the fields, a new block that cannot be changed.
+    ImmutableBlock "immutable-block" (..) -> BLOCK, Allocates, Always, partial, flow(MakesSequence);
+    /// Given a tag, a size and what each field is to hold, a new mutable block.
+    MakeBlock "make-block" (FIXNUM, FIXNUM, ANY) -> BLOCK, Allocates, Always,
+        partial, general("general:make-block");
+    /// The tag of a block.
+    BlockTag "block-tag" (BLOCK) -> FIXNUM, Pure, Never;
+    /// The number of fields of a block.
+    BlockSize "block-size" (BLOCK) -> FIXNUM, Pure, Never;
+    /// A field of any block.
+    BlockRef "block-ref" (BLOCK, FIXNUM) -> ANY, Reads, Never, partial, indexed, flow(ReadsElement);
+    /// A field of a block, which must be immutable.
+    ImmutableBlockRef "immutable-block-ref" (BLOCK, FIXNUM) -> ANY, Pure, Never,
+        partial, indexed, flow(ReadsElement);
+    /// Changes a field of a block, which must be mutable.
+    BlockSet "block-set!" (BLOCK, FIXNUM, ANY) -> UNSPECIFIED, Writes, Barrier,
+        partial, indexed, read_back_by(BlockRef), flow(WritesElement);
+    /// Makes a block immutable for ever.
+    BlockFreeze "block-freeze!" (BLOCK) -> UNSPECIFIED, Writes, Never;
+
+    /// How many arguments a procedure takes, or if that varies, -1 less the number that it requires.
+    ProcedureArity "procedure-arity" (PROCEDURE) -> FIXNUM, Pure, Never;
+    /// The [data](objects.md#procedures) that a closure was made with, or `#f`.
+    ProcedureData "procedure-data" (PROCEDURE) -> ANY, Pure, Never;
+
     /// A bundle of zero values, or of more than one, which travels as one value.
     Values "values" (..) -> VALUES, Allocates, Always, flow(MakesSequence);
     /// How many values a bundle has.

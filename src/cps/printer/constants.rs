@@ -3,11 +3,11 @@
 use pronk_runtime::{Constant, ConstantId, HeapOptions, Instance, Types, Value};
 use rustc_hash::FxHashSet;
 
-use super::Names;
 use super::declarations::Declaration;
+use super::{Names, primitive_name};
 use crate::cps::syntax::SPECIAL_CONSTANTS;
 use crate::cps::tables::has_identity;
-use crate::cps::{Atom, Continuation, Entity, Program, Tables};
+use crate::cps::{Atom, Continuation, Entity, Primitive, Program, ShapeId, Tables};
 
 /// Writes constants with the runtime's printer, which needs them as values.
 pub(crate) struct ConstantPrinter {
@@ -24,8 +24,15 @@ struct Loaded {
 impl Loaded {
     fn new(constants: &[Constant]) -> Option<Loaded> {
         let mut instance = Instance::new(HeapOptions::default()).ok()?;
+        // Records and functions have no values until their program is linked.
+        let stand_in = |(number, constant): (usize, &Constant)| match constant {
+            Constant::Record(..) => Constant::Symbol(format!("record{number}").into()),
+            Constant::Function(function) => Constant::Symbol(format!("function{function}").into()),
+            _ => constant.clone(),
+        };
+        let constants: Vec<Constant> = constants.iter().enumerate().map(stand_in).collect();
         let values =
-            pronk_runtime::build_literals(&mut instance.heap, &mut instance.symbols, constants);
+            pronk_runtime::build_literals(&mut instance.heap, &mut instance.symbols, &constants);
         Some(Loaded { instance, values: values.ok()? })
     }
 }
@@ -52,12 +59,13 @@ impl ConstantPrinter {
     }
 }
 
-/// The constants that need a name: those that are imported, and those with an identity that more
-/// than one operand, export or constant refers to.
+/// The constants that need a name: those that are imported, those that no datum stands for, and
+/// those with an identity that more than one operand, export, global or constant refers to.
 pub(super) fn shared(program: &Program) -> FxHashSet<ConstantId> {
     let labels = program.reachable_labels();
     let operands = program.continuations_at(&labels).flat_map(Continuation::atoms);
-    let mut pending = Vec::new();
+    let mut pending =
+        Vec::from_iter(program.tables.globals.values().filter_map(|global| global.initial));
     for atom in operands.chain(program.interface.exported_atoms()) {
         if let Atom::Constant(id) = atom {
             pending.push(id);
@@ -71,12 +79,17 @@ pub(super) fn shared(program: &Program) -> FxHashSet<ConstantId> {
     }
     while let Some(id) = pending.pop() {
         let constant = &program.tables.constants[id];
-        if has_identity(constant) && !seen.insert(id) {
+        let is_new = !has_identity(constant) || seen.insert(id);
+        if is_new {
+            pending.extend(constant.parts());
+        }
+        if !is_new
+            || matches!(
+                constant,
+                Constant::Block(..) | Constant::Record(..) | Constant::Function(_)
+            )
+        {
             shared.insert(id);
-        } else if let Constant::Pair(car, cdr) = constant {
-            pending.extend([car, cdr]);
-        } else if let Constant::Vector(elements) = constant {
-            pending.extend(elements.iter());
         }
     }
     shared
@@ -106,8 +119,23 @@ impl Names<'_> {
         self.shared.as_ref()?.contains(&id).then(|| self.declared(Declaration::Constant(id)))
     }
 
-    /// A constant written out, with `,$name` for each part that has a name.
-    pub(super) fn literal(&mut self, id: ConstantId) -> String {
+    /// What follows `=` in the declaration of a constant.
+    pub(super) fn definition(&mut self, id: ConstantId) -> String {
+        let program = self.program;
+        let constant = &program.tables.constants[id];
+        let (maker, mut operands) = match *constant {
+            Constant::Block(tag, _) => (Primitive::ImmutableBlock, vec![tag.to_string()]),
+            Constant::Record(shape, _) => (Primitive::Record(ShapeId::from_u32(shape)), Vec::new()),
+            Constant::Function(_) => return self.atom(program.atom_of(id)),
+            _ => return self.literal(id),
+        };
+        let maker = primitive_name(maker, |declaration| self.declared(declaration));
+        operands.extend(constant.parts().map(|part| self.atom(program.atom_of(part))));
+        format!("{maker}({})", operands.join(", "))
+    }
+
+    /// A datum written out, with `,$name` for each part that has a name.
+    fn literal(&mut self, id: ConstantId) -> String {
         let program = self.program;
         let mut pieces = Vec::new();
         let mut text = self.constants.quotation_mark(id).to_owned();

@@ -116,8 +116,12 @@ impl Names<'_> {
             let name = self.declared(declaration);
             match declaration {
                 Declaration::Global(global) => {
-                    let key = sharing(self.program.tables.globals[global].shared);
-                    writeln!(out, "global {name}{key}")?;
+                    let data = &self.program.tables.globals[global];
+                    write!(out, "global {name}{}", sharing(data.shared))?;
+                    if let Some(initial) = data.initial {
+                        write!(out, " = {}", self.atom(self.program.atom_of(initial)))?;
+                    }
+                    writeln!(out)?;
                 }
                 Declaration::Shape(shape) if in_data.contains(&shape) => {}
                 Declaration::Shape(shape) => writeln!(out, "shape {}", self.shape(shape))?,
@@ -125,7 +129,7 @@ impl Names<'_> {
                     writeln!(out, "data {}", self.data(first, count))?
                 }
                 Declaration::Constant(id) => {
-                    writeln!(out, "constant {name} = {}", self.literal(id))?
+                    writeln!(out, "constant {name} = {}", self.definition(id))?
                 }
             }
         }
@@ -140,7 +144,11 @@ impl Names<'_> {
 
     pub(super) fn shape(&mut self, id: ShapeId) -> String {
         let data = &self.program.tables.shapes[id];
-        let fields: Vec<String> = data.shape.fields.iter().map(|field| quoted(field)).collect();
+        let mut fields = Vec::new();
+        for (field, number) in data.shape.fields.iter().zip(0..) {
+            let keyword = if data.is_immutable(number) { "immutable " } else { "" };
+            fields.push(format!("{keyword}{}", quoted(field)));
+        }
         let name = self.declared(Declaration::Shape(id));
         let printed = quoted(&data.shape.name);
         format!("{name} {printed} ({}){}", fields.join(", "), sharing(data.shared))

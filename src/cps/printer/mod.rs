@@ -217,9 +217,12 @@ impl<'program> Names<'program> {
         }
     }
 
-    fn closure(&mut self, Closure { variable, function, captured }: &Closure) -> String {
-        let binding =
+    fn closure(&mut self, Closure { variable, function, captured, data }: &Closure) -> String {
+        let mut binding =
             format!("{} = closure {}", self.variable(*variable), self.function(*function));
+        if let Some(data) = data {
+            binding += &format!(" with {}", self.atom(*data));
+        }
         if captured.is_empty() { binding } else { format!("{binding}[{}]", self.atoms(captured)) }
     }
 

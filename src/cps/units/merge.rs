@@ -37,8 +37,22 @@ pub(super) fn merge(units: Vec<Program>, bindings: &[Binding]) -> Program {
         initializers.push(numbering.functions[unit.main]);
         numbering.append(unit, &mut whole);
     }
+    name_functions_directly(&mut whole);
     call_in_turn(&mut whole, &initializers);
     whole
+}
+
+/// A constant that is imported may turn out to be a function, which an operand must name as one.
+fn name_functions_directly(whole: &mut Program) {
+    let mut continuations = std::mem::take(&mut whole.continuations);
+    for continuation in continuations.values_mut() {
+        continuation.for_each_atom(|atom| {
+            if let Atom::Constant(constant) = *atom {
+                *atom = whole.atom_of(constant);
+            }
+        });
+    }
+    whole.continuations = continuations;
 }
 
 /// Makes the main function call each of some others. The last call is a tail call.
@@ -193,8 +207,9 @@ impl Numbering {
                 whole.constants.patch(copy, renumbered);
             }
         }
-        for (_, GlobalData { name, shared }) in globals {
-            whole.globals.push(GlobalData { name, shared });
+        for (_, GlobalData { name, initial, shared }) in globals {
+            let initial = initial.map(|initial| self.constant(initial));
+            whole.globals.push(GlobalData { name, initial, shared });
         }
         whole.run_locals.extend(run_locals.into_iter().map(|global| self.globals[global]));
         for (_, shape) in shapes {
@@ -206,14 +221,18 @@ impl Numbering {
         }
     }
 
-    /// `None` for a constant that has no parts.
+    /// `None` for a constant that refers to nothing.
     fn with_parts_renumbered(&self, constant: &Constant) -> Option<Constant> {
         match constant {
-            Constant::Pair(car, cdr) => {
-                Some(Constant::Pair(self.constant(*car), self.constant(*cdr)))
+            Constant::Pair(..) | Constant::Vector(_) | Constant::Block(..) => {
+                Some(constant.map_parts(|part| self.constant(part)))
             }
-            Constant::Vector(parts) => {
-                Some(Constant::Vector(parts.iter().map(|&part| self.constant(part)).collect()))
+            Constant::Record(shape, parts) => Some(Constant::Record(
+                self.shapes[ShapeId::from_u32(*shape)].as_u32(),
+                parts.iter().map(|&part| self.constant(part)).collect(),
+            )),
+            Constant::Function(function) => {
+                Some(Constant::Function(self.functions[Function::from_u32(*function)].as_u32()))
             }
             Constant::Boolean(_)
             | Constant::Null
@@ -247,6 +266,7 @@ impl Numbering {
             closure,
             entry,
             optional: _,
+            data_slot: _,
             rest: _,
             result: _,
         } = function;
@@ -281,7 +301,7 @@ impl Numbering {
                 self.operation(operation);
             }
             Statement::Closures(closures) => {
-                for Closure { variable, function, captured: _ } in closures {
+                for Closure { variable, function, captured: _, data: _ } in closures {
                     self.variable(variable);
                     *function = self.functions[*function];
                 }

@@ -142,7 +142,12 @@ fn heading(function: Function, program: &Program) -> String {
 }
 
 fn fields(shape: ShapeId, program: &Program) -> String {
-    let pronk_runtime::Shape { name: _, fields } = &program.tables.shapes[shape].shape;
-    let quoted: Vec<String> = fields.iter().map(|field| format!("{field:?}")).collect();
+    let data = &program.tables.shapes[shape];
+    let pronk_runtime::Shape { name: _, fields } = &data.shape;
+    let mut quoted = Vec::new();
+    for (field, number) in fields.iter().zip(0..) {
+        let keyword = if data.is_immutable(number) { "immutable " } else { "" };
+        quoted.push(format!("{keyword}{field:?}"));
+    }
     format!("({})", quoted.join(", "))
 }

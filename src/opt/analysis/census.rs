@@ -37,6 +37,7 @@ impl Census {
         let bodies = program.reachable();
         let mut census = Census::default();
         census.escaping.insert(program.main);
+        census.escaping.extend(program.search_constants(&bodies).functions);
         // A binding dominates its uses, so it is met before them.
         for body in &bodies {
             for &label in &body.labels {

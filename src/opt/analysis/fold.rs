@@ -3,12 +3,15 @@
 //! An operation is folded only if it is sure to give that result without failing. A primitive that
 //! this file does not know is left as it is.
 
+mod objects;
+
 use std::cmp::Ordering;
 
 use cranelift_entity::SecondaryMap;
 use pronk_runtime::{Constant, Types, Value};
 use rustc_hash::FxHashSet;
 
+use self::objects::KnownProcedure;
 use crate::cps::{
     Atom, Atoms, Constants, Function, Label, Operation, Primitive, Program, Type, Variable,
 };
@@ -21,6 +24,7 @@ pub(crate) struct Folder {
     /// The function that is being folded.
     function: Function,
     definitions: SecondaryMap<Variable, Option<Definition>>,
+    procedures: SecondaryMap<Variable, Option<KnownProcedure>>,
     /// The primitives that read something that the program stores to.
     reads_of_mutable: FxHashSet<Primitive>,
     /// Whether other units may change this one's objects.
@@ -44,6 +48,7 @@ impl Folder {
         Folder {
             function: program.main,
             definitions: SecondaryMap::new(),
+            procedures: SecondaryMap::new(),
             reads_of_mutable,
             is_open: program.is_open(),
         }
@@ -68,7 +73,9 @@ impl Folder {
         if let Some(outcome) = self.decide(program, operation) {
             return Some(Atom::Constant(if outcome { Constants::TRUE } else { Constants::FALSE }));
         }
-        if let Some(part) = self.select(program, operation) {
+        if let Some(part) =
+            self.select(program, operation).or_else(|| self.fixed_part(program, operation))
+        {
             return Some(part);
         }
         let result = match operation.operands[..] {
@@ -114,10 +121,7 @@ impl Folder {
             Primitive::Is(wanted) if types(0).within(wanted) => Some(true),
             Primitive::Is(wanted) if !types(0).overlaps(wanted) => Some(false),
             Primitive::IsRecord(_) if !types(0).overlaps(Types::RECORD) => Some(false),
-            Primitive::IsRecord(wanted) => match self.definition(operands[0])?.primitive {
-                Primitive::Record(shape) => Some(shape == wanted),
-                _ => None,
-            },
+            Primitive::IsRecord(wanted) => Some(self.shape_of(program, operands[0])? == wanted),
             Primitive::Eq | Primitive::Eqv if !types(0).overlaps(types(1)) => Some(false),
             Primitive::Eq | Primitive::Eqv if operands[0] == operands[1] => Some(true),
             Primitive::Eq | Primitive::Eqv => {
@@ -138,8 +142,8 @@ impl Folder {
             (Primitive::Defined, _) => {
                 (!self.types(program, operation, 0).overlaps(Types::UNDEFINED)).then_some(whole)
             }
-            (Primitive::Car, Some(&Constant::Pair(car, _))) => Some(Atom::Constant(car)),
-            (Primitive::Cdr, Some(&Constant::Pair(_, cdr))) => Some(Atom::Constant(cdr)),
+            (Primitive::Car, Some(&Constant::Pair(car, _))) => Some(program.atom_of(car)),
+            (Primitive::Cdr, Some(&Constant::Pair(_, cdr))) => Some(program.atom_of(cdr)),
             (Primitive::Car, _) if is_immutable() => Some(self.made_by(Primitive::Cons, whole)?[0]),
             (Primitive::Cdr, _) if is_immutable() => Some(self.made_by(Primitive::Cons, whole)?[1]),
             (Primitive::RecordRef(shape, field), _) if is_immutable() => {
@@ -160,7 +164,7 @@ impl Folder {
         }
     }
 
-    /// The length of a sequence, or the code point of a character.
+    /// The length of a sequence, the code point of a character, or a like number.
     fn measure(&self, program: &Program, primitive: Primitive, operand: Atom) -> Option<Constant> {
         let measure = match (primitive, program.constant(operand)) {
             (Primitive::VectorLength, Some(Constant::Vector(elements))) => elements.len(),
@@ -174,7 +178,7 @@ impl Folder {
             (Primitive::CharacterToInteger, Some(&Constant::Character(character))) => {
                 character as usize
             }
-            _ => return None,
+            _ => return self.fixed_number(program, primitive, operand).map(Constant::Fixnum),
         };
         Some(Constant::Fixnum(measure as i64))
     }

@@ -105,7 +105,7 @@ fn add_workers(closures: &mut Vec<Closure>, workers: &FxHashMap<Function, Worker
         if let Some(&Worker { function, operand: Atom::Variable(variable) }) =
             workers.get(&closures[index].function)
         {
-            closures.push(Closure { variable, function, captured: Vec::new() });
+            closures.push(Closure::new(variable, function));
         }
     }
 }

@@ -5,13 +5,16 @@
 //! b = vector-ref(v, i)   c = car(p)         =>   … a … a …
 //! ```
 //!
-//! Nothing is remembered across a call or a join, so no frame and no loop has more to hold. If the
-//! first use of a primitive has passed its checks, the second would too.
+//! Nothing is remembered across a join, nor across a call but immutable fields, so no loop and few
+//! frames have more to hold. If the first use of a primitive has passed its checks, the second would
+//! too.
 
 use cranelift_entity::SecondaryMap;
 use pronk_runtime::Effect;
 
-use crate::cps::{Atom, Atoms, Exit, Label, Operation, Primitive, Program, Statement};
+use crate::cps::{
+    Atom, Atoms, Exit, Label, Operation, Parameters, Primitive, Program, Statement, Tables,
+};
 use crate::opt::edit::substitution::Substitution;
 
 /// Older results are forgotten, as they would only compete for registers.
@@ -38,14 +41,15 @@ pub(crate) fn run(program: &mut Program) {
                 repeats.insert(*result, earlier);
                 return false;
             }
-            available.note(operation, Atom::Variable(*result));
+            available.note(&program.tables, operation, Atom::Variable(*result));
             true
         });
-        if matches!(continuation.exit, Exit::Branch(..) | Exit::Try(..) | Exit::Jump(..)) {
-            for successor in continuation.exit.successors() {
-                if edge_counts[successor] == 1 {
-                    inherited[successor] = available.clone();
-                }
+        if !matches!(continuation.exit, Exit::Branch(..) | Exit::Try(..) | Exit::Jump(..)) {
+            available.0.retain(|expression| expression.is_immutable_field);
+        }
+        for successor in continuation.exit.successors() {
+            if edge_counts[successor] == 1 {
+                inherited[successor] = available.clone();
             }
         }
     }
@@ -58,6 +62,21 @@ struct Expression {
     primitive: Primitive,
     operands: Atoms,
     result: Atom,
+    is_immutable_field: bool,
+}
+
+impl Expression {
+    fn new(tables: &Tables, primitive: Primitive, operands: &[Atom], result: Atom) -> Expression {
+        let is_immutable_field = match primitive.parameters() {
+            Parameters::Field(shape, field) => tables.shapes[shape].is_immutable(field),
+            _ => primitive == Primitive::ImmutableBlockRef,
+        };
+        Expression { primitive, operands: operands.into(), result, is_immutable_field }
+    }
+
+    fn can_change(&self) -> bool {
+        !self.is_immutable_field && self.primitive.signature().effect != Effect::Pure
+    }
 }
 
 /// The expressions that are available at one point, the oldest first.
@@ -73,7 +92,12 @@ impl Available {
     }
 
     /// Forgets what an operation may change, and remembers what it makes known.
-    fn note(&mut self, Operation { primitive, operands, .. }: &Operation, result: Atom) {
+    fn note(
+        &mut self,
+        tables: &Tables,
+        Operation { primitive, operands, .. }: &Operation,
+        result: Atom,
+    ) {
         let signature = primitive.signature();
         if let Some(reader) = signature.read_back_by
             && let Some((&stored, place)) = operands.split_last()
@@ -83,23 +107,19 @@ impl Available {
             if reader == Primitive::BytevectorRef {
                 self.0.retain(|expression| expression.primitive.access().is_none());
             }
-            self.remember(Expression { primitive: reader, operands: place.into(), result: stored });
+            self.remember(Expression::new(tables, reader, place, stored));
             return;
         }
         match signature.effect {
             Effect::Writes => {
-                self.0.retain(|expression| expression.primitive.signature().effect == Effect::Pure);
+                self.0.retain(|expression| !expression.can_change());
             }
             // Each use makes another object.
             Effect::Allocates => {}
             // What a native reads, such as the time, can change with no store in the program.
             Effect::Reads if primitive.is_native() => {}
             Effect::Pure | Effect::Reads => {
-                self.remember(Expression {
-                    primitive: *primitive,
-                    operands: operands.clone(),
-                    result,
-                });
+                self.remember(Expression::new(tables, *primitive, operands, result));
             }
         }
     }

@@ -14,7 +14,8 @@ use pronk_runtime::Effect;
 use smallvec::SmallVec;
 
 use crate::cps::{
-    Atom, DataFlow, Exit, Function, Global, Label, Operation, Program, Statement, Variable,
+    Atom, ConstantSearch, DataFlow, Exit, Function, Global, Label, Operation, Program, Statement,
+    Variable,
 };
 use crate::opt::analysis::census::Census;
 use crate::opt::edit::remove;
@@ -73,6 +74,7 @@ struct Marker<'program> {
     census: &'program Census,
     finishing: EntitySet<Label>,
     needed: Needed,
+    constants: ConstantSearch,
     /// What each variable and each global needs in turn, until it is itself needed.
     needs_of_variable: SecondaryMap<Variable, SmallVec<[Item; 2]>>,
     needs_of_global: SecondaryMap<Global, Vec<Item>>,
@@ -93,6 +95,7 @@ impl<'program> Marker<'program> {
             census,
             finishing: finishing(program, census),
             needed: Needed::default(),
+            constants: ConstantSearch::default(),
             needs_of_variable: SecondaryMap::new(),
             needs_of_global: SecondaryMap::new(),
             pending,
@@ -106,6 +109,11 @@ impl<'program> Marker<'program> {
             match item {
                 Item::Atom(Atom::Variable(variable)) if self.needed.variables.insert(variable) => {
                     self.pending.extend(std::mem::take(&mut self.needs_of_variable[variable]));
+                }
+                Item::Atom(Atom::Constant(constant)) => {
+                    self.constants.add(&self.program.tables.constants, constant);
+                    let held = self.constants.functions.drain(..);
+                    self.pending.extend(held.map(Atom::Function).map(Item::Atom));
                 }
                 Item::Global(global) if self.needed.globals.insert(global) => {
                     self.pending.append(&mut self.needs_of_global[global]);
@@ -138,7 +146,10 @@ impl<'program> Marker<'program> {
                 Statement::Closures(closures) => {
                     for closure in closures {
                         let code = Item::Atom(Atom::Function(closure.function));
-                        self.depend(closure.variable, items(&closure.captured).chain([code]));
+                        self.depend(
+                            closure.variable,
+                            closure.atoms().map(Item::Atom).chain([code]),
+                        );
                     }
                 }
             }

@@ -153,7 +153,8 @@ impl<'program> Shrinker<'program> {
     /// Appends a statement to a continuation, unless it can be folded away.
     fn statement(&mut self, mut statement: Statement, shrunk: &mut Continuation) {
         statement.for_each_atom(|atom| *atom = self.replacements.resolve(*atom));
-        if let Statement::Let(result, operation) = &statement {
+        self.folder.define_closures(statement.closures());
+        if let Statement::Let(result, operation) = &mut statement {
             if let Some(value) = self.folder.fold(self.program, operation) {
                 // The value may come from inside an object, which goes on using it.
                 self.add_use(value);
@@ -166,6 +167,10 @@ impl<'program> Shrinker<'program> {
             if operation.primitive == Primitive::Seldom {
                 shrunk.is_cold = true;
                 return;
+            }
+            // This lets a block that nothing uses be pruned.
+            if matches!(operation.primitive, Primitive::Block | Primitive::ImmutableBlock) {
+                operation.is_total |= self.program.block_tag(operation.operands[0]).is_some();
             }
             self.folder.define(*result, operation);
         }

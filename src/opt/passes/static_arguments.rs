@@ -59,11 +59,8 @@ fn split(
 ) {
     let data = program.functions[outer].clone();
     let parameters = varying(&data.parameters, is_static).collect();
-    let inner = Closure {
-        function: program.functions.push(FunctionData { parameters, ..data.clone() }),
-        variable: program.temporary(),
-        captured: Vec::new(),
-    };
+    let function = program.functions.push(FunctionData { parameters, ..data.clone() });
+    let inner = Closure::new(program.temporary(), function);
     let callee = Atom::Variable(inner.variable);
     for known in recursive_calls {
         if let Exit::Call(call) = &mut program.continuations[known.label].exit {

@@ -27,7 +27,8 @@ pub(crate) fn run(program: &mut Program) {
     statics.apply(program, all_labels(&bodies));
 }
 
-/// The closures whose only free variables are other such closures, each with its function.
+/// The closures with no data whose only free variables are other such closures, each with its
+/// function.
 fn closed_functions(program: &Program, bodies: &[Body]) -> Substitution {
     let liveness = Liveness::of(program, bodies);
     let closures = || all_labels(bodies).flat_map(|label| program.continuations[label].closures());
@@ -40,6 +41,9 @@ fn closed_functions(program: &Program, bodies: &[Body]) -> Substitution {
     let mut holders: SecondaryMap<Variable, Vec<Variable>> = SecondaryMap::new();
     let mut open = Vec::new();
     for closure in closures() {
+        if closure.data.is_some() {
+            open.push(closure.variable);
+        }
         for &free in liveness.free(closure.function) {
             if closed.replaces(free) {
                 holders[free].push(closure.variable);

@@ -57,7 +57,8 @@ impl Expander {
             data.is_linked || data.is_assigned || may_be_assigned || data.arity.is_none();
         data.is_linked = true;
         data.is_fixed |= !is_only_home;
-        let global = GlobalData { name: data.name.clone(), shared: Some(location.as_u32()) };
+        let global =
+            GlobalData { shared: Some(location.as_u32()), ..GlobalData::new(data.name.clone()) };
         let global = self.tree.tables().globals.push(global);
         let site = self.tree.site_in(None, data.span, Some(data.name.clone()));
         Link { location, global, site, is_only_home }

@@ -142,7 +142,27 @@ impl Generator {
     ) -> String {
         let name = self.fresh("@g");
         self.write_function(&name, parameters, b'n', captures, body);
-        self.define(if parameters == b"n" { b'p' } else { b'-' }, &format!("closure {name}"))
+        let data = self.data();
+        self.define(if parameters == b"n" { b'p' } else { b'-' }, &format!("closure {name}{data}"))
+    }
+
+    /// What may follow `closure @f`.
+    fn data(&mut self) -> String {
+        if self.random.u8(..3) == 0 { self.fill(" with [{o} {m} {k}]") } else { String::new() }
+    }
+
+    /// A record and a closure that refer to each other. The closure cannot get at itself, or it
+    /// might call itself without end.
+    fn group(&mut self, depth: usize) {
+        let (name, record, number) = (self.fresh("@g"), self.fresh("s"), self.operand(b'n'));
+        self.write_function(&name, b"n", b'n', "", |this| {
+            this.define(b'n', &format!("record-ref[method, number]({record})"));
+            this.body(depth);
+        });
+        let data = self.data();
+        let closure = self.define(b'p', &format!("closure {name}{data}"));
+        self.lines.push(format!("and {record} = record[method]({number}, {closure})"));
+        self.scope.push(Variable { name: record, kind: b's' });
     }
 
     fn body(&mut self, depth: usize) {
@@ -180,6 +200,7 @@ impl Generator {
                 9..14 => self.call(),
                 14..17 => self.branches(depth - 1),
                 17 | 18 => self.repeat(depth - 1),
+                19 if self.random.bool() => self.group(depth - 1),
                 19 => _ = self.closure(b"n", "", |this| this.body(depth - 1)),
                 20 | 21 => self.array_loop(false),
                 _ if self.has_prompts => self.prompt(depth - 1),

@@ -1,8 +1,9 @@
 //! The operations that generated programs of the IR are made of.
 
 /// A number, an integer, a fixnum, a raw integer, a raw double, a boolean, a vector, a point, a tree,
-/// a box, a procedure from a number to a number, or any value that prints the same everywhere.
-pub const KINDS: &[u8] = b"nnnzzxxiiifffbvrtcpo";
+/// a box, a procedure from a number to a number, a mutable or an immutable block of two numbers, a
+/// record with a number and such a procedure that never change, or any value that prints the same everywhere.
+pub const KINDS: &[u8] = b"nnnzzxxiiifffbvrtcpomks";
 
 /// How to make each kind. `{n}` is an operand of that kind, and `[a b]` is either word.
 pub const RULES: &[(u8, &str)] = &[
@@ -70,6 +71,22 @@ pub const RULES: &[(u8, &str)] = &[
     (b'c', "box({n})"),
     (b'p', "@same"),
     (b'p', "global-ref[again]()"),
+    (b'm', "block(0, 1, 2.5)"),
+    (b'm', "block([7 65535 bitwise-and({x},255)], {n}, {n})"),
+    (b'm', "make-block(bitwise-and({x}, 3), +(2, bitwise-and({x}, 63)), {n})"),
+    (b'k', "$block"),
+    (b'k', "immutable-block([1 bitwise-and({x},65535)], {n}, {n})"),
+    (b's', "$method"),
+    (b's', "record[method]({n}, {p})"),
+    (b's', "global-ref[current]()"),
+    (b'x', "[block-tag block-size]([{m} {k}])"),
+    (b'x', "procedure-arity({p})"),
+    (b'n', "block-ref([{m} {k}], [0 1 bitwise-and({x},1)])"),
+    (b'n', "immutable-block-ref({k}, [0 1 bitwise-and({x},1)])"),
+    (b'n', "record-ref[method, number]({s})"),
+    (b'p', "record-ref[method, code]({s})"),
+    (b'b', "[block? not](procedure-data({p}))"),
+    (b'o', "procedure-name({p})"),
     (b'o', "['a '() #\\x \"text\"]"),
     (b'o', "cons({o}, {n})"),
 ];
@@ -82,6 +99,9 @@ pub const EFFECTS: &[&str] = &[
     "vector-set!({v}, bitwise-and({x}, 1), {n})",
     "record-set![point, y]({r}, {n})",
     "set-box!({c}, {n})",
+    "block-set!({m}, [0 1 bitwise-and({x},1)], {n})",
+    "global-set![current]({s})",
+    "_ = call @show(procedure-data({p}))",
     "global-set![shared]({n})",
     "_ = call @spell({n})",
     "table-set!(global-ref[table](), [{x} {x} 'a {r} {c}], {n})",
@@ -93,13 +113,27 @@ pub const EFFECTS: &[&str] = &[
 ];
 
 /// What may well fail. It ends the program, so that reports are compared.
-pub const FAULTS: &[&str] =
-    &["car({o})", "vector-ref({v}, {x})", "flonum->f64({n})", "i64-quotient({i}, {i})"];
+pub const FAULTS: &[&str] = &[
+    "car({o})",
+    "vector-ref({v}, {x})",
+    "flonum->f64({n})",
+    "i64-quotient({i}, {i})",
+    "block-ref([{m} {k} {o}], {x})",
+    "block-set!({k}, 0, 1)",
+    "immutable-block-ref({m}, 0)",
+    "block({o})",
+    "make-block({x}, -1, 0)",
+];
 
 pub const HEADING: &str = r"pronk-cps 1
 global shared  global junk  global fuel  global calls  global again
 global table  global weak  global guardian
 shape point (x, y)
+shape method (immutable number, immutable code)
+constant $block = immutable-block(3, 4, 0.5)
+constant $method = record[method](1/2, @double)
+global current = record[method](7, @same)
+fun @double(number) { return *(number, 2) }
 data tree { leaf, one (only), two (left, right) }
 fun @same(value) { return value }
 fun @show(value) { write(value, standard-port(1))  return write-char(#\space, standard-port(1)) }

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Names, Style};
 use crate::abi::header::Kind;
+use crate::abi::object::Slot;
 use crate::abi::value::Value;
 
 /// How many parts the plain walk visits before it gives up.
@@ -55,8 +56,7 @@ impl PlainWalk {
                 mark = value;
             }
         }
-        let slots = value.as_vector().or(value.as_fields(Kind::Record)).unwrap_or_default();
-        slots.iter().all(|slot| self.part_ends(slot.get(), depth))
+        slots(value).iter().all(|slot| self.part_ends(slot.get(), depth))
     }
 
     #[inline(always)]
@@ -114,12 +114,19 @@ fn search(names: Names, root: Value, labelling: Labelling) -> FxHashSet<Value> {
     }
 }
 
+/// The slots of a vector, a record or a block. Any other value has none.
+#[inline]
+fn slots<'heap>(value: Value) -> &'heap [Slot] {
+    let fields = || value.as_fields(Kind::Record).or_else(|| value.as_fields(Kind::Block));
+    value.as_vector().or_else(fields).unwrap_or_default()
+}
+
 /// One of the values that are printed within a value. A record's hidden field counts as `#f`.
 fn part(names: Names, value: Value, index: usize) -> Option<Value> {
     if let Some(pair) = value.as_pair() {
         return [&pair.car, &pair.cdr].get(index).map(|slot| slot.get());
     }
-    let slot = value.as_vector().or(value.as_fields(Kind::Record))?.get(index)?;
+    let slot = slots(value).get(index)?;
     let is_hidden = names.shape(value).is_some_and(|shape| shape.fields[index].is_empty());
     Some(if is_hidden { Value::FALSE } else { slot.get() })
 }

@@ -1,5 +1,5 @@
-//! Lists, vectors and records. The printer keeps its own stack, so they may be as deep as memory
-//! allows.
+//! Lists, vectors, records and blocks. The printer keeps its own stack, so they may be as deep as
+//! memory allows.
 
 use std::fmt::{self, Write};
 
@@ -40,6 +40,8 @@ enum Task<'data> {
     Tail(Value),
     /// The elements of a vector that follow one.
     Elements(&'data [Slot]),
+    /// The fields of a block that are left.
+    Block(&'data [Slot]),
     /// The fields of a record, from `start` on.
     Fields { shape: &'data Shape, fields: &'data [Slot], start: usize },
 }
@@ -103,6 +105,9 @@ impl<'data, Out: Write> Printer<'data, Out> {
             self.tasks.push(Task::Fields { shape, fields, start: 0 });
             let bare_name = shape.name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
             write!(self.out, "#<{}", bare_name.unwrap_or(&shape.name))?;
+        } else if let Some(block) = value.as_block() {
+            self.tasks.push(Task::Block(block.fields));
+            write!(self.out, "#<block {}", block.tag)?;
         } else {
             atoms::print(self.out, &self.names, value, self.style)?;
         }
@@ -120,6 +125,8 @@ impl<'data, Out: Write> Printer<'data, Out> {
                 _ => self.then(" . ", tail, Task::Tail(Value::NULL)),
             },
             Task::Elements([next, rest @ ..]) => self.then(" ", next.get(), Task::Elements(rest)),
+            Task::Block([]) => self.close('>'),
+            Task::Block([next, rest @ ..]) => self.then(" ", next.get(), Task::Block(rest)),
             Task::Fields { shape, fields, start } => {
                 let next_named =
                     (start..fields.len()).find(|&index| !shape.fields[index].is_empty());

@@ -42,6 +42,8 @@ pub(super) fn result(primitive: Primitive, left: Fact, right: Fact) -> Fact {
         | Primitive::BytevectorLength
         | Primitive::ArrayLength(_)
         | Primitive::ValuesCount => Fact::integers(0, LONGEST.into()),
+        Primitive::BlockTag => Fact::integers(0, u16::MAX.into()),
+        Primitive::BlockSize => Fact::integers(0, u32::MAX.into()),
         Primitive::BytevectorRef => Fact::integers(0, u8::MAX.into()),
         Primitive::CharacterToInteger => Fact::integers(0, u32::from(char::MAX).into()),
         _ => arithmetic(primitive, left, right)

@@ -1,6 +1,6 @@
 //! Following facts through one continuation, from its entry to the edges that leave it.
 
-use pronk_runtime::Types;
+use pronk_runtime::{Constant, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
@@ -8,7 +8,8 @@ use super::cells::{Cell, Cells, Point};
 use super::fact::Fact;
 use super::rules;
 use crate::cps::{
-    Atom, Call, DataFlow, Exit, Function, Label, Liveness, Operation, Program, Statement, Variable,
+    Atom, Call, DataFlow, Exit, Function, Label, Liveness, Operation, Program, ShapeId, Statement,
+    Variable,
 };
 use crate::opt::analysis::boxes::private_boxes;
 use crate::opt::analysis::census::Census;
@@ -33,9 +34,30 @@ impl<'census> Shared<'census> {
             census,
             liveness: Liveness::of(program, &census.bodies),
             private_boxes: private_boxes(program, census),
-            cells: Cells::default(),
+            cells: fields_of_constants(program, census),
         }
     }
+}
+
+fn fact_of_literal(program: &Program, atom: Atom) -> Fact {
+    match program.constant(atom) {
+        Some(&Constant::Fixnum(integer)) => Fact::integers(integer.into(), integer.into()),
+        Some(&Constant::Record(shape, _)) => Fact::record(ShapeId::from_u32(shape)),
+        _ => Fact::of(program.types_of_atom(atom)),
+    }
+}
+
+/// What the fields of records hold before any code has run.
+fn fields_of_constants(program: &Program, census: &Census) -> Cells {
+    let mut cells = Cells::default();
+    for record in program.search_constants(&census.bodies).records {
+        let Constant::Record(shape, parts) = &program.tables.constants[record] else { continue };
+        for (&part, field) in parts.iter().zip(0..) {
+            let cell = Cell::Field(ShapeId::from_u32(*shape), field);
+            cells.write(cell, fact_of_literal(program, program.atom_of(part)));
+        }
+    }
+    cells
 }
 
 /// A way that an exit can go.
@@ -80,12 +102,9 @@ pub(crate) struct Visit<'visit, 'census> {
 
 impl Visit<'_, '_> {
     pub(crate) fn fact(&self, atom: Atom) -> Fact {
-        if let Atom::Variable(variable) = atom {
-            self.known.get(&variable).copied().unwrap_or(Fact::ANY)
-        } else if let Some(integer) = self.program.fixnum(atom) {
-            Fact::integers(integer.into(), integer.into())
-        } else {
-            Fact::of(self.program.types_of_atom(atom))
+        match atom {
+            Atom::Variable(variable) => self.known.get(&variable).copied().unwrap_or(Fact::ANY),
+            Atom::Constant(_) | Atom::Function(_) => fact_of_literal(self.program, atom),
         }
     }
 

@@ -71,7 +71,7 @@ impl RecordTypes {
     fn shape_in(&mut self, tree: &mut Builder, record_type: RecordType) -> ShapeId {
         *self.in_tree.entry(record_type).or_insert_with(|| {
             let shape = self.shapes[record_type].clone();
-            tree.tables().shapes.push(ShapeData { shape, shared: None })
+            tree.tables().shapes.push(ShapeData::new(shape))
         })
     }
 

@@ -1,0 +1,40 @@
+//! What generated code leaves to the runtime of blocks and of procedures.
+
+use std::iter;
+
+use crate::abi::block::{self, Mutability};
+use crate::abi::failure::{Failure, Outcome};
+use crate::abi::types::Types;
+use crate::abi::value::Value;
+use crate::vm::fault::Fault;
+use crate::vm::instance::Instance;
+use crate::vm::native::natives;
+
+natives! {
+    topic "Blocks and procedures";
+
+    /// A new mutable block, each of whose fields holds `fill`.
+    "general:make-block"(tag: FIXNUM, size: FIXNUM, fill: ANY) => make_block: BLOCK, Allocates, core;
+    /// A new string with the name of a procedure, or `#f` if it has none.
+    "procedure-name"(procedure: PROCEDURE) => procedure_name: STRING | FALSE, Allocates, core;
+}
+
+fn make_block(instance: &mut Instance, [tag, size, fill]: [Value; 3]) -> Outcome {
+    let Some(tag) = tag.as_block_tag() else {
+        return Err(Fault::BlockTag.explain(instance, [tag; 3]));
+    };
+    let Some(size) = size.as_fixnum().and_then(|size| u32::try_from(size).ok()) else {
+        return Err(Failure::expected(format_args!("a size from 0 to {}", u32::MAX), size));
+    };
+    instance.heap.filled(block::header(tag, size, Mutability::Mutable), iter::repeat(fill))
+}
+
+fn procedure_name(instance: &mut Instance, [procedure]: [Value; 1]) -> Outcome {
+    if procedure.as_closure().is_none() {
+        return Err(Failure::expected(Types::PROCEDURE, procedure));
+    }
+    match instance.places.procedure_name(procedure) {
+        Some(name) => instance.heap.text(name),
+        None => Ok(Value::FALSE),
+    }
+}
