@@ -1,6 +1,6 @@
 //! Why an operation did not give a value.
 
-use std::fmt::{Arguments, Display};
+use std::fmt::{Arguments, Display, Write};
 
 use crate::abi::types::Types;
 use crate::abi::value::Value;
@@ -152,7 +152,10 @@ impl Failure {
     /// An error of some category.
     #[cold]
     pub fn categorized(category: Category, message: impl Display, irritants: &[Value]) -> Failure {
-        let error = Error { category, message: message.to_string(), irritants: irritants.to_vec() };
+        // Most messages fit, even with the name of the operation, and so never move.
+        let mut text = String::with_capacity(80);
+        _ = write!(text, "{message}");
+        let error = Error { category, message: text, irritants: irritants.to_vec() };
         Failure::Error(Box::new(error))
     }
 

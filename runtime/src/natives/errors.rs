@@ -64,7 +64,7 @@ fn on_failure(instance: &mut Instance, [handler, sites]: [Value; 2]) -> Outcome 
     if handler != Value::FALSE && handler.as_closure().is_none() {
         return Err(Failure::expected(Types::PROCEDURE | Types::FALSE, handler));
     }
-    let protocol = Protocol { arity: 1, most_sites: length(sites)?, arguments: one_description };
+    let protocol = Protocol { arity: 1, most_sites: length(sites)?, call: one_description };
     instance.set_handler(handler, protocol);
     Ok(Value::UNSPECIFIED)
 }
@@ -77,11 +77,9 @@ fn one_description(instance: &mut Instance, error: &Error, caught: Caught) -> Ou
     }
     let kind = kind_of(instance, error.category);
     let details = details_of(instance, error.category)?;
-    let details = instance.heap.list(details.into_iter(), Value::NULL);
-    let operation = instance.operation_at(caught.site).map(str::to_owned);
-    let operation = optional_text(instance, operation.as_deref())?;
+    let operation = optional_text(instance, caught.operation)?;
     let fields = [kind, caught.irritants, details, caught.message, operation, caught.backtrace];
-    Ok(vec![instance.heap.vector(fields.len(), fields.into_iter())?])
+    Ok(vec![caught.handler, instance.heap.vector(fields.len(), fields.into_iter())?])
 }
 
 fn kind_of(instance: &mut Instance, category: Category) -> Value {
@@ -102,18 +100,26 @@ fn kind_of(instance: &mut Instance, category: Category) -> Value {
     })
 }
 
-/// What a message of this category says besides its irritants.
-fn details_of(instance: &mut Instance, category: Category) -> Outcome<Vec<Value>> {
-    Ok(match category {
-        Category::Type(types) => types.words().iter().map(|word| instance.intern(word)).collect(),
-        Category::Shape(shape) => vec![instance.heap.text(&instance.shapes[shape as usize].name)?],
-        Category::Index { length } => vec![Value::index(length)],
+/// A list of what a message of this category says besides its irritants.
+fn details_of(instance: &mut Instance, category: Category) -> Outcome {
+    let details: &[Value] = match category {
+        Category::Type(types) => {
+            let mut names = Value::NULL;
+            for word in types.words().into_iter().rev() {
+                let name = instance.intern(word);
+                names = instance.heap.cons(name, names);
+            }
+            return Ok(names);
+        }
+        Category::Shape(shape) => &[instance.heap.text(&instance.shapes[shape as usize].name)?],
+        Category::Index { length } => &[Value::index(length)],
         Category::Arity { procedure, given, least, most } => {
             let most = most.map_or(Value::FALSE, Value::index);
-            vec![procedure, Value::index(given), Value::index(least), most]
+            &[procedure, Value::index(given), Value::index(least), most]
         }
-        _ => Vec::new(),
-    })
+        _ => &[],
+    };
+    Ok(instance.heap.list(details.iter().copied(), Value::NULL))
 }
 
 fn optional_text(instance: &mut Instance, text: Option<&str>) -> Outcome {
@@ -124,7 +130,7 @@ fn set_failure_handler(instance: &mut Instance, [handler]: [Value; 1]) -> Outcom
     if handler.as_closure().is_none() {
         return Err(Failure::expected(Types::PROCEDURE, handler));
     }
-    instance.set_handler(handler, Protocol { arity: 4, most_sites: 1, arguments: four_parts });
+    instance.set_handler(handler, Protocol { arity: 4, most_sites: 1, call: four_parts });
     Ok(Value::UNSPECIFIED)
 }
 
@@ -135,7 +141,7 @@ fn four_parts(_: &mut Instance, error: &Error, caught: Caught) -> Outcome<Vec<Va
         _ => 0,
     };
     let site = caught.backtrace.list_elements().next().unwrap_or(Value::FALSE);
-    Ok(vec![Value::fixnum(category), caught.message, caught.irritants, site])
+    Ok(vec![caught.handler, Value::fixnum(category), caught.message, caught.irritants, site])
 }
 
 // Places

@@ -41,14 +41,18 @@ impl Instance {
 
     /// Pushes the frames that the handler runs on, and gives the call to make: the handler, and
     /// then its arguments.
-    fn prepare_handler_call(&mut self, error: Error, site: u32) -> Outcome<Vec<Value>> {
+    fn prepare_handler_call(
+        &mut self,
+        error: Error,
+        site: u32,
+        operation: Option<&str>,
+    ) -> Outcome<Vec<Value>> {
         let (handler, protocol) = self.handler().expect("there is a handler to call");
         let message = self.heap.text(&error.message)?;
         let irritants = self.heap.list(error.irritants.iter().copied(), Value::NULL);
         let backtrace = self.list_of_sites(site, protocol.most_sites)?;
-        let caught = Caught { message, irritants, backtrace, site };
-        let mut call = (protocol.arguments)(self, &error, caught)?;
-        call.insert(0, handler);
+        let caught = Caught { handler, message, irritants, backtrace, operation };
+        let call = (protocol.call)(self, &error, caught)?;
 
         let slots = [message, irritants, Value::index(site as usize)];
         // SAFETY: every slot holds a value.

@@ -32,18 +32,19 @@ pub(crate) struct Protocol {
     pub(crate) arity: usize,
     /// How many sites of the backtrace it wants.
     pub(crate) most_sites: usize,
-    /// Makes the arguments.
-    pub(crate) arguments: fn(&mut Instance, &Error, Caught) -> Outcome<Vec<Value>>,
+    /// Makes the call: the handler, and then its arguments.
+    pub(crate) call: fn(&mut Instance, &Error, Caught<'_>) -> Outcome<Vec<Value>>,
 }
 
 /// The parts of an error that every protocol needs.
-pub(crate) struct Caught {
+pub(crate) struct Caught<'name> {
+    pub(crate) handler: Value,
     pub(crate) message: Value,
     pub(crate) irritants: Value,
     /// A list of sites. The frames that it describes may be gone by the time that it is read.
     pub(crate) backtrace: Value,
-    /// The site that failed, which may be in a library.
-    pub(crate) site: u32,
+    /// What the program's own source calls the operation that failed.
+    pub(crate) operation: Option<&'name str>,
 }
 
 /// A protocol, with `Instance::prepare_handler_call`. That is reached only through here, so that the
@@ -53,8 +54,10 @@ pub(super) struct Delivery {
     pub(super) protocol: Protocol,
     /// How many failures there have been since the handler was set.
     pub(super) failures: usize,
-    pub(super) prepare: fn(&mut Instance, Error, u32) -> Outcome<Vec<Value>>,
+    pub(super) prepare: PrepareCall,
 }
+
+type PrepareCall = fn(&mut Instance, Error, u32, Option<&str>) -> Outcome<Vec<Value>>;
 
 /// One running program.
 pub struct Instance {

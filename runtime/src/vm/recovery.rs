@@ -1,5 +1,7 @@
 //! What happens after a failure: the program's handler is called, or the run ends with a report.
 
+use std::sync::Arc;
+
 use super::report::describe_size;
 use crate::abi::failure::{Error, Failure, Stop, Uncaught};
 use crate::abi::value::Value;
@@ -47,25 +49,28 @@ impl Instance {
 
     /// Hands an error to the failure handler, or reports it if there is none.
     fn raise(&mut self, mut error: Error, site: u32) -> Result<Vec<Value>, Stop> {
-        if let Some(operation) = self.operation_at(site) {
+        let operation = self.operation_at(site);
+        if let Some(operation) = operation.as_deref() {
             // The message about a wrong number of arguments begins with the name already.
-            if !error.message.starts_with(&format!("{operation} takes ")) {
-                error.message = format!("{operation}: {}", error.message);
+            let rest = error.message.strip_prefix(operation);
+            if !rest.is_some_and(|rest| rest.starts_with(" takes ")) {
+                error.message.insert_str(0, ": ");
+                error.message.insert_str(0, operation);
             }
         }
         let Some(delivery) = self.handler().and(self.delivery) else {
             let headline = self.headline(error.message, &mut error.irritants.into_iter());
             return Err(Stop::Error(self.report(&headline, site, &[])));
         };
-        match (delivery.prepare)(self, error, site) {
+        match (delivery.prepare)(self, error, site, operation.as_deref()) {
             Ok(call) => Ok(call),
             Err(failure) => self.recover(failure, site),
         }
     }
 
     /// What the program's own source calls the operation that led to a site.
-    pub(crate) fn operation_at(&self, site: u32) -> Option<&str> {
+    fn operation_at(&self, site: u32) -> Option<Arc<str>> {
         let place = self.place(site)?;
-        self.places.sites[place as usize].operation.as_deref().filter(|name| !name.is_empty())
+        self.places.sites[place as usize].operation.clone().filter(|name| !name.is_empty())
     }
 }
