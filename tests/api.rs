@@ -214,3 +214,32 @@ fn the_cps_builder_makes_raw_functions_closures_and_executables() {
     let output = std::process::Command::new(&path).output().unwrap();
     assert_eq!((&output.stdout[..], output.status.code()), (&b"3.0"[..], Some(3)));
 }
+
+#[test]
+fn the_cps_builder_makes_raw_fields_arrays_and_closures_of_raw_variables() {
+    let b = ir::Builder::new();
+    let sample = b.shape("sample", &["name", "bits", "level"]);
+    b.set_raw(sample, &[1], &[2]);
+    let bytes = b.primitive("make-bytevector", &[b.constant(9), b.constant(0)]);
+    b.primitive("bytevector-set![i64]", &[bytes, b.constant(1), b.constant(i64::MIN)]);
+    let bits = b.primitive("bytevector-ref[i64]", &[bytes, b.constant(1)]);
+
+    let (main, (make, _)) = (b.current(), b.function("make", &[], Representation::Value));
+    b.begin(b.entry(make));
+    let record = b.primitive(sample.make(), &[b.constant("peak"), bits, b.constant(0.25)]);
+    b.primitive(
+        sample.set(2),
+        &[record, b.primitive("f64-sqrt", &[b.primitive(sample.get(2), &[record])])],
+    );
+    b.give(record);
+    b.begin(main);
+    b.call(b.closures(&[make])[0], &[], None);
+
+    let program = b.finish().unwrap();
+    for options in [Options::new(), Options::new().level(Level::O0).interpret(true)] {
+        let mut instance = Instance::new(&program, &options).unwrap();
+        let record = instance.run().unwrap();
+        let expected = ["peak".into(), Value::Integer(i64::MIN), Value::Float(0.5)];
+        assert_eq!(instance.heap().fields(&record).unwrap(), expected);
+    }
+}

@@ -341,3 +341,14 @@ fn every_command_links_units() {
     assert_eq!(ran.status, Some(1));
     assert!(ran.errors.starts_with("error: no unit exports the data type `figure`"), "{ran:?}");
 }
+
+#[test]
+fn raw_fields_must_agree() {
+    let first = "export shape body export fun @moon shape body (name, mass: f64)
+        fun @moon() { return record[body]('moon, 7.5) } fun @main() { return 0 }";
+    let reader = "import shape body (name, mass: f64) import fun @moon()
+        fun @main() { moon = call @moon() return f64->flonum(record-ref[body, mass](moon)) }";
+    assert_result(&units(&[first, reader]), "7.5");
+    let refusal = refusal(&[first, "import shape body (name, mass: i64) fun @main() { return 0 }"]);
+    assert!(refusal.contains("\"mass\": i64") && refusal.contains("\"mass\": f64"), "{refusal}");
+}

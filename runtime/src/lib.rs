@@ -36,7 +36,7 @@ pub use abi::types::Types;
 pub use abi::value::{Symbol, Value};
 pub use abi::{block, layout, value};
 pub use data::constant::{Constant, ConstantId};
-pub use data::shape::Shape;
+pub use data::shape::{FieldContents, RawField, Shape};
 pub use data::symbol::SymbolTable;
 pub use data::{number, places, printer, reader};
 pub use foreign::Manifest;

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::num::NonZeroU32;
 use std::ops::Range;
 
-use pronk_runtime::ConstantId;
+use pronk_runtime::{Constant, ConstantId, RawField};
 
 use super::error::Error;
 use super::owner::{Owned, Owner};
@@ -154,7 +154,8 @@ impl Declarations {
     /// Declares a type of record.
     pub fn shape(&self, name: &str, fields: &[&str]) -> Shape {
         let fields = fields.iter().map(|&field| field.into()).collect();
-        let shape = pronk_runtime::Shape { name: name.into(), fields };
+        let shape = pronk_runtime::Shape::new(name.into(), fields);
+        self.check_fields(&shape);
         Shape(self.own(self.tables.borrow_mut().shapes.push(ShapeData::new(shape))))
     }
 
@@ -178,6 +179,52 @@ impl Declarations {
             && last as usize >= data.shape.fields.len()
         {
             self.note_here(format!("`{}` has no field {last}", data.shape.name));
+        }
+    }
+
+    /// Says that some fields of a shape hold raw numbers, by their numbers: integers, and then
+    /// doubles. Say so before the shape is used.
+    ///
+    /// ```
+    /// use pronk::{Instance, Options, direct::Builder};
+    ///
+    /// let b = Builder::new();
+    /// let body = b.shape("body", &["name", "mass"]);
+    /// b.set_raw(body, &[], &[1]);
+    /// let moon = b.primitive(body.make(), [b.constant("moon"), b.constant(7.3)]);
+    /// let doubled = b.primitive("f64*", [b.primitive(body.get(1), [moon]), b.constant(2.0)]);
+    /// let program = b.primitive("f64->flonum", [doubled]);
+    /// assert_eq!(Instance::new(&b.finish(program)?, &Options::new())?.run()?, 14.6.into());
+    /// # Ok::<(), pronk::Error>(())
+    /// ```
+    pub fn set_raw(&self, shape: Shape, integers: &[u32], doubles: &[u32]) {
+        let tables = &mut *self.tables.borrow_mut();
+        let id = self.open(shape.0);
+        let is_of_shape =
+            |constant: &Constant| matches!(constant, Constant::Record(of, _) if *of == id.as_u32());
+        if tables.constants.hold_code() && tables.constants.as_slice().iter().any(is_of_shape) {
+            self.note_here("a record with a raw field cannot be a constant");
+        }
+        let shape = &mut tables.shapes[id].shape;
+        for (fields, is_double) in [(integers, false), (doubles, true)] {
+            for &field in fields {
+                match shape.raw_fields.binary_search_by_key(&field, |raw| raw.field) {
+                    _ if field as usize >= shape.fields.len() => {
+                        self.note_here(format!("`{}` has no field {field}", shape.name));
+                    }
+                    Ok(_) => {
+                        self.note_here(format!("field {field} of `{}` is raw already", shape.name))
+                    }
+                    Err(place) => shape.raw_fields.insert(place, RawField { field, is_double }),
+                }
+            }
+        }
+        self.check_fields(shape);
+    }
+
+    fn check_fields(&self, shape: &pronk_runtime::Shape) {
+        if let Err(rule) = cps::check_field_counts(shape) {
+            self.note_here(rule);
         }
     }
 

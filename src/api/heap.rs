@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use pronk_runtime::number::Number;
-use pronk_runtime::{Constant, Kind, Outcome, Slot, Value as Word};
+use pronk_runtime::{Constant, FieldContents, Kind, Outcome, Slot, Value as Word};
 
 use super::error::Error;
 use super::value::{Roots, Value};
@@ -66,13 +66,24 @@ impl Heap<'_> {
         }
     }
 
-    /// The fields of a record, the two parts of a pair, or the one of a box.
+    /// The fields of a record, the two parts of a pair, or the one of a box. A raw field gives
+    /// its number.
     pub fn fields(&mut self, object: &Value) -> Result<Vec<Value>, Error> {
         let word = self.word(object)?;
         if let Some(pair) = word.as_pair() {
             return Ok(vec![self.value(pair.car.get()), self.value(pair.cdr.get())]);
         }
-        match word.as_fields(Kind::Record).or(word.as_fields(Kind::Box)) {
+        if let Some(header) = word.header().filter(|header| header.kind() == Kind::Record) {
+            let shape = &self.instance.shapes[header.shape() as usize];
+            let fields: Vec<_> = (0..).map_while(|field| shape.read(word, field)).collect();
+            let copy = |contents| match contents {
+                FieldContents::Value(field) => self.value(field),
+                FieldContents::Integer(integer) => Value::Integer(integer),
+                FieldContents::Double(double) => Value::Float(double),
+            };
+            return Ok(fields.into_iter().map(copy).collect());
+        }
+        match word.as_fields(Kind::Box) {
             Some(slots) => Ok(self.values(slots)),
             None => Err(self.expected("a record, a pair or a box", word)),
         }

@@ -210,7 +210,8 @@ impl Builder {
     /// Uses a primitive, and gives its result.
     pub fn primitive(&self, primitive: impl Into<Primitive>, operands: &[Operand]) -> Operand {
         let operation = self.operation(primitive.into(), operands);
-        let result = self.code.borrow_mut().result_of(&operation);
+        let representation = self.tables.borrow().result_representation(operation.primitive);
+        let result = self.code.borrow_mut().variable(None, representation);
         self.push(Statement::Let(result, operation));
         Operand(self.own(Atom::Variable(result)))
     }

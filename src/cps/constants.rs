@@ -41,6 +41,12 @@ impl Tables {
             Primitive::Record(id) => {
                 let data = &self.shapes[id];
                 require_count(data.shape.fields.len())?;
+                if !data.shape.raw_fields.is_empty() {
+                    return Err(format!(
+                        "`{}` has a raw field, so it cannot be a constant",
+                        data.shape.name
+                    ));
+                }
                 let mut fields = (0..).zip(&data.shape.fields);
                 match fields.find(|&(field, _)| !data.is_immutable(field)) {
                     None => Ok(Constant::Record(id.as_u32(), parts.into())),

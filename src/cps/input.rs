@@ -3,7 +3,7 @@
 //! - It has not been through closure conversion.
 //! - `main` takes nothing, gives a value, and is not referred to.
 //! - A function is made into one closure, or is used as it is, but not both.
-//! - A closure holds no raw number, and an optional or rest parameter is not raw.
+//! - Neither a closure nor an optional or rest parameter is raw.
 //! - No two globals, and no two shapes, have one sharing key.
 //! - Nothing stores to an immutable field, except to fill a hole of a recursive group.
 //! - Its live variables add up to no more than `Liveness::LIMIT`.
@@ -91,7 +91,7 @@ pub(crate) fn verify_input(program: &Program) -> Result<(), Violation> {
         .map_err(|TooMuchLive(function)| at_heading(function, TooMuchLive::MESSAGE))?;
     verify(program, &bodies, &liveness)?;
     check_immutable_fields(program, &bodies)?;
-    check_contents_of_closures(program, &bodies, &liveness)
+    check_closures_are_values(program, &bodies)
 }
 
 fn check_heading(program: &Program, function: Function) -> Result<(), &'static str> {
@@ -172,21 +172,15 @@ fn check_uses_of_functions(program: &Program, bodies: &[Body]) -> Result<(), Vio
     })
 }
 
-fn check_contents_of_closures(
-    program: &Program,
-    bodies: &[Body],
-    liveness: &Liveness,
-) -> Result<(), Violation> {
+fn check_closures_are_values(program: &Program, bodies: &[Body]) -> Result<(), Violation> {
     check_steps(program, bodies, |step| {
-        for closure in step.closures() {
-            for &held in liveness.free(closure.function).iter().chain([&closure.variable]) {
-                if !program.holds_value(held) {
-                    let name = program.describe(Atom::Variable(held));
-                    return Err(format!("a closure cannot hold the raw number {name}"));
-                }
+        match step.closures().iter().find(|closure| !program.holds_value(closure.variable)) {
+            Some(raw) => {
+                let name = program.describe(Atom::Variable(raw.variable));
+                Err(format!("a closure is a value, so {name} cannot be raw"))
             }
+            None => Ok(()),
         }
-        Ok(())
     })
 }
 

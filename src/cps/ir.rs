@@ -313,7 +313,7 @@ impl Program {
 
     /// Adds a nameless variable for the result of an operation.
     pub fn result_of(&mut self, operation: &Operation) -> Variable {
-        self.variable(None, operation.primitive.signature().result.into())
+        self.variable(None, self.tables.result_representation(operation.primitive))
     }
 
     /// Adds a continuation that has no statements and no exit yet.

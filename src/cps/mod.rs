@@ -28,7 +28,9 @@ mod operands;
 mod parser;
 mod primitive;
 pub(crate) mod printer;
+mod raw_closures;
 mod raw_literals;
+mod representations;
 mod syntax;
 mod tables;
 #[cfg(test)]
@@ -50,7 +52,9 @@ pub(crate) use self::liveness::{Liveness, TooMuchLive};
 pub(crate) use self::loops::LoopUses;
 pub(crate) use self::parser::parse;
 pub use self::primitive::{Access, DataFlow, Element, NativeId, Parameters, Primitive, Type};
+pub(crate) use self::raw_closures::box_free_raw_variables;
 pub(crate) use self::raw_literals::{convert_raw_literals, integer_bits};
+pub(crate) use self::representations::{check_field_counts, field_representation};
 pub use self::tables::{
     Constants, Global, GlobalData, Name, ShapeData, ShapeId, SharingKey, Site, SiteData, Tables,
 };

@@ -65,12 +65,6 @@ impl Program {
         }
     }
 
-    /// How a primitive needs one of its operands to be held.
-    pub fn operand_representation(&self, primitive: Primitive, operand: usize) -> Representation {
-        let kind = primitive.signature().operands.and_then(|kinds| kinds.get(operand));
-        kind.map_or(Representation::Value, |&kind| kind.into())
-    }
-
     /// What an operand of an operation is likely to be.
     pub fn hint(&self, operation: &Operation, operand: usize) -> Hint {
         let atom = operation.operands[operand];
@@ -98,7 +92,9 @@ impl Program {
 
     /// Whether the last operand of an operation, which is what it stores, can be an object.
     pub fn stores_pointer(&self, operation: &Operation) -> bool {
-        !self.types_of(operation, operation.operands.len() - 1).within(Types::IMMEDIATE)
+        let last = operation.operands.len() - 1;
+        self.representation(operation.operands[last]) == Representation::Value
+            && !self.types_of(operation, last).within(Types::IMMEDIATE)
     }
 
     /// Whether an operation can use up any of the nursery, so that a heap check must follow it.

@@ -92,7 +92,7 @@ impl Converter<'_> {
 
     fn operation(&mut self, operation: &mut Operation) {
         for (index, operand) in operation.operands.iter_mut().enumerate() {
-            let needed = self.program.operand_representation(operation.primitive, index);
+            let needed = self.program.tables.operand_representation(operation.primitive, index);
             self.convert(operand, needed, operation.site);
         }
     }

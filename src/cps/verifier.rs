@@ -229,7 +229,10 @@ impl<'program> Verifier<'program> {
         if let Statement::Let(result, operation) = statement {
             not_yet_bound.remove(result);
             self.operation(operation)?;
-            self.held_as(Atom::Variable(*result), operation.primitive.signature().result.into())?;
+            self.held_as(
+                Atom::Variable(*result),
+                self.program.tables.result_representation(operation.primitive),
+            )?;
         }
         statement.bound().try_for_each(|variable| self.bind(variable))
     }
@@ -377,7 +380,10 @@ impl<'program> Verifier<'program> {
         };
         require(taken == given, || format!("`{name}` takes {taken} operands, not {given}"))?;
         for (index, &operand) in operation.operands.iter().enumerate() {
-            self.held_as(operand, self.program.operand_representation(operation.primitive, index))?;
+            self.held_as(
+                operand,
+                self.program.tables.operand_representation(operation.primitive, index),
+            )?;
         }
         Ok(())
     }

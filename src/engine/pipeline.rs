@@ -67,6 +67,7 @@ impl Pipeline {
         cps::expand_control(program);
         cps::limit_depth(program, own_functions);
         flat::check_liveness(program)?;
+        cps::box_free_raw_variables(program);
         self.run_passes(opt::higher_order(self.level), program);
         Ok(())
     }

@@ -21,6 +21,7 @@ mod execute;
 mod objects;
 mod operation;
 mod primitives;
+mod records;
 mod refusal;
 mod unit;
 mod words;

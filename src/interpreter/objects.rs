@@ -33,17 +33,6 @@ pub(super) fn has_shape(object: Value, shape: u32) -> bool {
     object.header().is_some_and(|header| header.kind() == Kind::Record && header.shape() == shape)
 }
 
-pub(super) fn record_field<'heap>(
-    object: Value,
-    shape: u32,
-    field: u32,
-) -> Result<&'heap Slot, Fault> {
-    match object.as_fields(Kind::Record) {
-        Some(fields) if has_shape(object, shape) => Ok(&fields[field as usize]),
-        _ => Err(Fault::Shape(shape)),
-    }
-}
-
 /// The number of a record's shape among some constructors. A fixnum gives itself, and the rest -1.
 pub(super) fn tag(object: Value, mut constructors: impl Iterator<Item = u32>) -> Value {
     match constructors.position(|shape| has_shape(object, shape)) {

@@ -5,9 +5,7 @@
 use pronk_runtime::block::Mutability;
 use pronk_runtime::{Descriptor, Fault, Header, Instance, Kind, Procedure, Types, Value, number};
 
-use super::objects::{
-    element, field, has_shape, mutable, mutable_pair, pair, receive, record_field, store, tag,
-};
+use super::objects::{element, field, has_shape, mutable, mutable_pair, pair, receive, store, tag};
 use super::refusal::Refusal;
 use super::unit::Unit;
 use super::words::{IntoWord, Operands};
@@ -65,14 +63,11 @@ impl Unit {
             }
 
             // Records.
-            Record(shape) => heap.record(shape_number(shape), &operands.values())?.word(),
+            Record(shape) => self.make_record(heap, shape, operands.0)?.word(),
             IsRecord(shape) => has_shape(value(0), shape_number(shape)).word(),
-            RecordRef(shape, field) => {
-                record_field(value(0), shape_number(shape), field)?.get().word()
-            }
+            RecordRef(shape, field) => self.read_record(value(0), shape, field)?,
             RecordSet(shape, field) => {
-                let slot = record_field(value(0), shape_number(shape), field)?;
-                store(heap, slot, value(1)).word()
+                self.write_record(heap, value(0), shape, field, unsigned(1))?.word()
             }
             Tag(first, count) => tag(value(0), first.family(count).map(shape_number)).word(),
 

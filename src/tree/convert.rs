@@ -535,7 +535,7 @@ impl Converter<'_> {
     }
 
     fn bind(&mut self, operation: Operation) -> Atom {
-        let result = self.program.variable(None, operation.primitive.signature().result.into());
+        let result = self.program.result_of(&operation);
         self.push(Statement::Let(result, operation));
         Atom::Variable(result)
     }

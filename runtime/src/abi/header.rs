@@ -3,10 +3,12 @@
 //! ```text
 //!  63                          8 7    3 2 0
 //! | length                      | kind |111|
-//! | field count  | shape        | kind |111|   a record, split at bit 32
+//! |raw| fields   | shape        | kind |111|   a record, split at bits 56 and 32
 //! ```
 //!
-//! A block has its field count where a record does: see `block`.
+//! A record counts all its fields, and then how many of the first are raw numbers.
+//!
+//! A block's field count begins where a record's does: see `block`.
 
 use crate::abi::value::{WORD, tag};
 
@@ -97,6 +99,12 @@ impl Header {
     pub const SHAPE_LIMIT: u32 = 1 << 24;
     /// Where the field count of a record begins.
     pub(super) const FIELD_COUNT_SHIFT: u32 = 32;
+    /// Where the count of its raw fields begins.
+    const RAW_COUNT_SHIFT: u32 = 56;
+    /// The most fields that a record can have.
+    pub const MOST_FIELDS: usize = (1 << (Self::RAW_COUNT_SHIFT - Self::FIELD_COUNT_SHIFT)) - 1;
+    /// The most of them that can be raw.
+    pub const MOST_RAW_FIELDS: usize = u8::MAX as usize;
 
     /// The header of anything but a record. `length` counts elements, whatever their size.
     #[inline]
@@ -109,6 +117,18 @@ impl Header {
     pub const fn record(shape: u32, field_count: usize) -> Header {
         let kind_and_shape = Header::new(Kind::Record, shape as usize).bits();
         Header((field_count as u64) << Self::FIELD_COUNT_SHIFT | kind_and_shape)
+    }
+
+    /// The same header of a record, with so many of the first fields raw.
+    #[inline]
+    pub const fn with_raw_fields(self, count: usize) -> Header {
+        Header(self.0 | (count as u64) << Self::RAW_COUNT_SHIFT)
+    }
+
+    /// How many of the first elements are raw numbers, in an object that holds values.
+    #[inline]
+    pub fn raw_field_count(self) -> usize {
+        if self.kind() == Kind::Record { (self.0 >> Self::RAW_COUNT_SHIFT) as usize } else { 0 }
     }
 
     /// The word itself.
@@ -135,11 +155,12 @@ impl Header {
     /// The number of elements.
     #[inline]
     pub fn length(self) -> usize {
-        let shift = match self.kind() {
-            Kind::Record | Kind::Block => Self::FIELD_COUNT_SHIFT,
-            _ => Self::LENGTH_SHIFT,
-        };
-        (self.0 >> shift) as usize
+        let field_count = (self.0 >> Self::FIELD_COUNT_SHIFT) as usize;
+        match self.kind() {
+            Kind::Record => field_count & Self::MOST_FIELDS,
+            Kind::Block => field_count,
+            _ => (self.0 >> Self::LENGTH_SHIFT) as usize,
+        }
     }
 
     /// The size of the object, with this header.
@@ -152,7 +173,7 @@ impl Header {
         }
     }
 
-    /// Whether the elements are values, which the object keeps alive.
+    /// Whether the elements, after any raw fields, are values, which the object keeps alive.
     #[inline]
     pub fn holds_values(self) -> bool {
         use Kind::{

@@ -119,8 +119,24 @@ impl Value {
     /// The slots, if this is a record, box, ratio, complex number or bundle of values of this kind.
     #[inline]
     pub fn as_fields<'heap>(self, kind: Kind) -> Option<&'heap [Slot]> {
-        // SAFETY: the header says that it holds values.
-        unsafe { self.elements(|header| header.kind() == kind && header.holds_values()) }
+        let header =
+            self.header().filter(|header| header.kind() == kind && header.holds_values())?;
+        let raw_count = header.raw_field_count();
+        // SAFETY: the header says that values follow the raw fields.
+        Some(unsafe {
+            let first = self.address().add(1 + raw_count);
+            std::slice::from_raw_parts(first.cast(), header.length() - raw_count)
+        })
+    }
+
+    /// The raw fields of a record, which `as_fields` leaves out. Any other value has none.
+    #[inline]
+    pub fn as_raw_fields<'heap>(self) -> &'heap [Cell<u64>] {
+        let Some(header) = self.header() else { return &[] };
+        // SAFETY: the raw fields follow the header, which counts them.
+        unsafe {
+            std::slice::from_raw_parts(self.address().add(1).cast(), header.raw_field_count())
+        }
     }
 
     /// The ephemeron, if this is one.

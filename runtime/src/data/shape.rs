@@ -1,8 +1,14 @@
 //! The types of records.
+//!
+//! A record's *raw* fields hold plain numbers, and not values. Wherever its shape declares them,
+//! they lie first in the object, so that the collector can step over them all at once.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+
+use crate::abi::header::Kind;
+use crate::abi::value::Value;
 
 /// The type of some records.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -11,4 +17,67 @@ pub struct Shape {
     pub name: Arc<str>,
     /// The name of each field. A field with an empty name is not printed.
     pub fields: Vec<Arc<str>>,
+    /// The fields that are raw, in order.
+    pub raw_fields: Vec<RawField>,
+}
+
+/// A field that holds a raw number.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct RawField {
+    /// Its number among all the fields.
+    pub field: u32,
+    /// Whether it holds a double, and not an integer.
+    pub is_double: bool,
+}
+
+/// What a field of a record holds.
+#[derive(Clone, Copy, Debug)]
+pub enum FieldContents {
+    /// A value.
+    Value(Value),
+    /// A raw integer.
+    Integer(i64),
+    /// A raw double.
+    Double(f64),
+}
+
+impl Shape {
+    /// A shape with no raw fields.
+    pub fn new(name: Arc<str>, fields: Vec<Arc<str>>) -> Shape {
+        Shape { name, fields, raw_fields: Vec::new() }
+    }
+
+    /// The place of a field among the raw fields, or else how many of those come before it.
+    fn find_raw(&self, field: u32) -> Result<usize, usize> {
+        self.raw_fields.binary_search_by_key(&field, |raw| raw.field)
+    }
+
+    /// How a field is held, if it is raw.
+    pub fn raw_field(&self, field: u32) -> Option<RawField> {
+        Some(self.raw_fields[self.find_raw(field).ok()?])
+    }
+
+    /// Which of the words after the header a field is.
+    pub fn word_of(&self, field: u32) -> usize {
+        let among_values = |raw_before| self.raw_fields.len() + field as usize - raw_before;
+        self.find_raw(field).unwrap_or_else(among_values)
+    }
+
+    /// A field of a record of this shape, if it has that many.
+    pub fn read(&self, record: Value, field: usize) -> Option<FieldContents> {
+        match self.find_raw(field as u32) {
+            Ok(place) => {
+                let word = record.as_raw_fields().get(place)?.get();
+                Some(if self.raw_fields[place].is_double {
+                    FieldContents::Double(f64::from_bits(word))
+                } else {
+                    FieldContents::Integer(word as i64)
+                })
+            }
+            Err(raw_before) => {
+                let slot = record.as_fields(Kind::Record)?.get(field - raw_before)?;
+                Some(FieldContents::Value(slot.get()))
+            }
+        }
+    }
 }

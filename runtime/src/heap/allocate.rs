@@ -202,10 +202,12 @@ impl Heap {
         self.sequence(header, fields.len(), fields.iter().copied(), Value::UNSPECIFIED)
     }
 
-    /// A record.
-    pub fn record(&mut self, shape: u32, fields: &[Value]) -> Outcome {
-        let header = |length| Header::record(shape, length);
-        self.sequence(header, fields.len(), fields.iter().copied(), Value::UNSPECIFIED)
+    /// A record, given its raw fields and then the others.
+    pub fn record(&mut self, shape: u32, raw: &[u64], values: &[Value]) -> Outcome {
+        assert!(raw.len() <= Header::MOST_RAW_FIELDS);
+        let header = |length| Header::record(shape, length).with_raw_fields(raw.len());
+        let words = raw.iter().copied().chain(values.iter().map(|value| value.bits()));
+        self.sequence(header, raw.len() + values.len(), words, 0)
     }
 
     /// An object that holds values, with as many of `values` as its header counts.

@@ -308,7 +308,7 @@ pub(super) unsafe fn for_each_slot(
             }
             let header = Header(*word);
             if header.holds_values() {
-                word = word.add(1);
+                word = word.add(1 + header.raw_field_count());
                 continue;
             }
             let contents = word.add(1)..word.add(header.size_in_words());

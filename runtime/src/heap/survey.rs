@@ -118,6 +118,7 @@ impl Survey {
     #[inline(always)]
     unsafe fn visit(&mut self, object: Value) {
         let start = object.address();
+        let mut first_value = 0;
         // SAFETY: the tag and the first word give the layout of the object.
         unsafe {
             let (size_in_words, is_all_values) = match object.tag() {
@@ -130,13 +131,17 @@ impl Survey {
                     }
                     (code.size_in_words(), !is_frame)
                 }
-                _ => (Header(*start).size_in_words(), Header(*start).holds_values()),
+                _ => {
+                    let header = Header(*start);
+                    first_value = 1 + header.raw_field_count();
+                    (header.size_in_words(), header.holds_values())
+                }
             };
             self.words += size_in_words;
             if is_all_values {
-                // Last to first, so that a list's elements are done with before its tail. Neither a
-                // header nor a code word passes for a pointer.
-                for index in (0..size_in_words).rev() {
+                // Last to first, so that a list's elements are done with before its tail. A code
+                // word does not pass for a pointer.
+                for index in (first_value..size_in_words).rev() {
                     self.add(Value::from_bits(*start.add(index)));
                 }
             }

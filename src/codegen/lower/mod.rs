@@ -29,6 +29,7 @@ mod objects;
 mod predicates;
 mod primitives;
 mod procedures;
+mod records;
 mod sequences;
 mod stubs;
 mod switch;

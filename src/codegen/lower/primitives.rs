@@ -33,10 +33,7 @@ impl Lowering<'_> {
                 self.construct(operation, Header::new(Kind::Vector, count), Memory::Elements)
             }
             P::Values => self.construct(operation, Header::new(Kind::Values, count), Memory::Fixed),
-            P::Record(shape) => {
-                let header = Header::record(self.links.shapes[&shape], count);
-                self.construct(operation, header, Memory::Fields)
-            }
+            P::Record(shape) => self.make_record(operation, shape),
 
             P::Car => self.read_field(operation, Field::CAR),
             P::Cdr => self.read_field(operation, Field::CDR),
@@ -53,14 +50,8 @@ impl Lowering<'_> {
                 let offset = word_offset(tag::CLOSURE, 1 + index as usize);
                 self.read_field(operation, Field { memory: Memory::Fixed, offset })
             }
-            P::RecordRef(shape, index) => {
-                let operands = self.record_operands(operation, shape);
-                self.emitter.field(operands[0], Field::mutable(index))
-            }
-            P::RecordSet(shape, index) => {
-                let operands = self.record_operands(operation, shape);
-                self.assign(operation, operands[0], Field::mutable(index), operands[1])
-            }
+            P::RecordRef(shape, field) => self.read_record(operation, shape, field),
+            P::RecordSet(shape, field) => self.write_record(operation, shape, field),
             P::Tag(first, count) => self.constructor_tag(operation, first, count),
             P::Receive(count, index) => self.receive(operation, count, index),
             P::GlobalRef(global) => self.read_global(global),

@@ -78,7 +78,7 @@ impl<'text> Parser<'text> {
             .with_help("a function can simply use the variables of the one that makes its closure")
     }
 
-    fn representation(&mut self) -> Parsed<Representation> {
+    pub(super) fn representation(&mut self) -> Parsed<Representation> {
         if !self.eat(":") {
             Ok(Representation::Value)
         } else if self.eat("i64") {
@@ -177,7 +177,7 @@ impl<'text> Parser<'text> {
                 let operation = self.operation()?;
                 if !has_representation {
                     self.program.variables[variable].representation =
-                        operation.primitive.signature().result.into();
+                        self.program.tables.result_representation(operation.primitive);
                 }
                 if self.is_at_another_member() {
                     let mut group = Group::default();

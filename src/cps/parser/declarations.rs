@@ -1,13 +1,16 @@
 //! Reading what a file declares besides its code: globals, shapes, data, sources and sites.
 
-use pronk_runtime::Shape;
+use pronk_runtime::{RawField, Shape};
 use rustc_hash::FxHashMap;
 
 use super::constants::Named;
 use super::interface::UnresolvedExport;
 use super::lexer::{Kind, Token};
 use super::{BRACES, PARENTHESES, Parsed, Parser};
-use crate::cps::{Function, GlobalData, Name, Primitive, ShapeData, SharingKey, Site, SiteData};
+use crate::cps::{
+    Function, GlobalData, Name, Primitive, Representation, ShapeData, SharingKey, Site, SiteData,
+    check_field_counts,
+};
 use crate::source::{Diagnostic, FileId, Span, line_starts};
 
 /// What can follow `at`.
@@ -133,13 +136,20 @@ impl<'text> Parser<'text> {
 
     pub(super) fn declare_shape(&mut self, name: Token<'text>) -> Parsed {
         let printed = self.string().map_or_else(|| name.source_name(), Name::from);
-        let (mut fields, mut immutable) = (Vec::new(), Vec::new());
+        let (mut fields, mut immutable, mut raw_fields) = (Vec::new(), Vec::new(), Vec::new());
         if self.peek(0).text == "(" {
             self.list(PARENTHESES, |parser| {
                 if parser.peek(1).kind != Kind::Punctuation && parser.eat("immutable") {
                     immutable.push(fields.len() as u32);
                 }
+                let field = fields.len() as u32;
                 fields.push(parser.name()?);
+                match parser.representation()? {
+                    Representation::Value => {}
+                    raw => {
+                        raw_fields.push(RawField { field, is_double: raw == Representation::F64 })
+                    }
+                }
                 Ok(())
             })?;
         }
@@ -149,7 +159,9 @@ impl<'text> Parser<'text> {
             numbers.entry(field.clone()).or_insert(number);
         }
         let shared = self.sharing_key()?;
-        let data = ShapeData { shape: Shape { name: printed, fields }, immutable, shared };
+        let data =
+            ShapeData { shape: Shape { name: printed, fields, raw_fields }, immutable, shared };
+        check_field_counts(&data.shape).map_err(|rule| Diagnostic::error(name.span, rule))?;
         let shape = self.program.tables.shapes.push(data);
         self.declared.fields.insert(shape, numbers);
         self.declared.shapes.declare(name, shape)

@@ -7,6 +7,7 @@ use pronk_runtime::printer::quoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Names, numbered};
+use crate::cps::representations::field_suffix;
 use crate::cps::{Entity, Global, ShapeId, SharingKey, Site, SiteData, Tables};
 use crate::source::{FileId, Sources, line_starts};
 
@@ -147,7 +148,7 @@ impl Names<'_> {
         let mut fields = Vec::new();
         for (field, number) in data.shape.fields.iter().zip(0..) {
             let keyword = if data.is_immutable(number) { "immutable " } else { "" };
-            fields.push(format!("{keyword}{}", quoted(field)));
+            fields.push(format!("{keyword}{}{}", quoted(field), field_suffix(&data.shape, number)));
         }
         let name = self.declared(Declaration::Shape(id));
         let printed = quoted(&data.shape.name);

@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cps::ir::{Entity, Function, Program, Representation, SharedName};
+use crate::cps::representations::field_suffix;
 use crate::cps::tables::ShapeId;
 use crate::source::Diagnostic;
 
@@ -143,11 +144,11 @@ fn heading(function: Function, program: &Program) -> String {
 
 fn fields(shape: ShapeId, program: &Program) -> String {
     let data = &program.tables.shapes[shape];
-    let pronk_runtime::Shape { name: _, fields } = &data.shape;
+    let pronk_runtime::Shape { name: _, fields, raw_fields: _ } = &data.shape;
     let mut quoted = Vec::new();
     for (field, number) in fields.iter().zip(0..) {
         let keyword = if data.is_immutable(number) { "immutable " } else { "" };
-        quoted.push(format!("{keyword}{field:?}"));
+        quoted.push(format!("{keyword}{field:?}{}", field_suffix(&data.shape, number)));
     }
     format!("({})", quoted.join(", "))
 }

@@ -13,7 +13,8 @@ use rustc_hash::FxHashSet;
 
 use self::objects::KnownProcedure;
 use crate::cps::{
-    Atom, Atoms, Constants, Function, Label, Operation, Primitive, Program, Type, Variable,
+    Atom, Atoms, Constants, Function, Label, Operation, Primitive, Program, Representation, Type,
+    Variable,
 };
 
 /// The characters of a longer string are not counted, since that would be done for each use.
@@ -69,6 +70,14 @@ impl Folder {
 
     /// What an operation is sure to give. That may be a new constant.
     pub(crate) fn fold(&self, program: &mut Program, operation: &Operation) -> Option<Atom> {
+        let result = self.evaluate(program, operation)?;
+        // No free variable is raw, so an inner function must not see through an object to one.
+        let is_hidden = program.representation(result) != Representation::Value
+            && self.definition(operation.operands[0])?.function != self.function;
+        (!is_hidden).then_some(result)
+    }
+
+    fn evaluate(&self, program: &mut Program, operation: &Operation) -> Option<Atom> {
         let first = *operation.operands.first()?;
         if let Some(outcome) = self.decide(program, operation) {
             return Some(Atom::Constant(if outcome { Constants::TRUE } else { Constants::FALSE }));
@@ -91,11 +100,7 @@ impl Folder {
     }
 
     fn definition(&self, atom: Atom) -> Option<&Definition> {
-        let definition = self.definitions[atom.variable()?].as_ref()?;
-        // A closure cannot hold a raw number, so an inner function must not see through to one.
-        let is_hidden =
-            definition.primitive == Primitive::F64ToFlonum && definition.function != self.function;
-        (!is_hidden).then_some(definition)
+        self.definitions[atom.variable()?].as_ref()
     }
 
     /// The operands that something was made of, if `maker` made it.
@@ -158,6 +163,10 @@ impl Folder {
             (Primitive::ValuesRef, _) => {
                 let index = program.fixnum(operation.operands[1])? as usize;
                 self.made_by(Primitive::Values, whole)?.get(index).copied()
+            }
+            (Primitive::IntegerToI64, _) => {
+                let signed = self.made_by(Primitive::I64ToInteger, whole);
+                Some(signed.or_else(|| self.made_by(Primitive::U64ToInteger, whole))?[0])
             }
             (Primitive::FlonumToF64, _) => Some(self.made_by(Primitive::F64ToFlonum, whole)?[0]),
             _ => None,

@@ -123,7 +123,6 @@ impl Generator {
         body: impl FnOnce(&mut Self),
     ) {
         let outer = (std::mem::take(&mut self.lines), self.scope.clone(), self.result);
-        self.scope.retain(|variable| representation(variable.kind).is_empty());
         self.result = result;
         let parameters = self.bind(parameters);
         self.lines.push(format!("fun {name}({parameters}){}{captures} {{", representation(result)));

@@ -1,9 +1,9 @@
 //! The operations that generated programs of the IR are made of.
 
 /// A number, an integer, a fixnum, a raw integer, a raw double, a boolean, a vector, a point, a tree,
-/// a box, a procedure from a number to a number, a mutable or an immutable block of two numbers, a
+/// a box, a record with raw fields, a procedure from a number to a number, a mutable or an immutable block of two numbers, a
 /// record with a number and such a procedure that never change, or any value that prints the same everywhere.
-pub const KINDS: &[u8] = b"nnnzzxxiiifffbvrtcpomks";
+pub const KINDS: &[u8] = b"nnnzzxxiiifffbvrtcpowmks";
 
 /// How to make each kind. `{n}` is an operand of that kind, and `[a b]` is either word.
 pub const RULES: &[(u8, &str)] = &[
@@ -89,6 +89,12 @@ pub const RULES: &[(u8, &str)] = &[
     (b'o', "procedure-name({p})"),
     (b'o', "['a '() #\\x \"text\"]"),
     (b'o', "cons({o}, {n})"),
+    (b'o', "{w}"),
+    (b'w', "record[body](1, -3, '(), 0.5)"),
+    (b'w', "record[body]({n}, {i}, {o}, {f})"),
+    (b'i', "record-ref[body, count]({w})"),
+    (b'f', "record-ref[body, mass]({w})"),
+    (b'n', "record-ref[body, tag]({w})"),
 ];
 
 /// What is run for its effect.
@@ -99,6 +105,8 @@ pub const EFFECTS: &[&str] = &[
     "vector-set!({v}, bitwise-and({x}, 1), {n})",
     "record-set![point, y]({r}, {n})",
     "set-box!({c}, {n})",
+    "record-set![body, count]({w}, {i})",
+    "record-set![body, tag]({w}, {n})",
     "block-set!({m}, [0 1 bitwise-and({x},1)], {n})",
     "global-set![current]({s})",
     "_ = call @show(procedure-data({p}))",
@@ -129,6 +137,7 @@ pub const HEADING: &str = r"pronk-cps 1
 global shared  global junk  global fuel  global calls  global again
 global table  global weak  global guardian
 shape point (x, y)
+shape body (tag, count: i64, next, immutable mass: f64)
 shape method (immutable number, immutable code)
 constant $block = immutable-block(3, 4, 0.5)
 constant $method = record[method](1/2, @double)

@@ -9,6 +9,7 @@ use super::context::{Names, Style};
 use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::Value;
+use crate::data::shape::FieldContents;
 
 /// How many parts the plain walk visits before it gives up.
 const WALK_BUDGET: usize = 1 << 20;
@@ -121,12 +122,14 @@ fn slots<'heap>(value: Value) -> &'heap [Slot] {
     value.as_vector().or_else(fields).unwrap_or_default()
 }
 
-/// One of the values that are printed within a value. A record's hidden field counts as `#f`.
+/// One of the values that are printed within a value. A hidden or raw field counts as `#f`.
 fn part(names: Names, value: Value, index: usize) -> Option<Value> {
     if let Some(pair) = value.as_pair() {
         return [&pair.car, &pair.cdr].get(index).map(|slot| slot.get());
     }
-    let slot = slots(value).get(index)?;
-    let is_hidden = names.shape(value).is_some_and(|shape| shape.fields[index].is_empty());
-    Some(if is_hidden { Value::FALSE } else { slot.get() })
+    let Some(shape) = names.shape(value) else { return slots(value).get(index).map(Slot::get) };
+    match shape.read(value, index)? {
+        FieldContents::Value(field) if !shape.fields[index].is_empty() => Some(field),
+        _ => Some(Value::FALSE),
+    }
 }

@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Names, Style};
 use super::{atoms, labels};
-use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::Value;
-use crate::data::shape::Shape;
+use crate::data::number::write_flonum;
+use crate::data::shape::{FieldContents, Shape};
 
 /// Prints a value. It fails only if `out` does. With `Style::Simple` the value must have no cycle.
 pub(crate) fn print(out: &mut impl Write, names: Names, value: Value, style: Style) -> fmt::Result {
@@ -43,7 +43,7 @@ enum Task<'data> {
     /// The fields of a block that are left.
     Block(&'data [Slot]),
     /// The fields of a record, from `start` on.
-    Fields { shape: &'data Shape, fields: &'data [Slot], start: usize },
+    Fields { shape: &'data Shape, record: Value, start: usize },
 }
 
 /// The value to print next, or none if it is the turn of the latest task.
@@ -99,10 +99,8 @@ impl<'data, Out: Write> Printer<'data, Out> {
         if let Some([first, rest @ ..]) = value.as_vector() {
             return self.then("#(", first.get(), Task::Elements(rest));
         }
-        if let Some(shape) = self.names.shape(value)
-            && let Some(fields) = value.as_fields(Kind::Record)
-        {
-            self.tasks.push(Task::Fields { shape, fields, start: 0 });
+        if let Some(shape) = self.names.shape(value) {
+            self.tasks.push(Task::Fields { shape, record: value, start: 0 });
             let bare_name = shape.name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
             write!(self.out, "#<{}", bare_name.unwrap_or(&shape.name))?;
         } else if let Some(block) = value.as_block() {
@@ -127,16 +125,20 @@ impl<'data, Out: Write> Printer<'data, Out> {
             Task::Elements([next, rest @ ..]) => self.then(" ", next.get(), Task::Elements(rest)),
             Task::Block([]) => self.close('>'),
             Task::Block([next, rest @ ..]) => self.then(" ", next.get(), Task::Block(rest)),
-            Task::Fields { shape, fields, start } => {
-                let next_named =
-                    (start..fields.len()).find(|&index| !shape.fields[index].is_empty());
+            Task::Fields { shape, record, start } => {
+                let names = &shape.fields;
+                let next_named = (start..names.len()).find(|&index| !names[index].is_empty());
                 let Some(index) = next_named else { return self.close('>') };
-                write!(self.out, " {}", shape.fields[index])?;
-                self.then(
-                    ": ",
-                    fields[index].get(),
-                    Task::Fields { shape, fields, start: index + 1 },
-                )
+                write!(self.out, " {}: ", names[index])?;
+                self.tasks.push(Task::Fields { shape, record, start: index + 1 });
+                match shape.read(record, index).ok_or(fmt::Error)? {
+                    FieldContents::Value(value) => return Ok(Some(value)),
+                    FieldContents::Integer(integer) => {
+                        self.out.write_str(itoa::Buffer::new().format(integer))?
+                    }
+                    FieldContents::Double(double) => write_flonum(self.out, double)?,
+                }
+                Ok(None)
             }
         }
     }

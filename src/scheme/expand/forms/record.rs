@@ -127,7 +127,7 @@ impl Expander {
         if has_token {
             fields.push(Name::from(""));
         }
-        Shape { name: bare_name.unwrap_or(written_name).into(), fields }
+        Shape::new(bare_name.unwrap_or(written_name).into(), fields)
     }
 }
 

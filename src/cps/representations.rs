@@ -1,0 +1,66 @@
+//! How the operands and the result of a primitive are held.
+//!
+//! Its row of the table says, except that a record's shape decides for the record's fields.
+
+use pronk_runtime::{Header, Shape};
+
+use super::ir::Representation;
+use super::primitive::Primitive;
+use super::tables::Tables;
+
+/// How a field of a shape is held.
+pub(crate) fn field_representation(shape: &Shape, field: u32) -> Representation {
+    match shape.raw_field(field) {
+        None => Representation::Value,
+        Some(raw) if raw.is_double => Representation::F64,
+        Some(_) => Representation::I64,
+    }
+}
+
+/// What follows the name of a field in its declaration.
+pub(super) fn field_suffix(shape: &Shape, field: u32) -> &'static str {
+    match field_representation(shape, field) {
+        Representation::Value => "",
+        Representation::I64 => ": i64",
+        Representation::F64 => ": f64",
+    }
+}
+
+/// Refuses a shape whose fields a header cannot count.
+pub(crate) fn check_field_counts(shape: &Shape) -> Result<(), String> {
+    if shape.raw_fields.len() > Header::MOST_RAW_FIELDS {
+        Err(format!("a shape can have at most {} raw fields", Header::MOST_RAW_FIELDS))
+    } else if shape.fields.len() > Header::MOST_FIELDS {
+        Err(format!("a shape can have at most {} fields", Header::MOST_FIELDS))
+    } else {
+        Ok(())
+    }
+}
+
+impl Tables {
+    /// How a primitive needs one of its operands to be held.
+    pub fn operand_representation(&self, primitive: Primitive, operand: usize) -> Representation {
+        match (primitive, operand) {
+            (Primitive::Record(shape), _) => {
+                field_representation(&self.shapes[shape].shape, operand as u32)
+            }
+            (Primitive::RecordSet(shape, field), 1) => {
+                field_representation(&self.shapes[shape].shape, field)
+            }
+            _ => {
+                let kind = primitive.signature().operands.and_then(|kinds| kinds.get(operand));
+                kind.map_or(Representation::Value, |&kind| kind.into())
+            }
+        }
+    }
+
+    /// How the result of a primitive is held.
+    pub fn result_representation(&self, primitive: Primitive) -> Representation {
+        match primitive {
+            Primitive::RecordRef(shape, field) => {
+                field_representation(&self.shapes[shape].shape, field)
+            }
+            _ => primitive.signature().result.into(),
+        }
+    }
+}
