@@ -3,16 +3,6 @@
 use crate::abi::value::{Value, tag};
 
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-/// So many neighbouring integers, or words of memory, go to neighbouring buckets, which is kind to
-/// the cache.
-const NEIGHBOURS: u64 = 64;
-
-/// The two halves of a product, combined. Every bit of the result depends on many of each factor.
-#[inline(always)]
-fn folded_product(left: u64, right: u64) -> u64 {
-    let product = u128::from(left) * u128::from(right);
-    product as u64 ^ (product >> u64::BITS) as u64
-}
 
 /// What a table keeps of a hash: `Hash::BITS` bits, and above them whether it is of an address.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -26,12 +16,12 @@ impl Hash {
     #[inline(always)]
     pub(crate) fn of_word(value: Value) -> Hash {
         let number = value.bits() >> tag::BITS;
-        let group = folded_product(number / NEIGHBOURS, GOLDEN_RATIO).wrapping_mul(GOLDEN_RATIO);
-        let hash = Hash::of_contents(number.wrapping_add(group >> u32::BITS) as u32);
+        let high_part = (number >> Hash::BITS).wrapping_mul(GOLDEN_RATIO) >> u32::BITS;
+        let hash = Hash::of_contents((number + high_part) as u32);
         Hash(hash.0 | u32::from(value.is_pointer()) << Hash::BITS)
     }
 
-    /// A hash that is well mixed already, and that no collection changes.
+    /// A hash that no collection changes.
     #[inline(always)]
     pub(crate) fn of_contents(hash: u32) -> Hash {
         Hash(hash % Hash::OF_ADDRESS)
@@ -42,10 +32,15 @@ impl Hash {
         self.0 >= Hash::OF_ADDRESS
     }
 
-    /// Its place among a power of two of buckets.
+    /// Its place among a power of two of buckets. The bits that are too high for that choose a
+    /// random offset. So neighbouring integers or addresses go to neighbouring buckets, which is
+    /// kind to the cache and to the prediction of branches, and yet no stride is bad.
     #[inline(always)]
     pub(super) fn bucket(self, bucket_count: usize) -> usize {
-        self.0 as usize & (bucket_count - 1)
+        let mask = bucket_count as u64 - 1;
+        let product = (u64::from(self.0) & !mask).wrapping_mul(GOLDEN_RATIO);
+        let offset = (product ^ product >> u32::BITS).wrapping_mul(GOLDEN_RATIO) >> u32::BITS;
+        ((u64::from(self.0) + offset) & mask) as usize
     }
 }
 
@@ -100,21 +95,36 @@ impl Link {
 mod tests {
     use super::*;
 
-    /// The longest chain among as many buckets as keys. For random hashes it would be about eight.
-    fn longest_chain(key: impl Fn(i64) -> Value) -> usize {
-        let mut lengths = vec![0; 1 << 14];
-        for index in 0..1 << 14 {
-            lengths[Hash::of_word(key(index)).bucket(1 << 14)] += 1;
+    /// How many entries a search for each key looks at, on average, in a table that is as full as
+    /// it can be. For random hashes that is 1.25.
+    fn mean_search_length(bucket_count: usize, key: impl Fn(i64) -> Value) -> f64 {
+        let key_count = bucket_count / 2;
+        let mut lengths = vec![0; bucket_count];
+        let mut total = 0;
+        for index in 0..key_count {
+            let length = &mut lengths[Hash::of_word(key(index as i64)).bucket(bucket_count)];
+            *length += 1;
+            total += *length;
         }
-        lengths.into_iter().max().unwrap()
+        f64::from(total) / key_count as f64
     }
 
     #[test]
     fn regular_keys_are_spread_out() {
-        for shift in 0..46 {
-            assert!(longest_chain(|index| Value::fixnum(index << shift)) < 12, "{shift}");
-            assert!(longest_chain(|index| Value::fixnum((index << shift) + index)) < 12, "{shift}");
+        for bucket_count in [1 << 9, 1 << 14] {
+            let strides = (0..44).flat_map(|shift| [1 << shift, (1 << shift) + 1, 3 << shift]);
+            for stride in strides.chain([-1, 1000, 1_000_000, 832_040]) {
+                let length =
+                    mean_search_length(bucket_count, |index| Value::fixnum(index * stride));
+                assert!(length < 2.0, "{stride} among {bucket_count}");
+            }
+            let flonum = |index| Value::immediate_flonum(index as f64).unwrap();
+            assert!(mean_search_length(bucket_count, flonum) < 2.0);
         }
-        assert!(longest_chain(|index| Value::immediate_flonum(index as f64).unwrap()) < 12);
+    }
+
+    #[test]
+    fn neighbouring_integers_never_collide() {
+        assert_eq!(mean_search_length(1 << 14, Value::fixnum), 1.0);
     }
 }

@@ -10,11 +10,11 @@
 //!
 //! Only programs that make one of these carry this code: the heap reaches it through a pointer.
 
+mod index;
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashMap;
-
+use self::index::{Dependent, Index};
 use super::Heap;
 use super::collector::{Collector, for_each_slot};
 use super::space::Space;
@@ -174,20 +174,6 @@ fn enqueue<const MAJOR: bool>(collector: &mut Collector<'_, MAJOR>, guardian: Va
     last.set_without_barrier(pair);
 }
 
-/// A slot that is to be updated, once, if a key survives.
-#[derive(Clone, Copy)]
-struct Dependent {
-    key: Value,
-    slot: *mut u64,
-}
-
-impl Dependent {
-    fn of_ephemeron(ephemeron: Value) -> Dependent {
-        let ephemeron = ephemeron.as_ephemeron().expect("only ephemerons are listed");
-        Dependent { key: ephemeron.key.get(), slot: ephemeron.value.as_ptr() }
-    }
-}
-
 /// Copies what is held only through ephemerons and guardians.
 struct Tracer<'heap, const MAJOR: bool> {
     collector: Collector<'heap, MAJOR>,
@@ -237,7 +223,7 @@ impl<const MAJOR: bool> Tracer<'_, MAJOR> {
     /// Scans as the collector does, and follows each dependent as soon as its key is reached. A
     /// chain, in which each value leads to the next key, would otherwise take a round for each link.
     fn scan_with_index(&mut self) {
-        let mut index = Index::default();
+        let mut index = Index::with_capacity(self.pending.len());
         for dependent in std::mem::take(&mut self.pending) {
             index.add(&self.collector, dependent);
         }
@@ -256,73 +242,6 @@ impl<const MAJOR: bool> Tracer<'_, MAJOR> {
                 self.examined_count = self.ephemerons.len();
             }
         }
-        for (key, slots) in index.waiting {
-            self.pending.extend(slots.into_iter().map(|slot| Dependent { key, slot }));
-        }
-    }
-}
-
-/// The slots of dependents, by their keys.
-#[derive(Default)]
-struct Index {
-    waiting: FxHashMap<Value, Vec<*mut u64>>,
-    /// The slots whose keys have been reached.
-    ready: Vec<*mut u64>,
-}
-
-impl Index {
-    fn add<const MAJOR: bool>(&mut self, collector: &Collector<'_, MAJOR>, dependent: Dependent) {
-        match collector.survivor(dependent.key) {
-            Some(_) => self.ready.push(dependent.slot),
-            None => self.waiting.entry(dependent.key).or_default().push(dependent.slot),
-        }
-    }
-
-    /// Updates a slot, and readies whatever waits for the object in it.
-    ///
-    /// # Safety
-    /// As for `Collector::update`.
-    unsafe fn update<const MAJOR: bool>(
-        &mut self,
-        collector: &mut Collector<'_, MAJOR>,
-        slot: *mut u64,
-    ) {
-        // SAFETY: promised by the caller.
-        let value = unsafe { Value::from_bits(*slot) };
-        self.reach(value);
-        // A minor collection copies a list whole, and no slot is then seen to hold its later pairs.
-        if !MAJOR && value.tag() == tag::PAIR && collector.survivor(value).is_none() {
-            self.reach_rest_of_list(collector, value);
-        }
-        // SAFETY: promised by the caller.
-        unsafe { collector.update(slot) };
-    }
-
-    /// The list may be circular. Brent's method ends the walk then, as in `Value::list_end`.
-    fn reach_rest_of_list<const MAJOR: bool>(
-        &mut self,
-        collector: &Collector<'_, MAJOR>,
-        mut list: Value,
-    ) {
-        let mut mark = list;
-        for steps in 1_usize.. {
-            let Some(pair) = list.as_pair() else { return };
-            list = pair.cdr.get();
-            if list == mark || collector.survivor(list).is_some() {
-                return;
-            }
-            self.reach(list);
-            if steps.is_power_of_two() {
-                mark = list;
-            }
-        }
-    }
-
-    fn reach(&mut self, value: Value) {
-        if value.is_pointer()
-            && let Some(slots) = self.waiting.remove(&value)
-        {
-            self.ready.extend(slots);
-        }
+        self.pending.extend(index.still_waiting());
     }
 }
