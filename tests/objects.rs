@@ -121,3 +121,17 @@ fn mistakes_are_reported() {
         b.bind_group([(b.variable("x"), b.constant(1))], b.constant(2))
     });
 }
+
+#[test]
+fn a_host_takes_a_block_apart() {
+    let text = "pronk-cps 1 fun @main() { return block(7, 1, 2) }";
+    let mut instance =
+        Instance::new(&Program::parse("a.cps", text).unwrap(), &Options::new()).unwrap();
+    let block = instance.run().unwrap();
+    assert_eq!(instance.heap().block_tag(&block).unwrap(), 7);
+    assert_eq!(instance.heap().fields(&block).unwrap(), [1.into(), 2.into()]);
+    assert_eq!(
+        instance.heap().block_tag(&1.into()).unwrap_err().message(),
+        "expected a block, got 1"
+    );
+}

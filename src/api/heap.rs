@@ -66,8 +66,8 @@ impl Heap<'_> {
         }
     }
 
-    /// The fields of a record, the two parts of a pair, or the one of a box. A raw field gives
-    /// its number.
+    /// The fields of a record or a block, the two parts of a pair, or the one of a box. A raw
+    /// field gives its number.
     pub fn fields(&mut self, object: &Value) -> Result<Vec<Value>, Error> {
         let word = self.word(object)?;
         if let Some(pair) = word.as_pair() {
@@ -83,10 +83,16 @@ impl Heap<'_> {
             };
             return Ok(fields.into_iter().map(copy).collect());
         }
-        match word.as_fields(Kind::Box) {
+        match word.as_fields(Kind::Block).or(word.as_fields(Kind::Box)) {
             Some(slots) => Ok(self.values(slots)),
-            None => Err(self.expected("a record, a pair or a box", word)),
+            None => Err(self.expected("a record, a block, a pair or a box", word)),
         }
+    }
+
+    /// The tag of a block.
+    pub fn block_tag(&mut self, block: &Value) -> Result<u16, Error> {
+        let word = self.word(block)?;
+        Ok(word.as_block().ok_or_else(|| self.expected("a block", word))?.tag)
     }
 
     /// The name of the shape of a record.

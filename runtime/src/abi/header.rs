@@ -30,8 +30,6 @@ pub enum Kind {
     ConstantBytevector,
     /// Fields, under a shape.
     Record,
-    /// Fields, under a tag.
-    Block,
     /// The one value of an assigned variable.
     Box,
     /// Zero values, or more than one, on their way to a continuation.
@@ -54,6 +52,8 @@ pub enum Kind {
     Ephemeron,
     /// A list of representatives, and its last pair.
     Guardian,
+    /// Fields, under a tag.
+    Block,
     /// A run of frames that the collector has moved out of the nursery. No value points at it.
     Frames,
 }
@@ -68,7 +68,6 @@ impl Kind {
         Kind::Bytevector,
         Kind::ConstantBytevector,
         Kind::Record,
-        Kind::Block,
         Kind::Box,
         Kind::Values,
         Kind::Ratio,
@@ -80,6 +79,7 @@ impl Kind {
         Kind::Table,
         Kind::Ephemeron,
         Kind::Guardian,
+        Kind::Block,
         Kind::Frames,
     ];
 }
