@@ -167,14 +167,14 @@ impl<'program> Holes<'program> {
             let field = &shape.fields[field as usize];
             return Err(format!("the field `{field}` of `{}` is immutable", shape.name));
         }
-        let reads_nothing = matches!(signature.effect, Effect::Allocates | Effect::Writes)
-            && !operation.primitive.is_native()
-            && !signature.is_control;
+        let reads_field = matches!(operation.primitive.parameters(), Parameters::Field(..))
+            && signature.effect != Effect::Writes;
+        let may_read = reads_field || operation.primitive.is_native() || signature.is_control;
         if let Primitive::Record(_) = operation.primitive
             && operation.operands.contains(&HOLE)
         {
             self.unread.insert(*result, operation);
-        } else if !reads_nothing && !self.unread.is_empty() {
+        } else if may_read && !self.unread.is_empty() {
             self.unread = FxHashMap::default();
         }
         Ok(())
