@@ -42,21 +42,26 @@ impl Emitter<'_> {
         self.compare(IntCC::Equal, constant_bit, 0)
     }
 
-    /// How many positions an access can have, as a fixnum. A literal has none for a store.
-    fn position_count(&mut self, bytevector: Value, access: Access) -> Value {
+    /// Whether an access can be made at a position. A literal has no positions for a store.
+    fn is_allowed(&mut self, bytevector: Value, position: Value, access: Access) -> Value {
         let header = self.field(bytevector, Field::HEADER);
-        let mut count = self.stride_count(header, access.stride());
         let none = self.word(0);
+        // A position in bytes has to lose its tag anyway. Only there can a width be more than one.
+        let (position, mut count) = if access.stride() == 1 {
+            let length = self.builder.ins().ushr_imm_u(header, i64::from(Header::LENGTH_SHIFT));
+            (self.untag(position), length)
+        } else {
+            (position, self.stride_count(header, access.stride()))
+        };
         if access.width() > 1 {
-            let overhang = Word::index(access.width() - 1).bits() as i64;
-            let shortened = self.offset(count, -overhang);
+            let shortened = self.offset(count, 1 - access.width() as i64);
             count = self.builder.ins().smax(shortened, none);
         }
         if access.is_store {
             let is_mutable = self.is_mutable(header);
             count = self.builder.ins().select(is_mutable, count, none);
         }
-        count
+        self.builder.ins().icmp(IntCC::UnsignedLessThan, position, count)
     }
 
     /// The instruction that gives a value.
@@ -148,9 +153,8 @@ impl Lowering<'_> {
         let emitter = &mut self.emitter;
         if !operation.is_total {
             let wrong = emitter.fault(access.fault(), site, &[bytevector, position]);
-            let count = emitter.position_count(bytevector, access);
-            let is_inside = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, position, count);
-            emitter.require(is_inside, wrong);
+            let is_allowed = emitter.is_allowed(bytevector, position, access);
+            emitter.require(is_allowed, wrong);
         }
 
         let (address, offset) = emitter.address_of(bytevector, position, access.stride());
