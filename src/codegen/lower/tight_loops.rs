@@ -10,7 +10,9 @@ use cranelift_codegen::dominator_tree::DominatorTree;
 use cranelift_codegen::flowgraph::ControlFlowGraph;
 use cranelift_codegen::ir::condcodes::CondCode;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, BlockArg, Function, Inst, InstBuilder, InstructionData, Opcode, Value};
+use cranelift_codegen::ir::{
+    Block, BlockArg, Function, Inst, InstBuilder, InstructionData, Opcode, Value,
+};
 use cranelift_codegen::loop_analysis::LoopAnalysis;
 use rustc_hash::FxHashMap;
 
@@ -46,7 +48,8 @@ fn fall_through_into_loops(function: &mut Function) {
         let graph = &function.dfg;
         if let Some(innermost) = loops.innermost_loop(block)
             && let Some(branch) = function.layout.last_inst(block)
-            && let InstructionData::Brif { opcode, arg, blocks: [then, otherwise] } = graph.insts[branch]
+            && let InstructionData::Brif { opcode, arg, blocks: [then, otherwise] } =
+                graph.insts[branch]
             && let [stays, leaves] = [then, otherwise].map(|arm| arm.block(&graph.value_lists))
             && loops.is_in_loop(stays, innermost)
             && !loops.is_in_loop(leaves, innermost)
@@ -55,8 +58,13 @@ fn fall_through_into_loops(function: &mut Function) {
             && let Some(test) = graph.value_def(arg).inst()
             && let InstructionData::IntCompare { cond, args: [left, right], .. } = graph.insts[test]
         {
-            let arg = FuncCursor::new(function).at_inst(branch).ins().icmp(cond.complement(), left, right);
-            function.dfg.insts[branch] = InstructionData::Brif { opcode, arg, blocks: [otherwise, then] };
+            let arg = FuncCursor::new(function).at_inst(branch).ins().icmp(
+                cond.complement(),
+                left,
+                right,
+            );
+            function.dfg.insts[branch] =
+                InstructionData::Brif { opcode, arg, blocks: [otherwise, then] };
         }
     }
 }
