@@ -13,7 +13,7 @@ use crate::abi::layout::{SPAN, slot_offset};
 use crate::abi::value::{Value, WORD};
 
 /// The roots that only the running code knows of.
-struct Running<'code> {
+pub(super) struct Running<'code> {
     values: &'code mut [Value],
     /// The current continuation.
     frames: Value,
@@ -78,7 +78,9 @@ impl Heap {
         self.evacuate::<true>(running);
         let freed = self.space.sweep(condemned);
         self.statistics.major_collections += 1;
-        self.sweep_symbols(running);
+        if let Some(sweep_symbols) = self.symbol_sweeper {
+            sweep_symbols(self, running);
+        }
 
         let live_bytes = self.held_bytes();
         let has_room = self.policy.after_major(held_bytes, live_bytes);
@@ -118,10 +120,10 @@ impl Heap {
         self.resources.sweep(MAJOR, |object| collector.survivor(object));
     }
 
-    fn sweep_symbols(&mut self, running: &Running<'_>) {
+    pub(super) fn sweep_symbols(&mut self, running: &Running<'_>) {
         let mut symbols = std::mem::take(&mut self.symbols);
         let roots = self.all_roots(running).chain(self.weakness.registered());
-        symbols.after_major(&self.space, &mut { roots });
+        symbols.sweep(&self.space, roots);
         self.symbols = symbols;
     }
 

@@ -36,6 +36,7 @@ mod weak;
 
 use std::time::Duration;
 
+use self::collection::Running;
 pub(crate) use self::frames::NO_FRAMES;
 pub use self::limits::address_limit;
 pub use self::memory::can_map;
@@ -98,6 +99,8 @@ pub struct Heap {
     resources: Resources,
     weakness: Weakness,
     symbols: WatchedSymbols,
+    /// `sweep_symbols`, once there is a symbol to watch. Other programs do not carry its code.
+    symbol_sweeper: Option<fn(&mut Heap, &Running<'_>)>,
     /// Memory outside the heap that is never freed.
     permanent_bytes: usize,
     /// Whether the heap is full because the system refused memory, rather than by its limit.
@@ -126,6 +129,7 @@ impl Heap {
             resources: Resources::default(),
             weakness: Weakness::default(),
             symbols: WatchedSymbols::default(),
+            symbol_sweeper: None,
             permanent_bytes: 0,
             was_refused: false,
             statistics: Statistics::default(),
@@ -242,6 +246,7 @@ impl Heap {
     /// Counts a symbol against the limit, until `take_dead_symbols` reports that nothing holds it.
     pub(crate) fn watch_symbol(&mut self, symbol: Symbol, size_in_bytes: usize) {
         self.symbols.watch(symbol, size_in_bytes);
+        self.symbol_sweeper = Some(Heap::sweep_symbols);
         self.hasten_collection(size_in_bytes);
     }
 

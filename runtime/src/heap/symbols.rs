@@ -17,23 +17,18 @@ struct Watched {
     size_in_bytes: usize,
 }
 
-type Sweep = fn(&mut WatchedSymbols, &Space, &mut dyn Iterator<Item = Value>);
-
 #[derive(Default)]
 pub(super) struct WatchedSymbols {
     watched: Vec<Watched>,
     total_bytes: usize,
     /// The symbols that have died, until their table asks for them.
     dead: Vec<Symbol>,
-    /// `sweep`, once there is a symbol to watch. Other programs do not carry its code.
-    sweep: Option<Sweep>,
 }
 
 impl WatchedSymbols {
     pub(super) fn watch(&mut self, symbol: Symbol, size_in_bytes: usize) {
         self.watched.push(Watched { symbol, size_in_bytes });
         self.total_bytes += size_in_bytes;
-        self.sweep = Some(WatchedSymbols::sweep);
     }
 
     pub(super) fn take_dead(&mut self) -> Vec<Symbol> {
@@ -46,15 +41,10 @@ impl WatchedSymbols {
     }
 
     /// Ends a major collection.
-    pub(super) fn after_major(&mut self, space: &Space, roots: &mut dyn Iterator<Item = Value>) {
-        if let Some(sweep) = self.sweep
-            && self.total_bytes >= space.size_in_bytes() / WORTHWHILE_FRACTION
-        {
-            sweep(self, space, roots);
+    pub(super) fn sweep(&mut self, space: &Space, roots: impl Iterator<Item = Value>) {
+        if self.total_bytes < space.size_in_bytes() / WORTHWHILE_FRACTION {
+            return;
         }
-    }
-
-    fn sweep(&mut self, space: &Space, roots: &mut dyn Iterator<Item = Value>) {
         let highest = self.watched.iter().map(|entry| entry.symbol.0).max().unwrap_or(0);
         let mut is_held = vec![false; highest as usize + 1];
         let mut mark = |value: Value| {
