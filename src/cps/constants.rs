@@ -10,7 +10,6 @@ use rustc_hash::FxHashSet;
 use super::ir::{Atom, Continuation, Entity, Function, Operation, Program, Statement};
 use super::primitive::{Parameters, Primitive};
 use super::tables::{Constants, Global, Tables};
-use super::walk::{Body, all_labels};
 
 /// What to say of a primitive that cannot make a constant.
 const NOT_A_CONSTANT: &str =
@@ -79,17 +78,6 @@ impl Program {
             Constant::Function(function) => Atom::Function(Function::from_u32(function)),
             _ => Atom::Constant(constant),
         }
-    }
-
-    /// The functions and the records in the constants that some code or an export leads to.
-    pub(crate) fn search_constants(&self, bodies: &[Body]) -> ConstantSearch {
-        let mut search = ConstantSearch::of_exports(self);
-        if self.tables.constants.hold_code() {
-            for label in all_labels(bodies) {
-                search.add_code(self, &self.continuations[label]);
-            }
-        }
-        search
     }
 }
 

@@ -260,6 +260,17 @@ impl Program {
         bodies
     }
 
+    /// The functions and the records in the constants that some code or an export leads to.
+    pub(crate) fn search_constants(&self, bodies: &[Body]) -> ConstantSearch {
+        let mut search = ConstantSearch::of_exports(self);
+        if self.tables.constants.hold_code() {
+            for label in all_labels(bodies) {
+                search.add_code(self, &self.continuations[label]);
+            }
+        }
+        search
+    }
+
     /// The continuations of the functions that `main` reaches.
     pub fn reachable_labels(&self) -> Vec<Label> {
         all_labels(&self.reachable()).collect()
