@@ -54,7 +54,7 @@ pub fn ways(seed: u64, language: Language) -> Vec<Way> {
         _ if seed % 32 == 7 => Way::Executable,
         _ => Way::Run(&["-O0"]),
     });
-    if language == Language::Ir && seed % 4 == 0 {
+    if language == Language::Ir && seed.is_multiple_of(4) {
         ways.push(Way::Linked);
     }
     ways

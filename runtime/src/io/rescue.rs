@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, compiler_fence};
 use std::time::{Duration, Instant};
 
 /// The signals that ask a process to end.
-const REQUESTS: [c_int; 8] = [
+const REQUESTS: [c_int; 9] = [
     libc::SIGHUP,
     libc::SIGINT,
     libc::SIGQUIT,
@@ -26,6 +26,7 @@ const REQUESTS: [c_int; 8] = [
     libc::SIGUSR1,
     libc::SIGUSR2,
     libc::SIGXCPU,
+    libc::SIGVTALRM,
 ];
 /// The signals of a thread that cannot go on. Rust aborts when it is refused memory, and in an
 /// executable when it panics.
