@@ -1,5 +1,6 @@
 //! The ways to run a program, and what must be the same in all of them.
 
+use std::io::Read;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -8,6 +9,9 @@ use std::sync::LazyLock;
 use crate::deadline::{USUAL_SECONDS, command_within};
 use crate::program::{Language, Program};
 use crate::units::{Split, split};
+
+/// Shrinking can make a loop that prints for ever.
+const MOST_OUTPUT_BYTES: u64 = 16 << 20;
 
 /// The command under test. The variable can name another build, such as a faster one.
 static PRONK: LazyLock<String> = LazyLock::new(|| {
@@ -141,13 +145,20 @@ fn set_limits() -> std::io::Result<()> {
 }
 
 fn outcome(command: &mut Command) -> Outcome {
-    let output = command.output().unwrap();
-    let errors = String::from_utf8_lossy(&output.stderr);
+    let errors_file = tempfile::NamedTempFile::new().unwrap();
+    let command = command.stdout(Stdio::piped()).stderr(errors_file.reopen().unwrap());
+    let mut child = command.spawn().unwrap();
+    // The pipe is then closed, which ends a program that is still printing.
+    let mut output = Vec::new();
+    child.stdout.take().unwrap().take(MOST_OUTPUT_BYTES).read_to_end(&mut output).unwrap();
+    let status = child.wait().unwrap();
+    let errors = std::fs::read(errors_file.path()).unwrap();
+    let errors = String::from_utf8_lossy(&errors);
     let begins_report = |line: &str| line.starts_with("error") || line.contains("panick");
     let report = errors.lines().skip_while(|line| !begins_report(line));
     Outcome {
-        status: output.status.code(),
-        output: words(&String::from_utf8_lossy(&output.stdout)),
+        status: status.code(),
+        output: words(&String::from_utf8_lossy(&output)),
         report: report.take(2).map(String::from).collect(),
     }
 }
