@@ -86,6 +86,7 @@
                           (else (hashing-with function)))))
 
 (define (alist->hash-table associations . options)
+  (%require-finite associations)
   (let ((table (apply make-hash-table options)))
     (for-each (lambda (association)
                 (unless (hash-table-exists? table (car association))
