@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use pronk_runtime::{Constant, SymbolUse};
+use serde::{Deserialize, Serialize};
 
 use crate::cps::{Atom, Primitive, Statement};
 use crate::flat::{Flat, Instruction};
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct CSymbols {
     pub(super) imports: BTreeSet<String>,
     pub(super) exports: BTreeSet<String>,

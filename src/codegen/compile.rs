@@ -7,11 +7,11 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir;
 use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::print_errors::pretty_error;
-use cranelift_entity::PrimaryMap;
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::{Descriptor, Image, Procedure, Role, Stubs};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use super::c_symbols::CSymbols;
 use super::lower::{self, Unit};
@@ -21,7 +21,7 @@ use super::shared_frame;
 use super::symbol::{Stub, Symbol};
 use super::target::Target;
 use crate::cps::link::{Import, Linked, Links};
-use crate::cps::{Function, Site, SiteData};
+use crate::cps::{Function, SiteData};
 use crate::flat::{Code, Entry, Flat, Saved};
 use crate::source::Diagnostic;
 use crate::system::threads;
@@ -32,16 +32,18 @@ const PARALLEL_REGIONS: usize = 24;
 /// A jump spans 2 GiB. This leaves room for what a module adds between functions.
 const MOST_CODE_BYTES: usize = 1 << 30;
 
-/// A unit as machine code.
+/// A unit as machine code. What it is serialised to means something only to this build of pronk.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Compiled {
     pub(super) functions: Vec<CompiledFunction>,
     pub(super) data: Data,
     /// These two are empty unless the target is an object file.
     pub(super) c_symbols: CSymbols,
-    pub(super) sites: PrimaryMap<Site, SiteData>,
+    pub(super) sites: Vec<SiteData>,
 }
 
 /// The data of a unit, which waits to be told where the code is.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Data {
     linked: Linked,
     /// The flat function that the closures of each function lead to.
@@ -106,7 +108,7 @@ pub(crate) fn compile(
     }
 
     let (c_symbols, sites) = if target.is_for_object {
-        (CSymbols::of(flat), flat.program.tables.sites.clone())
+        (CSymbols::of(flat), flat.program.tables.sites.values().cloned().collect())
     } else {
         Default::default()
     };

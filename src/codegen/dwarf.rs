@@ -6,7 +6,7 @@
 use std::error::Error;
 use std::ops::Range;
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::EntityRef;
 use cranelift_object::object::write::{self, Object, SectionId};
 use cranelift_object::object::{RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
 use gimli::write::{
@@ -28,7 +28,7 @@ pub(super) fn add_line_tables(
     text: SectionId,
     functions: &[CompiledFunction],
     offsets: &[u32],
-    sites: &PrimaryMap<Site, SiteData>,
+    sites: &[SiteData],
     sources: &Sources,
 ) -> Result<(), Box<dyn Error>> {
     let folder = name(&std::env::current_dir().unwrap_or_default().to_string_lossy());
@@ -85,7 +85,7 @@ fn describe(entry: &mut DebuggingInformationEntry, name: Vec<u8>, extent: Range<
 struct LineTable<'unit> {
     program: LineProgram,
     files: FxHashMap<FileId, File>,
-    sites: &'unit PrimaryMap<Site, SiteData>,
+    sites: &'unit [SiteData],
     sources: &'unit Sources,
 }
 
@@ -131,8 +131,8 @@ impl LineTable<'_> {
 
     /// The span of a site, or of the nearest call outside the library that it was inlined through.
     fn span_in_program(&self, site: Site) -> Option<Span> {
-        let chain = std::iter::successors(Some(site), |&site| self.sites[site].caller);
-        let mut spans = chain.map(|site| self.sites[site].span);
+        let chain = std::iter::successors(Some(site), |&site| self.sites[site.index()].caller);
+        let mut spans = chain.map(|site| self.sites[site.index()].span);
         spans.find(|span| !self.sources.file(span.file).is_library)
     }
 

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::{self, ExternalName};
 use cranelift_codegen::{CompiledCode, FinalizedMachReloc, FinalizedRelocTarget};
 use cranelift_entity::EntityRef;
 use pronk_runtime::value::WORD;
+use serde::{Deserialize, Serialize};
 
 use super::symbol::{Stub, Symbol};
 use crate::cps::Site;
@@ -18,6 +19,7 @@ pub(super) const ALIGNMENT: usize = 16;
 /// | padding | descriptor | code …
 /// └────── prefix ────────┘
 /// ```
+#[derive(Serialize, Deserialize)]
 pub(super) struct CompiledFunction {
     pub(super) symbol: Symbol,
     /// What people see it as, in a profile or a listing.
@@ -39,7 +41,7 @@ impl CompiledFunction {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct MachineCode {
     pub(super) bytes: Vec<u8>,
     /// In the order of their offsets.
@@ -49,16 +51,17 @@ pub(super) struct MachineCode {
 }
 
 /// A place in the code that is to hold the distance to another function.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Reference {
     pub(super) offset: u32,
+    #[serde(with = "reference_kind")]
     pub(super) kind: Reloc,
     pub(super) target: Symbol,
     pub(super) addend: i64,
 }
 
 /// A row of the line table: the code from `offset` on comes from `site`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Row {
     pub(super) offset: u32,
     pub(super) site: Site,
@@ -106,4 +109,29 @@ fn rows(compiled: &CompiledCode) -> Vec<Row> {
         }
     }
     rows
+}
+
+/// Serialising a `Reloc` as its position among those that references to nearby functions have.
+mod reference_kind {
+    use serde::{Deserialize, Deserializer, Serializer, de, ser};
+
+    use super::Reloc;
+
+    const KINDS: [Reloc; 5] = [
+        Reloc::X86PCRel4,
+        Reloc::X86CallPCRel4,
+        Reloc::Arm64Call,
+        Reloc::Aarch64AdrPrelPgHi21,
+        Reloc::Aarch64AddAbsLo12Nc,
+    ];
+
+    pub(super) fn serialize<S: Serializer>(kind: &Reloc, output: S) -> Result<S::Ok, S::Error> {
+        let position = KINDS.iter().position(|listed| listed == kind);
+        output.serialize_u8(position.ok_or_else(|| ser::Error::custom(kind))? as u8)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Reloc, D::Error> {
+        let position = u8::deserialize(input)?;
+        KINDS.get(usize::from(position)).copied().ok_or_else(|| de::Error::custom(position))
+    }
 }

@@ -5,12 +5,13 @@ use std::fmt;
 use cranelift_codegen::ir::UserExternalName;
 use cranelift_codegen::isa::CallConv;
 use cranelift_entity::EntityRef;
+use serde::{Deserialize, Serialize};
 
 use crate::cps::Primitive;
 use crate::flat::Code;
 
 /// A function that code can refer to.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub(super) enum Symbol {
     /// The region with this root.
     Code(Code),
@@ -19,7 +20,7 @@ pub(super) enum Symbol {
 
 /// The few functions that a unit has besides its own: the ways in and out of machine code, and slow
 /// paths that would otherwise be repeated at each use.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub(super) enum Stub {
     /// The runtime's way in: a C function that makes the call in `Registers::arguments`.
     Enter,

@@ -6,6 +6,7 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use pronk_runtime::{ConstantId, Types};
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::primitive::{Primitive, Type};
@@ -13,7 +14,7 @@ use super::tables::{Global, Name, ShapeId, Site, Tables};
 use crate::source::Span;
 
 /// A function of a program.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Function(u32);
 entity_impl!(Function, "function");
 

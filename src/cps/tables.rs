@@ -9,6 +9,7 @@ use std::sync::Arc;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use pronk_runtime::{Constant, ConstantId, Shape};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::source::Span;
 
@@ -16,12 +17,12 @@ use crate::source::Span;
 pub type Name = Arc<str>;
 
 /// A mutable variable that lasts as long as the instance.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Global(u32);
 entity_impl!(Global, "global");
 
 /// A type of record.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct ShapeId(u32);
 entity_impl!(ShapeId, "shape");
 
@@ -33,7 +34,7 @@ impl ShapeId {
 }
 
 /// A place that a run-time error or a backtrace can name.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Site(u32);
 entity_impl!(Site, "site");
 
@@ -83,7 +84,7 @@ impl ShapeData {
 }
 
 /// A call, a primitive that can fail, or the definition of a function.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SiteData {
     /// Where it is. Reports leave out spans in library files, and name the caller instead.
     pub span: Span,

@@ -3,11 +3,12 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use pronk_runtime::ConstantId;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::cps::{Atom, Atoms, Function, Operation, Program, Site, Statement, Variable};
 
 /// A flat function.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Code(u32);
 entity_impl!(Code, "code");
 

@@ -4,16 +4,19 @@ use std::path::Path;
 use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use serde::{Deserialize, Serialize};
+
+use super::snapshot::Snapshot;
 
 pub(super) const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// A file of a [`Sources`].
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct FileId(u32);
 entity_impl!(FileId, "file");
 
 /// A range of bytes in a file.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub struct Span {
     /// The file.
     pub file: FileId,
@@ -58,11 +61,18 @@ pub struct File {
 #[derive(Clone, Debug)]
 pub struct Sources {
     files: PrimaryMap<FileId, File>,
+    pub(super) snapshot: Snapshot,
+    /// Whether the snapshot stands in for the file system.
+    pub(super) is_replaying: bool,
 }
 
 impl Default for Sources {
     fn default() -> Sources {
-        let mut sources = Sources { files: PrimaryMap::new() };
+        let mut sources = Sources {
+            files: PrimaryMap::new(),
+            snapshot: Snapshot::default(),
+            is_replaying: false,
+        };
         sources.add_library("pronk", "");
         sources
     }

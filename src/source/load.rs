@@ -1,44 +1,95 @@
-//! Reading a source file from the system.
+//! Looking at the file system, or at a snapshot of it.
 
-use std::io::{self, Read};
+use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 use pronk_runtime::Stream;
 
 use super::diagnostic::Diagnostic;
 use super::files::{BYTE_ORDER_MARK, FileId, Sources, Span};
+use super::snapshot::{Finding, Snapshot};
 
 impl Sources {
     /// Reads a file, or standard input for `-`.
     pub fn load(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
-        let (path, contents) = if path == Path::new("-") {
-            (Path::new("<stdin>"), read_within_limit(Stream::Input))
-        } else {
-            (path, std::fs::File::open(path).and_then(read_within_limit))
-        };
-        let contents = contents.map_err(|error| {
-            Diagnostic::unplaced(format!("cannot read `{}`: {error}", path.display()))
+        let name = if path == Path::new("-") { Path::new("<stdin>") } else { path };
+        let contents = self.read(path).map_err(|error| {
+            Diagnostic::unplaced(format!("cannot read `{}`: {error}", name.display()))
         })?;
         let bytes = contents.strip_prefix(BYTE_ORDER_MARK.as_bytes()).unwrap_or(&contents);
         match std::str::from_utf8(bytes) {
-            Ok(text) => Ok(self.add_at(path, text)),
+            Ok(text) => {
+                let file = self.add_at(name, text);
+                let text = self.file(file).text.clone();
+                self.snapshot.note(path, Finding::Text(text));
+                Ok(file)
+            }
             Err(error) => {
                 // The file is added all the same, so that the message can show the line.
-                let file = self.add_at(path, &String::from_utf8_lossy(bytes));
+                let file = self.add_at(name, &String::from_utf8_lossy(bytes));
                 let start = error.valid_up_to() as u32;
                 let end = start + char::REPLACEMENT_CHARACTER.len_utf8() as u32;
                 Err(Diagnostic::error(Span { file, start, end }, "this file is not UTF-8 text"))
             }
         }
     }
+
+    /// Whether a path leads to a regular file.
+    pub(crate) fn is_file(&mut self, path: &Path) -> bool {
+        if self.is_replaying {
+            return *self.snapshot.finding(path) != Finding::Absent;
+        }
+        let is_file = path.is_file();
+        self.snapshot.note(path, if is_file { Finding::Present } else { Finding::Absent });
+        is_file
+    }
+
+    /// What `load` and `is_file` have found.
+    pub(crate) fn snapshot(&self) -> &Snapshot {
+        &self.snapshot
+    }
+
+    /// Makes `load` and `is_file` answer from a snapshot, and never look at the file system.
+    pub(crate) fn replay(&mut self, snapshot: Snapshot) {
+        self.snapshot = snapshot;
+        self.is_replaying = true;
+    }
+
+    pub(crate) fn is_replaying(&self) -> bool {
+        self.is_replaying
+    }
+
+    /// Goes back to the file system.
+    pub(crate) fn end_replay(&mut self) {
+        self.is_replaying = false;
+    }
+
+    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
+        if self.is_replaying {
+            let Finding::Text(text) = self.snapshot.finding(path) else {
+                return Err(ErrorKind::NotFound.into());
+            };
+            return Ok(text.as_bytes().to_vec());
+        }
+        if path == Path::new("-") {
+            return read_within_limit(Stream::Input, 0);
+        }
+        let file = std::fs::File::open(path)?;
+        let size_in_bytes = file.metadata()?.len();
+        read_within_limit(file, size_in_bytes)
+    }
 }
 
-fn read_within_limit(reader: impl Read) -> io::Result<Vec<u8>> {
+fn read_within_limit(reader: impl Read, likely_bytes: u64) -> io::Result<Vec<u8>> {
     const LIMIT_IN_BYTES: u64 = 1 << 30;
-    let mut bytes = Vec::new();
+    let too_large = || io::Error::other("it is larger than 1 GiB");
+    if likely_bytes > LIMIT_IN_BYTES {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(likely_bytes as usize);
     reader.take(LIMIT_IN_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > LIMIT_IN_BYTES {
-        return Err(io::Error::other("it is larger than 1 GiB"));
+        return Err(too_large());
     }
     Ok(bytes)
 }

@@ -3,7 +3,9 @@
 mod diagnostic;
 mod files;
 mod load;
+mod snapshot;
 
 pub use self::diagnostic::Diagnostic;
 pub(crate) use self::files::line_starts;
 pub use self::files::{File, FileId, Sources, Span};
+pub(crate) use self::snapshot::{Finding, Snapshot};

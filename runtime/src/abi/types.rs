@@ -3,11 +3,13 @@
 use std::fmt;
 use std::ops::{BitAnd, BitOr, Not};
 
+use serde::{Deserialize, Serialize};
+
 use crate::abi::header::Kind;
 use crate::abi::value::{Value, tag};
 
 /// A set of types, one bit for each.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub struct Types(pub u32);
 
 #[allow(missing_docs, reason = "`NAMES` says what each is")]

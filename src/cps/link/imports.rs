@@ -2,11 +2,12 @@
 
 use pronk_runtime::natives::doubles;
 use pronk_runtime::{Entry, Types};
+use serde::{Deserialize, Serialize};
 
 use crate::cps::{NativeId, Primitive};
 
 /// A function of the runtime.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub(crate) enum Import {
     Native(NativeId),
     /// The function on doubles that does a primitive's work.

@@ -12,6 +12,7 @@ use pronk_runtime::{
     Constant, ConstantId, Descriptor, Image, SlotContents, Symbol, SymbolTable, Value,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 pub(crate) use self::imports::Import;
 use self::limits::Usage;
@@ -44,17 +45,24 @@ pub(crate) enum Literal {
     Slot(u32),
 }
 
-/// The numbers that the parts of one program have in an instance.
-#[derive(Default)]
+/// The numbers that the parts of one program have in an instance. Once there is machine code, only
+/// those of its closures are needed.
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Links {
+    #[serde(skip)]
     pub(crate) constants: FxHashMap<ConstantId, Literal>,
     /// The slot of each global, of each closure without free variables, and of each native.
+    #[serde(skip)]
     pub(crate) globals: FxHashMap<Global, u32>,
     pub(crate) closures: FxHashMap<Function, u32>,
+    #[serde(skip)]
     pub(crate) natives: FxHashMap<Import, u32>,
+    #[serde(skip)]
     pub(crate) shapes: FxHashMap<ShapeId, u32>,
+    #[serde(skip)]
     sites: SecondaryMap<Site, Option<u32>>,
     /// The site that the closures of each function name.
+    #[serde(skip)]
     pub(crate) definitions: FxHashMap<Function, u32>,
 }
 
@@ -66,7 +74,7 @@ impl Links {
 }
 
 /// A program's data, ready to load once its code has been laid out.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Linked {
     pub(crate) links: Links,
     /// Its closures lead nowhere until `place_closures` has been called.

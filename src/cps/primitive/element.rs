@@ -1,9 +1,10 @@
 //! The types of number that a bytevector can be read and written as.
 
 use pronk_runtime::Fault;
+use serde::{Deserialize, Serialize};
 
 /// How a number is laid out in a bytevector. The least significant byte comes first.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 #[allow(missing_docs, reason = "they are Rust's types of these names")]
 pub enum Element {
     I8,

@@ -4,9 +4,10 @@ use std::sync::LazyLock;
 
 use pronk_runtime::Native;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 /// A row of the runtime's table of natives.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub struct NativeId(u16);
 
 static NATIVES: LazyLock<Vec<&Native>> = LazyLock::new(|| pronk_runtime::natives::all().collect());

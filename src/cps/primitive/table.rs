@@ -11,6 +11,7 @@
 //! The rows of natives come from the runtime's own table.
 
 use pronk_runtime::{Effect, Native, Safety, Types};
+use serde::{Deserialize, Serialize};
 
 use super::columns::{DataFlow, HeapUse, Parameters, Type};
 use super::element::Element;
@@ -212,7 +213,7 @@ macro_rules! primitives {
         )*
     ) => {
         /// An operation that is not a call.
-        #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
         pub enum Primitive {
             $(#[doc = $doc] $plain,)*
             $(#[doc = $with_doc] $with($($parameter_type),*),)*

@@ -71,7 +71,7 @@ fn library(expander: &mut Expander, syntax: Syntax) -> Expansion<Exports> {
     if let Some(exports) = expander.catalog().get(&name) {
         return Ok(exports);
     }
-    let path = expander.files().find(&name.path());
+    let path = expander.files_mut().find(&name.path());
     let path = path.map_err(|places_tried| not_found(expander, syntax, &name, places_tried))?;
     define_libraries_of_file(expander, syntax, &path)?;
     expander.catalog().get(&name).ok_or_else(|| {

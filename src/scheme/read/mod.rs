@@ -98,15 +98,15 @@ impl Files {
 
     /// The first file at a relative path under the libraries' directories, or else a sentence that
     /// says where it is not.
-    pub fn find(&self, relative: &str) -> Result<PathBuf, String> {
-        first_file(&self.directories, relative)
+    pub fn find(&mut self, relative: &str) -> Result<PathBuf, String> {
+        first_file(&mut self.sources, &self.directories, relative)
     }
 
     /// Adds the file that an `include` in `includer` names. The error may have no place.
     pub fn include(&mut self, name: &str, includer: FileId) -> Result<Included, Diagnostic> {
         let beside_includer = directory_of(&self.sources.file(includer).path);
         let directories = std::iter::once(&beside_includer).chain(&self.directories);
-        let path = first_file(directories, name).map_err(|places_tried| {
+        let path = first_file(&mut self.sources, directories, name).map_err(|places_tried| {
             Diagnostic::unplaced(format!("cannot find the file `{name}`")).with_help(places_tried)
         })?;
         self.refuse_cycle(&path, includer)?;
@@ -117,6 +117,10 @@ impl Files {
 
     /// Fails if `path` is the file `includer`, or one of those that led to its inclusion.
     fn refuse_cycle(&self, path: &Path, includer: FileId) -> Result<(), Diagnostic> {
+        if self.sources.is_replaying() {
+            // It passed when the snapshot was taken.
+            return Ok(());
+        }
         let Ok(included) = path.canonicalize() else { return Ok(()) };
         let mut chain = vec![path.to_string_lossy().into_owned()];
         let mut next = Some(includer);

@@ -1,0 +1,56 @@
+//! All that a compilation has learnt from the file system.
+//!
+//! A front end looks at files only through [`Sources`](super::Sources), and is otherwise a function
+//! of its arguments. So a compilation that would find the same things would make the same program,
+//! and one can be repeated from its snapshot when the files have changed or gone.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+/// What there was at a path.
+#[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
+pub(crate) enum Finding {
+    /// No regular file.
+    Absent,
+    /// A regular file, which was not read.
+    Present,
+    /// A file with this text.
+    Text(Arc<str>),
+}
+
+/// The paths that have been read or searched, as they were given.
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
+pub(crate) struct Snapshot {
+    findings: BTreeMap<OsString, Finding>,
+    is_volatile: bool,
+}
+
+impl Snapshot {
+    /// Adds a finding. The first for a path stands, except that a text tells more than `Present`.
+    pub(crate) fn note(&mut self, path: &Path, finding: Finding) {
+        let known = self.findings.entry(path.into()).or_insert_with(|| finding.clone());
+        match (&*known, &finding) {
+            (Finding::Present, Finding::Text(_)) => *known = finding,
+            (Finding::Text(_), Finding::Present) => {}
+            _ => self.is_volatile |= *known != finding,
+        }
+    }
+
+    /// Whether the findings leave open what the compilation made, as when a file changed between
+    /// two readings. Its result must then not be cached.
+    pub(crate) fn is_volatile(&self) -> bool {
+        self.is_volatile
+    }
+
+    pub(crate) fn findings(&self) -> impl Iterator<Item = (&Path, &Finding)> {
+        self.findings.iter().map(|(path, finding)| (Path::new(path), finding))
+    }
+
+    pub(super) fn finding(&self, path: &Path) -> &Finding {
+        self.findings.get(path.as_os_str()).unwrap_or(&Finding::Absent)
+    }
+}
