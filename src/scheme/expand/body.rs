@@ -61,7 +61,10 @@ impl Expander {
         match form.keyword {
             Begin | Include | IncludeCi | CondExpand => return self.spliced_forms(form),
             LetSyntax | LetrecSyntax if is_top_level => return self.scan_let_syntax(form, items),
-            Import | DefineLibrary if is_top_level => (self.library_forms)(self, form)?,
+            Import | DefineLibrary if is_top_level => {
+                self.unit.findings.looks_outside = true;
+                (self.library_forms)(self, form)?;
+            }
             Define | DefineInline | DefineRewritten | DefineTailCalling => {
                 self.scan_definition(form, items)?;
             }

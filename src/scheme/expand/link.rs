@@ -6,48 +6,73 @@
 //! global for later units. Every other top-level variable lives only in its global.
 
 use cranelift_entity::SecondaryMap;
-use pronk_runtime::{Constant, Types};
+use pronk_runtime::Types;
 
-use super::Expander;
 use super::parts::builder::Builder;
-use crate::cps::{Global, GlobalData, Primitive, Site};
+use super::{Departure, Expander};
+use crate::cps::{Constants, Global, GlobalData, Primitive, Site};
 use crate::scheme::syntax::Location;
 use crate::source::Span;
 use crate::tree::{Definition, Expression, Form, Variable};
 
 /// The global of a top-level variable.
 #[derive(Clone, Copy)]
-struct Link {
-    location: Location,
+pub(super) struct Link {
+    pub(super) location: Location,
     global: Global,
     site: Site,
     /// Whether the variable is only in the global.
     is_only_home: bool,
 }
 
-type Links = SecondaryMap<Variable, Option<Link>>;
+pub(super) type Links = SecondaryMap<Variable, Option<Link>>;
 
 impl Expander {
     /// Whether a unit after this one could change a variable.
     pub(super) fn later_units_may_assign(&self, location: Location) -> bool {
-        let data = &self.variables[location];
-        data.is_exposed
-            || data.module.is_some_and(|module| self.scopes.kind(module).is_interactive())
+        self.variables[location].is_exposed || self.is_interactive(location)
+    }
+
+    /// Whether a variable is at a top level where later units may define it.
+    pub(super) fn is_interactive(&self, location: Location) -> bool {
+        let module = self.variables[location].module;
+        module.is_some_and(|module| self.scopes.kind(module).is_interactive())
     }
 
     /// Makes the top level out of what the unit needs of the standard library, and its own part.
-    pub(super) fn link(&mut self, prelude: Vec<Definition>, own: Vec<Definition>) {
+    pub(super) fn link(&mut self, prelude: Vec<Definition>, mut own: Vec<Definition>) {
         self.record_types.share(&mut self.tree);
         let mut links = Links::new();
         for location in self.variables.take_top_level() {
             let variable = self.variables.in_tree(&mut self.tree, location);
             links[variable] = Some(self.new_link(location));
         }
+        let mut procedures = self.expect_own_definitions(&links, &own);
         self.link_expressions(&links);
         let prelude = self.link_definitions(&links, prelude);
-        let own = self.link_definitions(&links, own);
-        let own = self.with_objects_fetched(own);
+        self.nest_departures(&links, &mut own);
+        procedures.extend(self.link_definitions(&links, own));
+        let own = self.with_objects_fetched(procedures);
         self.tree.add_to_top_level(prelude.into_iter().chain(own));
+    }
+
+    /// Moves what follows each departure under its test, and hands the result to the sequel.
+    fn nest_departures(&mut self, links: &Links, own: &mut Vec<Definition>) {
+        while let Some(Departure { position, test, result }) = self.unit.departures.pop() {
+            let rest = self.link_definitions(links, own.split_off(position));
+            let rest = self.as_expression(rest);
+            own.push(Definition::effect(self.tree.branch(test, rest, result)));
+        }
+        if let Some(sequel) = self.unit.sequel {
+            let last = own.last_mut().expect("a top level ends with an expression");
+            let site = self.tree.site_in(None, Span::NOWHERE, None);
+            last.value = self.tree.call(sequel, vec![last.value], site);
+        }
+    }
+
+    fn as_expression(&mut self, mut definitions: Vec<Definition>) -> Expression {
+        let last = definitions.pop().expect("a top level ends with an expression");
+        self.tree.with_definitions(definitions, last.value)
     }
 
     fn new_link(&mut self, location: Location) -> Link {
@@ -100,8 +125,13 @@ impl Expander {
         self.tree.primitive(Primitive::GlobalSet(link.global), [value], link.site)
     }
 
+    /// The contents of a global, which may be the undefined value.
+    pub(super) fn peek_at_global(&mut self, link: Link) -> Expression {
+        self.tree.primitive(Primitive::GlobalRef(link.global), [], link.site)
+    }
+
     fn load_global(&mut self, link: Link, site: Site) -> Expression {
-        let value = self.tree.primitive(Primitive::GlobalRef(link.global), [], site);
+        let value = self.peek_at_global(link);
         let Some(first_use) = self.unit.messages.unbound_use(link.location) else {
             return self.tree.primitive(Primitive::Defined, [value], site);
         };
@@ -122,15 +152,17 @@ impl Expander {
     }
 
     /// Puts definitions in the scope of the vector of objects from `eval`'s data, if they need it.
-    /// A variable of the top level would keep the vector for as long as the instance lasts.
+    /// A variable of the top level needs no closure, but keeps the vector for as long as the code.
     fn with_objects_fetched(&mut self, mut definitions: Vec<Definition>) -> Vec<Definition> {
         let Some(objects) = self.unit.objects else { return definitions };
-        let Definition { value: last, .. } =
-            definitions.pop().expect("a top level ends with an expression");
-        let body = self.tree.with_definitions(definitions, last);
         let site = self.tree.site_in(None, Span::NOWHERE, None);
-        let request = self.tree.literal(Constant::Symbol("objects".into()));
+        let request = self.tree.constant(Constants::NULL);
         let vector = self.tree.native("ask-host", &[request], site);
+        if self.unit.procedures_need_objects {
+            definitions.insert(0, Definition::of(objects, vector));
+            return definitions;
+        }
+        let body = self.as_expression(definitions);
         vec![Definition::effect(self.tree.with_bindings(vec![(objects, vector)], body))]
     }
 }

@@ -7,8 +7,10 @@
 //! | `expression`, `call`, `forms/` | Expressions |
 //! | `body`, `top_level`, `hiding` | Definitions |
 //! | `prelude` | Reading and expanding as much of the standard library as is needed |
-//! | `unit`, `link` | The end of a unit, and joining it to the other units |
+//! | `unit`, `batch` | The end of a unit; making one of as many forms of a file as possible |
+//! | `link`, `redefinable` | Joining a unit to the other units, which may redefine its procedures |
 
+mod batch;
 mod body;
 mod call;
 mod expression;
@@ -19,10 +21,12 @@ mod macros;
 mod names;
 mod parts;
 mod prelude;
+mod redefinable;
 mod source;
 mod top_level;
 mod unit;
 
+pub use self::batch::{Batch, Stage};
 use self::parts::builder::Builder;
 pub use self::parts::catalog::{Catalog, Export, Exports, LibraryName};
 pub use self::parts::findings::{Findings, Mention};
@@ -35,8 +39,8 @@ use self::parts::variables::Variables;
 pub use self::unit::{Linkage, Unit};
 use super::read::Files;
 use super::syntax::{
-    Arena, Environment, Expansion, Extent, Location, Macros, Meter, Metered, Module, Objects,
-    Position, Scopes, Special, Symbol, Syntax,
+    Arena, Binding, Environment, Expansion, Extent, Location, Macros, Meter, Metered, Module,
+    Objects, Position, Scopes, Special, Symbol, Syntax,
 };
 use crate::cps::{Name, Site};
 use crate::source::Diagnostic;
@@ -72,6 +76,28 @@ struct UnitState {
     direct_calls: Vec<DirectCall>,
     /// The variable that holds the vector of objects from `eval`'s data, if the unit needs one.
     objects: Option<Variable>,
+    /// Whether a procedure needs that vector.
+    procedures_need_objects: bool,
+    arrivals: Vec<Arrival>,
+    /// The places where its top level may end early, in order.
+    departures: Vec<Departure>,
+    /// The procedure that is called with the value of its top level.
+    sequel: Option<Expression>,
+}
+
+/// The definition of a variable that has stood for an import while it was awaited.
+struct Arrival {
+    location: Location,
+    import: Binding,
+}
+
+/// A test in the middle of a top level. If it fails, the rest is left out.
+struct Departure {
+    /// How many of the top level's definitions come before it.
+    position: usize,
+    test: Expression,
+    /// What the top level then gives.
+    result: Expression,
 }
 
 /// A call of a variable. What it means is settled only when the whole unit has been seen, since a

@@ -203,6 +203,7 @@ impl Expander {
                 location
             }
         };
+        self.unit.findings.has_undefinable_name |= !self.later_units_may_assign(location);
         // Advice is made here, while the scopes around the mention are still open.
         if self.unit.messages.unbound_use(location).is_none() {
             let has_room = self.unit.messages.has_room_for_advice();

@@ -86,6 +86,7 @@ impl Expander {
         if names.is_empty() {
             return Err(self.malformed(form, form.syntax));
         }
+        self.unit.findings.looks_outside = true;
         let mut forms = Vec::new();
         for &name in names {
             let text = self.syntax.string(name).ok_or_else(|| self.malformed(form, name))?;
@@ -148,6 +149,7 @@ impl Expander {
             (Some("not"), &[_, operand]) => self.has_any(&[operand], false),
             (Some("library"), &[_, name]) => {
                 let name = LibraryName::parse(&self.syntax, name)?;
+                self.unit.findings.looks_outside = true;
                 Ok(self.catalog.get(&name).is_some() || self.files.find(&name.path()).is_ok())
             }
             _ => {

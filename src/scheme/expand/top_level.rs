@@ -7,7 +7,7 @@ use super::hiding::Step;
 use super::parts::findings::Mention;
 use super::parts::items::{Hiding, Item, Target};
 use super::parts::variables::Status;
-use super::{BindingClause, Expander};
+use super::{Arrival, BindingClause, Expander};
 use crate::scheme::syntax::{
     Binding, Entry, Environment, Expansion, Identifier, Keyword, Macro, MarkData, ModuleKind,
     Special, Syntax,
@@ -103,7 +103,10 @@ impl Expander {
         if let Some(Binding::Variable(location) | Binding::Unbound(location)) =
             own.map(|entry| entry.binding)
         {
-            self.variables[location].status = Status::Defined;
+            let status = std::mem::replace(&mut self.variables[location].status, Status::Defined);
+            if let Status::Awaited(import) = status {
+                self.unit.arrivals.push(Arrival { location, import });
+            }
             self.bind_throughout(name, Binding::Variable(location));
             return Ok(Target { location, binder, is_repeated: true });
         }

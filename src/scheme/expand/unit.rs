@@ -1,7 +1,8 @@
 //! The end of a unit. One that fails leaves no trace.
 
 use super::Expander;
-use super::parts::findings::Findings;
+use super::parts::catalog::FreshLibraries;
+use super::parts::variables::Status;
 use crate::scheme::syntax::{Expansion, Module};
 use crate::source::Diagnostic;
 use crate::tree::Tree;
@@ -20,6 +21,15 @@ pub enum Linkage {
     Open,
 }
 
+/// How much a unit had defined at one moment. The default is its start.
+#[derive(Default)]
+pub(super) struct Savepoint {
+    change_count: usize,
+    libraries: FreshLibraries,
+    arrival_count: usize,
+    definition_count: usize,
+}
+
 impl Expander {
     /// Does the work of a unit in a module. If that shows a name to have meant something else to
     /// the forms before, the work is done again with that knowledge.
@@ -32,10 +42,9 @@ impl Expander {
         if !self.unit.findings.call_for_second_attempt() || self.meter.has_given_up() {
             return outcome;
         }
-        let Findings { assigned_imports, macros_hidden_late, .. } = self.unit.findings.clone();
+        let findings = self.unit.findings.clone();
         self.abandon_unit();
-        self.unit.findings =
-            Findings { assigned_imports, macros_hidden_late, ..Findings::default() };
+        self.unit.findings = findings.for_second_attempt();
         self.within(module, &work)
     }
 
@@ -105,9 +114,27 @@ impl Expander {
     }
 
     fn abandon_unit(&mut self) {
-        self.scopes.roll_back();
-        self.catalog.roll_back();
+        self.roll_back_to(Savepoint::default());
         self.start_afresh();
+    }
+
+    pub(super) fn savepoint(&self) -> Savepoint {
+        Savepoint {
+            change_count: self.scopes.change_count(),
+            libraries: self.catalog.fresh(),
+            arrival_count: self.unit.arrivals.len(),
+            definition_count: self.tree.top_level().len(),
+        }
+    }
+
+    /// Takes back what the unit has defined since a savepoint.
+    pub(super) fn roll_back_to(&mut self, savepoint: Savepoint) {
+        self.scopes.roll_back_to(savepoint.change_count);
+        self.catalog.roll_back_to(savepoint.libraries);
+        for arrival in self.unit.arrivals.split_off(savepoint.arrival_count) {
+            self.variables[arrival.location].status = Status::Awaited(arrival.import);
+        }
+        self.tree.truncate_top_level(savepoint.definition_count);
     }
 
     /// Makes ready for the next unit, and gives the tree of this one.

@@ -9,7 +9,7 @@
   (module environment-module))
 
 (define (ask-compiler . request)
-  (%ask-host (list->vector request)))
+  (%ask-host request))
 
 (define (compile-datum datum #!optional (environment (interaction-environment)))
   (ask-compiler 'compile datum (checked-module environment)))
@@ -47,8 +47,9 @@
 (define (environment . import-sets)
   (make-environment (ask-compiler 'new-module (imports-for import-sets))))
 
+;; It asks for nothing, so a program that never evaluates anything never wakes the compiler.
 (define the-interaction-environment
-  (make-environment (ask-compiler 'interaction-module)))
+  (make-environment #f))
 
 (define (interaction-environment)
   the-interaction-environment)
@@ -67,22 +68,19 @@
                       and begin case cond define define-syntax delay do if lambda let let*
                       let-syntax letrec letrec-syntax or quasiquote quote set! syntax-rules)))
 
-;; Each form is compiled after the one before it has run, which may have loaded its macros.
-(define (evaluate-in-order forms module)
-  (for-each (lambda (form) ((ask-compiler 'compile-read form module))) forms))
+;; Each batch of forms gives the index of the next form to compile, or #f after the last.
+(define (evaluate-forms script index)
+  (when index
+    (evaluate-forms script ((ask-compiler 'compile-forms script index)))))
 
 (define (load file #!optional (environment (interaction-environment)))
-  (let* ((module (checked-module environment))
-         (contents (ask-compiler 'read file))
-         (forms (car contents))
-         (faulty-file (cdr contents)))
-    ((ask-compiler 'foresee forms module))
-    (evaluate-in-order forms module)
-    (when faulty-file (ask-compiler 'refuse faulty-file))))
+  (let ((script (ask-compiler 'read file (checked-module environment))))
+    (evaluate-forms script 0)
+    (ask-compiler 'close script)))
 
-;; This is all that a program which mentions `load` does, after its imports.
-(define (evaluate-program)
-  (evaluate-in-order (ask-compiler 'program-forms) (ask-compiler 'interaction-module)))
+;; A program that mentions `load` calls this after its first batch.
+(define (evaluate-program index)
+  (evaluate-forms #f index))
 
 ;; The REPL calls this after an error or an interrupt has stopped a form where it was.
 (define (abandon-extents!)

@@ -1,32 +1,32 @@
 //! The compiler's side of an open program: `eval`, `load`, environments and the REPL.
 //!
-//! `lib/eval.scm` sends requests through the `ask-host` primitive. Each form that is evaluated
-//! becomes one more unit, and the answer is the thunk that runs it. Modules, and forms that have
-//! been read, cross over as numbers.
+//! `lib/eval.scm` sends requests through the `ask-host` primitive. What is evaluated becomes one more
+//! unit, and the answer is the thunk that runs it. Modules and scripts cross over as tickets.
 //!
 //! | Request | Answer |
 //! |---|---|
-//! | `#(interaction-module)` | The module of the interaction environment |
-//! | `#(new-module parent)` | A module that shares the imports of `parent`, unless that is `#f` |
-//! | `#(import sets module)` | A thunk that runs the libraries that had not been imported before |
-//! | `#(compile datum module)` | A thunk that evaluates the datum |
-//! | `#(read file-name)` | A pair of the file's forms and `#f`. If one cannot be read: of those before it, and the file |
-//! | `#(refuse file)` | None: it fails with the reason why the file cannot all be read |
-//! | `#(program-forms)` | A list of the forms of the program that are yet to be compiled |
-//! | `#(foresee forms module)` | A thunk that prepares the module for the forms of a file |
-//! | `#(compile-read form module)` | A thunk that evaluates a form that has been read |
-//! | `objects` | The vector of the objects that the last unit needs from its data |
+//! | `(new-module parent)` | A module that shares the imports of `parent`, unless that is `#f` |
+//! | `(import sets module)` | A thunk that runs the libraries that had not been imported before |
+//! | `(compile datum module)` | A thunk that evaluates the datum. For `#f`, the module is the interaction environment's |
+//! | `(read file-name module)` | A script of the file's forms, or of those before one that cannot be read |
+//! | `(compile-forms script index)` | A thunk for a batch of its forms. For `#f`, the script is the program |
+//! | `(close script)` | It fails with the reason, if the file could not all be read |
+//! | A fixnum | Whether a batch may go on to its next stage |
+//! | `()` | The vector of the objects that the last unit needs from its data |
 
 use std::path::{Path, PathBuf};
 
-use cranelift_entity::EntityRef;
+use cranelift_entity::{EntityRef, PrimaryMap};
 use pronk_runtime::places::line_and_column;
 use pronk_runtime::{Category, Failure, Instance, Outcome, Value, os_text};
+use smallvec::SmallVec;
 
 use super::foresight::foresee_loaded_file;
 use super::program::{Open, Remainder};
+use super::script::{Script, ScriptId};
+use super::ticket::Ticket;
 use crate::cps::Name;
-use crate::scheme::expand::{Expander, Linkage};
+use crate::scheme::expand::{Checkpoint, Expander, Linkage};
 use crate::scheme::library::{import_into_module, new_expander, new_program_module};
 use crate::scheme::read::{Case, Files};
 use crate::scheme::syntax::{Expansion, Module, ModuleKind, Syntax, text_of};
@@ -54,7 +54,7 @@ pub struct Session {
     expander: Box<Expander>,
     load: Box<Load>,
     interaction: Module,
-    program_forms: Vec<Syntax>,
+    scripts: PrimaryMap<ScriptId, Script>,
     /// The place of code that has no source.
     nowhere: Span,
     /// How much of the syntax has been counted against the limit on the heap.
@@ -90,7 +90,7 @@ impl Session {
             expander,
             load,
             interaction,
-            program_forms: remainder.forms,
+            scripts: remainder.script.into_iter().collect(),
             nowhere: Span { file, start: 0, end: 0 },
         }
     }
@@ -143,6 +143,35 @@ impl Session {
         let checkpoint = expander.checkpoint();
         let data = data.map(|data| expander.read_data(instance, data, self.nowhere));
         let outcome = expander.expand_unit(module, |expander| work(expander, data.as_slice()));
+        self.finish_unit(instance, outcome, checkpoint, data)
+    }
+
+    /// Compiles a batch of the forms of a script.
+    fn batch(&mut self, instance: &mut Instance, id: ScriptId, first_form: usize) -> Compiled {
+        let checkpoint = self.expander.checkpoint();
+        let script = &self.scripts[id];
+        let mut stages = Vec::new();
+        let outcome = self.expander.within(script.module, |expander| {
+            if first_form == 0 && script.is_loaded {
+                foresee_loaded_file(expander, &script.forms);
+            }
+            stages = script.expand_batch(expander, id, first_form, true)?;
+            Ok(())
+        });
+        let unit = self.finish_unit(instance, outcome, checkpoint, None)?;
+        self.scripts[id].begin(stages, self.expander.scopes());
+        Ok(unit)
+    }
+
+    /// Compiles what has been expanded since a checkpoint.
+    fn finish_unit(
+        &mut self,
+        instance: &mut Instance,
+        outcome: Expansion<()>,
+        checkpoint: Checkpoint,
+        data: Option<Syntax>,
+    ) -> Compiled {
+        let expander = &mut *self.expander;
         let unit = expander.finish_unit(outcome, Linkage::Open);
 
         // The data's syntax is kept only if something lasting, such as a macro, was made after it.
@@ -176,52 +205,42 @@ impl Session {
     /// Answers the `ask-host` primitive.
     pub fn answer(&mut self, instance: &mut Instance, request: Value) -> Outcome {
         let unknown = || Failure::expected("a request that the compiler knows", request);
-        let Some(words) = request.as_vector() else {
+        if let Some(request) = request.as_fixnum() {
+            return Ok(Value::boolean(self.advance(request)));
+        }
+        let words: SmallVec<[Value; 4]> = request.list_elements().collect();
+        let Some((verb, operands)) = words.split_first() else {
             return self.expander.objects_mut().fetch(&mut instance.heap).ok_or_else(unknown);
         };
-        let words: Vec<_> = words.iter().map(|word| word.get()).collect();
-        let verb = words.first().and_then(|verb| verb.as_symbol()).ok_or_else(unknown)?;
-        let verb = instance.symbols.name(verb).clone();
-        let as_module = |number| numbered::<Module>(number).ok_or_else(unknown);
-        let compiled = match (&*verb, &words[1..]) {
-            ("interaction-module", []) => return Ok(Value::index(self.interaction.index())),
+        let verb = instance.symbols.name(verb.as_symbol().ok_or_else(unknown)?).clone();
+        let interaction = self.interaction;
+        let as_module = |ticket| Ticket::module(ticket).unwrap_or(interaction);
+        let as_script = |ticket| Ticket::script(ticket).unwrap_or(ScriptId::PROGRAM);
+        let compiled = match (&*verb, operands) {
+            ("compile", &[datum, module]) => {
+                self.unit(instance, as_module(module), Some(datum), Expander::top_level)
+            }
             ("new-module", &[parent]) => {
                 let scopes = self.expander.scopes_mut();
-                let module = scopes.add_module(ModuleKind::Environment, numbered(parent));
-                return Ok(Value::index(module.index()));
+                let module = scopes.add_module(ModuleKind::Environment, Ticket::module(parent));
+                return Ok(Ticket::Module(module).value());
             }
-            ("read", &[file_name]) => return self.read_for_load(instance, file_name),
-            ("refuse", &[file]) => {
-                let files = self.expander.files();
-                let whole = files.whole(numbered(file).ok_or_else(unknown)?);
-                let error = files.parse(whole, Case::Kept).err().ok_or_else(unknown)?;
-                return Err(self.failure(Category::Read, &error));
-            }
-            ("program-forms", []) => return Ok(list_of_forms(instance, &self.program_forms)),
             ("import", &[sets, module]) => {
-                self.unit(instance, as_module(module)?, Some(sets), |expander, data| {
+                self.unit(instance, as_module(module), Some(sets), |expander, data| {
                     for set in expander.syntax().elements(data[0]) {
                         import_into_module(expander, set)?;
                     }
                     expander.top_level(&[])
                 })
             }
-            ("compile", &[datum, module]) => {
-                self.unit(instance, as_module(module)?, Some(datum), Expander::top_level)
+            ("read", &[file_name, module]) => {
+                return self.read_script(file_name, as_module(module));
             }
-            ("foresee", &[forms, module]) => {
-                let forms = forms_of_list(forms).ok_or_else(unknown)?;
-                self.unit(instance, as_module(module)?, None, |expander, _| {
-                    foresee_loaded_file(expander, &forms);
-                    expander.top_level(&[])
-                })
+            ("compile-forms", &[script, index]) => {
+                let first_form = index.as_fixnum().ok_or_else(unknown)? as usize;
+                self.batch(instance, as_script(script), first_form)
             }
-            ("compile-read", &[form, module]) => {
-                let form = numbered(form).ok_or_else(unknown)?;
-                self.unit(instance, as_module(module)?, None, |expander, _| {
-                    expander.top_level(&[form])
-                })
-            }
+            ("close", &[script]) => return self.close_script(as_script(script)),
             _ => return Err(unknown()),
         };
         match compiled {
@@ -230,18 +249,30 @@ impl Session {
         }
     }
 
-    fn read_for_load(&mut self, instance: &mut Instance, file_name: Value) -> Outcome {
+    /// Whether a batch may go on to the stage that it asks about.
+    pub(super) fn advance(&mut self, request: i64) -> bool {
+        self.scripts[ScriptId::of_request(request)].advance(request, self.expander.scopes_mut())
+    }
+
+    fn read_script(&mut self, file_name: Value, module: Module) -> Outcome {
         let name = text_of(file_name).ok_or_else(|| Failure::expected("a string", file_name))?;
         let file = self.expander.files_mut().sources_mut().load(Path::new(&os_text::encode(&name)));
         let file = file.map_err(|error| self.failure(Category::File, &error))?;
-        let mut faulty_file = Value::FALSE;
+        let mut faulty_file = None;
         let forms = self.expander.read_file(file, Case::Kept).or_else(|_| {
-            faulty_file = Value::index(file.index());
+            faulty_file = Some(file);
             self.expander.read_part(self.expander.files().readable_part(file), Case::Kept)
         });
         let forms = forms.map_err(|error| self.failure(Category::Read, &error))?;
-        let forms = list_of_forms(instance, &forms);
-        Ok(instance.heap.cons(forms, faulty_file))
+        let script = self.scripts.push(Script::loaded(forms, module, faulty_file));
+        Ok(Ticket::Script(script).value())
+    }
+
+    fn close_script(&self, script: ScriptId) -> Outcome {
+        let files = self.expander.files();
+        let Some(file) = self.scripts[script].faulty_file else { return Ok(Value::UNSPECIFIED) };
+        let error = files.parse(files.whole(file), Case::Kept).err();
+        Err(self.failure(Category::Read, &error.expect("it could not be read before")))
     }
 
     /// An error that the program can catch, on one line.
@@ -257,22 +288,4 @@ impl Session {
         }
         Failure::categorized(category, message, &[])
     }
-}
-
-/// The module, form or file that a fixnum stands for.
-fn numbered<Entity: EntityRef>(number: Value) -> Option<Entity> {
-    Some(Entity::new(number.as_fixnum()? as usize))
-}
-
-fn list_of_forms(instance: &mut Instance, forms: &[Syntax]) -> Value {
-    instance.heap.list(forms.iter().map(|form| Value::index(form.index())), Value::NULL)
-}
-
-fn forms_of_list(mut list: Value) -> Option<Vec<Syntax>> {
-    let mut forms = Vec::new();
-    while let Some(pair) = list.as_pair() {
-        forms.push(numbered(pair.car.get())?);
-        list = pair.cdr.get();
-    }
-    Some(forms)
 }

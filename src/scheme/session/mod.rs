@@ -3,6 +3,8 @@
 mod foresight;
 mod host;
 mod program;
+mod script;
+mod ticket;
 
 pub use self::host::{Load, Session};
 pub use self::program::{Open, expand};

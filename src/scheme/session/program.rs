@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::foresight::foresee_program;
+use super::script::{Script, ScriptId};
 use crate::scheme::expand::{Expander, Findings, Linkage, Unit};
 use crate::scheme::library::{new_expander, new_program_module};
 use crate::scheme::read::{Case, Files};
@@ -34,8 +35,8 @@ pub struct Open {
 pub(super) struct Remainder {
     /// The program's top level, if that is the interaction environment.
     pub interaction: Option<Module>,
-    /// The forms of the program that are compiled while it runs.
-    pub forms: Vec<Syntax>,
+    /// The program, if some of its forms may have to be compiled while it runs.
+    pub script: Option<Script>,
 }
 
 struct FirstUnit {
@@ -78,7 +79,7 @@ fn first_unit(expander: &mut Expander, file: FileId) -> Result<FirstUnit, Vec<Di
     let linkage = if use_of_compiler.is_some() { Linkage::Open } else { Linkage::Closed };
     let unit = expander.finish_unit(outcome, linkage)?;
     let interaction = findings.share_top_level().then_some(module);
-    Ok(FirstUnit { unit, use_of_compiler, remainder: Remainder { interaction, forms: Vec::new() } })
+    Ok(FirstUnit { unit, use_of_compiler, remainder: Remainder { interaction, script: None } })
 }
 
 /// A file is a script, which has all the standard libraries, unless it begins by importing.
@@ -91,8 +92,8 @@ fn kind_of_program(arena: &Arena, forms: &[Syntax]) -> ModuleKind {
 }
 
 /// A loaded file may define macros, and hide imports, for the forms that follow the call of `load`.
-/// So the first unit of a program that loads only imports its libraries, and then has each other
-/// form compiled after the one before it has run.
+/// So a program that loads is evaluated as a loaded file is. Its first unit imports its libraries,
+/// and has the first batch of its other forms.
 fn stepwise_program(
     expander: &mut Expander,
     kind: ModuleKind,
@@ -104,16 +105,21 @@ fn stepwise_program(
         let keyword = expander.within(module, |expander| expander.keyword_of(form));
         matches!(keyword, Some(Keyword::Import | Keyword::DefineLibrary))
     });
+    let mut script = Script::program(forms, module);
+    let mut stages = Vec::new();
     let outcome = expander.within(module, |expander| {
         expander.top_level(&declarations)?;
         expander.scopes_mut().make_interaction(module);
-        foresee_program(expander, &forms, findings)?;
-        let driver = expander.read_hidden("<program>", "(evaluate-program)")?;
-        expander.within(Module::STANDARD, |expander| expander.top_level(&driver))
+        foresee_program(expander, &script.forms, findings)?;
+        stages = script.expand_batch(expander, ScriptId::PROGRAM, 0, false)?;
+        expander.end_with_call_of("evaluate-program");
+        Ok(())
     });
+    let unit = expander.finish_unit(outcome, Linkage::Open)?;
+    script.begin(stages, expander.scopes());
     Ok(FirstUnit {
-        unit: expander.finish_unit(outcome, Linkage::Open)?,
+        unit,
         use_of_compiler: findings.use_of_compiler,
-        remainder: Remainder { interaction: Some(module), forms },
+        remainder: Remainder { interaction: Some(module), script: Some(script) },
     })
 }

@@ -44,7 +44,7 @@ pub enum Origin {
 }
 
 /// A binding, as one scope has it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Entry {
     pub binding: Binding,
     pub origin: Origin,
@@ -53,6 +53,16 @@ pub struct Entry {
 impl Entry {
     pub fn is_import(self) -> bool {
         matches!(self.origin, Origin::Imported | Origin::Extension)
+    }
+
+    /// The variable of the module's own that this is, or will be once it has been defined.
+    pub fn own_location(self) -> Option<Location> {
+        match (self.binding, self.origin) {
+            (Binding::Variable(location) | Binding::Unbound(location), Origin::Defined) => {
+                Some(location)
+            }
+            _ => None,
+        }
     }
 
     pub fn is_unbound(self) -> bool {

@@ -28,4 +28,4 @@ pub use self::meter::{Meter, Metered};
 pub use self::objects::{Objects, text_of};
 pub use self::report::{Expansion, Position, near_miss};
 pub use self::rules::{Compiler, Macros};
-pub use self::scope::{ModuleKind, Reach, Scopes};
+pub use self::scope::{DeferredChange, ModuleKind, Reach, Scopes};

@@ -69,6 +69,8 @@ struct ModuleData {
     parent: Option<Module>,
     /// The keywords that one of its imports has renamed or left out by name.
     declined: Vec<Symbol>,
+    /// Counts the changes after which a form might expand to something else.
+    version: u64,
 }
 
 /// A name that some standard library exports.
@@ -95,6 +97,12 @@ struct Change {
     module: Module,
     name: Identifier,
     previous: Option<Entry>,
+}
+
+/// A change that has been taken back, to be made again later.
+pub struct DeferredChange {
+    change: Change,
+    entry: Option<Entry>,
 }
 
 pub struct Scopes {
@@ -139,7 +147,8 @@ impl Scopes {
             ModuleKind::Library | ModuleKind::Program | ModuleKind::Environment => Reach::Nothing,
         };
         let entries = FxHashMap::default();
-        self.modules.push(ModuleData { kind, reach, entries, parent, declined: Vec::new() })
+        let declined = Vec::new();
+        self.modules.push(ModuleData { kind, reach, entries, parent, declined, version: 0 })
     }
 
     pub fn kind(&self, module: Module) -> ModuleKind {
@@ -190,17 +199,62 @@ impl Scopes {
             None => entries.remove(&name),
         }
     }
+}
 
-    /// Keeps the unit's changes to modules.
-    pub fn commit(&mut self) {
-        self.changes.clear();
+/// The changes that the current unit has made to modules.
+impl Scopes {
+    pub fn change_count(&self) -> usize {
+        self.changes.len()
     }
 
-    /// Takes back the unit's changes to modules.
-    pub fn roll_back(&mut self) {
-        while let Some(Change { module, name, previous }) = self.changes.pop() {
-            self.replace(module, name, previous);
+    /// Keeps them.
+    pub fn commit(&mut self) {
+        while let Some(change) = self.changes.pop() {
+            if self.alters_meaning(&change) {
+                self.modules[change.module].version += 1;
+            }
         }
+    }
+
+    /// Whether a change does more than to name a variable whose name had no other meaning.
+    fn alters_meaning(&self, &Change { module, name, previous }: &Change) -> bool {
+        let current = self.modules[module].entries.get(&name).copied();
+        let Some(location) = current.and_then(Entry::own_location) else { return true };
+        match (previous, name) {
+            (Some(previous), _) => previous.own_location() != Some(location),
+            (None, Identifier::Symbol(symbol)) => self.inherited(module, symbol).is_some(),
+            (None, Identifier::Alias(_)) => false,
+        }
+    }
+
+    /// While this stays the same, so does the meaning of each name that the module has had.
+    pub fn version(&self, module: Module) -> u64 {
+        self.modules[module].version
+    }
+
+    /// Takes back those after the first `count`, and gives them in the order of their making.
+    pub fn roll_back_to(&mut self, count: usize) -> Vec<DeferredChange> {
+        let mut undone = Vec::new();
+        for change in self.changes.split_off(count).into_iter().rev() {
+            let entry = self.replace(change.module, change.name, change.previous);
+            undone.push(DeferredChange { change, entry });
+        }
+        undone.reverse();
+        undone
+    }
+
+    /// Makes changes again, between units. It makes none if one of their names has changed since.
+    pub fn redo(&mut self, deferred: Vec<DeferredChange>) -> bool {
+        for DeferredChange { change, entry } in deferred {
+            let previous = self.replace(change.module, change.name, entry);
+            self.changes.push(Change { previous, ..change });
+            if previous != change.previous {
+                self.roll_back_to(0);
+                return false;
+            }
+        }
+        self.commit();
+        true
     }
 }
 

@@ -68,6 +68,13 @@ impl Builder {
         !matches!(self[expression], Form::Constant(_) | Form::Lambda(_))
     }
 
+    /// Moves an expression to a new place, and leaves its old one vacant.
+    pub fn take(&mut self, expression: Expression) -> Expression {
+        let new = self.unspecified();
+        self.replace(new, expression);
+        new
+    }
+
     /// Puts an expression that is not used anywhere in the place of another.
     pub fn replace(&mut self, old: Expression, new: Expression) {
         let vacant = Form::Constant(Constants::UNSPECIFIED);
@@ -76,6 +83,14 @@ impl Builder {
 
     pub fn add_to_top_level(&mut self, definitions: impl IntoIterator<Item = Definition>) {
         self.tree.top_level.extend(definitions);
+    }
+
+    pub fn top_level(&self) -> &[Definition] {
+        &self.tree.top_level
+    }
+
+    pub fn truncate_top_level(&mut self, count: usize) {
+        self.tree.top_level.truncate(count);
     }
 
     pub fn take_top_level(&mut self) -> Vec<Definition> {

@@ -64,6 +64,8 @@ struct StandardLibrary {
     exports: Exports,
 }
 
+pub type FreshLibraries = FxHashMap<LibraryName, Exports>;
+
 #[derive(Default)]
 pub struct Catalog {
     /// The report's come first.
@@ -71,7 +73,7 @@ pub struct Catalog {
     /// Those that earlier units defined.
     loaded: FxHashMap<LibraryName, Exports>,
     /// Those that this unit defines.
-    fresh: FxHashMap<LibraryName, Exports>,
+    fresh: FreshLibraries,
     /// Those whose definitions are being expanded, each imported by the one before.
     in_progress: Vec<LibraryName>,
 }
@@ -122,8 +124,13 @@ impl Catalog {
         self.loaded.extend(self.fresh.drain());
     }
 
-    /// Forgets them.
-    pub fn roll_back(&mut self) {
-        self.fresh.clear();
+    /// The libraries that the unit has defined so far.
+    pub fn fresh(&self) -> FreshLibraries {
+        self.fresh.clone()
+    }
+
+    /// Forgets all but some of them.
+    pub fn roll_back_to(&mut self, fresh: FreshLibraries) {
+        self.fresh = fresh;
     }
 }

@@ -38,6 +38,17 @@ impl Messages {
         self.doubts.clear();
     }
 
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty() || !self.doubts.is_empty()
+    }
+
+    /// Forgets every error, and the unbound names that `is_error` picks.
+    pub fn dismiss_errors(&mut self, is_error: impl Fn(Location) -> bool) {
+        self.errors.clear();
+        self.doubts.clear();
+        self.unbound_uses.retain(|&location, _| !is_error(location));
+    }
+
     pub fn warn(&mut self, warning: Diagnostic) {
         self.warnings.push(warning);
     }
