@@ -1,0 +1,84 @@
+(* Failed checks of the IR, and exceptions that nothing catches. *)
+
+type symbol
+type text
+
+external name_of : symbol -> string = "value: string->utf8(symbol->string(%0), $absent, $absent)"
+external bytes_of : text -> string = "value: string->utf8(%0, $absent, $absent)"
+external report : text -> Backtraces.sites -> 'a = "value: report-error(%0, %1)"
+external exit_now : int -> 'a = "caml_sys_exit"
+
+let caml_failure kind message sites =
+  let exception_ =
+    match name_of kind with
+    | "index" -> Invalid_argument "index out of bounds"
+    | "division-by-zero" -> Division_by_zero
+    | "file" | "read" -> Sys_error (bytes_of message)
+    | _ -> report message sites
+  in
+  Backtraces.note_failure exception_ sites;
+  raise_notrace exception_
+
+(** {1 Uncaught exceptions} *)
+
+let run_at_exit = ref Fun.id
+
+(* [Printexc] has a handler of its own, if the program has [Printexc]. *)
+let library_handler : (exn -> bool -> unit) option ref = ref None
+
+let caml_register_named_value name value =
+  match name with
+  | "Pervasives.do_at_exit" -> run_at_exit := Obj.obj value
+  | "Printexc.handle_uncaught_exception" -> library_handler := Some (Obj.obj value)
+  | _ -> ()
+
+let print_argument argument =
+  if Obj.is_int argument then prerr_int (Obj.obj argument)
+  else if Obj.tag argument <> Obj.string_tag then prerr_string "_"
+  else List.iter prerr_string [ "\""; Obj.obj argument; "\"" ]
+
+let print_fields block ~from =
+  for index = from to Obj.size block - 1 do
+    prerr_string (if index = from then "(" else ", ");
+    print_argument (Obj.field block index)
+  done;
+  prerr_string ")"
+
+let print_exception exception_ =
+  let block = Obj.repr exception_ in
+  let has_arguments = Obj.tag block <> Obj.object_tag in
+  prerr_string (Obj.obj (Obj.field (if has_arguments then Obj.field block 0 else block) 0));
+  match exception_ with
+  | Match_failure place | Assert_failure place | Undefined_recursive_module place ->
+      print_fields (Obj.repr place) ~from:0
+  | _ -> if has_arguments then print_fields block ~from:1
+
+let print_slot index (slot : Backtraces.slot) =
+  let number = string_of_int in
+  let what =
+    if slot.is_raise then "Raised at"
+    else if index = 0 then "Raised by primitive operation at"
+    else "Called from"
+  and lines =
+    if slot.first_line = slot.last_line then "line " ^ number slot.first_line
+    else "lines " ^ number slot.first_line ^ "-" ^ number slot.last_line
+  and characters = number slot.first_column ^ "-" ^ number slot.end_column in
+  List.iter prerr_string
+    [ what; " "; slot.name; " in file \""; slot.file; "\", "; lines; ", characters "; characters; "\n" ]
+
+let default_handler exception_ =
+  let backtrace = Backtraces.caml_get_exception_raw_backtrace () in
+  (try !run_at_exit () with _ -> ());
+  prerr_string "Fatal error: exception ";
+  print_exception exception_;
+  prerr_string "\n";
+  Array.iteri print_slot (Backtraces.caml_convert_raw_backtrace backtrace);
+  flush stderr
+
+let caml_uncaught_exception exception_ =
+  (try
+     match !library_handler with
+     | Some handler -> handler exception_ false
+     | None -> default_handler exception_
+   with Sys_error _ -> ());
+  exit_now 2

@@ -1,0 +1,1 @@
+(** The command that the script [ocamlpronk] builds and runs. It exports nothing. *)
