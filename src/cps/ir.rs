@@ -375,7 +375,7 @@ impl Program {
 
     /// Whether other units can get at this one's objects.
     pub fn is_open(&self) -> bool {
-        self.tables.globals.values().any(|global| global.shared.is_some())
+        self.tables.is_open || self.tables.globals.values().any(|global| global.shared.is_some())
     }
 
     /// Whether a variable holds a tagged value.

@@ -108,6 +108,8 @@ pub struct Tables {
     pub run_locals: Vec<Global>,
     /// How many calls may be waiting at once, until `limit_depth` has made the code see to that.
     pub depth_limit: Option<NonZeroU32>,
+    /// Whether it is one unit of an open program, even if it shares no global with the others.
+    pub is_open: bool,
     /// Its types of record.
     pub shapes: PrimaryMap<ShapeId, ShapeData>,
     /// Its sites.

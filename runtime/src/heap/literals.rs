@@ -35,7 +35,7 @@ impl Heap {
     }
 
     fn literals_fit(&self) -> bool {
-        self.literal_cursor.addr() - self.range.start().addr() <= LITERAL_BYTES
+        self.literal_cursor.addr() - self.range.start().addr() <= self.literal_end
     }
 
     /// Gives a slot its first contents. A mutable slot is a root of every collection.

@@ -50,7 +50,7 @@ use self::space::Space;
 use self::symbols::WatchedSymbols;
 use self::weak::Weakness;
 use crate::abi::failure::{Failure, Outcome};
-use crate::abi::layout::{Base, Registers, SLACK, SPAN};
+use crate::abi::layout::{Base, LITERAL_BYTES, Registers, SLACK, SPAN};
 use crate::abi::object::Slot;
 use crate::abi::value::{Symbol, Value, WORD};
 
@@ -88,6 +88,8 @@ pub struct Heap {
     populated_bytes: usize,
     /// The next free word for literals.
     literal_cursor: *mut u64,
+    /// Where the room for them ends, in bytes from the start of the range.
+    literal_end: usize,
     /// Whether objects are being allocated as literals.
     is_loading: bool,
     /// The slots that every collection updates: globals.
@@ -122,6 +124,7 @@ impl Heap {
             space: Space::new(),
             policy: Policy::new(options),
             populated_bytes: SPAN + NURSERY_OFFSET,
+            literal_end: LITERAL_BYTES,
             is_loading: false,
             mutable_slots: Vec::new(),
             handles: Vec::new(),

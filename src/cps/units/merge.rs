@@ -200,7 +200,8 @@ impl Numbering {
     }
 
     fn append_tables(&self, tables: Tables, whole: &mut Tables) {
-        let Tables { constants, globals, run_locals, shapes, sites, depth_limit } = tables;
+        let Tables { constants, globals, run_locals, shapes, sites, depth_limit, is_open } = tables;
+        whole.is_open |= is_open;
         whole.depth_limit = whole.depth_limit.into_iter().chain(depth_limit).min();
         for (constant, &copy) in constants.as_slice().iter().zip(&self.copies) {
             if let Some(renumbered) = self.with_parts_renumbered(constant) {

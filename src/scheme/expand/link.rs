@@ -41,6 +41,7 @@ impl Expander {
 
     /// Makes the top level out of what the unit needs of the standard library, and its own part.
     pub(super) fn link(&mut self, prelude: Vec<Definition>, mut own: Vec<Definition>) {
+        self.tree.tables().is_open = true;
         self.record_types.share(&mut self.tree);
         let mut links = Links::new();
         for location in self.variables.take_top_level() {
