@@ -4,6 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, Write};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -21,6 +22,8 @@ pub struct Invocation {
     pub stack_limit_in_bytes: Option<u64>,
     /// Off by default, because polling blurs the whole-process time.
     pub watch_stack: bool,
+    /// pronk's cache. Without one, each run has an empty cache of its own, and so is cold.
+    pub cache: Option<PathBuf>,
 }
 
 pub struct Outcome {
@@ -39,6 +42,7 @@ impl Invocation {
             input: String::new(),
             stack_limit_in_bytes: None,
             watch_stack: false,
+            cache: None,
         }
     }
 
@@ -51,8 +55,10 @@ impl Invocation {
         writeln!(input, "{}", self.input)?;
         input.rewind()?;
 
+        let empty_cache = tempfile::tempdir()?;
         let mut command = Command::new(&self.executable);
         command
+            .env("PRONK_CACHE", self.cache.clone().unwrap_or(empty_cache.path().join("cache")))
             .args(&self.arguments)
             .stdin(input)
             .stdout(output.try_clone()?)

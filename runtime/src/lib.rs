@@ -52,3 +52,4 @@ pub use vm::image::{Image, SlotContents, build_literals};
 pub use vm::instance::{Host, Instance};
 pub use vm::machine::{FIRST_ARGUMENT, Machine, Stubs};
 pub use vm::native::{Audience, Effect, Entry, Native, Safety, SymbolUse};
+pub use vm::report::describe_size;

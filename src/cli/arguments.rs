@@ -26,6 +26,8 @@ Environment:
   PRONK_HEAP_LIMIT  The default for --heap-limit; executables read it too
   PRONK_STATS=1     Makes an executable report as --stats does
   PRONK_GC_STRESS=1 Collects very often, and checks the heap each time
+  PRONK_CACHE       The folder for compiled code, or `off` [default: ~/.cache/pronk]
+  PRONK_CACHE_LIMIT How much that folder may hold [default: 512M]
   CC                The C compiler that links executables [default: cc]
   PRONK_RUNTIME     A runtime library to link in place of the built-in one
 
@@ -80,6 +82,12 @@ pub(super) enum Command {
         compiling: Compiling,
         #[command(flatten)]
         running: Running,
+    },
+    /// Show or clear the compiled code that is kept between runs
+    Cache {
+        /// What to do
+        #[arg(default_value = "show")]
+        action: CacheAction,
     },
     /// Transform, run and type terms of the λ-calculus
     #[command(subcommand)]
@@ -184,6 +192,14 @@ pub(super) enum Stage {
     Clif,
     /// Machine code
     Asm,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum CacheAction {
+    /// Print its folder, its size and its limit
+    Show,
+    /// Remove all its entries
+    Clear,
 }
 
 /// What follows `pronk lambda`.

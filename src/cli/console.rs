@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
 use pronk_runtime::{ERROR_STATUS, Stream};
+use serde::{Deserialize, Serialize};
 
 use crate::source::{Diagnostic, Sources};
 
@@ -43,6 +44,24 @@ pub(super) fn show(diagnostics: &[Diagnostic], sources: &Sources) {
     let styled = wants_colour(io::stderr());
     for diagnostic in diagnostics {
         print_error(&(diagnostic.render(sources, styled) + "\n"));
+    }
+}
+
+/// A diagnostic that can be shown without its sources, on a terminal or not.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Rendered {
+    plain: String,
+    styled: String,
+}
+
+impl Rendered {
+    pub(super) fn new(diagnostic: &Diagnostic, sources: &Sources) -> Rendered {
+        let render = |styled| diagnostic.render(sources, styled) + "\n";
+        Rendered { plain: render(false), styled: render(true) }
+    }
+
+    pub(super) fn show(&self) {
+        print_error(if wants_colour(io::stderr()) { &self.styled } else { &self.plain });
     }
 }
 

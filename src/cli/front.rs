@@ -10,11 +10,20 @@ use crate::source::{Diagnostic, FileId, Sources};
 use crate::tree::Tree;
 use crate::{lambda, scheme};
 
+/// A program whose own file has been read, and no other.
+pub(super) struct Opened<'command> {
+    pub(super) path: &'command Path,
+    pub(super) sources: Sources,
+    pub(super) file: FileId,
+}
+
 /// A program that its front end has accepted.
 pub(super) struct Input {
     pub(super) sources: Sources,
     pub(super) file: FileId,
     pub(super) code: Code,
+    /// They have been shown.
+    pub(super) warnings: Vec<Diagnostic>,
     /// `Some` if it needs the compiler while it runs.
     pub(super) open: Option<scheme::Open>,
 }
@@ -40,11 +49,25 @@ pub(super) fn read(
     compiling: &Compiling,
     timings: &mut Timings,
 ) -> Result<Input, Status> {
+    accept(open(path)?, compiling, timings)
+}
+
+/// The first step of `read`.
+pub(super) fn open(path: &Path) -> Result<Opened<'_>, Status> {
     let mut sources = Sources::default();
     let file = sources.load(path).map_err(|error| reject(&[error], &sources))?;
+    Ok(Opened { path, sources, file })
+}
+
+/// The rest of `read`.
+pub(super) fn accept(
+    Opened { path, mut sources, file }: Opened,
+    compiling: &Compiling,
+    timings: &mut Timings,
+) -> Result<Input, Status> {
     let has_extension =
         |wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-    let mut open = None;
+    let (mut warnings, mut open) = (Vec::new(), None);
     let code = timings.time("front end", || {
         if has_extension("lam") {
             return lambda::compile(&sources, file).map(Code::Tree);
@@ -54,13 +77,13 @@ pub(super) fn read(
         }
         let expanded = scheme::expand(&mut sources, file, &compiling.include_directories)?;
         show(&expanded.warnings, &sources);
-        open = expanded.open;
+        (warnings, open) = (expanded.warnings, expanded.open);
         Ok(Code::Tree(expanded.tree))
     });
     let code = code.map_err(|errors| reject(&errors, &sources))?;
     let code = link(code, file, compiling, &mut sources, timings);
     let code = code.map_err(|error| reject(&[error], &sources))?;
-    Ok(Input { sources, file, code, open })
+    Ok(Input { sources, file, code, warnings, open })
 }
 
 /// The command trusts its user, so the program may have unchecked operations.

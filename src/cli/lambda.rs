@@ -7,7 +7,6 @@ use pronk_runtime::HeapOptions;
 
 use super::arguments::{Evaluating, LambdaCommand, Running};
 use super::console::{FAILED, Status, USAGE, print, refuse, reject, show, standard_output};
-use super::front::{Code, Input};
 use super::run::{execute, heap_options, new_instance};
 use crate::engine::{Loader, Options, Timings};
 use crate::lambda::{self, Evaluation, Fault, Limits, Machine, Meter, Order};
@@ -70,10 +69,11 @@ fn eval(options: &Evaluating) -> Result<(), Status> {
         (_, Err(error)) => report(Fault::Output(error), &sources),
         (Evaluation::Finished(result), Ok(())) => print(&format_args!("{result}\n")),
         (Evaluation::Compiled(tree), Ok(())) => {
-            let instance = new_instance(&Running { heap_limit, ..Running::default() })?;
+            let mut instance = new_instance(&Running { heap_limit, ..Running::default() })?;
             let loader = Loader::new(Options::default(), Timings::default());
-            let input = Input { sources, file, code: Code::Tree(*tree), open: None };
-            execute(instance, &loader, input, false)
+            let main = loader.load(&mut instance, &sources, file, *tree);
+            let main = main.map_err(|error| reject(&[error], &sources))?;
+            execute(instance, &loader, main, false)
         }
     }
 }

@@ -3,6 +3,7 @@
 //! | Files | Job |
 //! |---|---|
 //! | `run`, `repl`, `build`, `emit`, `lambda` | One command each |
+//! | `cache` | That command, and how `run` and `build` use the cache |
 //! | `prompt`, `interrupts` | The REPL's input, and its Ctrl-C |
 //! | `front`, `libraries`, `output_file` | Reading a program, finding its C, and writing a file |
 //! | `arguments`, `console` | The command line; the standard streams and exit statuses |
@@ -13,6 +14,7 @@
 
 mod arguments;
 mod build;
+mod cache;
 mod console;
 mod emit;
 mod front;
@@ -57,6 +59,7 @@ fn dispatch(command: Command) -> Result<(), Status> {
             front::read(&file, &compiling, &mut pipeline.timings).map(drop)
         }),
         Command::Runtime { folder } => build::write_runtime(&folder),
+        Command::Cache { action } => cache::manage(action),
         Command::Lambda(command) => lambda::run(command),
         Command::Completions { shell } => print(&Arguments::completions(shell)),
     }

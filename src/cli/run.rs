@@ -5,11 +5,13 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::rc::Rc;
 
-use pronk_runtime::{HeapOptions, Instance, NO_HEAP, os_text};
+use pronk_runtime::{HeapOptions, Instance, NO_HEAP, Value, os_text};
 
 use super::arguments::{Compiling, Running};
+use super::cache::{self, Place};
 use super::console::{FAILED, Status, USAGE, print_error, refuse, reject};
-use super::front::{self, Code, Input};
+use super::front::{self, Input, Opened};
+use crate::engine::cache::Cache;
 use crate::engine::{Loader, Options, Timings};
 use crate::scheme::{Load, Session};
 
@@ -21,29 +23,60 @@ pub(super) fn run(
 ) -> Result<(), Status> {
     let mut instance = new_instance(running)?;
     instance.command_line = words.iter().map(|word| os_text::decode(word)).collect();
-    let mut timings = Timings::default();
-    let input = front::read(Path::new(&words[0]), compiling, &mut timings)?;
+    let opened = front::open(Path::new(&words[0]))?;
     let options = Options { level: compiling.level, interpret: running.interpret, polls: false };
-    execute(instance, &Loader::new(options, timings), input, compiling.stats)
+    let loader = Loader::new(options, Timings::default());
+    let cache = if running.interpret { None } else { cache::from_environment()? };
+    let main = load(&mut instance, &loader, opened, compiling, cache.as_ref())?;
+    execute(instance, &loader, main, compiling.stats)
 }
 
-/// Compiles a program, runs it, and exits as it does.
+/// Puts a program in an instance, from the cache if it is there, and gives the closure that runs it.
+fn load(
+    instance: &mut Instance,
+    loader: &Loader,
+    opened: Opened,
+    compiling: &Compiling,
+    cache: Option<&Cache>,
+) -> Result<Value, Status> {
+    let mut place = None;
+    if let Some(cache) = cache {
+        let rejected = |error| reject(&[error], &opened.sources);
+        let target = loader.target().map_err(rejected)?;
+        let place = place.insert(Place::of(cache, &opened, compiling, &target));
+        let found = loader.pipeline().timings.time("cache", || place.fetch(&opened));
+        if let Some(compiled) = found {
+            return loader.load_compiled(instance, compiled).map_err(rejected);
+        }
+    }
+
+    let Input { sources, file, code, warnings, open } =
+        front::accept(opened, compiling, &mut loader.pipeline().timings)?;
+    let rejected = |error| reject(&[error], &sources);
+    let program = code.into_cps(file, &mut loader.pipeline());
+    let main = match place.filter(|_| open.is_none()) {
+        Some(place) => {
+            let compiled = loader.compile(instance, &sources, program).map_err(rejected)?;
+            let store = || place.store(&sources, &warnings, &compiled);
+            loader.pipeline().timings.time("cache", store);
+            loader.load_compiled(instance, compiled)
+        }
+        None => loader.load_program(instance, &sources, program),
+    };
+    let main = main.map_err(rejected)?;
+    if let Some(open) = open {
+        attach(Session::new(open, sources, loading_with(loader)), instance);
+    }
+    Ok(main)
+}
+
+/// Runs the closure of a program that has been loaded, and exits as it does.
 pub(super) fn execute(
     mut instance: Instance,
     loader: &Loader,
-    input: Input,
+    main: Value,
     stats: bool,
 ) -> Result<(), Status> {
-    let Input { sources, file, code, open } = input;
-    let main = match code {
-        Code::Tree(tree) => loader.load(&mut instance, &sources, file, tree),
-        Code::Cps(program) => loader.load_program(&mut instance, &sources, program),
-    };
-    let main = main.map_err(|error| reject(&[error], &sources))?;
-    if let Some(open) = open {
-        attach(Session::new(open, sources, loading_with(loader)), &mut instance);
-    }
-
     instance.own_standard_streams();
     // SAFETY: the instance stays here until the process exits.
     let _guard = unsafe { instance.save_output_on_signals() };

@@ -56,6 +56,16 @@ impl Target {
     pub(crate) fn triple(&self) -> &Triple {
         self.isa.triple()
     }
+
+    /// Text that differs for any two targets for which code could.
+    pub(crate) fn describe(&self) -> String {
+        let Target { level, shares_frame, is_for_object, .. } = self;
+        let mut text = format!("{} {level:?} {shares_frame} {is_for_object}", self.triple());
+        for extension in self.isa.isa_flags() {
+            text.push(if extension.as_bool() == Some(true) { '+' } else { '-' });
+        }
+        text
+    }
 }
 
 fn is_supported(triple: &Triple) -> bool {

@@ -1,14 +1,14 @@
 //! Compiling units into a live instance, and running them.
 
-use std::cell::RefCell;
+use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 
 use pronk_runtime::{Failure, Instance, Stop, Value};
 
 use super::pipeline::Pipeline;
 use super::timings::Timings;
-use crate::codegen::Target;
 use crate::codegen::jit::Jit;
+use crate::codegen::{Compiled, Target};
 use crate::cps::Program;
 use crate::interpreter::Interpreter;
 use crate::opt::Level;
@@ -70,25 +70,50 @@ impl Loader {
         sources: &Sources,
         mut program: Program,
     ) -> Result<Value, Diagnostic> {
-        let State { pipeline, jit, target } = &mut *self.state.borrow_mut();
-        let symbols = &mut instance.symbols;
-        let loaded = if self.options.interpret {
-            let linked = pipeline.link_for_interpreter(&mut program, sources, symbols)?;
-            self.interpreter.load(instance, program, linked)
-        } else {
-            let target = match target {
-                Some(target) => target,
-                None => {
-                    target.insert(Target::host(self.options.level).map_err(Diagnostic::unplaced)?)
-                }
-            };
-            let compiled = pipeline.compile(program, sources, symbols, target)?;
-            jit.load(instance, compiled, target)
-        };
-        loaded.map_err(|failure| match failure {
-            Failure::Error(error) => Diagnostic::unplaced(error.message),
-            _ => Diagnostic::unplaced("the program's literals do not fit in the heap"),
-        })
+        if !self.options.interpret {
+            let compiled = self.compile(instance, sources, program)?;
+            return self.load_compiled(instance, compiled);
+        }
+        let pipeline = &mut self.state.borrow_mut().pipeline;
+        let linked = pipeline.link_for_interpreter(&mut program, sources, &mut instance.symbols)?;
+        self.interpreter.load(instance, program, linked).map_err(not_loaded)
+    }
+
+    /// The machine code of the instance's next unit, which must be loaded before any other.
+    pub(crate) fn compile(
+        &self,
+        instance: &mut Instance,
+        sources: &Sources,
+        program: Program,
+    ) -> Result<Compiled, Diagnostic> {
+        let target = self.target()?;
+        let pipeline = &mut self.state.borrow_mut().pipeline;
+        pipeline.compile(program, sources, &mut instance.symbols, &target)
+    }
+
+    /// Adds machine code to an instance, and gives the closure that runs it. If another process
+    /// compiled it, it must be the first unit of both.
+    pub(crate) fn load_compiled(
+        &self,
+        instance: &mut Instance,
+        compiled: Compiled,
+    ) -> Result<Value, Diagnostic> {
+        let target = self.target()?;
+        self.state.borrow_mut().jit.load(instance, compiled, &target).map_err(not_loaded)
+    }
+
+    /// This machine.
+    pub(crate) fn target(&self) -> Result<Target, Diagnostic> {
+        let target = &mut self.state.borrow_mut().target;
+        if let Some(known) = target {
+            return Ok(known.clone());
+        }
+        Ok(target.insert(Target::host(self.options.level).map_err(Diagnostic::unplaced)?).clone())
+    }
+
+    /// Its pipeline, for the stages before a unit is loaded.
+    pub(crate) fn pipeline(&self) -> RefMut<'_, Pipeline> {
+        RefMut::map(self.state.borrow_mut(), |state| &mut state.pipeline)
     }
 
     /// Calls a closure of no arguments, with an empty continuation. A unit must have been loaded.
@@ -114,5 +139,12 @@ impl Loader {
     /// How long the compilations so far have taken.
     pub(crate) fn timings(&self) -> Timings {
         self.state.borrow().pipeline.timings.clone()
+    }
+}
+
+fn not_loaded(failure: Failure) -> Diagnostic {
+    match failure {
+        Failure::Error(error) => Diagnostic::unplaced(error.message),
+        _ => Diagnostic::unplaced("the program's literals do not fit in the heap"),
     }
 }

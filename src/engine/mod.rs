@@ -1,5 +1,6 @@
 //! Driving the compiler: the order of its stages, and loading what they make into an instance.
 
+pub(crate) mod cache;
 mod loader;
 mod pipeline;
 #[cfg(test)]

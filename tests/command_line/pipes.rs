@@ -11,7 +11,7 @@ use crate::{assert_has, printed};
 
 fn pronk(words: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pronk"));
-    command.args(words.split(' ')).stdin(Stdio::null());
+    command.args(words.split(' ')).env("PRONK_CACHE", "off").stdin(Stdio::null());
     command
 }
 

@@ -81,7 +81,7 @@ impl Instance {
 }
 
 /// A size in the largest unit that is exact or leaves two digits.
-pub(crate) fn describe_size(size_in_bytes: usize) -> String {
+pub fn describe_size(size_in_bytes: usize) -> String {
     for (unit_in_bytes, unit) in [(1 << 30, "GiB"), (1 << 20, "MiB"), (1 << 10, "KiB")] {
         let count = size_in_bytes / unit_in_bytes;
         let is_exact = count > 0 && size_in_bytes.is_multiple_of(unit_in_bytes);
