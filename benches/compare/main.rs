@@ -7,6 +7,8 @@ mod chart;
 mod compilation;
 mod control;
 mod depth;
+mod everyday;
+mod first_result;
 mod generate;
 mod hashing;
 mod process;
@@ -90,6 +92,8 @@ enum Section {
     Startup,
     /// Compile time, and how it grows with the program
     Compile,
+    /// Large programs cold, unchanged and after an edit; `load` and `eval`
+    FirstResult,
 }
 
 impl Options {
@@ -148,6 +152,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Compile) {
         compilation::report(&programs, &systems, &mut rounds);
+    }
+    if options.wants(Section::FirstResult) {
+        first_result::report(&programs, &systems, &mut rounds);
     }
     rounds.finish()
 }

@@ -1,8 +1,9 @@
 //! Paired measurement. The contenders take turns in each round, so that a change in the machine's
 //! load falls on all of them alike. Every run's answer is checked.
 
-use std::fs;
-use std::path::Path;
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
@@ -19,7 +20,10 @@ pub struct Job {
     answer: String,
     /// Whether the driver follows the answer with the time that the work took.
     reports_time: bool,
-    _folder: TempDir,
+    /// Text to append to the source before each run.
+    pub addition: Option<&'static str>,
+    source: PathBuf,
+    folder: TempDir,
 }
 
 impl Job {
@@ -37,7 +41,9 @@ impl Job {
             invocation: prepare(&source)?,
             answer: answer.into(),
             reports_time: false,
-            _folder: folder,
+            addition: None,
+            source,
+            folder,
         })
     }
 
@@ -60,7 +66,17 @@ impl Job {
         self
     }
 
+    /// The same job, with a cache that lasts from run to run, and that one run has filled.
+    pub fn cached(mut self) -> Result<Self> {
+        self.invocation.cache = Some(self.folder.path().join("cache"));
+        self.invocation.run(None)?;
+        Ok(self)
+    }
+
     fn run(&self, time_limit_in_seconds: u32) -> Result<Cost> {
+        if let Some(addition) = self.addition {
+            File::options().append(true).open(&self.source)?.write_all(addition.as_bytes())?;
+        }
         let outcome = self.invocation.run(Some(time_limit_in_seconds))?;
         let mut lines = outcome.output.lines();
         let answer = lines.next().unwrap_or_default();

@@ -18,6 +18,8 @@ pub fn report(systems: &Systems, rounds: &mut Rounds) {
         .all()
         .map(|system| (system.name().into(), scheme_hello(system, |source| system.prepare(source))))
         .collect();
+    let hello = scheme_hello(&systems.pronk, |source| systems.pronk.prepare(source));
+    contenders.push(("pronk, from its cache".into(), hello.and_then(Job::cached)));
     contenders.push((
         "`pronk build` executable".into(),
         scheme_hello(&systems.pronk, |source| systems.build_with_pronk(source)),

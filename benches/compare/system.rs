@@ -252,6 +252,11 @@ impl Systems {
         }
     }
 
+    /// The text of a program in pronk's IR.
+    pub fn emit_cps(&self, source: &Path) -> Result<String> {
+        Ok(Invocation::new(&self.pronk.executable, &[&"emit", &"cps", &source]).run(None)?.output)
+    }
+
     /// Makes a standalone executable with pronk, and returns the command that runs it.
     pub fn build_with_pronk(&self, source: &Path) -> Result<Invocation> {
         let built = source.with_extension("compiled");
