@@ -41,6 +41,7 @@ const UNREPEATABLE: &[&str] = &[
     "current-site",
     "elapsed-microseconds",
     "equal-hash",
+    "heap-statistics",
     "identity-hash",
     "key-hash",
     "major-collections",

@@ -46,6 +46,9 @@ natives! {
     /// A new bytevector that is filled with `byte`, or with 0.
     "make-bytevector"(length: FIXNUM, byte: FIXNUM | ABSENT)
         => make::<Cell<u8>>: BYTEVECTOR, Allocates, core;
+    /// Sets each byte of a range.
+    "bytevector-fill!"(bytes: BYTEVECTOR, byte: FIXNUM, start: BOUND, end: BOUND)
+        => fill::<Cell<u8>>: UNSPECIFIED, Writes, core;
     /// Copies a range of `from` into `to`, from the index `at`. The two may overlap.
     "bytevector-copy!"(to: BYTEVECTOR, at: FIXNUM, from: BYTEVECTOR, start: BOUND, end: BOUND)
         => copy::<Cell<u8>>: UNSPECIFIED, Writes, core;

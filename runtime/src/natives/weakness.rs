@@ -28,6 +28,10 @@ natives! {
     "keep-alive"(object: ANY) => keep_alive: UNSPECIFIED, Writes, core;
     /// Makes the next check of the heap collect all of it. `collect-garbage` also waits for that.
     "request-collection"() => request_collection: UNSPECIFIED, Writes, core;
+    /// A new vector of five counts since the program began: the bytes allocated, those that minor
+    /// collections have copied, the most that the old space has held, the minor collections and the
+    /// major ones. A later release may add more.
+    "heap-statistics"() => heap_statistics: VECTOR, Writes, core;
 }
 
 fn make_ephemeron(instance: &mut Instance, [key, value]: [Value; 2]) -> Outcome {
@@ -81,4 +85,16 @@ fn keep_alive(_: &mut Instance, [_object]: [Value; 1]) -> Outcome {
 fn request_collection(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     instance.heap.request_major_collection();
     Ok(Value::UNSPECIFIED)
+}
+
+fn heap_statistics(instance: &mut Instance, []: [Value; 0]) -> Outcome {
+    let statistics = instance.heap.statistics();
+    let counts = [
+        statistics.allocated_bytes as usize,
+        statistics.promoted_bytes as usize,
+        statistics.peak_old_bytes,
+        statistics.minor_collections as usize,
+        statistics.major_collections as usize,
+    ];
+    instance.heap.vector(counts.len(), counts.into_iter().map(Value::index))
 }

@@ -3,6 +3,10 @@ pronk-cps 1
 
 fun @main() {
   on-failure(@throw, 0)
+  bytes = make-bytevector(5, 1)
+  bytevector-fill!(bytes, 7, 3, $absent)
+  bytevector-fill!(bytes, 255, 1, 2)
+  _ = call @show(bytes)
   _ = call @show(vector(
     string-search("añoñoño", "ñoñ", $absent, $absent), string-search("añoñoño", "ñoñ", 2, $absent),
     string-search("añoñoño", "ñoñ", 2, 5), string-search-backward("añoñoño", "ñoñ", $absent, $absent),

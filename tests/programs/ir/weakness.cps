@@ -6,6 +6,7 @@ fun @show(value) {
 }
 
 fun @main() {
+  _ = call @statistics()
   _ = call @ephemerons()
   _ = call @young()
   _ = call @chain(2000, #t)
@@ -19,6 +20,18 @@ fun @main() {
   collect-garbage()
   _ = call @show(<(before, major-collections()))
   return ephemeron-key(make-guardian(), #f)
+}
+
+; A thousand elements take 8,000 bytes, and the collection is a major one.
+fun @statistics() {
+  before = heap-statistics()
+  kept = make-vector(1000, 0)
+  allocated = -(vector-ref(heap-statistics(), 0), vector-ref(before, 0))
+  collect-garbage()
+  after = heap-statistics()
+  keep-alive(kept)
+  call @show(vector(<=(8000, allocated), <=(8000, vector-ref(after, 2)),
+                    <(vector-ref(before, 4), vector-ref(after, 4))))
 }
 
 fun @parts(ephemeron) {
