@@ -17,7 +17,7 @@
 //! code - 16 | where its data is | its arity |   in bytes, or zero for none; as a fixnum
 //! ```
 
-use crate::abi::value::{Value, WORD};
+use crate::abi::value::{Value, WORD, tag};
 
 /// What a program can ask of a closure.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +60,9 @@ impl Descriptor {
     pub const SIZE_MASK: u64 = (1 << ROLE_SHIFT) - 1;
     /// The site of code that has no place in the source.
     pub const NO_SITE: u32 = u32::MAX;
+
+    /// The site of a closure that stands for other code, whose address is in its first slot.
+    pub const DELEGATING: u32 = u32::MAX - 1;
 
     /// Where a closure's descriptor has its arity, from the code. Both targets are little-endian.
     pub const ARITY_OFFSET: i32 = -2 * WORD as i32;
@@ -152,6 +155,20 @@ impl Descriptor {
                 // This clears the lowest bit that is set.
                 bits &= bits - 1;
             }
+        }
+    }
+}
+
+impl Value {
+    /// The code that this stands for, if it is a closure that only delegates.
+    pub fn delegate(self) -> Option<Descriptor> {
+        // SAFETY: an object under this tag begins with a code word, and one that delegates has
+        // another after it.
+        unsafe {
+            let code =
+                (self.tag() == tag::CLOSURE).then(|| Descriptor::of_code(*self.address()))?;
+            let is_delegating = code.site() == Some(Descriptor::DELEGATING);
+            is_delegating.then(|| Descriptor::of_code(*self.address().add(1)))
         }
     }
 }

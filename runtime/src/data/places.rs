@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::abi::value::Value;
 
 /// A source file.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct File {
     /// Its name, as the user gave it.
     pub name: Arc<str>,
@@ -16,7 +16,7 @@ pub struct File {
 }
 
 /// A call, a primitive that can fail, or the definition of a function.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct Site {
     /// The number of the file and a range of bytes in it. Library code has none, and is left out
     /// of reports.
@@ -41,7 +41,7 @@ pub struct Places {
 impl Places {
     /// The name of the function of a closure, if it has one.
     pub fn procedure_name(&self, closure: Value) -> Option<&str> {
-        let definition = closure.descriptor()?.site()?;
+        let definition = closure.delegate().or(closure.descriptor())?.site()?;
         self.sites.get(definition as usize)?.procedure.as_deref()
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! A symbol is a number, so compiled code compares and switches on symbols as it does on integers.
 //! A symbol that code or a literal names is *permanent*. Any other is watched by the heap, and when
-//! nothing holds it, its name is forgotten and its number is used again.
+//! nothing holds it, its name is forgotten and its number is used again. Code that can be freed
+//! *pins* its symbols instead, for as long as it lasts.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -21,6 +22,7 @@ struct Entry {
     /// The hash of the name, or zero for a symbol whose hash has not been asked for.
     hash: u32,
     is_permanent: bool,
+    pin_count: u32,
 }
 
 /// Every symbol of an instance.
@@ -35,12 +37,25 @@ pub struct SymbolTable {
 }
 
 impl SymbolTable {
-    /// The symbol with this name, which is made permanent. If it is new, its number follows all
-    /// the others, so that a unit's symbols get the same numbers wherever it is loaded.
+    /// The symbol with this name, which is made permanent unless it is pinned. If it is new, its
+    /// number follows all the others, so that a unit's symbols get the same numbers wherever it is loaded.
     pub fn intern(&mut self, name: &str) -> Symbol {
         let symbol = self.find(name).unwrap_or_else(|| self.add(name, None));
-        self.entries[symbol.0 as usize].is_permanent = true;
+        let entry = &mut self.entries[symbol.0 as usize];
+        entry.is_permanent |= entry.pin_count == 0;
         symbol
+    }
+
+    /// The symbol with this name, which stays until it has been unpinned as often as pinned.
+    pub fn pin(&mut self, name: &str, heap: &mut Heap) -> Symbol {
+        let symbol = self.find(name).unwrap_or_else(|| self.add_watched(name, heap));
+        self.entries[symbol.0 as usize].pin_count += 1;
+        symbol
+    }
+
+    /// Undoes one `pin`.
+    pub fn unpin(&mut self, Symbol(number): Symbol) {
+        self.entries[number as usize].pin_count -= 1;
     }
 
     /// The symbol with a name that a running program has come up with. If it is new, it counts
@@ -60,7 +75,7 @@ impl SymbolTable {
 
     fn add(&mut self, name: &str, free: Option<Symbol>) -> Symbol {
         let name: Arc<str> = name.into();
-        let entry = Entry { name: name.clone(), hash: 0, is_permanent: false };
+        let entry = Entry { name: name.clone(), hash: 0, is_permanent: false, pin_count: 0 };
         let symbol = free.unwrap_or(Symbol(self.entries.len() as u32));
         match self.entries.get_mut(symbol.0 as usize) {
             Some(vacant) => *vacant = entry,
@@ -80,7 +95,12 @@ impl SymbolTable {
     fn forget(&mut self, heap: &mut Heap) {
         for symbol in heap.take_dead_symbols() {
             let entry = &mut self.entries[symbol.0 as usize];
-            if !entry.is_permanent {
+            if entry.is_permanent {
+                continue;
+            }
+            if entry.pin_count > 0 {
+                heap.watch_symbol(symbol, ENTRY_BYTES + entry.name.len());
+            } else {
                 self.numbers.remove(&std::mem::take(entry).name);
                 self.free.push(symbol);
             }

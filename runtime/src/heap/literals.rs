@@ -1,6 +1,7 @@
 //! What is loaded with a unit: its literals, which never move or change, and its slots.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use super::Heap;
 use crate::abi::failure::{Failure, Outcome};
@@ -36,6 +37,34 @@ impl Heap {
 
     fn literals_fit(&self) -> bool {
         self.literal_cursor.addr() - self.range.start().addr() <= self.literal_end
+    }
+
+    /// Sets aside some addresses for literals that may be freed, if there is room.
+    pub fn reserve_literals(&mut self, size_in_bytes: usize) -> Option<Range<usize>> {
+        let start = self.literal_cursor.addr();
+        if start - self.range.start().addr() + size_in_bytes > self.literal_end {
+            return None;
+        }
+        self.literal_cursor = self.literal_cursor.wrapping_byte_add(size_in_bytes);
+        Some(start..start + size_in_bytes)
+    }
+
+    /// Has literals made at some addresses, and gives those at which they would have been.
+    pub(crate) fn divert_literals(&mut self, room: Range<usize>) -> Range<usize> {
+        let start = self.range.start();
+        let before = self.literal_cursor.addr()..start.addr() + self.literal_end;
+        self.literal_cursor = start.with_addr(room.start);
+        self.literal_end = room.end - start.addr();
+        before
+    }
+
+    /// Makes the globals that `is_dead` picks let go of their values, and be roots no longer.
+    pub fn retire_globals(&mut self, is_dead: impl Fn(u32) -> bool) {
+        let mut slots = std::mem::take(&mut self.mutable_slots);
+        for slot in slots.extract_if(.., |&mut slot| is_dead(slot)) {
+            self.slot(slot).set(Value::UNDEFINED);
+        }
+        self.mutable_slots = slots;
     }
 
     /// Gives a slot its first contents. A mutable slot is a root of every collection.

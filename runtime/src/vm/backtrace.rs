@@ -138,13 +138,17 @@ impl<'places> Backtrace<'places> {
     }
 }
 
-/// For each site, the first one with the same span. Inlining makes copies of a site, and a reader
-/// should see them as one.
+/// For each site, the first one with the same span. Inlining makes copies of a site, as does
+/// each unit that has code from a file, and a reader should see them as one.
 fn original_sites(places: &Places) -> Vec<u32> {
     let mut first_by_span = FxHashMap::default();
     let mut originals = Vec::with_capacity(places.sites.len());
     for (number, site) in (0..).zip(&places.sites) {
-        originals.push(*first_by_span.entry(site.span).or_insert(number));
+        let span = site.span.map(|(file, start, end)| {
+            let file = &places.files[file as usize];
+            (&*file.name, file.text.len(), start, end)
+        });
+        originals.push(*first_by_span.entry(span).or_insert(number));
     }
     originals
 }

@@ -14,6 +14,11 @@ use crate::vm::instance::Instance;
 pub enum Fault {
     /// Nothing is wrong: the operand has been returned to an exit frame.
     Finished,
+    /// A trampoline has been called: see `bridge`. `Registers::result` is its closure, and the
+    /// operands leave the rest of the call where it is in `Registers::arguments`.
+    Called,
+    /// The operand has been returned to a landing: see `bridge`.
+    Returned,
     /// A native or a collection failed, and the instance holds the reason.
     Deferred,
     /// The host asked the program to stop.
@@ -92,6 +97,9 @@ impl fmt::Display for Arity {
     }
 }
 
+/// Where the arguments of a call begin in `Registers::arguments`.
+pub const FIRST_ARGUMENT: usize = 2;
+
 /// What a call tells an unknown procedure: the number of arguments, as a fixnum in the low half,
 /// and the site of the call, since a tail call leaves no frame to say where a wrong count came from.
 pub const fn call_word(count: usize, site: u32) -> u64 {
@@ -102,7 +110,7 @@ pub(super) fn site_of_call(call_word: u64) -> u32 {
     (call_word >> 32) as u32
 }
 
-fn argument_count_of_call(call_word: u64) -> usize {
+pub(super) fn argument_count_of_call(call_word: u64) -> usize {
     (call_word as u32 >> tag::BITS) as usize
 }
 
@@ -139,6 +147,8 @@ impl Fault {
             Fault::DivisionByZero => numbered(9, 0),
             Fault::Arity => numbered(10, 0),
             Fault::BlockTag => numbered(11, 0),
+            Fault::Called => numbered(12, 0),
+            Fault::Returned => numbered(13, 0),
             Fault::Access { stride, width } => {
                 numbered(20, u32::from(stride) << 8 | u32::from(width))
             }
@@ -170,6 +180,8 @@ impl Fault {
             8 => Fault::Undefined,
             9 => Fault::DivisionByZero,
             11 => Fault::BlockTag,
+            12 => Fault::Called,
+            13 => Fault::Returned,
             20 => Fault::Access { stride: (detail >> 8) as u8, width: detail as u8 },
             _ => Fault::Arity,
         }
@@ -178,7 +190,7 @@ impl Fault {
     /// What went wrong, in words. Only the operands that the fault is documented with are read.
     pub fn explain(self, instance: &mut Instance, [first, second, third]: [Value; 3]) -> Failure {
         match self {
-            Fault::Finished => Failure::Exit(0),
+            Fault::Finished | Fault::Called | Fault::Returned => Failure::Exit(0),
             Fault::Deferred => instance.failure.take().expect("a failure was deferred"),
             Fault::Interrupted => Failure::Interrupted,
             Fault::Type(types) => Failure::expected(types, first),

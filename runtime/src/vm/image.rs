@@ -1,7 +1,8 @@
 //! Everything in a compiled unit but its code, and how it is loaded into an instance.
 //!
 //! The compiler numbers a unit's symbols, shapes, sites and slots to follow those that the instance
-//! already has, and writes those numbers into the code. Loading only appends.
+//! already has, and writes those numbers into the code. Loading only appends, except for
+//! a `transient` unit.
 
 use std::sync::Arc;
 
@@ -87,17 +88,34 @@ impl Instance {
     /// # Safety
     /// The image's closures must be at their offsets from `code`, each after its descriptor, for
     /// as long as the instance lives.
-    pub unsafe fn load(&mut self, image: Image, code: *const u8, natives: &[Entry]) -> Outcome {
+    pub unsafe fn load(&mut self, mut image: Image, code: *const u8, natives: &[Entry]) -> Outcome {
         for name in &image.symbols {
             self.symbols.intern(name);
         }
-        self.shapes.extend(image.shapes);
-        self.run_locals.extend(image.run_locals);
-        self.places.files.extend(image.places.files);
-        self.places.sites.extend(image.places.sites);
+        self.shapes.append(&mut image.shapes);
+        self.run_locals.append(&mut image.run_locals);
+        self.places.files.append(&mut image.places.files);
+        self.places.sites.append(&mut image.places.sites);
 
+        // SAFETY: promised by the caller.
+        unsafe { self.fill_slots(&image, image.first_slot.., code, natives, Heap::closure) }?;
+        Ok(self.heap.slot(image.main_slot).get())
+    }
+
+    /// Gives the slots of an image, which have these numbers, their first contents.
+    ///
+    /// # Safety
+    /// As for `load`.
+    pub(super) unsafe fn fill_slots(
+        &mut self,
+        image: &Image,
+        numbers: impl Iterator<Item = u32> + Clone,
+        code: *const u8,
+        natives: &[Entry],
+        make_closure: impl Fn(&mut Heap, Descriptor) -> Value,
+    ) -> Outcome<()> {
         self.heap.loading(|heap| {
-            let slots = || (image.first_slot..).zip(&image.slots);
+            let slots = || numbers.clone().zip(&image.slots);
             // Closures come first, since a literal may hold one.
             for (slot, &contents) in slots() {
                 let value = match contents {
@@ -106,7 +124,7 @@ impl Instance {
                     SlotContents::Closure(offset) => {
                         // SAFETY: promised by the caller.
                         let code = unsafe { Descriptor::of_code(code as u64 + u64::from(offset)) };
-                        heap.closure(code)
+                        make_closure(heap, code)
                     }
                     SlotContents::Native(number) => {
                         let address = natives[number as usize] as usize;
@@ -124,8 +142,7 @@ impl Instance {
                 }
             }
             Ok(())
-        })?;
-        Ok(self.heap.slot(image.main_slot).get())
+        })
     }
 }
 

@@ -25,6 +25,18 @@ pub type Host = Rc<dyn Fn(&mut Instance, Value) -> Outcome>;
 /// Calls a closure with arguments, as the instance's code is called: as machine code or interpreted.
 pub type Runner = Rc<dyn Fn(&mut Instance, Value, &[Value]) -> Result<Value, Stop>>;
 
+/// A failure, and where it arose.
+pub struct Failed {
+    /// The failure.
+    pub failure: Failure,
+    /// The number of its site.
+    pub site: u32,
+}
+
+/// Runs the interpreter from where machine code has left off, which is a return of a value or else
+/// the call in the registers. It leaves the next call in the vector, and gives that call's site.
+pub type Guest = Rc<dyn Fn(&mut Instance, Option<Value>, &mut Vec<Value>) -> Result<u32, Failed>>;
+
 /// How a failure handler is to be called.
 #[derive(Clone, Copy)]
 pub(crate) struct Protocol {
@@ -75,6 +87,8 @@ pub struct Instance {
     pub host: Option<Host>,
     /// How to call its closures, once it has any.
     pub runner: Option<Runner>,
+    /// The interpreter, if some of its closures are that one's and the others are machine code.
+    pub guest: Option<Guest>,
     /// Its calls of C, and C's of it.
     pub(crate) c_calls: CCalls,
     /// How to load and print its larger numbers, if it can have any.
@@ -173,6 +187,7 @@ impl Instance {
             command_line: Vec::new(),
             host: None,
             runner: None,
+            guest: None,
             c_calls: CCalls::default(),
             tower,
             started: Instant::now(),

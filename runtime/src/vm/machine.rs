@@ -18,12 +18,9 @@ use crate::abi::layout::{ARGUMENT_LIMIT, Registers};
 use crate::abi::types::Types;
 use crate::abi::value::{Value, tag};
 use crate::heap::Heap;
-use crate::vm::fault::{Fault, call_word, site_of_call};
-use crate::vm::instance::Instance;
+use crate::vm::fault::{FIRST_ARGUMENT, Fault, call_word, site_of_call};
+use crate::vm::instance::{Failed, Instance};
 use crate::vm::native::natives;
-
-/// Where the arguments of a call begin in `Registers::arguments`.
-pub const FIRST_ARGUMENT: usize = 2;
 
 /// Where the code that the runtime itself needs is, as offsets in a unit's code.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -85,14 +82,29 @@ impl Machine {
     ) -> Result<Value, Stop> {
         instance.begin_run();
         let mut call = [&[closure], arguments].concat();
+        let mut call_site = Descriptor::NO_SITE;
         loop {
             // SAFETY: promised by the caller.
-            let Departure { fault, site, operands } = unsafe { self.enter(instance, &call) };
-            if fault == Fault::Finished {
-                instance.heap.pop_frame();
-                return instance.end_run(operands[0]);
-            }
-            let failure = fault.explain(instance, operands);
+            let Departure { fault, site, operands } =
+                unsafe { self.enter(instance, &call, call_site) };
+            call_site = Descriptor::NO_SITE;
+            let Failed { failure, site } = match (fault, instance.guest.clone()) {
+                (Fault::Finished, _) => {
+                    instance.heap.pop_frame();
+                    return instance.end_run(operands[0]);
+                }
+                (Fault::Called | Fault::Returned, Some(guest)) => {
+                    let result = (fault == Fault::Returned).then_some(operands[0]);
+                    match guest(instance, result, &mut call) {
+                        Ok(site) => {
+                            call_site = site;
+                            continue;
+                        }
+                        Err(failed) => failed,
+                    }
+                }
+                _ => Failed { failure: fault.explain(instance, operands), site },
+            };
             // A call that failed may have left some arguments, which are not a root.
             instance.heap.registers_mut().take_more_arguments();
             call = instance.recover(failure, site)?;
@@ -109,11 +121,11 @@ impl Machine {
     ///
     /// # Safety
     /// As for `call`.
-    unsafe fn enter(self, instance: &mut Instance, call: &[Value]) -> Departure {
+    unsafe fn enter(self, instance: &mut Instance, call: &[Value], site: u32) -> Departure {
         let (closure, arguments) = call.split_first().expect("a call has a closure");
         let words = &mut instance.heap.registers_mut().arguments;
         words[0] = closure.bits();
-        words[1] = call_word(arguments.len(), Descriptor::NO_SITE);
+        words[1] = call_word(arguments.len(), site);
         for (index, argument) in arguments.iter().enumerate() {
             words[FIRST_ARGUMENT + index] = argument.bits();
         }

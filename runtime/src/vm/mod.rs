@@ -1,6 +1,7 @@
 //! A running program: its instance, the machine that enters its code, and what a failure leads to.
 
 mod backtrace;
+mod bridge;
 pub mod c_calls;
 pub mod fault;
 mod handler;
@@ -13,3 +14,4 @@ mod recovery;
 mod reentry;
 pub mod report;
 mod run;
+pub mod transient;
