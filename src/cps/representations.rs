@@ -1,6 +1,7 @@
 //! How the operands and the result of a primitive are held.
 //!
-//! Its row of the table says, except that a record's shape decides for the record's fields.
+//! Its row of the table says, except that a record's shape decides for the record's fields, and
+//! that all the operands of `f64vector` are raw.
 
 use pronk_runtime::{Header, Shape};
 
@@ -44,6 +45,7 @@ impl Tables {
             (Primitive::Record(shape), _) => {
                 field_representation(&self.shapes[shape].shape, operand as u32)
             }
+            (Primitive::F64Vector, _) => Representation::F64,
             (Primitive::RecordSet(shape, field), 1) => {
                 field_representation(&self.shapes[shape].shape, field)
             }

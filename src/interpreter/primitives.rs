@@ -97,7 +97,7 @@ impl Unit {
             },
 
             // Sequences.
-            VectorLength | StringLength | BytevectorLength | ValuesCount => {
+            VectorLength | StringLength | BytevectorLength | F64VectorLength | ValuesCount => {
                 Value::index(value(0).header().map_or(0, Header::length)).word()
             }
             Vector => {
@@ -127,6 +127,17 @@ impl Unit {
                 let bytes = mutable(value(0))?.as_bytevector();
                 let byte = u8::try_from(fixnum(2)).or(Err(Fault::Element(Types::BYTEVECTOR)))?;
                 element(bytes, fixnum(1), Types::BYTEVECTOR)?.set(byte);
+                Value::UNSPECIFIED.word()
+            }
+            F64Vector => {
+                let count = operands.0.len();
+                heap.f64_vector(count, (0..count).map(double))?.word()
+            }
+            F64VectorRef => {
+                element(value(0).as_f64_vector(), fixnum(1), Types::F64_VECTOR)?.get().word()
+            }
+            F64VectorSet => {
+                element(value(0).as_f64_vector(), fixnum(1), Types::F64_VECTOR)?.set(double(2));
                 Value::UNSPECIFIED.word()
             }
             BytevectorIsMutable => (!value(0).is_constant_sequence()).word(),

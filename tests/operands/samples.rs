@@ -74,6 +74,7 @@ const UNUSUAL: &[&str] = &[
     "block(1, 2, 3)",
     "immutable-block(0, 1)",
     "block(65535)",
+    "f64vector(1.5, 2.5)",
     "cons(cons(0, @any), '())",
     "@none",
     "@aborts",

@@ -54,6 +54,8 @@ pub enum Kind {
     Guardian,
     /// Fields, under a tag.
     Block,
+    /// Raw doubles.
+    F64Vector,
     /// A run of frames that the collector has moved out of the nursery. No value points at it.
     Frames,
 }
@@ -80,6 +82,7 @@ impl Kind {
         Kind::Ephemeron,
         Kind::Guardian,
         Kind::Block,
+        Kind::F64Vector,
         Kind::Frames,
     ];
 }

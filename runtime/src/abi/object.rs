@@ -163,6 +163,13 @@ impl Value {
         unsafe { self.elements(|header| matches!(header.kind(), Bytevector | ConstantBytevector)) }
     }
 
+    /// The doubles, if this is an f64vector.
+    #[inline]
+    pub fn as_f64_vector<'heap>(self) -> Option<&'heap [Cell<f64>]> {
+        // SAFETY: the length of this kind counts words, and any bits are a double.
+        unsafe { self.elements(|header| header.kind() == Kind::F64Vector) }
+    }
+
     /// The words, if this is a bignum, flonum object or port of this kind. They never change.
     #[inline]
     pub fn as_words<'heap>(self, kind: Kind) -> Option<&'heap [u64]> {

@@ -43,7 +43,8 @@ impl Types {
     pub const EPHEMERON: Types = Types(1 << 24);
     pub const GUARDIAN: Types = Types(1 << 25);
     pub const BLOCK: Types = Types(1 << 26);
-    pub const ANY: Types = Types((1 << 27) - 1);
+    pub const F64_VECTOR: Types = Types(1 << 27);
+    pub const ANY: Types = Types((1 << 28) - 1);
 
     pub const BOOLEAN: Types = Types::FALSE.or(Types::TRUE);
     pub const EXACT_INTEGER: Types = Types::FIXNUM.or(Types::BIGNUM);
@@ -92,6 +93,7 @@ impl Types {
         (Types::PROCEDURE, "a procedure"),
         (Types::RECORD, "a record"),
         (Types::BLOCK, "a block"),
+        (Types::F64_VECTOR, "an f64vector"),
         (Types::BOX, "a box"),
         (Types::VALUES, "multiple values"),
         (Types::PORT, "a port"),
@@ -127,6 +129,7 @@ impl Types {
         ("procedure", Types::PROCEDURE),
         ("record", Types::RECORD),
         ("block", Types::BLOCK),
+        ("f64vector", Types::F64_VECTOR),
         ("box", Types::BOX),
         ("values", Types::VALUES),
         ("port", Types::PORT),
@@ -205,6 +208,7 @@ impl Types {
             Kind::Bytevector | Kind::ConstantBytevector => Types::BYTEVECTOR,
             Kind::Record => Types::RECORD,
             Kind::Block => Types::BLOCK,
+            Kind::F64Vector => Types::F64_VECTOR,
             Kind::Box => Types::BOX,
             Kind::Values => Types::VALUES,
             Kind::Ratio => Types::RATIO,

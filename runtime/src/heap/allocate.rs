@@ -193,6 +193,11 @@ impl Heap {
         self.sequence(header, length, bytes, 0)
     }
 
+    /// An f64vector of the first `length` doubles.
+    pub fn f64_vector(&mut self, length: usize, doubles: impl Iterator<Item = f64>) -> Outcome {
+        self.sequence(|length| Header::new(Kind::F64Vector, length), length, doubles, 0.0)
+    }
+
     /// An object that has only values, and is neither a vector nor a record.
     #[inline(always)]
     pub fn fields(&mut self, kind: Kind, fields: &[Value]) -> Outcome {

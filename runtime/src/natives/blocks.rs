@@ -9,12 +9,15 @@ use crate::abi::value::Value;
 use crate::vm::fault::Fault;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
+use crate::vm::operands;
 
 natives! {
     topic "Blocks and procedures";
 
     /// A new mutable block, each of whose fields holds `fill`.
     "general:make-block"(tag: FIXNUM, size: FIXNUM, fill: ANY) => make_block: BLOCK, Allocates, core;
+    /// A new f64vector, each of whose elements is the double of `fill`.
+    "make-f64vector"(length: FIXNUM, fill: FLONUM) => make_f64_vector: F64_VECTOR, Allocates, core;
     /// A new string with the name of a procedure, or `#f` if it has none.
     "procedure-name"(procedure: PROCEDURE) => procedure_name: STRING | FALSE, Allocates, core;
 }
@@ -27,6 +30,11 @@ fn make_block(instance: &mut Instance, [tag, size, fill]: [Value; 3]) -> Outcome
         return Err(Failure::expected(format_args!("a size from 0 to {}", u32::MAX), size));
     };
     instance.heap.filled(block::header(tag, size, Mutability::Mutable), iter::repeat(fill))
+}
+
+fn make_f64_vector(instance: &mut Instance, [length, fill]: [Value; 2]) -> Outcome {
+    let (length, fill) = (operands::length(length)?, operands::flonum(fill)?);
+    instance.heap.f64_vector(length, iter::repeat(fill))
 }
 
 fn procedure_name(instance: &mut Instance, [procedure]: [Value; 1]) -> Outcome {

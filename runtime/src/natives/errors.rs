@@ -22,7 +22,7 @@ natives! {
     /// with a backtrace of at most `sites`. The handler must not return. `#f` removes it.
     "on-failure"(handler: PROCEDURE | FALSE, sites: FIXNUM)
         => on_failure: UNSPECIFIED, Writes, core;
-    /// A vector of the file, line, column, function and operation of a site from a backtrace.
+    /// A vector of the file, line, column, function, operation, last line and end column of a site.
     "site-place"(site: FIXNUM) => site_place: VECTOR, Reads, core;
     /// Ends the program with a report of an error, drawn as pronk draws its own. No handler is told.
     "report-error"(message: STRING, backtrace: LIST) => report_error: NONE, Writes, core;
@@ -163,15 +163,18 @@ fn visible_site(instance: &Instance, operand: Value) -> Outcome<u32> {
 
 fn site_place(instance: &mut Instance, [site]: [Value; 1]) -> Outcome {
     let site = instance.places.sites[visible_site(instance, site)? as usize].clone();
-    let (file, start, _) = site.span.unwrap_or_default();
+    let (file, start, end) = site.span.unwrap_or_default();
     let file = &instance.places.files[file as usize];
     let (line, column) = line_and_column(&file.text, start as usize);
+    let (last_line, end_column) = line_and_column(&file.text, end as usize);
     let fields = [
         instance.heap.text(&file.name)?,
         Value::index(line),
         Value::index(column),
         optional_text(instance, site.procedure.as_deref())?,
         optional_text(instance, site.operation.as_deref().filter(|name| !name.is_empty()))?,
+        Value::index(last_line),
+        Value::index(end_column),
     ];
     instance.heap.vector(fields.len(), fields.into_iter())
 }

@@ -46,17 +46,19 @@ struct TypeTest {
     kinds: u32,
     /// Whether passing means that the value has none of the types.
     is_negated: bool,
+    /// The types that the value may have.
+    known: Types,
 }
 
 impl TypeTest {
     /// For a value of the `known` types: the cheaper of telling `wanted` and telling the rest.
     fn cheapest(known: Types, wanted: Types) -> TypeTest {
-        let direct = TypeTest::for_types(known & wanted);
-        let negated = TypeTest { is_negated: true, ..TypeTest::for_types(known & !wanted) };
+        let direct = TypeTest::for_types(known, known & wanted);
+        let negated = TypeTest { is_negated: true, ..TypeTest::for_types(known, known & !wanted) };
         if negated.cost() < direct.cost() { negated } else { direct }
     }
 
-    fn for_types(types: Types) -> TypeTest {
+    fn for_types(known: Types, types: Types) -> TypeTest {
         let (mut word_tests, mut untested) = (Vec::new(), types);
         for &(tested, test) in WORD_TESTS {
             if tested.within(untested) {
@@ -70,7 +72,7 @@ impl TypeTest {
                 kinds |= 1 << kind as u32;
             }
         }
-        TypeTest { word_tests, kinds, is_negated: false }
+        TypeTest { word_tests, kinds, is_negated: false, known }
     }
 
     /// In branches. A header takes one for the tag, and one for the kind.
@@ -135,7 +137,7 @@ impl Emitter<'_> {
         if test.kinds == 0 {
             return self.goto(failed, &[]);
         }
-        self.require_object(value, Types::ANY, failed);
+        self.require_object(value, test.known, failed);
         let passes = self.has_kind(value, test.kinds);
         self.branch(passes, passed, failed);
     }

@@ -1,10 +1,10 @@
-//! Vectors, strings, bytevectors and bundles of values, and the characters of strings.
+//! Vectors, strings, bytevectors, f64vectors and bundles of values, and the characters of strings.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
 use pronk_runtime::value::tag;
-use pronk_runtime::{Fault, Header, Types, Value as Word};
+use pronk_runtime::{Fault, Header, Kind, Types, Value as Word};
 
 use super::emitter::{Emitter, Memory, Values, word_offset};
 use super::lowering::Lowering;
@@ -22,7 +22,7 @@ const CHARACTER_SHIFT: u32 = tag::PAYLOAD_SHIFT - tag::BITS;
 struct Elements {
     pointer_tag: u64,
     memory: Memory,
-    /// `None` if each is a whole value.
+    /// `None` if each is a whole word.
     packing: Option<Packing>,
 }
 
@@ -39,6 +39,7 @@ impl Elements {
         let (pointer_tag, memory, packing) = match sequence {
             Types::VECTOR => (tag::VECTOR, Memory::Elements, None),
             Types::VALUES => (tag::OBJECT, Memory::Fixed, None),
+            Types::F64_VECTOR => (tag::OBJECT, Memory::Bytes, None),
             Types::STRING => {
                 let packing = Packing { kind: I32, shift: tag::PAYLOAD_SHIFT, tag: tag::CHARACTER };
                 (tag::OBJECT, Memory::Bytes, Some(packing))
@@ -109,7 +110,9 @@ impl Lowering<'_> {
     /// works out from the operands which of them failed.
     fn access_operands(&mut self, operation: &Operation, sequence: Types) -> Values {
         let operands = self.atoms(&operation.operands);
-        let wrong = self.emitter.fault(Fault::Element(sequence), self.site(operation), &operands);
+        // A raw element is no value, and is never what is wrong.
+        let values = if sequence == Types::F64_VECTOR { &operands[..2] } else { &operands[..] };
+        let wrong = self.emitter.fault(Fault::Element(sequence), self.site(operation), values);
         let expected = operation.primitive.signature().operands.unwrap_or_default();
         for (index, (&expected, &operand)) in expected.iter().zip(&operands).enumerate() {
             if let Type::Value(types) = expected {
@@ -118,7 +121,7 @@ impl Lowering<'_> {
             }
         }
         if !operation.is_total {
-            self.emitter.check_access(sequence, &operands, wrong);
+            self.emitter.check_access(sequence, values, wrong);
         }
         operands
     }
@@ -146,6 +149,25 @@ impl Lowering<'_> {
         let payload = emitter.builder.ins().ushr_imm_u(value, i64::from(packing.shift));
         let narrow = emitter.builder.ins().ireduce(packing.kind, payload);
         emitter.store(field.memory, narrow, address, field.offset);
+        emitter.immediate(Word::UNSPECIFIED)
+    }
+
+    pub(super) fn f64_vector(&mut self, operation: &Operation) -> Value {
+        let header = Header::new(Kind::F64Vector, operation.operands.len());
+        self.construct(operation, header, Memory::Bytes)
+    }
+
+    /// Reads an element of an f64vector or, given a third operand, writes it.
+    pub(super) fn access_double(&mut self, operation: &Operation) -> Value {
+        self.has_access = true;
+        let operands = self.access_operands(operation, Types::F64_VECTOR);
+        let (emitter, elements) = (&mut self.emitter, Elements::of(Types::F64_VECTOR));
+        let address = emitter.advance(operands[0], operands[1], &elements);
+        let Field { memory, offset } = elements.first();
+        let Some(&double) = operands.get(2) else {
+            return emitter.load_as(F64, memory, address, offset);
+        };
+        emitter.store(memory, double, address, offset);
         emitter.immediate(Word::UNSPECIFIED)
     }
 

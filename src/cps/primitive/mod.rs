@@ -36,6 +36,7 @@ impl Primitive {
         ("bytevector?", Types::BYTEVECTOR),
         ("procedure?", Types::PROCEDURE),
         ("block?", Types::BLOCK),
+        ("f64vector?", Types::F64_VECTOR),
         ("port?", Types::PORT),
         ("table?", Types::TABLE),
         ("ephemeron?", Types::EPHEMERON),

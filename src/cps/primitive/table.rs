@@ -326,6 +326,15 @@ primitives! {
         partial, indexed, read_back_by(BytevectorRef);
     /// Whether a bytevector can be changed, which a literal cannot.
     BytevectorIsMutable "bytevector-mutable?" (BYTEVECTOR) -> BOOLEAN, Pure, Never;
+    /// A new [f64vector](raw-data.md#vectors-of-doubles) of the operands, each of which is an f64.
+    F64Vector "f64vector" (..) -> F64_VECTOR, Allocates, Always;
+    /// The number of elements of an f64vector.
+    F64VectorLength "f64vector-length" (F64_VECTOR) -> FIXNUM, Pure, Never;
+    /// An element of an f64vector.
+    F64VectorRef "f64vector-ref" (F64_VECTOR, FIXNUM) -> F64, Reads, Never, partial, indexed;
+    /// Changes an element of an f64vector.
+    F64VectorSet "f64vector-set!" (F64_VECTOR, FIXNUM, F64) -> UNSPECIFIED, Writes, Never,
+        partial, indexed, read_back_by(F64VectorRef);
     /// The code point of a character.
     CharacterToInteger "char->integer" (CHARACTER) -> FIXNUM, Pure, Never;
     /// The character with a code point.

@@ -2,8 +2,8 @@
 
 /// A number, an integer, a fixnum, a raw integer, a raw double, a boolean, a vector, a point, a tree,
 /// a box, a record with raw fields, a procedure from a number to a number, a mutable or an immutable block of two numbers, a
-/// record with a number and such a procedure that never change, or any value that prints the same everywhere.
-pub const KINDS: &[u8] = b"nnnzzxxiiifffbvrtcpowmks";
+/// record with a number and such a procedure that never change, an f64vector of two or more, or any value that prints the same everywhere.
+pub const KINDS: &[u8] = b"nnnzzxxiiifffbvrtcpowmksd";
 
 /// How to make each kind. `{n}` is an operand of that kind, and `[a b]` is either word.
 pub const RULES: &[(u8, &str)] = &[
@@ -74,6 +74,11 @@ pub const RULES: &[(u8, &str)] = &[
     (b'm', "block(0, 1, 2.5)"),
     (b'm', "block([7 65535 bitwise-and({x},255)], {n}, {n})"),
     (b'm', "make-block(bitwise-and({x}, 3), +(2, bitwise-and({x}, 63)), {n})"),
+    (b'd', "f64vector(1.5, -2.0)"),
+    (b'd', "f64vector({f}, {f}, {f})"),
+    (b'd', "make-f64vector(+(2, bitwise-and({x}, 63)), f64->flonum({f}))"),
+    (b'x', "f64vector-length({d})"),
+    (b'f', "f64vector-ref({d}, [0 1 bitwise-and({x},1)])"),
     (b'k', "$block"),
     (b'k', "immutable-block([1 bitwise-and({x},65535)], {n}, {n})"),
     (b's', "$method"),
@@ -108,6 +113,7 @@ pub const EFFECTS: &[&str] = &[
     "record-set![body, count]({w}, {i})",
     "record-set![body, tag]({w}, {n})",
     "block-set!({m}, [0 1 bitwise-and({x},1)], {n})",
+    "f64vector-set!({d}, [0 1 bitwise-and({x},1)], {f})",
     "global-set![current]({s})",
     "_ = call @show(procedure-data({p}))",
     "global-set![shared]({n})",
@@ -127,6 +133,7 @@ pub const FAULTS: &[&str] = &[
     "flonum->f64({n})",
     "i64-quotient({i}, {i})",
     "block-ref([{m} {k} {o}], {x})",
+    "f64vector-set!([{d} {m}], {x}, {f})",
     "block-set!({k}, 0, 1)",
     "immutable-block-ref({m}, 0)",
     "block({o})",

@@ -38,6 +38,8 @@ pub(super) fn print(
         }
     } else if let Some(bytes) = value.as_bytevector() {
         write_bytevector(out, bytes)
+    } else if let Some(doubles) = value.as_f64_vector() {
+        write_f64_vector(out, doubles)
     } else if let Some(flonum) = value.as_flonum() {
         write_flonum(out, flonum)
     } else if let Some(tower) = names.tower
@@ -84,6 +86,15 @@ fn write_bytevector(out: &mut impl Write, bytes: &[Cell<u8>]) -> fmt::Result {
         out.write_str(itoa::Buffer::new().format(i64::from(byte.get())))?;
     }
     out.write_char(')')
+}
+
+fn write_f64_vector(out: &mut impl Write, doubles: &[Cell<f64>]) -> fmt::Result {
+    out.write_str("#<f64vector")?;
+    for double in doubles {
+        out.write_char(' ')?;
+        write_flonum(out, double.get())?;
+    }
+    out.write_char('>')
 }
 
 fn write_character(out: &mut impl Write, character: char) -> fmt::Result {

@@ -46,8 +46,11 @@ impl<'found> Terms<'found> {
     }
 
     fn motion_of_result(&self, program: &Program, operation: &Operation) -> Option<Motion> {
-        use Primitive::{ArrayLength, BytevectorLength, StringLength, VectorLength};
-        if let ArrayLength(_) | BytevectorLength | StringLength | VectorLength = operation.primitive
+        use Primitive::{
+            ArrayLength, BlockSize, BytevectorLength, F64VectorLength, StringLength, VectorLength,
+        };
+        if let ArrayLength(_) | BlockSize | BytevectorLength | F64VectorLength | StringLength
+        | VectorLength = operation.primitive
         {
             return self.is_from_outside(operation.operands[0]).then_some(Motion::Invariant);
         }

@@ -10,8 +10,7 @@ use super::counter::{Counter, Motion, Size, Terms};
 use super::innermost::{Loop, parameters_like};
 use super::proof::{Proof, Room, UNROLLED_TURNS, on_fixnums};
 use crate::cps::{
-    Access, Atom, Exit, Label, Operation, Primitive, Program, Promise, Site, Statement, Type,
-    Variable,
+    Atom, Exit, Label, Operation, Primitive, Program, Promise, Site, Statement, Type, Variable,
 };
 
 /// A guard that nothing leads to yet.
@@ -25,7 +24,7 @@ pub(super) struct Guard {
 }
 
 impl Guard {
-    /// The guard for a loop, if that has an access of a bytevector from outside it.
+    /// The guard for a loop, if that has an access of an array from outside it.
     pub(super) fn of(program: &mut Program, found: &Loop) -> Option<Guard> {
         let counter = Counter::of(program, found);
         let terms = Terms::of(program, found, counter.as_ref().map(|counter| counter.variable));
@@ -80,17 +79,50 @@ enum Turn {
     Beyond,
 }
 
-/// A bytevector from outside the loop.
+/// What a raw load or store needs of its array.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    types: Types,
+    /// The primitive that counts the array's positions, and how many of them are touched.
+    length: Primitive,
+    width: usize,
+    /// Whether it fails on a literal.
+    needs_mutable: bool,
+}
+
+impl Reach {
+    pub(super) fn of(primitive: Primitive) -> Option<Reach> {
+        if primitive.sequence() == Some(Types::F64_VECTOR) {
+            let length = Primitive::F64VectorLength;
+            return Some(Reach {
+                types: Types::F64_VECTOR,
+                length,
+                width: 1,
+                needs_mutable: false,
+            });
+        }
+        let access = primitive.access()?;
+        let length = if access.is_array {
+            Primitive::ArrayLength(access.element)
+        } else {
+            Primitive::BytevectorLength
+        };
+        let (width, needs_mutable) = (access.width(), access.is_store);
+        Some(Reach { types: Types::BYTEVECTOR, length, width, needs_mutable })
+    }
+}
+
+/// A bytevector or an f64vector from outside the loop.
 struct Array {
-    bytevector: Atom,
-    is_stored_to: bool,
+    object: Atom,
+    reach: Reach,
     /// Whether some access of it keeps its check.
     keeps_check: bool,
 }
 
-/// The accesses of one bytevector whose positions differ by constants, and so need just one check.
+/// The accesses of one array whose positions differ by constants, and so need just one check.
 struct Range {
-    bytevector: Atom,
+    object: Atom,
     /// The primitive that counts its positions.
     length: Primitive,
     base: Atom,
@@ -123,7 +155,7 @@ impl Survey {
             }
             for statement in &continuation.body {
                 if let Statement::Let(result, operation) = statement
-                    && let Some(access) = operation.primitive.access()
+                    && let Some(reach) = Reach::of(operation.primitive)
                     && operation.can_fail()
                     && terms.is_from_outside(operation.operands[0])
                     && !continuation.is_cold
@@ -132,10 +164,10 @@ impl Survey {
                     // An access that only some turns make may well be out of range in the others.
                     let is_covered = terms.motion(program, operation.operands[1]).is_some()
                         && found.before(program, label).is_some();
-                    let (bytevector, is_stored_to) = (operation.operands[0], access.is_store);
-                    survey.add_array(Array { bytevector, is_stored_to, keeps_check: !is_covered });
+                    let object = operation.operands[0];
+                    survey.add_array(Array { object, reach, keeps_check: !is_covered });
                     if is_covered {
-                        survey.add_access(program, terms, *result, operation, access);
+                        survey.add_access(program, terms, *result, operation, reach);
                     }
                 }
             }
@@ -155,28 +187,24 @@ impl Survey {
         terms: &Terms,
         result: Variable,
         operation: &Operation,
-        access: Access,
+        Reach { length, width, .. }: Reach,
     ) {
-        let (bytevector, position) = (operation.operands[0], operation.operands[1]);
+        let (object, position) = (operation.operands[0], operation.operands[1]);
         let last_turn = self.last_turn_of(Atom::Variable(result));
         let (base, least) = split_constant(program, terms, position);
         let mut proven = vec![result];
         if base != position && self.last_turn_of(position) == last_turn {
             proven.extend(position.variable());
         }
-        let length = if access.is_array {
-            Primitive::ArrayLength(access.element)
-        } else {
-            Primitive::BytevectorLength
-        };
-        let most = least + access.width() as i64 - 1;
-        self.add_range(Range { bytevector, length, base, last_turn, least, most, proven });
+        let most = least + width as i64 - 1;
+        self.add_range(Range { object, length, base, last_turn, least, most, proven });
     }
 
     fn add_array(&mut self, new: Array) {
-        match self.arrays.iter_mut().find(|array| array.bytevector == new.bytevector) {
+        let key = |array: &Array| (array.object, array.reach.types);
+        match self.arrays.iter_mut().find(|array| key(array) == key(&new)) {
             Some(array) => {
-                array.is_stored_to |= new.is_stored_to;
+                array.reach.needs_mutable |= new.reach.needs_mutable;
                 array.keeps_check |= new.keeps_check;
             }
             None => self.arrays.push(new),
@@ -184,7 +212,7 @@ impl Survey {
     }
 
     fn add_range(&mut self, new: Range) {
-        let key = |range: &Range| (range.bytevector, range.length, range.base, range.last_turn);
+        let key = |range: &Range| (range.object, range.length, range.base, range.last_turn);
         match self.ranges.iter_mut().find(|range| key(range) == key(&new)) {
             Some(range) => {
                 range.least = range.least.min(new.least);
@@ -381,19 +409,19 @@ impl Writer<'_> {
     }
 
     fn check_array(&mut self, array: &Array) {
-        self.require_types(array.bytevector, Types::BYTEVECTOR);
-        if array.is_stored_to {
-            self.require(self.operation(Primitive::BytevectorIsMutable, &[array.bytevector]));
+        self.require_types(array.object, array.reach.types);
+        if array.reach.needs_mutable {
+            self.require(self.operation(Primitive::BytevectorIsMutable, &[array.object]));
         } else if array.keeps_check {
             // Once the header has been read here, Cranelift does not read it again in the loop.
-            let length = self.compute(Primitive::BytevectorLength, &[array.bytevector]);
+            let length = self.compute(array.reach.length, &[array.object]);
             let zero = self.constant(0);
             self.require_order(zero, Primitive::Less, length);
         }
     }
 
     fn check_range(&mut self, range: &Range) {
-        let length = self.compute(range.length, &[range.bytevector]);
+        let length = self.compute(range.length, &[range.object]);
         let (lowest, most) = (self.constant(-range.least), self.constant(range.most));
         let end = self.compute(Primitive::FixnumSubtract, &[length, most]);
         let mut extremes = vec![self.value(range.base, Turn::First)];

@@ -22,7 +22,7 @@ mod guard;
 mod innermost;
 mod proof;
 
-use self::guard::Guard;
+use self::guard::{Guard, Reach};
 use self::innermost::Loop;
 use crate::cps::{Continuation, FlowGraph, Liveness, Operation, Program};
 
@@ -47,7 +47,7 @@ pub(crate) fn run(program: &mut Program) {
 }
 
 fn is_checked_access(operation: &Operation) -> bool {
-    operation.primitive.access().is_some() && operation.can_fail()
+    Reach::of(operation.primitive).is_some() && operation.can_fail()
 }
 
 fn add_versions(program: &mut Program, found: &Loop) {
