@@ -11,6 +11,7 @@ mod everyday;
 mod first_result;
 mod generate;
 mod hashing;
+mod ocaml;
 mod process;
 mod program;
 mod raw;
@@ -88,6 +89,8 @@ enum Section {
     Raw,
     /// Hash tables beside Chez's, and with ten times the keys
     Hashing,
+    /// OCaml programs from `examples/ocaml` beside `ocamlopt`'s, and a rebuild
+    Ocaml,
     /// Whole-process time of a hello program
     Startup,
     /// Compile time, and how it grows with the program
@@ -146,6 +149,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Raw) {
         raw::report(&systems, &mut rounds)?;
+    }
+    if options.wants(Section::Ocaml) {
+        ocaml::report(&systems, &mut rounds)?;
     }
     if options.wants(Section::Startup) {
         startup::report(&systems, &mut rounds);

@@ -17,7 +17,7 @@ const ERROR_LINES_SHOWN: usize = 12;
 /// A command that can be run many times.
 pub struct Invocation {
     executable: OsString,
-    arguments: Vec<OsString>,
+    pub arguments: Vec<OsString>,
     pub input: String,
     pub stack_limit_in_bytes: Option<u64>,
     /// Off by default, because polling blurs the whole-process time.

@@ -41,9 +41,9 @@ impl Program {
     fn load(path: &Path) -> Result<Self> {
         let body = fs::read_to_string(path)?;
         let field = |name: &str| {
-            let prefix = format!(";;; {name}:");
+            let prefix = format!("{name}:");
             body.lines()
-                .find_map(|line| line.strip_prefix(&prefix))
+                .find_map(|line| line.trim_start_matches([';', ' ']).strip_prefix(&prefix))
                 .map(|value| value.trim().to_owned())
                 .ok_or_else(|| format!("no `{prefix}` line"))
         };
@@ -71,7 +71,7 @@ pub fn load_folder(folder: &str) -> Result<Vec<Program>> {
     load_files(folder, "scm")
 }
 
-/// The same, for programs in any language that has Scheme's comments.
+/// The same, for programs in any language. Their descriptions need no semicolons.
 pub fn load_files(folder: &str, extension: &str) -> Result<Vec<Program>> {
     let mut programs = Vec::new();
     for entry in fs::read_dir(folder).map_err(|error| format!("{folder}: {error}"))? {

@@ -167,6 +167,10 @@ impl System {
         self.implementation.description()
     }
 
+    pub fn executable(&self) -> &Path {
+        &self.executable
+    }
+
     pub fn name(&self) -> &'static str {
         self.description().name
     }

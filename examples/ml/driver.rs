@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use pronk::direct::Builder;
 use pronk::{Level, Program};
@@ -53,21 +53,4 @@ pub fn build(program: &Program, level: Level, output: &Path) -> Outcome {
     fs::write(output, program.executable(level)?)?;
     fs::set_permissions(output, PermissionsExt::from_mode(0o755))?;
     Ok(())
-}
-
-/// The programs in one of the folders beside this file. It is an error if there are none.
-pub fn programs_in(folder: &str) -> Outcome<Vec<PathBuf>> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/ml").join(folder);
-    let mut paths = Vec::new();
-    for entry in folder.read_dir()? {
-        let path = entry?.path();
-        if path.extension().is_some_and(|extension| extension == "ml") {
-            paths.push(path);
-        }
-    }
-    if paths.is_empty() {
-        return Err(format!("{} has no programs", folder.display()).into());
-    }
-    paths.sort();
-    Ok(paths)
 }

@@ -4,7 +4,6 @@
 //! cargo run --release --example ml -- run FILE          compile a program and run it
 //! cargo run --release --example ml -- build FILE OUT    write an executable
 //! cargo run --release --example ml -- emit FILE         print its optimised CPS
-//! cargo run --release --example ml -- bench             time benchmarks/ beside ocamlopt
 //! ```
 //!
 //! | Files | Job |
@@ -14,7 +13,6 @@
 //! | `infer`, `types` | The syntax is checked |
 //! | `compile`, `patterns`, `layout`, `builtins` | It becomes pronk's expressions |
 
-mod bench;
 mod builtins;
 mod compile;
 mod driver;
@@ -35,7 +33,9 @@ use pronk::{Instance, Level, Options};
 
 use crate::driver::{Outcome, build, load};
 
-const USAGE: &str = "usage: ml run FILE | build FILE OUT | emit FILE | bench";
+const USAGE: &str = "usage: ml run FILE | build FILE OUT | emit FILE";
+const BENCHMARKS: &str =
+    "the benchmarks are now those of examples/ocaml: cargo bench --bench compare -- --tables ocaml";
 
 fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().skip(1).collect();
@@ -59,7 +59,7 @@ fn command(words: &[OsString]) -> Outcome {
             build(&load(file.as_ref())?, Level::O2, output.as_ref())?
         }
         (Some("emit"), [file]) => print!("{:#}", load(file.as_ref())?.optimized(Level::O2)),
-        (Some("bench"), []) => bench::run()?,
+        (Some("bench"), []) => return Err(BENCHMARKS.into()),
         _ => return Err(USAGE.into()),
     }
     Ok(())

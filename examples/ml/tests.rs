@@ -1,14 +1,24 @@
 //! Each program prints its `.out` file, and wrong programs are reported at their place.
 
+use std::path::{Path, PathBuf};
+
 use pronk::{Instance, Level, Options};
 
-use crate::driver::{build, compile, load, programs_in};
+use crate::driver::{build, compile, load};
+
+fn programs() -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/ml/programs");
+    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "ml"));
+    assert!(!paths.is_empty(), "{} has no programs", folder.display());
+    paths
+}
 
 #[test]
 fn programs_print_what_they_should() {
     let folder = tempfile::tempdir().unwrap();
     let executable = folder.path().join("program");
-    for path in programs_in("programs").unwrap() {
+    for path in programs() {
         let program = load(&path).unwrap_or_else(|error| panic!("{error}"));
         let expected = std::fs::read_to_string(path.with_extension("out")).unwrap();
         for level in [Level::O0, Level::O2] {
@@ -18,16 +28,6 @@ fn programs_print_what_they_should() {
             assert!(output.status.success(), "{}: {output:?}", path.display());
             let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
             assert_eq!(printed, expected, "{}", path.display());
-        }
-    }
-}
-
-#[test]
-fn benchmarks_compile() {
-    for path in programs_in("benchmarks").unwrap() {
-        let program = load(&path).unwrap_or_else(|error| panic!("{error}"));
-        if let Err(error) = Instance::new(&program, &Options::new()) {
-            panic!("{}: {error}", path.display());
         }
     }
 }
