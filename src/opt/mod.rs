@@ -11,7 +11,7 @@ mod edit;
 mod passes;
 
 use self::passes::{
-    arity, bounds, boxes, common, contify, hints, inline, invariants, loops, modular, prune,
+    arity, bounds, boxes, common, contify, flow, hints, inline, invariants, loops, modular, prune,
     shrink, specialize, static_arguments, statics, types, unroll,
 };
 use crate::cps::Program;
@@ -55,6 +55,7 @@ const BOUNDS: Pass = Pass::new("bounds", Level::O2, bounds::run);
 const BOXES: Pass = Pass::new("boxes", Level::O1, boxes::run);
 const COMMON: Pass = Pass::new("common", Level::O1, common::run);
 const CONTIFY: Pass = Pass::new("contify", Level::O0, contify::run);
+const FLOW: Pass = Pass::new("flow", Level::O1, flow::run);
 const HINTS: Pass = Pass::new("hints", Level::O2, hints::run);
 const INLINE: Pass = Pass::new("inline", Level::O2, inline::run);
 const INVARIANTS: Pass = Pass::new("invariants", Level::O1, invariants::run);
@@ -81,7 +82,7 @@ const HIGHER_ORDER: &[&[Pass]] = &[
     SETTLE,
     &[STATICS, INVARIANTS, SHRINK, PRUNE, STATIC_ARGUMENTS, INLINE, SHRINK, PRUNE],
     SETTLE,
-    &[INLINE, SHRINK, PRUNE],
+    &[FLOW, INLINE, SHRINK, PRUNE],
     SETTLE,
     &[STATICS, BOXES, UNROLL, INVARIANTS, SHRINK, COMMON, BOUNDS, TYPES, SHRINK, PRUNE, HINTS],
 ];

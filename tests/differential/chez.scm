@@ -80,6 +80,9 @@
 (define error-object? condition?)
 (define (list-set! list index value) (set-car! (list-tail list index) value))
 (define (map f list) (reverse (fold-left (lambda (done x) (cons (f x) done)) '() list)))
+(define (vector-append . vectors) (list->vector (apply append (#%map vector->list vectors))))
+(define (vector-copy! to at from)
+  (do ((i 0 (+ i 1))) ((= i (vector-length from))) (vector-set! to (+ at i) (vector-ref from i))))
 (define (vector-map f vector) (list->vector (map f (vector->list vector))))
 
 (call-with-input-file (car (command-line-arguments))

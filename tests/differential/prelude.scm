@@ -8,6 +8,17 @@
 (define cell (if (null? (command-line)) 1 0))
 (define (hide x) (vector-set! cells 0 x) (vector-ref cells cell))
 
+;; More identities, each by a way that the flow analysis must follow or allow for.
+(define (in-a-list x) (cadr (reverse (list x 0))))
+(define (as-rest . arguments) (car arguments))
+(define (by-apply x) (apply (lambda (y) y) (list x)))
+(define (by-continuation x) (call/cc (lambda (k) ((hide k) x))))
+(define (by-vector x) (vector-ref (vector-append (vector 0) (make-vector 1 x)) 1))
+(define (by-failure x) (guard (raised (#t (car (error-object-irritants raised)))) (string-length x)))
+
+(define (kind x)
+  (cond ((pair? x) 'pair) ((vector? x) 'vector) ((exact-integer? x) 'integer) ((number? x) 'number) (else 'other)))
+
 (define (note x) (write x) (write-char #\space))
 
 ;; Allocates enough for a stressed heap to collect.

@@ -2,6 +2,7 @@
 
 pub(super) mod boxes;
 pub(super) mod census;
+pub(super) mod flow;
 pub(super) mod fold;
 pub(super) mod types;
 pub(super) mod worklist;

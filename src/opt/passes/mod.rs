@@ -5,6 +5,7 @@ pub(super) mod bounds;
 pub(super) mod boxes;
 pub(super) mod common;
 pub(super) mod contify;
+pub(super) mod flow;
 pub(super) mod hints;
 pub(super) mod inline;
 pub(super) mod invariants;

@@ -8,23 +8,23 @@
 //!
 //! `analysis::types` infers the types and the ranges, and this writes them into the program.
 
-use pronk_runtime::{Constant, Effect, Types};
+use pronk_runtime::{Effect, Types};
 use smallvec::smallvec;
 
 use crate::cps::{
     Atom, Atoms, Call, Constants, Continuation, Exit, Label, Operation, Primitive, Program,
     Statement,
 };
-use crate::opt::analysis::census::Census;
+use crate::opt::analysis::flow::Flow;
 use crate::opt::analysis::types::{Fact, Inference, Point, Visit, exact};
 
 /// Every integer from zero up to this one, but not this one, is a character.
 const FIRST_SURROGATE: i64 = 0xd800;
 
 pub(crate) fn run(program: &mut Program) {
-    let census = Census::of(program);
-    let mut inference = Inference::of(program, &census);
-    for (function, body) in census.bodies.iter().enumerate() {
+    let (bodies, flow) = (program.reachable(), Flow::of(program));
+    let mut inference = Inference::of(program, &bodies, &flow);
+    for (function, body) in bodies.iter().enumerate() {
         for (node, &label) in body.labels.iter().enumerate() {
             let mut continuation = program.continuations[label].clone();
             let targets = match inference.visit(program, Point { function, node }) {
@@ -108,7 +108,7 @@ fn annotate(visit: &Visit, operation: &mut Operation) {
     if can_use_types(operation.primitive) {
         operation.assumed = facts.map(|fact| fact.types);
     }
-    operation.is_total |= is_total(visit.program, operation, first, second);
+    operation.is_total |= is_total(visit, operation, first, second);
     if first.is_fixnum() && second.is_fixnum() {
         operation.primitive = cheapest_on_fixnums(operation.primitive, first, second);
     }
@@ -123,9 +123,17 @@ fn can_use_types(primitive: Primitive) -> bool {
 }
 
 /// Whether a partial primitive is sure not to fail, given its first two operands.
-fn is_total(program: &Program, operation: &Operation, first: Fact, second: Fact) -> bool {
+fn is_total(visit: &Visit, operation: &Operation, first: Fact, second: Fact) -> bool {
     let is_index_below =
         |fact: Fact, end: i64| fact.is_fixnum() && fact.least >= 0 && fact.most < end;
+    let is_inside = |kind: Types| {
+        first.types == kind
+            && is_index_below(second, visit.length(operation.operands[0], kind).least)
+    };
+    let are_all = |kind: Types, is_mutable: bool| {
+        let origins = visit.flow().all_origins(operation.operands[0], kind);
+        origins.is_some_and(|mut origins| origins.all(|origin| origin.is_mutable == is_mutable))
+    };
     match operation.primitive {
         Primitive::RecordRef(shape, _) | Primitive::RecordSet(shape, _) => {
             first.types == Types::RECORD && first.shape == Some(shape)
@@ -135,10 +143,16 @@ fn is_total(program: &Program, operation: &Operation, first: Fact, second: Fact)
             first.is_fixnum() && second.is_fixnum() && second.least > 0
         }
         Primitive::IntegerToCharacter => is_index_below(first, FIRST_SURROGATE),
-        Primitive::VectorRef => match program.constant(operation.operands[0]) {
-            Some(Constant::Vector(elements)) => is_index_below(second, elements.len() as i64),
-            _ => false,
-        },
+        Primitive::VectorRef => is_inside(Types::VECTOR),
+        Primitive::ValuesRef => is_inside(Types::VALUES),
+        Primitive::BlockRef => is_inside(Types::BLOCK),
+        Primitive::ImmutableBlockRef => is_inside(Types::BLOCK) && are_all(Types::BLOCK, false),
+        Primitive::VectorSet => is_inside(Types::VECTOR) && are_all(Types::VECTOR, true),
+        Primitive::SetCar | Primitive::SetCdr => are_all(Types::PAIR, true),
+        Primitive::Receive(count, _) => {
+            let length = visit.length(operation.operands[0], Types::VALUES);
+            first.types == Types::VALUES && [length.least, length.most] == [count.into(); 2]
+        }
         _ => false,
     }
 }

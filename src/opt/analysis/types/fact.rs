@@ -28,6 +28,9 @@ impl Default for Fact {
 impl Fact {
     pub(super) const ANY: Fact = Fact::of(Types::ANY);
 
+    /// What the length of a sequence can be.
+    pub(super) const LENGTH: Fact = Fact { least: 0, most: LONGEST, ..Fact::of(Types::FIXNUM) };
+
     pub(super) const fn of(types: Types) -> Fact {
         Fact { types, shape: None, least: FIXNUM_MIN, most: FIXNUM_MAX }
     }

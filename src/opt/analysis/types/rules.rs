@@ -41,7 +41,7 @@ pub(super) fn result(primitive: Primitive, left: Fact, right: Fact) -> Fact {
         | Primitive::StringLength
         | Primitive::BytevectorLength
         | Primitive::ArrayLength(_)
-        | Primitive::ValuesCount => Fact::integers(0, LONGEST.into()),
+        | Primitive::ValuesCount => Fact::LENGTH,
         Primitive::BlockTag => Fact::integers(0, u16::MAX.into()),
         Primitive::BlockSize => Fact::integers(0, u32::MAX.into()),
         Primitive::BytevectorRef => Fact::integers(0, u8::MAX.into()),

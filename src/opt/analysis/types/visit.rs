@@ -1,41 +1,40 @@
 //! Following facts through one continuation, from its entry to the edges that leave it.
 
 use pronk_runtime::{Constant, Types};
-use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::cells::{Cell, Cells, Point};
 use super::fact::Fact;
+use super::known::{Current, Known};
 use super::rules;
 use crate::cps::{
-    Atom, Call, DataFlow, Exit, Function, Label, Liveness, Operation, Program, ShapeId, Statement,
-    Variable,
+    Atom, Body, Call, Exit, Function, Label, Liveness, Operation, Primitive, Program, ShapeId,
+    Statement, Variable,
 };
-use crate::opt::analysis::boxes::private_boxes;
-use crate::opt::analysis::census::Census;
-
-/// What is known of variables at one point. The others can hold anything.
-pub(super) type Known = FxHashMap<Variable, Fact>;
+use crate::opt::analysis::flow::{Flow, Given, Part, Place, Selection, Source, Usage};
 
 /// More facts than this, besides those of parameters, are not carried along an edge.
 const MOST_CARRIED: usize = 64;
 
 /// What all the visits of a program have in common.
-pub(super) struct Shared<'census> {
-    census: &'census Census,
+pub(super) struct Shared<'flow> {
+    flow: &'flow Flow,
     liveness: Liveness,
-    private_boxes: FxHashSet<Variable>,
     pub(super) cells: Cells,
+    pub(super) current: Current,
 }
 
-impl<'census> Shared<'census> {
-    pub(super) fn new(program: &Program, census: &'census Census) -> Self {
-        Shared {
-            census,
-            liveness: Liveness::of(program, &census.bodies),
-            private_boxes: private_boxes(program, census),
-            cells: fields_of_constants(program, census),
+impl<'flow> Shared<'flow> {
+    pub(super) fn new(program: &Program, bodies: &[Body], flow: &'flow Flow) -> Self {
+        let mut cells = Cells::default();
+        for &(place, given) in flow.given() {
+            let fact = match given {
+                Given::Literal(literal) => fact_of_literal(program, literal),
+                Given::Any(types) => Fact::of(types),
+            };
+            cells.write(Cell::Place(place), fact);
         }
+        Shared { flow, liveness: Liveness::of(program, bodies), cells, current: Current::new() }
     }
 }
 
@@ -45,19 +44,6 @@ fn fact_of_literal(program: &Program, atom: Atom) -> Fact {
         Some(&Constant::Record(shape, _)) => Fact::record(ShapeId::from_u32(shape)),
         _ => Fact::of(program.types_of_atom(atom)),
     }
-}
-
-/// What the fields of records hold before any code has run.
-fn fields_of_constants(program: &Program, census: &Census) -> Cells {
-    let mut cells = Cells::default();
-    for record in program.search_constants(&census.bodies).records {
-        let Constant::Record(shape, parts) = &program.tables.constants[record] else { continue };
-        for (&part, field) in parts.iter().zip(0..) {
-            let cell = Cell::Field(ShapeId::from_u32(*shape), field);
-            cells.write(cell, fact_of_literal(program, program.atom_of(part)));
-        }
-    }
-    cells
 }
 
 /// A way that an exit can go.
@@ -91,21 +77,28 @@ impl Edge {
 type Edges = SmallVec<[Edge; 2]>;
 
 /// One visit of a continuation.
-pub(crate) struct Visit<'visit, 'census> {
+pub(crate) struct Visit<'visit, 'flow> {
     pub(crate) program: &'visit Program,
-    pub(super) shared: &'visit mut Shared<'census>,
+    pub(super) shared: &'visit mut Shared<'flow>,
     pub(super) function: Function,
     /// Where to come back to when a cell grows. With `None`, every cell is taken to hold anything.
     pub(super) reader: Option<Point>,
-    pub(super) known: Known,
 }
 
-impl Visit<'_, '_> {
+impl<'flow> Visit<'_, 'flow> {
+    pub(crate) fn flow(&self) -> &'flow Flow {
+        self.shared.flow
+    }
+
     pub(crate) fn fact(&self, atom: Atom) -> Fact {
         match atom {
-            Atom::Variable(variable) => self.known.get(&variable).copied().unwrap_or(Fact::ANY),
+            Atom::Variable(variable) => self.shared.current.fact(variable),
             Atom::Constant(_) | Atom::Function(_) => fact_of_literal(self.program, atom),
         }
+    }
+
+    fn learn(&mut self, variable: Variable, fact: Fact) {
+        self.shared.current.set(variable, fact);
     }
 
     /// What is known or assumed of an operand. One that is not there can be anything.
@@ -116,46 +109,58 @@ impl Visit<'_, '_> {
         }
     }
 
-    /// Whether a call is of a known function that has no way to return.
+    /// Whether a call is only of functions that have no way to return.
     pub(crate) fn never_returns(&mut self, call: &Call) -> bool {
-        let callee = self.shared.census.callee(self.program, call);
-        callee.is_some_and(|callee| self.read(Cell::Result(callee)).is_empty())
+        self.result_of(call).is_empty()
     }
 
     fn read(&mut self, cell: Cell) -> Fact {
         self.reader.map_or(Fact::ANY, |reader| self.shared.cells.read(cell, reader))
     }
 
-    fn write(&mut self, cell: Cell, atom: Atom) {
-        let fact = self.fact(atom);
-        self.shared.cells.write(cell, fact);
+    /// What any of some places holds.
+    fn read_all(&mut self, places: impl IntoIterator<Item = Place>) -> Fact {
+        let mut union = Fact::default();
+        for place in places {
+            union = union.or(self.read(Cell::Place(place)));
+            if union == Fact::ANY {
+                break;
+            }
+        }
+        union
+    }
+
+    fn write_all(&mut self, places: impl IntoIterator<Item = Place>, fact: Fact) {
+        for place in places {
+            self.shared.cells.write(Cell::Place(place), fact);
+        }
     }
 
     /// Learns what the function is given, and says whether it is ever called.
     pub(super) fn enter_function(&mut self) -> bool {
-        let data = &self.program.functions[self.function];
-        let escapes = self.shared.census.escapes(self.function);
-        for (index, &parameter) in data.parameters.iter().enumerate() {
-            let is_rest = data.rest && index + 1 == data.parameters.len();
-            let fact = match (escapes, is_rest) {
-                (false, _) => self.read(Cell::Parameter(parameter)),
-                (true, false) => Fact::ANY,
-                (true, true) => Fact::of(Types::LIST),
-            };
-            self.known.insert(parameter, fact);
+        let (data, flow) = (&self.program.functions[self.function], self.flow());
+        if !flow.is_reached(data.entry) {
+            return false;
+        }
+        for &parameter in &data.parameters {
+            let fact = self.read_all(flow.place(Atom::Variable(parameter)));
+            if fact.is_empty() {
+                return false;
+            }
+            self.learn(parameter, fact);
         }
         for variable in data.closure.into_iter().chain(data.captures) {
-            self.known.insert(variable, Fact::of(Types::PROCEDURE));
+            self.learn(variable, Fact::of(Types::PROCEDURE));
         }
-        for free in self.shared.liveness.free(self.function).to_vec() {
+        for index in 0..self.shared.liveness.free(self.function).len() {
+            let free = self.shared.liveness.free(self.function)[index];
             let fact = self.read(Cell::Free(free));
-            self.known.insert(free, fact);
+            if fact.is_empty() {
+                return false;
+            }
+            self.learn(free, fact);
         }
-        if data.captures.is_some() {
-            // Whoever resumes the continuation chooses the result.
-            self.shared.cells.write(Cell::Result(self.function), Fact::ANY);
-        }
-        !self.known.values().any(|fact| fact.is_empty())
+        true
     }
 
     /// Goes past a statement, and says whether it can finish.
@@ -166,17 +171,19 @@ impl Visit<'_, '_> {
                     return false;
                 }
                 let fact = self.perform(*result, operation);
-                self.known.insert(*result, fact);
+                self.learn(*result, fact);
                 !fact.is_empty()
             }
             Statement::Closures(closures) => {
                 for closure in closures {
-                    self.known.insert(closure.variable, Fact::of(Types::PROCEDURE));
+                    self.learn(closure.variable, Fact::of(Types::PROCEDURE));
                 }
                 for closure in closures {
-                    for free in self.shared.liveness.free(closure.function).to_vec() {
-                        self.write(Cell::Free(free), Atom::Variable(free));
+                    let Shared { liveness, cells, current, .. } = &mut *self.shared;
+                    for &free in liveness.free(closure.function) {
+                        cells.write(Cell::Free(free), current.fact(free));
                     }
+                    self.fill(closure.variable, &closure.captured);
                 }
                 true
             }
@@ -193,7 +200,7 @@ impl Visit<'_, '_> {
             if let Atom::Variable(variable) = atom
                 && after != before
             {
-                self.known.insert(variable, after);
+                self.learn(variable, after);
             }
             if after.is_empty() {
                 return false;
@@ -204,57 +211,84 @@ impl Visit<'_, '_> {
 
     /// Writes the cells that an operation stores to, and gives its result.
     fn perform(&mut self, result: Variable, operation: &Operation) -> Fact {
-        let operands = &operation.operands;
-        let flow = operation.primitive.signature().flow;
-        match (flow, self.cell(flow, result, operands)) {
-            (DataFlow::ReadsGlobal(_), Some(cell)) if !operation.is_total => {
-                return self.read(cell).or(Fact::of(Types::UNDEFINED));
+        let flow = self.flow();
+        match Usage::of(self.program, operation) {
+            Usage::Reads(selection) => return self.select(selection),
+            Usage::ReadsField(shape, field) => return self.read_all(flow.field(shape, field)),
+            Usage::ReadsGlobal(global) if operation.is_total => {
+                return self.read_all(flow.global(global));
             }
-            (
-                DataFlow::ReadsGlobal(_) | DataFlow::ReadsField(..) | DataFlow::ReadsBox,
-                Some(cell),
-            ) => {
-                return self.read(cell);
+            Usage::ReadsGlobal(global) => {
+                return self.read_all(flow.global(global)).or(Fact::of(Types::UNDEFINED));
             }
-            (_, Some(cell)) => self.write(cell, operands[operands.len() - 1]),
-            (DataFlow::MakesRecord(shape), None) => {
-                for (&operand, field) in operands.iter().zip(0..) {
-                    self.write(Cell::Field(shape, field), operand);
+            Usage::Makes { parts, .. } => self.fill(result, parts),
+            Usage::Fills { source, .. } => {
+                let (fact, origin) = (self.source(source), flow.made_for(result));
+                self.write_all(origin.into_iter().flat_map(|made| made.places(Part::Any)), fact);
+            }
+            Usage::Writes(selection, source) => {
+                let fact = self.source(source);
+                self.write_all(flow.stored_to(selection), fact);
+            }
+            Usage::MakesRecord(shape) => {
+                for (&operand, field) in operation.operands.iter().zip(0..) {
+                    self.write_all(flow.field(shape, field), self.fact(operand));
                 }
             }
-            (_, None) => {}
+            Usage::WritesField(shape, field, value) => {
+                self.write_all(flow.field(shape, field), self.fact(value));
+            }
+            Usage::WritesGlobal(global, value) => {
+                self.write_all(flow.global(global), self.fact(value));
+            }
+            Usage::PassesOn(_)
+            | Usage::Looks
+            | Usage::Keeps
+            | Usage::SetsHandler
+            | Usage::Opens
+            | Usage::Surrenders => {}
         }
-        rules::result(operation.primitive, self.operand(operation, 0), self.operand(operation, 1))
+        let (left, right) = (self.operand(operation, 0), self.operand(operation, 1));
+        let fact = rules::result(operation.primitive, left, right);
+        match operation.primitive {
+            Primitive::VectorLength => fact.and(self.length(operation.operands[0], Types::VECTOR)),
+            Primitive::BlockSize => fact.and(self.length(operation.operands[0], Types::BLOCK)),
+            Primitive::ValuesCount => fact.and(self.length(operation.operands[0], Types::VALUES)),
+            _ => fact,
+        }
     }
 
-    /// The one cell that an operation reads or writes, if every write of it is in view.
-    fn cell(&self, flow: DataFlow, result: Variable, operands: &[Atom]) -> Option<Cell> {
-        let tables = &self.program.tables;
-        let contents_of = |variable: Variable| {
-            self.shared.private_boxes.contains(&variable).then_some(Cell::Box(variable))
-        };
-        match flow {
-            DataFlow::ReadsGlobal(global) | DataFlow::WritesGlobal(global) => {
-                tables.globals[global].shared.is_none().then_some(Cell::Global(global))
-            }
-            DataFlow::ReadsField(shape, field) | DataFlow::WritesField(shape, field) => {
-                tables.shapes[shape].shared.is_none().then_some(Cell::Field(shape, field))
-            }
-            DataFlow::ReadsBox | DataFlow::WritesBox => contents_of(operands[0].variable()?),
-            DataFlow::MakesBox => contents_of(result),
-            DataFlow::MakesRecord(_)
-            | DataFlow::Opaque
-            | DataFlow::Identity
-            | DataFlow::Arithmetic
-            | DataFlow::Division
-            | DataFlow::IntegerDivision
-            | DataFlow::ComplexPart
-            | DataFlow::MakesSequence
-            | DataFlow::ReadsElement
-            | DataFlow::WritesElement
-            | DataFlow::Prepends
-            | DataFlow::ReadsTail => None,
+    /// Writes the cells of the object that a variable has just been bound to.
+    fn fill(&mut self, object: Variable, parts: &[Atom]) {
+        let Some(origin) = self.flow().made_for(object) else { return };
+        for (&part, index) in parts.iter().zip(0..) {
+            self.write_all(origin.places(Part::At(index)), self.fact(part));
         }
+    }
+
+    fn select(&mut self, selection: Selection) -> Fact {
+        self.flow().selected(selection).map_or(Fact::ANY, |places| self.read_all(places))
+    }
+
+    fn source(&mut self, source: Source) -> Fact {
+        match source {
+            Source::Filling(atom) if self.fact(atom).types.overlaps(Types::ABSENT) => {
+                self.fact(atom).or(Fact::integers(0, 0))
+            }
+            Source::Operand(atom) | Source::Filling(atom) => self.fact(atom),
+            Source::Part(selection) => self.select(selection),
+            Source::Anything => Fact::ANY,
+        }
+    }
+
+    /// How many parts an operand has, if it is an object of some type.
+    pub(crate) fn length(&self, object: Atom, kind: Types) -> Fact {
+        let origins = self.flow().all_origins(object, kind).into_iter().flatten();
+        let lengths = origins.map(|origin| match origin.length {
+            Some(length) => Fact::integers(length.into(), length.into()),
+            None => Fact::LENGTH,
+        });
+        lengths.reduce(Fact::or).unwrap_or(Fact::LENGTH)
     }
 
     /// Goes through an exit, and gives the edges that it can take.
@@ -264,7 +298,7 @@ impl Visit<'_, '_> {
                 smallvec![Edge::to(*target).giving(arguments.iter().map(|&atom| self.fact(atom)))]
             }
             Exit::Return(result) => {
-                self.write(Cell::Result(self.function), *result);
+                self.write_all(self.flow().result(self.function), self.fact(*result));
                 Edges::new()
             }
             Exit::Call(call) => self.call(call),
@@ -279,24 +313,42 @@ impl Visit<'_, '_> {
             }
             Exit::Resume(..) | Exit::Unreachable => Edges::new(),
         };
-        edges.retain(|edge| edge.is_possible());
+        edges.retain(|edge| edge.is_possible() && self.flow().is_reached(edge.target));
         edges
     }
 
-    fn call(&mut self, call: &Call) -> Edges {
-        let mut result = Fact::ANY;
-        if let Some(callee) = self.shared.census.callee(self.program, call) {
-            let parameters = &self.program.functions[callee].parameters;
-            for (&parameter, &argument) in parameters.iter().zip(&call.arguments) {
-                self.write(Cell::Parameter(parameter), argument);
-            }
-            result = self.read(Cell::Result(callee));
+    /// The functions that a call can enter, unless some are unknown. All of those are lost, so they
+    /// expect anything.
+    fn callees(&self, call: &Call) -> Option<SmallVec<[Function; 4]>> {
+        if let Some(callee) = self.program.direct_callee(call) {
+            return Some(smallvec![callee]);
         }
+        let functions = self.flow().functions(call.callee).filter(|_| !call.spread)?;
+        let count = call.arguments.len();
+        Some(functions.filter(|&callee| self.program.functions[callee].accepts(count)).collect())
+    }
+
+    fn result_of(&mut self, call: &Call) -> Fact {
+        let (flow, Some(callees)) = (self.flow(), self.callees(call)) else { return Fact::ANY };
+        self.read_all(callees.into_iter().filter_map(|callee| flow.result(callee)))
+    }
+
+    fn call(&mut self, call: &Call) -> Edges {
+        let flow = self.flow();
+        for callee in self.callees(call).unwrap_or_default() {
+            let data = &self.program.functions[callee];
+            let named = &data.parameters[..data.required() + data.optional];
+            for (&parameter, &argument) in named.iter().zip(&call.arguments) {
+                self.write_all(flow.place(Atom::Variable(parameter)), self.fact(argument));
+            }
+        }
+        let result = self.result_of(call);
         let Some(return_point) = call.return_to else {
-            self.shared.cells.write(Cell::Result(self.function), result);
+            self.write_all(flow.result(self.function), result);
             return Edges::new();
         };
-        smallvec![Edge::to(return_point).giving([result])]
+        let callee = self.fact(call.callee).only(Types::PROCEDURE);
+        smallvec![Edge::to(return_point).giving([result]).narrowing(&[call.callee], [callee])]
     }
 
     fn branch(&mut self, test: &Operation, then: Label, otherwise: Label) -> Edges {
@@ -330,33 +382,31 @@ impl Visit<'_, '_> {
 
     /// What is known at the far end of an edge that `exit` gave.
     pub(super) fn known_after(&self, edge: &Edge) -> Known {
-        let liveness = &self.shared.liveness;
+        let Shared { liveness, current, .. } = &*self.shared;
+        let is_live = |variable: Variable| liveness.is_live(edge.target, variable);
         let live = liveness.live(edge.target);
         // Go through the smaller set, since a switch can have an edge for each member of the larger.
-        let mut carried: SmallVec<[Variable; 16]> = if live.len() <= self.known.len() {
-            live.iter().copied().filter(|variable| self.known.contains_key(variable)).collect()
+        let mut carried: SmallVec<[Variable; 16]> = if live.len() <= current.listed().len() {
+            live.iter().copied().filter(|&variable| current.fact(variable) != Fact::ANY).collect()
         } else {
-            let known = self.known.keys().copied();
-            known.filter(|&variable| liveness.is_live(edge.target, variable)).collect()
+            current.listed().iter().copied().filter(|&variable| is_live(variable)).collect()
         };
         if carried.len() > MOST_CARRIED {
             // The variables that were made last are the likeliest to be used soon.
             carried.sort_unstable_by_key(|&variable| std::cmp::Reverse(variable));
+            carried.truncate(MOST_CARRIED);
         }
+        let narrowed = edge.narrowed.iter().filter_map(|(atom, _)| atom.variable());
+        carried.extend(narrowed.filter(|&variable| is_live(variable)));
+        carried.sort_unstable();
+        carried.dedup();
 
-        let narrowed = edge.narrowed.iter().filter_map(|&(atom, fact)| {
-            let variable = atom.variable()?;
-            liveness.is_live(edge.target, variable).then_some((variable, fact))
-        });
-        let unchanged = carried.into_iter().map(|variable| (variable, self.known[&variable]));
-        let mut known = Known::default();
-        for (variable, fact) in narrowed.chain(unchanged) {
-            if fact != Fact::ANY && known.len() < MOST_CARRIED {
-                known.entry(variable).or_insert(fact);
-            }
-        }
+        let fact_of = |variable: Variable| {
+            let narrowed = edge.narrowed.iter().find(|(atom, _)| *atom == Atom::Variable(variable));
+            (variable, narrowed.map_or(current.fact(variable), |&(_, fact)| fact))
+        };
         let parameters = &self.program.continuations[edge.target].parameters;
-        known.extend(parameters.iter().copied().zip(edge.arguments.iter().copied()));
-        known
+        let given = parameters.iter().copied().zip(edge.arguments.iter().copied());
+        Known::new(carried.into_iter().map(fact_of).chain(given).collect())
     }
 }

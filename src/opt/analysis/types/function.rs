@@ -5,13 +5,14 @@
 //! of the program. Neither is reached by ordinary code, and both cost only precision.
 
 use super::cells::Point;
-use super::visit::{Known, Shared, Visit};
+use super::known::Known;
+use super::visit::{Shared, Visit};
 use crate::cps::{Body, FlowGraph, Function, Node, Program};
 use crate::opt::analysis::worklist::Worklist;
 
-/// When a cell that a function has read grows, the function is analysed afresh, so that its loops
-/// are not widened for a change that came from outside them. After this many times, only the
-/// continuations that read the cell are visited again.
+/// When a cell that a function has read grows, a function with loops is analysed afresh, so that
+/// they are not widened for a change that came from outside them. After this many times, or with no
+/// loop, only the continuations that read the cell are visited again.
 const MOST_FRESH_STARTS: u32 = 24;
 
 /// After this many visits since a fresh start, a continuation is *given up*: it gets one more visit,
@@ -22,11 +23,12 @@ const ENTRY: Node = 0;
 
 pub(super) struct FunctionFlow<'labels> {
     function: Function,
-    /// Its position in the census.
+    /// Its position among the bodies.
     position: usize,
     graph: FlowGraph<'labels>,
     states: Vec<NodeState>,
     pending: Worklist,
+    has_loop: bool,
     fresh_starts: u32,
 }
 
@@ -45,10 +47,13 @@ impl NodeState {
 
 impl<'labels> FunctionFlow<'labels> {
     pub(super) fn new(program: &Program, body: &'labels Body, position: usize) -> Self {
+        let graph = FlowGraph::new(program, &body.labels);
+        let has_loop = graph.headers().next().is_some();
         FunctionFlow {
             function: body.function,
             position,
-            graph: FlowGraph::new(program, &body.labels),
+            graph,
+            has_loop,
             states: vec![NodeState::default(); body.labels.len()],
             pending: Worklist::default(),
             fresh_starts: 0,
@@ -71,14 +76,23 @@ impl<'labels> FunctionFlow<'labels> {
             self.fresh_starts = MOST_FRESH_STARTS;
         }
         if self.fresh_starts < MOST_FRESH_STARTS {
-            self.fresh_starts += 1;
-            self.states.fill(NodeState::default());
-            self.pending = Worklist::default();
-            self.pending.insert(ENTRY);
+            self.start_afresh();
         }
         while let Some(node) = self.pending.pop() {
             self.update(program, shared, node);
         }
+    }
+
+    fn start_afresh(&mut self) {
+        if self.has_loop || self.fresh_starts == 0 {
+            self.states.fill(NodeState::default());
+            self.pending = Worklist::default();
+            self.pending.insert(ENTRY);
+        }
+        for state in &mut self.states {
+            state.visits = 0;
+        }
+        self.fresh_starts += 1;
     }
 
     /// Visits a continuation, and passes what is then known to its successors.
@@ -102,16 +116,16 @@ impl<'labels> FunctionFlow<'labels> {
     }
 
     /// Starts to go through a continuation with what is known there, unless it is not reached.
-    pub(super) fn visit<'visit, 'census>(
+    pub(super) fn visit<'visit, 'flow>(
         &self,
         program: &'visit Program,
-        shared: &'visit mut Shared<'census>,
+        shared: &'visit mut Shared<'flow>,
         node: Node,
-    ) -> Option<Visit<'visit, 'census>> {
+    ) -> Option<Visit<'visit, 'flow>> {
         let state = &self.states[node];
-        let known = state.known.clone()?;
+        shared.current.start_with(state.known.as_ref()?);
         let reader = (!state.is_given_up()).then_some(Point { function: self.position, node });
-        let mut visit = Visit { program, shared, function: self.function, reader, known };
+        let mut visit = Visit { program, shared, function: self.function, reader };
         (node != ENTRY || visit.enter_function()).then_some(visit)
     }
 
@@ -122,19 +136,7 @@ impl<'labels> FunctionFlow<'labels> {
             self.pending.insert(node);
             return;
         };
-        let is_header = self.graph.is_header(node);
-        let mut has_changed = false;
-        known.retain(|variable, fact| {
-            let Some(&other) = arriving.get(variable) else {
-                has_changed = true;
-                return false;
-            };
-            let grown = if is_header { fact.widened(other) } else { fact.or(other) };
-            has_changed |= grown != *fact;
-            *fact = grown;
-            true
-        });
-        if has_changed {
+        if known.merge(&arriving, self.graph.is_header(node)) {
             self.pending.insert(node);
         }
     }
