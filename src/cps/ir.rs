@@ -50,7 +50,7 @@ impl From<Type> for Representation {
 }
 
 /// The declaration of a variable.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct VariableData {
     /// Its name in the source, if it has one.
     pub name: Option<Name>,
@@ -61,7 +61,7 @@ pub struct VariableData {
 }
 
 /// A guess at a number's type, which decides only what code tries first.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Hash)]
 pub enum Hint {
     /// A fixnum, for want of other evidence.
     None,
@@ -86,7 +86,7 @@ pub enum Atom {
 pub type Atoms = SmallVec<[Atom; 3]>;
 
 /// A use of a primitive.
-#[derive(Clone, PartialEq, Debug)]
+#[derive(Clone, PartialEq, Debug, Hash)]
 pub struct Operation {
     /// The primitive.
     pub primitive: Primitive,
@@ -116,7 +116,7 @@ impl Promise {
 }
 
 /// A function, and the variable that holds a closure of it.
-#[derive(Clone, PartialEq, Debug)]
+#[derive(Clone, PartialEq, Debug, Hash)]
 pub struct Closure {
     /// The variable.
     pub variable: Variable,
@@ -142,7 +142,7 @@ impl Closure {
 }
 
 /// A step that binds variables and goes on to the next.
-#[derive(Clone, PartialEq, Debug)]
+#[derive(Clone, PartialEq, Debug, Hash)]
 pub enum Statement {
     /// Binds the result of a primitive.
     Let(Variable, Operation),
@@ -151,7 +151,7 @@ pub enum Statement {
 }
 
 /// A call of a function.
-#[derive(Clone, PartialEq, Debug)]
+#[derive(Clone, PartialEq, Debug, Hash)]
 pub struct Call {
     /// The procedure.
     pub callee: Atom,
@@ -166,7 +166,7 @@ pub struct Call {
 }
 
 /// Where a continuation goes at its end.
-#[derive(Clone, PartialEq, Debug, Default)]
+#[derive(Clone, PartialEq, Debug, Default, Hash)]
 pub enum Exit {
     /// To another continuation of the function.
     Jump(Label, Atoms),
@@ -189,7 +189,7 @@ pub enum Exit {
 }
 
 /// A sequence of statements that can be jumped to or returned to.
-#[derive(Clone, Default, Debug)]
+#[derive(Clone, Default, Debug, Hash)]
 pub struct Continuation {
     /// What it is given.
     pub parameters: Vec<Variable>,
@@ -202,7 +202,7 @@ pub struct Continuation {
 }
 
 /// The definition of a function.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct FunctionData {
     /// Where it is defined. The site's `procedure` is its name.
     pub site: Site,
@@ -226,7 +226,7 @@ pub struct FunctionData {
 }
 
 /// A program, or one unit of an open program. Whatever `main` does not reach is ignored.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Program {
     /// Its declarations.
     pub tables: Tables,
@@ -243,7 +243,7 @@ pub struct Program {
 }
 
 /// What a unit takes from others, and gives them.
-#[derive(Clone, Default, Debug)]
+#[derive(Clone, Default, Debug, Hash)]
 pub struct Interface {
     /// Each has a stand-in, which is declared as the real thing must be.
     pub imports: Vec<SharedName>,
@@ -252,7 +252,7 @@ pub struct Interface {
 }
 
 /// An import or an export.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct SharedName {
     /// What all the units call it.
     pub name: Name,

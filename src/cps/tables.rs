@@ -2,6 +2,7 @@
 //!
 //! Every stage of the compiler shares these tables, and only ever adds to them.
 
+use std::hash::{Hash, Hasher};
 use std::num::NonZeroU32;
 use std::ops::Index;
 use std::sync::Arc;
@@ -43,7 +44,7 @@ entity_impl!(Site, "site");
 pub type SharingKey = u32;
 
 /// The declaration of a global.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct GlobalData {
     /// Its name, for messages.
     pub name: Name,
@@ -61,7 +62,7 @@ impl GlobalData {
 }
 
 /// The declaration of a type of record.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct ShapeData {
     /// Its name and its fields.
     pub shape: Shape,
@@ -84,7 +85,7 @@ impl ShapeData {
 }
 
 /// A call, a primitive that can fail, or the definition of a function.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, Hash)]
 pub struct SiteData {
     /// Where it is. Reports leave out spans in library files, and name the caller instead.
     pub span: Span,
@@ -97,7 +98,7 @@ pub struct SiteData {
 }
 
 /// The declarations of a program.
-#[derive(Clone, Default, Debug)]
+#[derive(Clone, Default, Debug, Hash)]
 pub struct Tables {
     /// Its literal data.
     pub constants: Constants,
@@ -142,6 +143,13 @@ impl Constants {
     pub const UNSPECIFIED: ConstantId = ConstantId(3);
     pub const ABSENT: ConstantId = ConstantId(4);
     pub const UNDEFINED: ConstantId = ConstantId(5);
+}
+
+/// The other fields follow from the constants.
+impl Hash for Constants {
+    fn hash<State: Hasher>(&self, state: &mut State) {
+        self.nodes.hash(state);
+    }
 }
 
 impl Default for Constants {

@@ -11,7 +11,7 @@ use crate::abi::header::Kind;
 use crate::abi::value::Value;
 
 /// The type of some records.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, Hash)]
 pub struct Shape {
     /// What printed records and error messages call it.
     pub name: Arc<str>,
@@ -22,7 +22,7 @@ pub struct Shape {
 }
 
 /// A field that holds a raw number.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, Hash)]
 pub struct RawField {
     /// Its number among all the fields.
     pub field: u32,

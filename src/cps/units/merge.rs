@@ -4,14 +4,12 @@
 //! nothing refers to them afterwards.
 
 use cranelift_entity::{EntityRef, PrimaryMap};
-use pronk_runtime::{Constant, ConstantId};
+use pronk_runtime::ConstantId;
 
+use super::renumber::Numbers;
 use super::resolve::Binding;
-use crate::cps::ir::{
-    Atom, Atoms, Call, Closure, Continuation, Entity, Exit, Function, FunctionData, Label,
-    Operation, Program, Statement, Variable,
-};
-use crate::cps::primitive::Renumbering;
+use crate::cps::ir::{Atom, Atoms, Call, Entity, Exit, Function, Label, Program, Variable};
+use crate::cps::primitive::{Primitive, Renumbering};
 use crate::cps::tables::{Constants, Global, GlobalData, ShapeId, Site, SiteData, Tables};
 use crate::source::Span;
 
@@ -106,8 +104,8 @@ impl Offsets {
     }
 }
 
-fn shift<Id: EntityRef>(id: &mut Id, offset: usize) {
-    *id = Id::new(id.index() + offset);
+fn shifted<Id: EntityRef>(id: Id, offset: usize) -> Id {
+    Id::new(id.index() + offset)
 }
 
 /// The ids from `first` on, one for each of `count` things.
@@ -183,23 +181,23 @@ impl Numbering {
         }
     }
 
-    fn append(&self, unit: Program, whole: &mut Program) {
+    fn append(mut self: &Self, unit: Program, whole: &mut Program) {
         let Program { tables, functions, continuations, variables, main: _, interface: _ } = unit;
         self.append_tables(tables, &mut whole.tables);
         for (_, variable) in variables {
             whole.variables.push(variable);
         }
         for (_, mut function) in functions {
-            self.function(&mut function);
+            self.renumber_function(&mut function);
             whole.functions.push(function);
         }
         for (_, mut continuation) in continuations {
-            self.continuation(&mut continuation);
+            self.renumber_continuation(&mut continuation);
             whole.continuations.push(continuation);
         }
     }
 
-    fn append_tables(&self, tables: Tables, whole: &mut Tables) {
+    fn append_tables(mut self: &Self, tables: Tables, whole: &mut Tables) {
         let Tables { constants, globals, run_locals, shapes, sites, depth_limit, is_open } = tables;
         whole.is_open |= is_open;
         whole.depth_limit = whole.depth_limit.into_iter().chain(depth_limit).min();
@@ -217,118 +215,38 @@ impl Numbering {
             whole.shapes.push(shape);
         }
         for (_, site) in sites {
-            let caller = site.caller.map(|caller| Site::new(caller.index() + self.offsets.sites));
+            let caller = site.caller.map(|caller| shifted(caller, self.offsets.sites));
             whole.sites.push(SiteData { caller, ..site });
         }
     }
+}
 
-    /// `None` for a constant that refers to nothing.
-    fn with_parts_renumbered(&self, constant: &Constant) -> Option<Constant> {
-        match constant {
-            Constant::Pair(..) | Constant::Vector(_) | Constant::Block(..) => {
-                Some(constant.map_parts(|part| self.constant(part)))
-            }
-            Constant::Record(shape, parts) => Some(Constant::Record(
-                self.shapes[ShapeId::from_u32(*shape)].as_u32(),
-                parts.iter().map(|&part| self.constant(part)).collect(),
-            )),
-            Constant::Function(function) => {
-                Some(Constant::Function(self.functions[Function::from_u32(*function)].as_u32()))
-            }
-            Constant::Boolean(_)
-            | Constant::Null
-            | Constant::Unspecified
-            | Constant::Eof
-            | Constant::Absent
-            | Constant::Undefined
-            | Constant::Fixnum(_)
-            | Constant::Flonum(_)
-            | Constant::Number(_)
-            | Constant::Character(_)
-            | Constant::Symbol(_)
-            | Constant::String(_)
-            | Constant::Bytevector(_) => None,
-        }
+impl Numbers for &Numbering {
+    fn function(&mut self, function: Function) -> Function {
+        self.functions[function]
     }
 
-    fn variable(&self, variable: &mut Variable) {
-        shift(variable, self.offsets.variables);
+    fn label(&mut self, label: Label) -> Label {
+        shifted(label, self.offsets.labels)
     }
 
-    fn label(&self, label: &mut Label) {
-        shift(label, self.offsets.labels);
+    fn variable(&mut self, variable: Variable) -> Variable {
+        shifted(variable, self.offsets.variables)
     }
 
-    fn function(&self, function: &mut FunctionData) {
-        let FunctionData {
-            site,
-            parameters,
-            captures,
-            closure,
-            entry,
-            optional: _,
-            data_slot: _,
-            rest: _,
-            result: _,
-        } = function;
-        shift(site, self.offsets.sites);
-        self.label(entry);
-        for variable in parameters.iter_mut().chain(captures).chain(closure) {
-            self.variable(variable);
-        }
+    fn site(&mut self, site: Site) -> Site {
+        shifted(site, self.offsets.sites)
     }
 
-    fn continuation(&self, continuation: &mut Continuation) {
-        continuation.for_each_site(|site| shift(site, self.offsets.sites));
-        continuation.for_each_atom(|atom| match atom {
-            Atom::Variable(variable) => self.variable(variable),
-            Atom::Constant(constant) => *constant = self.constant(*constant),
-            Atom::Function(function) => *function = self.functions[*function],
-        });
-        for parameter in &mut continuation.parameters {
-            self.variable(parameter);
-        }
-        for statement in &mut continuation.body {
-            self.statement(statement);
-        }
-        self.exit(&mut continuation.exit);
+    fn constant(&mut self, constant: ConstantId) -> ConstantId {
+        Numbering::constant(self, constant)
     }
 
-    /// Renumbers all of a statement but its operands and its site.
-    fn statement(&self, statement: &mut Statement) {
-        match statement {
-            Statement::Let(result, operation) => {
-                self.variable(result);
-                self.operation(operation);
-            }
-            Statement::Closures(closures) => {
-                for Closure { variable, function, captured: _, data: _ } in closures {
-                    self.variable(variable);
-                    *function = self.functions[*function];
-                }
-            }
-        }
+    fn shape(&mut self, shape: ShapeId) -> ShapeId {
+        self.shapes[shape]
     }
 
-    /// The same, for an exit.
-    fn exit(&self, exit: &mut Exit) {
-        exit.for_each_successor(|label| self.label(label));
-        match exit {
-            Exit::Branch(operation, ..) | Exit::Try(operation, ..) => self.operation(operation),
-            Exit::Switch(_, cases, _) => {
-                for (case, _) in cases {
-                    *case = self.constant(*case);
-                }
-            }
-            Exit::Jump(..)
-            | Exit::Return(_)
-            | Exit::Call(_)
-            | Exit::Resume(..)
-            | Exit::Unreachable => {}
-        }
-    }
-
-    fn operation(&self, operation: &mut Operation) {
-        operation.primitive = operation.primitive.renumbered(self);
+    fn primitive(&mut self, primitive: Primitive) -> Primitive {
+        primitive.renumbered(*self)
     }
 }

@@ -10,8 +10,10 @@
 //! each stand-in's number replaced by that of what it stands for.
 
 mod merge;
+mod renumber;
 mod resolve;
 
+pub(crate) use self::renumber::Numbers;
 use super::input::verify_input;
 use super::ir::Program;
 use crate::source::{Diagnostic, Sources, Span};
