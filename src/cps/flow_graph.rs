@@ -11,6 +11,7 @@
 use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::ir::{Label, Program};
 
@@ -21,15 +22,15 @@ pub(crate) struct FlowGraph<'labels> {
     pub(crate) labels: &'labels [Label],
     nodes: FxHashMap<Label, Node>,
     /// These have an entry for each edge. Predecessors are sorted.
-    pub(crate) successors: Vec<Vec<Node>>,
-    pub(crate) predecessors: Vec<Vec<Node>>,
+    pub(crate) successors: Vec<SmallVec<[Node; 2]>>,
+    pub(crate) predecessors: Vec<SmallVec<[Node; 2]>>,
 }
 
 impl<'labels> FlowGraph<'labels> {
     pub(crate) fn new(program: &Program, labels: &'labels [Label]) -> Self {
         let nodes: FxHashMap<Label, Node> = labels.iter().copied().zip(0..).collect();
-        let mut successors = vec![Vec::new(); labels.len()];
-        let mut predecessors = vec![Vec::new(); labels.len()];
+        let no_edges = || -> Vec<SmallVec<_>> { labels.iter().map(|_| SmallVec::new()).collect() };
+        let (mut successors, mut predecessors) = (no_edges(), no_edges());
         for (node, &label) in labels.iter().enumerate() {
             for target in program.continuations[label].exit.successors() {
                 let successor = nodes[&target];
@@ -127,7 +128,7 @@ mod tests {
         random: &mut fastrand::Rng,
         labels: &'labels [Label],
     ) -> FlowGraph<'labels> {
-        let mut successors = vec![Vec::new(); labels.len()];
+        let mut successors = vec![SmallVec::new(); labels.len()];
         let mut predecessors = successors.clone();
         for (node, successors) in successors.iter_mut().enumerate() {
             for _ in 0..random.usize(..3) {

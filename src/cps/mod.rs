@@ -5,6 +5,7 @@
 //! | `ir`, `tables`, `primitive` | What a program is |
 //! | `walk`, `operands` | Visiting its parts, and what an operation says of its operands |
 //! | `graph`, `flow_graph`, `liveness`, `loops` | The analyses that several stages share |
+//! | `multimap` | A table that those and the passes share |
 //! | `verifier`, `input` | The rules of every program, and of one that comes from outside |
 //! | `syntax`, `parser`, `printer` | The text form |
 //! | `control` | Delimited control, as a library in the IR |
@@ -24,6 +25,7 @@ mod ir;
 pub(crate) mod link;
 mod liveness;
 mod loops;
+mod multimap;
 mod operands;
 mod parser;
 mod primitive;
@@ -50,6 +52,7 @@ pub use self::ir::{
 };
 pub(crate) use self::liveness::{Liveness, TooMuchLive};
 pub(crate) use self::loops::LoopUses;
+pub(crate) use self::multimap::Multimap;
 pub(crate) use self::parser::parse;
 pub use self::primitive::{Access, DataFlow, Element, NativeId, Parameters, Primitive, Type};
 pub(crate) use self::raw_closures::box_free_raw_variables;

@@ -1,10 +1,12 @@
 //! Visiting the parts of a program, without recursion.
 
 use std::collections::VecDeque;
+use std::slice;
 
-use cranelift_entity::EntitySet;
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashSet;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::constants::ConstantSearch;
 use super::ir::{
@@ -24,6 +26,63 @@ pub struct Body {
 /// The continuations of some functions.
 pub(crate) fn all_labels(bodies: &[Body]) -> impl Iterator<Item = Label> {
     bodies.iter().flat_map(|body| &body.labels).copied()
+}
+
+/// The operands of some statements, and then of an exit. Every pass goes through them all several
+/// times, and this is far quicker than a chain of the standard adapters.
+struct Operands<'code> {
+    /// What is left of the closure, the statement or the exit that has been begun.
+    current: slice::Iter<'code, Atom>,
+    then: &'code [Atom],
+    closures: slice::Iter<'code, Closure>,
+    statements: slice::Iter<'code, Statement>,
+    exit: Option<&'code Exit>,
+}
+
+impl<'code> Operands<'code> {
+    #[inline]
+    fn of(statements: &'code [Statement], exit: Option<&'code Exit>) -> Self {
+        let statements = statements.iter();
+        Operands { current: [].iter(), then: &[], closures: [].iter(), statements, exit }
+    }
+
+    /// Goes on to the next run of operands, if there is one.
+    #[inline]
+    fn advance(&mut self) -> Option<&'code [Atom]> {
+        if !self.then.is_empty() {
+            return Some(std::mem::take(&mut self.then));
+        }
+        if let Some(closure) = self.closures.next() {
+            self.then = closure.data.as_slice();
+            return Some(&closure.captured);
+        }
+        match self.statements.next() {
+            Some(Statement::Let(_, operation)) => Some(&operation.operands),
+            Some(Statement::Closures(closures)) => {
+                self.closures = closures.iter();
+                Some(&[])
+            }
+            None => {
+                let [first, then] = self.exit.take()?.operands();
+                self.then = then;
+                Some(first)
+            }
+        }
+    }
+}
+
+impl Iterator for Operands<'_> {
+    type Item = Atom;
+
+    #[inline]
+    fn next(&mut self) -> Option<Atom> {
+        loop {
+            if let Some(&atom) = self.current.next() {
+                return Some(atom);
+            }
+            self.current = self.advance()?.iter();
+        }
+    }
 }
 
 impl Statement {
@@ -51,8 +110,7 @@ impl Statement {
 
     /// Its operands. The free variables of its functions are not among them.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
-        let operands = self.operation().map_or(&[][..], |operation| &operation.operands);
-        operands.iter().copied().chain(self.closures().iter().flat_map(Closure::atoms))
+        Operands::of(slice::from_ref(self), None)
     }
 
     /// Lets each operand be replaced.
@@ -84,15 +142,20 @@ impl Exit {
 
     /// Its operands.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
-        let (first, second, rest): (_, _, &[Atom]) = match self {
-            Exit::Jump(_, arguments) => (None, None, arguments),
-            Exit::Return(atom) | Exit::Switch(atom, ..) => (Some(*atom), None, &[]),
-            Exit::Call(call) => (Some(call.callee), None, &call.arguments),
-            Exit::Branch(test, ..) | Exit::Try(test, ..) => (None, None, &test.operands),
-            Exit::Resume(frames, value, _) => (Some(*frames), Some(*value), &[]),
-            Exit::Unreachable => (None, None, &[]),
-        };
-        first.into_iter().chain(second).chain(rest.iter().copied())
+        let [first, then] = self.operands();
+        first.iter().chain(then).copied()
+    }
+
+    #[inline]
+    fn operands(&self) -> [&[Atom]; 2] {
+        match self {
+            Exit::Jump(_, arguments) => [arguments, &[]],
+            Exit::Return(atom) | Exit::Switch(atom, ..) => [slice::from_ref(atom), &[]],
+            Exit::Call(call) => [slice::from_ref(&call.callee), &call.arguments],
+            Exit::Branch(test, ..) | Exit::Try(test, ..) => [&test.operands, &[]],
+            Exit::Resume(frames, value, _) => [slice::from_ref(frames), slice::from_ref(value)],
+            Exit::Unreachable => [&[], &[]],
+        }
     }
 
     /// Lets each operand be replaced.
@@ -116,17 +179,21 @@ impl Exit {
     }
 
     /// The continuations that it can lead to, once for each edge.
+    #[inline]
     pub fn successors(&self) -> SmallVec<[Label; 2]> {
-        match self {
-            Exit::Jump(label, _) => smallvec![*label],
-            Exit::Call(call) => call.return_to.into_iter().collect(),
+        match *self {
+            Exit::Jump(label, _) | Exit::Call(Call { return_to: Some(label), .. }) => {
+                SmallVec::from_buf_and_len([label; 2], 1)
+            }
             Exit::Branch(_, first, second) | Exit::Try(_, first, second) => {
-                smallvec![*first, *second]
+                SmallVec::from_buf([first, second])
             }
-            Exit::Switch(_, cases, default) => {
-                cases.iter().map(|&(_, label)| label).chain([*default]).collect()
+            Exit::Switch(_, ref cases, default) => {
+                cases.iter().map(|&(_, label)| label).chain([default]).collect()
             }
-            Exit::Return(_) | Exit::Resume(..) | Exit::Unreachable => SmallVec::new(),
+            Exit::Call(_) | Exit::Return(_) | Exit::Resume(..) | Exit::Unreachable => {
+                SmallVec::new()
+            }
         }
     }
 
@@ -167,12 +234,12 @@ impl Continuation {
     /// operands that let a function escape.
     pub fn values(&self, is_known_call: bool) -> impl Iterator<Item = Atom> {
         let of_exit = self.exit.atoms().skip(usize::from(is_known_call));
-        self.body.iter().flat_map(Statement::atoms).chain(of_exit)
+        Operands::of(&self.body, None).chain(of_exit)
     }
 
     /// Every operand, in order.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
-        self.body.iter().flat_map(Statement::atoms).chain(self.exit.atoms())
+        Operands::of(&self.body, Some(&self.exit))
     }
 
     /// Lets each operand be replaced.
@@ -186,6 +253,21 @@ impl Continuation {
     /// The closures that it makes.
     pub fn closures(&self) -> impl Iterator<Item = &Closure> {
         self.body.iter().flat_map(Statement::closures)
+    }
+
+    /// Visits the functions among its operands, and then those of its closures.
+    #[inline]
+    fn for_each_function(&self, visit: &mut impl FnMut(Function)) {
+        for atom in self.atoms() {
+            if let Atom::Function(function) = atom {
+                visit(function);
+            }
+        }
+        for statement in &self.body {
+            for closure in statement.closures() {
+                visit(closure.function);
+            }
+        }
     }
 
     /// Every use of a primitive, in order.
@@ -209,28 +291,47 @@ impl Continuation {
     }
 }
 
+/// A depth-first search of a function's continuations, whose memory can be used again.
+#[derive(Default)]
+struct Search {
+    /// Each continuation on the way to the current one, with the edges that it has yet to follow.
+    path: Vec<(Label, SmallVec<[Label; 2]>)>,
+    postorder: Vec<Label>,
+}
+
+impl Search {
+    /// `is_new` is asked about each label that is met, and must say yes just the first time.
+    fn reverse_postorder(
+        &mut self,
+        program: &Program,
+        function: Function,
+        mut is_new: impl FnMut(Label) -> bool,
+    ) -> Vec<Label> {
+        let entry = program.functions[function].entry;
+        is_new(entry);
+        self.path.push((entry, program.continuations[entry].exit.successors()));
+        while let Some((label, successors)) = self.path.last_mut() {
+            match successors.pop() {
+                Some(next) if is_new(next) => {
+                    self.path.push((next, program.continuations[next].exit.successors()));
+                }
+                Some(_) => {}
+                None => {
+                    self.postorder.push(*label);
+                    self.path.pop();
+                }
+            }
+        }
+        self.postorder.drain(..).rev().collect()
+    }
+}
+
 impl Program {
     /// The continuations of a function in reverse postorder: the entry first, and each before those
     /// that it leads to, except along the back edges of loops.
     pub fn labels(&self, function: Function) -> Vec<Label> {
-        let entry = self.functions[function].entry;
-        let mut seen = FxHashSet::from_iter([entry]);
-        let mut path = vec![(entry, self.continuations[entry].exit.successors())];
-        let mut postorder = Vec::new();
-        while let Some((label, successors)) = path.last_mut() {
-            match successors.pop() {
-                Some(next) if seen.insert(next) => {
-                    path.push((next, self.continuations[next].exit.successors()));
-                }
-                Some(_) => {}
-                None => {
-                    postorder.push(*label);
-                    path.pop();
-                }
-            }
-        }
-        postorder.reverse();
-        postorder
+        let mut seen = FxHashSet::default();
+        Search::default().reverse_postorder(self, function, |label| seen.insert(label))
     }
 
     /// The functions that `main` or an export reaches. A function comes before those whose closures it makes.
@@ -243,16 +344,24 @@ impl Program {
         let mut constants = ConstantSearch::of_exports(self);
         pending.extend(constants.functions.drain(..).filter(|&function| seen.insert(function)));
         let mut bodies = Vec::new();
+        let mut search = Search::default();
+        // Until a program has been verified, two functions may share a continuation.
+        let mut last_seen_in: SecondaryMap<Label, PackedOption<Function>> = SecondaryMap::new();
+        last_seen_in.resize(self.continuations.len());
         while let Some(function) = pending.pop_front() {
-            let labels = self.labels(function);
+            let labels = search.reverse_postorder(self, function, |label| {
+                std::mem::replace(&mut last_seen_in[label], function.into()) != function.into()
+            });
+            let mut mention = |mentioned: Function| {
+                if seen.insert(mentioned) {
+                    pending.push_back(mentioned);
+                }
+            };
             for continuation in self.continuations_at(&labels) {
-                let named = continuation.atoms().filter_map(Atom::function);
-                let inner = continuation.closures().map(|closure| closure.function);
-                constants.add_code(self, continuation);
-                for mentioned in named.chain(inner).chain(constants.functions.drain(..)) {
-                    if seen.insert(mentioned) {
-                        pending.push_back(mentioned);
-                    }
+                continuation.for_each_function(&mut mention);
+                if self.tables.constants.hold_code() {
+                    constants.add_code(self, continuation);
+                    constants.functions.drain(..).for_each(&mut mention);
                 }
             }
             bodies.push(Body { function, labels });

@@ -33,38 +33,30 @@ done: return x
 ; cold k14:
 ;   jump k16(x.12)
 ; cold k16(x.17):
-;   jump k18(x.17)
-; cold k18(x.19):
-;   v20 = *(x.19, 0.5)
-;   try flonum->f64(v20) then k21 else k22
-; cold k21(v23: f64):
-;   jump k8(v23)
-; k8(x.24: f64):
-;   jump k25(x.24)
-; k25(x.26: f64):
-;   try flonum->f64(1.0) then k27 else k28
-; k27(v29: f64):
-;   if f64<(x.26, v29) then k30 else k31
-; k30:
-;   v32 = f64->flonum(x.26)
-;   jump k15(v32)
-; k15(x.33):
-;   return x.33
-; k31:
-;   jump k34(x.26)
-; k34(x.35: f64):
-;   jump k36(x.35)
-; k36(x.37: f64):
-;   try flonum->f64(0.5) then k38 else k39
-; k38(v40: f64):
-;   v41 = f64*(x.37, v40)
-;   jump k8(v41)
-; cold k39:
-;   v42 = f64->flonum(x.37)
-;   jump k18(v42)
-; cold k28:
-;   v43 = f64->flonum(x.26)
-;   jump k11(v43)
-; cold k22:
-;   jump k9(v20)
+;   v18 = *(x.17, 0.5)
+;   try flonum->f64(v18) then k19 else k20
+; cold k19(v21: f64):
+;   jump k8(v21)
+; k8(x.22: f64):
+;   try flonum->f64(1.0) then k23 else k24
+; k23(v25: f64):
+;   if f64<(x.22, v25) then k26 else k27
+; k26:
+;   v28 = f64->flonum(x.22)
+;   jump k15(v28)
+; k15(x.29):
+;   return x.29
+; k27:
+;   try flonum->f64(0.5) then k30 else k31
+; k30(v32: f64):
+;   v33 = f64*(x.22, v32)
+;   jump k8(v33)
+; cold k31:
+;   v34 = f64->flonum(x.22)
+;   jump k16(v34)
+; cold k24:
+;   v35 = f64->flonum(x.22)
+;   jump k11(v35)
+; cold k20:
+;   jump k9(v18)
 ; }

@@ -4,6 +4,7 @@
 //! and its arguments match that function's parameters one for one. A function *escapes* if it can be
 //! called in any other way.
 
+use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use crate::cps::{Atom, Body, Call, Function, Label, Program, Variable, all_labels};
@@ -13,7 +14,7 @@ pub(crate) struct Census {
     /// As `Program::reachable` gives them.
     pub(crate) bodies: Vec<Body>,
     /// The function whose closure each variable is bound to.
-    closures: SecondaryMap<Variable, Option<Function>>,
+    closures: SecondaryMap<Variable, PackedOption<Function>>,
     escaping: EntitySet<Function>,
     calls: SecondaryMap<Function, Vec<KnownCall>>,
 }
@@ -51,7 +52,7 @@ impl Census {
         let continuation = &program.continuations[label];
         for closure in continuation.closures() {
             if closure.captured.is_empty() {
-                self.closures[closure.variable] = Some(closure.function);
+                self.closures[closure.variable] = closure.function.into();
             } else {
                 // Closure conversion has already taken the known calls away from this one.
                 self.escaping.insert(closure.function);
@@ -72,7 +73,7 @@ impl Census {
     pub(crate) fn function(&self, atom: Atom) -> Option<Function> {
         match atom {
             Atom::Function(function) => Some(function),
-            Atom::Variable(variable) => self.closures[variable],
+            Atom::Variable(variable) => self.closures[variable].expand(),
             Atom::Constant(_) => None,
         }
     }

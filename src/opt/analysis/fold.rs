@@ -24,7 +24,9 @@ const LONGEST_STRING_IN_BYTES: usize = 1 << 16;
 pub(crate) struct Folder {
     /// The function that is being folded.
     function: Function,
-    definitions: SecondaryMap<Variable, Option<Definition>>,
+    definitions: Vec<Definition>,
+    /// Where in those each variable's is.
+    positions: SecondaryMap<Variable, Option<u32>>,
     procedures: SecondaryMap<Variable, Option<KnownProcedure>>,
     /// The primitives that read something that the program stores to.
     reads_of_mutable: FxHashSet<Primitive>,
@@ -32,7 +34,6 @@ pub(crate) struct Folder {
     is_open: bool,
 }
 
-#[derive(Clone)]
 struct Definition {
     primitive: Primitive,
     operands: Atoms,
@@ -48,7 +49,8 @@ impl Folder {
             .collect();
         Folder {
             function: program.main,
-            definitions: SecondaryMap::new(),
+            definitions: Vec::new(),
+            positions: SecondaryMap::new(),
             procedures: SecondaryMap::new(),
             reads_of_mutable,
             is_open: program.is_open(),
@@ -61,9 +63,10 @@ impl Folder {
     }
 
     pub(crate) fn define(&mut self, variable: Variable, operation: &Operation) {
-        self.definitions[variable] = Some(Definition {
+        self.positions[variable] = Some(self.definitions.len() as u32);
+        self.definitions.push(Definition {
             primitive: operation.primitive,
-            operands: operation.operands.clone(),
+            operands: Atoms::from_slice(&operation.operands),
             function: self.function,
         });
     }
@@ -100,7 +103,7 @@ impl Folder {
     }
 
     fn definition(&self, atom: Atom) -> Option<&Definition> {
-        self.definitions[atom.variable()?].as_ref()
+        Some(&self.definitions[self.positions[atom.variable()?]? as usize])
     }
 
     /// The operands that something was made of, if `maker` made it.

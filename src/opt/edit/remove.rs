@@ -3,12 +3,15 @@
 use cranelift_entity::EntitySet;
 
 use crate::cps::{
-    Atom, Atoms, Closure, Constants, Continuation, Exit, Program, Statement, Variable,
+    Atom, Atoms, Call, Closure, Constants, Continuation, Exit, Label, Program, Statement, Variable,
 };
 use crate::opt::analysis::census::Census;
 
 /// Removes the bindings of some closures.
 pub(crate) fn closures(continuation: &mut Continuation, is_gone: impl Fn(&Closure) -> bool) {
+    if !continuation.closures().any(&is_gone) {
+        return;
+    }
     continuation.body.retain_mut(|statement| {
         let Statement::Closures(closures) = statement else { return true };
         closures.retain(|closure| !is_gone(closure));
@@ -27,32 +30,38 @@ pub(crate) fn parameters(
 }
 
 fn of_continuations(program: &mut Program, census: &Census, is_gone: &impl Fn(Variable) -> bool) {
+    let loses_some = |&label: &Label| {
+        program.continuations[label].parameters.iter().any(|&parameter| is_gone(parameter))
+    };
+    let mut losing = EntitySet::new();
+    losing.extend(census.labels().filter(loses_some));
+    if losing.is_empty() {
+        return;
+    }
     // A continuation that is given the result of a call or a `try` must keep its parameter.
     let mut is_fixed = EntitySet::new();
+    let mut jumping = Vec::new();
     for label in census.labels() {
-        let exit = &program.continuations[label].exit;
-        if !matches!(exit, Exit::Jump(..)) {
-            for successor in exit.successors() {
-                is_fixed.insert(successor);
+        match &program.continuations[label].exit {
+            Exit::Jump(target, _) if losing.contains(*target) => jumping.push(label),
+            Exit::Call(Call { return_to: Some(target), .. }) | Exit::Try(_, target, _) => {
+                is_fixed.insert(*target);
             }
+            _ => {}
         }
     }
-    for label in census.labels() {
+    for label in jumping {
         let mut exit = std::mem::take(&mut program.continuations[label].exit);
-        if let Exit::Jump(target, arguments) = &mut exit {
-            let parameters = &program.continuations[*target].parameters;
-            if !is_fixed.contains(*target) {
-                remove_arguments(arguments, parameters, is_gone);
-            } else if let [result] = parameters[..]
-                && is_gone(result)
-                && program.holds_value(result)
-            {
-                arguments[0] = Atom::Constant(Constants::UNSPECIFIED);
-            }
+        let Exit::Jump(target, arguments) = &mut exit else { unreachable!("it was seen to jump") };
+        let parameters = &program.continuations[*target].parameters;
+        if !is_fixed.contains(*target) {
+            remove_arguments(arguments, parameters, is_gone);
+        } else if program.holds_value(parameters[0]) {
+            arguments[0] = Atom::Constant(Constants::UNSPECIFIED);
         }
         program.continuations[label].exit = exit;
     }
-    for label in census.labels().filter(|&label| !is_fixed.contains(label)) {
+    for label in losing.iter().filter(|&label| !is_fixed.contains(label)) {
         program.continuations[label].parameters.retain(|&parameter| !is_gone(parameter));
     }
 }
@@ -60,6 +69,9 @@ fn of_continuations(program: &mut Program, census: &Census, is_gone: &impl Fn(Va
 fn of_functions(program: &mut Program, census: &Census, is_gone: &impl Fn(Variable) -> bool) {
     for body in census.bodies.iter().filter(|body| !census.escapes(body.function)) {
         let parameters = &mut program.functions[body.function].parameters;
+        if !parameters.iter().any(|&parameter| is_gone(parameter)) {
+            continue;
+        }
         for known in census.calls_of(body.function) {
             if let Exit::Call(call) = &mut program.continuations[known.label].exit {
                 remove_arguments(&mut call.arguments, parameters, is_gone);

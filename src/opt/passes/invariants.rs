@@ -9,9 +9,8 @@
 //! only become a constant or a closed function, as its callers' variables are not in its scope.
 
 use cranelift_entity::SecondaryMap;
-use smallvec::SmallVec;
 
-use crate::cps::{Atom, Exit, Program, Variable};
+use crate::cps::{Atom, Exit, Multimap, Program, Variable};
 use crate::opt::analysis::census::Census;
 use crate::opt::analysis::worklist::Worklist;
 use crate::opt::edit::remove;
@@ -26,13 +25,17 @@ pub(crate) fn run(program: &mut Program) {
     let solver = Solver::solved(program, &census);
 
     let mut invariants = Substitution::default();
+    let mut has_any = false;
     for parameter in &solver.parameters {
         if let Given::Always(value) = parameter.given {
             invariants.insert(parameter.variable, value);
+            has_any = true;
         }
     }
-    remove::parameters(program, &census, |parameter| invariants.replaces(parameter));
-    invariants.apply(program, census.labels());
+    if has_any {
+        remove::parameters(program, &census, |parameter| invariants.replaces(parameter));
+        invariants.apply(program, census.labels());
+    }
 }
 
 /// What a parameter is given, as far as is known. This is a lattice, from its bottom to its top.
@@ -63,9 +66,6 @@ enum Owner {
 struct Parameter {
     variable: Variable,
     owner: Owner,
-    arguments: SmallVec<[Atom; 2]>,
-    /// The parameters that this one is an argument for.
-    passed_to: SmallVec<[usize; 2]>,
     given: Given,
     updates: u32,
 }
@@ -73,7 +73,10 @@ struct Parameter {
 #[derive(Default)]
 struct Solver {
     parameters: Vec<Parameter>,
-    indices: SecondaryMap<Variable, Option<usize>>,
+    indices: SecondaryMap<Variable, Option<u32>>,
+    /// The arguments for each parameter, and the parameters that each is an argument for.
+    arguments: Multimap<Variable, Atom>,
+    passed_to: Multimap<Variable, u32>,
 }
 
 impl Solver {
@@ -98,15 +101,8 @@ impl Solver {
 
     fn declare(&mut self, variables: &[Variable], owner: Owner) {
         for &variable in variables {
-            self.indices[variable] = Some(self.parameters.len());
-            self.parameters.push(Parameter {
-                variable,
-                owner,
-                arguments: SmallVec::new(),
-                passed_to: SmallVec::new(),
-                given: Given::Nothing,
-                updates: 0,
-            });
+            self.indices[variable] = Some(self.parameters.len() as u32);
+            self.parameters.push(Parameter { variable, owner, given: Given::Nothing, updates: 0 });
         }
     }
 
@@ -126,7 +122,7 @@ impl Solver {
             for successor in exit.successors() {
                 for &result in &program.continuations[successor].parameters {
                     if let Some(index) = self.indices[result] {
-                        self.parameters[index].given = Given::Varying;
+                        self.parameters[index as usize].given = Given::Varying;
                     }
                 }
             }
@@ -136,15 +132,15 @@ impl Solver {
     fn pass(&mut self, arguments: &[Atom], parameters: &[Variable]) {
         for (&argument, &parameter) in arguments.iter().zip(parameters) {
             let Some(target) = self.indices[parameter] else { continue };
-            self.parameters[target].arguments.push(argument);
-            if let Some(source) = self.index_of(argument) {
-                self.parameters[source].passed_to.push(target);
+            self.arguments.insert(parameter, argument);
+            if let Atom::Variable(source) = argument {
+                self.passed_to.insert(source, target);
             }
         }
     }
 
     fn index_of(&self, atom: Atom) -> Option<usize> {
-        self.indices[atom.variable()?]
+        Some(self.indices[atom.variable()?]? as usize)
     }
 
     fn solve(&mut self) {
@@ -172,8 +168,8 @@ impl Solver {
         let parameter = &mut self.parameters[index];
         if parameter.given != given {
             parameter.given = given;
-            for &target in &parameter.passed_to {
-                pending.insert(target);
+            for target in self.passed_to.get(parameter.variable) {
+                pending.insert(target as usize);
             }
         }
     }
@@ -185,9 +181,9 @@ impl Solver {
         }
         // To be passed its own value back tells a parameter nothing.
         let itself = Atom::Variable(parameter.variable);
-        let given = (parameter.arguments.iter())
-            .filter(|&&argument| argument != itself)
-            .filter_map(|&argument| self.value_of(argument))
+        let given = (self.arguments.get(parameter.variable))
+            .filter(|&argument| argument != itself)
+            .filter_map(|argument| self.value_of(argument))
             .filter(|&value| value != itself)
             .fold(Given::Nothing, |given, value| given.join(Given::Always(value)));
         match given {

@@ -9,13 +9,12 @@
 //! What goes round a loop with no way out is kept, so that a runaway program still fills the heap
 //! and is stopped.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::EntitySet;
 use pronk_runtime::Effect;
-use smallvec::SmallVec;
 
 use crate::cps::{
-    Atom, ConstantSearch, DataFlow, Exit, Function, Global, Label, Operation, Program, Statement,
-    Variable,
+    Atom, ConstantSearch, DataFlow, Exit, Function, Global, Label, Multimap, Operation, Program,
+    Statement, Variable,
 };
 use crate::opt::analysis::census::Census;
 use crate::opt::edit::remove;
@@ -29,8 +28,7 @@ pub(crate) fn run(program: &mut Program) {
         program.functions[body.function].captures.take_if(|captured| is_dead(*captured));
         for &label in &body.labels {
             let continuation = &mut program.continuations[label];
-            remove::closures(continuation, |closure| is_dead(closure.variable));
-            continuation.body.retain(|statement| needed.has(statement));
+            continuation.body.retain_mut(|statement| needed.trim(statement));
         }
     }
 }
@@ -47,13 +45,19 @@ struct Needed {
 }
 
 impl Needed {
-    fn has(&self, statement: &Statement) -> bool {
-        let Statement::Let(result, operation) = statement else { return true };
-        self.variables.contains(*result)
-            || match operation.primitive.signature().flow {
+    /// Removes the closures of a statement that are not needed, and says whether any of it is.
+    fn trim(&self, statement: &mut Statement) -> bool {
+        match statement {
+            Statement::Closures(closures) => {
+                closures.retain(|closure| self.variables.contains(closure.variable));
+                !closures.is_empty()
+            }
+            Statement::Let(result, _) if self.variables.contains(*result) => true,
+            Statement::Let(_, operation) => match operation.primitive.signature().flow {
                 DataFlow::WritesGlobal(global) => self.globals.contains(global),
                 _ => has_effect(operation),
-            }
+            },
+        }
     }
 }
 
@@ -76,8 +80,8 @@ struct Marker<'program> {
     needed: Needed,
     constants: ConstantSearch,
     /// What each variable and each global needs in turn, until it is itself needed.
-    needs_of_variable: SecondaryMap<Variable, SmallVec<[Item; 2]>>,
-    needs_of_global: SecondaryMap<Global, Vec<Item>>,
+    needs_of_variable: Multimap<Variable, Item>,
+    needs_of_global: Multimap<Global, Item>,
     /// What has been found to be needed, and has yet to be marked.
     pending: Vec<Item>,
 }
@@ -96,8 +100,8 @@ impl<'program> Marker<'program> {
             finishing: finishing(program, census),
             needed: Needed::default(),
             constants: ConstantSearch::default(),
-            needs_of_variable: SecondaryMap::new(),
-            needs_of_global: SecondaryMap::new(),
+            needs_of_variable: Multimap::default(),
+            needs_of_global: Multimap::default(),
             pending,
         }
     }
@@ -108,7 +112,7 @@ impl<'program> Marker<'program> {
         while let Some(item) = self.pending.pop() {
             match item {
                 Item::Atom(Atom::Variable(variable)) if self.needed.variables.insert(variable) => {
-                    self.pending.extend(std::mem::take(&mut self.needs_of_variable[variable]));
+                    self.pending.extend(self.needs_of_variable.get(variable));
                 }
                 Item::Atom(Atom::Constant(constant)) => {
                     self.constants.add(&self.program.tables.constants, constant);
@@ -116,7 +120,7 @@ impl<'program> Marker<'program> {
                     self.pending.extend(held.map(Atom::Function).map(Item::Atom));
                 }
                 Item::Global(global) if self.needed.globals.insert(global) => {
-                    self.pending.append(&mut self.needs_of_global[global]);
+                    self.pending.extend(self.needs_of_global.get(global));
                 }
                 Item::Atom(Atom::Function(function)) if self.needed.functions.insert(function) => {
                     for &label in &census.bodies[positions[function]].labels {
@@ -134,7 +138,9 @@ impl<'program> Marker<'program> {
         if self.needed.variables.contains(variable) {
             self.pending.extend(needs);
         } else {
-            self.needs_of_variable[variable].extend(needs);
+            for need in needs {
+                self.needs_of_variable.insert(variable, need);
+            }
         }
     }
 
@@ -167,7 +173,9 @@ impl<'program> Marker<'program> {
         match operation.primitive.signature().flow {
             DataFlow::ReadsGlobal(global) => self.depend(result, [Item::Global(global)]),
             DataFlow::WritesGlobal(global) if !self.needed.globals.contains(global) => {
-                self.needs_of_global[global].extend(operands());
+                for operand in operands() {
+                    self.needs_of_global.insert(global, operand);
+                }
                 self.depend(result, operands());
             }
             _ if has_effect(operation) => self.pending.extend(operands()),
@@ -216,7 +224,7 @@ impl<'program> Marker<'program> {
 
 /// The continuations from which control can leave by some way other than a known tail call.
 fn finishing(program: &Program, census: &Census) -> EntitySet<Label> {
-    let mut predecessors: SecondaryMap<Label, SmallVec<[Label; 2]>> = SecondaryMap::new();
+    let mut predecessors: Multimap<Label, Label> = Multimap::default();
     let mut pending = Vec::new();
     for label in census.labels() {
         let mut successors = program.continuations[label].exit.successors();
@@ -227,13 +235,13 @@ fn finishing(program: &Program, census: &Census) -> EntitySet<Label> {
             }
         }
         for successor in successors {
-            predecessors[successor].push(label);
+            predecessors.insert(successor, label);
         }
     }
     let mut finishing = EntitySet::new();
     while let Some(label) = pending.pop() {
         if finishing.insert(label) {
-            pending.extend(&predecessors[label]);
+            pending.extend(predecessors.get(label));
         }
     }
     finishing

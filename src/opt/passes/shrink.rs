@@ -104,25 +104,21 @@ impl<'program> Shrinker<'program> {
         if !self.visited.insert(label) {
             return;
         }
-        let Continuation { parameters, mut body, mut exit, is_cold } =
-            std::mem::take(&mut self.program.continuations[label]);
+        let mut shrunk = std::mem::take(&mut self.program.continuations[label]);
         if self.edges[label] == 0 {
-            self.remove_edges(&exit);
+            self.remove_edges(&shrunk.exit);
             return;
         }
         let is_entry = label == self.program.functions[self.function].entry;
-        let mut shrunk = Continuation { parameters, is_cold, ..Continuation::default() };
+        shrunk.body.retain_mut(|statement| self.statement(statement, &mut shrunk.is_cold));
         loop {
-            for statement in body {
-                self.statement(statement, &mut shrunk);
-            }
-            exit = self.exit(exit, &mut shrunk.body);
-            let Some(next) = self.take_sole_target(&exit) else { break };
+            self.exit(&mut shrunk.exit, &mut shrunk.body);
+            let Some(mut next) = self.take_sole_target(&shrunk.exit) else { break };
             shrunk.is_cold |= next.is_cold && !is_entry;
-            body = next.body;
-            exit = next.exit;
+            next.body.retain_mut(|statement| self.statement(statement, &mut shrunk.is_cold));
+            shrunk.body.append(&mut next.body);
+            shrunk.exit = next.exit;
         }
-        shrunk.exit = exit;
         self.program.continuations[label] = shrunk;
     }
 
@@ -150,23 +146,23 @@ impl<'program> Shrinker<'program> {
         }
     }
 
-    /// Appends a statement to a continuation, unless it can be folded away.
-    fn statement(&mut self, mut statement: Statement, shrunk: &mut Continuation) {
+    /// Shrinks a statement, and says whether it is still needed. It may mark its continuation as cold.
+    fn statement(&mut self, statement: &mut Statement, is_cold: &mut bool) -> bool {
         statement.for_each_atom(|atom| *atom = self.replacements.resolve(*atom));
         self.folder.define_closures(statement.closures());
-        if let Statement::Let(result, operation) = &mut statement {
+        if let Statement::Let(result, operation) = statement {
             if let Some(value) = self.folder.fold(self.program, operation) {
                 // The value may come from inside an object, which goes on using it.
                 self.add_use(value);
                 self.replace(*result, value);
-                return;
+                return false;
             }
             if operation.primitive.signature().result == Type::Value(Types::UNSPECIFIED) {
                 self.replacements.insert(*result, Atom::Constant(Constants::UNSPECIFIED));
             }
             if operation.primitive == Primitive::Seldom {
-                shrunk.is_cold = true;
-                return;
+                *is_cold = true;
+                return false;
             }
             // This lets a block that nothing uses be pruned.
             if matches!(operation.primitive, Primitive::Block | Primitive::ImmutableBlock) {
@@ -174,19 +170,18 @@ impl<'program> Shrinker<'program> {
             }
             self.folder.define(*result, operation);
         }
-        shrunk.body.push(statement);
+        true
     }
 
     /// Reduces the exit that follows `body`, as far as it will go.
-    fn exit(&mut self, mut exit: Exit, body: &mut Vec<Statement>) -> Exit {
+    fn exit(&mut self, exit: &mut Exit, body: &mut Vec<Statement>) {
         exit.for_each_atom(|atom| *atom = self.replacements.resolve(*atom));
         for _ in 0..MOST_REDUCTIONS {
-            let Some(reduced) = self.reduce(&exit, body) else { break };
+            let Some(reduced) = self.reduce(exit, body) else { break };
             self.add_edges(&reduced);
-            self.remove_edges(&exit);
-            exit = reduced;
+            self.remove_edges(exit);
+            *exit = reduced;
         }
-        exit
     }
 
     /// A simpler exit that does the same, if there is one.
@@ -282,8 +277,10 @@ impl<'program> Shrinker<'program> {
 
     /// Where a continuation passes its parameters on to, if it does nothing else.
     fn forwards_to(&self, label: Label) -> Option<Label> {
+        let Exit::Jump(target, arguments) = &self.program.continuations[label].exit else {
+            return None;
+        };
         let forwarder = self.bare(label)?;
-        let Exit::Jump(target, arguments) = &forwarder.exit else { return None };
         let marks_edge_as_cold = forwarder.is_cold && !self.program.continuations[*target].is_cold;
         let forwards = Atom::are(arguments, &forwarder.parameters) && !marks_edge_as_cold;
         (forwards && *target != label).then_some(*target)

@@ -291,7 +291,7 @@ pub(super) fn parameters_like(program: &mut Program, label: Label) -> Vec<Variab
 /// The continuations of a loop, if it is small, has one entry, and has no other loop inside it.
 fn members(program: &Program, graph: &FlowGraph, header: Node) -> Option<Vec<Label>> {
     let mut nodes = FxHashSet::from_iter([header]);
-    let mut pending = graph.predecessors[header].clone();
+    let mut pending = graph.predecessors[header].to_vec();
     pending.retain(|&node| node >= header);
     let mut size = program.continuations[graph.labels[header]].size();
     while let Some(node) = pending.pop() {

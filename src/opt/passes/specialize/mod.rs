@@ -12,8 +12,8 @@
 //! Nothing is assumed here: type inference proves afterwards what the guards have established.
 //!
 //! This is basic block versioning (Chevalier-Boisvert and Feeley, 2015), done ahead of time and with
-//! two versions at most. Every new continuation takes all its live variables as parameters, and
-//! `invariants` and `shrink` clear away those that turn out to be the same on every path.
+//! two versions at most. Where paths meet, a continuation takes all its live variables as
+//! parameters, and `invariants` clears away those that turn out to be the same on every path.
 
 mod arithmetic;
 mod path;

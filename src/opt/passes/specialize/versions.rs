@@ -13,7 +13,7 @@ use super::plan::{Guess, Plan};
 use super::wants::Wants;
 use crate::cps::{
     Atom, Atoms, Body, Continuation, Exit, FlowGraph, Function, Label, Liveness, LoopUses, Node,
-    Operation, Primitive, Program, Representation, Statement, Type, Variable,
+    Operation, Primitive, Program, Representation, Site, Statement, Type, Variable,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,10 +71,13 @@ pub(super) struct Versions<'program> {
     turn: Node,
     /// The hot paths that lead to each continuation, until its turn comes.
     arriving: Vec<Vec<Path>>,
+    /// `None` too for a continuation that is written in line: see `can_go_on`.
     hot: Vec<Option<HotEntry>>,
+    /// Whether the cold version of each continuation may be written, once it has had its turn.
+    may_be_cold: Vec<bool>,
     cold: Vec<Option<Label>>,
-    /// The continuations whose cold version is wanted and has no code yet.
-    unwritten: Vec<Node>,
+    /// The continuations whose cold version has been started, and has no code yet.
+    unwritten: Vec<(Node, Path)>,
 }
 
 impl<'program> Versions<'program> {
@@ -104,6 +107,7 @@ impl<'program> Versions<'program> {
             turn: 0,
             arriving: vec![Vec::new(); labels.len()],
             hot: vec![None; labels.len()],
+            may_be_cold: vec![false; labels.len()],
             cold: vec![None; labels.len()],
             unwritten: Vec::new(),
         }
@@ -126,12 +130,7 @@ impl<'program> Versions<'program> {
                 self.copy(path, node, Version::Hot);
             }
         }
-        while let Some(node) = self.unwritten.pop() {
-            let mut path = Path { label: self.cold_label(node), held: FxHashMap::default(), site };
-            path.hold_copies(
-                &self.variables(node),
-                &self.program.continuations[path.label].parameters,
-            );
+        while let Some((node, path)) = self.unwritten.pop() {
             self.copy(path, node, Version::Cold);
         }
     }
@@ -147,16 +146,25 @@ impl<'program> Versions<'program> {
 
     /// Starts the hot version of a continuation, if any path has come to it.
     fn enter_hot(&mut self, node: Node) -> Option<Path> {
-        let arriving = std::mem::take(&mut self.arriving[node]);
+        let mut arriving = std::mem::take(&mut self.arriving[node]);
         let site = arriving.first()?.site;
         let parameter_count = self.original(node).parameters.len();
+        let variables = self.variables(node);
+        let mut modes = Vec::with_capacity(variables.len());
+        for (index, &variable) in variables.iter().enumerate() {
+            modes.push(self.choose_mode(node, variable, index < parameter_count, &arriving));
+        }
+        let takes_only_values = modes.iter().all(|&mode| mode == Mode::Value);
+        self.may_be_cold[node] =
+            !takes_only_values || self.plan.contains_key(&self.graph.labels[node]);
+        if self.can_go_on(node, &arriving[0], takes_only_values) {
+            return Some(self.go_on(arriving.remove(0), &variables, &modes));
+        }
+
         let mut parameters = Vec::new();
-        let mut modes = Vec::new();
         let mut held = FxHashMap::default();
-        for (index, variable) in self.variables(node).into_iter().enumerate() {
-            let mode = self.choose_mode(node, variable, index < parameter_count, &arriving);
+        for (&variable, &mode) in variables.iter().zip(&modes) {
             held.insert(variable, self.add_parameters(variable, mode, &mut parameters));
-            modes.push(mode);
         }
         let label = self.program.label(parameters);
         self.program.continuations[label].is_cold = self.original(node).is_cold;
@@ -165,6 +173,28 @@ impl<'program> Versions<'program> {
             self.jump_hot(path, node);
         }
         Some(Path { label, held, site })
+    }
+
+    /// Whether the hot version of a continuation can be written in line on a path, because nothing
+    /// else will lead to it.
+    fn can_go_on(&self, node: Node, path: &Path, takes_only_values: bool) -> bool {
+        let &[predecessor] = &self.graph.predecessors[node][..] else { return false };
+        let cold_code_comes_back = takes_only_values && self.may_be_cold[predecessor];
+        !cold_code_comes_back
+            && self.program.continuations[path.label].is_cold == self.original(node).is_cold
+    }
+
+    /// Goes on along a path, with just some variables, as if they had been passed in some modes.
+    fn go_on(&mut self, mut path: Path, variables: &[Variable], modes: &[Mode]) -> Path {
+        let mut held = FxHashMap::with_capacity_and_hasher(variables.len(), Default::default());
+        for (&variable, &mode) in variables.iter().zip(modes) {
+            debug_assert!(mode.accepts(path.held[&variable]));
+            let atom = Atom::Variable(variable);
+            let value = (mode != Mode::Double).then(|| path.value(self.program, atom));
+            let double = path.held[&variable].double.filter(|_| mode.has_double());
+            held.insert(variable, Held { value, double, is_fixnum: mode == Mode::Fixnum });
+        }
+        Path { held, ..path }
     }
 
     /// How the hot version of a continuation is to take a variable.
@@ -252,15 +282,18 @@ impl<'program> Versions<'program> {
     }
 
     /// The start of the cold version of a continuation.
-    fn cold_label(&mut self, node: Node) -> Label {
+    fn cold_label(&mut self, node: Node, site: Site) -> Label {
         if let Some(label) = self.cold[node] {
             return label;
         }
-        let parameters = self.program.variables_like(&self.variables(node));
+        let variables = self.variables(node);
+        let parameters = self.program.variables_like(&variables);
         let label = self.program.label(parameters);
         self.program.continuations[label].is_cold = true;
         self.cold[node] = Some(label);
-        self.unwritten.push(node);
+        let mut path = Path { label, held: FxHashMap::default(), site };
+        path.hold_copies(&variables, &self.program.continuations[label].parameters);
+        self.unwritten.push((node, path));
         label
     }
 
@@ -269,7 +302,7 @@ impl<'program> Versions<'program> {
         for argument in &mut arguments {
             *argument = path.value(self.program, *argument);
         }
-        let label = self.cold_label(node);
+        let label = self.cold_label(node, path.site);
         path.exit(self.program, Exit::Jump(label, arguments));
     }
 
@@ -299,7 +332,17 @@ impl<'program> Versions<'program> {
                 || self.graph.is_header(node)
                 || entry.modes.iter().all(|&mode| mode == Mode::Value)
         });
-        if goes_hot { self.jump_hot(path, node) } else { self.jump_cold(path, node) }
+        let is_only_way = self.graph.predecessors[node].len() == 1
+            && !self.plan.contains_key(&self.graph.labels[node]);
+        if goes_hot {
+            self.jump_hot(path, node);
+        } else if is_only_way {
+            let variables = self.variables(node);
+            let path = self.go_on(path, &variables, &vec![Mode::Value; variables.len()]);
+            self.unwritten.push((node, path));
+        } else {
+            self.jump_cold(path, node);
+        }
     }
 
     /// Writes one version of a continuation.
