@@ -303,6 +303,11 @@ impl<'program> Shrinker<'program> {
             Exit::Branch(Operation { primitive: Primitive::Is(_), operands, .. }, ..) => {
                 argument_for(operands[0]).is_some()
             }
+            // Constants decide these. So go the booleans of a language that holds them as numbers.
+            Exit::Branch(..) | Exit::Switch(..) => {
+                let is_decided = |atom| argument_for(atom).unwrap_or(atom).variable().is_none();
+                !join.parameters.is_empty() && join.exit.atoms().all(is_decided)
+            }
             _ => false,
         };
         if !is_worth_copying {
