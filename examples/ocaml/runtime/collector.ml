@@ -13,7 +13,7 @@ type statistics
 external statistics : unit -> statistics = "value: heap-statistics()"
 external bytes_allocated : statistics -> int = "value: vector-ref(%0, 0)"
 external bytes_promoted : statistics -> int = "value: vector-ref(%0, 1)"
-external bytes_at_peak : statistics -> int = "value: vector-ref(%0, 2)"
+external bytes_held : statistics -> int = "value: vector-ref(%0, 2)"
 external minor_collections : statistics -> int = "value: vector-ref(%0, 3)"
 external major_collections : statistics -> int = "value: vector-ref(%0, 4)"
 
@@ -86,7 +86,7 @@ let caml_gc_set control = settings := control
 
 let caml_gc_quick_stat () =
   let heap = statistics () in
-  let promoted = float (bytes_promoted heap / 8) and peak = bytes_at_peak heap / 8 in
+  let promoted = float (bytes_promoted heap / 8) and held = bytes_held heap / 8 in
   {
     Gc.minor_words = float (bytes_allocated heap / 8);
     promoted_words = promoted;
@@ -95,9 +95,9 @@ let caml_gc_quick_stat () =
     major_collections = major_collections heap;
     forced_major_collections = !forced_collections;
     compactions = major_collections heap;
-    top_heap_words = peak;
-    heap_words = peak;
-    live_words = peak;
+    top_heap_words = held;
+    heap_words = held;
+    live_words = held;
     heap_chunks = 0;
     live_blocks = 0;
     free_words = 0;

@@ -16,8 +16,8 @@ val caml_final_release : unit -> unit
 
 (** {1 Settings and statistics}
 
-    Settings are remembered, and have no effect. Every size of the heap is the largest that it
-    has been, and blocks are not counted. *)
+    Settings are remembered, and have no effect. Every size of the heap is what it now holds
+    outside the nursery, and blocks are not counted. *)
 
 val caml_gc_get : unit -> Gc.control
 val caml_gc_set : Gc.control -> unit

@@ -302,7 +302,7 @@ impl Heap {
     }
 
     /// All that counts against the limit.
-    fn held_bytes(&self) -> usize {
+    pub(crate) fn held_bytes(&self) -> usize {
         self.space.size_in_bytes()
             + self.resources.size_in_bytes()
             + self.weakness.size_in_bytes()

@@ -28,9 +28,9 @@ natives! {
     "keep-alive"(object: ANY) => keep_alive: UNSPECIFIED, Writes, core;
     /// Makes the next check of the heap collect all of it. `collect-garbage` also waits for that.
     "request-collection"() => request_collection: UNSPECIFIED, Writes, core;
-    /// A new vector of five counts since the program began: the bytes allocated, those that minor
-    /// collections have copied, the most that the old space has held, the minor collections and the
-    /// major ones. A later release may add more.
+    /// A new vector of five counts: the bytes allocated so far, those that minor collections have
+    /// copied, those now held outside the nursery, the minor collections and the major ones. A later
+    /// release may add more.
     "heap-statistics"() => heap_statistics: VECTOR, Writes, core;
 }
 
@@ -92,7 +92,7 @@ fn heap_statistics(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     let counts = [
         statistics.allocated_bytes as usize,
         statistics.promoted_bytes as usize,
-        statistics.peak_old_bytes,
+        instance.heap.held_bytes(),
         statistics.minor_collections as usize,
         statistics.major_collections as usize,
     ];
