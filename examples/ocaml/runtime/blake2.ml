@@ -2,8 +2,11 @@
 
 external rotate : int64 -> by:int -> int64 = "int64: i64-rotate-right(%L0, fixnum->i64(%1))"
 
-let get words index = Bytes.get_int64_le words (8 * index)
-let set words index word = Bytes.set_int64_le words (8 * index) word
+external get : bytes -> int -> int64 = "int64: array-ref[i64](%0: bytevector, %1: fixnum)!"
+
+external set : bytes -> int -> int64 -> unit
+  = "unit: array-set![i64](%0: bytevector, %1: fixnum, %L2)!"
+
 let toggle words index bits = set words index (Int64.logxor (get words index) bits)
 let block_size = 128
 
@@ -20,15 +23,20 @@ let schedules =
      0x905724afe1bc683dL; 0x2c6a0b834d75fe19L; 0xc51fed4a0763928bL; 0xdb7ec13950f4862aL;
      0x6fe9b308c2d714a5L; 0xa2847615fb9e3cd0L |]
 
-(* Half of the function G: stirs a word of the message into four of the work's. *)
-let stir work a b c d word ~first ~second =
-  let new_a = Int64.(add (add (get work a) (get work b)) word) in
-  let new_d = rotate (Int64.logxor (get work d) new_a) ~by:first in
-  let new_c = Int64.add (get work c) new_d in
-  set work a new_a;
-  set work b (rotate (Int64.logxor (get work b) new_c) ~by:second);
-  set work c new_c;
-  set work d new_d
+(* The function G: stirs two words of the message into four of the work's. *)
+let stir work ~at_a ~at_b ~at_c ~at_d first second =
+  let open Int64 in
+  let a = add (add (get work at_a) (get work at_b)) first in
+  let d = rotate (logxor (get work at_d) a) ~by:32 in
+  let c = add (get work at_c) d in
+  let b = rotate (logxor (get work at_b) c) ~by:24 in
+  let a = add (add a b) second in
+  let d = rotate (logxor d a) ~by:16 in
+  let c = add c d in
+  set work at_a a;
+  set work at_b (rotate (logxor b c) ~by:63);
+  set work at_c c;
+  set work at_d d
 
 let compress state ~is_last =
   let work = Bytes.extend state.chain 0 64 in
@@ -37,14 +45,16 @@ let compress state ~is_last =
   if is_last then toggle work 14 (-1L);
   for round = 0 to 11 do
     let schedule = schedules.(round mod 10) in
-    let word place = get state.block Int64.(to_int (shift_right schedule (60 - (4 * place))) land 15) in
     (* The work is a square of four by four: first come its columns, and then its diagonals. *)
     for line = 0 to 7 do
-      let a = line land 3 and slant = line lsr 2 in
-      let in_row row = (4 * row) + ((a + (slant * row)) land 3) in
-      let b = in_row 1 and c = in_row 2 and d = in_row 3 in
-      stir work a b c d (word (2 * line)) ~first:32 ~second:24;
-      stir work a b c d (word ((2 * line) + 1)) ~first:16 ~second:63
+      let pair = Int64.to_int (Int64.shift_right schedule (56 - (8 * line))) in
+      let slant = line lsr 2 in
+      stir work ~at_a:(line land 3)
+        ~at_b:(4 + ((line + slant) land 3))
+        ~at_c:(8 + ((line + (2 * slant)) land 3))
+        ~at_d:(12 + ((line + (3 * slant)) land 3))
+        (get state.block ((pair lsr 4) land 15))
+        (get state.block (pair land 15))
     done
   done;
   for index = 0 to 7 do
@@ -69,8 +79,8 @@ let caml_blake2_create size key =
   let key_size = Int.min (String.length key) 64 in
   Array.iteri (set state.chain) initial;
   toggle state.chain 0 (Int64.of_int (0x01010000 lor (key_size lsl 8) lor size));
-  if key_size > 0 then
-    caml_blake2_update state (String.sub key 0 key_size ^ String.make block_size '\000') 0 block_size;
+  let padded_key = String.sub key 0 key_size ^ String.make block_size '\000' in
+  if key_size > 0 then caml_blake2_update state padded_key 0 block_size;
   state
 
 let caml_blake2_final state size =

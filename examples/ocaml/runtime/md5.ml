@@ -1,5 +1,8 @@
 (* A word is an [int] of which only the low 32 bits count. *)
 
+external word_at : string -> int -> int
+  = "value: i64->fixnum(bytevector-ref[u32](%0: bytevector, %1: fixnum)!)"
+
 let block_size = 64
 
 type state = { mutable a : int; mutable b : int; mutable c : int; mutable d : int }
@@ -8,20 +11,25 @@ let start () = { a = 0x67452301; b = 0xefcdab89; c = 0x98badcfe; d = 0x10325476 
 let sines = Array.init 64 (fun step -> truncate (abs_float (sin (float (step + 1))) *. 0x1p32))
 let rotations = [| 7; 12; 17; 22; 5; 9; 14; 20; 4; 11; 16; 23; 6; 10; 15; 21 |]
 
+(* Which word of the block each step takes. *)
+let schedule =
+  let firsts = [| 0; 1; 5; 0 |] and strides = [| 1; 5; 3; 7 |] in
+  Array.init 64 (fun step -> (firsts.(step / 16) + (strides.(step / 16) * step)) mod 16)
+
 let absorb state text offset =
-  let word index = Int32.to_int (String.get_int32_le text (offset + (4 * (index land 15)))) in
   let rec from step a b c d =
     if step < 64 then
       let round = step lsr 4 in
       let mixed =
         match round with
-        | 0 -> (b land c lor (lnot b land d)) + word step
-        | 1 -> (d land b lor (lnot d land c)) + word ((5 * step) + 1)
-        | 2 -> (b lxor c lxor d) + word ((3 * step) + 5)
-        | _ -> (c lxor (b lor lnot d)) + word (7 * step)
+        | 0 -> b land c lor (lnot b land d)
+        | 1 -> d land b lor (lnot d land c)
+        | 2 -> b lxor c lxor d
+        | _ -> c lxor (b lor lnot d)
       in
-      let sum = (a + mixed + sines.(step)) land 0xffffffff in
-      let count = rotations.((4 * round) + (step land 3)) in
+      let word = word_at text (offset + (4 * Array.unsafe_get schedule step)) in
+      let sum = (a + Array.unsafe_get sines step + word + mixed) land 0xffffffff in
+      let count = Array.unsafe_get rotations ((4 * round) + (step land 3)) in
       from (step + 1) d (b + ((sum lsl count) lor (sum lsr (32 - count)))) b c
     else begin
       state.a <- state.a + a;

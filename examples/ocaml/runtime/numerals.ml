@@ -1,8 +1,9 @@
-(* Integers are converted here, and floats by the C library. *)
+(* The common cases are converted here, and the others by the C library. *)
 
 external unsigned_less : int64 -> int64 -> bool = "bool: u64<(%L0, %L1)"
 external high_product : int64 -> int64 -> int64 = "int64: u64-multiply-high(%L0, %L1)"
 external low_bits : int64 -> width:int -> int64 = "int64: i64-zero-extend(%L0, fixnum->i64(%1))"
+external leading_zeros : int64 -> int = "value: i64->fixnum(i64-leading-zeros(%L0))"
 external int_size : unit -> int = "%int_size"
 
 (* An integer of the IR, which may be too large for an [int]. *)
@@ -51,13 +52,26 @@ let decimal n =
   if n < 0 then Bytes.unsafe_set text 0 '-';
   Bytes.unsafe_to_string text
 
+(* For a base that is two to the power of [bits]. The number is unsigned. *)
+let digits_of_bits ~bits number =
+  let length = Int.max 1 ((64 - leading_zeros number + bits - 1) / bits) in
+  String.init length (fun index ->
+      let shifted = Int64.shift_right_logical number (bits * (length - 1 - index)) in
+      "0123456789abcdef".[Int64.to_int shifted land ((1 lsl bits) - 1)])
+
 (* C is always given 64 bits, whatever size the format names. *)
 let format_integer ~width format number =
   let last = String.length format - 1 in
   let flags_end = match format.[last - 1] with 'l' | 'L' | 'n' -> last - 1 | _ -> last in
-  let number = match format.[last] with 'd' | 'i' -> number | _ -> low_bits number ~width in
-  let format = String.sub format 0 flags_end ^ "l" ^ String.sub format last 1 in
-  printed print_integer format (exact number)
+  let is_plain = flags_end = 1 and is_small = Int64.of_int (Int64.to_int number) = number in
+  match format.[last] with
+  | ('d' | 'i') when is_plain && is_small -> decimal (Int64.to_int number)
+  | 'x' when is_plain -> digits_of_bits ~bits:4 (low_bits number ~width)
+  | 'o' when is_plain -> digits_of_bits ~bits:3 (low_bits number ~width)
+  | conversion ->
+      let number = match conversion with 'd' | 'i' -> number | _ -> low_bits number ~width in
+      let format = String.sub format 0 flags_end ^ "l" ^ String.make 1 conversion in
+      printed print_integer format (exact number)
 
 let caml_format_int format n =
   if format = "%d" then decimal n else format_integer ~width:(int_size ()) format (Int64.of_int n)
@@ -120,17 +134,37 @@ let parse_integer ~name ~width text =
 let caml_int_of_string text =
   Int64.to_int (parse_integer ~name:"int_of_string" ~width:(int_size ()) text)
 
-let caml_int32_of_string text = Int64.to_int32 (parse_integer ~name:"Int32.of_string" ~width:32 text)
+let caml_int32_of_string text =
+  Int64.to_int32 (parse_integer ~name:"Int32.of_string" ~width:32 text)
+
 let caml_int64_of_string text = parse_integer ~name:"Int64.of_string" ~width:64 text
 
 let caml_nativeint_of_string text =
   Int64.to_nativeint (parse_integer ~name:"Nativeint.of_string" ~width:64 text)
 
 (* [strtod] says by an address where it stopped, so it reads a copy that cannot move. *)
-let caml_float_of_string text =
-  let text = if String.contains text '_' then String.concat "" (String.split_on_char '_' text) else text in
+let parse_any_float text =
+  let text = String.concat "" (String.split_on_char '_' text) in
   let copy = strdup (Libc.terminated text) and stop = Bytes.create 8 in
   let number = strtod copy ~stop in
   free copy;
   let length = Int64.to_int (Bytes.get_int64_ne stop 0) - copy in
   if length = 0 || length <> String.length text then failwith "float_of_string" else number
+
+(* Up to 15 digits, and a power of ten with no more zeros, are exact as floats. So one division
+   rounds them rightly (Clinger, 1990). [scale] is zero until the point has been passed. *)
+let caml_float_of_string text =
+  let length = String.length text in
+  let start = if length > 0 && text.[0] = '-' then 1 else 0 in
+  let rec from index ~digits ~scale =
+    if index = length then
+      let size = float digits /. float (Int.max scale 1) in
+      if start = 1 then -.size else size
+    else
+      match text.[index] with
+      | '0' .. '9' as digit ->
+          from (index + 1) ~digits:((10 * digits) + digit_value digit) ~scale:(10 * scale)
+      | '.' when scale = 0 && index > start -> from (index + 1) ~digits ~scale:1
+      | _ -> parse_any_float text
+  in
+  if start < length && length <= 15 then from start ~digits:0 ~scale:0 else parse_any_float text
