@@ -4,15 +4,15 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
-use pronk_runtime::{Instance, Kind, Stop, Value, printer};
+use pronk_runtime::{Handle, Instance, Kind, Stop, Value, printer};
 
 use super::arguments::{Compiling, Running};
 use super::console::{Status, USAGE, print, print_error, refuse, show};
 use super::interrupts::Interrupts;
 use super::prompt::Prompt;
-use super::run::{attach, loading_with, new_instance};
+use super::run::{attach, new_instance};
 use crate::engine::{Loader, Options, Timings};
-use crate::scheme::Session;
+use crate::scheme::{Compiled, Session};
 use crate::source::Diagnostic;
 
 struct Repl {
@@ -20,7 +20,7 @@ struct Repl {
     loader: Loader,
     session: Rc<RefCell<Session>>,
     /// The thunk that tidies up after a run that was stopped. It is compiled when first needed.
-    reset: Option<Value>,
+    reset: Option<Handle>,
 }
 
 pub(super) fn run(compiling: &Compiling, running: &Running) -> Result<(), Status> {
@@ -43,7 +43,7 @@ impl Repl {
         instance.command_line = vec!["pronk".into()];
         let options = Options { level: compiling.level, interpret: running.interpret, polls: true };
         let loader = Loader::new(options, Timings::default());
-        let session = Session::empty(&compiling.include_directories, loading_with(&loader));
+        let session = Session::empty(&compiling.include_directories, Box::new(loader.clone()));
         let session = attach(session, &mut instance);
         Ok(Repl { instance, loader, session, reset: None })
     }
@@ -63,15 +63,11 @@ impl Repl {
     /// Evaluates the forms of an entry until one goes wrong. It fails only if the REPL should end.
     fn evaluate(&mut self, text: &str) -> Result<(), Stop> {
         let read = self.session.borrow_mut().read(text);
-        let forms = match read {
-            Ok(forms) => forms,
-            Err(error) => {
-                self.show(&[error]);
-                return Ok(());
-            }
-        };
-        for form in forms {
-            let compiled = self.session.borrow_mut().compile(&mut self.instance, form);
+        if let Err(error) = read {
+            self.show(&[error]);
+            return Ok(());
+        }
+        while let Some(compiled) = self.compile_next() {
             let thunk = match compiled {
                 Ok(unit) => {
                     self.show(&unit.warnings);
@@ -93,6 +89,10 @@ impl Repl {
             }
         }
         Ok(())
+    }
+
+    fn compile_next(&mut self) -> Option<Compiled> {
+        self.session.borrow_mut().compile_next(&mut self.instance)
     }
 
     fn show(&self, diagnostics: &[Diagnostic]) {
@@ -117,9 +117,10 @@ impl Repl {
     fn reset(&mut self) {
         if self.reset.is_none() {
             let compiled = self.session.borrow_mut().compile_reset(&mut self.instance);
-            self.reset = compiled.ok().map(|unit| unit.thunk);
+            self.reset = compiled.ok().map(|unit| self.instance.heap.hold(unit.thunk));
         }
-        if let Some(thunk) = self.reset {
+        if let Some(handle) = self.reset {
+            let thunk = *self.instance.heap.held(handle);
             _ = self.call(thunk);
         }
     }

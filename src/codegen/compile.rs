@@ -148,6 +148,9 @@ fn add_stubs(
     workspace: &mut Workspace,
 ) -> Result<(), Diagnostic> {
     let mut needed = vec![Stub::Enter, Stub::Link, Stub::Finish];
+    if unit.links.has_bridge {
+        needed.extend([Stub::Trampoline, Stub::Landing]);
+    }
     needed.extend(functions.iter().flat_map(|function| function.code.stubs()));
     let mut added = FxHashSet::default();
     while let Some(stub) = needed.pop() {
@@ -209,7 +212,12 @@ fn region_descriptor(unit: &Unit, root: Code) -> Vec<u64> {
 
 fn stub_descriptor(stub: Stub) -> Vec<u64> {
     match stub {
-        Stub::Finish => Descriptor::encode(Role::Frame, Descriptor::NO_SITE, &[]),
+        Stub::Finish | Stub::Landing => Descriptor::encode(Role::Frame, Descriptor::NO_SITE, &[]),
+        // Only Scheme has such closures, and it cannot ask for an arity.
+        Stub::Trampoline => {
+            let procedure = Procedure { arity: -1, data_slot: None };
+            Descriptor::encode_closure(procedure, Descriptor::DELEGATING, &[true])
+        }
         Stub::Link => Descriptor::encode(Role::Link, Descriptor::NO_SITE, &[true]),
         _ => Vec::new(),
     }

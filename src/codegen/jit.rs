@@ -7,12 +7,14 @@ use std::io::{BufWriter, Write};
 use cranelift_codegen::binemit::Reloc;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
-use pronk_runtime::{Entry, Failure, Instance, Machine, Outcome};
+use pronk_runtime::{Descriptor, Failure, Instance, Machine, Outcome};
 
 use super::compile::{Compiled, Placed};
 use super::define::define;
 use super::machine_code::{ALIGNMENT, CompiledFunction};
+use super::symbol::{Stub, Symbol};
 use super::target::Target;
+use crate::cps::link::Loadable;
 
 /// The room that `cranelift-jit` leaves after a function for each of aarch64's calls, in case the
 /// target turns out to be far away.
@@ -21,22 +23,44 @@ const VENEER_BYTES: usize = 24;
 /// The code of the units of one instance, which it must outlive.
 #[derive(Default)]
 pub(crate) struct Jit {
-    /// One for each unit.
-    modules: Vec<JITModule>,
+    /// One for each unit that is never freed.
+    modules: Vec<Module>,
     machine: Option<Machine>,
 }
 
+/// The memory of one unit's code. It may be dropped only once no object leads to that code.
+pub(crate) struct Module {
+    /// `None` while it is being dropped.
+    memory: Option<JITModule>,
+    /// The stubs that lead to the interpreter, if the unit has them.
+    pub(crate) trampoline: Option<Descriptor>,
+    pub(crate) landing: Option<Descriptor>,
+}
+
 impl Jit {
-    /// Adds a unit to the instance, and gives the closure that runs it.
+    /// Adds a unit to the instance for good, and gives the closure that runs it.
     pub(crate) fn load(
         &mut self,
         instance: &mut Instance,
         compiled: Compiled,
         target: &Target,
     ) -> Outcome {
+        let (module, Loadable { image, start, natives, .. }) =
+            self.map(instance, compiled, target)?;
+        self.modules.push(module);
+        // SAFETY: the code is what the image describes, and `self` keeps it mapped.
+        unsafe { instance.load(image, start, &natives) }
+    }
+
+    /// Makes a unit's code executable. The first that is mapped must last as long as the instance.
+    pub(crate) fn map(
+        &mut self,
+        instance: &mut Instance,
+        compiled: Compiled,
+        target: &Target,
+    ) -> Outcome<(Module, Loadable)> {
         let Compiled { functions, data, .. } = compiled;
-        let addresses = self
-            .add_module(&functions, target)
+        let (mut module, addresses) = Module::new(&functions, target)
             .map_err(|error| Failure::error(format_args!("cannot map code: {error}"), &[]))?;
         if pronk_runtime::is_switched_on("PRONK_PERF_MAP") {
             // Without the map a profile only lacks names.
@@ -44,47 +68,59 @@ impl Jit {
         }
 
         let start = *addresses.iter().min().expect("a unit has code");
-        let offsets: Vec<u32> =
-            addresses.iter().map(|address| (address.addr() - start.addr()) as u32).collect();
-        let Placed { image, stubs, natives, .. } = data.place(&functions, &offsets);
-        let natives: Vec<Entry> = natives.iter().map(|native| native.entry()).collect();
-        // SAFETY: the code is what the image and the stubs describe, and `self` keeps it mapped.
-        unsafe {
-            self.machine.get_or_insert_with(|| Machine::new(instance, start, stubs));
-            instance.load(image, start, &natives)
+        let mut end = start.addr();
+        let mut offsets = Vec::with_capacity(functions.len());
+        for (function, address) in functions.iter().zip(addresses) {
+            offsets.push((address.addr() - start.addr()) as u32);
+            end = end.max(address.addr() + function.code.bytes.len());
+            // SAFETY: these two stubs have descriptors.
+            let descriptor = || Some(unsafe { Descriptor::of_code(address as u64) });
+            match function.symbol {
+                Symbol::Stub(Stub::Trampoline) => module.trampoline = descriptor(),
+                Symbol::Stub(Stub::Landing) => module.landing = descriptor(),
+                _ => {}
+            }
         }
+        let Placed { image, stubs, natives, .. } = data.place(&functions, &offsets);
+        let natives = natives.iter().map(|native| native.entry()).collect();
+        // SAFETY: the code is what the stubs describe, and the caller keeps it.
+        self.machine.get_or_insert_with(|| unsafe { Machine::new(instance, start, stubs) });
+        Ok((module, Loadable { image, start, addresses: start.addr()..end, natives }))
     }
 
     /// The way into the code, once a unit has been loaded.
     pub(crate) fn machine(&self) -> Option<Machine> {
         self.machine
     }
+}
 
+impl Module {
     /// Makes functions executable, and gives the address of the code of each.
-    fn add_module(
-        &mut self,
+    fn new(
         functions: &[CompiledFunction],
         target: &Target,
-    ) -> Result<Vec<*const u8>, Box<dyn Error>> {
+    ) -> Result<(Module, Vec<*const u8>), Box<dyn Error>> {
         // An arena keeps the functions within reach of each other's jumps.
         let arena = ArenaMemoryProvider::new_with_size(arena_size_in_bytes(functions))?;
         let mut builder = JITBuilder::with_isa(target.isa.clone(), default_libcall_names());
         builder.memory_provider(Box::new(arena));
-        let module = self.modules.push_mut(JITModule::new(builder));
-        let ids = define(module, functions)?;
-        module.finalize_definitions()?;
+        let mut module = Module { memory: None, trampoline: None, landing: None };
+        let memory = module.memory.insert(JITModule::new(builder));
+        let ids = define(memory, functions)?;
+        memory.finalize_definitions()?;
         let address = |(id, function): (_, &CompiledFunction)| {
-            module.get_finalized_function(id).wrapping_add(function.prefix_in_bytes())
+            memory.get_finalized_function(id).wrapping_add(function.prefix_in_bytes())
         };
-        Ok(ids.into_iter().zip(functions).map(address).collect())
+        let addresses = ids.into_iter().zip(functions).map(address).collect();
+        Ok((module, addresses))
     }
 }
 
-impl Drop for Jit {
+impl Drop for Module {
     fn drop(&mut self) {
-        for module in self.modules.drain(..) {
-            // SAFETY: this outlives the instance, which alone points into the code.
-            unsafe { module.free_memory() };
+        if let Some(memory) = self.memory.take() {
+            // SAFETY: its owner has seen to it that nothing points into the code.
+            unsafe { memory.free_memory() };
         }
     }
 }

@@ -52,6 +52,10 @@ pub(super) enum Stub {
     Native(Primitive),
     /// Calls the native whose entry is in `Registers::result`, and preserves every register.
     AnyNative,
+    /// The code of a closure of the interpreter's. It leaves for the runtime.
+    Trampoline,
+    /// The code of the frame on top of each of the interpreter's. So does it.
+    Landing,
 }
 
 /// Cranelift knows a function by two numbers. These are the first.

@@ -3,14 +3,16 @@
 use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 
-use pronk_runtime::{Failure, Instance, Stop, Value};
+use pronk_runtime::{Instance, Stop, Value};
 
 use super::pipeline::Pipeline;
 use super::timings::Timings;
+use super::transient::{Transients, Workshop, not_loaded};
 use crate::codegen::jit::Jit;
 use crate::codegen::{Compiled, Target};
 use crate::cps::Program;
-use crate::interpreter::Interpreter;
+use crate::cps::link::FrontEnd;
+use crate::interpreter::{Hot, Interpreter};
 use crate::opt::Level;
 use crate::source::{Diagnostic, FileId, Sources};
 use crate::tree::Tree;
@@ -37,6 +39,7 @@ pub(crate) struct Loader {
 struct State {
     pipeline: Pipeline,
     jit: Jit,
+    transients: Transients,
     /// This machine, once a unit has been compiled for it.
     target: Option<Target>,
 }
@@ -46,7 +49,12 @@ impl Loader {
     pub(crate) fn new(options: Options, timings: Timings) -> Loader {
         let mut pipeline = Pipeline::new(options.level).polling(options.polls);
         pipeline.timings = timings;
-        let state = Rc::new(RefCell::new(State { pipeline, jit: Jit::default(), target: None }));
+        let state = Rc::new(RefCell::new(State {
+            pipeline,
+            jit: Jit::default(),
+            transients: Transients::default(),
+            target: None,
+        }));
         Loader { options, interpreter: Interpreter::default(), state }
     }
 
@@ -130,7 +138,7 @@ impl Loader {
     ) -> Result<Value, Stop> {
         let machine = self.state.borrow().jit.machine();
         match machine {
-            // SAFETY: a loader serves one instance, and never mixes the two sorts of unit.
+            // SAFETY: a loader serves one instance, all of whose closures then lead to machine code.
             Some(machine) => unsafe { machine.call(instance, closure, arguments) },
             None => self.interpreter.call(instance, closure, arguments),
         }
@@ -142,9 +150,54 @@ impl Loader {
     }
 }
 
-fn not_loaded(failure: Failure) -> Diagnostic {
-    match failure {
-        Failure::Error(error) => Diagnostic::unplaced(error.message),
-        _ => Diagnostic::unplaced("the program's literals do not fit in the heap"),
+/// The units of `eval` and `load`, which come after every other: see `transient`.
+impl Loader {
+    /// Lets the interpreter run units of an instance, alone or beside machine code.
+    fn admit_interpreter(&self, instance: &mut Instance) -> Result<(), Diagnostic> {
+        if self.options.interpret {
+            self.interpreter.serve(instance);
+            return Ok(());
+        }
+        self.target()?;
+        let bridge = self.with_workshop(|workshop| workshop.build_bridge(instance))?;
+        let loader = self.clone();
+        instance.guest = Some(Rc::new(move |instance, result, next_call| {
+            let compile = |instance: &mut Instance, hot: Hot| {
+                loader.with_workshop(|workshop| workshop.promote(instance, hot))
+            };
+            loader.interpreter.units.visit(instance, bridge, &compile, result, next_call)
+        }));
+        Ok(())
+    }
+
+    fn with_workshop<T>(&self, work: impl FnOnce(&mut Workshop) -> T) -> T {
+        let State { pipeline, jit, transients, target } = &mut *self.state.borrow_mut();
+        let interpreted = &self.interpreter.units;
+        work(&mut Workshop { transients, pipeline, jit, interpreted, target: target.as_ref() })
+    }
+}
+
+#[cfg(feature = "cli")]
+impl crate::scheme::Backend for Loader {
+    fn load(
+        &self,
+        instance: &mut Instance,
+        sources: &Sources,
+        file: FileId,
+        tree: Tree,
+    ) -> Result<Value, Diagnostic> {
+        if instance.guest.is_none() {
+            self.admit_interpreter(instance)?;
+        }
+        let program = self.pipeline().convert(tree, file);
+        self.with_workshop(|workshop| workshop.add(instance, sources, program))
+    }
+
+    fn is_search_due(&self, instance: &mut Instance) -> bool {
+        self.with_workshop(|workshop| workshop.is_search_due(instance))
+    }
+
+    fn search(&self, instance: &mut Instance, root: Value, front_end: &mut dyn FrontEnd) {
+        self.with_workshop(|workshop| workshop.search(instance, root, front_end));
     }
 }

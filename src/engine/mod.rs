@@ -8,6 +8,7 @@ mod scaling;
 #[cfg(test)]
 mod tests;
 mod timings;
+mod transient;
 
 pub(crate) use self::loader::{Loader, Options};
 pub(crate) use self::pipeline::{Flattened, Pipeline};

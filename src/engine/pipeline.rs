@@ -28,7 +28,7 @@ pub(crate) struct Pipeline {
     /// Whether every loop looks for an interrupt.
     polls: bool,
     /// The numbers that earlier units have taken.
-    linker: Linker,
+    pub(crate) linker: Linker,
     stubs: StubCache,
     pub(crate) timings: Timings,
 }
@@ -140,6 +140,13 @@ impl Pipeline {
         let object = self.object(program, sources, target)?;
         let linked = self.timings.time("cc", || executable::link(&object, target, extras));
         linked.map_err(Diagnostic::unplaced)
+    }
+
+    /// As little as it takes to show a program's loops, and which of its functions are closed.
+    pub(crate) fn tidy(&mut self, program: &mut Program) {
+        for pass in opt::TIDYING {
+            self.run_pass(pass.name, pass.run, program);
+        }
     }
 
     fn link(

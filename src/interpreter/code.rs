@@ -3,6 +3,8 @@
 //! The collector expects closures and frames to begin with the address of code that has a
 //! descriptor before it. Here each piece of "code" is one word, which numbers a unit and a target.
 
+use std::ops::Range;
+
 use cranelift_entity::SecondaryMap;
 use pronk_runtime::value::WORD;
 use pronk_runtime::{Descriptor, Instance, Procedure, Role};
@@ -16,8 +18,40 @@ use crate::cps::{Body, Call, Exit, Function, Label, Liveness, Program, Variable,
 pub(super) enum Target {
     Function(Function),
     ReturnPoint(Label),
-    /// An exit frame or a link.
-    Runtime,
+}
+
+/// The code of the frames that the runtime itself makes, each after its descriptor.
+pub(super) struct RuntimeCode {
+    /// It does not change once it has been made.
+    words: Vec<u64>,
+    exit_frame: usize,
+}
+
+impl Default for RuntimeCode {
+    fn default() -> RuntimeCode {
+        let mut words = Descriptor::encode(Role::Frame, Descriptor::NO_SITE, &[]);
+        let exit_frame = words.len();
+        words.extend(Descriptor::encode(Role::Link, Descriptor::NO_SITE, &[true]));
+        RuntimeCode { words, exit_frame }
+    }
+}
+
+impl RuntimeCode {
+    pub(super) fn exit_frame(&self) -> Descriptor {
+        descriptor(&self.words, self.exit_frame)
+    }
+
+    pub(super) fn install(&self, instance: &mut Instance) {
+        instance.heap.set_link_code(descriptor(&self.words, self.words.len()));
+        // SAFETY: the frame has no slots, and a return to it ends the interpreter's loop.
+        unsafe { instance.set_exit_frame(self.exit_frame()) };
+    }
+}
+
+fn descriptor(words: &[u64], piece: usize) -> Descriptor {
+    let address = words.as_ptr().wrapping_add(piece).expose_provenance();
+    // SAFETY: every piece follows a descriptor.
+    unsafe { Descriptor::of_code(address as u64) }
 }
 
 /// What the word of a piece of code says.
@@ -33,7 +67,7 @@ impl Address {
     }
 
     pub(super) fn of(code: Descriptor) -> Address {
-        // SAFETY: an instance that is interpreted has no other sort of code.
+        // SAFETY: the interpreter asks only about code that it knows to be its own.
         let word = unsafe { *std::ptr::with_exposed_provenance::<u64>(code.code() as usize) };
         Address { unit: (word >> 32) as usize, target: word as u32 as usize }
     }
@@ -49,8 +83,6 @@ pub(super) struct Code {
     closures: SecondaryMap<Function, u32>,
     /// The code of a frame, by the continuation that ends in its call.
     frames: SecondaryMap<Label, u32>,
-    link: u32,
-    exit_frame: u32,
 }
 
 fn functions_with_data(program: &Program, reachable: &[Body]) -> FxHashSet<Function> {
@@ -90,8 +122,6 @@ impl Code {
                 }
             }
         }
-        code.exit_frame = code.add(Role::Frame, Descriptor::NO_SITE, &[], Target::Runtime);
-        code.link = code.add(Role::Link, Descriptor::NO_SITE, &[true], Target::Runtime);
         code
     }
 
@@ -112,6 +142,11 @@ impl Code {
         self.words.as_ptr().cast()
     }
 
+    pub(super) fn addresses(&self) -> Range<usize> {
+        let words = self.words.as_ptr_range();
+        words.start.addr()..words.end.addr()
+    }
+
     pub(super) fn closure_offset(&self, function: Function) -> u32 {
         self.closures[function] * WORD as u32
     }
@@ -128,16 +163,7 @@ impl Code {
         self.descriptor(self.frames[caller])
     }
 
-    /// Tells an instance the code of the frames that the runtime itself makes.
-    pub(super) fn install(&self, instance: &mut Instance) {
-        instance.heap.set_link_code(self.descriptor(self.link));
-        // SAFETY: the frame has no slots, and a return to it ends the interpreter's loop.
-        unsafe { instance.set_exit_frame(self.descriptor(self.exit_frame)) };
-    }
-
     fn descriptor(&self, piece: u32) -> Descriptor {
-        let address = self.words.as_ptr().wrapping_add(piece as usize).expose_provenance();
-        // SAFETY: every piece follows a descriptor.
-        unsafe { Descriptor::of_code(address as u64) }
+        descriptor(&self.words, piece as usize)
     }
 }

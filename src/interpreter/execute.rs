@@ -3,16 +3,22 @@
 use std::sync::atomic::Ordering;
 
 use pronk_runtime::{
-    Arity, Descriptor, Failure, Fault, Instance, Outcome, Types, Value, call_word,
+    Arity, Descriptor, Failed, Failure, Fault, Instance, Outcome, Types, Value, call_word,
 };
 
-use super::unit::{Failed, Unit, Words, value};
+use super::unit::{Unit, Words, value};
 use crate::cps::{Atom, Call, Closure, Exit, Function, Label, Statement, Variable};
 
 /// A jump through a closure or a frame, whose code may be in another unit.
 pub(super) enum Transfer {
-    Call { callee: Value, arguments: Words, site: u32 },
+    Call {
+        callee: Value,
+        arguments: Words,
+        site: u32,
+    },
     Return(u64),
+    /// A loop is to go on in machine code, from this header, whose variables have been set.
+    HotLoop(Label),
 }
 
 impl Transfer {
@@ -39,6 +45,9 @@ impl Unit {
         loop {
             if let Err(failure) = self.poll(instance, label) {
                 return Err(Failed { failure, site: Descriptor::NO_SITE });
+            }
+            if self.heat.as_ref().is_some_and(|heat| heat.turn(label)) {
+                return Ok(Transfer::HotLoop(label));
             }
             for statement in &self.program.continuations[label].body {
                 match statement {
@@ -135,7 +144,10 @@ impl Unit {
         let site = self.links.site(call.site);
         let arguments =
             self.arguments(instance, call).map_err(|failure| Failed { failure, site })?;
-        if let Some(function) = self.program.direct_callee(call) {
+        // Beside machine code, only the closure tells which of the two is to run a function.
+        if self.heat.is_none()
+            && let Some(function) = self.program.direct_callee(call)
+        {
             self.push_frame(instance, caller, call);
             return Ok(Next::Label(self.enter(instance, function, &arguments)));
         }
@@ -167,6 +179,10 @@ impl Unit {
             let slots = self.liveness.live(return_point).iter().map(|&variable| self.get(variable));
             // SAFETY: the descriptor was made from these very variables.
             unsafe { instance.heap.push_frame(self.code.frame(caller), slots) };
+            if let Some(heat) = &self.heat {
+                // SAFETY: a landing has no slots.
+                unsafe { instance.heap.push_frame(heat.landing, std::iter::empty()) };
+            }
         }
     }
 

@@ -7,10 +7,13 @@
 //! | Module | What it has |
 //! |---|---|
 //! | `code` | What closures and frames begin with, in place of the address of machine code |
+//! | `heat` | When code that runs beside machine code is to become machine code too |
 //! | `unit` | A loaded program and its variables |
 //! | `words`, `refusal`, `objects`, `arrays` | What the meanings of primitives are written with |
 //! | `primitives`, `operation` | What each primitive means, and the checks of its operands' types |
 //! | `execute` | What statements and exits mean |
+//! | `units` | The units of an instance, and entering their closures and frames |
+//! | `guest` | The loop for running beside machine code |
 //!
 //! This file has the loop that goes from unit to unit, and from a failure to its handler.
 
@@ -18,47 +21,59 @@ mod arrays;
 mod blocks;
 mod code;
 mod execute;
+mod guest;
+mod heat;
 mod objects;
 mod operation;
 mod primitives;
 mod records;
 mod refusal;
 mod unit;
+mod units;
 mod words;
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
-use pronk_runtime::{Descriptor, Failure, Instance, Outcome, Stop, Types, Value};
+use pronk_runtime::{Descriptor, Failed, Failure, Instance, Outcome, Stop, Types, Value};
 
-use self::code::{Address, Target};
+use self::code::RuntimeCode;
 use self::execute::Transfer;
-use self::unit::{Failed, Unit, Words, value};
+pub(crate) use self::guest::{Bridge, Hot, Spot};
+pub(crate) use self::heat::Heat;
+pub(crate) use self::unit::Analysed;
+use self::unit::{Words, value};
+pub(crate) use self::units::Units;
 use crate::cps::Program;
-use crate::cps::link::Linked;
+use crate::cps::link::{Linked, Loadable};
 
-/// The units that an instance has loaded. Clones share them, so that `eval` can add one mid-run.
+/// The interpreter of an instance. Clones share their units, so that `eval` can add one mid-run.
 #[derive(Clone, Default)]
 pub(crate) struct Interpreter {
-    units: Rc<RefCell<Vec<Rc<Unit>>>>,
+    pub(crate) units: Rc<Units>,
+    runtime_code: Rc<RuntimeCode>,
 }
 
 impl Interpreter {
-    /// Adds a unit to an instance, and gives the closure that runs it.
+    /// Adds a unit to an instance for good, and gives the closure that runs it.
     pub(crate) fn load(
         &self,
         instance: &mut Instance,
         program: Program,
         linked: Linked,
     ) -> Outcome {
-        let number = self.units.borrow().len();
-        let (unit, main) = Unit::load(instance, number, program, linked);
-        self.units.borrow_mut().push(Rc::new(unit));
+        let (_, Loadable { image, start, natives, .. }) =
+            self.units.add(Analysed::new(program), linked, None);
+        self.serve(instance);
+        // SAFETY: the engine keeps its interpreter for as long as its instance.
+        unsafe { instance.load(image, start, &natives) }
+    }
+
+    /// Makes this what calls all the closures of an instance.
+    pub(crate) fn serve(&self, instance: &mut Instance) {
         let interpreter = self.clone();
         instance.runner = Some(Rc::new(move |instance, closure, arguments| {
             interpreter.call(instance, closure, arguments)
         }));
-        main
     }
 
     /// Calls a closure in a new run: see `Instance::begin_run`.
@@ -68,7 +83,7 @@ impl Interpreter {
         closure: Value,
         arguments: &[Value],
     ) -> Result<Value, Stop> {
-        self.units.borrow()[0].code.install(instance);
+        self.runtime_code.install(instance);
         instance.begin_run();
         let mut transfer = Transfer::call(closure, arguments, Descriptor::NO_SITE);
         loop {
@@ -80,6 +95,7 @@ impl Interpreter {
                     Some(next) => next,
                     None => return instance.end_run(value(result)),
                 },
+                Transfer::HotLoop(_) => unreachable!("only a guest's loops grow hot"),
             };
             transfer = match next {
                 Ok(transfer) => transfer,
@@ -89,14 +105,6 @@ impl Interpreter {
                 }
             };
         }
-    }
-
-    /// The unit that some code is in, and what the code stands for there.
-    fn look_up(&self, code: Descriptor) -> (Rc<Unit>, Target) {
-        let address = Address::of(code);
-        let unit = self.units.borrow()[address.unit].clone();
-        let target = unit.code.target(address);
-        (unit, target)
     }
 
     /// Runs from the entry of a closure up to the next transfer.
@@ -110,19 +118,16 @@ impl Interpreter {
         let Some(code) = callee.descriptor().filter(|code| code.is_closure()) else {
             return Err(Failed { failure: Failure::expected(Types::PROCEDURE, callee), site });
         };
-        let (unit, Target::Function(function)) = self.look_up(code) else {
-            unreachable!("a closure's code is a function")
-        };
+        let (unit, function) = self.units.function(code);
         let entry = unit.enter_closure(instance, function, callee, arguments, site)?;
         unit.run(instance, entry)
     }
 
     /// Runs from the youngest frame up to the next transfer, unless that frame is an exit frame.
     fn run_frame(&self, instance: &mut Instance, result: u64) -> Option<Result<Transfer, Failed>> {
-        let (code, slots) = instance.heap.pop_frame()?;
-        let (unit, Target::ReturnPoint(label)) = self.look_up(code) else { return None };
-        unit.assign(unit.liveness.live(label), slots.iter().copied());
-        unit.assign(unit.parameters(label), [result]);
+        let exit_frame = self.runtime_code.exit_frame();
+        let (code, slots) = instance.heap.pop_frame().filter(|&(code, _)| code != exit_frame)?;
+        let (unit, label) = self.units.return_to(code, slots, result);
         Some(unit.run(instance, label))
     }
 }

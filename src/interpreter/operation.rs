@@ -3,10 +3,10 @@
 //! The interpreter makes every check, even one that an operation says it may leave out, and it
 //! checks each assumed type too. So a wrong proof by the optimiser shows up here as an error.
 
-use pronk_runtime::{Failure, Fault, Instance, Types, Value};
+use pronk_runtime::{Failed, Failure, Fault, Instance, Types, Value};
 
 use super::refusal::Refusal;
-use super::unit::{Failed, Unit, value};
+use super::unit::{Unit, value};
 use super::words::Operands;
 use crate::cps::{Operation, Primitive, Representation, Type};
 

@@ -3,21 +3,16 @@
 use std::cell::Cell;
 
 use cranelift_entity::EntityRef;
-use pronk_runtime::{Entry, Failure, Instance, Outcome, Value};
+use pronk_runtime::{Instance, Value};
 use smallvec::SmallVec;
 
 use super::code::Code;
-use crate::cps::link::{Linked, Links, Literal};
-use crate::cps::{Atom, Label, Liveness, Program, Variable};
+use super::heat::Heat;
+use crate::cps::link::{Linked, Links, Literal, Loadable};
+use crate::cps::{Atom, Body, Label, Liveness, Program, Variable};
 
 /// Some values or raw numbers.
 pub(super) type Words = SmallVec<[u64; 8]>;
-
-/// A failure, and where it arose.
-pub(super) struct Failed {
-    pub(super) failure: Failure,
-    pub(super) site: u32,
-}
 
 /// The value in a word that is known to hold one.
 pub(super) fn value(word: u64) -> Value {
@@ -26,33 +21,47 @@ pub(super) fn value(word: u64) -> Value {
     unsafe { Value::from_bits(word) }
 }
 
+/// A program, with the functions that it reaches and their live variables.
+pub(crate) struct Analysed {
+    pub(crate) program: Program,
+    pub(crate) bodies: Vec<Body>,
+    pub(crate) liveness: Liveness,
+}
+
+impl Analysed {
+    pub(crate) fn new(program: Program) -> Analysed {
+        let bodies = program.reachable();
+        let liveness = Liveness::of(&program, &bodies);
+        Analysed { program, bodies, liveness }
+    }
+}
+
 pub(super) struct Unit {
     pub(super) program: Program,
     pub(super) liveness: Liveness,
     pub(super) links: Links,
     pub(super) code: Code,
+    /// `Some` if it runs beside machine code, and only until it is hot.
+    pub(super) heat: Option<Heat>,
     variables: Box<[Cell<u64>]>,
 }
 
 impl Unit {
-    /// Gives the unit and the closure that runs it. The unit must be kept even if there is no such
-    /// closure, since the instance may have taken in a part of it.
-    pub(super) fn load(
-        instance: &mut Instance,
+    /// The unit must be kept even if loading fails, since the instance may have taken in a part.
+    pub(super) fn new(
         number: usize,
-        program: Program,
+        Analysed { program, bodies, liveness }: Analysed,
         mut linked: Linked,
-    ) -> (Unit, Outcome) {
-        let reachable = program.reachable();
-        let liveness = Liveness::of(&program, &reachable);
-        let code = Code::new(number, &program, &reachable, &liveness, &linked.links);
+        heat: Option<Heat>,
+    ) -> (Unit, Loadable) {
+        let code = Code::new(number, &program, &bodies, &liveness, &linked.links);
         linked.place_closures(|function| code.closure_offset(function));
         let Linked { image, natives, links, .. } = linked;
-        let entries: Vec<Entry> = natives.into_iter().map(|native| native.entry()).collect();
-        // SAFETY: the engine keeps its units for as long as its instance.
-        let main = unsafe { instance.load(image, code.start(), &entries) };
+        let natives = natives.into_iter().map(|native| native.entry()).collect();
+        let loadable =
+            Loadable { image, start: code.start(), addresses: code.addresses(), natives };
         let variables = vec![Cell::new(0); program.variables.len()].into();
-        (Unit { program, liveness, links, code, variables }, main)
+        (Unit { program, liveness, links, code, heat, variables }, loadable)
     }
 
     pub(super) fn parameters(&self, label: Label) -> &[Variable] {

@@ -92,6 +92,9 @@ const HIGHER_ORDER: &[&[Pass]] = &[
 const FIRST_ORDER: &[&[Pass]] =
     &[&[MODULAR, SPECIALIZE, INVARIANTS, SHRINK, TYPES, SHRINK, INVARIANTS, SHRINK, PRUNE]];
 
+/// For code that is interpreted until it is hot. The interpreter then needs few closures.
+pub(crate) const TIDYING: &[Pass] = &[CONTIFY, STATICS];
+
 /// The passes to run before closure conversion, in order.
 pub(crate) fn higher_order(level: Level) -> impl Iterator<Item = &'static Pass> {
     at_level(level, if level == Level::O0 { &[SETTLE] } else { HIGHER_ORDER })

@@ -62,9 +62,23 @@ pub struct File {
 #[derive(Clone, Debug)]
 pub struct Sources {
     files: PrimaryMap<FileId, File>,
+    /// The ids of files that have been freed.
+    vacant: Vec<FileId>,
+    /// The size of the texts that are not a language's own.
+    size_in_bytes: usize,
     pub(super) snapshot: Snapshot,
-    /// Whether the snapshot stands in for the file system.
-    pub(super) is_replaying: bool,
+    pub(super) phase: Phase,
+}
+
+/// What the snapshot of some sources is for.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(super) enum Phase {
+    /// It is added to.
+    Recording,
+    /// It stands in for the file system.
+    Replaying,
+    /// The program is running. It has the files that the program carries with it, if any.
+    Running,
 }
 
 impl Default for Sources {
@@ -72,7 +86,9 @@ impl Default for Sources {
         let mut sources = Sources {
             files: PrimaryMap::new(),
             snapshot: Snapshot::default(),
-            is_replaying: false,
+            phase: Phase::Recording,
+            vacant: Vec::new(),
+            size_in_bytes: 0,
         };
         sources.add_library("pronk", "");
         sources
@@ -87,15 +103,14 @@ impl Sources {
 
     /// Adds a file of a language's own library.
     pub fn add_library(&mut self, name: &str, text: &str) -> FileId {
-        let file = self.add(name, text);
-        self.files[file].is_library = true;
-        file
+        let (path, text) = (Path::new(name).into(), text.into());
+        self.add_file(File { name: name.into(), path, text, is_library: true })
     }
 
     /// Adds the files of other sources, and gives the id that each of them has here.
     pub fn append(&mut self, other: &Sources) -> PrimaryMap<FileId, FileId> {
         let add = |(id, file): (FileId, &File)| {
-            if id == Span::NOWHERE.file { id } else { self.files.push(file.clone()) }
+            if id == Span::NOWHERE.file { id } else { self.add_file(file.clone()) }
         };
         other.files.iter().map(add).collect()
     }
@@ -114,12 +129,37 @@ impl Sources {
     }
 
     pub(super) fn add_at(&mut self, path: &Path, text: &str) -> FileId {
-        self.files.push(File {
+        self.add_file(File {
             name: path.to_string_lossy().into(),
             path: path.into(),
             text: text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text).into(),
             is_library: false,
         })
+    }
+
+    pub(crate) fn add_file(&mut self, file: File) -> FileId {
+        if !file.is_library {
+            self.size_in_bytes += file.text.len();
+        }
+        let Some(id) = self.vacant.pop() else { return self.files.push(file) };
+        self.files[id] = file;
+        id
+    }
+
+    /// Frees the files that are not wanted, but for a language's own.
+    pub(crate) fn retain(&mut self, is_wanted: impl Fn(FileId) -> bool) {
+        let blank = self.files[Span::NOWHERE.file].clone();
+        for (id, file) in &mut self.files {
+            if !file.is_library && !is_wanted(id) {
+                self.size_in_bytes -= std::mem::replace(file, blank.clone()).text.len();
+                self.vacant.push(id);
+            }
+        }
+    }
+
+    /// Roughly how much memory `retain` could free.
+    pub(crate) fn size_in_bytes(&self) -> usize {
+        self.size_in_bytes
     }
 
     /// The names of the files that are not part of a language's own library.

@@ -6,7 +6,7 @@ use std::path::Path;
 use pronk_runtime::Stream;
 
 use super::diagnostic::Diagnostic;
-use super::files::{BYTE_ORDER_MARK, FileId, Sources, Span};
+use super::files::{BYTE_ORDER_MARK, FileId, Phase, Sources, Span};
 use super::snapshot::{Finding, Snapshot};
 
 impl Sources {
@@ -21,7 +21,7 @@ impl Sources {
             Ok(text) => {
                 let file = self.add_at(name, text);
                 let text = self.file(file).text.clone();
-                self.snapshot.note(path, Finding::Text(text));
+                self.note(path, Finding::Text(text));
                 Ok(file)
             }
             Err(error) => {
@@ -36,11 +36,11 @@ impl Sources {
 
     /// Whether a path leads to a regular file.
     pub(crate) fn is_file(&mut self, path: &Path) -> bool {
-        if self.is_replaying {
+        if self.is_in_snapshot(path) {
             return *self.snapshot.finding(path) != Finding::Absent;
         }
         let is_file = path.is_file();
-        self.snapshot.note(path, if is_file { Finding::Present } else { Finding::Absent });
+        self.note(path, if is_file { Finding::Present } else { Finding::Absent });
         is_file
     }
 
@@ -52,20 +52,37 @@ impl Sources {
     /// Makes `load` and `is_file` answer from a snapshot, and never look at the file system.
     pub(crate) fn replay(&mut self, snapshot: Snapshot) {
         self.snapshot = snapshot;
-        self.is_replaying = true;
+        self.phase = Phase::Replaying;
     }
 
     pub(crate) fn is_replaying(&self) -> bool {
-        self.is_replaying
+        self.phase == Phase::Replaying
     }
 
-    /// Goes back to the file system.
-    pub(crate) fn end_replay(&mut self) {
-        self.is_replaying = false;
+    /// Goes on with the file system as it is from moment to moment, and records no more of it.
+    /// Only the texts in `carried` stand in for it.
+    pub(crate) fn begin_running(&mut self, carried: Snapshot) {
+        self.snapshot = carried;
+        self.phase = Phase::Running;
+    }
+
+    fn note(&mut self, path: &Path, finding: Finding) {
+        if self.phase == Phase::Recording {
+            self.snapshot.note(path, finding);
+        }
+    }
+
+    /// Whether the snapshot is to answer for a path.
+    fn is_in_snapshot(&self, path: &Path) -> bool {
+        match self.phase {
+            Phase::Recording => false,
+            Phase::Replaying => true,
+            Phase::Running => matches!(self.snapshot.finding(path), Finding::Text(_)),
+        }
     }
 
     fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
-        if self.is_replaying {
+        if self.is_in_snapshot(path) {
             let Finding::Text(text) = self.snapshot.finding(path) else {
                 return Err(ErrorKind::NotFound.into());
             };

@@ -42,12 +42,14 @@ fn parameters(stub: Stub) -> &'static [Type] {
     match stub {
         Stub::Collect | Stub::General(_) | Stub::Native(_) | Stub::AnyNative => &[],
         Stub::Enter | Stub::Leave | Stub::Land => &[I64],
-        Stub::Finish | Stub::CollectAndReturn => &[I64; 2],
+        Stub::Finish | Stub::Landing | Stub::CollectAndReturn => &[I64; 2],
         // The result may be a word or a double, and the other register holds junk.
         Stub::Link => &[I64, I64, F64],
-        Stub::Launch | Stub::CollectAndCall | Stub::CollectAndJump | Stub::Apply => {
-            &[I64; 1 + WORD_REGISTERS]
-        }
+        Stub::Launch
+        | Stub::CollectAndCall
+        | Stub::CollectAndJump
+        | Stub::Apply
+        | Stub::Trampoline => &[I64; 1 + WORD_REGISTERS],
     }
 }
 
@@ -64,6 +66,17 @@ impl Emitter<'_> {
             Stub::Finish => {
                 let finished = self.fault(Fault::Finished, Descriptor::NO_SITE, after_frames);
                 self.goto(finished, &[]);
+            }
+            Stub::Trampoline => {
+                self.set_arguments(after_frames);
+                self.set_register(offset_of!(Registers, result), after_frames[0]);
+                let in_place = &after_frames[1..FAULT_WORDS as usize];
+                let called = self.fault(Fault::Called, Descriptor::NO_SITE, in_place);
+                self.goto(called, &[]);
+            }
+            Stub::Landing => {
+                let returned = self.fault(Fault::Returned, Descriptor::NO_SITE, after_frames);
+                self.goto(returned, &[]);
             }
             Stub::Link => self.return_through_link(after_frames),
             Stub::CollectAndReturn => {

@@ -3,13 +3,14 @@
 use pronk_runtime::layout::{LITERAL_BYTES, SLOT_LIMIT};
 use pronk_runtime::value::WORD;
 use pronk_runtime::{Constant, Header, Value};
+use serde::{Deserialize, Serialize};
 
 use super::literals::Literals;
 use crate::cps::{Atom, Body, Continuation, Exit, NativeId, Program, Site};
 use crate::source::{Diagnostic, Sources, Span};
 
 /// What the earlier units of an instance have taken.
-#[derive(Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Usage {
     pub(super) slots: u32,
     pub(super) shapes: u32,

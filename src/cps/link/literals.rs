@@ -1,8 +1,16 @@
 //! The constants that a unit uses, with their parts, renumbered from zero.
 
-use pronk_runtime::{Constant, ConstantId};
+use pronk_runtime::{Constant, ConstantId, Value};
+use rustc_hash::FxHashMap;
 
 use crate::cps::Constants;
+
+/// How code gets at a constant.
+#[derive(Clone, Copy)]
+pub(crate) enum Literal {
+    Immediate(Value),
+    Slot(u32),
+}
 
 pub(super) struct Literals<'program> {
     constants: &'program Constants,
@@ -12,12 +20,32 @@ pub(super) struct Literals<'program> {
     originals: Vec<ConstantId>,
     /// At each new number, the constant with its parts renumbered.
     table: Vec<Constant>,
+    /// Those that the instance has already, by their old numbers.
+    inherited: FxHashMap<ConstantId, Literal>,
 }
 
 impl<'program> Literals<'program> {
     pub(super) fn new(constants: &'program Constants) -> Self {
         let numbers = vec![None; constants.count()];
-        Literals { constants, numbers, originals: Vec::new(), table: Vec::new() }
+        let inherited = FxHashMap::default();
+        Literals { constants, numbers, originals: Vec::new(), table: Vec::new(), inherited }
+    }
+
+    pub(super) fn inheriting(self, inherited: FxHashMap<ConstantId, Literal>) -> Self {
+        Literals { inherited, ..self }
+    }
+
+    /// The slot in which the instance already has the constant with a new number, if it does.
+    pub(super) fn inherited_slot(&self, number: usize) -> Option<u32> {
+        match self.inherited.get(&self.originals[number])? {
+            Literal::Slot(slot) => Some(*slot),
+            Literal::Immediate(_) => None,
+        }
+    }
+
+    /// The old number of each constant.
+    pub(super) fn originals(&self) -> &[ConstantId] {
+        &self.originals
     }
 
     /// Adds a constant and all that it leads to, and gives its new number.

@@ -5,18 +5,24 @@
 mod imports;
 mod limits;
 mod literals;
+mod loan;
+
+use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
 use pronk_runtime::places;
 use pronk_runtime::{
-    Constant, ConstantId, Descriptor, Image, SlotContents, Symbol, SymbolTable, Value,
+    Constant, ConstantId, Descriptor, Entry, Image, Numbers, SlotContents, Symbol, SymbolTable,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::imports::Import;
 use self::limits::Usage;
+pub(crate) use self::literals::Literal;
 use self::literals::Literals;
+use self::loan::INHERITED;
+pub(crate) use self::loan::{FrontEnd, LEAST_TICKET, Loan, Shared, Terms};
 use super::primitive::Parameters;
 use crate::cps::{
     Atom, Body, Continuation, Exit, Function, Global, NativeId, Primitive, Program, ShapeId,
@@ -28,42 +34,39 @@ use crate::source::{Diagnostic, FileId, Sources};
 const SERVICES: [&str; 3] = ["collect", "gather", "spread"];
 
 /// What an instance has been given so far.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Linker {
     usage: Usage,
     site_count: u32,
-    files: FxHashMap<FileId, u32>,
+    file_count: u32,
     globals: FxHashMap<SharingKey, u32>,
     shapes: FxHashMap<SharingKey, u32>,
     natives: FxHashMap<Import, u32>,
-}
-
-/// How code gets at a constant.
-#[derive(Clone, Copy)]
-pub(crate) enum Literal {
-    Immediate(Value),
-    Slot(u32),
-}
-
-/// The numbers that the parts of one program have in an instance. Once there is machine code, only
-/// those of its closures are needed.
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Links {
+    /// The numbers that transient units have given back.
     #[serde(skip)]
+    vacant: Numbers,
+    /// `Some` if the next unit is transient.
+    #[serde(skip)]
+    terms: Option<Terms>,
+    /// What the latest unit has taken.
+    #[serde(skip)]
+    loan: Loan,
+}
+
+/// The numbers that the parts of one program have in an instance.
+#[derive(Clone, Default)]
+pub(crate) struct Links {
     pub(crate) constants: FxHashMap<ConstantId, Literal>,
     /// The slot of each global, of each closure without free variables, and of each native.
-    #[serde(skip)]
     pub(crate) globals: FxHashMap<Global, u32>,
     pub(crate) closures: FxHashMap<Function, u32>,
-    #[serde(skip)]
     pub(crate) natives: FxHashMap<Import, u32>,
-    #[serde(skip)]
     pub(crate) shapes: FxHashMap<ShapeId, u32>,
-    #[serde(skip)]
     sites: SecondaryMap<Site, Option<u32>>,
     /// The site that the closures of each function name.
-    #[serde(skip)]
     pub(crate) definitions: FxHashMap<Function, u32>,
+    /// See `Terms`.
+    pub(crate) has_bridge: bool,
 }
 
 impl Links {
@@ -76,7 +79,10 @@ impl Links {
 /// A program's data, ready to load once its code has been laid out.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Linked {
+    /// Machine code has no more need of them.
+    #[serde(skip)]
     pub(crate) links: Links,
+    unplaced: Vec<UnplacedClosure>,
     /// Its closures lead nowhere until `place_closures` has been called.
     pub(crate) image: Image,
     /// The natives that `SlotContents::Native` counts.
@@ -85,11 +91,27 @@ pub(crate) struct Linked {
     pub(crate) makes_bignums: bool,
 }
 
+/// A closure among the slots of an image.
+#[derive(Serialize, Deserialize)]
+struct UnplacedClosure {
+    function: Function,
+    index: usize,
+}
+
+/// A unit whose code is in memory, and that an instance can load.
+pub(crate) struct Loadable {
+    pub(crate) image: Image,
+    /// What the offsets in the image count from.
+    pub(crate) start: *const u8,
+    /// The addresses of all its code.
+    pub(crate) addresses: Range<usize>,
+    pub(crate) natives: Vec<Entry>,
+}
+
 impl Linked {
     /// Completes the image, given where the code of each closure is.
     pub(crate) fn place_closures(&mut self, offset: impl Fn(Function) -> u32) {
-        for (&function, &slot) in &self.links.closures {
-            let index = (slot - self.image.first_slot) as usize;
+        for &UnplacedClosure { function, index } in &self.unplaced {
             self.image.slots[index] = SlotContents::Closure(offset(function));
         }
     }
@@ -104,19 +126,56 @@ impl Linker {
         sources: &Sources,
         symbols: &mut SymbolTable,
     ) -> Result<Linked, Diagnostic> {
-        let functions = program.reachable();
-        self.usage.check_room(program, &functions, sources)?;
+        self.link_bodies(program, &program.reachable(), sources, symbols)
+    }
+
+    /// The same, given the functions that the program reaches.
+    pub(crate) fn link_bodies(
+        &mut self,
+        program: &Program,
+        functions: &[Body],
+        sources: &Sources,
+        symbols: &mut SymbolTable,
+    ) -> Result<Linked, Diagnostic> {
+        let slots = self.usage.slots - self.vacant.slots.len() as u32;
+        let shapes = self.usage.shapes - self.vacant.shapes.len() as u32;
+        Usage { slots, shapes, ..self.usage }.check_room(program, functions, sources)?;
         let first_symbol = symbols.count();
         let mut linked = Linked::default();
         linked.image.first_slot = self.usage.slots;
-        let literals = Literals::new(&program.tables.constants);
-        let mut unit = Unit { linker: self, program, sources, symbols, linked, literals };
-        unit.number_all(&functions);
+        let is_transient = self.terms.is_some();
+        let Terms { inherited, entries, is_heritable, has_bridge } =
+            self.terms.take().unwrap_or_default();
+        let Links { constants, globals, closures, shapes, .. } = inherited;
+        let literals = Literals::new(&program.tables.constants).inheriting(constants.clone());
+        linked.links =
+            Links { constants, globals, closures, shapes, has_bridge, ..Links::default() };
+        let mut unit = Unit {
+            linker: self,
+            program,
+            sources,
+            symbols,
+            linked,
+            literals,
+            files: FxHashMap::default(),
+            is_heritable,
+            loan: Loan::default(),
+        };
+        unit.number_all(functions);
+        for entry in entries {
+            let slot = unit.new_closure(entry);
+            unit.loan.entry_slots.push(slot);
+        }
 
         let constants = unit.finish_constants();
-        let mut linked = unit.linked;
+        let Unit { mut linked, mut loan, .. } = unit;
         linked.image.constants = constants;
-        self.usage.literal_bytes += limits::size_in_bytes(&linked.image.constants);
+        if is_transient {
+            loan.complete(&linked);
+            self.loan = loan;
+        } else {
+            self.usage.literal_bytes += limits::size_in_bytes(&linked.image.constants);
+        }
         for number in first_symbol..symbols.count() {
             linked.image.symbols.push(symbols.name(Symbol(number as u32)).clone());
         }
@@ -132,6 +191,16 @@ struct Unit<'link> {
     symbols: &'link mut SymbolTable,
     linked: Linked,
     literals: Literals<'link>,
+    files: FxHashMap<FileId, u32>,
+    is_heritable: bool,
+    loan: Loan,
+}
+
+/// A number that has been given back, or else the next of a count. It is added to `taken`.
+fn take_number(vacant: &mut Vec<u32>, count: &mut u32, taken: &mut Vec<u32>) -> u32 {
+    let number = vacant.pop().unwrap_or_else(|| std::mem::replace(count, *count + 1));
+    taken.push(number);
+    number
 }
 
 impl Unit<'_> {
@@ -173,7 +242,8 @@ impl Unit<'_> {
         match &continuation.exit {
             Exit::Call(call) => {
                 self.site(call.site);
-                callees_to_skip = usize::from(self.program.direct_callee(call).is_some());
+                let is_direct = !self.is_heritable && self.program.direct_callee(call).is_some();
+                callees_to_skip = usize::from(is_direct);
             }
             Exit::Resume(.., site) => self.site(*site),
             Exit::Switch(_, cases, _) => {
@@ -220,9 +290,18 @@ impl Unit<'_> {
 
     /// The constants that the code leads to, with the shapes and the functions in them numbered.
     fn finish_constants(&mut self) -> Vec<Constant> {
+        if self.is_heritable {
+            // The optimiser may yet take a literal apart.
+            for part in self.literals.originals().to_vec() {
+                self.constant(part);
+            }
+        }
         let mut constants = self.literals.take_table();
-        for constant in &mut constants {
+        for (index, constant) in constants.iter_mut().enumerate() {
             match constant {
+                _ if let Some(slot) = self.literals.inherited_slot(index) => {
+                    *constant = Constant::Function(slot);
+                }
                 Constant::Function(number) => *number = self.closure(Function::from_u32(*number)),
                 Constant::Record(number, _) => {
                     let shape = ShapeId::from_u32(*number);
@@ -237,8 +316,8 @@ impl Unit<'_> {
 
     fn add_slot(&mut self, contents: SlotContents) -> u32 {
         self.linked.image.slots.push(contents);
-        self.linker.usage.slots += 1;
-        self.linker.usage.slots - 1
+        let Linker { vacant, usage, .. } = self.linker;
+        take_number(&mut vacant.slots, &mut usage.slots, &mut self.loan.numbers.slots)
     }
 
     fn constant(&mut self, id: ConstantId) {
@@ -259,9 +338,15 @@ impl Unit<'_> {
         if let Some(&slot) = self.linked.links.closures.get(&function) {
             return slot;
         }
-        let slot = self.add_slot(SlotContents::Closure(0));
+        let slot = self.new_closure(function);
         self.linked.links.closures.insert(function, slot);
         slot
+    }
+
+    fn new_closure(&mut self, function: Function) -> u32 {
+        let index = self.linked.image.slots.len();
+        self.linked.unplaced.push(UnplacedClosure { function, index });
+        self.add_slot(SlotContents::Closure(0))
     }
 
     fn native(&mut self, native: NativeId) {
@@ -281,9 +366,13 @@ impl Unit<'_> {
         if self.linked.links.globals.contains_key(&global) {
             return;
         }
-        let key = self.program.tables.globals[global].shared;
+        let key = self.program.tables.globals[global].shared.filter(|&key| key != INHERITED);
         let shared = key.and_then(|key| self.linker.globals.get(&key).copied());
-        let slot = shared.unwrap_or_else(|| self.add_slot(SlotContents::Global));
+        let slot = shared.unwrap_or_else(|| {
+            let number = self.add_slot(SlotContents::Global);
+            self.loan.new_globals.push(Shared { number, key });
+            number
+        });
         if let Some(key) = key {
             self.linker.globals.insert(key, slot);
         }
@@ -301,8 +390,11 @@ impl Unit<'_> {
         let shared = data.shared.and_then(|key| self.linker.shapes.get(&key).copied());
         let number = shared.unwrap_or_else(|| {
             self.linked.image.shapes.push(data.shape.clone());
-            self.linker.usage.shapes += 1;
-            self.linker.usage.shapes - 1
+            let Linker { vacant, usage, .. } = self.linker;
+            let taken = &mut self.loan.numbers.shapes;
+            let number = take_number(&mut vacant.shapes, &mut usage.shapes, taken);
+            self.loan.new_shapes.push(Shared { number, key: data.shared });
+            number
         });
         if let Some(key) = data.shared {
             self.linker.shapes.insert(key, number);
@@ -346,17 +438,17 @@ impl Unit<'_> {
 
     fn add_site(&mut self, site: places::Site) -> u32 {
         self.linked.image.places.sites.push(site);
-        self.linker.site_count += 1;
-        self.linker.site_count - 1
+        let Linker { vacant, site_count, .. } = self.linker;
+        take_number(&mut vacant.sites, site_count, &mut self.loan.numbers.sites)
     }
 
     fn file(&mut self, file: FileId) -> u32 {
-        let next = self.linker.files.len() as u32;
-        *self.linker.files.entry(file).or_insert_with(|| {
+        *self.files.entry(file).or_insert_with(|| {
             let file = self.sources.file(file);
             let files = &mut self.linked.image.places.files;
             files.push(places::File { name: file.name.clone(), text: file.text.clone() });
-            next
+            let Linker { vacant, file_count, .. } = self.linker;
+            take_number(&mut vacant.files, file_count, &mut self.loan.numbers.files)
         })
     }
 }

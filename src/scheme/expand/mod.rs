@@ -9,10 +9,12 @@
 //! | `prelude` | Reading and expanding as much of the standard library as is needed |
 //! | `unit`, `batch` | The end of a unit; making one of as many forms of a file as possible |
 //! | `link`, `redefinable` | Joining a unit to the other units, which may redefine its procedures |
+//! | `collection` | Freeing what no later unit can need |
 
 mod batch;
 mod body;
 mod call;
+mod collection;
 mod expression;
 mod forms;
 mod hiding;
@@ -27,6 +29,7 @@ mod top_level;
 mod unit;
 
 pub use self::batch::{Batch, Stage};
+pub use self::collection::Collection;
 use self::parts::builder::Builder;
 pub use self::parts::catalog::{Catalog, Export, Exports, LibraryName};
 pub use self::parts::findings::{Findings, Mention};

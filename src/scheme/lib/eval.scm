@@ -8,8 +8,9 @@
   environment?
   (module environment-module))
 
+;; The continuation shows the compiler all that the running code holds, so it can free the rest.
 (define (ask-compiler . request)
-  (%ask-host request))
+  (%capture frames (%ask-host (cons frames request))))
 
 (define (compile-datum datum #!optional (environment (interaction-environment)))
   (ask-compiler 'compile datum (checked-module environment)))

@@ -4,6 +4,7 @@ mod search;
 
 use std::path::{Path, PathBuf};
 
+use cranelift_entity::EntitySet;
 use pronk_runtime::reader::{DatumId, Datums, Reader};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -61,6 +62,13 @@ impl Files {
 
     pub fn sources_mut(&mut self) -> &mut Sources {
         &mut self.sources
+    }
+
+    /// Frees the files that are not wanted.
+    pub fn retain(&mut self, wanted: &EntitySet<FileId>) {
+        self.sources.retain(|file| wanted.contains(file));
+        self.includers
+            .retain(|&file, &mut includer| wanted.contains(file) && wanted.contains(includer));
     }
 
     /// Whether a place is in pronk's own code, which messages do not point into.

@@ -2,6 +2,8 @@
 //!
 //! `lib/eval.scm` sends requests through the `ask-host` primitive. What is evaluated becomes one more
 //! unit, and the answer is the thunk that runs it. Modules and scripts cross over as tickets.
+//! A request that is a list follows the continuation of its sender, which holds all that the running
+//! code still needs. So that is when what nothing can reach is freed.
 //!
 //! | Request | Answer |
 //! |---|---|
@@ -14,31 +16,64 @@
 //! | A fixnum | Whether a batch may go on to its next stage |
 //! | `()` | The vector of the objects that the last unit needs from its data |
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use cranelift_entity::{EntityRef, PrimaryMap};
+use cranelift_entity::EntityRef;
 use pronk_runtime::places::line_and_column;
 use pronk_runtime::{Category, Failure, Instance, Outcome, Value, os_text};
 use smallvec::SmallVec;
 
 use super::foresight::foresee_loaded_file;
 use super::program::{Open, Remainder};
-use super::script::{Script, ScriptId};
+use super::reclaim::Reclamation;
+use super::script::{Script, ScriptId, Scripts};
 use super::ticket::Ticket;
 use crate::cps::Name;
+use crate::cps::link::FrontEnd;
 use crate::scheme::expand::{Checkpoint, Expander, Linkage};
 use crate::scheme::library::{import_into_module, new_expander, new_program_module};
 use crate::scheme::read::{Case, Files};
 use crate::scheme::syntax::{Expansion, Module, ModuleKind, Syntax, text_of};
-use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::source::{Diagnostic, FileId, Snapshot, Sources, Span};
 use crate::tree::Tree;
 
-/// Compiles a tree into an instance, and gives its thunk.
+/// What a session needs of the engine.
+pub trait Backend {
+    /// Compiles a tree into an instance, and gives its thunk.
+    fn load(
+        &self,
+        instance: &mut Instance,
+        sources: &Sources,
+        file: FileId,
+        tree: Tree,
+    ) -> Result<Value, Diagnostic>;
+    /// Whether it is time for a `search`.
+    fn is_search_due(&self, instance: &mut Instance) -> bool;
+    /// Frees what nothing can reach. The running code must hold nothing that `root` does not.
+    fn search(&self, instance: &mut Instance, root: Value, front_end: &mut dyn FrontEnd);
+}
+
+/// A back end that frees nothing.
 pub type Load = dyn Fn(&mut Instance, &Sources, FileId, Tree) -> Result<Value, Diagnostic>;
 
-/// A form that has been read, and not yet compiled.
-#[derive(Clone, Copy)]
-pub struct Pending(Syntax);
+impl Backend for Box<Load> {
+    fn load(
+        &self,
+        instance: &mut Instance,
+        sources: &Sources,
+        file: FileId,
+        tree: Tree,
+    ) -> Result<Value, Diagnostic> {
+        self(instance, sources, file, tree)
+    }
+
+    fn is_search_due(&self, _: &mut Instance) -> bool {
+        false
+    }
+
+    fn search(&self, _: &mut Instance, _: Value, _: &mut dyn FrontEnd) {}
+}
 
 pub struct CompiledUnit {
     /// Runs the unit. It must be called before the next unit is compiled.
@@ -52,45 +87,54 @@ pub type Compiled = Result<CompiledUnit, Vec<Diagnostic>>;
 /// All that later units of a program need to know of the earlier ones.
 pub struct Session {
     expander: Box<Expander>,
-    load: Box<Load>,
+    backend: Box<dyn Backend>,
     interaction: Module,
-    scripts: PrimaryMap<ScriptId, Script>,
+    scripts: Scripts,
+    /// The forms that were last typed, and that are yet to be compiled.
+    typed: VecDeque<Syntax>,
     /// The place of code that has no source.
     nowhere: Span,
-    /// How much of the syntax has been counted against the limit on the heap.
+    /// How much of the expander has been counted against the limit on the heap.
     charged_bytes: usize,
 }
 
 impl Session {
     /// Goes on from a program, whose unit was made from these sources.
-    pub fn new(open: Open, sources: Sources, load: Box<Load>) -> Session {
+    pub fn new(open: Open, sources: Sources, backend: impl Backend + 'static) -> Session {
         let Open { mut expander, remainder, .. } = open;
         *expander.files_mut().sources_mut() = sources;
-        Session::from_expander(expander, remainder, load)
+        Session::from_expander(expander, remainder, Box::new(backend))
     }
 
     /// A session with no program, whose libraries are in the current directory or in these.
-    pub fn empty(directories: &[PathBuf], load: Box<Load>) -> Session {
+    pub fn empty(directories: &[PathBuf], backend: Box<dyn Backend>) -> Session {
         let mut sources = Sources::default();
         let file = sources.add("<repl>", "");
         let expander = new_expander(Files::new(sources, file, directories));
-        Session::from_expander(expander.into(), Remainder::default(), load)
+        Session::from_expander(expander.into(), Remainder::default(), backend)
     }
 
     fn from_expander(
         mut expander: Box<Expander>,
         remainder: Remainder,
-        load: Box<Load>,
+        backend: Box<dyn Backend>,
     ) -> Session {
         let interaction = (remainder.interaction)
             .unwrap_or_else(|| new_program_module(&mut expander, ModuleKind::Interaction));
         let file = expander.files_mut().sources_mut().add_library("<eval>", "");
+        expander.files_mut().sources_mut().begin_running(Snapshot::default());
+        expander.fix_keys();
+        let mut scripts = Scripts::default();
+        if let Some(program) = remainder.script {
+            scripts.push(program);
+        }
         Session {
-            charged_bytes: expander.syntax().size_in_bytes(),
+            charged_bytes: 0,
             expander,
-            load,
+            backend,
             interaction,
-            scripts: remainder.script.into_iter().collect(),
+            scripts,
+            typed: VecDeque::new(),
             nowhere: Span { file, start: 0, end: 0 },
         }
     }
@@ -111,16 +155,20 @@ impl Session {
         names
     }
 
-    /// The forms of some text that was typed.
-    pub fn read(&mut self, text: &str) -> Result<Vec<Pending>, Diagnostic> {
+    /// Reads some text that was typed, in place of any that was typed before.
+    pub fn read(&mut self, text: &str) -> Result<(), Diagnostic> {
+        self.typed.clear();
         let file = self.expander.files_mut().sources_mut().add("<repl>", text);
-        let forms = self.expander.read_file(file, Case::Kept).map_err(|error| *error)?;
-        Ok(forms.into_iter().map(Pending).collect())
+        self.typed = self.expander.read_file(file, Case::Kept).map_err(|error| *error)?.into();
+        Ok(())
     }
 
-    /// Compiles a form in the interaction environment.
-    pub fn compile(&mut self, instance: &mut Instance, Pending(form): Pending) -> Compiled {
-        self.unit(instance, self.interaction, None, |expander, _| expander.top_level(&[form]))
+    /// Compiles the next form of that text in the interaction environment. Nothing may be running.
+    pub fn compile_next(&mut self, instance: &mut Instance) -> Option<Compiled> {
+        instance.heap.abandon_frames();
+        self.reclaim_if_due(instance, Value::FALSE);
+        let form = self.typed.pop_front()?;
+        Some(self.unit(instance, self.interaction, None, |expander, _| expander.top_level(&[form])))
     }
 
     /// Compiles what leaves the handlers, parameters and winds that a run was stopped inside.
@@ -183,20 +231,39 @@ impl Session {
             objects.hold_embedded(&mut instance.heap);
         }
         objects.end_unit();
-        self.charge_kept_syntax(instance);
 
         let unit = unit?;
         posted
             .map_err(|_| vec![Diagnostic::unplaced("the heap has no room for the quoted data")])?;
-        let thunk = (self.load)(instance, self.sources(), self.nowhere.file, unit.tree);
+        let thunk = self.backend.load(instance, self.sources(), self.nowhere.file, unit.tree);
         Ok(CompiledUnit { thunk: thunk.map_err(|error| vec![error])?, warnings: unit.warnings })
     }
 
-    /// Syntax that is kept is never freed, so the limit on the heap must count it.
-    fn charge_kept_syntax(&mut self, instance: &mut Instance) {
-        let kept_bytes = self.expander.syntax().size_in_bytes();
-        instance.heap.charge_permanent(kept_bytes - self.charged_bytes);
-        self.charged_bytes = kept_bytes;
+    /// Makes the limit on the heap count what the expander has now.
+    fn settle_charge(&mut self, instance: &mut Instance) {
+        let size_in_bytes = self.expander.size_in_bytes();
+        match size_in_bytes.checked_sub(self.charged_bytes) {
+            Some(growth_in_bytes) => instance.heap.charge_permanent(growth_in_bytes),
+            None => instance.heap.refund(self.charged_bytes - size_in_bytes),
+        }
+        self.charged_bytes = size_in_bytes;
+    }
+
+    /// The running code must hold nothing that `root` does not.
+    fn reclaim_if_due(&mut self, instance: &mut Instance, root: Value) {
+        self.settle_charge(instance);
+        if !self.backend.is_search_due(instance) {
+            return;
+        }
+        let mut collection = self.expander.begin_collection();
+        collection.survivors.modules.mark(self.interaction);
+        for form in &mut self.typed {
+            collection.survivors.syntax(form);
+        }
+        let mut reclamation = Reclamation::new(collection, &mut self.scripts);
+        self.backend.search(instance, root, &mut reclamation);
+        reclamation.finish(&mut instance.heap);
+        self.settle_charge(instance);
     }
 }
 
@@ -209,9 +276,10 @@ impl Session {
             return Ok(Value::boolean(self.advance(request)));
         }
         let words: SmallVec<[Value; 4]> = request.list_elements().collect();
-        let Some((verb, operands)) = words.split_first() else {
+        let [_continuation, verb, operands @ ..] = &words[..] else {
             return self.expander.objects_mut().fetch(&mut instance.heap).ok_or_else(unknown);
         };
+        self.reclaim_if_due(instance, request);
         let verb = instance.symbols.name(verb.as_symbol().ok_or_else(unknown)?).clone();
         let interaction = self.interaction;
         let as_module = |ticket| Ticket::module(ticket).unwrap_or(interaction);

@@ -3,8 +3,9 @@
 mod foresight;
 mod host;
 mod program;
+mod reclaim;
 mod script;
 mod ticket;
 
-pub use self::host::{Load, Session};
+pub use self::host::{Backend, Compiled, Load, Session};
 pub use self::program::{Open, expand};

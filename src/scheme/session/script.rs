@@ -3,8 +3,9 @@
 use cranelift_entity::entity_impl;
 
 use crate::scheme::expand::{Batch, Expander, Stage};
-use crate::scheme::syntax::{Expansion, Module, Scopes, Syntax};
+use crate::scheme::syntax::{Expansion, Module, Scopes, Survivors, Syntax};
 use crate::source::FileId;
+use crate::system::slab::Slab;
 
 /// The request to go on to a stage has the number of its script above these bits. In them it counts
 /// the stages that the script has had, so no two pieces of code make the same request.
@@ -29,6 +30,8 @@ impl ScriptId {
         i64::from(self.0) << STAGE_BITS | i64::from(stage_count)
     }
 }
+
+pub(super) type Scripts = Slab<ScriptId, Script>;
 
 pub(super) struct Script {
     pub(super) forms: Vec<Syntax>,
@@ -86,6 +89,17 @@ impl Script {
             needs_first_form,
             first_request: id.request(self.stage_count),
         })
+    }
+
+    pub(super) fn relocate(&mut self, survivors: &mut Survivors) {
+        survivors.modules.mark(self.module);
+        survivors.files.extend(self.faulty_file);
+        for form in &mut self.forms {
+            survivors.syntax(form);
+        }
+        for change in self.stages.iter_mut().flat_map(|stage| &mut stage.changes) {
+            change.relocate(survivors);
+        }
     }
 
     /// Notes that a batch with these later stages is about to run.

@@ -8,12 +8,15 @@ use cranelift_entity::EntityRef;
 use pronk_runtime::Value;
 
 use super::script::ScriptId;
+use crate::cps::link::LEAST_TICKET;
 use crate::scheme::syntax::Module;
 
 /// What the bits above an index are, for each kind of ticket.
 const MODULE: i64 = 0x0b7d_5e10;
 const SCRIPT: i64 = 0x0b7d_5e11;
 const INDEX_BITS: u32 = 32;
+
+const _: () = assert!(MODULE << INDEX_BITS >= LEAST_TICKET);
 
 #[derive(Clone, Copy)]
 pub(super) enum Ticket {

@@ -11,20 +11,24 @@
 use std::ops::Index;
 
 use cranelift_entity::packed_option::PackedOption;
-use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use cranelift_entity::{EntityRef, entity_impl};
 use pronk_runtime::Constant;
 use rustc_hash::FxHashMap;
 
 use super::environment::Environment;
 use crate::cps::Name;
 use crate::source::Span;
+use crate::system::slab::Slab;
+
+/// What the arena spends on a symbol with a short name.
+const SYMBOL_BYTES: usize = 96;
 
 /// A piece of syntax.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Syntax(u32);
 entity_impl!(Syntax, "syntax");
 
-/// A name as it is written. Symbols are never released.
+/// A name as it is written. Only a collection frees a symbol.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Symbol(u32);
 entity_impl!(Symbol, "symbol");
@@ -87,6 +91,7 @@ impl From<Span> for Place {
 }
 
 /// What is known of one use of a macro.
+#[derive(Clone, Copy)]
 pub struct MarkData {
     /// Where the macro was defined.
     pub environment: Environment,
@@ -105,17 +110,19 @@ pub struct Original {
     pub environment: Environment,
 }
 
-struct Node {
-    kind: Kind,
-    place: Place,
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub(super) kind: Kind,
+    pub(super) place: Place,
     /// How many pairs there are along the cdrs.
     pair_count: u32,
     is_list: bool,
 }
 
-struct AliasData {
-    original: Identifier,
-    mark: Mark,
+#[derive(Clone, Copy)]
+pub(super) struct AliasData {
+    pub(super) original: Identifier,
+    pub(super) mark: Mark,
     /// The original without any of its marks.
     symbol: Symbol,
     mark_count: u32,
@@ -133,13 +140,13 @@ pub struct Extent {
 /// All the syntax of a program. Nothing in it owns anything else, so no depth troubles `Drop`.
 #[derive(Default)]
 pub struct Arena {
-    nodes: Vec<Node>,
-    aliases: Vec<AliasData>,
-    atoms: Vec<Constant>,
-    marks: Vec<MarkData>,
-    /// The part that is never released.
+    pub(super) nodes: Vec<Node>,
+    pub(super) aliases: Vec<AliasData>,
+    pub(super) atoms: Vec<Constant>,
+    pub(super) marks: Vec<MarkData>,
+    /// The part that `release_to` leaves.
     kept: Extent,
-    names: PrimaryMap<Symbol, Name>,
+    names: Slab<Symbol, Name>,
     symbols: FxHashMap<Name, Symbol>,
 }
 
@@ -221,7 +228,7 @@ impl Arena {
         }
     }
 
-    /// Keeps all that has been made so far, for good.
+    /// Keeps all that has been made so far, until a collection finds it unwanted.
     pub fn keep_all(&mut self) {
         self.kept = self.extent();
     }
@@ -241,7 +248,14 @@ impl Arena {
 
     /// Roughly how much memory they take.
     pub fn size_in_bytes(&self) -> usize {
-        size_of_val(&self.nodes[..]) + size_of_val(&self.atoms[..])
+        let stacks = size_of_val(&self.nodes[..]) + size_of_val(&self.atoms[..]);
+        stacks + self.names.count() * SYMBOL_BYTES
+    }
+
+    /// Frees the symbols that are not wanted.
+    pub(super) fn retain_symbols(&mut self, is_wanted: impl Fn(Symbol) -> bool) {
+        self.symbols.retain(|_, symbol| is_wanted(*symbol));
+        self.names.retain(|symbol, _| is_wanted(symbol));
     }
 }
 

@@ -6,6 +6,7 @@
 //! | `datums`, `objects` | Making them from text, and from data on the heap |
 //! | `report` | Errors about them |
 //! | `keyword`, `binding`, `scope` | What an identifier can mean, and what it means at a place |
+//! | `survivors` | Copying the syntax that is still wanted, so that the rest is freed |
 //! | `meter` | The limits that stop a macro that expands without end |
 //! | `rules/` | `syntax-rules` |
 
@@ -19,6 +20,7 @@ mod objects;
 mod report;
 mod rules;
 mod scope;
+mod survivors;
 
 pub use self::arena::{Arena, Extent, Identifier, Kind, MarkData, Symbol, Syntax};
 pub use self::binding::{Binding, Entry, Location, Macro, Origin};
@@ -29,3 +31,4 @@ pub use self::objects::{Objects, text_of};
 pub use self::report::{Expansion, Position, near_miss};
 pub use self::rules::{Compiler, Macros};
 pub use self::scope::{DeferredChange, ModuleKind, Reach, Scopes};
+pub use self::survivors::Survivors;

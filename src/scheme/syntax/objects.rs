@@ -12,6 +12,7 @@ use pronk_runtime::{Constant, Failure, Handle, Heap, Instance, Value};
 use rustc_hash::FxHashMap;
 
 use super::arena::{Arena, Kind, Place, Syntax};
+use super::survivors::Survivors;
 
 /// An object that a unit needs.
 #[derive(Clone, Copy)]
@@ -26,6 +27,8 @@ enum Needed {
 pub struct Objects {
     /// The embedded objects of earlier units whose syntax is kept, by their numbers.
     held: Vec<Handle>,
+    /// Handles that hold nothing any more.
+    spare: Vec<Handle>,
     /// The embedded objects of this unit, whose numbers come after those.
     embedded: Vec<Value>,
     /// What each piece of this unit's syntax was made from, if that has an identity.
@@ -163,10 +166,28 @@ impl Objects {
         Some(std::mem::replace(heap.held(self.mailbox?), Value::FALSE))
     }
 
-    /// Keeps this unit's embedded objects for good, since a macro of it may mention them.
+    /// Keeps this unit's embedded objects, since a macro of it may mention them.
     pub fn hold_embedded(&mut self, heap: &mut Heap) {
         for object in self.embedded.drain(..) {
-            self.held.push(heap.hold(object));
+            let handle = self.spare.pop().unwrap_or_else(|| heap.hold(object));
+            *heap.held(handle) = object;
+            self.held.push(handle);
+        }
+    }
+
+    pub fn held_count(&self) -> usize {
+        self.held.len()
+    }
+
+    /// Lets go of the objects that no syntax mentions any more, and renumbers the others.
+    pub fn retain_held(&mut self, heap: &mut Heap, survivors: &Survivors) {
+        let mut old: Vec<Option<Handle>> = self.held.drain(..).map(Some).collect();
+        for &number in survivors.embedded() {
+            self.held.extend(old[number as usize].take());
+        }
+        for handle in old.into_iter().flatten() {
+            *heap.held(handle) = Value::FALSE;
+            self.spare.push(handle);
         }
     }
 

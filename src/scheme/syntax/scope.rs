@@ -4,14 +4,15 @@
 //! are a stack that includes the scope of every macro in use, and a depth is enough to name one.
 //! Each identifier has its own stack of bindings, so no lookup walks a chain of scopes.
 
-use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::arena::{Arena, Identifier, Symbol, Syntax};
-use super::binding::{Binding, Entry, Origin};
+use super::binding::{Binding, Entry, Location, Origin};
 use super::environment::{Environment, Module};
 use super::keyword::Keyword;
+use super::survivors::Survivors;
+use crate::system::slab::Slab;
 
 /// What a search for an identifier found.
 pub struct Lookup {
@@ -106,7 +107,9 @@ pub struct DeferredChange {
 }
 
 pub struct Scopes {
-    modules: PrimaryMap<Module, ModuleData>,
+    modules: Slab<Module, ModuleData>,
+    /// How many entries they have in all.
+    entry_count: usize,
     /// Where the form that is being expanded is.
     current: Environment,
     standard_exports: FxHashMap<Symbol, StandardExport>,
@@ -124,7 +127,8 @@ impl Scopes {
     /// Scopes with only the standard module, which has only the keywords.
     pub fn new(arena: &mut Arena) -> Scopes {
         let mut scopes = Scopes {
-            modules: PrimaryMap::new(),
+            modules: Slab::default(),
+            entry_count: 0,
             current: Environment::top_of(Module::STANDARD),
             standard_exports: FxHashMap::default(),
             locals: FxHashMap::default(),
@@ -194,10 +198,13 @@ impl Scopes {
 
     fn replace(&mut self, module: Module, name: Identifier, entry: Option<Entry>) -> Option<Entry> {
         let entries = &mut self.modules[module].entries;
-        match entry {
+        let previous = match entry {
             Some(entry) => entries.insert(name, entry),
             None => entries.remove(&name),
-        }
+        };
+        self.entry_count += usize::from(entry.is_some());
+        self.entry_count -= usize::from(previous.is_some());
+        previous
     }
 }
 
@@ -255,6 +262,73 @@ impl Scopes {
         }
         self.commit();
         true
+    }
+}
+
+impl DeferredChange {
+    pub fn relocate(&mut self, survivors: &mut Survivors) {
+        survivors.identifier(&mut self.change.name);
+        for entry in [&mut self.change.previous, &mut self.entry].into_iter().flatten() {
+            survivors.binding(&mut entry.binding);
+        }
+    }
+}
+
+/// Freeing modules, between units.
+impl Scopes {
+    pub fn size_in_bytes(&self) -> usize {
+        let entry_bytes = 2 * size_of::<(Identifier, Entry)>();
+        self.modules.count() * size_of::<ModuleData>() + self.entry_count * entry_bytes
+    }
+
+    pub fn has_module(&self, module: Module) -> bool {
+        self.modules.get(module).is_some()
+    }
+
+    pub fn relocate_standard_exports(&mut self, survivors: &mut Survivors) {
+        for (&name, export) in &mut self.standard_exports {
+            survivors.symbols.insert(name);
+            survivors.binding(&mut export.binding);
+        }
+    }
+
+    /// Relocates what a module has, but for its unbound names, which `sweep` decides on.
+    pub fn relocate_module(&mut self, module: Module, survivors: &mut Survivors) {
+        let data = &mut self.modules[module];
+        for (mut name, mut entry) in data.entries.drain().collect::<Vec<_>>() {
+            if !entry.is_unbound() {
+                survivors.identifier(&mut name);
+                survivors.binding(&mut entry.binding);
+            }
+            data.entries.insert(name, entry);
+        }
+        if let Some(parent) = data.parent {
+            survivors.modules.mark(parent);
+        }
+        for &name in &data.declined {
+            survivors.symbols.insert(name);
+        }
+    }
+
+    /// Frees the modules that are not marked, and the unbound names that nothing is waiting for.
+    pub fn sweep(&mut self, survivors: &mut Survivors, is_awaited: impl Fn(Location) -> bool) {
+        self.modules.retain(|module, data| {
+            let is_marked = survivors.modules.all.contains(module);
+            data.entries.retain(|&(mut name), entry| match entry.binding {
+                Binding::Unbound(location) if is_marked => {
+                    let is_kept =
+                        survivors.locations.all.contains(location) || is_awaited(location);
+                    if is_kept {
+                        survivors.identifier(&mut name);
+                        survivors.locations.mark(location);
+                    }
+                    is_kept
+                }
+                _ => true,
+            });
+            is_marked
+        });
+        self.entry_count = self.modules.values().map(|data| data.entries.len()).sum();
     }
 }
 

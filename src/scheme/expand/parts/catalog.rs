@@ -6,7 +6,7 @@ use pronk_runtime::Constant;
 use rustc_hash::FxHashMap;
 
 use crate::cps::Name;
-use crate::scheme::syntax::{Arena, Binding, Expansion, Symbol, Syntax};
+use crate::scheme::syntax::{Arena, Binding, Expansion, Survivors, Symbol, Syntax};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Export {
@@ -117,6 +117,16 @@ impl Catalog {
     pub fn cycle_through(&self, name: &LibraryName) -> Option<&[LibraryName]> {
         let start = self.in_progress.iter().position(|other| other == name)?;
         Some(&self.in_progress[start..])
+    }
+
+    pub fn relocate(&mut self, survivors: &mut Survivors) {
+        let standard = self.standard.iter_mut().map(|library| &mut library.exports);
+        for exports in standard.chain(self.loaded.values_mut()) {
+            for export in Rc::make_mut(exports) {
+                survivors.symbols.insert(export.name);
+                survivors.binding(&mut export.binding);
+            }
+        }
     }
 
     /// Keeps the libraries that the unit defined.

@@ -1,7 +1,7 @@
 //! What the first pass over a body or a top level leaves for the second.
 
 use super::records::RecordProcedure;
-use crate::scheme::syntax::{Binding, Entry, Identifier, Location, Syntax};
+use crate::scheme::syntax::{Binding, Entry, Identifier, Location, Survivors, Syntax};
 use crate::tree::Variable;
 
 pub enum Item {
@@ -31,6 +31,37 @@ pub enum Item {
     },
     /// The definition that follows hides an import.
     Hiding(Hiding),
+}
+
+impl Item {
+    pub fn relocate(&mut self, survivors: &mut Survivors) {
+        let (targets, syntax): (Vec<&mut Target>, Vec<&mut Syntax>) = match self {
+            Item::Expression(form) => (vec![], vec![form]),
+            Item::Variable { target, value } => (vec![target], value.iter_mut().collect()),
+            Item::Procedure { target, form, formals, body } => {
+                (vec![target], [form, formals].into_iter().chain(body).collect())
+            }
+            Item::Values { targets, form, formals, values } => {
+                (targets.iter_mut().collect(), vec![form, formals, values])
+            }
+            Item::Record(record) => {
+                let procedures = record.procedures.iter_mut().map(|(target, _)| target);
+                (procedures.chain(&mut record.type_name).collect(), vec![&mut record.form])
+            }
+            Item::Rebinding { .. } | Item::Hiding(_) => {
+                unreachable!(
+                    "only the standard library's items outlast a unit, and it hides nothing"
+                )
+            }
+        };
+        for target in targets {
+            survivors.locations.mark(target.location);
+            survivors.syntax(&mut target.binder);
+        }
+        for piece in syntax {
+            survivors.syntax(piece);
+        }
+    }
 }
 
 /// A variable that a definition gives a value to.

@@ -5,12 +5,13 @@
 
 use std::rc::Rc;
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{EntityRef, EntitySet, entity_impl};
 use pronk_runtime::Shape;
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use crate::cps::{Constants, Primitive, ShapeData, ShapeId, Site};
+use crate::system::slab::Slab;
 use crate::tree::{Expression, Variable};
 
 /// A `define-record-type` in the source.
@@ -47,7 +48,9 @@ impl Role {
 
 #[derive(Default)]
 pub struct RecordTypes {
-    shapes: PrimaryMap<RecordType, Shape>,
+    shapes: Slab<RecordType, Shape>,
+    /// How many of the first types keep their keys for good.
+    fixed_count: usize,
     /// The shapes that the current unit's tree has.
     in_tree: FxHashMap<RecordType, ShapeId>,
 }
@@ -62,6 +65,16 @@ impl RecordTypes {
         for (record_type, &shape) in &self.in_tree {
             tree.tables().shapes[shape].shared = Some(record_type.as_u32());
         }
+    }
+
+    /// Keeps the keys of the types so far from being used again. None may have been freed.
+    pub fn fix_keys(&mut self) {
+        self.fixed_count = self.shapes.count();
+    }
+
+    /// Frees the types that are not wanted.
+    pub fn retain(&mut self, wanted: &EntitySet<RecordType>) {
+        self.shapes.retain(|each, _| each.index() < self.fixed_count || wanted.contains(each));
     }
 
     pub fn end_unit(&mut self) {

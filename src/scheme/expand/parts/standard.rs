@@ -11,6 +11,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 use super::items::Item;
+use crate::scheme::syntax::Survivors;
 use crate::source::{FileId, Sources, Span};
 
 /// The file whose definitions need the compiler while the program runs.
@@ -163,6 +164,14 @@ impl Standard {
 
     pub fn set_items(&mut self, form: StandardForm, items: Vec<Item>) {
         self.forms[form].items = Some(items.into());
+    }
+
+    pub fn relocate(&mut self, survivors: &mut Survivors) {
+        for items in self.forms.values_mut().filter_map(|form| form.items.as_mut()) {
+            for item in Rc::get_mut(items).expect("no form is being expanded between units") {
+                item.relocate(survivors);
+            }
+        }
     }
 
     pub fn needs_compiler(&self, form: StandardForm) -> bool {

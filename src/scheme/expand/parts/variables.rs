@@ -2,14 +2,15 @@
 
 use std::ops::{Index, IndexMut};
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{EntityRef, EntitySet};
 
 use super::builder::Builder;
-use super::records::RecordProcedure;
+use super::records::{RecordProcedure, RecordType};
 use super::standard::StandardForm;
 use crate::cps::Name;
-use crate::scheme::syntax::{Binding, Location, Macro, Module};
+use crate::scheme::syntax::{Binding, Location, Macro, Module, Survivors};
 use crate::source::Span;
+use crate::system::slab::Slab;
 use crate::tree::{Expression, Form, Variable};
 
 /// How many arguments a procedure takes.
@@ -83,6 +84,27 @@ pub struct LocationData {
     in_tree: Option<InTree>,
 }
 
+impl LocationData {
+    pub fn relocate(
+        &mut self,
+        survivors: &mut Survivors,
+        record_types: &mut EntitySet<RecordType>,
+    ) {
+        survivors.files.insert(self.span.file);
+        if let Some(module) = self.module {
+            survivors.modules.mark(module);
+        }
+        if let Status::Awaited(import) = &mut self.status {
+            survivors.binding(import);
+        }
+        match &mut self.shortcut {
+            Some(Shortcut::Inline(id) | Shortcut::Rewrite(id)) => survivors.macro_id(id),
+            Some(Shortcut::Record(procedure)) => _ = record_types.insert(procedure.record_type),
+            None => {}
+        }
+    }
+}
+
 /// The variable that stands for a location in the last unit that mentioned it.
 #[derive(Clone, Copy)]
 struct InTree {
@@ -92,7 +114,9 @@ struct InTree {
 
 #[derive(Default)]
 pub struct Variables {
-    locations: PrimaryMap<Location, LocationData>,
+    locations: Slab<Location, LocationData>,
+    /// How many of the first locations keep their keys for good.
+    fixed_count: usize,
     /// Counts units.
     unit: u32,
     /// The top-level variables that the current unit's tree mentions.
@@ -170,6 +194,25 @@ impl Variables {
     #[cfg(test)]
     pub fn all(&self) -> impl Iterator<Item = &LocationData> {
         self.locations.values()
+    }
+
+    pub fn size_in_bytes(&self) -> usize {
+        self.locations.count() * size_of::<LocationData>()
+    }
+
+    /// Keeps the keys of the locations so far from being used again. None may have been freed.
+    pub fn fix_keys(&mut self) {
+        self.fixed_count = self.locations.count();
+    }
+
+    pub fn has_fixed_key(&self, location: Location) -> bool {
+        location.index() < self.fixed_count
+    }
+
+    /// Frees the locations that are not wanted.
+    pub fn retain(&mut self, wanted: &EntitySet<Location>) {
+        self.locations
+            .retain(|location, _| location.index() < self.fixed_count || wanted.contains(location));
     }
 
     pub fn end_unit(&mut self) {

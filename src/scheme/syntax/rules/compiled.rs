@@ -11,6 +11,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 
 use crate::scheme::syntax::arena::{Identifier, Syntax};
 use crate::scheme::syntax::environment::Environment;
+use crate::scheme::syntax::survivors::Survivors;
 
 pub type Slot = usize;
 
@@ -38,6 +39,36 @@ impl Rules {
             TemplateData::Identifier { identifier, .. } => Some(identifier),
             _ => None,
         })
+    }
+
+    pub(super) fn relocate(&mut self, survivors: &mut Survivors) {
+        survivors.modules.mark(self.environment.module);
+        for rule in &mut self.rules {
+            survivors.syntax(&mut rule.written_pattern);
+        }
+        for pattern in self.patterns.values_mut() {
+            match pattern {
+                PatternData::Literal(identifier) => survivors.identifier(identifier),
+                PatternData::Datum(syntax) => survivors.syntax(syntax),
+                PatternData::Anything
+                | PatternData::Variable(_)
+                | PatternData::Null
+                | PatternData::List(_)
+                | PatternData::Vector(_) => {}
+            }
+        }
+        for template in self.templates.values_mut() {
+            match template {
+                TemplateData::Identifier { identifier, written } => {
+                    survivors.identifier(identifier);
+                    survivors.syntax(written);
+                }
+                TemplateData::Datum(written)
+                | TemplateData::List(ListTemplate { written, .. })
+                | TemplateData::Vector { written, .. } => survivors.syntax(written),
+                TemplateData::Variable(_) | TemplateData::Repeat { .. } => {}
+            }
+        }
     }
 }
 

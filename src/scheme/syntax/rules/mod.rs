@@ -13,12 +13,13 @@ use cranelift_entity::EntityRef;
 pub use self::compile::Compiler;
 use self::compiled::Rules;
 use super::binding::Macro;
+use super::survivors::Survivors;
 
 /// The macros that have been defined. Like the syntax that they refer to, they are a stack.
 #[derive(Default)]
 pub struct Macros {
     rules: Vec<Rc<Rules>>,
-    /// How many are never released.
+    /// How many `release_to` leaves.
     kept_count: usize,
 }
 
@@ -39,9 +40,18 @@ impl Macros {
         self.rules.len()
     }
 
-    /// Keeps all that have been defined so far, for good.
+    /// Keeps all that have been defined so far, until a collection finds them unwanted.
     pub fn keep_all(&mut self) {
         self.kept_count = self.rules.len();
+    }
+
+    /// Adds the next of the macros that have been relocated from an old table, if there is one.
+    pub fn take_next(&mut self, old: &mut Macros, survivors: &mut Survivors) -> bool {
+        let Some(index) = survivors.next_macro(self.rules.len()) else { return false };
+        let rules = &mut old.rules[index];
+        Rc::get_mut(rules).expect("no macro is in use between units").relocate(survivors);
+        self.rules.push(rules.clone());
+        true
     }
 
     /// Releases those that have been defined since there were `count`, unless they are kept.
