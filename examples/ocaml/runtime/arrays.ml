@@ -6,9 +6,9 @@ type 'a t = 'a array
 type values = Obj.t list array
 
 external is_float : 'a -> bool = "bool: flonum?(%0)"
-external holds_floats : 'a t -> bool = "bool: eq?(block-tag(%0: block), 254)"
+external holds_floats : 'a t -> bool = "bool: f64vector?(%0: f64vector|block)"
 external make_values : int -> 'a -> 'a t = "value: make-block(0, %0, %1)"
-external make_floats : int -> float -> float t = "value: make-block(254, %0, %1)"
+external make_floats : int -> float -> float t = "value: make-f64vector(%0, %1)"
 
 let as_values (array : 'a t) : values = Obj.magic array
 let as_floats (array : 'a t) : float t = Obj.magic array

@@ -1,4 +1,4 @@
-(** Arrays. One of floats has the tag [Obj.double_array_tag], unless it is empty. *)
+(** Arrays. One of floats is an f64vector, unless it is empty. *)
 
 type 'a t = 'a array
 

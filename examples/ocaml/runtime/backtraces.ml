@@ -61,7 +61,7 @@ let caml_restore_raw_backtrace exception_ backtrace = note exception_ (Restored 
 let up_to_handler sites =
   let rec drop_shared outermost waiting =
     match (outermost, waiting) with
-    | entry :: (_ :: _ as inner), other :: others when entry = other -> drop_shared inner others
+    | (entry : entry) :: (_ :: _ as inner), other :: others when entry = other -> drop_shared inner others
     | _ -> Array.of_list (List.rev outermost)
   in
   drop_shared (List.rev (list_of sites)) (List.rev (list_of (call_stack most_entries)))
@@ -93,15 +93,15 @@ type slot = {
 
 let caml_convert_raw_backtrace_slot entry =
   let place = place (entry / 2) in
-  let first_line = number place 1 and first_column = number place 2 - 1 in
+  let end_column = number place 6 - 1 in
   {
     is_raise = entry mod 2 = 1;
     file = text place 0;
-    first_line;
-    first_column;
-    end_offset = first_column;
-    last_line = first_line;
-    end_column = first_column;
+    first_line = number place 1;
+    first_column = number place 2 - 1;
+    end_offset = end_column;
+    last_line = number place 5;
+    end_column;
     is_inline = false;
     name = (if has_text place 3 then text place 3 else "");
   }

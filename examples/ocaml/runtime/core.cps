@@ -26,7 +26,7 @@ export fun @set-recording
 export fun @gather
 
 import fun @caml_uncaught_exception(exception)
-import fun @caml_failure(kind, message, sites)
+import fun @caml_failure(failure)
 import fun @caml_note_raise(exception, is_reraise)
 
 shape int32 (immutable bits: i64)
@@ -86,12 +86,8 @@ fun @is-recording(_) {
 ; A failure is told of at most 1024 calls, which is as many as OCaml records.
 fun @set-recording(truth) {
   global-set![is-recording](truth)
-  on-failure(@fail, +(*(truth, 1023), 1))
+  on-failure(@caml_failure, +(*(truth, 1023), 1))
   return 0
-}
-
-fun @fail(failure) {
-  call @caml_failure(vector-ref(failure, 0), vector-ref(failure, 3), vector-ref(failure, 5))
 }
 
 ; A list of the sites of the waiting calls, which only a failure is told of.

@@ -1,22 +1,26 @@
 (* Failed checks of the IR, and exceptions that nothing catches. *)
 
-type symbol
-type text
+type failure
 
-external name_of : symbol -> string = "value: string->utf8(symbol->string(%0), $absent, $absent)"
-external bytes_of : text -> string = "value: string->utf8(%0, $absent, $absent)"
-external report : text -> Backtraces.sites -> 'a = "value: report-error(%0, %1)"
+external is_index : failure -> bool = "bool: eq?(vector-ref(%0, 0), 'index)"
+external is_division : failure -> bool = "bool: eq?(vector-ref(%0, 0), 'division-by-zero)"
+external is_type : failure -> bool = "bool: eq?(vector-ref(%0, 0), 'type)"
+external culprit : failure -> Obj.t = "value: car(vector-ref(%0, 1))"
+external sites : failure -> Backtraces.sites = "value: vector-ref(%0, 5)"
+external report : failure -> 'a = "value: report-error(vector-ref(%0, 3), vector-ref(%0, 5))"
 external exit_now : int -> 'a = "caml_sys_exit"
 
-let caml_failure kind message sites =
+(* An empty array of floats is a block, where an access expects an f64vector. *)
+let is_of_empty_array failure =
+  is_type failure && Value.is_block (culprit failure) && Value.size (culprit failure) = 0
+
+let caml_failure failure =
   let exception_ =
-    match name_of kind with
-    | "index" -> Invalid_argument "index out of bounds"
-    | "division-by-zero" -> Division_by_zero
-    | "file" | "read" -> Sys_error (bytes_of message)
-    | _ -> report message sites
+    if is_index failure || is_of_empty_array failure then Invalid_argument "index out of bounds"
+    else if is_division failure then Division_by_zero
+    else report failure
   in
-  Backtraces.note_failure exception_ sites;
+  Backtraces.note_failure exception_ (sites failure);
   raise_notrace exception_
 
 (** {1 Uncaught exceptions} *)

@@ -1,12 +1,10 @@
 (** Failed checks of the IR, and exceptions that nothing catches. *)
 
-(** A symbol and a string of the IR's. *)
-type symbol
+(** What the IR tells a handler of failures. *)
+type failure
 
-type text
-
-(** Raises the exception that a failure of some kind, with a message, stands for. *)
-val caml_failure : symbol -> text -> Backtraces.sites -> 'a
+(** Raises the exception that a failure stands for. Any other failure is a bug, and is reported. *)
+val caml_failure : failure -> 'a
 
 (** Prints an exception as OCaml does, and ends the program with status 2. *)
 val caml_uncaught_exception : exn -> 'a

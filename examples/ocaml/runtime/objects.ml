@@ -1,6 +1,7 @@
 (* Obj, lazy and recursive values, methods, and the cells of one domain. *)
 
 external is_procedure : Obj.t -> bool = "bool: procedure?(%0)"
+external holds_floats : Obj.t -> bool = "bool: f64vector?(%0)"
 external make_block : int -> int -> Obj.t = "value: make-block(%0, %1, 0)"
 
 let set_lazy_tag block (tag : int) = Value.set_field block 1 (Obj.repr tag)
@@ -9,6 +10,7 @@ let tag_of_other value =
   if Obj.is_int value then Obj.int_tag
   else if Value.is_string value then Obj.string_tag
   else if Value.is_float value then Obj.double_tag
+  else if holds_floats value then Obj.double_array_tag
   else if is_procedure value then Obj.closure_tag
   else if Value.is_int32 value || Value.is_int64 value || Value.is_nativeint value then Obj.custom_tag
   else Obj.abstract_tag
@@ -33,12 +35,12 @@ let caml_obj_block tag size =
   else make_block tag size
 
 let caml_update_dummy blank contents =
-  Array.blit (Obj.obj contents) 0 (Obj.obj blank) 0 (Value.size contents)
+  Array.blit (Obj.obj contents) 0 (Obj.obj blank) 0 (Obj.size contents)
 
 let caml_obj_with_tag tag value =
   if Value.is_string value then Obj.repr (Bytes.copy (Obj.obj value))
+  else if holds_floats value then Obj.repr (Array.copy (Obj.obj value))
   else if not (Value.is_block value) then value
-  else if Value.tag value = Obj.double_array_tag then Obj.repr (Array.copy (Obj.obj value))
   else begin
     let copy = make_block tag (Value.size value) in
     for index = 0 to Value.size value - 1 do

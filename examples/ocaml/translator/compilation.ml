@@ -96,5 +96,5 @@ let rec literal compilation : Lambda.structured_constant -> Value.t = function
   | Const_block (0, []) | Const_float_array [] -> Symbol Builtins.empty_array
   | Const_block (tag, fields) -> block compilation "block" ~tag (List.map (literal compilation) fields)
   | Const_float_array numbers ->
-      let fields = List.map (fun digits -> Value.Float (float_of_string digits)) numbers in
-      block compilation "floats" ~tag:Obj.double_array_tag fields
+      let floats = List.map (fun digits -> Cps.flonum (float_of_string digits)) numbers in
+      computed_once compilation "floats" (fun _ -> "f64vector(" ^ Cps.commas floats ^ ")")

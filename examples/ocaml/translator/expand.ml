@@ -30,6 +30,16 @@ let compare_floats =
   three_way ~less:(Pfloatcomp CFlt) ~greater:(Pfloatcomp CFgt) ~otherwise:(fun left right ->
       apply Psubint [ is_number left; is_number right ])
 
+(** {1 Arrays} *)
+
+(* Asks at run time whether the first operand holds raw floats. [primitive] is given the answer. *)
+let on_either_array primitive operands location =
+  name_lambda_list (List.rev operands) @@ fun reversed ->
+  let operands = List.rev reversed in
+  let as_kind kind = Lprim (primitive kind, operands, location) in
+  let holds_floats = call "bool: f64vector?(%0: f64vector|block)" [ List.hd operands ] in
+  Lifthenelse (holds_floats, as_kind Pfloatarray, as_kind Paddrarray)
+
 (** {1 Objects} *)
 
 let send kind label receiver arguments ap_loc =
@@ -98,6 +108,12 @@ let primitive expression primitive arguments location =
   (* Forcing changes the tag of a lazy value, so a second field holds the one that OCaml sees. *)
   | Pmakeblock (tag, _, _), [ thunk ] when tag = Obj.lazy_tag ->
       apply (Pmakeblock (tag, Mutable, None)) [ thunk; integer tag ]
+  | Parraylength (Pgenarray | Pfloatarray), _ ->
+      on_either_array (fun kind -> Parraylength kind) arguments location
+  | Parrayrefu Pgenarray, _ -> on_either_array (fun kind -> Parrayrefu kind) arguments location
+  | Parrayrefs Pgenarray, _ -> on_either_array (fun kind -> Parrayrefs kind) arguments location
+  | Parraysetu Pgenarray, _ -> on_either_array (fun kind -> Parraysetu kind) arguments location
+  | Parraysets Pgenarray, _ -> on_either_array (fun kind -> Parraysets kind) arguments location
   | Pmakearray (Pgenarray, _), _ :: _ ->
       call "caml_array_of_uniform_array" [ Lprim (Pmakeblock (0, Mutable, None), arguments, location) ]
   | Pccall { prim_name = "caml_alloc_dummy_float"; _ }, [ size ] ->

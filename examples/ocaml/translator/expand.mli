@@ -1,4 +1,5 @@
 (** Rewrites the rarer forms of Lambda in terms of the others: sends, switches on strings,
-    three-way comparisons, lazy and recursive values, and questions about the machine. *)
+    three-way comparisons, generic arrays,
+    lazy and recursive values, and questions about the machine. *)
 
 val program : Lambda.lambda -> Lambda.lambda

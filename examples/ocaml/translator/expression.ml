@@ -3,8 +3,6 @@
 open Lambda
 module Int_map = Map.Make (Int)
 
-type scope = { compilation : Compilation.t; source : Source.t; values : Value.t Ident.Map.t }
-
 (* An assigned variable needs a box only if the body of a [try] assigns it. *)
 type assigned = Cell of Flow.cell | Box of string
 
@@ -12,8 +10,9 @@ type assigned = Cell of Flow.cell | Box of string
 type escape = { number : int; argument_count : int }
 
 type env = {
-  scope : scope;
+  scope : Scope.t;
   writer : Cps.writer;
+  inside : scoped_location;  (** That of the function that is being written. *)
   flow : Flow.t;
   assigned : assigned Ident.Map.t;
   needs_box : Ident.Set.t;
@@ -50,6 +49,7 @@ let top_env scope writer code =
   {
     scope;
     writer;
+    inside = Loc_unknown;
     flow = Flow.create writer;
     assigned = Ident.Map.empty;
     needs_box = assigned_inside_try code;
@@ -59,15 +59,18 @@ let top_env scope writer code =
 
 let inner_env env = { env with flow = Flow.create env.writer; exits = Int_map.empty; escapes = ref [] }
 
-let bind env variable value =
-  { env with scope = { env.scope with values = Ident.Map.add variable value env.scope.values } }
+let bind env variable value = { env with scope = Scope.bind env.scope variable value }
 
 (** {1 Statements} *)
 
 let line env format = Cps.line env.writer format
 let tagged env value = Value.operand env.writer Tagged value
 let operands env values = Cps.commas (List.map (tagged env) values)
-let site env location = Source.site env.writer env.scope.source location
+let site env location = Source.site env.writer env.scope.source ~inside:env.inside location
+let heading env name parameters ?(captures = "") () =
+  line env "fun %s(%s)%s%s {" name (Cps.commas parameters) captures
+    (Source.site env.writer env.scope.source env.inside)
+
 let name_of env variable = Cps.fresh env.writer (Cps.identifier (Ident.name variable))
 let runtime name arity = Value.Symbol (Function { name; arity })
 
@@ -201,20 +204,17 @@ let describe (code : lfunction) ~closure : Value.known_function =
 
 (* The closures of a function, each with how to write its code under a name. *)
 let rec parts env (known : Value.known_function) (code : lfunction) =
-  let heading name parameters =
-    line env "fun %s(%s)%s {" name (Cps.commas parameters)
-      (Source.heading env.writer env.scope.source code.loc)
-  in
+  let env = { (inner_env env) with inside = code.loc } in
   let write_body name =
     let parameters = List.map (fun (variable, _) -> (variable, name_of env variable)) code.params in
-    heading name (List.map snd parameters);
+    heading env name (List.map snd parameters) ();
     let add env (variable, name) = bind env variable (Variable (Tagged, name)) in
-    let env = List.fold_left add (inner_env env) parameters in
+    let env = List.fold_left add env parameters in
     Flow.to_end (fun () -> send env Return code.body);
     line env "}"
   in
   let write_untupling callee count name =
-    heading name [ "tuple" ];
+    heading env name [ "tuple" ] ();
     let components = List.init count (compute env "block-ref(tuple: block, %d)!") in
     line env "  %s\n}" (call_text env callee components)
   in
@@ -321,7 +321,9 @@ and simple_primitive env primitive arguments location =
       initialize_field env (value env module_) index (value env field);
       Some Value.unit
   | Pmakearray _, [] -> Some (Symbol Builtins.empty_array)
-  | Pmakearray (Pfloatarray, _), _ -> make_block "block" Obj.double_array_tag
+  | Pmakearray (Pfloatarray, _), _ ->
+      let floats = values env ~kind:(fun _ -> Raw_float) arguments in
+      Some (compute env "f64vector(%s)" (Cps.commas (List.map (Value.operand env.writer Raw_float) floats)))
   | Pmakearray _, _ -> make_block "block" 0
   | Pmakeblock (tag, Mutable, _), _ -> make_block "block" tag
   | Pmakeblock (tag, Immutable, _), _ -> make_block "immutable-block" tag
@@ -379,11 +381,13 @@ and control env destination expression =
   | _ -> invalid_arg "Expression.control"
 
 and application env destination callee arguments location =
-  match (value env callee, arguments) with
-  | Function { untupled = Some (callee, count); _ }, [ Lprim (Pmakeblock _, components, _) ]
+  match (Scope.known env.scope callee, arguments) with
+  | Some (Function { untupled = Some (callee, count); _ }), [ Lprim (Pmakeblock _, components, _) ]
     when List.length components = count ->
       call_to env destination callee (values env components) location
-  | callee, _ -> apply env destination callee (values env arguments) location
+  | _ ->
+      let arguments = values env arguments in
+      apply env destination (value env callee) arguments location
 
 and choose env destination test yes no =
   conditional env
@@ -421,7 +425,8 @@ and try_with env destination body exception_ handler =
   let code =
     Cps.inner_function env.writer @@ fun name ->
     let frames = Cps.fresh env.writer "frames" in
-    line env "fun %s() captures %s {\n  global-set![handler](%s)" name frames frames;
+    heading env name [] ~captures:(" captures " ^ frames) ();
+    line env "  global-set![handler](%s)" frames;
     Flow.to_end (fun () -> send inner Return body);
     line env "}"
   in
@@ -470,7 +475,7 @@ and for_loop env destination index first last direction body =
 
 (** {1 The top level} *)
 
-let define_function scope known (code : lfunction) =
+let define_function (scope : Scope.t) known (code : lfunction) =
   let define_part index (closure : Value.t) =
     match closure with
     | Symbol symbol ->

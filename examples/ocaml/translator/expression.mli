@@ -3,14 +3,11 @@
     Lambda is in direct style. This writes the code of each expression as it meets it, knowing
     where the result is to go: out of the function, to a join, or into a branch. *)
 
-(** What an expression of the top level can see. *)
-type scope = { compilation : Compilation.t; source : Source.t; values : Value.t Ident.Map.t }
-
 (** What is known of a function, given how to name a closure for a number of parameters. *)
 val describe : Lambda.lfunction -> closure:(int -> Value.t) -> Value.known_function
 
 (** Adds the definition of a function of the top level, whose closures are symbols. *)
-val define_function : scope -> Value.known_function -> Lambda.lfunction -> unit
+val define_function : Scope.t -> Value.known_function -> Lambda.lfunction -> unit
 
 (** Writes the body of a step that evaluates an expression, and perhaps stores it in a global. *)
-val write_step : scope -> Cps.writer -> ?result:Cps.symbol -> Lambda.lambda -> unit
+val write_step : Scope.t -> Cps.writer -> ?result:Cps.symbol -> Lambda.lambda -> unit

@@ -83,15 +83,27 @@ let swap_bytes operand ~bits = sprintf "u64-shift-right(i64-swap-bytes(%s), %d)"
 (* pronk leaves out the write barrier for a value that is promised to be a fixnum. *)
 let stored index = function Immediate -> sprintf "%%%d: fixnum" index | Pointer -> sprintf "%%%d" index
 
-let array_ref kind ~is_unsafe =
-  let load = "block-ref(%0: block, %1: fixnum)" ^ checked_unless is_unsafe in
+(* An array of floats is a block if it is empty, and then any index is wrong. *)
+let array_operands kind ~is_unsafe =
   match kind with
-  | Pfloatarray -> sprintf "float: flonum->f64(%s: flonum)" load
-  | Pgenarray | Paddrarray | Pintarray -> "value: " ^ load
+  | Pfloatarray when is_unsafe -> "%0: f64vector, %1: fixnum"
+  | Pfloatarray -> "%0: f64vector|block, %1: fixnum"
+  | Paddrarray | Pintarray -> "%0: block, %1: fixnum"
+  | Pgenarray -> invalid_arg "Primitives.array_operands: Expand has generic arrays"
+
+let array_ref kind ~is_unsafe =
+  let load = if kind = Pfloatarray then "float: f64vector-ref" else "value: block-ref" in
+  sprintf "%s(%s)%s" load (array_operands kind ~is_unsafe) (checked_unless is_unsafe)
 
 let array_set kind ~is_unsafe =
-  let element = stored 2 (if kind = Pintarray then Immediate else Pointer) in
-  sprintf "unit: block-set!(%%0: block, %%1: fixnum, %s)%s" element (checked_unless is_unsafe)
+  let store, element =
+    match kind with
+    | Pfloatarray -> ("f64vector-set!", "%f2")
+    | Pintarray -> ("block-set!", stored 2 Immediate)
+    | Paddrarray | Pgenarray -> ("block-set!", stored 2 Pointer)
+  in
+  sprintf "unit: %s(%s, %s)%s" store (array_operands kind ~is_unsafe) element
+    (checked_unless is_unsafe)
 
 let load element ~is_unsafe =
   sprintf "bytevector-ref[%s](%%0: bytevector, %%1: fixnum)%s" element (checked_unless is_unsafe)
@@ -113,8 +125,8 @@ let external_name primitive arguments =
   | Psetfield (index, kind, _) ->
       sprintf "unit: block-set!(%%0: block, %d, %s)!" index (stored 1 kind)
   | Psetfield_computed _ -> array_set Paddrarray ~is_unsafe:true
-  | Pfloatfield index -> sprintf "value: block-ref(%%0: block, %d)!" index
-  | Psetfloatfield (index, _) -> sprintf "unit: block-set!(%%0: block, %d, %%1)!" index
+  | Pfloatfield index -> sprintf "float: f64vector-ref(%%0: f64vector, %d)!" index
+  | Psetfloatfield (index, _) -> sprintf "unit: f64vector-set!(%%0: f64vector, %d, %%f1)!" index
   | Poffsetref step ->
       sprintf "unit: block-set!(%%0: block, 0, fixnum+(block-ref(%%0: block, 0)!: fixnum, %d))!" step
   | Pduprecord _ | Pduparray _ -> "caml_obj_dup"
@@ -178,6 +190,7 @@ let external_name primitive arguments =
   | Pbytes_set_32 is_unsafe -> store "i32" "%l2" ~is_unsafe
   | Pbytes_set_64 is_unsafe -> store "i64" "%L2" ~is_unsafe
   (* Arrays *)
+  | Parraylength Pfloatarray -> "value: f64vector-length(%0: f64vector)"
   | Parraylength _ -> "value: block-size(%0: block)"
   | Parrayrefu kind -> array_ref kind ~is_unsafe:true
   | Parrayrefs kind -> array_ref kind ~is_unsafe:false

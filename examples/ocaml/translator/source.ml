@@ -31,17 +31,20 @@ let position file (position : Lexing.position) =
   let line = search 0 (Array.length file.line_starts - 1) in
   Printf.sprintf "%d:%d" (line + 1) (offset - file.line_starts.(line) + 1)
 
-let site writer { module_name; file } (location : Lambda.scoped_location) =
+let function_name : Lambda.scoped_location -> string option = function
+  | Loc_unknown -> None
+  | Loc_known { scopes; _ } -> Some (Debuginfo.Scoped_location.string_of_scopes scopes)
+
+let site writer { module_name; file } ?(inside = Debuginfo.Scoped_location.Loc_unknown) location =
   let at () = " at " ^ Cps.use writer (Source module_name) in
+  let named =
+    match function_name location with
+    | Some name when Some name <> function_name inside -> " in " ^ Cps.text name
+    | Some _ | None -> ""
+  in
   match (file, location) with
-  | None, _ -> at ()
+  | None, _ -> at () ^ named
   | Some _, Loc_unknown -> ""
   | Some file, Loc_known { loc; _ } ->
-      Printf.sprintf "%s %s to %s" (at ()) (position file loc.loc_start) (position file loc.loc_end)
-
-let heading writer source (location : Lambda.scoped_location) =
-  match location with
-  | Loc_unknown -> ""
-  | Loc_known { scopes; _ } ->
-      let name = Debuginfo.Scoped_location.string_of_scopes scopes in
-      site writer source location ^ " in " ^ Cps.text name
+      let first = position file loc.loc_start and last = position file loc.loc_end in
+      Printf.sprintf "%s %s to %s%s" (at ()) first last named

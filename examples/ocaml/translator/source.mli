@@ -11,8 +11,6 @@ val hidden : module_name:string -> t
 (** The declaration that each unit with sites in this source needs. *)
 val definition : t -> Cps.definition
 
-(** What follows a call or a primitive to say where it came from, if that is known. *)
-val site : Cps.writer -> t -> Lambda.scoped_location -> string
-
-(** What follows the heading of a function, to place it and give it OCaml's name. *)
-val heading : Cps.writer -> t -> Lambda.scoped_location -> string
+(** What follows a call, a primitive or a heading to say where it came from, if that is known. It
+    has OCaml's name for the function, unless the heading of the one that it is [inside] has. *)
+val site : Cps.writer -> t -> ?inside:Lambda.scoped_location -> Lambda.scoped_location -> string

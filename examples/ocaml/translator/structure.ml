@@ -4,40 +4,11 @@ open Lambda
 
 type origin = Program | Library | Runtime
 
-let bind (scope : Expression.scope) variable value =
-  { scope with values = Ident.Map.add variable value scope.values }
-
-let fold primitive (operands : Value.t list) : Value.t option =
-  let integer result = Some (Value.Integer (Cps.wrap result)) in
-  match (primitive, operands) with
-  | Pfield (index, _, _), [ Block { fields; _ } ] when index < Array.length fields -> Some fields.(index)
-  | Pnegint, [ Integer a ] -> integer (-a)
-  | Paddint, [ Integer a; Integer b ] -> integer (a + b)
-  | Psubint, [ Integer a; Integer b ] -> integer (a - b)
-  | Pmulint, [ Integer a; Integer b ] -> integer (a * b)
-  | Pdivint _, [ Integer a; Integer b ] when b <> 0 -> integer (a / b)
-  | Plslint, [ Integer a; Integer b ] -> integer (a lsl b)
-  | Plsrint, [ Integer a; Integer b ] -> integer ((a land ((1 lsl Cps.int_size) - 1)) lsr b)
-  | Pccall { prim_name = "caml_int64_float_of_bits"; _ }, [ Boxed_integer (_, bits) ] ->
-      Some (Float (Int64.float_of_bits bits))
-  | _ -> None
-
-(* The value of an expression that needs no code, such as [M.f] or [max_int]. *)
-let rec known (scope : Expression.scope) = function
-  | Lvar variable -> Some (Ident.Map.find variable scope.values)
-  | Lconst (Const_base (Const_int _ | Const_int64 _) as constant) ->
-      Some (Compilation.literal scope.compilation constant)
-  | Lprim (Pgetglobal name, _, _) -> Some (Compilation.import scope.compilation name)
-  | Lprim (primitive, operands, _) ->
-      let operands = Misc.Stdlib.List.some_if_all_elements_are_some (List.map (known scope) operands) in
-      Option.bind operands (fold primitive)
-  | _ -> None
-
-let declare_function (scope : Expression.scope) name code =
+let declare_function (scope : Scope.t) name code =
   let symbol arity = Value.Symbol (Function { name = Compilation.fresh_name scope.compilation name; arity }) in
   Expression.describe code ~closure:symbol
 
-let define_function (scope : Expression.scope) name (code : lfunction) : Value.t =
+let define_function (scope : Scope.t) name (code : lfunction) : Value.t =
   let known = declare_function scope name code in
   Expression.define_function scope known code;
   let functor_ : Value.functor_ = { code; scope = scope.values; source = scope.source } in
@@ -46,20 +17,23 @@ let define_function (scope : Expression.scope) name (code : lfunction) : Value.t
 let define_recursive_functions scope definitions =
   let declare scope { id; def } =
     let known = declare_function scope (Ident.name id) def in
-    (bind scope id (Function known), (known, def))
+    (Scope.bind scope id (Function known), (known, def))
   in
   let scope, functions = List.fold_left_map declare scope definitions in
   List.iter (fun (known, code) -> Expression.define_function scope known code) functions;
   scope
 
 (* [name] is for the result, and is [None] if that is ignored. *)
-let rec evaluate origin (scope : Expression.scope) name expression : Value.t =
+let rec evaluate origin (scope : Scope.t) name expression : Value.t =
   let hint = Option.value name ~default:"value" in
   let operands expressions = List.rev_map (evaluate origin scope (Some hint)) (List.rev expressions) in
   match expression with
+  (* This is how [let () = ...] arrives. *)
+  | Llet (_, _, variable, bound, body) when origin <> Program && not (Ident.Set.mem variable (free_variables body)) ->
+      evaluate origin scope name (Lsequence (bound, body))
   | Llet (_, _, variable, bound, body) ->
       let value = evaluate origin scope (Some (Ident.name variable)) bound in
-      evaluate origin (bind scope variable value) name body
+      evaluate origin (Scope.bind scope variable value) name body
   | Lletrec (definitions, body) -> evaluate origin (define_recursive_functions scope definitions) name body
   | Lsequence (first, second) ->
       ignore (evaluate origin scope None first);
@@ -69,25 +43,25 @@ let rec evaluate origin (scope : Expression.scope) name expression : Value.t =
   | Lprim (Pmakeblock (tag, Immutable, _), fields, _) ->
       Compilation.block scope.compilation hint ~tag (operands fields)
   | Lprim (Psetfield (index, _, Root_initialization), [ module_; field ], _) -> (
-      match known scope module_ with
+      match Scope.known scope module_ with
       | Some (Block { fields; _ }) ->
           fields.(index) <- evaluate origin scope (Some "field") field;
           Value.unit
       | _ -> compute origin scope name expression)
   | Lapply { ap_func; ap_args; _ } -> (
-      match known scope ap_func with
+      match Scope.known scope ap_func with
       | Some (Function { functor_ = Some { code; scope = values; source }; arity; _ })
         when arity = List.length ap_args ->
           let parameters = List.map fst code.params in
-          let inside = List.fold_left2 bind { scope with values; source } parameters (operands ap_args) in
+          let inside = List.fold_left2 Scope.bind { scope with values; source } parameters (operands ap_args) in
           evaluate origin inside name code.body
       | _ -> compute origin scope name expression)
   | _ -> (
-      match known scope expression with
+      match Scope.known scope expression with
       | Some value -> value
       | None -> compute origin scope name expression)
 
-and compute origin (scope : Expression.scope) name expression =
+and compute origin (scope : Scope.t) name expression =
   match name with
   | None ->
       Compilation.effect_step scope.compilation (fun writer -> Expression.write_step scope writer expression);
@@ -114,7 +88,7 @@ let translate origin ~import source ({ name; field_names; program } : Front_end.
   let compilation = Compilation.create ~name:(prefix ^ Cps.identifier name) ~import in
   Compilation.add compilation (Source.definition source);
   Ident.Set.iter (fun global -> Compilation.require compilation (Ident.name global)) program.required_globals;
-  let scope : Expression.scope = { compilation; source; values = Ident.Map.empty } in
+  let scope : Scope.t = { compilation; source; values = Ident.Map.empty } in
   ignore (evaluate origin scope None (Expand.program program.code));
   (* The fields that the module does not export come after those that it does. *)
   let exported = List.mapi (fun index _ -> fields.(index)) field_names in

@@ -36,6 +36,9 @@ let parse_arguments arguments =
       ("-nolabels", Arg.Set Clflags.classic, as_ocamlopt);
       ("-rectypes", Arg.Set Clflags.recursive_types, as_ocamlopt);
       ("-no-alias-deps", Arg.Set Clflags.transparent_modules, as_ocamlopt);
+      ("-no-strict-formats", Arg.Clear Clflags.strict_formats, as_ocamlopt);
+      ("-strict-sequence", Arg.Set Clflags.strict_sequence, as_ocamlopt);
+      ("-principal", Arg.Set Clflags.principal, as_ocamlopt);
       ("-unsafe", Arg.Set Clflags.unsafe, as_ocamlopt);
       ("-", Arg.String add_source, "FILE A source whose name begins with a dash");
     ]
@@ -70,10 +73,13 @@ let translate_program (library : Library.t) ~interfaces sources =
   in
   List.filter_map translate sources
 
-let run_pronk request units =
+(* pronk's cache knows a unit by its path as well as its text, so the paths must not vary. *)
+let run_pronk request ~folder units =
+  let output = if Filename.is_relative request.output then Filename.concat (Sys.getcwd ()) request.output else request.output in
+  Sys.chdir folder;
   let main, others = match List.rev units with main :: others -> (main, List.rev others) | [] -> assert false in
   let linked = List.concat_map (fun unit -> [ "--unit"; unit ]) others in
-  let arguments = ("build" :: request.pronk_options) @ linked @ [ main; "-o=" ^ request.output ] in
+  let arguments = ("build" :: request.pronk_options) @ linked @ [ main; "-o"; output ] in
   Sys.command (Filename.quote_command "pronk" arguments)
 
 let build_program library_path scratch arguments =
@@ -85,8 +91,9 @@ let build_program library_path scratch arguments =
   let program = translate_program library ~interfaces:scratch request.sources in
   let at_exit, modules = List.partition (fun (module_ : Compilation.finished) -> module_.name = "Std_exit") library.modules in
   let folder = Option.value request.units_folder ~default:scratch in
+  if not (Sys.file_exists folder) then Sys.mkdir folder 0o777;
   let units = Units.write ~folder ~written:library.written ~library:modules ~program:(program @ at_exit) in
-  if request.units_folder = None then exit (run_pronk request units) else List.iter print_endline units
+  if request.units_folder = None then exit (run_pronk request ~folder units) else List.iter print_endline units
 
 let build_library library_path scratch runtime_files =
   Front_end.start ~interfaces:scratch;

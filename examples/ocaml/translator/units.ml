@@ -140,21 +140,27 @@ let write ~folder ~written ~library ~program =
     | Source _ -> false
     | symbol -> Hashtbl.mem search.reached (Cps.spelling symbol)
   in
-  let reached_part ({ name; definitions; steps; _ } : Compilation.finished) =
-    let definitions = List.filter (fun (definition : Cps.definition) -> is_reached definition.defines) definitions in
-    if Hashtbl.mem search.linked name then Some (unit_of name definitions (List.filter is_reached steps)) else None
-  in
   let written = List.filter (fun unit -> Hashtbl.mem search.linked unit.file) written in
-  let units = unit_of "builtins" (List.sort compare search.builtins) [] :: List.filter_map reached_part (library @ program) in
+  let unit_of_modules name modules =
+    let all part = List.concat_map part modules in
+    let is_needed (definition : Cps.definition) = is_reached definition.defines in
+    let definitions = all (fun (module_ : Compilation.finished) -> List.filter is_needed module_.definitions) in
+    unit_of name definitions (all (fun module_ -> List.filter is_reached module_.steps))
+  in
+  let library_unit (module_ : Compilation.finished) =
+    if Hashtbl.mem search.linked module_.name then Some (unit_of_modules module_.name [ module_ ]) else None
+  in
+  let builtins = unit_of "builtins" (List.sort compare search.builtins) [] in
+  let units = (builtins :: List.filter_map library_unit library) @ [ unit_of_modules "program" program ] in
   let imported = Hashtbl.create 1024 in
   let note symbol = Hashtbl.replace imported (Cps.spelling symbol) () in
   List.iter (fun (unit : written) -> List.iter note unit.imports) written;
   List.iter (fun unit -> List.iter note unit.imports) units;
   let is_imported symbol = Hashtbl.mem imported (Cps.spelling symbol) in
   let save name text =
-    let path = Filename.concat folder (String.map (function '/' -> '-' | other -> other) name ^ ".cps") in
-    Out_channel.with_open_bin path (fun channel -> output_string channel text);
-    path
+    let file = String.map (function '/' -> '-' | other -> other) name ^ ".cps" in
+    Out_channel.with_open_bin (Filename.concat folder file) (fun channel -> output_string channel text);
+    file
   in
   List.map (fun unit -> save unit.file unit.text) written
   @ List.map (fun unit -> save unit.name (text search ~is_imported unit)) units

@@ -6,7 +6,7 @@ type written
 (** Reads such a unit. Each import or export of a function must have a line to itself. *)
 val read : string -> written
 
-(** Writes a file for each unit into a folder, and gives their paths in the order of initialisation.
+(** Writes a file for each unit into a folder, and gives their names in the order of initialisation.
     [library] has the modules that are linked only if they are reached, and [program] the others.
 
     @raise Location.Error if the program reaches a primitive that nothing defines. *)

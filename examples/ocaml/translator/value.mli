@@ -5,6 +5,7 @@
     float                                   a flonum, or raw while it is computed with
     int32, int64, nativeint                 a record with one raw field, or raw likewise
     string, bytes                           a bytevector
+    array or record of floats               an f64vector, unless it is empty
     function                                a procedure that takes all its parameters at once
     anything else                           a block, with OCaml's own tag and fields
     v} *)
