@@ -1,0 +1,16 @@
+(* A backtrace has OCaml's names and places, and ends at the handler. *)
+
+module Deep = struct
+  let[@inline never] fail n = if n > 0 then raise Not_found else n
+  let[@inline never] element array = 1 + array.(5)
+end
+
+let[@inline never] middle n = 1 + Deep.fail n
+
+let[@inline never] show f =
+  try ignore (1 + f ()) with _ -> print_string (Printexc.get_backtrace ())
+
+let () =
+  Printexc.record_backtrace true;
+  show (fun () -> 2 * middle 1);
+  show (fun () -> 3 * Deep.element [| 1 |])
