@@ -64,13 +64,15 @@ fn describe_statistics(statistics: Statistics) -> String {
         "allocated      {}\n\
          promoted       {}\n\
          old space peak {}\n\
-         collections    {} minor, {} major, in {} ms\n",
+         collections    {} minor, {} major, in {} ms\n\
+         longest pause  {} µs\n",
         describe_size(statistics.allocated_bytes as usize),
         describe_size(statistics.promoted_bytes as usize),
         describe_size(statistics.peak_old_bytes),
         statistics.minor_collections,
         statistics.major_collections,
         statistics.collection_time.as_millis(),
+        statistics.longest_pause.as_micros(),
     )
 }
 

@@ -54,8 +54,9 @@ pub const fn slot_offset(slot: u32) -> i32 {
 pub(crate) struct Base(pub(crate) u64);
 
 impl Base {
+    /// The exclusive or of an address and the base.
     #[inline(always)]
-    fn distance(self, address: u64) -> usize {
+    pub(crate) fn distance(self, address: u64) -> usize {
         (address ^ self.0) as usize
     }
 
@@ -96,9 +97,12 @@ pub struct Registers {
     pub fence: usize,
     /// The code word of a link.
     pub link_code: u64,
-    /// The slots of old objects that were given young values: a list, in the nursery, of two-word
-    /// cells that hold a slot's address and the next cell.
+    /// The slots of old objects that the write barrier has remembered: a list, in the nursery, of
+    /// two-word cells that hold a slot's address and the next cell.
     pub remembered: usize,
+    /// The barrier remembers a slot that is given an object whose distance from the base is less
+    /// than this. That is `SPAN`, for the young alone, except while a major collection is marking.
+    pub barrier_distance: usize,
     /// The `Instance` that owns the range. Only natives look at it.
     pub instance: *mut c_void,
     /// What the last native returned.

@@ -3,7 +3,8 @@
 use std::mem::MaybeUninit;
 
 use super::Heap;
-use super::space::{LARGE_WORDS, align_bytevector};
+use super::large::LARGE_WORDS;
+use super::space::align_bytevector;
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::{Header, Kind};
@@ -34,7 +35,9 @@ impl Heap {
             return literal;
         }
         self.statistics.allocated_bytes += (size_in_words * WORD) as u64;
-        self.space.allocate(size_in_words)
+        let object = self.space.allocate(size_in_words);
+        self.remembered.add_object(object, size_in_words);
+        object
     }
 
     /// Fails if an object of this size could not be kept. Call it before computing anything that
@@ -77,7 +80,9 @@ impl Heap {
         self.hasten_collection(size_in_bytes);
         let object = self.space.allocate_large(size_in_words);
         self.was_refused = object.is_none();
-        object.ok_or(Failure::HeapFull)
+        let object = object.ok_or(Failure::HeapFull)?;
+        self.remembered.add_object(object, size_in_words);
+        Ok(object)
     }
 
     /// A vector, string or bytevector with the elements of the parts, which are `length` in all.

@@ -1,12 +1,21 @@
-//! The course of a collection: which generations are collected, and from what roots.
+//! The course of a collection: what is done in one pause, and from what roots.
+//!
+//! ```text
+//! minor            copy the young
+//! major, whole     condemn blocks; mark the old, and copy the young and the condemned; sweep
+//! major, in steps  minor; condemn blocks; mark  …  minor; mark  …  minor; mark; copy; sweep
+//! ```
 
 use std::time::Instant;
 
-use super::collector::Collector;
+use super::barrier::Remembered;
+use super::collector::{Collector, ignore};
+use super::marker::Marker;
 use super::memory::HUGE_PAGE;
+use super::policy::Usage;
 use super::verify::verify;
-use super::weak::Collection;
-use super::{Heap, NURSERY_OFFSET, survey};
+use super::weak::Weakness;
+use super::{Heap, NURSERY_OFFSET};
 use crate::abi::descriptor::LINK_WORDS;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::layout::{SPAN, slot_offset};
@@ -19,85 +28,167 @@ pub(super) struct Running<'code> {
     frames: Value,
 }
 
+/// A major collection that is under way between two pauses.
+pub(super) struct Marking {
+    marker: Marker,
+    /// The size of the heap at the last step.
+    held_bytes: usize,
+}
+
+/// What a pause turned out to be.
+#[derive(Clone, Copy, PartialEq)]
+enum Pause {
+    Minor,
+    Major { has_room: bool },
+}
+
 impl Heap {
-    /// Empties the nursery, and the old space too if it is due. Every value outside `roots`, the
-    /// slots, the handles and the frames is then invalid.
+    /// Empties the nursery, and does what is due of collecting the old space. Every value outside
+    /// `roots`, the slots, the handles and the frames is then invalid.
     ///
     /// The heap is sound even when it turns out to be full.
     pub fn collect(&mut self, roots: &mut [Value]) -> Outcome<()> {
         let started = Instant::now();
         let mut running = Running { values: roots, frames: self.capture() };
         let frame_bytes = self.nursery_end() - self.registers().frames - LINK_WORDS * WORD;
-        self.statistics.allocated_bytes += (self.nursery_data_bytes() + frame_bytes) as u64;
-        self.statistics.minor_collections += 1;
+        let allocated_bytes = self.nursery_data_bytes() + frame_bytes;
 
-        let has_room = match self.policy.is_generational() {
-            true => self.collect_by_generation(&mut running),
-            false => self.collect_major(&mut running),
+        let pause = match self.policy.wants_whole_collection(self.usage(), self.marking.is_some()) {
+            true => self.collect_whole(&mut running),
+            false => self.collect_in_part(&mut running),
         };
+        let retained_bytes = self.policy.retained_bytes(allocated_bytes, self.usage());
+        self.space.pool.set_capacity(retained_bytes);
         self.populate_nursery();
         self.empty_nursery(running.frames);
         if self.policy.is_stressed() {
             let roots = self.all_roots(&running).chain(self.weakness.registered());
-            verify(&self.space, self.base_address(), roots);
+            verify(&self.space, self.base_address(), roots, pause != Pause::Minor);
         }
-        self.statistics.collection_time += started.elapsed();
-        if has_room { Ok(()) } else { Err(Failure::HeapFull) }
+
+        self.collection_count += 1;
+        self.statistics.allocated_bytes += allocated_bytes as u64;
+        self.statistics.record_pause(started.elapsed(), pause != Pause::Minor);
+        match pause {
+            Pause::Major { has_room: false } => Err(Failure::HeapFull),
+            _ => Ok(()),
+        }
     }
 
-    /// A minor collection, and a major one if that is due. Returns whether there is room to go on.
-    fn collect_by_generation(&mut self, running: &mut Running<'_>) -> bool {
-        self.collect_minor(running);
-        let held_bytes = self.held_bytes();
-        if !self.policy.is_major_due(held_bytes) {
-            return true;
+    /// A minor collection, and a step of a major one if that is under way or due.
+    fn collect_in_part(&mut self, running: &mut Running<'_>) -> Pause {
+        let mut remembered = self.take_remembered();
+        self.collect_minor(running, &mut remembered);
+        let held_bytes = self.usage().held_bytes;
+        let mut marking = match self.marking.take() {
+            Some(mut marking) => {
+                remembered.show_to(&mut marking.marker);
+                marking
+            }
+            None if self.policy.wants_marking(self.usage()) => {
+                Marking { marker: self.begin_major(), held_bytes }
+            }
+            None => return Pause::Minor,
+        };
+
+        let growth_in_bytes = held_bytes.saturating_sub(marking.held_bytes);
+        marking.held_bytes = held_bytes;
+        let step_in_words = self.policy.marking_step_bytes(growth_in_bytes) / WORD;
+        if !self.mark_step(&mut marking.marker, running, step_in_words) {
+            self.marking = Some(marking);
+            return Pause::Minor;
         }
-        if let Some(target) = self.policy.survey_target_bytes(held_bytes)
-            && survey::reaches(&self.space, self.base_address(), self.all_roots(running), target)
-        {
-            return self.policy.after_survey(held_bytes);
-        }
-        self.collect_major(running)
+        self.end_major(marking.marker, running);
+        Pause::Major { has_room: true }
     }
 
-    fn collect_minor(&mut self, running: &mut Running<'_>) {
-        let bytes_before = self.space.size_in_bytes();
-        self.evacuate::<false>(running);
-        let old_bytes = self.space.size_in_bytes();
-        let promoted_bytes = old_bytes - bytes_before;
+    fn collect_minor(&mut self, running: &mut Running<'_>, remembered: &mut Remembered) {
+        let mut unused = Marker::new(self.base_address(), false, 0);
+        let promoted_bytes = self.evacuate(running, &mut unused, |collector, weakness| {
+            remembered.update(collector);
+            weakness.finish_minor(collector, remembered);
+        });
         self.statistics.promoted_bytes += promoted_bytes as u64;
-        self.statistics.peak_old_bytes = self.statistics.peak_old_bytes.max(old_bytes);
-        self.policy.after_minor(promoted_bytes, old_bytes);
+        self.policy.after_minor(promoted_bytes, self.usage(), self.marking.is_some());
     }
 
-    /// Returns whether there is room to go on.
-    fn collect_major(&mut self, running: &mut Running<'_>) -> bool {
-        let held_bytes = self.held_bytes();
-        self.remembered.clear();
-        let condemned = self.space.condemn();
-        self.evacuate::<true>(running);
-        let freed = self.space.sweep(condemned);
-        self.statistics.major_collections += 1;
+    /// Marks so many words or fewer, and says whether all that is live has been marked.
+    fn mark_step(&self, marker: &mut Marker, running: &Running<'_>, step_in_words: usize) -> bool {
+        let last_word = marker.traced_words + step_in_words;
+        while marker.traced_words < last_word {
+            // The roots wait until there is nothing else, since most of what they hold soon dies.
+            if !marker.has_grey() {
+                self.all_roots(running).for_each(|root| marker.reach(root));
+                if !marker.has_grey() {
+                    return true;
+                }
+            }
+            marker.mark(last_word - marker.traced_words, &mut ignore);
+        }
+        false
+    }
+
+    /// A major collection in one pause. It starts afresh, since some of what steps have marked may
+    /// have died since. It is repeated while the heap is cramped and moving objects helps.
+    fn collect_whole(&mut self, running: &mut Running<'_>) -> Pause {
+        self.marking = None;
+        self.take_remembered();
+        let marker = self.begin_major();
+        let copied_bytes = self.end_major(marker, running);
+
+        let mut footprint_bytes = usize::MAX;
+        while let usage = self.usage()
+            && usage.footprint_bytes < footprint_bytes
+            && self.policy.is_cramped(usage)
+            && self.policy.has_room(usage)
+        {
+            footprint_bytes = usage.footprint_bytes;
+            let marker = self.begin_major();
+            self.end_major(marker, running);
+        }
+        Pause::Major { has_room: self.policy.after_whole_collection(copied_bytes, self.usage()) }
+    }
+
+    fn begin_major(&mut self) -> Marker {
+        let compaction = self.policy.compaction(self.usage());
+        self.space.clear_marks();
+        self.space.condemn(&compaction);
+        let has_condemned_blocks = self.space.has_condemned_blocks();
+        Marker::new(self.base_address(), has_condemned_blocks, compaction.most_references)
+    }
+
+    /// Does all that is left of a major collection, and gives how many bytes that copied.
+    fn end_major(&mut self, mut marker: Marker, running: &mut Running<'_>) -> usize {
+        self.compaction_count += usize::from(self.space.has_condemned_blocks());
+        marker.begin_copying();
+        let copied_bytes = self.evacuate(running, &mut marker, |collector, weakness| {
+            collector.finish(&mut ignore);
+            weakness.finish_major(collector);
+        });
+        self.space.sweep();
         if let Some(sweep_symbols) = self.symbol_sweeper {
             sweep_symbols(self, running);
         }
-
-        let live_bytes = self.held_bytes();
-        let has_room = self.policy.after_major(held_bytes, live_bytes);
-        self.space.recycle(freed, self.policy.threshold_bytes);
-        has_room
+        self.policy.after_major(marker.traced_words * WORD + copied_bytes, self.usage());
+        copied_bytes
     }
 
-    /// Copies all that the roots lead to out of the space that is being emptied.
-    fn evacuate<const MAJOR: bool>(&mut self, running: &mut Running<'_>) {
+    /// Copies the condemned objects that the roots lead to, and gives their size in bytes. `finish`
+    /// does the part in which minor and major collections differ.
+    fn evacuate<const MAJOR: bool>(
+        &mut self,
+        running: &mut Running<'_>,
+        marker: &mut Marker,
+        finish: impl FnOnce(&mut Collector<'_, MAJOR>, &mut Weakness),
+    ) -> usize {
+        let bytes_before = self.space.size_in_bytes();
         let registers = self.base();
         let base = self.base_address();
         let link_code = self.registers().link_code;
-        let barrier_list = self.registers().remembered;
-        let mut collector = Collector::<MAJOR> { space: &mut self.space, base, link_code };
+        let mut collector = Collector::<MAJOR>::new(&mut self.space, marker, base, link_code);
 
         let Running { values, frames } = running;
-        // SAFETY: all of these hold values, and a major collection sees each of them once.
+        // SAFETY: all of these hold values.
         unsafe {
             for root in [frames].into_iter().chain(&mut **values).chain(&mut self.handles) {
                 collector.update(std::ptr::from_mut(root).cast());
@@ -105,19 +196,13 @@ impl Heap {
             for &slot in &self.mutable_slots {
                 collector.update(registers.byte_offset(slot_offset(slot) as isize).cast());
             }
-            if !MAJOR {
-                for slots in self.remembered.drain(..) {
-                    for index in 0..slots.len() {
-                        collector.update(slots.cast::<u64>().add(index));
-                    }
-                }
-                collector.update_remembered(barrier_list);
-            }
         }
-        collector.finish(&mut self.weakness.ephemerons);
-        let space = &mut *collector.space;
-        self.weakness.finish(Collection { space, base, link_code, is_major: MAJOR });
+        finish(&mut collector, &mut self.weakness);
         self.resources.sweep(MAJOR, |object| collector.survivor(object));
+
+        let old_bytes = self.space.size_in_bytes();
+        self.statistics.peak_old_bytes = self.statistics.peak_old_bytes.max(old_bytes);
+        old_bytes - bytes_before
     }
 
     pub(super) fn sweep_symbols(&mut self, running: &Running<'_>) {
@@ -134,10 +219,22 @@ impl Heap {
         globals.chain(others.copied())
     }
 
+    pub(super) fn usage(&self) -> Usage {
+        let external_bytes = self.resources.size_in_bytes()
+            + self.weakness.size_in_bytes()
+            + self.symbols.size_in_bytes()
+            + self.permanent_bytes;
+        Usage {
+            held_bytes: self.space.size_in_bytes() + external_bytes,
+            footprint_bytes: self.space.pool.taken_bytes() + external_bytes,
+            external_bytes,
+        }
+    }
+
     /// Asks in bulk for the pages that the nursery's data has grown to need.
     fn populate_nursery(&mut self) {
-        let data_end = SPAN + NURSERY_OFFSET + self.policy.nursery_bytes;
-        self.space.pager.populate(&self.range, self.populated_bytes..data_end);
+        let data_end = SPAN + NURSERY_OFFSET + self.nursery_bytes();
+        self.space.pool.pager.populate(&self.range, self.populated_bytes..data_end);
         self.populated_bytes = self.populated_bytes.max(data_end - data_end % HUGE_PAGE);
     }
 }

@@ -1,195 +1,273 @@
-//! Copying what is reachable into the old space, after Cheney (1970).
+//! Copying what is reachable into the old space.
 //!
-//! A minor collection empties the nursery. A major one empties the old blocks as well, into fresh
-//! ones. Both run this code, and neither recurses.
+//! What a collection is to empty is *condemned*: the nursery, and in a major collection some blocks.
+//! Any other old object that a major collection comes upon is handed to the marker, which hands back
+//! the slots that point at condemned objects.
+//!
+//! Objects are copied depth first, in the order of their fields. So a structure ends up in one
+//! piece: it is read in order, by the program and by the marker, and leaves one hole when it dies.
+//! Nothing here recurses.
 //!
 //! A copied object's first word becomes its forwarding address. Where that word was a header, the
 //! address is written as the new value. Where it was a car or a code word, it gets the header tag.
 //! Either way it cannot be taken for what was there before.
 
+use super::block::{Head, index_of};
+use super::large::{self, LARGE_WORDS};
+use super::marker::Marker;
 use super::memory::prefetch;
 use super::refusal::exit_for_lack_of_heap;
-use super::space::{LARGE_WORDS, Run, Space, align_bytevector};
+use super::space::{self, Space, align_bytevector};
+use super::walk::{Run, length_of};
 use crate::abi::descriptor::{Descriptor, LINK_WORDS};
 use crate::abi::header::{Header, Kind};
 use crate::abi::layout::Base;
 use crate::abi::value::{Value, tag};
 
-/// How far ahead of the scan objects are fetched into the cache.
-const LOOKAHEAD_WORDS: usize = 48;
-/// How many remembered slots are fetched into it together.
-const REMEMBERED_AT_ONCE: usize = 32;
-/// The size of a line of the cache.
-const LINE_WORDS: usize = 8;
+/// How much is marked before the slots that this has listed are updated.
+const MARKED_AT_ONCE: usize = 4096;
+/// How far from an object its likely successors are fetched into the cache.
+const LOOKAHEAD_WORDS: usize = 32;
 
 /// One collection. Every method relies on the heap being well formed, as `verify` defines it.
 pub(super) struct Collector<'heap, const MAJOR: bool> {
-    pub(super) space: &'heap mut Space,
-    pub(super) base: Base,
-    pub(super) link_code: u64,
+    space: &'heap mut Space,
+    marker: &'heap mut Marker,
+    base: Base,
+    link_code: u64,
+    /// Slots that may still point at condemned objects.
+    pending: Vec<*mut u64>,
+    /// The ephemerons that have been kept. Their slots are not up to date.
+    pub(super) ephemerons: Vec<Value>,
 }
 
-impl<const MAJOR: bool> Collector<'_, MAJOR> {
-    /// Whether a value points into the space that is being emptied.
-    #[inline(always)]
-    pub(super) fn is_condemned(&self, value: Value) -> bool {
-        self.base.is_young(value) || MAJOR && self.base.is_old(value)
+impl<'heap, const MAJOR: bool> Collector<'heap, MAJOR> {
+    pub(super) fn new(
+        space: &'heap mut Space,
+        marker: &'heap mut Marker,
+        base: Base,
+        link_code: u64,
+    ) -> Self {
+        Collector { space, marker, base, link_code, pending: Vec::new(), ephemerons: Vec::new() }
     }
 
-    /// Makes a slot point at the copy of what it points at.
+    #[inline(always)]
+    fn is_condemned(&self, value: Value) -> bool {
+        // SAFETY: an old value points at an object or at its forwarding address.
+        self.base.is_young(value)
+            || MAJOR && self.base.is_old(value) && unsafe { space::is_condemned(value) }
+    }
+
+    /// Whether a value is condemned. In a major collection, any other is marked.
+    #[inline(always)]
+    fn reach(&mut self, value: Value) -> bool {
+        let is_condemned = self.is_condemned(value);
+        if MAJOR && !is_condemned {
+            self.marker.reach(value);
+        }
+        is_condemned
+    }
+
+    /// Has `finish` keep what a slot points at, and point the slot at the copy if there is one.
     ///
     /// # Safety
-    /// The slot must hold a value. A major collection must see each slot only once.
+    /// The slot must hold a value, and stay where it is until then.
+    #[inline(always)]
+    pub(super) unsafe fn add(&mut self, slot: *mut u64) {
+        // SAFETY: promised by the caller.
+        let value = unsafe { Value::from_bits(*slot) };
+        if self.reach(value) {
+            prefetch(value.address());
+            self.pending.push(slot);
+        }
+    }
+
+    /// The same, but what is condemned is copied at once.
+    ///
+    /// # Safety
+    /// The slot must hold a value.
     #[inline(always)]
     pub(super) unsafe fn update(&mut self, slot: *mut u64) {
-        // SAFETY: a condemned value points at an object or at its forwarding address.
-        unsafe {
-            let value = Value::from_bits(*slot);
-            if self.is_condemned(value) {
-                *slot = self.evacuate(value).bits();
-            }
+        // SAFETY: promised by the caller.
+        if self.reach(unsafe { Value::from_bits(*slot) }) {
+            self.pending.push(slot);
+            self.copy_pending(&mut ignore);
         }
     }
 
-    /// Updates the slots in the write barrier's list. They and their objects can be anywhere, so
-    /// each batch is fetched into the cache first.
-    ///
-    /// # Safety
-    /// `cell` must be `Registers::remembered`.
-    pub(super) unsafe fn update_remembered(&mut self, mut cell: usize) {
-        let mut batch = [std::ptr::null_mut::<u64>(); REMEMBERED_AT_ONCE];
-        // SAFETY: each cell holds the address of a slot, then that of the next cell or zero.
-        unsafe {
-            while cell != 0 {
-                let mut count = 0;
-                while cell != 0 && count < batch.len() {
-                    let [slot, next] = *std::ptr::with_exposed_provenance::<[usize; 2]>(cell);
-                    batch[count] = std::ptr::with_exposed_provenance_mut(slot);
-                    prefetch(batch[count]);
-                    count += 1;
-                    cell = next;
-                }
-                for &slot in &batch[..count] {
-                    prefetch(*slot as *const u64);
-                }
-                for &slot in &batch[..count] {
-                    self.update(slot);
-                }
-            }
-        }
-    }
-
-    /// Where an object is once the collection has finished, if it survived.
+    /// Where an object will be after the collection, if it has been kept so far.
     pub(super) fn survivor(&self, value: Value) -> Option<Value> {
-        if !self.is_condemned(value) {
-            return Some(value);
+        // SAFETY: the value points at an object or, if it is condemned, at its forwarding address.
+        unsafe {
+            if self.is_condemned(value) {
+                return forwarded(value);
+            }
+            let is_dead = MAJOR && self.base.is_old(value) && !space::is_marked(value);
+            (!is_dead).then_some(value)
         }
-        // SAFETY: the value points at an object or at its forwarding address.
-        if let Some(copy) = unsafe { forwarded(value) } {
-            return Some(copy);
-        }
-        let is_old_and_large = self.base.is_old(value) && Space::is_large(value);
-        // SAFETY: the object is a large one.
-        (is_old_and_large && unsafe { Space::is_marked(value.address()) }).then_some(value)
     }
 
-    /// The copy of a condemned object, which is made unless it has been already.
+    /// Keeps all that the slots so far lead to, except through ephemerons. `observe` is called on
+    /// what is kept, with its place before the collection.
+    pub(super) fn finish(&mut self, observe: &mut impl FnMut(Value)) {
+        self.copy_pending(observe);
+        while MAJOR && self.marker.has_work() {
+            self.marker.mark(MARKED_AT_ONCE, observe);
+            self.ephemerons.append(&mut self.marker.ephemerons);
+            self.pending.append(&mut self.marker.slots_to_update);
+            self.copy_pending(observe);
+        }
+    }
+
+    #[inline(never)]
+    fn copy_pending(&mut self, observe: &mut impl FnMut(Value)) {
+        while let Some(mut slot) = self.pending.pop() {
+            // SAFETY: a slot holds a value, unless it was the car of a pair that has moved since it
+            // was listed. A condemned value points at an object or at its forwarding address.
+            unsafe {
+                let mut object = Value::from_bits(*slot);
+                if !self.is_condemned(object) {
+                    continue;
+                }
+                loop {
+                    if let Some(copy) = forwarded(object) {
+                        *slot = copy.bits();
+                        break;
+                    }
+                    observe(object);
+                    // What an object points at was usually allocated just before it.
+                    prefetch(object.address().wrapping_sub(LOOKAHEAD_WORDS));
+                    if object.tag() != tag::PAIR {
+                        *slot = self.copy_sized(object).bits();
+                        break;
+                    }
+                    // Pairs are so common that their next slot does not go through the list.
+                    let Pair { car, cdr } = object.address().cast::<Pair>().read();
+                    let new = self.cons(car, cdr).address();
+                    *object.address() = new as u64 | tag::HEADER;
+                    *slot = Value::pointer(new, tag::PAIR).bits();
+                    if self.reach(car) {
+                        self.add(new.add(1));
+                        (slot, object) = (new, car);
+                    } else if self.reach(cdr) {
+                        (slot, object) = (new.add(1), cdr);
+                    } else {
+                        break;
+                    }
+                }
+            }
+        }
+    }
+
+    /// A new old pair, which this collection keeps.
     #[inline(always)]
-    unsafe fn evacuate(&mut self, value: Value) -> Value {
-        // SAFETY: the tag and the first word give the size of the object.
+    pub(super) fn cons(&mut self, car: Value, cdr: Value) -> Value {
+        let pair = self.space.allocate(2);
+        // SAFETY: there is room for two values, in a block.
         unsafe {
-            if let Some(copy) = forwarded(value) {
-                return copy;
-            }
-            if value.tag() == tag::PAIR {
-                self.evacuate_list(value)
-            } else {
-                self.evacuate_sized(value)
-            }
+            pair.cast::<Pair>().write(Pair { car, cdr });
+            Self::keep(pair..pair.add(2));
         }
+        Value::pointer(pair, tag::PAIR)
     }
 
-    /// Copies a pair, and the pairs that follow it. Breadth first, the cells of a list would end up
-    /// far apart, and every later walk along it would pay for that.
+    /// Saves new words of a block from the sweep.
     #[inline(always)]
-    unsafe fn evacuate_list(&mut self, list: Value) -> Value {
-        // SAFETY: as for `evacuate`.
-        unsafe {
-            let first = self.space.allocate(2);
-            let limit = self.space.limit;
-            let mut old = list.address();
-            let mut new = first;
-            loop {
-                let rest = Value::from_bits(*old.add(1));
-                old.copy_to_nonoverlapping(new, 2);
-                *old = new as u64 | tag::HEADER;
-                old = rest.address();
-                new = new.add(2);
-                // A list is usually made from its end, so its later cells are at lower addresses.
-                prefetch(old.wrapping_sub(2 * LINE_WORDS));
-                let goes_on =
-                    rest.tag() == tag::PAIR && self.is_condemned(rest) && forwarded(rest).is_none();
-                if !goes_on || new.wrapping_add(2) > limit {
-                    self.space.cursor = new;
-                    return Value::pointer(first, tag::PAIR);
-                }
-                // A major collection could not tell this from a slot that it has yet to update.
-                if !MAJOR {
-                    *new.sub(1) = Value::pointer(new, tag::PAIR).bits();
-                }
-            }
+    unsafe fn keep(words: Run) {
+        if MAJOR {
+            // SAFETY: the caller says that they are in a block.
+            unsafe { Head::of(words.start) }.marks.set(index_of(words.start), length_of(&words));
         }
     }
 
-    /// Copies anything but a pair. An old object that is large is only marked.
-    unsafe fn evacuate_sized(&mut self, value: Value) -> Value {
-        // SAFETY: as for `evacuate`.
+    /// Copies anything but a pair, and adds the slots of the copy.
+    #[inline(always)]
+    unsafe fn copy_sized(&mut self, object: Value) -> Value {
+        let old = object.address();
+        // SAFETY: the tag and the first word give the layout of the object.
         unsafe {
-            let old = value.address();
-            if value.tag() == tag::CLOSURE {
-                let descriptor = Descriptor::of_code(*old);
-                if !descriptor.is_closure() {
-                    return self.evacuate_frames(old);
+            if object.tag() == tag::CLOSURE {
+                let code = Descriptor::of_code(*old);
+                if !code.is_closure() {
+                    return self.copy_frames(old);
                 }
-                let new = self.space.allocate(descriptor.size_in_words());
-                copy_words(old, new, descriptor.size_in_words());
+                let size_in_words = code.size_in_words();
+                let new = self.space.allocate(size_in_words);
+                Self::keep(new..new.add(size_in_words));
+                self.copy_contents(old, new, 1, size_in_words);
                 *old = new as u64 | tag::HEADER;
                 return Value::pointer(new, tag::CLOSURE);
             }
+
             let header = Header(*old);
             let size_in_words = header.size_in_words();
-            let new = if size_in_words < LARGE_WORDS {
-                match header.kind() {
-                    Kind::Bytevector => {
-                        align_bytevector(self.space.allocate(size_in_words + 1), size_in_words)
-                    }
-                    _ => self.space.allocate(size_in_words),
-                }
-            } else if MAJOR && self.base.is_old(value) {
-                self.space.mark(old);
-                return value;
+            let new = self.allocate_like(header);
+            let copy = Value::pointer(new, object.tag());
+            if header.holds_values() {
+                self.copy_contents(old, new, 1 + header.raw_field_count(), size_in_words);
             } else {
-                self.space.allocate_large(size_in_words).unwrap_or_else(|| exit_for_lack_of_heap())
-            };
-            copy_words(old, new, size_in_words);
-            let copy = Value::pointer(new, value.tag());
+                copy_words(old, new, size_in_words);
+                if header.kind() == Kind::Ephemeron {
+                    self.ephemerons.push(copy);
+                }
+            }
             *old = copy.bits();
             copy
         }
     }
 
+    /// Room for an object with a header.
+    #[inline(always)]
+    fn allocate_like(&mut self, header: Header) -> *mut u64 {
+        let size_in_words = header.size_in_words();
+        // SAFETY: the room is new, and has the size that is asked for.
+        unsafe {
+            if size_in_words >= LARGE_WORDS {
+                let new = self.space.allocate_large(size_in_words);
+                let new = new.unwrap_or_else(|| exit_for_lack_of_heap());
+                large::set_marked(new, MAJOR);
+                return new;
+            }
+            let new = match header.kind() {
+                Kind::Bytevector => {
+                    align_bytevector(self.space.allocate(size_in_words + 1), size_in_words)
+                }
+                _ => self.space.allocate(size_in_words),
+            };
+            Self::keep(new..new.add(size_in_words));
+            new
+        }
+    }
+
+    /// Copies the words of an object, and adds the slots of the copy so that the first comes next.
+    #[inline(always)]
+    unsafe fn copy_contents(
+        &mut self,
+        old: *mut u64,
+        new: *mut u64,
+        first_slot: usize,
+        size: usize,
+    ) {
+        // SAFETY: the caller gives the layout of the object, and room for it.
+        unsafe {
+            for index in (first_slot..size).rev() {
+                *new.add(index) = *old.add(index);
+                self.add(new.add(index));
+            }
+            copy_words(old, new, first_slot);
+        }
+    }
+
     /// Copies a frame, and after it as many of the frames that it returns to as need copying and
-    /// fit in the block. Links between them drop out. One last link leads to the rest.
-    unsafe fn evacuate_frames(&mut self, mut frame: *mut u64) -> Value {
+    /// fit in the hole. Links between them drop out. One last link leads to the rest.
+    #[inline(never)]
+    unsafe fn copy_frames(&mut self, mut frame: *mut u64) -> Value {
         // SAFETY: every frame is followed by another or by a link, which points at a frame.
         unsafe {
-            let first_size = Descriptor::of_code(*frame).size_in_words();
-            if self.space.room_in_words() < 1 + first_size + LINK_WORDS {
-                self.space.start_block();
-            }
-            let header = self.space.cursor;
+            let first =
+                self.space.allocate(Descriptor::of_code(*frame).size_in_words() + LINK_WORDS);
             let limit = self.space.limit.sub(LINK_WORDS);
-            let mut new = header.add(1);
+            let mut new = first;
             // A frame that has been copied already has a forwarding address for its code word.
             while *frame & tag::MASK != tag::HEADER {
                 if *frame == self.link_code {
@@ -200,11 +278,13 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
                     frame = target.address();
                     continue;
                 }
-                let size_in_words = Descriptor::of_code(*frame).size_in_words();
+                let code = Descriptor::of_code(*frame);
+                let size_in_words = code.size_in_words();
                 if new.wrapping_add(size_in_words) > limit {
                     break;
                 }
                 copy_words(frame, new, size_in_words);
+                code.for_each_traced_slot(|slot| self.add(new.add(1 + slot)));
                 *frame = new as u64 | tag::HEADER;
                 frame = frame.add(size_in_words);
                 new = new.add(size_in_words);
@@ -213,42 +293,21 @@ impl<const MAJOR: bool> Collector<'_, MAJOR> {
             *new = self.link_code;
             *new.add(1) = if is_link { *frame.add(1) } else { frame as u64 | tag::CLOSURE };
             self.space.cursor = new.add(LINK_WORDS);
-            let length = self.space.cursor.offset_from_unsigned(header.add(1));
-            *header = Header::new(Kind::Frames, length).bits();
-            Value::pointer(header.add(1), tag::CLOSURE)
-        }
-    }
-
-    /// Scans the copies, and so copies what they point at, until nothing is left. Ephemerons are
-    /// only listed.
-    pub(super) fn finish(&mut self, ephemerons: &mut Vec<Value>) {
-        while let Some(run) = self.space.next_unscanned_run() {
-            // SAFETY: the space hands out whole objects, each once.
-            unsafe { self.scan(run, ephemerons) };
-        }
-    }
-
-    /// Updates every slot of some objects.
-    unsafe fn scan(&mut self, run: Run, ephemerons: &mut Vec<Value>) {
-        let last_word = run.end.wrapping_sub(1);
-        // SAFETY: whole objects fill the run, and the word that is looked at ahead is within it.
-        unsafe {
-            for_each_slot(
-                run,
-                ephemerons,
-                #[inline(always)]
-                |slot| {
-                    // Most of the time would otherwise go in waiting for objects to be read. What an
-                    // object points at was often allocated just before it.
-                    let ahead = *slot.wrapping_add(LOOKAHEAD_WORDS).min(last_word);
-                    prefetch(ahead as *const u64);
-                    prefetch((ahead as *const u64).wrapping_sub(LINE_WORDS));
-                    self.update(slot);
-                },
-            );
+            Self::keep(first..self.space.cursor);
+            self.add(new.add(1));
+            Value::pointer(first, tag::CLOSURE)
         }
     }
 }
+
+#[repr(C)]
+struct Pair {
+    car: Value,
+    cdr: Value,
+}
+
+/// What to observe objects with when there is no need to. One function makes for one copy of the code.
+pub(super) fn ignore(_: Value) {}
 
 /// The copy of an object, if one has been made.
 ///
@@ -282,61 +341,5 @@ unsafe fn copy_words(from: *const u64, to: *mut u64, count: usize) {
             }
             _ => from.copy_to_nonoverlapping(to, count),
         }
-    }
-}
-
-/// Visits every word that may hold a pointer in a run of old objects. Pairs and closures need no
-/// case of their own, since all their words are values or pass for fixnums. Ephemerons are added to a
-/// list instead.
-///
-/// # Safety
-/// Whole objects must fill the run.
-#[inline(always)]
-pub(super) unsafe fn for_each_slot(
-    run: Run,
-    ephemerons: &mut Vec<Value>,
-    mut visit: impl FnMut(*mut u64),
-) {
-    let mut word = run.start;
-    // SAFETY: headers and descriptors keep the walk on the objects' boundaries.
-    unsafe {
-        while word < run.end {
-            if *word & tag::MASK != tag::HEADER {
-                visit(word);
-                word = word.add(1);
-                continue;
-            }
-            let header = Header(*word);
-            if header.holds_values() {
-                word = word.add(1 + header.raw_field_count());
-                continue;
-            }
-            let contents = word.add(1)..word.add(header.size_in_words());
-            let object = std::mem::replace(&mut word, contents.end);
-            match header.kind() {
-                Kind::Frames => for_each_slot_of_frames(contents, &mut visit),
-                Kind::Ephemeron => ephemerons.push(Value::pointer(object, tag::OBJECT)),
-                _ => {}
-            }
-        }
-    }
-}
-
-/// Visits the traced slots of some frames, and the slot of the link that follows them.
-///
-/// # Safety
-/// The words must be the contents of an object of the kind `Frames`.
-#[inline(always)]
-unsafe fn for_each_slot_of_frames(frames: Run, visit: &mut impl FnMut(*mut u64)) {
-    // SAFETY: descriptors keep the walk on the frames' boundaries.
-    unsafe {
-        let link = frames.end.sub(LINK_WORDS);
-        let mut frame = frames.start;
-        while frame < link {
-            let descriptor = Descriptor::of_code(*frame);
-            descriptor.for_each_traced_slot(|slot| visit(frame.add(1 + slot)));
-            frame = frame.add(descriptor.size_in_words());
-        }
-        visit(link.add(1));
     }
 }

@@ -7,37 +7,45 @@
 //! | Modules | What they have |
 //! |---|---|
 //! | `allocate`, `frames`, `literals`, `collection` | The rest of the methods of `Heap` |
-//! | `collector`, `survey`, `verify` | The walks over objects: to copy, to measure and to check |
+//! | `collector`, `marker`, `verify` | The walks over objects: to copy, to mark and to check |
+//! | `walk`, `barrier` | Where they find slots: in objects, and in what the write barrier remembers |
 //! | `weak`, `resources`, `symbols` | What is held or watched without being kept alive |
-//! | `options`, `policy` | The limit, and when to collect |
-//! | `space`, `slabs`, `pager` | The old space and its memory |
+//! | `options`, `policy`, `statistics` | The limit, when to collect, and what that has cost |
+//! | `space`, `block`, `bitmap`, `large` | The old space |
+//! | `pool`, `slabs`, `pager` | Its memory |
 //! | `memory`, `limits`, `refusal` | What the system gives, and what happens when it will not |
 
 mod allocate;
+mod barrier;
+mod bitmap;
+mod block;
 mod collection;
 mod collector;
 mod frames;
+mod large;
 mod limits;
 mod literals;
+mod marker;
 mod memory;
 mod options;
 mod pager;
 mod policy;
+mod pool;
 mod reach;
 mod refusal;
 mod resources;
 mod slabs;
 mod space;
-mod survey;
+mod statistics;
 mod symbols;
 #[cfg(test)]
 mod tests;
 mod verify;
+mod walk;
 mod weak;
 
-use std::time::Duration;
-
-use self::collection::Running;
+use self::barrier::Remembered;
+use self::collection::{Marking, Running};
 pub(crate) use self::frames::NO_FRAMES;
 pub use self::limits::address_limit;
 pub use self::memory::can_map;
@@ -49,6 +57,7 @@ pub(crate) use self::refusal::{HEAP_REFUSED, tolerating_refusal};
 pub use self::refusal::{ReportingAllocator, exit_for_lack_of_memory};
 use self::resources::Resources;
 use self::space::Space;
+pub use self::statistics::Statistics;
 use self::symbols::WatchedSymbols;
 use self::weak::Weakness;
 use crate::abi::failure::{Failure, Outcome};
@@ -63,29 +72,15 @@ const NURSERY_OFFSET: usize = HUGE_PAGE - (512 << 10);
 const _: () = assert!(size_of::<Registers>() <= NURSERY_OFFSET);
 const _: () = assert!(NURSERY_OFFSET + policy::LARGEST_NURSERY + SLACK <= SPAN);
 
-/// What `--stats` reports about a heap.
-#[derive(Clone, Copy, Default, Debug)]
-pub struct Statistics {
-    /// Data allocated, and frames that were still there at a collection.
-    pub allocated_bytes: u64,
-    /// What minor collections copied.
-    pub promoted_bytes: u64,
-    /// The largest that the old space has been.
-    pub peak_old_bytes: usize,
-    /// How often the nursery was emptied.
-    pub minor_collections: u64,
-    /// How often the old space was copied.
-    pub major_collections: u64,
-    /// The time spent in both.
-    pub collection_time: Duration,
-}
-
 /// The memory of one instance.
 pub struct Heap {
     /// The range that `layout` describes.
     range: Mapping,
     space: Space,
     policy: Policy,
+    marking: Option<Marking>,
+    collection_count: usize,
+    compaction_count: usize,
     /// How far into the range the pages for the nursery's data have been asked for.
     populated_bytes: usize,
     /// The next free word for literals.
@@ -98,8 +93,8 @@ pub struct Heap {
     mutable_slots: Vec<u32>,
     /// Values that Rust holds across collections.
     handles: Vec<Value>,
-    /// Runs of old slots that natives have written to.
-    remembered: Vec<*mut [u64]>,
+    /// The old slots that natives have written to.
+    remembered: Remembered,
     resources: Resources,
     weakness: Weakness,
     symbols: WatchedSymbols,
@@ -125,12 +120,15 @@ impl Heap {
             range,
             space: Space::new(),
             policy: Policy::new(options),
+            marking: None,
+            collection_count: 0,
+            compaction_count: 0,
             populated_bytes: SPAN + NURSERY_OFFSET,
             literal_end: LITERAL_BYTES,
             is_loading: false,
             mutable_slots: Vec::new(),
             handles: Vec::new(),
-            remembered: Vec::new(),
+            remembered: Remembered::default(),
             resources: Resources::default(),
             weakness: Weakness::default(),
             symbols: WatchedSymbols::default(),
@@ -177,10 +175,15 @@ impl Heap {
     /// How many collections there have been. Each may have moved the young objects.
     #[inline]
     pub(crate) fn collection_count(&self) -> usize {
-        self.statistics.minor_collections as usize
+        self.collection_count
     }
 
-    /// How many of them may have moved the old objects too.
+    /// How many of them may have moved old objects too.
+    pub(crate) fn compaction_count(&self) -> usize {
+        self.compaction_count
+    }
+
+    /// How many of them may have freed old objects.
     pub(crate) fn major_collection_count(&self) -> usize {
         self.statistics.major_collections as usize
     }
@@ -189,7 +192,7 @@ impl Heap {
     #[inline]
     pub fn store(&mut self, slot: &Slot, value: Value) {
         slot.set_without_barrier(value);
-        if self.is_young(value) {
+        if self.is_to_be_remembered(value) {
             self.remember(std::slice::from_ref(slot));
         }
     }
@@ -199,7 +202,7 @@ impl Heap {
         for slot in slots {
             slot.set_without_barrier(value);
         }
-        if self.is_young(value) {
+        if self.is_to_be_remembered(value) {
             self.remember(slots);
         }
     }
@@ -212,12 +215,24 @@ impl Heap {
         self.remember(to);
     }
 
-    /// The write barrier: the next minor collection takes these slots as roots, if they are old.
+    #[inline(always)]
+    fn is_to_be_remembered(&self, value: Value) -> bool {
+        self.base_address().distance(value.bits()) < self.registers().barrier_distance
+            && value.is_pointer()
+    }
+
+    /// The write barrier: the next collection looks at these slots, if they are old.
     fn remember(&mut self, slots: &[Slot]) {
         if !slots.is_empty() && !self.base_address().is_young_address(slots.as_ptr() as u64) {
-            self.remembered.push(std::ptr::from_ref(slots) as *mut [u64]);
-            self.hasten_collection(size_of::<*mut [u64]>());
+            self.remembered.add(slots);
+            self.hasten_collection(size_of::<walk::Run>());
         }
+    }
+
+    fn take_remembered(&mut self) -> Remembered {
+        let mut remembered = std::mem::take(&mut self.remembered);
+        remembered.first_cell = self.registers().remembered;
+        remembered
     }
 
     /// Keeps a value alive, and up to date, for as long as the heap lives.
@@ -266,9 +281,9 @@ impl Heap {
         self.hasten_collection(size_in_bytes);
     }
 
-    /// Makes the next check collect both generations.
+    /// Makes the next check collect the whole heap, and find all the garbage that there is.
     pub fn request_major_collection(&mut self) {
-        self.policy.force_major();
+        self.policy.request_major();
         self.hasten_collection(SPAN);
     }
 
@@ -301,13 +316,8 @@ impl Heap {
         statistics
     }
 
-    /// All that counts against the limit.
-    pub(crate) fn held_bytes(&self) -> usize {
-        self.space.size_in_bytes()
-            + self.resources.size_in_bytes()
-            + self.weakness.size_in_bytes()
-            + self.symbols.size_in_bytes()
-            + self.permanent_bytes
+    fn nursery_bytes(&self) -> usize {
+        self.policy.nursery_bytes(self.marking.is_some())
     }
 
     fn nursery_start(&self) -> usize {
@@ -315,7 +325,7 @@ impl Heap {
     }
 
     fn nursery_end(&self) -> usize {
-        self.nursery_start() + SLACK + self.policy.nursery_bytes
+        self.nursery_start() + SLACK + self.nursery_bytes()
     }
 
     fn nursery_data_bytes(&self) -> usize {
@@ -326,10 +336,12 @@ impl Heap {
     fn empty_nursery(&mut self, frames: Value) {
         let heap_pointer = self.nursery_start() + SLACK;
         let fence = self.nursery_end();
+        let barrier_distance = if self.marking.is_some() { usize::MAX } else { SPAN };
         let registers = self.registers_mut();
         registers.heap_pointer = heap_pointer;
         registers.fence = fence;
         registers.remembered = 0;
+        registers.barrier_distance = barrier_distance;
         self.link_to(frames);
     }
 }

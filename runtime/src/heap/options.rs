@@ -5,8 +5,7 @@ use super::limits;
 /// How a heap is to behave.
 #[derive(Clone, Copy, Default, Debug)]
 pub struct HeapOptions {
-    /// How many bytes the heap may hold. The default is a quarter of the memory available, since a
-    /// major collection needs room for a copy of what is live.
+    /// How many bytes the heap may hold. The default is a quarter of the memory available.
     pub limit_in_bytes: Option<usize>,
     /// Collect very often, and check the heap each time.
     pub stress: bool,

@@ -1,50 +1,90 @@
-//! When to collect, how large the nursery is, and when the heap counts as full.
-//!
-//! The *held* bytes are all that count against the limit: the old space, with its garbage, and the
-//! memory that objects own outside the heap.
+//! When to collect, how much to do in one pause, how much memory to keep, and when the heap is full.
 
+use super::block::{BLOCK_BYTES, CAPACITY_IN_WORDS, FULL_WORDS};
 use super::options::HeapOptions;
 
 /// The nursery starts out small enough to stay in the second-level cache.
 const SMALLEST_NURSERY: usize = 512 << 10;
 /// Under stress it starts out with room for a few objects.
 const SMALLEST_STRESSED_NURSERY: usize = 256;
+/// It can always grow to this size, and beyond it in proportion to the old space.
+const USUAL_NURSERY: usize = 8 << 20;
 /// With the slack and the registers, this must fit in `layout::SPAN`.
-pub(super) const LARGEST_NURSERY: usize = 32 << 20;
-/// The old space is not collected until it is this large, unless the limit is less.
-const SMALLEST_THRESHOLD: usize = 48 << 20;
+pub(super) const LARGEST_NURSERY: usize = 16 << 20;
+/// While marking goes on the nursery is no larger than this, so that the steps are short.
+const MARKING_NURSERY: usize = 2 << 20;
+/// How many bytes are marked for each that is allocated.
+const MARKING_RATE: usize = 8;
+/// An old space of up to this size is collected in one pause.
+const ONE_PAUSE_BYTES: usize = 32 << 20;
+/// The old space may grow by at least this between two major collections.
+const LEAST_GROWTH: usize = 8 << 20;
+/// It may treble, as long as that is to grow by no more than this.
+const SMALL_HEAP_GROWTH: usize = 40 << 20;
+/// This much of the footprint does not count against the limit, since two blocks may be hardly begun.
+const UNCOUNTED_BYTES: usize = 2 * BLOCK_BYTES;
 /// A program that holds less than this does not pay for finding out the default limit.
 const NEGLIGIBLE_BYTES: usize = 1 << 20;
-/// How much may be allocated without minor collections before they are tried again.
-const LONGEST_SUSPENSION: usize = 1 << 30;
+
+/// The size of a heap, without its nursery.
+#[derive(Clone, Copy)]
+pub(super) struct Usage {
+    /// All that counts against the limit: the old objects, dead or alive, and `external_bytes`.
+    pub(super) held_bytes: usize,
+    /// The same, and the holes between the objects.
+    pub(super) footprint_bytes: usize,
+    /// The memory that objects own outside the heap.
+    pub(super) external_bytes: usize,
+}
+
+/// Which blocks a major collection is to empty by copying.
+pub(super) struct Compaction {
+    /// No block that is fuller than this.
+    pub(super) most_used_words: usize,
+    /// No more blocks than hold this much together.
+    pub(super) most_bytes: usize,
+    /// None at all, if there are fewer than this.
+    pub(super) fewest_blocks: usize,
+    /// No block that more slots than this point into, if they must all be listed.
+    pub(super) most_references: usize,
+}
 
 pub(super) struct Policy {
     options: HeapOptions,
-    pub(super) nursery_bytes: usize,
+    /// The size of the nursery, when no marking goes on.
+    nursery_bytes: usize,
     /// How many held bytes call for a major collection.
-    pub(super) threshold_bytes: usize,
-    /// Whether the old space held little garbage when it was last looked at.
-    is_growing: bool,
-    /// What the last minor collection copied.
+    threshold_bytes: usize,
+    /// The footprint that the last major collection in one pause could not get below.
+    least_footprint_bytes: usize,
+    /// The largest footprint of late. Memory up to it is likely to be needed again.
+    recent_footprint_bytes: usize,
+    /// What a minor collection is expected to copy.
     promoted_bytes: usize,
-    /// How much is still to be allocated with major collections alone.
-    suspension_bytes: usize,
+    /// Whether a major collection is expected to take less work than that.
+    is_major_cheaper: bool,
+    is_major_requested: bool,
+    /// Under stress, this takes the major collections through their variants in turn.
+    major_count: usize,
 }
 
+/// Before a collection.
 impl Policy {
     pub(super) fn new(options: HeapOptions) -> Policy {
-        let limit = options.limit_in_bytes.unwrap_or(usize::MAX);
+        let (nursery_bytes, threshold_bytes) = match options.stress {
+            true => (SMALLEST_STRESSED_NURSERY, 0),
+            false => (SMALLEST_NURSERY, LEAST_GROWTH),
+        };
         Policy {
             options,
-            nursery_bytes: if options.stress {
-                SMALLEST_STRESSED_NURSERY
-            } else {
-                SMALLEST_NURSERY
-            },
-            threshold_bytes: if options.stress { 0 } else { SMALLEST_THRESHOLD.min(limit) },
-            is_growing: true,
+            nursery_bytes,
+            threshold_bytes,
+            least_footprint_bytes: 0,
+            recent_footprint_bytes: 0,
             promoted_bytes: 0,
-            suspension_bytes: 0,
+            is_major_cheaper: false,
+            is_major_requested: false,
+            major_count: 0,
         }
     }
 
@@ -57,25 +97,144 @@ impl Policy {
         *self.options.limit_in_bytes.get_or_insert_with(HeapOptions::default_limit_in_bytes)
     }
 
-    /// Whether the next collection is to begin with a minor one.
-    pub(super) fn is_generational(&self) -> bool {
-        self.suspension_bytes == 0
+    /// Makes the next collection a major one that finds all the garbage there is.
+    pub(super) fn request_major(&mut self) {
+        self.is_major_requested = true;
     }
 
-    pub(super) fn after_minor(&mut self, promoted_bytes: usize, old_bytes: usize) {
+    /// Whether the whole heap is to be collected now, in one pause.
+    pub(super) fn wants_whole_collection(&mut self, usage: Usage, is_marking: bool) -> bool {
+        if self.is_major_requested || self.is_at_limit(usage) {
+            return true;
+        }
+        let is_due = usage.held_bytes >= self.threshold_bytes && self.fits_one_pause(usage);
+        !is_marking && (is_due || self.is_major_cheaper)
+    }
+
+    /// Whether a major collection in steps is to begin.
+    pub(super) fn wants_marking(&self, usage: Usage) -> bool {
+        usage.held_bytes >= self.threshold_bytes && !self.fits_one_pause(usage)
+    }
+
+    fn fits_one_pause(&self, usage: Usage) -> bool {
+        match self.options.stress {
+            true => self.major_count.is_multiple_of(2),
+            false => usage.held_bytes <= ONE_PAUSE_BYTES,
+        }
+    }
+
+    fn is_at_limit(&mut self, usage: Usage) -> bool {
+        usage.held_bytes >= self.options.limit_in_bytes.unwrap_or(NEGLIGIBLE_BYTES)
+            && usage.held_bytes >= self.limit_in_bytes()
+            || self.is_footprint_over(usage, 16)
+                && usage.footprint_bytes > self.least_footprint_bytes
+    }
+
+    /// Whether the holes take so much that the heap is, or will soon be, at its limit.
+    pub(super) fn is_cramped(&mut self, usage: Usage) -> bool {
+        self.is_footprint_over(usage, 15)
+    }
+
+    fn is_footprint_over(&mut self, usage: Usage, sixteenths_of_limit: usize) -> bool {
+        let counted_bytes = usage.footprint_bytes.saturating_sub(UNCOUNTED_BYTES);
+        counted_bytes > 0 && counted_bytes > self.limit_in_bytes() / 16 * sixteenths_of_limit
+    }
+
+    pub(super) fn compaction(&mut self, usage: Usage) -> Compaction {
+        // To empty a single block may only fill another.
+        let mut compaction = Compaction {
+            most_used_words: CAPACITY_IN_WORDS / 2,
+            most_bytes: 2 * BLOCK_BYTES + usage.held_bytes / 64,
+            fewest_blocks: 2,
+            most_references: CAPACITY_IN_WORDS,
+        };
+        if self.is_cramped(usage) {
+            compaction.most_used_words = FULL_WORDS;
+            compaction.most_bytes = 2 * BLOCK_BYTES + self.limit_in_bytes() / 32;
+        } else if self.options.stress && self.major_count % 4 >= 2 {
+            compaction.most_used_words = CAPACITY_IN_WORDS;
+            compaction.fewest_blocks = 1;
+            if self.major_count % 8 == 7 {
+                compaction.most_references = 4;
+            }
+        }
+        compaction
+    }
+
+    /// How much a step is to mark, given how much the heap has grown since the last. Marking so
+    /// outruns the program, and ends even if the heap has ceased to grow.
+    pub(super) fn marking_step_bytes(&self, growth_in_bytes: usize) -> usize {
+        match self.options.stress {
+            true => 2 * growth_in_bytes + self.nursery_bytes,
+            false => MARKING_RATE * growth_in_bytes.max(MARKING_NURSERY.min(self.nursery_bytes)),
+        }
+    }
+}
+
+/// After a collection.
+impl Policy {
+    pub(super) fn after_minor(&mut self, promoted_bytes: usize, usage: Usage, is_marking: bool) {
         self.promoted_bytes = promoted_bytes;
-        self.resize_nursery(promoted_bytes, old_bytes);
+        if !is_marking {
+            self.resize_nursery(promoted_bytes, usage);
+        }
+    }
+
+    /// `traced_bytes` is the work that the collection took.
+    pub(super) fn after_major(&mut self, traced_bytes: usize, usage: Usage) {
+        self.major_count += 1;
+        self.threshold_bytes = self.next_threshold(usage.held_bytes);
+
+        // A dead cell of a queue or a stream, once it is old, makes a minor collection copy every
+        // later cell. The memory of that fades, so that minor collections are tried again.
+        self.is_major_cheaper = !self.options.stress && traced_bytes < self.promoted_bytes / 2;
+        self.promoted_bytes -= self.promoted_bytes / 128;
+    }
+
+    /// Follows `after_major` for a collection in one pause, which alone leaves nothing but what is
+    /// live. Returns whether there is room to go on.
+    pub(super) fn after_whole_collection(&mut self, copied_bytes: usize, usage: Usage) -> bool {
+        if std::mem::take(&mut self.is_major_requested) {
+            self.recent_footprint_bytes = 0;
+        } else {
+            self.resize_nursery(copied_bytes, usage);
+        }
+        self.least_footprint_bytes = usage.footprint_bytes;
+        self.has_room(usage)
+    }
+
+    /// With more than seven eighths of its limit live, a program would do little but collect.
+    pub(super) fn has_room(&mut self, usage: Usage) -> bool {
+        usage.held_bytes <= self.limit_in_bytes() / 8 * 7
+    }
+
+    /// The old space grows in proportion to what is live, so that collecting it costs a constant for
+    /// each byte promoted. A small one grows faster.
+    fn next_threshold(&mut self, live_bytes: usize) -> usize {
+        if self.options.stress {
+            return live_bytes + live_bytes / 8;
+        }
+        let growth_in_bytes =
+            (2 * live_bytes).clamp(LEAST_GROWTH, SMALL_HEAP_GROWTH).max(live_bytes / 3);
+        // Marking must begin early enough to end below the limit. With too little room for that,
+        // it is left to the limit to call for a collection.
+        let limit = self.limit_in_bytes();
+        let latest_start = limit - limit / MARKING_RATE;
+        match latest_start > live_bytes + live_bytes / 8 {
+            true => latest_start.min(live_bytes + growth_in_bytes),
+            false => usize::MAX,
+        }
     }
 
     /// A nursery that much survives is too small for the lifetimes of the program's objects.
-    fn resize_nursery(&mut self, copied_bytes: usize, old_bytes: usize) {
+    fn resize_nursery(&mut self, copied_bytes: usize, usage: Usage) {
         if self.options.stress {
             // Checking takes time in proportion to the heap, so the intervals must grow with it.
-            let interval = (old_bytes / 8).clamp(SMALLEST_STRESSED_NURSERY, LARGEST_NURSERY);
+            let interval = (usage.held_bytes / 8).clamp(SMALLEST_STRESSED_NURSERY, LARGEST_NURSERY);
             self.nursery_bytes = interval.next_multiple_of(16);
         } else if copied_bytes > self.nursery_bytes / 32 {
-            let largest = LARGEST_NURSERY.min(self.limit_in_bytes() / 16);
-            if self.nursery_bytes * 2 <= largest {
+            let wanted = (usage.held_bytes / 4).clamp(USUAL_NURSERY, LARGEST_NURSERY);
+            if self.nursery_bytes * 2 <= wanted.min(self.limit_in_bytes() / 32) {
                 self.nursery_bytes *= 2;
             }
         } else if copied_bytes < self.nursery_bytes / 512 {
@@ -83,80 +242,18 @@ impl Policy {
         }
     }
 
-    /// Whether the old space must be surveyed or collected.
-    pub(super) fn is_major_due(&mut self, held_bytes: usize) -> bool {
-        // The first threshold is set before the default limit is known, and may be above it.
-        held_bytes >= self.threshold_bytes
-            || held_bytes >= NEGLIGIBLE_BYTES && held_bytes >= self.limit_in_bytes()
+    pub(super) fn nursery_bytes(&self, is_marking: bool) -> usize {
+        if is_marking { self.nursery_bytes.min(MARKING_NURSERY) } else { self.nursery_bytes }
     }
 
-    /// Makes the next collection copy the old space, however little garbage that may hold.
-    pub(super) fn force_major(&mut self) {
-        self.threshold_bytes = 0;
-        self.is_growing = false;
+    /// How much memory the old space is to keep, in use or not: what it will need before the next
+    /// major collection, or has needed of late. The latter fades as the program allocates.
+    pub(super) fn retained_bytes(&mut self, allocated_bytes: usize, usage: Usage) -> usize {
+        let faded_bytes = self.recent_footprint_bytes.saturating_sub(allocated_bytes / 16);
+        self.recent_footprint_bytes = faded_bytes.max(usage.footprint_bytes);
+        let needed_bytes = self.threshold_bytes.saturating_add(self.nursery_bytes);
+        let limit = self.options.limit_in_bytes.unwrap_or(usize::MAX);
+        let retained_bytes = needed_bytes.max(self.recent_footprint_bytes).min(limit);
+        retained_bytes.saturating_sub(usage.external_bytes).saturating_add(UNCOUNTED_BYTES)
     }
-
-    /// How many live bytes would make it pointless to copy the old space, if they are likely enough
-    /// to be worth a survey. At the limit, the only point is to make room.
-    pub(super) fn survey_target_bytes(&mut self, held_bytes: usize) -> Option<usize> {
-        if self.options.stress {
-            // No survey finds so many, so both the survey and the collection are tested.
-            return Some(usize::MAX);
-        }
-        if !self.is_growing {
-            return None;
-        }
-        let is_at_limit = held_bytes >= self.limit_in_bytes();
-        Some(if is_at_limit { self.max_live_bytes() } else { most_of(held_bytes) })
-    }
-
-    /// A survey has reached its target. Returns whether there is room to go on.
-    pub(super) fn after_survey(&mut self, held_bytes: usize) -> bool {
-        self.allow_growth_from(held_bytes);
-        held_bytes < self.limit_in_bytes()
-    }
-
-    /// Returns whether there is room to go on.
-    pub(super) fn after_major(&mut self, held_bytes: usize, live_bytes: usize) -> bool {
-        self.is_growing = live_bytes >= most_of(held_bytes);
-        self.allow_growth_from(live_bytes);
-        self.update_suspension(live_bytes);
-        live_bytes <= self.max_live_bytes()
-    }
-
-    /// With more than this live, a program would do little but collect.
-    fn max_live_bytes(&mut self) -> usize {
-        let limit = self.limit_in_bytes();
-        limit - limit / 8
-    }
-
-    /// A dead cell of a queue or a stream, once it is old, makes a minor collection copy every later
-    /// cell. If less is live than was just promoted, major collections alone are cheaper.
-    fn update_suspension(&mut self, live_bytes: usize) {
-        let is_major_cheap = live_bytes < self.nursery_bytes / 4;
-        if !self.is_generational() {
-            let remaining_bytes = self.suspension_bytes.saturating_sub(self.nursery_bytes);
-            self.suspension_bytes = if is_major_cheap { remaining_bytes } else { 0 };
-            self.resize_nursery(live_bytes, live_bytes);
-        } else if self.options.stress {
-            // The shortest suspension, so that collections with and without one are both tested.
-            self.suspension_bytes = 1;
-        } else if is_major_cheap && live_bytes < self.promoted_bytes / 2 {
-            self.suspension_bytes = LONGEST_SUSPENSION;
-        }
-    }
-
-    /// Lets the old space double, so that collecting it costs a constant for each byte promoted.
-    fn allow_growth_from(&mut self, size_in_bytes: usize) {
-        let grown_bytes = match self.options.stress {
-            true => size_in_bytes + size_in_bytes / 4,
-            false => SMALLEST_THRESHOLD.max(2 * size_in_bytes),
-        };
-        self.threshold_bytes = grown_bytes.min(self.limit_in_bytes());
-    }
-}
-
-/// If this much of the old space is live, the space counts as holding little garbage.
-fn most_of(size_in_bytes: usize) -> usize {
-    size_in_bytes / 8 * 5
 }

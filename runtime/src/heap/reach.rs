@@ -130,7 +130,7 @@ impl Heap {
 
     /// How much counts against the limit just now, garbage included.
     pub fn size_in_bytes(&self) -> usize {
-        self.held_bytes()
+        self.usage().held_bytes
     }
 
     /// Whether it collects as often as it can, to find faults.

@@ -2,10 +2,11 @@
 //!
 //! A symbol is not an object, so the collector passes over it. The symbols that a running program
 //! comes up with are listed here. When they take enough memory to be worth it, a major collection
-//! ends with one more walk over all that it has kept, and reports those that it does not meet.
+//! ends with one more walk over all the words that it has kept, and reports those that it does not
+//! meet. Raw data that happens to look like a symbol only keeps that symbol.
 
-use super::collector::for_each_slot;
 use super::space::Space;
+use super::walk::length_of;
 use crate::abi::value::{Symbol, Value};
 
 /// The walk is made if the symbols take at least this fraction of what the old space does.
@@ -55,13 +56,10 @@ impl WatchedSymbols {
             }
         };
         roots.for_each(&mut mark);
-        for run in space.runs() {
-            let mut ephemerons = Vec::new();
-            // SAFETY: whole objects fill each run. A word that is no value is no symbol either.
-            unsafe { for_each_slot(run, &mut ephemerons, |slot| mark(Value::from_bits(*slot))) };
-            for ephemeron in ephemerons.into_iter().filter_map(Value::as_ephemeron) {
-                mark(ephemeron.key.get());
-                mark(ephemeron.value.get());
+        for run in space.marked_runs() {
+            for index in 0..length_of(&run) {
+                // SAFETY: the word is in a live object, and is only asked whether it is a symbol.
+                mark(unsafe { Value::from_bits(*run.start.add(index)) });
             }
         }
 

@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 
-use super::space::LARGE_WORDS;
-use super::{Heap, HeapOptions, survey};
+use super::block::BLOCK_BYTES;
+use super::large::LARGE_WORDS;
+use super::{Heap, HeapOptions};
 use crate::abi::descriptor::Role;
 use crate::abi::object::Slot;
 use crate::abi::value::{Value, WORD};
@@ -129,30 +130,162 @@ fn captured_frames_can_be_returned_through_again_after_they_have_moved() {
     }
 }
 
-#[test]
-fn a_survey_counts_what_is_reachable_once() {
-    const LENGTH: usize = 1000;
-    let mut heap = new_heap(false);
-    let mut lists = [(); 2].map(|()| heap.list((0..LENGTH).map(Value::index), Value::NULL));
-    heap.collect(&mut lists).unwrap();
-    let reaches = |size_in_bytes| {
-        survey::reaches(&heap.space, heap.base_address(), [lists[0]; 2].into_iter(), size_in_bytes)
-    };
-    assert!(reaches(LENGTH * 2 * WORD));
-    assert!(!reaches(LENGTH * 2 * WORD + 1));
+/// A vector of chains. Each of its slots has a list of the numbers in that slot of the model.
+struct Chains {
+    heap: Heap,
+    root: [Value; 1],
+    model: Vec<Vec<usize>>,
+}
+
+impl Chains {
+    fn new(mut heap: Heap, count: usize) -> Chains {
+        let root = [heap.vector(count, std::iter::repeat(Value::NULL)).unwrap()];
+        Chains { heap, root, model: vec![Vec::new(); count] }
+    }
+
+    fn slot<'heap>(&self, index: usize) -> &'heap Slot {
+        &self.root[0].as_vector().unwrap()[index]
+    }
+
+    fn replace(&mut self, index: usize, numbers: Vec<usize>) {
+        let list = self.heap.list(numbers.iter().copied().map(Value::index), Value::NULL);
+        self.heap.store(self.slot(index), list);
+        self.model[index] = numbers;
+        self.collect_if_due();
+    }
+
+    /// Moves the first cell of one chain to the front of another, and allocates nothing.
+    fn move_cell(&mut self, from: usize, to: usize) {
+        let cell = self.slot(from).get();
+        let Some(pair) = cell.as_pair() else { return };
+        self.heap.store(self.slot(from), pair.cdr.get());
+        self.heap.store(&pair.cdr, self.slot(to).get());
+        self.heap.store(self.slot(to), cell);
+        let number = self.model[from].remove(0);
+        self.model[to].insert(0, number);
+        self.collect_if_due();
+    }
+
+    fn collect_if_due(&mut self) {
+        if self.heap.wants_collection() {
+            self.heap.collect(&mut self.root).unwrap();
+        }
+    }
+
+    fn collect_whole(&mut self) {
+        self.heap.request_major_collection();
+        self.heap.collect(&mut self.root).unwrap();
+    }
+
+    fn check(&self) {
+        for (index, numbers) in self.model.iter().enumerate() {
+            let expected = numbers.iter().copied().map(Value::index);
+            assert!(self.slot(index).get().list_elements().eq(expected), "chain {index}");
+        }
+    }
+
+    fn footprint_bytes(&self) -> usize {
+        self.heap.space.pool.taken_bytes()
+    }
 }
 
 #[test]
-fn a_heap_that_only_grows_is_full_without_having_been_copied() {
+fn old_objects_that_change_hands_while_marking_goes_on_are_kept() {
+    const COUNT: usize = 600;
+    let mut chains = Chains::new(new_heap(true), COUNT);
+    let mut random = Rng::with_seed(3);
+    let mut moves_while_marking = 0;
+    for step in 0..6000 {
+        chains.replace(random.usize(..COUNT), (step..step + 4).collect());
+        moves_while_marking += usize::from(chains.heap.marking.is_some());
+        chains.move_cell(random.usize(..COUNT), random.usize(..COUNT));
+    }
+    chains.check();
+    assert!(moves_while_marking > 500, "{moves_while_marking}");
+    assert!(chains.heap.compaction_count() > 4);
+}
+
+#[test]
+fn the_holes_that_scattered_deaths_leave_are_filled() {
+    const COUNT: usize = 10_000;
+    let mut chains = Chains::new(new_heap(false), COUNT);
+    let mut random = Rng::with_seed(4);
+    for _ in 0..10 {
+        for _ in 0..COUNT / 2 {
+            chains.replace(random.usize(..COUNT), (0..random.usize(..16)).collect());
+        }
+        chains.collect_whole();
+    }
+    chains.check();
+    // Over 5 MiB have been through the old space, and less than 2 MiB were ever live.
+    assert_eq!(chains.footprint_bytes(), BLOCK_BYTES);
+    assert_eq!(chains.heap.compaction_count(), 0);
+}
+
+#[test]
+fn the_few_survivors_of_many_blocks_are_moved_together() {
+    const COUNT: usize = 4000;
+    let mut chains = Chains::new(new_heap(false), COUNT);
+    for index in 0..COUNT {
+        chains.replace(index, (index..index + 150).collect());
+    }
+    chains.collect_whole();
+    assert!(chains.footprint_bytes() > 4 * BLOCK_BYTES);
+    for index in (0..COUNT).filter(|index| index % 10 != 0) {
+        chains.replace(index, Vec::new());
+    }
+    // The first finds out that the blocks are nearly empty.
+    chains.collect_whole();
+    chains.collect_whole();
+    chains.check();
+    assert_eq!(chains.footprint_bytes(), BLOCK_BYTES);
+}
+
+/// A list of vectors whose slots are all to be looked at.
+fn add_vector(heap: &mut Heap, list: &mut Value) {
+    let vector = heap.vector(LARGE_WORDS / 2, std::iter::empty()).unwrap();
+    *list = heap.cons(vector, *list);
+}
+
+#[test]
+fn a_large_heap_is_marked_in_steps_and_stays_where_it_is_until_it_is_full() {
     let mut heap = new_heap(false);
     let mut list = [Value::NULL];
+    let (mut pauses, mut steps) = (1, 0);
     while heap.collect(&mut list).is_ok() {
-        let vector = heap.vector(LARGE_WORDS / 2, std::iter::empty()).unwrap();
-        list[0] = heap.cons(vector, list[0]);
+        pauses += 1;
+        steps += usize::from(heap.marking.is_some());
+        while !heap.wants_collection() {
+            add_vector(&mut heap, &mut list[0]);
+        }
     }
     let statistics = heap.statistics();
-    assert_eq!(statistics.major_collections, 0);
-    assert!((64 << 20..66 << 20).contains(&statistics.peak_old_bytes));
+    assert!(steps > 1);
+    assert_eq!(heap.compaction_count(), 0);
+    assert_eq!(statistics.minor_collections + statistics.major_collections, pauses);
+    assert!((56 << 20..70 << 20).contains(&statistics.peak_old_bytes), "{statistics:?}");
+}
+
+#[test]
+fn holes_do_not_take_the_heap_far_past_its_limit() {
+    const LIMIT: usize = 64 << 20;
+    let mut heap = new_heap(false);
+    let mut lists = [Value::NULL; 3];
+    // Two thirds of each block stay live, and the large objects that follow can use no hole.
+    for turn in 0..LIMIT / 4 * 3 / (LARGE_WORDS / 2 * WORD) {
+        add_vector(&mut heap, &mut lists[turn % 3]);
+        if turn % 3 == 2 {
+            heap.collect(&mut lists).unwrap();
+        }
+    }
+    lists[0] = Value::NULL;
+    for _ in 0..22 {
+        let large = heap.bytevector((1 << 20) - 2 * WORD, std::iter::empty()).unwrap();
+        lists[0] = heap.cons(large, lists[0]);
+        heap.collect(&mut lists).unwrap();
+        assert!(heap.space.pool.taken_bytes() <= LIMIT + 3 * BLOCK_BYTES);
+    }
+    assert!(heap.compaction_count() > 0);
 }
 
 #[test]

@@ -1,53 +1,106 @@
 //! The check that `PRONK_GC_STRESS` runs after every collection.
 //!
-//! With the nursery empty, every pointer in a root or an old object must lead to a literal or into
-//! the old space, and what it finds there must agree with its tag.
+//! With the nursery empty, every pointer that can be reached from the roots must lead to a literal or
+//! into the old space, and what it finds there must agree with its tag. After a major collection,
+//! every word of what it finds must also be marked, or it would soon be overwritten.
 
-use super::collector::for_each_slot;
-use super::space::{Run, Space};
+use rustc_hash::FxHashMap;
+
+use super::bitmap::Bitmap;
+use super::block::{Block, index_of};
+use super::large;
+use super::space::Space;
+use super::walk::{EPHEMERON_WORDS, Layout, for_each_reachable};
 use crate::abi::header::Header;
 use crate::abi::layout::Base;
 use crate::abi::value::{Value, tag};
 
 /// Panics, since a damaged heap is a bug in pronk, if the heap is not well formed.
-pub(super) fn verify(space: &Space, base: Base, roots: impl Iterator<Item = Value>) {
-    let mut runs = space.runs();
-    runs.sort_unstable_by_key(|run| run.start);
-    for root in roots {
-        check(root, base, &runs);
+pub(super) fn verify(
+    space: &Space,
+    base: Base,
+    roots: impl Iterator<Item = Value>,
+    was_major: bool,
+) {
+    let mut checker = Checker::new(space, was_major);
+    // SAFETY: `check` gives true only for what it has found sound.
+    unsafe { for_each_reachable(roots, |value| !base.is_literal(value) && checker.check(value)) };
+}
+
+struct CheckedBlock<'space> {
+    block: &'space Block,
+    visited: Box<Bitmap>,
+}
+
+struct Checker<'space> {
+    /// By their addresses.
+    blocks: FxHashMap<*mut u64, CheckedBlock<'space>>,
+    /// Whether each large object has been visited.
+    large: FxHashMap<*mut u64, bool>,
+    was_major: bool,
+}
+
+impl Checker<'_> {
+    fn new(space: &Space, was_major: bool) -> Checker<'_> {
+        let mut blocks = FxHashMap::default();
+        for block in space.blocks() {
+            let visited = Bitmap::boxed();
+            blocks.insert(block.extent.start(), CheckedBlock { block, visited });
+        }
+        let large = space.large.objects().map(|object| (object, false)).collect();
+        Checker { blocks, large, was_major }
     }
-    let mut ephemerons = Vec::new();
-    for run in &runs {
-        // SAFETY: whole objects fill each run, and `check` reads only what it has found sound.
-        unsafe {
-            for_each_slot(run.clone(), &mut ephemerons, |slot| {
-                check(Value::from_bits(*slot), base, &runs)
-            })
+
+    /// Checks a pointer, and says whether this is the first to its object.
+    fn check(&mut self, object: Value) -> bool {
+        let (address, index) = (object.address(), index_of(object.address()));
+        let Some(CheckedBlock { block, visited }) = self.blocks.get(&address.wrapping_sub(index))
+        else {
+            return self.check_large(object);
         };
+        assert!(block.contents().contains(&address), "{object:x?} points at a block's head");
+        // SAFETY: the address is in a block.
+        let size_in_words = unsafe { checked_size_in_words(object) };
+        if visited.is_set(index) {
+            return false;
+        }
+        visited.set(index, 1);
+        let is_marked =
+            || (index..index + size_in_words).all(|word| block.head().marks.is_set(word));
+        assert!(!self.was_major || is_marked(), "{object:x?} is live and has been freed");
+        true
     }
-    for ephemeron in ephemerons.into_iter().filter_map(Value::as_ephemeron) {
-        check(ephemeron.key.get(), base, &runs);
-        check(ephemeron.value.get(), base, &runs);
+
+    fn check_large(&mut self, object: Value) -> bool {
+        let Some(is_visited) = self.large.get_mut(&object.address()) else {
+            panic!("{object:x?} points outside the heap");
+        };
+        // SAFETY: the address is that of a large object.
+        let size_in_words = unsafe { checked_size_in_words(object) };
+        assert!(size_in_words >= large::LARGE_WORDS, "{object:x?} is not large");
+        !std::mem::replace(is_visited, true)
     }
 }
 
-/// Checks one value, given all the runs of the old space in the order of their addresses.
-fn check(value: Value, base: Base, runs: &[Run]) {
-    if !value.is_pointer() || base.is_literal(value) {
-        return;
-    }
-    let address = value.address();
-    let nearest_run = runs.get(runs.partition_point(|run| run.end <= address));
-    let is_old = nearest_run.is_some_and(|run| run.contains(&address));
-    assert!(is_old, "{value:x?} points outside the heap");
-
-    // SAFETY: the address is in a run of objects.
-    let first_word = unsafe { *address };
+/// The size of an object, once its first word has been found to agree with its tag.
+///
+/// # Safety
+/// The address must be in the heap.
+unsafe fn checked_size_in_words(object: Value) -> usize {
+    // SAFETY: promised by the caller.
+    let first_word = unsafe { *object.address() };
     let is_header = first_word & tag::MASK == tag::HEADER;
-    let agrees_with_tag = match value.tag() {
+    let agrees_with_tag = match object.tag() {
         tag::PAIR => !is_header,
         tag::CLOSURE => first_word & tag::MASK == 0 && first_word != 0,
         tag => is_header && Header(first_word).pointer_tag() == tag,
     };
-    assert!(agrees_with_tag, "{value:x?} points at {first_word:#x}");
+    assert!(agrees_with_tag, "{object:x?} points at {first_word:#x}");
+
+    // SAFETY: as far as can be told, it is an object.
+    match unsafe { Layout::of(object) } {
+        Layout::Plain { size_in_words, .. } => size_in_words,
+        Layout::Frame(code) => code.size_in_words(),
+        Layout::Ephemeron => EPHEMERON_WORDS,
+    }
 }

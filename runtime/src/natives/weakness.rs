@@ -92,7 +92,7 @@ fn heap_statistics(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     let counts = [
         statistics.allocated_bytes as usize,
         statistics.promoted_bytes as usize,
-        instance.heap.held_bytes(),
+        instance.heap.size_in_bytes(),
         statistics.minor_collections as usize,
         statistics.major_collections as usize,
     ];

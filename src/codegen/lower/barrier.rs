@@ -39,22 +39,27 @@ impl Emitter<'_> {
         self.builder.ins().band_imm_s(shifted, 1)
     }
 
-    /// Remembers a slot of an old object that is about to hold a young value. A number that only
-    /// looks like a young address is remembered too, which does no harm.
+    /// Remembers a slot of an old object that is about to hold a young object, or any object while
+    /// the collector is marking.
     pub(super) fn remember(&mut self, memory: Memory, address: Value, offset: i32, value: Value) {
         let (old, record, done) = (self.cold_block(), self.cold_block(), self.next_block());
-        let is_young = self.looks_young(value);
-        self.require(is_young, done);
+        let distance = self.distance_from_frames(value);
+        let bound = self.register(offset_of!(Registers, barrier_distance));
+        let is_watched = self.builder.ins().icmp(IntCC::UnsignedLessThan, distance, bound);
+        self.require(is_watched, done);
         let is_in_young = self.looks_young(address);
         self.branch(is_in_young, done, old);
 
-        // A slot that holds a young object has been remembered already.
         self.enter(old);
+        let is_object = self.is_pointer(value);
+        self.require(is_object, done);
+
+        // A slot that holds a young object has been remembered already.
         let before = self.load(memory, address, offset);
         let looks_young = self.looks_young(before);
         self.require(looks_young, record);
-        let is_object = self.is_pointer(before);
-        self.branch(is_object, done, record);
+        let was_object = self.is_pointer(before);
+        self.branch(was_object, done, record);
 
         self.enter(record);
         let cell = self.allocate(2, 0);

@@ -10,8 +10,8 @@
 //!
 //! **Keys that move.** An object that has only its identity is hashed by its address. A table notes
 //! how many collections there had been when it was last used, and `Table::catch_up` makes up for
-//! those since. After minor ones it looks only at the entries that were added last, since older
-//! keys have neither moved nor died. After a major one it looks at all, as the collector has.
+//! those since. It looks only at the entries that were added last, unless older keys may have
+//! moved or died.
 //!
 //! **Numbers.** A program knows an entry by its *number*, which counts the entries that were added
 //! before it, and so outlasts any change of position.
@@ -126,7 +126,8 @@ pub(crate) struct Table {
     end: Count,
     /// The entries before this position are vacant.
     start: Count,
-    major_collections: Count,
+    /// What `upheaval_count` gave then.
+    upheavals: Count,
     /// The keys before this position have been through a collection.
     settled: Count,
     /// Whether a collection can move or break any key.
@@ -499,7 +500,7 @@ impl Table {
     #[cold]
     fn follow_collections(&self, heap: &mut Heap) -> Outcome<()> {
         if self.is_disturbable.get().is_true() {
-            match self.major_collections.get() == heap.major_collection_count() {
+            match self.upheavals.get() == self.upheaval_count(heap) {
                 true => self.relink_unsettled(),
                 false => self.relink_all(),
             }
@@ -508,9 +509,14 @@ impl Table {
         self.shrink_if_sparse(heap)
     }
 
+    /// How many collections may have moved the settled keys, or broken them.
+    fn upheaval_count(&self, heap: &Heap) -> usize {
+        if self.is_weak() { heap.major_collection_count() } else { heap.compaction_count() }
+    }
+
     fn note_collections(&self, heap: &Heap) {
         self.collections.set(heap.collection_count());
-        self.major_collections.set(heap.major_collection_count());
+        self.upheavals.set(self.upheaval_count(heap));
         self.settled.set(self.end.get());
     }
 

@@ -11,7 +11,7 @@ use crate::heap::collector::Collector;
 /// their addresses, and the index is then read in order too.
 const NEIGHBOURS: u64 = 512;
 
-/// A slot that is to be updated, once, if a key survives.
+/// A slot that is to be updated if a key survives.
 #[derive(Clone, Copy)]
 pub(super) struct Dependent {
     pub(super) key: Value,
@@ -90,51 +90,8 @@ impl Index {
         }
     }
 
-    /// Updates a slot, and readies whatever waits for the object in it.
-    ///
-    /// # Safety
-    /// As for `Collector::update`.
-    pub(super) unsafe fn update<const MAJOR: bool>(
-        &mut self,
-        collector: &mut Collector<'_, MAJOR>,
-        slot: *mut u64,
-    ) {
-        // SAFETY: promised by the caller.
-        let value = unsafe { Value::from_bits(*slot) };
-        self.reach(value);
-        // A minor collection copies a list whole, and no slot is then seen to hold its later pairs.
-        if !MAJOR && value.tag() == tag::PAIR && collector.survivor(value).is_none() {
-            self.reach_rest_of_list(collector, value);
-        }
-        // SAFETY: promised by the caller.
-        unsafe { collector.update(slot) };
-    }
-
-    /// The list may be circular. Brent's method ends the walk then, as in `Value::list_end`.
-    fn reach_rest_of_list<const MAJOR: bool>(
-        &mut self,
-        collector: &Collector<'_, MAJOR>,
-        mut list: Value,
-    ) {
-        let mut mark = list;
-        for steps in 1_usize.. {
-            let Some(pair) = list.as_pair() else { return };
-            list = pair.cdr.get();
-            if list == mark || collector.survivor(list).is_some() {
-                return;
-            }
-            self.reach(list);
-            if steps.is_power_of_two() {
-                mark = list;
-            }
-        }
-    }
-
     /// Readies the dependents of a key, and takes them out of their chain.
-    fn reach(&mut self, key: Value) {
-        if !key.is_pointer() {
-            return;
-        }
+    pub(super) fn reach(&mut self, key: Value) {
         let bucket = self.bucket(key);
         let mut previous: Option<usize> = None;
         let mut position = self.buckets[bucket];

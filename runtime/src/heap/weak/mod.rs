@@ -1,4 +1,4 @@
-//! Ephemerons and guardians: what a collection does once it has copied all that is strongly held.
+//! Ephemerons and guardians: what a collection does once it has found all that is strongly held.
 //!
 //! An *ephemeron* (Hayes, 1997) holds a key weakly, and a value for as long as the key lives. It
 //! never changes, except that a collection *breaks* it when the key has died. So it is never older
@@ -16,24 +16,18 @@ mod tests;
 
 use self::index::{Dependent, Index};
 use super::Heap;
-use super::collector::{Collector, for_each_slot};
-use super::space::Space;
+use super::barrier::Remembered;
+use super::collector::{Collector, ignore};
 use crate::abi::failure::Outcome;
 use crate::abi::header::Kind;
-use crate::abi::layout::Base;
 use crate::abi::object::Slot;
-use crate::abi::value::{Value, tag};
+use crate::abi::value::Value;
 
 /// How often the keys are simply looked over, before it is worth making an index of them.
 const ROUNDS_WITHOUT_INDEX: usize = 3;
 
-/// The parts of a `Collector`, for a function that cannot be generic.
-pub(super) struct Collection<'heap> {
-    pub(super) space: &'heap mut Space,
-    pub(super) base: Base,
-    pub(super) link_code: u64,
-    pub(super) is_major: bool,
-}
+/// Ends a collection. The slots of old objects that it changes are added to what is remembered.
+type Finisher<const MAJOR: bool> = fn(&mut Weakness, &mut Collector<'_, MAJOR>, &mut Remembered);
 
 /// An object that is registered with a guardian.
 #[derive(Clone, Copy)]
@@ -45,20 +39,37 @@ struct Guarded {
 
 #[derive(Default)]
 pub(super) struct Weakness {
-    /// The copies of ephemerons that the scan has passed over. Their slots are not up to date.
-    pub(super) ephemerons: Vec<Value>,
     /// In the order of registration. The old come first, so that a minor collection can skip them.
     guarded: Vec<Guarded>,
     old_count: usize,
     /// `finish_collection`, once the program has made an ephemeron or guarded an object.
-    finisher: Option<fn(&mut Weakness, Collection<'_>)>,
+    finishers: Option<Finishers>,
 }
 
+#[derive(Clone, Copy)]
+struct Finishers {
+    minor: Finisher<false>,
+    major: Finisher<true>,
+}
+
+const FINISHERS: Finishers = Finishers { minor: finish_collection, major: finish_collection };
+
 impl Weakness {
-    /// Ends a collection whose scan has copied all that is strongly held.
-    pub(super) fn finish(&mut self, collection: Collection<'_>) {
-        if let Some(finisher) = self.finisher {
-            finisher(self, collection);
+    /// Ends a minor collection that has copied all that is strongly held.
+    pub(super) fn finish_minor(
+        &mut self,
+        collector: &mut Collector<'_, false>,
+        remembered: &mut Remembered,
+    ) {
+        if let Some(finishers) = self.finishers {
+            (finishers.minor)(self, collector, remembered);
+        }
+    }
+
+    /// The same for a major one, after which no marking goes on.
+    pub(super) fn finish_major(&mut self, collector: &mut Collector<'_, true>) {
+        if let Some(finishers) = self.finishers {
+            (finishers.major)(self, collector, &mut Remembered::default());
         }
     }
 
@@ -75,7 +86,7 @@ impl Weakness {
 impl Heap {
     /// An ephemeron.
     pub(crate) fn ephemeron(&mut self, key: Value, value: Value) -> Outcome {
-        self.weakness.finisher = Some(finish_collection);
+        self.weakness.finishers = Some(FINISHERS);
         self.fields(Kind::Ephemeron, &[key, value])
     }
 
@@ -86,7 +97,7 @@ impl Heap {
 
     /// Has `representative` join the queue of a guardian when `object` has died.
     pub(crate) fn guard(&mut self, guardian: Value, object: Value, representative: Value) {
-        self.weakness.finisher = Some(finish_collection);
+        self.weakness.finishers = Some(FINISHERS);
         self.weakness.guarded.push(Guarded { guardian, object, representative });
         self.hasten_collection(size_of::<Guarded>());
     }
@@ -108,17 +119,12 @@ fn queue_of<'heap>(guardian: Value) -> &'heap [Slot; 2] {
     fields.expect("a guardian has a queue")
 }
 
-fn finish_collection(weakness: &mut Weakness, collection: Collection<'_>) {
-    let Collection { space, base, link_code, is_major } = collection;
-    match is_major {
-        true => finish_with(weakness, Collector::<true> { space, base, link_code }),
-        false => finish_with(weakness, Collector::<false> { space, base, link_code }),
-    }
-}
-
-fn finish_with<const MAJOR: bool>(weakness: &mut Weakness, collector: Collector<'_, MAJOR>) {
-    let ephemerons = std::mem::take(&mut weakness.ephemerons);
-    let mut tracer = Tracer { collector, ephemerons, examined_count: 0, pending: Vec::new() };
+fn finish_collection<const MAJOR: bool>(
+    weakness: &mut Weakness,
+    collector: &mut Collector<'_, MAJOR>,
+    remembered: &mut Remembered,
+) {
+    let mut tracer = Tracer { collector, examined_count: 0, pending: Vec::new() };
     tracer.trace();
 
     // Deaths are judged before any representative is kept, since one may lead to its object.
@@ -133,15 +139,14 @@ fn finish_with<const MAJOR: bool>(weakness: &mut Weakness, collector: Collector<
         tracer.trace();
     }
 
-    let Tracer { mut collector, ephemerons, .. } = tracer;
-    for ephemeron in ephemerons {
-        update_or_break(&collector, ephemeron);
+    for &ephemeron in &collector.ephemerons {
+        update_or_break(collector, ephemeron);
     }
     for (Guarded { guardian, representative, .. }, survivor) in condemned.into_iter().zip(survivors)
     {
         match (collector.survivor(guardian), survivor) {
             (None, _) => {}
-            (Some(guardian), None) => enqueue(&mut collector, guardian, representative),
+            (Some(guardian), None) => enqueue(collector, guardian, representative, remembered),
             (Some(guardian), Some(object)) => {
                 weakness.guarded.push(Guarded { guardian, object, representative });
             }
@@ -162,29 +167,32 @@ fn update_or_break<const MAJOR: bool>(collector: &Collector<'_, MAJOR>, ephemero
     }
 }
 
-/// Adds to the queue of a guardian. Nothing is young by now, so no barrier is needed.
-fn enqueue<const MAJOR: bool>(collector: &mut Collector<'_, MAJOR>, guardian: Value, item: Value) {
-    let room = collector.space.allocate(2);
-    // SAFETY: there is room for two values.
-    unsafe { room.cast::<[Value; 2]>().write([item, Value::NULL]) };
-    let pair = Value::pointer(room, tag::PAIR);
+/// Adds to the queue of a guardian. Nothing is young by now, but marking may be under way.
+fn enqueue<const MAJOR: bool>(
+    collector: &mut Collector<'_, MAJOR>,
+    guardian: Value,
+    item: Value,
+    remembered: &mut Remembered,
+) {
+    let pair = collector.cons(item, Value::NULL);
     let [queue, last] = queue_of(guardian);
     let end_of_queue = last.get().as_pair().map_or(queue, |last| &last.cdr);
-    end_of_queue.set_without_barrier(pair);
-    last.set_without_barrier(pair);
+    for slot in [end_of_queue, last] {
+        slot.set_without_barrier(pair);
+        remembered.add(std::slice::from_ref(slot));
+    }
 }
 
-/// Copies what is held only through ephemerons and guardians.
-struct Tracer<'heap, const MAJOR: bool> {
-    collector: Collector<'heap, MAJOR>,
-    ephemerons: Vec<Value>,
-    /// How many of the ephemerons have been made into dependents.
+/// Keeps what is held only through ephemerons and guardians.
+struct Tracer<'collector, 'heap, const MAJOR: bool> {
+    collector: &'collector mut Collector<'heap, MAJOR>,
+    /// How many of the collector's ephemerons have been made into dependents.
     examined_count: usize,
     /// The dependents whose keys are not known to survive.
     pending: Vec<Dependent>,
 }
 
-impl<const MAJOR: bool> Tracer<'_, MAJOR> {
+impl<const MAJOR: bool> Tracer<'_, '_, MAJOR> {
     /// Goes on until the key of every pending dependent is dead.
     fn trace(&mut self) {
         for round in 0.. {
@@ -192,54 +200,51 @@ impl<const MAJOR: bool> Tracer<'_, MAJOR> {
                 return;
             }
             if round < ROUNDS_WITHOUT_INDEX {
-                self.collector.finish(&mut self.ephemerons);
+                self.collector.finish(&mut ignore);
             } else {
-                self.scan_with_index();
+                self.finish_with_index();
             }
         }
     }
 
-    /// Updates the dependents whose keys have survived, and says whether that may have copied
-    /// anything.
+    /// Adds a dependent for each ephemeron that has been kept since the last call.
+    fn examine_ephemerons(&mut self) {
+        let new = &self.collector.ephemerons[self.examined_count..];
+        self.pending.extend(new.iter().copied().map(Dependent::of_ephemeron));
+        self.examined_count = self.collector.ephemerons.len();
+    }
+
+    /// Gives the collector the slots whose keys have survived, and says whether there were any.
     fn look_over_keys(&mut self) -> bool {
-        let mut has_copied = false;
-        let earlier = std::mem::take(&mut self.pending);
-        let new = self.ephemerons[self.examined_count..].iter().copied();
-        for dependent in earlier.into_iter().chain(new.map(Dependent::of_ephemeron)) {
-            if self.collector.survivor(dependent.key).is_none() {
-                self.pending.push(dependent);
-                continue;
+        self.examine_ephemerons();
+        let count = self.pending.len();
+        self.pending.retain(|dependent| {
+            let has_survived = self.collector.survivor(dependent.key).is_some();
+            if has_survived {
+                // SAFETY: the slot holds a value, and is in an object or a list that stays put.
+                unsafe { self.collector.add(dependent.slot) };
             }
-            // SAFETY: the slot holds a value, and the dependent is not kept.
-            unsafe {
-                has_copied |= self.collector.is_condemned(Value::from_bits(*dependent.slot));
-                self.collector.update(dependent.slot);
-            }
-        }
-        self.examined_count = self.ephemerons.len();
-        has_copied
+            !has_survived
+        });
+        self.pending.len() < count
     }
 
-    /// Scans as the collector does, and follows each dependent as soon as its key is reached. A
-    /// chain, in which each value leads to the next key, would otherwise take a round for each link.
-    fn scan_with_index(&mut self) {
+    /// Follows each dependent as soon as its key is kept. A chain, in which each value leads to the
+    /// next key, would otherwise take a round for each link.
+    fn finish_with_index(&mut self) {
         let mut index = Index::with_capacity(self.pending.len());
-        for dependent in std::mem::take(&mut self.pending) {
-            index.add(&self.collector, dependent);
-        }
-        // SAFETY: the space hands out whole objects, each once, and the index each slot once.
-        unsafe {
-            loop {
-                while let Some(slot) = index.ready.pop() {
-                    index.update(&mut self.collector, slot);
-                }
-                let Some(run) = self.collector.space.next_unscanned_run() else { break };
-                let collector = &mut self.collector;
-                for_each_slot(run, &mut self.ephemerons, |slot| index.update(collector, slot));
-                for &ephemeron in &self.ephemerons[self.examined_count..] {
-                    index.add(&self.collector, Dependent::of_ephemeron(ephemeron));
-                }
-                self.examined_count = self.ephemerons.len();
+        loop {
+            for dependent in self.pending.drain(..) {
+                index.add(self.collector, dependent);
+            }
+            for slot in index.ready.drain(..) {
+                // SAFETY: as above.
+                unsafe { self.collector.add(slot) };
+            }
+            self.collector.finish(&mut |object| index.reach(object));
+            self.examine_ephemerons();
+            if index.ready.is_empty() && self.pending.is_empty() {
+                break;
             }
         }
         self.pending.extend(index.still_waiting());

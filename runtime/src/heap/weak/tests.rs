@@ -58,3 +58,52 @@ fn collections_break_just_the_ephemerons_whose_keys_are_unreachable() {
         check_graph(seed, true);
     }
 }
+
+/// Under stress, the keys die and the guardian's queue grows while marking goes on.
+#[test]
+fn marking_in_steps_finds_the_dead_keys_and_keeps_the_queue_of_a_guardian() {
+    const COUNT: usize = 1500;
+    let mut heap = Heap::new(HeapOptions { limit_in_bytes: None, stress: true }).unwrap();
+    heap.set_link_code(descriptor(Role::Link, &[true]));
+    let [ephemerons, keys] = [(); 2].map(|()| heap.vector(COUNT, std::iter::empty()).unwrap());
+    let mut roots = [ephemerons, keys, heap.guardian().unwrap(), Value::NULL];
+    let slot = |vector: Value, index: usize| &vector.as_vector().unwrap()[index];
+    for index in 0..COUNT {
+        let [ephemerons, keys, guardian, _] = roots;
+        let [key, value, representative] =
+            [(); 3].map(|()| heap.cons(Value::index(index), Value::NULL));
+        let ephemeron = heap.ephemeron(key, value).unwrap();
+        heap.guard(guardian, key, representative);
+        heap.store(slot(ephemerons, index), ephemeron);
+        // A third of the keys die young, and a third when they are old.
+        if index % 3 != 0 {
+            heap.store(slot(keys, index), key);
+        }
+        if index % 3 == 1 && index > 300 {
+            heap.store(slot(keys, index - 300), Value::NULL);
+        }
+        if heap.wants_collection() {
+            heap.collect(&mut roots).unwrap();
+        }
+    }
+    // No collection is asked for: these make garbage until each sort of major one has come round.
+    let last_collection = heap.major_collection_count() + 4;
+    while heap.major_collection_count() < last_collection {
+        roots[3] = heap.vector(500, std::iter::empty()).unwrap();
+        heap.collect(&mut roots).unwrap();
+    }
+
+    let [ephemerons, keys, guardian, _] = roots;
+    let number = |pair: Value| pair.as_pair().and_then(|pair| pair.car.get().as_fixnum());
+    let mut dead = Vec::new();
+    for index in 0..COUNT {
+        let ephemeron = slot(ephemerons, index).get().as_ephemeron().unwrap();
+        let expected = number(slot(keys, index).get());
+        assert_eq!([number(ephemeron.key.get()), number(ephemeron.value.get())], [expected; 2]);
+        dead.extend(expected.is_none().then_some(index as i64));
+    }
+    let mut queued =
+        Vec::from_iter(std::iter::from_fn(|| number(heap.take_from_guardian(guardian)?)));
+    queued.sort_unstable();
+    assert_eq!(queued, dead);
+}
