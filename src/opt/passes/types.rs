@@ -108,7 +108,7 @@ fn annotate(visit: &Visit, operation: &mut Operation) {
     if can_use_types(operation.primitive) {
         operation.assumed = facts.map(|fact| fact.types);
     }
-    operation.is_total |= is_total(visit, operation, first, second);
+    operation.is_total |= is_total(visit, operation, facts);
     if first.is_fixnum() && second.is_fixnum() {
         operation.primitive = cheapest_on_fixnums(operation.primitive, first, second);
     }
@@ -122,18 +122,10 @@ fn can_use_types(primitive: Primitive) -> bool {
         && !matches!(primitive, Primitive::GlobalSet(_))
 }
 
-/// Whether a partial primitive is sure not to fail, given its first two operands.
-fn is_total(visit: &Visit, operation: &Operation, first: Fact, second: Fact) -> bool {
-    let is_index_below =
-        |fact: Fact, end: i64| fact.is_fixnum() && fact.least >= 0 && fact.most < end;
-    let is_inside = |kind: Types| {
-        first.types == kind
-            && is_index_below(second, visit.length(operation.operands[0], kind).least)
-    };
-    let are_all = |kind: Types, is_mutable: bool| {
-        let origins = visit.flow().all_origins(operation.operands[0], kind);
-        origins.is_some_and(|mut origins| origins.all(|origin| origin.is_mutable == is_mutable))
-    };
+/// Whether a partial primitive is sure not to fail on operands of the right types.
+fn is_total(visit: &Visit, operation: &Operation, [first, second, third]: [Fact; 3]) -> bool {
+    let is_below = |fact: Fact, end: i64| fact.is_fixnum() && fact.least >= 0 && fact.most < end;
+    let origins = |kind: Types| visit.flow().all_origins(operation.operands[0], kind);
     match operation.primitive {
         Primitive::RecordRef(shape, _) | Primitive::RecordSet(shape, _) => {
             first.types == Types::RECORD && first.shape == Some(shape)
@@ -142,16 +134,29 @@ fn is_total(visit: &Visit, operation: &Operation, first: Fact, second: Fact) -> 
         Primitive::Quotient | Primitive::Remainder | Primitive::Modulo => {
             first.is_fixnum() && second.is_fixnum() && second.least > 0
         }
-        Primitive::IntegerToCharacter => is_index_below(first, FIRST_SURROGATE),
-        Primitive::VectorRef => is_inside(Types::VECTOR),
-        Primitive::ValuesRef => is_inside(Types::VALUES),
-        Primitive::BlockRef => is_inside(Types::BLOCK),
-        Primitive::ImmutableBlockRef => is_inside(Types::BLOCK) && are_all(Types::BLOCK, false),
-        Primitive::VectorSet => is_inside(Types::VECTOR) && are_all(Types::VECTOR, true),
-        Primitive::SetCar | Primitive::SetCdr => are_all(Types::PAIR, true),
+        Primitive::IntegerToCharacter => is_below(first, FIRST_SURROGATE),
+        Primitive::SetCar | Primitive::SetCdr => first.is_writable,
+        Primitive::VectorRef
+        | Primitive::StringRef
+        | Primitive::BytevectorRef
+        | Primitive::F64VectorRef
+        | Primitive::F64VectorSet
+        | Primitive::ValuesRef
+        | Primitive::BlockRef => visit.is_in_range(operation),
+        Primitive::VectorSet | Primitive::StringSet => {
+            first.is_writable && visit.is_in_range(operation)
+        }
+        Primitive::BytevectorSet => {
+            first.is_writable && is_below(third, 1 << u8::BITS) && visit.is_in_range(operation)
+        }
+        Primitive::ImmutableBlockRef => {
+            visit.is_in_range(operation)
+                && origins(Types::BLOCK).is_some_and(|mut all| all.all(|origin| !origin.is_mutable))
+        }
         Primitive::Receive(count, _) => {
-            let length = visit.length(operation.operands[0], Types::VALUES);
-            first.types == Types::VALUES && [length.least, length.most] == [count.into(); 2]
+            first.types == Types::VALUES
+                && origins(Types::VALUES)
+                    .is_some_and(|mut all| all.all(|origin| origin.part_count == count))
         }
         _ => false,
     }

@@ -237,7 +237,7 @@ impl Reader<'_> {
             Usage::Makes { kind, parts, is_mutable } => {
                 let length = parts.len() as u32;
                 let origin = if kind == Types::VECTOR && length > MOST_PARTS {
-                    self.solver.uniform_origin(kind, Some(length), is_mutable)
+                    self.solver.uniform_origin(kind, is_mutable)
                 } else {
                     self.solver.new_origin(kind, length, is_mutable)
                 };
@@ -246,8 +246,8 @@ impl Reader<'_> {
                     self.pass(part, self.solver.part(origin, index));
                 }
             }
-            Usage::Fills { kind, length, source } => {
-                let origin = self.solver.uniform_origin(kind, length, true);
+            Usage::Fills { kind, source } => {
+                let origin = self.solver.uniform_origin(kind, true);
                 self.solver.add_origin(to, origin);
                 let from = self.source(source);
                 self.solver.copy(from, self.solver.part(origin, 0));

@@ -83,8 +83,7 @@ impl Literals {
                 list.origin
             }
             Constant::Vector(elements) if elements.len() > MOST_PARTS as usize => {
-                let origin =
-                    solver.uniform_origin(Types::VECTOR, elements.len().try_into().ok(), false);
+                let origin = solver.uniform_origin(Types::VECTOR, false);
                 self.leave_parts(solver, origin, elements)
             }
             Constant::Vector(parts) | Constant::Block(_, parts) => {

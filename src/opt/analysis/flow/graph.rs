@@ -42,13 +42,11 @@ pub(crate) struct OriginData {
     /// The one type of its objects.
     pub(crate) kind: Types,
     pub(crate) function: Option<Function>,
-    /// How many parts each of its objects has, if that is known.
-    pub(crate) length: Option<u32>,
     pub(crate) is_mutable: bool,
     pub(super) is_lost: bool,
     /// The places of its parts, which are numbered in a row.
     pub(super) first_part: Place,
-    pub(super) part_count: u32,
+    pub(crate) part_count: u32,
     /// Whether one place stands for all the parts.
     pub(super) is_uniform: bool,
 }

@@ -173,7 +173,6 @@ impl<'program> Solver<'program> {
         self.flow.origins.push(OriginData {
             kind,
             function: None,
-            length: Some(length),
             is_mutable,
             is_lost: false,
             first_part,
@@ -183,14 +182,8 @@ impl<'program> Solver<'program> {
     }
 
     /// An origin with one place for all its parts.
-    pub(super) fn uniform_origin(
-        &mut self,
-        kind: Types,
-        length: Option<u32>,
-        is_mutable: bool,
-    ) -> Origin {
+    pub(super) fn uniform_origin(&mut self, kind: Types, is_mutable: bool) -> Origin {
         let origin = self.new_origin(kind, 1, is_mutable);
-        self.flow.origins[origin].length = length;
         self.flow.origins[origin].is_uniform = true;
         origin
     }

@@ -93,7 +93,6 @@ pub(crate) enum Usage<'operation> {
     /// The result is a new mutable sequence, all of whose elements come from one source.
     Fills {
         kind: Types,
-        length: Option<u32>,
         source: Source,
     },
     Reads(Selection),
@@ -140,10 +139,7 @@ impl Usage<'_> {
             P::Values => makes(Types::VALUES, operands, false),
             P::Block => makes(Types::BLOCK, &operands[1..], true),
             P::ImmutableBlock => makes(Types::BLOCK, &operands[1..], false),
-            P::MakeBlock => {
-                let length = small_constant(program, operands[1]);
-                Usage::Fills { kind: Types::BLOCK, length, source: last() }
-            }
+            P::MakeBlock => Usage::Fills { kind: Types::BLOCK, source: last() },
 
             P::Car => Usage::Reads(at(Types::PAIR, 0)),
             P::Cdr => Usage::Reads(at(Types::PAIR, 1)),
@@ -169,21 +165,18 @@ impl Usage<'_> {
 
             // The data of a closure is lost when the closure is made.
             P::Receive(..) | P::BlockFreeze | P::ProcedureData => Usage::Looks,
-            P::Native(native) => Usage::of_native(program, native.get().name, operation),
+            P::Native(native) => Usage::of_native(native.get().name, operation),
             _ => Usage::by_row(operation.primitive),
         }
     }
 
-    fn of_native(program: &Program, name: &str, operation: &Operation) -> Usage<'static> {
+    fn of_native(name: &str, operation: &Operation) -> Usage<'static> {
         let operands = &operation.operands;
         let kind = Types::VECTOR;
         let elements = |index: usize| Selection { object: operands[index], kind, part: Part::Any };
         match name {
-            "make-vector" => {
-                let length = small_constant(program, operands[0]);
-                Usage::Fills { kind, length, source: Source::Filling(operands[1]) }
-            }
-            "subvector" => Usage::Fills { kind, length: None, source: Source::Part(elements(0)) },
+            "make-vector" => Usage::Fills { kind, source: Source::Filling(operands[1]) },
+            "subvector" => Usage::Fills { kind, source: Source::Part(elements(0)) },
             "vector-fill!" => Usage::Writes(elements(0), Source::Filling(operands[1])),
             "vector-copy!" => Usage::Writes(elements(0), Source::Part(elements(2))),
             "string-builder-add!" => Usage::Writes(elements(0), Source::Anything),
@@ -214,7 +207,7 @@ impl Usage<'_> {
     }
 }
 
-/// The index or the length that an operand is, if it is a constant.
+/// The index that an operand is, if it is a constant.
 fn small_constant(program: &Program, atom: Atom) -> Option<u32> {
     program.fixnum(atom)?.try_into().ok()
 }

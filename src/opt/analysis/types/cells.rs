@@ -65,7 +65,7 @@ impl Cells {
     pub(super) fn write(&mut self, cell: Cell, written: Fact) {
         let position = self.position(cell);
         let contents = &mut self.contents[position];
-        let grown = contents.fact.widened(written);
+        let grown = contents.fact.widened(written, None);
         if grown != contents.fact {
             contents.fact = grown;
             self.outdated.extend(contents.readers.drain(..));

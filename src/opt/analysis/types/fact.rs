@@ -8,6 +8,16 @@ use crate::cps::ShapeId;
 /// No object has more elements than this, since addresses have 48 bits.
 pub(super) const LONGEST: i64 = 1 << 48;
 
+/// The types of the objects that have a length.
+const SEQUENCES: Types = Types::VECTOR
+    .or(Types::STRING)
+    .or(Types::BYTEVECTOR)
+    .or(Types::F64_VECTOR)
+    .or(Types::BLOCK)
+    .or(Types::VALUES);
+/// The types of the objects that can be changed unless they are literals.
+const CHANGEABLE: Types = Types::PAIR.or(Types::VECTOR).or(Types::STRING).or(Types::BYTEVECTOR);
+
 /// A set of values. The default is the empty set.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) struct Fact {
@@ -17,6 +27,10 @@ pub(crate) struct Fact {
     /// The bounds of those that are fixnums.
     pub(crate) least: i64,
     pub(crate) most: i64,
+    /// How long those that are sequences are at least.
+    pub(crate) shortest: u32,
+    /// Whether none is a literal pair, vector, string or bytevector.
+    pub(crate) is_writable: bool,
 }
 
 impl Default for Fact {
@@ -32,7 +46,26 @@ impl Fact {
     pub(super) const LENGTH: Fact = Fact { least: 0, most: LONGEST, ..Fact::of(Types::FIXNUM) };
 
     pub(super) const fn of(types: Types) -> Fact {
-        Fact { types, shape: None, least: FIXNUM_MIN, most: FIXNUM_MAX }
+        Fact {
+            types,
+            shape: None,
+            least: FIXNUM_MIN,
+            most: FIXNUM_MAX,
+            shortest: 0,
+            is_writable: false,
+        }
+    }
+
+    /// The objects of a type that have so many parts at least.
+    pub(super) fn objects(kind: Types, shortest: i64, is_writable: bool) -> Fact {
+        let shortest = shortest.clamp(0, u32::MAX.into()) as u32;
+        Fact { shortest, is_writable, ..Fact::ANY }.only(kind)
+    }
+
+    /// What the length can be, if that of a value other than a sequence is taken to be zero.
+    pub(super) fn length(self) -> Fact {
+        let least = if self.types.within(SEQUENCES) { self.shortest.into() } else { 0 };
+        Fact { least, ..Fact::LENGTH }
     }
 
     pub(super) fn record(shape: ShapeId) -> Fact {
@@ -58,7 +91,7 @@ impl Fact {
 
     /// The values in either: the join of the lattice.
     pub(super) fn or(self, other: Fact) -> Fact {
-        // A set with no records says nothing of shapes, and one with no fixnums nothing of bounds.
+        // A set with no records says nothing of shapes, one with no fixnums nothing of bounds, and so on.
         let having = |types: Types| [self, other].map(|fact| fact.types.overlaps(types));
         let shape = match having(Types::RECORD) {
             [true, false] => self.shape,
@@ -71,19 +104,30 @@ impl Fact {
             [false, true] => (other.least, other.most),
             _ => (self.least.min(other.least), self.most.max(other.most)),
         };
-        Fact { types: self.types | other.types, shape, least, most }
+        let shortest = match having(SEQUENCES) {
+            [true, false] => self.shortest,
+            [false, true] => other.shortest,
+            _ => self.shortest.min(other.shortest),
+        };
+        let is_writable = match having(CHANGEABLE) {
+            [true, false] => self.is_writable,
+            [false, true] => other.is_writable,
+            _ => self.is_writable && other.is_writable,
+        };
+        Fact { types: self.types | other.types, shape, least, most, shortest, is_writable }
     }
 
     /// The same, but a bound that moves goes far, so that the analysis of a cycle soon ends. It
-    /// stops first where counters and indices do.
-    pub(super) fn widened(self, other: Fact) -> Fact {
+    /// stops first where counters and indices do, or at a `limit` that the value is compared with.
+    pub(super) fn widened(self, other: Fact, limit: Option<i64>) -> Fact {
         let mut union = self.or(other);
         if self.types.overlaps(Types::FIXNUM) {
             if union.least < self.least {
                 union.least = if union.least >= -1 { union.least.min(0) } else { FIXNUM_MIN };
             }
             if union.most > self.most {
-                union.most = if union.most <= LONGEST { LONGEST } else { FIXNUM_MAX };
+                let mut stops = limit.into_iter().chain([LONGEST]);
+                union.most = stops.find(|&stop| union.most <= stop).unwrap_or(FIXNUM_MAX);
             }
         }
         union
@@ -105,6 +149,11 @@ impl Fact {
             }
             (mine, theirs) => both.shape = mine.or(theirs),
         }
+        if both.types.overlaps(SEQUENCES) {
+            both.shortest = self.shortest.max(other.shortest);
+        }
+        both.is_writable =
+            both.types.overlaps(CHANGEABLE) && (self.is_writable || other.is_writable);
         both
     }
 

@@ -4,10 +4,15 @@
 //! copies a thousand globals each to the next. Two limits keep the work in proportion to the size
 //! of the program. Neither is reached by ordinary code, and both cost only precision.
 
+use rustc_hash::FxHashMap;
+
 use super::cells::Point;
 use super::known::Known;
+use super::rules;
 use super::visit::{Shared, Visit};
-use crate::cps::{Body, FlowGraph, Function, Node, Program};
+use crate::cps::{
+    Body, Continuation, Exit, FlowGraph, Function, Node, Primitive, Program, Variable,
+};
 use crate::opt::analysis::worklist::Worklist;
 
 /// When a cell that a function has read grows, a function with loops is analysed afresh, so that
@@ -29,6 +34,10 @@ pub(super) struct FunctionFlow<'labels> {
     states: Vec<NodeState>,
     pending: Worklist,
     has_loop: bool,
+    /// Whether it uses an index or a length, without which relations are not worth keeping.
+    uses_sequences: bool,
+    /// A constant that each variable is compared with for equality, as a counter is with its end.
+    limits: FxHashMap<Variable, i64>,
     fresh_starts: u32,
 }
 
@@ -49,11 +58,18 @@ impl<'labels> FunctionFlow<'labels> {
     pub(super) fn new(program: &Program, body: &'labels Body, position: usize) -> Self {
         let graph = FlowGraph::new(program, &body.labels);
         let has_loop = graph.headers().next().is_some();
+        let mut operations =
+            program.continuations_at(&body.labels).flat_map(Continuation::operations);
+        let uses_sequences = operations.any(rules::uses_sequence);
+        let limits =
+            if has_loop && uses_sequences { limits(program, body) } else { FxHashMap::default() };
         FunctionFlow {
             function: body.function,
             position,
             graph,
             has_loop,
+            uses_sequences,
+            limits,
             states: vec![NodeState::default(); body.labels.len()],
             pending: Worklist::default(),
             fresh_starts: 0,
@@ -125,7 +141,13 @@ impl<'labels> FunctionFlow<'labels> {
         let state = &self.states[node];
         shared.current.start_with(state.known.as_ref()?);
         let reader = (!state.is_given_up()).then_some(Point { function: self.position, node });
-        let mut visit = Visit { program, shared, function: self.function, reader };
+        let mut visit = Visit {
+            program,
+            shared,
+            function: self.function,
+            reader,
+            keeps_relations: self.uses_sequences,
+        };
         (node != ENTRY || visit.enter_function()).then_some(visit)
     }
 
@@ -136,8 +158,20 @@ impl<'labels> FunctionFlow<'labels> {
             self.pending.insert(node);
             return;
         };
-        if known.merge(&arriving, self.graph.is_header(node)) {
+        if known.merge(&arriving, self.graph.is_header(node), &self.limits) {
             self.pending.insert(node);
         }
     }
+}
+
+fn limits(program: &Program, body: &Body) -> FxHashMap<Variable, i64> {
+    let mut limits = FxHashMap::default();
+    for continuation in program.continuations_at(&body.labels) {
+        if let Exit::Branch(test, ..) = &continuation.exit
+            && matches!(test.primitive, Primitive::Equal | Primitive::Eq | Primitive::Eqv)
+        {
+            limits.extend(test.operands[0].variable().zip(program.fixnum(test.operands[1])));
+        }
+    }
+    limits
 }

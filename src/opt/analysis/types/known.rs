@@ -1,8 +1,10 @@
 //! What is known of variables at one point.
 
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
 
 use super::fact::Fact;
+use super::relations::{Order, Relations};
 use crate::cps::Variable;
 
 /// What is known on entry to a continuation. A variable that is not listed can hold anything.
@@ -10,13 +12,14 @@ use crate::cps::Variable;
 pub(super) struct Known {
     /// Sorted by variable.
     facts: Vec<(Variable, Fact)>,
+    relations: Relations,
 }
 
 impl Known {
     /// Each variable must be listed once.
-    pub(super) fn new(mut facts: Vec<(Variable, Fact)>) -> Known {
+    pub(super) fn new(mut facts: Vec<(Variable, Fact)>, relations: Relations) -> Known {
         facts.sort_unstable_by_key(|&(variable, _)| variable);
-        Known { facts }
+        Known { facts, relations }
     }
 
     pub(super) fn fact(&self, variable: Variable) -> Fact {
@@ -26,13 +29,27 @@ impl Known {
         }
     }
 
+    fn order(&self) -> Order<'_, impl Fn(Variable) -> Fact> {
+        Order { relations: &self.relations, fact_of: |variable| self.fact(variable) }
+    }
+
     /// Keeps only what also holds along another edge, and says whether that is less. At the header
-    /// of a loop, bounds are widened.
-    pub(super) fn merge(&mut self, arriving: &Known, is_header: bool) -> bool {
-        let mut has_changed = false;
+    /// of a loop, bounds are widened, at first to the `limits` of their variables.
+    pub(super) fn merge(
+        &mut self,
+        arriving: &Known,
+        is_header: bool,
+        limits: &FxHashMap<Variable, i64>,
+    ) -> bool {
+        let (relations, mut has_changed) = self.order().merged(&arriving.order(), is_header);
+        self.relations = relations;
         self.facts.retain_mut(|(variable, fact)| {
             let other = arriving.fact(*variable);
-            let grown = if is_header { fact.widened(other) } else { fact.or(other) };
+            let grown = if is_header {
+                fact.widened(other, limits.get(variable).copied())
+            } else {
+                fact.or(other)
+            };
             has_changed |= grown != *fact;
             *fact = grown;
             grown != Fact::ANY
@@ -46,11 +63,16 @@ pub(super) struct Current {
     facts: SecondaryMap<Variable, Fact>,
     /// Every variable that something is known of, and perhaps others. One may be listed twice.
     listed: Vec<Variable>,
+    pub(super) relations: Relations,
 }
 
 impl Current {
     pub(super) fn new() -> Current {
-        Current { facts: SecondaryMap::with_default(Fact::ANY), listed: Vec::new() }
+        Current {
+            facts: SecondaryMap::with_default(Fact::ANY),
+            listed: Vec::new(),
+            relations: Relations::default(),
+        }
     }
 
     pub(super) fn start_with(&mut self, known: &Known) {
@@ -60,6 +82,11 @@ impl Current {
         for &(variable, fact) in &known.facts {
             self.set(variable, fact);
         }
+        self.relations.copy_from(&known.relations);
+    }
+
+    pub(super) fn order(&self) -> Order<'_, impl Fn(Variable) -> Fact> {
+        Order { relations: &self.relations, fact_of: |variable| self.fact(variable) }
     }
 
     pub(super) fn fact(&self, variable: Variable) -> Fact {

@@ -1,4 +1,5 @@
-//! Inferring the types that each variable can have at each point, and the range of its fixnums.
+//! Inferring the types that each variable can have at each point, the range of its fixnums,
+//! and which indexes are below which lengths.
 //!
 //! Facts flow forwards within a function, and each test or check that is passed narrows them. They
 //! flow between functions through *cells*, which are the places of `analysis::flow`: that says which
@@ -9,6 +10,7 @@
 //! |---|---|
 //! | `fact` | The lattice |
 //! | `rules` | What each primitive requires and gives |
+//! | `relations` | The order of two integers, such as an index and a length |
 //! | `known` | The facts at one point |
 //! | `cells` | What functions learn from each other |
 //! | `visit` | The facts along one continuation |
@@ -18,6 +20,7 @@ mod cells;
 mod fact;
 mod function;
 mod known;
+mod relations;
 mod rules;
 mod visit;
 

@@ -6,13 +6,16 @@ use pronk_runtime::Types;
 use pronk_runtime::value::{FIXNUM_MAX, FIXNUM_MIN};
 
 use super::fact::{Fact, LONGEST};
-use crate::cps::{Primitive, Type};
+use crate::cps::{Operation, Primitive, Type};
 
 /// What an operand must be for a primitive not to fail.
 pub(super) fn required(primitive: Primitive, operand: usize) -> Fact {
     match (primitive, operand) {
         (Primitive::RecordRef(shape, _) | Primitive::RecordSet(shape, _), 0) => Fact::record(shape),
         (Primitive::Receive(..), 0) => Fact::of(Types::VALUES),
+        (Primitive::Native(native), _) => {
+            native.get().operands.get(operand).map_or(Fact::ANY, |operand| Fact::of(operand.types))
+        }
         (Primitive::Defined, 0) => Fact::of(!Types::UNDEFINED),
         (_, 1) if primitive.sequence().is_some() || primitive.access().is_some() => {
             Fact::integers(0, (LONGEST - 1).into())
@@ -21,6 +24,51 @@ pub(super) fn required(primitive: Primitive, operand: usize) -> Fact {
             Some(&kind) => declared(kind),
             None => Fact::ANY,
         },
+    }
+}
+
+/// What has been shown of the first operand once a primitive has succeeded, given the second.
+pub(super) fn shown(primitive: Primitive, index: Fact) -> Option<Fact> {
+    use Primitive::{BytevectorSet, SetCar, SetCdr, StringSet, VectorSet};
+    let is_written = matches!(primitive, VectorSet | StringSet | BytevectorSet);
+    match primitive {
+        SetCar | SetCdr => Some(Fact::objects(Types::PAIR, 0, true)),
+        _ => Some(Fact::objects(primitive.sequence()?, index.least + 1, is_written)),
+    }
+}
+
+/// Whether a primitive gives the length of its operand.
+pub(super) fn measures(primitive: Primitive) -> bool {
+    use Primitive as P;
+    matches!(
+        primitive,
+        P::VectorLength
+            | P::StringLength
+            | P::BytevectorLength
+            | P::F64VectorLength
+            | P::BlockSize
+            | P::ValuesCount
+    )
+}
+
+/// Whether an operation does that, or checks an index that is not a constant.
+pub(super) fn uses_sequence(operation: &Operation) -> bool {
+    let has_variable_index =
+        operation.operands.get(1).is_some_and(|index| index.variable().is_some());
+    measures(operation.primitive)
+        || (has_variable_index && !operation.is_total && operation.primitive.sequence().is_some())
+}
+
+/// The operand that is the length of the new sequence that a primitive gives, if one is.
+pub(super) fn length_operand(primitive: Primitive) -> Option<usize> {
+    match primitive {
+        Primitive::MakeBlock => Some(1),
+        Primitive::Native(native) => matches!(
+            native.get().name,
+            "make-vector" | "make-string" | "make-bytevector" | "make-f64vector"
+        )
+        .then_some(0),
+        _ => None,
     }
 }
 
@@ -37,13 +85,14 @@ pub(super) fn result(primitive: Primitive, left: Fact, right: Fact) -> Fact {
     match primitive {
         Primitive::Record(shape) => Fact::record(shape),
         Primitive::Defined => left,
-        Primitive::VectorLength
-        | Primitive::StringLength
-        | Primitive::BytevectorLength
-        | Primitive::ArrayLength(_)
-        | Primitive::ValuesCount => Fact::LENGTH,
+        Primitive::BlockSize => left.length().at_most(u32::MAX.into()),
+        _ if measures(primitive) => left.length(),
+        Primitive::ArrayLength(_) => Fact::LENGTH,
+        _ if let Some(operand) = length_operand(primitive) => {
+            let kind = declared(primitive.signature().result).types;
+            Fact::objects(kind, [left, right][operand].least, true)
+        }
         Primitive::BlockTag => Fact::integers(0, u16::MAX.into()),
-        Primitive::BlockSize => Fact::integers(0, u32::MAX.into()),
         Primitive::BytevectorRef => Fact::integers(0, u8::MAX.into()),
         Primitive::CharacterToInteger => Fact::integers(0, u32::from(char::MAX).into()),
         _ => arithmetic(primitive, left, right)
@@ -155,5 +204,38 @@ pub(super) fn tested(primitive: Primitive, outcome: bool, left: Fact, right: Fac
         (Primitive::LessOrEqual, true) if are_fixnums => left_is_lower(0),
         (Primitive::LessOrEqual, false) if are_fixnums => right_is_lower(1),
         _ => [left, right],
+    }
+}
+
+/// How far the result of arithmetic on two fixnums is above its operands, or below them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Distance {
+    /// The least by which the result exceeds the operand.
+    pub(super) above: Option<i64>,
+    /// The least by which the operand exceeds the result.
+    pub(super) below: Option<i64>,
+}
+
+/// The distances of a result, which has not wrapped around, from its two operands.
+pub(super) fn distances(primitive: Primitive, left: Fact, right: Fact) -> [Distance; 2] {
+    let moved = |least: i64, most: i64| Distance { above: Some(least), below: Some(-most) };
+    let below_if = |holds: bool, gap: i64| Distance { above: None, below: holds.then_some(gap) };
+    match primitive {
+        Primitive::Add | Primitive::FixnumAdd => {
+            [moved(right.least, right.most), moved(left.least, left.most)]
+        }
+        Primitive::Subtract | Primitive::FixnumSubtract => {
+            [moved(-right.most, -right.least), Distance::default()]
+        }
+        Primitive::Quotient => {
+            [below_if(left.least >= 0 && right.least > 0, 0), Distance::default()]
+        }
+        Primitive::Shift => [below_if(left.least >= 0 && right.most <= 0, 0), Distance::default()],
+        // The divisor is not zero, or there would be no result.
+        Primitive::Remainder | Primitive::Modulo => {
+            [Distance::default(), below_if(right.least >= 0, 1)]
+        }
+        Primitive::BitwiseAnd => [below_if(left.least >= 0, 0), below_if(right.least >= 0, 0)],
+        _ => Default::default(),
     }
 }

@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::cells::{Cell, Cells, Point};
 use super::fact::Fact;
 use super::known::{Current, Known};
+use super::relations::{Passing, Relation, Relations, Term};
 use super::rules;
 use crate::cps::{
     Atom, Body, Call, Exit, Function, Label, Liveness, Operation, Primitive, Program, ShapeId,
@@ -15,6 +16,10 @@ use crate::opt::analysis::flow::{Flow, Given, Part, Place, Selection, Source, Us
 
 /// More facts than this, besides those of parameters, are not carried along an edge.
 const MOST_CARRIED: usize = 64;
+/// A continuation with more parameters than this is given no relations of them.
+const MOST_RELATED_PARAMETERS: usize = 16;
+/// The characters of a literal with more bytes are not counted, since that is done for each use.
+const LONGEST_COUNTED_STRING: usize = 256;
 
 /// What all the visits of a program have in common.
 pub(super) struct Shared<'flow> {
@@ -39,9 +44,15 @@ impl<'flow> Shared<'flow> {
 }
 
 fn fact_of_literal(program: &Program, atom: Atom) -> Fact {
+    let sequence = |length: usize| Fact::objects(program.types_of_atom(atom), length as i64, false);
     match program.constant(atom) {
         Some(&Constant::Fixnum(integer)) => Fact::integers(integer.into(), integer.into()),
         Some(&Constant::Record(shape, _)) => Fact::record(ShapeId::from_u32(shape)),
+        Some(Constant::Vector(parts) | Constant::Block(_, parts)) => sequence(parts.len()),
+        Some(Constant::Bytevector(bytes)) => sequence(bytes.len()),
+        Some(Constant::String(text)) if text.len() <= LONGEST_COUNTED_STRING => {
+            sequence(text.chars().count())
+        }
         _ => Fact::of(program.types_of_atom(atom)),
     }
 }
@@ -53,11 +64,20 @@ pub(crate) struct Edge {
     arguments: SmallVec<[Fact; 2]>,
     /// What is known of the exit's operands because it goes this way.
     narrowed: SmallVec<[(Atom, Fact); 2]>,
+    relation: Option<Relation>,
+    /// The parameters whose values are those of variables, give or take a constant.
+    passings: SmallVec<[Passing; 2]>,
 }
 
 impl Edge {
     fn to(target: Label) -> Edge {
-        Edge { target, arguments: SmallVec::new(), narrowed: SmallVec::new() }
+        Edge {
+            target,
+            arguments: SmallVec::new(),
+            narrowed: SmallVec::new(),
+            relation: None,
+            passings: SmallVec::new(),
+        }
     }
 
     fn giving(self, arguments: impl IntoIterator<Item = Fact>) -> Edge {
@@ -83,6 +103,7 @@ pub(crate) struct Visit<'visit, 'flow> {
     pub(super) function: Function,
     /// Where to come back to when a cell grows. With `None`, every cell is taken to hold anything.
     pub(super) reader: Option<Point>,
+    pub(super) keeps_relations: bool,
 }
 
 impl<'flow> Visit<'_, 'flow> {
@@ -172,6 +193,7 @@ impl<'flow> Visit<'_, 'flow> {
                 }
                 let fact = self.perform(*result, operation);
                 self.learn(*result, fact);
+                self.note_success(*result, operation);
                 !fact.is_empty()
             }
             Statement::Closures(closures) => {
@@ -221,7 +243,10 @@ impl<'flow> Visit<'_, 'flow> {
             Usage::ReadsGlobal(global) => {
                 return self.read_all(flow.global(global)).or(Fact::of(Types::UNDEFINED));
             }
-            Usage::Makes { parts, .. } => self.fill(result, parts),
+            Usage::Makes { kind, parts, .. } => {
+                self.fill(result, parts);
+                return Fact::objects(kind, parts.len() as i64, true);
+            }
             Usage::Fills { source, .. } => {
                 let (fact, origin) = (self.source(source), flow.made_for(result));
                 self.write_all(origin.into_iter().flat_map(|made| made.places(Part::Any)), fact);
@@ -249,13 +274,7 @@ impl<'flow> Visit<'_, 'flow> {
             | Usage::Surrenders => {}
         }
         let (left, right) = (self.operand(operation, 0), self.operand(operation, 1));
-        let fact = rules::result(operation.primitive, left, right);
-        match operation.primitive {
-            Primitive::VectorLength => fact.and(self.length(operation.operands[0], Types::VECTOR)),
-            Primitive::BlockSize => fact.and(self.length(operation.operands[0], Types::BLOCK)),
-            Primitive::ValuesCount => fact.and(self.length(operation.operands[0], Types::VALUES)),
-            _ => fact,
-        }
+        rules::result(operation.primitive, left, right)
     }
 
     /// Writes the cells of the object that a variable has just been bound to.
@@ -281,21 +300,11 @@ impl<'flow> Visit<'_, 'flow> {
         }
     }
 
-    /// How many parts an operand has, if it is an object of some type.
-    pub(crate) fn length(&self, object: Atom, kind: Types) -> Fact {
-        let origins = self.flow().all_origins(object, kind).into_iter().flatten();
-        let lengths = origins.map(|origin| match origin.length {
-            Some(length) => Fact::integers(length.into(), length.into()),
-            None => Fact::LENGTH,
-        });
-        lengths.reduce(Fact::or).unwrap_or(Fact::LENGTH)
-    }
-
     /// Goes through an exit, and gives the edges that it can take.
     pub(crate) fn exit(&mut self, exit: &Exit) -> Edges {
         let mut edges = match exit {
             Exit::Jump(target, arguments) => {
-                smallvec![Edge::to(*target).giving(arguments.iter().map(|&atom| self.fact(atom)))]
+                smallvec![self.jump(*target, arguments)]
             }
             Exit::Return(result) => {
                 self.write_all(self.flow().result(self.function), self.fact(*result));
@@ -315,6 +324,20 @@ impl<'flow> Visit<'_, 'flow> {
         };
         edges.retain(|edge| edge.is_possible() && self.flow().is_reached(edge.target));
         edges
+    }
+
+    fn jump(&self, target: Label, arguments: &[Atom]) -> Edge {
+        let mut edge = Edge::to(target).giving(arguments.iter().map(|&atom| self.fact(atom)));
+        if self.keeps_relations && arguments.len() <= MOST_RELATED_PARAMETERS {
+            for (&parameter, &atom) in
+                self.program.continuations[target].parameters.iter().zip(arguments)
+            {
+                let is_fixnum = self.fact(atom).is_fixnum();
+                let passing = |argument| Passing { parameter, argument, offset: 0, is_fixnum };
+                edge.passings.extend(atom.variable().map(passing));
+            }
+        }
+        edge
     }
 
     /// The functions that a call can enter, unless some are unknown. All of those are lost, so they
@@ -358,7 +381,9 @@ impl<'flow> Visit<'_, 'flow> {
         let (left, right) = (self.operand(test, 0), self.operand(test, 1));
         let edge = |target: Label, outcome: bool| {
             let facts = rules::tested(test.primitive, outcome, left, right);
-            Edge::to(target).narrowing(&test.operands, facts)
+            let mut edge = Edge::to(target).narrowing(&test.operands, facts);
+            self.relate_compared(test, outcome, &mut edge);
+            edge
         };
         smallvec![edge(then, true), edge(otherwise, false)]
     }
@@ -371,6 +396,8 @@ impl<'flow> Visit<'_, 'flow> {
         let result = exact.map_or(Fact::ANY, |exact| exact.only(Types::FIXNUM));
         let mut edges: Edges =
             smallvec![Edge::to(success).giving([result]).narrowing(&operation.operands, accepted)];
+
+        edges[0].passings.extend(self.passing_of(operation, success));
 
         let may_have_wrong_type = (0..2).any(|index| accepted[index].types != given[index].types);
         let may_overflow = exact.is_some_and(|exact| !exact.is_fixnum());
@@ -407,6 +434,147 @@ impl<'flow> Visit<'_, 'flow> {
         };
         let parameters = &self.program.continuations[edge.target].parameters;
         let given = parameters.iter().copied().zip(edge.arguments.iter().copied());
-        Known::new(carried.into_iter().map(fact_of).chain(given).collect())
+        let facts = carried.into_iter().map(fact_of).chain(given).collect();
+        if !self.keeps_relations {
+            return Known::new(facts, Relations::default());
+        }
+        let mut relations = current.relations.clone();
+        if let Some(relation) = edge.relation {
+            relations.add(relation);
+        }
+        Known::new(facts, relations.carried(is_live, &edge.passings))
+    }
+}
+
+/// Relations.
+impl Visit<'_, '_> {
+    /// The term for an operand, if it is a variable that holds a fixnum.
+    fn value_term(&self, atom: Atom) -> Option<Term> {
+        atom.variable()
+            .filter(|_| self.keeps_relations && self.fact(atom).is_fixnum())
+            .map(Term::Value)
+    }
+
+    fn gap(&self, lower: Term, upper: Term) -> Option<i64> {
+        self.shared.current.order().gap(lower, upper)
+    }
+
+    /// Whether an access is sure to find its index in range, if its first operand has the right type.
+    pub(crate) fn is_in_range(&self, access: &Operation) -> bool {
+        let (sequence, index) = (self.operand(access, 0), self.operand(access, 1));
+        let by_relation = || {
+            let length = Term::Length(access.operands[0].variable()?);
+            self.gap(self.value_term(access.operands[1])?, length)
+        };
+        index.is_fixnum()
+            && index.least >= 0
+            && (index.most < sequence.shortest.into() || by_relation() > Some(0))
+    }
+
+    /// Learns what follows from an operation's having given a result.
+    fn note_success(&mut self, result: Variable, operation: &Operation) {
+        let (primitive, operands) = (operation.primitive, &operation.operands);
+        let first = operands.first().and_then(|atom| atom.variable());
+        if let Some(object) = first
+            && let Some(shown) = rules::shown(primitive, self.operand(operation, 1))
+        {
+            self.learn(object, self.fact(operands[0]).and(shown));
+            if let Some(index) = primitive.sequence().and_then(|_| self.value_term(operands[1])) {
+                self.shared.current.relations.add(Relation {
+                    lower: index,
+                    gap: 1,
+                    upper: Term::Length(object),
+                });
+            }
+        } else if self.keeps_relations {
+            self.relate_result(result, operation);
+        }
+    }
+
+    fn relate_result(&mut self, result: Variable, operation: &Operation) {
+        let (primitive, operands) = (operation.primitive, &operation.operands);
+        if rules::measures(primitive)
+            && let Some(sequence) = operands[0].variable()
+        {
+            self.shared.current.relations.equate(Term::Value(result), Term::Length(sequence));
+        } else if let Some(operand) = rules::length_operand(primitive) {
+            if let Some(length) = self.value_term(operands[operand]) {
+                self.shared.current.relations.equate(length, Term::Length(result));
+            }
+        } else if operands.len() == 2 {
+            self.relate_arithmetic(result, operation);
+        }
+    }
+
+    fn relate_arithmetic(&mut self, result: Variable, operation: &Operation) {
+        let (primitive, operands) = (operation.primitive, &operation.operands);
+        let (left, right) = (self.fact(operands[0]), self.fact(operands[1]));
+        if !(left.is_fixnum()
+            && right.is_fixnum()
+            && rules::exact(primitive, left, right).is_some_and(Fact::is_fixnum))
+        {
+            return;
+        }
+        let terms = [0, 1].map(|index| self.value_term(operands[index]));
+        if let (Primitive::Subtract | Primitive::FixnumSubtract, [Some(upper), Some(lower)]) =
+            (primitive, terms)
+            && let Some(gap) = self.gap(lower, upper)
+        {
+            self.learn(result, self.fact(Atom::Variable(result)).at_least(gap));
+        }
+        let (relations, result) = (&mut self.shared.current.relations, Term::Value(result));
+        for (term, distance) in terms.into_iter().zip(rules::distances(primitive, left, right)) {
+            let Some(term) = term else { continue };
+            if let Some(gap) = distance.above {
+                relations.add(Relation { lower: term, gap, upper: result });
+            }
+            if let Some(gap) = distance.below {
+                relations.add(Relation { lower: result, gap, upper: term });
+            }
+        }
+    }
+
+    /// How the result of a sum or a difference that is tried comes from its first operand, if the
+    /// second is a constant.
+    fn passing_of(&self, operation: &Operation, success: Label) -> Option<Passing> {
+        let constant = self.program.fixnum(*operation.operands.get(1)?)?;
+        let offset = match operation.primitive {
+            Primitive::FixnumAdd => constant,
+            Primitive::FixnumSubtract => -constant,
+            _ => return None,
+        };
+        let argument = self.value_term(operation.operands[0])?.variable();
+        let parameter = self.program.continuations[success].parameters[0];
+        Some(Passing { parameter, argument, offset, is_fixnum: true })
+    }
+
+    /// Gives an edge the relation that the outcome of a comparison shows, and narrows its operands
+    /// by that. If the opposite is known, they are narrowed to nothing.
+    fn relate_compared(&self, test: &Operation, outcome: bool, edge: &mut Edge) {
+        let &[first, second] = &test.operands[..] else { return };
+        let (Some(left), Some(right)) = (self.value_term(first), self.value_term(second)) else {
+            return;
+        };
+        let is_at_most = |lower, upper| self.gap(lower, upper) >= Some(0);
+        let tests_equality =
+            matches!(test.primitive, Primitive::Equal | Primitive::Eq | Primitive::Eqv);
+        let (left_is_lower, gap) = match (test.primitive, outcome) {
+            (Primitive::Less, _) => (outcome, i64::from(outcome)),
+            (Primitive::LessOrEqual, _) => (outcome, i64::from(!outcome)),
+            (_, false) if tests_equality && is_at_most(left, right) => (true, 1),
+            (_, false) if tests_equality && is_at_most(right, left) => (false, 1),
+            _ => return,
+        };
+        let [(_, left_fact), (_, right_fact)] = &mut edge.narrowed[..] else { return };
+        let (lower, upper, low, high) = if left_is_lower {
+            (left, right, left_fact, right_fact)
+        } else {
+            (right, left, right_fact, left_fact)
+        };
+        (*low, *high) = (low.at_most(high.most - gap), high.at_least(low.least + gap));
+        if self.gap(upper, lower).is_some_and(|opposite| opposite + gap > 0) {
+            *low = Fact::default();
+        }
+        edge.relation = Some(Relation { lower, gap, upper });
     }
 }
