@@ -44,6 +44,7 @@ mod opt;
 #[cfg(feature = "cli")]
 mod scheme;
 mod source;
+mod split;
 mod system;
 mod tree;
 

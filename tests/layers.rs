@@ -12,7 +12,7 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
             &["system"],
             &["source"],
             &["cps"],
-            &["tree", "interpreter", "opt"],
+            &["tree", "interpreter", "opt", "split"],
             &["closure", "lambda", "scheme"],
             &["flat"],
             &["codegen"],

@@ -59,7 +59,7 @@ fn object(
         return Ok(object);
     }
 
-    let Input { sources, file, code, warnings, open } =
+    let Input { sources, file, last_own_file, code, warnings, open } =
         front::accept(opened, compiling, &mut pipeline.timings)?;
     let rejected = |error: Diagnostic| reject(&[error], &sources);
     let source_paths: Vec<OsString> = sources.program_paths().map(OsString::from).collect();
@@ -69,6 +69,9 @@ fn object(
             "an executable cannot use `eval` or `load`, as it does not carry the compiler";
         let error = Diagnostic::error(open.span, message);
         return Err(rejected(error.with_help("run this program with `pronk run`")));
+    }
+    if let Some(cache) = &cache {
+        pipeline.reuse_libraries(cache.clone(), last_own_file);
     }
     let program = code.into_cps(file, pipeline);
     let object = pipeline.object(program, &sources, target).map_err(rejected)?;

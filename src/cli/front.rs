@@ -21,6 +21,8 @@ pub(super) struct Opened<'command> {
 pub(super) struct Input {
     pub(super) sources: Sources,
     pub(super) file: FileId,
+    /// That file, or the last of those that a `.cps` file names as its sources.
+    pub(super) last_own_file: FileId,
     pub(super) code: Code,
     /// They have been shown.
     pub(super) warnings: Vec<Diagnostic>,
@@ -81,9 +83,10 @@ pub(super) fn accept(
         Ok(Code::Tree(expanded.tree))
     });
     let code = code.map_err(|errors| reject(&errors, &sources))?;
+    let last_own_file = if has_extension("cps") { sources.latest() } else { file };
     let code = link(code, file, compiling, &mut sources, timings);
     let code = code.map_err(|error| reject(&[error], &sources))?;
-    Ok(Input { sources, file, code, warnings, open })
+    Ok(Input { sources, file, last_own_file, code, warnings, open })
 }
 
 /// The command trusts its user, so the program may have unchecked operations.

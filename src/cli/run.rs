@@ -50,9 +50,12 @@ fn load(
         }
     }
 
-    let Input { sources, file, code, warnings, open } =
+    let Input { sources, file, last_own_file, code, warnings, open } =
         front::accept(opened, compiling, &mut loader.pipeline().timings)?;
     let rejected = |error| reject(&[error], &sources);
+    if let Some(cache) = cache {
+        loader.pipeline().reuse_libraries(cache.clone(), last_own_file);
+    }
     let program = code.into_cps(file, &mut loader.pipeline());
     let main = match place.filter(|_| open.is_none()) {
         Some(place) => {

@@ -45,9 +45,9 @@ pub(crate) struct Compiled {
 /// The data of a unit, which waits to be told where the code is.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Data {
-    linked: Linked,
+    pub(super) linked: Linked,
     /// The flat function that the closures of each function lead to.
-    procedures: FxHashMap<Function, Code>,
+    pub(super) procedures: FxHashMap<Function, Code>,
 }
 
 /// What the runtime needs, besides the address of the code, to load a unit.
@@ -100,12 +100,7 @@ pub(crate) fn compile(
     let workspace = &mut Workspace::default();
     let mut functions = compile_regions(&unit, workspace)?;
     add_stubs(&unit, &mut functions, cache, workspace)?;
-    if functions.iter().map(CompiledFunction::size_in_bytes).sum::<usize>() > MOST_CODE_BYTES {
-        let limit = MOST_CODE_BYTES >> 20;
-        return Err(Diagnostic::unplaced(format!(
-            "a program can have at most {limit} MiB of machine code"
-        )));
-    }
+    check_size(&functions)?;
 
     let (c_symbols, sites) = if target.is_for_object {
         (CSymbols::of(flat), flat.program.tables.sites.values().cloned().collect())
@@ -114,6 +109,16 @@ pub(crate) fn compile(
     };
     let procedures = flat.procedures.clone();
     Ok(Compiled { functions, data: Data { linked, procedures }, c_symbols, sites })
+}
+
+pub(super) fn check_size(functions: &[CompiledFunction]) -> Result<(), Diagnostic> {
+    if functions.iter().map(CompiledFunction::size_in_bytes).sum::<usize>() > MOST_CODE_BYTES {
+        let limit = MOST_CODE_BYTES >> 20;
+        return Err(Diagnostic::unplaced(format!(
+            "a program can have at most {limit} MiB of machine code"
+        )));
+    }
+    Ok(())
 }
 
 fn compile_regions(

@@ -15,6 +15,7 @@ mod disassemble;
 mod dwarf;
 pub(crate) mod executable;
 pub(crate) mod jit;
+mod join;
 mod lower;
 mod machine_code;
 pub(crate) mod object;

@@ -54,7 +54,9 @@ pub(crate) use self::liveness::{Liveness, TooMuchLive};
 pub(crate) use self::loops::LoopUses;
 pub(crate) use self::multimap::Multimap;
 pub(crate) use self::parser::parse;
-pub use self::primitive::{Access, DataFlow, Element, NativeId, Parameters, Primitive, Type};
+pub use self::primitive::{
+    Access, DataFlow, Element, NativeId, Parameters, Primitive, Renumbering, Type,
+};
 pub(crate) use self::raw_closures::box_free_raw_variables;
 pub(crate) use self::raw_literals::{convert_raw_literals, integer_bits};
 pub(crate) use self::representations::{check_field_counts, field_representation};

@@ -3,6 +3,7 @@
 pub(crate) mod cache;
 mod loader;
 mod pipeline;
+mod reuse;
 #[cfg(test)]
 mod scaling;
 #[cfg(test)]

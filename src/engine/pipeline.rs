@@ -10,6 +10,7 @@
 
 use pronk_runtime::SymbolTable;
 
+use super::reuse::Reuse;
 use super::timings::Timings;
 use crate::closure;
 use crate::codegen::executable::{self, Extras};
@@ -24,12 +25,14 @@ use crate::tree::Tree;
 /// Compiles the units of one instance, or the one unit of an object file.
 #[derive(Default)]
 pub(crate) struct Pipeline {
-    level: Level,
+    pub(super) level: Level,
     /// Whether every loop looks for an interrupt.
-    polls: bool,
+    pub(super) polls: bool,
     /// The numbers that earlier units have taken.
     pub(crate) linker: Linker,
     stubs: StubCache,
+    /// `Some` until the first unit has been compiled, if that may use the cache.
+    pub(super) reuse: Option<Reuse>,
     pub(crate) timings: Timings,
 }
 
@@ -57,8 +60,15 @@ impl Pipeline {
         program
     }
 
-    /// To better CPS. A unit that has not been linked is taken for the whole program.
+    /// To better CPS.
     pub(crate) fn optimize(&mut self, program: &mut Program) -> Result<(), Diagnostic> {
+        self.prepare(program)?;
+        self.run_passes(opt::higher_order(self.level), program);
+        Ok(())
+    }
+
+    /// Expands what is only notation. A unit that has not been linked is taken for the whole program.
+    pub(super) fn prepare(&mut self, program: &mut Program) -> Result<(), Diagnostic> {
         if !program.interface.is_empty() {
             *program = cps::units::link(vec![program.clone()])?;
         }
@@ -68,7 +78,6 @@ impl Pipeline {
         cps::limit_depth(program, own_functions);
         flat::check_liveness(program)?;
         cps::box_free_raw_variables(program);
-        self.run_passes(opt::higher_order(self.level), program);
         Ok(())
     }
 
@@ -112,6 +121,9 @@ impl Pipeline {
         symbols: &mut SymbolTable,
         target: &Target,
     ) -> Result<Compiled, Diagnostic> {
+        if let Some(reuse) = self.reuse.take() {
+            return self.compile_reusing(reuse, program, sources, symbols, target);
+        }
         let Flattened { flat, linked } = self.flatten(program, sources, symbols)?;
         let generate = || codegen::compile(&flat, linked, target, &mut self.stubs);
         self.timings.time("code generation", generate)
@@ -160,7 +172,11 @@ impl Pipeline {
     }
 
     /// Runs the passes that `PRONK_SKIP_PASSES` does not name.
-    fn run_passes(&mut self, passes: impl Iterator<Item = &'static Pass>, program: &mut Program) {
+    pub(super) fn run_passes(
+        &mut self,
+        passes: impl Iterator<Item = &'static Pass>,
+        program: &mut Program,
+    ) {
         let skipped = std::env::var("PRONK_SKIP_PASSES").unwrap_or_default();
         for pass in passes {
             if !skipped.split(',').any(|name| pass.is_called(name)) {

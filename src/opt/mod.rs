@@ -95,6 +95,12 @@ const FIRST_ORDER: &[&[Pass]] =
 /// For code that is interpreted until it is hot. The interpreter then needs few closures.
 pub(crate) const TIDYING: &[Pass] = &[CONTIFY, STATICS];
 
+/// What needs the whole program, and yet leaves its libraries much the same whatever it is: finding
+/// the functions that need no closure, and dropping what is never used.
+pub(crate) fn before_splitting(level: Level) -> impl Iterator<Item = &'static Pass> {
+    at_level(level, &[&[STATICS, PRUNE]])
+}
+
 /// The passes to run before closure conversion, in order.
 pub(crate) fn higher_order(level: Level) -> impl Iterator<Item = &'static Pass> {
     at_level(level, if level == Level::O0 { &[SETTLE] } else { HIGHER_ORDER })

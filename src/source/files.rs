@@ -172,6 +172,11 @@ impl Sources {
         self.files.values().filter(|file| !file.is_library).map(|file| &*file.path)
     }
 
+    /// The file that was added last.
+    pub(crate) fn latest(&self) -> FileId {
+        self.files.keys().next_back().expect("there is always the file of `Span::NOWHERE`")
+    }
+
     /// A file that was added.
     pub fn file(&self, file: FileId) -> &File {
         &self.files[file]

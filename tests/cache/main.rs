@@ -1,6 +1,7 @@
 //! What `docs/cache.md` promises.
 
 mod damage;
+mod edits;
 mod folders;
 mod keys;
 #[path = "../support/mod.rs"]

@@ -3,6 +3,7 @@
 //! Only what the program still uses is numbered, so what the optimiser removed costs nothing.
 
 mod imports;
+mod join;
 mod limits;
 mod literals;
 mod loan;
@@ -18,6 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::imports::Import;
+pub(crate) use self::join::{ImportedValue, Seam, SpareKeys};
 use self::limits::Usage;
 pub(crate) use self::literals::Literal;
 use self::literals::Literals;
@@ -89,6 +91,8 @@ pub(crate) struct Linked {
     pub(crate) natives: Vec<Import>,
     /// Whether its code makes bignums by itself.
     pub(crate) makes_bignums: bool,
+    /// What each of the image's constants is in the program.
+    literal_origins: Vec<ConstantId>,
 }
 
 /// A closure among the slots of an image.
@@ -168,7 +172,8 @@ impl Linker {
         }
 
         let constants = unit.finish_constants();
-        let Unit { mut linked, mut loan, .. } = unit;
+        let Unit { mut linked, mut loan, literals, .. } = unit;
+        linked.literal_origins = literals.originals().to_vec();
         linked.image.constants = constants;
         if is_transient {
             loan.complete(&linked);
