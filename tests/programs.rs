@@ -7,7 +7,7 @@
 //! - `NAME.in`, if it reads: its standard input.
 //!
 //! A first line such as `;; options: --heap-limit 64M` adds options. A way in which a program
-//! cannot run, as when an executable would need `eval`, is reported as ignored.
+//! cannot run, as when its printed text would need `eval`, is reported as ignored.
 //!
 //! For another machine, `PRONK_TEST_BUILD` adds options to `build`, `PRONK_TEST_EMULATOR` runs the
 //! executables, and `PRONK_TEST_EMULATED` is a pronk for it to run. `.ci/aarch64` sets them.
@@ -169,8 +169,10 @@ impl Program {
         let mut build = pronk();
         build.arg("build").args(build_options.split_whitespace()).args(&self.options);
         let built = self.execute(build.arg(self.file_name()).arg("-o").arg(&executable))?;
-        if String::from_utf8_lossy(&built.stderr).contains("an executable cannot use `eval`") {
-            return Ok(Attempt::NotRun { reason: "an executable cannot use `eval`" });
+        if String::from_utf8_lossy(&built.stderr).contains("another machine cannot use `eval`") {
+            return Ok(Attempt::NotRun {
+                reason: "only that machine's pronk can carry its compiler",
+            });
         }
         if !built.status.success() {
             return Ok(Attempt::Ran(built));

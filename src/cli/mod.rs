@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `run`, `repl`, `build`, `emit`, `lambda` | One command each |
 //! | `cache` | That command, and how `run` and `build` use the cache |
+//! | `carried`, `open` | The executable of a program that uses `eval`; giving any such program its compiler |
 //! | `prompt`, `interrupts` | The REPL's input, and its Ctrl-C |
 //! | `front`, `libraries`, `output_file` | Reading a program, finding its C, and writing a file |
 //! | `arguments`, `console` | The command line; the standard streams and exit statuses |
@@ -15,12 +16,14 @@
 mod arguments;
 mod build;
 mod cache;
+mod carried;
 mod console;
 mod emit;
 mod front;
 mod interrupts;
 mod lambda;
 mod libraries;
+mod open;
 mod output_file;
 mod prompt;
 mod repl;
@@ -32,16 +35,19 @@ use self::arguments::{Arguments, Command, Compiling};
 use self::console::{Status, print, print_error};
 use crate::engine::Pipeline;
 
-/// Does what the process's arguments ask.
+/// Does what the process's arguments ask, unless it is the executable of a program.
 pub fn main() -> ExitCode {
     pronk_runtime::prepare_process();
-    let outcome = match Arguments::read(std::env::args_os().skip(1).collect()) {
-        Ok(arguments) => dispatch(arguments.command),
-        Err(usage) => console::print_usage(&usage),
-    };
-    match outcome {
+    match carried::run().unwrap_or_else(obey_arguments) {
         Ok(()) => ExitCode::SUCCESS,
         Err(status) => ExitCode::from(status),
+    }
+}
+
+fn obey_arguments() -> Result<(), Status> {
+    match Arguments::read(std::env::args_os().skip(1).collect()) {
+        Ok(arguments) => dispatch(arguments.command),
+        Err(usage) => console::print_usage(&usage),
     }
 }
 

@@ -1,19 +1,20 @@
 //! `pronk run`, and the instance that every command which runs code sets up.
 
-use std::cell::RefCell;
 use std::ffi::OsString;
 use std::path::Path;
-use std::rc::Rc;
 
 use pronk_runtime::{HeapOptions, Instance, NO_HEAP, Value, os_text};
+use serde::{Deserialize, Serialize};
 
 use super::arguments::{Compiling, Running};
 use super::cache::{self, Place};
 use super::console::{FAILED, Status, USAGE, print_error, refuse, reject};
 use super::front::{self, Input, Opened};
+use super::open::{Resumption, attach};
+use crate::codegen::Compiled;
 use crate::engine::cache::Cache;
 use crate::engine::{Loader, Options, Timings};
-use crate::scheme::{Load, Session};
+use crate::scheme::{Dormant, Session};
 
 /// Runs the program that is the first of `words`. All of them are its command line.
 pub(super) fn run(
@@ -31,6 +32,14 @@ pub(super) fn run(
     execute(instance, &loader, main, compiling.stats)
 }
 
+/// What the cache has of a run.
+#[derive(Serialize, Deserialize)]
+struct Cached {
+    compiled: Compiled,
+    /// `Some` if the program is open.
+    resumption: Option<Resumption>,
+}
+
 /// Puts a program in an instance, from the cache if it is there, and gives the closure that runs it.
 fn load(
     instance: &mut Instance,
@@ -45,11 +54,15 @@ fn load(
         let target = loader.target().map_err(rejected)?;
         let place = place.insert(Place::of(cache, &opened, compiling, &target));
         let found = loader.pipeline().timings.time("cache", || place.fetch(&opened));
-        if let Some(compiled) = found {
+        if let Some(Cached { compiled, resumption }) = found {
+            if let Some(resumption) = resumption {
+                resumption.attach(loader, instance);
+            }
             return loader.load_compiled(instance, compiled).map_err(rejected);
         }
     }
 
+    let path = opened.path;
     let Input { sources, file, last_own_file, code, warnings, open } =
         front::accept(opened, compiling, &mut loader.pipeline().timings)?;
     let rejected = |error| reject(&[error], &sources);
@@ -57,18 +70,25 @@ fn load(
         loader.pipeline().reuse_libraries(cache.clone(), last_own_file);
     }
     let program = code.into_cps(file, &mut loader.pipeline());
-    let main = match place.filter(|_| open.is_none()) {
+    let main = match place {
         Some(place) => {
             let compiled = loader.compile(instance, &sources, program).map_err(rejected)?;
-            let store = || place.store(&sources, &warnings, &compiled);
-            loader.pipeline().timings.time("cache", store);
-            loader.load_compiled(instance, compiled)
+            let resumption = open.is_some().then(|| Resumption {
+                session: Dormant::new(&sources, path, &compiling.include_directories),
+                linker: std::mem::take(&mut loader.pipeline().linker),
+            });
+            let cached = Cached { compiled, resumption };
+            loader.pipeline().timings.time("cache", || place.store(&sources, &warnings, &cached));
+            if let Some(Resumption { linker, .. }) = cached.resumption {
+                loader.pipeline().linker = linker;
+            }
+            loader.load_compiled(instance, cached.compiled)
         }
         None => loader.load_program(instance, &sources, program),
     };
     let main = main.map_err(rejected)?;
     if let Some(open) = open {
-        attach(Session::new(open, sources, loading_with(loader)), instance);
+        attach(Session::new(open, sources, Box::new(loader.clone())), instance);
     }
     Ok(main)
 }
@@ -104,19 +124,4 @@ pub(super) fn heap_options(limit_in_bytes: Option<usize>) -> Result<HeapOptions,
     let mut options = HeapOptions::from_environment().map_err(|reason| refuse(&reason, USAGE))?;
     options.limit_in_bytes = limit_in_bytes.or(options.limit_in_bytes);
     Ok(options)
-}
-
-/// How a session compiles its units.
-pub(super) fn loading_with(loader: &Loader) -> Box<Load> {
-    let loader = loader.clone();
-    Box::new(move |instance, sources, file, tree| loader.load(instance, sources, file, tree))
-}
-
-/// Lets the program in an instance call on a session for `eval`.
-pub(super) fn attach(session: Session, instance: &mut Instance) -> Rc<RefCell<Session>> {
-    let session = Rc::new(RefCell::new(session));
-    let host = session.clone();
-    instance.host =
-        Some(Rc::new(move |instance, request| host.borrow_mut().answer(instance, request)));
-    session
 }

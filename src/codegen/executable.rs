@@ -6,8 +6,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use target_lexicon::Triple;
-
+use super::c_symbols::CSymbols;
+use super::compile::Compiled;
 use super::scratch::Scratch;
 use super::target::Target;
 
@@ -45,6 +45,40 @@ pub(crate) fn link(object: &[u8], target: &Target, extras: &Extras) -> Result<Ve
     std::fs::read(&executable).map_err(|error| format!("`{linker}` wrote no executable: {error}"))
 }
 
+/// The C that a program is linked with, as one shared library, for a process that has the program
+/// as it would after compiling it. There is none if there are no inputs.
+pub(crate) fn shared_library(
+    program: &Compiled,
+    inputs: &[OsString],
+) -> Result<Option<Vec<u8>>, String> {
+    let CSymbols { imports, exports } = &program.c_symbols;
+    if let Some(name) = exports.first() {
+        return Err(format!("a program that uses `eval` or `load` cannot export `{name}` to C"));
+    }
+    if inputs.is_empty() {
+        return Ok(None);
+    }
+    let scratch = Scratch::new().map_err(no_scratch)?;
+    let library = scratch.file("program.so");
+    let mut command = c_compiler();
+    command.env("TMPDIR", scratch.file(""));
+    command.args([
+        "-shared",
+        "-fPIC",
+        "-Wl,-Bsymbolic",
+        "-Wl,--no-undefined",
+        "-Wl,--no-as-needed",
+    ]);
+    // This takes from an archive what an ordinary link would.
+    command.args(imports.iter().map(|name| format!("-Wl,--undefined={name}")));
+    command.args(inputs).args(["-lm", "-lpthread", "-ldl", "-o"]).arg(&library);
+    run(&mut command)?;
+    let linker = command.get_program().display();
+    std::fs::read(&library)
+        .map(Some)
+        .map_err(|error| format!("`{linker}` wrote no library: {error}"))
+}
+
 fn no_scratch(error: io::Error) -> String {
     format!("cannot use a temporary folder for linking: {error}")
 }
@@ -54,7 +88,7 @@ fn runtime_library(target: &Target, scratch: &Scratch) -> Result<PathBuf, String
     if let Some(path) = std::env::var_os("PRONK_RUNTIME").filter(|path| !path.is_empty()) {
         return Ok(path.into());
     }
-    if target.triple().architecture != Triple::host().architecture {
+    if !target.is_like_host() {
         return Err(format!(
             "this pronk has no runtime for {}: build an object with -c, \
              or set PRONK_RUNTIME to such a library and CC to a linker for it",

@@ -6,8 +6,10 @@
 //! ```
 //!
 //! `region` groups flat functions, and `lower` turns each group into a Cranelift function. `define`
-//! gives the machine code to a `cranelift_module::Module`: the JIT's, or an object file's.
+//! gives the machine code to a `cranelift_module::Module`: the JIT's, or an object file's. A program
+//! that needs the compiler is an `attachment` to a copy of it, and goes by the JIT.
 
+pub(crate) mod attachment;
 mod c_symbols;
 mod compile;
 mod define;

@@ -57,6 +57,25 @@ impl Target {
         self.isa.triple()
     }
 
+    /// Whether it has this machine's architecture.
+    pub(crate) fn is_like_host(&self) -> bool {
+        self.triple().architecture == Triple::host().architecture
+    }
+
+    pub(crate) fn level(&self) -> Level {
+        self.level
+    }
+
+    /// All the code of an instance must agree on this.
+    pub(crate) fn shares_frame(&self) -> bool {
+        self.shares_frame
+    }
+
+    /// The same target, for code that is to run beside code that was compiled elsewhere.
+    pub(crate) fn sharing_frame(self, shares_frame: bool) -> Target {
+        Target { shares_frame, ..self }
+    }
+
     /// Text that differs for any two targets for which code could.
     pub(crate) fn describe(&self) -> String {
         let Target { level, shares_frame, is_for_object, .. } = self;

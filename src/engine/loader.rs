@@ -119,6 +119,11 @@ impl Loader {
         Ok(target.insert(Target::host(self.options.level).map_err(Diagnostic::unplaced)?).clone())
     }
 
+    /// Has its units compiled for a variant of this machine.
+    pub(crate) fn set_target(&self, target: Target) {
+        self.state.borrow_mut().target = Some(target);
+    }
+
     /// Its pipeline, for the stages before a unit is loaded.
     pub(crate) fn pipeline(&self) -> RefMut<'_, Pipeline> {
         RefMut::map(self.state.borrow_mut(), |state| &mut state.pipeline)

@@ -21,4 +21,4 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::session::{Backend, Compiled, Load, Open, Session, expand};
+pub(crate) use self::session::{Backend, Compiled, Dormant, Open, Session, expand};

@@ -146,6 +146,13 @@ impl Sources {
         id
     }
 
+    /// Makes the paths of the files so far start from a folder, as they did when they were read.
+    pub(crate) fn take_paths_from(&mut self, folder: &Path) {
+        for file in self.files.values_mut().filter(|file| !file.is_library) {
+            file.path = folder.join(&file.path).into();
+        }
+    }
+
     /// Frees the files that are not wanted, but for a language's own.
     pub(crate) fn retain(&mut self, is_wanted: impl Fn(FileId) -> bool) {
         let blank = self.files[Span::NOWHERE.file].clone();

@@ -34,6 +34,14 @@ impl Sources {
         }
     }
 
+    /// The same for a running program, but never from the files that it carries.
+    pub(crate) fn load_afresh(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
+        let carried = std::mem::take(&mut self.snapshot);
+        let file = self.load(path);
+        self.snapshot = carried;
+        file
+    }
+
     /// Whether a path leads to a regular file.
     pub(crate) fn is_file(&mut self, path: &Path) -> bool {
         if self.is_in_snapshot(path) {

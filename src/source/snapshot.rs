@@ -50,6 +50,28 @@ impl Snapshot {
         self.findings.iter().map(|(path, finding)| (Path::new(path), finding))
     }
 
+    /// The files that have been read.
+    pub(crate) fn texts(&self) -> impl Iterator<Item = (&Path, &Arc<str>)> {
+        self.findings().filter_map(|(path, finding)| match finding {
+            Finding::Text(text) => Some((path, text)),
+            Finding::Absent | Finding::Present => None,
+        })
+    }
+
+    /// Makes it smaller, but good only for a replay, to which any other path is absent.
+    pub(crate) fn forget_absences(&mut self) {
+        self.findings.retain(|_, finding| *finding != Finding::Absent);
+    }
+
+    /// Its texts, with their paths taken from a folder.
+    pub(crate) fn texts_under(&self, folder: &Path) -> Snapshot {
+        let mut moved = Snapshot::default();
+        for (path, text) in self.texts() {
+            moved.note(&folder.join(path), Finding::Text(text.clone()));
+        }
+        moved
+    }
+
     pub(super) fn finding(&self, path: &Path) -> &Finding {
         self.findings.get(path.as_os_str()).unwrap_or(&Finding::Absent)
     }

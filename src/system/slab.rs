@@ -40,12 +40,6 @@ impl<Key: EntityRef, Item> Slab<Key, Item> {
         self.items.len() - self.vacant.len()
     }
 
-    /// The entries, in the order of their keys.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, &Item)> {
-        let numbered = self.items.iter().enumerate();
-        numbered.filter_map(|(index, item)| Some((Key::new(index), item.as_ref()?)))
-    }
-
     pub(crate) fn values(&self) -> impl Iterator<Item = &Item> {
         self.items.iter().flatten()
     }

@@ -1,5 +1,6 @@
 //! What the `pronk` command and its executables promise to the shell around them.
 
+mod carried;
 mod faults;
 mod files;
 mod mutation;

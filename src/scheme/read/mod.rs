@@ -9,7 +9,7 @@ use pronk_runtime::reader::{DatumId, Datums, Reader};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::search::{directory_of, first_file};
-use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::source::{Diagnostic, FileId, Snapshot, Sources, Span};
 
 /// What the reader does with capital letters in names.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,6 +62,17 @@ impl Files {
 
     pub fn sources_mut(&mut self) -> &mut Sources {
         &mut self.sources
+    }
+
+    /// Goes on in an executable, which was built in a folder and carries some files from there. Other
+    /// libraries are looked for where they would have been then, and last beside the executable.
+    pub fn carry(&mut self, carried: &Snapshot, build_folder: &Path) {
+        self.sources.take_paths_from(build_folder);
+        self.sources.begin_running(carried.texts_under(build_folder));
+        for directory in &mut self.directories {
+            *directory = build_folder.join(&directory);
+        }
+        self.directories.extend(std::env::current_exe().map(|own| directory_of(&own)));
     }
 
     /// Frees the files that are not wanted.

@@ -17,7 +17,7 @@
 //! | `()` | The vector of the objects that the last unit needs from its data |
 
 use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use cranelift_entity::EntityRef;
 use pronk_runtime::places::line_and_column;
@@ -54,27 +54,6 @@ pub trait Backend {
     fn search(&self, instance: &mut Instance, root: Value, front_end: &mut dyn FrontEnd);
 }
 
-/// A back end that frees nothing.
-pub type Load = dyn Fn(&mut Instance, &Sources, FileId, Tree) -> Result<Value, Diagnostic>;
-
-impl Backend for Box<Load> {
-    fn load(
-        &self,
-        instance: &mut Instance,
-        sources: &Sources,
-        file: FileId,
-        tree: Tree,
-    ) -> Result<Value, Diagnostic> {
-        self(instance, sources, file, tree)
-    }
-
-    fn is_search_due(&self, _: &mut Instance) -> bool {
-        false
-    }
-
-    fn search(&self, _: &mut Instance, _: Value, _: &mut dyn FrontEnd) {}
-}
-
 pub struct CompiledUnit {
     /// Runs the unit. It must be called before the next unit is compiled.
     pub thunk: Value,
@@ -100,10 +79,10 @@ pub struct Session {
 
 impl Session {
     /// Goes on from a program, whose unit was made from these sources.
-    pub fn new(open: Open, sources: Sources, backend: impl Backend + 'static) -> Session {
+    pub fn new(open: Open, sources: Sources, backend: Box<dyn Backend>) -> Session {
         let Open { mut expander, remainder, .. } = open;
         *expander.files_mut().sources_mut() = sources;
-        Session::from_expander(expander, remainder, Box::new(backend))
+        Session::from_expander(expander, remainder, backend)
     }
 
     /// A session with no program, whose libraries are in the current directory or in these.
@@ -141,6 +120,10 @@ impl Session {
 
     pub fn sources(&self) -> &Sources {
         self.expander.files().sources()
+    }
+
+    pub(super) fn files_mut(&mut self) -> &mut Files {
+        self.expander.files_mut()
     }
 
     /// The names that the interaction environment has, in order.
@@ -324,7 +307,8 @@ impl Session {
 
     fn read_script(&mut self, file_name: Value, module: Module) -> Outcome {
         let name = text_of(file_name).ok_or_else(|| Failure::expected("a string", file_name))?;
-        let file = self.expander.files_mut().sources_mut().load(Path::new(&os_text::encode(&name)));
+        let path = PathBuf::from(os_text::encode(&name));
+        let file = self.files_mut().sources_mut().load_afresh(&path);
         let file = file.map_err(|error| self.failure(Category::File, &error))?;
         let mut faulty_file = None;
         let forms = self.expander.read_file(file, Case::Kept).or_else(|_| {

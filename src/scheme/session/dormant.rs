@@ -1,0 +1,89 @@
+//! The session of a program that another process has compiled: an executable, or one from the cache.
+//!
+//! Expansion depends on nothing but the files that it reads. So in place of the expander's state,
+//! those files are saved, and the program is expanded again from them when it first needs the
+//! compiler. That gives every variable the key that the compiled code knows it by.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use pronk_runtime::Value;
+use serde::{Deserialize, Serialize};
+
+use super::host::{Backend, Session};
+use super::named_libraries::read_named_libraries;
+use super::program::expand;
+use super::script::ScriptId;
+use crate::source::{Diagnostic, FileId, Snapshot, Sources};
+
+/// A session that has yet to be needed.
+#[derive(Serialize, Deserialize)]
+pub struct Dormant {
+    program: OsString,
+    include_directories: Vec<OsString>,
+    snapshot: Snapshot,
+    /// For an executable, the folder that those paths start from.
+    build_folder: Option<OsString>,
+    /// How many stages of its first batch the program has gone on to.
+    passed_stages: u32,
+}
+
+impl Dormant {
+    /// For a program that will run among the files that it was made from.
+    pub fn new(sources: &Sources, program: &Path, include_directories: &[PathBuf]) -> Dormant {
+        let mut snapshot = sources.snapshot().clone();
+        snapshot.forget_absences();
+        Dormant {
+            program: program.into(),
+            include_directories: include_directories.iter().map(OsString::from).collect(),
+            snapshot,
+            build_folder: None,
+            passed_stages: 0,
+        }
+    }
+
+    /// The same for an executable, which carries its libraries with it. `file` is the program's.
+    pub fn for_executable(
+        sources: &mut Sources,
+        program: &Path,
+        file: FileId,
+        include_directories: &[PathBuf],
+    ) -> Dormant {
+        read_named_libraries(sources, file, include_directories);
+        let build_folder = std::env::current_dir().unwrap_or_default().into();
+        Dormant {
+            build_folder: Some(build_folder),
+            ..Dormant::new(sources, program, include_directories)
+        }
+    }
+
+    /// The answer to a request that needs no compiler. Until there has been one, nothing can have
+    /// changed the meaning of the program's next stage.
+    pub fn answer(&mut self, request: Value) -> Option<Value> {
+        if request.as_fixnum()? != ScriptId::PROGRAM.request(self.passed_stages) {
+            return None;
+        }
+        self.passed_stages += 1;
+        Some(Value::TRUE)
+    }
+
+    /// The session as it would be if the program had been compiled in this process.
+    pub fn wake(&self, backend: Box<dyn Backend>) -> Result<Session, Diagnostic> {
+        let mut sources = Sources::default();
+        sources.replay(self.snapshot.clone());
+        let file = sources.load(Path::new(&self.program))?;
+        let directories: Vec<_> = self.include_directories.iter().map(PathBuf::from).collect();
+        let open = expand(&mut sources, file, &directories).ok().and_then(|expanded| expanded.open);
+        let open =
+            open.ok_or_else(|| Diagnostic::unplaced("the program's saved source is damaged"))?;
+
+        let mut session = Session::new(open, sources, backend);
+        if let Some(folder) = &self.build_folder {
+            session.files_mut().carry(&self.snapshot, Path::new(folder));
+        }
+        for stage in 0..self.passed_stages {
+            session.advance(ScriptId::PROGRAM.request(stage));
+        }
+        Ok(session)
+    }
+}
