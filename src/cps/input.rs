@@ -187,6 +187,11 @@ fn check_closures_are_values(program: &Program, bodies: &[Body]) -> Result<(), V
 /// Refuses assumed types, `!`, and the primitives whose row says that they are unchecked.
 pub(crate) fn require_checked_operations(program: &Program) -> Result<(), Violation> {
     check_steps(program, &program.reachable(), |step| {
+        if let Step::ExitOf(continuation) = step
+            && continuation.exit.call().is_some_and(|call| call.assumes_procedure)
+        {
+            return Err("this call is unchecked".into());
+        }
         let Some(operation) = step.operation() else { return Ok(()) };
         let signature = operation.primitive.signature();
         let has_promise = operation.is_total || operation.assumed != [Types::ANY; 3];

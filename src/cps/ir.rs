@@ -163,6 +163,10 @@ pub struct Call {
     pub return_to: Option<Label>,
     /// Where it is.
     pub site: Site,
+    /// Whether the callee is taken to be a procedure, without a check.
+    pub assumes_procedure: bool,
+    /// Whether any procedure that it calls is a [plain](FunctionData::is_plain) function's.
+    pub is_plain: bool,
 }
 
 /// Where a continuation goes at its end.
@@ -218,6 +222,9 @@ pub struct FunctionData {
     pub closure: Option<Variable>,
     /// After closure conversion, the slot of its closures that holds their data.
     pub data_slot: Option<u32>,
+    /// Whether every call of its closures is in view and has the right arguments, so that none
+    /// passes their count and it checks nothing. This is found after closure conversion.
+    pub is_plain: bool,
     /// How its result is held. Only a function that is never used as a value can take or give raw
     /// numbers.
     pub result: Representation,
@@ -353,6 +360,7 @@ impl Program {
             captures: None,
             closure: None,
             data_slot: None,
+            is_plain: false,
             result: Representation::Value,
             entry,
         })
@@ -427,7 +435,15 @@ impl Atom {
 impl Call {
     /// A tail call with no list to spread.
     pub fn tail(callee: Atom, arguments: Atoms, site: Site) -> Call {
-        Call { callee, arguments, spread: false, return_to: None, site }
+        Call {
+            callee,
+            arguments,
+            spread: false,
+            return_to: None,
+            site,
+            assumes_procedure: false,
+            is_plain: false,
+        }
     }
 }
 

@@ -1,8 +1,8 @@
 //! The stages of the compiler, in order.
 //!
 //! ```text
-//! tree ─ convert ─ cps ─ optimize ─┬─ close ─ flatten ─ compile ─ object ─ executable
-//!                                  └─ link_for_interpreter
+//! tree ─ convert ─ cps ─ optimize ─ close ─┬─ flatten ─ compile ─ object ─ executable
+//!                                          └─ link_for_interpreter
 //! ```
 //!
 //! Every stage after `convert` takes a program as its front end made it, and begins by calling the
@@ -88,7 +88,8 @@ impl Pipeline {
         sources: &Sources,
         symbols: &mut SymbolTable,
     ) -> Result<Linked, Diagnostic> {
-        self.optimize(program)?;
+        // At the highest level it runs what the late passes make, and so checks what they assume.
+        if self.level == Level::O2 { self.close(program) } else { self.optimize(program) }?;
         self.link(program, sources, symbols)
     }
 

@@ -369,18 +369,19 @@ impl Hoister<'_> {
 
     fn call(&mut self, path: &Path, call: Call) {
         let direct = self.flat.program.direct_callee(&call);
-        let Call { callee, arguments, spread, return_to, site } = call;
         let mut checks = path.state.is_dirty || self.flat.polls;
         let mut frame = None;
-        if let Some(label) = return_to {
+        if let Some(label) = call.return_to {
             // Frames can pile up only through a callee that goes on to make calls without end.
             let is_shallow = direct.is_some_and(|callee| self.shallow.contains(&callee));
             checks |= !path.state.has_checked && !is_shallow;
-            frame = Some(self.return_point(path, label, site, checks));
+            frame = Some(self.return_point(path, label, call.site, checks));
         }
         let transfer = match direct {
-            Some(function) => Transfer::Jump { target: self.direct[&function], arguments, frame },
-            None => Transfer::Call { callee, arguments, spread, site, frame },
+            Some(function) => {
+                Transfer::Jump { target: self.direct[&function], arguments: call.arguments, frame }
+            }
+            None => Transfer::Call { call, frame },
         };
         self.finish(path, transfer, checks);
     }

@@ -5,7 +5,7 @@ use pronk_runtime::ConstantId;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::cps::{Atom, Atoms, Function, Operation, Program, Site, Statement, Variable};
+use crate::cps::{Atom, Atoms, Call, Function, Operation, Program, Site, Statement, Variable};
 
 /// A flat function.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -93,11 +93,9 @@ pub(crate) enum Transfer {
         arguments: Atoms,
         frame: Option<Code>,
     },
+    /// The call's `return_to` has become the frame.
     Call {
-        callee: Atom,
-        arguments: Atoms,
-        spread: bool,
-        site: Site,
+        call: Call,
         frame: Option<Code>,
     },
     Return(Atom),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::ir::{Block, Code, Entry, Flat, Instruction, Saved, Transfer};
 use crate::cps::printer::Names;
-use crate::cps::{Atom, Function, Operation};
+use crate::cps::{Atom, Call, Function, Operation};
 
 /// The name of a function, and how many of its joins and return points have been named after it.
 struct Stem {
@@ -163,7 +163,7 @@ impl Printer<'_> {
             Transfer::Jump { target, arguments, frame } => {
                 format!("jump {}({}){}", codes[*target], names.atoms(arguments), with(frame))
             }
-            Transfer::Call { callee, arguments, spread, frame, .. } => {
+            Transfer::Call { call: Call { callee, arguments, spread, .. }, frame } => {
                 let verb = if *spread { "apply" } else { "call" };
                 format!("{verb} {}({}){}", names.atom(*callee), names.atoms(arguments), with(frame))
             }

@@ -7,11 +7,13 @@ use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
 use pronk_runtime::value::WORD;
-use pronk_runtime::{Descriptor, Instance, Procedure, Role};
-use rustc_hash::FxHashSet;
+use pronk_runtime::{Descriptor, Instance, Procedure, Role, Value};
+use rustc_hash::FxHashMap;
 
 use crate::cps::link::Links;
-use crate::cps::{Body, Call, Exit, Function, Label, Liveness, Program, Variable, all_labels};
+use crate::cps::{
+    Body, Call, Closure, Exit, Function, Label, Liveness, Program, Variable, all_labels,
+};
 
 /// What a piece of code stands for.
 #[derive(Clone, Copy)]
@@ -85,9 +87,13 @@ pub(super) struct Code {
     frames: SecondaryMap<Label, u32>,
 }
 
-fn functions_with_data(program: &Program, reachable: &[Body]) -> FxHashSet<Function> {
+/// A statement that makes the closures of each function. All make them alike.
+fn closures_by_function<'program>(
+    program: &'program Program,
+    reachable: &[Body],
+) -> FxHashMap<Function, &'program Closure> {
     let closures = all_labels(reachable).flat_map(|label| program.continuations[label].closures());
-    closures.filter(|closure| closure.data.is_some()).map(|closure| closure.function).collect()
+    closures.map(|closure| (closure.function, closure)).collect()
 }
 
 impl Code {
@@ -102,13 +108,16 @@ impl Code {
             slots.iter().map(|&variable| program.holds_value(variable)).collect()
         };
         let mut code = Code { unit, ..Code::default() };
-        let with_data = functions_with_data(program, reachable);
+        let closures = closures_by_function(program, reachable);
         for &Body { function, ref labels } in reachable {
             let site = links.definitions[&function];
-            // A closure holds its free variables, and then any data.
+            // A closure holds its free variables and then any data, or else what it has captured.
             let mut slots = traced(liveness.free(function));
-            let data_slot = with_data.contains(&function).then_some(slots.len() as u32);
-            slots.extend(data_slot.map(|_| true));
+            let mut data_slot = program.functions[function].data_slot;
+            if let Some(closure) = closures.get(&function) {
+                data_slot = closure.data.map(|_| slots.len() as u32).or(data_slot);
+                slots.extend(closure.atoms().map(|_| true));
+            }
             let procedure = Procedure { arity: program.functions[function].arity(), data_slot };
             let descriptor = Descriptor::encode_closure(procedure, site, &slots);
             code.closures[function] = code.add_piece(descriptor, Target::Function(function));
@@ -153,6 +162,17 @@ impl Code {
 
     pub(super) fn target(&self, address: Address) -> Target {
         self.targets[address.target]
+    }
+
+    /// The function that a value is a closure of, if it is one of this unit's.
+    pub(super) fn function_of(&self, value: Value) -> Option<Function> {
+        value.as_closure()?;
+        let code =
+            value.descriptor().filter(|code| self.addresses().contains(&(code.code() as usize)))?;
+        match self.target(Address::of(code)) {
+            Target::Function(function) => Some(function),
+            Target::ReturnPoint(_) => None,
+        }
     }
 
     pub(super) fn closure(&self, function: Function) -> Descriptor {

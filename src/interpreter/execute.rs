@@ -6,8 +6,9 @@ use pronk_runtime::{
     Arity, Descriptor, Failed, Failure, Fault, Instance, Outcome, Types, Value, call_word,
 };
 
+use super::refusal::broken_assumption;
 use super::unit::{Unit, Words, value};
-use crate::cps::{Atom, Call, Closure, Exit, Function, Label, Statement, Variable};
+use crate::cps::{Atom, Call, Closure, Exit, Function, FunctionData, Label, Statement, Variable};
 
 /// A jump through a closure or a frame, whose code may be in another unit.
 pub(super) enum Transfer {
@@ -91,7 +92,7 @@ impl Unit {
         for closure in closures {
             let slots = value(self.get(closure.variable)).as_closure().unwrap_or_default();
             let free = self.liveness.free(closure.function).iter().copied().map(Atom::Variable);
-            for (slot, held) in slots.iter().zip(free.chain(closure.data)) {
+            for (slot, held) in slots.iter().zip(free.chain(closure.atoms())) {
                 let held = value(self.word(instance, held));
                 instance.heap.store(slot, held);
             }
@@ -152,11 +153,25 @@ impl Unit {
             return Ok(Next::Label(self.enter(instance, function, &arguments)));
         }
         let callee = value(self.word(instance, call.callee));
+        let broken = |assumed: &str| Failed { failure: broken_assumption(assumed, callee), site };
         if callee.as_closure().is_none() {
-            return Err(Failed { failure: Failure::expected(Types::PROCEDURE, callee), site });
+            let failure = Failure::expected(Types::PROCEDURE, callee);
+            return Err(if call.assumes_procedure {
+                broken("a procedure")
+            } else {
+                Failed { failure, site }
+            });
         }
         self.push_frame(instance, caller, call);
-        Ok(Next::Transfer(Transfer::Call { callee, arguments, site }))
+        if !call.is_plain {
+            return Ok(Next::Transfer(Transfer::Call { callee, arguments, site }));
+        }
+        let is_right = |data: &FunctionData| data.is_plain && data.matches(call);
+        let function = (self.code.function_of(callee))
+            .filter(|&function| is_right(&self.program.functions[function]))
+            .ok_or_else(|| broken("a plain function of so many parameters"))?;
+        self.open(function, callee);
+        Ok(Next::Label(self.enter(instance, function, &arguments)))
     }
 
     /// The arguments of a call. For `apply`, the elements of the last stand in its place.
@@ -196,6 +211,9 @@ impl Unit {
         site: u32,
     ) -> Result<Label, Failed> {
         let data = &self.program.functions[function];
+        if data.is_plain {
+            return Err(Failed { failure: broken_assumption("a plain call", closure), site });
+        }
         let named_count = data.required() + data.optional;
         if !data.accepts(arguments.len()) {
             let arity = Arity { least: data.required(), most: (!data.rest).then_some(named_count) };
@@ -206,10 +224,15 @@ impl Unit {
         let rest_list = data.rest.then(|| instance.heap.list(surplus, Value::NULL).bits());
         arguments.resize(named_count, Value::ABSENT.bits());
         arguments.extend(rest_list);
+        self.open(function, closure);
+        Ok(self.enter(instance, function, &arguments))
+    }
 
+    /// Binds the variables that a function has from its closure.
+    fn open(&self, function: Function, closure: Value) {
         let slots = closure.as_closure().unwrap_or_default();
         self.assign(self.liveness.free(function), slots.iter().map(|slot| slot.get().bits()));
-        Ok(self.enter(instance, function, &arguments))
+        self.assign(self.program.functions[function].closure.as_slice(), [closure.bits()]);
     }
 
     /// Binds what the heading of a function names, and gives the function's entry.

@@ -1,8 +1,8 @@
 //! The reference interpreter: the definition of the IR, and the oracle for the code generator.
 //!
-//! It runs CPS as it stands, before closure conversion, on the same heap as machine code. A closure
-//! holds the free variables of its function and a frame holds what is live at its return point, so
-//! between jumps one array can hold every variable of the program.
+//! It runs CPS as it stands, before or after closure conversion, on the same heap as machine code. A
+//! closure holds the free variables of its function and a frame holds what is live at its return
+//! point, so between jumps one array can hold every variable of the program.
 //!
 //! | Module | What it has |
 //! |---|---|

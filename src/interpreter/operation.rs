@@ -3,12 +3,12 @@
 //! The interpreter makes every check, even one that an operation says it may leave out, and it
 //! checks each assumed type too. So a wrong proof by the optimiser shows up here as an error.
 
-use pronk_runtime::{Failed, Failure, Fault, Instance, Types, Value};
+use pronk_runtime::{Failed, Fault, Instance, Types, Value};
 
-use super::refusal::Refusal;
+use super::refusal::{Refusal, broken_assumption};
 use super::unit::{Unit, value};
 use super::words::Operands;
-use crate::cps::{Operation, Primitive, Representation, Type};
+use crate::cps::{Function, Operation, Primitive, Representation, Type};
 
 impl Unit {
     /// The result of an operation.
@@ -32,6 +32,11 @@ impl Unit {
         let operand = |index: usize| value(self.word(instance, operation.operands[index]));
         let arithmetic = match operation.primitive {
             Primitive::FlonumToF64 => return operand(0).as_flonum().map(f64::to_bits),
+            Primitive::AsClosureOf(number) => {
+                let is_right =
+                    self.code.function_of(operand(0)) == Some(Function::from_u32(number));
+                return is_right.then_some(operand(0).bits());
+            }
             Primitive::FixnumAdd => i64::checked_add,
             Primitive::FixnumSubtract => i64::checked_sub,
             Primitive::FixnumMultiply => i64::checked_mul,
@@ -51,8 +56,7 @@ impl Unit {
             let actual = Types::of(value(word));
             let assumed = operation.assumed(index);
             if !actual.within(assumed) {
-                let message = format_args!("the code assumes {assumed}, but has");
-                return Err(Failure::error(message, &[value(word)]).into());
+                return Err(broken_assumption(assumed, value(word)).into());
             }
             // A general case makes its own checks.
             if let Some(operand_types) = primitive.signature().operands

@@ -6,11 +6,11 @@ use pronk_runtime::block::Mutability;
 use pronk_runtime::{Descriptor, Fault, Header, Instance, Kind, Procedure, Types, Value, number};
 
 use super::objects::{element, field, has_shape, mutable, mutable_pair, pair, receive, store, tag};
-use super::refusal::Refusal;
+use super::refusal::{Refusal, broken_assumption};
 use super::unit::Unit;
 use super::words::{IntoWord, Operands};
 use super::{arrays, blocks};
-use crate::cps::{Primitive, ShapeId};
+use crate::cps::{Function, Primitive, ShapeId};
 
 impl Unit {
     /// Applies a primitive to operands of the right types.
@@ -38,6 +38,9 @@ impl Unit {
             Defined => value(0).word(),
             Seldom => Value::UNSPECIFIED.word(),
             GlobalRef(global) => heap.slot(self.links.globals[&global]).get().word(),
+            GlobalTake(global) => {
+                heap.slot(self.links.globals[&global]).replace(Value::UNDEFINED).word()
+            }
             GlobalSet(global) => {
                 heap.slot(self.links.globals[&global]).set(value(0));
                 Value::UNSPECIFIED.word()
@@ -58,6 +61,12 @@ impl Unit {
             Box => heap.fields(Kind::Box, &operands.values())?.word(),
             Unbox => field(value(0), Kind::Box, 0)?.get().word(),
             SetBox => store(heap, field(value(0), Kind::Box, 0)?, value(1)).word(),
+            AsClosureOf(number)
+                if self.code.function_of(value(0)) == Some(Function::from_u32(number)) =>
+            {
+                value(0).word()
+            }
+            AsClosureOf(_) => return Err(broken_assumption("another function", value(0)).into()),
             ClosureRef(index) => {
                 element(value(0).as_closure(), index.into(), Types::PROCEDURE)?.get().word()
             }

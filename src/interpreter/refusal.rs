@@ -1,6 +1,6 @@
 //! Why a primitive gave no result.
 
-use pronk_runtime::{Failure, Fault, Instance};
+use pronk_runtime::{Failure, Fault, Instance, Value};
 
 use super::unit::value;
 
@@ -11,6 +11,11 @@ pub(super) enum Refusal {
         first_operand: usize,
     },
     Failure(Failure),
+}
+
+/// The failure of code that has been promised something, or whose optimiser has proved it wrongly.
+pub(super) fn broken_assumption(assumed: impl std::fmt::Display, found: Value) -> Failure {
+    Failure::error(format_args!("the code assumes {assumed}, but has"), &[found])
 }
 
 impl From<Fault> for Refusal {

@@ -11,8 +11,8 @@ mod edit;
 mod passes;
 
 use self::passes::{
-    arity, bounds, boxes, common, contify, flow, hints, inline, invariants, loops, modular, prune,
-    shrink, specialize, static_arguments, statics, types, unroll,
+    arity, bounds, boxes, common, contify, dispatch, flow, hints, inline, invariants, loops,
+    modular, prune, shrink, specialize, static_arguments, statics, tuples, types, unroll,
 };
 use crate::cps::Program;
 
@@ -55,6 +55,7 @@ const BOUNDS: Pass = Pass::new("bounds", Level::O2, bounds::run);
 const BOXES: Pass = Pass::new("boxes", Level::O1, boxes::run);
 const COMMON: Pass = Pass::new("common", Level::O1, common::run);
 const CONTIFY: Pass = Pass::new("contify", Level::O0, contify::run);
+const DISPATCH: Pass = Pass::new("dispatch", Level::O2, dispatch::run);
 const FLOW: Pass = Pass::new("flow", Level::O1, flow::run);
 const HINTS: Pass = Pass::new("hints", Level::O2, hints::run);
 const INLINE: Pass = Pass::new("inline", Level::O2, inline::run);
@@ -69,6 +70,7 @@ const STATIC_ARGUMENTS: Pass = Pass {
     ..Pass::new("static-arguments", Level::O2, static_arguments::run)
 };
 const STATICS: Pass = Pass::new("statics", Level::O1, statics::run);
+const TUPLES: Pass = Pass::new("tuples", Level::O2, tuples::run);
 const TYPES: Pass = Pass::new("types", Level::O1, types::run);
 const UNROLL: Pass = Pass::new("unroll", Level::O2, unroll::run);
 
@@ -87,10 +89,13 @@ const HIGHER_ORDER: &[&[Pass]] = &[
     &[STATICS, BOXES, UNROLL, INVARIANTS, SHRINK, COMMON, BOUNDS, TYPES, SHRINK, PRUNE, HINTS],
 ];
 
-/// After closure conversion, where copying a function's code no longer copies those inside it. The
-/// guards that specialising adds are what then prove the types.
-const FIRST_ORDER: &[&[Pass]] =
-    &[&[MODULAR, SPECIALIZE, INVARIANTS, SHRINK, TYPES, SHRINK, INVARIANTS, SHRINK, PRUNE]];
+/// After closure conversion, where copying a function's code no longer copies those inside it. A
+/// closure whose calls have been made direct is only a tuple. The guards that specialising adds are
+/// what then prove the types.
+const FIRST_ORDER: &[&[Pass]] = &[
+    &[DISPATCH, TUPLES, SHRINK],
+    &[MODULAR, SPECIALIZE, INVARIANTS, SHRINK, TYPES, SHRINK, INVARIANTS, SHRINK, PRUNE],
+];
 
 /// For code that is interpreted until it is hot. The interpreter then needs few closures.
 pub(crate) const TIDYING: &[Pass] = &[CONTIFY, STATICS];

@@ -267,7 +267,7 @@ impl Converter<'_> {
             self.values(&call.arguments)
         };
         let spread = call.spread || is_wide;
-        let converted = cps::Call { callee, arguments, spread, return_to: None, site: call.site };
+        let converted = cps::Call { spread, ..cps::Call::tail(callee, arguments, call.site) };
         self.finish_call(converted, call.keeps_frame, destination);
     }
 
@@ -321,8 +321,7 @@ impl Converter<'_> {
             this.send(body, Destination::Return);
         });
         let callee = self.close(function);
-        let call =
-            cps::Call { callee, arguments: Atoms::new(), spread: false, return_to: None, site };
+        let call = cps::Call::tail(callee, Atoms::new(), site);
         self.finish_call(call, false, destination);
     }
 

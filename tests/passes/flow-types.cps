@@ -26,7 +26,7 @@ fun @kept(p) { return set-car!(p, 1) }
 ;   v5 = cdr(steps.3: pair)
 ;   step.6 = car(v5: pair)
 ;   v7 = vector("text", #\a)
-;   call step.6(v7) -> k8
+;   call step.6: procedure(v7) -> k8
 ; k8(v9):
 ;   table.10 = make-table('eq)
 ;   v11 = table-set!(table.10, 0, @kept.12)

@@ -8,7 +8,6 @@ use pronk_runtime::ConstantId;
 use pronk_runtime::value::WORD;
 use rustc_hash::FxHashMap;
 
-use super::control::UnknownCall;
 use super::convention::{ArgumentRegisters, WORD_REGISTERS, signature};
 use super::emitter::{Emitter, Kinds, Unit, Values};
 use super::lowering::{Checkpoint, Lowering, kind_of};
@@ -180,9 +179,9 @@ impl<'unit> Lowering<'unit> {
             Transfer::Jump { target, arguments, frame } => {
                 self.jump(*target, arguments, *frame, checks);
             }
-            &Transfer::Call { callee, ref arguments, spread, site, frame } => {
-                self.locate(site);
-                self.call(&UnknownCall { callee, arguments, spread, site }, frame, checks);
+            Transfer::Call { call, frame } => {
+                self.locate(call.site);
+                self.call(call, *frame, checks);
             }
             Transfer::Return(result) => self.return_value(*result, checks),
             Transfer::Resume(frames, result, site) => {

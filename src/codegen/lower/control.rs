@@ -9,17 +9,8 @@ use pronk_runtime::{Arity, Descriptor, FIRST_ARGUMENT, Fault, Types, Value as Wo
 use super::emitter::{Emitter, Memory, Values};
 use super::lowering::{Lowering, kind_of};
 use crate::codegen::symbol::{Stub, Symbol};
-use crate::cps::{Atom, Function, Representation, Site};
+use crate::cps::{Atom, Call, Function, Representation};
 use crate::flat::{Code, Saved};
-
-/// A call of whatever a value turns out to be.
-pub(super) struct UnknownCall<'flat> {
-    pub(super) callee: Atom,
-    pub(super) arguments: &'flat [Atom],
-    /// Whether the last argument is a list of more.
-    pub(super) spread: bool,
-    pub(super) site: Site,
-}
 
 /// What a check of the nursery has found.
 #[derive(Clone, Copy)]
@@ -58,8 +49,7 @@ impl Emitter<'_> {
         self.compare(IntCC::UnsignedGreaterThan, count, call_word(index, 0))
     }
 
-    fn received_argument(&mut self, registers: &[Value], index: usize) -> Value {
-        let position = FIRST_ARGUMENT + index;
+    fn received_word(&mut self, registers: &[Value], position: usize) -> Value {
         match registers.get(position) {
             Some(&argument) => argument,
             None => self.argument(I64, position),
@@ -86,20 +76,35 @@ impl Emitter<'_> {
     }
 }
 
+impl Emitter<'_> {
+    /// Collects with the first so many words of a jump as roots, and then makes the jump.
+    fn jump_after_collecting(&mut self, code: Value, root_count: usize, registers: &[Value]) {
+        let count = self.immediate(Word::index(root_count));
+        self.set_slot(0, code);
+        self.set_slot(1, count);
+        self.tail_call(Symbol::Stub(Stub::CollectAndJump), registers);
+    }
+}
+
 impl Lowering<'_> {
     /// Checks the count of an unknown call, and gives the parameters of the procedure's entry.
     pub(super) fn receive_call(&mut self, function: Function, registers: &[Value]) -> Values {
         let (data, emitter) = (&self.program.functions[function], &mut self.emitter);
-        let (least, fixed) = (data.required(), data.required() + data.optional);
-        let most = if data.rest { None } else { Some(fixed) };
-        let count = emitter.check_arity(registers, Arity { least, most });
-
         let mut parameters = Values::new();
         if data.closure.is_some() {
             parameters.push(registers[0]);
         }
+        if data.is_plain {
+            let positions = 1..=data.parameters.len();
+            parameters.extend(positions.map(|position| emitter.received_word(registers, position)));
+            return parameters;
+        }
+
+        let (least, fixed) = (data.required(), data.required() + data.optional);
+        let most = if data.rest { None } else { Some(fixed) };
+        let count = emitter.check_arity(registers, Arity { least, most });
         for index in 0..fixed {
-            let mut argument = emitter.received_argument(registers, index);
+            let mut argument = emitter.received_word(registers, FIRST_ARGUMENT + index);
             if index >= least {
                 let is_given = emitter.has_argument(count, index);
                 let absent = emitter.immediate(Word::ABSENT);
@@ -171,10 +176,7 @@ impl Lowering<'_> {
             Nursery::HasRoom => emitter.tail_call(Symbol::Code(target), &registers),
             Nursery::Full => {
                 let code = emitter.address(Symbol::Code(target));
-                let count = emitter.immediate(Word::index(values.len()));
-                emitter.set_slot(0, code);
-                emitter.set_slot(1, count);
-                emitter.tail_call(Symbol::Stub(Stub::CollectAndJump), &registers);
+                emitter.jump_after_collecting(code, values.len(), &registers);
             }
         });
     }
@@ -224,16 +226,21 @@ impl Lowering<'_> {
         live
     }
 
-    pub(super) fn call(&mut self, call: &UnknownCall, frame: Option<Code>, checks: bool) {
+    /// Calls whatever a value turns out to be.
+    pub(super) fn call(&mut self, call: &Call, frame: Option<Code>, checks: bool) {
         let site = self.links.site(call.site);
         let closure = self.atom(call.callee);
-        let wrong = self.emitter.fault(Fault::Type(Types::PROCEDURE), site, &[closure]);
-        let known = self.program.types_of_atom(call.callee);
-        self.emitter.require_types(closure, known, Types::PROCEDURE, wrong);
+        if !call.assumes_procedure {
+            let wrong = self.emitter.fault(Fault::Type(Types::PROCEDURE), site, &[closure]);
+            let known = self.program.types_of_atom(call.callee);
+            self.emitter.require_types(closure, known, Types::PROCEDURE, wrong);
+        }
 
-        let count_and_site = self.emitter.word(call_word(call.arguments.len(), site));
-        let mut values = Values::from_slice(&[closure, count_and_site]);
-        values.extend(self.atoms(call.arguments));
+        let mut values = Values::from_slice(&[closure]);
+        if !call.is_plain {
+            values.push(self.emitter.word(call_word(call.arguments.len(), site)));
+        }
+        values.extend(self.atoms(&call.arguments));
         self.push_frame(frame);
         let registers = self.emitter.pass(&values);
         if call.spread {
@@ -241,6 +248,10 @@ impl Lowering<'_> {
         }
         self.checked(checks, |Lowering { emitter, .. }, nursery| match nursery {
             Nursery::HasRoom => emitter.jump_to_closure(&registers),
+            Nursery::Full if call.is_plain => {
+                let code = emitter.code_of(closure);
+                emitter.jump_after_collecting(code, values.len(), &registers);
+            }
             Nursery::Full => emitter.tail_call(Symbol::Stub(Stub::CollectAndCall), &registers),
         });
     }

@@ -5,6 +5,7 @@
 //! | Jump to | Arguments after the frame pointer |
 //! |---|---|
 //! | A closure's code | The closure, the `call_word`, the call's arguments |
+//! | The code of a plain function's closure | The closure, the call's arguments |
 //! | A frame's code | The result |
 //! | Any other flat function | Its parameters |
 //!
@@ -109,9 +110,13 @@ impl Emitter<'_> {
         self.builder.ins().return_call_indirect(signature, code, arguments);
     }
 
+    pub(super) fn code_of(&mut self, closure: Value) -> Value {
+        self.load(Memory::Fixed, closure, word_offset(tag::CLOSURE, 0))
+    }
+
     /// Jumps to the code of the closure that is the second argument.
     pub(super) fn jump_to_closure(&mut self, arguments: &[Value]) {
-        let code = self.load(Memory::Fixed, arguments[1], word_offset(tag::CLOSURE, 0));
+        let code = self.code_of(arguments[1]);
         self.tail_call_address(code, arguments);
     }
 }

@@ -206,6 +206,18 @@ impl Lowering<'_> {
         self.emitter.load(Memory::Globals, base, slot_offset(self.links.globals[&global]))
     }
 
+    pub(super) fn take_global(&mut self, global: Global) -> Value {
+        let value = self.read_global(global);
+        let (base, nothing) = (self.emitter.base(), self.emitter.immediate(Word::UNDEFINED));
+        self.emitter.store(
+            Memory::Globals,
+            nothing,
+            base,
+            slot_offset(self.links.globals[&global]),
+        );
+        value
+    }
+
     /// Globals are roots of every collection, so this needs no barrier.
     pub(super) fn write_global(&mut self, operation: &Operation, global: Global) -> Value {
         let value = self.atom(operation.operands[0]);

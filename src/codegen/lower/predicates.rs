@@ -50,6 +50,17 @@ struct TypeTest {
     known: Types,
 }
 
+/// A bit for each kind of header that an object of these types has under the general tag.
+fn kinds_of(types: Types) -> u32 {
+    let mut kinds = 0;
+    for &kind in Kind::ALL.iter() {
+        if Types::of_kind(kind).overlaps(types & !Types::VECTOR) {
+            kinds |= 1 << kind as u32;
+        }
+    }
+    kinds
+}
+
 impl TypeTest {
     /// For a value of the `known` types: the cheaper of telling `wanted` and telling the rest.
     fn cheapest(known: Types, wanted: Types) -> TypeTest {
@@ -66,11 +77,11 @@ impl TypeTest {
                 untested = untested & !tested;
             }
         }
-        let mut kinds = 0;
-        for &kind in Kind::ALL.iter() {
-            if Types::of_kind(kind).overlaps(types & !Types::VECTOR) {
-                kinds |= 1 << kind as u32;
-            }
+        let mut kinds = kinds_of(types);
+        // No header need be read if every object that the value can be would pass.
+        if kinds != 0 && kinds == kinds_of(known) {
+            word_tests.push(WordTest::Tag(tag::OBJECT));
+            kinds = 0;
         }
         TypeTest { word_tests, kinds, is_negated: false, known }
     }

@@ -8,7 +8,7 @@ use pronk_runtime::{Header, Kind, Types, Value as Word};
 use super::emitter::{Memory, word_offset};
 use super::lowering::Lowering;
 use super::objects::Field;
-use crate::cps::{NativeId, Operation, Primitive};
+use crate::cps::{Function, NativeId, Operation, Primitive};
 
 impl Lowering<'_> {
     /// The result of a statement's operation.
@@ -55,6 +55,7 @@ impl Lowering<'_> {
             P::Tag(first, count) => self.constructor_tag(operation, first, count),
             P::Receive(count, index) => self.receive(operation, count, index),
             P::GlobalRef(global) => self.read_global(global),
+            P::GlobalTake(global) => self.take_global(global),
             P::GlobalSet(global) => self.write_global(operation, global),
             P::Defined => self.defined(operation),
             P::Seldom => self.emitter.immediate(Word::UNSPECIFIED),
@@ -68,6 +69,7 @@ impl Lowering<'_> {
             P::ImmutableBlockRef => self.read_block(operation, Some(Mutability::Immutable)),
             P::BlockSet => self.write_block(operation),
             P::BlockFreeze => self.freeze_block(operation),
+            P::AsClosureOf(_) => self.atom(operation.operands[0]),
             P::ProcedureArity => self.procedure_arity(operation),
             P::ProcedureData => self.procedure_data(operation),
 
@@ -146,6 +148,9 @@ impl Lowering<'_> {
     pub(super) fn attempt(&mut self, operation: &Operation, failure: Block) -> Value {
         if operation.primitive == Primitive::FlonumToF64 {
             return self.try_unbox_flonum(operation, failure);
+        }
+        if let Primitive::AsClosureOf(number) = operation.primitive {
+            return self.try_closure_of(operation, Function::from_u32(number), failure);
         }
         self.require_fixnums(operation, failure);
         self.exact_fixnums(operation.primitive, operation, failure)

@@ -264,11 +264,16 @@ impl<'text> Parser<'text> {
     fn call(&mut self, may_name_return_point: bool) -> Parsed<Call> {
         let first = self.advance();
         let callee = self.atom()?;
+        let assumes_procedure = self.eat(":");
+        if assumes_procedure {
+            self.expect("procedure")?;
+        }
         let arguments = self.arguments()?;
         let has_return_point = may_name_return_point && self.eat("->");
         let return_to = if has_return_point { Some(self.label(Role::Use)?) } else { None };
         let site = self.site(first, None)?;
-        Ok(Call { callee, arguments, spread: first.text == "apply", return_to, site })
+        let spread = first.text == "apply";
+        Ok(Call { spread, return_to, assumes_procedure, ..Call::tail(callee, arguments, site) })
     }
 
     /// The labels after `then` and `else`.

@@ -647,8 +647,14 @@ primitives! {
     /// `array-set!`, at any offset in bytes.
     Store[Element(element: Element)] "bytevector-set!" (..) -> UNSPECIFIED, Writes, Never,
         partial, stores(element);
+    /// What a global has just been given. It then holds nothing. Only `tuples` makes these.
+    GlobalTake[Global(global: Global)] "global-take!" () -> ANY, Writes, Never,
+        internal, flow(ReadsGlobal(global));
     /// One of the values that a closure holds. Only closure conversion makes these.
     ClosureRef[Index(index: u32)] "closure-ref" (PROCEDURE) -> ANY, Pure, Never, internal;
+    /// The operand, which must be a closure of the function with this number. Only `dispatch` makes these.
+    AsClosureOf[Index(function: u32)] "closure-of" (PROCEDURE) -> PROCEDURE, Pure, Never,
+        partial, internal, can_be_tried;
 }
 
 /// Any value of a primitive's parameter.

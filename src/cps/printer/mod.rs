@@ -180,7 +180,13 @@ impl<'program> Names<'program> {
 
     pub(crate) fn operation(&mut self, operation: &Operation) -> String {
         let primitive = operation.primitive;
-        let name = primitive_name(primitive, |declaration| self.declared(declaration));
+        let name = match primitive {
+            Primitive::AsClosureOf(number) => {
+                let function = self.function(Function::from_u32(number));
+                format!("{}[{function}]", primitive.signature().name)
+            }
+            _ => primitive_name(primitive, |declaration| self.declared(declaration)),
+        };
         // What is assumed of a constant says nothing that the constant does not.
         let mut shown = operation.clone();
         for (index, assumed) in shown.assumed.iter_mut().enumerate() {
@@ -228,8 +234,11 @@ impl<'program> Names<'program> {
 
     fn call(&mut self, call: &Call) -> String {
         let verb = if call.spread { "apply" } else { "call" };
-        let mut text =
-            format!("{verb} {}({})", self.atom(call.callee), self.atoms(&call.arguments));
+        let is_variable = call.callee.variable().is_some();
+        let manner = if call.is_plain && is_variable { "plain " } else { "" };
+        let promise = if call.assumes_procedure && is_variable { ": procedure" } else { "" };
+        let (callee, arguments) = (self.atom(call.callee), self.atoms(&call.arguments));
+        let mut text = format!("{manner}{verb} {callee}{promise}({arguments})");
         if let Some(label) = call.return_to {
             text += &format!(" -> {}", self.label(label));
         }
@@ -304,7 +313,8 @@ impl<'program> Names<'program> {
 
     fn write_function_heading(&mut self, out: &mut String, function: Function) -> std::fmt::Result {
         let data = &self.program.functions[function];
-        write!(out, "fun {}", self.signature(function))?;
+        let manner = if data.is_plain { "plain " } else { "" };
+        write!(out, "{manner}fun {}", self.signature(function))?;
         if let Some(continuation) = data.captures {
             write!(out, " captures {}", self.variable(continuation))?;
         }

@@ -1,6 +1,6 @@
 //! Makes `docs/primitives.md` from the tables of primitives and of natives.
 
-use pronk_runtime::{Audience, Native, Types, natives};
+use pronk_runtime::{Audience, Native, Safety, Types, natives};
 
 use super::{compare_after, in_project};
 use crate::cps::syntax::type_names;
@@ -55,7 +55,7 @@ fn table_of_primitives() -> String {
     let mut table = String::from("\n| Primitive | Operands | Result | Partial | Meaning |\n");
     table += "|---|---|---|---|---|\n";
     for (primitive, meaning) in Primitive::described() {
-        if matches!(primitive, Primitive::ClosureRef(_)) {
+        if primitive.signature().safety == Safety::Internal {
             continue;
         }
         let row = primitive.signature();

@@ -28,6 +28,7 @@ pub(crate) trait Numbers: Sized {
             entry,
             optional: _,
             data_slot: _,
+            is_plain: _,
             rest: _,
             result: _,
         } = function;

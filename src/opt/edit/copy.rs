@@ -146,7 +146,9 @@ impl Copier<'_> {
             for statement in &mut copy.body {
                 self.renaming.statement(self.program, statement);
                 if let Statement::Closures(closures) = statement {
-                    for closure in closures {
+                    // After closure conversion, many statements can make closures of one function.
+                    for closure in closures.iter_mut().filter(|closure| closure.captured.is_empty())
+                    {
                         closure.function = self.copy_heading(closure.function);
                     }
                 }

@@ -40,11 +40,18 @@ pub(crate) fn run(program: &mut Program) {
 
 /// Rewrites a continuation that is reached, and gives the targets of the edges that it can take.
 fn rewrite(mut visit: Visit, continuation: &mut Continuation) -> Vec<Label> {
+    let is_only_statement = continuation.body.len() == 1;
     // The visit goes through the original code, so that it finds just what the analysis found.
     for (position, statement) in continuation.body.iter_mut().enumerate() {
         let original = statement.clone();
         if let Statement::Let(_, operation) = statement {
             annotate(&visit, operation);
+            if is_needless_search(&visit, operation) {
+                let nothing = Atom::Constant(Constants::UNSPECIFIED);
+                *operation = Operation::new(Primitive::Defined, [nothing], operation.site);
+                // With nothing else to do, this need not be told from the path that it joins.
+                continuation.is_cold &= !is_only_statement;
+            }
         }
         statement.for_each_atom(|atom| make_constant(&visit, atom));
         if !visit.statement(&original) {
@@ -55,10 +62,20 @@ fn rewrite(mut visit: Visit, continuation: &mut Continuation) -> Vec<Label> {
     if let Exit::Branch(operation, ..) | Exit::Try(operation, ..) = &mut continuation.exit {
         annotate(&visit, operation);
     }
+    if let Exit::Call(call) = &mut continuation.exit {
+        call.assumes_procedure |= visit.fact(call.callee).types == Types::PROCEDURE;
+    }
     continuation.exit.for_each_atom(|atom| make_constant(&visit, atom));
     let edges = visit.exit(&original);
     continuation.is_cold |= original.call().is_some_and(|call| visit.never_returns(call));
     edges.iter().map(|edge| edge.target).collect()
+}
+
+/// Whether an operation looks for a circle in a list that can have none. The count of steps that led
+/// to it then goes too.
+fn is_needless_search(visit: &Visit, operation: &Operation) -> bool {
+    matches!(operation.primitive, Primitive::Native(native) if native.get().name == "require-finite")
+        && !visit.flow().may_be_circular(operation.operands[0])
 }
 
 /// Ends a continuation after so many statements. It is left with no targets.
@@ -109,6 +126,9 @@ fn annotate(visit: &Visit, operation: &mut Operation) {
         operation.assumed = facts.map(|fact| fact.types);
     }
     operation.is_total |= is_total(visit, operation, facts);
+    if first.shape.is_some_and(|shape| operation.primitive == Primitive::IsRecord(shape)) {
+        operation.primitive = Primitive::Is(Types::RECORD);
+    }
     if first.is_fixnum() && second.is_fixnum() {
         operation.primitive = cheapest_on_fixnums(operation.primitive, first, second);
     }

@@ -90,21 +90,26 @@
 
 ;;; Searching
 
-;; The first tail whose `item` passes the test, or #f.
+;; What `found` gives for the first `item` that passes the test, and its `tail`; or else #f.
+(define-syntax first-found
+  (syntax-rules ()
+    ((_ (item tail items) test found)
+     (let search ((tail items) (steps 0))
+       (if (null-list? tail)
+           #f
+           (let ((item (car tail)))
+             (if test found (search (cdr tail) (count-step steps tail)))))))))
+
 (define-syntax first-tail
   (syntax-rules ()
-    ((_ (item items) test)
-     (let search ((rest items) (steps 0))
-       (cond ((null-list? rest) #f)
-             ((let ((item (car rest))) test) rest)
-             (else (search (cdr rest) (count-step steps rest))))))))
+    ((_ (item items) test) (first-found (item tail items) test tail))))
 
-;; The first association whose `key` passes the test, or #f.
 (define-syntax first-association
   (syntax-rules ()
     ((_ (key associations) test)
-     (let ((tail (first-tail (association associations) (let ((key (car association))) test))))
-       (and tail (car tail))))))
+     (first-found (association tail associations)
+                  (let ((key (car association))) test)
+                  association))))
 
 (define (memq object items) (first-tail (item items) (eq? object item)))
 (define (memv object items) (first-tail (item items) (eqv? object item)))

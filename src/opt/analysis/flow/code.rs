@@ -259,16 +259,20 @@ impl Reader<'_> {
                 let from = self.solver.field(shape, field);
                 self.solver.copy(from, to);
             }
-            Usage::ReadsGlobal(global) => {
+            Usage::ReadsGlobal { global, is_set } => {
                 let from = self.solver.global(global);
                 self.solver.copy(from, to);
-                if !operation.is_total {
+                if !is_set {
                     self.solver.add_others(to, Types::UNDEFINED);
                 }
             }
             Usage::PassesOn(operand) => {
                 let from = self.place(operand);
                 self.solver.add_rule(from, Rule::Copy { types: !Types::UNDEFINED, to });
+            }
+            Usage::Picks(function, operand) => {
+                let from = self.place(operand);
+                self.solver.add_rule(from, Rule::Pick { function, to });
             }
             _ => return false,
         }

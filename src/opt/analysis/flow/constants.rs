@@ -74,6 +74,9 @@ impl Literals {
             Constant::Pair(..) | Constant::Vector(_) | Constant::Block(..)
                 if let Some(&origin) = solver.flow.of_constants.get(&id) =>
             {
+                // A circle has a tail that is met twice.
+                solver.flow.origins[origin].may_close_circle |=
+                    matches!(position, Position::Tail(_));
                 return Some(origin);
             }
             &Constant::Pair(car, cdr) => {

@@ -22,6 +22,9 @@ entity_impl!(Origin, "origin");
 /// An object with more parts than this is not followed through an index that is not constant.
 pub(super) const MOST_PARTS: u32 = 16;
 
+/// A list with more origins than this is not searched for a circle.
+const MOST_SEARCHED: usize = 64;
+
 /// What a place can hold.
 #[derive(Clone)]
 pub(super) struct Contents {
@@ -44,6 +47,8 @@ pub(crate) struct OriginData {
     pub(crate) function: Option<Function>,
     pub(crate) is_mutable: bool,
     pub(super) is_lost: bool,
+    /// Whether it is of pairs whose second part may be a pair that is no older.
+    pub(super) may_close_circle: bool,
     /// The places of its parts, which are numbered in a row.
     pub(super) first_part: Place,
     pub(crate) part_count: u32,
@@ -155,6 +160,11 @@ impl Flow {
         Some(self.all_origins(atom, Types::PROCEDURE)?.filter_map(|origin| origin.function))
     }
 
+    /// Whether a function can be called by a call that does not list it.
+    pub(crate) fn is_lost(&self, function: Function) -> bool {
+        self.of_functions[function].expand().is_none_or(|origin| self.origins[origin].is_lost)
+    }
+
     /// Whether an operand is always a procedure.
     pub(crate) fn is_procedure(&self, atom: Atom) -> bool {
         self.others(atom).within(Types::PROCEDURE)
@@ -178,6 +188,31 @@ impl Flow {
             .filter(move |origin| origin.kind == kind && origin.is_mutable)
             .filter(move |origin| !origin.is_too_wide(part))
             .flat_map(move |origin| origin.places(part))
+    }
+
+    /// Whether an operand may be a list that has no end.
+    pub(crate) fn may_be_circular(&self, list: Atom) -> bool {
+        let mut tails: Vec<Place> = self.place(list).into_iter().collect();
+        let mut searched = 0;
+        while let Some(&tail) = tails.get(searched) {
+            let Contents { origins, others } = &self.places[tail];
+            if others.overlaps(Types::PAIR) || searched == MOST_SEARCHED {
+                return true;
+            }
+            let origins = origins.iter().map(|&origin| self.origins[origin]);
+            for origin in origins.filter(|origin| origin.kind == Types::PAIR) {
+                if origin.may_close_circle {
+                    return true;
+                }
+                for next in origin.places(Part::At(1)) {
+                    if !tails.contains(&next) {
+                        tails.push(next);
+                    }
+                }
+            }
+            searched += 1;
+        }
+        tails.is_empty()
     }
 
     /// The origin of the objects that the statement which binds a variable makes.

@@ -28,6 +28,8 @@ const BUDGET_PER_STEP: usize = 32;
 pub(super) enum Rule {
     /// If it has one of these types, it goes to another place.
     Copy { types: Types, to: Place },
+    /// If it is a closure of this function, it goes to another place.
+    Pick { function: Function, to: Place },
     /// If it has one of these types, it is lost.
     Lose(Types),
     /// It goes to the host, which can read any record.
@@ -175,6 +177,7 @@ impl<'program> Solver<'program> {
             function: None,
             is_mutable,
             is_lost: false,
+            may_close_circle: false,
             first_part,
             part_count: length,
             is_uniform: false,
@@ -453,6 +456,9 @@ impl Solver<'_> {
         let data = self.flow.origins[origin];
         match rule {
             Rule::Copy { types, to } if data.kind.overlaps(types) => self.add_origin(to, origin),
+            Rule::Pick { function, to } if data.function == Some(function) => {
+                self.add_origin(to, origin)
+            }
             Rule::Lose(types) if data.kind.overlaps(types) => self.lose(origin),
             Rule::Expose => self.expose_records(),
             Rule::Read { kind, part, to } if kind == data.kind && data.is_too_wide(part) => {
@@ -470,6 +476,7 @@ impl Solver<'_> {
                 self.overwrite(kind, part);
             }
             Rule::Write { kind, part, from } if kind == data.kind && data.is_mutable => {
+                self.flow.origins[origin].may_close_circle |= part == Part::At(1);
                 for place in data.places(part) {
                     self.copy(from, place);
                 }
@@ -484,6 +491,7 @@ impl Solver<'_> {
     fn apply_to_others(&mut self, rule: Rule, others: Types) {
         match rule {
             Rule::Copy { types, to } => self.add_others(to, others & types),
+            Rule::Pick { to, .. } => self.add_others(to, others & Types::PROCEDURE),
             Rule::Expose if others.overlaps(HOLDERS) => self.expose_records(),
             Rule::Read { kind, to, .. } if others.overlaps(kind) => {
                 if kind == Types::PROCEDURE {

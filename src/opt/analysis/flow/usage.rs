@@ -5,7 +5,7 @@
 
 use pronk_runtime::{Effect, Types};
 
-use crate::cps::{Atom, Global, Operation, Primitive, Program, ShapeId, Type};
+use crate::cps::{Atom, Function, Global, Operation, Primitive, Program, ShapeId, Type};
 
 /// The types of the objects whose origins are followed.
 pub(super) const FOLLOWED: Types = Types::PAIR
@@ -101,10 +101,15 @@ pub(crate) enum Usage<'operation> {
     MakesRecord(ShapeId),
     ReadsField(ShapeId, u32),
     WritesField(ShapeId, u32, Atom),
-    ReadsGlobal(Global),
+    ReadsGlobal {
+        global: Global,
+        is_set: bool,
+    },
     WritesGlobal(Global, Atom),
     /// The result is the operand, unless that is the undefined value.
     PassesOn(Atom),
+    /// The result is the operand, if that is a closure of this function.
+    Picks(Function, Atom),
 
     /// No object goes in or comes out.
     Looks,
@@ -159,8 +164,10 @@ impl Usage<'_> {
             P::Record(shape) => Usage::MakesRecord(shape),
             P::RecordRef(shape, field) => Usage::ReadsField(shape, field),
             P::RecordSet(shape, field) => Usage::WritesField(shape, field, operands[1]),
-            P::GlobalRef(global) => Usage::ReadsGlobal(global),
+            P::GlobalRef(global) => Usage::ReadsGlobal { global, is_set: operation.is_total },
+            P::GlobalTake(global) => Usage::ReadsGlobal { global, is_set: true },
             P::GlobalSet(global) => Usage::WritesGlobal(global, operands[0]),
+            P::AsClosureOf(number) => Usage::Picks(Function::from_u32(number), operands[0]),
             P::Defined => Usage::PassesOn(operands[0]),
 
             // The data of a closure is lost when the closure is made.

@@ -73,7 +73,7 @@ pub(super) fn length_operand(primitive: Primitive) -> Option<usize> {
 }
 
 /// Nothing is inferred about raw numbers.
-fn declared(kind: Type) -> Fact {
+pub(super) fn declared(kind: Type) -> Fact {
     match kind {
         Type::Value(types) => Fact::of(types),
         Type::I64 | Type::F64 => Fact::ANY,

@@ -237,10 +237,10 @@ impl<'flow> Visit<'_, 'flow> {
         match Usage::of(self.program, operation) {
             Usage::Reads(selection) => return self.select(selection),
             Usage::ReadsField(shape, field) => return self.read_all(flow.field(shape, field)),
-            Usage::ReadsGlobal(global) if operation.is_total => {
+            Usage::ReadsGlobal { global, is_set: true } => {
                 return self.read_all(flow.global(global));
             }
-            Usage::ReadsGlobal(global) => {
+            Usage::ReadsGlobal { global, is_set: false } => {
                 return self.read_all(flow.global(global)).or(Fact::of(Types::UNDEFINED));
             }
             Usage::Makes { kind, parts, .. } => {
@@ -267,6 +267,7 @@ impl<'flow> Visit<'_, 'flow> {
                 self.write_all(flow.global(global), self.fact(value));
             }
             Usage::PassesOn(_)
+            | Usage::Picks(..)
             | Usage::Looks
             | Usage::Keeps
             | Usage::SetsHandler
@@ -357,7 +358,10 @@ impl<'flow> Visit<'_, 'flow> {
     }
 
     fn call(&mut self, call: &Call) -> Edges {
-        let flow = self.flow();
+        let (flow, procedure) = (self.flow(), self.fact(call.callee).only(Types::PROCEDURE));
+        if procedure.is_empty() {
+            return Edges::new();
+        }
         for callee in self.callees(call).unwrap_or_default() {
             let data = &self.program.functions[callee];
             let named = &data.parameters[..data.required() + data.optional];
@@ -370,8 +374,7 @@ impl<'flow> Visit<'_, 'flow> {
             self.write_all(flow.result(self.function), result);
             return Edges::new();
         };
-        let callee = self.fact(call.callee).only(Types::PROCEDURE);
-        smallvec![Edge::to(return_point).giving([result]).narrowing(&[call.callee], [callee])]
+        smallvec![Edge::to(return_point).giving([result]).narrowing(&[call.callee], [procedure])]
     }
 
     fn branch(&mut self, test: &Operation, then: Label, otherwise: Label) -> Edges {
@@ -393,7 +396,8 @@ impl<'flow> Visit<'_, 'flow> {
         let accepted =
             [0, 1].map(|index| given[index].and(rules::required(operation.primitive, index)));
         let exact = rules::exact(operation.primitive, accepted[0], accepted[1]);
-        let result = exact.map_or(Fact::ANY, |exact| exact.only(Types::FIXNUM));
+        let result =
+            exact.unwrap_or(Fact::ANY).and(rules::declared(operation.primitive.signature().result));
         let mut edges: Edges =
             smallvec![Edge::to(success).giving([result]).narrowing(&operation.operands, accepted)];
 
@@ -401,7 +405,7 @@ impl<'flow> Visit<'_, 'flow> {
 
         let may_have_wrong_type = (0..2).any(|index| accepted[index].types != given[index].types);
         let may_overflow = exact.is_some_and(|exact| !exact.is_fixnum());
-        if may_have_wrong_type || may_overflow {
+        if may_have_wrong_type || may_overflow || operation.primitive.signature().is_partial {
             edges.push(Edge::to(failure));
         }
         edges
