@@ -131,7 +131,7 @@ fn compile_regions(
         let function = lower::region(unit, region, &mut workspace.builder);
         Ok(CompiledFunction {
             symbol: Symbol::Code(region.root()),
-            name: names[region.root()].clone(),
+            name: region.name(unit.flat, &names[region.root()]),
             descriptor: region_descriptor(unit, region.root()),
             code: machine_code(function, unit.target, workspace)?,
         })

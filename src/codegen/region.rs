@@ -5,11 +5,13 @@
 //! reached through it. It may also hold copies of others: a small function that it jumps to, and
 //! the return points of a recursion, so that a return is a comparison and a branch.
 
+use std::collections::BTreeMap;
+
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::FxHashSet;
 
-use crate::cps::graph;
-use crate::flat::{Code, Entry, Flat, Transfer};
+use crate::cps::{Name, Statement, graph};
+use crate::flat::{Code, Entry, Flat, Instruction, Transfer};
 use crate::opt::Level;
 
 /// Regions stop growing at this size, since register allocation takes more than linear time.
@@ -30,6 +32,36 @@ pub(super) struct Region {
 impl Region {
     pub(super) fn root(&self) -> Code {
         self.members[0]
+    }
+
+    /// The name of its symbol, given that of its root. Unless it is an entry, that begins with the
+    /// procedure from which most of its work came, so that a profile sees through inlining.
+    pub(super) fn name(&self, flat: &Flat, root_name: &str) -> String {
+        let root = &flat.codes[self.root()];
+        let own = flat.program.name(root.function);
+        let is_entry = matches!(root.entry, Entry::Direct | Entry::Procedure { .. });
+        match self.busiest_procedure(flat) {
+            Some(busiest) if !is_entry && Some(busiest) != own => {
+                format!("{busiest}/in/{root_name}")
+            }
+            _ => root_name.to_owned(),
+        }
+    }
+
+    /// The procedure of the source that has most of the operations that are not cold.
+    fn busiest_procedure<'flat>(&self, flat: &'flat Flat) -> Option<&'flat Name> {
+        let mut counts: BTreeMap<Option<&Name>, usize> = BTreeMap::new();
+        let blocks = self.members.iter().flat_map(|&member| &flat.codes[member].blocks);
+        for block in blocks.map(|&block| &flat.blocks[block]).filter(|block| !block.is_cold) {
+            for instruction in &block.body {
+                if let Instruction::Do(Statement::Let(_, operation)) = instruction {
+                    let procedure = flat.program.tables.sites[operation.site].procedure.as_ref();
+                    *counts.entry(procedure).or_default() += 1;
+                }
+            }
+        }
+        let (procedure, _) = counts.into_iter().max_by_key(|&(_, count)| count)?;
+        procedure
     }
 }
 

@@ -213,8 +213,12 @@ impl<'text> Parser<'text> {
 
     /// The site that follows `at`, or else one for what has been read since `first`.
     pub(super) fn site(&mut self, first: Token, operation: Option<Name>) -> Parsed<Site> {
+        let has_place = self.eat_before_name("at");
+        if !has_place && let Some(inherited) = self.inherited {
+            return Ok(inherited);
+        }
         let procedure = self.program.name(self.function).cloned();
-        if self.eat_before_name("at") {
+        if has_place {
             return self.place(operation, procedure);
         }
         let span = self.since(first);
@@ -227,6 +231,17 @@ impl<'text> Parser<'text> {
         operation: Option<Name>,
         procedure: Option<Name>,
     ) -> Parsed<Site> {
+        let site = self.describe_place(operation, procedure)?;
+        if self.inherited.is_some() || (self.peek(1).text == "{" && self.eat("throughout")) {
+            let sites = &mut self.program.tables.sites;
+            let unnamed = SiteData { operation: None, ..sites[site].clone() };
+            let is_unnamed = sites[site].operation.is_none();
+            self.inherited = Some(if is_unnamed { site } else { sites.push(unnamed) });
+        }
+        Ok(site)
+    }
+
+    fn describe_place(&mut self, operation: Option<Name>, procedure: Option<Name>) -> Parsed<Site> {
         let name = self.word("the name of a source or a site")?;
         let file = match self.declared.places.find(name, "source or site")? {
             Place::Site(site) => return Ok(site),

@@ -26,7 +26,7 @@ use super::ir::{Atom, Exit, Function, Label, Program};
 use super::primitive::Primitive;
 use super::raw_literals::convert_raw_literals;
 use super::syntax::{FORMAT, VERSION};
-use super::tables::{Constants, Global, Name, ShapeId, Tables};
+use super::tables::{Constants, Global, Name, ShapeId, Site, Tables};
 use super::verifier::Violation;
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
@@ -100,6 +100,7 @@ fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Re
         unread_values: Vec::new(),
         scopes: SecondaryMap::new(),
         spans: SecondaryMap::new(),
+        inherited: None,
     };
     parser.version()?;
     let Unread { functions, exports } = parser.declarations()?;
@@ -107,6 +108,7 @@ fn read(sources: &mut Sources, file: FileId, program: &mut Program) -> Parsed<Re
     parser.constants()?;
     for UnreadFunction { function, first_token } in functions {
         parser.next = first_token;
+        parser.inherited = None;
         parser.function(function)?;
     }
     for export in &exports {
@@ -189,6 +191,8 @@ struct Parser<'text> {
     scopes: SecondaryMap<Function, Scope<'text>>,
     /// For each continuation, where its heading is, then each statement, then its exit.
     spans: SecondaryMap<Label, Vec<Span>>,
+    /// The site of code with no `at`, in a function whose heading ends in `throughout`.
+    inherited: Option<Site>,
     /// What is being read.
     function: Function,
     current: Label,
