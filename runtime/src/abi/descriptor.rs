@@ -144,6 +144,16 @@ impl Descriptor {
         (site != Self::NO_SITE).then_some(site)
     }
 
+    /// A bit for each slot of a frame that holds a live value, if one word has room for them all.
+    #[inline(always)]
+    pub(crate) fn traced_slots(self) -> Option<u64> {
+        match self.size_in_words() - 1 {
+            0 => Some(0),
+            1..=SLOTS_PER_WORD => Some(self.word(1)),
+            _ => None,
+        }
+    }
+
     /// Calls `visit` with the number of each slot of a frame that holds a live value.
     #[inline(always)]
     pub(crate) fn for_each_traced_slot(self, mut visit: impl FnMut(usize)) {

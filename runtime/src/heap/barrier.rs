@@ -15,6 +15,11 @@ use crate::abi::object::Slot;
 /// How many slots are fetched into the cache together.
 const FETCHED_AT_ONCE: usize = 32;
 
+/// How far ahead of the walk along the cells the nursery is fetched, and how much for one cell.
+const LOOKAHEAD_BYTES: usize = 2048;
+const MOST_FETCHED_BYTES: usize = 8 * LINE_BYTES;
+const LINE_BYTES: usize = 64;
+
 /// What has been remembered since the last collection. It is good until the nursery is reused.
 #[derive(Default)]
 pub(super) struct Remembered {
@@ -76,6 +81,7 @@ impl Remembered {
                     let [slot, next] = *std::ptr::with_exposed_provenance::<[usize; 2]>(cell);
                     batch[count] = std::ptr::with_exposed_provenance_mut(slot);
                     prefetch(batch[count]);
+                    prefetch_before(cell, cell - next);
                     count += 1;
                     cell = next;
                 }
@@ -87,5 +93,13 @@ impl Remembered {
                 }
             }
         }
+    }
+}
+
+/// Later cells of the list are at lower addresses, among the objects that were stored.
+#[inline(always)]
+fn prefetch_before(cell: usize, size_in_bytes: usize) {
+    for offset in (0..size_in_bytes.min(MOST_FETCHED_BYTES)).step_by(LINE_BYTES) {
+        prefetch(std::ptr::without_provenance(cell - LOOKAHEAD_BYTES - offset));
     }
 }

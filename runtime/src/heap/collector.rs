@@ -18,7 +18,7 @@ use super::marker::Marker;
 use super::memory::prefetch;
 use super::refusal::exit_for_lack_of_heap;
 use super::space::{self, Space, align_bytevector};
-use super::walk::{Run, length_of};
+use super::walk::{FrameShape, Run, length_of};
 use crate::abi::descriptor::{Descriptor, LINK_WORDS};
 use crate::abi::header::{Header, Kind};
 use crate::abi::layout::Base;
@@ -27,7 +27,11 @@ use crate::abi::value::{Value, tag};
 /// How much is marked before the slots that this has listed are updated.
 const MARKED_AT_ONCE: usize = 4096;
 /// How far from an object its likely successors are fetched into the cache.
-const LOOKAHEAD_WORDS: usize = 32;
+const LOOKAHEAD_WORDS: usize = 64;
+/// Objects that are this close were made together.
+const NEAR_BYTES: u64 = 512;
+/// How long before its turn the object of a pending slot is fetched into the cache again.
+const LOOKAHEAD_SLOTS: usize = 8;
 
 /// One collection. Every method relies on the heap being well formed, as `verify` defines it.
 pub(super) struct Collector<'heap, const MAJOR: bool> {
@@ -77,9 +81,14 @@ impl<'heap, const MAJOR: bool> Collector<'heap, MAJOR> {
         // SAFETY: promised by the caller.
         let value = unsafe { Value::from_bits(*slot) };
         if self.reach(value) {
-            prefetch(value.address());
-            self.pending.push(slot);
+            self.postpone(slot, value);
         }
+    }
+
+    #[inline(always)]
+    fn postpone(&mut self, slot: *mut u64, object: Value) {
+        prefetch(object.address());
+        self.pending.push(slot);
     }
 
     /// The same, but what is condemned is copied at once.
@@ -125,6 +134,9 @@ impl<'heap, const MAJOR: bool> Collector<'heap, MAJOR> {
             // SAFETY: a slot holds a value, unless it was the car of a pair that has moved since it
             // was listed. A condemned value points at an object or at its forwarding address.
             unsafe {
+                if let Some(later) = self.pending.len().checked_sub(LOOKAHEAD_SLOTS) {
+                    prefetch(*self.pending[later] as *const u64);
+                }
                 let mut object = Value::from_bits(*slot);
                 if !self.is_condemned(object) {
                     continue;
@@ -135,25 +147,46 @@ impl<'heap, const MAJOR: bool> Collector<'heap, MAJOR> {
                         break;
                     }
                     observe(object);
-                    // What an object points at was usually allocated just before it.
+                    // A structure is usually read in the order of its making, or in the reverse.
                     prefetch(object.address().wrapping_sub(LOOKAHEAD_WORDS));
+                    prefetch(object.address().wrapping_add(LOOKAHEAD_WORDS));
                     if object.tag() != tag::PAIR {
                         *slot = self.copy_sized(object).bits();
                         break;
                     }
-                    // Pairs are so common that their next slot does not go through the list.
-                    let Pair { car, cdr } = object.address().cast::<Pair>().read();
-                    let new = self.cons(car, cdr).address();
-                    *object.address() = new as u64 | tag::HEADER;
-                    *slot = Value::pointer(new, tag::PAIR).bits();
-                    if self.reach(car) {
-                        self.add(new.add(1));
-                        (slot, object) = (new, car);
-                    } else if self.reach(cdr) {
-                        (slot, object) = (new.add(1), cdr);
-                    } else {
-                        break;
-                    }
+                    let Some(next_slot) = self.copy_pair(object, slot) else { break };
+                    (slot, object) = next_slot;
+                }
+            }
+        }
+    }
+
+    /// Copies a pair that a slot points at, and gives the slot to go on with and what is in it. Pairs
+    /// are so common that this saves a turn through `pending`.
+    #[inline(always)]
+    unsafe fn copy_pair(&mut self, pair: Value, slot: *mut u64) -> Option<(*mut u64, Value)> {
+        // SAFETY: the pair and its copy have two slots.
+        unsafe {
+            let Pair { car, cdr } = pair.address().cast::<Pair>().read();
+            let new = self.cons(car, cdr).address();
+            *pair.address() = new as u64 | tag::HEADER;
+            *slot = Value::pointer(new, tag::PAIR).bits();
+            let (car_next, cdr_next) = (Some((new, car)), Some((new.add(1), cdr)));
+            match (self.reach(car), self.reach(cdr)) {
+                (false, false) => None,
+                (true, false) => car_next,
+                (false, true) => cdr_next,
+                // An element that was not made along with its list may lead anywhere, so it waits
+                // and the list stays together. A pair is more likely to be the left of a tree.
+                (true, true)
+                    if car.tag() != tag::PAIR && car.bits().abs_diff(pair.bits()) > NEAR_BYTES =>
+                {
+                    self.postpone(new, car);
+                    cdr_next
+                }
+                (true, true) => {
+                    self.postpone(new.add(1), cdr);
+                    car_next
                 }
             }
         }
@@ -269,7 +302,7 @@ impl<'heap, const MAJOR: bool> Collector<'heap, MAJOR> {
             let limit = self.space.limit.sub(LINK_WORDS);
             let mut new = first;
             // A frame that has been copied already has a forwarding address for its code word.
-            while *frame & tag::MASK != tag::HEADER {
+            'frames: while *frame & tag::MASK != tag::HEADER {
                 if *frame == self.link_code {
                     let target = Value::from_bits(*frame.add(1));
                     if !self.is_condemned(target) {
@@ -278,16 +311,19 @@ impl<'heap, const MAJOR: bool> Collector<'heap, MAJOR> {
                     frame = target.address();
                     continue;
                 }
-                let code = Descriptor::of_code(*frame);
-                let size_in_words = code.size_in_words();
-                if new.wrapping_add(size_in_words) > limit {
-                    break;
+                let code_word = *frame;
+                let shape = FrameShape::of(code_word);
+                while *frame == code_word {
+                    if new.wrapping_add(shape.size_in_words) > limit {
+                        break 'frames;
+                    }
+                    prefetch(frame.wrapping_add(LOOKAHEAD_WORDS));
+                    copy_words(frame, new, shape.size_in_words);
+                    shape.for_each_traced_slot(new, |slot| self.add(slot));
+                    *frame = new as u64 | tag::HEADER;
+                    frame = frame.add(shape.size_in_words);
+                    new = new.add(shape.size_in_words);
                 }
-                copy_words(frame, new, size_in_words);
-                code.for_each_traced_slot(|slot| self.add(new.add(1 + slot)));
-                *frame = new as u64 | tag::HEADER;
-                frame = frame.add(size_in_words);
-                new = new.add(size_in_words);
             }
             let is_link = *frame == self.link_code;
             *new = self.link_code;

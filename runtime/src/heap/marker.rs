@@ -6,6 +6,9 @@
 //! a pointer, and the next step looks at those again, after Dijkstra and others (1978). Marking has
 //! ended when nothing is grey and the roots are all marked.
 //!
+//! Objects were copied depth first, so the next one to be reached usually follows the last in memory.
+//! Such a *stretch* of objects is marked all at once, and only its first is ever grey.
+//!
 //! The marker moves nothing. It lists the slots that point at condemned objects, and in the last
 //! pause `Collector` takes them for roots.
 
@@ -13,19 +16,20 @@ use super::block::{Head, index_of};
 use super::large::{self, is_large};
 use super::memory::prefetch;
 use super::space::{is_condemned, is_marked};
-use super::walk::{EPHEMERON_WORDS, Layout, Run, length_of};
+use super::walk::{EPHEMERON_WORDS, FrameShape, Layout, Run, length_of};
 use crate::abi::descriptor::{Descriptor, LINK_WORDS};
 use crate::abi::layout::Base;
 use crate::abi::value::{Value, tag};
 
 /// Enough to keep the memory busy.
 const FETCHED_AT_ONCE: usize = 8;
-/// The processor fetches this far by itself.
-const NEAR_BYTES: u64 = 1024;
 /// How far after an object memory is fetched into the cache.
 const LOOKAHEAD_WORDS: usize = 128;
 /// More slots than this are looked at in parts, which bounds both a step and the grey objects.
-const PART_WORDS: usize = 256;
+const PART_WORDS: usize = 64;
+/// A stretch ends once it has this many words, or this many slots are waiting to continue it.
+const STRETCH_WORDS: usize = 4096;
+const WAITING_SLOTS: usize = 3 * PART_WORDS;
 
 /// What a major collection knows so far. Every method relies on the heap being well formed.
 pub(super) struct Marker {
@@ -94,18 +98,16 @@ impl Marker {
 
     #[inline(always)]
     unsafe fn reach_old(&mut self, object: Value) {
-        let (address, index) = (object.address(), index_of(object.address()));
+        let address = object.address();
         // SAFETY: an old object is either large or in a block.
         unsafe {
             if is_marked(object) {
                 return;
-            } else if object.tag() == tag::PAIR {
-                Head::of(address).marks.set(index, 2);
-            } else if is_large(object) {
-                large::set_marked(address, true);
-            } else {
+            }
+            match is_large(object) {
+                true => large::set_marked(address, true),
                 // Its size is not known without waiting for it to be read.
-                Head::of(address).marks.set(index, 1);
+                false => Head::of(address).marks.set(index_of(address), 1),
             }
         }
         self.grey.push(object);
@@ -156,11 +158,10 @@ impl Marker {
     pub(super) fn mark(&mut self, work_in_words: usize, observe: &mut impl FnMut(Value)) {
         let last_word = self.traced_words + work_in_words;
         let mut queue = PrefetchQueue::new();
-        let mut previous = 0;
+        let mut waiting = [std::ptr::null_mut(); WAITING_SLOTS + PART_WORDS];
         while self.traced_words < last_word {
             let next = match self.grey.pop() {
-                Some(near) if near.bits().abs_diff(previous) <= NEAR_BYTES => Some(near),
-                Some(far) => queue.exchange(far),
+                Some(object) => queue.exchange(object),
                 None if queue.length > 0 => queue.pop(),
                 None if self.grey_slots.is_empty() => return,
                 None => {
@@ -169,38 +170,82 @@ impl Marker {
                 }
             };
             if let Some(object) = next {
-                previous = object.bits();
-                observe(object);
-                // What an object points at was usually copied just after it.
-                prefetch(object.address().wrapping_add(LOOKAHEAD_WORDS));
                 // SAFETY: a grey object is old, and does not move.
-                unsafe { self.look_into(object) };
+                unsafe {
+                    self.mark_stretch(object, Waiting { slots: &mut waiting, count: 0 }, observe)
+                };
             }
         }
         self.grey.extend(std::iter::from_fn(|| queue.pop()));
     }
 
+    /// Looks into a grey object, and into those after it for as long as each is the next reached.
     #[inline(always)]
-    unsafe fn look_into(&mut self, object: Value) {
+    unsafe fn mark_stretch(
+        &mut self,
+        mut object: Value,
+        mut waiting: Waiting<'_>,
+        observe: &mut impl FnMut(Value),
+    ) {
+        let start = object.address();
+        // SAFETY: the objects are whole, and all but a large one are in a block.
+        unsafe {
+            if is_large(object) {
+                observe(object);
+                return self.look_into_large(object);
+            }
+            let head = Head::of(start);
+            let grey_count = self.grey.len();
+            // Each slot that points at a condemned object has to be listed.
+            let last_start =
+                start.wrapping_add(if head.is_condemned.get() { 0 } else { STRETCH_WORDS });
+            let mut end = start;
+            'stretch: loop {
+                observe(object);
+                prefetch(end.wrapping_add(LOOKAHEAD_WORDS));
+                end = self.look_into(Value::pointer(end, object.tag()), &mut waiting);
+                if end > last_start || waiting.count > WAITING_SLOTS {
+                    break;
+                }
+                loop {
+                    let Some(slot) = waiting.pop() else { break 'stretch };
+                    object = Value::from_bits(*slot);
+                    if object.address() == end && !head.marks.is_set(index_of(end)) {
+                        break;
+                    } else if !(start..end).contains(&object.address()) {
+                        self.visit(slot);
+                    }
+                }
+            }
+            head.marks.set(index_of(start), length_of(&(start..end)));
+            self.traced_words += length_of(&(start..end));
+            self.visit_waiting(waiting);
+            // First reached is first looked into, so a list's elements are done with before its tail.
+            self.grey[grey_count..].reverse();
+        }
+    }
+
+    /// Has the slots of an object wait, or looks at them. Gives the end of the object.
+    #[inline(always)]
+    unsafe fn look_into(&mut self, object: Value, waiting: &mut Waiting<'_>) -> *mut u64 {
         let start = object.address();
         // SAFETY: the layout says which words are values.
         unsafe {
-            // Last to first, so that a list's elements are done with before its tail.
             if object.tag() == tag::PAIR {
-                self.traced_words += 2;
-                self.visit(start.add(1));
-                return self.visit(start);
+                waiting.add(start.add(1));
+                waiting.add(start);
+                return start.add(2);
             }
             match Layout::of(object) {
                 Layout::Plain { size_in_words, first_slot } => {
-                    if !is_large(object) {
-                        Head::of(start).marks.set(index_of(start), size_in_words);
+                    if size_in_words - first_slot > PART_WORDS {
+                        self.reach_slots(start.add(first_slot)..start.add(size_in_words));
+                    } else {
+                        for index in (first_slot..size_in_words).rev() {
+                            waiting.add(start.add(index));
+                        }
                     }
-                    let slots = start.add(first_slot)..start.add(size_in_words);
-                    match length_of(&slots) <= PART_WORDS {
-                        true => self.visit_all(slots),
-                        false => self.reach_slots(slots),
-                    }
+                    start.add(size_in_words)
                 }
                 Layout::Frame(_) => self.look_into_frames(start),
                 Layout::Ephemeron => self.look_into_ephemeron(object),
@@ -208,10 +253,30 @@ impl Marker {
         }
     }
 
+    #[cold]
+    unsafe fn look_into_large(&mut self, object: Value) {
+        // SAFETY: the layout says which words are values.
+        unsafe {
+            if let Layout::Plain { size_in_words, first_slot } = Layout::of(object) {
+                self.reach_slots(
+                    object.address().add(first_slot)..object.address().add(size_in_words),
+                );
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn visit_waiting(&mut self, mut waiting: Waiting<'_>) {
+        while let Some(slot) = waiting.pop() {
+            // SAFETY: only slots wait.
+            unsafe { self.visit(slot) };
+        }
+    }
+
     /// From the last to the first.
     #[inline(always)]
     unsafe fn visit_all(&mut self, slots: Run) {
-        self.traced_words += 1 + length_of(&slots);
+        self.traced_words += length_of(&slots);
         for index in (0..length_of(&slots)).rev() {
             // SAFETY: the caller says that the words are values.
             unsafe { self.visit(slots.start.add(index)) };
@@ -230,48 +295,72 @@ impl Marker {
         unsafe { self.visit_all(slots) };
     }
 
-    /// Marks a frame and those that follow it, up to one that is marked already or to their link.
+    /// Looks into a frame and those that follow it, up to one that is marked already or to their
+    /// link. Gives the end of the last.
     #[inline(never)]
-    unsafe fn look_into_frames(&mut self, first: *mut u64) {
+    unsafe fn look_into_frames(&mut self, mut frame: *mut u64) -> *mut u64 {
         // SAFETY: the frames are in one block, and each is followed by another or by a link.
         unsafe {
-            let marks = &Head::of(first).marks;
-            let mut frame = first;
-            loop {
-                let code = Descriptor::of_code(*frame);
-                if code.is_link() {
-                    self.visit(frame.add(1));
-                    frame = frame.add(LINK_WORDS);
-                    break;
-                }
-                code.for_each_traced_slot(|slot| self.visit(frame.add(1 + slot)));
-                frame = frame.add(code.size_in_words());
-                if marks.is_set(index_of(frame)) {
-                    break;
+            let marks = &Head::of(frame).marks;
+            while !Descriptor::of_code(*frame).is_link() {
+                let code_word = *frame;
+                let shape = FrameShape::of(code_word);
+                while *frame == code_word {
+                    shape.for_each_traced_slot(frame, |slot| self.visit(slot));
+                    frame = frame.add(shape.size_in_words);
+                    if marks.is_set(index_of(frame)) {
+                        return frame;
+                    }
+                    prefetch(frame.wrapping_add(LOOKAHEAD_WORDS));
                 }
             }
-            marks.set(index_of(first), length_of(&(first..frame)));
-            self.traced_words += length_of(&(first..frame));
+            self.visit(frame.add(1));
+            frame.add(LINK_WORDS)
         }
     }
 
-    /// An ephemeron whose key is known to be live is like any other object.
+    /// An ephemeron whose key is known to be live is like any other object. Gives its end.
     #[inline(never)]
-    unsafe fn look_into_ephemeron(&mut self, ephemeron: Value) {
-        let start = ephemeron.address();
-        // SAFETY: the ephemeron is in a block, and its key follows its header.
+    unsafe fn look_into_ephemeron(&mut self, ephemeron: Value) -> *mut u64 {
+        // SAFETY: a key and a value follow the header.
         unsafe {
-            Head::of(start).marks.set(index_of(start), EPHEMERON_WORDS);
-            let key = Value::from_bits(*start.add(1));
+            let slots = ephemeron.address().add(1)..ephemeron.address().add(EPHEMERON_WORDS);
+            let key = Value::from_bits(*slots.start);
             let is_key_live = match self.base.is_old(key) {
                 true => is_marked(key),
                 false => !self.base.is_young(key),
             };
             match is_key_live {
-                true => self.visit_all(start.add(1)..start.add(EPHEMERON_WORDS)),
+                true => self.visit_all(slots.clone()),
                 false => self.ephemerons.push(ephemeron),
             }
+            slots.end
         }
+    }
+}
+
+/// The slots of a stretch that hold pointers and are yet to be looked at, the next one last.
+struct Waiting<'slots> {
+    slots: &'slots mut [*mut u64; WAITING_SLOTS + PART_WORDS],
+    count: usize,
+}
+
+impl Waiting<'_> {
+    /// # Safety
+    /// The slot must hold a value.
+    #[inline(always)]
+    unsafe fn add(&mut self, slot: *mut u64) {
+        // SAFETY: promised by the caller.
+        if unsafe { Value::from_bits(*slot) }.is_pointer() {
+            self.slots[self.count] = slot;
+            self.count += 1;
+        }
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<*mut u64> {
+        self.count = self.count.checked_sub(1)?;
+        Some(self.slots[self.count])
     }
 }
 

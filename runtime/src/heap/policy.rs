@@ -2,15 +2,16 @@
 
 use super::block::{BLOCK_BYTES, CAPACITY_IN_WORDS, FULL_WORDS};
 use super::options::HeapOptions;
+use crate::abi::value::WORD;
 
 /// The nursery starts out small enough to stay in the second-level cache.
 const SMALLEST_NURSERY: usize = 512 << 10;
 /// Under stress it starts out with room for a few objects.
 const SMALLEST_STRESSED_NURSERY: usize = 256;
 /// It can always grow to this size, and beyond it in proportion to the old space.
-const USUAL_NURSERY: usize = 8 << 20;
+const USUAL_NURSERY: usize = 12 << 20;
 /// With the slack and the registers, this must fit in `layout::SPAN`.
-pub(super) const LARGEST_NURSERY: usize = 16 << 20;
+pub(super) const LARGEST_NURSERY: usize = 32 << 20;
 /// While marking goes on the nursery is no larger than this, so that the steps are short.
 const MARKING_NURSERY: usize = 2 << 20;
 /// How many bytes are marked for each that is allocated.
@@ -20,7 +21,7 @@ const ONE_PAUSE_BYTES: usize = 32 << 20;
 /// The old space may grow by at least this between two major collections.
 const LEAST_GROWTH: usize = 8 << 20;
 /// It may treble, as long as that is to grow by no more than this.
-const SMALL_HEAP_GROWTH: usize = 40 << 20;
+const SMALL_HEAP_GROWTH: usize = 32 << 20;
 /// This much of the footprint does not count against the limit, since two blocks may be hardly begun.
 const UNCOUNTED_BYTES: usize = 2 * BLOCK_BYTES;
 /// A program that holds less than this does not pay for finding out the default limit.
@@ -231,15 +232,18 @@ impl Policy {
         if self.options.stress {
             // Checking takes time in proportion to the heap, so the intervals must grow with it.
             let interval = (usage.held_bytes / 8).clamp(SMALLEST_STRESSED_NURSERY, LARGEST_NURSERY);
-            self.nursery_bytes = interval.next_multiple_of(16);
+            self.nursery_bytes = interval;
         } else if copied_bytes > self.nursery_bytes / 32 {
-            let wanted = (usage.held_bytes / 4).clamp(USUAL_NURSERY, LARGEST_NURSERY);
-            if self.nursery_bytes * 2 <= wanted.min(self.limit_in_bytes() / 32) {
-                self.nursery_bytes *= 2;
-            }
+            // When most survives, a large nursery only makes for long pauses.
+            let is_helping = copied_bytes < self.nursery_bytes / 2;
+            let earned_bytes = if is_helping { usage.held_bytes / 4 } else { 0 };
+            let most_bytes =
+                earned_bytes.clamp(USUAL_NURSERY, LARGEST_NURSERY).min(self.limit_in_bytes() / 32);
+            self.nursery_bytes = most_bytes.min(2 * self.nursery_bytes).max(SMALLEST_NURSERY);
         } else if copied_bytes < self.nursery_bytes / 512 {
             self.nursery_bytes = SMALLEST_NURSERY.max(self.nursery_bytes / 2);
         }
+        self.nursery_bytes -= self.nursery_bytes % (2 * WORD);
     }
 
     pub(super) fn nursery_bytes(&self, is_marking: bool) -> usize {

@@ -8,9 +8,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Heap;
+use super::walk::{Layout, for_each_value};
 use crate::abi::header::Kind;
-use crate::abi::object::Slot;
-use crate::abi::value::{Value, WORD, tag};
+use crate::abi::value::{Value, WORD};
 
 /// How many bytes one word of marks covers.
 const MARKED_BYTES: u64 = u64::BITS as u64 * WORD as u64;
@@ -82,42 +82,20 @@ impl Reach {
     }
 
     fn enter(&mut self, object: Value, see: &mut impl FnMut(Sighting)) {
-        if let Some(pair) = object.as_pair() {
-            self.size_in_words += 2;
-            self.pending.extend([pair.cdr.get(), pair.car.get()]);
-        } else if let Some(code) = object.descriptor() {
+        if let Some(code) = object.descriptor() {
             see(Sighting::Address(code.code() as usize));
-            self.size_in_words += code.size_in_words();
-            if let Some(slots) = object.as_closure() {
-                return self.pending.extend(slots.iter().map(Slot::get));
-            }
-            // SAFETY: this is a frame or a link. Its descriptor says which slots hold values, and
-            // a frame is followed by another or by a link.
-            unsafe {
-                let slot = |index: usize| Value::from_bits(*object.address().add(1 + index));
-                if code.is_link() {
-                    return self.pending.push(slot(0));
-                }
-                let next = object.address().add(code.size_in_words());
-                self.pending.push(Value::pointer(next, tag::CLOSURE));
-                code.for_each_traced_slot(|index| self.pending.push(slot(index)));
-            }
-        } else if let Some(header) = object.header() {
-            self.size_in_words += header.size_in_words();
-            if header.kind() == Kind::Record {
-                see(Sighting::Shape(header.shape()));
-            }
-            if let Some(ephemeron) = object.as_ephemeron() {
-                self.pending.extend([ephemeron.key.get(), ephemeron.value.get()]);
-            }
+        } else if let Some(header) = object.header().filter(|header| header.kind() == Kind::Record)
+        {
+            see(Sighting::Shape(header.shape()));
+        }
+        // SAFETY: the value points at an object, and nothing moves during the walk.
+        unsafe {
+            self.size_in_words += Layout::of(object).size_in_words();
             // A large vector of numbers must not take as much room again.
-            for slot in object.as_fields(header.kind()).unwrap_or_default() {
-                match slot.get().as_fixnum() {
-                    Some(number) => see(Sighting::Fixnum(number)),
-                    None if slot.get().is_pointer() => self.pending.push(slot.get()),
-                    None => {}
-                }
-            }
+            for_each_value(object, |value| match value.as_fixnum() {
+                Some(number) => see(Sighting::Fixnum(number)),
+                None => self.pending.extend(value.is_pointer().then_some(value)),
+            });
         }
     }
 }

@@ -10,7 +10,7 @@ use super::bitmap::Bitmap;
 use super::block::{Block, index_of};
 use super::large;
 use super::space::Space;
-use super::walk::{EPHEMERON_WORDS, Layout, for_each_reachable};
+use super::walk::{Layout, for_each_value};
 use crate::abi::header::Header;
 use crate::abi::layout::Base;
 use crate::abi::value::{Value, tag};
@@ -23,8 +23,13 @@ pub(super) fn verify(
     was_major: bool,
 ) {
     let mut checker = Checker::new(space, was_major);
-    // SAFETY: `check` gives true only for what it has found sound.
-    unsafe { for_each_reachable(roots, |value| !base.is_literal(value) && checker.check(value)) };
+    let mut is_new =
+        |value: Value| value.is_pointer() && !base.is_literal(value) && checker.check(value);
+    let mut pending: Vec<Value> = roots.filter(|&root| is_new(root)).collect();
+    while let Some(object) = pending.pop() {
+        // SAFETY: the object has been checked.
+        unsafe { for_each_value(object, |value| pending.extend(is_new(value).then_some(value))) };
+    }
 }
 
 struct CheckedBlock<'space> {
@@ -98,9 +103,5 @@ unsafe fn checked_size_in_words(object: Value) -> usize {
     assert!(agrees_with_tag, "{object:x?} points at {first_word:#x}");
 
     // SAFETY: as far as can be told, it is an object.
-    match unsafe { Layout::of(object) } {
-        Layout::Plain { size_in_words, .. } => size_in_words,
-        Layout::Frame(code) => code.size_in_words(),
-        Layout::Ephemeron => EPHEMERON_WORDS,
-    }
+    unsafe { Layout::of(object) }.size_in_words()
 }

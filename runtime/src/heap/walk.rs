@@ -52,39 +52,68 @@ impl Layout {
             Layout::Plain { size_in_words, first_slot: size_in_words }
         }
     }
+
+    pub(super) fn size_in_words(&self) -> usize {
+        match *self {
+            Layout::Plain { size_in_words, .. } => size_in_words,
+            Layout::Frame(code) => code.size_in_words(),
+            Layout::Ephemeron => EPHEMERON_WORDS,
+        }
+    }
+}
+
+/// What a descriptor says of a frame. A deep recursion has many frames in a row with one code word,
+/// and a walk that keeps this at hand need not wait for the size of each.
+pub(super) struct FrameShape {
+    code: Descriptor,
+    pub(super) size_in_words: usize,
+    traced_slots: Option<u64>,
+}
+
+impl FrameShape {
+    /// # Safety
+    /// The word must be the code word of a frame.
+    #[inline(always)]
+    pub(super) unsafe fn of(code_word: u64) -> FrameShape {
+        // SAFETY: promised by the caller.
+        let code = unsafe { Descriptor::of_code(code_word) };
+        FrameShape { code, size_in_words: code.size_in_words(), traced_slots: code.traced_slots() }
+    }
+
+    /// Calls `visit` on the slots of a frame that hold live values.
+    #[inline(always)]
+    pub(super) fn for_each_traced_slot(&self, frame: *mut u64, mut visit: impl FnMut(*mut u64)) {
+        let Some(mut bits) = self.traced_slots else {
+            return self.code.for_each_traced_slot(|slot| visit(frame.wrapping_add(1 + slot)));
+        };
+        while bits != 0 {
+            visit(frame.wrapping_add(1 + bits.trailing_zeros() as usize));
+            // This clears the lowest bit that is set.
+            bits &= bits - 1;
+        }
+    }
 }
 
 /// The size of an ephemeron, with its header.
 pub(super) const EPHEMERON_WORDS: usize = 3;
 
-/// Calls `enter` on the pointers among the roots, and then on those in each object for which it
-/// gives true, ephemerons included. This is plain rather than fast, and changes nothing.
+/// Calls `visit` on what an object holds, weakly or not. A frame also holds the frame or the link
+/// that follows it. This is plain rather than fast.
 ///
 /// # Safety
-/// `enter` may give true only for a value that `Layout::of` accepts.
-pub(super) unsafe fn for_each_reachable(
-    roots: impl Iterator<Item = Value>,
-    mut enter: impl FnMut(Value) -> bool,
-) {
-    let mut pending: Vec<Value> = roots.filter(|&root| root.is_pointer() && enter(root)).collect();
-    while let Some(object) = pending.pop() {
-        let mut add = |value: Value| {
-            if value.is_pointer() && enter(value) {
-                pending.push(value);
+/// As for `Layout::of`.
+pub(super) unsafe fn for_each_value(object: Value, mut visit: impl FnMut(Value)) {
+    // SAFETY: the layout says which words are values.
+    unsafe {
+        let value_at = |index: usize| Value::from_bits(*object.address().add(index));
+        match Layout::of(object) {
+            Layout::Plain { size_in_words, first_slot } => {
+                (first_slot..size_in_words).rev().map(value_at).for_each(visit);
             }
-        };
-        // SAFETY: the layout says which words are values.
-        unsafe {
-            let value_at = |index: usize| Value::from_bits(*object.address().add(index));
-            match Layout::of(object) {
-                Layout::Plain { size_in_words, first_slot } => {
-                    (first_slot..size_in_words).map(value_at).for_each(add);
-                }
-                Layout::Ephemeron => (1..EPHEMERON_WORDS).map(value_at).for_each(add),
-                Layout::Frame(code) => {
-                    add(Value::pointer(object.address().add(code.size_in_words()), tag::CLOSURE));
-                    code.for_each_traced_slot(|slot| add(value_at(1 + slot)));
-                }
+            Layout::Ephemeron => (1..EPHEMERON_WORDS).map(value_at).for_each(visit),
+            Layout::Frame(code) => {
+                visit(Value::pointer(object.address().add(code.size_in_words()), tag::CLOSURE));
+                code.for_each_traced_slot(|slot| visit(value_at(1 + slot)));
             }
         }
     }
