@@ -11,6 +11,7 @@ mod everyday;
 mod first_result;
 mod generate;
 mod hashing;
+mod live_heap;
 mod ocaml;
 mod process;
 mod program;
@@ -83,6 +84,8 @@ enum Section {
     Programs,
     /// A non-tail recursion up to 10^8 deep
     Depth,
+    /// The longest pause and the peak memory with 200 MB of trees live
+    LiveHeap,
     /// Effect handlers beside OCaml 5.3, Guile and Racket; generators; fibres
     Control,
     /// Loops over raw arrays beside `cc -O2`
@@ -140,6 +143,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Depth) {
         depth::report(&systems, &mut rounds);
+    }
+    if options.wants(Section::LiveHeap) {
+        live_heap::report(&systems, &mut rounds)?;
     }
     if options.wants(Section::Control) {
         control::report(&programs, &systems, &mut rounds)?;

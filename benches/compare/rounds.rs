@@ -88,8 +88,10 @@ impl Job {
         } else {
             0
         };
+        let pause_microseconds = lines.next().and_then(|line| line.parse().ok());
         Ok(Cost {
             work_seconds: microseconds as f64 / 1e6,
+            pause_seconds: pause_microseconds.unwrap_or(f64::NAN) / 1e6,
             process_seconds: outcome.seconds,
             peak_bytes: outcome.peak_bytes,
             stack_bytes: outcome.stack_bytes,
@@ -101,6 +103,8 @@ impl Job {
 pub struct Cost {
     /// Inside `run`, by the program's own clock.
     pub work_seconds: f64,
+    /// The longest, by the same clock, if the program prints that after its time.
+    pub pause_seconds: f64,
     pub process_seconds: f64,
     pub peak_bytes: f64,
     pub stack_bytes: f64,
@@ -111,6 +115,7 @@ impl Cost {
     /// therefore cannot improve by losing a program.
     pub const UNKNOWN: Self = Self {
         work_seconds: f64::NAN,
+        pause_seconds: f64::NAN,
         process_seconds: f64::NAN,
         peak_bytes: f64::NAN,
         stack_bytes: f64::NAN,
@@ -124,6 +129,7 @@ impl Cost {
         };
         Self {
             work_seconds: median_of(|cost| cost.work_seconds),
+            pause_seconds: median_of(|cost| cost.pause_seconds),
             process_seconds: median_of(|cost| cost.process_seconds),
             peak_bytes: median_of(|cost| cost.peak_bytes),
             stack_bytes: median_of(|cost| cost.stack_bytes),

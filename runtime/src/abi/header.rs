@@ -56,13 +56,11 @@ pub enum Kind {
     Block,
     /// Raw doubles.
     F64Vector,
-    /// A run of frames that the collector has moved out of the nursery. No value points at it.
-    Frames,
 }
 
 impl Kind {
     /// Every kind, at its number.
-    pub const ALL: [Kind; Kind::Frames as usize + 1] = [
+    pub const ALL: [Kind; Kind::F64Vector as usize + 1] = [
         Kind::Vector,
         Kind::ConstantVector,
         Kind::String,
@@ -83,7 +81,6 @@ impl Kind {
         Kind::Guardian,
         Kind::Block,
         Kind::F64Vector,
-        Kind::Frames,
     ];
 }
 

@@ -219,7 +219,6 @@ impl Types {
             Kind::Table => Types::TABLE,
             Kind::Ephemeron => Types::EPHEMERON,
             Kind::Guardian => Types::GUARDIAN,
-            Kind::Frames => Types::NONE,
         }
     }
 }

@@ -57,7 +57,7 @@ impl Heap {
             true => self.collect_whole(&mut running),
             false => self.collect_in_part(&mut running),
         };
-        let retained_bytes = self.policy.retained_bytes(allocated_bytes, self.usage());
+        let retained_bytes = self.policy.finish(allocated_bytes, self.usage());
         self.space.pool.set_capacity(retained_bytes);
         self.populate_nursery();
         self.empty_nursery(running.frames);

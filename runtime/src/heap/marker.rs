@@ -219,8 +219,11 @@ impl Marker {
             }
             head.marks.set(index_of(start), length_of(&(start..end)));
             self.traced_words += length_of(&(start..end));
-            self.visit_waiting(waiting);
-            // First reached is first looked into, so a list's elements are done with before its tail.
+            // What would have gone on with the stretch is looked into last, or else the rest would
+            // pile up beneath it along a list.
+            for &slot in &waiting.slots[..waiting.count] {
+                self.visit(slot);
+            }
             self.grey[grey_count..].reverse();
         }
     }
@@ -262,14 +265,6 @@ impl Marker {
                     object.address().add(first_slot)..object.address().add(size_in_words),
                 );
             }
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn visit_waiting(&mut self, mut waiting: Waiting<'_>) {
-        while let Some(slot) = waiting.pop() {
-            // SAFETY: only slots wait.
-            unsafe { self.visit(slot) };
         }
     }
 

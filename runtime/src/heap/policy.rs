@@ -56,6 +56,10 @@ pub(super) struct Policy {
     nursery_bytes: usize,
     /// How many held bytes call for a major collection.
     threshold_bytes: usize,
+    /// How many there were at the end of the last collection.
+    held_bytes: usize,
+    /// Whether the last collection of the whole heap left too little room.
+    was_nearly_full: bool,
     /// The footprint that the last major collection in one pause could not get below.
     least_footprint_bytes: usize,
     /// The largest footprint of late. Memory up to it is likely to be needed again.
@@ -80,6 +84,8 @@ impl Policy {
             options,
             nursery_bytes,
             threshold_bytes,
+            held_bytes: 0,
+            was_nearly_full: false,
             least_footprint_bytes: 0,
             recent_footprint_bytes: 0,
             promoted_bytes: 0,
@@ -124,11 +130,15 @@ impl Policy {
         }
     }
 
+    /// Whether the heap is at its limit, or would be if it grew again as it just has.
     fn is_at_limit(&mut self, usage: Usage) -> bool {
-        usage.held_bytes >= self.options.limit_in_bytes.unwrap_or(NEGLIGIBLE_BYTES)
-            && usage.held_bytes >= self.limit_in_bytes()
-            || self.is_footprint_over(usage, 16)
-                && usage.footprint_bytes > self.least_footprint_bytes
+        let growth_in_bytes =
+            usage.held_bytes.saturating_sub(self.held_bytes) + self.promoted_bytes;
+        let next_bytes = usage.held_bytes + growth_in_bytes;
+        let may_be_over = next_bytes >= self.options.limit_in_bytes.unwrap_or(NEGLIGIBLE_BYTES);
+        let has_spread = usage.footprint_bytes > self.least_footprint_bytes;
+        may_be_over && next_bytes >= self.limit_in_bytes()
+            || has_spread && self.is_footprint_over(usage, 16)
     }
 
     /// Whether the holes take so much that the heap is, or will soon be, at its limit.
@@ -184,6 +194,7 @@ impl Policy {
     /// `traced_bytes` is the work that the collection took.
     pub(super) fn after_major(&mut self, traced_bytes: usize, usage: Usage) {
         self.major_count += 1;
+        self.was_nearly_full &= !self.has_room(usage);
         self.threshold_bytes = self.next_threshold(usage.held_bytes);
 
         // A dead cell of a queue or a stream, once it is old, makes a minor collection copy every
@@ -201,7 +212,12 @@ impl Policy {
             self.resize_nursery(copied_bytes, usage);
         }
         self.least_footprint_bytes = usage.footprint_bytes;
-        self.has_room(usage)
+        // The first may have been for one large object, after which the program makes no more.
+        let is_nearly_full = !self.has_room(usage);
+        let is_full =
+            is_nearly_full && self.was_nearly_full || usage.held_bytes >= self.limit_in_bytes();
+        self.was_nearly_full = is_nearly_full;
+        !is_full
     }
 
     /// With more than seven eighths of its limit live, a program would do little but collect.
@@ -250,9 +266,10 @@ impl Policy {
         if is_marking { self.nursery_bytes.min(MARKING_NURSERY) } else { self.nursery_bytes }
     }
 
-    /// How much memory the old space is to keep, in use or not: what it will need before the next
-    /// major collection, or has needed of late. The latter fades as the program allocates.
-    pub(super) fn retained_bytes(&mut self, allocated_bytes: usize, usage: Usage) -> usize {
+    /// Ends any collection. Gives how much memory the old space is to keep, in use or not: what it will
+    /// need before the next major collection, or has needed of late, which fades with allocation.
+    pub(super) fn finish(&mut self, allocated_bytes: usize, usage: Usage) -> usize {
+        self.held_bytes = usage.held_bytes;
         let faded_bytes = self.recent_footprint_bytes.saturating_sub(allocated_bytes / 16);
         self.recent_footprint_bytes = faded_bytes.max(usage.footprint_bytes);
         let needed_bytes = self.threshold_bytes.saturating_add(self.nursery_bytes);
