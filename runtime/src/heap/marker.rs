@@ -10,7 +10,7 @@
 //! Such a *stretch* of objects is marked all at once, and only its first is ever grey.
 //!
 //! The marker moves nothing. It lists the slots that point at condemned objects, and in the last
-//! pause `Collector` takes them for roots.
+//! pause `Collector` takes them for roots. It need not list those within a stretch, which move with it.
 
 use super::block::{Head, index_of};
 use super::large::{self, is_large};
@@ -196,9 +196,7 @@ impl Marker {
             }
             let head = Head::of(start);
             let grey_count = self.grey.len();
-            // Each slot that points at a condemned object has to be listed.
-            let last_start =
-                start.wrapping_add(if head.is_condemned.get() { 0 } else { STRETCH_WORDS });
+            let last_start = start.wrapping_add(STRETCH_WORDS);
             let mut end = start;
             'stretch: loop {
                 observe(object);

@@ -289,6 +289,26 @@ fn holes_do_not_take_the_heap_far_past_its_limit() {
 }
 
 #[test]
+fn what_a_native_makes_in_the_old_space_keeps_its_young_contents() {
+    let mut heap = new_heap(true);
+    let young = heap.cons(Value::fixnum(7), Value::NULL);
+    let large = heap.vector(LARGE_WORDS, std::iter::repeat(young)).unwrap();
+    let mut small = young;
+    while heap.is_young(small) {
+        small = heap.vector(1000, std::iter::repeat(young)).unwrap();
+    }
+    // The first collection under stress is a major one, which would find them by itself.
+    let mut roots = [large, small];
+    heap.policy.after_major(0, heap.usage());
+    heap.collect(&mut roots).unwrap();
+    for vector in roots {
+        let last = node(vector).edge.get();
+        assert!(!heap.is_young(last));
+        assert_eq!(node(last).number.get(), Value::fixnum(7));
+    }
+}
+
+#[test]
 fn only_the_watched_objects_that_are_garbage_are_reported() {
     let mut heap = new_heap(false);
     let objects = [0, 1, 2].map(|_| heap.cons(Value::NULL, Value::NULL));
