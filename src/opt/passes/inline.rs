@@ -13,13 +13,17 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashSet;
 
 use crate::cps::{
-    Atom, Body, Call, Continuation, Exit, FlowGraph, Function, Label, Program, graph,
+    Atom, Body, Call, Continuation, Exit, FlowGraph, Function, Label, Primitive, Program,
+    Statement, graph,
 };
 use crate::opt::analysis::census::Census;
 use crate::opt::edit::copy;
 
 /// The largest function to inline where it runs once. That is about the size of a call.
 const TINY: usize = 5;
+/// About the size of a call that is waited for, with its frame and its return point. Both go if the
+/// callee is inlined and makes no calls of its own.
+const WAITED_CALL: usize = 16;
 /// The largest where it may run often, in a recursion, and in a loop.
 const SMALL: usize = 20;
 const IN_RECURSION: usize = 40;
@@ -53,6 +57,8 @@ struct Summary {
     calls_parameter: Vec<bool>,
     /// Whether it has a way to return. One that has none reports an error.
     returns: bool,
+    /// Whether it or a function inside it makes a call.
+    makes_calls: bool,
 }
 
 impl Summary {
@@ -196,9 +202,11 @@ impl Inliner<'_> {
         {
             for continuation in program.continuations_at(&program.labels(part)) {
                 parts.extend(continuation.closures().map(|closure| closure.function));
-                summary.size += continuation.body.len() + size_of_exit(&continuation.exit);
+                summary.size += continuation.body.iter().filter(|step| !is_cast(step)).count();
+                summary.size += size_of_exit(&continuation.exit);
                 summary.returns |= part == function && self.can_return(&continuation.exit);
                 if let Some(call) = continuation.exit.call() {
+                    summary.makes_calls = true;
                     called.insert(call.callee);
                     if let Some(callee) = self.census.callee(program, call) {
                         called.extend(self.summaries[callee].called_arguments(call));
@@ -227,15 +235,17 @@ impl Inliner<'_> {
 
     fn candidate(&self, caller: Function, place: CallPlace) -> Option<InlineCandidate> {
         let callee = self.census.callee(self.program, self.call_at(place))?;
-        let Summary { size, returns, .. } = self.summaries[callee];
+        let Summary { size, returns, makes_calls, .. } = self.summaries[callee];
         let captures = self.program.functions[callee].captures.is_some();
         if callee == caller || !returns || captures || self.calling_themselves.contains(callee) {
             return None;
         }
         let limit = self.size_limit(caller, place, callee);
+        let is_waited_for = self.call_at(place).return_to.is_some();
+        let saving = if is_waited_for && !makes_calls { WAITED_CALL } else { TINY };
         (size <= limit).then(|| InlineCandidate {
             callee,
-            growth: size.saturating_sub(TINY),
+            growth: size.saturating_sub(saving),
             percent_of_limit: 100 * size / limit,
         })
     }
@@ -259,6 +269,12 @@ impl Inliner<'_> {
             SMALL + TINY * constants
         }
     }
+}
+
+/// Whether a statement only tags or untags an integer, which often cancels with its neighbour.
+fn is_cast(statement: &Statement) -> bool {
+    let Statement::Let(_, operation) = statement else { return false };
+    matches!(operation.primitive, Primitive::FixnumToI64 | Primitive::I64ToFixnum)
 }
 
 /// About how many instructions an exit takes.
