@@ -55,8 +55,8 @@ and blocks ~total left right =
   let last = size left - 1 in
   let rec from index =
     let one = field left index and other = field right index in
-    if index = last then values ~total one other
-    else if one == other && Obj.is_int one then from (index + 1)
+    if one == other && (total || Obj.is_int one) then if index = last then 0 else from (index + 1)
+    else if index = last then values ~total one other
     else match values ~total one other with 0 -> from (index + 1) | order -> order
   in
   if size left <> size right then integers (size left) (size right)

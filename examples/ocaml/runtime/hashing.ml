@@ -4,24 +4,19 @@ open Value
 
 external get32 : string -> int -> int32 = "%caml_string_get32u"
 
-(* Two copies of the bits, side by side, turn a rotation of 64 bits into one of 32. *)
-external rotate : int -> by:int -> int
-  = "value: i64->fixnum(i64-rotate-left(i64*(i64-zero-extend(fixnum->i64(%0: fixnum), 32), \
-     #x100000001), fixnum->i64(%1: fixnum)))"
+let rotate bits ~by = (bits lsl by) lor ((bits land 0xffffffff) asr (32 - by))
 
 let mix state word =
   let scrambled = rotate (word * 0xcc9e2d51) ~by:15 * 0x1b873593 in
   (rotate (state lxor scrambled) ~by:13 * 5) + 0xe6546b64
 
 let finish state =
-  let fold bits count = bits lxor ((bits land 0xffffffff) lsr count) in
+  let fold bits count = bits lxor ((bits land 0xffffffff) asr count) in
   fold (fold (fold state 16 * 0x85ebca6b) 13 * 0xc2b2ae35) 16 land 0x3fffffff
 
-(* Folds 64 bits into 32, so that a small number hashes as it would on a machine of 32 bits. *)
-let narrow word = Int64.(to_int (logxor word (logxor (shift_right word 32) (shift_right word 63))))
-
-(* OCaml hashes the word that holds an integer, with its tag bit. *)
-let mix_int state n = mix state (narrow (Int64.succ (Int64.shift_left (Int64.of_int n) 1)))
+(* OCaml hashes the word that holds an integer, with its tag bit. It folds the high half
+   in, so that a small number hashes as it would on a machine of 32 bits. *)
+let mix_int state n = mix state (((2 * n) + 1) lxor (n asr 31) lxor (n asr 60))
 
 let mix_float state number =
   let bits =
@@ -52,7 +47,9 @@ let word_of_custom value =
   else if is_int64 value then
     let word : int64 = Obj.obj value in
     Int64.(to_int (logxor word (shift_right word 32)))
-  else if is_nativeint value then narrow (Int64.of_nativeint (Obj.obj value))
+  else if is_nativeint value then
+    let word : nativeint = Obj.obj value in
+    Nativeint.(to_int (logxor word (logxor (shift_right word 32) (shift_right word 63))))
   else identity_of_handle value
 
 (* A breadth-first walk. [count] is how many more parts with content it may take, and [room] how
@@ -108,7 +105,8 @@ let rec visit_oldest_first walk = function
       if older != [] then visit_oldest_first walk older;
       let index = ref 0 in
       while !index < taken && walk.count > 0 do
-        visit walk (field block !index);
+        let part = field block !index in
+        if Obj.is_int part then take walk (mix_int walk.state (Obj.obj part)) else visit walk part;
         incr index
       done
 

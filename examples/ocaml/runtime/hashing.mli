@@ -1,4 +1,4 @@
-(** [Hashtbl.hash], with the same results as OCaml's, so that tables are walked in the same order. *)
+(** [Hashtbl.hash], with the same results as OCaml's, so tables are walked in the same order. *)
 
 val caml_hash : int -> int -> int -> Obj.t -> int
 (** [caml_hash count limit seed value] walks the value breadth first. It stops after [count] parts

@@ -18,9 +18,11 @@ type writer = {
   mutable words_64 : int;
 }
 
+let put_code writer code = Buffer.add_uint8 writer.data code
+
 (* Writes a code, and then a number in so many bytes. *)
-let put writer code ?(bytes = 0) number =
-  Buffer.add_uint8 writer.data code;
+let put writer code ~bytes number =
+  put_code writer code;
   for byte = bytes - 1 downto 0 do
     Buffer.add_uint8 writer.data (number asr (8 * byte))
   done
@@ -42,7 +44,7 @@ let count writer ~words_32 ~words_64 =
 
 let put_int writer n =
   let fits bits = -1 lsl (bits - 1) <= n && n < 1 lsl (bits - 1) in
-  if 0 <= n && n < 64 then put writer (Code.small_int + n) 0
+  if 0 <= n && n < 64 then put_code writer (Code.small_int + n)
   else if fits 8 then put writer Code.int8 ~bytes:1 n
   else if fits 16 then put writer Code.int16 ~bytes:2 n
   else if fits 31 then put writer Code.int32 ~bytes:4 n
@@ -54,7 +56,7 @@ let put_int writer n =
 let put_string writer text =
   let length = String.length text in
   if length > 0xfffffb then refuse_for_32_bits writer "string";
-  if length < 32 then put writer (Code.small_string + length) 0
+  if length < 32 then put_code writer (Code.small_string + length)
   else put_length writer ~code8:Code.string8 ~code32:Code.string32 ~code64:Code.string64 length;
   Buffer.add_string writer.data text;
   count writer ~words_32:((length / 4) + 1) ~words_64:((length / 8) + 1)
@@ -62,7 +64,7 @@ let put_string writer text =
 let put_bits writer number = Buffer.add_int64_le writer.data (Int64.bits_of_float number)
 
 let put_float writer number =
-  put writer Code.float 0;
+  put_code writer Code.float;
   put_bits writer number;
   count writer ~words_32:2 ~words_64:1
 
@@ -75,7 +77,7 @@ let put_floats writer floats =
 
 let put_custom writer value =
   let start name ~words_32 =
-    put writer Code.custom 0;
+    put_code writer Code.custom;
     Buffer.add_string writer.data name;
     count writer ~words_32 ~words_64:2
   in
@@ -99,7 +101,7 @@ let put_custom writer value =
 
 let put_block_header writer ~tag ~size =
   let header = (size lsl 10) lor 0x300 lor tag in
-  if tag < 16 && size < 8 then put writer (Code.small_block + tag + (size lsl 4)) 0
+  if tag < 16 && size < 8 then put_code writer (Code.small_block + tag + (size lsl 4))
   else if size <= 0x3fffff then put writer Code.block32 ~bytes:4 header
   else begin
     refuse_for_32_bits writer "array";
@@ -122,19 +124,25 @@ let put_again writer value =
    an array of them look like one of floats. *)
 let can_stand_for_lazy result =
   let tag = Obj.tag result in
-  not (List.mem tag Obj.[ forward_tag; lazy_tag; forcing_tag; double_tag ])
+  not (List.memq tag Obj.[ forward_tag; lazy_tag; forcing_tag; double_tag ])
 
 (* Equal floats may be the same word, and are never shared. *)
 let rec put_value writer value =
-  let tag = Obj.tag value in
   if Obj.is_int value then put_int writer (Obj.obj value)
-  else if tag = Obj.double_tag then put_float writer (Obj.obj value)
-  else if tag = Obj.forward_tag && can_stand_for_lazy (field value 0) then
+  else if is_plain value then begin
+    if size value = 0 then put_block_header writer ~tag:(tag value) ~size:0
+    else if not (put_again writer value) then
+      put_block writer value ~tag:(tag value) ~size:(size value)
+  end
+  else if is_float value then put_float writer (Obj.obj value)
+  else put_uncommon writer value ~tag:(Obj.tag value)
+
+and put_uncommon writer value ~tag =
+  if tag = Obj.forward_tag && can_stand_for_lazy (field value 0) then
     put_value writer (field value 0)
   else if tag = Obj.closure_tag then invalid_arg "output_value: functional value"
   else if tag = Obj.cont_tag then invalid_arg "output_value: continuation value"
   else if tag = Obj.abstract_tag then invalid_arg "output_value: abstract value (Abstract)"
-  else if is_plain value && size value = 0 then put_block_header writer ~tag ~size:0
   else if not (put_again writer value) then
     if tag = Obj.string_tag then put_string writer (Obj.obj value)
     else if tag = Obj.double_array_tag then put_floats writer (Obj.obj value)
@@ -150,8 +158,8 @@ and put_block writer block ~tag ~size =
   put_value writer (field block (size - 1))
 
 let write value flags =
-  let numbers = if List.mem No_sharing flags then None else Some (make_table ()) in
-  let is_for_32_bits = List.mem Compat_32 flags in
+  let numbers = if List.memq No_sharing flags then None else Some (make_table ()) in
+  let is_for_32_bits = List.memq Compat_32 flags in
   let writer =
     { data = Buffer.create 256; numbers; is_for_32_bits; objects = 0; words_32 = 0; words_64 = 0 }
   in

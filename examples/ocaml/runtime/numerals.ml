@@ -11,13 +11,20 @@ type exact
 
 external exact : int64 -> exact = "value: i64->integer(%L0)"
 
-external print_integer : bytes -> int -> bytes -> exact -> int
-  = {|value: c-call(c-function("snprintf", '(bytevector size_t bytevector int64), 'int),
-                    vector(%0, %1, %2, %3))|}
+(* To describe a function of C takes as long as to call it, so these are described only once. *)
+type 'number printer
 
-external print_float : bytes -> int -> bytes -> float -> int
-  = {|value: c-call(c-function("snprintf", '(bytevector size_t bytevector double), 'int),
-                    vector(%0, %1, %2, %3))|}
+external describe_for_integers : unit -> exact printer
+  = {|value: c-function("snprintf", '(bytevector size_t bytevector int64), 'int)|}
+
+external describe_for_floats : unit -> float printer
+  = {|value: c-function("snprintf", '(bytevector size_t bytevector double), 'int)|}
+
+external snprintf : 'number printer -> bytes -> int -> bytes -> 'number -> int
+  = "value: c-call(%0, vector(%1, %2, %3, %4))"
+
+let print_integer = describe_for_integers ()
+let print_float = describe_for_floats ()
 
 external strdup : bytes -> int
   = {|value: c-call(c-function("strdup", '(bytevector), 'pointer), vector(%0))|}
@@ -28,11 +35,11 @@ external strtod : int -> stop:bytes -> float
 external free : int -> unit = {|unit: c-call(c-function("free", '(pointer), 'void), vector(%0))|}
 
 (* [snprintf] says how much room it needed, so a second try is the last. *)
-let printed print format number =
+let printed printer format number =
   let format = Libc.terminated format in
   let rec with_room room =
     let buffer = Bytes.create room in
-    let length = Libc.check (print buffer room format number) in
+    let length = Libc.check (snprintf printer buffer room format number) in
     if length < room then Bytes.sub_string buffer 0 length else with_room (length + 1)
   in
   with_room 32

@@ -34,7 +34,7 @@ let error_token = 256
 let quiet_after_error = 3
 let entry table index = String.get_int16_le table (2 * index)
 
-(* What the row of [owner] has for [key], or -1. The rows are overlaid, and [rows] has their starts. *)
+(* What the row of [owner] has for [key], or -1. The rows are overlaid; [rows] has their starts. *)
 let look_up tables rows ~owner ~key =
   let start = entry rows owner in
   let slot = start + key in
@@ -56,7 +56,8 @@ let trace_step machine words number =
 
 let trace_token tables machine token =
   let name names number =
-    Option.value (List.nth_opt (String.split_on_char '\000' names) number) ~default:"<unknown token>"
+    List.nth_opt (String.split_on_char '\000' names) number
+    |> Option.value ~default:"<unknown token>"
   in
   let show value =
     if Obj.is_int value then string_of_int (Obj.obj value)
@@ -130,7 +131,7 @@ and push_token tables machine =
   machine.ends.(machine.top) <- machine.token_end;
   step tables machine
 
-(* A new error pops states until one can shift [error]. If the next token fails too, it is dropped. *)
+(* A new error pops states until one can shift [error]. A token that fails next is dropped. *)
 and recover tables machine =
   if machine.quiet < quiet_after_error then begin
     machine.quiet <- quiet_after_error;

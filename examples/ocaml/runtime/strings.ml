@@ -20,10 +20,7 @@ let caml_create_bytes length =
   if length < 0 || length >= 8 * max_words () then invalid_arg "Bytes.create";
   allocate length
 
-let caml_fill_bytes bytes start length char =
-  for index = start to start + length - 1 do
-    Bytes.unsafe_set bytes index char
-  done
+let caml_fill_bytes bytes start length char = fill bytes char ~start ~stop:(start + length)
 
 (* A short range is moved as its first and its last piece, which may overlap. All is read before
    anything is written, so the source may overlap the target. *)
