@@ -1,7 +1,8 @@
 //! Tests the OCaml front end in `examples/ocaml`: its programs, and its driver as a user meets it.
 //!
 //! Beside each `examples/ocaml/tests/NAME.ml` stand `NAME.out`, its standard output, and if it is
-//! to fail `NAME.err`, its standard error and then `status N`. `ocamlopt` must agree with both.
+//! to fail `NAME.err`, its standard error and then `status N`. `ocamlopt` must agree with both. A
+//! program may also be a lexer, `NAME.mll`, or a parser, `NAME.mly`.
 //!
 //! Without OCaml 5.3 on the path these tests are ignored, unless `PRONK_OCAML` is set.
 
@@ -30,6 +31,13 @@ const WAYS: &[(&str, &str)] = &[
     ),
 ];
 
+/// The kinds of program, each with the shell that makes `NAME.ml` of it.
+const KINDS: &[(&str, &str)] = &[
+    ("ml", ""),
+    ("mll", "ocamllex -q NAME.mll && "),
+    ("mly", "ocamlyacc NAME.mly && rm NAME.mli && "),
+];
+
 const DRIVER_TESTS: &[(&str, fn())] = &[
     ("modules are linked in order", modules_are_linked_in_order),
     ("names may be odd", names_may_be_odd),
@@ -39,6 +47,8 @@ const DRIVER_TESTS: &[(&str, fn())] = &[
     ("a wide literal is warned of", a_wide_literal_is_warned_of),
     ("an uncaught exception has a backtrace", an_uncaught_exception_has_a_backtrace),
     ("symbols have OCaml's names and lines", symbols_have_ocamls_names_and_lines),
+    ("the compiler's own files can be read", the_compilers_own_files_can_be_read),
+    ("a program is a good part of a pipeline", a_program_is_a_good_part_of_a_pipeline),
     ("first uses can race, and a change rebuilds", first_uses_can_race_and_a_change_rebuilds),
 ];
 
@@ -54,11 +64,11 @@ fn main() {
     for &(name, test) in DRIVER_TESTS {
         trials.push(needing_ocaml(has_ocaml, format!("driver: {name}"), test));
     }
-    for name in program_names() {
+    for file in program_files() {
         for &(way, line) in WAYS {
-            let program = name.clone();
+            let program = file.clone();
             let test = move || check_program(&program, line);
-            trials.push(needing_ocaml(has_ocaml, format!("{name}.ml {way}"), test));
+            trials.push(needing_ocaml(has_ocaml, format!("{file} {way}"), test));
         }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
@@ -96,20 +106,23 @@ fn assert_prints(ran: &Ran, output: &str) {
 
 // Programs
 
-fn program_names() -> Vec<String> {
-    let mut names = Vec::new();
+fn program_files() -> Vec<String> {
+    let mut files = Vec::new();
     for entry in fs::read_dir(Path::new(EXAMPLE).join("tests")).unwrap() {
-        let file = entry.unwrap().file_name().into_string().unwrap();
-        names.extend(file.strip_suffix(".ml").map(String::from));
+        files.push(entry.unwrap().file_name().into_string().unwrap());
     }
-    assert!(!names.is_empty(), "no programs were found");
-    names.sort();
-    names
+    files.retain(|file| !file.ends_with(".out") && !file.ends_with(".err"));
+    assert!(!files.is_empty(), "no programs were found");
+    files.sort();
+    files
 }
 
-fn check_program(name: &str, line: &str) {
+fn check_program(file: &str, line: &str) {
+    let (name, kind) = file.rsplit_once('.').unwrap();
+    let (_, generate) = KINDS.iter().find(|(extension, _)| *extension == kind).unwrap();
     let read = |extension| fs::read_to_string(format!("{EXAMPLE}/tests/{name}.{extension}"));
-    let ran = run(&[(&format!("{name}.ml"), &read("ml").unwrap())], &line.replace("NAME", name));
+    let ran =
+        run(&[(file, &read(kind).unwrap())], &[generate, line].concat().replace("NAME", name));
     let ending = format!("{}status {}\n", ran.errors, ran.status.unwrap_or(-1));
     assert_eq!(ending, read("err").unwrap_or("status 0\n".into()));
     assert_eq!(ran.output, read("out").unwrap());
@@ -211,6 +224,24 @@ fn symbols_have_ocamls_names_and_lines() {
     let line =
         "ocamlpronk -g failing.ml && nm -l a.out | grep 'Failing.descend.*failing.ml:[1-3]$'";
     assert_eq!(run(&[FAILING], line).status, Some(0));
+}
+
+/// An interface is 12 bytes, and then a message that is usually compressed and begins with a name.
+fn the_compilers_own_files_can_be_read() {
+    let text = "external allow_compression : unit -> bool = \"caml_zstd_initialize\"
+                let input = open_in_bin Sys.argv.(1)
+                let _ = allow_compression (), seek_in input 12
+                let () = print_string (fst (input_value input))";
+    let line = "ocamlpronk a.ml && ./a.out \"$(ocamlopt -where)/stdlib__List.cmi\"";
+    assert_prints(&run(&[("a.ml", text)], line), "Stdlib__List");
+}
+
+/// It takes any bytes as an argument and as input, and ends quietly when its reader has gone.
+fn a_program_is_a_good_part_of_a_pipeline() {
+    let text = r#"let line = read_line ()
+                  let () = while true do Printf.printf "%S %S\n" Sys.argv.(1) line done"#;
+    let line = r#"ocamlpronk a.ml && printf 'b\351\r\n' | ./a.out "$(printf 'a\377')" | head -1"#;
+    assert_prints(&run(&[("a.ml", text)], line), "\"a\\255\" \"b\\233\\r\"\n");
 }
 
 fn first_uses_can_race_and_a_change_rebuilds() {

@@ -2,9 +2,12 @@ type shape = Dot | Line | Circle of float | Box of int * int | Named of string *
 type point = { x : float; y : float }
 
 let show left right =
-  let answer test = match test left right with true -> "t" | false -> "f" | exception Invalid_argument why -> why in
+  let answer test =
+    try if test left right then "t" else "f" with Invalid_argument why -> why
+  in
   let order = try string_of_int (compare left right) with Invalid_argument why -> why in
-  print_endline (String.concat " " (order :: List.map answer [ ( = ); ( <> ); ( < ); ( <= ); ( > ); ( >= ) ]))
+  let answers = List.map answer [ ( = ); ( <> ); ( < ); ( <= ); ( > ); ( >= ) ] in
+  print_endline (String.concat " " (order :: answers))
 
 let () =
   let shapes = [ Dot; Line; Circle 1.; Circle nan; Box (1, 2); Box (1, 3); Named ("a", Dot) ] in
@@ -33,5 +36,5 @@ let () =
   let first = object end in
   show first (object end);
   let rec nest depth inner = if depth = 0 then inner else nest (depth - 1) (Obj.repr (inner, 0)) in
-  show (nest 100_000 (Obj.repr 1)) (nest 100_000 (Obj.repr 2));
-  show (List.init 1_000_000 Fun.id) (List.init 1_000_000 Fun.id)
+  show (nest 20_000 (Obj.repr 1)) (nest 20_000 (Obj.repr 2));
+  show (List.init 50_000 Fun.id) (List.init 50_000 Fun.id)

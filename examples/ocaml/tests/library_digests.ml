@@ -8,8 +8,10 @@ let () =
          Out_channel.with_open_bin path (fun out -> output_string out text);
          assert (Digest.file path = Digest.string text);
          assert (Digest.BLAKE512.file path = Digest.BLAKE512.string text);
-         assert (In_channel.with_open_bin path (fun input -> Digest.channel input (length / 2)) = Digest.substring text 0 (length / 2));
-         print_endline (Digest.to_hex (Digest.string text) ^ " " ^ Digest.BLAKE128.(to_hex (string text))));
+         let half input = Digest.channel input (length / 2) in
+         assert (In_channel.with_open_bin path half = Digest.substring text 0 (length / 2));
+         print_string (Digest.to_hex (Digest.string text) ^ " ");
+         print_endline Digest.BLAKE128.(to_hex (string text)));
   print_endline Digest.BLAKE512.(to_hex (substring "xabcx" 1 3));
   (try In_channel.with_open_bin path (fun input -> ignore (Digest.channel input 10_001))
    with End_of_file -> print_endline "too short");

@@ -54,8 +54,10 @@ let names () =
   Sys.mkdir "folder" 0o700;
   Sys.rename "log" "caf\233";
   Sys.readdir "." |> Array.to_list |> List.sort compare
-  |> List.iter (fun name -> Printf.printf "%S %b %b\n" name (Sys.is_directory name) (Sys.is_regular_file name));
-  Printf.printf "%b %b %b\n" (Sys.file_exists "data") (Sys.file_exists "log") (Sys.file_exists "data\000");
+  |> List.iter (fun name ->
+         Printf.printf "%S %b %b\n" name (Sys.is_directory name) (Sys.is_regular_file name));
+  Printf.printf "%b %b %b\n" (Sys.file_exists "data") (Sys.file_exists "log")
+    (Sys.file_exists "data\000");
   attempt (fun () -> ignore (open_in "missing"));
   attempt (fun () -> ignore (open_out_gen [ Open_creat; Open_excl ] 0o600 "data"));
   attempt (fun () -> ignore (input_char (open_in "folder")));
@@ -67,8 +69,10 @@ let names () =
   Sys.rmdir "folder"
 
 let process () =
-  Printf.printf "%d %s %b\n" (Sys.command "exit 3") Sys.os_type (Sys.getenv_opt "NO SUCH NAME" = None);
-  Printf.printf "%b %b %d\n" (Sys.getenv "PATH" <> "") (Sys.file_exists Sys.executable_name) (Array.length Sys.argv);
+  Printf.printf "%d %s %b\n" (Sys.command "exit 3") Sys.os_type
+    (Sys.getenv_opt "NO SUCH NAME" = None);
+  Printf.printf "%b %b %d\n" (Sys.getenv "PATH" <> "") (Sys.file_exists Sys.executable_name)
+    (Array.length Sys.argv);
   Sys.set_signal Sys.sigusr1 Signal_ignore;
   ignore (Sys.command "kill -USR1 $PPID");
   Printf.printf "%b\n" (Sys.signal Sys.sigusr1 Signal_default = Signal_ignore)

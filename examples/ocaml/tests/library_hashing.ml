@@ -4,11 +4,14 @@ let show value =
   Printf.printf "%d %d %d %d\n" (Hashtbl.hash value) (Hashtbl.seeded_hash (-77) value)
     (Hashtbl.hash_param 3 100 value) (Hashtbl.hash_param 1000 5 value)
 
-let rec tree depth = if depth = 0 then Leaf else Node (tree (depth - 1), string_of_int depth, tree (depth / 2))
+let rec tree depth =
+  if depth = 0 then Leaf else Node (tree (depth - 1), string_of_int depth, tree (depth / 2))
 
 let () =
   List.iter show [ 0; 1; -1; 1 lsl 30; 1 lsl 31; -(1 lsl 40); (1 lsl 59) + 12345 ];
-  List.iter (fun length -> show (String.init length (fun index -> Char.chr (250 - index)))) (List.init 10 Fun.id);
+  for length = 0 to 9 do
+    show (String.init length (fun index -> Char.chr (250 - index)))
+  done;
   List.iter show [ 0.; -0.; 1.5; nan; -.nan; infinity; 1e300; -1e-300 ];
   List.iter show [ 0l; -1l; Int32.min_int ];
   List.iter show [ 1L; -1L; Int64.min_int; 0x123456789abcdefL ];

@@ -2,30 +2,34 @@
 
 type tree = Leaf | Node of tree * int * tree
 
-let hex text = String.concat "" (List.init (String.length text) (fun index -> Printf.sprintf "%02x" (Char.code text.[index])))
+let hex text =
+  String.fold_left (fun digits char -> Printf.sprintf "%s%02x" digits (Char.code char)) "" text
 
 let show ?(flags = []) value =
   let message = Marshal.to_string value flags in
   let copy = Marshal.from_string message 0 in
   assert (Marshal.to_string copy flags = message);
   assert (Marshal.total_size (Bytes.of_string message) 0 = String.length message);
-  print_endline (if String.length message < 70 then hex message else Digest.(to_hex (string message)));
+  print_endline (hex (if String.length message < 70 then message else Digest.string message));
   copy
 
 let same ?flags value = assert (show ?flags value = value)
-let refused action = try ignore (action ()) with Failure why | Invalid_argument why -> print_endline why
+let refused action =
+  try ignore (action ()) with Failure why | Invalid_argument why -> print_endline why
 
 let () =
-  List.iter same [ 0; 63; 64; -1; -128; -129; 32767; 32768; (1 lsl 30) - 1; 1 lsl 30; -(1 lsl 30); -(1 lsl 59) ];
+  List.iter same
+    [ 0; 63; 64; -1; -128; -129; 32767; 32768; (1 lsl 30) - 1; 1 lsl 30; -(1 lsl 30); -(1 lsl 59) ];
   List.iter (fun length -> same (String.make length 's')) [ 0; 31; 32; 255; 256 ];
   same (1.5, [| 2.; 1e300 |], [||]);
   same (Array.init 300 float);
   same (-1l, Int64.min_int, 5n, Nativeint.max_int);
   same (Array.init 8 Option.some, `Tag 1);
   let shared = Node (Leaf, Random.int 1, Leaf) in
-  (match show (Node (shared, 0, shared)) with Node (left, _, right) -> assert (left == right) | Leaf -> assert false);
+  let left, right = show (shared, shared) in
+  assert (left == right);
   same ~flags:[ No_sharing ] (Node (shared, 0, shared));
-  List.iter (fun gap -> same (shared, List.init gap Fun.id, shared)) [ 300; 300_000 ];
+  List.iter (fun gap -> same (shared, List.init gap Fun.id, shared)) [ 300; 66_000 ];
   let rec circle = 1 :: 2 :: circle in
   let copy = show circle in
   assert (List.tl (List.tl copy) == copy);

@@ -13,5 +13,6 @@ let () =
   Semaphore.Counting.release semaphore;
   let key = Domain.DLS.new_key (fun () -> Atomic.make 1) in
   Atomic.incr (Domain.DLS.get key);
-  Printf.printf "%d %b %d\n" (Atomic.get (Domain.DLS.get key)) (Domain.is_main_domain ()) (Domain.self () :> int);
+  Printf.printf "%d %b %d\n" (Atomic.get (Domain.DLS.get key)) (Domain.is_main_domain ())
+    (Domain.self () :> int);
   Domain.at_exit (fun () -> print_endline "bye")

@@ -9,7 +9,8 @@ let blits_agree () =
         let bytes = Bytes.of_string alphabet in
         Bytes.blit bytes source bytes target length;
         let expected index =
-          alphabet.[if index >= target && index < target + length then index - target + source else index]
+          let is_copied = index >= target && index < target + length in
+          alphabet.[if is_copied then index - target + source else index]
         in
         Bytes.iteri (fun index char -> assert (char = expected index)) bytes
       done

@@ -9,7 +9,8 @@ let weak_arrays () =
   Weak.blit array 0 array 1 2;
   Gc.full_major ();
   List.iter (fun index -> show (Weak.get array index)) [ 0; 1; 2; 3 ];
-  Printf.printf "%d %b %b\n" (Weak.length array) (Weak.check array 2) (Option.get (Weak.get_copy array 0) == kept);
+  Printf.printf "%d %b %b\n" (Weak.length array) (Weak.check array 2)
+    (Option.get (Weak.get_copy array 0) == kept);
   keep kept
 
 let ephemerons () =
@@ -41,7 +42,8 @@ let ephemerons () =
 
 let finalisers () =
   let kept = fresh 0 in
-  List.iter (Gc.finalise (fun cell -> Printf.printf "finalised %d\n" !cell)) [ kept; fresh 1; fresh 2 ];
+  let announce cell = Printf.printf "finalised %d\n" !cell in
+  List.iter (Gc.finalise announce) [ kept; fresh 1; fresh 2 ];
   Gc.full_major ();
   keep kept;
   Gc.full_major ();
