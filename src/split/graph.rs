@@ -7,7 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Policy;
 use super::identity::Identities;
-use crate::cps::{Atom, Body, Continuation, Exit, Function, Primitive, Program, Representation};
+use crate::cps::{
+    Atom, Body, Continuation, Exit, Function, Primitive, Program, Representation, Site, SiteData,
+};
 use crate::source::Sources;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,7 +59,7 @@ pub(super) enum Purpose {
     Call,
     /// It must be the one object that all the program has.
     Value,
-    /// The same, where a library puts it in data, and so is unlikely to have it inlined.
+    /// The same, where a library stores it or hands it on, and so is unlikely to have it inlined.
     Data,
 }
 
@@ -90,6 +92,11 @@ impl Graph {
     pub(super) fn node(&self, atom: Atom) -> Option<Node> {
         self.by_atom.get(&atom).copied()
     }
+}
+
+/// CPS conversion puts what cannot fail at the very start of the program's own file, wherever it is.
+pub(super) fn is_placeless(site: &SiteData) -> bool {
+    site.span.end == 0 && site.operation.is_none() && site.procedure.is_none()
 }
 
 fn constants_with_functions(program: &Program) -> FxHashSet<ConstantId> {
@@ -159,24 +166,30 @@ impl Builder<'_> {
     fn add_mentions(&mut self, owner: Node, continuation: &Continuation) {
         self.graph.nodes[owner].size += continuation.size();
         for statement in &continuation.body {
+            let site = statement.operation().map(|operation| operation.site);
             for operand in statement.atoms() {
                 let Some(target) = self.node_of_operand(operand) else { continue };
-                let is_in_program = statement.operation().is_some_and(|operation| {
-                    let file = self.program.tables.sites[operation.site].span.file;
-                    self.policy.is_own(file, self.sources)
-                });
-                let purpose = match Identities::statement_sees_operands(statement) {
-                    false => Purpose::Call,
-                    true if is_in_program => Purpose::Value,
-                    true => Purpose::Data,
-                };
-                self.mention(owner, target, purpose);
+                let is_seen = Identities::statement_sees_operands(statement);
+                self.mention(owner, target, self.purpose(is_seen, site));
             }
         }
-        for (position, operand) in continuation.exit.atoms().enumerate() {
+        let exit = &continuation.exit;
+        for (position, operand) in exit.atoms().enumerate() {
             let Some(target) = self.node_of_operand(operand) else { continue };
-            let is_seen = self.identities.exit_sees(self.program, &continuation.exit, position);
-            self.mention(owner, target, if is_seen { Purpose::Value } else { Purpose::Call });
+            let is_seen = self.identities.exit_sees(self.program, exit, position);
+            self.mention(owner, target, self.purpose(is_seen, exit.call().map(|call| call.site)));
+        }
+    }
+
+    fn purpose(&self, is_seen: bool, site: Option<Site>) -> Purpose {
+        let is_in_library = |site: Site| {
+            let site = &self.program.tables.sites[site];
+            is_placeless(site) || !self.policy.is_own(site.span.file, self.sources)
+        };
+        match is_seen {
+            false => Purpose::Call,
+            true if site.is_some_and(is_in_library) => Purpose::Data,
+            true => Purpose::Value,
         }
     }
 

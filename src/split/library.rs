@@ -8,6 +8,7 @@ use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use pronk_runtime::{Constant, ConstantId};
 use rustc_hash::FxHashMap;
 
+use super::graph::is_placeless;
 use crate::cps::link::{ImportedValue, Seam, SpareKeys};
 use crate::cps::units::Numbers;
 use crate::cps::{
@@ -261,10 +262,7 @@ impl<'whole> Copier<'whole> {
 
     fn copy_of_site(&mut self, site: &SiteData) -> SiteData {
         let caller = site.caller.map(|caller| self.site(caller));
-        // CPS conversion puts what cannot fail at the very start of the program's own file.
-        let is_placeless =
-            site.span.end == 0 && site.operation.is_none() && site.procedure.is_none();
-        let span = if is_placeless {
+        let span = if is_placeless(site) {
             Span::NOWHERE
         } else {
             Span { file: self.files.number(site.span.file), ..site.span }

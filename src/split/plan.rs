@@ -28,7 +28,7 @@ const RULES: [Rule; 4] = [
     Rule { light: 4_000, stretch: 250, copies_data: true },
     Rule { light: 4_000, stretch: 250, copies_data: false },
     Rule { light: 500, stretch: 250, copies_data: false },
-    Rule { light: 20, stretch: 60, copies_data: false },
+    Rule { light: 8, stretch: 8, copies_data: false },
 ];
 
 /// The copies may be this many statements, or the whole program's divided by `COPIES_DIVISOR`.
