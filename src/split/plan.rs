@@ -20,19 +20,20 @@ struct Rule {
     stretch: usize,
     /// Whether it copies light functions that a library only puts in data.
     copies_data: bool,
+    /// The copies may come to this much, or to the whole program divided by `COPIES_DIVISOR`.
+    affordable: usize,
 }
 
 /// The first that copies little enough is taken. They lie far apart, so that an edit seldom moves a
-/// program from one to another.
-const RULES: [Rule; 4] = [
-    Rule { light: 4_000, stretch: 250, copies_data: true },
-    Rule { light: 4_000, stretch: 250, copies_data: false },
-    Rule { light: 500, stretch: 250, copies_data: false },
-    Rule { light: 8, stretch: 8, copies_data: false },
+/// program from one to another. Hot code may pay for those after the second, so that affords more.
+const RULES: [Rule; 5] = [
+    Rule { light: 4_000, stretch: 250, copies_data: true, affordable: 3_000 },
+    Rule { light: 4_000, stretch: 250, copies_data: false, affordable: 10_000 },
+    Rule { light: 500, stretch: 250, copies_data: false, affordable: 3_000 },
+    Rule { light: 100, stretch: 100, copies_data: false, affordable: 3_000 },
+    Rule { light: 8, stretch: 8, copies_data: false, affordable: 10_000 },
 ];
 
-/// The copies may be this many statements, or the whole program's divided by `COPIES_DIVISOR`.
-const AFFORDABLE_COPIES: usize = 4_000;
 const COPIES_DIVISOR: usize = 8;
 
 /// Sharing one thing can call for sharing another. A program in which that goes on is left whole.
@@ -51,18 +52,18 @@ pub(super) struct Plan {
 
 pub(super) fn choose(graph: &Graph, policy: Policy) -> Option<Plan> {
     if let Policy::Always { statements } = policy {
-        let rule = Rule { light: statements, stretch: statements, copies_data: true };
+        let rule = Rule { light: statements, stretch: statements, ..RULES[0] };
         return Plan::by(rule, graph);
     }
     let size_of = |belongs: &dyn Fn(Node) -> bool| -> usize {
         graph.nodes.iter().filter(|&(node, _)| belongs(node)).map(|(_, data)| data.size).sum()
     };
-    let most_copies = AFFORDABLE_COPIES.max(size_of(&|_| true) / COPIES_DIVISOR);
+    let share_of_whole = size_of(&|_| true) / COPIES_DIVISOR;
     for rule in RULES {
         let plan = Plan::by(rule, graph)?;
         let is_copy =
             |node| plan.kept.contains(node) && graph.nodes[node].origin != Origin::Program;
-        if size_of(&is_copy) <= most_copies {
+        if size_of(&is_copy) <= rule.affordable.max(share_of_whole) {
             let saved = size_of(&|node| plan.library.contains(node) && !plan.kept.contains(node));
             let kept = size_of(&|node| plan.kept.contains(node));
             return (saved >= LEAST_STATEMENTS.max(kept / 2)).then_some(plan);
