@@ -5,15 +5,14 @@ use rustc_hash::FxHashSet;
 
 use super::compile::{Compiled, check_size};
 use super::symbol::Symbol;
-use crate::cps::link::Seam;
+use crate::cps::link::{Linked, Seam};
 use crate::cps::{Function, Site, SiteData};
 use crate::flat::Code;
 use crate::source::Diagnostic;
 
 impl Compiled {
-    /// The names of the symbols that its code has the numbers of, in order.
-    pub(crate) fn symbols(&self) -> impl Iterator<Item = &str> {
-        self.data.linked.symbols()
+    pub(crate) fn linked_mut(&mut self) -> &mut Linked {
+        &mut self.data.linked
     }
 
     /// Adds the program part to the library part, with its numbers moved past those in use.
@@ -51,7 +50,7 @@ impl Compiled {
         check_size(&self.functions)?;
 
         for site in &mut self.sites {
-            site.span.file = seam.files[site.span.file.index()];
+            site.span = seam.real_span(site.span);
         }
         for site in sites {
             self.sites.push(SiteData { caller: site.caller.map(move_site), ..site });

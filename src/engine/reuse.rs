@@ -1,6 +1,5 @@
 //! Compiling a large program in two parts, of which the library part comes from the cache if it can.
 
-use cranelift_entity::EntityRef;
 use pronk_runtime::SymbolTable;
 use serde::{Deserialize, Serialize};
 
@@ -62,12 +61,9 @@ impl Pipeline {
         cps::verify_after("splitting", &program);
 
         let compiled = self.compile_library(&cache, library, &library_sources, target);
-        let CompiledLibrary { code, linker } = compiled.map_err(|error| moved(error, &seam))?;
-        for name in code.symbols() {
-            symbols.intern(name);
-        }
+        let CompiledLibrary { mut code, linker } = compiled.map_err(|error| moved(error, &seam))?;
         self.linker = linker;
-        self.linker.cross(&seam);
+        self.linker.cross(code.linked_mut(), &seam, sources, symbols);
         let rest = self.compile(program, sources, symbols, target)?;
         self.linker.close(&seam);
         self.timings.time("splitting", || code.join(rest, &seam))
@@ -80,7 +76,7 @@ impl Pipeline {
         sources: &Sources,
         target: &Target,
     ) -> Result<CompiledLibrary, Diagnostic> {
-        let subject = (&library, sources.as_seen_in_code(), target.describe(), self.polls);
+        let subject = (&library, target.describe(), self.polls);
         let key = self.timings.time("cache", || cache.key(&subject));
         if let Some(found) = self.timings.time("cache", || cache.fetch(key)) {
             return Ok(found);
@@ -96,7 +92,7 @@ impl Pipeline {
 fn moved(mut error: Diagnostic, seam: &Seam) -> Diagnostic {
     let related = error.related.iter_mut().map(|(span, _)| span);
     for span in error.span.iter_mut().chain(related) {
-        span.file = seam.files[span.file.index()];
+        *span = seam.real_span(*span);
     }
     error
 }

@@ -1,6 +1,5 @@
 //! The texts that a compilation has read, and places in them.
 
-use std::hash::Hash;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -113,19 +112,6 @@ impl Sources {
             if id == Span::NOWHERE.file { id } else { self.add_file(file.clone()) }
         };
         other.files.iter().map(add).collect()
-    }
-
-    /// Some of the files, numbered in this order. The first must be that of `Span::NOWHERE`.
-    pub(crate) fn only(&self, files: &[FileId]) -> Sources {
-        let files = files.iter().map(|&file| self.files[file].clone()).collect();
-        Sources { files, ..Sources::default() }
-    }
-
-    /// All that compiled code can have of the files. It has nothing of a language's own.
-    pub(crate) fn as_seen_in_code(&self) -> impl Hash {
-        let seen =
-            self.files.values().map(|file| (!file.is_library).then_some((&file.name, &file.text)));
-        seen.collect::<Vec<_>>()
     }
 
     pub(super) fn add_at(&mut self, path: &Path, text: &str) -> FileId {

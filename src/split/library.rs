@@ -27,7 +27,7 @@ pub(super) struct Extracted {
     shapes: Vec<ShapeId>,
     /// Its number for each of that program's constants that it has.
     constants: FxHashMap<ConstantId, ConstantId>,
-    files: Vec<FileId>,
+    spans: Vec<Span>,
 }
 
 impl Extracted {
@@ -41,7 +41,9 @@ impl Extracted {
         let exports = exports.into_iter().map(|export| copier.export(export)).collect();
         let exports = copier.part.tables.constants.add(Constant::Vector(exports));
         copier.copy_code();
-        let part_sources = copier.copy_declarations(sources);
+        let mut part_sources = Sources::default();
+        let spans = copier.copy_sites(sources, part_sources.add("", ""));
+        copier.copy_declarations();
         copier.write_main(exports);
         Extracted {
             program: copier.part,
@@ -50,7 +52,7 @@ impl Extracted {
             globals: copier.globals.originals,
             shapes: copier.shapes.originals,
             constants: copier.constants,
-            files: copier.files.originals,
+            spans,
         }
     }
 
@@ -81,8 +83,8 @@ impl Extracted {
             data.shared = match_key(own.as_u32(), *their_key, &mut shapes);
         }
         let constants = std::mem::take(&mut self.constants);
-        let files = std::mem::take(&mut self.files);
-        Seam { exports: self.exports, imports, globals, shapes, spare_keys, constants, files }
+        let spans = std::mem::take(&mut self.spans);
+        Seam { exports: self.exports, imports, globals, shapes, spare_keys, constants, spans }
     }
 }
 
@@ -169,7 +171,6 @@ struct Copier<'whole> {
     sites: Sequence<Site>,
     globals: Sequence<Global>,
     shapes: Sequence<ShapeId>,
-    files: Sequence<FileId>,
     constants: FxHashMap<ConstantId, ConstantId>,
     /// The constants whose copies have the wrong parts still.
     unfinished: Vec<ConstantId>,
@@ -191,8 +192,6 @@ impl<'whole> Copier<'whole> {
         let mut tables = Tables::default();
         let nowhere = tables.site(Span::NOWHERE, None, None);
         let part = Program::new(tables, nowhere);
-        let mut files = Sequence::after(0);
-        files.number(Span::NOWHERE.file);
         Copier {
             whole,
             functions: Sequence::after(part.functions.len()),
@@ -201,7 +200,6 @@ impl<'whole> Copier<'whole> {
             sites: Sequence::after(part.tables.sites.len()),
             globals: Sequence::after(0),
             shapes: Sequence::after(0),
-            files,
             constants: FxHashMap::default(),
             unfinished: Vec::new(),
             families,
@@ -242,13 +240,25 @@ impl<'whole> Copier<'whole> {
         }
     }
 
-    /// Copies all that the code refers to, and gives the files of its sites.
-    fn copy_declarations(&mut self, sources: &Sources) -> Sources {
-        let Program { variables, tables, .. } = self.whole;
-        while let Some(site) = self.sites.next_to_copy(&self.part.tables.sites) {
-            let copy = self.copy_of_site(&tables.sites[site]);
-            self.part.tables.sites.push(copy);
+    /// Machine code has only the numbers of sites, so it need not change when their text moves. Each
+    /// copy gets a place in `stand_in` that is only an index into the result.
+    fn copy_sites(&mut self, sources: &Sources, stand_in: FileId) -> Vec<Span> {
+        let mut spans = Vec::new();
+        while let Some(original) = self.sites.next_to_copy(&self.part.tables.sites) {
+            let site = &self.whole.tables.sites[original];
+            let mut span = Span::NOWHERE;
+            if !is_placeless(site) && !sources.file(site.span.file).is_library {
+                span = Span { file: stand_in, start: spans.len() as u32, end: spans.len() as u32 };
+                spans.push(site.span);
+            }
+            let caller = site.caller.map(|caller| self.site(caller));
+            self.part.tables.sites.push(SiteData { span, caller, ..site.clone() });
         }
+        spans
+    }
+
+    fn copy_declarations(&mut self) {
+        let Program { variables, tables, .. } = self.whole;
         let part = &mut self.part;
         part.variables = self.variables.originals.iter().map(|&id| variables[id].clone()).collect();
         part.tables.globals =
@@ -257,17 +267,6 @@ impl<'whole> Copier<'whole> {
             self.shapes.originals.iter().map(|&id| tables.shapes[id].clone()).collect();
         part.tables.run_locals =
             tables.run_locals.iter().filter_map(|&global| self.globals.numbers[global]).collect();
-        sources.only(&self.files.originals)
-    }
-
-    fn copy_of_site(&mut self, site: &SiteData) -> SiteData {
-        let caller = site.caller.map(|caller| self.site(caller));
-        let span = if is_placeless(site) {
-            Span::NOWHERE
-        } else {
-            Span { file: self.files.number(site.span.file), ..site.span }
-        };
-        SiteData { span, caller, ..site.clone() }
     }
 
     /// `main` also asks for a tag of each data type, so that the linker numbers its constructors in

@@ -49,7 +49,7 @@ pub(crate) enum Policy {
 /// The library part of a program.
 pub(crate) struct Library {
     pub(crate) program: Program,
-    /// Only the files that it has places in.
+    /// An empty file, in which its places stand for those that the seam has.
     pub(crate) sources: Sources,
     pub(crate) seam: Seam,
 }

@@ -93,11 +93,13 @@ fn both_parts_have_the_same_literals_procedures_records_and_variables() {
 
 #[test]
 fn an_error_in_the_library_is_reported_as_it_is_with_no_cache() {
-    let work = Workplace::with(&[("large.sld", &large_library("", "(define (hook x) x)"))]);
-    for blank_lines in ["", "\n\n"] {
-        work.write("p.scm", &program(&format!("{blank_lines}(display (step-900 'one))")));
+    let library = large_library("", "(define (hook x) x)");
+    let work = Workplace::with(&[]);
+    for (comments, line) in [("", 3), ("; Only the places\n; have changed.\n", 5)] {
+        work.write("large.sld", &format!("{comments}{library}"));
+        work.write("p.scm", &program(&format!("{comments}(display (step-900 'one))")));
         let report = work.printed("pronk p.scm");
-        assert!(report.contains("> large.sld:3:"), "{report}");
+        assert!(report.contains(&format!("> large.sld:{line}:")), "{report}");
         assert_eq!(report, work.printed("PRONK_CACHE=off pronk p.scm"));
     }
     assert_eq!(work.entries().len(), 3);

@@ -4,12 +4,12 @@
 //! program part, so the parts agree on symbols, natives, and the globals and shapes that they share.
 //! What is left is to make each literal that both have into one object, and to fill the imports.
 
-use pronk_runtime::{Constant, ConstantId, Image, SlotContents};
+use pronk_runtime::{Constant, ConstantId, Image, SlotContents, SymbolTable, places};
 use rustc_hash::FxHashMap;
 
 use super::{Linked, Linker, UnplacedClosure};
 use crate::cps::{Function, Global, SharingKey, Tables};
-use crate::source::FileId;
+use crate::source::{Sources, Span};
 
 /// How the library part of a program meets the program part.
 pub(crate) struct Seam {
@@ -22,8 +22,15 @@ pub(crate) struct Seam {
     pub(crate) spare_keys: SpareKeys,
     /// The library part's number for each of the program's constants that it has too.
     pub(crate) constants: FxHashMap<ConstantId, ConstantId>,
-    /// At the library part's number for a file, the program part's.
-    pub(crate) files: Vec<FileId>,
+    /// The library part's places are indexes into this.
+    pub(crate) spans: Vec<Span>,
+}
+
+impl Seam {
+    /// The place in the program's sources that a place of the library part stands for.
+    pub(crate) fn real_span(&self, span: Span) -> Span {
+        if span == Span::NOWHERE { span } else { self.spans[span.start as usize] }
+    }
 }
 
 /// A global of the program part that is to hold one of the library part's exports.
@@ -54,8 +61,20 @@ impl SpareKeys {
 }
 
 impl Linker {
-    /// Makes a linker that has linked a library part use the program part's keys.
-    pub(crate) fn cross(&mut self, seam: &Seam) {
+    /// Goes on from a library part that this linker has linked: gives that its real places and
+    /// symbols, and takes up the program part's keys.
+    pub(crate) fn cross(
+        &mut self,
+        library: &mut Linked,
+        seam: &Seam,
+        sources: &Sources,
+        symbols: &mut SymbolTable,
+    ) {
+        for name in &library.image.symbols {
+            symbols.intern(name);
+        }
+        library.restore_places(seam, sources);
+        self.file_count = library.image.places.files.len() as u32;
         for (numbers, keys) in
             [(&mut self.globals, &seam.globals), (&mut self.shapes, &seam.shapes)]
         {
@@ -73,9 +92,22 @@ impl Linker {
 }
 
 impl Linked {
-    /// The names of the symbols that it has numbered, in order.
-    pub(crate) fn symbols(&self) -> impl Iterator<Item = &str> {
-        self.image.symbols.iter().map(|name| &**name)
+    fn restore_places(&mut self, seam: &Seam, sources: &Sources) {
+        let places = &mut self.image.places;
+        places.files.clear();
+        let mut numbers = FxHashMap::default();
+        for place in places.sites.iter_mut().filter_map(|site| site.span.as_mut()) {
+            let (_, index, _) = *place;
+            let Span { file, start, end } = seam.spans[index as usize];
+            let number = *numbers.entry(file).or_insert_with(|| {
+                let file = sources.file(file);
+                places
+                    .files
+                    .push(places::File { name: file.name.clone(), text: file.text.clone() });
+                places.files.len() as u32 - 1
+            });
+            *place = (number, start, end);
+        }
     }
 
     /// Adds the program part to the library part. `renumber` keeps their functions apart.
