@@ -5,7 +5,7 @@ use std::collections::hash_map;
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir;
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_codegen::print_errors::pretty_error;
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::{Descriptor, Image, Procedure, Role, Stubs};
@@ -20,6 +20,7 @@ use super::region::{self, Region};
 use super::shared_frame;
 use super::symbol::{Stub, Symbol};
 use super::target::Target;
+use super::template::{Filling, Templates};
 use crate::cps::link::{Import, Linked, Links};
 use crate::cps::{Function, SiteData};
 use crate::flat::{Code, Entry, Flat, Saved};
@@ -83,10 +84,15 @@ impl Data {
 pub(crate) struct StubCache(FxHashMap<Stub, MachineCode>);
 
 /// What a thread keeps from one function to the next.
-#[derive(Default)]
 struct Workspace {
-    context: Option<Context>,
+    context: Context,
     builder: FunctionBuilderContext,
+}
+
+impl Default for Workspace {
+    fn default() -> Workspace {
+        Workspace { context: Context::new(), builder: FunctionBuilderContext::new() }
+    }
 }
 
 /// Compiles a flat program.
@@ -127,13 +133,22 @@ fn compile_regions(
 ) -> Result<Vec<CompiledFunction>, Diagnostic> {
     let regions = region::form(unit.flat, unit.target.level);
     let names = unit.flat.names();
+    let (target, templates) = (unit.target, Templates::default());
     let compile_one = |workspace: &mut Workspace, region: &Region| {
-        let function = lower::region(unit, region, &mut workspace.builder);
+        let Workspace { context, builder } = workspace;
+        context.clear();
+        let blanks = lower::region(unit, region, &mut context.func, builder);
+        let code = if unit.flat.all_run_seldom(&region.members) {
+            let compile = |context: &mut Context| machine_code(context, &*target.quick_isa, target);
+            templates.instantiate(context, &blanks, compile)?
+        } else {
+            machine_code(context, &*target.isa, target)?
+        };
         Ok(CompiledFunction {
             symbol: Symbol::Code(region.root()),
             name: region.name(unit.flat, &names[region.root()]),
             descriptor: region_descriptor(unit, region.root()),
-            code: machine_code(function, unit.target, workspace)?,
+            code,
         })
     };
     if regions.len() >= PARALLEL_REGIONS
@@ -188,7 +203,12 @@ fn compile_stub(
     match stub {
         Stub::Launch if unit.target.shares_frame => Ok(by_hand(shared_frame::LAUNCH)),
         Stub::Land if unit.target.shares_frame => Ok(by_hand(shared_frame::LAND)),
-        _ => machine_code(lower::stub(unit, stub, &mut workspace.builder), unit.target, workspace),
+        _ => {
+            let Workspace { context, builder } = workspace;
+            context.clear();
+            context.func = lower::stub(unit, stub, builder);
+            machine_code(context, &*unit.target.isa, unit.target)
+        }
     }
 }
 
@@ -228,16 +248,14 @@ fn stub_descriptor(stub: Stub) -> Vec<u64> {
     }
 }
 
+/// Compiles the function that a context holds.
 fn machine_code(
-    function: ir::Function,
+    context: &mut Context,
+    isa: &dyn TargetIsa,
     target: &Target,
-    workspace: &mut Workspace,
 ) -> Result<MachineCode, Diagnostic> {
     let failed = |reason: &str| Diagnostic::unplaced(format!("code generation failed: {reason}"));
-    let context = workspace.context.get_or_insert_with(Context::new);
-    context.clear();
-    context.func = function;
-    if let Err(error) = context.compile(&*target.isa, &mut ControlPlane::default()) {
+    if let Err(error) = context.compile(isa, &mut ControlPlane::default()) {
         return Err(failed(&pretty_error(error.func, error.inner)));
     }
     let function = &context.func;
@@ -258,14 +276,18 @@ pub(crate) fn clif(flat: &Flat, links: &Links, target: &Target) -> String {
     let builder = &mut FunctionBuilderContext::new();
     let mut text = String::new();
     for region in region::form(flat, target.level) {
-        let function = lower::region(&unit, &region, builder);
+        let mut function = ir::Function::new();
+        let blanks = lower::region(&unit, &region, &mut function, builder);
         let members: Vec<&str> = region.members.iter().map(|&member| &*names[member]).collect();
         text += &format!("; {}\n", members.join(", "));
         for name in function.params.user_named_funcs().values() {
-            match Symbol::from_name(name) {
-                Symbol::Code(code) => text += &format!("; {name} is {}\n", names[code]),
-                Symbol::Stub(stub) => text += &format!("; {name} is {stub}\n"),
-            }
+            let meaning = match blanks.filling(Symbol::from_name(name)) {
+                Filling::Word(word) => format!("{word:#x}"),
+                Filling::Function(Symbol::Code(code)) => names[code].clone(),
+                Filling::Function(Symbol::Stub(stub)) => stub.to_string(),
+                Filling::Function(Symbol::Blank(_)) => unreachable!("no blank stands for another"),
+            };
+            text += &format!("; {name} is {meaning}\n");
         }
         text += &format!("{function}\n");
     }

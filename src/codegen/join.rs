@@ -21,7 +21,7 @@ impl Compiled {
         let symbols: FxHashSet<Symbol> = self.functions.iter().map(|code| code.symbol).collect();
         let codes = symbols.iter().filter_map(|&symbol| match symbol {
             Symbol::Code(code) => Some(code),
-            Symbol::Stub(_) => None,
+            Symbol::Stub(_) | Symbol::Blank(_) => None,
         });
         let (first_code, first_site) = (count_of(codes), self.sites.len());
         let first_function = count_of(self.data.procedures.keys().copied());

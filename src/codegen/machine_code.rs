@@ -82,7 +82,7 @@ impl MachineCode {
     pub(super) fn stubs(&self) -> impl Iterator<Item = Stub> {
         self.references.iter().filter_map(|reference| match reference.target {
             Symbol::Stub(stub) => Some(stub),
-            Symbol::Code(_) => None,
+            Symbol::Code(_) | Symbol::Blank(_) => None,
         })
     }
 }

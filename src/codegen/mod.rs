@@ -26,6 +26,7 @@ mod scratch;
 mod shared_frame;
 mod symbol;
 mod target;
+mod template;
 
 pub(crate) use self::compile::{Compiled, StubCache, clif, compile};
 pub(crate) use self::target::Target;

@@ -16,6 +16,8 @@ pub(super) enum Symbol {
     /// The region with this root.
     Code(Code),
     Stub(Stub),
+    /// A blank of a template. None is left in finished code.
+    Blank(u32),
 }
 
 /// The few functions that a unit has besides its own: the ways in and out of machine code, and slow
@@ -34,11 +36,11 @@ pub(super) enum Stub {
     Finish,
     /// The code of a link: it copies one frame into the nursery, and returns to the copy.
     Link,
-    /// Collects, then returns.
+    /// Collects if that is needed, then returns.
     CollectAndReturn,
-    /// Collects, then makes an unknown call.
+    /// The same, then makes an unknown call.
     CollectAndCall,
-    /// Collects, then jumps to the code in slot 0, with as many values as slot 1 says.
+    /// The same, then jumps to the code in slot 0, with as many values as slot 1 says.
     CollectAndJump,
     /// Makes an unknown call whose last argument is a list of more.
     Apply,
@@ -64,6 +66,7 @@ mod namespace {
     pub(super) const GENERAL: u32 = 1;
     pub(super) const PLAIN_STUB: u32 = 2;
     pub(super) const NATIVE: u32 = 3;
+    pub(super) const BLANK: u32 = 4;
 }
 
 /// The stubs that are not for one primitive.
@@ -90,6 +93,7 @@ impl Symbol {
     pub(super) fn name(self) -> UserExternalName {
         let (namespace, index) = match self {
             Symbol::Code(code) => (namespace::CODE, code.index()),
+            Symbol::Blank(number) => (namespace::BLANK, number as usize),
             Symbol::Stub(Stub::General(primitive)) => {
                 (namespace::GENERAL, position_in(Primitive::PLAIN, primitive))
             }
@@ -105,6 +109,7 @@ impl Symbol {
         let index = name.index as usize;
         match name.namespace {
             namespace::CODE => Symbol::Code(Code::new(index)),
+            namespace::BLANK => Symbol::Blank(name.index),
             namespace::GENERAL => Symbol::Stub(Stub::General(Primitive::PLAIN[index])),
             namespace::NATIVE => Symbol::Stub(Stub::Native(Primitive::PLAIN[index])),
             _ => Symbol::Stub(PLAIN_STUBS[index]),

@@ -13,6 +13,8 @@ const SUPPORTED: &str = "x86_64-unknown-linux-gnu and aarch64-unknown-linux-gnu"
 #[derive(Clone)]
 pub(crate) struct Target {
     pub(super) isa: OwnedTargetIsa,
+    /// The same machine with the settings of `-O0`, for code that seldom runs.
+    pub(super) quick_isa: OwnedTargetIsa,
     pub(super) level: Level,
     /// Whether all code runs in one machine frame: see `shared_frame`.
     pub(super) shares_frame: bool,
@@ -48,9 +50,11 @@ impl Target {
                 builder.enable(extension).expect("Cranelift has these settings");
             }
         }
-        let isa = builder.finish(flags(level, is_x86)).map_err(|error| error.to_string())?;
+        let isa_at =
+            |level| builder.finish(flags(level, is_x86)).map_err(|error| error.to_string());
+        let (isa, quick_isa) = (isa_at(level)?, isa_at(Level::O0)?);
         let shares_frame = is_x86 && !is_switched_on("PRONK_KEEP_PROLOGUES");
-        Ok(Target { isa, level, shares_frame, is_for_object: false })
+        Ok(Target { isa, quick_isa, level, shares_frame, is_for_object: false })
     }
 
     pub(crate) fn triple(&self) -> &Triple {

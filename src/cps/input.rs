@@ -17,8 +17,8 @@ use rustc_hash::FxHashSet;
 
 use super::group::Holes;
 use super::ir::{
-    Atom, Closure, Continuation, Exit, Function, Operation, Program, Representation, Statement,
-    Variable,
+    Atom, Atoms, Closure, Continuation, Exit, Function, Operation, Program, Representation,
+    Statement, Variable,
 };
 use super::liveness::{Liveness, TooMuchLive};
 use super::primitive::Type;
@@ -37,7 +37,7 @@ enum Step<'program> {
 }
 
 impl<'program> Step<'program> {
-    fn atoms(self) -> Vec<Atom> {
+    fn atoms(self) -> Atoms {
         match self {
             Step::Statement(statement) => statement.atoms().collect(),
             Step::ExitOf(continuation) => continuation.exit.atoms().collect(),
@@ -228,7 +228,7 @@ pub(crate) fn require_checked_control(program: &Program) -> Result<(), Violation
                 Exit::Resume(frames, ..) if !is_captured(frames) => {
                     return Err(RESUMES_OTHER.into());
                 }
-                Exit::Resume(_, result, _) => values = vec![result],
+                Exit::Resume(_, result, _) => values = Atoms::from_slice(&[result]),
                 _ => {}
             }
         }

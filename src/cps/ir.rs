@@ -228,6 +228,9 @@ pub struct FunctionData {
     /// How its result is held. Only a function that is never used as a value can take or give raw
     /// numbers.
     pub result: Representation,
+    /// Whether it is likely to be entered only a few times, so that only its loops are worth
+    /// compiling well.
+    pub is_seldom_entered: bool,
     /// Where it starts. That continuation has no parameters, and nothing else leads to it.
     pub entry: Label,
 }
@@ -362,6 +365,7 @@ impl Program {
             data_slot: None,
             is_plain: false,
             result: Representation::Value,
+            is_seldom_entered: false,
             entry,
         })
     }

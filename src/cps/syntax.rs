@@ -19,18 +19,18 @@ pub(super) const SPECIAL_CONSTANTS: [(&str, Constant); 4] = [
 ];
 
 pub(super) fn is_punctuation(character: char) -> bool {
-    "()[]{},:|".contains(character)
+    matches!(character, '(' | ')' | '[' | ']' | '{' | '}' | ',' | ':' | '|')
 }
 
 /// Whether a character cannot be part of a name.
 pub(super) fn ends_word(character: char) -> bool {
-    character.is_whitespace() || is_punctuation(character) || ";\"'".contains(character)
+    character.is_whitespace() || is_punctuation(character) || matches!(character, ';' | '"' | '\'')
 }
 
 /// Whether a word would be read as a number, and so cannot be a name.
 pub(super) fn is_number(word: &str) -> bool {
-    word.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first))
-        && number::parse(word, 10).is_ok()
+    word.starts_with(|first: char| matches!(first, '0'..='9' | '+' | '-' | '.'))
+        && (word.bytes().all(|byte| byte.is_ascii_digit()) || number::parse(word, 10).is_ok())
 }
 
 /// The set of types that one word stands for.

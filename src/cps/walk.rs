@@ -181,19 +181,23 @@ impl Exit {
     /// The continuations that it can lead to, once for each edge.
     #[inline]
     pub fn successors(&self) -> SmallVec<[Label; 2]> {
+        let mut successors = SmallVec::new();
+        self.visit_successors(|label| successors.push(label));
+        successors
+    }
+
+    #[inline]
+    fn visit_successors(&self, mut visit: impl FnMut(Label)) {
         match *self {
-            Exit::Jump(label, _) | Exit::Call(Call { return_to: Some(label), .. }) => {
-                SmallVec::from_buf_and_len([label; 2], 1)
-            }
+            Exit::Jump(label, _) | Exit::Call(Call { return_to: Some(label), .. }) => visit(label),
             Exit::Branch(_, first, second) | Exit::Try(_, first, second) => {
-                SmallVec::from_buf([first, second])
+                visit(first);
+                visit(second);
             }
             Exit::Switch(_, ref cases, default) => {
-                cases.iter().map(|&(_, label)| label).chain([default]).collect()
+                cases.iter().map(|&(_, label)| label).chain([default]).for_each(visit);
             }
-            Exit::Call(_) | Exit::Return(_) | Exit::Resume(..) | Exit::Unreachable => {
-                SmallVec::new()
-            }
+            Exit::Call(_) | Exit::Return(_) | Exit::Resume(..) | Exit::Unreachable => {}
         }
     }
 
@@ -258,15 +262,29 @@ impl Continuation {
     /// Visits the functions among its operands, and then those of its closures.
     #[inline]
     fn for_each_function(&self, visit: &mut impl FnMut(Function)) {
-        for atom in self.atoms() {
-            if let Atom::Function(function) = atom {
-                visit(function);
+        let mut visit_among = |atoms: &[Atom]| {
+            for atom in atoms {
+                if let Atom::Function(function) = *atom {
+                    visit(function);
+                }
+            }
+        };
+        let mut has_closures = false;
+        for statement in &self.body {
+            match statement {
+                Statement::Let(_, operation) => visit_among(&operation.operands),
+                Statement::Closures(closures) => {
+                    has_closures = true;
+                    for closure in closures {
+                        visit_among(&closure.captured);
+                        visit_among(closure.data.as_slice());
+                    }
+                }
             }
         }
-        for statement in &self.body {
-            for closure in statement.closures() {
-                visit(closure.function);
-            }
+        self.exit.operands().into_iter().for_each(visit_among);
+        if has_closures {
+            self.closures().for_each(|closure| visit(closure.function));
         }
     }
 
@@ -294,9 +312,13 @@ impl Continuation {
 /// A depth-first search of a function's continuations, whose memory can be used again.
 #[derive(Default)]
 struct Search {
-    /// Each continuation on the way to the current one, with the edges that it has yet to follow.
-    path: Vec<(Label, SmallVec<[Label; 2]>)>,
+    steps: Vec<Step>,
     postorder: Vec<Label>,
+}
+
+enum Step {
+    Enter(Label),
+    Leave(Label),
 }
 
 impl Search {
@@ -307,19 +329,16 @@ impl Search {
         function: Function,
         mut is_new: impl FnMut(Label) -> bool,
     ) -> Vec<Label> {
-        let entry = program.functions[function].entry;
-        is_new(entry);
-        self.path.push((entry, program.continuations[entry].exit.successors()));
-        while let Some((label, successors)) = self.path.last_mut() {
-            match successors.pop() {
-                Some(next) if is_new(next) => {
-                    self.path.push((next, program.continuations[next].exit.successors()));
+        self.steps.push(Step::Enter(program.functions[function].entry));
+        while let Some(step) = self.steps.pop() {
+            match step {
+                Step::Enter(label) if is_new(label) => {
+                    self.steps.push(Step::Leave(label));
+                    let exit = &program.continuations[label].exit;
+                    exit.visit_successors(|next| self.steps.push(Step::Enter(next)));
                 }
-                Some(_) => {}
-                None => {
-                    self.postorder.push(*label);
-                    self.path.pop();
-                }
+                Step::Enter(_) => {}
+                Step::Leave(label) => self.postorder.push(label),
             }
         }
         self.postorder.drain(..).rev().collect()

@@ -180,6 +180,7 @@ impl Hoister<'_> {
 
         for (node, &label) in self.survey.graph.labels.iter().enumerate() {
             let mut path = self.enter(node);
+            self.flat.codes[path.code].runs_seldom &= !self.survey.in_loop[node];
             let continuation = &mut self.flat.program.continuations[label];
             path.state.is_cold = continuation.is_cold;
             let body = std::mem::take(&mut continuation.body);

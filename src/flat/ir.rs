@@ -46,6 +46,8 @@ pub(crate) struct CodeData {
     pub(crate) blocks: Vec<Block>,
     /// About how many instructions it has.
     pub(crate) size: usize,
+    /// Whether it is likely to run only a few times.
+    pub(crate) runs_seldom: bool,
 }
 
 /// How a flat function is reached.
@@ -122,7 +124,8 @@ impl Entry {
 impl Flat {
     /// Adds a flat function that has no block yet.
     pub(super) fn add_code(&mut self, function: Function, entry: Entry) -> Code {
-        self.codes.push(CodeData { function, entry, blocks: Vec::new(), size: 0 })
+        let runs_seldom = self.program.functions[function].is_seldom_entered;
+        self.codes.push(CodeData { function, entry, blocks: Vec::new(), size: 0, runs_seldom })
     }
 
     pub(super) fn add_block(&mut self, code: Code, parameters: Vec<Variable>) -> Block {
@@ -138,6 +141,10 @@ impl Flat {
 
     pub(crate) fn is_cold(&self, code: Code) -> bool {
         self.blocks[self.codes[code].blocks[0]].is_cold
+    }
+
+    pub(crate) fn all_run_seldom(&self, codes: &[Code]) -> bool {
+        codes.iter().all(|&code| self.codes[code].runs_seldom)
     }
 
     /// How each block of a flat function ends.

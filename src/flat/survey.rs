@@ -39,6 +39,8 @@ pub(super) fn uses_heap(program: &Program, statement: &Statement) -> bool {
 pub(super) struct Survey<'labels> {
     pub(super) graph: FlowGraph<'labels>,
     pub(super) slots: Slots,
+    /// Whether each continuation is in a loop.
+    pub(super) in_loop: Vec<bool>,
     /// Whether each continuation leads on to a call that makes a frame.
     pub(super) reaches_frame: Vec<bool>,
     /// The headers of the loops that make a call, and of those that use the nursery.
@@ -75,6 +77,7 @@ impl<'labels> Survey<'labels> {
             }),
             graph,
             slots,
+            in_loop,
         }
     }
 }

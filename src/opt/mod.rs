@@ -11,8 +11,9 @@ mod edit;
 mod passes;
 
 use self::passes::{
-    arity, bounds, boxes, common, contify, dispatch, flow, hints, inline, invariants, loops,
-    modular, prune, shrink, specialize, static_arguments, statics, tuples, types, unroll,
+    arity, bounds, boxes, common, compact, contify, dispatch, flow, frequency, hints, inline,
+    invariants, loops, modular, prune, shrink, specialize, static_arguments, statics, tuples,
+    types, unroll,
 };
 use crate::cps::Program;
 
@@ -54,9 +55,11 @@ const ARITY: Pass = Pass::new("arity", Level::O1, arity::run);
 const BOUNDS: Pass = Pass::new("bounds", Level::O2, bounds::run);
 const BOXES: Pass = Pass::new("boxes", Level::O1, boxes::run);
 const COMMON: Pass = Pass::new("common", Level::O1, common::run);
+const COMPACT: Pass = Pass::new("compact", Level::O1, compact::run);
 const CONTIFY: Pass = Pass::new("contify", Level::O0, contify::run);
 const DISPATCH: Pass = Pass::new("dispatch", Level::O2, dispatch::run);
 const FLOW: Pass = Pass::new("flow", Level::O1, flow::run);
+const FREQUENCY: Pass = Pass::new("frequency", Level::O1, frequency::run);
 const HINTS: Pass = Pass::new("hints", Level::O2, hints::run);
 const INLINE: Pass = Pass::new("inline", Level::O2, inline::run);
 const INVARIANTS: Pass = Pass::new("invariants", Level::O1, invariants::run);
@@ -76,13 +79,13 @@ const UNROLL: Pass = Pass::new("unroll", Level::O2, unroll::run);
 
 /// Finds the calls that are jumps, and clears up. Arities are fixed first, since only a call that
 /// matches its function is known. Contifying makes arguments plain, and shrinking then uses them.
-const SETTLE: &[Pass] = &[ARITY, CONTIFY, LOOPS, INVARIANTS, SHRINK, PRUNE];
+const SETTLE: &[Pass] = &[ARITY, CONTIFY, LOOPS, INVARIANTS, SHRINK, PRUNE, COMPACT];
 
 /// Before closure conversion. The first round of inlining makes the arguments of higher-order
 /// functions known, and the second inlines those. Boxes can go only once their closures have.
 const HIGHER_ORDER: &[&[Pass]] = &[
     SETTLE,
-    &[STATICS, INVARIANTS, SHRINK, PRUNE, STATIC_ARGUMENTS, INLINE, SHRINK, PRUNE],
+    &[STATICS, INVARIANTS, SHRINK, PRUNE, STATIC_ARGUMENTS, FREQUENCY, INLINE, SHRINK, PRUNE],
     SETTLE,
     &[FLOW, INLINE, SHRINK, PRUNE],
     SETTLE,
@@ -94,7 +97,8 @@ const HIGHER_ORDER: &[&[Pass]] = &[
 /// what then prove the types.
 const FIRST_ORDER: &[&[Pass]] = &[
     &[DISPATCH, TUPLES, SHRINK],
-    &[MODULAR, SPECIALIZE, INVARIANTS, SHRINK, TYPES, SHRINK, INVARIANTS, SHRINK, PRUNE],
+    &[MODULAR, SPECIALIZE, INVARIANTS, SHRINK, COMPACT],
+    &[TYPES, SHRINK, INVARIANTS, SHRINK, PRUNE],
 ];
 
 /// For code that is interpreted until it is hot. The interpreter then needs few closures.

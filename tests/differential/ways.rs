@@ -36,6 +36,10 @@ pub fn has_chez() -> Result<bool, String> {
 pub enum Way {
     Run(&'static [&'static str]),
     Stressed(&'static str),
+    /// At `-O2` and under GC stress, with all code outside loops taken to run seldom.
+    AllSeldom,
+    /// With no code taken to run seldom, though most of a generated program does.
+    NoneSeldom(&'static [&'static str]),
     Executable,
     /// As two units of the IR.
     Linked,
@@ -49,7 +53,12 @@ pub fn ways(seed: u64, language: Language) -> Vec<Way> {
     if language == Language::Portable {
         return vec![Way::Chez];
     }
-    let mut ways = vec![Way::Run(&["--interpret", "-O2"]), Way::Run(&["-O2"])];
+    let mut ways = vec![Way::NoneSeldom(&["--interpret", "-O2"]), Way::NoneSeldom(&["-O2"])];
+    match seed % 4 {
+        0 => ways.push(Way::AllSeldom),
+        1 => ways.push(Way::Run(&["-O2"])),
+        _ => {}
+    }
     ways.push(match seed % 8 {
         0 | 4 => Way::Run(&["-O0"]),
         1 | 5 => Way::Run(&["-O1"]),
@@ -106,6 +115,12 @@ pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
         Way::Run(options) => outcome(command(&PRONK).args(options).arg(file)),
         Way::Stressed(level) => {
             outcome(command(&PRONK).args([level, file]).env("PRONK_GC_STRESS", "1"))
+        }
+        Way::AllSeldom => outcome(
+            command(&PRONK).arg(file).env("PRONK_ALL_SELDOM", "1").env("PRONK_GC_STRESS", "1"),
+        ),
+        Way::NoneSeldom(options) => {
+            outcome(command(&PRONK).args(options).arg(file).env("PRONK_SKIP_PASSES", "frequency"))
         }
         Way::Linked => {
             let Split { library, user } = split(program);

@@ -193,6 +193,9 @@ impl Lowering<'_> {
 
     /// Arithmetic on numbers of any type.
     pub(super) fn generic(&mut self, operation: &Operation) -> Value {
+        if self.emitter.runs_seldom {
+            return self.call_general(operation);
+        }
         if !self.program.expects_complex(operation) {
             return self.fixnums_first(operation);
         }
@@ -278,7 +281,7 @@ impl Lowering<'_> {
                 Types::NUMBER & !Types::FIXNUM,
                 otherwise,
             );
-        } else if self.may_be_fixnums(test) {
+        } else if self.may_be_fixnums(test) && !self.emitter.runs_seldom {
             let slow = self.emitter.cold_block();
             self.require_fixnums(test, slow);
             let holds = self.emitter.compare_fixnums(test.primitive, &operands);

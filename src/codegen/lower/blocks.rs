@@ -14,32 +14,34 @@ use super::lowering::{Checkpoint, Lowering, kind_of};
 use super::tight_loops;
 use crate::codegen::region::Region;
 use crate::codegen::symbol::Symbol;
+use crate::codegen::template::Blanks;
 use crate::cps::{Atom, Operation, Site, Statement};
 use crate::flat::{Block, Code, Entry, Flat, Instruction, Transfer};
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
-/// The Cranelift function for a region.
+/// Makes an empty Cranelift function into that for a region, and gives its blanks.
 pub(in crate::codegen) fn region(
     unit: &Unit,
     region: &Region,
+    function: &mut ir::Function,
     context: &mut FunctionBuilderContext,
-) -> ir::Function {
-    let mut function = ir::Function::new();
+) -> Blanks {
     function.name = ir::UserFuncName::User(Symbol::Code(region.root()).name());
     let signature = signature(CallConv::Tail, &register_parameters(unit.flat, region.root()));
-    let (emitter, registers) = Emitter::new(unit, &mut function, context, signature);
+    let (emitter, registers) = Emitter::new(unit, function, context, signature);
     let mut lowering = Lowering::new(emitter, region);
     lowering.enter_root(&registers);
     for &member in &region.members {
         lowering.member(member);
     }
+    lowering.fill_shared_checks();
     let has_access = lowering.has_access;
-    lowering.emitter.finish();
+    let blanks = lowering.emitter.finish();
     if has_access {
-        tight_loops::isolate(&mut function);
+        tight_loops::isolate(function);
     }
-    function
+    blanks
 }
 
 /// What a flat function is given in registers, beginning with the frame pointer.
@@ -262,8 +264,10 @@ impl<'unit> Lowering<'unit> {
 
     /// Says where the code that follows comes from, for the line tables.
     fn locate(&mut self, site: Site) {
-        if self.emitter.unit.target.is_for_object {
-            self.emitter.builder.set_srcloc(SourceLoc::new(site.as_u32()));
+        let emitter = &mut self.emitter;
+        if emitter.unit.target.is_for_object {
+            let site = if emitter.runs_seldom { emitter.blanks.add_site(site) } else { site };
+            emitter.builder.set_srcloc(SourceLoc::new(site.as_u32()));
         }
     }
 }

@@ -7,7 +7,7 @@ use pronk_runtime::value::WORD;
 use pronk_runtime::{Arity, Descriptor, FIRST_ARGUMENT, Fault, Types, Value as Word, call_word};
 
 use super::emitter::{Emitter, Memory, Values};
-use super::lowering::{Lowering, kind_of};
+use super::lowering::{Lowering, block_like, kind_of};
 use crate::codegen::symbol::{Stub, Symbol};
 use crate::cps::{Atom, Call, Function, Representation};
 use crate::flat::{Code, Saved};
@@ -144,6 +144,20 @@ impl Lowering<'_> {
         transfer(self, Nursery::Full);
     }
 
+    /// The same, for a transfer that goes to a stub if the nursery is full. Such a stub looks for
+    /// itself, so rare code always goes there.
+    pub(super) fn checked_by_stub(
+        &mut self,
+        checks: bool,
+        mut transfer: impl FnMut(&mut Self, Nursery),
+    ) {
+        if checks && self.emitter.is_rare() {
+            transfer(self, Nursery::Full);
+        } else {
+            self.checked(checks, transfer);
+        }
+    }
+
     pub(super) fn jump(
         &mut self,
         target: Code,
@@ -160,19 +174,52 @@ impl Lowering<'_> {
         {
             return self.jump_with_only_values(target, &values, checks);
         }
+        if checks && self.emitter.is_cold() {
+            return self.go_to_shared_check(target, &values);
+        }
+        let is_variable = |index: usize| arguments[index].variable().is_some();
+        self.check_and_go_to(target, &values, checks, is_variable);
+    }
+
+    /// `is_variable` says which arguments a collection may change.
+    fn check_and_go_to(
+        &mut self,
+        target: Code,
+        values: &[Value],
+        checks: bool,
+        is_variable: impl Fn(usize) -> bool,
+    ) {
         self.checked(checks, |this, nursery| match nursery {
-            Nursery::HasRoom => this.go_to(target, &values),
+            Nursery::HasRoom => this.go_to(target, values),
             Nursery::Full => {
-                let moved = this.collect_before(target, arguments, &values);
+                let moved = this.collect_before(target, values, &is_variable);
                 this.go_to(target, &moved);
             }
         });
     }
 
+    /// To collect takes a few instructions for each live value, so cold paths share them.
+    fn go_to_shared_check(&mut self, target: Code, values: &[Value]) {
+        let frames = self.frames_for(target);
+        let emitter = &mut self.emitter;
+        let block =
+            *self.shared_checks.entry(target).or_insert_with(|| block_like(emitter, target));
+        emitter.builder.set_cold_block(block);
+        emitter.goto(block, &[&[frames], values].concat());
+    }
+
+    pub(super) fn fill_shared_checks(&mut self) {
+        for (target, block) in std::mem::take(&mut self.shared_checks) {
+            let parameters = self.emitter.enter(block);
+            self.emitter.frames = self.emitter.offset(parameters[0], self.lags[&target]);
+            self.check_and_go_to(target, &parameters[1..], true, |_| true);
+        }
+    }
+
     /// A jump out of the region whose roots are just its arguments, so that a stub can collect.
     fn jump_with_only_values(&mut self, target: Code, values: &[Value], checks: bool) {
         let registers = self.emitter.pass(values);
-        self.checked(checks, |Lowering { emitter, .. }, nursery| match nursery {
+        self.checked_by_stub(checks, |Lowering { emitter, .. }, nursery| match nursery {
             Nursery::HasRoom => emitter.tail_call(Symbol::Code(target), &registers),
             Nursery::Full => {
                 let code = emitter.address(Symbol::Code(target));
@@ -202,18 +249,25 @@ impl Lowering<'_> {
 
     /// Collects with the arguments of a jump, and the slots that its target expects, as roots.
     /// Gives the arguments as they are afterwards.
-    fn collect_before(&mut self, target: Code, arguments: &[Atom], values: &[Value]) -> Values {
+    fn collect_before(
+        &mut self,
+        target: Code,
+        values: &[Value],
+        is_variable: impl Fn(usize) -> bool,
+    ) -> Values {
         let saved = self.flat.codes[target].entry.saved();
-        let (mut atoms, mut live) = (arguments.to_vec(), Values::from_slice(values));
+        let mut variables = self.flat.parameters(target).to_vec();
+        let mut live = Values::from_slice(values);
         for &Saved { slot, variable } in saved {
-            atoms.push(Atom::Variable(variable));
+            variables.push(variable);
             live.push(self.load_slot(slot, variable));
         }
 
         let can_move = |&index: &usize| {
-            atoms[index].variable().is_some_and(|variable| self.program.holds_value(variable))
+            self.program.holds_value(variables[index])
+                && (index >= values.len() || is_variable(index))
         };
-        let movable: Vec<usize> = (0..atoms.len()).filter(can_move).collect();
+        let movable: Vec<usize> = (0..live.len()).filter(can_move).collect();
         let roots: Values = movable.iter().map(|&index| live[index]).collect();
         for (index, moved) in movable.into_iter().zip(self.emitter.collect(&roots)) {
             live[index] = moved;
@@ -238,7 +292,7 @@ impl Lowering<'_> {
 
         let mut values = Values::from_slice(&[closure]);
         if !call.is_plain {
-            values.push(self.emitter.word(call_word(call.arguments.len(), site)));
+            values.push(self.emitter.own_word(call_word(call.arguments.len(), site)));
         }
         values.extend(self.atoms(&call.arguments));
         self.push_frame(frame);
@@ -246,7 +300,7 @@ impl Lowering<'_> {
         if call.spread {
             return self.emitter.tail_call(Symbol::Stub(Stub::Apply), &registers);
         }
-        self.checked(checks, |Lowering { emitter, .. }, nursery| match nursery {
+        self.checked_by_stub(checks, |Lowering { emitter, .. }, nursery| match nursery {
             Nursery::HasRoom => emitter.jump_to_closure(&registers),
             Nursery::Full if call.is_plain => {
                 let code = emitter.code_of(closure);
@@ -258,8 +312,7 @@ impl Lowering<'_> {
 
     pub(super) fn return_value(&mut self, result: Atom, checks: bool) {
         let value = self.atom(result);
-        let is_raw = self.program.representation(result) != Representation::Value;
-        self.checked(checks, |this, nursery| {
+        let transfer = |this: &mut Self, nursery: Nursery, is_raw: bool| {
             let stub = match nursery {
                 Nursery::HasRoom => return this.return_to_frame(value),
                 // A raw result is no root, and a collection leaves a link as the youngest frame.
@@ -270,7 +323,12 @@ impl Lowering<'_> {
                 Nursery::Full => Stub::CollectAndReturn,
             };
             this.emitter.tail_call(Symbol::Stub(stub), &[this.emitter.frames, value]);
-        });
+        };
+        if self.program.representation(result) == Representation::Value {
+            self.checked_by_stub(checks, |this, nursery| transfer(this, nursery, false));
+        } else {
+            self.checked(checks, |this, nursery| transfer(this, nursery, true));
+        }
     }
 
     /// Branches to a return point in this region if the frame is one of those, and otherwise jumps.

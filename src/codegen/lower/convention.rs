@@ -30,6 +30,7 @@ use pronk_runtime::{Descriptor, Value as Word};
 
 use super::emitter::{Emitter, Kinds, Memory, Values, word_offset};
 use crate::codegen::symbol::{Stub, Symbol};
+use crate::codegen::template::Filling;
 use crate::cps::link::Import;
 use crate::cps::{NativeId, Primitive};
 
@@ -72,7 +73,9 @@ impl Emitter<'_> {
         let function = &mut *self.builder.func;
         *self.references.entry(key).or_insert_with_key(|(_, kinds)| {
             let signature = function.import_signature(signature(symbol.convention(), kinds));
-            let name = ExternalName::User(function.declare_imported_user_function(symbol.name()));
+            let named =
+                if self.runs_seldom { self.blanks.add(Filling::Function(symbol)) } else { symbol };
+            let name = ExternalName::User(function.declare_imported_user_function(named.name()));
             let import = ExtFuncData { name, signature, colocated: true, patchable: false };
             function.import_function(import)
         })

@@ -3,11 +3,12 @@
 
 use std::mem::offset_of;
 
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    self, AliasRegionData, Block, BlockArg, FuncRef, InstBuilder, MemFlagsData, Signature, Type,
-    Value,
+    self, AliasRegionData, Block, BlockArg, ExternalName, FuncRef, GlobalValueData, InstBuilder,
+    MemFlagsData, Signature, Type, Value, ValueDef,
 };
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use pronk_runtime::layout::{self, Registers, SLACK, SPAN};
@@ -18,8 +19,10 @@ use smallvec::SmallVec;
 
 use crate::codegen::symbol::{Stub, Symbol};
 use crate::codegen::target::Target;
+use crate::codegen::template::{Blanks, Filling};
 use crate::cps::link::Links;
 use crate::flat::{Flat, Slot};
+use crate::opt::Level;
 
 pub(super) type Values = SmallVec<[Value; 8]>;
 pub(super) type Kinds = SmallVec<[Type; 8]>;
@@ -67,6 +70,12 @@ pub(super) struct Emitter<'unit> {
     pub(super) builder: FunctionBuilder<'unit>,
     /// The frame pointer: the address of the frame that the running function returns to.
     pub(super) frames: Value,
+    /// Whether the whole function is likely to run only a few times. It then has blanks.
+    pub(super) runs_seldom: bool,
+    pub(super) blanks: Blanks,
+    /// The constants that have been made, and the base that each frame pointer has given.
+    constants: FxHashMap<u64, Value>,
+    bases: FxHashMap<Value, Value>,
     /// What each result of `offset` was made from.
     sums: FxHashMap<Value, Sum>,
     /// Each function that has been referred to, by the arguments that it was given.
@@ -114,6 +123,10 @@ impl<'unit> Emitter<'unit> {
             unit,
             builder,
             frames,
+            runs_seldom: false,
+            blanks: Blanks::default(),
+            constants: FxHashMap::default(),
+            bases: FxHashMap::default(),
             sums: FxHashMap::default(),
             references: FxHashMap::default(),
             fault_blocks: FxHashMap::default(),
@@ -122,22 +135,44 @@ impl<'unit> Emitter<'unit> {
         (emitter, parameters)
     }
 
-    pub(super) fn finish(mut self) {
+    pub(super) fn finish(mut self) -> Blanks {
         for (block, exit) in std::mem::take(&mut self.unfilled_faults) {
             self.builder.switch_to_block(block);
             self.frames = exit.frames;
-            let word = self.word(exit.word);
+            let word = self.own_word(exit.word);
             self.leave_with(word, &exit.operands);
         }
         self.builder.seal_all_blocks();
         self.builder.finalize(self.unit.target.isa.frontend_config());
+        self.blanks
     }
 }
 
 /// Words.
 impl Emitter<'_> {
+    /// A constant. Where Cranelift's optimiser will move each to its uses, it is made just once.
     pub(super) fn word(&mut self, bits: u64) -> Value {
-        self.builder.ins().iconst(I64, bits as i64)
+        if self.runs_seldom || self.unit.target.level == Level::O0 {
+            return self.builder.ins().iconst(I64, bits as i64);
+        }
+        self.builder.ensure_inserted_block();
+        let function = &mut *self.builder.func;
+        *self.constants.entry(bits).or_insert_with(|| {
+            let entry = function.layout.entry_block().expect("a block has been inserted");
+            FuncCursor::new(function).at_first_insertion_point(entry).ins().iconst(I64, bits as i64)
+        })
+    }
+
+    /// A constant in which this function is likely to differ from others of its shape.
+    pub(super) fn own_word(&mut self, bits: u64) -> Value {
+        if !self.runs_seldom {
+            return self.word(bits);
+        }
+        let blank = self.blanks.add(Filling::Word(bits)).name();
+        let name = ExternalName::User(self.builder.func.declare_imported_user_function(blank));
+        let far = GlobalValueData::Symbol { name, offset: 0.into(), colocated: false, tls: false };
+        let symbol = self.builder.create_global_value(far);
+        self.builder.ins().symbol_value(I64, symbol)
     }
 
     /// A value that is not an object.
@@ -155,7 +190,8 @@ impl Emitter<'_> {
         if sum.bytes == 0 {
             return sum.origin;
         }
-        let result = self.builder.ins().iadd_imm_s(sum.origin, sum.bytes);
+        let bytes = self.word(sum.bytes as u64);
+        let result = self.builder.ins().iadd(sum.origin, bytes);
         self.sums.insert(result, sum);
         result
     }
@@ -168,12 +204,17 @@ impl Emitter<'_> {
     }
 
     pub(super) fn compare(&mut self, condition: IntCC, value: Value, bits: u64) -> Value {
-        self.builder.ins().icmp_imm_s(condition, value, bits as i64)
+        if self.kind_of(value) != I64 {
+            return self.builder.ins().icmp_imm_s(condition, value, bits as i64);
+        }
+        let other = self.word(bits);
+        self.builder.ins().icmp(condition, value, other)
     }
 
     pub(super) fn has_tag(&mut self, value: Value, tag: u64) -> Value {
         let untagged = self.offset(value, -(tag as i64));
-        let bits = self.builder.ins().band_imm_s(untagged, tag::MASK as i64);
+        let mask = self.word(tag::MASK);
+        let bits = self.builder.ins().band(untagged, mask);
         self.compare(IntCC::Equal, bits, 0)
     }
 
@@ -257,10 +298,21 @@ impl Emitter<'_> {
         self.as_sum(self.frames).origin
     }
 
-    /// The address of the instance's registers.
+    /// The address of the instance's registers. It is computed once, where the frame pointer is.
     pub(super) fn base(&mut self) -> Value {
         let frames = self.near_frames();
-        self.builder.ins().band_imm_s(frames, -(SPAN as i64))
+        self.builder.ensure_inserted_block();
+        let function = &mut *self.builder.func;
+        *self.bases.entry(frames).or_insert_with(|| {
+            let definition = function.dfg.value_def(frames);
+            let cursor = FuncCursor::new(function);
+            let mut cursor = match definition {
+                ValueDef::Result(instruction, _) => cursor.after_inst(instruction),
+                ValueDef::Param(block, _) => cursor.at_first_insertion_point(block),
+                ValueDef::Union(..) => unreachable!("only the optimiser makes these"),
+            };
+            cursor.ins().band_imm_s(frames, -(SPAN as i64))
+        })
     }
 
     /// A field of `Registers`, by its offset.
@@ -290,10 +342,20 @@ impl Emitter<'_> {
         }
     }
 
+    /// Where a slot of the instance is, as an address and an offset.
+    pub(super) fn instance_slot(&mut self, slot: u32) -> (Value, i32) {
+        let (base, offset) = (self.base(), layout::slot_offset(slot));
+        if !self.runs_seldom {
+            return (base, offset);
+        }
+        let offset = self.own_word(i64::from(offset) as u64);
+        (self.builder.ins().iadd(base, offset), 0)
+    }
+
     /// The contents of a slot of the instance that is not a global.
     pub(super) fn literal(&mut self, slot: u32) -> Value {
-        let base = self.base();
-        self.load(Memory::Literals, base, layout::slot_offset(slot))
+        let (address, offset) = self.instance_slot(slot);
+        self.load(Memory::Literals, address, offset)
     }
 
     pub(super) fn heap_pointer(&mut self) -> Value {
@@ -328,6 +390,11 @@ impl Emitter<'_> {
 
     pub(super) fn is_cold(&self) -> bool {
         self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block))
+    }
+
+    /// Whether this code is better short than fast.
+    pub(super) fn is_rare(&self) -> bool {
+        self.runs_seldom || self.is_cold()
     }
 
     /// A block to go on in, which is as cold as this one.

@@ -39,7 +39,7 @@ impl Lowering<'_> {
         let fence = emitter.register(offset_of!(Registers, fence));
         emitter.frames = emitter.offset(fence, -LINK_BYTES);
         emitter.store(Memory::Frames, frames, emitter.frames, LINK_TARGET);
-        self.checked(checks, |Lowering { emitter, .. }, nursery| {
+        self.checked_by_stub(checks, |Lowering { emitter, .. }, nursery| {
             let stub = match nursery {
                 Nursery::HasRoom => Stub::Link,
                 Nursery::Full => Stub::CollectAndReturn,

@@ -1,5 +1,7 @@
 //! The state of lowering one region: where its members are, and what each variable holds.
 
+use std::collections::BTreeMap;
+
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, Type, Value};
 use rustc_hash::FxHashMap;
@@ -21,6 +23,8 @@ pub(super) struct Lowering<'unit> {
     /// How far below the frame pointer a member's first parameter is. A join takes whatever the
     /// first jump to it has at hand, so that most of them can all use the region's own.
     pub(super) lags: FxHashMap<Code, i64>,
+    /// The block that checks the nursery for all the rare jumps to each flat function.
+    pub(super) shared_checks: BTreeMap<Code, ir::Block>,
     /// Whether a raw number has been loaded from a bytevector, or stored in one.
     pub(super) has_access: bool,
     values: FxHashMap<Variable, Value>,
@@ -37,15 +41,22 @@ pub(super) fn kind_of(program: &Program, variable: Variable) -> Type {
     if program.variables[variable].representation == Representation::F64 { F64 } else { I64 }
 }
 
+/// A block whose parameters are the frame pointer, then those of a flat function.
+pub(super) fn block_like(emitter: &mut Emitter, code: Code) -> ir::Block {
+    let (flat, block) = (emitter.unit.flat, emitter.block(&[I64]));
+    for &parameter in flat.parameters(code) {
+        emitter.builder.append_block_param(block, kind_of(&flat.program, parameter));
+    }
+    block
+}
+
 impl<'unit> Lowering<'unit> {
     pub(super) fn new(mut emitter: Emitter<'unit>, region: &'unit Region) -> Self {
         let (flat, links) = (emitter.unit.flat, emitter.unit.links);
+        emitter.runs_seldom = flat.all_run_seldom(&region.members);
         let mut members = FxHashMap::default();
         for &member in &region.members {
-            let block = emitter.block(&[I64]);
-            for &parameter in flat.parameters(member) {
-                emitter.builder.append_block_param(block, kind_of(&flat.program, parameter));
-            }
+            let block = block_like(&mut emitter, member);
             if flat.is_cold(member) {
                 emitter.builder.set_cold_block(block);
             }
@@ -59,6 +70,7 @@ impl<'unit> Lowering<'unit> {
             region,
             members,
             lags: FxHashMap::default(),
+            shared_checks: BTreeMap::new(),
             has_access: false,
             values: FxHashMap::default(),
             shadowed: Vec::new(),
@@ -94,7 +106,7 @@ impl<'unit> Lowering<'unit> {
             Atom::Variable(variable) => self.variable(variable),
             Atom::Function(function) => self.emitter.literal(self.links.closures[&function]),
             Atom::Constant(constant) => match self.links.constants[&constant] {
-                Literal::Immediate(value) => self.emitter.immediate(value),
+                Literal::Immediate(value) => self.emitter.own_word(value.bits()),
                 Literal::Slot(slot) => self.emitter.literal(slot),
             },
         }

@@ -3,7 +3,6 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use pronk_runtime::layout::slot_offset;
 use pronk_runtime::value::{WORD, tag};
 use pronk_runtime::{Fault, Header, Kind, Types, Value as Word};
 
@@ -202,27 +201,23 @@ impl Lowering<'_> {
     }
 
     pub(super) fn read_global(&mut self, global: Global) -> Value {
-        let base = self.emitter.base();
-        self.emitter.load(Memory::Globals, base, slot_offset(self.links.globals[&global]))
+        let (address, offset) = self.emitter.instance_slot(self.links.globals[&global]);
+        self.emitter.load(Memory::Globals, address, offset)
     }
 
     pub(super) fn take_global(&mut self, global: Global) -> Value {
         let value = self.read_global(global);
-        let (base, nothing) = (self.emitter.base(), self.emitter.immediate(Word::UNDEFINED));
-        self.emitter.store(
-            Memory::Globals,
-            nothing,
-            base,
-            slot_offset(self.links.globals[&global]),
-        );
+        let (address, offset) = self.emitter.instance_slot(self.links.globals[&global]);
+        let nothing = self.emitter.immediate(Word::UNDEFINED);
+        self.emitter.store(Memory::Globals, nothing, address, offset);
         value
     }
 
     /// Globals are roots of every collection, so this needs no barrier.
     pub(super) fn write_global(&mut self, operation: &Operation, global: Global) -> Value {
         let value = self.atom(operation.operands[0]);
-        let base = self.emitter.base();
-        self.emitter.store(Memory::Globals, value, base, slot_offset(self.links.globals[&global]));
+        let (address, offset) = self.emitter.instance_slot(self.links.globals[&global]);
+        self.emitter.store(Memory::Globals, value, address, offset);
         self.emitter.immediate(Word::UNSPECIFIED)
     }
 }

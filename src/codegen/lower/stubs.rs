@@ -10,7 +10,7 @@ use pronk_runtime::layout::Registers;
 use pronk_runtime::{Descriptor, Fault, Value as Word};
 
 use super::convention::{WORD_REGISTERS, signature};
-use super::emitter::{Emitter, Unit, Values};
+use super::emitter::{Emitter, Memory, Unit, Values};
 use crate::codegen::symbol::{Stub, Symbol};
 use crate::cps::NativeId;
 
@@ -80,14 +80,20 @@ impl Emitter<'_> {
             }
             Stub::Link => self.return_through_link(after_frames),
             Stub::CollectAndReturn => {
+                self.unless_full(|this| {
+                    let code = this.load(Memory::Frames, this.frames, 0);
+                    this.tail_call_address(code, parameters);
+                });
                 let result = self.collect(after_frames)[0];
                 self.tail_call(Symbol::Stub(Stub::Link), &[self.frames, result]);
             }
             Stub::CollectAndCall => {
-                self.spill_and_check(after_frames);
+                self.unless_full(|this| this.jump_to_closure(parameters));
+                let words = self.spill_call(after_frames);
+                self.collect_arguments(words);
                 self.make_call_in_memory();
             }
-            Stub::CollectAndJump => self.collect_and_jump(after_frames),
+            Stub::CollectAndJump => self.collect_and_jump(parameters),
             Stub::Apply => self.apply(after_frames),
             Stub::Collect => self.forward_to_native(NativeId::service("collect")),
             Stub::AnyNative => {
@@ -147,9 +153,20 @@ impl Emitter<'_> {
         self.jump_to_closure(&registers);
     }
 
-    fn collect_and_jump(&mut self, arguments: &[Value]) {
-        let (code, count) = (self.slot(I64, 0), self.slot(I64, 1));
-        self.set_arguments(arguments);
+    /// Emits a transfer for when there is no need to collect, and goes on where there is.
+    fn unless_full(&mut self, transfer: impl FnOnce(&mut Self)) {
+        let full = self.cold_block();
+        let is_full = self.needs_collection();
+        self.divert(is_full, full);
+        transfer(self);
+        self.enter(full);
+    }
+
+    fn collect_and_jump(&mut self, registers: &[Value]) {
+        let code = self.slot(I64, 0);
+        self.unless_full(|this| this.tail_call_address(code, registers));
+        let count = self.slot(I64, 1);
+        self.set_arguments(&registers[1..]);
         self.collect_arguments(count);
         let registers = self.registers_from_memory();
         self.tail_call_address(code, &registers);

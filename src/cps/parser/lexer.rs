@@ -127,7 +127,10 @@ fn literal_length(text: &str) -> usize {
         Some(name) => 2 + name.chars().next().map_or(0, char::len_utf8),
         None => 0,
     };
-    let is_delimiter = |next: char| next.is_whitespace() || "()[]{},;\"|".contains(next);
+    let is_delimiter = |next: char| {
+        next.is_whitespace()
+            || matches!(next, '(' | ')' | '[' | ']' | '{' | '}' | ',' | ';' | '"' | '|')
+    };
     match text[exempt..].find(is_delimiter).map(|length| exempt + length) {
         // Only the reader can tell where a list, a string or a quoted symbol ends.
         Some(end) if !text[end..].starts_with(['(', '"', '|']) => end,

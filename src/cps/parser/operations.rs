@@ -6,14 +6,14 @@ use super::lexer::Token;
 use super::scopes::Role;
 use super::{Parsed, Parser};
 use crate::cps::syntax::type_named;
-use crate::cps::{Atom, Element, Global, Operation, Primitive, ShapeId, Statement};
+use crate::cps::{Atom, Atoms, Element, Global, Operation, Primitive, ShapeId, Statement};
 use crate::source::{Diagnostic, Span};
 
 /// An operation whose `)` has not been reached.
 struct Unclosed<'text> {
     name: Token<'text>,
     primitive: Primitive,
-    operands: Vec<Atom>,
+    operands: Atoms,
     assumed: [Types; 3],
 }
 
@@ -75,7 +75,7 @@ impl<'text> Parser<'text> {
     fn open_operation(&mut self) -> Parsed<Unclosed<'text>> {
         let (name, primitive) = (self.peek(0), self.primitive()?);
         self.expect("(")?;
-        Ok(Unclosed { name, primitive, operands: Vec::new(), assumed: [Types::ANY; 3] })
+        Ok(Unclosed { name, primitive, operands: Atoms::new(), assumed: [Types::ANY; 3] })
     }
 
     /// Reads what follows an operand: perhaps its assumed type, and a comma unless it is the last.
@@ -99,7 +99,7 @@ impl<'text> Parser<'text> {
         let Unclosed { name, primitive, operands, assumed } = unclosed;
         let is_total = self.eat("!");
         let site = self.site(name, primitive.name_in_messages(name.text))?;
-        Ok(Operation { assumed, is_total, ..Operation::new(primitive, operands, site) })
+        Ok(Operation { primitive, operands, site, assumed, is_total })
     }
 
     /// The name of a primitive, and any parameters.

@@ -29,6 +29,7 @@ pub(crate) trait Numbers: Sized {
             optional: _,
             data_slot: _,
             is_plain: _,
+            is_seldom_entered: _,
             rest: _,
             result: _,
         } = function;

@@ -124,4 +124,5 @@
 (define-syntax guard
   (syntax-rules ()
     ((_ (variable clause ...) body more ...)
-     (call-with-guard (lambda () body more ...) (lambda (variable) (guard-clauses clause ...))))))
+     (call-with-guard (lambda () body more ...)
+                      (lambda (variable) (%seldom) (guard-clauses clause ...))))))

@@ -45,7 +45,8 @@ pub(super) fn split(program: &mut Program, body: &Body) -> Plan {
     if weight == 0 || size > LARGEST {
         return plan;
     }
-    let runs_once = body.function == program.main;
+    let runs_once =
+        body.function == program.main || program.functions[body.function].is_seldom_entered;
     let is_dense = !runs_once && weight > 1 && weight * SPARSEST >= size;
     let in_loop = FlowGraph::new(program, &body.labels).in_loops();
     for (&label, is_in_loop) in body.labels.iter().zip(in_loop) {
