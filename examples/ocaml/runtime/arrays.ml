@@ -71,7 +71,8 @@ let blit_values (source : values) start (target : values) position count =
     done
 
 let caml_array_blit source start target position count =
-  if holds_floats target then caml_floatarray_blit (as_floats source) start (as_floats target) position count
+  if holds_floats target then
+    caml_floatarray_blit (as_floats source) start (as_floats target) position count
   else blit_values (as_values source) start (as_values target) position count
 
 let blank ~of_floats length : 'a t =

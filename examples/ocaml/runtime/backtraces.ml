@@ -21,61 +21,66 @@ external text : place -> int -> string = "value: string->utf8(vector-ref(%0, %1)
 type entry = int
 type t = entry array
 
-let entry site ~is_raise = (2 * site) + Bool.to_int is_raise
+let site_of entry = entry lsr 1
 let most_entries = 1024
 
-(* Code that has no place in OCaml's source has one in a unit of the IR. *)
-let is_in_source site = not (String.ends_with ~suffix:".cps" (text (place site) 0))
+(* The entries of some calls, the outermost first. *)
+let rec reversed ?(onto = []) sites : entry list =
+  if is_empty sites then onto else reversed ~onto:((2 * first sites) :: onto) (rest sites)
 
-let[@tail_mod_cons] rec list_of sites =
-  if is_empty sites then []
-  else if is_in_source (first sites) then entry (first sites) ~is_raise:false :: list_of (rest sites)
-  else list_of (rest sites)
+(* The parts of the runtime that are written in the IR have their sites there. *)
+let is_in_source entry = not (String.ends_with ~suffix:".cps" (text (place (site_of entry)) 0))
 
 let caml_get_current_callstack limit =
-  let entries = list_of (call_stack (Int.max 0 (Int.min limit (1 lsl 30)) + most_entries)) in
+  let sites = call_stack (Int.max 0 (Int.min limit (1 lsl 30)) + most_entries) in
+  let entries = List.filter is_in_source (List.rev (reversed sites)) in
   Array.of_list (List.filteri (fun index _ -> index < limit) entries)
 
 let caml_get_continuation_callstack _ _ = [||]
 
-(** {1 The backtrace of the latest exception} *)
+(** {1 The backtrace of the latest exception}
 
-(* Sites are turned into entries only if someone asks for them. *)
-type record = Nothing | Raised of sites | Failed of sites | Restored of t
+    Each [raise] notes all the calls that are waiting. Its part of the backtrace ends at the
+    handler, which is where those calls join the ones that wait when the handler runs. *)
 
-let latest = ref Not_found
-let record = ref Nothing
+type throw = { calls : entry list; is_raise : bool }
 
-let note exception_ new_record =
-  latest := exception_;
-  record := new_record
+type record = {
+  exception_ : exn;
+  earlier : entry list;  (** The parts from before it was last raised again, in reverse. *)
+  last : throw;
+}
 
-let note_failure exception_ sites = if caml_backtrace_status () then note exception_ (Failed sites)
+let no_throw = { calls = []; is_raise = false }
+let latest = ref { exception_ = Not_found; earlier = []; last = no_throw }
+
+let rec after_shared (calls : entry list) waiting =
+  match (calls, waiting) with
+  | call :: inner, other :: others when call = other -> after_shared inner others
+  | _ -> calls
+
+let entries_so_far ~waiting =
+  let { earlier; last; _ } = !latest in
+  match List.rev (List.filter is_in_source (after_shared last.calls waiting)) with
+  | [] -> earlier
+  | innermost :: outer -> List.rev_append outer ((innermost + Bool.to_int last.is_raise) :: earlier)
+
+let note_failure exception_ sites =
+  if caml_backtrace_status () then
+    latest := { exception_; earlier = []; last = { calls = reversed sites; is_raise = false } }
 
 let caml_note_raise exception_ is_reraise =
-  if not (is_reraise && exception_ == !latest) then note exception_ (Raised (call_stack most_entries))
+  let calls = reversed (call_stack most_entries) in
+  let goes_on = is_reraise && exception_ == !latest.exception_ in
+  let earlier = if goes_on then entries_so_far ~waiting:calls else [] in
+  latest := { exception_; earlier; last = { calls; is_raise = true } }
 
-let caml_restore_raw_backtrace exception_ backtrace = note exception_ (Restored backtrace)
-
-(* A backtrace ends at the handler, which is where it joins the calls that are waiting now. *)
-let up_to_handler sites =
-  let rec drop_shared outermost waiting =
-    match (outermost, waiting) with
-    | (entry : entry) :: (_ :: _ as inner), other :: others when entry = other -> drop_shared inner others
-    | _ -> Array.of_list (List.rev outermost)
-  in
-  drop_shared (List.rev (list_of sites)) (List.rev (list_of (call_stack most_entries)))
+let caml_restore_raw_backtrace exception_ backtrace =
+  latest := { exception_; earlier = List.rev (Array.to_list backtrace); last = no_throw }
 
 let caml_get_exception_raw_backtrace () =
-  match !record with
-  | _ when not (caml_backtrace_status ()) -> [||]
-  | Nothing -> [||]
-  | Restored backtrace -> backtrace
-  | Failed sites -> up_to_handler sites
-  | Raised sites ->
-      let backtrace = up_to_handler sites in
-      if Array.length backtrace > 0 then backtrace.(0) <- entry (backtrace.(0) / 2) ~is_raise:true;
-      backtrace
+  if not (caml_backtrace_status ()) then [||]
+  else Array.of_list (List.rev (entries_so_far ~waiting:(reversed (call_stack most_entries))))
 
 (** {1 Slots} *)
 
@@ -92,7 +97,7 @@ type slot = {
 }
 
 let caml_convert_raw_backtrace_slot entry =
-  let place = place (entry / 2) in
+  let place = place (site_of entry) in
   let end_column = number place 6 - 1 in
   {
     is_raise = entry mod 2 = 1;

@@ -131,7 +131,8 @@ fun @caml_continuation_use_noexc(continuation) {
   return stack
 }
 
-fun @caml_continuation_use_and_update_handler_noexc(continuation, on-value, on-exception, on-effect) {
+fun @caml_continuation_use_and_update_handler_noexc(
+    continuation, on-value, on-exception, on-effect) {
   stack = call @caml_continuation_use_noexc(continuation)
   if eq?(stack, 0) then done else update
 update:

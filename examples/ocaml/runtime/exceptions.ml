@@ -23,18 +23,15 @@ let caml_failure failure =
   Backtraces.note_failure exception_ (sites failure);
   raise_notrace exception_
 
+(** {1 Named values} *)
+
+let named_values = ref []
+let caml_register_named_value name (value : Obj.t) = named_values := (name, value) :: !named_values
+
+let named_value (name : string) =
+  List.find_map (fun (other, value) -> if other = name then Some value else None) !named_values
+
 (** {1 Uncaught exceptions} *)
-
-let run_at_exit = ref Fun.id
-
-(* [Printexc] has a handler of its own, if the program has [Printexc]. *)
-let library_handler : (exn -> bool -> unit) option ref = ref None
-
-let caml_register_named_value name value =
-  match name with
-  | "Pervasives.do_at_exit" -> run_at_exit := Obj.obj value
-  | "Printexc.handle_uncaught_exception" -> library_handler := Some (Obj.obj value)
-  | _ -> ()
 
 let print_argument argument =
   if Obj.is_int argument then prerr_int (Obj.obj argument)
@@ -67,12 +64,13 @@ let print_slot index (slot : Backtraces.slot) =
     if slot.first_line = slot.last_line then "line " ^ number slot.first_line
     else "lines " ^ number slot.first_line ^ "-" ^ number slot.last_line
   and characters = number slot.first_column ^ "-" ^ number slot.end_column in
-  List.iter prerr_string
-    [ what; " "; slot.name; " in file \""; slot.file; "\", "; lines; ", characters "; characters; "\n" ]
+  List.iter prerr_string [ what; " "; slot.name; " in file \""; slot.file; "\", "; lines ];
+  List.iter prerr_string [ ", characters "; characters; "\n" ]
 
 let default_handler exception_ =
   let backtrace = Backtraces.caml_get_exception_raw_backtrace () in
-  (try !run_at_exit () with _ -> ());
+  let run at_exit = try Obj.obj at_exit () with _ -> () in
+  Option.iter run (named_value "Pervasives.do_at_exit");
   prerr_string "Fatal error: exception ";
   print_exception exception_;
   prerr_string "\n";
@@ -81,8 +79,8 @@ let default_handler exception_ =
 
 let caml_uncaught_exception exception_ =
   (try
-     match !library_handler with
-     | Some handler -> handler exception_ false
+     match named_value "Printexc.handle_uncaught_exception" with
+     | Some handler -> Obj.obj handler exception_ false
      | None -> default_handler exception_
    with Sys_error _ -> ());
   exit_now 2

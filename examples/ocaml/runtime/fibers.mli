@@ -1,4 +1,4 @@
 (** The exceptions of [effects.cps]. *)
 
-val caml_raise_unhandled : 'a Effect.t -> 'b
+val caml_raise_unhandled : 'a eff -> 'b
 val caml_raise_already_resumed : unit -> 'a

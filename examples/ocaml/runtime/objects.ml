@@ -12,7 +12,8 @@ let tag_of_other value =
   else if Value.is_float value then Obj.double_tag
   else if holds_floats value then Obj.double_array_tag
   else if is_procedure value then Obj.closure_tag
-  else if Value.is_int32 value || Value.is_int64 value || Value.is_nativeint value then Obj.custom_tag
+  else if Value.is_int32 value || Value.is_int64 value || Value.is_nativeint value then
+    Obj.custom_tag
   else Obj.abstract_tag
 
 let caml_obj_tag value =
@@ -49,7 +50,8 @@ let caml_obj_with_tag tag value =
     copy
   end
 
-let caml_obj_dup value = caml_obj_with_tag (if Value.is_block value then Value.tag value else 0) value
+let caml_obj_dup value =
+  caml_obj_with_tag (if Value.is_block value then Value.tag value else 0) value
 
 (** {1 Lazy values} *)
 
@@ -83,6 +85,8 @@ let caml_set_oo_id object_ =
   Value.set_field object_ 1 (Obj.repr (caml_fresh_oo_id ()));
   object_
 
+external seldom : unit -> unit = "unit: seldom()"
+
 let method_count table : int = Obj.obj (Value.field table 0)
 let method_at table index = Value.field table ((2 * index) + 2)
 let label_at table index : int = Obj.obj (Value.field table ((2 * index) + 3))
@@ -102,11 +106,18 @@ let caml_get_public_method object_ label =
   let index = search table label 0 (method_count table) in
   if has_at table index label then method_at table index else Obj.repr 0
 
+let refill table label (cache : int array) position =
+  let index = search table label 0 (method_count table) in
+  Array.unsafe_set cache position index;
+  method_at table index
+
 let caml_get_cached_method object_ label (cache : int array) position =
-  let table = Value.field object_ 0 in
-  if not (has_at table (Array.unsafe_get cache position) label) then
-    Array.unsafe_set cache position (search table label 0 (method_count table));
-  method_at table (Array.unsafe_get cache position)
+  let table = Value.field object_ 0 and index = Array.unsafe_get cache position in
+  if has_at table index label then method_at table index
+  else begin
+    seldom ();
+    refill table label cache position
+  end
 
 (** {1 Atomics, and the state of the domain} *)
 

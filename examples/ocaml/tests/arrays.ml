@@ -16,9 +16,10 @@ let () =
   floats.(0) <- floats.(0) +. 1.;
   line string_of_float floats;
   line Fun.id (swap (pair "a" "b"));
-  line string_of_float (Array.concat [ [||]; floats; Array.make 2 7.; Array.sub [| 1.; 2.; 3.; 4.; 5. |] 3 2 ]);
+  let tail = Array.sub [| 1.; 2.; 3.; 4.; 5. |] 3 2 and raw = Obj.repr floats in
+  line string_of_float (Array.concat [ [||]; floats; Array.make 2 7.; tail ]);
   line string_of_int (Array.map truncate (Array.init 3 float));
-  line string_of_int [| Array.length ([||] : float array); Obj.tag (Obj.repr floats); Obj.size (Obj.repr floats) |];
+  line string_of_int [| Array.length ([||] : float array); Obj.tag raw; Obj.size raw |];
   let moved = Array.init 6 Fun.id and filled = Array.create_float 3 in
   Array.blit moved 0 moved 2 4;
   Array.blit moved 3 moved 0 2;

@@ -14,3 +14,7 @@ let () =
   Printexc.record_backtrace true;
   show (fun () -> 2 * middle 1);
   show (fun () -> 3 * Deep.element [| 1 |])
+
+let () =
+  show (fun () -> try 4 * middle 1 with Exit -> 0);
+  show (fun () -> try 5 * middle 1 with raised -> print_string ""; raise raised)

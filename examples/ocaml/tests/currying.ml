@@ -2,7 +2,9 @@
 
 let show n = print_endline (string_of_int n)
 let unknown = Sys.opaque_identity
-let digits a b c d e f g = List.fold_left (fun sum digit -> (10 * sum) + digit) 0 [ a; b; c; d; e; f; g ]
+
+let digits a b c d e f g =
+  List.fold_left (fun sum digit -> (10 * sum) + digit) 0 [ a; b; c; d; e; f; g ]
 
 let in_stages a b =
   print_string "first ";

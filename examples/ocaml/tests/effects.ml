@@ -5,7 +5,9 @@ open Effect
 type _ Effect.t += Ask : int t | Yield : int -> unit t | Other : string t
 
 let show n = print_endline (string_of_int n)
-let answering (n : int) f = match f () with result -> result | effect Ask, k -> Deep.continue k n
+
+let answering (n : int) f =
+  match f () with result -> result | effect Ask, k -> Deep.continue k n
 
 (* An effect passes the handlers that have no case for it, and they come back with it. *)
 let () =
@@ -18,14 +20,16 @@ let () =
 (* The handlers of exceptions travel with a continuation. *)
 let () =
   let saved : (int, unit) Deep.continuation option ref = ref None in
-  (try (try show (perform Ask) with Exit -> print_endline "inside") with effect Ask, k -> saved := Some k);
+  let suspended () = try show (perform Ask) with Exit -> print_endline "inside" in
+  (try suspended () with effect Ask, k -> saved := Some k);
   let k = Option.get !saved in
   (try Deep.discontinue k Exit with Exit -> print_endline "outside");
   try Deep.continue k 1 with Continuation_already_resumed -> print_endline "resumed twice"
 
 let () =
   (try ignore (perform Ask) with Unhandled Ask -> print_endline "no handler");
-  show (answering 1 (fun () -> try String.length (perform Other) with Unhandled Other -> perform Ask));
+  let recovering () = try String.length (perform Other) with Unhandled Other -> perform Ask in
+  show (answering 1 recovering);
   try show (answering 1 (fun () -> raise Not_found)) with Not_found -> print_endline "passed on"
 
 let sequence (produce : unit -> unit) : int Seq.t =

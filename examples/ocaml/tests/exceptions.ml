@@ -36,12 +36,14 @@ let rec search n = if n = 0 then raise Exit else try 1 + search (n - 1) with Not
 
 let () =
   attempt (fun () -> search 100_000);
-  attempt (fun () -> Fun.protect ~finally:(fun () -> print_string "finally ") (fun () -> failwith "x"));
+  let finally () = print_string "finally " in
+  attempt (fun () -> Fun.protect ~finally (fun () -> failwith "x"));
   let zero = Sys.opaque_identity 0 in
   attempt (fun () -> ignore (1 / zero));
   attempt (fun () -> Int64.rem 1L (Int64.of_int zero));
   attempt (fun () -> [| 1 |].(zero - 1));
   attempt (fun () -> ([||] : float array).(zero) +. 1.);
+  attempt (fun () -> [| 1 |].(zero + 1) <- 2);
   attempt (fun () -> "".[zero]);
   attempt (fun () -> Bytes.set_int64_le (Bytes.create 7) zero 0L);
   attempt (fun () -> Array.make (zero - 1) 0);
@@ -56,7 +58,7 @@ let () =
 (* A local exception is new each time. *)
 let rec nested depth throw =
   let exception Here in
-  try if depth = 0 then throw () else nested (depth - 1) (if depth = 2 then fun () -> raise Here else throw)
-  with Here -> depth
+  let throw = if depth = 2 then fun () -> raise Here else throw in
+  try if depth = 0 then throw () else nested (depth - 1) throw with Here -> depth
 
 let () = show (nested 3 (fun () -> 0))

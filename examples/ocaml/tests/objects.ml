@@ -29,7 +29,8 @@ class counted_square side =
 
 let printer =
   object
-    method print : 'a. (< describe : string ; .. > as 'a) -> unit = fun x -> print_endline x#describe
+    method print : 'a. (< describe : string ; .. > as 'a) -> unit =
+      fun x -> print_endline x#describe
   end
 
 let () =
@@ -41,3 +42,20 @@ let () =
   let copy = Oo.copy counted in
   ignore copy#area;
   Printf.printf "%d %d %b %b\n" counted#asked copy#asked (copy = counted) (copy = copy)
+
+(* A class of a recursive module is used before it is defined. *)
+module rec Early : sig
+  val make : unit -> Late.c
+end = struct
+  let make () = new Late.c
+end
+
+and Late : sig
+  class c : object
+    method describe : string
+  end
+end = struct
+  class c = object method describe = "late" end
+end
+
+let () = printer#print (Early.make ())

@@ -20,7 +20,8 @@ and third = let inner = Link (2, first) in inner
 let () = print (take 5 first)
 
 let () =
-  let rec counter = { next = (fun () -> counter.count <- counter.count + 1; counter.count); count = 0 }
+  let rec counter =
+    { next = (fun () -> counter.count <- counter.count + 1; counter.count); count = 0 }
   and scale = { factor = 2.; offset = 0.5 }
   and apply x = (x *. scale.factor) +. scale.offset in
   ignore (counter.next ());
@@ -33,7 +34,8 @@ let rec prefix n (lazy (Cons (x, rest))) = if n = 1 then [ x ] else x :: prefix 
 let () =
   print (prefix 4 powers);
   print (prefix 5 powers);
-  let rec circular = lazy (Lazy.force circular + 1) and failing = lazy (print_string "tried "; raise Exit) in
+  let rec circular = lazy (Lazy.force circular + 1)
+  and failing = lazy (print_string "tried "; raise Exit) in
   print [ (try Lazy.force circular with Lazy.Undefined -> -1) ];
   print (List.init 2 (fun _ -> try Lazy.force failing with Exit -> -2));
   let later = Lazy.from_fun (fun () -> 1.5) in

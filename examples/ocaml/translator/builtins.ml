@@ -40,10 +40,11 @@ let write_apply count writer =
     else Cps.line writer "  call f(%s)" (Cps.commas arguments)
   in
   List.iter write_case arities;
-  let reversed = List.fold_left (fun list a -> Printf.sprintf "cons(%s, %s)" a list) "'()" arguments in
+  let cons list argument = Printf.sprintf "cons(%s, %s)" argument list in
   Cps.line writer "takes-many:\n  call %s(f, %s, %d)\n}"
     (Cps.use writer (Function { name = "gather"; arity = 3 }))
-    reversed count
+    (List.fold_left cons "'()" arguments)
+    count
 
 (* The second field of an exception's constructor is its identity. These count down from -1. *)
 let write_exception name writer =

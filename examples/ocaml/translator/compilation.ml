@@ -12,20 +12,25 @@ type finished = {
 type t = { mutable so_far : finished; import : string -> Value.t; mutable name_count : int }
 
 let create ~name ~import =
-  let so_far = { name; value = Value.unit; imports = []; definitions = []; steps = []; effects = [] } in
+  let value = Value.unit in
+  let so_far = { name; value; imports = []; definitions = []; steps = []; effects = [] } in
   { so_far; import; name_count = 0 }
 
-let require ({ so_far; _ } as compilation) name =
-  if not (List.mem name so_far.imports) then
-    compilation.so_far <- { so_far with imports = name :: so_far.imports }
+let require ({ so_far; _ } as compilation) global =
+  if not (List.mem (Ident.name global) so_far.imports) then
+    compilation.so_far <- { so_far with imports = Ident.name global :: so_far.imports }
 
 let import compilation global =
-  let name = Ident.name global in
-  if Ident.is_predef global then Value.Symbol (Builtins.exception_ name)
+  if Ident.is_predef global then Value.Symbol (Builtins.exception_ (Ident.name global))
   else begin
-    require compilation name;
-    compilation.import name
+    require compilation global;
+    compilation.import (Ident.name global)
   end
+
+let fields compilation global =
+  match import compilation global with
+  | Block { fields; _ } -> fields
+  | _ -> invalid_arg "Compilation.fields"
 
 let finish { so_far; _ } value =
   { so_far with value; definitions = List.rev so_far.definitions; steps = List.rev so_far.steps }
@@ -48,7 +53,7 @@ let global compilation name =
 let step compilation ~has_effect write_body =
   let step = Cps.Function { name = fresh_name compilation "step"; arity = 0 } in
   let write writer =
-    Cps.line writer "fun %s() {" (Cps.spelling step);
+    Cps.line writer "fun %s()%s throughout {" (Cps.spelling step) Source.nowhere;
     write_body writer;
     Cps.line writer "}"
   in
@@ -94,7 +99,8 @@ let rec literal compilation : Lambda.structured_constant -> Value.t = function
   | Const_base (Const_string (bytes, _, _)) | Const_immstring bytes ->
       constant compilation "string" (fun _ -> Cps.bytevector bytes)
   | Const_block (0, []) | Const_float_array [] -> Symbol Builtins.empty_array
-  | Const_block (tag, fields) -> block compilation "block" ~tag (List.map (literal compilation) fields)
+  | Const_block (tag, fields) ->
+      block compilation "block" ~tag (List.map (literal compilation) fields)
   | Const_float_array numbers ->
       let floats = List.map (fun digits -> Cps.flonum (float_of_string digits)) numbers in
       computed_once compilation "floats" (fun _ -> "f64vector(" ^ Cps.commas floats ^ ")")

@@ -18,9 +18,14 @@ type t
 val create : name:string -> import:(string -> Value.t) -> t
 
 (** Links a module with this one, though no code mentions it. *)
-val require : t -> string -> unit
+val require : t -> Ident.t -> unit
 
+(** The value of a module, or of a predefined exception. *)
 val import : t -> Ident.t -> Value.t
+
+(** The fields of a module. Those of this one are filled in as its top level is translated. *)
+val fields : t -> Ident.t -> Value.t array
+
 val finish : t -> Value.t -> finished
 
 (** A name for a symbol, which no other in the program has. *)

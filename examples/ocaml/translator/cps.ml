@@ -8,6 +8,8 @@ type symbol =
 
 type definition = { defines : symbol; text : string; uses : symbol list }
 
+let name (Function { name; _ } | Constant name | Global name | Source name) = name
+
 let spelling = function
   | Function { name; _ } -> "@" ^ name
   | Constant name -> "$" ^ name

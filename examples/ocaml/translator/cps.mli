@@ -11,6 +11,8 @@ type symbol =
 
 type definition = { defines : symbol; text : string; uses : symbol list }
 
+val name : symbol -> string
+
 (** How a symbol is written in code: [@f], [$c], or a bare name. *)
 val spelling : symbol -> string
 

@@ -32,13 +32,54 @@ let compare_floats =
 
 (** {1 Arrays} *)
 
-(* Asks at run time whether the first operand holds raw floats. [primitive] is given the answer. *)
-let on_either_array primitive operands location =
-  name_lambda_list (List.rev operands) @@ fun reversed ->
-  let operands = List.rev reversed in
-  let as_kind kind = Lprim (primitive kind, operands, location) in
+let all_named operands body =
+  name_lambda_list (List.rev operands) (fun names -> body (List.rev names))
+
+(* A read checks the index of a store, whose own check would also ask if the block is mutable. *)
+let store kind operands location =
+  match kind with
+  | Pfloatarray -> Lprim (Parraysets kind, operands, location)
+  | _ ->
+      all_named operands @@ fun operands ->
+      let place = List.filteri (fun index _ -> index < 2) operands in
+      let read = Lprim (Parrayrefs kind, place, location) in
+      Lsequence (read, Lprim (Parraysetu kind, operands, location))
+
+(* Asks at run time whether the first operand holds raw floats. [access] is given the answer. *)
+let on_either_array operands access =
+  all_named operands @@ fun operands ->
   let holds_floats = call "bool: f64vector?(%0: f64vector|block)" [ List.hd operands ] in
-  Lifthenelse (holds_floats, as_kind Pfloatarray, as_kind Paddrarray)
+  Lifthenelse (holds_floats, access Pfloatarray operands, access Paddrarray operands)
+
+(** {1 Strings} *)
+
+(* A switch on an integer, which [part] gives for the string of each case. *)
+let switch_on key ~part cases ~otherwise ~arm =
+  let keys = List.sort_uniq Int.compare (List.map (fun (text, _) -> part text) cases) in
+  let case key = (key, arm (List.filter (fun (text, _) -> part text = key) cases)) in
+  let sw_consts = List.map case keys and sw_failaction = Some otherwise in
+  let sw_numconsts = max_int and sw_numblocks = 0 in
+  let switch = { sw_numconsts; sw_consts; sw_numblocks; sw_blocks = []; sw_failaction } in
+  Lswitch (key, switch, Loc_unknown)
+
+(* The length, and then bytes at which the cases differ, leave one case to compare with. *)
+let string_switch key cases default =
+  named key @@ fun key ->
+  let exit = next_raise_count () in
+  let otherwise = Lstaticraise (exit, []) in
+  let rec tell_apart ~index = function
+    | [] -> otherwise
+    | [ (text, action) ] ->
+        let is_same = call "caml_string_equal" [ key; Lconst (Const_immstring text) ] in
+        Lifthenelse (is_same, action, otherwise)
+    | (first, _) :: others as cases ->
+        let part text = Char.code text.[index] and arm = tell_apart ~index:(index + 1) in
+        if List.for_all (fun (text, _) -> part text = part first) others then arm cases
+        else switch_on (apply Pstringrefu [ key; integer index ]) ~part cases ~otherwise ~arm
+  in
+  let length = apply Pstringlength [ key ] in
+  let switch = switch_on length ~part:String.length cases ~otherwise ~arm:(tell_apart ~index:0) in
+  Lstaticcatch (switch, (exit, []), Option.value default ~default:lambda_unit)
 
 (** {1 Objects} *)
 
@@ -92,13 +133,18 @@ let machine_constant = function
   | Max_wosize -> (1 lsl 32) - 1
   | Ostype_unix -> 1
   | Big_endian | Ostype_win32 | Ostype_cygwin -> 0
-  | Backend_type -> 0
+  | Backend_type -> (* Native *) 0
+
+let keep_alive = "unit: keep-alive(%0)"
 
 let primitive expression primitive arguments location =
+  let generic access =
+    on_either_array arguments (fun kind operands -> Lprim (access kind, operands, location))
+  in
   match (primitive, arguments) with
   | (Pbytes_to_string | Pbytes_of_string), [ argument ] -> argument
   | Popaque, [ argument ] ->
-      named argument (fun value -> Lsequence (call "unit: keep-alive(%0)" [ value ], value))
+      named argument (fun value -> Lsequence (call keep_alive [ value ], value))
   | (Pignore | Ppoll), [ argument ] -> Lsequence (argument, lambda_unit)
   | Pctconst constant, _ -> integer (machine_constant constant)
   | Pcompare_ints, [ left; right ] -> compare_integers (fun order -> Pintcomp order) left right
@@ -108,35 +154,49 @@ let primitive expression primitive arguments location =
   (* Forcing changes the tag of a lazy value, so a second field holds the one that OCaml sees. *)
   | Pmakeblock (tag, _, _), [ thunk ] when tag = Obj.lazy_tag ->
       apply (Pmakeblock (tag, Mutable, None)) [ thunk; integer tag ]
-  | Parraylength (Pgenarray | Pfloatarray), _ ->
-      on_either_array (fun kind -> Parraylength kind) arguments location
-  | Parrayrefu Pgenarray, _ -> on_either_array (fun kind -> Parrayrefu kind) arguments location
-  | Parrayrefs Pgenarray, _ -> on_either_array (fun kind -> Parrayrefs kind) arguments location
-  | Parraysetu Pgenarray, _ -> on_either_array (fun kind -> Parraysetu kind) arguments location
-  | Parraysets Pgenarray, _ -> on_either_array (fun kind -> Parraysets kind) arguments location
+  | Parraylength (Pgenarray | Pfloatarray), _ -> generic (fun kind -> Parraylength kind)
+  | Parrayrefu Pgenarray, _ -> generic (fun kind -> Parrayrefu kind)
+  | Parrayrefs Pgenarray, _ -> generic (fun kind -> Parrayrefs kind)
+  | Parraysetu Pgenarray, _ -> generic (fun kind -> Parraysetu kind)
+  | Parraysets Pgenarray, _ ->
+      on_either_array arguments (fun kind operands -> store kind operands location)
+  | Parraysets kind, _ -> store kind arguments location
   | Pmakearray (Pgenarray, _), _ :: _ ->
-      call "caml_array_of_uniform_array" [ Lprim (Pmakeblock (0, Mutable, None), arguments, location) ]
+      let values = Lprim (Pmakeblock (0, Mutable, None), arguments, location) in
+      call "caml_array_of_uniform_array" [ values ]
   | Pccall { prim_name = "caml_alloc_dummy_float"; _ }, [ size ] ->
       blank_block Obj.double_array_tag size
   | _ -> expression
 
+let is_named name (description : Primitive.description) = description.prim_name = name
+
+(* Forcing hides a lazy value from flambda, in the way that otherwise keeps a value alive. *)
+let application = function
+  | { ap_func = Lprim (Pfield _, [ Lprim (Pgetglobal module_, _, _) ], _);
+      ap_args = [ Lsequence (Lprim (Pccall hiding, _, _), value) ];
+      _ } as forcing
+    when Ident.name module_ = "CamlinternalLazy" && is_named keep_alive hiding ->
+      Lapply { forcing with ap_args = [ value ] }
+  | other -> Lapply other
+
 let program code =
-  let recursive_tags = Ident.Tbl.create 16 in
+  let final_tags = Ident.Tbl.create 16 in
   (* This works from the leaves up, so it meets each copying before the blank that it fills. *)
-  let rewrite = function
-    | Lprim (Pccall { prim_name = "caml_update_dummy"; _ }, [ Lvar blank; contents ], _) as copying
-      ->
-        Ident.Tbl.replace recursive_tags blank (final_tag Ident.Map.empty contents);
-        copying
-    | Llet (sort, kind, blank, Lprim (Pccall { prim_name = "caml_alloc_dummy"; _ }, [ size ], _), body)
-      ->
-        let tag = Option.join (Ident.Tbl.find_opt recursive_tags blank) in
-        Llet (sort, kind, blank, blank_block (Option.value tag ~default:0) size, body)
-    | Lprim (name, arguments, location) as expression -> primitive expression name arguments location
-    | Lsend (kind, label, receiver, arguments, location) -> send kind label receiver arguments location
-    | Lstringswitch (key, cases, default, location) ->
-        Matching.expand_stringswitch location key cases default
+  let rewrite expression =
+    match expression with
+    | Lprim (Pccall copy, [ Lvar blank; contents ], _) when is_named "caml_update_dummy" copy ->
+        Option.iter (Ident.Tbl.replace final_tags blank) (final_tag Ident.Map.empty contents);
+        expression
+    | Llet (sort, kind, blank, Lprim (Pccall make, [ size ], _), body)
+      when is_named "caml_alloc_dummy" make ->
+        let tag = Option.value (Ident.Tbl.find_opt final_tags blank) ~default:0 in
+        Llet (sort, kind, blank, blank_block tag size, body)
+    | Lprim (name, arguments, location) -> primitive expression name arguments location
+    | Lapply call -> application call
+    | Lsend (kind, label, object_, arguments, location) ->
+        send kind label object_ arguments location
+    | Lstringswitch (key, cases, default, _) -> string_switch key cases default
     | Levent (body, _) | Lifused (_, body) -> body
-    | expression -> expression
+    | _ -> expression
   in
   Lambda.map rewrite code

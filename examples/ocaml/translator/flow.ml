@@ -1,8 +1,14 @@
-(* The continuations of one function of the IR, and the assigned variables that flow through them. *)
+(* The continuations of one function of the IR, and the variables that flow through them. *)
 
 type cell = { name : string; kind : Value.kind; mutable value : Value.t }
 type t = { writer : Cps.writer; cells : cell list }
-type join = { label : string; kinds : Value.kind list; passed : cell list; mutable is_reached : bool }
+
+type join = {
+  label : string;
+  kinds : Value.kind list;
+  passed : cell list;
+  mutable is_reached : bool;
+}
 
 exception Ended
 
@@ -54,22 +60,21 @@ let branch flow test ~yes ~no =
   let yes_label = label_for yes and no_label = label_for no in
   Cps.line flow.writer "  if %s then %s else %s" test yes_label no_label;
   let reach join label =
-    if join.passed = [] then join.is_reached <- true else arm flow label (fun () -> jump flow join [])
+    if label = join.label then join.is_reached <- true
+    else arm flow label (fun () -> jump flow join [])
   in
   reach yes yes_label;
   reach no no_label
 
-let switch flow key arms =
-  match arms with
-  | [] -> Cps.line flow.writer "  unreachable"
-  | [ (_, write) ] -> write ()
-  | _ ->
+let rec switch ?default flow key cases =
+  match (default, List.rev cases) with
+  | None, [] -> Cps.line flow.writer "  unreachable"
+  | None, (_, default) :: others -> switch ~default flow key (List.rev others)
+  | Some write, [] -> write ()
+  | Some default, _ ->
+      let arms = List.map (fun (tag, write) -> (string_of_int tag, write)) cases in
+      let arms = arms @ [ ("else", default) ] in
       let labels = List.map (fun _ -> Cps.fresh flow.writer "case") arms in
-      let last = List.length arms - 1 in
-      let cases index (label, (keys, _)) =
-        if index = last then [ "else -> " ^ label ]
-        else List.map (fun key -> Printf.sprintf "%d -> %s" key label) keys
-      in
-      let cases = List.concat (List.mapi cases (List.combine labels arms)) in
-      Cps.line flow.writer "  switch %s { %s }" key (Cps.commas cases);
-      List.iter2 (fun label (_, write) -> arm flow label write) labels arms
+      let choices = List.map2 (fun (case, _) label -> case ^ " -> " ^ label) arms labels in
+      Cps.line flow.writer "  switch %s { %s }" key (Cps.commas choices);
+      List.iter2 (fun (_, write) label -> arm flow label write) arms labels

@@ -43,5 +43,5 @@ val enter : t -> join -> Value.t list
 
 (** {1 Switches} *)
 
-(** Switches on an operand. Each function writes an arm, and the last is the default. *)
-val switch : t -> string -> (int list * (unit -> unit)) list -> unit
+(** Switches on an operand. Each function writes an arm. With no default, a case must match. *)
+val switch : ?default:(unit -> unit) -> t -> string -> (int * (unit -> unit)) list -> unit

@@ -18,10 +18,13 @@ let with_info ~interfaces ~name sort source_file =
 let interface ~interfaces path =
   with_info ~interfaces ~name:(module_name path) Intf path Compile_common.interface
 
+let is_wide digits =
+  match int_of_string_opt digits with Some integer -> Cps.wrap integer <> integer | None -> false
+
 let warn_of_wide_literals structure =
   let check (constant : Parsetree.constant) =
     match constant.pconst_desc with
-    | Pconst_integer (digits, None) when Option.fold (int_of_string_opt digits) ~none:false ~some:(fun n -> Cps.wrap n <> n) ->
+    | Pconst_integer (digits, None) when is_wide digits ->
         Location.alert ~kind:"int_size" constant.pconst_loc
           (Printf.sprintf "An int has %d bits on pronk, so this literal is cut short." Cps.int_size)
     | _ -> ()

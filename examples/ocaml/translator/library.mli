@@ -1,9 +1,10 @@
 (** The runtime and OCaml's standard library, which are translated once and kept in a file. *)
 
 type t = {
-  modules : Compilation.finished list;  (** In the order in which they are initialised. *)
+  written : Reach.written list;
+  modules : Compilation.finished list;  (** In the order of initialisation: the runtime's first. *)
+  at_exit : Compilation.finished;  (** The module that follows the program's own. *)
   values : (string * Value.t) list;  (** Those of the standard library, by name. *)
-  written : Units.written list;
 }
 
 (** Translates the standard library, and the files of the runtime, which are in dependency order. *)

@@ -81,7 +81,9 @@ let swap_bytes operand ~bits = sprintf "u64-shift-right(i64-swap-bytes(%s), %d)"
 (** {1 Memory} *)
 
 (* pronk leaves out the write barrier for a value that is promised to be a fixnum. *)
-let stored index = function Immediate -> sprintf "%%%d: fixnum" index | Pointer -> sprintf "%%%d" index
+let stored index = function
+  | Immediate -> sprintf "%%%d: fixnum" index
+  | Pointer -> sprintf "%%%d" index
 
 (* An array of floats is a block if it is empty, and then any index is wrong. *)
 let array_operands kind ~is_unsafe =
@@ -128,7 +130,8 @@ let external_name primitive arguments =
   | Pfloatfield index -> sprintf "float: f64vector-ref(%%0: f64vector, %d)!" index
   | Psetfloatfield (index, _) -> sprintf "unit: f64vector-set!(%%0: f64vector, %d, %%f1)!" index
   | Poffsetref step ->
-      sprintf "unit: block-set!(%%0: block, 0, fixnum+(block-ref(%%0: block, 0)!: fixnum, %d))!" step
+      let sum = sprintf "fixnum+(block-ref(%%0: block, 0)!: fixnum, %d)" step in
+      sprintf "unit: block-set!(%%0: block, 0, %s)!" sum
   | Pduprecord _ | Pduparray _ -> "caml_obj_dup"
   | Pisint -> "bool: fixnum?(%0)"
   | Pisout -> sprintf "bool: u64<(%s, %s)" (raw 0) (raw 1)

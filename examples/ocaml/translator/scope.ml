@@ -9,7 +9,8 @@ let bind scope variable value = { scope with values = Ident.Map.add variable val
 let fold primitive (operands : Value.t list) : Value.t option =
   let integer result = Some (Value.Integer (Cps.wrap result)) in
   match (primitive, operands) with
-  | Pfield (index, _, _), [ Block { fields; _ } ] when index < Array.length fields -> Some fields.(index)
+  | Pfield (index, _, _), [ Block { fields; _ } ] when index < Array.length fields ->
+      Some fields.(index)
   | Pnegint, [ Integer a ] -> integer (-a)
   | Paddint, [ Integer a; Integer b ] -> integer (a + b)
   | Psubint, [ Integer a; Integer b ] -> integer (a - b)
@@ -27,6 +28,6 @@ let rec known scope = function
       Some (Compilation.literal scope.compilation constant)
   | Lprim (Pgetglobal name, _, _) -> Some (Compilation.import scope.compilation name)
   | Lprim (primitive, operands, _) ->
-      let operands = Misc.Stdlib.List.some_if_all_elements_are_some (List.map (known scope) operands) in
-      Option.bind operands (fold primitive)
+      let values = List.filter_map (known scope) operands in
+      if List.compare_lengths values operands = 0 then fold primitive values else None
   | _ -> None

@@ -31,6 +31,9 @@ let position file (position : Lexing.position) =
   let line = search 0 (Array.length file.line_starts - 1) in
   Printf.sprintf "%d:%d" (line + 1) (offset - file.line_starts.(line) + 1)
 
+let nowhere_declaration = "source nowhere library"
+let nowhere = " at nowhere"
+
 let function_name : Lambda.scoped_location -> string option = function
   | Loc_unknown -> None
   | Loc_known { scopes; _ } -> Some (Debuginfo.Scoped_location.string_of_scopes scopes)
@@ -44,7 +47,7 @@ let site writer { module_name; file } ?(inside = Debuginfo.Scoped_location.Loc_u
   in
   match (file, location) with
   | None, _ -> at () ^ named
-  | Some _, Loc_unknown -> ""
+  | Some _, Loc_unknown -> nowhere
   | Some file, Loc_known { loc; _ } ->
       let first = position file loc.loc_start and last = position file loc.loc_end in
       Printf.sprintf "%s %s to %s%s" (at ()) first last named

@@ -4,9 +4,11 @@ open Lambda
 
 type origin = Program | Library | Runtime
 
+(** {1 Functions} *)
+
 let declare_function (scope : Scope.t) name code =
-  let symbol arity = Value.Symbol (Function { name = Compilation.fresh_name scope.compilation name; arity }) in
-  Expression.describe code ~closure:symbol
+  let symbol arity = Cps.Function { name = Compilation.fresh_name scope.compilation name; arity } in
+  Expression.describe code ~closure:(fun arity -> Symbol (symbol arity))
 
 let define_function (scope : Scope.t) name (code : lfunction) : Value.t =
   let known = declare_function scope name code in
@@ -23,77 +25,92 @@ let define_recursive_functions scope definitions =
   List.iter (fun (known, code) -> Expression.define_function scope known code) functions;
   scope
 
-(* [name] is for the result, and is [None] if that is ignored. *)
-let rec evaluate origin (scope : Scope.t) name expression : Value.t =
-  let hint = Option.value name ~default:"value" in
-  let operands expressions = List.rev_map (evaluate origin scope (Some hint)) (List.rev expressions) in
+(** {1 Evaluating at compile time} *)
+
+(* What becomes of a result. *)
+type use = Ignored | Named of string
+
+(* Leaves an expression to run time. *)
+let compute origin (scope : Scope.t) use expression =
+  let write ?result writer = Expression.write_step scope writer ?result expression in
+  match use with
+  | Ignored ->
+      Compilation.effect_step scope.compilation (fun writer -> write writer);
+      Value.unit
+  | Named name ->
+      Compilation.value_step scope.compilation name ~has_effect:(origin = Program)
+        (fun writer result -> write ~result writer)
+
+let rec evaluate origin (scope : Scope.t) use expression : Value.t =
+  let name = match use with Named name -> name | Ignored -> "value" in
+  let operands all = List.rev_map (evaluate origin scope (Named name)) (List.rev all) in
   match expression with
-  (* This is how [let () = ...] arrives. *)
-  | Llet (_, _, variable, bound, body) when origin <> Program && not (Ident.Set.mem variable (free_variables body)) ->
-      evaluate origin scope name (Lsequence (bound, body))
+  (* This is how a library's [let () = ...] arrives, and it must not be left out. *)
+  | Llet (_, _, variable, bound, body)
+    when origin <> Program && not (Ident.Set.mem variable (free_variables body)) ->
+      evaluate origin scope use (Lsequence (bound, body))
   | Llet (_, _, variable, bound, body) ->
-      let value = evaluate origin scope (Some (Ident.name variable)) bound in
-      evaluate origin (Scope.bind scope variable value) name body
-  | Lletrec (definitions, body) -> evaluate origin (define_recursive_functions scope definitions) name body
+      let value = evaluate origin scope (Named (Ident.name variable)) bound in
+      evaluate origin (Scope.bind scope variable value) use body
+  | Lletrec (definitions, body) ->
+      evaluate origin (define_recursive_functions scope definitions) use body
   | Lsequence (first, second) ->
-      ignore (evaluate origin scope None first);
-      evaluate origin scope name second
+      ignore (evaluate origin scope Ignored first);
+      evaluate origin scope use second
   | Lconst constant -> Compilation.literal scope.compilation constant
-  | Lfunction code -> define_function scope hint code
+  | Lfunction code -> define_function scope name code
   | Lprim (Pmakeblock (tag, Immutable, _), fields, _) ->
-      Compilation.block scope.compilation hint ~tag (operands fields)
-  | Lprim (Psetfield (index, _, Root_initialization), [ module_; field ], _) -> (
-      match Scope.known scope module_ with
-      | Some (Block { fields; _ }) ->
-          fields.(index) <- evaluate origin scope (Some "field") field;
-          Value.unit
-      | _ -> compute origin scope name expression)
+      Compilation.block scope.compilation name ~tag (operands fields)
+  | Lprim (Psetfield (index, _, Root_initialization), [ Lprim (Pgetglobal self, _, _); field ], _)
+    ->
+      let field = evaluate origin scope (Named "field") field in
+      (Compilation.fields scope.compilation self).(index) <- field;
+      Value.unit
   | Lapply { ap_func; ap_args; _ } -> (
       match Scope.known scope ap_func with
       | Some (Function { functor_ = Some { code; scope = values; source }; arity; _ })
         when arity = List.length ap_args ->
-          let parameters = List.map fst code.params in
-          let inside = List.fold_left2 Scope.bind { scope with values; source } parameters (operands ap_args) in
-          evaluate origin inside name code.body
-      | _ -> compute origin scope name expression)
+          let bind scope (parameter, _) = Scope.bind scope parameter in
+          let inside = { scope with values; source } in
+          evaluate origin (List.fold_left2 bind inside code.params (operands ap_args)) use code.body
+      | _ -> compute origin scope use expression)
   | _ -> (
       match Scope.known scope expression with
       | Some value -> value
-      | None -> compute origin scope name expression)
+      | None -> compute origin scope use expression)
 
-and compute origin (scope : Scope.t) name expression =
-  match name with
-  | None ->
-      Compilation.effect_step scope.compilation (fun writer -> Expression.write_step scope writer expression);
-      Value.unit
-  | Some name ->
-      Compilation.value_step scope.compilation name ~has_effect:(origin = Program) @@ fun writer result ->
-      Expression.write_step scope writer ~result expression
+(** {1 Modules} *)
 
 (* Other modules call a primitive by its name, since they may be translated before the runtime. *)
 let define_primitive compilation name (value : Value.t) =
   match value with
   | Function { arity; _ } when String.starts_with ~prefix:"caml_" name ->
       let parameters = Cps.commas (List.init arity (Printf.sprintf "a%d")) in
-      Cps.define (Function { name; arity }) (fun writer ->
-          let callee = Value.operand writer Tagged value in
-          Cps.line writer "fun @%s(%s) { call %s(%s) }" name parameters callee parameters)
-      |> Compilation.add compilation
+      let write writer =
+        Cps.line writer "fun @%s(%s)%s throughout {" name parameters Source.nowhere;
+        Cps.line writer "  call %s(%s)\n}" (Value.operand writer Tagged value) parameters
+      in
+      Compilation.add compilation (Cps.define (Function { name; arity }) write)
   | _ -> ()
+
+(* The name of a module comes from that of a file, and so may hold anything. *)
+let symbol_prefix origin name =
+  let is_plain = name <> "" && 'A' <= name.[0] && name.[0] <= 'Z' && Cps.identifier name = name in
+  if origin = Runtime then "runtime/" ^ name
+  else if is_plain then name
+  else "module/" ^ Digest.to_hex (Digest.string name)
 
 let translate origin ~import source ({ name; field_names; program } : Front_end.implementation) =
   let fields = Array.make program.main_module_block_size Value.unit in
-  let import other = if other = name then Value.Block { whole = Value.unit; fields } else import other in
-  let prefix = if origin = Runtime then "runtime/" else "" in
-  let compilation = Compilation.create ~name:(prefix ^ Cps.identifier name) ~import in
+  let self = Value.Block { whole = Value.unit; fields } in
+  let import other = if other = name then self else import other in
+  let compilation = Compilation.create ~name:(symbol_prefix origin name) ~import in
   Compilation.add compilation (Source.definition source);
-  Ident.Set.iter (fun global -> Compilation.require compilation (Ident.name global)) program.required_globals;
+  Ident.Set.iter (Compilation.require compilation) program.required_globals;
   let scope : Scope.t = { compilation; source; values = Ident.Map.empty } in
-  ignore (evaluate origin scope None (Expand.program program.code));
+  ignore (evaluate origin scope Ignored (Expand.program program.code));
   (* The fields that the module does not export come after those that it does. *)
   let exported = List.mapi (fun index _ -> fields.(index)) field_names in
   if origin = Runtime then List.iter2 (define_primitive compilation) field_names exported;
   let whole = Compilation.block compilation "module" ~tag:0 exported in
-  match whole with
-  | Block { whole; _ } -> Compilation.finish compilation (Block { whole; fields })
-  | _ -> assert false
+  Compilation.finish compilation (Block { whole; fields })

@@ -11,6 +11,13 @@ type origin =
   | Library  (** Its top level binds only values that can be left out if they are not used. *)
   | Runtime  (** The same, and each field whose name begins with [caml_] is that primitive. *)
 
+(** What the names of a module's symbols begin with, given the module's own name. *)
+val symbol_prefix : origin -> string -> string
+
 (** [import] gives the value of another module, by its name. *)
 val translate :
-  origin -> import:(string -> Value.t) -> Source.t -> Front_end.implementation -> Compilation.finished
+  origin ->
+  import:(string -> Value.t) ->
+  Source.t ->
+  Front_end.implementation ->
+  Compilation.finished

@@ -58,6 +58,11 @@ let parse name =
 
 let result template = template.result
 
+let can_take_site template =
+  match List.rev template.parts with
+  | Text last :: _ -> String.ends_with ~suffix:")" last || String.ends_with ~suffix:")!" last
+  | _ -> false
+
 let kind template argument =
   let wants = function Hole (kind, index) when index = argument -> Some kind | _ -> None in
   Option.value (List.find_map wants template.parts) ~default:Value.Tagged

@@ -25,6 +25,9 @@ val parse : string -> t option
 
 val result : t -> result
 
+(** Whether the template ends in a use of a primitive that has no site yet. *)
+val can_take_site : t -> bool
+
 (** How the template wants the argument at an index. *)
 val kind : t -> int -> Value.kind
 
