@@ -32,12 +32,10 @@ let closed = -1
 let from_start = 0
 let from_here = 1
 let from_end = 2
-let sigpipe = 13
 
-(* These are flushed when the program ends, so they are kept even if it has dropped them. Writing
-   to a closed pipe ends an OCaml program quietly, where pronk would make it an error. *)
+(* These are flushed when the program ends, so they are kept even if it has dropped them. *)
 let open_outputs =
-  ignore (Process.caml_install_signal_handler sigpipe Signal_default);
+  Process.die_of_closed_pipes ();
   ref []
 
 let caml_ml_open_descriptor_in descriptor =

@@ -7,6 +7,7 @@ external make_guardian : unit -> guardian = "value: make-guardian()"
 external watch : guardian -> Obj.t -> finaliser option -> unit = "unit: guardian-add!(%0, %1, %2)"
 external take : guardian -> finaliser option = "value: guardian-take!(%0, 0)"
 external collect_garbage : unit -> unit = "unit: collect-garbage()"
+external caml_obj_is_shared : Obj.t -> bool = "not: young?(%0)"
 
 type statistics
 

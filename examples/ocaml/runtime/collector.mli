@@ -6,6 +6,9 @@ val caml_gc_major_slice : int -> int
 val caml_gc_full_major : unit -> unit
 val caml_gc_compaction : unit -> unit
 
+val caml_obj_is_shared : Obj.t -> bool
+(** Whether a value is outside the nursery. *)
+
 (** {1 Finalisers}
 
     Those that are due run when the program asks for a collection, or adds a finaliser. *)

@@ -1,3 +1,5 @@
+(* With no other domain to wait for, a lock is a flag, and a wait would never end. *)
+
 let caml_ml_domain_id () = 0
 let caml_ml_domain_index () = 0
 let caml_ml_domain_cpu_relax () = ()

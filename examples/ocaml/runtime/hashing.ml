@@ -14,8 +14,8 @@ let finish state =
   let fold bits count = bits lxor ((bits land 0xffffffff) asr count) in
   fold (fold (fold state 16 * 0x85ebca6b) 13 * 0xc2b2ae35) 16 land 0x3fffffff
 
-(* OCaml hashes the word that holds an integer, with its tag bit. It folds the high half
-   in, so that a small number hashes as it would on a machine of 32 bits. *)
+(* OCaml hashes the word that holds an integer, with its tag bit. It folds the high half in,
+   so that a small number hashes as it would on a machine of 32 bits. *)
 let mix_int state n = mix state (((2 * n) + 1) lxor (n asr 31) lxor (n asr 60))
 
 let mix_float state number =

@@ -1,3 +1,5 @@
+(* The words of the state are kept in [bytes], where they need no boxes. *)
+
 module Bigarray = struct
   type int64_elt = Int64
   type c_layout = C_layout

@@ -1,3 +1,5 @@
+(* A block is made before its fields are read, so that they can refer back to it. *)
+
 open Value
 module Code = Marshal_format
 

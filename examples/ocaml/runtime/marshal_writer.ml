@@ -1,3 +1,5 @@
+(* The data is gathered first, since the header before it counts what it holds. *)
+
 open Value
 module Code = Marshal_format
 

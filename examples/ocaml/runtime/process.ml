@@ -1,3 +1,5 @@
+(* Nearly all of this is the C library's, with Linux's numbers. *)
+
 (* A list and a string of the IR, which are not OCaml's. *)
 type ir_list
 type ir_string
@@ -69,6 +71,10 @@ let signal_numbers =
   [| 6; 14; 8; 1; 4; 2; 9; 13; 3; 11; 15; 10; 12; 17; 18; 19; 20; 21; 22; 26; 27; 7; 29; 31; 5; 23;
      24; 25 |]
 
+let default = 0
+let ignored = 1
+let sigpipe = 13
+let die_of_closed_pipes () = ignore (signal sigpipe ~action:default)
 let handlers = Array.make 65 Sys.Signal_default
 
 let caml_install_signal_handler number (behaviour : Sys.signal_behavior) =
@@ -76,7 +82,6 @@ let caml_install_signal_handler number (behaviour : Sys.signal_behavior) =
   let number = if is_named then signal_numbers.(-number - 1) else number in
   if number <= 0 || number >= Array.length handlers then
     invalid_arg "Sys.signal: unavailable signal";
-  let default = 0 and ignored = 1 in
   let action = match behaviour with Signal_ignore -> ignored | _ -> default in
   let was_ignored = Libc.check (signal number ~action) = ignored in
   let previous = if was_ignored then Sys.Signal_ignore else handlers.(number) in

@@ -12,6 +12,9 @@ val caml_sys_exit : int -> unit
 val caml_install_signal_handler : int -> Sys.signal_behavior -> Sys.signal_behavior
 (** A signal can be ignored. A handler is never run: its signal has the default effect. *)
 
+val die_of_closed_pipes : unit -> unit
+(** Makes writing to a closed pipe end the program quietly. pronk would make it an error. *)
+
 val caml_runtime_variant : unit -> string
 val caml_runtime_parameters : unit -> string
 val caml_ml_enable_runtime_warnings : bool -> unit

@@ -1,4 +1,4 @@
-(* See the interface. *)
+(* An interface must repeat an external for it to be used in line, and describes these. *)
 
 external is_block : Obj.t -> bool = "bool: block?(%0)"
 external is_string : Obj.t -> bool = "bool: bytevector?(%0)"
