@@ -34,7 +34,7 @@ pub use abi::header::{Header, Kind};
 pub use abi::object::{Pair, Slot};
 pub use abi::types::Types;
 pub use abi::value::{Symbol, Value};
-pub use abi::{block, layout, value};
+pub use abi::{block, layout, value, window};
 pub use data::constant::{Constant, ConstantId};
 pub use data::shape::{FieldContents, RawField, Shape};
 pub use data::symbol::SymbolTable;

@@ -1,7 +1,7 @@
 //! The sizes that the runtime's layout leaves room for.
 
 use pronk_runtime::Descriptor;
-use pronk_runtime::layout::{ARGUMENT_LIMIT, LARGEST_BLOCK_IN_LINE, UNCHECKED_BYTES};
+use pronk_runtime::layout::{ARGUMENT_LIMIT, LARGEST_OBJECT_IN_LINE, UNCHECKED_BYTES};
 use pronk_runtime::value::WORD;
 
 use crate::cps::{Body, Function, Liveness, Primitive, Program, TooMuchLive};
@@ -70,12 +70,16 @@ fn width(program: &Program, liveness: &Liveness, body: &Body) -> usize {
     widest
 }
 
-/// No statement allocates more than a word for each operand and each result, but `make-block`.
+/// No statement allocates more than a word for each operand and each result, but `make-block` and
+/// `make-vector`.
 fn most_allocated_words(program: &Program, body: &Body) -> usize {
     (program.continuations_at(&body.labels))
         .flat_map(|continuation| &continuation.body)
         .map(|statement| match statement.operation().map(|operation| operation.primitive) {
-            Some(Primitive::MakeBlock) => 1 + LARGEST_BLOCK_IN_LINE,
+            Some(Primitive::MakeBlock) => 1 + LARGEST_OBJECT_IN_LINE,
+            Some(Primitive::Native(native)) if native.get().name == "make-vector" => {
+                1 + LARGEST_OBJECT_IN_LINE
+            }
             _ => statement.atoms().count() + statement.bound().count(),
         })
         .sum()

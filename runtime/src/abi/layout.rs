@@ -29,8 +29,8 @@ pub const SLACK: usize = 24 << 20;
 /// natives and frames.
 pub const UNCHECKED_BYTES: usize = SLACK / 2;
 
-/// The most fields that generated code fills in line, when it is given their number at run time.
-pub const LARGEST_BLOCK_IN_LINE: usize = 31;
+/// The most fields or elements that generated code fills in line, when it is given their number at run time.
+pub const LARGEST_OBJECT_IN_LINE: usize = 31;
 
 /// How many globals, literals and natives the units of an instance can refer to in all.
 pub const SLOT_LIMIT: usize = 2 << 20;
@@ -103,6 +103,10 @@ pub struct Registers {
     /// The barrier remembers a slot that is given an object whose distance from the base is less
     /// than this. That is `SPAN`, for the young alone, except while a major collection is marking.
     pub barrier_distance: usize,
+    /// The table of input ports: see `window`.
+    pub input_ports: *mut c_void,
+    /// The table of output ports.
+    pub output_ports: *mut c_void,
     /// The `Instance` that owns the range. Only natives look at it.
     pub instance: *mut c_void,
     /// What the last native returned.

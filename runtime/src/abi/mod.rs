@@ -8,3 +8,4 @@ pub mod layout;
 pub mod object;
 pub mod types;
 pub mod value;
+pub mod window;

@@ -11,6 +11,7 @@ use super::port::{BUFFER_BYTES, Content, Status};
 use super::streams::{Direction, Stream};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
+use crate::abi::window::Window;
 use crate::heap::Heap;
 
 #[derive(Default)]
@@ -21,11 +22,12 @@ enum Origin {
     File(File),
 }
 
+#[repr(C, align(128))]
 #[derive(Default)]
 pub(crate) struct Input {
+    /// Its position is how much of the buffer has been taken.
+    window: Window,
     buffer: Vec<u8>,
-    /// How much of the buffer has been taken.
-    position: usize,
     pub(super) status: Status,
     /// Whether an end of file has been seen that the program has yet to take. A terminal reports
     /// each only once, and may have more to give afterwards.
@@ -42,7 +44,15 @@ pub(crate) struct Input {
 impl Input {
     /// A string port or a bytevector port.
     pub(crate) fn memory(buffer: Vec<u8>, content: Content) -> Input {
-        Input { buffer, status: Status::open(content), ..Input::default() }
+        let mut input = Input { buffer, status: Status::open(content), ..Input::default() };
+        input.update_window();
+        input
+    }
+
+    /// Follows any change of the buffer.
+    fn update_window(&mut self) {
+        self.window.start = self.buffer.as_mut_ptr();
+        self.window.end = if self.status.content == Content::Bytes { 0 } else { self.buffer.len() };
     }
 
     pub(crate) fn file(file: File, name: String, content: Content) -> Input {
@@ -64,11 +74,11 @@ impl Input {
     /// that is closed has nothing at hand.
     #[inline(always)]
     pub(super) fn ascii_at_hand<const TAKE: bool>(&mut self) -> Option<char> {
-        let byte = *self.buffer.get(self.position)?;
+        let byte = *self.buffer.get(self.window.position)?;
         if !byte.is_ascii() || self.status.content == Content::Bytes {
             return None;
         }
-        self.position += usize::from(TAKE);
+        self.window.position += usize::from(TAKE);
         Some(byte.into())
     }
 
@@ -87,8 +97,8 @@ impl Input {
 
     /// Adds to what has not been taken, with one read, and says how much that gave.
     fn read_more(&mut self) -> io::Result<usize> {
-        self.buffer.drain(..self.position);
-        self.position = 0;
+        self.buffer.drain(..self.window.position);
+        self.window.position = 0;
         let kept = self.buffer.len();
         self.buffer.resize(BUFFER_BYTES, 0);
         let count = match &mut self.origin {
@@ -98,6 +108,7 @@ impl Input {
             Origin::File(file) => file.read(&mut self.buffer[kept..]),
         };
         self.buffer.truncate(kept + count.as_ref().unwrap_or(&0));
+        self.update_window();
         count
     }
 }
@@ -143,7 +154,7 @@ impl<'a> Source<'a> {
     /// The bytes that can be had without asking the system.
     #[inline(always)]
     pub(crate) fn buffered(&self) -> &[u8] {
-        &self.input.buffer[self.input.position..]
+        &self.input.buffer[self.input.window.position..]
     }
 
     /// Reads from the file once. A signal, or a descriptor that would block, makes that give nothing.
@@ -202,7 +213,7 @@ impl<'a> Source<'a> {
 
     #[inline(always)]
     pub(crate) fn consume(&mut self, length: usize) {
-        self.input.position += length;
+        self.input.window.position += length;
     }
 
     /// Takes the end of the file.
@@ -236,7 +247,7 @@ impl<'a> Source<'a> {
     /// The next character, which is left in the buffer whole.
     #[inline(always)]
     pub(crate) fn peek_character(&mut self) -> Outcome<Option<char>> {
-        match self.input.buffer.get(self.input.position) {
+        match self.input.buffer.get(self.input.window.position) {
             Some(&byte) if byte.is_ascii() => Ok(Some(byte.into())),
             _ => self.decode(),
         }
@@ -267,11 +278,11 @@ impl<'a> Source<'a> {
     #[inline]
     pub(crate) fn string(&mut self, limit: usize, stops: impl Fn(u8) -> bool) -> Outcome {
         // Most strings are ASCII and lie within the buffer, and go straight to the heap.
-        let bytes = &self.input.buffer[self.input.position..];
+        let bytes = &self.input.buffer[self.input.window.position..];
         let length =
             bytes.iter().take(limit).take_while(|&&byte| byte.is_ascii() && !stops(byte)).count();
         if length == limit || bytes.get(length).is_some_and(u8::is_ascii) {
-            self.input.position += length;
+            self.input.window.position += length;
             return self.heap.string(length, bytes[..length].iter().map(|&byte| byte.into()));
         }
 

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `ports` | The table of an instance's ports |
 //! | `input`, `output` | One port: its buffer, and the file behind it |
+//! | `buffer` | What an output port has yet to write |
 //! | `port` | What names a port, and what a port carries |
 //! | `rescue` | Saving buffered output when the process ends abruptly |
 //! | `streams` | The three standard descriptors, with no buffer |
@@ -11,6 +12,7 @@
 //! | `os_text` | Names and arguments that need not be UTF-8 |
 //! | `settings` | The environment variables that the runtime obeys |
 
+mod buffer;
 pub(crate) mod files;
 mod input;
 pub mod os_text;

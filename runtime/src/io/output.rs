@@ -7,9 +7,10 @@ use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal};
 use std::os::fd::{AsRawFd, RawFd};
-use std::sync::atomic::Ordering::{Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
+use super::buffer::Buffer;
 use super::files;
 use super::port::{BUFFER_BYTES, Content, PortId, Status};
 use super::rescue::undisturbed;
@@ -48,9 +49,10 @@ enum Flushing {
     EachWrite,
 }
 
+#[repr(C, align(128))]
 #[derive(Default)]
 pub(crate) struct Output {
-    buffer: Vec<u8>,
+    buffer: Buffer,
     /// How much of the buffer has reached the destination.
     sent: AtomicUsize,
     /// Whether the system may have taken more than `sent` says.
@@ -112,15 +114,18 @@ impl Output {
     /// Buffers the text if there is nothing else to do, and says whether it did.
     #[inline(always)]
     pub(super) fn buffer_ascii(&mut self, text: &[Cell<char>]) -> bool {
-        self.status.is_open
-            && self.status.content != Content::Bytes
-            && self.flushing == Flushing::OnRequest
-            && append_if_ascii(&mut self.buffer, text)
+        self.buffer.is_window_open() && self.buffer.append_if_ascii(text)
+    }
+
+    /// Follows a change of the buffer's capacity or of the port's status.
+    fn update_window(&mut self) {
+        let takes_text = self.status.is_open && self.status.content != Content::Bytes;
+        self.buffer.set_window_open(takes_text && self.flushing == Flushing::OnRequest);
     }
 
     /// The contents of a port in memory, if it carries the `wanted` content.
     pub(super) fn gathered(&self, wanted: Content) -> Option<&[u8]> {
-        (self.is_memory() && self.status.content == wanted).then_some(&self.buffer)
+        (self.is_memory() && self.status.content == wanted).then(|| self.buffer.bytes())
     }
 
     /// Ends one operation of the program's.
@@ -128,18 +133,18 @@ impl Output {
     pub(super) fn end_write(&mut self) -> Outcome<()> {
         match self.flushing {
             Flushing::OnRequest => Ok(()),
-            Flushing::EachLine if !self.buffer.contains(&b'\n') => Ok(()),
+            Flushing::EachLine if !self.buffer.bytes().contains(&b'\n') => Ok(()),
             Flushing::EachLine | Flushing::EachWrite => self.flush(),
         }
     }
 
     fn has_unsent(&self) -> bool {
-        self.sent.load(Relaxed) < self.buffer.len()
+        self.sent.load(Relaxed) < self.buffer.bytes().len()
     }
 
     /// Offers the system some unsent bytes, once. It allocates nothing and takes no lock.
     fn send(&self, descriptor: RawFd, most_bytes: usize) -> io::Result<()> {
-        let unsent = &self.buffer[self.sent.load(Relaxed)..];
+        let unsent = &self.buffer.bytes()[self.sent.load(Relaxed)..];
         self.is_sending.store(true, Relaxed);
         let written = write_once(descriptor, &unsent[..unsent.len().min(most_bytes)]);
         self.sent.fetch_add(*written.as_ref().unwrap_or(&0), Relaxed);
@@ -213,12 +218,13 @@ impl Output {
     /// A port in memory keeps its contents.
     pub(super) fn close(&mut self) -> Outcome<()> {
         self.status.is_open = false;
+        self.update_window();
         if self.is_memory() {
             return Ok(());
         }
         let flushed = self.flush_at_end();
         let destination = undisturbed(|| {
-            self.buffer = Vec::new();
+            self.buffer = Buffer::default();
             std::mem::replace(&mut self.destination, Destination::Gone)
         });
         let closed = match destination {
@@ -242,38 +248,8 @@ impl Output {
             Destination::Memory => present + present / 4,
             _ => BUFFER_BYTES,
         };
-        preferred.max(self.buffer.len() + length)
+        preferred.max(self.buffer.bytes().len() + length)
     }
-}
-
-/// Makes bytes that have been stored past the end of a buffer part of it.
-///
-/// # Safety
-/// That many bytes must have been stored.
-#[inline(always)]
-unsafe fn commit(buffer: &mut Vec<u8>, count: usize) {
-    let length = buffer.len() + count;
-    compiler_fence(Release);
-    // SAFETY: promised by the caller.
-    unsafe { buffer.set_len(length) };
-}
-
-/// Adds the characters if they are all ASCII and the buffer has room, and says whether it did.
-#[inline(always)]
-fn append_if_ascii(buffer: &mut Vec<u8>, characters: &[Cell<char>]) -> bool {
-    let Some(room) = buffer.spare_capacity_mut().get_mut(..characters.len()) else { return false };
-    // With no branch for each character, this becomes vector instructions.
-    let mut all_bits = 0;
-    for (place, character) in room.iter_mut().zip(characters) {
-        all_bits |= u32::from(character.get());
-        place.write(character.get() as u8);
-    }
-    let is_ascii = all_bits <= 0x7f;
-    if is_ascii {
-        // SAFETY: the loop has stored a byte for each character.
-        unsafe { commit(buffer, characters.len()) };
-    }
-    is_ascii
 }
 
 /// An open output port during one operation.
@@ -292,8 +268,8 @@ impl<'a> Sink<'a> {
 
     /// The buffer, with room for `length` more bytes.
     #[inline(always)]
-    fn room(&mut self, length: usize) -> Outcome<&mut Vec<u8>> {
-        if self.output.buffer.capacity() - self.output.buffer.len() < length {
+    fn room(&mut self, length: usize) -> Outcome<&mut Buffer> {
+        if self.output.buffer.room().len() < length {
             self.make_room(length)?;
         }
         Ok(&mut self.output.buffer)
@@ -305,20 +281,16 @@ impl<'a> Sink<'a> {
         let capacity = self.output.next_capacity(length);
         self.heap.check_size(capacity)?;
         let buffer = &mut self.output.buffer;
-        let reserved = undisturbed(|| {
-            tolerating_refusal(|| buffer.try_reserve_exact(capacity - buffer.len()))
-        });
+        let reserved = undisturbed(|| tolerating_refusal(|| buffer.try_grow_to(capacity)));
         reserved.map_err(|_| Failure::HeapFull)?;
+        self.output.update_window();
         PortId::Output(self.index).report_size(self.output.size_in_bytes(), self.heap);
         Ok(())
     }
 
     #[inline(always)]
     fn append(&mut self, bytes: &[u8]) -> Outcome<()> {
-        let buffer = self.room(bytes.len())?;
-        buffer.spare_capacity_mut()[..bytes.len()].write_copy_of_slice(bytes);
-        // SAFETY: the bytes have just been stored.
-        unsafe { commit(buffer, bytes.len()) };
+        self.room(bytes.len())?.append(bytes);
         Ok(())
     }
 
@@ -353,7 +325,7 @@ impl<'a> Sink<'a> {
         // One character beyond ASCII sends its whole run the slow way, so runs are short.
         const RUN_LENGTH: usize = 2048;
         for run in characters.chunks(RUN_LENGTH) {
-            if !append_if_ascii(self.room(run.len())?, run) {
+            if !self.room(run.len())?.append_if_ascii(run) {
                 for character in run {
                     self.character(character.get())?;
                 }

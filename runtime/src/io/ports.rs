@@ -11,7 +11,10 @@ use super::port::{
 use super::rescue::{Buffers, undisturbed};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
+use crate::abi::window::ENTRY_BYTES;
 use crate::heap::Heap;
+
+const _: () = assert!(size_of::<Input>() == ENTRY_BYTES && size_of::<Output>() == ENTRY_BYTES);
 
 /// Entries whose places are used again.
 struct Table<Entry> {
@@ -54,14 +57,23 @@ pub(crate) struct Ports {
 
 impl Ports {
     /// The standard ports.
-    pub(crate) fn new() -> Ports {
-        Ports {
+    pub(crate) fn new(heap: &mut Heap) -> Ports {
+        let mut ports = Ports {
             inputs: Table::new(vec![Input::standard()]),
             outputs: Table::new(vec![Output::standard_output(), Output::standard_error()]),
             unreported: None,
             exhausted_at: None,
             owns_streams: false,
-        }
+        };
+        ports.publish(heap);
+        ports
+    }
+
+    /// Tells generated code where the tables are, which changes as they grow.
+    fn publish(&mut self, heap: &mut Heap) {
+        let registers = heap.registers_mut();
+        registers.input_ports = self.inputs.entries.as_mut_ptr().cast();
+        registers.output_ports = self.outputs.entries.as_mut_ptr().cast();
     }
 
     /// Adds a port, and gives its object.
@@ -76,7 +88,8 @@ impl Ports {
         self.watched_object(port, heap)
     }
 
-    fn watched_object(&self, port: PortId, heap: &mut Heap) -> Outcome {
+    fn watched_object(&mut self, port: PortId, heap: &mut Heap) -> Outcome {
+        self.publish(heap);
         let object = port.to_value(heap)?;
         heap.watch(object, port.number());
         port.report_size(self.size_in_bytes(port), heap);

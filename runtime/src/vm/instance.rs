@@ -180,6 +180,7 @@ impl Instance {
         Ok(Instance {
             failure_handler: heap.hold(Value::FALSE),
             identities: heap.hold(Value::FALSE),
+            ports: Ports::new(&mut heap),
             heap,
             symbols: SymbolTable::default(),
             shapes: Vec::new(),
@@ -191,7 +192,6 @@ impl Instance {
             c_calls: CCalls::default(),
             tower,
             started: Instant::now(),
-            ports: Ports::new(),
             workspace: Workspace::default(),
             reading: reader::Scratch::default(),
             delivery: None,

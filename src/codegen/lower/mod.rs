@@ -25,6 +25,7 @@ mod integers;
 mod links;
 mod lists;
 mod lowering;
+mod natives;
 mod objects;
 mod predicates;
 mod primitives;

@@ -8,7 +8,7 @@ use pronk_runtime::{Header, Kind, Types, Value as Word};
 use super::emitter::{Memory, word_offset};
 use super::lowering::Lowering;
 use super::objects::Field;
-use crate::cps::{Function, NativeId, Operation, Primitive};
+use crate::cps::{Function, Operation, Primitive};
 
 impl Lowering<'_> {
     /// The result of a statement's operation.
@@ -154,16 +154,5 @@ impl Lowering<'_> {
         }
         self.require_fixnums(operation, failure);
         self.exact_fixnums(operation.primitive, operation, failure)
-    }
-
-    fn native(&mut self, operation: &Operation, native: NativeId) -> Value {
-        let operands = self.atoms(&operation.operands);
-        let result = if self.emitter.is_cold() {
-            self.emitter.call_native_seldom(native, &operands)
-        } else {
-            self.emitter.call_native(native, &operands)
-        };
-        self.emitter.require_success(result, self.site(operation));
-        result
     }
 }

@@ -4,11 +4,11 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Value};
 use pronk_runtime::block::{self, IMMUTABLE_SHIFT, Mutability, SIZE_SHIFT, TAG_SHIFT};
-use pronk_runtime::layout::{LARGEST_BLOCK_IN_LINE, SLACK};
+use pronk_runtime::layout::{LARGEST_OBJECT_IN_LINE, SLACK};
 use pronk_runtime::value::{WORD, tag};
 use pronk_runtime::{Fault, Types, Value as Word};
 
-use super::emitter::{Emitter, Memory, Values};
+use super::emitter::{Emitter, Memory, Values, word_offset};
 use super::lowering::Lowering;
 use super::objects::Field;
 use crate::cps::Operation;
@@ -31,14 +31,14 @@ impl Emitter<'_> {
     }
 
     /// Goes on if a value is a fixnum from zero to `most`, which is one less than a power of two.
-    fn require_at_most(&mut self, value: Value, most: usize, otherwise: ir::Block) {
+    pub(super) fn require_at_most(&mut self, value: Value, most: usize, otherwise: ir::Block) {
         debug_assert!((most + 1).is_power_of_two());
         let other_bits = self.builder.ins().band_imm_s(value, !Word::index(most).bits() as i64);
         self.divert(other_bits, otherwise);
     }
 
     /// A header, with a fixnum put into the part that begins at a bit.
-    fn with_header_part(&mut self, header: Value, fixnum: Value, shift: u32) -> Value {
+    pub(super) fn with_header_part(&mut self, header: Value, fixnum: Value, shift: u32) -> Value {
         let part = self.builder.ins().ishl_imm_u(fixnum, i64::from(shift - tag::BITS));
         self.builder.ins().bor(header, part)
     }
@@ -48,25 +48,35 @@ impl Emitter<'_> {
         let header = self.word(block::header(0, 0, Mutability::Mutable).bits());
         let header = self.with_header_part(header, block_tag, TAG_SHIFT);
         let header = self.with_header_part(header, size, SIZE_SHIFT);
+        self.filled_object(header, tag::OBJECT, Field::mutable(0).memory, size, fill)
+    }
 
+    /// A new object with a header, and a small number of words that are all the same.
+    pub(super) fn filled_object(
+        &mut self,
+        header: Value,
+        pointer_tag: u64,
+        memory: Memory,
+        size: Value,
+        fill: Value,
+    ) -> Value {
         // A fixnum is its integer times the size of a word.
         let start = self.heap_pointer();
         let last_word = self.builder.ins().iadd(start, size);
         let end = self.offset(last_word, WORD as i64);
         self.builder.ins().set_pinned_reg(end);
-        let block = self.offset(start, tag::OBJECT as i64 - SLACK as i64);
-        self.store(Field::HEADER.memory, header, block, Field::HEADER.offset);
+        let object = self.offset(start, pointer_tag as i64 - SLACK as i64);
+        self.store(Field::HEADER.memory, header, object, word_offset(pointer_tag, 0));
 
         let (next_field, done) = (self.merge_block(I64), self.next_block());
         let bytes_left = self.merge(next_field, size);
         self.require(bytes_left, done);
         let position = self.offset(bytes_left, -(WORD as i64));
-        let address = self.builder.ins().iadd(block, position);
-        let first = Field::mutable(0);
-        self.store(first.memory, fill, address, first.offset);
+        let address = self.builder.ins().iadd(object, position);
+        self.store(memory, fill, address, word_offset(pointer_tag, 1));
         self.goto(next_field, &[position]);
         self.enter(done);
-        block
+        object
     }
 }
 
@@ -98,7 +108,7 @@ impl Lowering<'_> {
         let emitter = &mut self.emitter;
         let (general, done) = (emitter.cold_block(), emitter.merge_block(I64));
         emitter.require_at_most(operands[0], u16::MAX.into(), general);
-        emitter.require_at_most(operands[1], LARGEST_BLOCK_IN_LINE, general);
+        emitter.require_at_most(operands[1], LARGEST_OBJECT_IN_LINE, general);
         let small = emitter.filled_block(operands[0], operands[1], operands[2]);
         emitter.goto(done, &[small]);
 
