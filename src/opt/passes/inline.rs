@@ -255,8 +255,14 @@ impl Inliner<'_> {
         let mut called_arguments = self.summaries[callee].called_arguments(call);
         // Each constant argument is likely to fold some of the copy away.
         let constants = call.arguments.iter().filter(|atom| atom.variable().is_none()).count();
-        if called_arguments.any(|argument| self.census.function(argument).is_some()) {
+        let is_seldom_entered =
+            |function: Function| self.program.functions[function].is_seldom_entered;
+        let runs_often = |function: Function| !is_seldom_entered(function);
+        if called_arguments.any(|argument| self.census.function(argument).is_some_and(runs_often)) {
             HIGHER_ORDER
+        } else if is_seldom_entered(caller) && !place.is_in_loop {
+            // The one gain is to have a return point fewer to compile.
+            if self.summaries[callee].makes_calls { 1 } else { TINY }
         } else if self.in_recursion.contains(callee) {
             2 * TINY
         } else if place.is_in_loop {
