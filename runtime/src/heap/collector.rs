@@ -169,8 +169,9 @@ impl<'heap, const MAJOR: bool> Collector<'heap, MAJOR> {
         unsafe {
             let Pair { car, cdr } = pair.address().cast::<Pair>().read();
             let new = self.cons(car, cdr).address();
-            *pair.address() = new as u64 | tag::HEADER;
+            // In this order, since the slot may be the pair's own car.
             *slot = Value::pointer(new, tag::PAIR).bits();
+            *pair.address() = new as u64 | tag::HEADER;
             let (car_next, cdr_next) = (Some((new, car)), Some((new.add(1), cdr)));
             match (self.reach(car), self.reach(cdr)) {
                 (false, false) => None,

@@ -206,6 +206,24 @@ fn old_objects_that_change_hands_while_marking_goes_on_are_kept() {
 }
 
 #[test]
+fn a_pair_that_is_its_own_car_stays_one_pair_when_its_block_is_emptied() {
+    const COUNT: usize = 300;
+    // The vector is large and stays put, so a pair's own slot can be the first to be updated.
+    let mut chains = Chains::new(new_heap(true), LARGE_WORDS);
+    for index in 0..COUNT {
+        chains.replace(index, vec![index]);
+    }
+    for step in 0..20_000 {
+        let pair = chains.slot(step % COUNT).get();
+        let car = &pair.as_pair().unwrap().car;
+        assert!(step < COUNT || car.get() == pair);
+        chains.heap.store(car, pair);
+        chains.replace(COUNT + step % COUNT, (0..8).collect());
+    }
+    assert!(chains.heap.compaction_count() > 4);
+}
+
+#[test]
 fn the_holes_that_scattered_deaths_leave_are_filled() {
     const COUNT: usize = 10_000;
     let mut chains = Chains::new(new_heap(false), COUNT);
