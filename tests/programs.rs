@@ -35,6 +35,8 @@ enum Way {
         stress: bool,
     },
     Executable,
+    /// Runs it split in two as if it were large, and then again from the cache.
+    Cached,
     /// Runs what `emit` prints for a stage, which must also print back as it is.
     Printed {
         stage: &'static str,
@@ -49,6 +51,7 @@ const WAYS: &[(&str, Way)] = &[
     ("jit-O2", Way::Run { options: &["-O2"], stress: false }),
     ("stress", Way::Run { options: &["-O2"], stress: true }),
     ("executable", Way::Executable),
+    ("cached", Way::Cached),
     ("printed-cps", Way::Printed { stage: "cps" }),
     ("printed-optimized", Way::Printed { stage: "optimized" }),
 ];
@@ -143,6 +146,7 @@ impl Program {
         let attempt = match way {
             Way::Run { options, stress } => self.run(options, stress)?,
             Way::Executable => self.build_and_run()?,
+            Way::Cached => self.run_from_cache()?,
             Way::Printed { stage } => self.print_and_run(stage)?,
         };
         match attempt {
@@ -160,6 +164,17 @@ impl Program {
         command.arg("run").args(options).args(&self.options).arg(self.file_name());
         command.env("PRONK_GC_STRESS", if stress { "1" } else { "0" });
         Ok(Attempt::Ran(self.execute(&mut command)?))
+    }
+
+    fn run_from_cache(&self) -> Result<Attempt, Failed> {
+        let folder = tempfile::tempdir()?;
+        let run = || {
+            let mut command = env::var_os("PRONK_TEST_EMULATED").map_or_else(pronk, on_target);
+            command.env("PRONK_CACHE", folder.path().join("cache")).env("PRONK_SPLIT", "30");
+            self.execute(command.arg("run").args(&self.options).arg(self.file_name()))
+        };
+        run()?;
+        Ok(Attempt::Ran(run()?))
     }
 
     fn build_and_run(&self) -> Result<Attempt, Failed> {

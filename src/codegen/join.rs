@@ -8,15 +8,20 @@ use super::symbol::Symbol;
 use crate::cps::link::{Linked, Seam};
 use crate::cps::{Function, Site, SiteData};
 use crate::flat::Code;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Sources};
 
 impl Compiled {
-    pub(crate) fn linked_mut(&mut self) -> &mut Linked {
-        &mut self.data.linked
+    pub(crate) fn linked(&self) -> &Linked {
+        &self.data.linked
     }
 
     /// Adds the program part to the library part, with its numbers moved past those in use.
-    pub(crate) fn join(mut self, rest: Compiled, seam: &Seam) -> Result<Compiled, Diagnostic> {
+    pub(crate) fn join(
+        mut self,
+        rest: Compiled,
+        seam: &Seam,
+        sources: &Sources,
+    ) -> Result<Compiled, Diagnostic> {
         let Compiled { functions, data, c_symbols, sites } = rest;
         let symbols: FxHashSet<Symbol> = self.functions.iter().map(|code| code.symbol).collect();
         let codes = symbols.iter().filter_map(|&symbol| match symbol {
@@ -58,7 +63,7 @@ impl Compiled {
         for (function, code) in data.procedures {
             self.data.procedures.insert(move_function(function), move_code(code));
         }
-        self.data.linked.join(data.linked, seam, move_function);
+        self.data.linked.join(data.linked, seam, sources, move_function);
         self.c_symbols.imports.extend(c_symbols.imports);
         self.c_symbols.exports.extend(c_symbols.exports);
         Ok(self)

@@ -61,12 +61,13 @@ impl Pipeline {
         cps::verify_after("splitting", &program);
 
         let compiled = self.compile_library(&cache, library, &library_sources, target);
-        let CompiledLibrary { mut code, linker } = compiled.map_err(|error| moved(error, &seam))?;
+        let CompiledLibrary { code, linker } = compiled.map_err(|error| moved(error, &seam))?;
         self.linker = linker;
-        self.linker.cross(code.linked_mut(), &seam, sources, symbols);
+        self.linker.cross(code.linked(), &seam, symbols);
         let rest = self.compile(program, sources, symbols, target)?;
-        self.linker.close(&seam);
-        self.timings.time("splitting", || code.join(rest, &seam))
+        let joined = self.timings.time("splitting", || code.join(rest, &seam, sources))?;
+        self.linker.close(joined.linked(), &seam);
+        Ok(joined)
     }
 
     fn compile_library(

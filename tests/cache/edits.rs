@@ -92,6 +92,20 @@ fn both_parts_have_the_same_literals_procedures_records_and_variables() {
 }
 
 #[test]
+fn eval_finds_the_definitions_of_both_parts() {
+    let library = large_library("hook", "(define (hook x) x)");
+    let work = Workplace::with(&[("large.sld", &library)]);
+    let version = |n: usize| {
+        let body = format!(
+            "(define all (environment '(scheme base) '(large)))
+             (write (list (eval '(step-900 {n}) all) (eq? hook (eval 'hook all))))"
+        );
+        (program(&body), format!("({} #t)", STEPS + n))
+    };
+    expect_reuse(&work, "pronk p.scm", "p.scm", &[version(1), version(2)]);
+}
+
+#[test]
 fn an_error_in_the_library_is_reported_as_it_is_with_no_cache() {
     let library = large_library("", "(define (hook x) x)");
     let work = Workplace::with(&[]);

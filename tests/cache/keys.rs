@@ -154,3 +154,23 @@ fn a_pipe_is_read_once() {
         );
     }
 }
+
+#[test]
+fn a_program_that_evaluates_goes_on_from_the_cache() {
+    let program =
+        "(import (scheme base) (scheme write) (scheme eval) (scheme read) (scheme repl) (numbers))
+        (define-syntax twice (syntax-rules () ((_ form) (list form form))))
+        (write (eval (read) (interaction-environment)))";
+    let work = Workplace::with(&[("p.scm", program), ("numbers.sld", &library(1))]);
+    work.expect("echo answer | pronk p.scm", "1", Miss);
+    work.expect("echo '(twice (+ answer 1))' | pronk p.scm", "(2 2)", Hit);
+}
+
+#[test]
+fn a_loaded_file_is_read_on_every_run() {
+    let work = Workplace::with(&[("p.scm", "(load \"more.scm\") (display (more))")]);
+    for (answer, lookup) in [(1, Miss), (2, Hit)] {
+        work.write("more.scm", &format!("(define (more) {answer})"));
+        work.expect("pronk p.scm", &answer.to_string(), lookup);
+    }
+}

@@ -43,6 +43,8 @@ pub enum Way {
     Executable,
     /// As two units of the IR.
     Linked,
+    /// Split in two for the cache, at each function that leads to more than so many statements.
+    Split(&'static str),
     Chez,
 }
 
@@ -67,6 +69,9 @@ pub fn ways(seed: u64, language: Language) -> Vec<Way> {
         _ if seed % 32 == 7 => Way::Executable,
         _ => Way::Run(&["-O0"]),
     });
+    if seed % 4 == 2 {
+        ways.push(Way::Split(["0", "15", "100"][(seed % 3) as usize]));
+    }
     if language == Language::Ir && seed.is_multiple_of(4) {
         ways.push(Way::Linked);
     }
@@ -131,6 +136,12 @@ pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
                 *line = line.replace("library.cps", file);
             }
             linked
+        }
+        Way::Split(statements) => {
+            let cache = tempfile::tempdir().unwrap();
+            let mut pronk = command(&PRONK);
+            pronk.env("PRONK_CACHE", cache.path().join("cache")).env("PRONK_SPLIT", statements);
+            outcome(pronk.arg(file))
         }
         Way::Chez => {
             let runner = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/differential/chez.scm");

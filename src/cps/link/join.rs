@@ -4,7 +4,10 @@
 //! program part, so the parts agree on symbols, natives, and the globals and shapes that they share.
 //! What is left is to make each literal that both have into one object, and to fill the imports.
 
-use pronk_runtime::{Constant, ConstantId, Image, SlotContents, SymbolTable, places};
+use std::sync::Arc;
+
+use pronk_runtime::places::{File, Places};
+use pronk_runtime::{Constant, ConstantId, Image, SlotContents, SymbolTable};
 use rustc_hash::FxHashMap;
 
 use super::{Linked, Linker, UnplacedClosure};
@@ -61,20 +64,13 @@ impl SpareKeys {
 }
 
 impl Linker {
-    /// Goes on from a library part that this linker has linked: gives that its real places and
-    /// symbols, and takes up the program part's keys.
-    pub(crate) fn cross(
-        &mut self,
-        library: &mut Linked,
-        seam: &Seam,
-        sources: &Sources,
-        symbols: &mut SymbolTable,
-    ) {
+    /// Goes on from a library part that this linker has linked, to the program part.
+    pub(crate) fn cross(&mut self, library: &Linked, seam: &Seam, symbols: &mut SymbolTable) {
         for name in &library.image.symbols {
             symbols.intern(name);
         }
-        library.restore_places(seam, sources);
-        self.file_count = library.image.places.files.len() as u32;
+        // The library part's one file only stands in for others.
+        self.file_count = 0;
         for (numbers, keys) in
             [(&mut self.globals, &seam.globals), (&mut self.shapes, &seam.shapes)]
         {
@@ -83,8 +79,9 @@ impl Linker {
         }
     }
 
-    /// Leaves the spare keys to the front end's later units, once both parts have been linked.
-    pub(crate) fn close(&mut self, seam: &Seam) {
+    /// Makes ready for later units, whose front end may come to use the spare keys.
+    pub(crate) fn close(&mut self, joined: &Linked, seam: &Seam) {
+        self.file_count = joined.image.places.files.len() as u32;
         for numbers in [&mut self.globals, &mut self.shapes] {
             numbers.retain(|&key, _| key < seam.spare_keys.first);
         }
@@ -92,29 +89,12 @@ impl Linker {
 }
 
 impl Linked {
-    fn restore_places(&mut self, seam: &Seam, sources: &Sources) {
-        let places = &mut self.image.places;
-        places.files.clear();
-        let mut numbers = FxHashMap::default();
-        for place in places.sites.iter_mut().filter_map(|site| site.span.as_mut()) {
-            let (_, index, _) = *place;
-            let Span { file, start, end } = seam.spans[index as usize];
-            let number = *numbers.entry(file).or_insert_with(|| {
-                let file = sources.file(file);
-                places
-                    .files
-                    .push(places::File { name: file.name.clone(), text: file.text.clone() });
-                places.files.len() as u32 - 1
-            });
-            *place = (number, start, end);
-        }
-    }
-
     /// Adds the program part to the library part. `renumber` keeps their functions apart.
     pub(crate) fn join(
         &mut self,
         rest: Linked,
         seam: &Seam,
+        sources: &Sources,
         renumber: impl Fn(Function) -> Function,
     ) {
         let Linked { links, unplaced, image, natives, makes_bignums, literal_origins } = rest;
@@ -158,8 +138,7 @@ impl Linked {
         let image = &mut self.image;
         image.symbols.extend(symbols);
         image.shapes.extend(shapes);
-        image.places.files.extend(places.files);
-        image.places.sites.extend(places.sites);
+        join_places(&mut image.places, places, seam, sources);
         image.slots.extend(slots);
         image.run_locals.extend(run_locals);
         image.main_slot = main_slot;
@@ -185,4 +164,26 @@ impl Linked {
         }
         numbers
     }
+}
+
+/// Gives the library part's sites their real places, and adds the program part's. A file that both
+/// have places in is kept once.
+fn join_places(library: &mut Places, rest: Places, seam: &Seam, sources: &Sources) {
+    let Places { mut files, sites } = rest;
+    let mut numbers = FxHashMap::default();
+    for place in library.sites.iter_mut().filter_map(|site| site.span.as_mut()) {
+        let (_, index, _) = *place;
+        let Span { file, start, end } = seam.spans[index as usize];
+        let number = *numbers.entry(file).or_insert_with(|| {
+            let source = sources.file(file);
+            let known = files.iter().position(|known| Arc::ptr_eq(&known.name, &source.name));
+            known.unwrap_or_else(|| {
+                files.push(File { name: source.name.clone(), text: source.text.clone() });
+                files.len() - 1
+            })
+        });
+        *place = (number as u32, start, end);
+    }
+    library.files = files;
+    library.sites.extend(sites);
 }
