@@ -86,6 +86,8 @@ pub const RULES: &[(u8, &str)] = &[
     (b's', "global-ref[current]()"),
     (b'x', "[block-tag block-size]([{m} {k}])"),
     (b'x', "procedure-arity({p})"),
+    (b'b', "[eq? =](procedure-arity([{p} {p} @onwards]), [1 2])"),
+    (b'p', "block-ref(immutable-block(0, {p}, {p}), [0 1 bitwise-and({x},1)])"),
     (b'n', "block-ref([{m} {k}], [0 1 bitwise-and({x},1)])"),
     (b'n', "immutable-block-ref({k}, [0 1 bitwise-and({x},1)])"),
     (b'n', "record-ref[method, number]({s})"),

@@ -14,12 +14,14 @@
 //! | `known` | The facts at one point |
 //! | `cells` | What functions learn from each other |
 //! | `visit` | The facts along one continuation |
+//! | `order` | The relations along it |
 //! | `function` | The fixed point within one function |
 
 mod cells;
 mod fact;
 mod function;
 mod known;
+mod order;
 mod relations;
 mod rules;
 mod visit;

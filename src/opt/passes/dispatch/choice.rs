@@ -13,7 +13,8 @@ use crate::cps::{
 };
 use crate::opt::edit::copy;
 
-/// The most functions to choose among. More tests than this cost more than a jump through a closure.
+/// The most functions to choose among. Each test is one more branch to be predicted, where a jump
+/// through a closure is one in all. So a test pays only for a small *leaf*, which makes no call.
 const MOST_CHOICES: usize = 4;
 /// The size of the largest function to inline, without its cold continuations and with them.
 const LARGEST_HOT_PART: usize = 30;
@@ -25,6 +26,15 @@ const LEAST_BUDGET: usize = 600;
 struct DirectCall {
     caller: Function,
     label: Label,
+    callee: Function,
+}
+
+/// A function that is worth inlining.
+#[derive(Clone, Copy)]
+struct Small {
+    size: usize,
+    /// Whether it makes no call, but for those that are cold.
+    is_leaf: bool,
 }
 
 pub(super) fn add(program: &mut Program, bodies: &[Body], calls: &[ListedCall]) {
@@ -43,7 +53,10 @@ pub(super) fn add(program: &mut Program, bodies: &[Body], calls: &[ListedCall]) 
     }
     // The choices have made their functions larger.
     chooser.sizes.clear();
-    // Those that are found late are mostly the callees of those found early, so they go first.
+    // Calls of leaves go first, so that a function that has them is copied without them.
+    let mut to_inline = std::mem::take(&mut chooser.to_inline);
+    to_inline.sort_by_cached_key(|call| chooser.is_leaf(call.callee));
+    chooser.to_inline = to_inline;
     while let Some(call) = chooser.to_inline.pop() {
         chooser.inline(call);
     }
@@ -53,7 +66,7 @@ struct Chooser<'program> {
     program: &'program mut Program,
     workers: FxHashMap<Function, Function>,
     /// The size of each function that has been measured, or `None` if it is not to be inlined.
-    sizes: FxHashMap<Function, Option<usize>>,
+    sizes: FxHashMap<Function, Option<Small>>,
     budget: usize,
     to_inline: Vec<DirectCall>,
 }
@@ -69,9 +82,8 @@ impl Chooser<'_> {
         if listed.functions.len() > MOST_CHOICES || !listed.functions.iter().all(needs_no_list) {
             return false;
         }
-        let large =
-            listed.functions.iter().filter(|&&function| self.small_size(function).is_none());
-        listed.functions.len() == 1 || (listed.is_hot && large.count() <= 1)
+        let others = listed.functions.iter().filter(|&&function| !self.is_leaf(function));
+        listed.functions.len() == 1 || (listed.is_hot && others.count() <= 1)
     }
 
     fn choose(&mut self, listed: &ListedCall) {
@@ -100,7 +112,10 @@ impl Chooser<'_> {
             Operation::new(Primitive::AsClosureOf(function.as_u32()), [call.callee], call.site)
                 .unchecked()
         };
-        let (&last, others) = listed.functions.split_last().expect("a listed call has a function");
+        // The one function that may be no leaf needs no test.
+        let mut functions = listed.functions.clone();
+        functions.sort_by_cached_key(|&function| !self.is_leaf(function));
+        let (&last, others) = functions.split_last().expect("a listed call has a function");
         for &function in others {
             let closure = self.program.temporary();
             let (arm, next) =
@@ -133,11 +148,14 @@ impl Chooser<'_> {
         if data.closure.is_some() {
             arguments.insert(0, closure);
         }
-        let worker = Atom::Function(self.worker(function));
-        let direct = Call { return_to: call.return_to, ..Call::tail(worker, arguments, call.site) };
+        let callee = self.worker(function);
+        let direct = Call {
+            return_to: call.return_to,
+            ..Call::tail(Atom::Function(callee), arguments, call.site)
+        };
         self.program.continuations[label].exit = Exit::Call(direct);
         if listed.is_hot {
-            self.to_inline.push(DirectCall { caller: listed.caller, label });
+            self.to_inline.push(DirectCall { caller: listed.caller, label, callee });
         }
     }
 
@@ -174,32 +192,37 @@ fn split(program: &mut Program, function: Function) -> Function {
 
 /// Inlining.
 impl Chooser<'_> {
-    fn small_size(&mut self, function: Function) -> Option<usize> {
-        *self.sizes.entry(function).or_insert_with(|| small_size(self.program, function))
+    fn measure(&mut self, function: Function) -> Option<Small> {
+        *self.sizes.entry(function).or_insert_with(|| measure(self.program, function))
     }
 
-    fn inline(&mut self, DirectCall { caller, label }: DirectCall) {
-        let Some(call) = self.program.continuations[label].exit.call().cloned() else { return };
-        let Some(callee) = self.program.direct_callee(&call) else { return };
+    fn is_leaf(&mut self, function: Function) -> bool {
+        self.measure(function).is_some_and(|small| small.is_leaf)
+    }
+
+    fn inline(&mut self, DirectCall { caller, label, callee }: DirectCall) {
         let owner = self.workers.get(&caller).copied().unwrap_or(caller);
-        let Some(size) = self.small_size(callee) else { return };
+        let Some(Small { size, .. }) = self.measure(callee) else { return };
         if callee == owner || size > self.budget {
             return;
         }
         self.budget -= size;
         self.sizes.remove(&owner);
-        let jump = copy::in_place_of(self.program, call, callee);
+        let call = self.program.continuations[label].exit.call().expect("it has been made direct");
+        let jump = copy::in_place_of(self.program, call.clone(), callee);
         // If the callee only passes the call on, its own callee does the work.
-        self.to_inline
-            .extend(jump.successors().into_iter().map(|label| DirectCall { caller, label }));
+        for label in jump.successors() {
+            let call = self.program.continuations[label].exit.call();
+            let callee = call.and_then(|call| self.program.direct_callee(call));
+            self.to_inline.extend(callee.map(|callee| DirectCall { caller, label, callee }));
+        }
         self.program.continuations[label].exit = jump;
     }
 }
 
-/// The size of a function, if it is worth inlining.
-fn small_size(program: &Program, function: Function) -> Option<usize> {
+fn measure(program: &Program, function: Function) -> Option<Small> {
     let data = &program.functions[function];
-    let (mut size, mut hot_size) = (0, 0);
+    let (mut size, mut hot_size, mut is_leaf) = (0, 0, true);
     let mut labels = vec![data.entry];
     let mut position = 0;
     // What is too large need be measured no further.
@@ -210,6 +233,7 @@ fn small_size(program: &Program, function: Function) -> Option<usize> {
         size += own_size;
         hot_size += if continuation.is_cold { 0 } else { own_size };
         let callee = continuation.exit.call().map(|call| call.callee);
+        is_leaf &= callee.is_none() || continuation.is_cold;
         if size > LARGEST || hot_size > LARGEST_HOT_PART || callee == Some(Atom::Function(function))
         {
             return None;
@@ -221,5 +245,5 @@ fn small_size(program: &Program, function: Function) -> Option<usize> {
         }
         position += 1;
     }
-    (data.captures.is_none() && hot_size > 0).then_some(size)
+    (data.captures.is_none() && hot_size > 0).then_some(Small { size, is_leaf })
 }

@@ -6,8 +6,8 @@
 //!                              second:    call @b(x) -> k
 //! ```
 //!
-//! A call of just one function goes straight to it. A call of a few chooses among them, if that lets
-//! most of them be inlined. Any other still jumps through its closure, but may be *plain*, and so
+//! A call of just one function goes straight to it. A call of a few chooses among them, if all but
+//! one are small and make no call, and inlines those. Any other still jumps through its closure, but may be *plain*, and so
 //! pass no count of arguments. This runs after closure conversion, when a function's free variables
 //! can be fetched from its closure by any code. After Cejtin, Jagannathan and Weeks, *Flow-Directed
 //! Closure Conversion for Typed Languages* (2000).
