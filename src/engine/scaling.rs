@@ -148,3 +148,16 @@ fn many_ways_to_one_wide_jump() {
         )
     });
 }
+
+#[test]
+fn many_functions_and_objects_that_all_reach_each_other() {
+    assert_linear(|count| {
+        let stores = copies(count, "global-set![all](cons(@g#, global-ref[all]())) ");
+        let callees = copies(count, "fun @g#(a) { h = car(a) call h(cons(@g#, cdr(a))) } ");
+        format!(
+            "global all = '()
+             fun @f() {{ {stores} list = global-ref[all]() h = car(list) _ = call h(list) return 0 }}
+             {callees}"
+        )
+    });
+}

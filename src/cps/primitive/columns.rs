@@ -32,8 +32,8 @@ pub enum HeapUse {
 
 /// Where an operation takes its operands to, and its result from.
 ///
-/// Type inference relies on this to find every read and write of a box, a global or a field. The
-/// other cases only guide the guess at which variables hold flonums.
+/// Several passes rely on this to find every read and write of a box or a global. The other cases
+/// only guide the guess at which variables hold flonums.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum DataFlow {
     /// Nothing is known but the type of the result.
