@@ -28,13 +28,8 @@ let most_entries = 1024
 let rec reversed ?(onto = []) sites : entry list =
   if is_empty sites then onto else reversed ~onto:((2 * first sites) :: onto) (rest sites)
 
-(* The parts of the runtime that are written in the IR have their sites there. *)
-let is_in_source entry = not (String.ends_with ~suffix:".cps" (text (place (site_of entry)) 0))
-
 let caml_get_current_callstack limit =
-  let sites = call_stack (Int.max 0 (Int.min limit (1 lsl 30)) + most_entries) in
-  let entries = List.filter is_in_source (List.rev (reversed sites)) in
-  Array.of_list (List.filteri (fun index _ -> index < limit) entries)
+  Array.of_list (List.rev (reversed (call_stack (Int.max 0 limit))))
 
 let caml_get_continuation_callstack _ _ = [||]
 
@@ -61,7 +56,7 @@ let rec after_shared (calls : entry list) waiting =
 
 let entries_so_far ~waiting =
   let { earlier; last; _ } = !latest in
-  match List.rev (List.filter is_in_source (after_shared last.calls waiting)) with
+  match List.rev (after_shared last.calls waiting) with
   | [] -> earlier
   | innermost :: outer -> List.rev_append outer ((innermost + Bool.to_int last.is_raise) :: earlier)
 

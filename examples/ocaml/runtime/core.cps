@@ -13,6 +13,9 @@
 
 pronk-cps 1
 
+; Backtraces leave out the code of a library.
+source runtime library
+
 export shape int32
 export shape int64
 export shape nativeint
@@ -37,7 +40,7 @@ global handler
 global is-recording = 0
 
 ; This is the first initialiser, so its frame stays beneath every other handler.
-fun @main() {
+fun @main() at runtime throughout {
   _ = call @set-recording(0)
   outcome = call @become-handler()
   if outcome then uncaught else started
@@ -47,7 +50,7 @@ cold uncaught:
   call @caml_uncaught_exception(cdr(outcome))
 }
 
-fun @become-handler() captures frames {
+fun @become-handler() captures frames at runtime throughout {
   global-set![handler](frames)
   return #f
 }
@@ -55,20 +58,20 @@ fun @become-handler() captures frames {
 ;;; Raising
 
 ; A static exit from the body of a `try` is also a pair, whose first part is not negative.
-fun @throw(exception) {
+fun @throw(exception) at runtime throughout {
   frames = global-ref[handler]()
   resume frames(cons(-1, exception))
 }
 
-fun @raise(exception) {
+fun @raise(exception) at runtime throughout {
   call @throw-with-backtrace(exception, 0)
 }
 
-fun @reraise(exception) {
+fun @reraise(exception) at runtime throughout {
   call @throw-with-backtrace(exception, 1)
 }
 
-fun @throw-with-backtrace(exception, is-reraise) {
+fun @throw-with-backtrace(exception, is-reraise) at runtime throughout {
   if eq?(global-ref[is-recording](), 0) then throw else record
 cold record:
   _ = call @caml_note_raise(exception, is-reraise)
@@ -79,26 +82,26 @@ throw:
 
 ;;; Failures and backtraces
 
-fun @is-recording(_) {
+fun @is-recording(_) at runtime throughout {
   return global-ref[is-recording]()
 }
 
 ; A failure is told of at most 1024 calls, which is as many as OCaml records.
-fun @set-recording(truth) {
+fun @set-recording(truth) at runtime throughout {
   global-set![is-recording](truth)
   on-failure(@caml_failure, +(*(truth, 1023), 1))
   return 0
 }
 
 ; A list of the sites of the waiting calls, which only a failure is told of.
-fun @call-stack(limit) captures frames {
+fun @call-stack(limit) captures frames at runtime throughout {
   report = closure @report-sites
   on-failure(report, limit)
   fail("", '())
   unreachable
 }
 
-fun @report-sites(failure) {
+fun @report-sites(failure) at runtime throughout {
   _ = call @set-recording(global-ref[is-recording]())
   resume frames(vector-ref(failure, 5))
 }
@@ -106,7 +109,7 @@ fun @report-sites(failure) {
 ;;; Currying
 
 ; Calls a function once it has all its arguments. Those that it has so far are in reverse order.
-fun @gather(function, reversed, count) {
+fun @gather(function, reversed, count) at runtime throughout {
   if eq?(count, procedure-arity(function)) then complete else partial
 partial:
   next = closure @gather-next
@@ -121,6 +124,6 @@ done:
   apply function(arguments)
 }
 
-fun @gather-next(argument) {
+fun @gather-next(argument) at runtime throughout {
   call @gather(function, cons(argument, reversed), +(count, 1))
 }

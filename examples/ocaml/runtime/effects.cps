@@ -9,6 +9,9 @@
 
 pronk-cps 1
 
+; Backtraces leave out the code of a library.
+source runtime library
+
 export fun @caml_alloc_stack
 export fun @caml_continuation_use_noexc
 export fun @caml_continuation_use_and_update_handler_noexc
@@ -30,19 +33,19 @@ global running = #f
 
 ;;; Entering and leaving fibers
 
-fun @caml_alloc_stack(on-value, on-exception, on-effect) {
+fun @caml_alloc_stack(on-value, on-exception, on-effect) at runtime throughout {
   return record[fiber](on-value, on-exception, on-effect, #f, #f, #f)
 }
 
 ; Puts a fiber on top of the present one, whose frames are `caller`.
-fun @attach(fiber, caller) {
+fun @attach(fiber, caller) at runtime throughout {
   record-set![fiber, parent](fiber, global-ref[running]())!
   record-set![fiber, caller](fiber, caller)!
   return record-set![fiber, outer-handler](fiber, global-ref[handler]())!
 }
 
 ; Calls a thunk in place of a fiber, which lets go of all that is beneath it.
-fun @leave(fiber, thunk) {
+fun @leave(fiber, thunk) at runtime throughout {
   caller = record-ref[fiber, caller](fiber)!
   global-set![running](record-ref[fiber, parent](fiber)!)
   global-set![handler](record-ref[fiber, outer-handler](fiber)!)
@@ -52,12 +55,12 @@ fun @leave(fiber, thunk) {
   resume caller(thunk)
 }
 
-fun @run-fiber(fiber, function, argument) {
+fun @run-fiber(fiber, function, argument) at runtime throughout {
   thunk = call @start(fiber, function, argument)
   call thunk()
 }
 
-fun @start(fiber, function, argument) captures caller {
+fun @start(fiber, function, argument) captures caller at runtime throughout {
   _ = call @attach(fiber, caller)
   global-set![running](fiber)
   outcome = call @body(function, argument)
@@ -65,12 +68,12 @@ fun @start(fiber, function, argument) captures caller {
   call @leave(fiber, finish)
 }
 
-fun @body(function, argument) captures frames {
+fun @body(function, argument) captures frames at runtime throughout {
   global-set![handler](frames)
   call @apply-1(function, argument)
 }
 
-fun @finish() {
+fun @finish() at runtime throughout {
   if pair?(outcome) then raised else returned
 returned:
   call @apply-1(record-ref[fiber, on-value](fiber)!, outcome)
@@ -80,7 +83,7 @@ raised:
 
 ;;; Performing
 
-fun @perform(effect) {
+fun @perform(effect) at runtime throughout {
   if is[false](global-ref[running]()) then unhandled else handled
 handled:
   thunk = call @suspend(effect)
@@ -89,24 +92,24 @@ cold unhandled:
   call @caml_raise_unhandled(effect)
 }
 
-fun @suspend(effect) captures frames {
+fun @suspend(effect) captures frames at runtime throughout {
   fiber = global-ref[running]()
   continuation = block(245, record[stack](frames, global-ref[handler](), fiber), fiber)
   call @hand-over(effect, continuation, fiber)
 }
 
-fun @hand-over(effect, continuation, fiber) {
+fun @hand-over(effect, continuation, fiber) at runtime throughout {
   handle = closure @handle
   call @leave(fiber, handle)
 }
 
-fun @handle() {
+fun @handle() at runtime throughout {
   on-effect = record-ref[fiber, on-effect](fiber)!
   call on-effect(effect, continuation, fiber)
 }
 
 ; Passes an effect to the next handler, whose fiber joins the continuation.
-fun @reperform(effect, continuation, last-fiber) {
+fun @reperform(effect, continuation, last-fiber) at runtime throughout {
   if is[false](global-ref[running]()) then unhandled else handled
 handled:
   thunk = call @extend(effect, continuation, last-fiber)
@@ -116,7 +119,7 @@ cold unhandled:
   call @resume-fiber(stack, @caml_raise_unhandled, effect, last-fiber)
 }
 
-fun @extend(effect, continuation, last-fiber) captures caller {
+fun @extend(effect, continuation, last-fiber) captures caller at runtime throughout {
   _ = call @attach(last-fiber, caller)
   fiber = global-ref[running]()
   block-set!(continuation: block, 1, fiber)!
@@ -125,14 +128,14 @@ fun @extend(effect, continuation, last-fiber) captures caller {
 
 ;;; Resuming
 
-fun @caml_continuation_use_noexc(continuation) {
+fun @caml_continuation_use_noexc(continuation) at runtime throughout {
   stack = block-ref(continuation: block, 0)!
   block-set!(continuation: block, 0, 0)!
   return stack
 }
 
 fun @caml_continuation_use_and_update_handler_noexc(
-    continuation, on-value, on-exception, on-effect) {
+    continuation, on-value, on-exception, on-effect) at runtime throughout {
   stack = call @caml_continuation_use_noexc(continuation)
   if eq?(stack, 0) then done else update
 update:
@@ -146,7 +149,7 @@ done:
 }
 
 ; Makes the `perform` that suspended a stack give `function(argument)`.
-fun @resume-fiber(stack, function, argument, last-fiber) {
+fun @resume-fiber(stack, function, argument, last-fiber) at runtime throughout {
   if eq?(stack, 0) then used else unused
 unused:
   thunk = call @reinstate(stack, function, argument, last-fiber)
@@ -155,7 +158,7 @@ cold used:
   call @caml_raise_already_resumed(0)
 }
 
-fun @reinstate(stack, function, argument, last-fiber) captures caller {
+fun @reinstate(stack, function, argument, last-fiber) captures caller at runtime throughout {
   _ = call @attach(last-fiber, caller)
   global-set![running](record-ref[stack, first-fiber](stack)!)
   global-set![handler](record-ref[stack, handler](stack)!)
@@ -164,6 +167,6 @@ fun @reinstate(stack, function, argument, last-fiber) captures caller {
   resume frames(answer)
 }
 
-fun @answer() {
+fun @answer() at runtime throughout {
   call function(argument)
 }

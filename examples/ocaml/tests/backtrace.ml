@@ -18,3 +18,6 @@ let () =
 let () =
   show (fun () -> try 4 * middle 1 with Exit -> 0);
   show (fun () -> try 5 * middle 1 with raised -> print_string ""; raise raised)
+
+let[@inline never] depth limit = 0 + Printexc.raw_backtrace_length (Printexc.get_callstack limit)
+let () = Printf.printf "%d %d %b\n" (depth 0) (depth 1) (depth max_int > 1)

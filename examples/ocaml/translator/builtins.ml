@@ -21,7 +21,8 @@ let write_too_few writer arguments ~missing =
   let parameters = names "b" missing in
   let code =
     Cps.inner_function writer @@ fun name ->
-    Cps.line writer "fun %s(%s) { call f(%s) }" name (Cps.commas parameters)
+    Cps.line writer "fun %s(%s)%s throughout { call f(%s) }" name (Cps.commas parameters)
+      Source.nowhere
       (Cps.commas (arguments @ parameters))
   in
   let partial = Cps.fresh writer "partial" in
@@ -29,7 +30,9 @@ let write_too_few writer arguments ~missing =
 
 let write_apply count writer =
   let arguments = names "a" count and arities = List.init (count + most_missing) succ in
-  Cps.line writer "fun %s(f, %s) {" (Cps.spelling (apply count)) (Cps.commas arguments);
+  Cps.line writer "fun %s(f, %s)%s throughout {"
+    (Cps.spelling (apply count))
+    (Cps.commas arguments) Source.nowhere;
   let case arity = Printf.sprintf "%d -> takes-%d" arity arity in
   Cps.line writer "  switch procedure-arity(f: procedure) { %s, else -> takes-many }"
     (Cps.commas (List.map case arities));

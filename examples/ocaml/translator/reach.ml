@@ -103,7 +103,7 @@ let run search =
 let report missing =
   let line { symbol; user } = Printf.sprintf "\n  %s, which %s uses" (Cps.name symbol) user in
   Location.raise_errorf "The program reaches primitives that pronk's runtime for OCaml lacks:%s"
-    (String.concat "" (List.sort compare (List.map line missing)))
+    (String.concat "" (List.sort_uniq compare (List.map line missing)))
 
 let reached_part search ({ name; definitions; steps; _ } : Compilation.finished) =
   let is_reached = Hashtbl.mem search.reached in

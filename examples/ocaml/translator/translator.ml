@@ -79,13 +79,10 @@ let translate_program (library : Library.t) ~interfaces sources =
   in
   List.filter_map translate sources
 
-(* pronk's cache knows a unit by its path as well as its text, so the paths must not vary. *)
 let run_pronk { output; pronk_options; _ } ~folder units =
-  let here = Sys.getcwd () and last = List.length units - 1 in
-  let output = if Filename.is_relative output then Filename.concat here output else output in
-  let link index unit = if index = last then [ unit ] else [ "--unit"; unit ] in
-  let arguments = [ "build"; "-o"; output ] @ pronk_options @ List.concat (List.mapi link units) in
-  Sys.chdir folder;
+  let last = List.length units - 1 in
+  let link index unit = (if index = last then "" else "--unit=") ^ Filename.concat folder unit in
+  let arguments = [ "build"; "-o=" ^ output ] @ pronk_options @ List.mapi link units in
   Sys.command (Filename.quote_command "pronk" arguments)
 
 let build_program library_path scratch arguments =
