@@ -11,13 +11,23 @@ external caml_obj_is_shared : Obj.t -> bool = "not: young?(%0)"
 
 type statistics
 
-external statistics : unit -> statistics = "value: heap-statistics()"
+external new_statistics : unit -> statistics = "value: heap-statistics()"
+external field_count : statistics -> int = "value: vector-length(%0)"
 external bytes_allocated : statistics -> int = "value: vector-ref(%0, 0)"
 external bytes_promoted : statistics -> int = "value: vector-ref(%0, 1)"
 external bytes_held : statistics -> int = "value: vector-ref(%0, 2)"
 external minor_collections : statistics -> int = "value: vector-ref(%0, 3)"
 external major_collections : statistics -> int = "value: vector-ref(%0, 4)"
 
+(* [Gc.minor_words] must allocate nothing, so the statistics' own vectors are not counted. *)
+let own_words = ref 0
+
+let statistics () =
+  let heap = new_statistics () in
+  own_words := !own_words + 1 + field_count heap;
+  heap
+
+let words_allocated heap = float (Int.max 0 ((bytes_allocated heap / 8) - !own_words))
 let guardian = make_guardian ()
 let due = ref []
 let is_finalising = ref false
@@ -89,7 +99,7 @@ let caml_gc_quick_stat () =
   let heap = statistics () in
   let promoted = float (bytes_promoted heap / 8) and held = bytes_held heap / 8 in
   {
-    Gc.minor_words = float (bytes_allocated heap / 8);
+    Gc.minor_words = words_allocated heap;
     promoted_words = promoted;
     major_words = promoted;
     minor_collections = minor_collections heap;
@@ -108,7 +118,7 @@ let caml_gc_quick_stat () =
     stack_size = 0;
   }
 
-let caml_gc_minor_words () = float (bytes_allocated (statistics ()) / 8)
+let caml_gc_minor_words () = words_allocated (statistics ())
 
 let caml_gc_counters () =
   let { Gc.minor_words; promoted_words; major_words; _ } = caml_gc_quick_stat () in
