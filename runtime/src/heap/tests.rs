@@ -1,11 +1,13 @@
 //! The collector against a model of what the heap should hold.
 
+use std::collections::{HashMap, HashSet};
+
 use fastrand::Rng;
 
 use super::block::BLOCK_BYTES;
 use super::large::LARGE_WORDS;
 use super::{Heap, HeapOptions};
-use crate::abi::descriptor::Role;
+use crate::abi::descriptor::{Descriptor, Role};
 use crate::abi::object::Slot;
 use crate::abi::value::{Value, WORD};
 use crate::testing::descriptor;
@@ -16,86 +18,104 @@ fn new_heap(stress: bool) -> Heap {
     heap
 }
 
-/// An object of a graph, which is a pair or a vector.
-struct Node<'heap> {
-    number: &'heap Slot,
-    edge: &'heap Slot,
-}
-
-fn node<'heap>(object: Value) -> Node<'heap> {
-    match (object.as_pair(), object.as_vector()) {
-        (Some(pair), _) => Node { number: &pair.car, edge: &pair.cdr },
-        (_, Some([first, .., last])) => Node { number: first, edge: last },
-        _ => panic!("{object:x?} is no part of the graph"),
+/// The first and the last slot of a pair, a vector or a closure.
+fn ends<'heap>(object: Value) -> [&'heap Slot; 2] {
+    match (object.as_pair(), object.as_vector().or_else(|| object.as_closure())) {
+        (Some(pair), _) => [&pair.car, &pair.cdr],
+        (_, Some([first, .., last])) => [first, last],
+        _ => panic!("{object:x?} has no two slots"),
     }
 }
 
-const ROOT_COUNT: usize = 16;
+const ROOT_COUNT: usize = 200;
 
-/// A graph in the heap, and a model of it in which a node is its number.
+/// A graph in the heap whose nodes have two edges each, and a model in which a node is its number.
 struct Graph {
     heap: Heap,
-    roots: [Value; ROOT_COUNT],
+    /// A vector whose first slots are the roots of the graph.
+    holder: [Value; 1],
     model_roots: [usize; ROOT_COUNT],
-    model_edges: Vec<Option<usize>>,
+    model_edges: Vec<[usize; 2]>,
+    closure_code: Descriptor,
 }
 
 impl Graph {
-    fn new(mut heap: Heap) -> Graph {
-        let roots = [heap.cons(Value::fixnum(0), Value::NULL); ROOT_COUNT];
-        Graph { heap, roots, model_roots: [0; ROOT_COUNT], model_edges: vec![None] }
-    }
-
-    /// Puts a new node in a root: a pair if the length is small, and otherwise a vector.
-    fn replace_root(&mut self, root: usize, length: usize) {
-        let object = match length {
-            1..6 => self.heap.cons(Value::NULL, Value::NULL),
-            _ => self.heap.vector(length, std::iter::empty()).unwrap(),
-        };
-        let number = self.model_edges.len();
-        self.heap.store(node(object).number, Value::index(number));
-        self.roots[root] = object;
-        self.model_roots[root] = number;
-        self.model_edges.push(None);
-    }
-
-    fn connect(&mut self, from: usize, to: usize) {
-        self.heap.store(node(self.roots[from]).edge, self.roots[to]);
-        self.model_edges[self.model_roots[from]] = Some(self.model_roots[to]);
-    }
-
-    /// Follows a few edges from a root, in the heap and in the model.
-    fn check_path(&self, root: usize) {
-        let mut object = self.roots[root];
-        let numbers =
-            std::iter::successors(Some(self.model_roots[root]), |&number| self.model_edges[number]);
-        for number in numbers.take(8) {
-            assert_eq!(node(object).number.get(), Value::index(number));
-            object = node(object).edge.get();
+    fn new(mut heap: Heap, holder_length: usize) -> Graph {
+        let holder = [heap.vector(holder_length, std::iter::empty()).unwrap()];
+        let closure_code = descriptor(Role::Closure, &[true; 3]);
+        let model_roots = [0; ROOT_COUNT];
+        let mut graph = Graph { heap, holder, model_roots, model_edges: Vec::new(), closure_code };
+        for root in 0..ROOT_COUNT {
+            graph.replace_root(root, 0);
         }
+        graph
+    }
+
+    fn root<'heap>(&self, root: usize) -> &'heap Slot {
+        &self.holder[0].as_vector().unwrap()[root]
+    }
+
+    /// Puts a new node in a root, with both edges to itself. Its size decides its sort.
+    fn replace_root(&mut self, root: usize, size: usize) {
+        let object = match size {
+            0..6 => self.heap.cons(Value::NULL, Value::NULL),
+            6..8 => self.heap.closure(self.closure_code),
+            _ => self.heap.vector(size * size - 60, std::iter::empty()).unwrap(),
+        };
+        self.heap.store(self.root(root), object);
+        self.model_roots[root] = self.model_edges.len();
+        self.model_edges.push([0; 2]);
+        self.connect(root, 0, root);
+        self.connect(root, 1, root);
+    }
+
+    fn connect(&mut self, from: usize, edge: usize, to: usize) {
+        self.heap.store(ends(self.root(from).get())[edge], self.root(to).get());
+        self.model_edges[self.model_roots[from]][edge] = self.model_roots[to];
+    }
+
+    /// Moves a root along an edge.
+    fn follow(&mut self, root: usize, edge: usize) {
+        self.heap.store(self.root(root), ends(self.root(root).get())[edge].get());
+        self.model_roots[root] = self.model_edges[self.model_roots[root]][edge];
+    }
+
+    /// Checks that each node that can be reached is one object, and each object one node.
+    fn check(&self) {
+        let mut objects = HashMap::new();
+        let roots = (0..ROOT_COUNT).map(|root| (self.model_roots[root], self.root(root).get()));
+        let mut pending = Vec::from_iter(roots);
+        while let Some((node, object)) = pending.pop() {
+            match objects.insert(node, object) {
+                Some(known) => assert_eq!(known, object, "node {node}"),
+                None => pending
+                    .extend(self.model_edges[node].into_iter().zip(ends(object).map(Slot::get))),
+            }
+        }
+        assert_eq!(HashSet::<&Value>::from_iter(objects.values()).len(), objects.len());
     }
 }
 
 #[test]
 fn a_changing_graph_keeps_its_shape() {
-    for (seed, stress) in [(1, false), (2, true)] {
-        let mut graph = Graph::new(new_heap(stress));
+    let variants = [(false, ROOT_COUNT), (true, ROOT_COUNT), (true, LARGE_WORDS)];
+    for (seed, (stress, holder_length)) in (1..).zip(variants) {
+        let mut graph = Graph::new(new_heap(stress), holder_length);
         let mut random = Rng::with_seed(seed);
-        for step in 1..4000 {
-            let from = random.usize(..ROOT_COUNT);
-            let to = random.usize(..ROOT_COUNT);
-            if random.bool() {
-                let length = if step % 97 == 0 { LARGE_WORDS } else { random.usize(1..12) };
-                graph.replace_root(from, length);
-            }
-            graph.connect(from, to);
-            if step % 500 == 0 {
+        for step in 1..20_000 {
+            let [one, other, renewed] = [(); 3].map(|()| random.usize(..ROOT_COUNT));
+            let size = if step % 4999 == 0 { 130 } else { random.usize(..13) };
+            graph.replace_root(renewed, size);
+            graph.connect(one, random.usize(..2), if random.u8(..8) == 0 { one } else { other });
+            graph.connect(renewed, random.usize(..2), one);
+            graph.follow(other, random.usize(..2));
+            if step % 3000 == 0 {
                 graph.heap.request_major_collection();
             }
-            if graph.heap.wants_collection() || step % 40 == 0 {
-                graph.heap.collect(&mut graph.roots).unwrap();
+            if graph.heap.wants_collection() {
+                graph.heap.collect(&mut graph.holder).unwrap();
+                graph.check();
             }
-            graph.check_path(to);
         }
         assert!(graph.heap.statistics().major_collections > 5);
     }
@@ -123,7 +143,7 @@ fn captured_frames_can_be_returned_through_again_after_they_have_moved() {
         for level in (0..DEPTH).rev() {
             let &[raw, pair] = heap.pop_frame().unwrap().1 else { panic!("it has two slots") };
             // SAFETY: that slot is traced.
-            let number = node(unsafe { Value::from_bits(pair) }).number.get();
+            let number = ends(unsafe { Value::from_bits(pair) })[0].get();
             assert_eq!((raw, number), (1, Value::fixnum(level)));
         }
         assert!(heap.pop_frame().is_none());
@@ -320,9 +340,9 @@ fn what_a_native_makes_in_the_old_space_keeps_its_young_contents() {
     heap.policy.after_major(0, heap.usage());
     heap.collect(&mut roots).unwrap();
     for vector in roots {
-        let last = node(vector).edge.get();
+        let last = ends(vector)[1].get();
         assert!(!heap.is_young(last));
-        assert_eq!(node(last).number.get(), Value::fixnum(7));
+        assert_eq!(ends(last)[0].get(), Value::fixnum(7));
     }
 }
 
@@ -351,11 +371,11 @@ fn the_dead_cells_of_a_queue_stop_being_promoted() {
     for round in 0..100 {
         for _ in 0..CELLS {
             let cell = heap.cons(Value::index(round), Value::NULL);
-            heap.store(node(last[0]).edge, cell);
+            heap.store(ends(last[0])[1], cell);
             last[0] = cell;
         }
         heap.collect(&mut last).unwrap();
-        assert_eq!(node(last[0]).number.get(), Value::index(round));
+        assert_eq!(ends(last[0])[0].get(), Value::index(round));
     }
     let statistics = heap.statistics();
     assert!(statistics.promoted_bytes < statistics.allocated_bytes / 3, "{statistics:?}");
