@@ -169,7 +169,8 @@ impl Heap {
         if let Some(sweep_symbols) = self.symbol_sweeper {
             sweep_symbols(self, running);
         }
-        self.policy.after_major(marker.traced_words * WORD + copied_bytes, self.usage());
+        let traced_bytes = marker.traced_words * WORD + copied_bytes;
+        self.policy.after_major(traced_bytes, marker.frame_words * WORD, self.usage());
         copied_bytes
     }
 

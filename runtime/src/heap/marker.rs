@@ -43,6 +43,8 @@ pub(super) struct Marker {
     pub(super) ephemerons: Vec<Value>,
     /// The work done: the words that have been looked at.
     pub(super) traced_words: usize,
+    /// How many of them were in frames.
+    pub(super) frame_words: usize,
     has_condemned_blocks: bool,
     /// A condemned block is spared if more slots than this point into it.
     most_references: usize,
@@ -60,6 +62,7 @@ impl Marker {
             slots_to_update: Vec::new(),
             ephemerons: Vec::new(),
             traced_words: 0,
+            frame_words: 0,
             has_condemned_blocks,
             most_references,
             is_copying: false,
@@ -248,7 +251,11 @@ impl Marker {
                     }
                     start.add(size_in_words)
                 }
-                Layout::Frame(_) => self.look_into_frames(start),
+                Layout::Frame(_) => {
+                    let end = self.look_into_frames(start);
+                    self.frame_words += length_of(&(start..end));
+                    end
+                }
                 Layout::Ephemeron => self.look_into_ephemeron(object),
             }
         }

@@ -191,11 +191,11 @@ impl Policy {
         }
     }
 
-    /// `traced_bytes` is the work that the collection took.
-    pub(super) fn after_major(&mut self, traced_bytes: usize, usage: Usage) {
+    /// `traced_bytes` is the work that the collection took, and `frame_bytes` the part for frames.
+    pub(super) fn after_major(&mut self, traced_bytes: usize, frame_bytes: usize, usage: Usage) {
         self.major_count += 1;
         self.was_nearly_full &= !self.has_room(usage);
-        self.threshold_bytes = self.next_threshold(usage.held_bytes);
+        self.threshold_bytes = self.next_threshold(usage.held_bytes, frame_bytes);
 
         // A dead cell of a queue or a stream, once it is old, makes a minor collection copy every
         // later cell. The memory of that fades, so that minor collections are tried again.
@@ -226,13 +226,15 @@ impl Policy {
     }
 
     /// The old space grows in proportion to what is live, so that collecting it costs a constant for
-    /// each byte promoted. A small one grows faster.
-    fn next_threshold(&mut self, live_bytes: usize) -> usize {
+    /// each byte promoted. A small one grows faster. So does one that is full of frames, since a
+    /// recursion leaves no garbage on its way down.
+    fn next_threshold(&mut self, live_bytes: usize, frame_bytes: usize) -> usize {
         if self.options.stress {
             return live_bytes + live_bytes / 8;
         }
-        let growth_in_bytes =
-            (2 * live_bytes).clamp(LEAST_GROWTH, SMALL_HEAP_GROWTH).max(live_bytes / 3);
+        let growth_in_bytes = (2 * live_bytes)
+            .clamp(LEAST_GROWTH, SMALL_HEAP_GROWTH)
+            .max(live_bytes / 3 + frame_bytes);
         // Marking must begin early enough to end below the limit. With too little room for that,
         // it is left to the limit to call for a collection.
         let limit = self.limit_in_bytes();
@@ -266,8 +268,8 @@ impl Policy {
         if is_marking { self.nursery_bytes.min(MARKING_NURSERY) } else { self.nursery_bytes }
     }
 
-    /// Ends any collection. Gives how much memory the old space is to keep, in use or not: what it will
-    /// need before the next major collection, or has needed of late, which fades with allocation.
+    /// Ends any collection, and gives how much memory the old space is to keep, in use or not. That
+    /// is what it will need before the next major collection, or else what it has needed of late.
     pub(super) fn finish(&mut self, allocated_bytes: usize, usage: Usage) -> usize {
         self.held_bytes = usage.held_bytes;
         let faded_bytes = self.recent_footprint_bytes.saturating_sub(allocated_bytes / 16);

@@ -337,7 +337,7 @@ fn what_a_native_makes_in_the_old_space_keeps_its_young_contents() {
     }
     // The first collection under stress is a major one, which would find them by itself.
     let mut roots = [large, small];
-    heap.policy.after_major(0, heap.usage());
+    heap.policy.after_major(0, 0, heap.usage());
     heap.collect(&mut roots).unwrap();
     for vector in roots {
         let last = ends(vector)[1].get();

@@ -8,7 +8,7 @@
 (define-rewritten vector (lambda items (list->vector items))
   ((_ item ...) (%vector item ...)))
 
-;; A short vector is made in place, where a longer one takes a call of the runtime.
+;; A short vector of a known length needs no loop, and the optimiser can see its elements.
 (define-rewritten make-vector (lambda (size #!optional (fill 0)) (%make-vector size fill))
   ((_ size) (make-vector size 0))
   ((_ 1 fill) (%vector fill))
