@@ -129,7 +129,7 @@ impl Tables {
 #[derive(Clone, Debug)]
 pub struct Constants {
     nodes: Vec<Constant>,
-    /// Those with no identity.
+    /// Those with no identity, but for the ones that every table has.
     interned: FxHashMap<Constant, ConstantId>,
     /// Whether any is a function or a record.
     hold_code: bool,
@@ -152,15 +152,17 @@ impl Hash for Constants {
     }
 }
 
+/// The constants that every table begins with, in the order of their ids.
+static FIRST_CONSTANTS: [Constant; 6] = {
+    use Constant::{Absent, Boolean, Null, Undefined, Unspecified};
+    [Boolean(false), Boolean(true), Null, Unspecified, Absent, Undefined]
+};
+
 impl Default for Constants {
     fn default() -> Constants {
-        use Constant::{Absent, Boolean, Null, Undefined, Unspecified};
-        let mut constants =
-            Constants { nodes: Vec::new(), interned: FxHashMap::default(), hold_code: false };
-        for constant in [Boolean(false), Boolean(true), Null, Unspecified, Absent, Undefined] {
-            constants.add(constant);
-        }
-        constants
+        let mut nodes = Vec::with_capacity(2 * FIRST_CONSTANTS.len());
+        nodes.extend_from_slice(&FIRST_CONSTANTS);
+        Constants { nodes, interned: FxHashMap::default(), hold_code: false }
     }
 }
 
@@ -169,6 +171,9 @@ impl Constants {
     pub fn add(&mut self, constant: Constant) -> ConstantId {
         let fresh = ConstantId(self.nodes.len() as u32);
         if !has_identity(&constant) {
+            if let Some(index) = FIRST_CONSTANTS.iter().position(|first| *first == constant) {
+                return ConstantId(index as u32);
+            }
             let id = *self.interned.entry(constant.clone()).or_insert(fresh);
             if id != fresh {
                 return id;

@@ -12,10 +12,10 @@ use crate::codegen::jit::Jit;
 use crate::codegen::{Compiled, Target};
 use crate::cps::Program;
 use crate::cps::link::FrontEnd;
-use crate::interpreter::{Hot, Interpreter};
+use crate::interpreter::{Hot, Interpreter, Surroundings, evaluate_at_once};
 use crate::opt::Level;
 use crate::source::{Diagnostic, FileId, Sources};
-use crate::tree::Tree;
+use crate::tree::{Ending, Tree};
 
 /// How the units of an instance are compiled.
 #[derive(Clone, Copy, Default, Debug)]
@@ -196,6 +196,23 @@ impl crate::scheme::Backend for Loader {
         }
         let program = self.pipeline().convert(tree, file);
         self.with_workshop(|workshop| workshop.add(instance, sources, program))
+    }
+
+    fn evaluate_at_once(
+        &self,
+        instance: &mut Instance,
+        sources: &Sources,
+        tree: &Tree,
+        objects: Value,
+    ) -> Option<Ending> {
+        // An instance that is only interpreted is the oracle for this too.
+        if self.options.interpret {
+            return None;
+        }
+        evaluate_at_once(
+            tree,
+            Surroundings { instance, linker: &self.pipeline().linker, sources, objects },
+        )
     }
 
     fn is_search_due(&self, instance: &mut Instance) -> bool {

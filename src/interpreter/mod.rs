@@ -14,10 +14,12 @@
 //! | `execute` | What statements and exits mean |
 //! | `units` | The units of an instance, and entering their closures and frames |
 //! | `guest` | The loop for running beside machine code |
+//! | `at_once` | Evaluating a small tree, with no unit |
 //!
 //! This file has the loop that goes from unit to unit, and from a failure to its handler.
 
 mod arrays;
+mod at_once;
 mod blocks;
 mod code;
 mod execute;
@@ -36,6 +38,7 @@ use std::rc::Rc;
 
 use pronk_runtime::{Descriptor, Failed, Failure, Instance, Outcome, Stop, Types, Value};
 
+pub(crate) use self::at_once::{Surroundings, evaluate_at_once};
 use self::code::RuntimeCode;
 use self::execute::Transfer;
 pub(crate) use self::guest::{Bridge, Hot, Spot};

@@ -1,7 +1,7 @@
 //! The data of a tree: its expressions, variables and top level.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use pronk_runtime::ConstantId;
+use pronk_runtime::{ConstantId, Value};
 use rustc_hash::FxHashMap;
 
 use crate::cps::{Name, Primitive, Promise, Site, Tables};
@@ -141,6 +141,14 @@ pub struct Tree {
     /// Its top level, which is a `Letrec` whose variables last as long as the instance. The value of
     /// the last expression is the value of the unit.
     pub top_level: Vec<Definition>,
+}
+
+/// What is left to do of a tree that has been evaluated as it stands.
+pub(crate) enum Ending {
+    /// Nothing: this is its value.
+    Value(Value),
+    /// A tail call: the procedure, and then its arguments.
+    Call(Vec<Value>),
 }
 
 impl Tree {

@@ -10,5 +10,5 @@ mod layout;
 mod printer;
 mod usage;
 
-pub(crate) use self::forms::WIDEST_CALL;
 pub use self::forms::{Call, Definition, Expression, Form, Lambda, Tree, Try, Variable};
+pub(crate) use self::forms::{Ending, WIDEST_CALL};

@@ -9,6 +9,7 @@ mod literals;
 mod loan;
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use cranelift_entity::SecondaryMap;
 use pronk_runtime::places;
@@ -33,7 +34,8 @@ use crate::cps::{
 use crate::source::{Diagnostic, FileId, Sources};
 
 /// The natives that the stubs of machine code call.
-const SERVICES: [&str; 3] = ["collect", "gather", "spread"];
+static SERVICES: LazyLock<[NativeId; 3]> =
+    LazyLock::new(|| ["collect", "gather", "spread"].map(NativeId::service));
 
 /// What an instance has been given so far.
 #[derive(Default, Serialize, Deserialize)]
@@ -212,8 +214,8 @@ impl Unit<'_> {
     fn number_all(&mut self, functions: &[Body]) {
         let continuations = &self.program.continuations;
         self.linked.image.main_slot = self.closure(self.program.main);
-        for service in SERVICES {
-            self.native(NativeId::service(service));
+        for service in *SERVICES {
+            self.native(service);
         }
         // The constructors of a data type come first, so that their numbers follow one another.
         let mut data_types = FxHashSet::default();

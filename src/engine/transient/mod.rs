@@ -94,20 +94,22 @@ impl Workshop<'_> {
     /// Compiles hot code, and gives the closure to call.
     pub(super) fn promote(&mut self, instance: &mut Instance, hot: Hot) -> Outcome {
         let origin: &Origin = hot.origin.downcast_ref().expect("only this module gives origins");
-        let Excerpt { program, sources, entries } = Excerpt::new(&hot, origin, &instance.heap);
+        let excerpt = Excerpt::new(&hot, origin, &instance.heap);
         let terms =
-            Terms { inherited: hot.links.clone(), entries: entries.clone(), ..Terms::default() };
-        let prepared = self.compiled(instance, &sources, program, terms);
+            Terms { entries: excerpt.entries(), inherited: excerpt.inherited, ..Terms::default() };
+        let prepared = self.compiled(instance, &excerpt.sources, excerpt.program, terms);
         let loaded = self.load(instance, prepared, origin.family, Vec::new());
         let compiled = loaded.map_err(|error| Failure::error(error.message, &[]))?.entries;
-        let Spot::Function(function) = hot.spot else { return Ok(compiled[0]) };
         let closure_of = |function| instance.heap.slot(hot.links.closures[&function]).get();
-        for (entry, compiled) in entries.into_iter().zip(compiled) {
+        for (function, compiled) in excerpt.redirected.into_iter().zip(&compiled[1..]) {
             let code = compiled.descriptor().expect("it is a closure");
             // SAFETY: both are closures of a function with no free variables, in one family.
-            unsafe { closure_of(entry).redirect(code) };
+            unsafe { closure_of(function).redirect(code) };
         }
-        Ok(closure_of(function))
+        Ok(match hot.spot {
+            Spot::Function(function) => closure_of(function),
+            Spot::Loop { .. } => compiled[0],
+        })
     }
 
     /// Compiles what lets interpreted code run beside machine code. If the instance is to have

@@ -12,8 +12,12 @@
 (define (ask-compiler . request)
   (%capture frames (%ask-host (cons frames request))))
 
+;; The compiler makes no code for a simple form, but says what is left to do of it.
 (define (compile-datum datum #!optional (environment (interaction-environment)))
-  (ask-compiler 'compile datum (checked-module environment)))
+  (let ((answer (ask-compiler 'compile datum (checked-module environment))))
+    (cond ((procedure? answer) answer)
+          ((car answer) (lambda () (%apply (cadr answer) (cddr answer))))
+          (else (lambda () (cdr answer))))))
 
 (define-tail-calling eval
   (lambda (datum #!optional environment) ((compile-datum datum environment)))

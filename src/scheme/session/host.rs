@@ -9,7 +9,7 @@
 //! |---|---|
 //! | `(new-module parent)` | A module that shares the imports of `parent`, unless that is `#f` |
 //! | `(import sets module)` | A thunk that runs the libraries that had not been imported before |
-//! | `(compile datum module)` | A thunk that evaluates the datum. For `#f`, the module is the interaction environment's |
+//! | `(compile datum module)` | A thunk that evaluates the datum, or else `(#f . value)` or `(#t procedure argument …)` for what is left of that. For `#f`, the module is the interaction environment's |
 //! | `(read file-name module)` | A script of the file's forms, or of those before one that cannot be read |
 //! | `(compile-forms script index)` | A thunk for a batch of its forms. For `#f`, the script is the program |
 //! | `(close script)` | It fails with the reason, if the file could not all be read |
@@ -31,12 +31,12 @@ use super::script::{Script, ScriptId, Scripts};
 use super::ticket::Ticket;
 use crate::cps::Name;
 use crate::cps::link::FrontEnd;
-use crate::scheme::expand::{Checkpoint, Expander, Linkage};
+use crate::scheme::expand::{Checkpoint, Expander, Linkage, Unit};
 use crate::scheme::library::{import_into_module, new_expander, new_program_module};
 use crate::scheme::read::{Case, Files};
 use crate::scheme::syntax::{Expansion, Module, ModuleKind, Syntax, text_of};
 use crate::source::{Diagnostic, FileId, Snapshot, Sources, Span};
-use crate::tree::Tree;
+use crate::tree::{Ending, Tree};
 
 /// What a session needs of the engine.
 pub trait Backend {
@@ -48,6 +48,14 @@ pub trait Backend {
         file: FileId,
         tree: Tree,
     ) -> Result<Value, Diagnostic>;
+    /// Evaluates a tree, if that takes no code. `objects` is the vector that it would ask for.
+    fn evaluate_at_once(
+        &self,
+        instance: &mut Instance,
+        sources: &Sources,
+        tree: &Tree,
+        objects: Value,
+    ) -> Option<Ending>;
     /// Whether it is time for a `search`.
     fn is_search_due(&self, instance: &mut Instance) -> bool;
     /// Frees what nothing can reach. The running code must hold nothing that `root` does not.
@@ -170,6 +178,42 @@ impl Session {
         data: Option<Value>,
         work: impl Fn(&mut Expander, &[Syntax]) -> Expansion<()>,
     ) -> Compiled {
+        let unit = self.expand(instance, module, data, work)?;
+        self.load(instance, unit)
+    }
+
+    /// The answer to a request to compile a datum.
+    fn evaluate(
+        &mut self,
+        instance: &mut Instance,
+        datum: Value,
+        module: Module,
+    ) -> Result<Value, Vec<Diagnostic>> {
+        let unit = self.expand(instance, module, Some(datum), Expander::top_level)?;
+        let objects = self.expander.objects_mut().posted(&mut instance.heap);
+        let Some(ending) =
+            self.backend.evaluate_at_once(instance, self.sources(), &unit.tree, objects)
+        else {
+            return Ok(self.load(instance, unit)?.thunk);
+        };
+        let heap = &mut instance.heap;
+        self.expander.objects_mut().fetch(heap);
+        Ok(match ending {
+            Ending::Value(value) => heap.cons(Value::FALSE, value),
+            Ending::Call(call) => {
+                let call = heap.list(call.into_iter(), Value::NULL);
+                heap.cons(Value::TRUE, call)
+            }
+        })
+    }
+
+    fn expand(
+        &mut self,
+        instance: &mut Instance,
+        module: Module,
+        data: Option<Value>,
+        work: impl Fn(&mut Expander, &[Syntax]) -> Expansion<()>,
+    ) -> Result<Unit, Vec<Diagnostic>> {
         let expander = &mut *self.expander;
         let checkpoint = expander.checkpoint();
         let data = data.map(|data| expander.read_data(instance, data, self.nowhere));
@@ -190,18 +234,19 @@ impl Session {
             Ok(())
         });
         let unit = self.finish_unit(instance, outcome, checkpoint, None)?;
+        let unit = self.load(instance, unit)?;
         self.scripts[id].begin(stages, self.expander.scopes());
         Ok(unit)
     }
 
-    /// Compiles what has been expanded since a checkpoint.
+    /// Ends the unit that has been expanded since a checkpoint.
     fn finish_unit(
         &mut self,
         instance: &mut Instance,
         outcome: Expansion<()>,
         checkpoint: Checkpoint,
         data: Option<Syntax>,
-    ) -> Compiled {
+    ) -> Result<Unit, Vec<Diagnostic>> {
         let expander = &mut *self.expander;
         let unit = expander.finish_unit(outcome, Linkage::Open);
 
@@ -218,6 +263,10 @@ impl Session {
         let unit = unit?;
         posted
             .map_err(|_| vec![Diagnostic::unplaced("the heap has no room for the quoted data")])?;
+        Ok(unit)
+    }
+
+    fn load(&mut self, instance: &mut Instance, unit: Unit) -> Compiled {
         let thunk = self.backend.load(instance, self.sources(), self.nowhere.file, unit.tree);
         Ok(CompiledUnit { thunk: thunk.map_err(|error| vec![error])?, warnings: unit.warnings })
     }
@@ -269,7 +318,8 @@ impl Session {
         let as_script = |ticket| Ticket::script(ticket).unwrap_or(ScriptId::PROGRAM);
         let compiled = match (&*verb, operands) {
             ("compile", &[datum, module]) => {
-                self.unit(instance, as_module(module), Some(datum), Expander::top_level)
+                let answer = self.evaluate(instance, datum, as_module(module));
+                return answer.map_err(|errors| self.failure(Category::General, &errors[0]));
             }
             ("new-module", &[parent]) => {
                 let scopes = self.expander.scopes_mut();

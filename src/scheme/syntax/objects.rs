@@ -6,10 +6,13 @@
 //! unit's closures do.
 
 use std::cell::Cell;
+use std::collections::hash_map::Entry;
 
+use cranelift_entity::EntityRef;
 use pronk_runtime::number::Number;
 use pronk_runtime::{Constant, Failure, Handle, Heap, Instance, Value};
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::arena::{Arena, Kind, Place, Syntax};
 use super::survivors::Survivors;
@@ -31,20 +34,31 @@ pub struct Objects {
     spare: Vec<Handle>,
     /// The embedded objects of this unit, whose numbers come after those.
     embedded: Vec<Value>,
-    /// What each piece of this unit's syntax was made from, if that has an identity.
-    originals: FxHashMap<Syntax, Value>,
+    /// What each piece of this unit's syntax was made from, if that has an identity, in the order
+    /// of the syntax.
+    originals: Vec<Original>,
+    /// The syntax of each pair and vector of the data, once its parts have theirs.
+    seen: FxHashMap<Value, Option<Syntax>>,
     /// The elements of this unit's vector.
     needed: Vec<Needed>,
     /// Holds the vector of the last unit until it is fetched.
     mailbox: Option<Handle>,
 }
 
+struct Original {
+    syntax: Syntax,
+    object: Value,
+}
+
+/// Tables are kept from unit to unit while they have no more than this room.
+const KEPT_CAPACITY: usize = 128;
+
 enum Step {
     Visit(Value),
-    /// Makes a pair or a vector out of the last parts that were finished.
+    /// Makes a pair or a vector out of the parts that have been finished from a position on.
     Assemble {
         whole: Value,
-        part_count: usize,
+        first_part: usize,
     },
 }
 
@@ -63,44 +77,55 @@ impl Objects {
         data: Value,
         place: Place,
     ) -> Syntax {
-        let mut steps = vec![Step::Visit(data)];
-        let mut finished = Vec::new();
-        // The syntax of each pair and vector, once its parts have theirs.
-        let mut seen: FxHashMap<Value, Option<Syntax>> = FxHashMap::default();
+        let mut steps: SmallVec<[Step; 32]> = smallvec![Step::Visit(data)];
+        let mut finished = SmallVec::<[Syntax; 32]>::new();
         let mut cycles = Vec::new();
         while let Some(step) = steps.pop() {
             match step {
-                Step::Visit(value) => match seen.get(&value) {
-                    Some(&Some(shared)) => finished.push(shared),
-                    Some(None) => {
+                Step::Visit(value) if value.as_pair().is_none() && value.as_vector().is_none() => {
+                    finished.push(self.add_leaf(arena, instance, value, place));
+                }
+                Step::Visit(whole) => match self.seen.entry(whole) {
+                    Entry::Occupied(seen) => finished.push(seen.get().unwrap_or_else(|| {
                         let reference = arena.add_cycle(place);
-                        cycles.push(OpenCycle { reference, target: value });
-                        finished.push(reference);
+                        cycles.push(OpenCycle { reference, target: whole });
+                        self.originals.push(Original { syntax: reference, object: whole });
+                        reference
+                    })),
+                    Entry::Vacant(unseen) => {
+                        unseen.insert(None);
+                        steps.push(Step::Assemble { whole, first_part: finished.len() });
+                        let parts = whole.as_vector().unwrap_or_default().iter().rev();
+                        steps.extend(parts.map(|part| Step::Visit(part.get())));
+                        if let Some(pair) = whole.as_pair() {
+                            steps.push(Step::Visit(pair.cdr.get()));
+                            steps.push(Step::Visit(pair.car.get()));
+                        }
                     }
-                    None if let Some(parts) = parts_of(value) => {
-                        seen.insert(value, None);
-                        steps.push(Step::Assemble { whole: value, part_count: parts.len() });
-                        steps.extend(parts.into_iter().rev().map(Step::Visit));
-                    }
-                    None => finished.push(self.add_leaf(arena, instance, value, place)),
                 },
-                Step::Assemble { whole, part_count } => {
-                    let parts = finished.split_off(finished.len() - part_count);
+                Step::Assemble { whole, first_part } => {
+                    let parts = &finished[first_part..];
                     let syntax = match whole.as_pair() {
                         Some(_) => arena.add(Kind::Pair(parts[0], parts[1]), place),
-                        None => arena.add_vector(&parts, place),
+                        None => arena.add_vector(parts, place),
                     };
-                    seen.insert(whole, Some(syntax));
-                    self.originals.insert(syntax, whole);
+                    self.seen.insert(whole, Some(syntax));
+                    self.originals.push(Original { syntax, object: whole });
+                    finished.truncate(first_part);
                     finished.push(syntax);
                 }
             }
         }
         for OpenCycle { reference, target } in cycles {
-            arena.close_cycle(reference, seen[&target].expect("every part is finished"));
-            self.originals.insert(reference, target);
+            arena.close_cycle(reference, self.seen[&target].expect("every part is finished"));
         }
         finished[0]
+    }
+
+    fn original(&self, syntax: Syntax) -> Option<Value> {
+        let found =
+            self.originals.binary_search_by_key(&syntax.index(), |each| each.syntax.index());
+        Some(self.originals[found.ok()?].object)
     }
 
     fn add_leaf(
@@ -124,7 +149,7 @@ impl Objects {
         let has_identity = matches!(constant, Constant::String(_) | Constant::Bytevector(_));
         let syntax = arena.add_atom(constant, place);
         if has_identity {
-            self.originals.insert(syntax, value);
+            self.originals.push(Original { syntax, object: value });
         }
         syntax
     }
@@ -137,7 +162,7 @@ impl Objects {
                 Some(&handle) => Needed::Held(handle),
                 None => Needed::Value(self.embedded[number as usize - self.held.len()]),
             },
-            _ => Needed::Value(*self.originals.get(&syntax)?),
+            _ => Needed::Value(self.original(syntax)?),
         };
         self.needed.push(object);
         Some(self.needed.len() - 1)
@@ -159,6 +184,11 @@ impl Objects {
         let mailbox = *self.mailbox.get_or_insert_with(|| heap.hold(Value::FALSE));
         *heap.held(mailbox) = vector;
         Ok(())
+    }
+
+    /// The vector that is waiting to be fetched, or `#f`.
+    pub fn posted(&self, heap: &mut Heap) -> Value {
+        self.mailbox.map_or(Value::FALSE, |mailbox| *heap.held(mailbox))
     }
 
     /// Takes the vector that was last posted.
@@ -195,21 +225,16 @@ impl Objects {
     pub fn end_unit(&mut self) {
         self.embedded.clear();
         self.needed.clear();
-        self.originals = FxHashMap::default();
+        self.originals.clear();
+        self.originals.shrink_to(KEPT_CAPACITY);
+        self.seen.clear();
+        self.seen.shrink_to(KEPT_CAPACITY);
     }
 }
 
 /// The text of a string.
 pub fn text_of(value: Value) -> Option<String> {
     Some(value.as_string()?.iter().map(Cell::get).collect())
-}
-
-/// What is inside a pair or a vector.
-fn parts_of(value: Value) -> Option<Vec<Value>> {
-    if let Some(pair) = value.as_pair() {
-        return Some(vec![pair.car.get(), pair.cdr.get()]);
-    }
-    Some(value.as_vector()?.iter().map(|slot| slot.get()).collect())
 }
 
 /// An object as a literal, if it has a written form and no parts.

@@ -66,3 +66,13 @@
 (define cold-messages (messages))
 (repeat 1000 (lambda () (first-of '(1))))
 (show (equal? cold-messages (messages)) (cdar cold-messages))
+
+;; Hot code chooses between procedures that were made while it was interpreted.
+(evaluate '(define (pick n)
+             (let ((even (lambda (x) (+ x 1))) (odd (lambda (x) (* x 1000))))
+               (let loop ((i 0) (sum 0))
+                 (if (= i n) sum (loop (+ i 1) (+ sum ((if (even? i) even odd) 1))))))))
+(show (pick 2000) (pick 2) (begin (repeat 1000 (lambda () (pick 1))) (pick 2000)))
+(show (evaluate '(let ((even (lambda (x) (+ x 1))) (odd (lambda (x) (* x 1000))))
+                   (do ((i 0 (+ i 1)) (sum 0 (+ sum ((if (even? i) even odd) 1))))
+                       ((= i 2000) sum)))))
