@@ -16,7 +16,7 @@ use super::words::Operands;
 use crate::cps::link::Linker;
 use crate::cps::{Global, Parameters, Primitive, Site, Type};
 use crate::source::Sources;
-use crate::tree::{Definition, Ending, Expression, Form, Tree, Variable};
+use crate::tree::{Call, Definition, Ending, Expression, Form, Lambda, Tree, Variable};
 
 /// This bounds the recursion, the work that can be wasted, and what is allocated with no collection.
 const MOST_EXPRESSIONS: usize = 120;
@@ -113,6 +113,12 @@ impl Attempt<'_> {
                 Form::Letrec(definitions, body) => {
                     self.define(definitions)?;
                     *body
+                }
+                Form::Call(call) if let Some(lambda) = applied_lambda(self.tree, call) => {
+                    for (&parameter, &argument) in lambda.parameters.iter().zip(&call.arguments) {
+                        self.variables[parameter] = Some(self.word(argument)?);
+                    }
+                    lambda.body
                 }
                 _ => return Some(expression),
             };
@@ -212,6 +218,13 @@ impl Attempt<'_> {
     fn slot(&self, global: Global) -> Option<u32> {
         self.around.linker.slot_of_global(self.tree.tables.globals[global].shared?)
     }
+}
+
+/// The `lambda` that a call begins with, if the two are as good as a `let`.
+fn applied_lambda<'tree>(tree: &'tree Tree, call: &Call) -> Option<&'tree Lambda> {
+    let Form::Lambda(lambda) = &tree.expressions[call.callee] else { return None };
+    let is_plain = !call.spread && !lambda.rest && lambda.parameters.len() == call.arguments.len();
+    is_plain.then_some(lambda)
 }
 
 /// Whether operands have the types that a primitive requires.

@@ -4,6 +4,7 @@
 use std::any::Any;
 
 use pronk_runtime::{Descriptor, Failed, Instance, Outcome, Value};
+use smallvec::SmallVec;
 
 use super::execute::Transfer;
 use super::unit::{Unit, Words, value};
@@ -26,18 +27,22 @@ pub(crate) struct Hot<'unit> {
     pub(crate) links: &'unit Links,
     /// What `Heat::set_origin` was given.
     pub(crate) origin: &'unit dyn Any,
-    pub(crate) spot: Spot<'unit>,
+    pub(crate) spot: Spot,
+    /// The variables that are live at the header, if it is a loop.
+    pub(crate) live: &'unit [Variable],
+    /// What it is about to be called with. For a loop, these are the values of the live variables
+    /// and then those of the header's parameters.
+    pub(crate) arguments: &'unit [Value],
 }
 
-pub(crate) enum Spot<'unit> {
-    /// Its closure is to be redirected to machine code.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Spot {
     Function(Function),
-    /// A closure is wanted that takes the live variables and the parameters of a header, and goes
-    /// on from there.
-    Loop { header: Label, live: &'unit [Variable] },
+    /// All that follows the header of a loop.
+    Loop(Label),
 }
 
-/// Compiles hot code, and gives the closure to call.
+/// Gives the closure of machine code to call in the place of hot code.
 type Compile<'engine> = &'engine dyn Fn(&mut Instance, Hot) -> Outcome;
 
 impl Units {
@@ -69,8 +74,11 @@ impl Units {
                         return Ok(site);
                     };
                     let (unit, function) = self.function(code);
-                    if unit.heat.as_ref().is_some_and(|heat| heat.call(function)) {
-                        let callee = unit.compile(instance, compile, Spot::Function(function))?;
+                    if unit.program.functions[function].accepts(arguments.len())
+                        && unit.heat.as_ref().is_some_and(|heat| heat.call(function))
+                    {
+                        let callee =
+                            unit.compile(instance, compile, Spot::Function(function), &arguments)?;
                         transfer = Transfer::Call { callee, arguments, site };
                         continue;
                     }
@@ -106,15 +114,9 @@ impl Unit {
         compile: Compile,
         header: Label,
     ) -> Result<Transfer, Failed> {
-        let live = self.liveness.live(header);
-        let compiled = &self.heat.as_ref().expect("it is hot").loop_at(header).compiled;
-        let callee = match compiled.get() {
-            Some(callee) => callee,
-            None => self.compile(instance, compile, Spot::Loop { header, live })?,
-        };
-        compiled.set(Some(callee));
-        let variables = live.iter().chain(self.parameters(header));
-        let arguments = variables.map(|&variable| self.get(variable)).collect();
+        let variables = self.liveness.live(header).iter().chain(self.parameters(header));
+        let arguments: Words = variables.map(|&variable| self.get(variable)).collect();
+        let callee = self.compile(instance, compile, Spot::Loop(header), &arguments)?;
         Ok(Transfer::Call { callee, arguments, site: Descriptor::NO_SITE })
     }
 
@@ -123,10 +125,17 @@ impl Unit {
         instance: &mut Instance,
         compile: Compile,
         spot: Spot,
+        arguments: &[u64],
     ) -> Result<Value, Failed> {
         let origin = self.heat.as_ref().and_then(|heat| heat.origin.as_deref());
         let origin = origin.expect("a unit that can grow hot has an origin");
-        compile(instance, Hot { program: &self.program, links: &self.links, origin, spot })
+        let live = match spot {
+            Spot::Function(_) => &[],
+            Spot::Loop(header) => self.liveness.live(header),
+        };
+        let arguments: SmallVec<[Value; 8]> = arguments.iter().copied().map(value).collect();
+        let Unit { program, links, .. } = self;
+        compile(instance, Hot { program, links, origin, spot, live, arguments: &arguments })
             .map_err(|failure| Failed { failure, site: Descriptor::NO_SITE })
     }
 }

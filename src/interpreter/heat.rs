@@ -12,7 +12,7 @@ use std::any::Any;
 use std::cell::Cell;
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
-use pronk_runtime::{Descriptor, Value};
+use pronk_runtime::Descriptor;
 use rustc_hash::FxHashMap;
 
 use crate::cps::{Atom, Body, Function, Label, Liveness, Program};
@@ -28,13 +28,8 @@ pub(crate) struct Heat {
     pub(super) origin: Option<Box<dyn Any>>,
     /// By the number of the function.
     calls_left: Vec<Cell<u32>>,
-    loops: FxHashMap<Label, Loop>,
-}
-
-pub(super) struct Loop {
-    turns_left: Cell<u32>,
-    /// The closure of the machine code that goes on from the header, once there is any.
-    pub(super) compiled: Cell<Option<Value>>,
+    /// By the header of the loop.
+    turns_left: FxHashMap<Label, Cell<u32>>,
 }
 
 impl Heat {
@@ -46,7 +41,7 @@ impl Heat {
         landing: Descriptor,
     ) -> Option<Heat> {
         let calls_left = vec![Cell::new(0); program.functions.len()];
-        let mut heat = Heat { landing, origin: None, calls_left, loops: FxHashMap::default() };
+        let mut heat = Heat { landing, origin: None, calls_left, turns_left: FxHashMap::default() };
         for body in bodies {
             let headers = headers(program, body);
             let mut continuations = program.continuations_at(&body.labels);
@@ -55,8 +50,7 @@ impl Heat {
                 && headers.iter().all(|&header| can_be_cut_at(program, liveness, header));
             if is_interpreted {
                 heat.calls_left[body.function.index()].set(PATIENCE);
-                let cold = || Loop { turns_left: Cell::new(PATIENCE), compiled: Cell::new(None) };
-                heat.loops.extend(headers.into_iter().map(|header| (header, cold())));
+                heat.turns_left.extend(headers.into_iter().map(|header| (header, PATIENCE.into())));
             } else if body.function == program.main {
                 return None;
             }
@@ -68,7 +62,7 @@ impl Heat {
 
     /// Whether the program has more than a `main` with no loop.
     pub(crate) fn can_grow_hot(&self, bodies: &[Body]) -> bool {
-        bodies.len() > 1 || !self.loops.is_empty()
+        bodies.len() > 1 || !self.turns_left.is_empty()
     }
 
     /// Says what to show the engine when some of the unit is hot.
@@ -83,11 +77,7 @@ impl Heat {
 
     /// Counts a turn if a continuation is the header of a loop, and says whether that is hot.
     pub(super) fn turn(&self, label: Label) -> bool {
-        self.loops.get(&label).is_some_and(|each| count_down(&each.turns_left))
-    }
-
-    pub(super) fn loop_at(&self, header: Label) -> &Loop {
-        &self.loops[&header]
+        self.turns_left.get(&label).is_some_and(count_down)
     }
 }
 

@@ -21,7 +21,7 @@ use crate::codegen::jit::Jit;
 use crate::cps::link::{FrontEnd, Linked, Loadable, Terms};
 use crate::cps::{Atom, Exit, Program, Tables};
 use crate::flat;
-use crate::interpreter::{Analysed, Bridge, Heat, Hot, Spot, Units};
+use crate::interpreter::{Analysed, Bridge, Heat, Hot, Units};
 use crate::source::{Diagnostic, Sources, Span};
 
 /// The most variables, continuations and constants of a unit that is interpreted first, unless it
@@ -91,9 +91,12 @@ impl Workshop<'_> {
         Ok(self.load(instance, prepared, family, symbols)?.main)
     }
 
-    /// Compiles hot code, and gives the closure to call.
+    /// Compiles hot code, unless that has been done, and gives the closure to call.
     pub(super) fn promote(&mut self, instance: &mut Instance, hot: Hot) -> Outcome {
         let origin: &Origin = hot.origin.downcast_ref().expect("only this module gives origins");
+        if let Some(closure) = origin.door_for(&hot) {
+            return Ok(closure);
+        }
         let excerpt = Excerpt::new(&hot, origin, &instance.heap);
         let terms =
             Terms { entries: excerpt.entries(), inherited: excerpt.inherited, ..Terms::default() };
@@ -106,10 +109,9 @@ impl Workshop<'_> {
             // SAFETY: both are closures of a function with no free variables, in one family.
             unsafe { closure_of(function).redirect(code) };
         }
-        Ok(match hot.spot {
-            Spot::Function(function) => closure_of(function),
-            Spot::Loop { .. } => compiled[0],
-        })
+        let Some(types) = excerpt.door_types else { return Ok(closure_of(excerpt.first)) };
+        origin.add_door(hot.spot, types, compiled[0]);
+        Ok(compiled[0])
     }
 
     /// Compiles what lets interpreted code run beside machine code. If the instance is to have

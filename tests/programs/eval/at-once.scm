@@ -15,7 +15,9 @@
 (show '(let* ((a 2) (b (* a 3))) (set! a (+ a b)) (case a ((1 2) 'low) ((8) (list a 2.5 #\x)) (else 'high)))
       '(cond ((assv 2 '((1 . a) (2 . b))) => cdr) (else #f))
       '(let () (define a 1) (define b (+ a 1)) (vector a b "text"))
-      '(letrec* ((a b) (b 1)) a))
+      '(letrec* ((a b) (b 1)) a)
+      '((lambda (a b) (- a b)) 5 3)
+      '((lambda (a b) a) 5))
 
 ;; Assignments are seen by what follows them, and are made once.
 (show '(begin (set! count (+ count 1)) (set! count (* count 10)) count)

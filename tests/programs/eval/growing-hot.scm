@@ -76,3 +76,9 @@
 (show (evaluate '(let ((even (lambda (x) (+ x 1))) (odd (lambda (x) (* x 1000))))
                    (do ((i 0 (+ i 1)) (sum 0 (+ sum ((if (even? i) even odd) 1))))
                        ((= i 2000) sum)))))
+
+;; Code that grew hot on one type of argument is then given another.
+(show (evaluate '(let ()
+                   (define (climb n step) (if (= n 0) step (+ step (climb (- n 1) step))))
+                   (list (climb 999 1) (climb 999 0.5) (climb 9 1/10)))))
+(show (triangle 1000.5))
