@@ -25,7 +25,7 @@ const SORTS: [Sort; 6] = [
   (cond ((not (number? x)) (error \"step-N: not a number\" x))
         ((even? x) (+ (quotient x 2) N))
         (else (+ (* 3 x) N))))",
-        result: |x, n| if x % 2 == 0 { x / 2 + n } else { 3 * x + n },
+        result: |x, n| if x % 2 == 1 { 3 * x + n } else { x / 2 + n },
     },
     Sort {
         text: "(define (step-N x)
