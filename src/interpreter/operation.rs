@@ -3,7 +3,7 @@
 //! The interpreter makes every check, even one that an operation says it may leave out, and it
 //! checks each assumed type too. So a wrong proof by the optimiser shows up here as an error.
 
-use pronk_runtime::{Failed, Fault, Instance, Types, Value};
+use pronk_runtime::{Failed, Failure, Fault, Instance, Types, Value};
 
 use super::refusal::{Refusal, broken_assumption};
 use super::unit::{Unit, value};
@@ -18,9 +18,15 @@ impl Unit {
         operation: &Operation,
     ) -> Result<u64, Failed> {
         let words = self.words(instance, &operation.operands);
-        let result = self
-            .check_types(operation, &words)
-            .and_then(|()| self.compute(instance, operation.primitive, Operands(&words)));
+        let result = self.check_types(operation, &words).and_then(|()| {
+            match self.compute(instance, operation.primitive, Operands(&words)) {
+                // In its usual words, this would pass for the error of a check that had been kept.
+                Err(Refusal::Fault { .. }) if operation.is_total => {
+                    Err(Failure::error("the code assumes that this cannot fail", &[]).into())
+                }
+                result => result,
+            }
+        });
         result.map_err(|refusal| Failed {
             failure: refusal.explain(instance, &words),
             site: self.links.site(operation.site),
