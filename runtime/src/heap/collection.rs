@@ -59,7 +59,9 @@ impl Heap {
         };
         let retained_bytes = self.policy.finish(allocated_bytes, self.usage());
         self.space.pool.set_capacity(retained_bytes);
-        self.populate_nursery();
+        if frame_bytes < allocated_bytes / 2 {
+            self.populate_nursery();
+        }
         self.empty_nursery(running.frames);
         if self.policy.is_stressed() {
             let roots = self.all_roots(&running).chain(self.weakness.registered());
@@ -232,7 +234,8 @@ impl Heap {
         }
     }
 
-    /// Asks in bulk for the pages that the nursery's data has grown to need.
+    /// Asks in bulk for the pages that the nursery's data has grown to need. A program that fills it
+    /// with frames would never touch them.
     fn populate_nursery(&mut self) {
         let data_end = SPAN + NURSERY_OFFSET + self.nursery_bytes();
         self.space.pool.pager.populate(&self.range, self.populated_bytes..data_end);

@@ -21,7 +21,7 @@ const ONE_PAUSE_BYTES: usize = 32 << 20;
 /// The old space may grow by at least this between two major collections.
 const LEAST_GROWTH: usize = 8 << 20;
 /// It may treble, as long as that is to grow by no more than this.
-const SMALL_HEAP_GROWTH: usize = 32 << 20;
+const SMALL_HEAP_GROWTH: usize = 24 << 20;
 /// This much of the footprint does not count against the limit, since two blocks may be hardly begun.
 const UNCOUNTED_BYTES: usize = 2 * BLOCK_BYTES;
 /// A program that holds less than this does not pay for finding out the default limit.
@@ -232,9 +232,10 @@ impl Policy {
         if self.options.stress {
             return live_bytes + live_bytes / 8;
         }
+        let deep_bytes = frame_bytes.saturating_sub(ONE_PAUSE_BYTES);
         let growth_in_bytes = (2 * live_bytes)
             .clamp(LEAST_GROWTH, SMALL_HEAP_GROWTH)
-            .max(live_bytes / 3 + frame_bytes);
+            .max(live_bytes / 3 + deep_bytes);
         // Marking must begin early enough to end below the limit. With too little room for that,
         // it is left to the limit to call for a collection.
         let limit = self.limit_in_bytes();
