@@ -3,7 +3,6 @@
 pub(crate) mod cache;
 mod loader;
 mod pipeline;
-mod reuse;
 #[cfg(test)]
 mod scaling;
 #[cfg(test)]

@@ -8,9 +8,11 @@
 //! Every stage after `convert` takes a program as its front end made it, and begins by calling the
 //! stage before. So a caller names only the last stage that it wants.
 
+mod reuse;
+
 use pronk_runtime::SymbolTable;
 
-use super::reuse::Reuse;
+use self::reuse::Reuse;
 use super::timings::Timings;
 use crate::closure;
 use crate::codegen::executable::{self, Extras};
@@ -25,14 +27,14 @@ use crate::tree::Tree;
 /// Compiles the units of one instance, or the one unit of an object file.
 #[derive(Default)]
 pub(crate) struct Pipeline {
-    pub(super) level: Level,
+    level: Level,
     /// Whether every loop looks for an interrupt.
-    pub(super) polls: bool,
+    polls: bool,
     /// The numbers that earlier units have taken.
     pub(crate) linker: Linker,
     stubs: StubCache,
     /// `Some` until the first unit has been compiled, if that may use the cache.
-    pub(super) reuse: Option<Reuse>,
+    reuse: Option<Reuse>,
     pub(crate) timings: Timings,
 }
 
@@ -68,7 +70,7 @@ impl Pipeline {
     }
 
     /// Expands what is only notation. A unit that has not been linked is taken for the whole program.
-    pub(super) fn prepare(&mut self, program: &mut Program) -> Result<(), Diagnostic> {
+    fn prepare(&mut self, program: &mut Program) -> Result<(), Diagnostic> {
         if !program.interface.is_empty() {
             *program = cps::units::link(vec![program.clone()])?;
         }
@@ -173,11 +175,7 @@ impl Pipeline {
     }
 
     /// Runs the passes that `PRONK_SKIP_PASSES` does not name.
-    pub(super) fn run_passes(
-        &mut self,
-        passes: impl Iterator<Item = &'static Pass>,
-        program: &mut Program,
-    ) {
+    fn run_passes(&mut self, passes: impl Iterator<Item = &'static Pass>, program: &mut Program) {
         let skipped = std::env::var("PRONK_SKIP_PASSES").unwrap_or_default();
         for pass in passes {
             if !skipped.split(',').any(|name| pass.is_called(name)) {

@@ -3,11 +3,11 @@
 use pronk_runtime::SymbolTable;
 use serde::{Deserialize, Serialize};
 
-use super::cache::Cache;
-use super::pipeline::Pipeline;
+use super::Pipeline;
 use crate::codegen::{Compiled, Target};
 use crate::cps::link::{Linker, Seam};
 use crate::cps::{self, Program};
+use crate::engine::cache::Cache;
 use crate::opt;
 use crate::source::{Diagnostic, FileId, Sources};
 use crate::split::{self, Library, Policy};
