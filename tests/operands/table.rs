@@ -86,6 +86,7 @@ fn parse_row(row: &str) -> Operation {
     let ["", name, operands, result, ..] = cells[..] else { panic!("{row} is not a row") };
     let operands = match operands {
         "" => Vec::new(),
+        "any number" if name == "`f64vector`" => vec![Representation::F64; VARIADIC_COUNT],
         "any number" => vec![Representation::Value; VARIADIC_COUNT],
         _ => operands.split(", ").map(representation).collect(),
     };
