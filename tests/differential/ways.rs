@@ -45,6 +45,12 @@ pub enum Way {
     Linked,
     /// Split in two for the cache, at each function that leads to more than so many statements.
     Split(&'static str),
+    /// As a file that another program loads.
+    Loaded,
+    /// By `eval`, a form at a time, and under GC stress if this is set.
+    Evaluated {
+        is_stressed: bool,
+    },
     Chez,
 }
 
@@ -53,7 +59,8 @@ pub const ORACLE: Way = Way::Run(&["--interpret", "-O0"]);
 /// The ways for a seed. The slow ones take turns.
 pub fn ways(seed: u64, language: Language) -> Vec<Way> {
     if language == Language::Portable {
-        return vec![Way::Chez];
+        // Only these raise no errors, whose messages would name `eval`.
+        return vec![Way::Chez, Way::Evaluated { is_stressed: seed.is_multiple_of(4) }];
     }
     let mut ways = vec![Way::NoneSeldom(&["--interpret", "-O2"]), Way::NoneSeldom(&["-O2"])];
     match seed % 4 {
@@ -74,6 +81,9 @@ pub fn ways(seed: u64, language: Language) -> Vec<Way> {
     }
     if language == Language::Ir && seed.is_multiple_of(4) {
         ways.push(Way::Linked);
+    }
+    if language == Language::Scheme && seed % 2 == 1 {
+        ways.push(Way::Loaded);
     }
     ways
 }
@@ -142,6 +152,18 @@ pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
             let mut pronk = command(&PRONK);
             pronk.env("PRONK_CACHE", cache.path().join("cache")).env("PRONK_SPLIT", statements);
             outcome(pronk.arg(file))
+        }
+        Way::Loaded => {
+            std::fs::write(folder.join("loader.scm"), format!("(load {file:?})")).unwrap();
+            outcome(command(&PRONK).arg("loader.scm"))
+        }
+        Way::Evaluated { is_stressed } => {
+            let runner = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/differential/evaluate.scm");
+            let mut pronk = command(&PRONK);
+            if is_stressed {
+                pronk.env("PRONK_GC_STRESS", "1");
+            }
+            outcome(pronk.args([runner, file]))
         }
         Way::Chez => {
             let runner = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/differential/chez.scm");
