@@ -62,11 +62,49 @@ const SORTS: [Sort; 6] = [
     },
 ];
 
-/// Small procedures, each of which `run` calls once, through a list.
+/// What the procedures of `LIST_WALKS` walk.
+const SAMPLE: &str = "(define (sample x) (map abs (list 1 2 x)))\n";
+
+/// Loops and recursions on generic arithmetic, which the optimiser must take to be hot.
+const LIST_WALKS: [Sort; 2] = [
+    Sort {
+        text: "(define (step-N x)
+  (let loop ((rest (sample x)) (sum N))
+    (cond ((null? rest) sum)
+          ((> (car rest) 16) (loop (cdr rest) (+ sum (* 17 (car rest)))))
+          (else (loop (cdr rest) (+ sum 1))))))",
+        result: |x, n| n + 2 + if x > 16 { 17 * x } else { 1 },
+    },
+    Sort {
+        text: "(define (walk-N items total)
+  (cond ((null? items) total)
+        ((odd? (car items)) (+ N (walk-N (cdr items) total)))
+        ((memv total '(1 2 3)) (quotient total 2))
+        (else (walk-N (cdr items) (+ total 49)))))
+(define (step-N x) (walk-N (sample x) x))",
+        result: |x, n| match x {
+            1..=3 => n + x / 2,
+            _ if x % 2 == 1 => 2 * n + x + 49,
+            _ => n + x + 98,
+        },
+    },
+];
+
+/// Small procedures of mixed sorts.
 pub fn small_procedures(lines_wanted: usize) -> Program {
-    let (mut definitions, mut names) = (String::new(), String::new());
+    procedures("small procedures", &SORTS, lines_wanted)
+}
+
+/// Small procedures that all walk lists.
+pub fn list_walks(lines_wanted: usize) -> Program {
+    procedures("small walks over lists", &LIST_WALKS, lines_wanted)
+}
+
+/// Procedures of these sorts in turn, each of which `run` calls once, through a list.
+fn procedures(description: &str, sorts: &[Sort], lines_wanted: usize) -> Program {
+    let (mut definitions, mut names) = (String::from(SAMPLE), String::new());
     let (mut lines, mut answer) = (0, INPUT);
-    for (number, sort) in (1..).zip(SORTS.iter().cycle()) {
+    for (number, sort) in (1..).zip(sorts.iter().cycle()) {
         if lines >= lines_wanted {
             break;
         }
@@ -80,7 +118,7 @@ pub fn small_procedures(lines_wanted: usize) -> Program {
 (define (run x)
   (do ((rest steps (cdr rest)) (x x (modulo ((car rest) x) {MODULUS}))) ((null? rest) x)))\n"
     );
-    Program::generated(format!("{lines} lines of small procedures"), body, INPUT, answer)
+    Program::generated(format!("{lines} lines of {description}"), body, INPUT, answer)
 }
 
 const TEST_FRAMEWORK: &str = "(define passed 0)

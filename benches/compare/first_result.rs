@@ -64,7 +64,12 @@ pub fn report(programs: &[Program], systems: &Systems, rounds: &mut Rounds) {
 
 fn against_chez(pronk: &System, chez: &System) -> Vec<Row> {
     let mut rows = Vec::new();
-    for program in [everyday::small_procedures(LINES), everyday::test_suite(ASSERTIONS)] {
+    let programs = [
+        everyday::small_procedures(LINES),
+        everyday::list_walks(LINES),
+        everyday::test_suite(ASSERTIONS),
+    ];
+    for program in programs {
         let jobs = [pronk, chez].map(|system| Job::from_program(&program, system));
         rows.push(Row::of_processes(format!("{}, cold ÷ Chez", program.name), jobs));
     }
