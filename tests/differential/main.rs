@@ -126,7 +126,7 @@ fn check(program: &Program, seed: u64, folder: &Path) -> Result<usize, Way> {
         return Err(ORACLE);
     }
     for way in ways::ways(seed, program.language) {
-        if run(program, way, folder) != right {
+        if !run(program, way, folder).agrees_with(&right, way) {
             return Err(way);
         }
     }
@@ -144,7 +144,7 @@ fn report(mut program: Program, seed: u64, way: Way, options: &Options, folder: 
             return false;
         }
         let got = run(program, way, folder);
-        way == ORACLE || (got.status == wrong_status && got != right)
+        way == ORACLE || (got.status == wrong_status && !got.agrees_with(&right, way))
     };
     if !options.no_shrinking {
         program = shrink::shrink(program, &fails_alike);

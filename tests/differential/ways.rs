@@ -103,6 +103,17 @@ impl Outcome {
         matches!(self.status, Some(0 | 70))
     }
 
+    /// Whether this outcome of some way is the right one. In a loaded file a record's accessor can be
+    /// replaced, so its failure is placed at its definition: there the places are not compared.
+    pub fn agrees_with(&self, right: &Outcome, way: Way) -> bool {
+        if way != Way::Loaded {
+            return self == right;
+        }
+        self.status == right.status
+            && self.output == right.output
+            && self.report.first() == right.report.first()
+    }
+
     pub fn difference(&self, right: &Outcome) -> String {
         let pairs = self.output.iter().zip(&right.output);
         let same = pairs.take_while(|(got, wanted)| got == wanted).count();
