@@ -8,6 +8,7 @@ mod control;
 pub mod doubles;
 mod equality;
 mod errors;
+mod graphemes;
 mod hashing;
 mod input;
 mod mathematics;
@@ -45,6 +46,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         system::NATIVES,
         tables::NATIVES,
         text::NATIVES,
+        graphemes::NATIVES,
         search::NATIVES,
         builder::NATIVES,
         precision::NATIVES,
