@@ -179,10 +179,15 @@ impl<'text> Parser<'text> {
         let fraction = self.digits();
         // The markers of precision are those of R5RS, and all mean a double.
         let has_exponent = ["e", "s", "f", "d", "l"].iter().any(|marker| self.eat(marker));
-        if !has_point && !has_exponent {
+        let exponent = if has_exponent { self.exponent()? } else { 0 };
+        // So does every width of a mantissa, as in R6RS's `1.5|53`.
+        let has_width = self.eat("|");
+        if has_width && self.digits().is_empty() {
+            return None;
+        }
+        if !has_point && !has_exponent && !has_width {
             return self.integer(whole).map(Real::Integer);
         }
-        let exponent = if has_exponent { self.exponent()? } else { 0 };
         self.decimal(whole, fraction, exponent)
     }
 

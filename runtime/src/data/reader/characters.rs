@@ -15,9 +15,16 @@ const NAMES: [(&str, char); 9] = [
     ("tab", '\t'),
 ];
 
+/// The further names that R6RS has, which are read but not printed.
+const R6RS_NAMES: [(&str, char); 5] =
+    [("esc", '\x1b'), ("linefeed", '\n'), ("nul", '\0'), ("page", '\x0c'), ("vtab", '\x0b')];
+
 /// The letters that stand for other characters after a backslash.
 const ESCAPES: [(char, char); 5] =
     [('a', '\x07'), ('b', '\x08'), ('t', '\t'), ('n', '\n'), ('r', '\r')];
+
+/// The further ones that R6RS has, which are read but not printed.
+const R6RS_ESCAPES: [(char, char); 2] = [('f', '\x0c'), ('v', '\x0b')];
 
 pub(super) const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -27,7 +34,8 @@ pub(crate) fn name_of(character: char) -> Option<&'static str> {
 
 pub(super) fn with_name(name: &str, fold_case: bool) -> Option<char> {
     let matches = |known: &str| known == name || fold_case && known.eq_ignore_ascii_case(name);
-    NAMES.iter().find(|(known, _)| matches(known)).map(|&(_, character)| character)
+    let mut names = NAMES.iter().chain(&R6RS_NAMES);
+    names.find(|(known, _)| matches(known)).map(|&(_, character)| character)
 }
 
 pub(crate) fn escape_letter_of(character: char) -> Option<char> {
@@ -35,7 +43,8 @@ pub(crate) fn escape_letter_of(character: char) -> Option<char> {
 }
 
 pub(super) fn with_escape_letter(letter: char) -> Option<char> {
-    ESCAPES.iter().find(|&&(known, _)| known == letter).map(|&(_, character)| character)
+    let mut escapes = ESCAPES.iter().chain(&R6RS_ESCAPES);
+    escapes.find(|&&(known, _)| known == letter).map(|&(_, character)| character)
 }
 
 /// The character whose code is in hexadecimal, with no sign.

@@ -72,6 +72,12 @@ impl<I> Lexer<I> {
     }
 }
 
+/// Whether a character can go on a symbol or a number.
+#[inline(always)]
+fn is_constituent(character: char) -> bool {
+    !is_delimiter(character) && !character.is_control()
+}
+
 fn is_indent(character: char) -> bool {
     matches!(character, ' ' | '\t')
 }
@@ -180,7 +186,10 @@ impl<I: Input> Lexer<I> {
     #[inline(always)]
     fn symbol_or_number(&mut self, first: char) -> Result<Token, ReadError> {
         self.word.push(first);
-        self.extend_word(|character| !is_delimiter(character) && !character.is_control());
+        self.extend_word(is_constituent);
+        if self.input.peek() == Some(';') && self.code_at_end_of_word().is_some() {
+            return self.symbol_with_escapes();
+        }
         // A word that stops short of a delimiter has met a control character.
         let stray = self.input.peek().filter(|&next| !is_delimiter(next));
         if let Some(control) = if first.is_control() { Some(first) } else { stray } {
@@ -192,9 +201,10 @@ impl<I: Input> Lexer<I> {
             return Ok(Token::Dot);
         }
         if matches!(first, '0'..='9' | '+' | '-' | '.') {
+            self.mantissa_widths();
             match number::parse(&self.word, 10) {
                 Ok(number) => return Ok(self.number_token(number)),
-                Err(ParseError::Syntax) => {}
+                Err(ParseError::Syntax) if !self.word.contains('|') => {}
                 Err(error) => return Err(self.bad_word(error)),
             }
         }
@@ -204,13 +214,63 @@ impl<I: Input> Lexer<I> {
         Ok(Token::Symbol)
     }
 
+    /// The digits of the `\x41` with which the word ends, if it ends so.
+    fn code_at_end_of_word(&self) -> Option<&str> {
+        let (_, digits) = self.word.rsplit_once("\\x")?;
+        let is_code = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+        is_code.then_some(digits)
+    }
+
+    /// The rest of a symbol such as `a\x20;b`, from the semicolon of its first escape.
+    #[cold]
+    fn symbol_with_escapes(&mut self) -> Result<Token, ReadError> {
+        // The word is the part since the last escape.
+        let mut name = String::new();
+        loop {
+            let mut escaped = None;
+            if self.input.peek() == Some(';')
+                && let Some(digits) = self.code_at_end_of_word()
+            {
+                let unknown = || self.bad_word("no character has this code");
+                escaped = Some(characters::with_code(digits).ok_or_else(unknown)?);
+                self.word.truncate(self.word.len() - digits.len() - "\\x".len());
+                self.eat(';');
+            }
+            let part = std::mem::take(&mut self.word);
+            name += &if self.fold_case { fold_text(&part) } else { part };
+            let Some(character) = escaped else { break };
+            name.push(character);
+            self.extend_word(is_constituent);
+        }
+        self.word = name;
+        Ok(Token::Symbol)
+    }
+
+    /// Adds the rest of a number such as `1.5|53` to the word, where a bar would otherwise end it.
+    #[inline(always)]
+    fn mantissa_widths(&mut self) {
+        while self.input.peek() == Some('|')
+            && self.word.ends_with(|last: char| last.is_ascii_digit() || last == '.')
+            && self.input.at_hand().get(1).is_none_or(u8::is_ascii_digit)
+        {
+            self.word.push('|');
+            self.advance(1);
+            self.finish_word();
+        }
+    }
+
     /// Gives nothing for a comment or a directive.
     fn after_hash(&mut self) -> Result<Option<Token>, ReadError> {
         self.word.push('#');
-        Ok(Some(match self.next_if(|next| matches!(next, '(' | ';' | '\\' | '|' | '!')) {
+        let is_mark = |next| matches!(next, '(' | ';' | '\\' | '|' | '!' | '\'' | '`' | ',');
+        Ok(Some(match self.next_if(is_mark) {
             Some('(') => Token::OpenVector,
             Some(';') => Token::DatumComment,
             Some('\\') => Token::Character(self.character()?),
+            Some('\'') => Token::Abbreviation("syntax"),
+            Some('`') => Token::Abbreviation("quasisyntax"),
+            Some(',') if self.eat('@') => Token::Abbreviation("unsyntax-splicing"),
+            Some(',') => Token::Abbreviation("unsyntax"),
             Some('|') => return self.block_comment().map(|()| None),
             Some(_) => return self.directive(),
             None if self.input.peek().is_some_and(|next| next.is_ascii_digit()) => self.label()?,
@@ -224,8 +284,9 @@ impl<I: Input> Lexer<I> {
         match self.word.to_ascii_lowercase().as_bytes() {
             b"#t" | b"#true" => Ok(Token::Boolean(true)),
             b"#f" | b"#false" => Ok(Token::Boolean(false)),
-            b"#u8" if self.eat('(') => Ok(Token::OpenBytevector),
+            b"#u8" | b"#vu8" if self.eat('(') => Ok(Token::OpenBytevector),
             [_, b'b' | b'o' | b'd' | b'x' | b'e' | b'i', ..] => {
+                self.mantissa_widths();
                 let number = number::parse(&self.word, 10).map_err(|why| self.bad_word(why))?;
                 Ok(self.number_token(number))
             }
@@ -256,7 +317,7 @@ impl<I: Input> Lexer<I> {
         match self.word.to_ascii_lowercase().as_str() {
             "#!fold-case" => self.fold_case = true,
             "#!no-fold-case" => self.fold_case = false,
-            "#!r7rs" => {}
+            "#!r6rs" | "#!r7rs" => {}
             "#!optional" => return Ok(Some(Token::Symbol)),
             _ => return Err(self.bad_word("unknown directive")),
         }
