@@ -10,6 +10,7 @@
 //! downcase a string. Its version of Unicode also differs from that of the character classes.
 
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
+use unicode_segmentation::UnicodeSegmentation;
 
 /// The value of a decimal digit. Unicode encodes those in runs from zero to nine.
 pub(crate) fn digit_value(character: char) -> Option<usize> {
@@ -38,6 +39,63 @@ pub(crate) fn upcase(character: char) -> char {
 /// The simple lowercase mapping, which is always the start of the full one.
 pub(crate) fn downcase(character: char) -> char {
     character.to_lowercase().next().unwrap_or(character)
+}
+
+/// The simple titlecase mapping.
+pub(crate) fn titlecase(character: char) -> char {
+    match character {
+        // Only the first letter of a digraph becomes a capital.
+        'Ǆ'..='ǆ' => 'ǅ',
+        'Ǉ'..='ǉ' => 'ǈ',
+        'Ǌ'..='ǌ' => 'ǋ',
+        'Ǳ'..='ǳ' => 'ǲ',
+        // Georgian has capitals, but does not begin a word with one.
+        '\u{10d0}'..='\u{10ff}' => character,
+        _ => upcase(character),
+    }
+}
+
+fn is_title_case(character: char) -> bool {
+    character.general_category() == GeneralCategory::TitlecaseLetter
+}
+
+fn is_cased(character: char) -> bool {
+    character.is_lowercase() || character.is_uppercase() || is_title_case(character)
+}
+
+/// Adds the full titlecase mapping of a character, as `Ss` is that of `ß`.
+fn push_titlecase(text: &mut String, character: char) {
+    let (simple, capitals) = (titlecase(character), character.to_uppercase());
+    if capitals.len() == 1 || is_title_case(simple) {
+        return text.push(simple);
+    }
+    let mut has_begun = false;
+    for capital in capitals {
+        text.push(match capital {
+            _ if !has_begun => capital,
+            // An iota that was below its letter stays there.
+            '\u{399}' => '\u{345}',
+            _ => downcase(capital),
+        });
+        has_begun |= is_cased(capital);
+    }
+}
+
+/// Puts the first cased character of each word in title case, and what follows it in lower case.
+pub(crate) fn titlecase_text(text: &str) -> String {
+    let mut titled = String::with_capacity(text.len());
+    for word in text.split_word_bounds() {
+        let Some((start, initial)) = word.char_indices().find(|&(_, letter)| is_cased(letter))
+        else {
+            titled.push_str(word);
+            continue;
+        };
+        titled.push_str(&word[..start]);
+        push_titlecase(&mut titled, initial);
+        // The initial is lowered with the rest, since it decides whether a sigma is final.
+        titled.extend(word[start..].to_lowercase().chars().skip(initial.to_lowercase().len()));
+    }
+    titled
 }
 
 /// Cherokee folds to its capitals, which were encoded first.

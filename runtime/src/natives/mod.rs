@@ -8,6 +8,7 @@ mod control;
 pub mod doubles;
 mod equality;
 mod errors;
+mod flonums;
 mod graphemes;
 mod hashing;
 mod input;
@@ -23,6 +24,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod text;
+mod unicode;
 mod weakness;
 
 use crate::vm::native::Native;
@@ -40,12 +42,14 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         input::NATIVES,
         mathematics::NATIVES,
         numbers::NATIVES,
+        flonums::NATIVES,
         output::NATIVES,
         ports::NATIVES,
         sequences::NATIVES,
         system::NATIVES,
         tables::NATIVES,
         text::NATIVES,
+        unicode::NATIVES,
         graphemes::NATIVES,
         search::NATIVES,
         builder::NATIVES,
