@@ -1,7 +1,15 @@
-//! Builds the runtime as a static library, which the compiler embeds and links into executables.
-//! That way `pronk build` needs no checkout and no Rust toolchain, only `cc`.
+//! Indexes Scheme's standard library, and builds the runtime as a static library.
+//!
+//! The compiler embeds the runtime, and links it into executables. That way
+//! `pronk build` needs no checkout and no Rust toolchain, only `cc`.
 //!
 //! A library named by `PRONK_RUNTIME_LIBRARY` is embedded instead, if that is set.
+
+#[expect(dead_code, reason = "here some fields are only printed")]
+#[path = "src/scheme/standard/index.rs"]
+mod index;
+#[path = "src/scheme/standard/indexer.rs"]
+mod indexer;
 
 use std::env;
 use std::ffi::OsStr;
@@ -15,13 +23,22 @@ fn variable(name: &str) -> String {
 }
 
 fn main() {
+    index_standard_library();
     println!("cargo::rerun-if-env-changed={LIBRARY}");
     println!("cargo::rerun-if-env-changed=CLIPPY_ARGS");
-    let library = env::var_os(LIBRARY).map_or_else(build, PathBuf::from);
+    let library = env::var_os(LIBRARY).map_or_else(build_runtime, PathBuf::from);
     println!("cargo::rustc-env={LIBRARY}={}", library.display());
 }
 
-fn build() -> PathBuf {
+fn index_standard_library() {
+    const FOLDER: &str = "src/scheme/lib";
+    println!("cargo::rerun-if-changed={FOLDER}");
+    let index = indexer::index_folder(Path::new(FOLDER));
+    let output = Path::new(&variable("OUT_DIR")).join("standard_index.rs");
+    std::fs::write(output, indexer::to_rust(&index)).expect("the output folder is writable");
+}
+
+fn build_runtime() -> PathBuf {
     let (output, target) = (PathBuf::from(variable("OUT_DIR")), variable("TARGET"));
     if env::var_os("CLIPPY_ARGS").is_some() {
         // Nothing will be run, so there is no need to wait for the real one.

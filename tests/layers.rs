@@ -23,7 +23,7 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
             &["main"],
         ],
     ),
-    ("src/scheme", &[&["read"], &["syntax"], &["expand"], &["library"], &["session"]]),
+    ("src/scheme", &[&["read", "standard"], &["syntax"], &["expand"], &["library"], &["session"]]),
     ("src/opt", &[&["analysis"], &["edit"], &["passes"]]),
     (
         "runtime/src",

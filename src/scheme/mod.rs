@@ -5,10 +5,11 @@
 //!
 //! | Folder | Job |
 //! |---|---|
+//! | `standard` | The text of the standard library, and its index |
 //! | `read` | Finds source files, and parses their text |
 //! | `syntax` | Syntax objects, what identifiers mean, and `syntax-rules` |
 //! | `expand` | Turns the forms of a unit into a tree |
-//! | `library` | `define-library` and `import`, and the list of the standard libraries |
+//! | `library` | `define-library` and `import` |
 //! | `session` | A whole program, and the further units of `eval`, `load` and the REPL |
 //!
 //! `lib` is the standard library, which is written in Scheme.
@@ -17,6 +18,7 @@ mod expand;
 mod library;
 mod read;
 mod session;
+mod standard;
 mod syntax;
 #[cfg(test)]
 mod tests;

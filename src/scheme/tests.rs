@@ -3,12 +3,12 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use rustc_hash::FxHashMap;
 
 use super::expand;
 use super::expand::Linkage;
-use super::library::{FILES, new_expander};
+use super::library::new_expander;
 use super::read::Files;
+use super::standard::index;
 use super::syntax::{Binding, Keyword, Module};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::tree::Form;
@@ -18,31 +18,18 @@ fn rendered(sources: &Sources, messages: &[Diagnostic]) -> String {
 }
 
 #[test]
-fn no_standard_name_is_defined_twice() {
-    let mut homes: FxHashMap<_, _> =
-        Keyword::ALL.iter().map(|keyword| (keyword.name(), "the expander")).collect();
-    let mut clashes = Vec::new();
-    for file in FILES {
-        for name in file.names() {
-            if let Some(other) = homes.insert(name, file.name) {
-                clashes.push(format!("{name}: {} and {other}", file.name));
-            }
-        }
-    }
+fn the_standard_library_defines_no_keyword() {
+    let names = Keyword::ALL.iter().map(|keyword| keyword.name());
+    let clashes: Vec<_> = names.filter(|name| index().home(name).is_some()).collect();
     assert_eq!(clashes, [""; 0]);
 }
 
 #[test]
 fn every_standard_definition_expands_and_every_export_exists() {
     let mut expander = new_expander(Files::new(Sources::default(), Span::NOWHERE.file, &[]));
-    let defined = FILES.iter().flat_map(|file| file.names());
-    let mut names: Vec<_> = defined.map(|name| expander.intern(name)).collect();
-    for (_, exports) in expander.catalog().all() {
-        for export in exports.iter() {
-            if let Binding::Standard(name) = export.binding {
-                names.push(name);
-            }
-        }
+    let mut names: Vec<_> = index().defined_names().map(|name| expander.intern(name)).collect();
+    for library in index().libraries {
+        names.extend(index().exports(library).map(|export| expander.intern(export.inner)));
     }
 
     let mut missing = Vec::new();

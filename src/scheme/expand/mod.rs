@@ -36,7 +36,6 @@ pub use self::parts::findings::{Findings, Mention};
 use self::parts::literals::Literals;
 use self::parts::messages::Messages;
 use self::parts::records::RecordTypes;
-pub use self::parts::standard::StandardFile;
 use self::parts::standard::{Reached, Standard};
 use self::parts::variables::Variables;
 pub use self::unit::{Linkage, Unit};
@@ -128,11 +127,7 @@ impl Metered for Expander {
 
 /// Its parts, for the layers above.
 impl Expander {
-    pub fn new(
-        files: Files,
-        standard_files: &'static [StandardFile],
-        library_forms: LibraryForms,
-    ) -> Expander {
+    pub fn new(files: Files, library_forms: LibraryForms) -> Expander {
         let mut syntax = Arena::default();
         Expander {
             files,
@@ -144,7 +139,7 @@ impl Expander {
             variables: Variables::default(),
             record_types: RecordTypes::default(),
             literals: Literals::default(),
-            standard: Standard::index(standard_files),
+            standard: Standard::default(),
             catalog: Catalog::default(),
             library_forms,
             tree: Builder::default(),

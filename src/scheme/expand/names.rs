@@ -4,6 +4,7 @@ use super::Expander;
 use super::parts::findings::Mention;
 use super::parts::messages::UnboundUse;
 use super::parts::variables::Status;
+use crate::scheme::standard::index;
 use crate::scheme::syntax::{
     Binding, Entry, Expansion, Identifier, Keyword, Location, Module, Origin, Position, Symbol,
     Syntax, near_miss,
@@ -216,6 +217,9 @@ impl Expander {
 
     /// What to do about a name that is unbound.
     fn advice(&self, name: Symbol) -> Option<String> {
+        if let Some(library) = index().library_with(&[self.syntax.name(name)]) {
+            return Some(format!("import `{}`, which has it", library.name));
+        }
         for (library, exports) in self.catalog.all() {
             if exports.iter().any(|export| export.name == name) {
                 return Some(format!("import `{library}`, which has it"));

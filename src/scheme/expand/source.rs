@@ -5,6 +5,7 @@ use pronk_runtime::{Constant, Instance, Value};
 use super::Expander;
 use super::parts::catalog::LibraryName;
 use crate::scheme::read::Case;
+use crate::scheme::standard::index;
 use crate::scheme::syntax::{Expansion, Keyword, Metered, Special, Syntax};
 use crate::source::{Diagnostic, FileId, Span};
 use crate::tree::Expression;
@@ -108,15 +109,15 @@ impl Expander {
 /// `cond-expand`.
 impl Expander {
     /// The fixed features, and `srfi-N` for each SRFI among the standard libraries.
-    fn features(&self) -> Vec<String> {
-        let srfis = self.catalog.standard_srfis().map(|number| format!("srfi-{number}"));
+    fn features() -> Vec<String> {
+        let srfis = index().srfis().map(|number| format!("srfi-{number}"));
         FEATURES.iter().map(|&feature| feature.to_owned()).chain(srfis).collect()
     }
 
     /// A new list of the features.
     pub(super) fn feature_list(&mut self, form: Syntax) -> Expression {
         let mut symbols = Vec::new();
-        for feature in self.features() {
+        for feature in Self::features() {
             symbols.push(self.tree.literal(Constant::Symbol(feature.into())));
         }
         let site = self.site(form, None);
@@ -140,7 +141,7 @@ impl Expander {
 
     fn is_met(&mut self, requirement: Syntax) -> Expansion<bool> {
         if let Some(word) = self.syntax.word(requirement) {
-            return Ok(self.features().iter().any(|feature| feature == word));
+            return Ok(Self::features().iter().any(|feature| feature == word));
         }
         let parts = self.syntax.list(requirement).unwrap_or_default();
         match (self.syntax.first_word(requirement), &parts[..]) {
@@ -150,7 +151,9 @@ impl Expander {
             (Some("library"), &[_, name]) => {
                 let name = LibraryName::parse(&self.syntax, name)?;
                 self.unit.findings.looks_outside = true;
-                Ok(self.catalog.get(&name).is_some() || self.files.find(&name.path()).is_ok())
+                Ok(self.catalog.get(&name).is_some()
+                    || index().library(&name.to_string()).is_some()
+                    || self.files.find(&name.path()).is_ok())
             }
             _ => {
                 let help =

@@ -4,8 +4,10 @@ use std::path::Path;
 
 use super::declarations::{self, Contents, LibraryForm};
 use super::import_set::Derived;
+use super::standard::built_in;
 use crate::scheme::expand::{Expander, Export, Exports, LibraryName};
 use crate::scheme::read::Case;
+use crate::scheme::standard::index;
 use crate::scheme::syntax::{Binding, Expansion, Metered, ModuleKind, Special, Syntax, near_miss};
 use crate::source::Diagnostic;
 
@@ -68,7 +70,7 @@ fn library(expander: &mut Expander, syntax: Syntax) -> Expansion<Exports> {
         let message = format!("libraries import each other in a cycle: {cycle}{name}");
         return Err(expander.syntax().error(syntax, message).into());
     }
-    if let Some(exports) = expander.catalog().get(&name) {
+    if let Some(exports) = expander.catalog().get(&name).or_else(|| built_in(expander, &name)) {
         return Ok(exports);
     }
     let path = expander.files_mut().find(&name.path());
@@ -88,7 +90,8 @@ fn not_found(
 ) -> Diagnostic {
     let error = expander.syntax().error(syntax, format!("cannot find the library `{name}`"));
     let mut error = error.with_help(places_tried);
-    let known: Vec<_> = expander.catalog().all().map(|(other, _)| other.to_string()).collect();
+    let mut known: Vec<_> = expander.catalog().all().map(|(other, _)| other.to_string()).collect();
+    known.extend(index().libraries.iter().map(|library| library.name.to_owned()));
     error.help.extend(near_miss(&name.to_string(), known.iter().map(String::as_str)));
     error
 }

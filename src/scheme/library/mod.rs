@@ -1,4 +1,4 @@
-//! Libraries: `define-library`, `import`, and the list of the standard ones.
+//! Libraries: `define-library`, `import`, and the built-in ones.
 
 mod declarations;
 mod import_set;
@@ -6,16 +6,14 @@ mod loading;
 mod standard;
 
 pub use self::loading::import_into_module;
-#[cfg(test)]
-pub use self::standard::FILES;
 use super::expand::Expander;
 use super::read::Files;
 use super::syntax::{Binding, Expansion, Keyword, Module, ModuleKind, Special};
 
 /// An expander that knows the standard libraries, and how to load others.
 pub fn new_expander(files: Files) -> Expander {
-    let mut expander = Expander::new(files, standard::FILES, library_form);
-    standard::declare_libraries(&mut expander).expect("the standard library is well formed");
+    let mut expander = Expander::new(files, library_form);
+    standard::offer_implicit_names(&mut expander);
     expander
 }
 

@@ -6,6 +6,7 @@ use crate::cps::{Constants, Name, Primitive, Site};
 use crate::scheme::expand::Expander;
 use crate::scheme::expand::parts::builder::Builder;
 use crate::scheme::expand::parts::variables::Arity;
+use crate::scheme::standard::public_name;
 use crate::scheme::syntax::{Expansion, Kind, Metered, Special, Syntax};
 use crate::tree::{Expression, Form, Lambda, Variable};
 
@@ -115,7 +116,8 @@ impl Expander {
         if self.syntax.operation(binder).is_some() {
             return None;
         }
-        Some(self.syntax.name(self.syntax.identifier(binder)?).clone())
+        let name = self.syntax.name(self.syntax.identifier(binder)?);
+        Some(if self.in_standard_library() { public_name(name).into() } else { name.clone() })
     }
 
     /// Works inside a procedure, in a new scope. Sites there are said to be in `name`, if any.

@@ -1,4 +1,4 @@
-//! The libraries that are known, and what each exports.
+//! The libraries that a program has defined, and what each exports.
 
 use std::rc::Rc;
 
@@ -43,14 +43,6 @@ impl LibraryName {
     pub fn path(&self) -> String {
         format!("{}.sld", self.0.join("/"))
     }
-
-    pub fn is_of_the_report(&self) -> bool {
-        &*self.0[0] == "scheme"
-    }
-
-    fn srfi_number(&self) -> Option<&Name> {
-        self.0.get(1).filter(|_| &*self.0[0] == "srfi")
-    }
 }
 
 impl std::fmt::Display for LibraryName {
@@ -59,17 +51,10 @@ impl std::fmt::Display for LibraryName {
     }
 }
 
-struct StandardLibrary {
-    name: LibraryName,
-    exports: Exports,
-}
-
 pub type FreshLibraries = FxHashMap<LibraryName, Exports>;
 
 #[derive(Default)]
 pub struct Catalog {
-    /// The report's come first.
-    standard: Vec<StandardLibrary>,
     /// Those that earlier units defined.
     loaded: FxHashMap<LibraryName, Exports>,
     /// Those that this unit defines.
@@ -80,26 +65,11 @@ pub struct Catalog {
 
 impl Catalog {
     pub fn get(&self, name: &LibraryName) -> Option<Exports> {
-        if let Some(exports) = self.fresh.get(name).or_else(|| self.loaded.get(name)) {
-            return Some(exports.clone());
-        }
-        let library = self.standard.iter().find(|library| library.name == *name)?;
-        Some(library.exports.clone())
+        self.fresh.get(name).or_else(|| self.loaded.get(name)).cloned()
     }
 
-    /// Every library that is known, the standard ones first.
     pub fn all(&self) -> impl Iterator<Item = (&LibraryName, &Exports)> {
-        let standard = self.standard.iter().map(|library| (&library.name, &library.exports));
-        standard.chain(&self.loaded).chain(&self.fresh)
-    }
-
-    /// The number of each SRFI that is built in.
-    pub fn standard_srfis(&self) -> impl Iterator<Item = &Name> {
-        self.standard.iter().filter_map(|library| library.name.srfi_number())
-    }
-
-    pub fn add_standard(&mut self, name: LibraryName, exports: Exports) {
-        self.standard.push(StandardLibrary { name, exports });
+        self.loaded.iter().chain(&self.fresh)
     }
 
     pub fn begin_definition(&mut self, name: LibraryName) {
@@ -120,8 +90,7 @@ impl Catalog {
     }
 
     pub fn relocate(&mut self, survivors: &mut Survivors) {
-        let standard = self.standard.iter_mut().map(|library| &mut library.exports);
-        for exports in standard.chain(self.loaded.values_mut()) {
+        for exports in self.loaded.values_mut() {
             for export in Rc::make_mut(exports) {
                 survivors.symbols.insert(export.name);
                 survivors.binding(&mut export.binding);

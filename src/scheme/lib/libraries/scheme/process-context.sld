@@ -1,0 +1,2 @@
+(define-library (scheme process-context)
+  (export command-line emergency-exit exit get-environment-variable get-environment-variables))

@@ -1,0 +1,8 @@
+(define-library (srfi 132)
+  (export
+   list-sorted? vector-sorted? list-sort (rename list-sort list-stable-sort)
+   (rename list-sort list-sort!) (rename list-sort list-stable-sort!) vector-sort
+   (rename vector-sort vector-stable-sort) vector-sort! (rename vector-sort! vector-stable-sort!)
+   list-merge list-merge! vector-merge vector-merge! list-delete-neighbor-dups
+   list-delete-neighbor-dups! vector-delete-neighbor-dups vector-delete-neighbor-dups!
+   vector-find-median vector-find-median! vector-select! vector-separate!))
