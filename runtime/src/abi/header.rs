@@ -44,7 +44,7 @@ pub enum Kind {
     PositiveBignum,
     /// The same for a negative integer.
     NegativeBignum,
-    /// One word that numbers an entry of the instance's table of ports.
+    /// Two raw words that lead to an entry of the table of ports: see `window`.
     Port,
     /// The fields of a hash table.
     Table,

@@ -103,10 +103,6 @@ pub struct Registers {
     /// The barrier remembers a slot that is given an object whose distance from the base is less
     /// than this. That is `SPAN`, for the young alone, except while a major collection is marking.
     pub barrier_distance: usize,
-    /// The table of input ports: see `window`.
-    pub input_ports: *mut c_void,
-    /// The table of output ports.
-    pub output_ports: *mut c_void,
     /// The `Instance` that owns the range. Only natives look at it.
     pub instance: *mut c_void,
     /// What the last native returned.

@@ -247,6 +247,7 @@ impl Heap {
     }
 
     /// Asks to be told through `take_dead` when an object has become garbage.
+    #[inline(always)]
     pub fn watch(&mut self, object: Value, resource: u32) {
         self.resources.watch(object, resource);
     }
@@ -258,6 +259,7 @@ impl Heap {
 
     /// Says how much memory a resource now holds outside the heap. That much counts against the
     /// limit until the resource is resized again, or its watched object becomes garbage.
+    #[inline(always)]
     pub fn resize_resource(&mut self, resource: u32, size_in_bytes: usize) {
         let growth_in_bytes = self.resources.resize(resource, size_in_bytes);
         self.hasten_collection(growth_in_bytes);

@@ -25,6 +25,7 @@ pub(super) struct Resources {
 }
 
 impl Resources {
+    #[inline(always)]
     pub(super) fn watch(&mut self, object: Value, resource: u32) {
         self.watched.push(Watched { object, resource });
     }
@@ -39,6 +40,7 @@ impl Resources {
     }
 
     /// Records how many bytes a resource holds, and gives how many more that is than before.
+    #[inline(always)]
     pub(super) fn resize(&mut self, resource: u32, size_in_bytes: usize) -> usize {
         let index = resource as usize;
         if index >= self.sizes.len() {

@@ -5,13 +5,12 @@ use std::collections::TryReserveError;
 use std::mem::MaybeUninit;
 use std::sync::atomic::{Ordering, compiler_fence};
 
-use crate::abi::window::Window;
+use crate::abi::window::{Access, Window};
 
-#[repr(C)]
 #[derive(Default)]
 pub(super) struct Buffer {
     /// Its position is the number of bytes.
-    window: Window,
+    pub(super) window: Window,
     /// Only owns the memory. Its own length stays zero.
     storage: Vec<u8>,
 }
@@ -43,14 +42,10 @@ impl Buffer {
         reserved
     }
 
-    /// Says whether ASCII text may be added with no further ado, up to the present capacity.
-    pub(super) fn set_window_open(&mut self, is_open: bool) {
-        self.window.end = if is_open { self.capacity() } else { 0 };
-    }
-
+    /// Whether ASCII text may be added with no further ado, up to the present capacity.
     #[inline(always)]
     pub(super) fn is_window_open(&self) -> bool {
-        self.window.end > 0
+        self.window.end(Access::WriteText) > 0
     }
 
     /// Adds bytes, for which there must be room.

@@ -7,11 +7,11 @@ use std::sync::atomic::Ordering;
 
 use super::files;
 use super::output::Output;
-use super::port::{BUFFER_BYTES, Content, Status};
+use super::port::{BUFFER_BYTES, Content, SPARE_BYTES, Status};
 use super::streams::{Direction, Stream};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
-use crate::abi::window::Window;
+use crate::abi::window::{Access, Window};
 use crate::heap::Heap;
 
 #[derive(Default)]
@@ -22,11 +22,10 @@ enum Origin {
     File(File),
 }
 
-#[repr(C, align(128))]
 #[derive(Default)]
 pub(crate) struct Input {
     /// Its position is how much of the buffer has been taken.
-    window: Window,
+    pub(super) window: Window,
     buffer: Vec<u8>,
     pub(super) status: Status,
     /// Whether an end of file has been seen that the program has yet to take. A terminal reports
@@ -42,25 +41,33 @@ pub(crate) struct Input {
 }
 
 impl Input {
-    /// A string port or a bytevector port.
-    pub(crate) fn memory(buffer: Vec<u8>, content: Content) -> Input {
-        let mut input = Input { buffer, status: Status::open(content), ..Input::default() };
-        input.update_window();
-        input
+    fn open(content: Content) -> Input {
+        Input { status: Status::open(content), ..Input::default() }
+    }
+
+    /// Makes a closed port a string port or a bytevector port, of what `fill` puts in its buffer.
+    #[inline(always)]
+    pub(super) fn reopen(&mut self, content: Content, fill: impl FnOnce(&mut Vec<u8>)) {
+        self.status = Status::open(content);
+        fill(&mut self.buffer);
+        self.update_window();
     }
 
     /// Follows any change of the buffer.
+    #[inline(always)]
     fn update_window(&mut self) {
+        let (content, end) = (self.status.content, self.buffer.len());
         self.window.start = self.buffer.as_mut_ptr();
-        self.window.end = if self.status.content == Content::Bytes { 0 } else { self.buffer.len() };
+        self.window.allow(Access::ReadText, content != Content::Bytes, end);
+        self.window.allow(Access::ReadBytes, content != Content::Text, end);
     }
 
     pub(crate) fn file(file: File, name: String, content: Content) -> Input {
-        Input { origin: Origin::File(file), name, ..Input::memory(Vec::new(), content) }
+        Input { origin: Origin::File(file), name, ..Input::open(content) }
     }
 
     pub(super) fn standard() -> Input {
-        let empty = Input::memory(Vec::new(), Content::Either);
+        let empty = Input::open(Content::Either);
         Input { origin: Origin::Standard, name: "standard input".into(), ..empty }
     }
 
@@ -82,9 +89,19 @@ impl Input {
         Some(byte.into())
     }
 
+    /// Leaves an empty port in memory, which `reopen` can use.
+    #[inline(always)]
     pub(super) fn close(&mut self) {
-        let status = Status { is_open: false, ..self.status };
-        *self = Input { status, ..Input::default() };
+        // Every field is named, so that nothing of this port can reach the next by an oversight.
+        let Input { window, buffer, status, is_at_end, awaits_line_feed, folds_case, origin, name } =
+            self;
+        *window = Window::default();
+        status.is_open = false;
+        (*is_at_end, *awaits_line_feed, *folds_case) = (false, false, false);
+        buffer.clear();
+        if !matches!(origin, Origin::Memory) || buffer.capacity() > SPARE_BYTES {
+            (*buffer, *origin, *name) = Default::default();
+        }
     }
 
     fn descriptor(&self) -> Option<RawFd> {

@@ -12,10 +12,11 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use super::buffer::Buffer;
 use super::files;
-use super::port::{BUFFER_BYTES, Content, PortId, Status};
+use super::port::{BUFFER_BYTES, Content, PortId, SPARE_BYTES, Status};
 use super::rescue::undisturbed;
 use super::streams::{Direction, Stream, write_once};
 use crate::abi::failure::{Failure, Outcome};
+use crate::abi::window::{Access, Window};
 use crate::heap::{Heap, tolerating_refusal};
 
 /// The status of a program that ends because nobody is reading its output any more.
@@ -49,7 +50,6 @@ enum Flushing {
     EachWrite,
 }
 
-#[repr(C, align(128))]
 #[derive(Default)]
 pub(crate) struct Output {
     buffer: Buffer,
@@ -65,13 +65,30 @@ pub(crate) struct Output {
 }
 
 impl Output {
-    /// A string port or a bytevector port.
-    pub(crate) fn memory(content: Content) -> Output {
+    /// A port with no buffer yet, so that its window is shut until the first write.
+    fn open(content: Content) -> Output {
         Output { status: Status::open(content), ..Output::default() }
     }
 
+    /// Makes a port that has been discarded a string port or a bytevector port.
+    #[inline(always)]
+    pub(super) fn reopen(&mut self, content: Content) {
+        self.status = Status::open(content);
+        self.update_window();
+    }
+
+    /// Makes a closed port an empty one in memory, which `reopen` can use.
+    #[inline(always)]
+    pub(super) fn discard(&mut self) {
+        if self.is_memory() && self.buffer.capacity() <= SPARE_BYTES {
+            self.buffer.clear();
+        } else {
+            undisturbed(|| *self = Output::default());
+        }
+    }
+
     pub(crate) fn file(file: File, name: String, content: Content) -> Output {
-        Output { destination: Destination::File(file), name, ..Output::memory(content) }
+        Output { destination: Destination::File(file), name, ..Output::open(content) }
     }
 
     pub(super) fn standard_output() -> Output {
@@ -81,7 +98,7 @@ impl Output {
             destination: Destination::Standard { stream, forgiven },
             name: "standard output".into(),
             flushing: if is_terminal { Flushing::EachLine } else { Flushing::OnRequest },
-            ..Output::memory(Content::Either)
+            ..Output::open(Content::Either)
         }
     }
 
@@ -91,12 +108,16 @@ impl Output {
             destination: Destination::Standard { stream, forgiven },
             name: "standard error".into(),
             flushing: Flushing::EachWrite,
-            ..Output::memory(Content::Either)
+            ..Output::open(Content::Either)
         }
     }
 
     pub(super) fn size_in_bytes(&self) -> usize {
         size_of::<Output>() + self.buffer.capacity()
+    }
+
+    pub(super) fn window(&mut self) -> &mut Window {
+        &mut self.buffer.window
     }
 
     fn is_memory(&self) -> bool {
@@ -118,9 +139,12 @@ impl Output {
     }
 
     /// Follows a change of the buffer's capacity or of the port's status.
+    #[inline(always)]
     fn update_window(&mut self) {
-        let takes_text = self.status.is_open && self.status.content != Content::Bytes;
-        self.buffer.set_window_open(takes_text && self.flushing == Flushing::OnRequest);
+        let only_buffers = self.status.is_open && self.flushing == Flushing::OnRequest;
+        let (content, end) = (self.status.content, self.buffer.capacity());
+        self.window().allow(Access::WriteText, only_buffers && content != Content::Bytes, end);
+        self.window().allow(Access::WriteBytes, only_buffers && content != Content::Text, end);
     }
 
     /// The contents of a port in memory, if it carries the `wanted` content.
@@ -216,12 +240,14 @@ impl Output {
     }
 
     /// A port in memory keeps its contents.
+    #[inline(always)]
     pub(super) fn close(&mut self) -> Outcome<()> {
         self.status.is_open = false;
         self.update_window();
-        if self.is_memory() {
-            return Ok(());
-        }
+        if self.is_memory() { Ok(()) } else { self.close_destination() }
+    }
+
+    fn close_destination(&mut self) -> Outcome<()> {
         let flushed = self.flush_at_end();
         let destination = undisturbed(|| {
             self.buffer = Buffer::default();

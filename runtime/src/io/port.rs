@@ -1,6 +1,7 @@
 //! What names a port, and what a port carries.
 //!
-//! A port object holds only a `PortId`. The port's buffer and file are outside the heap.
+//! A port object holds only a `PortId` and the address of a `Window`. The port's buffer and file are
+//! outside the heap.
 
 use super::streams::Stream;
 use crate::abi::failure::{Failure, Outcome};
@@ -10,6 +11,9 @@ use crate::heap::Heap;
 
 /// How many bytes pass to or from a file at once.
 pub(super) const BUFFER_BYTES: usize = 32 << 10;
+
+/// The largest buffer that a dead port in memory leaves for the next.
+pub(super) const SPARE_BYTES: usize = 256;
 
 /// What a port carries. Text is buffered as UTF-8.
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
@@ -113,13 +117,9 @@ impl PortId {
         if number.is_multiple_of(2) { PortId::Input(index) } else { PortId::Output(index) }
     }
 
-    /// An object for the port, whose death does not close it.
-    pub(crate) fn to_value(self, heap: &mut Heap) -> Outcome {
-        heap.words(Kind::Port, &[self.number().into()])
-    }
-
     /// Says how much memory the port holds, which counts against the heap's limit. The standard
     /// ports are part of every instance, and do not count.
+    #[inline(always)]
     pub(super) fn report_size(self, size_in_bytes: usize, heap: &mut Heap) {
         if self.stream().is_none() {
             heap.resize_resource(self.number(), size_in_bytes);

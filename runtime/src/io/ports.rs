@@ -1,5 +1,8 @@
 //! The table of an instance's ports. A port leaves it when the collector finds that the port's
 //! object is garbage.
+//!
+//! A string port is often short-lived. So the entry of a dead one keeps its buffer, if that is small,
+//! and the next is opened in place with no call of the allocator.
 
 use std::cell::Cell;
 
@@ -10,35 +13,32 @@ use super::port::{
 };
 use super::rescue::{Buffers, undisturbed};
 use crate::abi::failure::{Failure, Outcome};
+use crate::abi::header::Kind;
 use crate::abi::value::Value;
-use crate::abi::window::ENTRY_BYTES;
+use crate::abi::window::{PORT_WORDS, Window};
 use crate::heap::Heap;
 
-const _: () = assert!(size_of::<Input>() == ENTRY_BYTES && size_of::<Output>() == ENTRY_BYTES);
-
-/// Entries whose places are used again.
+/// Entries whose places are used again. An entry never moves, since its port's object points into it.
 struct Table<Entry> {
-    entries: Vec<Entry>,
+    entries: Vec<Box<Entry>>,
     vacant: Vec<usize>,
 }
 
 impl<Entry: Default> Table<Entry> {
-    fn new(entries: Vec<Entry>) -> Table<Entry> {
-        Table { entries, vacant: Vec::new() }
+    fn new(entries: impl IntoIterator<Item = Entry>) -> Table<Entry> {
+        Table { entries: entries.into_iter().map(Box::new).collect(), vacant: Vec::new() }
     }
 
-    fn insert(&mut self, entry: Entry) -> usize {
-        if let Some(index) = self.vacant.pop() {
-            self.entries[index] = entry;
-            return index;
-        }
-        self.entries.push(entry);
+    /// Takes a place whose entry is closed, and is an empty port in memory.
+    #[inline(always)]
+    fn occupy(&mut self) -> usize {
+        self.vacant.pop().unwrap_or_else(|| self.grow())
+    }
+
+    #[cold]
+    fn grow(&mut self) -> usize {
+        undisturbed(|| self.entries.push(Box::default()));
         self.entries.len() - 1
-    }
-
-    fn remove(&mut self, index: usize) {
-        self.vacant.push(index);
-        self.entries[index] = Entry::default();
     }
 }
 
@@ -57,45 +57,71 @@ pub(crate) struct Ports {
 
 impl Ports {
     /// The standard ports.
-    pub(crate) fn new(heap: &mut Heap) -> Ports {
-        let mut ports = Ports {
-            inputs: Table::new(vec![Input::standard()]),
-            outputs: Table::new(vec![Output::standard_output(), Output::standard_error()]),
+    pub(crate) fn new() -> Ports {
+        Ports {
+            inputs: Table::new([Input::standard()]),
+            outputs: Table::new([Output::standard_output(), Output::standard_error()]),
             unreported: None,
             exhausted_at: None,
             owns_streams: false,
-        };
-        ports.publish(heap);
-        ports
-    }
-
-    /// Tells generated code where the tables are, which changes as they grow.
-    fn publish(&mut self, heap: &mut Heap) {
-        let registers = heap.registers_mut();
-        registers.input_ports = self.inputs.entries.as_mut_ptr().cast();
-        registers.output_ports = self.outputs.entries.as_mut_ptr().cast();
+        }
     }
 
     /// Adds a port, and gives its object.
     pub(crate) fn add_input(&mut self, input: Input, heap: &mut Heap) -> Outcome {
-        let port = PortId::Input(self.inputs.insert(input));
-        self.watched_object(port, heap)
+        let index = self.inputs.occupy();
+        *self.inputs.entries[index] = input;
+        self.watched_object(PortId::Input(index), heap)
     }
 
     /// Adds a port, and gives its object.
     pub(crate) fn add_output(&mut self, output: Output, heap: &mut Heap) -> Outcome {
-        let port = PortId::Output(undisturbed(|| self.outputs.insert(output)));
-        self.watched_object(port, heap)
+        let index = self.outputs.occupy();
+        undisturbed(|| *self.outputs.entries[index] = output);
+        self.watched_object(PortId::Output(index), heap)
     }
 
+    /// Adds a string port or a bytevector port, which reads what `fill` puts in its buffer.
+    #[inline(always)]
+    pub(crate) fn add_memory_input(
+        &mut self,
+        content: Content,
+        heap: &mut Heap,
+        fill: impl FnOnce(&mut Vec<u8>),
+    ) -> Outcome {
+        let index = self.inputs.occupy();
+        self.inputs.entries[index].reopen(content, fill);
+        self.watched_object(PortId::Input(index), heap)
+    }
+
+    /// Adds a string port or a bytevector port.
+    #[inline(always)]
+    pub(crate) fn add_memory_output(&mut self, content: Content, heap: &mut Heap) -> Outcome {
+        let index = self.outputs.occupy();
+        self.outputs.entries[index].reopen(content);
+        self.watched_object(PortId::Output(index), heap)
+    }
+
+    /// An object for a port, whose death does not close it.
+    #[inline(always)]
+    pub(crate) fn object(&mut self, port: PortId, heap: &mut Heap) -> Outcome {
+        let window: *mut Window = match port {
+            PortId::Input(index) => &raw mut self.inputs.entries[index].window,
+            PortId::Output(index) => self.outputs.entries[index].window(),
+        };
+        let words: [u64; PORT_WORDS] = [port.number().into(), window.expose_provenance() as u64];
+        heap.words(Kind::Port, &words)
+    }
+
+    #[inline(always)]
     fn watched_object(&mut self, port: PortId, heap: &mut Heap) -> Outcome {
-        self.publish(heap);
-        let object = port.to_value(heap)?;
+        let object = self.object(port, heap)?;
         heap.watch(object, port.number());
         port.report_size(self.size_in_bytes(port), heap);
         Ok(object)
     }
 
+    #[inline(always)]
     fn size_in_bytes(&self, port: PortId) -> usize {
         match port {
             PortId::Input(index) => self.inputs.entries[index].size_in_bytes(),
@@ -139,7 +165,7 @@ impl Ports {
         };
         let input = &mut self.inputs.entries[index];
         input.status.require(wanted, "input", port)?;
-        let prompt = (index == STANDARD_INPUT).then(|| &mut self.outputs.entries[STANDARD_OUTPUT]);
+        let prompt = (index == STANDARD_INPUT).then(|| &mut *self.outputs.entries[STANDARD_OUTPUT]);
         Ok(Source::new(input, prompt, heap))
     }
 
@@ -196,12 +222,16 @@ impl Ports {
     pub(crate) fn release_dead(&mut self, heap: &mut Heap) {
         for number in heap.take_dead() {
             match PortId::from_number(number) {
-                PortId::Input(index) => self.inputs.remove(index),
+                PortId::Input(index) => {
+                    self.inputs.entries[index].close();
+                    self.inputs.vacant.push(index);
+                }
                 PortId::Output(index) => {
                     if let Err(failure) = self.outputs.entries[index].close() {
                         self.unreported.get_or_insert(failure);
                     }
-                    undisturbed(|| self.outputs.remove(index));
+                    self.outputs.entries[index].discard();
+                    self.outputs.vacant.push(index);
                 }
             }
         }

@@ -88,7 +88,7 @@ fn read_line(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
 impl Instance {
     /// A line from the program's standard input port, for a host that shares that stream with it.
     pub fn read_input_line(&mut self) -> Outcome<Option<String>> {
-        let port = PortId::standard(Stream::Input).to_value(&mut self.heap)?;
+        let port = self.ports.object(PortId::standard(Stream::Input), &mut self.heap)?;
         let line = read_line(self, [port])?.as_string();
         Ok(line.map(|line| line.iter().map(Cell::get).collect()))
     }

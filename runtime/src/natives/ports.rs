@@ -6,10 +6,10 @@ use crate::abi::failure::{Failure, Outcome};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::io::streams::Stream;
-use crate::io::{Content, Input, Output, PortId};
+use crate::io::{Content, PortId};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
-use crate::vm::operands::{bytevector, position, text};
+use crate::vm::operands::{append_utf8, bytevector, position, string};
 
 natives! {
     topic "Ports";
@@ -45,29 +45,37 @@ fn port(operand: Value) -> Outcome<PortId> {
 fn standard_port(instance: &mut Instance, [descriptor]: [Value; 1]) -> Outcome {
     const STREAMS: [Stream; 3] = [Stream::Input, Stream::Output, Stream::Error];
     let descriptor = position(descriptor, "a descriptor", 0..STREAMS.len() - 1)?;
-    PortId::standard(STREAMS[descriptor]).to_value(&mut instance.heap)
+    instance.ports.object(PortId::standard(STREAMS[descriptor]), &mut instance.heap)
 }
 
-fn open_input_string(instance: &mut Instance, [string]: [Value; 1]) -> Outcome {
-    let input = Input::memory(text(string)?.into_bytes(), Content::Text);
-    instance.ports.add_input(input, &mut instance.heap)
+#[inline(always)]
+fn open_input_string(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    let characters = string(operand)?;
+    let fill = |buffer: &mut Vec<u8>| append_utf8(buffer, characters);
+    instance.ports.add_memory_input(Content::Text, &mut instance.heap, fill)
 }
 
-fn open_input_bytevector(instance: &mut Instance, [bytes]: [Value; 1]) -> Outcome {
-    let input = Input::memory(bytevector(bytes)?.iter().map(Cell::get).collect(), Content::Bytes);
-    instance.ports.add_input(input, &mut instance.heap)
+fn open_input_bytevector(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
+    let bytes = bytevector(operand)?;
+    let fill = |buffer: &mut Vec<u8>| buffer.extend(bytes.iter().map(Cell::get));
+    instance.ports.add_memory_input(Content::Bytes, &mut instance.heap, fill)
 }
 
+#[inline(always)]
 fn open_output_string(instance: &mut Instance, []: [Value; 0]) -> Outcome {
-    instance.ports.add_output(Output::memory(Content::Text), &mut instance.heap)
+    instance.ports.add_memory_output(Content::Text, &mut instance.heap)
 }
 
 fn open_output_bytevector(instance: &mut Instance, []: [Value; 0]) -> Outcome {
-    instance.ports.add_output(Output::memory(Content::Bytes), &mut instance.heap)
+    instance.ports.add_memory_output(Content::Bytes, &mut instance.heap)
 }
 
+#[inline(always)]
 fn get_output_string(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
     match instance.ports.gathered(port, Content::Text) {
+        Some(bytes) if bytes.is_ascii() => {
+            instance.heap.string(bytes.len(), bytes.iter().copied().map(char::from))
+        }
         Some(bytes) => instance.heap.text(str::from_utf8(bytes).expect("text is kept as UTF-8")),
         None => Err(Failure::expected("a string output port", port)),
     }

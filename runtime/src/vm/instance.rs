@@ -180,7 +180,7 @@ impl Instance {
         Ok(Instance {
             failure_handler: heap.hold(Value::FALSE),
             identities: heap.hold(Value::FALSE),
-            ports: Ports::new(&mut heap),
+            ports: Ports::new(),
             heap,
             symbols: SymbolTable::default(),
             shapes: Vec::new(),

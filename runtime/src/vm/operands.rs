@@ -96,12 +96,18 @@ pub(crate) fn is_ascii(characters: &[Cell<char>]) -> bool {
 }
 
 pub(crate) fn utf8(characters: &[Cell<char>]) -> String {
+    let mut bytes = Vec::new();
+    append_utf8(&mut bytes, characters);
+    String::from_utf8(bytes).expect("the characters have been encoded")
+}
+
+#[inline(always)]
+pub(crate) fn append_utf8(bytes: &mut Vec<u8>, characters: &[Cell<char>]) {
     // Narrowing is much faster than encoding, and is the same for ASCII.
     if is_ascii(characters) {
-        let bytes = characters.iter().map(|character| character.get() as u8).collect();
-        String::from_utf8(bytes).expect("ASCII is UTF-8")
+        bytes.extend(characters.iter().map(|character| character.get() as u8));
     } else {
-        characters.iter().map(Cell::get).collect()
+        bytes.extend(characters.iter().map(Cell::get).collect::<String>().into_bytes());
     }
 }
 

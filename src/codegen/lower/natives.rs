@@ -7,9 +7,9 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use pronk_runtime::layout::{LARGEST_OBJECT_IN_LINE, Registers};
+use pronk_runtime::layout::LARGEST_OBJECT_IN_LINE;
 use pronk_runtime::value::tag;
-use pronk_runtime::window::{ENTRY_BYTES, Window};
+use pronk_runtime::window::{Access, PORT_WORDS, WINDOW_WORD, Window};
 use pronk_runtime::{Header, Kind, Value as Word};
 
 use super::emitter::{Emitter, Memory};
@@ -28,6 +28,9 @@ fn usual_case(native: NativeId) -> Option<UsualCase> {
         "peek-char" => peek_ascii,
         "read-char" => read_ascii,
         "write-char" => write_ascii,
+        "peek-u8" => peek_byte,
+        "read-u8" => read_byte,
+        "write-u8" => write_byte,
         _ => return None,
     })
 }
@@ -71,12 +74,6 @@ fn make_small_vector(emitter: &mut Emitter<'_>, operands: &[Value], other: Block
     emitter.filled_object(header, tag::VECTOR, Memory::Elements, length, element)
 }
 
-#[derive(Clone, Copy)]
-enum Direction {
-    Input,
-    Output,
-}
-
 /// The next byte of a port's buffer.
 struct Place {
     window: Value,
@@ -85,36 +82,40 @@ struct Place {
 }
 
 impl Place {
-    /// Goes on if the value is such a port, and its window has a byte left.
-    fn of(emitter: &mut Emitter<'_>, port: Value, direction: Direction, other: Block) -> Place {
-        emitter.require_header(port, Header::new(Kind::Port, 1), other);
-        let number = emitter.field(port, Field::fixed(0));
-        let (table, twice_index) = match direction {
-            Direction::Input => (offset_of!(Registers, input_ports), number),
-            Direction::Output => (offset_of!(Registers, output_ports), emitter.offset(number, -1)),
-        };
-        let goes_the_other_way = emitter.builder.ins().band_imm_s(twice_index, 1);
-        emitter.divert(goes_the_other_way, other);
-        let table = emitter.register(table);
-        let offset = emitter.builder.ins().imul_imm_s(twice_index, ENTRY_BYTES as i64 / 2);
-        let window = emitter.builder.ins().iadd(table, offset);
-
+    /// Goes on if the value is a port, and its window has a byte left for this access.
+    fn of(emitter: &mut Emitter<'_>, port: Value, access: Access, other: Block) -> Place {
+        emitter.require_header(port, Header::new(Kind::Port, PORT_WORDS), other);
+        let window = emitter.field(port, Field::fixed(WINDOW_WORD));
+        let end_offset = offset_of!(Window, ends) + access as usize * size_of::<usize>();
         let [start, position, end] =
-            [offset_of!(Window, start), offset_of!(Window, position), offset_of!(Window, end)]
+            [offset_of!(Window, start), offset_of!(Window, position), end_offset]
                 .map(|field| emitter.load(Memory::Instance, window, field as i32));
         let has_more = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, position, end);
         emitter.require(has_more, other);
         Place { window, position, address: emitter.builder.ins().iadd(start, position) }
     }
 
+    /// The byte that is there, as a raw integer.
+    fn byte(&self, emitter: &mut Emitter<'_>) -> Value {
+        let byte = emitter.load_as(I8, Memory::Instance, self.address, 0);
+        emitter.builder.ins().uextend(I64, byte)
+    }
+
     /// The character that is there, if it is ASCII.
     fn character(&self, emitter: &mut Emitter<'_>, other: Block) -> Value {
-        let byte = emitter.load_as(I8, Memory::Instance, self.address, 0);
-        let code = emitter.builder.ins().uextend(I64, byte);
+        let code = self.byte(emitter);
         let is_ascii = emitter.compare(IntCC::UnsignedLessThanOrEqual, code, LAST_ASCII.into());
         emitter.require(is_ascii, other);
         let payload = emitter.builder.ins().ishl_imm_u(code, i64::from(tag::PAYLOAD_SHIFT));
         emitter.builder.ins().bor_imm_s(payload, tag::CHARACTER as i64)
+    }
+
+    /// Stores the low byte of a raw integer, and moves past it.
+    fn put(&self, emitter: &mut Emitter<'_>, integer: Value) {
+        let byte = emitter.builder.ins().ireduce(I8, integer);
+        // A signal handler may write the buffer out at any time, so the byte is stored first.
+        emitter.store(Memory::Instance, byte, self.address, 0);
+        self.advance(emitter);
     }
 
     fn advance(&self, emitter: &mut Emitter<'_>) {
@@ -124,11 +125,11 @@ impl Place {
 }
 
 fn peek_ascii(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
-    Place::of(emitter, operands[0], Direction::Input, other).character(emitter, other)
+    Place::of(emitter, operands[0], Access::ReadText, other).character(emitter, other)
 }
 
 fn read_ascii(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
-    let place = Place::of(emitter, operands[0], Direction::Input, other);
+    let place = Place::of(emitter, operands[0], Access::ReadText, other);
     let character = place.character(emitter, other);
     place.advance(emitter);
     character
@@ -142,11 +143,29 @@ fn write_ascii(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> V
     let is_ascii = emitter.compare(IntCC::Equal, rest, tag::CHARACTER);
     emitter.require(is_ascii, other);
 
-    let place = Place::of(emitter, port, Direction::Output, other);
+    let place = Place::of(emitter, port, Access::WriteText, other);
     let code = emitter.builder.ins().ushr_imm_u(character, i64::from(tag::PAYLOAD_SHIFT));
-    let byte = emitter.builder.ins().ireduce(I8, code);
-    // A signal handler may write the buffer out at any time, so the byte is stored first.
-    emitter.store(Memory::Instance, byte, place.address, 0);
+    place.put(emitter, code);
+    emitter.immediate(Word::UNSPECIFIED)
+}
+
+fn peek_byte(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
+    let byte = Place::of(emitter, operands[0], Access::ReadBytes, other).byte(emitter);
+    emitter.fixnum(byte)
+}
+
+fn read_byte(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
+    let place = Place::of(emitter, operands[0], Access::ReadBytes, other);
+    let byte = place.byte(emitter);
     place.advance(emitter);
+    emitter.fixnum(byte)
+}
+
+fn write_byte(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
+    let (fixnum, port) = (operands[0], operands[1]);
+    emitter.require_at_most(fixnum, u8::MAX.into(), other);
+    let place = Place::of(emitter, port, Access::WriteBytes, other);
+    let byte = emitter.untag(fixnum);
+    place.put(emitter, byte);
     emitter.immediate(Word::UNSPECIFIED)
 }

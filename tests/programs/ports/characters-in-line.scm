@@ -22,7 +22,7 @@
       ((= index 3000) (list->string characters))))
 (show (string=? text (copied text)) (copied ""))
 
-;; The tables of ports move as they grow.
+;; A port goes on working while the tables of ports grow.
 (let ((in (open-input-string "abc")) (out (open-output-string)))
   (write-char (read-char in) out)
   (let ((others (map (lambda (n) (cons (open-input-string "x") (open-output-string)))
