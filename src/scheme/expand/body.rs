@@ -7,7 +7,7 @@
 use super::Expander;
 use super::parts::items::{Item, Target};
 use super::parts::variables::{Shortcut, Status};
-use crate::scheme::syntax::{Binding, Expansion, Keyword, Special, Syntax};
+use crate::scheme::syntax::{Binding, Expansion, Keyword, Special, Syntax, Transformer};
 use crate::tree::{Definition, Expression};
 
 impl Expander {
@@ -31,26 +31,40 @@ impl Expander {
 /// The first pass.
 impl Expander {
     pub(super) fn scan(&mut self, forms: &[Syntax]) -> Expansion<Vec<Item>> {
+        let outer_splice = self.scopes.current().splice;
+        let items = self.scan_each(forms);
+        self.scopes.go_to_splice(outer_splice);
+        items
+    }
+
+    fn scan_each(&mut self, forms: &[Syntax]) -> Expansion<Vec<Item>> {
         let outer_account = self.meter.account();
         let mut items = Vec::new();
-        // The next form is last.
-        let mut pending: Vec<_> = forms.iter().rev().copied().collect();
-        while let Some(mut syntax) = pending.pop() {
+        let mut last_splice = self.scopes.current().splice;
+        // Each form with the splice that it is in. The next is last.
+        let mut pending: Vec<_> = forms.iter().rev().map(|&form| (form, last_splice)).collect();
+        while let Some((mut syntax, splice)) = pending.pop() {
             self.meter.switch_to_maker_of(&self.syntax, syntax);
-            let mut head = self.resolve_head(syntax);
+            self.scopes.go_to_splice(splice);
+            if std::mem::replace(&mut last_splice, splice) != splice {
+                items.push(Item::Splice(splice));
+            }
+            let mut head = self.resolve_use(syntax);
             while let Some(Binding::Macro(id)) = head {
                 syntax = self.use_macro(id, syntax)?;
-                head = self.resolve_head(syntax);
+                head = self.resolve_use(syntax);
             }
             match head {
                 Some(Binding::Keyword(keyword)) => {
                     let spliced = self.scan_special(Special { keyword, syntax }, &mut items)?;
-                    pending.extend(spliced.into_iter().rev());
+                    let splice = self.scopes.current().splice;
+                    pending.extend(spliced.into_iter().rev().map(|form| (form, splice)));
                 }
                 _ => items.push(Item::Expression(syntax)),
             }
             self.meter.switch_to(outer_account);
         }
+        while items.pop_if(|last| matches!(last, Item::Splice(_))).is_some() {}
         Ok(items)
     }
 
@@ -60,7 +74,10 @@ impl Expander {
         let is_top_level = self.scopes.is_top_level();
         match form.keyword {
             Begin | Include | IncludeCi | CondExpand => return self.spliced_forms(form),
-            LetSyntax | LetrecSyntax if is_top_level => return self.scan_let_syntax(form, items),
+            SplicingLetSyntax | SplicingLetrecSyntax => return self.splice_let_syntax(form),
+            LetSyntax | LetrecSyntax if is_top_level && self.ends_with_definition(form) => {
+                return self.splice_let_syntax(form);
+            }
             Import | DefineLibrary if is_top_level => {
                 self.unit.findings.looks_outside = true;
                 (self.library_forms)(self, form)?;
@@ -70,12 +87,7 @@ impl Expander {
             }
             DefineValues => self.scan_values(form, items)?,
             DefineRecordType => self.scan_record(form, items)?,
-            DefineSyntax => {
-                let [binder, transformer] = self.operands(form)?[..] else {
-                    return Err(self.malformed(form, form.syntax));
-                };
-                self.define_syntax(binder, transformer, items)?;
-            }
+            DefineSyntax | DefineSyntaxParameter => self.scan_macro(form, items)?,
             SyntaxError => {
                 let operands = self.operands(form)?;
                 return Err(self.syntax_error(form, &operands));
@@ -144,14 +156,16 @@ impl Expander {
         Ok(())
     }
 
-    pub(super) fn define_syntax(
-        &mut self,
-        binder: Syntax,
-        transformer: Syntax,
-        items: &mut Vec<Item>,
-    ) -> Expansion<()> {
+    fn scan_macro(&mut self, form: Special, items: &mut Vec<Item>) -> Expansion<()> {
+        let [binder, transformer] = self.operands(form)?[..] else {
+            return Err(self.malformed(form, form.syntax));
+        };
         let name = self.syntax.binder(binder)?;
-        let binding = self.transformer(transformer)?;
+        let mut binding = self.transformer(transformer)?;
+        if form.keyword == Keyword::DefineSyntaxParameter {
+            let default = self.as_parameterized(binding);
+            binding = Binding::Macro(self.macros.add(Transformer::Parameter(default)));
+        }
         if !self.scopes.is_top_level() {
             return self.bind_once(binder, binding);
         }
@@ -204,6 +218,7 @@ impl Expander {
             }
             Item::Record(ref record) => self.define_record(record, definitions)?,
             Item::Rebinding { name, after, .. } => self.scopes.bind(&self.syntax, name, after),
+            Item::Splice(splice) => self.scopes.go_to_splice(splice),
             Item::Hiding(_) => {}
         }
         Ok(())

@@ -139,7 +139,7 @@ impl Expander {
         }
         match self.variables[callee].shortcut {
             Some(_) if self.syntax.pair_count(form) > WIDEST_CALL => Ok(None),
-            Some(Shortcut::Rewrite(rules)) => match self.apply_rules(rules, form)? {
+            Some(Shortcut::Rewrite(rules)) => match self.rewrite(rules, form)? {
                 Some(rewritten) => self.expression(rewritten).map(Some),
                 None => Ok(None),
             },

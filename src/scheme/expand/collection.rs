@@ -69,6 +69,8 @@ impl Collection<'_> {
             survivors.copy_from(&expander.syntax);
             if let Some(module) = survivors.modules.pending.pop() {
                 expander.scopes.relocate_module(module, survivors);
+            } else if let Some(splice) = survivors.splices.pending.pop() {
+                expander.scopes.relocate_splice(splice, survivors);
             } else if !macros.take_next(&mut expander.macros, survivors) {
                 return None;
             }
@@ -86,6 +88,7 @@ impl Collection<'_> {
 
         let Collection { expander, survivors, macros, record_types } = self;
         survivors.replace(&mut expander.syntax);
+        expander.scopes.sweep_splices(survivors);
         expander.macros = std::mem::take(macros);
         expander.macros.keep_all();
         expander.literals = Default::default();

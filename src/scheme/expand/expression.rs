@@ -67,7 +67,7 @@ impl Expander {
             (Quasiquote, &[template]) => self.quasiquote(template),
             (Lambda, [formals, body @ ..]) => self.lambda(form.syntax, binder, *formals, body),
             (CaseLambda, clauses) => self.case_lambda(form, binder, clauses),
-            (Set, &[target, value]) => self.assignment(target, value),
+            (Set, &[target, value]) => self.assignment(form.syntax, target, value),
             (Begin, forms) => self.expression_sequence(forms),
 
             (If, [test, arms @ ..]) if matches!(arms.len(), 1 | 2) => {
@@ -90,9 +90,6 @@ impl Expander {
             (Do, [variables, exit, commands @ ..]) => {
                 self.do_loop(form, *variables, *exit, commands)
             }
-            (LetSyntax | LetrecSyntax, [clauses, body @ ..]) => {
-                self.let_syntax(form, *clauses, body)
-            }
             _ => self.rare_special(form, &operands),
         }
     }
@@ -106,6 +103,13 @@ impl Expander {
                 let forms = self.spliced_forms(form)?;
                 self.expression_sequence(&forms)
             }
+            (
+                LetSyntax | LetrecSyntax | SplicingLetSyntax | SplicingLetrecSyntax,
+                [clauses, body @ ..],
+            ) => self.let_syntax(form, *clauses, body),
+            (SyntaxParameterize, [clauses, body @ ..]) => {
+                self.syntax_parameterize(form, *clauses, body)
+            }
             (Apply, [callee, arguments @ ..]) if !arguments.is_empty() => {
                 self.spread_call(form.syntax, *callee, arguments)
             }
@@ -114,6 +118,7 @@ impl Expander {
             (Clause, &[constructor, effect, procedure]) => {
                 self.effect_clause(form.syntax, constructor, effect, procedure)
             }
+            (SymbolAmong, &[name, symbols]) => self.symbol_among(form, name, symbols),
             (Unspecified, []) => Ok(self.tree.unspecified()),
             (Eof, []) => Ok(self.tree.literal(Constant::Eof)),
             (Features, []) => Ok(self.feature_list(form.syntax)),
@@ -122,11 +127,27 @@ impl Expander {
         }
     }
 
+    /// A name as a symbol, if it is spelt like one of some others.
+    fn symbol_among(
+        &mut self,
+        form: Special,
+        name: Syntax,
+        symbols: Syntax,
+    ) -> Expansion<Expression> {
+        let symbols = self.list_in(form, symbols)?;
+        let words: Vec<_> = symbols.iter().filter_map(|&symbol| self.syntax.word(symbol)).collect();
+        if self.syntax.word(name).is_some_and(|word| words.contains(&word)) {
+            return self.quote(name);
+        }
+        let found = self.syntax.describe(name);
+        self.refuse(name, format!("expected one of `{}`, found `{found}`", words.join("`, `")))
+    }
+
     /// What is wrong with a form that is not a good expression.
     fn misplaced(&self, form: Special) -> Box<Diagnostic> {
         use Keyword::*;
         let home = match form.keyword {
-            Define | DefineValues | DefineRecordType | DefineSyntax => {
+            Define | DefineValues | DefineRecordType | DefineSyntax | DefineSyntaxParameter => {
                 let message = "expected an expression, found a definition";
                 let help = "definitions belong at top level or in a body, such as `(let () …)`";
                 return self.syntax.error(form.syntax, message).with_help(help).into();
@@ -134,7 +155,7 @@ impl Expander {
             Import | DefineLibrary => "at the top level of a program",
             Unquote | UnquoteSplicing => "inside a quasiquote",
             Else | Arrow => "in a clause of `cond`, `case` or `guard`",
-            SyntaxRules => "in the definition of a macro",
+            SyntaxRules | IdentifierSyntax => "in the definition of a macro",
             Ellipsis | Underscore => "in the rules of a macro",
             Slot => "inside `cut` or `cute`",
             RestSlot => "at the end of `cut` or `cute`",

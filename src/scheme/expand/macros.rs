@@ -1,14 +1,11 @@
 //! Defining macros and using them.
 
-use rustc_hash::FxHashMap;
-
-use super::{BindingClause, Expander};
+use super::Expander;
 use crate::scheme::syntax::{
-    Binding, Compiler, Environment, Expansion, Identifier, Keyword, Kind, Macro, MarkData, Metered,
-    Module, Special, Symbol, Syntax,
+    Binding, Compiler, Environment, Expansion, Keyword, Kind, Macro, MarkData, Module, Rules,
+    Special, Symbol, Syntax, Transformer,
 };
 use crate::source::Diagnostic;
-use crate::tree::Expression;
 
 /// How many of a macro's patterns are shown when none matches.
 const PATTERNS_SHOWN: usize = 6;
@@ -25,7 +22,8 @@ impl Expander {
             syntax = self.use_macro(id, syntax)?;
         }
         if let Some(other) = self.syntax.identifier(syntax)
-            && let Some(binding @ (Binding::Macro(_) | Binding::Keyword(_))) = self.resolve(other)
+            && let Some(binding @ (Binding::Macro(_) | Binding::Keyword(_))) =
+                self.declared_binding(other)
         {
             // A standard macro goes by its name, for a macro's literals to recognise.
             let entry = self.scopes.lookup(&self.syntax, other).entry.map(|entry| entry.binding);
@@ -33,10 +31,15 @@ impl Expander {
                 .filter(|entry| matches!(entry, Binding::Standard(_)))
                 .unwrap_or(binding));
         }
-        if self.keyword_of(syntax) != Some(Keyword::SyntaxRules) {
-            return self.refuse(syntax, "expected a `syntax-rules` form");
-        }
-        let id = self.syntax_rules(Special { keyword: Keyword::SyntaxRules, syntax })?;
+        let id = match self.keyword_of(syntax).map(|keyword| Special { keyword, syntax }) {
+            Some(form @ Special { keyword: Keyword::SyntaxRules, .. }) => {
+                self.syntax_rules(form)?
+            }
+            Some(form @ Special { keyword: Keyword::IdentifierSyntax, .. }) => {
+                self.identifier_syntax(form)?
+            }
+            _ => return self.refuse(syntax, "expected a `syntax-rules` form"),
+        };
         Ok(Binding::Macro(id))
     }
 
@@ -56,92 +59,86 @@ impl Expander {
         Ok(self.macros.add(compiled?))
     }
 
-    /// `let-syntax` or `letrec-syntax`.
-    pub(super) fn let_syntax(
-        &mut self,
-        form: Special,
-        clauses: Syntax,
-        body: &[Syntax],
-    ) -> Expansion<Expression> {
-        let clauses = self.bindings_in(form, clauses)?;
-        self.with_local_macros(form.keyword, &clauses, |this| this.body(form.syntax, body))
-    }
-
-    pub(super) fn with_local_macros<T>(
-        &mut self,
-        keyword: Keyword,
-        clauses: &[BindingClause],
-        work: impl FnOnce(&mut Self) -> Expansion<T>,
-    ) -> Expansion<T> {
-        let defined_outside = match keyword {
-            Keyword::LetSyntax => Some(self.transformers(clauses)?),
-            _ => None,
-        };
-        self.scoped(|this| {
-            let bindings = match defined_outside {
-                Some(bindings) => bindings,
-                None => this.transformers(clauses)?,
-            };
-            for (clause, binding) in clauses.iter().zip(bindings) {
-                this.bind_once(clause.binder, binding)?;
-            }
-            work(this)
-        })
-    }
-
-    fn transformers(&mut self, clauses: &[BindingClause]) -> Expansion<Vec<Binding>> {
-        clauses.iter().map(|clause| self.transformer(clause.value)).collect()
-    }
-
-    /// A copy of some syntax with other identifiers in the place of some.
-    pub(super) fn substitute(
-        &mut self,
-        syntax: Syntax,
-        replacements: &FxHashMap<Identifier, Identifier>,
-    ) -> Expansion<Syntax> {
-        let place = self.syntax.place(syntax);
-        self.nested(syntax, |this| match this.syntax[syntax] {
-            Kind::Identifier(identifier) if let Some(&other) = replacements.get(&identifier) => {
-                Ok(this.syntax.add(Kind::Identifier(other), place))
-            }
-            Kind::Pair(..) => {
-                let (mut elements, tail) = this.syntax.elements_and_tail(syntax);
-                for element in &mut elements {
-                    *element = this.substitute(*element, replacements)?;
+    fn identifier_syntax(&mut self, form: Special) -> Expansion<Macro> {
+        let (reference, assignment) = match self.operands(form)?[..] {
+            [template] => (self.macro_compiler().reference(None, template)?, None),
+            [reference, assignment] => {
+                let [name, template] =
+                    self.syntax.tuple(reference).ok_or_else(|| self.malformed(form, reference))?;
+                self.syntax.binder(name)?;
+                let pattern = self.syntax.car(assignment);
+                if pattern.and_then(|pattern| self.keyword_of(pattern)) != Some(Keyword::Set) {
+                    return Err(self.malformed(form, assignment));
                 }
-                let tail = this.substitute(tail, replacements)?;
-                Ok(this.syntax.add_list(&elements, Some(tail), place))
+                let assignment = self.macro_compiler().rules(None, &[], &[assignment])?;
+                (self.macro_compiler().reference(Some(name), template)?, Some(assignment.into()))
             }
-            Kind::Vector(elements) => {
-                let elements = this.substitute(elements, replacements)?;
-                Ok(this.syntax.add(Kind::Vector(elements), place))
-            }
-            _ => Ok(syntax),
-        })
+            _ => return Err(self.malformed(form, form.syntax)),
+        };
+        Ok(self.macros.add(Transformer::Identifier { reference: reference.into(), assignment }))
     }
 }
 
 /// Using.
 impl Expander {
-    /// What a use of a macro expands to.
+    /// What the first element of a form means, or the macro that an identifier alone is a use of.
+    pub(super) fn resolve_use(&mut self, syntax: Syntax) -> Option<Binding> {
+        match self.resolve_syntax(syntax) {
+            Some(Binding::Macro(id)) if self.macros[id].takes_identifiers() => {
+                Some(Binding::Macro(id))
+            }
+            _ => self.resolve_head(syntax),
+        }
+    }
+
+    /// What a use of a macro expands to. The use is its keyword, or a form that begins with that.
     pub(super) fn use_macro(&mut self, id: Macro, form: Syntax) -> Expansion<Syntax> {
-        self.apply_rules(id, form)?.ok_or_else(|| self.no_rule_matches(id, form))
+        match self.macros[id].clone() {
+            Transformer::Rules(rules) => self.use_rules(&rules, form),
+            Transformer::Identifier { reference, .. } => {
+                let Some((keyword, operands)) = self.syntax.pair(form) else {
+                    return self.use_rules(&reference, form);
+                };
+                let operator = self.use_rules(&reference, keyword)?;
+                Ok(self.syntax.add(Kind::Pair(operator, operands), self.syntax.place(form)))
+            }
+            Transformer::Parameter(_) => unreachable!("a name resolves to a parameter's meaning"),
+        }
+    }
+
+    /// What `(set! keyword value)` expands to, if the macro takes that.
+    pub(super) fn assign_macro(&mut self, id: Macro, form: Syntax) -> Expansion<Option<Syntax>> {
+        match self.macros[id].clone() {
+            Transformer::Identifier { assignment: Some(rules), .. } => {
+                self.use_rules(&rules, form).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// What the rules of a standard procedure make of a call of it, if one matches.
+    pub(super) fn rewrite(&mut self, id: Macro, call: Syntax) -> Expansion<Option<Syntax>> {
+        let Transformer::Rules(rules) = self.macros[id].clone() else { return Ok(None) };
+        self.apply_rules(&rules, call)
+    }
+
+    fn use_rules(&mut self, rules: &Rules, form: Syntax) -> Expansion<Syntax> {
+        self.apply_rules(rules, form)?.ok_or_else(|| self.no_rule_matches(rules, form))
     }
 
     #[cold]
-    fn no_rule_matches(&self, id: Macro, form: Syntax) -> Box<Diagnostic> {
+    fn no_rule_matches(&self, rules: &Rules, form: Syntax) -> Box<Diagnostic> {
         let keyword = self.syntax.describe(self.syntax.car(form).unwrap_or(form));
         let mut error =
             self.syntax.error(form, format!("no rule of `{keyword}` matches this form"));
-        for pattern in self.macros[id].written_patterns().take(PATTERNS_SHOWN) {
+        for pattern in rules.written_patterns().take(PATTERNS_SHOWN) {
             error.help.push(format!("one rule is for {}", self.syntax.describe(pattern)));
         }
         error.into()
     }
 
     /// What the first rule that matches a form makes of it.
-    pub(super) fn apply_rules(&mut self, id: Macro, form: Syntax) -> Expansion<Option<Syntax>> {
-        let rules = self.macros[id].clone();
+    fn apply_rules(&mut self, rules: &Rules, form: Syntax) -> Expansion<Option<Syntax>> {
         let environment = rules.environment();
         let is_standard = environment.module == Module::STANDARD;
         if !is_standard {
@@ -152,10 +149,7 @@ impl Expander {
         };
         let mark = match is_standard {
             true => self.mark_for_standard_macro(environment, form),
-            false => {
-                let source_use = self.syntax.source_use(form).or(Some(form));
-                MarkData { environment, operation: None, applied: None, source_use }
-            }
+            false => MarkData::new(environment, self.syntax.source_use(form).or(Some(form))),
         };
         let mark = self.syntax.add_mark(mark);
         rules.transcribe(&mut self.syntax, &mut self.meter, choice, mark).map(Some)
@@ -163,17 +157,17 @@ impl Expander {
 
     /// Errors in what a standard macro makes go under the name that the program itself called.
     fn mark_for_standard_macro(&mut self, environment: Environment, form: Syntax) -> MarkData {
-        let source_use = self.syntax.source_use(form);
+        let mark = MarkData::new(environment, self.syntax.source_use(form));
         let outer = self.syntax.car(form).and_then(|keyword| self.syntax.origin(keyword));
         if let Some(&MarkData { operation: operation @ Some(_), applied, .. }) = outer {
-            return MarkData { environment, operation, applied, source_use };
+            return MarkData { operation, applied, ..mark };
         }
         let operation = self.syntax.head(form).map(|keyword| self.syntax.symbol(keyword));
         let applied = match operation {
             Some(name) if &**self.syntax.name(name) == "apply" => self.applied_procedure(form),
             _ => None,
         };
-        MarkData { environment, operation, applied, source_use }
+        MarkData { operation, applied, ..mark }
     }
 
     /// The first operand of a form, if it is the name of a standard procedure.

@@ -3,7 +3,7 @@
 //! | Files | Job |
 //! |---|---|
 //! | `parts/` | What the expander knows: of variables, libraries, the tree so far, and so on |
-//! | `names`, `macros`, `source` | Names, macros, and where forms come from |
+//! | `names`, `macros`, `local_macros`, `source` | Names, macros, and where forms come from |
 //! | `expression`, `call`, `forms/` | Expressions |
 //! | `body`, `top_level`, `hiding` | Definitions |
 //! | `prelude` | Reading and expanding as much of the standard library as is needed |
@@ -19,6 +19,7 @@ mod expression;
 mod forms;
 mod hiding;
 mod link;
+mod local_macros;
 mod macros;
 mod names;
 mod parts;
@@ -30,6 +31,7 @@ mod unit;
 
 pub use self::batch::{Batch, Stage};
 pub use self::collection::Collection;
+use self::local_macros::Parameterization;
 use self::parts::builder::Builder;
 pub use self::parts::catalog::{Catalog, Export, Exports, LibraryName};
 pub use self::parts::findings::{Findings, Mention};
@@ -81,6 +83,8 @@ struct UnitState {
     /// Whether a procedure needs that vector.
     procedures_need_objects: bool,
     arrivals: Vec<Arrival>,
+    /// Those that the current form is inside, the innermost last.
+    parameterizations: Vec<Parameterization>,
     /// The places where its top level may end early, in order.
     departures: Vec<Departure>,
     /// The procedure that is called with the value of its top level.
@@ -216,10 +220,10 @@ impl Expander {
 
     /// Works in a new local scope. The work may open more, and all are closed after it.
     fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Expansion<T>) -> Expansion<T> {
-        let depth = self.scopes.current().depth;
+        let outer = self.scopes.current();
         self.scopes.enter();
         let result = work(self);
-        self.scopes.leave_to(depth);
+        self.scopes.leave_to(outer);
         result
     }
 

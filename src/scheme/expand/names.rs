@@ -28,6 +28,12 @@ impl Expander {
     }
 
     fn binding_of(&mut self, identifier: Identifier) -> Option<Binding> {
+        let binding = self.declared_binding(identifier)?;
+        Some(self.as_parameterized(binding))
+    }
+
+    /// The same, but a syntax parameter stands for itself.
+    pub(super) fn declared_binding(&mut self, identifier: Identifier) -> Option<Binding> {
         let found = self.scopes.lookup(&self.syntax, identifier);
         match found.entry {
             Some(entry) => self.force(entry.binding),
@@ -161,6 +167,12 @@ impl Expander {
                 let location = self.unbound_location(syntax, identifier);
                 Ok(self.reference(location, self.syntax.position(syntax)))
             }
+            Some(Binding::Macro(id)) if self.macros[id].takes_identifiers() => {
+                self.converting(syntax, |this| {
+                    let expansion = this.use_macro(id, syntax)?;
+                    this.expression(expansion)
+                })
+            }
             Some(_) => {
                 let name = self.syntax.name(identifier);
                 self.refuse(syntax, format!("`{name}` is syntax, not a value"))
@@ -233,7 +245,12 @@ impl Expander {
 /// Assigning.
 impl Expander {
     /// `(set! target value)`.
-    pub(super) fn assignment(&mut self, target: Syntax, value: Syntax) -> Expansion<Expression> {
+    pub(super) fn assignment(
+        &mut self,
+        form: Syntax,
+        target: Syntax,
+        value: Syntax,
+    ) -> Expansion<Expression> {
         let identifier = self.syntax.binder(target)?;
         match self.binding_of(identifier) {
             Some(Binding::Variable(location)) => {
@@ -248,6 +265,9 @@ impl Expander {
                 let assignment = self.assign(location, value);
                 let check = self.reference(location, self.syntax.position(target));
                 Ok(self.tree.sequence(vec![check, assignment]))
+            }
+            Some(Binding::Macro(id)) if let Some(expansion) = self.assign_macro(id, form)? => {
+                self.expression(expansion)
             }
             Some(_) => {
                 let name = self.syntax.name(identifier);

@@ -1,17 +1,13 @@
 //! The top level of a module, where a name may be defined again, and may hide an import.
 
 use cranelift_entity::EntityRef;
-use rustc_hash::FxHashMap;
 
 use super::hiding::Step;
 use super::parts::findings::Mention;
 use super::parts::items::{Hiding, Item, Target};
 use super::parts::variables::Status;
-use super::{Arrival, BindingClause, Expander};
-use crate::scheme::syntax::{
-    Binding, Entry, Environment, Expansion, Identifier, Keyword, Macro, MarkData, ModuleKind,
-    Special, Syntax,
-};
+use super::{Arrival, Expander};
+use crate::scheme::syntax::{Binding, Entry, Expansion, Identifier, Macro, ModuleKind, Syntax};
 use crate::tree::Definition;
 
 impl Expander {
@@ -40,6 +36,7 @@ impl Expander {
                 definitions: first_definition..definitions.len(),
             });
         }
+        self.scopes.go_to_splice(None.into());
         if !hidings.is_empty() {
             definitions = self.keep_imports_until_hidden(&hidings, &steps, definitions);
         }
@@ -79,7 +76,8 @@ impl Expander {
     fn expose_variables_of_macros(&mut self, earlier_count: usize) {
         let module = self.scopes.module();
         for id in (earlier_count..self.macros.count()).map(Macro::new) {
-            for identifier in self.macros[id].introduced_identifiers() {
+            let rules = self.macros[id].rules();
+            for identifier in rules.flat_map(|rules| rules.introduced_identifiers()) {
                 let entry = self.scopes.lookup(&self.syntax, identifier).entry;
                 if let Some(Entry { binding: Binding::Variable(location), .. }) = entry
                     && self.variables[location].module == Some(module)
@@ -162,68 +160,5 @@ impl Expander {
     fn bind_from_here_on(&mut self, name: Identifier, binding: Binding, items: &mut Vec<Item>) {
         items.push(Item::Rebinding { name, before: self.scopes.innermost(name), after: binding });
         self.bind_throughout(name, binding);
-    }
-}
-
-/// A `let-syntax` or `letrec-syntax` whose forms end with a definition is no expression, so at top
-/// level they are spliced in, as those of `begin` are.
-impl Expander {
-    /// Adds the items of the form, and gives any forms that take its place.
-    pub(super) fn scan_let_syntax(
-        &mut self,
-        form: Special,
-        items: &mut Vec<Item>,
-    ) -> Expansion<Vec<Syntax>> {
-        let operands = self.operands(form)?;
-        if let [clauses, ref body @ ..] = operands[..]
-            && let Ok(clauses) = self.bindings_in(form, clauses)
-            && self.ends_with_definition(form, &clauses, body)
-        {
-            return self.splice_let_syntax(form, &clauses, body, items);
-        }
-        items.push(Item::Expression(form.syntax));
-        Ok(Vec::new())
-    }
-
-    fn ends_with_definition(
-        &mut self,
-        form: Special,
-        clauses: &[BindingClause],
-        body: &[Syntax],
-    ) -> bool {
-        let checkpoint = self.checkpoint();
-        let trial = self
-            .with_local_macros(form.keyword, clauses, |this| this.scoped(|this| this.scan(body)));
-        self.release_to(checkpoint);
-        // The second pass reports any error.
-        !body.is_empty()
-            && trial.is_ok_and(|items| !matches!(items.last(), Some(Item::Expression(_))))
-    }
-
-    /// Defines the macros at top level, under aliases that only the form's own parts are given.
-    fn splice_let_syntax(
-        &mut self,
-        form: Special,
-        clauses: &[BindingClause],
-        body: &[Syntax],
-        items: &mut Vec<Item>,
-    ) -> Expansion<Vec<Syntax>> {
-        let environment = Environment::top_of(self.scopes.module());
-        let mark = MarkData { environment, operation: None, applied: None, source_use: None };
-        let mark = self.syntax.add_mark(mark);
-        let mut aliases = FxHashMap::default();
-        for clause in clauses {
-            let keyword = self.syntax.binder(clause.binder)?;
-            aliases.insert(keyword, self.syntax.rename(keyword, mark));
-        }
-        for clause in clauses {
-            let binder = self.substitute(clause.binder, &aliases)?;
-            let transformer = match form.keyword {
-                Keyword::LetrecSyntax => self.substitute(clause.value, &aliases)?,
-                _ => clause.value,
-            };
-            self.define_syntax(binder, transformer, items)?;
-        }
-        body.iter().map(|&part| self.substitute(part, &aliases)).collect()
     }
 }

@@ -8,12 +8,14 @@
 //! The arena is a stack. Once an expression has become part of a tree, the syntax that its macros
 //! made is released, unless something that lasts was made in the meantime.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Index;
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, entity_impl};
 use pronk_runtime::Constant;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::environment::Environment;
 use crate::cps::Name;
@@ -34,9 +36,33 @@ pub struct Symbol(u32);
 entity_impl!(Symbol, "symbol");
 
 /// An identifier that one use of a macro has renamed.
+///
+/// A procedural macro may take one name from templates in several environments. Those aliases are
+/// equal, since a binding of one captures the others, but each has its own meaning where it is free.
+#[derive(Clone, Copy)]
+pub struct Alias {
+    pub(super) own: AliasNumber,
+    /// The first of the aliases that are equal to it.
+    pub(super) first: AliasNumber,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Alias(u32);
-entity_impl!(Alias, "alias");
+pub struct AliasNumber(u32);
+entity_impl!(AliasNumber, "alias");
+
+impl PartialEq for Alias {
+    fn eq(&self, other: &Alias) -> bool {
+        self.first == other.first
+    }
+}
+
+impl Eq for Alias {}
+
+impl Hash for Alias {
+    fn hash<State: Hasher>(&self, state: &mut State) {
+        self.first.hash(state);
+    }
+}
 
 /// Two identifiers are equal exactly when a binding of one would capture the other.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -101,6 +127,15 @@ pub struct MarkData {
     pub applied: Option<Symbol>,
     /// The use of one of the program's own macros, written in the source, that led here.
     pub source_use: Option<Syntax>,
+    /// A use of a procedural macro has a mark for each environment. This is its first, in the others.
+    pub first_of_use: Option<Mark>,
+}
+
+impl MarkData {
+    /// For a use of one of the program's own macros.
+    pub fn new(environment: Environment, source_use: Option<Syntax>) -> MarkData {
+        MarkData { environment, operation: None, applied: None, source_use, first_of_use: None }
+    }
 }
 
 /// What an alias stands for.
@@ -123,9 +158,21 @@ pub(super) struct Node {
 pub(super) struct AliasData {
     pub(super) original: Identifier,
     pub(super) mark: Mark,
+    /// As in `Alias`.
+    pub(super) first: AliasNumber,
     /// The original without any of its marks.
     symbol: Symbol,
     mark_count: u32,
+}
+
+/// The aliases that one use of a macro has made of one identifier. Few programs ever ask, so this
+/// is brought up to date only when one does.
+#[derive(Default)]
+pub(super) struct AliasIndex {
+    /// By the first mark of the use, and the original.
+    pub(super) aliases: FxHashMap<(Mark, Identifier), SmallVec<[Alias; 1]>>,
+    /// How many of the arena's aliases it has.
+    pub(super) count: usize,
 }
 
 /// How much an arena held at one moment.
@@ -144,6 +191,7 @@ pub struct Arena {
     pub(super) aliases: Vec<AliasData>,
     pub(super) atoms: Vec<Constant>,
     pub(super) marks: Vec<MarkData>,
+    pub(super) alias_index: AliasIndex,
     /// The part that `release_to` leaves.
     kept: Extent,
     names: Slab<Symbol, Name>,
@@ -385,21 +433,33 @@ impl Arena {
 
     /// A new alias. Its caller makes only one for each original and mark.
     pub fn rename(&mut self, original: Identifier, mark: Mark) -> Identifier {
+        Identifier::Alias(self.add_alias(original, mark, None))
+    }
+
+    pub(super) fn add_alias(
+        &mut self,
+        original: Identifier,
+        mark: Mark,
+        equal: Option<Alias>,
+    ) -> Alias {
+        let own = AliasNumber::new(self.aliases.len());
+        let first = equal.map_or(own, |equal| equal.first);
         let symbol = self.symbol(original);
         let mark_count = self.mark_count(original) as u32 + 1;
-        Identifier::Alias(push(&mut self.aliases, AliasData { original, mark, symbol, mark_count }))
+        self.aliases.push(AliasData { original, mark, first, symbol, mark_count });
+        Alias { own, first }
     }
 
     /// How many times an identifier has been renamed, which is what a lookup of it may cost.
     pub fn mark_count(&self, identifier: Identifier) -> usize {
         match identifier {
             Identifier::Symbol(_) => 0,
-            Identifier::Alias(alias) => self.aliases[alias.index()].mark_count as usize,
+            Identifier::Alias(alias) => self.aliases[alias.own.index()].mark_count as usize,
         }
     }
 
     pub fn original(&self, alias: Alias) -> Original {
-        let data = &self.aliases[alias.index()];
+        let data = &self.aliases[alias.own.index()];
         let environment = self.marks[data.mark.index()].environment;
         Original { identifier: data.original, environment }
     }
@@ -408,7 +468,7 @@ impl Arena {
     pub fn symbol(&self, identifier: Identifier) -> Symbol {
         match identifier {
             Identifier::Symbol(symbol) => symbol,
-            Identifier::Alias(alias) => self.aliases[alias.index()].symbol,
+            Identifier::Alias(alias) => self.aliases[alias.own.index()].symbol,
         }
     }
 

@@ -63,10 +63,16 @@ keywords! {
     DefineValues "define-values" "(variable ...) expression",
     DefineRecordType "define-record-type"
         "name (constructor field ...) predicate (field accessor [modifier]) ...",
-    DefineSyntax "define-syntax" "keyword (syntax-rules ...)",
+    DefineSyntax "define-syntax" "keyword transformer",
+    DefineSyntaxParameter "define-syntax-parameter" "keyword transformer",
 
-    LetSyntax "let-syntax" "((keyword (syntax-rules ...)) ...) body ...",
-    LetrecSyntax "letrec-syntax" "((keyword (syntax-rules ...)) ...) body ...",
+    LetSyntax "let-syntax" "((keyword transformer) ...) body ...",
+    LetrecSyntax "letrec-syntax" "((keyword transformer) ...) body ...",
+    SplicingLetSyntax "r6rs:let-syntax" "((keyword transformer) ...) form ...",
+    SplicingLetrecSyntax "r6rs:letrec-syntax" "((keyword transformer) ...) form ...",
+    SyntaxParameterize "syntax-parameterize" "((keyword transformer) ...) body ...",
+    IdentifierSyntax "identifier-syntax"
+        "template) or (identifier-syntax (name template) ((set! name pattern) template)",
     SyntaxRules "syntax-rules" "[ellipsis] (literal ...) (pattern template) ...",
     SyntaxError "syntax-error" "\"message\" form ...",
 
@@ -94,6 +100,7 @@ keywords! {
     Capture "%capture" "variable body ...",
     Resume "%resume" "continuation value",
     Clause "%effect-clause" "constructor effect (lambda (resume arguments) body ...)",
+    SymbolAmong "%symbol-among" "name (symbol ...)",
     Unspecified "%unspecified" "",
     Eof "%eof" "",
     Features "%features" "",

@@ -29,7 +29,7 @@ const DESCRIPTION_LIMIT: usize = 200;
 impl Arena {
     pub fn position(&self, syntax: Syntax) -> Position {
         let macro_use = self.source_use(syntax).and_then(|form| {
-            let keyword = self.symbol(self.head(form)?);
+            let keyword = self.symbol(self.head(form).or(self.identifier(form))?);
             Some(MacroUse { span: self.span(form), keyword })
         });
         Position { span: self.span(syntax), macro_use }

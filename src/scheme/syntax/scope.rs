@@ -1,15 +1,20 @@
 //! What identifiers mean: the top level of each module, and the local scopes that are open.
 //!
 //! Expansion is depth first, and a local macro cannot be used outside its scope. So the open scopes
-//! are a stack that includes the scope of every macro in use, and a depth is enough to name one.
-//! Each identifier has its own stack of bindings, so no lookup walks a chain of scopes.
+//! are a stack that includes the scope of every macro in use. Each identifier has its own stack of
+//! bindings, so no lookup walks a chain of scopes. Syntax that a transformer has kept from a scope
+//! that is now closed sees only those of the scopes around it that are still open.
+//!
+//! The keywords of a *splice* outlast its forms, since what those define may mention them. So they
+//! are kept apart, and only an environment that names the splice sees them.
 
+use cranelift_entity::packed_option::PackedOption;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::arena::{Arena, Identifier, Symbol, Syntax};
 use super::binding::{Binding, Entry, Location, Origin};
-use super::environment::{Environment, Module};
+use super::environment::{Environment, Module, Scope, Splice};
 use super::keyword::Keyword;
 use super::survivors::Survivors;
 use crate::system::slab::Slab;
@@ -83,14 +88,21 @@ struct StandardExport {
 
 #[derive(Clone, Copy)]
 struct LocalBinding {
-    depth: u32,
+    scope: Scope,
     binding: Binding,
 }
 
 /// Enough to take a local binding away again.
 struct TrailEntry {
     identifier: Identifier,
-    depth: u32,
+    scope: Scope,
+}
+
+struct SpliceData {
+    /// The scope that its forms are spliced into.
+    scope: Scope,
+    outer: PackedOption<Splice>,
+    keywords: FxHashMap<Identifier, Binding>,
 }
 
 /// Enough to take back a change to a module.
@@ -117,6 +129,8 @@ pub struct Scopes {
     locals: FxHashMap<Identifier, SmallVec<[LocalBinding; 1]>>,
     /// Every local binding, in the order in which they were made.
     trail: Vec<TrailEntry>,
+    last_opened: Scope,
+    splices: Slab<Splice, SpliceData>,
     /// The changes to modules since the unit began.
     changes: Vec<Change>,
     has_renamed_wildcard: bool,
@@ -133,6 +147,8 @@ impl Scopes {
             standard_exports: FxHashMap::default(),
             locals: FxHashMap::default(),
             trail: Vec::new(),
+            last_opened: Scope::TOP,
+            splices: Slab::default(),
             changes: Vec::new(),
             has_renamed_wildcard: false,
         };
@@ -278,7 +294,10 @@ impl DeferredChange {
 impl Scopes {
     pub fn size_in_bytes(&self) -> usize {
         let entry_bytes = 2 * size_of::<(Identifier, Entry)>();
-        self.modules.count() * size_of::<ModuleData>() + self.entry_count * entry_bytes
+        let splice_bytes = size_of::<SpliceData>() + entry_bytes;
+        self.modules.count() * size_of::<ModuleData>()
+            + self.entry_count * entry_bytes
+            + self.splices.count() * splice_bytes
     }
 
     pub fn has_module(&self, module: Module) -> bool {
@@ -308,6 +327,23 @@ impl Scopes {
         for &name in &data.declined {
             survivors.symbols.insert(name);
         }
+    }
+
+    pub fn relocate_splice(&mut self, splice: Splice, survivors: &mut Survivors) {
+        let data = &mut self.splices[splice];
+        for (mut name, mut binding) in data.keywords.drain().collect::<Vec<_>>() {
+            survivors.identifier(&mut name);
+            survivors.binding(&mut binding);
+            data.keywords.insert(name, binding);
+        }
+        if let Some(outer) = data.outer.expand() {
+            survivors.splices.mark(outer);
+        }
+    }
+
+    /// Frees the splices that are not marked.
+    pub fn sweep_splices(&mut self, survivors: &Survivors) {
+        self.splices.retain(|splice, _| survivors.splices.all.contains(splice));
     }
 
     /// Frees the modules that are not marked, and the unbound names that nothing is waiting for.
@@ -343,7 +379,7 @@ impl Scopes {
     }
 
     pub fn is_top_level(&self) -> bool {
-        self.current.depth == 0
+        self.current.scope == Scope::TOP
     }
 
     /// Goes to another place without closing any scope, and gives the place that was left.
@@ -353,13 +389,15 @@ impl Scopes {
 
     /// Opens a scope.
     pub fn enter(&mut self) {
-        self.current.depth += 1;
+        let Scope(count) = self.last_opened;
+        self.last_opened = Scope(count + 1);
+        self.current.scope = self.last_opened;
     }
 
-    /// Closes scopes until `depth` are open.
-    pub fn leave_to(&mut self, depth: u32) {
-        self.current.depth = depth;
-        while let Some(closed) = self.trail.pop_if(|entry| entry.depth > depth) {
+    /// Closes the scopes that have been opened since the expander was at a place, and goes there.
+    pub fn leave_to(&mut self, outer: Environment) {
+        self.current = outer;
+        while let Some(closed) = self.trail.pop_if(|entry| entry.scope > outer.scope) {
             let stack = self.locals.entry(closed.identifier).or_default();
             stack.pop();
             if stack.is_empty() {
@@ -368,15 +406,40 @@ impl Scopes {
         }
     }
 
+    /// Makes a splice with no keywords yet, and goes into it.
+    pub fn enter_splice(&mut self) -> Splice {
+        let Environment { scope, splice: outer, .. } = self.current;
+        let splice = self.splices.push(SpliceData { scope, outer, keywords: FxHashMap::default() });
+        self.current.splice = splice.into();
+        splice
+    }
+
+    /// Goes to another splice of the same scope, or out of them.
+    pub fn go_to_splice(&mut self, splice: PackedOption<Splice>) {
+        self.current.splice = splice;
+    }
+
+    /// Gives a splice a keyword, and says whether that is new to it.
+    pub fn bind_in_splice(
+        &mut self,
+        arena: &Arena,
+        splice: Splice,
+        keyword: Identifier,
+        binding: Binding,
+    ) -> bool {
+        self.note_wildcard(arena, keyword, binding);
+        self.splices[splice].keywords.insert(keyword, binding).is_none()
+    }
+
     /// Binds an identifier in the innermost scope.
     pub fn bind(&mut self, arena: &Arena, identifier: Identifier, binding: Binding) {
-        let Environment { module, depth } = self.current;
+        let Environment { module, scope, .. } = self.current;
         if self.is_top_level() {
             self.set(arena, module, identifier, Some(Entry { binding, origin: Origin::Defined }));
         } else {
             self.note_wildcard(arena, identifier, binding);
-            self.locals.entry(identifier).or_default().push(LocalBinding { depth, binding });
-            self.trail.push(TrailEntry { identifier, depth });
+            self.locals.entry(identifier).or_default().push(LocalBinding { scope, binding });
+            self.trail.push(TrailEntry { identifier, scope });
         }
     }
 
@@ -394,8 +457,8 @@ impl Scopes {
         if self.is_top_level() {
             return self.modules[self.current.module].entries.get(&identifier).copied();
         }
-        let LocalBinding { depth, binding } = *self.locals.get(&identifier)?.last()?;
-        (depth == self.current.depth).then_some(Entry { binding, origin: Origin::Local })
+        let LocalBinding { scope, binding } = *self.locals.get(&identifier)?.last()?;
+        (scope == self.current.scope).then_some(Entry { binding, origin: Origin::Local })
     }
 
     pub fn lookup(&self, arena: &Arena, identifier: Identifier) -> Lookup {
@@ -410,7 +473,8 @@ impl Scopes {
     ) -> Lookup {
         loop {
             let module = environment.module;
-            let entry = (self.local(identifier, environment.depth))
+            let entry = (self.local(identifier, environment))
+                .map(|binding| Entry { binding, origin: Origin::Local })
                 .or_else(|| self.modules[module].entries.get(&identifier).copied());
             match identifier {
                 _ if entry.is_some() => return Lookup { entry, module },
@@ -426,12 +490,21 @@ impl Scopes {
         }
     }
 
-    /// The innermost binding of an identifier among the outermost `depth` scopes.
-    fn local(&self, identifier: Identifier, depth: u32) -> Option<Entry> {
-        let stack = self.locals.get(&identifier)?;
-        let visible_count = stack.partition_point(|local| local.depth <= depth);
-        let binding = stack[..visible_count].last()?.binding;
-        Some(Entry { binding, origin: Origin::Local })
+    /// The innermost binding of an identifier in the scopes and splices that an environment sees.
+    fn local(&self, identifier: Identifier, environment: Environment) -> Option<Binding> {
+        let stack = self.locals.get(&identifier).map_or(&[][..], |stack| &stack[..]);
+        let visible_count = stack.partition_point(|local| local.scope <= environment.scope);
+        let scoped = stack[..visible_count].last();
+        let mut next = environment.splice;
+        while let Some(splice) = next.expand().map(|splice| &self.splices[splice])
+            && scoped.is_none_or(|local| local.scope <= splice.scope)
+        {
+            if let Some(&binding) = splice.keywords.get(&identifier) {
+                return Some(binding);
+            }
+            next = splice.outer;
+        }
+        scoped.map(|local| local.binding)
     }
 
     /// What a module has by a name from its parent, or by its reach.

@@ -7,11 +7,9 @@
 
 use cranelift_entity::{EntityRef, EntitySet};
 
-use super::arena::{
-    Alias, AliasData, Arena, Atom, Identifier, Kind, Mark, MarkData, Symbol, Syntax,
-};
+use super::arena::{AliasData, Arena, Atom, Identifier, Kind, Mark, MarkData, Symbol, Syntax};
 use super::binding::{Binding, Location, Macro};
-use super::environment::Module;
+use super::environment::{Environment, Module, Splice};
 use crate::source::FileId;
 
 /// The things of one kind that have been given new numbers, in the order of those.
@@ -74,6 +72,7 @@ pub struct Survivors {
     pub files: EntitySet<FileId>,
     pub locations: Marked<Location>,
     pub modules: Marked<Module>,
+    pub splices: Marked<Splice>,
 }
 
 impl Survivors {
@@ -90,6 +89,7 @@ impl Survivors {
             files: EntitySet::new(),
             locations: Marked::new(),
             modules: Marked::new(),
+            splices: Marked::new(),
         }
     }
 
@@ -100,7 +100,17 @@ impl Survivors {
     pub fn identifier(&mut self, identifier: &mut Identifier) {
         match identifier {
             Identifier::Symbol(symbol) => _ = self.symbols.insert(*symbol),
-            Identifier::Alias(alias) => self.aliases.relocate::<Alias>(alias),
+            Identifier::Alias(alias) => {
+                self.aliases.relocate(&mut alias.own);
+                self.aliases.relocate(&mut alias.first);
+            }
+        }
+    }
+
+    pub fn environment(&mut self, environment: Environment) {
+        self.modules.mark(environment.module);
+        if let Some(splice) = environment.splice.expand() {
+            self.splices.mark(splice);
         }
     }
 
@@ -140,6 +150,7 @@ impl Survivors {
                 let mut alias: AliasData = old.aliases[index];
                 self.identifier(&mut alias.original);
                 self.marks.relocate(&mut alias.mark);
+                self.aliases.relocate(&mut alias.first);
                 self.new.aliases.push(alias);
             } else if let Some(index) = self.marks.next(self.new.marks.len()) {
                 self.copy_mark(old.marks[index]);
@@ -171,7 +182,10 @@ impl Survivors {
     }
 
     fn copy_mark(&mut self, mut mark: MarkData) {
-        self.modules.mark(mark.environment.module);
+        self.environment(mark.environment);
+        if let Some(first) = &mut mark.first_of_use {
+            self.marks.relocate(first);
+        }
         for symbol in [mark.operation, mark.applied].into_iter().flatten() {
             self.symbols.insert(symbol);
         }
@@ -185,6 +199,7 @@ impl Survivors {
     pub fn replace(&mut self, arena: &mut Arena) {
         let Arena { nodes, aliases, atoms, marks, .. } = std::mem::take(&mut self.new);
         (arena.nodes, arena.aliases, arena.atoms, arena.marks) = (nodes, aliases, atoms, marks);
+        arena.alias_index = Default::default();
         arena.keep_all();
         arena.retain_symbols(|symbol| self.symbols.contains(symbol));
     }

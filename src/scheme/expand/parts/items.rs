@@ -1,7 +1,9 @@
 //! What the first pass over a body or a top level leaves for the second.
 
+use cranelift_entity::packed_option::PackedOption;
+
 use super::records::RecordProcedure;
-use crate::scheme::syntax::{Binding, Entry, Identifier, Location, Survivors, Syntax};
+use crate::scheme::syntax::{Binding, Entry, Identifier, Location, Splice, Survivors, Syntax};
 use crate::tree::Variable;
 
 pub enum Item {
@@ -31,6 +33,8 @@ pub enum Item {
     },
     /// The definition that follows hides an import.
     Hiding(Hiding),
+    /// The items that follow come from the forms of this splice, or from outside any.
+    Splice(PackedOption<Splice>),
 }
 
 impl Item {
@@ -48,7 +52,7 @@ impl Item {
                 let procedures = record.procedures.iter_mut().map(|(target, _)| target);
                 (procedures.chain(&mut record.type_name).collect(), vec![&mut record.form])
             }
-            Item::Rebinding { .. } | Item::Hiding(_) => {
+            Item::Rebinding { .. } | Item::Hiding(_) | Item::Splice(_) => {
                 unreachable!(
                     "only the standard library's items outlast a unit, and it hides nothing"
                 )

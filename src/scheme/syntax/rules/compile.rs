@@ -112,6 +112,18 @@ impl<'a> Compiler<'a> {
         Ok(self.output)
     }
 
+    /// The rule for a keyword that stands alone. The template may know the keyword by a `name`.
+    pub fn reference(mut self, name: Option<Syntax>, written: Syntax) -> Expansion<Rules> {
+        let pattern = match name {
+            Some(name) => self.pattern(name, 0)?,
+            None => self.output.patterns.push(PatternData::Anything),
+        };
+        let template = self.template(written)?;
+        let slot_count = self.slot_count;
+        self.output.rules.push(Rule { written_pattern: written, pattern, template, slot_count });
+        Ok(self.output)
+    }
+
     fn add_rule(&mut self, rule: Syntax) -> Expansion<()> {
         let Some([written_pattern, written_template]) = self.arena.tuple(rule) else {
             return Err(self.arena.malformed(Keyword::SyntaxRules, rule));

@@ -41,8 +41,8 @@ impl Rules {
         })
     }
 
-    pub(super) fn relocate(&mut self, survivors: &mut Survivors) {
-        survivors.modules.mark(self.environment.module);
+    pub fn relocate(&mut self, survivors: &mut Survivors) {
+        survivors.environment(self.environment);
         for rule in &mut self.rules {
             survivors.syntax(&mut rule.written_pattern);
         }
@@ -74,7 +74,7 @@ impl Rules {
 
 pub struct Rule {
     pub written_pattern: Syntax,
-    /// For what follows the keyword.
+    /// For what follows the keyword, or for a keyword that stands alone.
     pub pattern: Pattern,
     pub template: Template,
     pub slot_count: usize,

@@ -34,7 +34,7 @@ impl Rules {
         meter: &mut Meter,
         form: Syntax,
     ) -> Expansion<Option<Choice>> {
-        let Some(operands) = arena.cdr(form) else { return Ok(None) };
+        let operands = arena.cdr(form).unwrap_or(form);
         let mut matcher = Matcher { rules: self, arena, scopes, meter, slots: Vec::new() };
         for rule in &self.rules {
             matcher.spend(1 + rule.slot_count, form)?;

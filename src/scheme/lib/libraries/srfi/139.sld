@@ -1,0 +1,2 @@
+(define-library (srfi 139)
+  (export define-syntax-parameter syntax-parameterize))
