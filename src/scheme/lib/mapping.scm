@@ -118,8 +118,11 @@
 (define (across-vectors procedure first more)
   (across vector-length vector-ref procedure first more))
 
+;; In place of more strings there may be a range of the first, as in SRFI 13.
 (define (across-strings procedure first more)
-  (across string-length string-ref procedure first more))
+  (if (and (pair? more) (%fixnum? (car more)))
+      (across-strings procedure (apply string-copy first more) '())
+      (across string-length string-ref procedure first more)))
 
 (define (vector-map-one procedure items)
   (tabulate-vector (vector-length items) (lambda (index) (procedure (vector-ref items index)))))

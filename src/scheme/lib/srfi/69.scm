@@ -20,7 +20,12 @@
         (else (wrong-operand "expected a positive exact integer, got" bound))))
 
 (define (hash object #!optional bound) (bounded-hash (%key-hash object) bound))
-(define (string-hash text #!optional bound) (bounded-hash (%string-hash text) bound))
+
+;; SRFI 13 adds the range, and a bound of zero for none.
+(define (string-hash text #!optional bound start end)
+  (let ((hash (%string-hash (if (%absent? start) text (string-copy text start end)))))
+    (if (eq? bound 0) hash (bounded-hash hash bound))))
+
 (define (string-ci-hash text #!optional bound) (string-hash (string-foldcase text) bound))
 
 (define (hash-by-identity object #!optional bound)

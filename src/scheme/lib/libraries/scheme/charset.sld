@@ -1,0 +1,2 @@
+(define-library (scheme charset)
+  (export-from (srfi 14)))

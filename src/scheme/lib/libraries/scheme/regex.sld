@@ -1,0 +1,2 @@
+(define-library (scheme regex)
+  (export-from (srfi 115)))

@@ -1,0 +1,2 @@
+(define-library (srfi 48)
+  (export format))
