@@ -28,7 +28,7 @@ pub(crate) fn run(program: &mut Program) {
     let mut liveness = Liveness::default();
     for body in program.reachable() {
         let plan = plan::split(program, &body);
-        if plan.is_empty() {
+        if plan.is_empty() && !plan::has_boxed_loop_variable(program, &body) {
             continue;
         }
         // Splitting has added continuations.

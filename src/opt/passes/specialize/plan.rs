@@ -1,9 +1,12 @@
 //! Choosing which arithmetic of a function to specialise, and for what.
 
 use pronk_runtime::{Constant, Types};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::cps::{Body, Continuation, Exit, FlowGraph, Hint, Label, Operation, Primitive, Program};
+use crate::cps::{
+    Atom, Body, Continuation, Exit, FlowGraph, Hint, Label, Operation, Primitive, Program,
+    Statement,
+};
 
 /// Larger functions are left alone, as each continuation of a specialised one lists its variables.
 const LARGEST: usize = 3000;
@@ -55,6 +58,31 @@ pub(super) fn split(program: &mut Program, body: &Body) -> Plan {
         }
     }
     plan
+}
+
+/// Whether a loop makes a flonum of a double and passes it on in a jump. That is worth a hot version
+/// even where all the arithmetic is on doubles already, and so needs no guess.
+pub(super) fn has_boxed_loop_variable(program: &Program, body: &Body) -> bool {
+    let continuations = || program.continuations_at(&body.labels);
+    let mut boxed = FxHashSet::default();
+    for statement in continuations().flat_map(|continuation| &continuation.body) {
+        if let Statement::Let(result, operation) = statement
+            && operation.primitive == Primitive::F64ToFlonum
+        {
+            boxed.insert(Atom::Variable(*result));
+        }
+    }
+    if boxed.is_empty() || continuations().map(Continuation::size).sum::<usize>() > LARGEST {
+        return false;
+    }
+    let passes_one = |continuation: &Continuation| match &continuation.exit {
+        Exit::Jump(_, arguments) => arguments.iter().any(|argument| boxed.contains(argument)),
+        _ => false,
+    };
+    let in_loop = FlowGraph::new(program, &body.labels).in_loops();
+    continuations().zip(in_loop).any(|(continuation, is_in_loop)| {
+        is_in_loop && !continuation.is_cold && passes_one(continuation)
+    })
 }
 
 fn split_at_guesses(program: &mut Program, label: Label, plan: &mut Plan) {
