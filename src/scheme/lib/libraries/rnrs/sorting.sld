@@ -1,0 +1,2 @@
+(define-library (rnrs sorting)
+  (export list-sort vector-sort vector-sort!))

@@ -1,0 +1,2 @@
+(define-library (scheme fixnum)
+  (export-from (srfi 143)))

@@ -1,0 +1,2 @@
+(define-library (scheme flonum)
+  (export-from (srfi 144)))
