@@ -33,7 +33,7 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
             &["data"],
             &["io"],
             &["vm"],
-            &["foreign"],
+            &["foreign", "workers"],
             &["natives"],
             &["process"],
         ],

@@ -12,7 +12,8 @@
 //! | `data` | Numbers, symbols, text, the reader and the printer |
 //! | `io` | Ports |
 //! | `vm` | An instance, the loop that runs its code, and what a failure leads to |
-//! | `foreign`, `natives` | Calls of C, and the primitives that are written in Rust |
+//! | `foreign`, `workers` | Calls of C; threads with instances of their own |
+//! | `natives` | The primitives that are written in Rust |
 //! | `process` | An executable's `main`, and the way out of a process |
 
 #![warn(missing_docs)]
@@ -27,6 +28,7 @@ mod process;
 #[cfg(test)]
 mod testing;
 mod vm;
+mod workers;
 
 pub use abi::descriptor::{Descriptor, Procedure, Role};
 pub use abi::failure::{Category, ERROR_STATUS, Error, Failure, NO_HEAP, Outcome, Stop, Uncaught};
@@ -50,7 +52,10 @@ pub use process::prepare_process;
 pub use vm::fault::{Arity, FIRST_ARGUMENT, Fault, call_word};
 pub use vm::image::{Image, SlotContents, build_literals};
 pub use vm::instance::{Failed, Host, Instance};
-pub use vm::machine::{Machine, Stubs};
+pub use vm::machine::{Machine, MachineCode, Stubs};
+pub use vm::module::{Code, Loaded, Module};
 pub use vm::native::{Audience, Effect, Entry, Native, Safety, SymbolUse};
+pub use vm::needs::{FunctionNeeds, NeededGlobal, Needs};
 pub use vm::report::describe_size;
+pub use vm::resources::RESOURCE_SHAPE;
 pub use vm::transient::{Numbers, Placement};

@@ -5,13 +5,14 @@ use std::os::unix::ffi::OsStrExt;
 
 use crate::abi::failure::Stop;
 use crate::abi::value::Value;
-use crate::foreign::{LinkedUnit, Loaded, settle};
+use crate::foreign::{LinkedUnit, settle};
 use crate::heap::Statistics;
 use crate::io::os_text;
 use crate::io::rescue::{self, SignalGuard};
 use crate::io::settings::is_switched_on;
 use crate::io::streams::complain;
 use crate::vm::instance::Instance;
+use crate::vm::module::Loaded;
 use crate::vm::report::describe_size;
 
 /// Makes a closed pipe and a file that is too large errors of a write, and not reasons to die.
@@ -42,7 +43,9 @@ impl Instance {
     /// Flushes the ports, reports how a run ended, and gives the status to exit with.
     pub fn finish(&mut self, ending: Result<Value, Stop>, show_statistics: bool) -> i32 {
         let flushed = self.flush_ports();
-        let mut status = 0;
+        // This stops any workers, and reports those that failed unheard.
+        self.member = None;
+        let mut status = self.final_status;
         if let Err(stop) = ending {
             complain(stop.report());
             status = stop.status();

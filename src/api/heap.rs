@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use pronk_runtime::number::Number;
-use pronk_runtime::{Constant, FieldContents, Kind, Outcome, Slot, Value as Word};
+use pronk_runtime::{Constant, FieldContents, Kind, Outcome, Shape, Slot, Value as Word};
 
 use super::error::Error;
 use super::value::{Roots, Value};
@@ -73,8 +73,7 @@ impl Heap<'_> {
         if let Some(pair) = word.as_pair() {
             return Ok(vec![self.value(pair.car.get()), self.value(pair.cdr.get())]);
         }
-        if let Some(header) = word.header().filter(|header| header.kind() == Kind::Record) {
-            let shape = &self.instance.shapes[header.shape() as usize];
+        if let Some(shape) = self.shape_of(word) {
             let fields: Vec<_> = (0..).map_while(|field| shape.read(word, field)).collect();
             let copy = |contents| match contents {
                 FieldContents::Value(field) => self.value(field),
@@ -98,9 +97,13 @@ impl Heap<'_> {
     /// The name of the shape of a record.
     pub fn shape_name(&mut self, record: &Value) -> Result<String, Error> {
         let word = self.word(record)?;
-        let header = word.header().filter(|header| header.kind() == Kind::Record);
-        let header = header.ok_or_else(|| self.expected("a record", word))?;
-        Ok(self.instance.shapes[header.shape() as usize].name.to_string())
+        Ok(self.shape_of(word).ok_or_else(|| self.expected("a record", word))?.name.to_string())
+    }
+
+    /// A record that stands for something of the runtime's, such as a worker, has no shape.
+    fn shape_of(&self, word: Word) -> Option<&Shape> {
+        let header = word.header().filter(|header| header.kind() == Kind::Record)?;
+        self.instance.shapes.get(header.shape() as usize)
     }
 
     /// A copy of the bytes of a bytevector.

@@ -3,11 +3,12 @@
 
 use std::error::Error;
 use std::io::{BufWriter, Write};
+use std::sync::Arc;
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
-use pronk_runtime::{Descriptor, Failure, Instance, Machine, Outcome};
+use pronk_runtime::{Descriptor, Failure, Instance, Machine, MachineCode, Outcome, Stubs};
 
 use super::compile::{Compiled, Placed};
 use super::define::define;
@@ -20,11 +21,9 @@ use crate::cps::link::Loadable;
 /// target turns out to be far away.
 const VENEER_BYTES: usize = 24;
 
-/// The code of the units of one instance, which it must outlive.
+/// Maps the units of one instance.
 #[derive(Default)]
 pub(crate) struct Jit {
-    /// One for each unit that is never freed.
-    modules: Vec<Module>,
     machine: Option<Machine>,
 }
 
@@ -37,28 +36,55 @@ pub(crate) struct Module {
     pub(crate) landing: Option<Descriptor>,
 }
 
+/// A unit whose code can be run.
+struct Mapped {
+    module: Module,
+    loadable: Loadable,
+    stubs: Stubs,
+}
+
 impl Jit {
-    /// Adds a unit to the instance for good, and gives the closure that runs it.
+    /// Gives an instance its first unit, and gives the closure that runs it.
     pub(crate) fn load(
         &mut self,
         instance: &mut Instance,
         compiled: Compiled,
         target: &Target,
     ) -> Outcome {
-        let (module, Loadable { image, start, natives, .. }) =
-            self.map(instance, compiled, target)?;
-        self.modules.push(module);
-        // SAFETY: the code is what the image describes, and `self` keeps it mapped.
-        unsafe { instance.load(image, start, &natives) }
+        let Mapped { module, loadable, stubs } = Mapped::new(compiled, target)?;
+        let Loadable { image, start, natives, .. } = loadable;
+        // SAFETY: the code is what the image and the stubs describe, and the instance keeps it. To
+        // free it only unmaps memory, which any thread can do.
+        unsafe {
+            self.machine = Some(Machine::new(instance, start, stubs));
+            let code = Arc::new(MachineCode::new(start, stubs, module));
+            instance.load(pronk_runtime::Module::new(code, image, natives))
+        }
     }
 
-    /// Makes a unit's code executable. The first that is mapped must last as long as the instance.
+    /// Makes a transient unit's code executable. If the instance has no other machine code, this
+    /// must last as long as it does.
     pub(crate) fn map(
         &mut self,
         instance: &mut Instance,
         compiled: Compiled,
         target: &Target,
     ) -> Outcome<(Module, Loadable)> {
+        let Mapped { module, loadable, stubs } = Mapped::new(compiled, target)?;
+        // SAFETY: the code is what the stubs describe, and the caller keeps it.
+        self.machine
+            .get_or_insert_with(|| unsafe { Machine::new(instance, loadable.start, stubs) });
+        Ok((module, loadable))
+    }
+
+    /// The way into the code, once a unit has been loaded.
+    pub(crate) fn machine(&self) -> Option<Machine> {
+        self.machine
+    }
+}
+
+impl Mapped {
+    fn new(compiled: Compiled, target: &Target) -> Outcome<Mapped> {
         let Compiled { functions, data, .. } = compiled;
         let (mut module, addresses) = Module::new(&functions, target)
             .map_err(|error| Failure::error(format_args!("cannot map code: {error}"), &[]))?;
@@ -83,14 +109,8 @@ impl Jit {
         }
         let Placed { image, stubs, natives, .. } = data.place(&functions, &offsets);
         let natives = natives.iter().map(|native| native.entry()).collect();
-        // SAFETY: the code is what the stubs describe, and the caller keeps it.
-        self.machine.get_or_insert_with(|| unsafe { Machine::new(instance, start, stubs) });
-        Ok((module, Loadable { image, start, addresses: start.addr()..end, natives }))
-    }
-
-    /// The way into the code, once a unit has been loaded.
-    pub(crate) fn machine(&self) -> Option<Machine> {
-        self.machine
+        let loadable = Loadable { image, start, addresses: start.addr()..end, natives };
+        Ok(Mapped { module, loadable, stubs })
     }
 }
 

@@ -27,8 +27,8 @@ pub(crate) struct Options {
     pub(crate) polls: bool,
 }
 
-/// Loads units into one instance, and owns their code, so it must outlive every run. Clones share
-/// their state, which lets a host load a unit while another is running.
+/// Loads units into one instance. It owns the code of all but the first, so it must outlive every
+/// run. Clones share their state, which lets a host load a unit while another is running.
 #[derive(Clone)]
 pub(crate) struct Loader {
     options: Options,
@@ -58,8 +58,8 @@ impl Loader {
         Loader { options, interpreter: Interpreter::default(), state }
     }
 
-    /// Compiles a tree that came from `file`, and gives the closure that runs it. That closure is a
-    /// literal, so it stays valid. Every unit must come from the same `sources`.
+    /// Compiles a tree that came from `file` as the first unit, and gives the closure that runs it.
+    /// That closure is a literal, so it stays valid. Later units must come from the same `sources`.
     pub(crate) fn load(
         &self,
         instance: &mut Instance,
@@ -87,7 +87,7 @@ impl Loader {
         self.interpreter.load(instance, program, linked).map_err(not_loaded)
     }
 
-    /// The machine code of the instance's next unit, which must be loaded before any other.
+    /// The machine code of the instance's first unit.
     pub(crate) fn compile(
         &self,
         instance: &mut Instance,
@@ -99,8 +99,8 @@ impl Loader {
         pipeline.compile(program, sources, &mut instance.symbols, &target)
     }
 
-    /// Adds machine code to an instance, and gives the closure that runs it. If another process
-    /// compiled it, it must be the first unit of both.
+    /// Gives an instance its first unit, which another process may have compiled, and gives the
+    /// closure that runs it.
     pub(crate) fn load_compiled(
         &self,
         instance: &mut Instance,

@@ -134,7 +134,7 @@ impl Unit {
             Spot::Loop(header) => self.liveness.live(header),
         };
         let arguments: SmallVec<[Value; 8]> = arguments.iter().copied().map(value).collect();
-        let Unit { program, links, .. } = self;
+        let (program, links) = (&self.program, &self.links);
         compile(instance, Hot { program, links, origin, spot, live, arguments: &arguments })
             .map_err(|failure| Failed { failure, site: Descriptor::NO_SITE })
     }

@@ -35,8 +35,9 @@ mod units;
 mod words;
 
 use std::rc::Rc;
+use std::sync::Arc;
 
-use pronk_runtime::{Descriptor, Failed, Failure, Instance, Outcome, Stop, Types, Value};
+use pronk_runtime::{Descriptor, Failed, Failure, Instance, Module, Outcome, Stop, Types, Value};
 
 pub(crate) use self::at_once::{Surroundings, evaluate_at_once};
 use self::code::RuntimeCode;
@@ -44,7 +45,7 @@ use self::execute::Transfer;
 pub(crate) use self::guest::{Bridge, Hot, Spot};
 pub(crate) use self::heat::Heat;
 pub(crate) use self::unit::Analysed;
-use self::unit::{Words, value};
+use self::unit::{Text, Words, value};
 pub(crate) use self::units::Units;
 use crate::cps::Program;
 use crate::cps::link::{Linked, Loadable};
@@ -56,19 +57,37 @@ pub(crate) struct Interpreter {
     runtime_code: Rc<RuntimeCode>,
 }
 
+/// The code of a module. Each instance runs it in an interpreter of its own.
+struct Interpreted(Arc<Text>);
+
+// SAFETY: a text never changes.
+unsafe impl pronk_runtime::Code for Interpreted {
+    fn start(&self) -> *const u8 {
+        self.0.code.start()
+    }
+
+    unsafe fn serve(&self, instance: &mut Instance) {
+        let interpreter = Interpreter::default();
+        interpreter.units.add_first(self.0.clone());
+        interpreter.runtime_code.install(instance);
+        interpreter.serve(instance);
+    }
+}
+
 impl Interpreter {
-    /// Adds a unit to an instance for good, and gives the closure that runs it.
+    /// Gives an instance its first unit, and gives the closure that runs it.
     pub(crate) fn load(
         &self,
         instance: &mut Instance,
         program: Program,
         linked: Linked,
     ) -> Outcome {
-        let (_, Loadable { image, start, natives, .. }) =
-            self.units.add(Analysed::new(program), linked, None);
+        let (text, Loadable { image, natives, .. }) =
+            Text::new(Units::FIRST, Analysed::new(program), linked);
+        self.units.add_first(text.clone());
         self.serve(instance);
-        // SAFETY: the engine keeps its interpreter for as long as its instance.
-        unsafe { instance.load(image, start, &natives) }
+        // SAFETY: the text is what the image describes, and this interpreter now has it.
+        unsafe { instance.load(Module::new(Arc::new(Interpreted(text)), image, natives)) }
     }
 
     /// Makes this what calls all the closures of an instance.

@@ -1,6 +1,8 @@
 //! A program as the interpreter holds it, with one word for each of its variables.
 
 use std::cell::Cell;
+use std::ops::Deref;
+use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
 use pronk_runtime::{Instance, Value};
@@ -36,32 +38,51 @@ impl Analysed {
     }
 }
 
-pub(super) struct Unit {
+/// The part of a unit that never changes, and that instances can share.
+pub(super) struct Text {
     pub(super) program: Program,
     pub(super) liveness: Liveness,
     pub(super) links: Links,
     pub(super) code: Code,
+}
+
+/// A unit as one instance has it.
+pub(super) struct Unit {
+    text: Arc<Text>,
     /// `Some` if it runs beside machine code, and only until it is hot.
     pub(super) heat: Option<Heat>,
     variables: Box<[Cell<u64>]>,
 }
 
-impl Unit {
-    /// The unit must be kept even if loading fails, since the instance may have taken in a part.
+impl Text {
+    /// It must be kept even if loading fails, since the instance may have taken in a part.
     pub(super) fn new(
         number: usize,
         Analysed { program, bodies, liveness }: Analysed,
         mut linked: Linked,
-        heat: Option<Heat>,
-    ) -> (Unit, Loadable) {
+    ) -> (Arc<Text>, Loadable) {
         let code = Code::new(number, &program, &bodies, &liveness, &linked.links);
         linked.place_closures(|function| code.closure_offset(function));
         let Linked { image, natives, links, .. } = linked;
         let natives = natives.into_iter().map(|native| native.entry()).collect();
         let loadable =
             Loadable { image, start: code.start(), addresses: code.addresses(), natives };
-        let variables = vec![Cell::new(0); program.variables.len()].into();
-        (Unit { program, liveness, links, code, heat, variables }, loadable)
+        (Arc::new(Text { program, liveness, links, code }), loadable)
+    }
+}
+
+impl Deref for Unit {
+    type Target = Text;
+
+    fn deref(&self) -> &Text {
+        &self.text
+    }
+}
+
+impl Unit {
+    pub(super) fn new(text: Arc<Text>, heat: Option<Heat>) -> Unit {
+        let variables = vec![Cell::new(0); text.program.variables.len()].into();
+        Unit { text, heat, variables }
     }
 
     pub(super) fn parameters(&self, label: Label) -> &[Variable] {

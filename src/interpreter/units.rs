@@ -2,12 +2,13 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use pronk_runtime::Descriptor;
 
 use super::code::{Address, Target};
 use super::heat::Heat;
-use super::unit::{Analysed, Unit};
+use super::unit::{Analysed, Text, Unit};
 use crate::cps::link::{Linked, Loadable};
 use crate::cps::{Function, Label};
 
@@ -18,6 +19,8 @@ pub(crate) struct Units {
 }
 
 impl Units {
+    pub(super) const FIRST: usize = 0;
+
     /// Adds a unit, and gives its number and what the instance must load.
     pub(crate) fn add(
         &self,
@@ -30,9 +33,16 @@ impl Units {
             units.push(None);
             units.len() - 1
         });
-        let (unit, loadable) = Unit::new(number, program, linked, heat);
-        units[number] = Some(Rc::new(unit));
+        let (text, loadable) = Text::new(number, program, linked);
+        units[number] = Some(Rc::new(Unit::new(text, heat)));
         (number, loadable)
+    }
+
+    /// Adds the first unit, whose text was made with the number `FIRST`.
+    pub(super) fn add_first(&self, text: Arc<Text>) {
+        let mut units = self.by_number.borrow_mut();
+        assert_eq!(units.len(), Units::FIRST);
+        units.push(Some(Rc::new(Unit::new(text, None))));
     }
 
     /// Frees a unit. No object may lead to its code.

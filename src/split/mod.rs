@@ -30,8 +30,8 @@ mod plan;
 use self::graph::Graph;
 use self::identity::Identities;
 use self::library::Extracted;
-use crate::cps::Program;
 use crate::cps::link::{Seam, SpareKeys};
+use crate::cps::{Body, Primitive, Program, all_labels};
 use crate::source::{FileId, Sources};
 
 /// A library part has at least this many statements. Any less is soon compiled again.
@@ -77,6 +77,10 @@ impl Policy {
 pub(crate) fn split(program: &mut Program, sources: &Sources, policy: Policy) -> Option<Library> {
     let keys = SpareKeys::of(&program.tables)?;
     let bodies = program.reachable();
+    // What a closure needs in another worker is listed for the whole program at once.
+    if copies_to_workers(program, &bodies) {
+        return None;
+    }
     let identities = Identities::of(program, &bodies);
     let graph = Graph::of(program, &bodies, &identities, sources, policy)?;
     let plan = plan::choose(&graph, policy)?;
@@ -86,4 +90,10 @@ pub(crate) fn split(program: &mut Program, sources: &Sources, policy: Policy) ->
     let imports = imports::rewrite(program, &bodies, &identities, &graph, &plan, keys);
     let seam = extracted.share_with(program, imports, keys);
     Some(Library { program: extracted.program, sources: extracted.sources, seam })
+}
+
+fn copies_to_workers(program: &Program, bodies: &[Body]) -> bool {
+    all_labels(bodies).flat_map(|label| program.continuations[label].operations()).any(
+        |operation| matches!(operation.primitive, Primitive::Native(native) if native.get().copies),
+    )
 }

@@ -46,6 +46,7 @@ const UNREPEATABLE: &[&str] = &[
     "key-hash",
     "major-collections",
     "minor-collections",
+    "unique-number",
     "young?",
 ];
 /// The operation that even succeeds or fails by how the back end has numbered the sites.

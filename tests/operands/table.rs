@@ -59,7 +59,7 @@ pub fn natives() -> Vec<Operation> {
     let mut operations = Vec::new();
     for native in pronk_runtime::natives::all() {
         // One whose name has a colon is reached through the primitive that it is the slow case of.
-        if native.safety == Safety::Checked && !native.name.contains(':') {
+        if native.safety == Safety::Checked && !native.is_outward && !native.name.contains(':') {
             operations.push(Operation {
                 name: native.name.to_owned(),
                 operands: vec![Representation::Value; native.arity],

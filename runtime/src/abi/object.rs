@@ -211,6 +211,33 @@ impl Value {
         Some(unsafe { std::slice::from_raw_parts(self.address().add(1).cast(), length) })
     }
 
+    /// All the words of an object, or of the youngest of some captured frames. Any other value has none.
+    pub(crate) fn all_words<'heap>(self) -> &'heap [u64] {
+        let size_in_words = match (self.header(), self.descriptor()) {
+            (Some(header), _) => header.size_in_words(),
+            (_, Some(code)) => code.size_in_words(),
+            _ if self.tag() == tag::PAIR => 2,
+            _ => return &[],
+        };
+        // SAFETY: the object has this size.
+        unsafe { std::slice::from_raw_parts(self.address(), size_in_words) }
+    }
+
+    /// The words of an object that hold values. Captured frames are not looked into.
+    pub(crate) fn all_slots<'heap>(self) -> &'heap [Slot] {
+        if let Some(pair) = self.as_pair() {
+            // SAFETY: a pair is two slots.
+            return unsafe { std::slice::from_raw_parts(std::ptr::from_ref(pair).cast(), 2) };
+        }
+        let slots = match self.kind() {
+            // SAFETY: the elements of an ephemeron are slots.
+            Some(Kind::Ephemeron) => unsafe { self.elements(|_| true) },
+            Some(kind) => self.as_fields(kind),
+            None => self.as_closure(),
+        };
+        slots.unwrap_or_default()
+    }
+
     /// # Safety
     /// The elements of every object whose header is accepted must be `Element`s.
     #[inline]

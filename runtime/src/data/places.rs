@@ -30,7 +30,7 @@ pub struct Site {
 }
 
 /// The files and sites of every unit that an instance has loaded.
-#[derive(Default, Debug, Serialize, Deserialize)]
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub struct Places {
     /// The files, by number.
     pub files: Vec<File>,

@@ -12,11 +12,12 @@ use std::rc::Rc;
 use super::callback::{Callbacks, admit};
 use super::convention::entry;
 use super::host;
-use super::linked::{LinkedUnit, Loaded};
+use super::linked::LinkedUnit;
 use crate::abi::failure::{Failure, Stop};
 use crate::io::rescue;
 use crate::vm::c_calls::Diversion;
 use crate::vm::instance::{Gate, Instance};
+use crate::vm::module::Loaded;
 
 /// What the code of an exported function points at.
 #[repr(C)]

@@ -1,15 +1,17 @@
 //! The program in an object file: what the compiler wrote about it, and how it becomes an instance.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use crate::abi::failure::{ERROR_STATUS, NO_HEAP, Outcome};
+use crate::abi::failure::{ERROR_STATUS, NO_HEAP};
 use crate::data::number::Tower;
 use crate::heap::HeapOptions;
 use crate::io::streams::fill_closed_descriptors;
 use crate::vm::c_calls::Import;
 use crate::vm::image::Image;
-use crate::vm::instance::Instance;
-use crate::vm::machine::{Machine, Stubs};
+use crate::vm::machine::{MachineCode, Stubs};
+use crate::vm::module::{Loaded, Module};
 use crate::vm::native::Entry;
 
 /// The exit status for a wrong setting.
@@ -53,13 +55,6 @@ pub(crate) struct LinkedUnit {
     tower: Option<&'static Tower>,
 }
 
-/// A new instance with a unit in it.
-pub(crate) struct Loaded {
-    pub(crate) instance: Box<Instance>,
-    /// The unit's main closure, or why its data could not be loaded.
-    pub(crate) main: Outcome,
-}
-
 /// Why there is no instance.
 pub(crate) struct Refusal {
     pub(crate) report: String,
@@ -90,22 +85,17 @@ impl LinkedUnit {
 
         let options = HeapOptions::from_environment()
             .map_err(|reason| Refusal::new(&reason, USAGE_STATUS))?;
-        let Ok(instance) = Instance::with_tower(options, tower) else {
-            return Err(Refusal::new(NO_HEAP, ERROR_STATUS));
-        };
-        let mut instance = Box::new(instance);
 
         // SAFETY: both tables follow the record. The code is part of the process, and is what the
         // manifest describes.
-        let main = unsafe {
-            let first_native = unit.add(1).cast::<Entry>();
-            let first_import = first_native.add(native_count).cast::<usize>();
-            for (index, name) in imports.into_iter().enumerate() {
-                instance.c_calls.imports.push(Import { name, address: *first_import.add(index) });
-            }
-            Machine::new(&mut instance, code, stubs);
-            instance.load(image, code, std::slice::from_raw_parts(first_native, native_count))
+        let module = unsafe {
+            let natives = std::slice::from_raw_parts(unit.add(1).cast::<Entry>(), native_count);
+            let first_import = natives.as_ptr_range().end.cast::<usize>();
+            let import = |(index, name)| Import { name, address: *first_import.add(index) };
+            let imports = imports.into_iter().enumerate().map(import).collect();
+            let code = Arc::new(MachineCode::new(code, stubs, ()));
+            Module::linked(code, image, natives.to_vec(), imports, tower)
         };
-        Ok(Loaded { instance, main })
+        module.instantiate(options).map_err(|_| Refusal::new(NO_HEAP, ERROR_STATUS))
     }
 }

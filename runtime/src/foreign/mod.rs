@@ -25,8 +25,8 @@ mod trampolines;
 mod types;
 
 pub(crate) use self::export::settle;
+pub(crate) use self::linked::LinkedUnit;
 pub use self::linked::Manifest;
-pub(crate) use self::linked::{LinkedUnit, Loaded};
 pub use self::symbols::open_library;
 use crate::vm::native::natives;
 

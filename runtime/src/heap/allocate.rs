@@ -233,6 +233,21 @@ impl Heap {
         self.sequence(|length| Header::new(kind, length), words.len(), words.iter().copied(), 0)
     }
 
+    /// An object that has these words, as `Value::all_words` gives them.
+    ///
+    /// # Safety
+    /// They must be those of a pair, a closure or an object with a header, whichever has this tag.
+    /// Its slots must hold values of this heap.
+    pub(crate) unsafe fn replica(&mut self, pointer_tag: u64, words: &[u64]) -> Outcome {
+        let object = match pointer_tag {
+            tag::PAIR | tag::CLOSURE => Value::pointer(self.allocate(words.len()), pointer_tag),
+            _ => self.allocate_object(Header(words[0]))?,
+        };
+        // SAFETY: the object is new, and has as many words.
+        unsafe { object.address().copy_from_nonoverlapping(words.as_ptr(), words.len()) };
+        Ok(object)
+    }
+
     /// A closure whose free variables are yet to be stored.
     pub fn closure(&mut self, code: Descriptor) -> Value {
         assert!(code.is_closure());

@@ -3,10 +3,11 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::Heap;
+use super::{Heap, NO_FRAMES};
+use crate::abi::descriptor::{Descriptor, LINK_WORDS};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::layout::{LITERAL_BYTES, SLOT_LIMIT, slot_offset};
-use crate::abi::value::Value;
+use crate::abi::value::{Value, WORD, tag};
 
 impl Heap {
     /// Runs `load` with every new object a literal. A literal may point only at other literals.
@@ -36,7 +37,39 @@ impl Heap {
     }
 
     fn literals_fit(&self) -> bool {
-        self.literal_cursor.addr() - self.range.start().addr() <= self.literal_end
+        self.literal_bytes() <= self.literal_end
+    }
+
+    /// The size of the literals so far.
+    pub(crate) fn literal_bytes(&self) -> usize {
+        self.literal_cursor.addr() - self.range.start().addr()
+    }
+
+    /// Where a literal is among the others, with its tag. Any other value is nowhere.
+    pub(crate) fn literal_offset(&self, value: Value) -> Option<usize> {
+        self.is_literal(value).then(|| value.bits() as usize - self.range.start().addr())
+    }
+
+    /// # Safety
+    /// The offset must be one that `literal_offset` gives for a literal of this heap.
+    pub(crate) unsafe fn literal_at(&self, offset: usize) -> Value {
+        // SAFETY: promised by the caller.
+        unsafe { Value::from_bits((self.range.start().expose_provenance() + offset) as u64) }
+    }
+
+    /// A captured continuation that lies among the literals, and has just these frames.
+    ///
+    /// # Safety
+    /// Each descriptor must be that of a frame with no slots.
+    pub(crate) unsafe fn literal_frames(&mut self, frames: [Descriptor; 2]) -> Outcome {
+        let [younger, older] = frames.map(Descriptor::code);
+        let words: [u64; 2 + LINK_WORDS] =
+            [younger, older, self.registers().link_code, NO_FRAMES.bits()];
+        let room = self.reserve_literals(words.len() * WORD).ok_or(Failure::HeapFull)?;
+        let start = self.range.start().with_addr(room.start);
+        // SAFETY: the room is new, and has this size.
+        unsafe { start.copy_from_nonoverlapping(words.as_ptr(), words.len()) };
+        Ok(Value::pointer(start, tag::CLOSURE))
     }
 
     /// Sets aside some addresses for literals that may be freed, if there is room.

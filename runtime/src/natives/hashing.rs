@@ -14,7 +14,6 @@ use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::{Value, tag};
-use crate::data::table::{Hash, Sort, Table};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::string;
@@ -56,7 +55,7 @@ pub(super) fn hash_key(instance: &mut Instance, key: Value) -> Outcome<u32> {
 fn identity_hash(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
     let word = match value.as_symbol() {
         Some(symbol) => instance.symbols.hash(symbol).into(),
-        None if value.is_pointer() => identity(instance, value)?,
+        None if value.is_pointer() => instance.identity(value)?,
         None => value.bits(),
     };
     Ok(to_fixnum(mix(word)))
@@ -64,23 +63,6 @@ fn identity_hash(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
 
 fn string_hash(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {
     Ok(to_fixnum(hash_characters(string(operand)?) as u32))
-}
-
-/// A number that an object alone has, and keeps when it moves. Objects have no room for one, so it
-/// is the number of the object's entry in a weak table.
-fn identity(instance: &mut Instance, object: Value) -> Outcome<u64> {
-    let heap = &mut instance.heap;
-    if *heap.held(instance.identities) == Value::FALSE {
-        *heap.held(instance.identities) = Table::make(heap, Sort::Eq, true)?;
-    }
-    let table = Table::of(*heap.held(instance.identities)).expect("the table has been made");
-    table.catch_up(heap)?;
-    let hash = Hash::of_word(object);
-    let position = match table.find(hash, |key| key == object) {
-        Some(position) => position,
-        None => table.add(heap, hash, object, Value::FALSE)?,
-    };
-    Ok(table.number(position) as u64)
 }
 
 /// A well mixed hash of a string.
@@ -178,7 +160,7 @@ impl Atoms<'_> {
                 self.write(part.get(), hasher);
             }
         } else if self.uses_identities {
-            match identity(self.instance, object) {
+            match self.instance.identity(object) {
                 Ok(number) => hasher.write_u64(!number),
                 Err(failure) => self.failure = Some(failure),
             }

@@ -56,6 +56,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         precision::NATIVES,
         weakness::NATIVES,
         crate::foreign::NATIVES,
+        crate::workers::NATIVES,
         crate::vm::machine::NATIVES,
     ]
     .into_iter()

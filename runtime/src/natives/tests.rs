@@ -54,9 +54,10 @@ fn samples(instance: &mut Instance, procedure: Descriptor) -> Vec<Value> {
 fn check_results(native: &Native, procedure: Descriptor, random: &mut Rng) -> bool {
     let instance = &mut instance();
     instance.host = Some(std::rc::Rc::new(|_, request| Ok(request)));
-    instance.places.files.push(File { name: "a.toy".into(), text: "text".into() });
+    let places = std::sync::Arc::make_mut(&mut instance.places);
+    places.files.push(File { name: "a.toy".into(), text: "text".into() });
     let site = Site { span: Some((0, 1, 2)), operation: None, procedure: None, caller: None };
-    instance.places.sites.push(site);
+    places.sites.push(site);
     let mut has_given_result = false;
     // Ports are used up and closed, so each round has its own.
     for _ in 0..if native.arity < 2 { 1 } else { 8 } {
@@ -108,7 +109,8 @@ fn results_have_the_types_that_the_table_gives() {
     let procedure = descriptor(Role::Closure, &[]);
     let mut random = Rng::with_seed(5);
     let mut untested = Vec::new();
-    for native in super::all().filter(|native| native.safety == Safety::Checked) {
+    let is_tried = |native: &&Native| native.safety == Safety::Checked && !native.is_outward;
+    for native in super::all().filter(is_tried) {
         if native.effect == Effect::Writes {
             std::fs::write("aß", "a file to read and to delete").unwrap();
         }

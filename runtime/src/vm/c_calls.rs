@@ -10,6 +10,7 @@ use crate::abi::object::Slot;
 use crate::abi::value::Value;
 
 /// A symbol of C's that the system's linker found.
+#[derive(Clone)]
 pub(crate) struct Import {
     pub(crate) name: String,
     pub(crate) address: usize,

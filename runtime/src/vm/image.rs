@@ -1,8 +1,8 @@
 //! Everything in a compiled unit but its code, and how it is loaded into an instance.
 //!
 //! The compiler numbers a unit's symbols, shapes, sites and slots to follow those that the instance
-//! already has, and writes those numbers into the code. Loading only appends, except for
-//! a `transient` unit.
+//! already has, and writes those numbers into the code. The first unit is a `module`, and any later
+//! one is `transient`.
 
 use std::sync::Arc;
 
@@ -54,6 +54,8 @@ pub struct Image {
     pub run_locals: Vec<u32>,
     /// The slot that holds the closure of its main function.
     pub main_slot: u32,
+    /// What `Needs::to_bytes` gives, if the unit copies values between instances. Otherwise empty.
+    pub needs: Vec<u8>,
 }
 
 impl Constant {
@@ -83,29 +85,11 @@ impl Constant {
 }
 
 impl Instance {
-    /// Adds a unit, and gives the closure that runs it.
-    ///
-    /// # Safety
-    /// The image's closures must be at their offsets from `code`, each after its descriptor, for
-    /// as long as the instance lives.
-    pub unsafe fn load(&mut self, mut image: Image, code: *const u8, natives: &[Entry]) -> Outcome {
-        for name in &image.symbols {
-            self.symbols.intern(name);
-        }
-        self.shapes.append(&mut image.shapes);
-        self.run_locals.append(&mut image.run_locals);
-        self.places.files.append(&mut image.places.files);
-        self.places.sites.append(&mut image.places.sites);
-
-        // SAFETY: promised by the caller.
-        unsafe { self.fill_slots(&image, image.first_slot.., code, natives, Heap::closure) }?;
-        Ok(self.heap.slot(image.main_slot).get())
-    }
-
     /// Gives the slots of an image, which have these numbers, their first contents.
     ///
     /// # Safety
-    /// As for `load`.
+    /// The image's closures must be at their offsets from `code`, each after its descriptor, for
+    /// as long as any object leads to them.
     pub(super) unsafe fn fill_slots(
         &mut self,
         image: &Image,

@@ -1,8 +1,9 @@
-//! Everything that one running program owns. Instances share nothing.
+//! Everything that one running program owns. Instances share only what never changes.
 
 use std::any::Any;
 use std::cell::Cell;
 use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::abi::descriptor::Descriptor;
@@ -18,6 +19,7 @@ use crate::data::symbol::SymbolTable;
 use crate::heap::{Handle, Heap, HeapOptions};
 use crate::io::Ports;
 use crate::vm::c_calls::{Diversion, Import};
+use crate::vm::resources::Resources;
 
 /// Answers the `ask-host` primitive. It may load units, and must not run them.
 pub type Host = Rc<dyn Fn(&mut Instance, Value) -> Outcome>;
@@ -78,11 +80,13 @@ pub struct Instance {
     /// Its symbols.
     pub symbols: SymbolTable,
     /// Its types of record, by the number in their headers.
-    pub shapes: Vec<Shape>,
+    pub shapes: Arc<Vec<Shape>>,
     /// Where in the source its code came from.
-    pub places: Places,
+    pub places: Arc<Places>,
     /// The program's name, then its arguments.
     pub command_line: Vec<String>,
+    /// The status with which the process ends if the program returns.
+    pub final_status: i32,
     /// The compiler, if the program can reach it.
     pub host: Option<Host>,
     /// How to call its closures, once it has any.
@@ -113,6 +117,14 @@ pub struct Instance {
     pub(super) run_locals: Vec<u32>,
     /// Why the last native returned `Value::FAILED`.
     pub(crate) failure: Option<Failure>,
+    /// The Rust objects that the program holds.
+    pub(crate) resources: Resources,
+    /// What stands for the continuations of other instances, once one has been needed.
+    pub(super) foreign_frames: Option<Value>,
+    /// Its place among the program's workers, whose type only `workers` knows.
+    pub(crate) member: Option<Rc<dyn Any>>,
+    /// What it keeps of its module: see `module`. That has the code, so it is dropped last.
+    pub(super) module: Option<Box<dyn Any>>,
 }
 
 /// An instance's calls of C, and C's calls of it: see `c_calls`.
@@ -183,9 +195,10 @@ impl Instance {
             ports: Ports::new(),
             heap,
             symbols: SymbolTable::default(),
-            shapes: Vec::new(),
-            places: Places::default(),
+            shapes: Arc::default(),
+            places: Arc::default(),
             command_line: Vec::new(),
+            final_status: 0,
             host: None,
             runner: None,
             guest: None,
@@ -198,6 +211,10 @@ impl Instance {
             exit_frame: None,
             run_locals: Vec::new(),
             failure: None,
+            resources: Resources::default(),
+            foreign_frames: None,
+            member: None,
+            module: None,
         })
     }
 
@@ -206,6 +223,7 @@ impl Instance {
         let outcome = self.heap.collect(roots);
         self.ports.release_dead(&mut self.heap);
         self.symbols.release_dead(&mut self.heap);
+        self.resources.release_dead(&mut self.heap);
         outcome
     }
 

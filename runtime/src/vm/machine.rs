@@ -20,6 +20,7 @@ use crate::abi::value::{Value, tag};
 use crate::heap::Heap;
 use crate::vm::fault::{FIRST_ARGUMENT, Fault, call_word, site_of_call};
 use crate::vm::instance::{Failed, Instance};
+use crate::vm::module::Code;
 use crate::vm::native::natives;
 
 /// Where the code that the runtime itself needs is, as offsets in a unit's code.
@@ -39,6 +40,39 @@ type EnterStub = unsafe extern "C" fn(*mut Registers);
 #[derive(Clone, Copy)]
 pub struct Machine {
     enter: EnterStub,
+}
+
+/// The machine code of a module.
+pub struct MachineCode<Owner> {
+    start: *const u8,
+    stubs: Stubs,
+    _owner: Owner,
+}
+
+impl<Owner> MachineCode<Owner> {
+    /// # Safety
+    /// The stubs must be at their offsets from `start` until the owner is dropped, which any thread
+    /// must be free to do.
+    pub unsafe fn new(start: *const u8, stubs: Stubs, owner: Owner) -> MachineCode<Owner> {
+        MachineCode { start, stubs, _owner: owner }
+    }
+}
+
+// SAFETY: the code never changes, and nothing is done with the owner but to drop it.
+unsafe impl<Owner> Send for MachineCode<Owner> {}
+// SAFETY: likewise.
+unsafe impl<Owner> Sync for MachineCode<Owner> {}
+
+// SAFETY: the owner keeps the code where it is.
+unsafe impl<Owner> Code for MachineCode<Owner> {
+    fn start(&self) -> *const u8 {
+        self.start
+    }
+
+    unsafe fn serve(&self, instance: &mut Instance) {
+        // SAFETY: promised by the caller, and to `new`.
+        unsafe { Machine::new(instance, self.start, self.stubs) };
+    }
 }
 
 /// Why and where machine code left for the runtime.

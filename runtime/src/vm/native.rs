@@ -90,6 +90,11 @@ pub struct Native {
     pub safety: Safety,
     /// Whether its purpose is to make a complex number. The optimiser takes this as a hint.
     pub makes_complex: bool,
+    /// Whether it copies values between instances, and so must be told what closures need.
+    pub copies: bool,
+    /// Whether it reaches other threads, other processes or the system's state. Tests give such a
+    /// native no operands at random.
+    pub is_outward: bool,
     /// Whether its first operand names a symbol of C, and to what end.
     pub symbol_use: Option<SymbolUse>,
     /// The function, for the interpreter.
@@ -118,6 +123,14 @@ impl Native {
 
     pub(crate) const fn makes_complex(self) -> Native {
         Native { makes_complex: true, ..self }
+    }
+
+    pub(crate) const fn copies(self) -> Native {
+        Native { copies: true, ..self }
+    }
+
+    pub(crate) const fn outward(self) -> Native {
+        Native { is_outward: true, ..self }
     }
 
     pub(crate) const fn imports(self) -> Native {
@@ -159,8 +172,8 @@ pub(crate) unsafe fn enter<const ARITY: usize>(
 
 /// Declares a table of natives on one topic. A row has its meaning, a name, operands, a function,
 /// the types of the result, an `Effect`, and then any of the properties `core`, `for_scheme`,
-/// `unchecked`, `internal`, `makes_complex`, `imports` and `exports`. `docs/primitives.md` is made
-/// from the rows.
+/// `unchecked`, `internal`, `makes_complex`, `copies`, `outward`, `imports` and `exports`.
+/// `docs/primitives.md` is made from the rows.
 ///
 /// ```text
 /// topic "C";
@@ -201,6 +214,8 @@ macro_rules! natives {
                 effect: $crate::vm::native::Effect::$effect,
                 safety: $crate::vm::native::Safety::Checked,
                 makes_complex: false,
+                copies: false,
+                is_outward: false,
                 symbol_use: None,
                 call: |instance, operands| {
                     $function(instance, operands.try_into().expect("the verifier counts operands"))

@@ -25,6 +25,18 @@ impl Instance {
         unsafe { self.heap.push_frame(code, std::iter::empty()) };
     }
 
+    /// A stand-in for a continuation of another instance. To resume it ends the run with an error.
+    pub(crate) fn foreign_frames(&mut self) -> Outcome {
+        if let Some(frames) = self.foreign_frames {
+            return Ok(frames);
+        }
+        let code = self.exit_frame.expect("an instance that runs code has an exit frame");
+        // The second is what `end_run` finds beneath the first.
+        // SAFETY: an exit frame has no slots.
+        let frames = unsafe { self.heap.literal_frames([code, code]) }?;
+        Ok(*self.foreign_frames.insert(frames))
+    }
+
     /// Makes the current continuation one that ends a new run.
     pub fn begin_run(&mut self) {
         let beneath = self.frames_beneath_run();
@@ -43,7 +55,11 @@ impl Instance {
         if self.has_handler_returned() {
             return Err(self.report_returned_handler());
         }
-        if self.heap.capture() != self.frames_beneath_run() {
+        let rest = self.heap.capture();
+        if self.heap.is_literal(rest) {
+            return Err(self.stop(Failure::error("a continuation belongs to another worker", &[])));
+        }
+        if rest != self.frames_beneath_run() {
             return Err(self.stop(Failure::error("a continuation has crossed a call from C", &[])));
         }
         Ok(result)

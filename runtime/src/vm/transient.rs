@@ -4,6 +4,7 @@
 //! the compiler says where each goes.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::Outcome;
@@ -43,8 +44,8 @@ impl Instance {
     /// Adds a unit, and gives the closure that runs it.
     ///
     /// # Safety
-    /// As for `load`, but only for as long as any object leads to the code. Nothing may be using
-    /// the places that the unit takes.
+    /// The image's closures must be at their offsets from `code`, each after its descriptor, for
+    /// as long as any object leads to them. Nothing may be using the places that the unit takes.
     pub unsafe fn load_transient(
         &mut self,
         mut image: Image,
@@ -52,9 +53,10 @@ impl Instance {
         natives: &[Entry],
         Placement { numbers, literals, trampoline }: Placement,
     ) -> Outcome {
-        place(&mut self.shapes, &numbers.shapes, &mut image.shapes);
-        place(&mut self.places.sites, &numbers.sites, &mut image.places.sites);
-        place(&mut self.places.files, &numbers.files, &mut image.places.files);
+        let (shapes, places) = (Arc::make_mut(&mut self.shapes), Arc::make_mut(&mut self.places));
+        place(shapes, &numbers.shapes, &mut image.shapes);
+        place(&mut places.sites, &numbers.sites, &mut image.places.sites);
+        place(&mut places.files, &numbers.files, &mut image.places.files);
         self.run_locals.append(&mut image.run_locals);
 
         let make_closure = |heap: &mut Heap, code: Descriptor| {
@@ -75,14 +77,15 @@ impl Instance {
 
     /// Lets go of what is at some numbers, which nothing may use again until they are reloaded.
     pub fn unload(&mut self, numbers: &Numbers) {
+        let (shapes, places) = (Arc::make_mut(&mut self.shapes), Arc::make_mut(&mut self.places));
         for &shape in &numbers.shapes {
-            self.shapes[shape as usize] = Shape::new(Default::default(), Vec::new());
+            shapes[shape as usize] = Shape::new(Default::default(), Vec::new());
         }
         for &site in &numbers.sites {
-            self.places.sites[site as usize] = Site::default();
+            places.sites[site as usize] = Site::default();
         }
         for &file in &numbers.files {
-            self.places.files[file as usize] = File::default();
+            places.files[file as usize] = File::default();
         }
     }
 }

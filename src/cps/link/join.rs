@@ -107,6 +107,7 @@ impl Linked {
             mut slots,
             run_locals,
             main_slot,
+            needs: _,
         } = image;
         let own_numbers: FxHashMap<ConstantId, ConstantId> =
             self.literal_origins.iter().copied().zip((0..).map(ConstantId)).collect();

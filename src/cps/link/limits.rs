@@ -2,7 +2,7 @@
 
 use pronk_runtime::layout::{LITERAL_BYTES, SLOT_LIMIT};
 use pronk_runtime::value::WORD;
-use pronk_runtime::{Constant, Header, Value};
+use pronk_runtime::{Constant, RESOURCE_SHAPE, Value};
 use serde::{Deserialize, Serialize};
 
 use super::literals::Literals;
@@ -29,8 +29,8 @@ impl Usage {
             ..Diagnostic::unplaced(message)
         };
         let main = program.functions[program.main].site;
-        if self.shapes as usize + program.tables.shapes.len() > Header::SHAPE_LIMIT as usize {
-            let limit = Header::SHAPE_LIMIT;
+        if self.shapes as usize + program.tables.shapes.len() > RESOURCE_SHAPE as usize {
+            let limit = RESOURCE_SHAPE;
             return Err(refuse(
                 &[main],
                 format!("a program can have at most {limit} types of record"),

@@ -7,6 +7,7 @@ mod join;
 mod limits;
 mod literals;
 mod loan;
+mod needs;
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -174,6 +175,11 @@ impl Linker {
         }
 
         let constants = unit.finish_constants();
+        let copies =
+            |import: &Import| matches!(import, Import::Native(native) if native.get().copies);
+        if !is_transient && unit.linked.natives.iter().any(copies) {
+            unit.list_needs(functions);
+        }
         let Unit { mut linked, mut loan, literals, .. } = unit;
         linked.literal_origins = literals.originals().to_vec();
         linked.image.constants = constants;
@@ -414,11 +420,21 @@ impl Unit<'_> {
         let procedure = self.program.name(function).cloned();
         let number = match procedure {
             None => Descriptor::NO_SITE,
-            Some(_) => {
-                self.add_site(places::Site { span: None, operation: None, procedure, caller: None })
-            }
+            Some(_) => self.add_site(places::Site { procedure, ..places::Site::default() }),
         };
         self.linked.links.definitions.insert(function, number);
+    }
+
+    /// Lets the runtime find what a closure needs, by the site that its descriptor has.
+    fn list_needs(&mut self, functions: &[Body]) {
+        for Body { function, .. } in functions {
+            if self.linked.links.definitions[function] == Descriptor::NO_SITE {
+                let number = self.add_site(places::Site::default());
+                self.linked.links.definitions.insert(*function, number);
+            }
+        }
+        self.linked.image.needs =
+            needs::list(self.program, functions, &self.linked.links).to_bytes();
     }
 
     /// Numbers a site and the calls that it was inlined through, the outermost first. A site in the

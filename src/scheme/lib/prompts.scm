@@ -36,16 +36,24 @@
 
 ;; The call goes through `apply` to give the bottom a frame of its own, which is made only once. A
 ;; failed primitive must be raised by the library, which alone knows how a backtrace goes on.
-(define segment-base
+(define (make-segment-base)
   (%capture finish
     (begin (raise-failures!)
            (return-through-prompt (apply capture-segment-base (list finish))))))
+
+(define segment-base (make-segment-base))
 
 ;; The frames of a segment that has nothing left to do.
 (define segment-bottom (car segment-base))
 
 ;; Frames that call the thunk that they are given, on `segment-bottom`.
 (define segment-starter (cdr segment-base))
+
+;; Frames are not copied to a worker, so it makes its own.
+(define (renew-segment-base!)
+  (let ((base (make-segment-base)))
+    (set! segment-bottom (car base))
+    (set! segment-starter (cdr base))))
 
 (define-inline (resume-segment frames entries result)
   (unless (null? entries) (enter-entries! entries))

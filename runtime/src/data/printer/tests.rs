@@ -36,7 +36,7 @@ fn what_cannot_be_seen_is_escaped() {
 fn records_show_their_named_fields() {
     let mut instance = instance();
     let fields = ["label", "", "next"].map(Into::into).to_vec();
-    instance.shapes.push(Shape::new("<node>".into(), fields));
+    std::sync::Arc::make_mut(&mut instance.shapes).push(Shape::new("<node>".into(), fields));
     let node = instance.heap.record(0, &[], &[Value::fixnum(1), Value::TRUE, Value::NULL]).unwrap();
     assert_eq!(written(&instance, node), "#<node label: 1 next: ()>");
     instance.heap.store(&node.as_fields(crate::Kind::Record).unwrap()[2], node);

@@ -497,6 +497,23 @@ impl Table {
         if is_current { Ok(()) } else { self.follow_collections(heap) }
     }
 
+    /// Rehashes a table that has been copied from another instance, where its objects had other
+    /// addresses, and its symbols may have had other numbers.
+    pub(crate) fn settle_copy(&self, heap: &Heap) {
+        if self.sort() != Sort::Custom {
+            for position in self.positions() {
+                let (entry, key) = (self.entry(position), self.key(position));
+                if key.as_symbol().is_some() {
+                    entry.set_link(Link { hash: Hash::of_word(key), ..entry.link() });
+                }
+            }
+        }
+        self.relink_all();
+        self.note_collections(heap);
+        // Its keys are young again.
+        self.settled.set(0);
+    }
+
     #[cold]
     fn follow_collections(&self, heap: &mut Heap) -> Outcome<()> {
         if self.is_disturbable.get().is_true() {

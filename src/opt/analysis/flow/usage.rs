@@ -33,6 +33,10 @@ const ONLY_LOOKING: &[&str] = &[
     "keep-alive",
     "table-delete!",
     "entry-delete!",
+    "worker-outcome",
+    "worker-channel-close!",
+    "worker-wait",
+    "worker-descriptor",
 ];
 
 /// The natives that may keep their operands or give them back, but neither change a followed object
@@ -52,6 +56,11 @@ const ONLY_KEEPING: &[&str] = &[
     "guardian-add!",
     "guardian-take!",
     "list->values",
+    // A copy is as good as its original. Only the program's own code ever looks into it.
+    "spawn-workers",
+    "set-worker-error!",
+    "worker-channel-offer!",
+    "worker-channel-take!",
 ];
 
 /// The natives that make their first operand the handler of failures.
