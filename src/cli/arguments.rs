@@ -23,13 +23,14 @@ pub(super) struct Arguments {
 
 const AFTER_HELP: &str = "\
 Environment:
-  PRONK_HEAP_LIMIT  The default for --heap-limit; executables read it too
-  PRONK_STATS=1     Makes an executable report as --stats does
-  PRONK_GC_STRESS=1 Collects very often, and checks the heap each time
-  PRONK_CACHE       The folder for compiled code, or `off` [default: ~/.cache/pronk]
-  PRONK_CACHE_LIMIT How much that folder may hold [default: 512M]
-  CC                The C compiler that links executables [default: cc]
-  PRONK_RUNTIME     A runtime library to link in place of the built-in one
+  PRONK_LIBRARY_PATH  Folders of libraries, after those of -I, with colons between
+  PRONK_HEAP_LIMIT    The default for --heap-limit; executables read it too
+  PRONK_STATS=1       Makes an executable report as --stats does
+  PRONK_GC_STRESS=1   Collects very often, and checks the heap each time
+  PRONK_CACHE         The folder for compiled code, or `off` [default: ~/.cache/pronk]
+  PRONK_CACHE_LIMIT   How much that folder may hold [default: 512M]
+  CC                  The C compiler that links executables [default: cc]
+  PRONK_RUNTIME       A runtime library to link in place of the built-in one
 
 Exit status:
   0, or what the program gives to `exit`
@@ -97,6 +98,19 @@ pub(super) enum Command {
         /// The shell
         shell: Shell,
     },
+}
+
+impl Command {
+    fn compiling_mut(&mut self) -> Option<&mut Compiling> {
+        match self {
+            Command::Run { compiling, .. }
+            | Command::Build { compiling, .. }
+            | Command::Emit { compiling, .. }
+            | Command::Check { compiling, .. }
+            | Command::Repl { compiling, .. } => Some(compiling),
+            _ => None,
+        }
+    }
 }
 
 /// The options of every command that compiles.
@@ -284,7 +298,14 @@ impl Arguments {
         let grammar = Arguments::command();
         put_command_first(&mut words, &grammar);
         words.insert(0, "pronk".into());
-        Arguments::from_arg_matches(&grammar.try_get_matches_from(words)?)
+        let mut arguments = Arguments::from_arg_matches(&grammar.try_get_matches_from(words)?)?;
+        if let Some(compiling) = arguments.command.compiling_mut()
+            && let Some(path) = std::env::var_os("PRONK_LIBRARY_PATH")
+        {
+            let folders = std::env::split_paths(&path).filter(|folder| *folder != PathBuf::new());
+            compiling.include_directories.extend(folders);
+        }
+        Ok(arguments)
     }
 }
 

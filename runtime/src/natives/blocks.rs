@@ -1,9 +1,10 @@
-//! What generated code leaves to the runtime of blocks and of procedures.
+//! What generated code leaves to the runtime of blocks, of records and of procedures.
 
 use std::iter;
 
 use crate::abi::block::{self, Mutability};
 use crate::abi::failure::{Failure, Outcome};
+use crate::abi::header::Kind;
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::vm::fault::Fault;
@@ -20,6 +21,8 @@ natives! {
     "make-f64vector"(length: FIXNUM, fill: FLONUM) => make_f64_vector: F64_VECTOR, Allocates, core;
     /// A new string with the name of a procedure, or `#f` if it has none.
     "procedure-name"(procedure: PROCEDURE) => procedure_name: STRING | FALSE, Allocates, core;
+    /// A small number that only records of this one's shape have, or `#f` if it is no record.
+    "record-shape"(object: ANY) => record_shape: FIXNUM | FALSE, Pure, core;
 }
 
 fn make_block(instance: &mut Instance, [tag, size, fill]: [Value; 3]) -> Outcome {
@@ -45,4 +48,9 @@ fn procedure_name(instance: &mut Instance, [procedure]: [Value; 1]) -> Outcome {
         Some(name) => instance.heap.text(name),
         None => Ok(Value::FALSE),
     }
+}
+
+fn record_shape(_: &mut Instance, [object]: [Value; 1]) -> Outcome {
+    let header = object.header().filter(|header| header.kind() == Kind::Record);
+    Ok(header.map_or(Value::FALSE, |header| Value::index(header.shape() as usize)))
 }

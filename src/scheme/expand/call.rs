@@ -99,12 +99,22 @@ impl Expander {
         arguments: Vec<Expression>,
         form: Syntax,
     ) -> Expansion<Expression> {
+        let site = self.site_of_operation(form);
+        self.standard_call_at(name, arguments, form, site)
+    }
+
+    pub(super) fn standard_call_at(
+        &mut self,
+        name: &str,
+        arguments: Vec<Expression>,
+        form: Syntax,
+        site: Site,
+    ) -> Expansion<Expression> {
         let symbol = self.syntax.intern(name);
         let Some(Binding::Variable(location)) = self.standard_binding(symbol) else {
             return self.refuse(form, format!("the standard library lacks `{name}`"));
         };
         let callee = self.reference(location, self.syntax.position(form));
-        let site = self.site_of_operation(form);
         Ok(self.call_of(Some(Binding::Variable(location)), callee, arguments, site))
     }
 
@@ -144,7 +154,7 @@ impl Expander {
                 None => Ok(None),
             },
             Some(Shortcut::Inline(procedure)) => self.inline(form, procedure),
-            Some(Shortcut::Record(_)) | None => Ok(None),
+            Some(Shortcut::Record(_) | Shortcut::RecordName(_)) | None => Ok(None),
         }
     }
 
@@ -187,9 +197,7 @@ impl Expander {
                 &self.variables[direct.callee].shortcut
                 && !(is_open && self.later_units_may_assign(direct.callee))
             {
-                let Call { arguments, site, .. } = call.clone();
-                let operation =
-                    self.record_types.operation(&mut self.tree, procedure, arguments, site);
+                let operation = self.inline_record_call(procedure.clone(), call.clone(), is_open);
                 self.tree.replace(direct.call, operation);
             }
         }

@@ -64,7 +64,7 @@ impl Expander {
         let operands = self.operands(form)?;
         match (form.keyword, &operands[..]) {
             (Quote, &[datum]) => self.quote(datum),
-            (Quasiquote, &[template]) => self.quasiquote(template),
+            (Quasiquote | R6rsQuasiquote, &[template]) => self.quasiquote(form.keyword, template),
             (Lambda, [formals, body @ ..]) => self.lambda(form.syntax, binder, *formals, body),
             (CaseLambda, clauses) => self.case_lambda(form, binder, clauses),
             (Set, &[target, value]) => self.assignment(form.syntax, target, value),
@@ -119,6 +119,8 @@ impl Expander {
                 self.effect_clause(form.syntax, constructor, effect, procedure)
             }
             (SymbolAmong, &[name, symbols]) => self.symbol_among(form, name, symbols),
+            (RecordTypeDescriptor, &[name]) => self.record_type_descriptor(name),
+            (RecordConstructorDescriptor, &[name]) => self.record_constructor_descriptor(name),
             (Unspecified, []) => Ok(self.tree.unspecified()),
             (Eof, []) => Ok(self.tree.literal(Constant::Eof)),
             (Features, []) => Ok(self.feature_list(form.syntax)),
@@ -157,6 +159,8 @@ impl Expander {
             Else | Arrow => "in a clause of `cond`, `case` or `guard`",
             SyntaxRules | IdentifierSyntax => "in the definition of a macro",
             Ellipsis | Underscore => "in the rules of a macro",
+            Fields | Mutable | Immutable | Parent | ParentRtd | Protocol | Sealed | Opaque
+            | Nongenerative => "inside `define-record-type`",
             Slot => "inside `cut` or `cute`",
             RestSlot => "at the end of `cut` or `cute`",
             _ => return self.malformed(form, form.syntax),

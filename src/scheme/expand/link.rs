@@ -6,7 +6,7 @@
 //! global for later units. Every other top-level variable lives only in its global.
 
 use cranelift_entity::SecondaryMap;
-use pronk_runtime::Types;
+use pronk_runtime::{Constant, Types};
 
 use super::parts::builder::Builder;
 use super::{Departure, Expander};
@@ -146,7 +146,10 @@ impl Expander {
         }
         self.tree.with_temporary(value, |tree, value| {
             let is_unbound = tree.has_type(value, Types::UNDEFINED, site);
-            let failure = tree.fail(&message, &[], site);
+            let kind = tree.literal(Constant::Symbol("undefined".into()));
+            let message = tree.literal(Constant::String(message.into()));
+            let operands = [kind, message, tree.constant(Constants::NULL)];
+            let failure = tree.native("fail-as", &operands, site);
             let value = tree.value_of(value);
             tree.branch(is_unbound, failure, value)
         })

@@ -33,10 +33,12 @@ pub use self::batch::{Batch, Stage};
 pub use self::collection::Collection;
 use self::local_macros::Parameterization;
 use self::parts::builder::Builder;
-pub use self::parts::catalog::{Catalog, Export, Exports, LibraryName};
+pub use self::parts::catalog::{Catalog, Export, Exports};
 pub use self::parts::findings::{Findings, Mention};
+pub use self::parts::library_name::LibraryName;
 use self::parts::literals::Literals;
 use self::parts::messages::Messages;
+use self::parts::record_names::UnsettledRecords;
 use self::parts::records::RecordTypes;
 use self::parts::standard::{Reached, Standard};
 use self::parts::variables::Variables;
@@ -78,6 +80,7 @@ struct UnitState {
     findings: Findings,
     reached: Reached,
     direct_calls: Vec<DirectCall>,
+    records: UnsettledRecords,
     /// The variable that holds the vector of objects from `eval`'s data, if the unit needs one.
     objects: Option<Variable>,
     /// Whether a procedure needs that vector.

@@ -59,7 +59,12 @@ impl Expander {
 
     /// What the first element of a form means, if that is an identifier.
     pub(super) fn resolve_head(&mut self, form: Syntax) -> Option<Binding> {
-        self.resolve(self.syntax.head(form)?)
+        match self.resolve(self.syntax.head(form)?) {
+            None | Some(Binding::Unbound(_)) if self.is_r6rs_library(form) => {
+                Some(Binding::Keyword(Keyword::DefineLibrary))
+            }
+            binding => binding,
+        }
     }
 
     /// The keyword that a form begins with.

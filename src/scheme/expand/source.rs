@@ -3,7 +3,7 @@
 use pronk_runtime::{Constant, Instance, Value};
 
 use super::Expander;
-use super::parts::catalog::LibraryName;
+use super::parts::library_name::LibraryName;
 use crate::scheme::read::Case;
 use crate::scheme::standard::index;
 use crate::scheme::syntax::{Expansion, Keyword, Metered, Special, Syntax};
@@ -70,6 +70,15 @@ impl Expander {
             Some(_) => error,
             None => self.syntax.point(self.syntax.position(name), error),
         }
+    }
+
+    /// Whether a form begins as `(library (name …) (export …) …)`. That word is no keyword, so that
+    /// programs may use it for their own ends.
+    pub fn is_r6rs_library(&self, form: Syntax) -> bool {
+        self.syntax.first_word(form) == Some("library")
+            && matches!(self.syntax.elements(form)[..], [_, name, exports, ..]
+                if self.syntax.pair(name).is_some()
+                    && matches!(self.syntax.first_word(exports), Some("export" | "import")))
     }
 
     /// The forms that take the place of a `begin`, an `include` or a `cond-expand`.
@@ -151,9 +160,7 @@ impl Expander {
             (Some("library"), &[_, name]) => {
                 let name = LibraryName::parse(&self.syntax, name)?;
                 self.unit.findings.looks_outside = true;
-                Ok(self.catalog.get(&name).is_some()
-                    || index().library(&name.to_string()).is_some()
-                    || self.files.find(&name.path()).is_ok())
+                Ok(name.spellings().iter().any(|spelling| self.has_library(spelling)))
             }
             _ => {
                 let help =
@@ -161,6 +168,12 @@ impl Expander {
                 Err(self.syntax.error(requirement, "malformed requirement").with_help(help).into())
             }
         }
+    }
+
+    fn has_library(&mut self, name: &LibraryName) -> bool {
+        self.catalog.get(name).is_some()
+            || index().library(&name.to_string()).is_some()
+            || self.files.find_library(&name.stems()).is_some()
     }
 
     /// Whether any of some requirements has an outcome.

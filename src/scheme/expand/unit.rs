@@ -54,6 +54,7 @@ impl Expander {
         outcome: Expansion<()>,
         linkage: Linkage,
     ) -> Result<Unit, Vec<Diagnostic>> {
+        let outcome = outcome.and_then(|()| self.settle_records(linkage == Linkage::Open));
         let prelude = outcome.and_then(|()| self.prelude());
         let prelude = self.unless_rejected(prelude)?;
         self.scopes.commit();

@@ -35,12 +35,12 @@
     ((ask-compiler 'import import-sets module))
     module))
 
-;; Programs ask for the same environment in a loop, so modules that import only the report's
+;; Programs ask for the same environment in a loop, so modules that import only the reports'
 ;; libraries are kept. Each environment is a child of one, and has its own definitions.
 (define report-modules '())
 
 (define (report-library? set)
-  (and (list? set) (= (length set) 2) (eq? (car set) 'scheme)))
+  (and (pair? set) (list? set) (memq (car set) '(scheme rnrs)) (every symbol? set)))
 
 (define (imports-for sets)
   (cond ((not (every report-library? sets)) (module-importing sets))

@@ -1,15 +1,46 @@
 ;;; Exceptions. A handler is its own entry in the current extent (see extents.scm).
 
+;; An error object that is not one of R6RS's conditions. It can be seen as one: see rnrs/errors.scm.
 (define-record-type <error-object>
-  (make-error-object category message irritants site)
-  error-object?
-  (category error-object-category)                 ; general, file, read or deadlock
-  (message error-object-message)
-  (irritants error-object-irritants)
-  (site error-object-site set-error-object-site!)) ; where it arose, or #f for wherever it is raised
+  (make-plain-error category message irritants site %who %kind %details)
+  plain-error?
+  (category plain-error-category)              ; a symbol, such as general, file or read
+  (message plain-error-message)
+  (irritants plain-error-irritants)
+  (site plain-error-site set-plain-error-site!) ; where it arose, or #f for wherever it is raised
+  (%who plain-error-who)
+  (%kind plain-error-kind)                     ; that of a failure, or else mostly #f
+  (%details plain-error-details))
+
+(define (error-object-with-details category message irritants site details)
+  (make-plain-error category message irritants site #f #f details))
+
+(define (make-error-object category message irritants site)
+  (error-object-with-details category message irritants site '()))
+
+;; Whether its message leaves out its `who`, as that of R6RS's `error` does.
+(define (has-own-who? object)
+  (case (plain-error-kind object) ((r6rs-error r6rs-assertion) #t) (else #f)))
+
+;; In a program that has conditions, `(condition->error object for-report?)` gives a plain error that
+;; stands for one, and #f for any other object. So other programs have none of their code.
+(define condition->error #f)
+
+(define (as-plain-error object for-report?)
+  (or (and condition->error (condition->error object for-report?)) object))
+
+(define (error-object? object) (or (plain-error? object) (plain-error? (as-plain-error object #f))))
+(define (error-object-message object) (plain-error-message (as-plain-error object #f)))
+(define (error-object-irritants object) (plain-error-irritants (as-plain-error object #f)))
+(define (error-object-details object) (plain-error-details (as-plain-error object #f)))
+(define (error-object-site object) (and (plain-error? object) (plain-error-site object)))
+
+(define (set-error-object-site! object site)
+  (when (plain-error? object) (set-plain-error-site! object site)))
 
 (define (error-of-category? category object)
-  (and (error-object? object) (eq? (error-object-category object) category)))
+  (let ((plain (as-plain-error object #f)))
+    (and (plain-error? plain) (eq? (plain-error-category plain) category))))
 
 (define (file-error? object) (error-of-category? 'file object))
 (define (read-error? object) (error-of-category? 'read object))
@@ -37,10 +68,13 @@
   ;; Handlers may nest to any depth, which the runtime allows only if each is set afresh.
   (raise-failures!)
   (let ((kind (%vector-ref failure 0)) (backtrace (%vector-ref failure 5)))
-    (raise (make-error-object (if (or (eq? kind 'file) (eq? kind 'read)) kind 'general)
-                              (%vector-ref failure 3)
-                              (%vector-ref failure 1)
-                              (and (%pair? backtrace) (%car backtrace))))))
+    (raise (make-plain-error (if (or (eq? kind 'file) (eq? kind 'read)) kind 'general)
+                             (%vector-ref failure 3)
+                             (%vector-ref failure 1)
+                             (and (%pair? backtrace) (%car backtrace))
+                             (%vector-ref failure 4)
+                             kind
+                             (%vector-ref failure 2)))))
 
 ;; From here on, a failed primitive raises an error object.
 (define-inline (raise-failures!) (%on-failure raise-failure 1))
@@ -60,13 +94,21 @@
         (if (prompt? entry) (cons (prompt-frames entry) outer) outer))
       '()))
 
+;; The first line of the report of an object that has been raised.
+(define (describe-raised object)
+  (let ((plain (as-plain-error object #t)))
+    (if (plain-error? plain)
+        (let ((line (%describe-error (plain-error-message plain) (plain-error-irritants plain)))
+              (who (plain-error-who plain)))
+          (if (and who (has-own-who? plain))
+              (string-append (%describe-error who '()) ": " line)
+              line))
+        (%describe-error "uncaught exception:" (list object)))))
+
 (define (report-uncaught object)
-  (let ((beneath (frames-beneath-prompts current-extent)))
-    (if (error-object? object)
-        (%uncaught (%describe-error (error-object-message object) (error-object-irritants object))
-                   (error-object-site object)
-                   beneath)
-        (%uncaught (%describe-error "uncaught exception:" (list object)) #f beneath))))
+  (%uncaught (describe-raised object)
+             (error-object-site object)
+             (frames-beneath-prompts current-extent)))
 
 ;; Calls the current handler, and stays in the extent in which it ran.
 (define (call-handler object)
@@ -86,8 +128,8 @@
              (handler-returned (list object) #f))))
 
 (define (handler-returned irritants site)
-  (make-error-object 'general "a handler returned from a non-continuable exception:"
-                     irritants site))
+  (make-plain-error 'general "a handler returned from a non-continuable exception:"
+                    irritants site #f 'non-continuable '()))
 
 ;;; Guard
 

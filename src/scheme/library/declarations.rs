@@ -1,25 +1,55 @@
-//! The declarations of a `define-library`. They are known by their names, and not by bindings.
+//! The declarations of a `define-library`, or of R6RS's `library`. They are known by their names,
+//! and not by bindings.
 
 use rustc_hash::FxHashMap;
 
+use super::version;
 use crate::scheme::expand::{Expander, Export, Exports, LibraryName};
 use crate::scheme::syntax::{Arena, Expansion, Identifier, Keyword, Special, Symbol, Syntax};
 
-/// A `define-library` form.
+/// A `define-library` or a `library` form.
 pub struct LibraryForm {
     pub name: LibraryName,
+    pub version: Vec<i64>,
     pub declarations: Vec<Syntax>,
+    /// The forms that follow the declarations of a `library`.
+    pub body: Vec<Syntax>,
 }
 
 impl LibraryForm {
     pub fn parse(expander: &mut Expander, syntax: Syntax) -> Expansion<LibraryForm> {
         let form = Special { keyword: Keyword::DefineLibrary, syntax };
-        let [name, ref declarations @ ..] = expander.operands(form)?[..] else {
+        let [name, ref parts @ ..] = expander.operands(form)?[..] else {
             return Err(expander.malformed(form, syntax));
         };
-        let name = LibraryName::parse(expander.syntax(), name)?;
-        Ok(LibraryForm { name, declarations: declarations.to_vec() })
+        let arena = expander.syntax();
+        let (declarations, body) = match arena.first_word(syntax) {
+            Some("library") => split_r6rs_library(arena, syntax, parts)?,
+            _ => (parts, &[][..]),
+        };
+        Ok(LibraryForm {
+            name: LibraryName::parse(arena, name)?,
+            version: version::declared(arena, name)?,
+            declarations: declarations.to_vec(),
+            body: body.to_vec(),
+        })
     }
+}
+
+/// The `export` and the `import` that follow the name of a `library`, and then its body.
+fn split_r6rs_library<'parts>(
+    arena: &Arena,
+    form: Syntax,
+    parts: &'parts [Syntax],
+) -> Expansion<(&'parts [Syntax], &'parts [Syntax])> {
+    for (index, word) in ["export", "import"].into_iter().enumerate() {
+        let part = parts.get(index).copied().unwrap_or(form);
+        if arena.first_word(part) != Some(word) {
+            let help = "write (library (name ...) (export ...) (import ...) form ...)";
+            return Err(arena.error(part, format!("expected `({word} …)`")).with_help(help).into());
+        }
+    }
+    Ok(parts.split_at(2))
 }
 
 /// What the declarations of a library come to, once its imports have been made.
@@ -65,22 +95,35 @@ pub fn gather(
     Ok(contents)
 }
 
-/// `name`, or `(rename inner outer)`.
-pub struct ExportSpec {
+/// One name that a library exports.
+struct ExportSpec {
+    syntax: Syntax,
     /// The name inside the library.
-    pub inner: Identifier,
-    pub outer: Symbol,
+    inner: Identifier,
+    outer: Symbol,
 }
 
 impl ExportSpec {
-    pub fn parse(arena: &Arena, syntax: Syntax) -> Expansion<ExportSpec> {
-        let [inner, outer] = match arena.tuple(syntax) {
-            Some([keyword, inner, outer]) if arena.word(keyword) == Some("rename") => {
-                [inner, outer]
-            }
-            _ => [syntax, syntax],
+    /// `name`, R7RS's `(rename inner outer)` or R6RS's `(rename (inner outer) …)`.
+    fn parse(arena: &Arena, syntax: Syntax) -> Expansion<Vec<ExportSpec>> {
+        let spec = |syntax, [inner, outer]: [Syntax; 2]| {
+            let (inner, outer) = (arena.binder(inner)?, arena.symbol(arena.binder(outer)?));
+            Ok(ExportSpec { syntax, inner, outer })
         };
-        Ok(ExportSpec { inner: arena.binder(inner)?, outer: arena.symbol(arena.binder(outer)?) })
+        let Some(parts) = arena.list(syntax).filter(|_| arena.first_word(syntax) == Some("rename"))
+        else {
+            return Ok(vec![spec(syntax, [syntax, syntax])?]);
+        };
+        if let [_, inner, outer] = parts[..]
+            && arena.pair(inner).is_none()
+        {
+            return Ok(vec![spec(syntax, [inner, outer])?]);
+        }
+        let renamings = parts[1..].iter().map(|&renaming| match arena.tuple(renaming) {
+            Some(names) => spec(renaming, names),
+            None => Err(arena.error(renaming, "expected `(name new-name)`").into()),
+        });
+        renamings.collect()
     }
 }
 
@@ -89,8 +132,11 @@ pub fn resolve_exports(expander: &Expander, specs: &[Syntax]) -> Expansion<Expor
     let arena = expander.syntax();
     let mut exports = Vec::new();
     let mut exported = FxHashMap::default();
+    let mut names = Vec::new();
     for &spec in specs {
-        let ExportSpec { inner, outer } = ExportSpec::parse(arena, spec)?;
+        names.extend(ExportSpec::parse(arena, spec)?);
+    }
+    for ExportSpec { syntax: spec, inner, outer } in names {
         let entry = expander.scopes().lookup(arena, inner).entry;
         let Some(entry) = entry.filter(|entry| !entry.is_unbound()) else {
             let name = arena.name(inner);

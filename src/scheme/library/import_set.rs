@@ -1,8 +1,10 @@
-//! The operators of import sets: `only`, `except`, `prefix` and `rename`.
+//! The operators of import sets: `only`, `except`, `prefix` and `rename`, and R6RS's `for` and
+//! `library`.
 
+use pronk_runtime::Constant;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::scheme::expand::{Expander, Export};
+use crate::scheme::expand::{Expander, Export, LibraryName};
 use crate::scheme::syntax::{Arena, Binding, Expansion, Metered, Symbol, Syntax, near_miss};
 
 /// How many bytes of a prefixed name cost one step of expansion.
@@ -21,7 +23,15 @@ impl Derived {
     pub fn parse(arena: &Arena, syntax: Syntax) -> Option<Derived> {
         let [operator, inner, ref operands @ ..] = arena.list(syntax)?[..] else { return None };
         arena.pair(inner)?;
+        if LibraryName::version_in(arena, syntax) == Some(inner) {
+            return None;
+        }
         Some(Derived { syntax, operator, inner, operands: operands.to_vec() })
+    }
+
+    /// Whether it is `(library name)`, in which the name may begin with the word of an operator.
+    pub fn quotes_name(&self, arena: &Arena) -> bool {
+        arena.word(self.operator) == Some("library") && self.operands.is_empty()
     }
 
     /// What the set has, given what the inner one has.
@@ -56,6 +66,7 @@ impl Derived {
                     import.name = expander.intern(&prefixed);
                 }
             }
+            (Some("for"), levels) => check_levels(arena, levels)?,
             _ => {
                 let help = "write (only set name ...), (except set name ...), (prefix set prefix) \
                             or (rename set (name new-name) ...)";
@@ -110,6 +121,20 @@ impl Derived {
         error.help.extend(near_miss(name, offered.iter().map(|&other| &**arena.name(other))));
         Err(error.into())
     }
+}
+
+/// Every import serves all phases, so the levels of a `for` need only be well formed.
+fn check_levels(arena: &Arena, levels: &[Syntax]) -> Expansion<()> {
+    for &level in levels {
+        let is_meta = arena.tuple(level).is_some_and(|[word, number]| {
+            arena.word(word) == Some("meta")
+                && matches!(arena.atom(number), Some(Constant::Fixnum(_)))
+        });
+        if !is_meta && !matches!(arena.word(level), Some("run" | "expand")) {
+            return Err(arena.error(level, "expected `run`, `expand` or `(meta level)`").into());
+        }
+    }
+    Ok(())
 }
 
 fn renamed(

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::declarations::{self, Contents, LibraryForm};
+use super::declarations::{self, LibraryForm};
 use super::import_set::Derived;
 use super::standard::built_in;
+use super::version;
 use crate::scheme::expand::{Expander, Export, Exports, LibraryName};
 use crate::scheme::read::Case;
 use crate::scheme::standard::index;
@@ -58,6 +59,9 @@ fn import_set(expander: &mut Expander, set: Syntax) -> Expansion<Vec<Export>> {
     let Some(derived) = Derived::parse(expander.syntax(), set) else {
         return Ok(library(expander, set)?.to_vec());
     };
+    if derived.quotes_name(expander.syntax()) {
+        return Ok(library(expander, derived.inner)?.to_vec());
+    }
     let inner = expander.nested(derived.inner, |expander| import_set(expander, derived.inner))?;
     derived.apply(expander, inner)
 }
@@ -65,31 +69,52 @@ fn import_set(expander: &mut Expander, set: Syntax) -> Expansion<Vec<Export>> {
 /// The exports of the library that some syntax names. Its file is expanded if need be.
 fn library(expander: &mut Expander, syntax: Syntax) -> Expansion<Exports> {
     let name = LibraryName::parse(expander.syntax(), syntax)?;
-    if let Some(cycle) = expander.catalog().cycle_through(&name) {
+    let spellings = name.spellings();
+    if !expander.catalog().has_met(&name)
+        && let Some(exports) = spellings.iter().find_map(|spelling| built_in(expander, spelling))
+    {
+        if name.is_of_r6rs() {
+            version::check(expander, syntax, &[6])?;
+            expander.expect_record_extension();
+        }
+        return Ok(exports);
+    }
+    for spelling in &spellings {
+        if let Some(exports) = own_library(expander, syntax, spelling)? {
+            let found = expander.catalog().version(spelling).to_vec();
+            version::check(expander, syntax, &found)?;
+            return Ok(exports);
+        }
+    }
+    Err(not_found(expander, syntax, &name).into())
+}
+
+/// The exports of a library that the program has defined, or that has a file.
+fn own_library(
+    expander: &mut Expander,
+    syntax: Syntax,
+    name: &LibraryName,
+) -> Expansion<Option<Exports>> {
+    if let Some(cycle) = expander.catalog().cycle_through(name) {
         let cycle: String = cycle.iter().map(|library| format!("{library} → ")).collect();
         let message = format!("libraries import each other in a cycle: {cycle}{name}");
         return Err(expander.syntax().error(syntax, message).into());
     }
-    if let Some(exports) = expander.catalog().get(&name).or_else(|| built_in(expander, &name)) {
-        return Ok(exports);
+    if let Some(exports) = expander.catalog().get(name) {
+        return Ok(Some(exports));
     }
-    let path = expander.files_mut().find(&name.path());
-    let path = path.map_err(|places_tried| not_found(expander, syntax, &name, places_tried))?;
+    let Some(path) = expander.files_mut().find_library(&name.stems()) else { return Ok(None) };
     define_libraries_of_file(expander, syntax, &path)?;
-    expander.catalog().get(&name).ok_or_else(|| {
+    let Some(exports) = expander.catalog().get(name) else {
         let message = format!("`{}` does not define the library `{name}`", path.display());
-        expander.syntax().error(syntax, message).into()
-    })
+        return Err(expander.syntax().error(syntax, message).into());
+    };
+    Ok(Some(exports))
 }
 
-fn not_found(
-    expander: &Expander,
-    syntax: Syntax,
-    name: &LibraryName,
-    places_tried: String,
-) -> Diagnostic {
-    let error = expander.syntax().error(syntax, format!("cannot find the library `{name}`"));
-    let mut error = error.with_help(places_tried);
+fn not_found(expander: &Expander, syntax: Syntax, name: &LibraryName) -> Diagnostic {
+    let mut error = expander.syntax().error(syntax, format!("cannot find the library `{name}`"));
+    error.help.extend(expander.files().places_for_library(&name.stems()[0]));
     let mut known: Vec<_> = expander.catalog().all().map(|(other, _)| other.to_string()).collect();
     known.extend(index().libraries.iter().map(|library| library.name.to_owned()));
     error.help.extend(near_miss(&name.to_string(), known.iter().map(String::as_str)));
@@ -101,8 +126,9 @@ fn define_libraries_of_file(expander: &mut Expander, name: Syntax, path: &Path) 
     let file = expander.files_mut().sources_mut().load(path);
     let file = file.map_err(|error| expander.blame(name, error))?;
     for form in expander.read_file(file, Case::Kept)? {
-        if expander.syntax().first_word(form) != Some("define-library") {
-            return Err(expander.syntax().error(form, "expected a `define-library` form").into());
+        if !matches!(expander.syntax().first_word(form), Some("define-library" | "library")) {
+            let message = "expected a `define-library` or a `library` form";
+            return Err(expander.syntax().error(form, message).into());
         }
         define_library(expander, form)?;
     }
@@ -110,14 +136,15 @@ fn define_libraries_of_file(expander: &mut Expander, name: Syntax, path: &Path) 
 }
 
 pub fn define_library(expander: &mut Expander, form: Syntax) -> Expansion<()> {
-    let LibraryForm { name, declarations } = LibraryForm::parse(expander, form)?;
+    let LibraryForm { name, version, declarations, body } = LibraryForm::parse(expander, form)?;
     let module = expander.scopes_mut().add_module(ModuleKind::Library, None);
-    expander.catalog_mut().begin_definition(name);
+    expander.catalog_mut().begin_definition(name, version);
     let exports = expander.nested(form, |expander| {
         expander.within(module, |expander| {
-            let Contents { exports, body } = declarations::gather(expander, &declarations, import)?;
-            expander.top_level(&body)?;
-            declarations::resolve_exports(expander, &exports)
+            let mut contents = declarations::gather(expander, &declarations, import)?;
+            contents.body.extend(&body);
+            expander.top_level(&contents.body)?;
+            declarations::resolve_exports(expander, &contents.exports)
         })
     });
     expander.catalog_mut().end_definition(exports.as_ref().ok().cloned());

@@ -1,9 +1,10 @@
-//! Libraries: `define-library`, `import`, and the built-in ones.
+//! Libraries: `define-library`, `library`, `import`, and the built-in ones.
 
 mod declarations;
 mod import_set;
 mod loading;
 mod standard;
+mod version;
 
 pub use self::loading::import_into_module;
 use super::expand::Expander;

@@ -8,7 +8,7 @@ use cranelift_entity::EntitySet;
 use pronk_runtime::reader::{DatumId, Datums, Reader};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::search::{directory_of, first_file};
+use self::search::{directory_of, first_file, library_file, places_tried};
 use crate::source::{Diagnostic, FileId, Snapshot, Sources, Span};
 
 /// What the reader does with capital letters in names.
@@ -115,19 +115,25 @@ impl Files {
         }
     }
 
-    /// The first file at a relative path under the libraries' directories, or else a sentence that
-    /// says where it is not.
-    pub fn find(&mut self, relative: &str) -> Result<PathBuf, String> {
-        first_file(&mut self.sources, &self.directories, relative)
+    /// The file of a library, given its possible paths without their extensions.
+    pub fn find_library(&mut self, stems: &[String]) -> Option<PathBuf> {
+        library_file(&mut self.sources, &self.directories, stems)
+    }
+
+    /// Sentences that say where `find_library` looks.
+    pub fn places_for_library(&self, stem: &str) -> [String; 2] {
+        let usual = places_tried(&self.directories, &format!("{stem}.sld"));
+        [usual, "a library of R6RS may also end in `.pronk.sls`, `.sls` or `.ss`".into()]
     }
 
     /// Adds the file that an `include` in `includer` names. The error may have no place.
     pub fn include(&mut self, name: &str, includer: FileId) -> Result<Included, Diagnostic> {
         let beside_includer = directory_of(&self.sources.file(includer).path);
         let directories = std::iter::once(&beside_includer).chain(&self.directories);
-        let path = first_file(&mut self.sources, directories, name).map_err(|places_tried| {
-            Diagnostic::unplaced(format!("cannot find the file `{name}`")).with_help(places_tried)
-        })?;
+        let Some(path) = first_file(&mut self.sources, directories.clone(), &[name]) else {
+            let error = Diagnostic::unplaced(format!("cannot find the file `{name}`"));
+            return Err(error.with_help(places_tried(directories, name)));
+        };
         self.refuse_cycle(&path, includer)?;
         let file = self.sources.load(&path)?;
         self.includers.insert(file, includer);

@@ -319,7 +319,7 @@ impl Session {
         let compiled = match (&*verb, operands) {
             ("compile", &[datum, module]) => {
                 let answer = self.evaluate(instance, datum, as_module(module));
-                return answer.map_err(|errors| self.failure(Category::General, &errors[0]));
+                return answer.map_err(|errors| self.rejection(instance, &errors));
             }
             ("new-module", &[parent]) => {
                 let scopes = self.expander.scopes_mut();
@@ -346,7 +346,7 @@ impl Session {
         };
         match compiled {
             Ok(unit) => Ok(unit.thunk),
-            Err(errors) => Err(self.failure(Category::General, &errors[0])),
+            Err(errors) => Err(self.rejection(instance, &errors)),
         }
     }
 
@@ -375,6 +375,11 @@ impl Session {
         let Some(file) = self.scripts[script].faulty_file else { return Ok(Value::UNSPECIFIED) };
         let error = files.parse(files.whole(file), Case::Kept).err();
         Err(self.failure(Category::Read, &error.expect("it could not be read before")))
+    }
+
+    /// The failure for forms that cannot be compiled. Its kind is `syntax`.
+    fn rejection(&self, instance: &mut Instance, errors: &[Diagnostic]) -> Failure {
+        self.failure(Category::Program(Some(instance.intern("syntax"))), &errors[0])
     }
 
     /// An error that the program can catch, on one line.

@@ -34,12 +34,16 @@ pub(super) fn read_named_libraries(
         for list in quoted_lists(expander.syntax(), forms) {
             if let Ok(name) = LibraryName::parse(expander.syntax(), list)
                 && tried.insert(name.clone())
-                && expander.files_mut().find(&name.path()).is_ok()
+                && name.spellings().iter().any(|each| has_file(&mut expander, each))
             {
                 read_library(&mut expander, list);
             }
         }
     }
+}
+
+fn has_file(expander: &mut Expander, name: &LibraryName) -> bool {
+    expander.files_mut().find_library(&name.stems()).is_some()
 }
 
 /// Reads a library's file, and those that it includes and imports. Any error in them is for the

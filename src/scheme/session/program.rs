@@ -7,7 +7,7 @@ use super::script::{Script, ScriptId};
 use crate::scheme::expand::{Expander, Findings, Linkage, Unit};
 use crate::scheme::library::{new_expander, new_program_module};
 use crate::scheme::read::{Case, Files};
-use crate::scheme::syntax::{Arena, Keyword, Module, ModuleKind, Syntax};
+use crate::scheme::syntax::{Keyword, Module, ModuleKind, Syntax};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 use crate::tree::Tree;
 
@@ -62,7 +62,7 @@ pub fn expand(
 
 fn first_unit(expander: &mut Expander, file: FileId) -> Result<FirstUnit, Vec<Diagnostic>> {
     let forms = expander.read_file(file, Case::Kept).map_err(|error| vec![*error])?;
-    let kind = kind_of_program(expander.syntax(), &forms);
+    let kind = kind_of_program(expander, &forms);
     let module = new_program_module(expander, kind);
     let outcome = expander.expand_unit(module, |expander| expander.top_level(&forms));
     let findings = expander.findings().clone();
@@ -83,8 +83,9 @@ fn first_unit(expander: &mut Expander, file: FileId) -> Result<FirstUnit, Vec<Di
 }
 
 /// A file is a script, which has all the standard libraries, unless it begins by importing.
-fn kind_of_program(arena: &Arena, forms: &[Syntax]) -> ModuleKind {
-    let mut keywords = forms.iter().map(|&form| arena.first_word(form));
+fn kind_of_program(expander: &Expander, forms: &[Syntax]) -> ModuleKind {
+    let others = forms.iter().filter(|&&form| !expander.is_r6rs_library(form));
+    let mut keywords = others.map(|&form| expander.syntax().first_word(form));
     match keywords.find(|&keyword| keyword != Some("define-library")) {
         Some(Some("import")) => ModuleKind::Program,
         _ => ModuleKind::Script,

@@ -38,6 +38,7 @@ macro_rules! keywords {
 keywords! {
     Quote "quote" "datum",
     Quasiquote "quasiquote" "template",
+    R6rsQuasiquote "r6rs:quasiquote" "template",
     Lambda "lambda" "(parameter ...) body ...",
     CaseLambda "case-lambda" "((parameter ...) body ...) ...",
     Set "set!" "variable expression",
@@ -75,6 +76,18 @@ keywords! {
         "template) or (identifier-syntax (name template) ((set! name pattern) template)",
     SyntaxRules "syntax-rules" "[ellipsis] (literal ...) (pattern template) ...",
     SyntaxError "syntax-error" "\"message\" form ...",
+
+    RecordTypeDescriptor "record-type-descriptor" "name",
+    RecordConstructorDescriptor "record-constructor-descriptor" "name",
+    Fields "fields" "field ...",
+    Parent "parent" "name",
+    ParentRtd "parent-rtd" "descriptor constructor-descriptor",
+    Protocol "protocol" "expression",
+    Sealed "sealed" "boolean",
+    Opaque "opaque" "boolean",
+    Nongenerative "nongenerative" "[uid]",
+    Mutable "mutable" "",
+    Immutable "immutable" "",
 
     Import "import" "(library name) ...",
     DefineLibrary "define-library" "(library name) declaration ...",

@@ -5,5 +5,5 @@ mod conditional;
 mod control;
 mod procedure;
 mod quotation;
-mod record;
+mod records;
 mod values;

@@ -1,7 +1,7 @@
 //! Literals: `quote` and `quasiquote`.
 //!
 //! A `level` is how many further quasiquotes a part of a template is inside. Only at level 0 does
-//! an `unquote` evaluate.
+//! an `unquote` evaluate. In R6RS, one that is an element of a list may have any number of operands.
 
 use pronk_runtime::ConstantId;
 
@@ -10,11 +10,29 @@ use crate::scheme::expand::Expander;
 use crate::scheme::syntax::{Expansion, Keyword, Kind, Metered, Syntax};
 use crate::tree::Expression;
 
-/// A `quasiquote`, `unquote` or `unquote-splicing` in a template.
+/// A `quasiquote`, `unquote` or `unquote-splicing` in a template, with one operand.
 #[derive(Clone, Copy)]
 struct Escape {
     keyword: Keyword,
     operand: Syntax,
+}
+
+/// Where a part of a template is.
+#[derive(Clone, Copy)]
+struct Context {
+    level: u32,
+    /// The `quasiquote` of one report or the other.
+    quasiquote: Keyword,
+}
+
+impl Context {
+    fn deeper(self) -> Context {
+        Context { level: self.level + 1, ..self }
+    }
+
+    fn shallower(self) -> Context {
+        Context { level: self.level - 1, ..self }
+    }
 }
 
 /// An element of a list in a template.
@@ -50,61 +68,97 @@ impl Expander {
 
     pub(in crate::scheme::expand) fn quasiquote(
         &mut self,
+        quasiquote: Keyword,
         template: Syntax,
     ) -> Expansion<Expression> {
-        match self.quasi(template, 0)? {
+        match self.quasi(template, Context { level: 0, quasiquote })? {
             Some(computed) => Ok(computed),
             None => self.quote(template),
         }
     }
 
     /// What builds a template, unless it is a literal.
-    fn quasi(&mut self, template: Syntax, level: u32) -> Expansion<Option<Expression>> {
-        self.nested(template, |this| match this.escape(template) {
-            Some(Escape { keyword: Keyword::Quasiquote, .. }) => {
-                this.quasi_list(template, level + 1)
+    fn quasi(&mut self, template: Syntax, context: Context) -> Expansion<Option<Expression>> {
+        self.nested(template, |this| match this.escape(template, context) {
+            Some(Escape { keyword, .. }) if keyword == context.quasiquote => {
+                this.quasi_list(template, context.deeper())
             }
-            Some(_) if level > 0 => this.quasi_list(template, level - 1),
+            Some(_) if context.level > 0 => this.quasi_list(template, context.shallower()),
             Some(Escape { keyword: Keyword::Unquote, operand }) => {
                 this.expression(operand).map(Some)
             }
             Some(_) => this.refuse(template, "`,@` belongs among the elements of a list"),
             None => match this.syntax[template] {
-                Kind::Pair(..) => this.quasi_list(template, level),
-                Kind::Vector(elements) => this.quasi_vector(template, elements, level),
+                Kind::Pair(..) => this.quasi_list(template, context),
+                Kind::Vector(elements) => this.quasi_vector(template, elements, context),
                 _ => Ok(None),
             },
         })
     }
 
-    fn escape(&self, template: Syntax) -> Option<Escape> {
+    fn escape(&self, template: Syntax, context: Context) -> Option<Escape> {
         let [head, operand] = self.syntax.tuple(template)?;
-        let keywords = [Keyword::Quasiquote, Keyword::Unquote, Keyword::UnquoteSplicing];
+        let keywords = [context.quasiquote, Keyword::Unquote, Keyword::UnquoteSplicing];
         let keyword = keywords.into_iter().find(|&keyword| self.is_keyword(head, keyword))?;
         Some(Escape { keyword, operand })
     }
 
-    fn quasi_element(&mut self, syntax: Syntax, rest: Syntax, level: u32) -> Expansion<Element> {
-        let piece = match self.escape(syntax) {
-            Some(Escape { keyword: Keyword::UnquoteSplicing, operand }) if level == 0 => {
-                Piece::Spliced(self.expression(operand)?)
-            }
-            _ => self.quasi(syntax, level)?.map_or(Piece::Literal, Piece::Computed),
-        };
-        Ok(Element { syntax, rest, piece })
+    /// The keyword and the operands of an element that is an `unquote` or an `unquote-splicing`.
+    fn unquoting(&self, element: Syntax, context: Context) -> Option<(Keyword, Vec<Syntax>)> {
+        let (head, operands) = self.syntax.pair(element)?;
+        let keywords = [Keyword::Unquote, Keyword::UnquoteSplicing];
+        let keyword = keywords.into_iter().find(|&keyword| self.is_keyword(head, keyword))?;
+        let operands = self.syntax.list(operands)?;
+        let is_allowed = operands.len() == 1 || context.quasiquote == Keyword::R6rsQuasiquote;
+        is_allowed.then_some((keyword, operands))
     }
 
-    fn quasi_list(&mut self, list: Syntax, level: u32) -> Expansion<Option<Expression>> {
+    fn quasi_element(
+        &mut self,
+        syntax: Syntax,
+        rest: Syntax,
+        context: Context,
+    ) -> Expansion<Element> {
+        let built = match self.unquoting(syntax, context) {
+            Some((keyword, operands)) if context.level == 0 => {
+                let piece = self.unquoted(syntax, keyword, &operands)?;
+                return Ok(Element { syntax, rest, piece });
+            }
+            Some(_) => self.nested(syntax, |this| this.quasi_list(syntax, context.shallower()))?,
+            None => self.quasi(syntax, context)?,
+        };
+        Ok(Element { syntax, rest, piece: built.map_or(Piece::Literal, Piece::Computed) })
+    }
+
+    fn unquoted(
+        &mut self,
+        form: Syntax,
+        keyword: Keyword,
+        operands: &[Syntax],
+    ) -> Expansion<Piece> {
+        let values = self.expressions(operands)?;
+        Ok(match (keyword, &values[..]) {
+            (Keyword::Unquote, &[value]) => Piece::Computed(value),
+            (_, &[list]) => Piece::Spliced(list),
+            (Keyword::Unquote, _) => {
+                let site = self.site(form, None);
+                Piece::Spliced(self.tree.new_list(values, site))
+            }
+            _ => Piece::Spliced(self.standard_call("append", values, form)?),
+        })
+    }
+
+    fn quasi_list(&mut self, list: Syntax, context: Context) -> Expansion<Option<Expression>> {
         let mut elements = Vec::new();
         let mut rest = list;
         // `(a . ,b)` is read as `(a unquote b)`.
         while let Some((element, next)) = self.syntax.pair(rest)
-            && (rest == list || self.escape(rest).is_none())
+            && (rest == list || self.escape(rest, context).is_none())
         {
-            elements.push(self.quasi_element(element, next, level)?);
+            elements.push(self.quasi_element(element, next, context)?);
             rest = next;
         }
-        let tail = self.quasi(rest, level)?;
+        let tail = self.quasi(rest, context)?;
         self.join_elements(list, elements, tail)
     }
 
@@ -112,11 +166,11 @@ impl Expander {
         &mut self,
         vector: Syntax,
         mut rest: Syntax,
-        level: u32,
+        context: Context,
     ) -> Expansion<Option<Expression>> {
         let mut elements = Vec::new();
         while let Some((element, next)) = self.syntax.pair(rest) {
-            elements.push(self.quasi_element(element, next, level)?);
+            elements.push(self.quasi_element(element, next, context)?);
             rest = next;
         }
         let Some(list) = self.join_elements(vector, elements, None)? else { return Ok(None) };

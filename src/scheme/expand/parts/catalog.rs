@@ -2,11 +2,10 @@
 
 use std::rc::Rc;
 
-use pronk_runtime::Constant;
 use rustc_hash::FxHashMap;
 
-use crate::cps::Name;
-use crate::scheme::syntax::{Arena, Binding, Expansion, Survivors, Symbol, Syntax};
+use super::library_name::LibraryName;
+use crate::scheme::syntax::{Binding, Survivors, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Export {
@@ -16,41 +15,6 @@ pub struct Export {
 
 pub type Exports = Rc<[Export]>;
 
-/// A name such as `(srfi 1)`. It has at least one part.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct LibraryName(Vec<Name>);
-
-impl LibraryName {
-    pub fn parse(arena: &Arena, syntax: Syntax) -> Expansion<LibraryName> {
-        let text_of_part = |part| match (arena.identifier(part), arena.atom(part)) {
-            (Some(identifier), _) => Some(arena.name(identifier).clone()),
-            (_, Some(Constant::Fixnum(number @ 0..))) => Some(number.to_string().into()),
-            _ => None,
-        };
-        let parts = arena.list(syntax).unwrap_or_default();
-        match parts.into_iter().map(text_of_part).collect::<Option<Vec<Name>>>() {
-            Some(parts) if !parts.is_empty() => Ok(LibraryName(parts)),
-            _ => {
-                let found = arena.describe(syntax);
-                let message = format!("expected the name of a library, found `{found}`");
-                let help = "a name is a list, such as `(scheme base)`";
-                Err(arena.error(syntax, message).with_help(help).into())
-            }
-        }
-    }
-
-    /// Where its file is, under a directory of libraries.
-    pub fn path(&self) -> String {
-        format!("{}.sld", self.0.join("/"))
-    }
-}
-
-impl std::fmt::Display for LibraryName {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(formatter, "({})", self.0.join(" "))
-    }
-}
-
 pub type FreshLibraries = FxHashMap<LibraryName, Exports>;
 
 #[derive(Default)]
@@ -59,6 +23,8 @@ pub struct Catalog {
     loaded: FxHashMap<LibraryName, Exports>,
     /// Those that this unit defines.
     fresh: FreshLibraries,
+    /// The version that each was last defined with.
+    versions: FxHashMap<LibraryName, Vec<i64>>,
     /// Those whose definitions are being expanded, each imported by the one before.
     in_progress: Vec<LibraryName>,
 }
@@ -68,11 +34,21 @@ impl Catalog {
         self.fresh.get(name).or_else(|| self.loaded.get(name)).cloned()
     }
 
+    /// Whether the program has defined a library, or is defining it.
+    pub fn has_met(&self, name: &LibraryName) -> bool {
+        self.get(name).is_some() || self.in_progress.contains(name)
+    }
+
     pub fn all(&self) -> impl Iterator<Item = (&LibraryName, &Exports)> {
         self.loaded.iter().chain(&self.fresh)
     }
 
-    pub fn begin_definition(&mut self, name: LibraryName) {
+    pub fn version(&self, name: &LibraryName) -> &[i64] {
+        self.versions.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn begin_definition(&mut self, name: LibraryName, version: Vec<i64>) {
+        self.versions.insert(name.clone(), version);
         self.in_progress.push(name);
     }
 

@@ -1,8 +1,11 @@
 //! What the first pass over a body or a top level leaves for the second.
 
+use std::rc::Rc;
+
 use cranelift_entity::packed_option::PackedOption;
 
-use super::records::RecordProcedure;
+use super::record_names::{RecordName, StaticName};
+use super::records::{Description, RecordType, Role};
 use crate::scheme::syntax::{Binding, Entry, Identifier, Location, Splice, Survivors, Syntax};
 use crate::tree::Variable;
 
@@ -85,10 +88,69 @@ pub struct Hiding {
 }
 
 /// A `define-record-type` whose names have been bound.
+#[derive(Clone)]
 pub struct RecordDefinition {
     pub form: Syntax,
+    pub description: Rc<Description>,
+    /// It has none if it is made while the program runs.
+    pub record_type: Option<RecordType>,
     pub type_name: Option<Target>,
+    /// What that variable stands for.
+    pub name: Option<Rc<RecordName>>,
     /// Holds the token of this run of the definition, if it can run more than once.
     pub token: Option<Variable>,
-    pub procedures: Vec<(Target, RecordProcedure)>,
+    pub parent: Option<Parent>,
+    pub protocol: Option<Protocol>,
+    /// Holds the constructor descriptor of a type that is made while the program runs.
+    pub constructor_descriptor: Option<Target>,
+    pub procedures: Vec<(Target, Role)>,
+}
+
+#[derive(Clone)]
+pub enum Parent {
+    Named(Rc<RecordName>),
+    /// The expressions of a `parent-rtd` clause.
+    Computed {
+        descriptor: Syntax,
+        constructor_descriptor: Syntax,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub struct Protocol {
+    pub value: Syntax,
+    /// Holds it for the constructors of descendants, unless a constructor descriptor does.
+    pub target: Option<Target>,
+}
+
+impl RecordDefinition {
+    pub fn new(form: Syntax, description: Rc<Description>) -> RecordDefinition {
+        RecordDefinition {
+            form,
+            description,
+            record_type: None,
+            type_name: None,
+            name: None,
+            token: None,
+            parent: None,
+            protocol: None,
+            constructor_descriptor: None,
+            procedures: Vec::new(),
+        }
+    }
+
+    pub fn named_parent(&self) -> Option<&Rc<RecordName>> {
+        if let Parent::Named(name) = self.parent.as_ref()? { Some(name) } else { None }
+    }
+
+    /// Its parent, if that has a shape of its own.
+    pub fn static_parent(&self) -> Option<&StaticName> {
+        self.named_parent()?.as_static()
+    }
+
+    /// Whether it has a shape, and it or one of its ancestors a protocol.
+    pub fn has_protocols(&self) -> bool {
+        let lineage = self.name.iter().flat_map(|name| name.lineage());
+        lineage.filter_map(RecordName::as_static).any(|known| known.protocol.is_some())
+    }
 }

@@ -1,8 +1,10 @@
-//! Record types, and the code of their procedures.
+//! The record types that the source defines.
 //!
-//! Each definition in the source has one shape. One inside a procedure makes a new type each time
-//! it runs, so its records have a last, hidden field that holds a *token* of that run.
+//! Each definition has one shape, whose fields begin with those of its parent. One inside a
+//! procedure makes a new type each time it runs, so its records have a last, hidden field that
+//! holds a *token* of that run.
 
+use std::ops::{Index, IndexMut, Range};
 use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, EntitySet, entity_impl};
@@ -10,14 +12,53 @@ use pronk_runtime::Shape;
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use crate::cps::{Constants, Primitive, ShapeData, ShapeId, Site};
+use crate::cps::{Name, ShapeData, ShapeId};
 use crate::system::slab::Slab;
-use crate::tree::{Expression, Variable};
+use crate::tree::Variable;
 
 /// A `define-record-type` in the source.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct RecordType(u32);
 entity_impl!(RecordType, "record_type");
+
+/// What a definition says of its type, besides its parent.
+#[derive(Default, PartialEq)]
+pub struct Description {
+    pub name: Name,
+    /// What all the definitions of a nongenerative type know it by.
+    pub uid: Option<Name>,
+    pub is_sealed: bool,
+    pub is_opaque: bool,
+    /// Those that it does not inherit.
+    pub fields: Vec<Field>,
+}
+
+#[derive(PartialEq)]
+pub struct Field {
+    pub name: Name,
+    pub is_mutable: bool,
+}
+
+pub struct TypeData {
+    pub description: Rc<Description>,
+    pub parent: Option<RecordType>,
+    pub shape: Shape,
+    pub has_token: bool,
+    /// Once a unit of an open program has its procedures: whether they allow for later descendants.
+    pub is_open_to_extension: Option<bool>,
+}
+
+impl TypeData {
+    /// With those that it inherits, and without the token.
+    pub fn field_count(&self) -> usize {
+        self.shape.fields.len() - usize::from(self.has_token)
+    }
+
+    /// Where the fields that it does not inherit are.
+    pub fn own_fields(&self) -> Range<usize> {
+        self.field_count() - self.description.fields.len()..self.field_count()
+    }
+}
 
 /// One of the procedures that a definition makes.
 #[derive(Clone)]
@@ -44,20 +85,61 @@ impl Role {
             Role::Modifier(_) => 2,
         }
     }
+
+    /// The constructor that takes the first so many fields, in order.
+    pub fn constructor_of(field_count: usize) -> Role {
+        Role::Constructor((0..field_count as u32).collect())
+    }
 }
 
 #[derive(Default)]
 pub struct RecordTypes {
-    shapes: Slab<RecordType, Shape>,
+    types: Slab<RecordType, TypeData>,
+    /// The latest type with each uid.
+    nongenerative: FxHashMap<Name, RecordType>,
+    /// How many uids have been made up.
+    uid_count: u64,
     /// How many of the first types keep their keys for good.
     fixed_count: usize,
     /// The shapes that the current unit's tree has.
     in_tree: FxHashMap<RecordType, ShapeId>,
+    /// Whether the program has shown that it knows R6RS, and so may extend or inspect any type.
+    pub expects_extension: bool,
+}
+
+impl Index<RecordType> for RecordTypes {
+    type Output = TypeData;
+    fn index(&self, record_type: RecordType) -> &TypeData {
+        &self.types[record_type]
+    }
+}
+
+impl IndexMut<RecordType> for RecordTypes {
+    fn index_mut(&mut self, record_type: RecordType) -> &mut TypeData {
+        &mut self.types[record_type]
+    }
 }
 
 impl RecordTypes {
-    pub fn add(&mut self, shape: Shape) -> RecordType {
-        self.shapes.push(shape)
+    /// A new type, unless it is a nongenerative one that has been defined alike before.
+    pub fn add(&mut self, data: TypeData) -> RecordType {
+        let Some(uid) = data.description.uid.clone() else { return self.types.push(data) };
+        if let Some(&earlier) = self.nongenerative.get(&uid)
+            && self[earlier].description == data.description
+            && self[earlier].parent == data.parent
+            && !data.has_token
+        {
+            return earlier;
+        }
+        let record_type = self.types.push(data);
+        self.nongenerative.insert(uid, record_type);
+        record_type
+    }
+
+    /// A uid for a nongenerative type whose definition gives none.
+    pub fn new_uid(&mut self, name: &str) -> Name {
+        self.uid_count += 1;
+        format!("{name} {}", self.uid_count).into()
     }
 
     /// Numbers the tree's shapes so that other units have the same ones.
@@ -69,103 +151,41 @@ impl RecordTypes {
 
     /// Keeps the keys of the types so far from being used again. None may have been freed.
     pub fn fix_keys(&mut self) {
-        self.fixed_count = self.shapes.count();
+        self.fixed_count = self.types.count();
     }
 
-    /// Frees the types that are not wanted.
-    pub fn retain(&mut self, wanted: &EntitySet<RecordType>) {
-        self.shapes.retain(|each, _| each.index() < self.fixed_count || wanted.contains(each));
+    /// Adds a type and its ancestors to those that are wanted.
+    fn want(&self, record_type: RecordType, wanted: &mut EntitySet<RecordType>) {
+        let mut next = Some(record_type);
+        while let Some(each) = next.filter(|&each| wanted.insert(each)) {
+            next = self[each].parent;
+        }
+    }
+
+    /// Frees the types that are not wanted. A later unit may ask for any nongenerative one.
+    pub fn retain(&mut self, wanted: &mut EntitySet<RecordType>) {
+        let also: Vec<_> = wanted.iter().filter_map(|each| self[each].parent).collect();
+        for &record_type in also.iter().chain(self.nongenerative.values()) {
+            self.want(record_type, wanted);
+        }
+        self.types.retain(|each, _| each.index() < self.fixed_count || wanted.contains(each));
     }
 
     pub fn end_unit(&mut self) {
         self.in_tree.clear();
     }
 
-    fn shape_in(&mut self, tree: &mut Builder, record_type: RecordType) -> ShapeId {
-        *self.in_tree.entry(record_type).or_insert_with(|| {
-            let shape = self.shapes[record_type].clone();
-            tree.tables().shapes.push(ShapeData::new(shape))
-        })
-    }
-
-    /// What a procedure of a record type does with the right number of operands.
-    pub fn operation(
-        &mut self,
-        tree: &mut Builder,
-        procedure: &RecordProcedure,
-        operands: Vec<Expression>,
-        site: Site,
-    ) -> Expression {
-        let variables: Vec<_> = operands.iter().map(|_| tree.variable("operand")).collect();
-        let mut operation = Operation {
-            shape: self.shape_in(tree, procedure.record_type),
-            field_count: self.shapes[procedure.record_type].fields.len(),
-            token: procedure.token,
-            operands: &variables,
-            site,
-            tree,
-        };
-        let body = match procedure.role {
-            Role::Constructor(ref fields) => operation.construct(fields),
-            Role::Predicate => operation.test(),
-            Role::Accessor(field) => operation.access(Primitive::RecordRef(operation.shape, field)),
-            Role::Modifier(field) => operation.access(Primitive::RecordSet(operation.shape, field)),
-        };
-        tree.with_bindings(variables.into_iter().zip(operands).collect(), body)
-    }
-}
-
-/// The building of one call of a record procedure.
-struct Operation<'a> {
-    tree: &'a mut Builder,
-    shape: ShapeId,
-    /// The token's field counts too.
-    field_count: usize,
-    token: Option<Variable>,
-    operands: &'a [Variable],
-    site: Site,
-}
-
-impl Operation<'_> {
-    fn construct(&mut self, field_of_operand: &[u32]) -> Expression {
-        let mut fields = vec![None; self.field_count];
-        for (&field, &operand) in field_of_operand.iter().zip(self.operands) {
-            fields[field as usize] = Some(self.tree.value_of(operand));
+    pub fn shape_in(&mut self, tree: &mut Builder, record_type: RecordType) -> ShapeId {
+        match self.in_tree.get(&record_type) {
+            Some(&shape) => shape,
+            None => self.renew_shape(tree, record_type),
         }
-        if let Some(token) = self.token {
-            fields[self.field_count - 1] = Some(self.tree.checked_value_of(token, self.site));
-        }
-        let fields: Vec<_> =
-            fields.iter().map(|field| field.unwrap_or_else(|| self.tree.unspecified())).collect();
-        self.tree.primitive(Primitive::Record(self.shape), fields, self.site)
     }
 
-    fn test(&mut self) -> Expression {
-        let has_shape = self.apply(Primitive::IsRecord(self.shape));
-        let Some(has_token) = self.has_token() else { return has_shape };
-        let failure = self.tree.constant(Constants::FALSE);
-        self.tree.branch(has_shape, has_token, failure)
-    }
-
-    fn access(&mut self, primitive: Primitive) -> Expression {
-        let access = self.apply(primitive);
-        let Some(has_token) = self.has_token() else { return access };
-        let message = "expected a record from the same run of its definition, got";
-        let failure = self.tree.fail(message, &self.operands[..1], self.site);
-        self.tree.branch(has_token, access, failure)
-    }
-
-    fn apply(&mut self, primitive: Primitive) -> Expression {
-        let operands: Vec<_> =
-            self.operands.iter().map(|&operand| self.tree.value_of(operand)).collect();
-        self.tree.primitive(primitive, operands, self.site)
-    }
-
-    /// Whether the record is from this run of the definition, if it can run more than once.
-    fn has_token(&mut self) -> Option<Expression> {
-        let expected = self.tree.checked_value_of(self.token?, self.site);
-        let last_field = Primitive::RecordRef(self.shape, self.field_count as u32 - 1);
-        let held = self.tree.unary(last_field, self.operands[0], self.site);
-        Some(self.tree.primitive(Primitive::Eq, [held, expected], self.site))
+    /// Gives a type the tree's next shape. Code that has its old one must be built again.
+    pub fn renew_shape(&mut self, tree: &mut Builder, record_type: RecordType) -> ShapeId {
+        let shape = tree.tables().shapes.push(ShapeData::new(self[record_type].shape.clone()));
+        self.in_tree.insert(record_type, shape);
+        shape
     }
 }

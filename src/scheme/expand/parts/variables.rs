@@ -1,10 +1,12 @@
 //! What is known of each variable of the program.
 
 use std::ops::{Index, IndexMut};
+use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, EntitySet};
 
 use super::builder::Builder;
+use super::record_names::RecordName;
 use super::records::{RecordProcedure, RecordType};
 use super::standard::StandardForm;
 use crate::cps::Name;
@@ -47,6 +49,8 @@ pub enum Shortcut {
     Rewrite(Macro),
     /// A primitive on records.
     Record(RecordProcedure),
+    /// Nothing: the variable is no procedure, but the name of a record type.
+    RecordName(Rc<RecordName>),
 }
 
 /// How far a variable is from having its value.
@@ -100,6 +104,7 @@ impl LocationData {
         match &mut self.shortcut {
             Some(Shortcut::Inline(id) | Shortcut::Rewrite(id)) => survivors.macro_id(id),
             Some(Shortcut::Record(procedure)) => _ = record_types.insert(procedure.record_type),
+            Some(Shortcut::RecordName(name)) => name.relocate(survivors, record_types),
             None => {}
         }
     }

@@ -1,0 +1,2 @@
+(define-library (rnrs control)
+  (export case-lambda do unless when))

@@ -1,0 +1,2 @@
+(define-library (rnrs eval)
+  (export environment eval))

@@ -1,0 +1,2 @@
+(define-library (rnrs exceptions)
+  (export guard raise raise-continuable with-exception-handler else =>))

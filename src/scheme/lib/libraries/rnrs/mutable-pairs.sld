@@ -1,0 +1,2 @@
+(define-library (rnrs mutable-pairs)
+  (export set-car! set-cdr!))

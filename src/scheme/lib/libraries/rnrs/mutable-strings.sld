@@ -1,0 +1,2 @@
+(define-library (rnrs mutable-strings)
+  (export string-set! string-fill!))

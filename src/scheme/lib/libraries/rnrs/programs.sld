@@ -1,0 +1,2 @@
+(define-library (rnrs programs)
+  (export command-line exit))

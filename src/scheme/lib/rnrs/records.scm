@@ -1,0 +1,118 @@
+;;; (rnrs records procedural) and (rnrs records inspection), on the descriptors of descriptors.scm.
+
+(define (require-record-type object)
+  (unless (record-type-descriptor? object)
+    (wrong-operand "expected a record-type descriptor, got" object)))
+
+(define (checked-field-specifier field)
+  (if (and (list? field)
+           (= (length field) 2)
+           (memq (car field) '(mutable immutable))
+           (symbol? (cadr field)))
+      (list-copy field)
+      (wrong-operand "expected (mutable name) or (immutable name), got" field)))
+
+(define (make-record-type-descriptor name parent uid sealed? opaque? fields)
+  (unless (symbol? name) (wrong-operand "expected a symbol for the name, got" name))
+  (when parent (require-record-type parent))
+  (unless (or (not uid) (symbol? uid)) (wrong-operand "expected a symbol or #f for the uid, got" uid))
+  (make-dynamic-type name parent uid (and sealed? #t) (and opaque? #t)
+                     (vector-map checked-field-specifier fields)))
+
+;;; Constructors
+
+(define-record-type <record-constructor-descriptor>
+  (new-constructor-descriptor type %parent %protocol)
+  constructor-descriptor?
+  (type constructor-descriptor-type)
+  (%parent constructor-descriptor-parent)      ; #f if no ancestor has a protocol
+  (%protocol constructor-descriptor-protocol))
+
+(define (has-any-protocol? descriptor)
+  (or (constructor-descriptor-protocol descriptor) (constructor-descriptor-parent descriptor)))
+
+(define (make-record-constructor-descriptor type inherited protocol)
+  (require-record-type type)
+  (when protocol (require-procedure protocol))
+  (when (and inherited
+             (not (and (constructor-descriptor? inherited)
+                       (eq? (constructor-descriptor-type inherited) (record-type-parent type)))))
+    (wrong-operand "expected a constructor descriptor of the parent, got" inherited))
+  (new-constructor-descriptor type (and inherited (has-any-protocol? inherited) inherited) protocol))
+
+(define (counted-fields fields count)
+  (if (= (length fields) count)
+      fields
+      (%fail (string-append "expected " (number->string count) " values for the fields, got")
+             (list fields))))
+
+;; The constructor that a descriptor describes. It gives a list of all the fields to `finish`.
+(define (constructor-giving-to finish descriptor)
+  (let* ((type (constructor-descriptor-type descriptor))
+         (protocol (constructor-descriptor-protocol descriptor))
+         (size (record-type-size type))
+         (inherited-count (inherited-field-count (record-type-parent type))))
+    (define (through-parent arguments own)
+      (let ((own (counted-fields own (- size inherited-count)))
+            (parent (constructor-descriptor-parent descriptor)))
+        (define (add-own inherited) (finish (append inherited own)))
+        (if parent
+            (apply (constructor-giving-to add-own parent) arguments)
+            (add-own (counted-fields arguments inherited-count)))))
+    (cond ((and protocol (record-type-parent type))
+           (protocol (lambda arguments (lambda own (through-parent arguments own)))))
+          (protocol (protocol (lambda fields (finish (counted-fields fields size)))))
+          ((constructor-descriptor-parent descriptor)
+           (lambda fields
+             (let-values (((inherited own) (split-at (counted-fields fields size) inherited-count)))
+               (through-parent inherited own))))
+          (else (lambda fields (finish (counted-fields fields size)))))))
+
+(define (record-constructor descriptor)
+  (let ((type (constructor-descriptor-type descriptor)))
+    (constructor-giving-to (or (record-type-maker type)
+                               (lambda (fields) (make-dynamic-record type (list->vector fields))))
+                           descriptor)))
+
+;;; Predicates and fields
+
+(define (record-predicate type)
+  (if (record-type-maker type)
+      (let ((id (record-type-id type)))
+        (lambda (object) (type-extends? (type-of-record object) id)))
+      (dynamic-predicate type)))
+
+(define (record-field-mutable? type field)
+  (eq? (car (vector-ref (record-type-own-fields type) field)) 'mutable))
+
+(define (record-accessor type field)
+  ;; This checks the field's number.
+  (record-field-mutable? type field)
+  (if (record-type-maker type)
+      (let ((index (index-among-all-fields type field)))
+        (lambda (record) (inherited-field type index record)))
+      (dynamic-accessor type field)))
+
+(define (record-mutator type field)
+  (unless (record-field-mutable? type field)
+    (wrong-operand "expected the number of a mutable field, got" field))
+  (if (record-type-maker type)
+      (let ((index (index-among-all-fields type field)))
+        (lambda (record value) (set-inherited-field! type index record value)))
+      (dynamic-mutator type field)))
+
+;;; Inspection
+
+(define (visible-type-of-record object)
+  (let ((type (type-of-record object)))
+    (and type (not (record-type-opaque? type)) type)))
+
+(define (record? object) (and (visible-type-of-record object) #t))
+
+(define (record-rtd record)
+  (or (visible-type-of-record record)
+      (wrong-operand "expected a record that is not opaque, got" record)))
+
+(define (record-type-generative? type) (not (record-type-uid type)))
+
+(define (record-type-field-names type) (vector-map cadr (record-type-own-fields type)))

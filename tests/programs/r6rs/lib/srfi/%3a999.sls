@@ -1,0 +1,1 @@
+(library (srfi :999) (export twice) (import (srfi :999 let*-twice)))

@@ -1,0 +1,1 @@
+(library (stack flavour) (export flavour) (import (rnrs base)) (define flavour 'pronk))

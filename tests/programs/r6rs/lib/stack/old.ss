@@ -1,0 +1,1 @@
+(library (stack old) (export age) (import (rnrs base)) (define age 'old))
