@@ -4,7 +4,7 @@
 ;;; of the leftmost match, and another reads back from there to its start. Only that stretch is gone
 ;;; over for submatches.
 
-(define-record-type regexp-type
+(define-record-type <regexp>
   (make-regexp source parsed graph search match-whole)
   regexp?
   (source regexp-source)

@@ -5,12 +5,12 @@
 ;;; of characters, and so does a combination that has one. Its bounds are worked out only if a
 ;;; program counts, compares or lists it. The members of a set never change.
 
-(define-record-type char-set-type
+(define-record-type <char-set>
   (new-char-set bounds test find-bounds test-count ascii-answers)
   char-set?
   (bounds known-bounds set-known-bounds!) ; #f until they are needed
   (test char-set-test)
-  (find-bounds char-set-bounds-finder)
+  (find-bounds char-set-bounds-finder)    ; a thunk, or #f to try `test` on every character
   (test-count char-set-test-count)        ; how many sets `test` may consult
   (ascii-answers char-set-ascii-answers)) ; for each code: 0 if not yet asked, 1 if out, 2 if in
 
@@ -26,7 +26,9 @@
 
 (define (char-set-bounds set)
   (require-char-set set)
-  (unless (known-bounds set) (set-known-bounds! set ((char-set-bounds-finder set))))
+  (unless (known-bounds set)
+    (let ((find-bounds (char-set-bounds-finder set)))
+      (set-known-bounds! set (if find-bounds (find-bounds) (scan-for-bounds (char-set-test set))))))
   (known-bounds set))
 
 ;;; Membership
@@ -131,16 +133,16 @@
     ((#xE1000) (code-point-limit))
     (else (+ code 1))))
 
-(define (property-char-set has-property?)
-  (define (find-bounds)
-    (let scan ((code 0) (descending '()))
-      (cond ((eq? code (code-point-limit)) (reverse-list->vector descending))
-            ((eq? code #xD800) (scan #xE000 descending))
-            (else (let ((end (uniform-run-end code)))
-                    (scan end (if (has-property? (integer->char code))
-                                  (add-char-range code end descending)
-                                  descending)))))))
-  (tested-char-set has-property? find-bounds 1))
+(define (scan-for-bounds has-property?)
+  (let scan ((code 0) (descending '()))
+    (cond ((eq? code (code-point-limit)) (reverse-list->vector descending))
+          ((eq? code #xD800) (scan #xE000 descending))
+          (else (let ((end (uniform-run-end code)))
+                  (scan end (if (has-property? (integer->char code))
+                                (add-char-range code end descending)
+                                descending)))))))
+
+(define (property-char-set has-property?) (tested-char-set has-property? #f 1))
 
 ;; The general categories from `first` to `last`, which are counted from 0 in Unicode's order:
 ;; Lu Ll Lt Lm Lo, Mn Mc Me, Nd Nl No, Pc Pd Ps Pe Pi Pf Po, Sm Sc Sk So, Zs Zl Zp, Cc Cf Cs Co Cn.
