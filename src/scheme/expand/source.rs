@@ -21,6 +21,10 @@ const FEATURES: &[&str] = &[
     "unix",
     "linux",
     "little-endian",
+    "regexp-non-greedy",
+    "regexp-look-around",
+    "regexp-backrefs",
+    "regexp-unicode",
     "pronk",
     concat!("pronk-", env!("CARGO_PKG_VERSION")),
 ];

@@ -93,4 +93,7 @@
                           (backref 1) (: . "a") () 7 (= 2000 (= 2000 "a")) (w/nocase) (and)))
         (#f #f #f #f #f #f #f #f #f #f #f #f #f #t #t))
 (expect-error (regexp-search "a" "abc" 2 1))
+(expect (cond-expand ((and regexp-non-greedy regexp-look-around regexp-backrefs regexp-unicode) #t)
+                     (else #f))
+        #t)
 (report)
