@@ -84,6 +84,18 @@ fn a_file_that_appears_earlier_in_the_search_counts() {
 }
 
 #[test]
+fn the_library_path_counts_and_follows_the_options() {
+    let files =
+        [("p.scm", IMPORTER), ("a/numbers.sld", &library(1)), ("b/numbers.sls", &library(2))];
+    let work = Workplace::with(&files);
+    work.expect_new("PRONK_LIBRARY_PATH=a:b pronk p.scm", "1");
+    work.expect_new("PRONK_LIBRARY_PATH=none::b:a pronk p.scm", "2");
+    work.expect_new("PRONK_LIBRARY_PATH=a pronk -I b p.scm", "2");
+    work.write("a/numbers.pronk.sls", &library(3));
+    work.expect_new("PRONK_LIBRARY_PATH=a:b pronk p.scm", "3");
+}
+
+#[test]
 fn a_library_that_is_only_asked_about_counts() {
     let program = "(display (cond-expand ((library (numbers)) 'present) (else 'absent)))";
     let work = Workplace::with(&[("p.scm", program)]);

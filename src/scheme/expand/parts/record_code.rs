@@ -3,7 +3,7 @@
 //! A type that nothing extends needs one primitive for each. Otherwise they must also take the
 //! records of its descendants, which have other shapes:
 //!
-//!     few:   (if (record?[point] r) (record-ref[point, x] r) (record-ref[pixel, x] r))
+//!     few:   (if (record?[pixel] r) (record-ref[pixel, x] r) (record-ref[point, x] r))
 //!     many:  (case (tag[shapes] r) ((0) (record-ref[point, x] r)) ((1) …) …)
 
 use std::ops::Range;
@@ -92,8 +92,8 @@ impl Code<'_> {
         let mut tests = match heirs {
             Heirs::None => vec![self.is_own()],
             Heirs::Few(heirs) => {
-                let mut tests = vec![self.is_own()];
-                tests.extend(heirs.iter().map(|&heir| self.has_shape_of(heir)));
+                let mut tests: Vec<_> = heirs.iter().map(|&heir| self.has_shape_of(heir)).collect();
+                tests.push(self.is_own());
                 tests
             }
             Heirs::Many(numbering) => vec![self.is_member(numbering)],
@@ -103,21 +103,25 @@ impl Code<'_> {
     }
 
     fn access(&mut self, heirs: &Heirs, otherwise: Option<Expression>) -> Expression {
-        if let (Heirs::None, None) = (heirs, otherwise) {
-            return self.checked_access();
-        }
-        let mut rest = otherwise.unwrap_or_else(|| self.checked_access());
-        let few = match heirs {
-            Heirs::None => &[][..],
-            Heirs::Few(heirs) => heirs,
-            Heirs::Many(numbering) => return self.switch(numbering, rest),
+        let mut rest = match otherwise {
+            Some(otherwise) => {
+                let (test, access) = (self.is_own(), self.access_as(self.own));
+                self.tree.branch(test, access, otherwise)
+            }
+            None => self.checked_access(),
         };
-        for &heir in few.iter().rev() {
-            let (test, access) = (self.has_shape_of(heir), self.access_as(heir));
-            rest = self.tree.branch(test, access, rest);
+        match heirs {
+            Heirs::None => {}
+            // Most parents have no records of their own, so they come last.
+            Heirs::Few(heirs) => {
+                for &heir in heirs.iter() {
+                    let (test, access) = (self.has_shape_of(heir), self.access_as(heir));
+                    rest = self.tree.branch(test, access, rest);
+                }
+            }
+            Heirs::Many(numbering) => rest = self.switch(numbering, rest),
         }
-        let (test, access) = (self.is_own(), self.access_as(self.own));
-        self.tree.branch(test, access, rest)
+        rest
     }
 
     /// The access to a record of just this type, which fails for anything else.

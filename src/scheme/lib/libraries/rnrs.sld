@@ -1,4 +1,6 @@
 (define-library (rnrs)
   (export-from
-   (rnrs base) (rnrs conditions) (rnrs control) (rnrs exceptions) (rnrs programs)
-   (rnrs records inspection) (rnrs records procedural) (rnrs records syntactic)))
+   (rnrs arithmetic bitwise) (rnrs arithmetic fixnums) (rnrs arithmetic flonums) (rnrs base)
+   (rnrs bytevectors) (rnrs conditions) (rnrs control) (rnrs enums) (rnrs exceptions) (rnrs lists)
+   (rnrs programs) (rnrs records inspection) (rnrs records procedural) (rnrs records syntactic)
+   (rnrs sorting) (rnrs unicode)))

@@ -22,18 +22,16 @@
   (%write record-type-writer))          ; (write index record value)
 
 (define-record-type <record>
-  (make-dynamic-record type fields)
+  (new-dynamic-record type %descriptor fields)
   dynamic-record?
-  (type dynamic-record-type)
+  (type dynamic-record-name)            ; only so that a printed record shows it
+  (%descriptor dynamic-record-type)
   (fields dynamic-record-fields))
 
+(define-inline (make-dynamic-record type fields)
+  (new-dynamic-record (record-type-name type) type fields))
+
 ;;; Making types
-
-(define last-record-type-id 0)
-
-(define (new-record-type-id)
-  (set! last-record-type-id (+ last-record-type-id 1))
-  last-record-type-id)
 
 (define (inherited-field-count parent) (if parent (record-type-size parent) 0))
 
@@ -42,7 +40,7 @@
     (when (record-type-sealed? parent)
       (wrong-operand "expected a parent that is not sealed, got" parent))
     (set-record-type-has-heirs! parent #t))
-  (make-type-descriptor name parent uid (or uid (new-record-type-id)) sealed?
+  (make-type-descriptor name parent uid (or uid (%unique-number)) sealed?
                         (or opaque? (and parent (record-type-opaque? parent)))
                         fields (+ (inherited-field-count parent) (vector-length fields)) #f
                         make read write))

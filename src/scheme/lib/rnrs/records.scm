@@ -43,10 +43,9 @@
 (define (counted-fields fields count)
   (if (= (length fields) count)
       fields
-      (%fail (string-append "expected " (number->string count) " values for the fields, got")
-             (list fields))))
+      (%fail "expected a value for each field, but the counts are" (list count (length fields)))))
 
-;; The constructor that a descriptor describes. It gives a list of all the fields to `finish`.
+;; The constructor of a descriptor that has protocols. It gives a list of the fields to `finish`.
 (define (constructor-giving-to finish descriptor)
   (let* ((type (constructor-descriptor-type descriptor))
          (protocol (constructor-descriptor-protocol descriptor))
@@ -62,17 +61,33 @@
     (cond ((and protocol (record-type-parent type))
            (protocol (lambda arguments (lambda own (through-parent arguments own)))))
           (protocol (protocol (lambda fields (finish (counted-fields fields size)))))
-          ((constructor-descriptor-parent descriptor)
+          (else
            (lambda fields
              (let-values (((inherited own) (split-at (counted-fields fields size) inherited-count)))
-               (through-parent inherited own))))
-          (else (lambda fields (finish (counted-fields fields size)))))))
+               (through-parent inherited own)))))))
+
+(define (list->record-of type)
+  (or (record-type-maker type) (lambda (fields) (make-dynamic-record type (list->vector fields)))))
+
+;; The procedure that takes every field of a type. For most dynamic types it makes no list.
+(define (plain-record-constructor type)
+  (define-syntax taking
+    (syntax-rules ()
+      ((_ field ...) (lambda (field ...) (make-dynamic-record type (vector field ...))))))
+  (let ((size (record-type-size type)) (finish (list->record-of type)))
+    (case (and (not (record-type-maker type)) size)
+      ((1) (taking a))
+      ((2) (taking a b))
+      ((3) (taking a b c))
+      ((4) (taking a b c d))
+      (else (lambda fields (finish (counted-fields fields size)))))))
 
 (define (record-constructor descriptor)
-  (let ((type (constructor-descriptor-type descriptor)))
-    (constructor-giving-to (or (record-type-maker type)
-                               (lambda (fields) (make-dynamic-record type (list->vector fields))))
-                           descriptor)))
+  (let ((type (constructor-descriptor-type descriptor))
+        (protocol (constructor-descriptor-protocol descriptor)))
+    (cond ((not (has-any-protocol? descriptor)) (plain-record-constructor type))
+          ((not (record-type-parent type)) (protocol (plain-record-constructor type)))
+          (else (constructor-giving-to (list->record-of type) descriptor)))))
 
 ;;; Predicates and fields
 

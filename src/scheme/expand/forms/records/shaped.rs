@@ -8,7 +8,7 @@
 //!        (lambda (colour)
 //!          (apply (point-protocol (lambda (x y) (record[pixel] x y colour))) arguments))))
 
-use crate::cps::{Name, Primitive, Site};
+use crate::cps::{Name, Site};
 use crate::scheme::expand::Expander;
 use crate::scheme::expand::parts::items::{Protocol, RecordDefinition, Target};
 use crate::scheme::expand::parts::record_code::{Heirs, RecordCall};
@@ -77,9 +77,8 @@ impl Expander {
         };
         let mut identity = name;
         if let Some(token) = record.token {
-            let contents = self.tree.unspecified();
             let site = self.site(record.form, None);
-            identity = self.tree.primitive(Primitive::Box, [contents], site);
+            identity = self.tree.native("unique-number", &[], site);
             definitions.push(Definition::of(token, identity));
         }
         definitions.push(match record.type_name {
