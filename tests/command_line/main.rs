@@ -3,6 +3,7 @@
 mod carried;
 mod faults;
 mod files;
+mod http;
 mod mutation;
 mod options;
 mod pipes;
@@ -10,6 +11,7 @@ mod sizes;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;
+mod waiting;
 
 /// Runs a line of shell in a new folder that holds one file, and gives all that it printed.
 fn printed_with(line: &str, name: &str, contents: impl AsRef<[u8]>) -> String {

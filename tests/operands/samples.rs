@@ -18,6 +18,8 @@ const ORDINARY: &[&str] = &[
     "vector(1, 2, 3)",
     r#"string-append("fi", "le")"#,
     "make-bytevector(3, 65)",
+    "open-fed-port(#f)",
+    "open-drained-port(#t)",
     r#"open-input-string("λ (1 . #u8(2)) \"x")"#,
     "open-output-string()",
     "@any",

@@ -44,6 +44,21 @@ pub struct Error {
     pub message: String,
     /// The offending values.
     pub irritants: Vec<Value>,
+    /// The call of the system that has failed, if that is what is wrong.
+    pub call: Option<Box<FailedCall>>,
+}
+
+/// A call of the system that has failed.
+#[derive(Debug)]
+pub struct FailedCall {
+    /// Its name in C.
+    pub name: &'static str,
+    /// The file that it was about, if any.
+    pub path: Option<String>,
+    /// What it left in `errno`, if it got so far.
+    pub number: Option<i32>,
+    /// The system's words for that.
+    pub reason: String,
 }
 
 /// The sorts of error that a program can tell apart.
@@ -81,7 +96,7 @@ pub enum Category {
     Undefined,
     /// A divisor was an exact zero.
     DivisionByZero,
-    /// A file could not be opened, read, written or removed.
+    /// A file or a socket could not be opened, read, written or removed.
     File,
     /// Text was not a datum.
     Read,
@@ -155,7 +170,7 @@ impl Failure {
         // Most messages fit, even with the name of the operation, and so never move.
         let mut text = String::with_capacity(80);
         _ = write!(text, "{message}");
-        let error = Error { category, message: text, irritants: irritants.to_vec() };
+        let error = Error { category, message: text, irritants: irritants.to_vec(), call: None };
         Failure::Error(Box::new(error))
     }
 

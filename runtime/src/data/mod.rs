@@ -9,3 +9,4 @@ pub mod shape;
 pub mod symbol;
 pub mod table;
 pub mod unicode;
+pub(crate) mod utf8;

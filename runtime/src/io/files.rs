@@ -2,16 +2,17 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::os::fd::{AsRawFd, IntoRawFd};
+use std::os::fd::{AsFd, AsRawFd, IntoRawFd, OwnedFd};
 use std::path::Path;
 
-use crate::abi::failure::{Category, Failure};
+use super::os_text;
+use crate::abi::failure::{Category, FailedCall, Failure};
 
 /// Opens a file to read. The system would open a folder too, and fail only at the first read.
 pub(crate) fn open(path: &Path) -> io::Result<File> {
     let file = File::open(path)?;
     if file.metadata()?.is_dir() {
-        return Err(ErrorKind::IsADirectory.into());
+        return Err(io::Error::from_raw_os_error(libc::EISDIR));
     }
     above_standard_descriptors(file)
 }
@@ -23,9 +24,15 @@ pub(crate) fn create(path: &Path) -> io::Result<File> {
 
 /// A host may close a standard descriptor at any time. A file that took its number would get what
 /// is written to the standard port.
-fn above_standard_descriptors(file: File) -> io::Result<File> {
+pub(crate) fn above_standard_descriptors<Open>(file: Open) -> io::Result<Open>
+where
+    Open: AsFd + From<OwnedFd>,
+{
+    if file.as_fd().as_raw_fd() > libc::STDERR_FILENO {
+        return Ok(file);
+    }
     // A clone has a descriptor of 3 or more.
-    if file.as_raw_fd() > libc::STDERR_FILENO { Ok(file) } else { file.try_clone() }
+    file.as_fd().try_clone_to_owned().map(Open::from)
 }
 
 /// Dropping a file would hide a failure, and some file systems report a full disk only here.
@@ -43,13 +50,40 @@ pub(crate) fn name(path: &Path) -> String {
     format!("\"{}\"", path.to_string_lossy())
 }
 
-/// `cannot open "name": No such file or directory`
+/// The failure of a call about a file: `cannot open "name": No such file or directory`.
 #[cold]
-pub(crate) fn system_error(action: &str, name: &str, error: &io::Error) -> Failure {
-    let message = error.to_string();
+pub(crate) fn path_error(
+    call: &'static str,
+    action: &str,
+    path: &Path,
+    error: &io::Error,
+) -> Failure {
+    let mut failure = call_error(call, action, &name(path), error);
+    if let Failure::Error(error) = &mut failure
+        && let Some(call) = &mut error.call
+    {
+        call.path = Some(os_text::decode(path.as_os_str()));
+    }
+    failure
+}
+
+/// The failure of a call about anything else, which messages call `name`.
+#[cold]
+pub(crate) fn call_error(
+    call: &'static str,
+    action: &str,
+    name: &str,
+    error: &io::Error,
+) -> Failure {
+    let mut reason = error.to_string();
     // The standard library appends the number of the error.
-    let reason = message.split(" (os error").next().unwrap_or_default();
-    file_error(action, name, reason)
+    reason.truncate(reason.find(" (os error").unwrap_or(reason.len()));
+    let mut failure = file_error(action, name, &reason);
+    if let Failure::Error(own) = &mut failure {
+        let number = error.raw_os_error();
+        own.call = Some(Box::new(FailedCall { name: call, path: None, number, reason }));
+    }
+    failure
 }
 
 #[cold]

@@ -1,43 +1,58 @@
-//! Input ports: a buffer that either holds everything or is refilled from a file.
+//! Input ports: a buffer that either holds everything or is refilled from a file, by a
+//! device or by the program.
 
+use std::any::Any;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::os::fd::{AsRawFd, RawFd};
+use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
+use super::device::Device;
 use super::files;
 use super::output::Output;
+use super::pace::Pace;
 use super::port::{BUFFER_BYTES, Content, SPARE_BYTES, Status};
 use super::streams::{Direction, Stream};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::abi::window::{Access, Window};
+use crate::data::utf8::{Decoded, decode_first};
 use crate::heap::Heap;
 
 #[derive(Default)]
-enum Origin {
+pub(super) enum Origin {
     #[default]
     Memory,
     Standard,
     File(File),
+    Device(Rc<dyn Device>),
+    /// The program adds to the buffer.
+    Program,
 }
 
 #[derive(Default)]
 pub(crate) struct Input {
     /// Its position is how much of the buffer has been taken.
     pub(super) window: Window,
-    buffer: Vec<u8>,
+    pub(super) buffer: Vec<u8>,
     pub(super) status: Status,
     /// Whether an end of file has been seen that the program has yet to take. A terminal reports
     /// each only once, and may have more to give afterwards.
-    is_at_end: bool,
+    pub(super) is_at_end: bool,
     /// Whether the last line ended in a carriage return, whose line feed may be still to come.
     awaits_line_feed: bool,
     /// Whether `read` has met `#!fold-case`.
     folds_case: bool,
-    origin: Origin,
+    pub(super) origin: Origin,
     /// What messages call the origin.
-    name: String,
+    pub(super) name: String,
+    /// That of the descriptor, once `prefetch` has had to know.
+    pub(super) pace: Option<Pace>,
+    /// Whether the next prefetch should let the program's other work go first.
+    pub(super) has_had_turn: bool,
+    /// The `Scan` of the last prefetch, if that came up short and the buffer has only grown since.
+    pub(super) scan: Option<Box<dyn Any>>,
 }
 
 impl Input {
@@ -55,7 +70,7 @@ impl Input {
 
     /// Follows any change of the buffer.
     #[inline(always)]
-    fn update_window(&mut self) {
+    pub(super) fn update_window(&mut self) {
         let (content, end) = (self.status.content, self.buffer.len());
         self.window.start = self.buffer.as_mut_ptr();
         self.window.allow(Access::ReadText, content != Content::Bytes, end);
@@ -66,15 +81,24 @@ impl Input {
         Input { origin: Origin::File(file), name, ..Input::open(content) }
     }
 
+    pub(crate) fn device(device: Rc<dyn Device>, name: String, content: Content) -> Input {
+        Input { origin: Origin::Device(device), name, ..Input::open(content) }
+    }
+
+    /// A port that the program feeds.
+    pub(crate) fn fed(content: Content) -> Input {
+        Input { origin: Origin::Program, name: "the port".into(), ..Input::open(content) }
+    }
+
     pub(super) fn standard() -> Input {
         let empty = Input::open(Content::Either);
         Input { origin: Origin::Standard, name: "standard input".into(), ..empty }
     }
 
-    /// The most memory that the port will hold.
+    /// The memory that the port holds, or will once a file has been read.
     pub(super) fn size_in_bytes(&self) -> usize {
-        let is_memory = matches!(self.origin, Origin::Memory);
-        size_of::<Input>() + if is_memory { self.buffer.capacity() } else { BUFFER_BYTES }
+        let least = if matches!(self.origin, Origin::File(_)) { BUFFER_BYTES } else { 0 };
+        size_of::<Input>() + self.buffer.capacity().max(least)
     }
 
     /// The next character, if it is ASCII and at hand. If `TAKE`, the port moves past it. A port
@@ -93,66 +117,76 @@ impl Input {
     #[inline(always)]
     pub(super) fn close(&mut self) {
         // Every field is named, so that nothing of this port can reach the next by an oversight.
-        let Input { window, buffer, status, is_at_end, awaits_line_feed, folds_case, origin, name } =
-            self;
+        let Input {
+            window,
+            buffer,
+            status,
+            is_at_end,
+            awaits_line_feed,
+            folds_case,
+            origin,
+            name,
+            pace,
+            has_had_turn,
+            scan,
+        } = self;
         *window = Window::default();
         status.is_open = false;
         (*is_at_end, *awaits_line_feed, *folds_case) = (false, false, false);
         buffer.clear();
         if !matches!(origin, Origin::Memory) || buffer.capacity() > SPARE_BYTES {
-            (*buffer, *origin, *name) = Default::default();
+            (*buffer, *origin, *name, *pace, *has_had_turn, *scan) = Default::default();
         }
     }
 
-    fn descriptor(&self) -> Option<RawFd> {
+    pub(super) fn descriptor(&self) -> Option<RawFd> {
         match &self.origin {
-            Origin::Memory => None,
+            Origin::Memory | Origin::Program => None,
             Origin::Standard => Some(Stream::Input.descriptor()),
             Origin::File(file) => Some(file.as_raw_fd()),
+            Origin::Device(device) => Some(device.descriptor()),
+        }
+    }
+
+    /// Drops what has been taken from the buffer.
+    pub(super) fn compact(&mut self) {
+        if self.window.position > 0 {
+            self.buffer.drain(..self.window.position);
+            self.window.position = 0;
+            self.scan = None;
+            self.update_window();
         }
     }
 
     /// Adds to what has not been taken, with one read, and says how much that gave.
     fn read_more(&mut self) -> io::Result<usize> {
-        self.buffer.drain(..self.window.position);
-        self.window.position = 0;
-        let kept = self.buffer.len();
-        self.buffer.resize(BUFFER_BYTES, 0);
+        self.compact();
         let count = match &mut self.origin {
-            Origin::Memory => Ok(0),
+            Origin::Memory | Origin::Program => Ok(0),
             // This sees whatever the host has buffered and not used.
-            Origin::Standard => io::stdin().read(&mut self.buffer[kept..]),
-            Origin::File(file) => file.read(&mut self.buffer[kept..]),
+            Origin::Standard => append_from(&mut io::stdin(), &mut self.buffer),
+            Origin::File(file) => append_from(file, &mut self.buffer),
+            Origin::Device(device) => device.receive(&mut self.buffer),
         };
-        self.buffer.truncate(kept + count.as_ref().unwrap_or(&0));
         self.update_window();
         count
     }
 }
 
-/// What some bytes of UTF-8 begin with.
-enum Decoded {
-    Character(char),
-    /// Nothing, or a character that more bytes might complete.
-    TooShort,
-    /// This many bytes that no character begins with.
-    Invalid(usize),
-}
-
-fn decode_first(bytes: &[u8]) -> Decoded {
-    let Some(first) = bytes.first() else { return Decoded::TooShort };
-    let length = (first.leading_ones() as usize).clamp(1, bytes.len());
-    match str::from_utf8(&bytes[..length]) {
-        Ok(text) => text.chars().next().map_or(Decoded::TooShort, Decoded::Character),
-        Err(error) => error.error_len().map_or(Decoded::TooShort, Decoded::Invalid),
-    }
+/// Reads once, onto the end of a buffer.
+fn append_from(file: &mut impl Read, buffer: &mut Vec<u8>) -> io::Result<usize> {
+    let kept = buffer.len();
+    buffer.resize(BUFFER_BYTES.max(kept + BUFFER_BYTES / 2), 0);
+    let count = file.read(&mut buffer[kept..]);
+    buffer.truncate(kept + count.as_ref().unwrap_or(&0));
+    count
 }
 
 /// An open input port during one operation.
 pub(crate) struct Source<'a> {
-    input: &'a mut Input,
+    pub(super) input: &'a mut Input,
     /// The port to flush before waiting, so that a prompt is seen.
-    prompt: Option<&'a mut Output>,
+    pub(super) prompt: Option<&'a mut Output>,
     pub(crate) heap: &'a mut Heap,
     /// How much this operation has read from a file, all of which it may have to hold.
     fetched_bytes: usize,
@@ -175,25 +209,35 @@ impl<'a> Source<'a> {
     }
 
     /// Reads from the file once. A signal, or a descriptor that would block, makes that give nothing.
-    fn fetch(&mut self) -> Outcome<()> {
+    pub(super) fn fetch(&mut self) -> Outcome<()> {
         match self.input.read_more() {
             Ok(0) => self.input.is_at_end = true,
-            Ok(count) => {
-                self.fetched_bytes += count;
-                self.heap.check_size(self.fetched_bytes)?;
-                if self.input.awaits_line_feed {
-                    self.finish_line_ending();
-                }
-            }
+            Ok(count) => self.note_arrival(count)?,
             Err(_) if self.heap.registers().interrupt.load(Ordering::Relaxed) => {
                 return Err(Failure::Interrupted);
             }
             Err(error) => match error.kind() {
                 ErrorKind::Interrupted | ErrorKind::WouldBlock => {}
-                _ => return Err(files::system_error("read", &self.input.name, &error)),
+                _ => return Err(files::call_error("read", "read", &self.input.name, &error)),
             },
         }
         Ok(())
+    }
+
+    /// Follows the adding of `count` bytes to the buffer.
+    pub(super) fn note_arrival(&mut self, count: usize) -> Outcome<()> {
+        self.fetched_bytes += count;
+        self.heap.check_size(self.fetched_bytes.max(self.input.buffer.len()))?;
+        if self.input.awaits_line_feed {
+            self.finish_line_ending();
+        }
+        Ok(())
+    }
+
+    /// Forgets all that has been fetched and not taken.
+    pub(crate) fn discard(&mut self) {
+        self.consume(self.buffered().len());
+        (self.input.is_at_end, self.input.awaits_line_feed) = (false, false);
     }
 
     /// Waits for more bytes, and says whether any came.

@@ -1,4 +1,4 @@
-//! Output ports: a buffer that either drains into a file or grows.
+//! Output ports: a buffer that either grows, or drains into a file, a device or the program.
 //!
 //! A signal handler may write a buffer out between any two instructions: see `rescue`. So bytes are
 //! stored before the length counts them, and every other change is made `undisturbed`.
@@ -7,11 +7,14 @@ use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal};
 use std::os::fd::{AsRawFd, RawFd};
+use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use super::buffer::Buffer;
+use super::device::Device;
 use super::files;
+use super::pace::Pace;
 use super::port::{BUFFER_BYTES, Content, PortId, SPARE_BYTES, Status};
 use super::rescue::undisturbed;
 use super::streams::{Direction, Stream, write_once};
@@ -28,7 +31,7 @@ const OUTPUT_FLUSHES_FORGIVEN: u32 = 1;
 const ERROR_FLUSHES_FORGIVEN: u32 = 100;
 
 #[derive(Default)]
-enum Destination {
+pub(super) enum Destination {
     #[default]
     Memory,
     Standard {
@@ -37,7 +40,10 @@ enum Destination {
         forgiven: u32,
     },
     File(File),
-    /// A file or a standard stream that has been closed.
+    Device(Rc<dyn Device>),
+    /// The program takes from the buffer.
+    Program,
+    /// Any but memory, once it has been closed.
     Gone,
 }
 
@@ -50,6 +56,9 @@ enum Flushing {
     EachWrite,
 }
 
+/// How a program's ports are flushed: by `Output::flush`, or by `Output::flush_or_defer`.
+pub(super) type Flusher = fn(&mut Output) -> Outcome<()>;
+
 #[derive(Default)]
 pub(crate) struct Output {
     buffer: Buffer,
@@ -59,9 +68,15 @@ pub(crate) struct Output {
     is_sending: AtomicBool,
     pub(super) status: Status,
     flushing: Flushing,
-    destination: Destination,
+    pub(super) destination: Destination,
     /// What messages call the destination.
-    name: String,
+    pub(super) name: String,
+    /// That of the descriptor, once `offer` has had to know.
+    pace: Option<Pace>,
+    /// Whether the last `offer` left bytes in the buffer.
+    pub(super) has_backlog: bool,
+    /// Whether the program has been told to wait for that backlog.
+    pub(super) is_stalled: bool,
 }
 
 impl Output {
@@ -89,6 +104,15 @@ impl Output {
 
     pub(crate) fn file(file: File, name: String, content: Content) -> Output {
         Output { destination: Destination::File(file), name, ..Output::open(content) }
+    }
+
+    pub(crate) fn device(device: Rc<dyn Device>, name: String) -> Output {
+        Output { destination: Destination::Device(device), name, ..Output::open(Content::Either) }
+    }
+
+    /// A port that the program drains.
+    pub(crate) fn drained(content: Content) -> Output {
+        Output { destination: Destination::Program, ..Output::open(content) }
     }
 
     pub(super) fn standard_output() -> Output {
@@ -124,11 +148,12 @@ impl Output {
         matches!(self.destination, Destination::Memory)
     }
 
-    fn descriptor(&self) -> Option<RawFd> {
+    pub(super) fn descriptor(&self) -> Option<RawFd> {
         match &self.destination {
-            Destination::Memory | Destination::Gone => None,
+            Destination::Memory | Destination::Program | Destination::Gone => None,
             Destination::Standard { stream, .. } => Some(stream.descriptor()),
             Destination::File(file) => Some(file.as_raw_fd()),
+            Destination::Device(device) => Some(device.descriptor()),
         }
     }
 
@@ -147,6 +172,11 @@ impl Output {
         self.window().allow(Access::WriteBytes, only_buffers && content != Content::Text, end);
     }
 
+    #[inline]
+    pub(super) fn contents(&self) -> &[u8] {
+        self.buffer.bytes()
+    }
+
     /// The contents of a port in memory, if it carries the `wanted` content.
     pub(super) fn gathered(&self, wanted: Content) -> Option<&[u8]> {
         (self.is_memory() && self.status.content == wanted).then(|| self.buffer.bytes())
@@ -154,11 +184,11 @@ impl Output {
 
     /// Ends one operation of the program's.
     #[inline(always)]
-    pub(super) fn end_write(&mut self) -> Outcome<()> {
+    pub(super) fn end_write(&mut self, flush: Flusher) -> Outcome<()> {
         match self.flushing {
             Flushing::OnRequest => Ok(()),
             Flushing::EachLine if !self.buffer.bytes().contains(&b'\n') => Ok(()),
-            Flushing::EachLine | Flushing::EachWrite => self.flush(),
+            Flushing::EachLine | Flushing::EachWrite => flush(self),
         }
     }
 
@@ -169,8 +199,12 @@ impl Output {
     /// Offers the system some unsent bytes, once. It allocates nothing and takes no lock.
     fn send(&self, descriptor: RawFd, most_bytes: usize) -> io::Result<()> {
         let unsent = &self.buffer.bytes()[self.sent.load(Relaxed)..];
+        let offered = &unsent[..unsent.len().min(most_bytes)];
         self.is_sending.store(true, Relaxed);
-        let written = write_once(descriptor, &unsent[..unsent.len().min(most_bytes)]);
+        let written = match &self.destination {
+            Destination::Device(device) => device.send(offered),
+            _ => write_once(descriptor, offered),
+        };
         self.sent.fetch_add(*written.as_ref().unwrap_or(&0), Relaxed);
         self.is_sending.store(false, Relaxed);
         match written {
@@ -211,28 +245,97 @@ impl Output {
         Ok(())
     }
 
-    fn empty_buffer(&mut self) {
+    /// As `drain`, but what cannot be sent without waiting is left as a backlog.
+    pub(super) fn offer(&mut self) -> io::Result<()> {
+        let Some(descriptor) = self.descriptor() else { return Ok(()) };
+        self.has_backlog = true;
+        while self.has_unsent() {
+            let can_block = !matches!(self.destination, Destination::Device(_))
+                && *self.pace.get_or_insert_with(|| Pace::of(descriptor)) == Pace::Blocking;
+            if can_block && !Direction::Write.is_ready(descriptor) {
+                return Ok(());
+            }
+            // A pipe that is ready has room for this much.
+            let most_bytes = if can_block { libc::PIPE_BUF } else { usize::MAX };
+            match undisturbed(|| self.send(descriptor, most_bytes)) {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => return Ok(()),
+                sent => sent?,
+            }
+        }
+        self.empty_buffer();
+        Ok(())
+    }
+
+    pub(super) fn empty_buffer(&mut self) {
+        (self.has_backlog, self.is_stalled) = (false, false);
         undisturbed(|| {
             self.buffer.clear();
             self.sent.store(0, Relaxed);
         });
     }
 
-    /// Drains the buffer. Bytes that cannot be written are dropped, so that they fail only once.
+    /// Frees a large buffer that is empty, and says whether it did. So a connection that is idle
+    /// holds little.
+    #[inline]
+    pub(super) fn trim(&mut self) -> bool {
+        const KEPT_BY_DEVICES_BYTES: usize = 512;
+        let is_device = matches!(self.destination, Destination::Device(_));
+        let kept_bytes = if is_device { KEPT_BY_DEVICES_BYTES } else { BUFFER_BYTES };
+        let is_wasted = self.contents().is_empty() && self.buffer.capacity() > kept_bytes;
+        if is_wasted {
+            undisturbed(|| self.buffer = Buffer::default());
+        }
+        is_wasted
+    }
+
     pub(super) fn flush(&mut self) -> Outcome<()> {
-        let Err(error) = self.drain() else { return Ok(()) };
+        self.drain().or_else(|error| self.fail(&error))
+    }
+
+    pub(super) fn flush_or_defer(&mut self) -> Outcome<()> {
+        self.offer().or_else(|error| self.fail(&error))
+    }
+
+    /// What a failure to send comes to. The bytes are dropped, so that they fail only once.
+    #[cold]
+    fn fail(&mut self, error: &io::Error) -> Outcome<()> {
         self.empty_buffer();
         match &mut self.destination {
             Destination::Standard { forgiven, .. } if error.kind() == ErrorKind::BrokenPipe => {
                 *forgiven = forgiven.checked_sub(1).ok_or(Failure::Exit(CLOSED_PIPE_STATUS))?;
                 Ok(())
             }
-            _ => Err(files::system_error("write to", &self.name, &error)),
+            _ => Err(files::call_error("write", "write to", &self.name, error)),
+        }
+    }
+
+    /// Whether the program has been told to wait for the backlog, so that to finish with the port now
+    /// is to give up on that. Nothing is ever dropped from a standard port.
+    pub(super) fn is_abandoned(&self) -> bool {
+        self.is_stalled && !matches!(self.destination, Destination::Standard { .. })
+    }
+
+    /// Sends what can go at once, and drops the rest.
+    fn abandon_backlog(&mut self) {
+        self.send_without_waiting();
+        self.empty_buffer();
+    }
+
+    /// Lets go of the device of a port that is garbage. That neither waits nor fails, and the peer
+    /// is not told, since the input port may still be in use.
+    #[inline(always)]
+    pub(super) fn forget_device(&mut self) {
+        if matches!(self.destination, Destination::Device(_)) {
+            self.abandon_backlog();
+            undisturbed(|| self.destination = Destination::Gone);
         }
     }
 
     /// Flushes a port that the program has finished with, so a closed pipe is no reason to stop it.
     pub(super) fn flush_at_end(&mut self) -> Outcome<()> {
+        if self.is_abandoned() {
+            self.abandon_backlog();
+        }
         match self.flush() {
             Err(Failure::Exit(_)) => Ok(()),
             outcome => outcome,
@@ -255,10 +358,14 @@ impl Output {
         });
         let closed = match destination {
             Destination::File(file) => files::close(file),
+            Destination::Device(device) => {
+                device.end_output();
+                Ok(())
+            }
             _ => Ok(()),
         };
         flushed?;
-        closed.map_err(|error| files::system_error("write to", &self.name, &error))
+        closed.map_err(|error| files::call_error("close", "write to", &self.name, &error))
     }
 
     /// How large the buffer should become, to take `length` more bytes.
@@ -267,14 +374,16 @@ impl Output {
         // Spare room counts against the heap's limit, so a large buffer grows in smaller steps.
         const DOUBLING_LIMIT_BYTES: usize = 1 << 20;
         let present = self.buffer.capacity();
+        let needed = self.buffer.bytes().len() + length;
         let preferred = match self.destination {
-            Destination::Memory if present < DOUBLING_LIMIT_BYTES => {
-                SMALLEST_BYTES.max(2 * present)
+            Destination::Standard { .. } | Destination::File(_) if needed <= BUFFER_BYTES => {
+                BUFFER_BYTES
             }
-            Destination::Memory => present + present / 4,
-            _ => BUFFER_BYTES,
+            _ if needed <= present => present,
+            _ if present < DOUBLING_LIMIT_BYTES => SMALLEST_BYTES.max(2 * present),
+            _ => present + present / 4,
         };
-        preferred.max(self.buffer.bytes().len() + length)
+        preferred.max(needed)
     }
 }
 
@@ -283,13 +392,19 @@ pub(crate) struct Sink<'a> {
     output: &'a mut Output,
     /// Where the port is in the table of outputs.
     index: usize,
+    flush: Flusher,
     heap: &'a mut Heap,
 }
 
 impl<'a> Sink<'a> {
     #[inline(always)]
-    pub(super) fn new(output: &'a mut Output, index: usize, heap: &'a mut Heap) -> Self {
-        Sink { output, index, heap }
+    pub(super) fn new(
+        output: &'a mut Output,
+        index: usize,
+        flush: Flusher,
+        heap: &'a mut Heap,
+    ) -> Self {
+        Sink { output, index, flush, heap }
     }
 
     /// The buffer, with room for `length` more bytes.
@@ -303,7 +418,9 @@ impl<'a> Sink<'a> {
 
     #[cold]
     fn make_room(&mut self, length: usize) -> Outcome<()> {
-        self.output.flush()?;
+        if self.output.buffer.bytes().len() + length > BUFFER_BYTES {
+            self.flush()?;
+        }
         let capacity = self.output.next_capacity(length);
         self.heap.check_size(capacity)?;
         let buffer = &mut self.output.buffer;
@@ -361,6 +478,6 @@ impl<'a> Sink<'a> {
     }
 
     pub(crate) fn flush(&mut self) -> Outcome<()> {
-        self.output.flush()
+        (self.flush)(self.output)
     }
 }

@@ -5,18 +5,24 @@
 //! and the next is opened in place with no call of the allocator.
 
 use std::cell::Cell;
+use std::io;
+use std::os::fd::RawFd;
+use std::rc::Rc;
 
-use super::input::{Input, Source};
-use super::output::{Output, Sink};
+use super::device::Device;
+use super::files;
+use super::input::{Input, Origin, Source};
+use super::output::{Destination, Flusher, Output, Sink};
 use super::port::{
     Content, PortId, STANDARD_ERROR, STANDARD_INPUT, STANDARD_OUTPUT, Status, wrong_port,
 };
 use super::rescue::{Buffers, undisturbed};
+use super::watcher::Watcher;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::value::Value;
 use crate::abi::window::{PORT_WORDS, Window};
-use crate::heap::Heap;
+use crate::heap::{Handle, Heap};
 
 /// Entries whose places are used again. An entry never moves, since its port's object points into it.
 struct Table<Entry> {
@@ -49,7 +55,15 @@ pub(crate) struct Ports {
     /// Why the last output of a port that was garbage could not be written.
     unreported: Option<Failure>,
     /// The count of major collections when a file could not be opened for want of a descriptor.
-    pub(crate) exhausted_at: Option<u64>,
+    exhausted_at: Option<u64>,
+    /// The next two change when output is deferred. The linker leaves that out of other programs.
+    pub(super) flusher: Flusher,
+    /// What is done to standard output before a write to standard error.
+    pub(super) before_error_output: fn(&mut Output),
+    /// What waits for descriptors, once the program has needed that.
+    watcher: Option<Box<Watcher>>,
+    /// The table of `port-notes`, likewise.
+    pub(crate) notes: Option<Handle>,
     /// Whether the program is the whole process. Otherwise a host shares the standard streams, and
     /// closing a standard port leaves its stream open.
     pub(crate) owns_streams: bool,
@@ -63,8 +77,43 @@ impl Ports {
             outputs: Table::new([Output::standard_output(), Output::standard_error()]),
             unreported: None,
             exhausted_at: None,
+            flusher: Output::flush,
+            before_error_output: |output| _ = output.drain(),
+            watcher: None,
+            notes: None,
             owns_streams: false,
         }
+    }
+
+    /// Does something that takes descriptors. If those have run out, ports that are garbage may hold
+    /// them. Then this asks for a collection and gives nothing, and the caller should try again after
+    /// that. Only one collection is worth trying.
+    pub(crate) fn with_descriptors<Opened>(
+        &mut self,
+        heap: &mut Heap,
+        open: impl FnOnce() -> io::Result<Opened>,
+    ) -> io::Result<Option<Opened>> {
+        let collections = heap.statistics().major_collections;
+        let has_tried_collecting = self.exhausted_at.take().is_some_and(|then| then != collections);
+        let is_exhausted =
+            |error: &io::Error| matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE));
+        match open() {
+            Err(error) if is_exhausted(&error) && !has_tried_collecting => {
+                self.exhausted_at = Some(collections);
+                heap.request_major_collection();
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    pub(crate) fn watcher(&mut self) -> Outcome<&mut Watcher> {
+        let failed = |error| files::call_error("epoll_create1", "wait for", "ports", &error);
+        let watcher = match self.watcher.take() {
+            Some(watcher) => watcher,
+            None => Box::new(Watcher::new().map_err(failed)?),
+        };
+        Ok(self.watcher.insert(watcher))
     }
 
     /// Adds a port, and gives its object.
@@ -129,6 +178,41 @@ impl Ports {
         }
     }
 
+    /// Follows a change in the size of a port's buffer.
+    pub(super) fn report_size(&self, port: Value, heap: &mut Heap) {
+        if let Some(port) = PortId::of(port) {
+            port.report_size(self.size_in_bytes(port), heap);
+        }
+    }
+
+    pub(crate) fn descriptor(&self, port: PortId) -> Option<RawFd> {
+        match port {
+            PortId::Input(index) => self.inputs.entries[index].descriptor(),
+            PortId::Output(index) => self.outputs.entries[index].descriptor(),
+        }
+    }
+
+    /// The device behind a port, and what messages call it.
+    pub(crate) fn device(&self, port: PortId) -> Option<(Rc<dyn Device>, &str)> {
+        match port {
+            PortId::Input(index) => match &*self.inputs.entries[index] {
+                Input { origin: Origin::Device(device), name, .. } => Some((device.clone(), name)),
+                _ => None,
+            },
+            PortId::Output(index) => match &*self.outputs.entries[index] {
+                Output { destination: Destination::Device(device), name, .. } => {
+                    Some((device.clone(), name))
+                }
+                _ => None,
+            },
+        }
+    }
+
+    #[inline]
+    pub(super) fn output_at(&mut self, index: usize) -> &mut Output {
+        &mut self.outputs.entries[index]
+    }
+
     pub(crate) fn status(&self, port: PortId) -> Status {
         match port {
             PortId::Input(index) => self.inputs.entries[index].status,
@@ -184,12 +268,12 @@ impl Ports {
         if index == STANDARD_ERROR {
             // The two streams keep their order. Trouble with the one must not cost a message on the
             // other, so it is left for standard output's own next flush to find.
-            _ = self.outputs.entries[STANDARD_OUTPUT].drain();
+            (self.before_error_output)(&mut self.outputs.entries[STANDARD_OUTPUT]);
         }
         let output = &mut self.outputs.entries[index];
         output.status.require(wanted, "output", port)?;
-        write(&mut Sink::new(output, index, heap))?;
-        output.end_write()?;
+        write(&mut Sink::new(output, index, self.flusher, heap))?;
+        output.end_write(self.flusher)?;
         Ok(Value::UNSPECIFIED)
     }
 
@@ -227,6 +311,7 @@ impl Ports {
                     self.inputs.vacant.push(index);
                 }
                 PortId::Output(index) => {
+                    self.outputs.entries[index].forget_device();
                     if let Err(failure) = self.outputs.entries[index].close() {
                         self.unreported.get_or_insert(failure);
                     }
@@ -237,11 +322,13 @@ impl Ports {
         }
     }
 
-    /// Flushes every port, and gives the first failure.
+    /// Flushes every port, and gives the first failure. A peer that has gone is not the program's.
     pub(crate) fn flush_all(&mut self) -> Outcome<()> {
         let mut first_failure = self.unreported.take();
         for output in &mut self.outputs.entries {
-            if let Err(failure) = output.flush_at_end() {
+            if let Err(failure) = output.flush_at_end()
+                && !matches!(output.destination, Destination::Device(_))
+            {
                 first_failure.get_or_insert(failure);
             }
         }

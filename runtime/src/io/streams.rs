@@ -6,6 +6,7 @@
 use std::ffi::c_int;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::RawFd;
+use std::time::Duration;
 
 /// A standard stream. It waits when its descriptor is non-blocking and not ready, where those of
 /// the standard library fail. Writing has no buffer.
@@ -104,7 +105,7 @@ pub(super) fn write_once(descriptor: RawFd, bytes: &[u8]) -> io::Result<usize> {
 
 /// What a descriptor can be ready for.
 #[derive(Clone, Copy)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Read,
     Write,
 }
@@ -113,6 +114,11 @@ impl Direction {
     /// Whether a transfer would end at once, in success or in failure.
     pub(super) fn is_ready(self, descriptor: RawFd) -> bool {
         self.poll(descriptor, 0)
+    }
+
+    /// The same, after waiting for that for at most `patience`, or until a signal is handled.
+    pub(crate) fn is_ready_within(self, descriptor: RawFd, patience: Duration) -> bool {
+        self.poll(descriptor, patience.as_micros().div_ceil(1000).try_into().unwrap_or(c_int::MAX))
     }
 
     /// Waits until the descriptor is ready, or a signal is handled.

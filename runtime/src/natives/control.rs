@@ -1,14 +1,12 @@
 //! Ending and pausing the program, asking the host, and what the collector has done.
 
-use std::time::Duration;
-
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
-use crate::vm::operands::{flonum, list};
+use crate::vm::operands::{list, patience};
 
 natives! {
     topic "Control";
@@ -35,9 +33,6 @@ natives! {
     "major-collections"() => major_collections: FIXNUM, Reads, for_scheme;
 }
 
-/// The longest single pause, in seconds. It bounds how long an interrupt goes unnoticed.
-const LONGEST_PAUSE: f64 = 0.05;
-
 fn exit(_: &mut Instance, [status]: [Value; 1]) -> Outcome {
     match status.as_fixnum().map(i32::try_from) {
         Some(Ok(status)) => Err(Failure::Exit(status)),
@@ -63,9 +58,7 @@ fn list_to_values(instance: &mut Instance, [elements]: [Value; 1]) -> Outcome {
 }
 
 fn pause(_: &mut Instance, [seconds]: [Value; 1]) -> Outcome {
-    let seconds = flonum(seconds)?.min(LONGEST_PAUSE);
-    // A negative time is one that has passed already.
-    std::thread::sleep(Duration::try_from_secs_f64(seconds).unwrap_or_default());
+    std::thread::sleep(patience(seconds)?);
     Ok(Value::UNSPECIFIED)
 }
 

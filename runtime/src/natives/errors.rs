@@ -1,7 +1,7 @@
 //! A language's own errors: raising them, catching failed checks, and backtraces as data.
 
 use crate::abi::descriptor::Descriptor;
-use crate::abi::failure::{Category, Error, Failure, Outcome, Uncaught};
+use crate::abi::failure::{Category, Error, FailedCall, Failure, Outcome, Uncaught};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::places::line_and_column;
@@ -31,6 +31,8 @@ natives! {
     /// continuations `beneath`. The report points at `site`, if there is one.
     "uncaught"(message: STRING, site: FIXNUM | FALSE, beneath: LIST)
         => uncaught: NONE, Writes, for_scheme;
+    /// The report of an error at a site of a backtrace, or at none, for a program that goes on.
+    "draw-error"(message: STRING, site: FIXNUM | FALSE) => draw_error: STRING, Reads, core;
     /// The first line of the report of an error, with the operands as `write` prints them.
     "describe-error"(message: ANY, operands: LIST) => describe_error: STRING, Reads, for_scheme;
     /// The site of the innermost waiting call in the program's own source, or `#f`.
@@ -76,7 +78,10 @@ fn one_description(instance: &mut Instance, error: &Error, caught: Caught) -> Ou
         return Err(Failure::Uncaught(Box::new(Uncaught { message, ..Uncaught::default() })));
     }
     let kind = kind_of(instance, error.category);
-    let details = details_of(instance, error.category)?;
+    let details = match &error.call {
+        Some(call) => details_of_call(instance, call)?,
+        None => details_of(instance, error.category)?,
+    };
     let operation = optional_text(instance, caught.operation)?;
     let fields = [kind, caught.irritants, details, caught.message, operation, caught.backtrace];
     Ok(vec![caught.handler, instance.heap.vector(fields.len(), fields.into_iter())?])
@@ -120,6 +125,16 @@ fn details_of(instance: &mut Instance, category: Category) -> Outcome {
         _ => &[],
     };
     Ok(instance.heap.list(details.iter().copied(), Value::NULL))
+}
+
+fn details_of_call(instance: &mut Instance, call: &FailedCall) -> Outcome {
+    let details = [
+        instance.intern(call.name),
+        optional_text(instance, call.path.as_deref())?,
+        call.number.map_or(Value::FALSE, |number| Value::fixnum(number.into())),
+        instance.heap.text(&call.reason)?,
+    ];
+    Ok(instance.heap.list(details.into_iter(), Value::NULL))
 }
 
 fn optional_text(instance: &mut Instance, text: Option<&str>) -> Outcome {
@@ -189,6 +204,13 @@ fn report_error(instance: &mut Instance, [message, backtrace]: [Value; 2]) -> Ou
     }
     let drawing = Some(instance.draw_backtrace(&mut sites.into_iter()));
     Err(Failure::Uncaught(Box::new(Uncaught { message, drawing, ..Uncaught::default() })))
+}
+
+fn draw_error(instance: &mut Instance, [message, site]: [Value; 2]) -> Outcome {
+    let message = text(message)?;
+    let site = if site == Value::FALSE { None } else { Some(visible_site(instance, site)?) };
+    let drawing = instance.draw_backtrace(&mut site.into_iter());
+    instance.heap.text(&format!("error: {message}\n{drawing}"))
 }
 
 fn uncaught(instance: &mut Instance, [message, site, beneath]: [Value; 3]) -> Outcome {

@@ -19,12 +19,14 @@ mod ports;
 mod precision;
 mod search;
 mod sequences;
+mod sockets;
 mod system;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod text;
 mod unicode;
+mod waiting;
 mod weakness;
 
 use crate::vm::native::Native;
@@ -55,6 +57,8 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         builder::NATIVES,
         precision::NATIVES,
         weakness::NATIVES,
+        waiting::NATIVES,
+        sockets::NATIVES,
         crate::foreign::NATIVES,
         crate::workers::NATIVES,
         crate::vm::machine::NATIVES,

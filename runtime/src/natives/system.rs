@@ -2,17 +2,16 @@
 
 use std::ffi::OsStr;
 use std::fs;
-use std::io;
 use std::path::PathBuf;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use crate::abi::failure::{Failure, Outcome};
+use crate::abi::failure::Outcome;
 use crate::abi::value::Value;
 use crate::heap::Heap;
 use crate::io::{Content, Input, Output, files, os_text};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
-use crate::vm::operands::text;
+use crate::vm::operands::{choice, text};
 
 natives! {
     topic "The system";
@@ -42,15 +41,6 @@ fn path(operand: Value) -> Outcome<PathBuf> {
     Ok(os_text::encode(text(operand)?).into())
 }
 
-/// An operand that chooses between two things. `meaning` says what `#t` chooses.
-fn choice(operand: Value, meaning: &str) -> Outcome<bool> {
-    match operand {
-        Value::TRUE => Ok(true),
-        Value::FALSE => Ok(false),
-        _ => Err(Failure::expected(format_args!("#t or #f, for whether {meaning}"), operand)),
-    }
-}
-
 fn system_string(text: &OsStr, heap: &mut Heap) -> Outcome {
     heap.text(&os_text::decode(text))
 }
@@ -63,25 +53,14 @@ fn open_file(instance: &mut Instance, [file_name, is_output, is_binary]: [Value;
     let is_binary = choice(is_binary, "the port is binary")?;
     let content = if is_binary { Content::Bytes } else { Content::Text };
 
-    // Ports that are garbage may hold the descriptors. Only one collection is worth trying.
-    let collections = heap.statistics().major_collections;
-    let has_tried_collecting = ports.exhausted_at.take().is_some_and(|then| then != collections);
-
     let name = files::name(&path);
-    match if is_output { files::create(&path) } else { files::open(&path) } {
-        Ok(file) if is_output => ports.add_output(Output::file(file, name, content), heap),
-        Ok(file) => ports.add_input(Input::file(file, name, content), heap),
-        Err(error) if is_out_of_descriptors(&error) && !has_tried_collecting => {
-            ports.exhausted_at = Some(collections);
-            heap.request_major_collection();
-            Ok(Value::FALSE)
-        }
-        Err(error) => Err(files::system_error("open", &name, &error)),
+    let open = || if is_output { files::create(&path) } else { files::open(&path) };
+    match ports.with_descriptors(heap, open) {
+        Ok(Some(file)) if is_output => ports.add_output(Output::file(file, name, content), heap),
+        Ok(Some(file)) => ports.add_input(Input::file(file, name, content), heap),
+        Ok(None) => Ok(Value::FALSE),
+        Err(error) => Err(files::path_error("open", "open", &path, &error)),
     }
-}
-
-fn is_out_of_descriptors(error: &io::Error) -> bool {
-    matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE))
 }
 
 fn file_exists(_: &mut Instance, [file_name]: [Value; 1]) -> Outcome {
@@ -92,7 +71,7 @@ fn delete_file(_: &mut Instance, [file_name]: [Value; 1]) -> Outcome {
     let path = path(file_name)?;
     match fs::remove_file(&path) {
         Ok(()) => Ok(Value::UNSPECIFIED),
-        Err(error) => Err(files::system_error("delete", &files::name(&path), &error)),
+        Err(error) => Err(files::path_error("unlink", "delete", &path, &error)),
     }
 }
 

@@ -35,6 +35,8 @@ fn samples(instance: &mut Instance, procedure: Descriptor) -> Vec<Value> {
     }
     samples.push(call(instance, "open-output-string", &[]).unwrap());
     samples.push(call(instance, "open-output-bytevector", &[]).unwrap());
+    samples.push(call(instance, "open-fed-port", &[Value::FALSE]).unwrap());
+    samples.push(call(instance, "open-drained-port", &[Value::FALSE]).unwrap());
     samples.push(call(instance, "make-string-builder", &[]).unwrap());
     for sort in read_all(instance, "equal custom") {
         let table = call(instance, "make-table", &[sort]).unwrap();

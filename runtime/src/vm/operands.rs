@@ -3,6 +3,7 @@
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::time::Duration;
 
 use dashu_int::IBig;
 
@@ -48,6 +49,23 @@ pub(crate) fn character(operand: Value) -> Outcome<char> {
 pub(crate) fn byte(operand: Value) -> Outcome<u8> {
     let byte = operand.as_fixnum().and_then(|fixnum| fixnum.try_into().ok());
     byte.ok_or_else(|| Failure::expected("a byte", operand))
+}
+
+/// An operand that chooses between two things. `meaning` says what `#t` chooses.
+pub(crate) fn choice(operand: Value, meaning: &str) -> Outcome<bool> {
+    match operand {
+        Value::TRUE => Ok(true),
+        Value::FALSE => Ok(false),
+        _ => Err(Failure::expected(format_args!("#t or #f, for whether {meaning}"), operand)),
+    }
+}
+
+/// How long one native may wait, if it is asked to wait for some seconds.
+pub(crate) fn patience(seconds: Value) -> Outcome<Duration> {
+    /// This bounds how long an interrupt goes unnoticed.
+    const MOST_SECONDS: f64 = 0.05;
+    // A negative time is one that has passed already.
+    Ok(Duration::try_from_secs_f64(flonum(seconds)?.min(MOST_SECONDS)).unwrap_or_default())
 }
 
 #[inline]

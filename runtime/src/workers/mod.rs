@@ -99,7 +99,7 @@ fn spawn(instance: &mut Instance, [procedure, count]: [Value; 2]) -> Outcome {
     let mut workers = Vec::with_capacity(count);
     for index in 0..count {
         let worker = Worker::spawn(plan.clone(), index, family.admit())
-            .map_err(|error| files::system_error("start", "a worker", &error))?;
+            .map_err(|error| files::call_error("pthread_create", "start", "a worker", &error))?;
         workers.push(instance.resources.add(worker, &mut instance.heap)?);
     }
     Ok(instance.heap.list(workers.into_iter(), Value::NULL))

@@ -5,6 +5,10 @@
 (define current-output-port (make-parameter (%standard-port 1)))
 (define current-error-port (make-parameter (%standard-port 2)))
 
+;; What a port that is not ready is handed to: see waiting.scm. Only fibres, and ports that Scheme
+;; code serves, set this. In any other program it is a constant, and each test of it is compiled away.
+(define port-attendant #f)
+
 (define-inline (port? object) (%port? object))
 (define (input-port? object) (%input-port? object))
 (define (output-port? object) (and (port? object) (not (input-port? object))))
@@ -14,7 +18,7 @@
 (define (input-port-open? port) (and (%port-open? port) (input-port? port)))
 (define (output-port-open? port) (and (%port-open? port) (output-port? port)))
 
-(define (close-port port) (%close-port port))
+(define (close-port port) (if port-attendant (port-attendant port 'close) (%close-port port)))
 
 (define (close-input-port port)
   (if (input-port? port) (close-port port) (wrong-operand "expected an input port, got" port)))
@@ -43,33 +47,111 @@
 (define-inline (eof-object) (%eof))
 (define-inline (eof-object? object) (%eof-object? object))
 
-(define (read #!optional (port (current-input-port))) (%read port))
-(define (read-char #!optional (port (current-input-port))) (%read-char port))
-(define (peek-char #!optional (port (current-input-port))) (%peek-char port))
-(define (read-line #!optional (port (current-input-port))) (%read-line port))
-(define (read-string size #!optional (port (current-input-port))) (%read-string size port))
-(define (char-ready? #!optional (port (current-input-port))) (%char-ready? port))
-(define (read-u8 #!optional (port (current-input-port))) (%read-u8 port))
-(define (peek-u8 #!optional (port (current-input-port))) (%peek-u8 port))
-(define (u8-ready? #!optional (port (current-input-port))) (%u8-ready? port))
-(define (read-bytevector size #!optional (port (current-input-port))) (%read-bytevector size port))
+;; Each of these returns when the port's buffer holds all that a read will take.
+(define (await-bytes count port)
+  (unless (%prefetch-bytes count port) (port-attendant port 'read) (await-bytes count port)))
+
+(define (await-characters count port)
+  (unless (%prefetch-characters count port)
+    (port-attendant port 'read)
+    (await-characters count port)))
+
+(define (await-line port)
+  (unless (%prefetch-line port) (port-attendant port 'read) (await-line port)))
+
+(define (await-datum port)
+  (unless (%prefetch-datum port) (port-attendant port 'read) (await-datum port)))
+
+(define (read #!optional (port (current-input-port)))
+  (when port-attendant (await-datum port))
+  (%read port))
+
+(define (read-char #!optional (port (current-input-port)))
+  (when port-attendant (await-characters 1 port))
+  (%read-char port))
+
+(define (peek-char #!optional (port (current-input-port)))
+  (when port-attendant (await-characters 1 port))
+  (%peek-char port))
+
+(define (read-line #!optional (port (current-input-port)))
+  (when port-attendant (await-line port))
+  (%read-line port))
+
+(define (read-string size #!optional (port (current-input-port)))
+  (when port-attendant (await-characters size port))
+  (%read-string size port))
+
+(define (read-u8 #!optional (port (current-input-port)))
+  (when port-attendant (await-bytes 1 port))
+  (%read-u8 port))
+
+(define (peek-u8 #!optional (port (current-input-port)))
+  (when port-attendant (await-bytes 1 port))
+  (%peek-u8 port))
+
+(define (read-bytevector size #!optional (port (current-input-port)))
+  (when port-attendant (await-bytes size port))
+  (%read-bytevector size port))
 
 (define (read-bytevector! bytes #!optional (port (current-input-port)) start end)
+  (when port-attendant (await-bytes (room-in-range bytes start end) port))
   (%read-bytevector! bytes port start end))
+
+;; The size of a range of a bytevector, or 0 if the read is going to refuse it.
+(define (room-in-range bytes start end)
+  (let* ((size (if (bytevector? bytes) (bytevector-length bytes) 0))
+         (start (if (%absent? start) 0 start))
+         (end (if (%absent? end) size end)))
+    (if (and (%fixnum? start) (%fixnum? end) (<= 0 start end size)) (- end start) 0)))
+
+(define (char-ready? #!optional (port (current-input-port))) (%char-ready? port))
+(define (u8-ready? #!optional (port (current-input-port))) (%u8-ready? port))
 
 ;;; Output
 
-(define (write object #!optional (port (current-output-port))) (%write object port))
-(define (write-shared object #!optional (port (current-output-port))) (%write-shared object port))
-(define (write-simple object #!optional (port (current-output-port))) (%write-simple object port))
-(define (display object #!optional (port (current-output-port))) (%display object port))
-(define (newline #!optional (port (current-output-port))) (%write-char #\newline port))
-(define (write-char char #!optional (port (current-output-port))) (%write-char char port))
-(define (write-u8 byte #!optional (port (current-output-port))) (%write-u8 byte port))
-(define (flush-output-port #!optional (port (current-output-port))) (%flush-output-port port))
+;; Returns when the port has no backlog.
+(define (await-output port)
+  (unless (%settle-output port) (port-attendant port 'write) (await-output port)))
+
+(define-inline (end-write port) (when port-attendant (await-output port)))
+
+(define (write object #!optional (port (current-output-port)))
+  (%write object port)
+  (end-write port))
+
+(define (write-shared object #!optional (port (current-output-port)))
+  (%write-shared object port)
+  (end-write port))
+
+(define (write-simple object #!optional (port (current-output-port)))
+  (%write-simple object port)
+  (end-write port))
+
+(define (display object #!optional (port (current-output-port)))
+  (%display object port)
+  (end-write port))
+
+(define (newline #!optional (port (current-output-port)))
+  (%write-char #\newline port)
+  (end-write port))
+
+(define (write-char char #!optional (port (current-output-port)))
+  (%write-char char port)
+  (end-write port))
+
+(define (write-u8 byte #!optional (port (current-output-port)))
+  (%write-u8 byte port)
+  (end-write port))
 
 (define (write-string text #!optional (port (current-output-port)) start end)
-  (%write-string text port start end))
+  (%write-string text port start end)
+  (end-write port))
 
 (define (write-bytevector bytes #!optional (port (current-output-port)) start end)
-  (%write-bytevector bytes port start end))
+  (%write-bytevector bytes port start end)
+  (end-write port))
+
+(define (flush-output-port #!optional (port (current-output-port)))
+  (%flush-output-port port)
+  (when port-attendant (port-attendant port 'flush)))

@@ -1,4 +1,4 @@
-;;; The queues that fibres wait in: by arrival, and by deadline.
+;;; What fibres wait in, by order of arrival: queues, and wait lists, which can be left at any time.
 
 (define-record-type queue
   (queue-of items last)
@@ -22,27 +22,39 @@
     (when (queue-empty? queue) (set-queue-last! queue #f))
     (car pair)))
 
-(define (queue-remove! queue unwanted)
-  (let ((items (queue-items queue)))
-    (set-queue-items! queue '())
-    (set-queue-last! queue #f)
-    (for-each (lambda (item) (unless (eq? item unwanted) (enqueue! queue item))) items)))
+;; A wait list is a ring of *tickets*, and is named by one that holds nothing.
+(define-record-type ticket
+  (make-ticket previous next owner item)
+  ticket?
+  (previous ticket-previous set-ticket-previous!) ; both are #f once it has left its list
+  (next ticket-next set-ticket-next!)
+  (owner ticket-owner)
+  (item ticket-item))
 
-;; A skew heap, with the earliest deadline at its root. The empty one is #f.
-(define-record-type timers
-  (make-timers deadline item left right)
-  timers?
-  (deadline first-deadline)
-  (item first-due)
-  (left timers-left)
-  (right timers-right))
+(define (make-wait-list)
+  (let ((head (make-ticket #f #f #f #f)))
+    (set-ticket-previous! head head)
+    (set-ticket-next! head head)
+    head))
 
-(define (merge-timers a b)
-  (cond ((not a) b)
-        ((not b) a)
-        ((< (first-deadline b) (first-deadline a)) (merge-timers b a))
-        (else (make-timers (first-deadline a) (first-due a)
-                           (merge-timers (timers-right a) b) (timers-left a)))))
+;; The ticket that has waited longest, or #f.
+(define-inline (first-ticket wait-list)
+  (let ((first (ticket-next wait-list)))
+    (if (eq? first wait-list) #f first)))
 
-(define (add-timer timers deadline item) (merge-timers timers (make-timers deadline item #f #f)))
-(define (later-timers timers) (merge-timers (timers-left timers) (timers-right timers)))
+(define (add-ticket! wait-list owner item)
+  (let* ((last (ticket-previous wait-list))
+         (ticket (make-ticket last wait-list owner item)))
+    (set-ticket-next! last ticket)
+    (set-ticket-previous! wait-list ticket)
+    ticket))
+
+;; Says whether the ticket was still in its list.
+(define (remove-ticket! ticket)
+  (let ((previous (ticket-previous ticket)) (next (ticket-next ticket)))
+    (and next
+         (begin (set-ticket-next! previous next)
+                (set-ticket-previous! next previous)
+                (set-ticket-previous! ticket #f)
+                (set-ticket-next! ticket #f)
+                #t))))

@@ -1,11 +1,13 @@
 //! The datum reader, for source files and for `read` alike.
 //!
 //! The `lexer` takes characters from an `input` and gives tokens. The `parser` puts those together
-//! in an arena of datums. For `read`, `value` then builds the datum in the heap.
+//! in an arena of datums. For `read`, `value` then builds the datum in the heap. A
+//! `frontier` tells whether a datum has arrived, without reading it.
 
 pub(crate) mod characters;
 mod datum;
 mod error;
+mod frontier;
 mod input;
 mod lexer;
 mod parser;
@@ -15,6 +17,7 @@ mod value;
 
 pub use self::datum::{Datum, DatumId, Datums};
 pub use self::error::ReadError;
+pub(crate) use self::frontier::Frontier;
 pub use self::input::Input;
 use self::lexer::Lexer;
 use self::parser::Stacks;
