@@ -15,7 +15,7 @@ natives! {
     topic "Text";
 
     /// Whether `index` is not inside a grapheme cluster of the text that begins at `start`.
-    "grapheme-boundary?"(string: STRING, start: FIXNUM, index: FIXNUM)
+    "grapheme-boundary?"(string: STRING, start: BOUND, index: BOUND)
         => is_boundary: BOOLEAN, Reads;
 }
 
