@@ -40,6 +40,7 @@ pub use abi::{block, layout, value, window};
 pub use data::constant::{Constant, ConstantId};
 pub use data::shape::{FieldContents, RawField, Shape};
 pub use data::symbol::SymbolTable;
+pub use data::typed_array::ElementType;
 pub use data::{number, places, printer, reader};
 pub use foreign::Manifest;
 pub use heap::{Handle, Heap, HeapOptions, Reach, Sighting, Statistics, parse_size};

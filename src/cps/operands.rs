@@ -1,6 +1,6 @@
 //! What the types of an operation's operands are known to be, from the operation alone.
 
-use pronk_runtime::{Constant, Types};
+use pronk_runtime::{Constant, ElementType, Types};
 
 use super::ir::{Atom, Hint, Operation, Program, Representation};
 use super::primitive::{HeapUse, Primitive};
@@ -51,7 +51,8 @@ impl Program {
             Constant::Bytevector(_) => Types::BYTEVECTOR,
             Constant::Pair(..) => Types::PAIR,
             Constant::Vector(_) => Types::VECTOR,
-            Constant::Block(..) => Types::BLOCK,
+            Constant::TypedArray(ElementType::F64, _) => Types::F64_VECTOR,
+            Constant::Block(..) | Constant::TypedArray(..) => Types::BLOCK,
             Constant::Record(..) => Types::RECORD,
             Constant::Function(_) => Types::PROCEDURE,
         }

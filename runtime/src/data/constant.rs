@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::typed_array::ElementType;
+
 /// The number of a constant in its table.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
 pub struct ConstantId(pub u32);
@@ -37,6 +39,8 @@ pub enum Constant {
     String(Arc<str>),
     /// A bytevector.
     Bytevector(Arc<[u8]>),
+    /// A typed array, with the bytes of its elements.
+    TypedArray(ElementType, Arc<[u8]>),
     /// A pair.
     Pair(ConstantId, ConstantId),
     /// A vector.

@@ -8,5 +8,6 @@ pub mod reader;
 pub mod shape;
 pub mod symbol;
 pub mod table;
+pub mod typed_array;
 pub mod unicode;
 pub(crate) mod utf8;

@@ -13,6 +13,8 @@ pub(super) struct Buffer {
     pub(super) window: Window,
     /// Only owns the memory. Its own length stays zero.
     storage: Vec<u8>,
+    /// How many bytes there were when the position last moved back. Those after it are kept.
+    extent: usize,
 }
 
 impl Buffer {
@@ -22,21 +24,39 @@ impl Buffer {
         unsafe { std::slice::from_raw_parts(self.storage.as_ptr(), self.window.position) }
     }
 
+    /// Those bytes, and any that the position has moved back over.
+    #[inline(always)]
+    pub(super) fn all_bytes(&self) -> &[u8] {
+        let length = self.window.position.max(self.extent);
+        // SAFETY: the position has been that far since the buffer was last cleared.
+        unsafe { std::slice::from_raw_parts(self.storage.as_ptr(), length) }
+    }
+
+    /// Moves the position, and says whether there are so many bytes.
+    pub(super) fn move_to(&mut self, position: usize) -> bool {
+        self.extent = self.all_bytes().len();
+        let is_inside = position <= self.extent;
+        if is_inside {
+            self.window.position = position;
+        }
+        is_inside
+    }
+
     #[inline(always)]
     pub(super) fn capacity(&self) -> usize {
         self.storage.capacity()
     }
 
     pub(super) fn clear(&mut self) {
-        self.window.position = 0;
+        (self.window.position, self.extent) = (0, 0);
     }
 
     /// Makes the capacity at least this large.
     pub(super) fn try_grow_to(&mut self, capacity: usize) -> Result<(), TryReserveError> {
-        let length = self.window.position;
+        let length = self.all_bytes().len();
         // SAFETY: those bytes have been stored. They count for as long as they may have to be moved.
         unsafe { self.storage.set_len(length) };
-        let reserved = self.storage.try_reserve_exact(capacity - length);
+        let reserved = self.storage.try_reserve_exact(capacity.saturating_sub(length));
         self.storage.clear();
         self.window.start = self.storage.as_mut_ptr();
         reserved

@@ -6,7 +6,7 @@
 
 use super::output::{Destination, Flusher, Output};
 use super::pace::is_same_file;
-use super::port::{Content, PortId, wrong_port};
+use super::port::Content;
 use super::ports::Ports;
 use super::streams::Stream;
 use crate::abi::failure::{Failure, Outcome};
@@ -63,7 +63,7 @@ impl Ports {
         }
         let bytes = output.contents();
         let taken = match output.status.content {
-            Content::Text => heap.text(str::from_utf8(bytes).expect("text is kept as UTF-8"))?,
+            Content::Text => heap.text(&String::from_utf8_lossy(bytes))?,
             _ => heap.bytevector(bytes.len(), bytes.iter().copied())?,
         };
         output.empty_buffer();
@@ -72,9 +72,7 @@ impl Ports {
 
     #[inline]
     fn output_of(&mut self, port: Value) -> Outcome<&mut Output> {
-        match PortId::of(port) {
-            Some(PortId::Output(index)) => Ok(self.output_at(index)),
-            _ => Err(wrong_port(Content::Either, "output", port)),
-        }
+        let index = self.turn_to_output(port, Content::Either)?;
+        Ok(self.output_at(index))
     }
 }

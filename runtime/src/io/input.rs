@@ -3,7 +3,7 @@
 
 use std::any::Any;
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Seek};
 use std::os::fd::{AsRawFd, RawFd};
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
@@ -90,8 +90,8 @@ impl Input {
         Input { origin: Origin::Program, name: "the port".into(), ..Input::open(content) }
     }
 
-    pub(super) fn standard() -> Input {
-        let empty = Input::open(Content::Either);
+    pub(crate) fn standard(content: Content) -> Input {
+        let empty = Input::open(content);
         Input { origin: Origin::Standard, name: "standard input".into(), ..empty }
     }
 
@@ -145,6 +145,36 @@ impl Input {
             Origin::Standard => Some(Stream::Input.descriptor()),
             Origin::File(file) => Some(file.as_raw_fd()),
             Origin::Device(device) => Some(device.descriptor()),
+        }
+    }
+
+    /// Moves the port out, to carry some content, and leaves one that is closed.
+    pub(super) fn take(&mut self, content: Content) -> Input {
+        let status = Status { is_open: false, ..self.status };
+        let mut taken = std::mem::replace(self, Input { status, ..Input::default() });
+        taken.status = Status::open(content);
+        taken.update_window();
+        taken
+    }
+
+    pub(super) fn untaken_count(&self) -> usize {
+        self.buffer.len() - self.window.position
+    }
+
+    /// Goes on from another place in the buffer, with no memory of what came before.
+    pub(super) fn move_in_buffer(&mut self, position: usize) {
+        self.window.position = position;
+        (self.is_at_end, self.awaits_line_feed, self.scan) = (false, false, None);
+    }
+
+    /// Gives what has not been taken back to the file, if that can move, so that a write comes next.
+    #[cold]
+    pub(super) fn give_back(&mut self) {
+        let count = self.untaken_count() as i64;
+        if let Origin::File(file) = &mut self.origin
+            && (count == 0 || file.seek_relative(-count).is_ok())
+        {
+            self.move_in_buffer(self.buffer.len());
         }
     }
 
@@ -236,8 +266,7 @@ impl<'a> Source<'a> {
 
     /// Forgets all that has been fetched and not taken.
     pub(crate) fn discard(&mut self) {
-        self.consume(self.buffered().len());
-        (self.input.is_at_end, self.input.awaits_line_feed) = (false, false);
+        self.input.move_in_buffer(self.input.buffer.len());
     }
 
     /// Waits for more bytes, and says whether any came.
@@ -371,6 +400,13 @@ impl<'a> Source<'a> {
                 self.finish_line_ending();
             }
         }
+        Ok(line)
+    }
+
+    /// The characters before the next line feed, which is taken too.
+    pub(crate) fn up_to_line_feed(&mut self) -> Outcome {
+        let line = self.string(usize::MAX, |byte| byte == b'\n')?;
+        self.consume(self.buffered().len().min(1));
         Ok(line)
     }
 

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `ports` | The table of an instance's ports |
 //! | `input`, `output` | One port: its buffer, and the file behind it |
+//! | `position`, `joining` | Where a port is in its file; making a port out of others |
 //! | `buffer` | What an output port has yet to write |
 //! | `port` | What names a port, and what a port carries |
 //! | `prefetch`, `scan` | Getting what a read needs beforehand, and telling when that has come |
@@ -23,12 +24,14 @@ mod deferral;
 mod device;
 pub(crate) mod files;
 mod input;
+mod joining;
 pub(crate) mod lookup;
 pub mod os_text;
 mod output;
 mod pace;
 mod port;
 mod ports;
+mod position;
 mod prefetch;
 pub(crate) mod rescue;
 pub(crate) mod scan;
@@ -39,7 +42,7 @@ pub(crate) mod streams;
 mod watcher;
 
 pub(crate) use self::input::{Input, Source};
-pub(crate) use self::output::{Output, Sink};
+pub(crate) use self::output::{Flushing, Output, Sink};
 pub(crate) use self::port::{Content, PortId};
 pub(crate) use self::ports::Ports;
 pub(crate) use self::watcher::Request;

@@ -49,7 +49,7 @@ pub(super) enum Destination {
 
 /// When a buffer is drained, besides when it is full.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
-enum Flushing {
+pub(crate) enum Flushing {
     #[default]
     OnRequest,
     EachLine,
@@ -67,7 +67,7 @@ pub(crate) struct Output {
     /// Whether the system may have taken more than `sent` says.
     is_sending: AtomicBool,
     pub(super) status: Status,
-    flushing: Flushing,
+    pub(crate) flushing: Flushing,
     pub(super) destination: Destination,
     /// What messages call the destination.
     pub(super) name: String,
@@ -115,24 +115,24 @@ impl Output {
         Output { destination: Destination::Program, ..Output::open(content) }
     }
 
-    pub(super) fn standard_output() -> Output {
+    pub(crate) fn standard_output(content: Content) -> Output {
         let (stream, forgiven) = (Stream::Output, OUTPUT_FLUSHES_FORGIVEN);
         let is_terminal = io::stdout().is_terminal();
         Output {
             destination: Destination::Standard { stream, forgiven },
             name: "standard output".into(),
             flushing: if is_terminal { Flushing::EachLine } else { Flushing::OnRequest },
-            ..Output::open(Content::Either)
+            ..Output::open(content)
         }
     }
 
-    pub(super) fn standard_error() -> Output {
+    pub(crate) fn standard_error(content: Content) -> Output {
         let (stream, forgiven) = (Stream::Error, ERROR_FLUSHES_FORGIVEN);
         Output {
             destination: Destination::Standard { stream, forgiven },
             name: "standard error".into(),
             flushing: Flushing::EachWrite,
-            ..Output::open(Content::Either)
+            ..Output::open(content)
         }
     }
 
@@ -179,7 +179,7 @@ impl Output {
 
     /// The contents of a port in memory, if it carries the `wanted` content.
     pub(super) fn gathered(&self, wanted: Content) -> Option<&[u8]> {
-        (self.is_memory() && self.status.content == wanted).then(|| self.buffer.bytes())
+        (self.is_memory() && self.status.content == wanted).then(|| self.buffer.all_bytes())
     }
 
     /// Ends one operation of the program's.
@@ -190,6 +190,25 @@ impl Output {
             Flushing::EachLine if !self.buffer.bytes().contains(&b'\n') => Ok(()),
             Flushing::EachLine | Flushing::EachWrite => flush(self),
         }
+    }
+
+    /// Moves the port out, to carry some content, and leaves one that is closed.
+    pub(super) fn take(&mut self, content: Content) -> Output {
+        let status = Status { is_open: false, ..self.status };
+        let closed = Output { status, destination: Destination::Gone, ..Output::default() };
+        let mut taken = undisturbed(|| std::mem::replace(self, closed));
+        taken.status.content = content;
+        taken.update_window();
+        taken
+    }
+
+    /// Makes the next write go to another place among the contents, and says whether there is one.
+    pub(super) fn move_in_buffer(&mut self, position: usize) -> bool {
+        self.buffer.move_to(position)
+    }
+
+    pub(super) fn unsent_count(&self) -> usize {
+        self.buffer.bytes().len() - self.sent.load(Relaxed)
     }
 
     fn has_unsent(&self) -> bool {

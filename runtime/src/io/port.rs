@@ -30,11 +30,13 @@ pub(crate) enum Content {
 pub(crate) struct Status {
     pub(crate) content: Content,
     pub(crate) is_open: bool,
+    /// For a port that goes both ways, the index of its output side.
+    pub(super) partner: Option<u32>,
 }
 
 impl Status {
     pub(super) fn open(content: Content) -> Status {
-        Status { content, is_open: true }
+        Status { content, is_open: true, partner: None }
     }
 
     /// Checks that `port`, which has this status, suits an operation that wants some content.

@@ -12,10 +12,8 @@ use std::rc::Rc;
 use super::device::Device;
 use super::files;
 use super::input::{Input, Origin, Source};
-use super::output::{Destination, Flusher, Output, Sink};
-use super::port::{
-    Content, PortId, STANDARD_ERROR, STANDARD_INPUT, STANDARD_OUTPUT, Status, wrong_port,
-};
+use super::output::{Destination, Flusher, Flushing, Output, Sink};
+use super::port::{Content, PortId, STANDARD_ERROR, STANDARD_OUTPUT, Status, wrong_port};
 use super::rescue::{Buffers, undisturbed};
 use super::watcher::Watcher;
 use crate::abi::failure::{Failure, Outcome};
@@ -73,8 +71,11 @@ impl Ports {
     /// The standard ports.
     pub(crate) fn new() -> Ports {
         Ports {
-            inputs: Table::new([Input::standard()]),
-            outputs: Table::new([Output::standard_output(), Output::standard_error()]),
+            inputs: Table::new([Input::standard(Content::Either)]),
+            outputs: Table::new([
+                Output::standard_output(Content::Either),
+                Output::standard_error(Content::Either),
+            ]),
             unreported: None,
             exhausted_at: None,
             flusher: Output::flush,
@@ -128,6 +129,21 @@ impl Ports {
         let index = self.outputs.occupy();
         undisturbed(|| *self.outputs.entries[index] = output);
         self.watched_object(PortId::Output(index), heap)
+    }
+
+    /// Adds a port for both input and output, and gives its object.
+    pub(crate) fn add_partners(
+        &mut self,
+        mut input: Input,
+        output: Output,
+        heap: &mut Heap,
+    ) -> Outcome {
+        let index = self.outputs.occupy();
+        undisturbed(|| *self.outputs.entries[index] = output);
+        input.status.partner = Some(index as u32);
+        let object = self.add_input(input, heap)?;
+        heap.watch(object, PortId::Output(index).number());
+        Ok(object)
     }
 
     /// Adds a string port or a bytevector port, which reads what `fill` puts in its buffer.
@@ -213,6 +229,47 @@ impl Ports {
         &mut self.outputs.entries[index]
     }
 
+    pub(super) fn input_at(&mut self, index: usize) -> &mut Input {
+        &mut self.inputs.entries[index]
+    }
+
+    /// Where the output of a port is in its table, if it has any.
+    pub(crate) fn output_side(&self, port: PortId) -> Option<usize> {
+        match port {
+            PortId::Input(_) => self.status(port).partner.map(|index| index as usize),
+            PortId::Output(index) => Some(index),
+        }
+    }
+
+    /// The same for a port that is about to be written, and must have output.
+    #[inline(always)]
+    pub(super) fn turn_to_output(&mut self, port: Value, wanted: Content) -> Outcome<usize> {
+        match PortId::of(port) {
+            Some(PortId::Output(index)) => Ok(index),
+            Some(id @ PortId::Input(input)) if let Some(index) = self.output_side(id) => {
+                self.input_at(input).give_back();
+                Ok(index)
+            }
+            _ => Err(wrong_port(wanted, "output", port)),
+        }
+    }
+
+    /// When a port that has output is flushed.
+    pub(crate) fn flushing(&self, port: PortId) -> Option<Flushing> {
+        Some(self.outputs.entries[self.output_side(port)?].flushing)
+    }
+
+    /// Empties a string port or a bytevector port, and says whether it was one.
+    pub(crate) fn clear_gathered(&mut self, port: Value) -> bool {
+        let Some(PortId::Output(index)) = PortId::of(port) else { return false };
+        let output = self.output_at(index);
+        let is_memory = matches!(output.destination, Destination::Memory);
+        if is_memory {
+            output.empty_buffer();
+        }
+        is_memory
+    }
+
     pub(crate) fn status(&self, port: PortId) -> Status {
         match port {
             PortId::Input(index) => self.inputs.entries[index].status,
@@ -249,7 +306,11 @@ impl Ports {
         };
         let input = &mut self.inputs.entries[index];
         input.status.require(wanted, "input", port)?;
-        let prompt = (index == STANDARD_INPUT).then(|| &mut *self.outputs.entries[STANDARD_OUTPUT]);
+        let flushed_first = match input.origin {
+            Origin::Standard => Some(STANDARD_OUTPUT),
+            _ => input.status.partner.map(|index| index as usize),
+        };
+        let prompt = flushed_first.map(|index| &mut *self.outputs.entries[index]);
         Ok(Source::new(input, prompt, heap))
     }
 
@@ -262,9 +323,7 @@ impl Ports {
         heap: &mut Heap,
         write: impl FnOnce(&mut Sink) -> Outcome<()>,
     ) -> Outcome {
-        let Some(PortId::Output(index)) = PortId::of(port) else {
-            return Err(wrong_port(wanted, "output", port));
-        };
+        let index = self.turn_to_output(port, wanted)?;
         if index == STANDARD_ERROR {
             // The two streams keep their order. Trouble with the one must not cost a message on the
             // other, so it is left for standard output's own next flush to find.
@@ -288,10 +347,9 @@ impl Ports {
         if !self.status(port).is_open {
             return Ok(());
         }
-        let mut outcome = Ok(());
-        match port {
-            PortId::Input(index) => self.inputs.entries[index].close(),
-            PortId::Output(index) => outcome = self.outputs.entries[index].close(),
+        let outcome = self.output_side(port).map_or(Ok(()), |index| self.output_at(index).close());
+        if let PortId::Input(index) = port {
+            self.input_at(index).close();
         }
         if self.owns_streams
             && let Some(stream) = port.stream()

@@ -58,6 +58,18 @@ impl Scan for Line {
     }
 }
 
+/// One line that only a line feed can end.
+#[derive(Default)]
+pub(crate) struct LineFeed {
+    offset: usize,
+}
+
+impl Scan for LineFeed {
+    fn finds(&mut self, _: usize, bytes: &[u8]) -> bool {
+        bytes[std::mem::replace(&mut self.offset, bytes.len())..].contains(&b'\n')
+    }
+}
+
 /// One datum, whatever the count.
 #[derive(Default)]
 pub(crate) struct Datum {

@@ -9,6 +9,7 @@ use crate::abi::failure::Outcome;
 use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::Value;
+use crate::data::typed_array::TypedArray;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 
@@ -17,8 +18,8 @@ natives! {
 
     /// Whether they are the same word, or equal numbers of one exactness.
     "general:eqv?"(left: ANY, right: ANY) => eqv: BOOLEAN, Pure;
-    /// Whether pairs, vectors, strings and bytevectors have equal contents, and all else is `eqv?`.
-    /// It ends on cycles too.
+    /// Whether pairs, vectors, strings, bytevectors and [typed arrays](raw-data.md#typed-arrays)
+    /// have equal contents, and all else is `eqv?`. It ends on cycles too.
     "equal?"(left: ANY, right: ANY) => equal: BOOLEAN, Reads;
 }
 
@@ -123,6 +124,8 @@ impl Comparison {
             are_same(left, right)
         } else if let (Some(left), Some(right)) = (left.as_bytevector(), right.as_bytevector()) {
             are_same(left, right)
+        } else if let (Some(left), Some(right)) = (TypedArray::of(left), TypedArray::of(right)) {
+            left.element == right.element && are_same(left.bytes, right.bytes)
         } else {
             is_eqv(left, right)
         }

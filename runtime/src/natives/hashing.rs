@@ -14,6 +14,7 @@ use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::{Value, tag};
+use crate::data::typed_array::TypedArray;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::string;
@@ -143,7 +144,9 @@ impl Atoms<'_> {
     fn write_object(&mut self, object: Value, hasher: &mut FxHasher) {
         if let Some(characters) = object.as_string() {
             hasher.write_u64(hash_characters(characters));
-        } else if let Some(bytes) = object.as_bytevector() {
+        } else if let Some(bytes) =
+            object.as_bytevector().or_else(|| Some(TypedArray::of(object)?.bytes))
+        {
             // SAFETY: nothing changes the bytes while they are in use.
             let bytes = unsafe { std::slice::from_raw_parts(bytes.as_ptr().cast(), bytes.len()) };
             hasher.write_u64(!hash_bytes(bytes));

@@ -20,6 +20,8 @@ natives! {
     "peek-char"(port: PORT) => next_character::<false>: CHARACTER | EOF, Writes, core;
     /// Takes a line, and gives it without its ending.
     "read-line"(port: PORT) => read_line: STRING | EOF, Writes, core;
+    /// The same, for a line that only a linefeed can end.
+    "read-to-linefeed"(port: PORT) => read_to_line_feed: STRING | EOF, Writes, core;
     /// Takes `limit` characters, or as many as are left.
     "read-string"(limit: FIXNUM, port: PORT) => read_string: STRING | EOF, Writes, core;
     /// Whether `read-char` would not have to wait.
@@ -83,6 +85,11 @@ fn next_byte<const TAKE: bool>(instance: &mut Instance, [port]: [Value; 1]) -> O
 fn read_line(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
     let mut source = source(instance, port, Content::Text)?;
     if source.available()?.is_empty() { Ok(source.end()) } else { source.line() }
+}
+
+fn read_to_line_feed(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    let mut source = source(instance, port, Content::Text)?;
+    if source.available()?.is_empty() { Ok(source.end()) } else { source.up_to_line_feed() }
 }
 
 impl Instance {

@@ -15,6 +15,7 @@ mod input;
 mod mathematics;
 mod numbers;
 mod output;
+mod port_control;
 mod ports;
 mod precision;
 mod search;
@@ -47,6 +48,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         flonums::NATIVES,
         output::NATIVES,
         ports::NATIVES,
+        port_control::NATIVES,
         sequences::NATIVES,
         system::NATIVES,
         tables::NATIVES,

@@ -34,6 +34,10 @@ natives! {
     "write-shared"(value: ANY, port: PORT) => write_shared: UNSPECIFIED, Writes, for_scheme;
     /// Like `write`, with no labels. It fails on a cycle.
     "write-simple"(value: ANY, port: PORT) => write_simple: UNSPECIFIED, Writes, for_scheme;
+    /// Like `display`, with R6RS's spelling of a bytevector.
+    "display-r6rs"(value: ANY, port: PORT) => display_r6rs: UNSPECIFIED, Writes, for_scheme;
+    /// Like `write`, with R6RS's spelling of a bytevector, a character and a symbol.
+    "write-r6rs"(value: ANY, port: PORT) => write_r6rs: UNSPECIFIED, Writes, for_scheme;
 }
 
 #[inline(always)]
@@ -84,6 +88,17 @@ fn display(instance: &mut Instance, operands @ [value, port]: [Value; 2]) -> Out
 
 fn write(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
     print(instance, operands, Style::Write)
+}
+
+fn display_r6rs(instance: &mut Instance, operands @ [value, _]: [Value; 2]) -> Outcome {
+    match value.as_string() {
+        Some(_) => display(instance, operands),
+        None => print(instance, operands, Style::R6rsDisplay),
+    }
+}
+
+fn write_r6rs(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+    print(instance, operands, Style::R6rsWrite)
 }
 
 fn write_shared(instance: &mut Instance, operands: [Value; 2]) -> Outcome {

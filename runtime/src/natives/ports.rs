@@ -30,6 +30,8 @@ natives! {
     "get-output-bytevector"(port: PORT) => get_output_bytevector: BYTEVECTOR, Reads;
     /// Whether the value is a port for reading.
     "input-port?"(value: ANY) => is_input: BOOLEAN, Pure;
+    /// Whether the value is a port for writing.
+    "output-port?"(value: ANY) => is_output: BOOLEAN, Pure;
     /// Whether the value is a port for bytes alone.
     "binary-port?"(value: ANY) => is_binary: BOOLEAN, Pure;
     /// Whether the port has not been closed.
@@ -38,7 +40,7 @@ natives! {
     "close-port"(port: PORT) => close: UNSPECIFIED, Writes, core;
 }
 
-fn port(operand: Value) -> Outcome<PortId> {
+pub(super) fn port(operand: Value) -> Outcome<PortId> {
     PortId::of(operand).ok_or_else(|| Failure::expected(Types::PORT, operand))
 }
 
@@ -76,7 +78,8 @@ fn get_output_string(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
         Some(bytes) if bytes.is_ascii() => {
             instance.heap.string(bytes.len(), bytes.iter().copied().map(char::from))
         }
-        Some(bytes) => instance.heap.text(str::from_utf8(bytes).expect("text is kept as UTF-8")),
+        // A write after a change of position may have cut a character in two.
+        Some(bytes) => instance.heap.text(&String::from_utf8_lossy(bytes)),
         None => Err(Failure::expected("a string output port", port)),
     }
 }
@@ -90,6 +93,12 @@ fn get_output_bytevector(instance: &mut Instance, [port]: [Value; 1]) -> Outcome
 
 fn is_input(_: &mut Instance, [value]: [Value; 1]) -> Outcome {
     Ok(Value::boolean(matches!(PortId::of(value), Some(PortId::Input(_)))))
+}
+
+fn is_output(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(
+        PortId::of(value).and_then(|port| instance.ports.output_side(port)).is_some(),
+    ))
 }
 
 fn is_binary(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {

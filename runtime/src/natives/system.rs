@@ -37,7 +37,7 @@ natives! {
     "environment-variables"() => environment_variables: LIST, Reads, core;
 }
 
-fn path(operand: Value) -> Outcome<PathBuf> {
+pub(super) fn path(operand: Value) -> Outcome<PathBuf> {
     Ok(os_text::encode(text(operand)?).into())
 }
 

@@ -24,6 +24,8 @@ natives! {
     "prefetch-characters"(count: FIXNUM, port: PORT) => prefetch_characters: BOOLEAN, Writes, core;
     /// The same, for `read-line`.
     "prefetch-line"(port: PORT) => prefetch_one::<scan::Line>: BOOLEAN, Writes, core;
+    /// The same, for `read-to-linefeed`.
+    "prefetch-to-linefeed"(port: PORT) => prefetch_one::<scan::LineFeed>: BOOLEAN, Writes, core;
     /// The same, for `read`.
     "prefetch-datum"(port: PORT) => prefetch_one::<scan::Datum>: BOOLEAN, Writes, for_scheme;
     /// How many bytes an input port has in its buffer.

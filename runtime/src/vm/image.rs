@@ -75,6 +75,7 @@ impl Constant {
             Constant::Number(_)
             | Constant::String(_)
             | Constant::Bytevector(_)
+            | Constant::TypedArray(..)
             | Constant::Pair(..)
             | Constant::Vector(_)
             | Constant::Block(..)
@@ -171,6 +172,7 @@ fn allocate_literal(
         }
         Constant::String(text) => heap.text(text),
         Constant::Bytevector(bytes) => heap.bytevector(bytes.len(), bytes.iter().copied()),
+        Constant::TypedArray(element, bytes) => element.allocate(bytes, heap),
         Constant::Pair(..) => Ok(heap.cons(Value::NULL, Value::NULL)),
         Constant::Vector(elements) => heap.vector(elements.len(), std::iter::empty()),
         Constant::Block(tag, fields) => {

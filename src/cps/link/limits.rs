@@ -78,6 +78,7 @@ pub(super) fn size_in_bytes(constants: &[Constant]) -> usize {
         }
         Constant::String(text) => with_header(text.chars().count() * size_of::<char>()),
         Constant::Bytevector(bytes) => with_header(bytes.len()),
+        Constant::TypedArray(_, bytes) => with_header(WORD) + with_header(bytes.len()),
         Constant::Flonum(bits) if Value::immediate_flonum(f64::from_bits(*bits)).is_none() => {
             2 * WORD
         }

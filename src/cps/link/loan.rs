@@ -65,7 +65,7 @@ impl Loan {
         for constant in &image.constants {
             self.literal_bytes += match constant {
                 Constant::Number(digits) => NUMBER_BYTES + digits.len().next_multiple_of(8),
-                Constant::Bytevector(_) => CLOSURE_BYTES,
+                Constant::Bytevector(_) | Constant::TypedArray(..) => CLOSURE_BYTES,
                 _ => 0,
             };
         }

@@ -38,6 +38,7 @@ impl<'text> Parser<'text> {
                 Datum::String(text) => Constant::String(text.into()),
                 Datum::Symbol(name) => Constant::Symbol(name.into()),
                 Datum::Bytevector(bytes) => Constant::Bytevector(bytes.into()),
+                Datum::TypedArray(element, bytes) => Constant::TypedArray(element, bytes.into()),
                 Datum::List([], _) | Datum::Reference(_) => Constant::Null,
                 Datum::List(..) => Constant::Pair(Constants::NULL, Constants::NULL),
                 Datum::Vector(_) => Constant::Vector([].into()),

@@ -81,7 +81,8 @@ pub(crate) trait Numbers: Sized {
             | Constant::Character(_)
             | Constant::Symbol(_)
             | Constant::String(_)
-            | Constant::Bytevector(_) => None,
+            | Constant::Bytevector(_)
+            | Constant::TypedArray(..) => None,
         }
     }
 }

@@ -5,7 +5,8 @@
 
 ;; Whether `equal?` looks inside the object. On anything else it is `eqv?`.
 (define-inline (has-contents? object)
-  (or (%pair? object) (%string? object) (%vector? object) (%bytevector? object)))
+  (or (%pair? object) (%string? object) (%vector? object) (%bytevector? object)
+      (%f64vector? object) (%block? object)))
 
 (define (equal? a b)
   (cond ((%eq? a b) #t)

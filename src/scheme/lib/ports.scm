@@ -11,7 +11,7 @@
 
 (define-inline (port? object) (%port? object))
 (define (input-port? object) (%input-port? object))
-(define (output-port? object) (and (port? object) (not (input-port? object))))
+(define (output-port? object) (%output-port? object))
 (define (binary-port? object) (%binary-port? object))
 (define (textual-port? object) (and (port? object) (not (binary-port? object))))
 

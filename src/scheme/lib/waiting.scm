@@ -42,18 +42,22 @@
 ;;; Served ports
 
 (define-record-type <port-server>
-  (make-port-server fetch deliver flush close)
+  (make-port-server fetch deliver flush close control)
   port-server?
   (fetch port-server-fetch)     ; gives a string, a bytevector or the end-of-file object
   (deliver port-server-deliver) ; takes the string or the bytevector of each write
   (flush port-server-flush)
-  (close port-server-close))
+  (close port-server-close)
+  (control port-server-control)) ; positions and the like: see rnrs/ports.scm
 
 (define (port-server port) (%table-ref (%port-notes) port #f))
 
+;; This is enough for a server that has nothing to fetch or deliver.
+(define (note-port-server! port server) (%table-set! (%port-notes) port server))
+
 (define (set-port-server! port server)
   (set! port-attendant attend-port)
-  (%table-set! (%port-notes) port server))
+  (note-port-server! port server))
 
 (define (serve-port port server need)
   (case need
@@ -65,13 +69,3 @@
             (when (output-port? port) (await-output port))
             (%close-port port)
             ((port-server-close server))))))
-
-(define (make-fed-port binary? fetch close)
-  (let ((port (%open-fed-port binary?)))
-    (set-port-server! port (make-port-server fetch #f #f close))
-    port))
-
-(define (make-drained-port binary? deliver flush close)
-  (let ((port (%open-drained-port binary?)))
-    (set-port-server! port (make-port-server #f deliver flush close))
-    port))

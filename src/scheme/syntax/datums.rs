@@ -42,6 +42,9 @@ impl Arena {
                 Datum::Bytevector(bytes) => {
                     self.add_atom(Constant::Bytevector(bytes.into()), place)
                 }
+                Datum::TypedArray(element, bytes) => {
+                    self.add_atom(Constant::TypedArray(element, bytes.into()), place)
+                }
                 Datum::Symbol(name) => self.add_symbol(name, place),
                 Datum::List(elements, tail) => {
                     let tail = tail.map(|tail| converted.one(tail));

@@ -8,6 +8,7 @@ use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::number::{Tower, write_flonum};
 use crate::data::reader::characters::{self, is_delimiter};
+use crate::data::typed_array::{ElementType, TypedArray};
 use crate::data::unicode::ascii_table;
 
 pub(super) fn print(
@@ -16,19 +17,21 @@ pub(super) fn print(
     value: Value,
     style: Style,
 ) -> fmt::Result {
-    let is_plain = style == Style::Display;
+    let is_plain = matches!(style, Style::Display | Style::R6rsDisplay);
     if let Some(fixnum) = value.as_fixnum() {
         // This is much faster than `write!`.
         out.write_str(itoa::Buffer::new().format(fixnum))
     } else if let Some(symbol) = value.as_symbol() {
         let name = names.symbols.name(symbol);
-        if is_plain || is_identifier(name) {
+        if style == Style::R6rsWrite && !name.is_empty() {
+            write_r6rs_symbol(out, name)
+        } else if is_plain || is_identifier(name) {
             out.write_str(name)
         } else {
             write_quoted(out, name.chars(), '|')
         }
     } else if let Some(character) = value.as_character() {
-        if is_plain { out.write_char(character) } else { write_character(out, character) }
+        if is_plain { out.write_char(character) } else { write_character(out, character, style) }
     } else if let Some(string) = value.as_string() {
         let mut characters = string.iter().map(Cell::get);
         if is_plain {
@@ -37,9 +40,10 @@ pub(super) fn print(
             write_quoted(out, characters, '"')
         }
     } else if let Some(bytes) = value.as_bytevector() {
-        write_bytevector(out, bytes)
-    } else if let Some(doubles) = value.as_f64_vector() {
-        write_f64_vector(out, doubles)
+        let is_r6rs = matches!(style, Style::R6rsDisplay | Style::R6rsWrite);
+        write_bytevector(out, if is_r6rs { "#vu8(" } else { "#u8(" }, bytes)
+    } else if let Some(array) = TypedArray::of(value) {
+        write_typed_array(out, array)
     } else if let Some(flonum) = value.as_flonum() {
         write_flonum(out, flonum)
     } else if let Some(tower) = names.tower
@@ -77,8 +81,8 @@ fn fixed_form(value: Value) -> &'static str {
     }
 }
 
-fn write_bytevector(out: &mut impl Write, bytes: &[Cell<u8>]) -> fmt::Result {
-    out.write_str("#u8(")?;
+fn write_bytevector(out: &mut impl Write, opening: &str, bytes: &[Cell<u8>]) -> fmt::Result {
+    out.write_str(opening)?;
     for (index, byte) in bytes.iter().enumerate() {
         if index > 0 {
             out.write_char(' ')?;
@@ -88,19 +92,33 @@ fn write_bytevector(out: &mut impl Write, bytes: &[Cell<u8>]) -> fmt::Result {
     out.write_char(')')
 }
 
-fn write_f64_vector(out: &mut impl Write, doubles: &[Cell<f64>]) -> fmt::Result {
-    out.write_str("#<f64vector")?;
-    for double in doubles {
-        out.write_char(' ')?;
-        write_flonum(out, double.get())?;
+#[cold]
+fn write_typed_array(out: &mut dyn Write, array: TypedArray) -> fmt::Result {
+    let element = array.element;
+    write!(out, "#{}{}(", element.letter(), u64::from(element.bits()))?;
+    for (index, bits) in array.elements().enumerate() {
+        if index > 0 {
+            out.write_char(' ')?;
+        }
+        let spare = u64::BITS - u32::from(element.bits());
+        match element {
+            ElementType::F32 => write_flonum(out, f32::from_bits(bits as u32).into()),
+            ElementType::F64 => write_flonum(out, f64::from_bits(bits)),
+            _ if element.letter() == 's' => write!(out, "{}", (bits << spare) as i64 >> spare),
+            _ => write!(out, "{bits}"),
+        }?;
     }
-    out.write_char('>')
+    out.write_char(')')
 }
 
-fn write_character(out: &mut impl Write, character: char) -> fmt::Result {
+fn write_character(out: &mut impl Write, character: char, style: Style) -> fmt::Result {
     out.write_str("#\\")?;
     let is_invisible = character.is_control() || !character.is_ascii() && is_delimiter(character);
-    match characters::name_of(character) {
+    let name = match style {
+        Style::R6rsWrite => characters::r6rs_name_of(character),
+        _ => characters::name_of(character),
+    };
+    match name {
         Some(name) => out.write_str(name),
         None if is_invisible => write!(out, "x{:x}", u32::from(character)),
         None => out.write_char(character),
@@ -127,6 +145,21 @@ pub(super) fn write_quoted(
         }
     }
     out.write_char(quote)
+}
+
+/// R6RS has no bars, so each character that its grammar refuses in that place is an escape.
+#[inline(never)]
+fn write_r6rs_symbol(out: &mut dyn Write, name: &str) -> fmt::Result {
+    let is_peculiar = matches!(name, "+" | "-" | "...") || name.starts_with("->");
+    for (index, character) in name.char_indices() {
+        let cannot_begin = matches!(character, '0'..='9' | '+' | '-' | '.' | '@') && !is_peculiar;
+        if is_identifier_character(character) && !(index == 0 && cannot_begin) {
+            out.write_char(character)?;
+        } else {
+            write!(out, "\\x{:x};", u32::from(character))?;
+        }
+    }
+    Ok(())
 }
 
 /// Whether the report's grammar allows the name without bars. Our reader allows more.

@@ -18,6 +18,10 @@ pub(crate) enum Style {
     Shared,
     /// No labels.
     Simple,
+    /// `Display`, with R6RS's spelling of a bytevector.
+    R6rsDisplay,
+    /// `Write`, with R6RS's spelling of a bytevector, a character and a symbol.
+    R6rsWrite,
 }
 
 /// The tables that say how symbols, records, procedures and large numbers are spelt.

@@ -23,9 +23,9 @@ const WALK_DEPTH: usize = 100;
 pub(super) fn find(names: Names, root: Value, style: Style) -> FxHashSet<Value> {
     match style {
         Style::Simple => FxHashSet::default(),
-        Style::Display | Style::Write if walk_ends(root, WALK_BUDGET) => FxHashSet::default(),
-        Style::Display | Style::Write => search(names, root, Labelling::Cycles),
         Style::Shared => search(names, root, Labelling::Sharing),
+        _ if walk_ends(root, WALK_BUDGET) => FxHashSet::default(),
+        _ => search(names, root, Labelling::Cycles),
     }
 }
 

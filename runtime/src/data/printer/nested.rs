@@ -11,6 +11,7 @@ use crate::abi::object::Slot;
 use crate::abi::value::Value;
 use crate::data::number::write_flonum;
 use crate::data::shape::{FieldContents, Shape};
+use crate::data::typed_array::TypedArray;
 
 /// Prints a value. It fails only if `out` does. With `Style::Simple` the value must have no cycle.
 pub(crate) fn print(out: &mut impl Write, names: Names, value: Value, style: Style) -> fmt::Result {
@@ -103,7 +104,9 @@ impl<'data, Out: Write> Printer<'data, Out> {
             self.tasks.push(Task::Fields { shape, record: value, start: 0 });
             let bare_name = shape.name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
             write!(self.out, "#<{}", bare_name.unwrap_or(&shape.name))?;
-        } else if let Some(block) = value.as_block() {
+        } else if let Some(block) = value.as_block()
+            && TypedArray::of(value).is_none()
+        {
             self.tasks.push(Task::Block(block.fields));
             write!(self.out, "#<block {}", block.tag)?;
         } else {

@@ -15,7 +15,7 @@ const NAMES: [(&str, char); 9] = [
     ("tab", '\t'),
 ];
 
-/// The further names that R6RS has, which are read but not printed.
+/// The further names that R6RS has, which only its own `write` prints.
 const R6RS_NAMES: [(&str, char); 5] =
     [("esc", '\x1b'), ("linefeed", '\n'), ("nul", '\0'), ("page", '\x0c'), ("vtab", '\x0b')];
 
@@ -30,6 +30,11 @@ pub(super) const BYTE_ORDER_MARK: char = '\u{feff}';
 
 pub(crate) fn name_of(character: char) -> Option<&'static str> {
     NAMES.iter().find(|&&(_, named)| named == character).map(|&(name, _)| name)
+}
+
+pub(crate) fn r6rs_name_of(character: char) -> Option<&'static str> {
+    let own = R6RS_NAMES.iter().find(|&&(_, named)| named == character && named != '\n');
+    own.map(|&(name, _)| name).or_else(|| name_of(character))
 }
 
 pub(super) fn with_name(name: &str, fold_case: bool) -> Option<char> {

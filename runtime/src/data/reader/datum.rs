@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::data::number::Number;
+use crate::data::typed_array::ElementType;
 
 /// The number of a datum in its arena. The parts of a datum come before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -29,6 +30,8 @@ pub enum Datum<'arena> {
     Symbol(&'arena str),
     /// A bytevector.
     Bytevector(&'arena [u8]),
+    /// A typed array, with the bytes of its elements.
+    TypedArray(ElementType, &'arena [u8]),
     /// The elements of a list, and what follows its dot, which may be a list again. There is an
     /// element before any dot. `'x` is the list `(quote x)`, and so on.
     List(&'arena [DatumId], Option<DatumId>),
@@ -48,6 +51,7 @@ pub(super) enum Node {
     String(Range<usize>),
     Symbol(Range<usize>),
     Bytevector(Box<[u8]>),
+    TypedArray(ElementType, Box<[u8]>),
     List {
         elements: Range<usize>,
         tail: Option<DatumId>,
@@ -85,6 +89,7 @@ impl Datums {
             Node::String(range) => Datum::String(&self.text[range.clone()]),
             Node::Symbol(range) => Datum::Symbol(&self.text[range.clone()]),
             Node::Bytevector(bytes) => Datum::Bytevector(bytes),
+            Node::TypedArray(element, bytes) => Datum::TypedArray(*element, bytes),
             Node::List { elements, tail } => Datum::List(&self.elements[elements.clone()], *tail),
             Node::Vector(range) => Datum::Vector(&self.elements[range.clone()]),
             Node::Reference(_) => Datum::Reference(self.target(id)),

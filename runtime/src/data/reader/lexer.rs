@@ -7,6 +7,7 @@ use super::characters::{self, BYTE_ORDER_MARK, is_blank, is_delimiter};
 use super::error::ReadError;
 use super::input::Input;
 use crate::data::number::{self, Number, ParseError};
+use crate::data::typed_array::ElementType;
 use crate::data::unicode::fold_text;
 
 /// How many bytes of a word an error quotes.
@@ -22,6 +23,7 @@ pub(super) enum Token {
     },
     OpenVector,
     OpenBytevector,
+    OpenTypedArray(ElementType),
     Close(char),
     Dot,
     /// A quotation mark of some sort, with the symbol that it stands for.
@@ -278,7 +280,7 @@ impl<I: Input> Lexer<I> {
         }))
     }
 
-    /// A boolean, the start of a bytevector, or a number with a prefix.
+    /// A boolean, the start of an array, or a number with a prefix.
     fn hash_word(&mut self) -> Result<Token, ReadError> {
         self.finish_word();
         match self.word.to_ascii_lowercase().as_bytes() {
@@ -289,6 +291,12 @@ impl<I: Input> Lexer<I> {
                 self.mantissa_widths();
                 let number = number::parse(&self.word, 10).map_err(|why| self.bad_word(why))?;
                 Ok(self.number_token(number))
+            }
+            [_, name @ ..]
+                if let Some(element) = ElementType::named(name)
+                    && self.eat('(') =>
+            {
+                Ok(Token::OpenTypedArray(element))
             }
             _ => Err(self.bad_word("unknown syntax")),
         }

@@ -9,6 +9,7 @@ use super::error::ReadError;
 use super::input::Input;
 use super::lexer::{Lexer, Token};
 use crate::data::number::{Number, Real};
+use crate::data::typed_array::ElementType;
 
 /// How many tokens pass between reports to the input of how large the datum has grown.
 const TOKENS_BETWEEN_REPORTS: usize = 4096;
@@ -31,6 +32,7 @@ enum Form {
     },
     Vector,
     Bytevector,
+    TypedArray(ElementType),
     /// A quotation mark of some sort, with the symbol that it stands for.
     Abbreviation(&'static str),
     Comment,
@@ -43,7 +45,7 @@ impl Unfinished {
     fn complaint(&self) -> &'static str {
         match self.form {
             Form::List { .. } => "this list is never closed",
-            Form::Vector => "this vector is never closed",
+            Form::Vector | Form::TypedArray(_) => "this vector is never closed",
             Form::Bytevector => "this bytevector is never closed",
             Form::Abbreviation(_) => "expected a datum after this quotation mark",
             Form::Comment => "expected a datum after `#;`",
@@ -98,6 +100,21 @@ pub(super) fn parse<I: Input>(
     }
 }
 
+/// The bits that stand for a datum in a typed array, if it can be an element of one.
+fn bits_of_element(element: ElementType, datum: Datum) -> Option<u64> {
+    let Datum::Number(Number::Real(real)) = datum else { return None };
+    match (element, real) {
+        (ElementType::F32, _) => Some((real.to_f64() as f32).to_bits().into()),
+        (ElementType::F64, _) => Some(real.to_f64().to_bits()),
+        (_, Real::Integer(integer)) => {
+            let (integer, count) = (i128::try_from(integer).ok()?, 1 << element.bits());
+            let least = if element.letter() == 's' { -count / 2 } else { 0 };
+            (least..least + count).contains(&integer).then_some(integer as u64)
+        }
+        _ => None,
+    }
+}
+
 /// The state of reading one outermost datum.
 struct Parser<'arena> {
     datums: &'arena mut Datums,
@@ -132,6 +149,7 @@ impl Parser<'_> {
             }
             Token::OpenVector => return self.open(Form::Vector, span),
             Token::OpenBytevector => return self.open(Form::Bytevector, span),
+            Token::OpenTypedArray(element) => return self.open(Form::TypedArray(element), span),
             Token::Abbreviation(name) => return self.open(Form::Abbreviation(name), span),
             Token::DatumComment => return self.open(Form::Comment, span),
             Token::Label(number) => {
@@ -200,6 +218,7 @@ impl Parser<'_> {
                 let bytes = elements.iter().map(|&element| self.byte(element));
                 Node::Bytevector(bytes.collect::<Result<_, _>>()?)
             }
+            Form::TypedArray(element) => self.typed_array(element, elements)?,
         };
         self.elements.truncate(open.first_element);
         Ok(self.datums.add(node, open.span.start..span.end))
@@ -214,6 +233,23 @@ impl Parser<'_> {
         Err(ReadError::malformed("expected a byte, from 0 to 255", self.datums.span(element)))
     }
 
+    #[cold]
+    fn typed_array(&self, element: ElementType, parts: &[DatumId]) -> Result<Node, ReadError> {
+        let mut bytes = Vec::new();
+        for &part in parts {
+            let Some(bits) = bits_of_element(element, self.datums.get(part)) else {
+                let message = match (element.letter(), element.bits()) {
+                    ('s', bits) => format!("expected a signed {bits}-bit integer"),
+                    ('u', bits) => format!("expected an unsigned {bits}-bit integer"),
+                    _ => "expected a real number".into(),
+                };
+                return Err(ReadError::malformed(message, self.datums.span(part)));
+            };
+            bytes.extend(&bits.to_le_bytes()[..element.size_in_bytes()]);
+        }
+        Ok(Node::TypedArray(element, bytes.into()))
+    }
+
     /// Hands a finished datum to those that wait for it. Gives the outermost, if that is finished.
     #[inline(always)]
     fn deliver(&mut self, mut datum: DatumId) -> Result<Option<DatumId>, ReadError> {
@@ -223,7 +259,7 @@ impl Parser<'_> {
                     let span = self.datums.span(datum);
                     return Err(ReadError::malformed("only one datum may follow a dot", span));
                 }
-                Form::List { .. } | Form::Vector | Form::Bytevector => {
+                Form::List { .. } | Form::Vector | Form::Bytevector | Form::TypedArray(_) => {
                     self.elements.push(datum);
                     return Ok(None);
                 }

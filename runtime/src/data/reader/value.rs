@@ -78,6 +78,7 @@ impl Scratch {
             Datum::String(text) => heap.text(text)?,
             Datum::Symbol(name) => symbols.intern_charging(name, heap),
             Datum::Bytevector(bytes) => heap.bytevector(bytes.len(), bytes.iter().copied())?,
+            Datum::TypedArray(element, bytes) => element.allocate(bytes, heap)?,
             Datum::List(elements, tail) => {
                 heap.list(elements.iter().map(built), tail.as_ref().map_or(Value::NULL, built))
             }

@@ -106,19 +106,27 @@
 
 ;;; Codecs and transcoders
 
+(define-record-type encoding
+  (make-encoding decoder encoder)
+  #f
+  (decoder encoding-decoder)
+  (encoder encoding-encoder))
+
+(define (utf-16-encoding order) (make-encoding (utf-16-decoder order) (utf-16-encoder order)))
+(define (utf-32-encoding order) (make-encoding (utf-32-decoder order) (utf-32-encoder order)))
+
 (define-record-type codec
-  (make-codec name decoders encoder writes-mark?)
+  (make-codec name encodings writes-mark?)
   codec?
   (name codec-name)
-  (decoders codec-decoders) ; one for each order of bytes, of which the first is the default
-  (encoder codec-encoder)
+  (encodings codec-encodings) ; one for each order of bytes, of which the first is the default
   (writes-mark? codec-writes-mark?))
 
-(define the-latin-1-codec (make-codec 'latin-1 (list decode-latin-1) encode-latin-1 #f))
-(define the-utf-8-codec (make-codec 'utf-8 (list decode-utf-8) encode-utf-8 #f))
+(define the-latin-1-codec
+  (make-codec 'latin-1 (list (make-encoding decode-latin-1 encode-latin-1)) #f))
 
-(define the-utf-16-codec
-  (make-codec 'utf-16 (map utf-16-decoder '(big little)) (utf-16-encoder 'big) #t))
+(define the-utf-8-codec (make-codec 'utf-8 (list (make-encoding decode-utf-8 encode-utf-8)) #f))
+(define the-utf-16-codec (make-codec 'utf-16 (map utf-16-encoding '(big little)) #t))
 
 (define (latin-1-codec) the-latin-1-codec)
 (define (utf-8-codec) the-utf-8-codec)
@@ -158,18 +166,21 @@
     (wrong-operand "expected an error-handling mode, got" handling))
   (new-transcoder codec style handling))
 
+(define (require-transcoder object)
+  (unless (transcoder? object) (wrong-operand "expected a transcoder, got" object)))
+
 (define the-native-transcoder (new-transcoder the-utf-8-codec 'lf 'replace))
 (define (native-transcoder) the-native-transcoder)
 
 ;;; Decoding
 
-;; The decoder that finds a byte-order mark at the start, and the width of the mark. With no mark,
-;; the first decoder and zero.
-(define (decoder-by-mark decoders bytes end)
-  (let try ((rest decoders))
+;; The encoding in which the bytes begin with a byte-order mark, and the width of the mark. With no
+;; mark, the first encoding and zero.
+(define (encoding-by-mark encodings bytes end)
+  (let try ((rest encodings))
     (if (or (null? rest) (eq? end 0))
-        (values (car decoders) 0)
-        (let-values (((char width) ((car rest) bytes 0 end)))
+        (values (car encodings) 0)
+        (let-values (((char width) ((encoding-decoder (car rest)) bytes 0 end)))
           (if (eq? char #\xfeff) (values (car rest) width) (try (cdr rest)))))))
 
 ;; Calls `(emit! char index)` on each character from `start` on. It gives the index at which it
@@ -209,13 +220,13 @@
       (unless (eq? bad-count 0) (undecodable #f bytes stop bad-count)))
     (if (eq? size (string-length text)) text (substring text 0 size))))
 
-(define (decode-after-mark decoders style handling bytes)
+(define (decode-after-mark encodings style handling bytes)
   (let*-values (((end) (bytevector-length bytes))
-                ((decode start) (decoder-by-mark decoders bytes end)))
-    (decode-bytes decode style handling bytes start end)))
+                ((encoding start) (encoding-by-mark encodings bytes end)))
+    (decode-bytes (encoding-decoder encoding) style handling bytes start end)))
 
 (define (bytevector->string bytes transcoder)
-  (decode-after-mark (codec-decoders (transcoder-codec transcoder))
+  (decode-after-mark (codec-encodings (transcoder-codec transcoder))
                      (transcoder-eol-style transcoder)
                      (transcoder-error-handling-mode transcoder)
                      bytes))
@@ -223,21 +234,22 @@
 (define (r6rs:utf8->string bytes #!optional (start 0) (end (bytevector-length bytes)))
   (decode-bytes decode-utf-8 'none 'replace bytes start end))
 
-(define (decode-in-order decoder-of bytes order mandatory?)
+(define (decode-in-order encoding-of bytes order mandatory?)
   (if mandatory?
-      (decode-bytes (decoder-of order) 'none 'replace bytes 0 (bytevector-length bytes))
-      (decode-after-mark (map decoder-of (list order 'big 'little)) 'none 'replace bytes)))
+      (decode-bytes (encoding-decoder (encoding-of order)) 'none 'replace
+                    bytes 0 (bytevector-length bytes))
+      (decode-after-mark (map encoding-of (list order 'big 'little)) 'none 'replace bytes)))
 
 (define (utf16->string bytes order #!optional (mandatory? #f))
-  (decode-in-order utf-16-decoder bytes order mandatory?))
+  (decode-in-order utf-16-encoding bytes order mandatory?))
 
 (define (utf32->string bytes order #!optional (mandatory? #f))
-  (decode-in-order utf-32-decoder bytes order mandatory?))
+  (decode-in-order utf-32-encoding bytes order mandatory?))
 
 ;;; Encoding
 
 ;; No character takes more than four bytes, nor does a line ending or a byte-order mark.
-(define (room-to-encode text) (make-bytevector (* 4 (+ (string-length text) 1))))
+(define (room-to-encode text) (* 4 (+ (string-length text) 1)))
 
 ;; Stores the text from the index `at` on. It gives the next index, and the character that it
 ;; stopped at, which is #f unless `handling` is `raise`.
@@ -255,24 +267,26 @@
                 ((eq? handling 'ignore) (go-on at))
                 (else (values at char)))))))
 
-(define (transcode-text! transcoder text bytes at-start?)
-  (let* ((codec (transcoder-codec transcoder))
-         (encode (codec-encoder codec)))
+(define (transcode-text! transcoder encoding text bytes at-start?)
+  (let ((encode (encoding-encoder encoding))
+        (has-mark? (and at-start? (codec-writes-mark? (transcoder-codec transcoder)))))
     (encode-each encode
                  (line-ending-of-style (transcoder-eol-style transcoder))
                  (transcoder-error-handling-mode transcoder)
                  text
                  bytes
-                 (if (and at-start? (codec-writes-mark? codec)) (encode #\xfeff bytes 0) 0))))
+                 (if has-mark? (encode #\xfeff bytes 0) 0))))
 
 (define (string->bytevector text transcoder)
-  (let*-values (((bytes) (room-to-encode text))
-                ((size refused) (transcode-text! transcoder text bytes (< 0 (string-length text)))))
+  (let*-values (((bytes) (make-bytevector (room-to-encode text)))
+                ((encoding) (car (codec-encodings (transcoder-codec transcoder))))
+                ((size refused)
+                 (transcode-text! transcoder encoding text bytes (< 0 (string-length text)))))
     (when refused (unencodable #f refused))
     (bytevector-copy bytes 0 size)))
 
 (define (encode-text encode text)
-  (let*-values (((bytes) (room-to-encode text))
+  (let*-values (((bytes) (make-bytevector (room-to-encode text)))
                 ((size refused) (encode-each encode #f 'raise text bytes 0)))
     (bytevector-copy bytes 0 size)))
 
@@ -281,8 +295,12 @@
 
 ;;; Errors
 
-(define (undecodable port bytes start count)
-  (%fail-as 'file "cannot decode the bytes" (list (bytevector-copy bytes start (+ start count)))))
+;; errors.scm makes the conditions for each kind, from the port and the `culprit`.
+(define (raise-port-error kind message port culprit)
+  (raise (make-plain-error 'file message (list culprit) #f #f kind port)))
 
-(define (unencodable port char)
-  (%fail-as 'file "cannot encode the character" (list char)))
+(define (undecodable port bytes start count)
+  (raise-port-error 'decoding "cannot decode the bytes" port
+                    (bytevector-copy bytes start (+ start count))))
+
+(define (unencodable port char) (raise-port-error 'encoding "cannot encode the character" port char))

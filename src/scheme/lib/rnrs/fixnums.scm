@@ -187,10 +187,11 @@
 (define-inline (shift-within-fixnum i count)
   (%i64->fixnum (%i64-shift-left (i64 i) (i64 count))))
 
-(define-inline (fxbit-set? index i) (fxodd? (fxarithmetic-shift-right i index)))
+;; The index may be past the width, since the sign goes on for ever.
+(define-inline (fxbit-set? index i)
+  (fxodd? (fxarithmetic-shift-right i (smaller-fixnum index 60))))
 
-;; The errata allow any index, since the sign goes on for ever.
-(define-inline (r6rs:fxbit-set? i index) (fxbit-set? (smaller-fixnum index 60) i))
+(define-inline (r6rs:fxbit-set? i index) (fxbit-set? index i))
 
 (define-inline (fxcopy-bit index i set?)
   (require-fixnum-place index)
