@@ -99,6 +99,7 @@ impl Expander {
     fn rare_special(&mut self, form: Special, operands: &[Syntax]) -> Expansion<Expression> {
         use Keyword::*;
         match (form.keyword, operands) {
+            (Match, [subject, clauses @ ..]) => self.match_form(form, *subject, clauses),
             (Include | IncludeCi | CondExpand, _) => {
                 let forms = self.spliced_forms(form)?;
                 self.expression_sequence(&forms)

@@ -73,6 +73,12 @@
                       and begin case cond define define-syntax delay do if lambda let let*
                       let-syntax letrec letrec-syntax or quasiquote quote set! syntax-rules)))
 
+;; SRFI 64's.
+(define (test-read-eval-string text)
+  (let* ((port (open-input-string text)) (form (read port)))
+    (unless (eof-object? (peek-char port)) (wrong-operand "expected one datum alone, got" text))
+    (eval form)))
+
 ;; Each batch of forms gives the index of the next form to compile, or #f after the last.
 (define (evaluate-forms script index)
   (when index

@@ -47,6 +47,7 @@ keywords! {
     If "if" "test consequent [alternative]",
     Cond "cond" "(test expression ...) ... [(else expression ...)]",
     Case "case" "key ((datum ...) expression ...) ... [(else expression ...)]",
+    Match "match" "expression (pattern body ...) ...",
     And "and" "test ...",
     Or "or" "test ...",
     When "when" "test expression ...",

@@ -17,6 +17,7 @@ use super::binding::{Binding, Entry, Location, Origin};
 use super::environment::{Environment, Module, Scope, Splice};
 use super::keyword::Keyword;
 use super::survivors::Survivors;
+use crate::scheme::standard::index;
 use crate::system::slab::Slab;
 
 /// What a search for an identifier found.
@@ -540,7 +541,9 @@ impl Scopes {
         let binding = match entry.filter(|entry| !entry.is_unbound()) {
             Some(Entry { binding: binding @ Binding::Keyword(_), .. })
             | Some(Entry { binding, origin: Origin::Local }) => binding,
-            _ if module == Module::STANDARD => Binding::Standard(symbol),
+            _ if module == Module::STANDARD && index().home(arena.name(symbol)).is_some() => {
+                Binding::Standard(symbol)
+            }
             Some(entry) => entry.binding,
             None => match self.standard(symbol) {
                 Some(keyword @ Binding::Keyword(_)) if !self.declines(module, symbol) => keyword,

@@ -126,7 +126,12 @@ impl Expander {
         })
     }
 
-    fn jump(&mut self, target: Variable, arguments: Vec<Expression>, site: Site) -> Expression {
+    pub(super) fn jump(
+        &mut self,
+        target: Variable,
+        arguments: Vec<Expression>,
+        site: Site,
+    ) -> Expression {
         let callee = self.tree.checked_value_of(target, site);
         self.tree.call(callee, arguments, site)
     }

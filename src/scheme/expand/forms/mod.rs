@@ -3,6 +3,7 @@
 mod binding;
 mod conditional;
 mod control;
+mod matching;
 mod procedure;
 mod quotation;
 mod records;

@@ -1,4 +1,4 @@
-;;; SRFI 124: ephemerons.
+;;; SRFI 124: ephemerons, and a way to see them break.
 
 (define-inline (ephemeron? object) (%ephemeron? object))
 (define-inline (make-ephemeron key datum) (%make-ephemeron key datum))
@@ -8,3 +8,5 @@
 
 ;; An ephemeron is made after its key, so it is never its own key.
 (define (ephemeron-broken? ephemeron) (eq? (%ephemeron-key ephemeron ephemeron) ephemeron))
+
+(define (collect-garbage) (%collect-garbage))

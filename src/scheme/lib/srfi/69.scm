@@ -1,16 +1,34 @@
-;;; SRFI 69: hash tables, as wrappers of the IR's.
+;;; SRFI 69: hash tables, as wrappers of the IR's. SRFI 125 and R6RS have the same tables.
 
 (define-record-type hash-table
-  (new-hash-table equivalence hash-function method entries)
+  (new-hash-table equivalence hash-function method entries weak? mutable?)
   hash-table?
   (equivalence hash-table-equivalence-function)
   (hash-function hash-table-hash-function)
   (method table-method) ; the sort of the IR's table, or a procedure from a key to its hash
-  (entries table-entries))
+  (entries table-entries)
+  (weak? hash-table-weak?)
+  (mutable? hash-table-mutable?))
+
+(define-inline (table-sort method) (if (procedure? method) 'custom method))
 
 (define (empty-hash-table equivalence hash-function method)
-  (new-hash-table equivalence hash-function method
-                  (%make-table (if (procedure? method) 'custom method))))
+  (new-hash-table equivalence hash-function method (%make-table (table-sort method)) #f #t))
+
+;; A table that has the functions of another, and the given entries.
+(define (hash-table-like table entries weak? mutable?)
+  (new-hash-table (hash-table-equivalence-function table) (hash-table-hash-function table)
+                  (table-method table) entries weak? mutable?))
+
+(define (no-entries-like table weak?)
+  (let ((sort (table-sort (table-method table))))
+    (if weak? (%make-weak-table sort) (%make-table sort))))
+
+(define (hash-table-empty-copy table #!optional (weak? (hash-table-weak? table)))
+  (hash-table-like table (no-entries-like table weak?) weak? #t))
+
+(define-inline (require-mutable-table table)
+  (unless (hash-table-mutable? table) (wrong-operand "expected a mutable hash table, got" table)))
 
 ;;; Hash functions
 
@@ -90,30 +108,33 @@
                           ((eq? function string-hash) (lambda (key) (%string-hash key)))
                           (else (hashing-with function)))))
 
-(define (alist->hash-table associations . options)
+;; The first association of a key is the one that counts.
+(define (add-associations! table associations)
   (%require-finite associations)
-  (let ((table (apply make-hash-table options)))
-    (for-each (lambda (association)
-                (unless (hash-table-exists? table (car association))
-                  (hash-table-set! table (car association) (cdr association))))
-              associations)
-    table))
+  (for-each (lambda (association)
+              (unless (hash-table-exists? table (car association))
+                (hash-table-set! table (car association) (cdr association))))
+            associations)
+  table)
+
+(define (alist->hash-table associations . options)
+  (add-associations! (apply make-hash-table options) associations))
 
 (define (hash-table-copy table . options)
-  (hash-table-merge! (empty-hash-table (hash-table-equivalence-function table)
-                                       (hash-table-hash-function table)
-                                       (table-method table))
-                     table))
+  (hash-table-merge! (hash-table-empty-copy table) table))
 
 ;;; Single keys
+;;;
+;;; An entry of a weak table may go at any time. No program can get at the IR's table inside a hash
+;;; table, so that table stands for a key or a value that is not there.
 
 ;; The entry of a key in a table that has the program's own functions, or #f.
 (define (find-hashed table key hash)
   (let ((entries (table-entries table)) (same? (hash-table-equivalence-function table)))
     (let search ((entry (%table-probe entries hash #f)))
       (and entry
-           (let ((other (%entry-key entries entry #f)))
-             (if (or (eq? key other) (same? key other))
+           (let ((other (%entry-key entries entry entries)))
+             (if (or (eq? key other) (and (not (eq? other entries)) (same? key other)))
                  entry
                  (search (%table-probe entries hash entry))))))))
 
@@ -124,8 +145,6 @@
   (if (is-custom? table)
       (find-hashed table key (custom-hash table key))
       (%table-find (table-entries table) key)))
-
-(define-inline (value-of-entry table entry) (%entry-value (table-entries table) entry #f))
 
 (define (missing-key key) (wrong-operand "the table has no key" key))
 
@@ -138,20 +157,17 @@
   (let ((entry (find-hashed table key (custom-hash table key))))
     (if entry (%entry-value (table-entries table) entry default) default)))
 
-;; No program can get at the IR's table inside a hash table, so that stands for no value.
 (define (hash-table-ref table key #!optional failure success)
-  (define (missing) (if (%absent? failure) (missing-key key) (failure)))
-  (define (found value) (if (%absent? success) value (success value)))
-  (if (is-custom? table)
-      (let ((entry (find-hashed table key (custom-hash table key))))
-        (if entry (found (value-of-entry table entry)) (missing)))
-      (let* ((entries (table-entries table))
-             (value (%table-ref entries key entries)))
-        (if (eq? value entries) (missing) (found value)))))
+  (let* ((entries (table-entries table))
+         (value (hash-table-ref/default table key entries)))
+    (cond ((eq? value entries) (if (%absent? failure) (missing-key key) (failure)))
+          ((%absent? success) value)
+          (else (success value)))))
 
 (define (hash-table-exists? table key) (and (find-entry table key) #t))
 
 (define (hash-table-set! table key value)
+  (require-mutable-table table)
   (if (is-custom? table)
       (custom-set! table key value)
       (%table-set! (table-entries table) key value)))
@@ -163,32 +179,42 @@
       (%table-add! (table-entries table) hash key value))
     (%unspecified)))
 
-(define (hash-table-delete! table key)
+;; Says whether the key was there.
+(define (remove-table-key! table key)
+  (require-mutable-table table)
   (if (is-custom? table)
       (let ((entry (find-hashed table key (custom-hash table key))))
-        (when entry (%entry-delete! (table-entries table) entry)))
-      (%table-delete! (table-entries table) key))
+        (and entry (%entry-delete! (table-entries table) entry)))
+      (%table-delete! (table-entries table) key)))
+
+(define (hash-table-delete! table key)
+  (remove-table-key! table key)
   (%unspecified))
 
 ;; `change` may do anything to the table, even delete the key.
-(define-inline (update-entry! table key change initial)
-  (let* ((entry (find-entry table key))
-         (new (change (if entry (value-of-entry table entry) (initial)))))
-    (unless (and entry (%entry-set! (table-entries table) entry new))
+(define-inline (update-entry! table key change found missing)
+  (require-mutable-table table)
+  (let* ((entries (table-entries table))
+         (entry (find-entry table key))
+         (old (if entry (%entry-value entries entry entries) entries))
+         (new (change (if (eq? old entries) (missing) (found old)))))
+    (unless (and entry (%entry-set! entries entry new))
       (hash-table-set! table key new))))
 
-(define (hash-table-update! table key change #!optional failure)
-  (update-entry! table key change (lambda () (if (%absent? failure) (missing-key key) (failure)))))
+(define (hash-table-update! table key change #!optional failure success)
+  (update-entry! table key change
+                 (lambda (old) (if (%absent? success) old (success old)))
+                 (lambda () (if (%absent? failure) (missing-key key) (failure)))))
 
 (define (hash-table-update!/default table key change default)
-  (update-entry! table key change (lambda () default)))
+  (update-entry! table key change (lambda (old) old) (lambda () default)))
 
 ;;; Whole tables
 
 (define (hash-table-size table) (%table-count (table-entries table)))
 (define (hash-table-keys table) (%table-keys (table-entries table)))
 (define (hash-table-values table) (%table-values (table-entries table)))
-(define (hash-table->alist table) (map cons (hash-table-keys table) (hash-table-values table)))
+(define (hash-table->alist table) (reverse (hash-table-fold table alist-cons '())))
 
 (define (last-entry entries)
   (let walk ((entry #f))
@@ -200,7 +226,9 @@
   (let* ((entries (table-entries table)) (last (last-entry entries)))
     (let walk ((entry (%table-next entries #f)) (seed seed))
       (if (and entry (<= entry last))
-          (let ((seed (combine (%entry-key entries entry #f) (%entry-value entries entry #f) seed)))
+          (let* ((key (%entry-key entries entry entries))
+                 (value (%entry-value entries entry entries))
+                 (seed (if (eq? value entries) seed (combine key value seed))))
             (walk (%table-next entries entry) seed))
           seed))))
 

@@ -1,4 +1,5 @@
-;;; The SRFIs that are only a little syntax: 2 (`and-let*`), 8 (`receive`) and 26 (`cut`, `cute`).
+;;; The SRFIs that are only a little syntax: 2 (`and-let*`), 8 (`receive`), 26 (`cut` and `cute`)
+;;; and 31 (`rec`).
 
 (define-syntax and-let*
   (syntax-rules ()
@@ -35,3 +36,8 @@
 (define-syntax cute
   (syntax-rules ()
     ((_ operator operand ...) (gather-slots #t () () operator operand ...))))
+
+(define-syntax rec
+  (syntax-rules ()
+    ((_ (name . formals) body more ...) (rec name (lambda formals body more ...)))
+    ((_ name expression) (letrec ((name expression)) name))))

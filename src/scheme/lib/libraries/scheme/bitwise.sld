@@ -1,0 +1,2 @@
+(define-library (scheme bitwise)
+  (export-from (srfi 151)))

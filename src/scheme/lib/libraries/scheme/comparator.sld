@@ -1,0 +1,2 @@
+(define-library (scheme comparator)
+  (export-from (srfi 128)))

@@ -1,0 +1,2 @@
+(define-library (scheme ephemeron)
+  (export-from (srfi 124)))

@@ -1,0 +1,2 @@
+(define-library (scheme generator)
+  (export-from (srfi 158)))

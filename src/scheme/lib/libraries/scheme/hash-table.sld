@@ -1,0 +1,2 @@
+(define-library (scheme hash-table)
+  (export-from (srfi 125)))

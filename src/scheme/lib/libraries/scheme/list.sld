@@ -1,0 +1,2 @@
+(define-library (scheme list)
+  (export-from (srfi 1)))

@@ -1,0 +1,2 @@
+(define-library (scheme sort)
+  (export-from (srfi 132)))

@@ -1,0 +1,2 @@
+(define-library (scheme stream)
+  (export-from (srfi 41)))

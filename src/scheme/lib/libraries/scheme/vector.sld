@@ -1,0 +1,2 @@
+(define-library (scheme vector)
+  (export-from (srfi 133)))

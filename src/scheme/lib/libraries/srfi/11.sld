@@ -1,0 +1,2 @@
+(define-library (srfi 11)
+  (export let-values let*-values))

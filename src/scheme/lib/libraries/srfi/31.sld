@@ -1,0 +1,2 @@
+(define-library (srfi 31)
+  (export rec))
