@@ -2,11 +2,12 @@
 
 use std::collections::hash_map;
 
-use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir;
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_codegen::print_errors::pretty_error;
+use cranelift_codegen::settings::OptLevel;
+use cranelift_codegen::{CodegenResult, CompiledCode, Context};
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::{Descriptor, Image, Procedure, Role, Stubs};
 use rayon::prelude::*;
@@ -14,6 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::c_symbols::CSymbols;
+use super::homes;
 use super::lower::{self, Unit};
 use super::machine_code::{CompiledFunction, MachineCode};
 use super::region::{self, Region};
@@ -87,11 +89,16 @@ pub(crate) struct StubCache(FxHashMap<Stub, MachineCode>);
 struct Workspace {
     context: Context,
     builder: FunctionBuilderContext,
+    allocator: regalloc2::Ctx,
 }
 
 impl Default for Workspace {
     fn default() -> Workspace {
-        Workspace { context: Context::new(), builder: FunctionBuilderContext::new() }
+        Workspace {
+            context: Context::new(),
+            builder: FunctionBuilderContext::new(),
+            allocator: regalloc2::Ctx::default(),
+        }
     }
 }
 
@@ -135,14 +142,16 @@ fn compile_regions(
     let names = unit.flat.names();
     let (target, templates) = (unit.target, Templates::default());
     let compile_one = |workspace: &mut Workspace, region: &Region| {
-        let Workspace { context, builder } = workspace;
+        let Workspace { context, builder, allocator } = workspace;
         context.clear();
         let blanks = lower::region(unit, region, &mut context.func, builder);
         let code = if unit.flat.all_run_seldom(&region.members) {
-            let compile = |context: &mut Context| machine_code(context, &*target.quick_isa, target);
+            let compile = |context: &mut Context| {
+                machine_code(context, allocator, &*target.quick_isa, target)
+            };
             templates.instantiate(context, &blanks, compile)?
         } else {
-            machine_code(context, &*target.isa, target)?
+            machine_code(context, allocator, &*target.isa, target)?
         };
         Ok(CompiledFunction {
             symbol: Symbol::Code(region.root()),
@@ -204,10 +213,10 @@ fn compile_stub(
         Stub::Launch if unit.target.shares_frame => Ok(by_hand(shared_frame::LAUNCH)),
         Stub::Land if unit.target.shares_frame => Ok(by_hand(shared_frame::LAND)),
         _ => {
-            let Workspace { context, builder } = workspace;
+            let Workspace { context, builder, allocator } = workspace;
             context.clear();
             context.func = lower::stub(unit, stub, builder);
-            machine_code(context, &*unit.target.isa, unit.target)
+            machine_code(context, allocator, &*unit.target.isa, unit.target)
         }
     }
 }
@@ -251,15 +260,14 @@ fn stub_descriptor(stub: Stub) -> Vec<u64> {
 /// Compiles the function that a context holds.
 fn machine_code(
     context: &mut Context,
+    allocator: &mut regalloc2::Ctx,
     isa: &dyn TargetIsa,
     target: &Target,
 ) -> Result<MachineCode, Diagnostic> {
     let failed = |reason: &str| Diagnostic::unplaced(format!("code generation failed: {reason}"));
-    if let Err(error) = context.compile(isa, &mut ControlPlane::default()) {
-        return Err(failed(&pretty_error(error.func, error.inner)));
-    }
+    let compiled = &run_cranelift(context, allocator, isa)
+        .map_err(|error| failed(&pretty_error(&context.func, error)))?;
     let function = &context.func;
-    let compiled = context.compiled_code().expect("it has just been compiled");
     let mut code = MachineCode::new(function, compiled);
     if target.shares_frame && function.signature.call_conv == CallConv::Tail {
         shared_frame::strip(&mut code, function, compiled).ok_or_else(|| {
@@ -267,6 +275,24 @@ fn machine_code(
         })?;
     }
     Ok(code)
+}
+
+/// The steps of `Context::compile`, with one of pronk's before registers are allocated.
+fn run_cranelift(
+    context: &mut Context,
+    allocator: &mut regalloc2::Ctx,
+    isa: &dyn TargetIsa,
+) -> CodegenResult<CompiledCode> {
+    let control = &mut ControlPlane::default();
+    context.optimize(isa, control)?;
+    let is_region = context.func.signature.call_conv == CallConv::Tail;
+    if is_region && isa.flags().opt_level() != OptLevel::None {
+        homes::settle(&mut context.func, &context.domtree);
+        context.verify_if(isa)?;
+    }
+    let stencil =
+        isa.compile_function(&context.func, &context.domtree, allocator, false, control)?;
+    Ok(stencil.apply_params(&context.func.params))
 }
 
 /// Cranelift's IR for each region of a flat program, as text.

@@ -1,8 +1,8 @@
 //! From a flat program to machine code, through Cranelift.
 //!
 //! ```text
-//! flat ─ region ─ lower ─ Cranelift ─ shared_frame ─ define ─┬─ jit
-//!        └─────────────── compile ────────────────┘          └─ object ─ executable
+//! flat ─ region ─ lower ─ Cranelift, with homes ─ shared_frame ─ define ─┬─ jit
+//!        └───────────────────── compile ─────────────────────┘           └─ object ─ executable
 //! ```
 //!
 //! `region` groups flat functions, and `lower` turns each group into a Cranelift function. `define`
@@ -16,6 +16,7 @@ mod define;
 mod disassemble;
 mod dwarf;
 pub(crate) mod executable;
+mod homes;
 pub(crate) mod jit;
 mod join;
 mod lower;

@@ -2,31 +2,44 @@
 //!
 //! Within a region a jump is a branch between blocks, and Cranelift chooses the registers. A
 //! Cranelift function has one entry, so a region is a *root* and the flat functions that can only be
-//! reached through it. It may also hold copies of others: a small function that it jumps to, and
-//! the return points of a recursion, so that a return is a comparison and a branch.
+//! reached through it. It may also hold copies of others, for the paths that are not cold:
+//!
+//! - a small flat function that it jumps to;
+//! - the return points of a recursion, so that a return is a comparison and a branch;
+//! - a small function that it calls in a loop, which returns in the same way.
 
 use std::collections::BTreeMap;
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::FxHashSet;
 
-use crate::cps::{Name, Statement, graph};
+use crate::cps::{Function, Name, Statement, graph};
 use crate::flat::{Code, Entry, Flat, Instruction, Transfer};
 use crate::opt::Level;
 
 /// Regions stop growing at this size, since register allocation takes more than linear time.
 const LARGEST: usize = 600;
-/// A flat function is worth copying, to save a jump, up to this size with all that it dominates.
-const SMALL: usize = 12;
-/// The most that a recursive region may copy, and the most return points that it compares with.
+/// How much a region may copy to save jumps: anywhere, on a cycle, and once it holds a whole one.
+const JUMP_BUDGET: usize = 12;
+const CYCLE_BUDGET: usize = 32;
 const RECURSION_BUDGET: usize = 250;
+/// The size of the largest function that a loop takes a copy of, for the sake of its early returns.
+const LARGEST_CALLEE: usize = 40;
+/// The most return points that a return compares with.
 const MOST_EXPECTED: usize = 4;
 
 pub(super) struct Region {
     /// The root first.
     pub(super) members: Vec<Code>,
     /// The members that are return points of calls made within the region.
-    pub(super) expected: Vec<Code>,
+    pub(super) expected: Vec<Expected>,
+}
+
+/// A return point that a region's copy of a function is likely to return to.
+#[derive(Clone, Copy)]
+pub(super) struct Expected {
+    pub(super) callee: Function,
+    pub(super) return_point: Code,
 }
 
 impl Region {
@@ -68,12 +81,13 @@ impl Region {
 /// The regions that a program needs, with those of one function together.
 pub(super) fn form(flat: &Flat, level: Level) -> Vec<Region> {
     let tree = DominatorTree::new(flat);
+    let on_cycles = if level >= Level::O2 { on_cycles(flat) } else { EntitySet::new() };
     let mut pending: Vec<Code> = flat.procedures.values().copied().collect();
     let mut roots: EntitySet<Code> = EntitySet::new();
     roots.extend(pending.iter().copied());
     let mut regions = Vec::new();
     while let Some(root) = pending.pop() {
-        let mut builder = RegionBuilder::new(flat, &tree, root);
+        let mut builder = RegionBuilder::new(flat, &tree, &on_cycles, root);
         if level >= Level::O2 {
             builder.add_copies();
         }
@@ -93,11 +107,15 @@ struct Jump {
     target: Code,
     /// The return point of the frame that it makes, if it is a call.
     frame: Option<Code>,
+    is_cold: bool,
 }
 
 fn jumps(flat: &Flat, code: Code) -> impl Iterator<Item = Jump> {
-    flat.transfers(code).filter_map(|transfer| match *transfer {
-        Transfer::Jump { target, frame, .. } => Some(Jump { target, frame }),
+    let blocks = flat.codes[code].blocks.iter().map(|&block| &flat.blocks[block]);
+    blocks.filter_map(|block| match block.transfer {
+        Transfer::Jump { target, frame, .. } => {
+            Some(Jump { target, frame, is_cold: block.is_cold })
+        }
         _ => None,
     })
 }
@@ -146,19 +164,50 @@ impl DominatorTree {
     }
 }
 
+/// The flat functions that are in a loop, or on the way to a recursive call.
+fn on_cycles(flat: &Flat) -> EntitySet<Code> {
+    let successors_of = |code: Code| -> Vec<usize> {
+        let targets = jumps(flat, code).map(|jump| jump.target);
+        targets.chain(return_points(flat, code)).map(Code::index).collect()
+    };
+    let successors: Vec<Vec<usize>> = flat.codes.keys().map(successors_of).collect();
+    let mut on_cycles = EntitySet::new();
+    for nodes in graph::components(&successors) {
+        if nodes.len() > 1 || successors[nodes[0]].contains(&nodes[0]) {
+            on_cycles.extend(nodes.into_iter().map(Code::new));
+        }
+    }
+    on_cycles
+}
+
 struct RegionBuilder<'flat> {
     flat: &'flat Flat,
     tree: &'flat DominatorTree,
+    on_cycles: &'flat EntitySet<Code>,
     region: Region,
     inside: FxHashSet<Code>,
     size: usize,
+    /// What the size was before anything was copied.
+    own_size: usize,
 }
 
 impl<'flat> RegionBuilder<'flat> {
-    fn new(flat: &'flat Flat, tree: &'flat DominatorTree, root: Code) -> Self {
+    fn new(
+        flat: &'flat Flat,
+        tree: &'flat DominatorTree,
+        on_cycles: &'flat EntitySet<Code>,
+        root: Code,
+    ) -> Self {
         let region = Region { members: Vec::new(), expected: Vec::new() };
-        let mut builder =
-            RegionBuilder { flat, tree, region, inside: FxHashSet::default(), size: 0 };
+        let mut builder = RegionBuilder {
+            flat,
+            tree,
+            on_cycles,
+            region,
+            inside: FxHashSet::default(),
+            size: 0,
+            own_size: 0,
+        };
         builder.add(root);
         builder
     }
@@ -180,46 +229,61 @@ impl<'flat> RegionBuilder<'flat> {
 
     /// Looks at the jumps of each member, those that this adds included, for what is worth copying.
     fn add_copies(&mut self) {
-        let original_count = self.region.members.len();
-        let largest_size = self.size + RECURSION_BUDGET;
+        self.own_size = self.size;
         let mut index = 0;
         while let Some(&member) = self.region.members.get(index) {
-            let is_copy = index >= original_count;
-            for Jump { target, frame } in jumps(self.flat, member) {
-                let fits = |code: Code| self.size + self.tree.weights[code] <= largest_size;
-                if let Some(return_point) = frame {
-                    if self.is_recursion(target)
-                        && self.may_expect(return_point)
-                        && fits(return_point)
-                    {
-                        self.region.expected.push(return_point);
-                        self.add(return_point);
-                    }
-                    continue;
-                }
-                let is_local = self.flat.codes[target].function == self.flat.codes[member].function;
-                // A copied return point goes on into the rest of its recursion.
-                let is_worthwhile = if is_copy {
-                    !self.region.expected.is_empty() && fits(target)
-                } else {
-                    self.tree.weights[target] <= SMALL
-                };
-                if is_local && is_worthwhile {
-                    self.add(target);
+            for jump in jumps(self.flat, member).filter(|jump| !jump.is_cold) {
+                match jump.frame {
+                    Some(return_point) => self.consider_call(jump.target, return_point),
+                    None => self.consider_jump(member, jump.target),
                 }
             }
             index += 1;
         }
     }
 
-    /// Whether a call of `target` goes round a recursion that this region holds.
-    fn is_recursion(&self, target: Code) -> bool {
-        let has_recursion = !self.region.expected.is_empty();
-        target == self.region.root() || has_recursion && self.inside.contains(&target)
+    fn consider_jump(&mut self, source: Code, target: Code) {
+        let is_local = self.flat.codes[target].function == self.flat.codes[source].function;
+        let budget = if !is_local || self.flat.is_cold(target) {
+            return;
+        } else if !self.region.expected.is_empty() {
+            // A copied return point goes on into the rest of its recursion.
+            RECURSION_BUDGET
+        } else if self.on_cycles.contains(target) {
+            CYCLE_BUDGET
+        } else {
+            JUMP_BUDGET
+        };
+        if self.can_afford(&[target], budget) {
+            self.add(target);
+        }
     }
 
-    fn may_expect(&self, return_point: Code) -> bool {
-        !self.flat.is_cold(return_point) && self.region.expected.len() < MOST_EXPECTED
+    /// Takes in both ends of a call, if that closes a cycle through the root.
+    fn consider_call(&mut self, target: Code, return_point: Code) {
+        let Region { expected, .. } = &self.region;
+        let callee = self.flat.codes[target].function;
+        let is_recursion =
+            target == self.region.root() || !expected.is_empty() && self.inside.contains(&target);
+        let is_in_loop = return_point == self.region.root()
+            && self.tree.weights[target] <= LARGEST_CALLEE
+            && self.flat.transfers(target).any(|transfer| matches!(transfer, Transfer::Return(_)));
+        if (is_recursion || is_in_loop)
+            && !self.flat.is_cold(return_point)
+            && expected.iter().filter(|other| other.callee == callee).count() < MOST_EXPECTED
+            && self.can_afford(&[target, return_point], RECURSION_BUDGET)
+        {
+            self.region.expected.push(Expected { callee, return_point });
+            self.add(target);
+            self.add(return_point);
+        }
+    }
+
+    /// Whether all the copies would still be within a budget, with some more.
+    fn can_afford(&self, codes: &[Code], budget: usize) -> bool {
+        let missing = codes.iter().filter(|code| !self.inside.contains(code));
+        let cost: usize = missing.map(|&code| self.tree.weights[code]).sum();
+        self.size + cost <= self.own_size + budget
     }
 
     /// The flat functions that the region jumps out to, and the return points of its frames. Even

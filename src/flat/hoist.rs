@@ -11,7 +11,8 @@
 //! ```
 //!
 //! One forward walk over a function tracks where each variable is, and whether the nursery has
-//! been used since it was last checked. Saves are as late as they can be, and so are loads.
+//! been used since it was last checked. A variable is saved only in a block that ends in
+//! need of that, and loaded only where it is used.
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -25,6 +26,9 @@ use crate::cps::{
 /// A flat function is ended at the next chance once it is this large, and a continuation with more
 /// statements is split, since register allocation takes more than linear time.
 const LARGE: usize = 300;
+
+/// How many instructions a save may be moved past.
+const FARTHEST_SAVE: usize = 24;
 
 /// The flat function that a known call of each function goes to.
 type DirectEntries = FxHashMap<Function, Code>;
@@ -150,6 +154,7 @@ struct Arrival {
 #[derive(Clone, Copy)]
 struct Join {
     code: Code,
+    label: Label,
     /// Whether it may be entered with the nursery used since the last check.
     allows_dirty: bool,
 }
@@ -188,7 +193,7 @@ impl Hoister<'_> {
             for statement in body {
                 self.statement(&mut path, statement);
             }
-            self.leave(path, exit);
+            self.leave(path, exit, node);
         }
     }
 
@@ -252,15 +257,51 @@ impl Hoister<'_> {
             }
         }
 
+        if let [arrival] = &arrivals[..]
+            && saved.is_empty()
+            && let Some(ordered) = self.as_entry_parameters(arrival, &parameters)
+        {
+            let Path { code, block, .. } = arrival.path;
+            self.flat.blocks[block].parameters = ordered;
+            self.joins.insert(node, Join { code, label, allows_dirty: false });
+            return Path { code, block, state };
+        }
+
+        let comes_from_cold = |arrival: &Arrival| self.flat.blocks[arrival.path.block].is_cold;
+        let is_cold =
+            is_cold || !self.survey.graph.is_header(node) && arrivals.iter().all(comes_from_cold);
         let code = self.flat.add_code(self.function, Entry::Join { saved });
         let block = self.flat.add_block(code, parameters);
         self.flat.blocks[block].is_cold = is_cold;
-        self.joins.insert(node, Join { code, allows_dirty: state.is_dirty });
+        let join = Join { code, label, allows_dirty: state.is_dirty };
+        self.joins.insert(node, join);
         for arrival in arrivals {
             let checks = arrival.path.state.is_dirty && !state.is_dirty;
-            self.jump(arrival, code, checks);
+            self.jump(arrival, join, checks);
         }
         Path { code, block, state }
+    }
+
+    /// If a function begins with a loop on just its own parameters, its entry can be the header.
+    /// This then gives the header's parameters, in the order of the function's.
+    fn as_entry_parameters(
+        &self,
+        Arrival { path, arguments }: &Arrival,
+        parameters: &[Variable],
+    ) -> Option<Vec<Variable>> {
+        let entry = &self.flat.codes[path.code];
+        let own = &self.flat.blocks[path.block];
+        let has_done_nothing = matches!(entry.entry, Entry::Direct)
+            && entry.blocks.len() == 1
+            && own.body.is_empty()
+            && self.joins.is_empty();
+        if !has_done_nothing || own.parameters.len() != parameters.len() {
+            return None;
+        }
+        let passed = arguments.iter().copied().chain(Atom::list(&parameters[arguments.len()..]));
+        let receivers: FxHashMap<Atom, Variable> = passed.zip(parameters.iter().copied()).collect();
+        let receiver = |&variable: &Variable| receivers.get(&Atom::Variable(variable)).copied();
+        own.parameters.iter().map(receiver).collect()
     }
 
     /// Where every path into a join is to put a variable.
@@ -296,7 +337,7 @@ impl Hoister<'_> {
             // This edge closes a loop. If that allocates, it must check on every turn.
             let must_be_clean = !join.allows_dirty || self.survey.allocating_loops.contains(&node);
             let checks = (arrival.path.state.is_dirty && must_be_clean) || self.flat.polls;
-            self.jump(arrival, join.code, checks);
+            self.jump(arrival, join, checks);
         } else {
             self.load(&mut arrival.path, arrival.arguments.iter().copied());
             arrival.path.state = arrival.path.state.keeping(self.liveness.live(label));
@@ -304,18 +345,22 @@ impl Hoister<'_> {
         }
     }
 
-    /// Ends a path with a jump to a join, which takes its live variables after its parameters.
-    fn jump(&mut self, Arrival { mut path, mut arguments }: Arrival, target: Code, checks: bool) {
-        arguments.extend(Atom::list(&self.flat.parameters(target)[arguments.len()..]));
+    /// Ends a path with a jump to a join, which takes live variables as well as its own parameters.
+    fn jump(&mut self, Arrival { mut path, arguments }: Arrival, join: Join, checks: bool) {
+        let target = join.code;
+        let own = &self.flat.program.continuations[join.label].parameters;
+        let given: FxHashMap<Variable, Atom> = own.iter().copied().zip(arguments).collect();
+        let argument = |variable| given.get(variable).copied().unwrap_or(Atom::Variable(*variable));
+        let arguments: Atoms = self.flat.parameters(target).iter().map(argument).collect();
         self.load(&mut path, arguments.iter().copied());
         self.save(&path, target);
         self.finish(&path, Transfer::Jump { target, arguments, frame: None }, checks);
     }
 
     /// Starts a block that is given a value, or none, and leads to a continuation.
-    fn start_block(&mut self, code: Code, state: State, label: Label) -> Block {
+    fn start_block(&mut self, from: &Path, code: Code, state: State, label: Label) -> Block {
         let continuation = &self.flat.program.continuations[label];
-        let is_cold = continuation.is_cold;
+        let is_cold = continuation.is_cold || self.flat.blocks[from.block].is_cold;
         let parameters = continuation.parameters.clone();
         let arguments = Atom::list(&parameters);
         let block = self.flat.add_block(code, parameters);
@@ -326,10 +371,10 @@ impl Hoister<'_> {
 
     /// Starts the block for one edge of a choice.
     fn arm(&mut self, path: &Path, label: Label) -> Block {
-        self.start_block(path.code, path.state.keeping(self.liveness.live(label)), label)
+        self.start_block(path, path.code, path.state.keeping(self.liveness.live(label)), label)
     }
 
-    fn leave(&mut self, mut path: Path, exit: Exit) {
+    fn leave(&mut self, mut path: Path, exit: Exit, node: Node) {
         // A function that is called directly is not needed as a value.
         let is_direct =
             exit.call().is_some_and(|call| self.flat.program.direct_callee(call).is_some());
@@ -339,9 +384,10 @@ impl Hoister<'_> {
             Exit::Jump(label, arguments) => self.follow(Arrival { path, arguments }, label),
             Exit::Call(call) => self.call(&path, call),
             Exit::Branch(test, then, otherwise) => {
-                let transfer =
-                    Transfer::Branch(test, self.arm(&path, then), self.arm(&path, otherwise));
-                self.finish(&path, transfer, false);
+                let (then, otherwise) = (self.arm(&path, then), self.arm(&path, otherwise));
+                let likely = if self.survey.takes_first_arm[node] { then } else { otherwise };
+                self.flat.blocks[likely].is_likely = true;
+                self.finish(&path, Transfer::Branch(test, then, otherwise), false);
             }
             Exit::Try(operation, success, failure) => {
                 let transfer =
@@ -400,7 +446,7 @@ impl Hoister<'_> {
             is_cold: path.state.is_cold,
             has_checked: path.state.has_checked || call_checks,
         };
-        self.start_block(code, state, label);
+        self.start_block(path, code, state, label);
         code
     }
 
@@ -429,6 +475,7 @@ impl Hoister<'_> {
             expected.filter(|saved| path.state.place(saved.variable) == Place::Register).collect();
         for Saved { slot, variable } in missing {
             self.emit(path, Instruction::Save(slot, variable));
+            move_save_up(&mut self.flat.blocks[path.block].body);
         }
     }
 
@@ -442,4 +489,21 @@ impl Hoister<'_> {
         block.transfer = transfer;
         block.checks = checks;
     }
+}
+
+/// Moves the save at the end of a block towards its start. That frees the variable's register for the
+/// arguments of the call, which are then computed where they are wanted.
+fn move_save_up(body: &mut [Instruction]) {
+    let Some((&mut Instruction::Save(slot, variable), before)) = body.split_last_mut() else {
+        return;
+    };
+    let can_pass = |instruction: &&Instruction| match instruction {
+        Instruction::Do(statement) => statement.bound().all(|bound| bound != variable),
+        Instruction::Move(variables, _) => !variables.contains(&variable),
+        Instruction::Save(other, _) | Instruction::Load(_, other) => *other != slot,
+        Instruction::Capture(_) => false,
+    };
+    let passed = before.iter().rev().take(FARTHEST_SAVE).take_while(can_pass).count();
+    let start = before.len() - passed;
+    body[start..].rotate_right(1);
 }

@@ -72,6 +72,8 @@ pub(crate) struct BlockData {
     pub(crate) checks: bool,
     /// Whether it is unlikely to be reached.
     pub(crate) is_cold: bool,
+    /// Whether it is the likelier arm of a branch.
+    pub(crate) is_likely: bool,
 }
 
 pub(crate) enum Instruction {

@@ -16,6 +16,7 @@
 mod hoist;
 mod ir;
 mod limits;
+mod predict;
 mod printer;
 mod slots;
 mod survey;

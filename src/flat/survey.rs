@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::predict;
 use super::slots::{self, Slots};
 use crate::cps::{
     Body, Continuation, FlowGraph, Function, Liveness, LoopUses, Node, Program, Statement,
@@ -41,6 +42,8 @@ pub(super) struct Survey<'labels> {
     pub(super) slots: Slots,
     /// Whether each continuation is in a loop.
     pub(super) in_loop: Vec<bool>,
+    /// Whether each continuation ends in a branch that is likely to take its first arm.
+    pub(super) takes_first_arm: Vec<bool>,
     /// Whether each continuation leads on to a call that makes a frame.
     pub(super) reaches_frame: Vec<bool>,
     /// The headers of the loops that make a call, and of those that use the nursery.
@@ -66,6 +69,7 @@ impl<'labels> Survey<'labels> {
             graph.loops_with(members, |node| in_loop[node])
         };
         Survey {
+            takes_first_arm: predict::first_arms(program, &graph),
             reaches_frame: graph.leading_to(makes_frame),
             calling_loops: loops_where(&makes_frame),
             allocating_loops: loops_where(&|node| allocates(program, at(node))),

@@ -1,7 +1,7 @@
 //! The walk over a region: its entry, then the tree of blocks of each member.
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, BlockArg, InstBuilder, SourceLoc, TrapCode, Value};
+use cranelift_codegen::ir::{self, InstBuilder, SourceLoc, TrapCode, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::ConstantId;
@@ -10,13 +10,14 @@ use rustc_hash::FxHashMap;
 
 use super::convention::{ArgumentRegisters, WORD_REGISTERS, signature};
 use super::emitter::{Emitter, Kinds, Unit, Values};
-use super::lowering::{Checkpoint, Lowering, kind_of};
+use super::lowering::{Arm, Lowering, kind_of};
 use super::tight_loops;
 use crate::codegen::region::Region;
 use crate::codegen::symbol::Symbol;
 use crate::codegen::template::Blanks;
-use crate::cps::{Atom, Operation, Site, Statement};
+use crate::cps::{Atom, Site, Statement};
 use crate::flat::{Block, Code, Entry, Flat, Instruction, Transfer};
+use crate::opt::Level;
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
@@ -37,9 +38,12 @@ pub(in crate::codegen) fn region(
     }
     lowering.fill_shared_checks();
     let has_access = lowering.has_access;
+    let has_joins = region.members.len() > 1 && !lowering.emitter.runs_seldom;
     let blanks = lowering.emitter.finish();
     if has_access {
         tight_loops::isolate(function);
+    } else if has_joins && unit.target.level == Level::O2 {
+        tight_loops::remove_invariant_parameters(function);
     }
     blanks
 }
@@ -61,15 +65,7 @@ fn register_parameters(flat: &Flat, code: Code) -> Kinds {
     kinds
 }
 
-/// A block that has been branched to and has yet to be lowered.
-struct Arm {
-    block: Block,
-    lowered: ir::Block,
-    /// The variables as they were at the branch.
-    variables: Checkpoint,
-}
-
-impl<'unit> Lowering<'unit> {
+impl Lowering<'_> {
     /// Takes the root's arguments from where a jump leaves them, and goes to its block.
     fn enter_root(&mut self, registers: &[Value]) {
         let root = self.region.root();
@@ -100,6 +96,7 @@ impl<'unit> Lowering<'unit> {
     fn member(&mut self, code: Code) {
         let data = &self.flat.codes[code];
         let parameters = self.emitter.enter(self.members[&code]);
+        self.function = data.function;
         // A return point is given the address of its frame, which it pops.
         let (site, lag) = match data.entry {
             Entry::Return { site, .. } => (site, (data.entry.frame_size_in_words() * WORD) as i64),
@@ -161,12 +158,7 @@ impl<'unit> Lowering<'unit> {
         match transfer {
             Transfer::Branch(test, then, otherwise) => {
                 self.locate(test.site);
-                if self.close_loop(test, [*then, *otherwise], pending) {
-                    return;
-                }
-                let otherwise = self.arm(*otherwise, pending);
-                let then = self.arm(*then, pending);
-                self.test(test, then, otherwise);
+                self.branch(test, [*then, *otherwise], pending);
             }
             Transfer::Try(operation, success, failure) => {
                 self.locate(operation.site);
@@ -194,54 +186,6 @@ impl<'unit> Lowering<'unit> {
                 self.emitter.builder.ins().trap(UNREACHABLE);
             }
         }
-    }
-
-    /// Lowers a branch with an arm that only jumps back, as one instruction, and says whether it has.
-    /// In a block of its own, Cranelift would compute the arm's arguments after the branch.
-    fn close_loop(&mut self, test: &Operation, arms: [Block; 2], pending: &mut Vec<Arm>) -> bool {
-        let backwards = arms.map(|arm| self.bare_jump_back(arm));
-        if backwards.iter().all(Option::is_none) {
-            return false;
-        }
-        let Some(condition) = self.condition(test) else { return false };
-        let [(then, then_arguments), (otherwise, other_arguments)] = [0, 1].map(|index| {
-            let Some((target, arguments)) = backwards[index] else {
-                return (self.arm(arms[index], pending), Vec::new());
-            };
-            let mut values = Values::from_slice(&[self.frames_for(target)]);
-            values.extend(self.atoms(arguments));
-            (self.members[&target], values.into_iter().map(BlockArg::from).collect())
-        });
-        self.emitter.builder.ins().brif(
-            condition,
-            then,
-            &then_arguments,
-            otherwise,
-            &other_arguments,
-        );
-        true
-    }
-
-    /// The target and the arguments, if all that a block does is jump to a member that has begun.
-    fn bare_jump_back(&self, block: Block) -> Option<(Code, &'unit [Atom])> {
-        let data = &self.flat.blocks[block];
-        let Transfer::Jump { target, arguments, frame: None } = &data.transfer else { return None };
-        let has_begun =
-            self.emitter.builder.func.layout.is_block_inserted(*self.members.get(target)?);
-        let is_bare = data.body.is_empty() && !data.checks && !data.is_cold;
-        (has_begun && is_bare).then_some((*target, arguments))
-    }
-
-    /// Makes the Cranelift block for one that is branched to, and leaves it to be lowered later.
-    fn arm(&mut self, block: Block, pending: &mut Vec<Arm>) -> ir::Block {
-        let data = &self.flat.blocks[block];
-        let lowered =
-            if data.is_cold { self.emitter.cold_block() } else { self.emitter.next_block() };
-        for &parameter in &data.parameters {
-            self.emitter.builder.append_block_param(lowered, kind_of(self.program, parameter));
-        }
-        pending.push(Arm { block, lowered, variables: self.checkpoint() });
-        lowered
     }
 
     fn switch_arms(

@@ -8,6 +8,7 @@ use pronk_runtime::{Arity, Descriptor, FIRST_ARGUMENT, Fault, Types, Value as Wo
 
 use super::emitter::{Emitter, Memory, Values};
 use super::lowering::{Lowering, block_like, kind_of};
+use crate::codegen::region::Expected;
 use crate::codegen::symbol::{Stub, Symbol};
 use crate::cps::{Atom, Call, Function, Representation};
 use crate::flat::{Code, Saved};
@@ -337,7 +338,8 @@ impl Lowering<'_> {
         let frames = emitter.frames;
         let code = emitter.load(Memory::Frames, frames, 0);
         let expected = if emitter.is_cold() { &[] } else { &self.region.expected[..] };
-        for &return_point in expected {
+        let own = expected.iter().filter(|expected| expected.callee == self.function);
+        for &Expected { return_point, .. } in own {
             let parameter = self.flat.parameters(return_point)[0];
             if kind_of(self.program, parameter) != emitter.kind_of(result) {
                 continue;

@@ -129,6 +129,7 @@ impl Emitter<'_> {
     pub(super) fn call(&mut self, stub: Stub, arguments: &[Value]) {
         let reference = self.reference(Symbol::Stub(stub), arguments);
         self.builder.ins().call(reference, arguments);
+        self.forget_heap_pointer();
     }
 
     /// Calls a stub that preserves every register, and gives its result.
@@ -168,7 +169,8 @@ impl Emitter<'_> {
         let signature = self.builder.import_signature(signature);
         let call = self.builder.ins().call_indirect(signature, entry, &[base]);
         let heap_pointer = self.register(offset_of!(Registers, heap_pointer));
-        self.builder.ins().set_pinned_reg(heap_pointer);
+        self.forget_heap_pointer();
+        self.set_heap_pointer(heap_pointer);
         self.builder.inst_results(call)[0]
     }
 

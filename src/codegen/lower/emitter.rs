@@ -4,17 +4,17 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    self, AliasRegionData, Block, BlockArg, ExternalName, FuncRef, GlobalValueData, InstBuilder,
-    MemFlagsData, Signature, Type, Value, ValueDef,
+    self, AliasRegionData, Block, BlockArg, ExternalName, FuncRef, GlobalValueData, Inst,
+    InstBuilder, InstructionData, MemFlagsData, Signature, Type, Value, ValueDef,
 };
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use pronk_runtime::layout::{self, Registers, SLACK, SPAN};
 use pronk_runtime::value::{WORD, tag};
 use pronk_runtime::{Fault, Value as Word};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::codegen::symbol::{Stub, Symbol};
@@ -55,6 +55,13 @@ pub(super) struct Sum {
     pub(super) bytes: i64,
 }
 
+/// A change of the heap pointer.
+#[derive(Clone, Copy)]
+struct Allocation {
+    end: Value,
+    instruction: Inst,
+}
+
 /// A way to leave for the runtime. Checks that would leave in the same way share a block.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct FaultExit {
@@ -73,6 +80,10 @@ pub(super) struct Emitter<'unit> {
     /// Whether the whole function is likely to run only a few times. It then has blanks.
     pub(super) runs_seldom: bool,
     pub(super) blanks: Blanks,
+    /// The blocks that a branch to them is likely to take.
+    likely: FxHashSet<Block>,
+    /// What the heap pointer has just been set to, while that is sure to be what it holds.
+    allocation: Option<Allocation>,
     /// The constants that have been made, and the base that each frame pointer has given.
     constants: FxHashMap<u64, Value>,
     bases: FxHashMap<Value, Value>,
@@ -125,6 +136,8 @@ impl<'unit> Emitter<'unit> {
             frames,
             runs_seldom: false,
             blanks: Blanks::default(),
+            likely: FxHashSet::default(),
+            allocation: None,
             constants: FxHashMap::default(),
             bases: FxHashMap::default(),
             sums: FxHashMap::default(),
@@ -137,7 +150,7 @@ impl<'unit> Emitter<'unit> {
 
     pub(super) fn finish(mut self) -> Blanks {
         for (block, exit) in std::mem::take(&mut self.unfilled_faults) {
-            self.builder.switch_to_block(block);
+            self.enter(block);
             self.frames = exit.frames;
             let word = self.own_word(exit.word);
             self.leave_with(word, &exit.operands);
@@ -359,14 +372,33 @@ impl Emitter<'_> {
     }
 
     pub(super) fn heap_pointer(&mut self) -> Value {
-        self.builder.ins().get_pinned_reg(I64)
+        match self.allocation {
+            Some(Allocation { end, .. }) => end,
+            None => self.builder.ins().get_pinned_reg(I64),
+        }
+    }
+
+    /// Objects that are made one after another move the heap pointer only once.
+    pub(super) fn set_heap_pointer(&mut self, end: Value) {
+        let instruction = self.builder.ins().set_pinned_reg(end);
+        let layout = &mut self.builder.func.layout;
+        if let Some(earlier) = self.allocation.replace(Allocation { end, instruction })
+            && layout.inst_block(earlier.instruction) == layout.inst_block(instruction)
+        {
+            layout.remove_inst(earlier.instruction);
+        }
+    }
+
+    /// This must go with each call that can read or move the heap pointer.
+    pub(super) fn forget_heap_pointer(&mut self) {
+        self.allocation = None;
     }
 
     /// Takes words from the nursery, and gives their address with a tag. The check comes later.
     pub(super) fn allocate(&mut self, size_in_words: usize, tag: u64) -> Value {
         let start = self.heap_pointer();
         let end = self.offset(start, (size_in_words * WORD) as i64);
-        self.builder.ins().set_pinned_reg(end);
+        self.set_heap_pointer(end);
         self.offset(start, tag as i64 - SLACK as i64)
     }
 }
@@ -411,6 +443,7 @@ impl Emitter<'_> {
 
     /// Goes on in a block, and gives its parameters.
     pub(super) fn enter(&mut self, block: Block) -> Values {
+        self.forget_heap_pointer();
         self.builder.switch_to_block(block);
         self.builder.block_params(block).into()
     }
@@ -427,22 +460,52 @@ impl Emitter<'_> {
         self.enter(block)[0]
     }
 
+    /// Has a branch to a block fall through into it.
+    pub(super) fn favour(&mut self, block: Block) {
+        self.likely.insert(block);
+    }
+
     pub(super) fn branch(&mut self, condition: Value, then: Block, otherwise: Block) {
-        self.builder.ins().brif(condition, then, &[], otherwise, &[]);
+        if self.likely.contains(&then) {
+            self.branch_towards(condition, then, otherwise);
+        } else {
+            self.builder.ins().brif(condition, then, &[], otherwise, &[]);
+        }
+    }
+
+    /// A branch whose first arm is the likelier. Cranelift lays out the second arm next. It also
+    /// allocates registers in that order, so this helps even if the other arm is cold.
+    fn branch_towards(&mut self, condition: Value, then: Block, otherwise: Block) {
+        if self.is_rare() || self.unit.target.level == Level::O0 {
+            self.builder.ins().brif(condition, then, &[], otherwise, &[]);
+        } else {
+            let opposite = self.negate(condition);
+            self.builder.ins().brif(opposite, otherwise, &[], then, &[]);
+        }
+    }
+
+    fn negate(&mut self, condition: Value) -> Value {
+        let graph = &self.builder.func.dfg;
+        match graph.value_def(condition).inst().map(|test| graph.insts[test]) {
+            Some(InstructionData::IntCompare { cond, args: [left, right], .. }) => {
+                self.builder.ins().icmp(cond.complement(), left, right)
+            }
+            _ => self.compare(IntCC::Equal, condition, 0),
+        }
     }
 
     /// Goes on if the condition holds, and otherwise to the block.
     pub(super) fn require(&mut self, condition: Value, otherwise: Block) {
         let next = self.next_block();
-        self.branch(condition, next, otherwise);
-        self.enter(next);
+        self.branch_towards(condition, next, otherwise);
+        self.builder.switch_to_block(next);
     }
 
     /// Goes to the block if the condition holds, and otherwise on.
     pub(super) fn divert(&mut self, condition: Value, then: Block) {
         let next = self.next_block();
         self.branch(condition, then, next);
-        self.enter(next);
+        self.builder.switch_to_block(next);
     }
 }
 

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::emitter::{Emitter, Values};
 use crate::codegen::region::Region;
 use crate::cps::link::{Links, Literal};
-use crate::cps::{Atom, Operation, Program, Representation, Variable};
-use crate::flat::{Code, Flat, Slot};
+use crate::cps::{Atom, Function, Operation, Program, Representation, Variable};
+use crate::flat::{Block, Code, Flat, Slot};
 
 pub(super) struct Lowering<'unit> {
     pub(super) emitter: Emitter<'unit>,
@@ -18,6 +18,8 @@ pub(super) struct Lowering<'unit> {
     pub(super) program: &'unit Program,
     pub(super) links: &'unit Links,
     pub(super) region: &'unit Region,
+    /// The function of the member that is being lowered.
+    pub(super) function: Function,
     /// The block of each member. Its parameters are the frame pointer, then the member's own.
     pub(super) members: FxHashMap<Code, ir::Block>,
     /// How far below the frame pointer a member's first parameter is. A join takes whatever the
@@ -35,6 +37,14 @@ pub(super) struct Lowering<'unit> {
 /// The values of the variables at some point, to go back to.
 #[derive(Clone, Copy)]
 pub(super) struct Checkpoint(usize);
+
+/// A block that has been branched to and has yet to be lowered.
+pub(super) struct Arm {
+    pub(super) block: Block,
+    pub(super) lowered: ir::Block,
+    /// The variables as they were at the branch.
+    pub(super) variables: Checkpoint,
+}
 
 /// The type that Cranelift holds a variable in.
 pub(super) fn kind_of(program: &Program, variable: Variable) -> Type {
@@ -68,6 +78,7 @@ impl<'unit> Lowering<'unit> {
             program: &flat.program,
             links,
             region,
+            function: flat.codes[region.root()].function,
             members,
             lags: FxHashMap::default(),
             shared_checks: BTreeMap::new(),
@@ -95,6 +106,21 @@ impl<'unit> Lowering<'unit> {
 
     pub(super) fn restore(&mut self, Checkpoint(length): Checkpoint) {
         self.values.extend(self.shadowed.drain(length..).rev());
+    }
+
+    /// Makes the Cranelift block for one that is branched to, and leaves it to be lowered later.
+    pub(super) fn arm(&mut self, block: Block, pending: &mut Vec<Arm>) -> ir::Block {
+        let data = &self.flat.blocks[block];
+        let lowered =
+            if data.is_cold { self.emitter.cold_block() } else { self.emitter.next_block() };
+        if data.is_likely {
+            self.emitter.favour(lowered);
+        }
+        for &parameter in &data.parameters {
+            self.emitter.builder.append_block_param(lowered, kind_of(self.program, parameter));
+        }
+        pending.push(Arm { block, lowered, variables: self.checkpoint() });
+        lowered
     }
 
     pub(super) fn variable(&self, variable: Variable) -> Value {

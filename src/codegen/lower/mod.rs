@@ -8,13 +8,14 @@
 //! |---|---|
 //! | `emitter`, `convention` | Memory, blocks and faults; registers, jumps and calls |
 //! | `blocks`, `stubs` | The walk over a region; the code of each stub |
-//! | `control`, `links`, `lists`, `switch` | The ways that a block can end |
+//! | `branches`, `control`, `links`, `lists`, `switch` | The ways that a block can end |
 //! | `primitives` | Which of the remaining files lowers each primitive |
 
 mod arithmetic;
 mod arrays;
 mod barrier;
 mod blocks;
+mod branches;
 mod complex;
 mod control;
 mod convention;

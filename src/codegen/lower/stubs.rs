@@ -113,11 +113,11 @@ impl Emitter<'_> {
         // To the caller the pinned register is an ordinary callee-saved one.
         let callers = self.heap_pointer();
         let heap_pointer = self.register(offset_of!(Registers, heap_pointer));
-        self.builder.ins().set_pinned_reg(heap_pointer);
+        self.set_heap_pointer(heap_pointer);
         self.frames = self.register(offset_of!(Registers, frames));
         let arguments = self.registers_from_memory();
         self.call(Stub::Launch, &arguments);
-        self.builder.ins().set_pinned_reg(callers);
+        self.set_heap_pointer(callers);
         self.builder.ins().return_(&[]);
     }
 

@@ -64,7 +64,7 @@ impl Emitter<'_> {
         let start = self.heap_pointer();
         let last_word = self.builder.ins().iadd(start, size);
         let end = self.offset(last_word, WORD as i64);
-        self.builder.ins().set_pinned_reg(end);
+        self.set_heap_pointer(end);
         let object = self.offset(start, pointer_tag as i64 - SLACK as i64);
         self.store(Field::HEADER.memory, header, object, word_offset(pointer_tag, 0));
 

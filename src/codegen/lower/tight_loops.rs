@@ -1,4 +1,4 @@
-//! Tidying a Cranelift function that has raw loads or stores, for the sake of its inner loops.
+//! Tidying a Cranelift function for the sake of its inner loops.
 //!
 //! Every live variable is a parameter of every join. Cranelift removes only the parameters that have
 //! one value in the whole function, so it cannot see that an inner loop leaves alone what an outer
@@ -8,12 +8,8 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::dominator_tree::DominatorTree;
 use cranelift_codegen::flowgraph::ControlFlowGraph;
-use cranelift_codegen::ir::condcodes::CondCode;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{
-    Block, BlockArg, Function, Inst, InstBuilder, InstructionData, Opcode, Value,
-};
-use cranelift_codegen::loop_analysis::LoopAnalysis;
+use cranelift_codegen::ir::{Block, BlockArg, Function, Inst, InstBuilder, Opcode, Value};
 use rustc_hash::FxHashMap;
 
 /// Each round sees through one more level of joins.
@@ -28,44 +24,12 @@ struct Edge {
 }
 
 /// Gives each loop one way in, only the parameters that it changes, and copies of its own of those.
+/// All that is worth its time only where there are raw loads or stores.
 pub(super) fn isolate(function: &mut Function) {
-    fall_through_into_loops(function);
     let entries = add_preheaders(function);
     remove_invariant_parameters(function);
     for entry in entries {
         copy_arguments(function, entry);
-    }
-}
-
-/// Cranelift lays out the second arm of a branch next. Where only the first goes on with a loop,
-/// this turns the branch round, so that a turn takes one branch fewer.
-fn fall_through_into_loops(function: &mut Function) {
-    let flow = ControlFlowGraph::with_function(function);
-    let dominators = DominatorTree::with_function(function, &flow);
-    let mut loops = LoopAnalysis::new();
-    loops.compute(function, &flow, &dominators);
-    for block in function.layout.blocks().collect::<Vec<_>>() {
-        let graph = &function.dfg;
-        if let Some(innermost) = loops.innermost_loop(block)
-            && let Some(branch) = function.layout.last_inst(block)
-            && let InstructionData::Brif { opcode, arg, blocks: [then, otherwise] } =
-                graph.insts[branch]
-            && let [stays, leaves] = [then, otherwise].map(|arm| arm.block(&graph.value_lists))
-            && loops.is_in_loop(stays, innermost)
-            && !loops.is_in_loop(leaves, innermost)
-            && loops.is_loop_header(stays) != Some(innermost)
-            && !function.layout.is_cold(leaves)
-            && let Some(test) = graph.value_def(arg).inst()
-            && let InstructionData::IntCompare { cond, args: [left, right], .. } = graph.insts[test]
-        {
-            let arg = FuncCursor::new(function).at_inst(branch).ins().icmp(
-                cond.complement(),
-                left,
-                right,
-            );
-            function.dfg.insts[branch] =
-                InstructionData::Brif { opcode, arg, blocks: [otherwise, then] };
-        }
     }
 }
 
@@ -125,7 +89,7 @@ fn copy_arguments(function: &mut Function, jump: Inst) {
 }
 
 /// Removes the parameters that are only ever given themselves and one other value.
-fn remove_invariant_parameters(function: &mut Function) {
+pub(super) fn remove_invariant_parameters(function: &mut Function) {
     let incoming = incoming_edges(function);
     let blocks: Vec<Block> = function.layout.blocks().collect();
     for _ in 0..MOST_ROUNDS {
