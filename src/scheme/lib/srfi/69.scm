@@ -85,11 +85,13 @@
             (else (try-without-bound key outcome)))))
   (define call try-both)
   (require-procedure function)
-  (lambda (key)
-    (let ((hash (call key)))
-      (unless (exact-integer? hash)
-        (wrong-operand "expected an exact integer from the hash function, got" hash))
-      (if (%fixnum? hash) hash (%equal-hash hash)))))
+  (lambda (key) (checked-hash (call key))))
+
+;; What a program's hash function gave, as a fixnum.
+(define-inline (checked-hash hash)
+  (cond ((%fixnum? hash) hash)
+        ((exact-integer? hash) (%equal-hash hash))
+        (else (wrong-operand "expected an exact integer from the hash function, got" hash))))
 
 (define (default-hash-function same?)
   (cond ((or (eq? same? equal?) (eq? same? eqv?)) hash)
