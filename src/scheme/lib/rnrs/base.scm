@@ -41,6 +41,18 @@
         ((%absent? base) (log z))
         (else (log z base))))
 
+(define (power-of-zero power)
+  (if (or (zero? power) (positive? (real-part power)))
+      (expt 0 power)
+      (%fail-as 'implementation-restriction "an exact zero has no such power:" (list power))))
+
+(define-inline (r6rs-power base power)
+  (if (%eq? base 0) (begin (%seldom) (power-of-zero power)) (%expt base power)))
+
+(define-rewritten r6rs:expt (lambda (base power) (r6rs-power base power))
+  ((_ base 2) (square base))
+  ((_ base power) (r6rs-power base power)))
+
 ;; How many bits lie from the highest one of a finite flonum to its lowest.
 (define (mantissa-width x)
   (let ((digits (numerator (exact (abs x)))))
