@@ -17,6 +17,7 @@ mod process;
 mod program;
 mod raw;
 mod rounds;
+mod serving;
 mod speed;
 mod startup;
 mod system;
@@ -26,7 +27,7 @@ use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, ValueEnum};
+use clap::{Parser, ValueEnum, value_parser};
 
 use rounds::Rounds;
 use system::{Level, Peer, Systems};
@@ -69,6 +70,10 @@ struct Options {
     #[arg(long, value_name = "SECONDS", default_value = "120")]
     time_limit: NonZeroU32,
 
+    /// How long the `serving` table keeps the HTTP example under load, to see its memory stay flat
+    #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = value_parser!(u32).range(10..=3600))]
+    soak: u32,
+
     /// Draw the time ratios of the `programs` table
     #[arg(long, value_name = "FILE.svg")]
     chart: Option<PathBuf>,
@@ -94,6 +99,8 @@ enum Section {
     Hashing,
     /// OCaml programs from `examples/ocaml` beside `ocamlopt`'s, and a rebuild
     Ocaml,
+    /// The HTTP example under `wrk` beside Node, with idle connections, and under a long load
+    Serving,
     /// Whole-process time of a hello program
     Startup,
     /// Compile time, and how it grows with the program
@@ -158,6 +165,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Ocaml) {
         ocaml::report(&systems, &mut rounds)?;
+    }
+    if options.wants(Section::Serving) {
+        serving::report(&systems, &rounds, options.soak)?;
     }
     if options.wants(Section::Startup) {
         startup::report(&systems, &mut rounds);

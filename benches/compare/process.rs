@@ -16,7 +16,7 @@ const ERROR_LINES_SHOWN: usize = 12;
 
 /// A command that can be run many times.
 pub struct Invocation {
-    executable: OsString,
+    pub executable: OsString,
     pub arguments: Vec<OsString>,
     pub input: String,
     pub stack_limit_in_bytes: Option<u64>,

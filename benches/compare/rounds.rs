@@ -122,11 +122,7 @@ impl Cost {
     };
 
     fn median(samples: &[Self]) -> Self {
-        let median_of = |figure: fn(&Self) -> f64| {
-            let mut values: Vec<f64> = samples.iter().map(figure).collect();
-            values.sort_by(f64::total_cmp);
-            values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
-        };
+        let median_of = |figure: fn(&Self) -> f64| median(samples.iter().map(figure).collect());
         Self {
             work_seconds: median_of(|cost| cost.work_seconds),
             pause_seconds: median_of(|cost| cost.pause_seconds),
@@ -135,6 +131,11 @@ impl Cost {
             stack_bytes: median_of(|cost| cost.stack_bytes),
         }
     }
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
 }
 
 /// A name for messages, and a job unless it failed to compile.
