@@ -1,33 +1,28 @@
 ;;; Starting, ending and joining fibres: `(pronk fibers)`. scheduler.scm has how they take turns.
 
 ;; Records how a fibre ended, wakes those that are joining it, and runs the next. It never returns.
-(define (finish-fiber fiber state value)
-  (let ((scheduler (fiber-scheduler fiber)))
+(define (finish-fiber state value)
+  (let* ((base (scheduler-extent)) (scheduler (scheduler-of base)) (fiber (running-fiber base)))
     (set-fiber-state! fiber state)
     (set-fiber-value! fiber value)
     (when (fiber-joiners fiber) (rouse-all! (fiber-joiners fiber)))
-    (set! current-extent (scheduler-extent))
+    (set! current-extent base)
     ;; Neither the scheduler nor the frames that it runs on may keep the fibre alive.
     (set-scheduler-current! scheduler (scheduler-main scheduler))
     (%resume segment-starter (lambda () (run-next-fiber scheduler)))))
 
-;; Leaves all the extents that a spawned fibre has entered, and gives the fibre.
-(define (unwind-fiber!)
-  (leave-until! (lambda (entry) (eq? entry fail-fiber)))
-  (running-fiber (scheduler-extent)))
+;; Leaves all the extents that a spawned fibre has entered.
+(define (unwind-fiber!) (leave-until! (lambda (entry) (eq? entry fail-fiber))))
 
 ;; The outermost exception handler of every spawned fibre.
 (define (fail-fiber object)
   (when (and (error-object? object) (not (error-object-site object)))
     (set-error-object-site! object (%current-site)))
-  (let* ((site (if (error-object? object) (error-object-site object) (%current-site)))
-         (fiber (unwind-fiber!))
-         (failures (scheduler-failures (fiber-scheduler fiber))))
-    (finish-fiber fiber 'failed (add-failure! failures fiber object site))))
-
-;; A fibre that has not started has `segment-starter` for its frames, which calls the thunk that it
-;; is resumed with.
-(define (unstarted-fiber scheduler) (make-fiber scheduler 'running segment-starter #f #f #f #f))
+  (let ((site (if (error-object? object) (error-object-site object) (%current-site))))
+    (unwind-fiber!)
+    (let* ((fiber (running-fiber (scheduler-extent)))
+           (failures (scheduler-failures (fiber-scheduler fiber))))
+      (finish-fiber 'failed (add-failure! failures fiber object site)))))
 
 ;; Spawned fibres start under `fail-fiber`, and the main one does not.
 (define (run-fibers thunk)
@@ -36,7 +31,7 @@
   (set! descriptor-parker park-on-descriptor)
   (%defer-output)
   (let* ((scheduler (make-scheduler (make-queue) (make-timers) 0 0 #f #f #f (make-failures)))
-         (main (unstarted-fiber scheduler))
+         (main (make-fiber scheduler 'running segment-starter #f #f #f #f))
          (result (%capture beneath
                    (begin (enter-prompt! scheduler beneath)
                           (enter-handler! fail-fiber)
@@ -44,7 +39,7 @@
                           (leave-extent!)
                           (set-scheduler-main! scheduler main)
                           (resume-fiber scheduler main
-                                        (lambda () (finish-fiber main 'returned (thunk))))))))
+                                        (lambda () (finish-fiber 'returned (thunk))))))))
     (raise-unjoined-failure (scheduler-failures scheduler))
     result))
 
@@ -59,15 +54,17 @@
 
 (define (spawn-fiber thunk)
   (require-procedure thunk)
-  (let ((fiber (unstarted-fiber (scheduler-of (scheduler-extent))))
-        (bindings (extent-bindings current-extent)))
-    (wake! fiber (lambda ()
-                   (let ((start (scheduler-start (fiber-scheduler fiber))))
-                     (return-to-extent! (extent-outer start) start))
-                   (obey-interruption! fiber)
-                   (inherit-bindings! bindings)
-                   (finish-fiber fiber 'returned (thunk))))
+  (let ((fiber (make-fiber (scheduler-of (scheduler-extent)) 'running
+                           (extent-bindings current-extent) #f #f #f #f)))
+    (wake! fiber thunk)
     fiber))
+
+(define (start-fiber fiber bindings thunk)
+  (let ((start (scheduler-start (fiber-scheduler fiber))))
+    (return-to-extent! (extent-outer start) start))
+  (obey-interruption! fiber)
+  (inherit-bindings! bindings)
+  (finish-fiber 'returned (thunk)))
 
 (define (joiners-of fiber)
   (unless (fiber-joiners fiber) (set-fiber-joiners! fiber (make-wait-list)))
@@ -89,7 +86,7 @@
 
 (define (cancel-fiber! fiber)
   (unless (fiber-done? fiber)
-    (interrupt-fiber! fiber (lambda () (finish-fiber (unwind-fiber!) 'cancelled #f)))))
+    (interrupt-fiber! fiber (lambda () (unwind-fiber!) (finish-fiber 'cancelled #f)))))
 
 (define (cancelled-error? object) (error-of-category? 'cancelled object))
 

@@ -53,13 +53,23 @@
       (when c-waiting?
         (set! c-waiting? #f)
         (%capture frames (%c-leave (lambda () (%resume frames #f))))))
-    (enter-winder! (make-winder (lambda () #f) let-c-return))
+    (enter-winder! (make-winder enter-barrier let-c-return))
     (let ((result (apply procedure arguments)))
       (leave-extent!)
       (unless c-waiting?
         (%fail "a callback cannot return to C that has stopped waiting for it" '()))
       (set! c-waiting? #f)
       result)))
+
+;; The thunk by which a barrier's winder is known.
+(define (enter-barrier) 'barrier)
+
+;; Whether C is waiting between here and an outer extent.
+(define (behind-barrier? outer)
+  (let search ((wind (extent-wind current-extent)))
+    (and (not (eq? wind (extent-wind outer)))
+         (or (eq? (winder-before (wind-winder wind)) enter-barrier)
+             (search (extent-wind (wind-outside wind)))))))
 
 ;; A call from a host, which the program has not called, starts in the outermost extent. An error may
 ;; have ended the last such call in any other.

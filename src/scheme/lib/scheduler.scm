@@ -25,7 +25,9 @@
   fiber?
   (scheduler fiber-scheduler)
   (state fiber-state set-fiber-state!)    ; running, returned, failed or cancelled
-  (frames fiber-frames set-fiber-frames!) ; where it goes on, or #f while it is running
+  ;; Where it goes on, or #f while it is running. Until it starts, this is the list of its parameter
+  ;; bindings and its value is its thunk, so that a million that are spawned at once take little room.
+  (frames fiber-frames set-fiber-frames!)
   (value fiber-value set-fiber-value!)    ; what it is to be resumed with, or has ended with
   (claims fiber-claims set-fiber-claims!) ; while it is parked, one claim or a list of them; else #f
   ;; A thunk that it is to call in place of its next wait, or #f.
@@ -134,10 +136,12 @@
   (let ((wait-list (%table-ref (%port-notes) (watch-key descriptor output?) #f)))
     (when wait-list (rouse-all! wait-list))))
 
+;; A callback from C blocks instead, since calls of C must return in the order of a stack.
 (define (park-on-descriptor descriptor output?)
   (let ((base (begin-wait)))
-    (%watch-descriptor descriptor output?)
-    (park-fiber base (claim-descriptor! (running-fiber base) descriptor output?))))
+    (cond ((behind-barrier? base) (%descriptor-ready? descriptor output? +inf.0))
+          (else (%watch-descriptor descriptor output?)
+                (park-fiber base (claim-descriptor! (running-fiber base) descriptor output?))))))
 
 ;; While fibres are ready, descriptors are looked at only this often, in jiffies.
 (define poll-interval 1000)
@@ -189,7 +193,9 @@
     (set-scheduler-current! scheduler fiber)
     (set-fiber-frames! fiber #f)
     (set-fiber-value! fiber #f)
-    (%resume frames value)))
+    (if (or (null? frames) (pair? frames))
+        (%resume segment-starter (lambda () (start-fiber fiber frames value)))
+        (%resume frames value))))
 
 ;; Gives up the current frames, and runs whichever fibre is next. The current extent must be the
 ;; scheduler's.

@@ -13,12 +13,23 @@ pub(crate) struct Frontier {
     depth: usize,
     /// How many `#;` outside all brackets are still without their datums.
     comments: usize,
+    /// If the next token is a string, how far that is known to go on. A string can be very long, so
+    /// it is not lexed again until it has ended.
+    within_string: Option<usize>,
 }
 
 impl Frontier {
     /// Whether the reader would give a datum or an error without looking beyond these bytes. They
     /// must begin with those of the last search.
     pub(crate) fn finds_datum(&mut self, bytes: &[u8]) -> bool {
+        while let Some(index) = self.within_string {
+            self.within_string = match bytes.get(index) {
+                None => return false,
+                Some(b'"') => None,
+                Some(b'\\') => Some(index + 2),
+                Some(_) => Some(index + 1),
+            };
+        }
         let arrived = Arrived { rest: &bytes[self.offset..], has_run_out: false };
         let mut lexer = Lexer::new(arrived, 0, true);
         loop {
@@ -26,6 +37,8 @@ impl Frontier {
             lexer.fold_case = true;
             let token = lexer.token();
             if lexer.input.has_run_out {
+                let start = bytes.len() - lexer.input.rest.len() - lexer.span().len();
+                self.within_string = (bytes.get(start) == Some(&b'"')).then_some(start + 1);
                 return false;
             }
             if token.map_or(true, |token| self.is_last(token)) {
