@@ -26,6 +26,8 @@ natives! {
     "site-place"(site: FIXNUM) => site_place: VECTOR, Reads, core;
     /// Ends the program with a report of an error, drawn as pronk draws its own. No handler is told.
     "report-error"(message: STRING, backtrace: LIST) => report_error: NONE, Writes, core;
+    /// Sets the status with which the process ends if `main` returns, for errors that do not stop it.
+    "set-exit-status!"(status: FIXNUM) => set_exit_status: UNSPECIFIED, Writes, core;
 
     /// Like `report-error`, for the waiting calls and then those of each of the captured
     /// continuations `beneath`. The report points at `site`, if there is one.
@@ -211,6 +213,13 @@ fn draw_error(instance: &mut Instance, [message, site]: [Value; 2]) -> Outcome {
     let site = if site == Value::FALSE { None } else { Some(visible_site(instance, site)?) };
     let drawing = instance.draw_backtrace(&mut site.into_iter());
     instance.heap.text(&format!("error: {message}\n{drawing}"))
+}
+
+fn set_exit_status(instance: &mut Instance, [status]: [Value; 1]) -> Outcome {
+    let number = status.as_fixnum().and_then(|number| u8::try_from(number).ok());
+    let number = number.ok_or_else(|| Failure::expected("a status from 0 to 255", status))?;
+    instance.final_status = number.into();
+    Ok(Value::UNSPECIFIED)
 }
 
 fn uncaught(instance: &mut Instance, [message, site, beneath]: [Value; 3]) -> Outcome {

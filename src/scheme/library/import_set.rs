@@ -34,6 +34,11 @@ impl Derived {
         arena.word(self.operator) == Some("library") && self.operands.is_empty()
     }
 
+    /// The names that it lists, if it is an `only`.
+    pub fn only_names(&self, arena: &Arena) -> &[Syntax] {
+        if arena.word(self.operator) == Some("only") { &self.operands } else { &[] }
+    }
+
     /// What the set has, given what the inner one has.
     pub fn apply(
         &self,

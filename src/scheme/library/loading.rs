@@ -4,13 +4,12 @@ use std::path::Path;
 
 use super::declarations::{self, LibraryForm};
 use super::import_set::Derived;
+use super::missing::not_found;
 use super::standard::built_in;
 use super::version;
 use crate::scheme::expand::{Expander, Export, Exports, LibraryName};
 use crate::scheme::read::Case;
-use crate::scheme::standard::index;
-use crate::scheme::syntax::{Binding, Expansion, Metered, ModuleKind, Special, Syntax, near_miss};
-use crate::source::Diagnostic;
+use crate::scheme::syntax::{Binding, Expansion, Metered, ModuleKind, Special, Syntax};
 
 pub fn import(expander: &mut Expander, form: Special) -> Expansion<()> {
     for set in expander.operands(form)? {
@@ -21,7 +20,7 @@ pub fn import(expander: &mut Expander, form: Special) -> Expansion<()> {
 
 /// Adds an import set to the current module.
 pub fn import_into_module(expander: &mut Expander, set: Syntax) -> Expansion<()> {
-    for import in import_set(expander, set)? {
+    for import in import_set(expander, set, &[])? {
         if takes_the_name(expander, set, import) {
             expander.bind_import(import.name, import.binding, Some(set));
         }
@@ -55,23 +54,25 @@ fn takes_the_name(expander: &mut Expander, set: Syntax, import: Export) -> bool 
     true
 }
 
-fn import_set(expander: &mut Expander, set: Syntax) -> Expansion<Vec<Export>> {
+/// `wanted` has the names that an `only` takes from the set.
+fn import_set(expander: &mut Expander, set: Syntax, wanted: &[Syntax]) -> Expansion<Vec<Export>> {
     let Some(derived) = Derived::parse(expander.syntax(), set) else {
-        return Ok(library(expander, set)?.to_vec());
+        return Ok(library(expander, set, wanted)?.to_vec());
     };
     if derived.quotes_name(expander.syntax()) {
-        return Ok(library(expander, derived.inner)?.to_vec());
+        return Ok(library(expander, derived.inner, wanted)?.to_vec());
     }
-    let inner = expander.nested(derived.inner, |expander| import_set(expander, derived.inner))?;
+    let wanted = derived.only_names(expander.syntax());
+    let inner =
+        expander.nested(derived.inner, |expander| import_set(expander, derived.inner, wanted))?;
     derived.apply(expander, inner)
 }
 
 /// The exports of the library that some syntax names. Its file is expanded if need be.
-fn library(expander: &mut Expander, syntax: Syntax) -> Expansion<Exports> {
+fn library(expander: &mut Expander, syntax: Syntax, wanted: &[Syntax]) -> Expansion<Exports> {
     let name = LibraryName::parse(expander.syntax(), syntax)?;
-    let spellings = name.spellings();
     if !expander.catalog().has_met(&name)
-        && let Some(exports) = spellings.iter().find_map(|spelling| built_in(expander, spelling))
+        && let Some(exports) = built_in(expander, &name)
     {
         if name.is_of_r6rs() {
             version::check(expander, syntax, &[6])?;
@@ -79,14 +80,14 @@ fn library(expander: &mut Expander, syntax: Syntax) -> Expansion<Exports> {
         }
         return Ok(exports);
     }
-    for spelling in &spellings {
+    for spelling in &name.spellings() {
         if let Some(exports) = own_library(expander, syntax, spelling)? {
             let found = expander.catalog().version(spelling).to_vec();
             version::check(expander, syntax, &found)?;
             return Ok(exports);
         }
     }
-    Err(not_found(expander, syntax, &name).into())
+    Err(not_found(expander, syntax, &name, wanted).into())
 }
 
 /// The exports of a library that the program has defined, or that has a file.
@@ -110,15 +111,6 @@ fn own_library(
         return Err(expander.syntax().error(syntax, message).into());
     };
     Ok(Some(exports))
-}
-
-fn not_found(expander: &Expander, syntax: Syntax, name: &LibraryName) -> Diagnostic {
-    let mut error = expander.syntax().error(syntax, format!("cannot find the library `{name}`"));
-    error.help.extend(expander.files().places_for_library(&name.stems()[0]));
-    let mut known: Vec<_> = expander.catalog().all().map(|(other, _)| other.to_string()).collect();
-    known.extend(index().libraries.iter().map(|library| library.name.to_owned()));
-    error.help.extend(near_miss(&name.to_string(), known.iter().map(String::as_str)));
-    error
 }
 
 /// `name` is the syntax that asks for the file.

@@ -3,6 +3,7 @@
 mod declarations;
 mod import_set;
 mod loading;
+mod missing;
 mod standard;
 mod version;
 

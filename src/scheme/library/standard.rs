@@ -15,9 +15,18 @@ pub fn offer_implicit_names(expander: &mut Expander) {
     }
 }
 
-/// What a library exports, if it is built in.
+/// What a library exports, if it is built in and the program has not brought its own.
+///
+/// Programs have come with copies of libraries that pronk now has, and must go on getting those.
+/// An `.sls` file does not count, since package managers install SRFIs for other systems.
 pub fn built_in(expander: &mut Expander, name: &LibraryName) -> Option<Exports> {
-    Some(exports(expander, index().library(&name.to_string())?))
+    let find = |spelling: &LibraryName| index().library(&spelling.to_string());
+    let library = name.spellings().iter().find_map(find)?;
+    let own_file = format!("{}.sld", name.stems()[0]);
+    if !library.is_implicit && expander.files_mut().find(&own_file).is_some() {
+        return None;
+    }
+    Some(exports(expander, library))
 }
 
 fn exports(expander: &mut Expander, library: &'static Library) -> Exports {

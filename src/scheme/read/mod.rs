@@ -120,6 +120,11 @@ impl Files {
         library_file(&mut self.sources, &self.directories, stems)
     }
 
+    /// The file at a relative path under the libraries' directories.
+    pub fn find(&mut self, relative: &str) -> Option<PathBuf> {
+        first_file(&mut self.sources, &self.directories, &[relative])
+    }
+
     /// Sentences that say where `find_library` looks.
     pub fn places_for_library(&self, stem: &str) -> [String; 2] {
         let usual = places_tried(&self.directories, &format!("{stem}.sld"));

@@ -52,6 +52,8 @@ pub struct Library {
     /// Such as `(srfi 1)`.
     pub name: &'static str,
     pub exports: &'static [Export<Word>],
+    /// Whether scripts have names of it without an import.
+    pub is_implicit: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

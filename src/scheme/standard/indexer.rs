@@ -23,9 +23,14 @@ pub fn index_folder(folder: &Path) -> Index {
 
     let mut lists = export_lists(&folder.join("libraries"));
     lists.sort_by_key(ExportList::rank);
-    let mut library = |list: &ExportList| list.to_library(&lists, &mut words);
+    let implicit = export_lists(&folder.join("implicit"));
+    let mut library = |list: &ExportList| Library {
+        name: list.name().library_name().leak(),
+        exports: list.distinct_exports(&lists, &mut words).leak(),
+        is_implicit: implicit.iter().any(|other| other.form.contains(list.name())),
+    };
     let libraries: Vec<_> = lists.iter().map(&mut library).collect();
-    let [report, extensions] = &export_lists(&folder.join("implicit"))[..] else {
+    let [report, extensions] = &implicit[..] else {
         panic!("`implicit` should have the report's names, and then a script's");
     };
     let (report, extensions) = (library(report), library(extensions));
@@ -44,8 +49,8 @@ pub fn index_folder(folder: &Path) -> Index {
 /// The index as an expression.
 pub fn to_rust(index: &Index) -> String {
     let Index { words, files, forms, definitions, libraries, report, extensions } = index;
-    let library = |Library { name, exports }: &Library| {
-        format!("Library {{ name: {name:?}, exports: &{exports:?} }}")
+    let library = |Library { name, exports, is_implicit }: &Library| {
+        format!("Library {{ name: {name:?}, exports: &{exports:?}, is_implicit: {is_implicit} }}")
     };
     let libraries: Vec<_> = libraries.iter().map(library).collect();
     format!(
@@ -200,6 +205,11 @@ impl Datum {
         &self.elements()[1..]
     }
 
+    fn contains(&self, part: &Datum) -> bool {
+        self == part
+            || matches!(self, Datum::List(elements) if elements.iter().any(|each| each.contains(part)))
+    }
+
     fn library_name(&self) -> String {
         let parts: Vec<_> = self.elements().iter().map(Datum::word).collect();
         format!("({})", parts.join(" "))
@@ -248,7 +258,7 @@ impl ExportList {
         }
     }
 
-    fn to_library(&self, all: &[ExportList], words: &mut Words) -> Library {
+    fn distinct_exports(&self, all: &[ExportList], words: &mut Words) -> Vec<Export<Word>> {
         let name = self.name().library_name();
         let mut exports = Vec::new();
         let mut inner_names = BTreeMap::new();
@@ -258,7 +268,7 @@ impl ExportList {
                 Some(earlier) => assert_eq!(earlier, inner, "{name} exports both as `{outer}`"),
             }
         }
-        Library { name: name.leak(), exports: exports.leak() }
+        exports
     }
 
     fn exports(&self, all: &[ExportList]) -> Vec<Export<Text>> {

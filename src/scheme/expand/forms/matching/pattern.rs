@@ -227,7 +227,8 @@ impl Parser<'_> {
                 Ok(Pattern::All(all))
             }
             ("$", [_, descriptor, fields @ ..]) => {
-                let descriptor = self.expander.expression(*descriptor)?;
+                self.expander.expect_record_extension();
+                let descriptor = self.expander.record_type_descriptor(*descriptor)?;
                 Ok(Pattern::Record { descriptor, fields: self.patterns(fields, Mode::Plain)? })
             }
             ("=", &[_, procedure, result]) => {

@@ -1,0 +1,1 @@
+(import (only (chibi match) match match-lambda))

@@ -1,0 +1,5 @@
+(define-library (srfi 28)
+  (import (scheme base))
+  (export format edition)
+  (begin (define (format . parts) 'own)
+         (define edition 2)))
