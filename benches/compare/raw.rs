@@ -19,7 +19,7 @@ pub fn report(systems: &Systems, rounds: &mut Rounds) -> Result<()> {
         let text = [&program.body, "\n", DRIVER].concat();
         let contenders = vec![
             ("pronk".into(), Job::timed("benchmark.cps", &text, &program, &systems.pronk)),
-            ("C".into(), in_c(&program)),
+            ("C".into(), in_c(FOLDER, &program)),
         ];
         let costs = rounds.measure(&program.name, contenders);
         let (own, peer) = (costs[0].work_seconds, costs[1].work_seconds);
@@ -31,8 +31,9 @@ pub fn report(systems: &Systems, rounds: &mut Rounds) -> Result<()> {
     Ok(())
 }
 
-fn in_c(program: &Program) -> Result<Job> {
-    let text = fs::read_to_string(format!("{FOLDER}/{}.c", program.name))?;
+/// The file of C that is beside a program in a folder.
+pub fn in_c(folder: &str, program: &Program) -> Result<Job> {
+    let text = fs::read_to_string(format!("{folder}/{}.c", program.name))?;
     Ok(Job::from_source("benchmark.c", &text, &program.answer, compile_c)?.timed_on(program))
 }
 

@@ -1,8 +1,9 @@
 //! Opening and closing files, and the wording of the system's errors.
 
-use std::fs::File;
+use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind};
-use std::os::fd::{AsFd, AsRawFd, IntoRawFd, OwnedFd};
+use std::mem::ManuallyDrop;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, IntoRawFd, OwnedFd, RawFd};
 use std::path::Path;
 
 use super::os_text;
@@ -10,7 +11,12 @@ use crate::abi::failure::{Category, FailedCall, Failure};
 
 /// Opens a file to read. The system would open a folder too, and fail only at the first read.
 pub(crate) fn open(path: &Path) -> io::Result<File> {
-    let file = File::open(path)?;
+    open_with(File::options().read(true), path)
+}
+
+/// The same, in any way.
+pub(crate) fn open_with(options: &OpenOptions, path: &Path) -> io::Result<File> {
+    let file = options.open(path)?;
     if file.metadata()?.is_dir() {
         return Err(io::Error::from_raw_os_error(libc::EISDIR));
     }
@@ -33,6 +39,30 @@ where
     }
     // A clone has a descriptor of 3 or more.
     file.as_fd().try_clone_to_owned().map(Open::from)
+}
+
+/// Another descriptor for whatever one is open on, which children do not inherit.
+pub(crate) fn duplicate(descriptor: RawFd) -> io::Result<File> {
+    // SAFETY: the call takes any number, and gives a new descriptor.
+    unsafe { owned(libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, libc::STDERR_FILENO + 1)) }
+}
+
+/// The file that a call of the system has just opened, or its error.
+///
+/// # Safety
+/// The result of the call must be -1, or else a descriptor that nothing owns.
+pub(crate) unsafe fn owned(result: RawFd) -> io::Result<File> {
+    if result < 0 {
+        return Err(io::Error::last_os_error());
+    }
+    // SAFETY: promised by the caller.
+    above_standard_descriptors(unsafe { File::from_raw_fd(result) })
+}
+
+/// Uses a descriptor as a file, and leaves it open.
+pub(crate) fn lend<T>(descriptor: BorrowedFd<'_>, borrow: impl FnOnce(&File) -> T) -> T {
+    // SAFETY: the descriptor is open, and the file is never dropped.
+    borrow(&ManuallyDrop::new(unsafe { File::from_raw_fd(descriptor.as_raw_fd()) }))
 }
 
 /// Dropping a file would hide a failure, and some file systems report a full disk only here.

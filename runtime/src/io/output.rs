@@ -73,6 +73,8 @@ pub(crate) struct Output {
     pub(super) name: String,
     /// That of the descriptor, once `offer` has had to know.
     pace: Option<Pace>,
+    /// Whether others write to the destination too, so that lines should reach it whole.
+    pub(super) is_shared: bool,
     /// Whether the last `offer` left bytes in the buffer.
     pub(super) has_backlog: bool,
     /// Whether the program has been told to wait for that backlog.
@@ -218,7 +220,12 @@ impl Output {
     /// Offers the system some unsent bytes, once. It allocates nothing and takes no lock.
     fn send(&self, descriptor: RawFd, most_bytes: usize) -> io::Result<()> {
         let unsent = &self.buffer.bytes()[self.sent.load(Relaxed)..];
-        let offered = &unsent[..unsent.len().min(most_bytes)];
+        let mut offered = &unsent[..unsent.len().min(most_bytes)];
+        if self.is_shared && unsent.len() > libc::PIPE_BUF {
+            // The system puts nothing in between this many bytes.
+            let most = &unsent[..libc::PIPE_BUF];
+            offered = &most[..whole_lines(most).unwrap_or(most.len())];
+        }
         self.is_sending.store(true, Relaxed);
         let written = match &self.destination {
             Destination::Device(device) => device.send(offered),
@@ -309,6 +316,18 @@ impl Output {
 
     pub(super) fn flush(&mut self) -> Outcome<()> {
         self.drain().or_else(|error| self.fail(&error))
+    }
+
+    /// Makes room. A shared port keeps the start of a line that has not ended, unless that is long.
+    fn flush_when_full(&mut self, flush: Flusher) -> Outcome<()> {
+        let unsent = &self.buffer.bytes()[self.sent.load(Relaxed)..];
+        let last = &unsent[unsent.len().saturating_sub(libc::PIPE_BUF)..];
+        let Some(end) = whole_lines(last).filter(|_| self.is_shared) else { return flush(self) };
+        let unfinished = last[end..].to_vec();
+        undisturbed(|| self.buffer.window.position -= unfinished.len());
+        flush(self)?;
+        self.buffer.append(&unfinished);
+        Ok(())
     }
 
     pub(super) fn flush_or_defer(&mut self) -> Outcome<()> {
@@ -406,6 +425,11 @@ impl Output {
     }
 }
 
+/// How many bytes there are up to the end of the last line, if any line ends.
+fn whole_lines(bytes: &[u8]) -> Option<usize> {
+    bytes.iter().rposition(|&byte| byte == b'\n').map(|newline| newline + 1)
+}
+
 /// An open output port during one operation.
 pub(crate) struct Sink<'a> {
     output: &'a mut Output,
@@ -438,7 +462,7 @@ impl<'a> Sink<'a> {
     #[cold]
     fn make_room(&mut self, length: usize) -> Outcome<()> {
         if self.output.buffer.bytes().len() + length > BUFFER_BYTES {
-            self.flush()?;
+            self.output.flush_when_full(self.flush)?;
         }
         let capacity = self.output.next_capacity(length);
         self.heap.check_size(capacity)?;

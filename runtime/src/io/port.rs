@@ -30,13 +30,15 @@ pub(crate) enum Content {
 pub(crate) struct Status {
     pub(crate) content: Content,
     pub(crate) is_open: bool,
+    /// Whether it is closed because it only stands for a port of another instance.
+    pub(super) is_foreign: bool,
     /// For a port that goes both ways, the index of its output side.
     pub(super) partner: Option<u32>,
 }
 
 impl Status {
     pub(super) fn open(content: Content) -> Status {
-        Status { content, is_open: true, partner: None }
+        Status { content, is_open: true, is_foreign: false, partner: None }
     }
 
     /// Checks that `port`, which has this status, suits an operation that wants some content.
@@ -45,7 +47,8 @@ impl Status {
         let carries_it =
             self.content == wanted || self.content == Content::Either || wanted == Content::Either;
         if !self.is_open {
-            Err(Failure::error(format_args!("the {direction} port is closed"), &[]))
+            let state = if self.is_foreign { "belongs to another worker" } else { "is closed" };
+            Err(Failure::error(format_args!("the {direction} port {state}"), &[]))
         } else if !carries_it {
             Err(wrong_port(wanted, direction, port))
         } else {
@@ -95,7 +98,7 @@ impl PortId {
 
     /// The stream behind a standard port.
     #[inline]
-    pub(super) fn stream(self) -> Option<Stream> {
+    pub(crate) fn stream(self) -> Option<Stream> {
         match self {
             PortId::Input(STANDARD_INPUT) => Some(Stream::Input),
             PortId::Output(STANDARD_OUTPUT) => Some(Stream::Output),

@@ -380,6 +380,28 @@ impl Ports {
         }
     }
 
+    /// Writes out standard output, before another thread or process is given cause to write to it.
+    /// From then on it is written in whole lines.
+    pub(crate) fn share_standard_output(&mut self) -> Outcome<()> {
+        let output = self.output_at(STANDARD_OUTPUT);
+        output.is_shared = true;
+        output.flush()
+    }
+
+    /// Adds a stand-in for a port of another instance, and gives its object.
+    pub(crate) fn add_foreign(&mut self, is_output: bool, heap: &mut Heap) -> Outcome {
+        let status = Status { is_foreign: true, content: Content::Either, ..Status::default() };
+        if is_output {
+            let mut output = Output::default();
+            output.status = status;
+            self.add_output(output, heap)
+        } else {
+            let mut input = Input::default();
+            input.status = status;
+            self.add_input(input, heap)
+        }
+    }
+
     /// Flushes every port, and gives the first failure. A peer that has gone is not the program's.
     pub(crate) fn flush_all(&mut self) -> Outcome<()> {
         let mut first_failure = self.unreported.take();

@@ -4,10 +4,12 @@ mod arithmetic;
 mod bitwise;
 mod blocks;
 mod builder;
+mod children;
 mod control;
 pub mod doubles;
 mod equality;
 mod errors;
+mod file_system;
 mod flonums;
 mod graphemes;
 mod hashing;
@@ -15,6 +17,7 @@ mod input;
 mod mathematics;
 mod numbers;
 mod output;
+mod own_process;
 mod port_control;
 mod ports;
 mod precision;
@@ -51,6 +54,9 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         port_control::NATIVES,
         sequences::NATIVES,
         system::NATIVES,
+        file_system::NATIVES,
+        own_process::NATIVES,
+        children::NATIVES,
         tables::NATIVES,
         text::NATIVES,
         unicode::NATIVES,

@@ -1,8 +1,11 @@
 //! Finer control of ports: how a file is opened, positions, and ports that are made of others.
 
+use std::ffi::c_int;
 use std::fs::File;
 use std::io;
+use std::os::unix::fs::OpenOptionsExt;
 
+use super::file_system::permissions;
 use super::ports::port;
 use super::system::path;
 use crate::abi::failure::{Failure, Outcome};
@@ -15,12 +18,14 @@ use crate::vm::operands::{choice, length, position};
 natives! {
     topic "Ports";
 
-    /// A binary port that writes a file from its start, and also reads it if `input` is `#t`. A
-    /// missing file is made if `create` is `#t`. For one that exists, `existing` is `'fail`,
-    /// `'truncate` or `'keep`. The `buffering` is `'none`, `'line` or `'block`. The result is `#f` as
-    /// for `open-file`.
-    "open-file-to-write"(path: STRING, input: BOOLEAN, create: BOOLEAN, existing: SYMBOL, buffering: SYMBOL)
-        => open_to_write: PORT | FALSE, Writes, core;
+    /// A binary port on a file, or `#f` as for `open-file`. The flags are a sum of 1 to read, 2 to
+    /// write, 4 to append, 8 to create with these permissions, 16 to insist on that, 32 not to follow
+    /// a link and 64 to empty the file. The `buffering` is `'none`, `'line` or `'block`.
+    "open-file-with"(path: STRING, flags: FIXNUM, permissions: FIXNUM, buffering: SYMBOL)
+        => open_with: PORT | FALSE, Writes, core, outward;
+    /// The same on a copy of a descriptor. The flags only say whether to read and to write.
+    "open-descriptor"(descriptor: FIXNUM, flags: FIXNUM, buffering: SYMBOL)
+        => open_descriptor: PORT | FALSE, Writes, core, outward;
     /// A new binary port on the standard input (0), output (1) or error (2), with its own buffer. To
     /// close it leaves the stream open.
     "open-standard-port"(descriptor: FIXNUM) => open_standard: PORT, Writes, core;
@@ -43,66 +48,101 @@ natives! {
 const BUFFERINGS: [(&str, Flushing); 3] =
     [("none", Flushing::EachWrite), ("line", Flushing::EachLine), ("block", Flushing::OnRequest)];
 
-/// What to do about a file that exists.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Existing {
-    Fail,
-    Truncate,
-    Keep,
+const READ: usize = 1;
+const WRITE: usize = 2;
+
+/// The system's flag for each of the others of `open-file-with`.
+const OPEN_FLAGS: [(usize, c_int); 5] = [
+    (4, libc::O_APPEND),
+    (8, libc::O_CREAT),
+    (16, libc::O_EXCL),
+    (32, libc::O_NOFOLLOW),
+    (64, libc::O_TRUNC),
+];
+const ALL_FLAGS: usize = 127;
+
+/// How a file is to be used.
+#[derive(Clone, Copy)]
+struct Usage {
+    flags: usize,
+    flushing: Flushing,
 }
 
-const EXISTINGS: [(&str, Existing); 3] =
-    [("fail", Existing::Fail), ("truncate", Existing::Truncate), ("keep", Existing::Keep)];
-
-/// What a symbol stands for, among three.
-fn chosen<Meaning: Copy>(
-    instance: &Instance,
-    operand: Value,
-    choices: [(&str, Meaning); 3],
-) -> Outcome<Meaning> {
-    let name = operand.as_symbol().map(|symbol| &**instance.symbols.name(symbol));
-    let found = choices.into_iter().find(|&(known, _)| name == Some(known));
-    found.map(|(_, meaning)| meaning).ok_or_else(|| {
-        let [first, second, third] = choices.map(|(known, _)| known);
-        Failure::expected(format_args!("the symbol {first}, {second} or {third}"), operand)
-    })
+/// A file as each side of a port has it. A copy of a descriptor shares its position.
+enum Sides {
+    Input(File),
+    Output(File),
+    Both { input: File, output: File },
 }
 
-fn open_to_write(
-    instance: &mut Instance,
-    [file_name, input, create, existing, buffering]: [Value; 5],
-) -> Outcome {
-    let path = path(file_name)?;
-    let (is_input, may_create) =
-        (choice(input, "to read too")?, choice(create, "to create the file")?);
-    let existing = chosen(instance, existing, EXISTINGS)?;
-    let flushing = chosen(instance, buffering, BUFFERINGS)?;
-    if existing == Existing::Fail && !may_create {
-        return Err(Failure::error("the file may neither exist nor be created:", &[file_name]));
-    }
-
-    let mut options = File::options();
-    options.read(is_input).write(true).create(may_create);
-    options.create_new(existing == Existing::Fail).truncate(existing == Existing::Truncate);
-    // A copy of a descriptor shares its position.
-    let open = || -> io::Result<(File, Option<File>)> {
-        let file = files::above_standard_descriptors(options.open(&path)?)?;
-        let copy = is_input.then(|| file.try_clone()).transpose()?;
-        Ok((file, copy))
-    };
-    let Instance { ports, heap, .. } = instance;
-    let opened = ports.with_descriptors(heap, open);
-    let opened = opened.map_err(|error| files::path_error("open", "open", &path, &error))?;
-    let Some((file, copy)) = opened else { return Ok(Value::FALSE) };
-
-    let mut output = Output::file(file, files::name(&path), Content::Bytes);
-    output.flushing = flushing;
-    match copy {
-        Some(copy) => {
-            ports.add_partners(Input::file(copy, files::name(&path), Content::Bytes), output, heap)
+impl Usage {
+    fn of(instance: &Instance, flags: Value, buffering: Value) -> Outcome<Usage> {
+        let name = buffering.as_symbol().map(|symbol| &**instance.symbols.name(symbol));
+        let Some((_, flushing)) = BUFFERINGS.into_iter().find(|&(known, _)| name == Some(known))
+        else {
+            return Err(Failure::expected("the symbol none, line or block", buffering));
+        };
+        let usage = Usage { flags: position(flags, "flags", 0..ALL_FLAGS)?, flushing };
+        match usage.has(READ | WRITE) {
+            true => Ok(usage),
+            false => Err(Failure::expected("flags that say to read or to write", flags)),
         }
-        None => ports.add_output(output, heap),
     }
+
+    fn has(self, flag: usize) -> bool {
+        self.flags & flag != 0
+    }
+
+    fn sides(self, file: File) -> io::Result<Sides> {
+        Ok(match (self.has(READ), self.has(WRITE)) {
+            (true, true) => Sides::Both { input: file.try_clone()?, output: file },
+            (true, false) => Sides::Input(file),
+            (false, _) => Sides::Output(file),
+        })
+    }
+
+    /// A port on a file, or `#f` if there is none for want of a descriptor.
+    fn add_port(self, instance: &mut Instance, sides: Option<Sides>, name: &str) -> Outcome {
+        let reading = |file| Input::file(file, name.into(), Content::Bytes);
+        let writing = |file| {
+            let mut output = Output::file(file, name.into(), Content::Bytes);
+            output.flushing = self.flushing;
+            output
+        };
+        let Instance { ports, heap, .. } = instance;
+        match sides {
+            None => Ok(Value::FALSE),
+            Some(Sides::Input(file)) => ports.add_input(reading(file), heap),
+            Some(Sides::Output(file)) => ports.add_output(writing(file), heap),
+            Some(Sides::Both { input, output }) => {
+                ports.add_partners(reading(input), writing(output), heap)
+            }
+        }
+    }
+}
+
+fn open_with(instance: &mut Instance, [file_name, flags, mode, buffering]: [Value; 4]) -> Outcome {
+    let path = path(file_name)?;
+    let usage = Usage::of(instance, flags, buffering)?;
+    let chosen = OPEN_FLAGS.into_iter().filter(|&(flag, _)| usage.has(flag));
+    let mut options = File::options();
+    options.read(usage.has(READ)).write(usage.has(WRITE)).mode(permissions(mode)?);
+    options.custom_flags(chosen.map(|(_, flag)| flag).sum());
+
+    let open = || usage.sides(files::open_with(&options, &path)?);
+    let sides = instance.ports.with_descriptors(&mut instance.heap, open);
+    let sides = sides.map_err(|error| files::path_error("open", "open", &path, &error))?;
+    usage.add_port(instance, sides, &files::name(&path))
+}
+
+fn open_descriptor(instance: &mut Instance, [number, flags, buffering]: [Value; 3]) -> Outcome {
+    let descriptor = position(number, "a descriptor", 0..c_int::MAX as usize)? as c_int;
+    let usage = Usage::of(instance, flags, buffering)?;
+    let name = format!("descriptor {descriptor}");
+    let open = || usage.sides(files::duplicate(descriptor)?);
+    let sides = instance.ports.with_descriptors(&mut instance.heap, open);
+    let sides = sides.map_err(|error| files::call_error("dup", "open", &name, &error))?;
+    usage.add_port(instance, sides, &name)
 }
 
 fn open_standard(Instance { ports, heap, .. }: &mut Instance, [descriptor]: [Value; 1]) -> Outcome {

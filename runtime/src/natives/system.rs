@@ -41,7 +41,7 @@ pub(super) fn path(operand: Value) -> Outcome<PathBuf> {
     Ok(os_text::encode(text(operand)?).into())
 }
 
-fn system_string(text: &OsStr, heap: &mut Heap) -> Outcome {
+pub(super) fn system_string(text: &OsStr, heap: &mut Heap) -> Outcome {
     heap.text(&os_text::decode(text))
 }
 

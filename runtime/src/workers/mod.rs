@@ -35,8 +35,7 @@ use crate::abi::failure::{Failure, Outcome};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::heap::HeapOptions;
-use crate::io::streams::Stream;
-use crate::io::{Content, PortId, files};
+use crate::io::files;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::position;
@@ -69,6 +68,10 @@ natives! {
     /// Blocks until a worker has ended, or a channel has had a value, or room if `sending` is `#t`.
     /// It gives `#f` in the program's first instance if every worker is blocked here too.
     "worker-wait"(awaited: RECORD, sending: BOOLEAN) => wait: BOOLEAN, Writes, core, outward;
+    /// A descriptor that is readable while `worker-wait` would not block, and is open while
+    /// `awaited` lives. It is `#f` if descriptors have run out, as for `open-file`.
+    "worker-descriptor"(awaited: RECORD, sending: BOOLEAN)
+        => descriptor: FIXNUM | FALSE, Writes, core, outward;
     /// How many threads the process can run at once.
     "processor-count"() => processor_count: FIXNUM, Reads, core;
     /// A number that no other call gives, in any worker. It can stand for an identity that must
@@ -95,7 +98,7 @@ fn spawn(instance: &mut Instance, [procedure, count]: [Value; 2]) -> Outcome {
         started: instance.started,
     });
     let family = &Member::of(instance).family;
-    flush_output(instance)?;
+    instance.ports.share_standard_output()?;
     let mut workers = Vec::with_capacity(count);
     for index in 0..count {
         let worker = Worker::spawn(plan.clone(), index, family.admit())
@@ -144,7 +147,7 @@ fn offer(instance: &mut Instance, [channel, value]: [Value; 2]) -> Outcome {
     let mut offered = channel.check_room();
     if offered.is_ok() {
         let message = pack(instance, value, Uncopyable::IsRefused)?;
-        flush_output(instance)?;
+        instance.ports.share_standard_output()?;
         offered = channel.offer(message, limit_in_bytes, &Member::of(instance).family);
     }
     match offered {
@@ -173,7 +176,7 @@ fn take(instance: &mut Instance, [channel, default]: [Value; 2]) -> Outcome {
 
 fn close(instance: &mut Instance, [channel]: [Value; 1]) -> Outcome {
     let channel = instance.resources.get::<Channel>(channel, A_CHANNEL)?;
-    flush_output(instance)?;
+    instance.ports.share_standard_output()?;
     channel.close(&Member::of(instance).family);
     Ok(Value::UNSPECIFIED)
 }
@@ -197,21 +200,20 @@ fn with_readiness<T>(
 
 fn wait(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
     with_readiness(instance, operands, |instance, readiness| {
-        flush_output(instance)?;
+        instance.ports.share_standard_output()?;
         let member = Member::of(instance);
         let awakening = readiness.sleep(&member, &instance.heap.registers().interrupt)?;
         Ok(Value::boolean(awakening == Awakening::Woken))
     })
 }
 
-/// What has been written before another worker is told something comes before what that one writes.
-fn flush_output(Instance { ports, heap, .. }: &mut Instance) -> Outcome<()> {
-    let output = PortId::standard(Stream::Output);
-    if ports.status(output).is_open {
-        let port = ports.object(output, heap)?;
-        ports.write(port, Content::Either, heap, |sink| sink.flush())?;
-    }
-    Ok(())
+fn descriptor(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+    with_readiness(instance, operands, |Instance { ports, heap, .. }, readiness| {
+        match ports.with_descriptors(heap, || readiness.descriptor()) {
+            Ok(descriptor) => Ok(descriptor.map_or(Value::FALSE, |fd| Value::fixnum(fd.into()))),
+            Err(error) => Err(files::call_error("eventfd", "wait for", "a worker", &error)),
+        }
+    })
 }
 
 fn processor_count(_: &mut Instance, []: [Value; 0]) -> Outcome {

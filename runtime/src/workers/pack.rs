@@ -17,7 +17,6 @@ use crate::abi::failure::{Category, Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::value::{Symbol, Value};
 use crate::io::PortId;
-use crate::io::streams::Stream;
 use crate::vm::instance::Instance;
 use crate::vm::module::Origin;
 use crate::vm::needs::Needs;
@@ -169,8 +168,7 @@ impl Packer<'_> {
         }
         if let Some(port) = PortId::of(original) {
             let is_output = matches!(port, PortId::Output(_));
-            let streams = [Stream::Input, Stream::Output, Stream::Error];
-            return match streams.into_iter().find(|&stream| PortId::standard(stream) == port) {
+            return match port.stream() {
                 Some(stream) => Ok(Object::StandardPort(stream)),
                 None => self.stand_in(Object::ForeignPort { is_output }, "a port"),
             };

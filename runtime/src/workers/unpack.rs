@@ -4,7 +4,7 @@ use super::message::{Message, Object, Part, Reference, Target};
 use crate::abi::failure::Outcome;
 use crate::abi::value::Value;
 use crate::data::table::Table;
-use crate::io::{Content, PortId};
+use crate::io::PortId;
 use crate::vm::instance::Instance;
 
 /// The value in a message, which must come from an instance of the same module. A global that comes
@@ -87,19 +87,10 @@ fn make_objects(instance: &mut Instance, message: &Message) -> Outcome<Vec<Value
             Object::StandardPort(stream) => {
                 instance.ports.object(PortId::standard(stream), heap)?
             }
-            Object::ForeignPort { is_output } => closed_port(instance, is_output)?,
+            Object::ForeignPort { is_output } => instance.ports.add_foreign(is_output, heap)?,
             Object::ForeignFrames => instance.foreign_frames()?,
             Object::EmptyGuardian => heap.guardian()?,
         });
     }
     Ok(objects)
-}
-
-fn closed_port(Instance { ports, heap, .. }: &mut Instance, is_output: bool) -> Outcome {
-    let port = match is_output {
-        true => ports.add_memory_output(Content::Either, heap)?,
-        false => ports.add_memory_input(Content::Either, heap, |_| ())?,
-    };
-    ports.close(PortId::of(port).expect("it is a port"), heap)?;
-    Ok(port)
 }

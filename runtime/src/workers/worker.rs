@@ -89,7 +89,8 @@ fn live(plan: Arc<Plan>, index: usize, member: &Rc<Member>) -> Result<Message, S
     instance.host = Some(Rc::new(|_, _| {
         Err(Failure::error("a worker cannot use `eval`, `load` or a function of the host", &[]))
     }));
-    let procedure = main.and_then(|_| unpack(&mut instance, &plan.message));
+    let prepared = main.and_then(|_| instance.ports.share_standard_output());
+    let procedure = prepared.and_then(|()| unpack(&mut instance, &plan.message));
     let procedure = procedure.map_err(|failure| instance.stop(failure))?;
     drop(plan);
 

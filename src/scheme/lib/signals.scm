@@ -19,7 +19,7 @@
 
 (define (open-signal-port first . others)
   (let ((numbers (map signal-number (cons first others))))
-    (let retry () (or (%open-signal-port numbers) (retry)))))
+    (with-descriptors (%open-signal-port numbers))))
 
 (define (read-signal port)
   (let ((number (read-u8 port)))

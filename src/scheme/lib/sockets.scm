@@ -14,7 +14,7 @@
     (raise (error-object-with-details 'file message '() #f (list 'getaddrinfo #f #f reason)))))
 
 (define (host-addresses host)
-  (let ((answer (let retry () (or (%look-up-host host) (retry)))))
+  (let ((answer (with-descriptors (%look-up-host host))))
     (define (read-addresses)
       (let ((line (read-line answer)))
         (cond ((eof-object? line) '())
@@ -29,7 +29,7 @@
 
 ;;; Servers
 
-(define (listen-at address port) (or (%socket-listen address port) (listen-at address port)))
+(define (listen-at address port) (with-descriptors (%socket-listen address port)))
 
 ;; Of several addresses, one of IPv4 is likeliest to be tried by every client.
 (define (tcp-listen host port)

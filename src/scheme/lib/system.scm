@@ -2,10 +2,13 @@
 
 ;;; Files
 
-;; The native gives #f when it has run out of descriptors and wants a collection to close the ports
+;; A native gives #f when it has run out of descriptors and wants a collection to close the ports
 ;; that are garbage. Natives cannot collect, but going round a loop does.
-(define (open-file name output? binary?)
-  (or (%open-file name output? binary?) (open-file name output? binary?)))
+(define-syntax with-descriptors
+  (syntax-rules ()
+    ((_ opening) (let retry () (or opening (retry))))))
+
+(define (open-file name output? binary?) (with-descriptors (%open-file name output? binary?)))
 
 (define (open-input-file name) (open-file name #f #f))
 (define (open-output-file name) (open-file name #t #f))

@@ -18,8 +18,15 @@
 
 ;; Returns when a worker may have ended, or a channel may have a value or room for one.
 (define (await-other-worker awaited sending?)
-  (unless (%worker-wait awaited sending?)
-    (raise (make-error-object 'deadlock "deadlock: every worker is waiting for another" '() #f))))
+  (cond ((in-fiber?)
+         (wait-for-descriptor (worker-descriptor awaited sending?) #f)
+         (%keep-alive awaited))
+        ((not (%worker-wait awaited sending?))
+         (raise (make-error-object 'deadlock "deadlock: every worker is waiting for another"
+                                   '() #f)))))
+
+(define (worker-descriptor awaited sending?)
+  (with-descriptors (%worker-descriptor awaited sending?)))
 
 ;;; Starting and joining
 
@@ -76,6 +83,14 @@
 (define (join-worker worker)
   (take-over-outcome (await-worker-outcome worker)))
 
+(define (worker-join-event worker handler)
+  (require-procedure handler)
+  (let ((thread (worker-thread worker)))
+    (make-descriptor-event (worker-descriptor thread #f) #f
+                           (lambda () (or (%worker-outcome thread) not-yet))
+                           (lambda (outcome)
+                             (call-with-values (lambda () (take-over-outcome outcome)) handler)))))
+
 ;;; Channels
 
 (define-record-type worker-channel
@@ -101,6 +116,12 @@
         (if (eq? value queue)
             (begin (await-other-worker queue #f) (take))
             value)))))
+
+(define (worker-receive-event channel handler)
+  (let ((queue (worker-channel-queue channel)))
+    (make-descriptor-event (worker-descriptor queue #f) #f
+                           (lambda () (%worker-channel-take! queue not-yet))
+                           handler)))
 
 (define (worker-channel-close! channel)
   (%worker-channel-close! (worker-channel-queue channel)))
@@ -145,8 +166,7 @@
         ((>= start size) (worker-channel-close! starts))
       (worker-channel-send! starts start))
     (let ((outcomes
-           (dynamic-wind
-            values
+           (call-with-clean-up
             (lambda ()
               (map await-worker-outcome
                    (start-workers (lambda (index) (map-shares map-share starts failures index))
@@ -158,8 +178,7 @@
 ;; What one worker does. If it fails, it tells `failures` where, and leaves the others nothing more.
 (define (map-shares map-share starts failures index)
   (let ((start #f))
-    (dynamic-wind
-     values
+    (call-with-clean-up
      (lambda ()
        (let next ((shares '()))
          (set! start (worker-channel-receive! starts))

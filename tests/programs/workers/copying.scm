@@ -34,6 +34,13 @@
 (define-record-type point (make-point x y) point? (x point-x) (y point-y))
 (show (point-y (in-worker (lambda (p) (make-point 0 (+ (point-x p) 1))) (make-point 41 0))))
 
+;; A type that is made each time that its definition runs is still told from the others.
+(define (make-type)
+  (define-record-type thing (make-thing) thing?)
+  (cons make-thing thing?))
+(let* ((ours (make-type)) (theirs (in-worker make-type)) (thing (in-worker (car ours))))
+  (show (list ((cdr ours) thing) ((cdr theirs) thing))))
+
 ;; Tables find their keys, whether those are hashed by address, by identity or by contents.
 (for-each
  (lambda (table)

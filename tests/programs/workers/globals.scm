@@ -26,7 +26,7 @@
 (define log (open-output-string))
 (define (work logs?) (when logs? (write 'working log)) 'done)
 (show (in-worker (lambda () (work #f))))
-(show (guard (error (#t 'refused)) (in-worker (lambda () (work #t)))))
+(show (guard (error (#t (error-object-message error))) (in-worker (lambda () (work #t)))))
 
 (define precision (make-parameter 1))
 (show (parameterize ((precision 2))

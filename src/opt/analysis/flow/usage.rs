@@ -37,6 +37,11 @@ const ONLY_LOOKING: &[&str] = &[
     "worker-channel-close!",
     "worker-wait",
     "worker-descriptor",
+    "start-child",
+    "child-status",
+    "child-watcher",
+    "signal-child",
+    "set-file-times!",
 ];
 
 /// The natives that may keep their operands or give them back, but neither change a followed object

@@ -32,19 +32,15 @@
   (require-file-settings options mode transcoder)
   (maybe-transcoded (open-binary-input-file name) transcoder))
 
-;; Like `open-file`, this tries again after a collection.
-(define (open-file-to-write name input? create? existing mode)
-  (or (%open-file-to-write name input? create? existing mode)
-      (open-file-to-write name input? create? existing mode)))
-
 (define (open-file-with-options name input? options mode transcoder)
   (define (has? option) (and (not (%absent? options)) (enum-set-member? option options)))
   (require-file-settings options mode transcoder)
-  (let ((existing (cond ((not (or (has? 'no-create) (has? 'no-fail))) 'fail)
-                        ((has? 'no-truncate) 'keep)
-                        (else 'truncate))))
-    (maybe-transcoded (open-file-to-write name input? (not (has? 'no-create)) existing mode)
-                      transcoder)))
+  (let ((flags (+ (if input? (+ open/read open/write) open/write)
+                  (if (has? 'no-create) 0 open/create)
+                  (cond ((not (or (has? 'no-create) (has? 'no-fail))) open/exclusive)
+                        ((has? 'no-truncate) 0)
+                        (else open/truncate)))))
+    (maybe-transcoded (with-descriptors (%open-file-with name flags #o666 mode)) transcoder)))
 
 (define (open-file-output-port name #!optional options (mode 'block) (transcoder #f))
   (open-file-with-options name #f options mode transcoder))
@@ -54,7 +50,7 @@
 
 ;; R7RS's would empty a file that exists.
 (define (r6rs:open-output-file name)
-  (%hand-over-port (open-file-to-write name #f #t 'fail 'block) #f))
+  (srfi-170:open-file name textual-output (+ open/create open/exclusive)))
 
 (define (r6rs:call-with-output-file name procedure)
   (require-procedure procedure)
