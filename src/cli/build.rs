@@ -12,6 +12,7 @@ use super::cache::{self, Place};
 use super::carried::{self, OpenProgram};
 use super::console::{REJECTED, Status, USAGE, refuse, reject};
 use super::front::{self, Input};
+use super::macro_machine;
 use super::open::Resumption;
 use super::output_file::{self, Mode, is_same_file};
 use crate::codegen::Target;
@@ -95,7 +96,13 @@ fn product(
         let compiled = pipeline.compile(program, &sources, &mut SymbolTable::default(), target);
         let compiled = compiled.map_err(rejected)?;
         let directories = &compiling.include_directories;
-        let session = Dormant::for_executable(&mut sources, &building.file, file, directories);
+        let session = Dormant::for_executable(
+            &mut sources,
+            &building.file,
+            file,
+            directories,
+            macro_machine::make,
+        );
         let resumption = Resumption { session, linker: std::mem::take(&mut pipeline.linker) };
         Product::Open(OpenProgram { compiled, resumption }.into())
     } else {

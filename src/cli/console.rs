@@ -17,6 +17,8 @@ pub(super) const REJECTED: Status = 1;
 pub(super) const USAGE: Status = 2;
 /// The program failed as it ran, or output could not be written.
 pub(super) const FAILED: Status = ERROR_STATUS as Status;
+/// Ctrl-C has stopped a macro.
+const INTERRUPTED: Status = 130;
 
 /// A buffered writer to standard output, which must be flushed.
 pub(super) fn standard_output() -> impl Write {
@@ -68,7 +70,7 @@ impl Rendered {
 /// Prints the errors for which a program is rejected.
 pub(super) fn reject(diagnostics: &[Diagnostic], sources: &Sources) -> Status {
     show(diagnostics, sources);
-    REJECTED
+    if diagnostics.iter().any(Diagnostic::is_interrupt) { INTERRUPTED } else { REJECTED }
 }
 
 /// Prints an error that has no place in a program.

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::arguments::Compiling;
 use super::console::{Status, reject, show};
+use super::macro_machine;
 use crate::cps::{self, Program};
 use crate::engine::{Pipeline, Timings};
 use crate::source::{Diagnostic, FileId, Sources};
@@ -77,7 +78,12 @@ pub(super) fn accept(
         if has_extension("cps") {
             return parse(&mut sources, file).map(Code::Cps).map_err(|error| vec![error]);
         }
-        let expanded = scheme::expand(&mut sources, file, &compiling.include_directories)?;
+        let expanded = scheme::expand(
+            &mut sources,
+            file,
+            &compiling.include_directories,
+            macro_machine::make,
+        )?;
         show(&expanded.warnings, &sources);
         (warnings, open) = (expanded.warnings, expanded.open);
         Ok(Code::Tree(expanded.tree))

@@ -1,4 +1,4 @@
-//! Ctrl-C in the REPL, where it stops the running form and not the process.
+//! Ctrl-C in the REPL and in a macro's transformer, where it stops the code and not the process.
 
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 
@@ -9,6 +9,8 @@ static FLAG: AtomicPtr<AtomicBool> = AtomicPtr::new(std::ptr::null_mut());
 pub(super) struct Interrupts {
     /// The action to put back, which may be the line editor's.
     replaced: libc::sigaction,
+    /// The flag to put back, if this is inside another.
+    outer_flag: *mut AtomicBool,
 }
 
 extern "C" fn note_interrupt(_signal: libc::c_int) {
@@ -19,9 +21,9 @@ extern "C" fn note_interrupt(_signal: libc::c_int) {
 
 impl Interrupts {
     /// # Safety
-    /// The result must be dropped before the flag is freed.
+    /// The result must be dropped before the flag is freed, and before any that was made earlier.
     pub(super) unsafe fn divert_to(flag: &AtomicBool) -> Interrupts {
-        FLAG.store(std::ptr::from_ref(flag).cast_mut(), Ordering::Relaxed);
+        let outer_flag = FLAG.swap(std::ptr::from_ref(flag).cast_mut(), Ordering::Relaxed);
         // SAFETY: zeroes are an empty mask and no flags. So system calls are not restarted, and
         // Ctrl-C also stops a form that is waiting for input.
         let blank: libc::sigaction = unsafe { std::mem::zeroed() };
@@ -30,7 +32,7 @@ impl Interrupts {
         let mut replaced = blank;
         // SAFETY: the handler only stores to an atomic.
         unsafe { libc::sigaction(libc::SIGINT, &action, &mut replaced) };
-        Interrupts { replaced }
+        Interrupts { replaced, outer_flag }
     }
 }
 
@@ -38,5 +40,6 @@ impl Drop for Interrupts {
     fn drop(&mut self) {
         // SAFETY: this action was in force before.
         unsafe { libc::sigaction(libc::SIGINT, &self.replaced, std::ptr::null_mut()) };
+        FLAG.store(self.outer_flag, Ordering::Relaxed);
     }
 }

@@ -5,8 +5,9 @@
 //! | `run`, `repl`, `build`, `emit`, `lambda` | One command each |
 //! | `cache` | That command, and how `run` and `build` use the cache |
 //! | `carried`, `open` | The executable of a program that uses `eval`; giving any such program its compiler |
-//! | `prompt`, `interrupts` | The REPL's input, and its Ctrl-C |
 //! | `front`, `libraries`, `output_file` | Reading a program, finding its C, and writing a file |
+//! | `macro_machine` | The instance in which procedural macros run |
+//! | `prompt`, `interrupts` | The REPL's input, and Ctrl-C |
 //! | `arguments`, `console` | The command line; the standard streams and exit statuses |
 //!
 //! Imports run down this table. The commands drive `engine` as `api` does, and not through it,
@@ -23,6 +24,7 @@ mod front;
 mod interrupts;
 mod lambda;
 mod libraries;
+mod macro_machine;
 mod open;
 mod output_file;
 mod prompt;

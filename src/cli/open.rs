@@ -6,6 +6,7 @@ use std::rc::Rc;
 use pronk_runtime::{Failure, Instance, Outcome, Value};
 use serde::{Deserialize, Serialize};
 
+use super::macro_machine;
 use crate::cps::link::Linker;
 use crate::engine::Loader;
 use crate::scheme::{Dormant, Session};
@@ -41,8 +42,10 @@ impl Resumption {
 }
 
 fn wake(dormant: &Dormant, loader: &Loader, instance: &mut Instance, request: Value) -> Outcome {
-    let session =
-        loader.pipeline().timings.time("resuming", || dormant.wake(Box::new(loader.clone())));
+    let session = loader
+        .pipeline()
+        .timings
+        .time("resuming", || dormant.wake(Box::new(loader.clone()), macro_machine::make));
     let session = session.map_err(|error| Failure::error(error.message, &[]))?;
     let session = attach(session, instance);
     session.borrow_mut().answer(instance, request)

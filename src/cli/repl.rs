@@ -9,6 +9,7 @@ use pronk_runtime::{Handle, Instance, Kind, Stop, Value, printer};
 use super::arguments::{Compiling, Running};
 use super::console::{Status, USAGE, print, print_error, refuse, show};
 use super::interrupts::Interrupts;
+use super::macro_machine;
 use super::open::attach;
 use super::prompt::Prompt;
 use super::run::new_instance;
@@ -44,7 +45,11 @@ impl Repl {
         instance.command_line = vec!["pronk".into()];
         let options = Options { level: compiling.level, interpret: running.interpret, polls: true };
         let loader = Loader::new(options, Timings::default());
-        let session = Session::empty(&compiling.include_directories, Box::new(loader.clone()));
+        let session = Session::empty(
+            &compiling.include_directories,
+            Box::new(loader.clone()),
+            macro_machine::make,
+        );
         let session = attach(session, &mut instance);
         Ok(Repl { instance, loader, session, reset: None })
     }

@@ -23,4 +23,5 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use self::expand::Machine;
 pub(crate) use self::session::{Backend, Compiled, Dormant, Open, Session, expand};

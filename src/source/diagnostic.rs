@@ -11,6 +11,8 @@ pub enum Severity {
     Error,
     /// The program runs, but probably not as meant.
     Warning,
+    /// The user has stopped the compilation.
+    Interrupt,
 }
 
 /// A message about a program.
@@ -26,6 +28,8 @@ pub struct Diagnostic {
     pub related: Vec<(Span, String)>,
     /// What to do about it.
     pub help: Vec<String>,
+    /// If code that the compiler ran has failed, the runtime's drawing of where.
+    pub backtrace: String,
 }
 
 impl Diagnostic {
@@ -47,6 +51,7 @@ impl Diagnostic {
             span: None,
             related: Vec::new(),
             help: Vec::new(),
+            backtrace: String::new(),
         }
     }
 
@@ -65,7 +70,7 @@ impl Diagnostic {
     /// The message with its source lines, in colour if `styled`. It ends without a newline.
     pub fn render(&self, sources: &Sources, styled: bool) -> String {
         let level = match self.severity {
-            Severity::Error => Level::ERROR,
+            Severity::Error | Severity::Interrupt => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
         let mut report = Group::with_title(level.primary_title(&self.message));
@@ -79,7 +84,13 @@ impl Diagnostic {
             report = report.element(Level::HELP.message(help));
         }
         let renderer = if styled { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[report])
+        let message = renderer.render(&[report]);
+        if self.backtrace.is_empty() { message } else { format!("{message}\n{}", self.backtrace) }
+    }
+
+    /// Whether the user has stopped the compilation.
+    pub fn is_interrupt(&self) -> bool {
+        self.severity == Severity::Interrupt
     }
 }
 

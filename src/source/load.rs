@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use pronk_runtime::Stream;
+use pronk_runtime::{Constant, Stream};
 
 use super::diagnostic::Diagnostic;
 use super::files::{BYTE_ORDER_MARK, FileId, Phase, Sources, Span};
@@ -72,6 +72,36 @@ impl Sources {
     pub(crate) fn begin_running(&mut self, carried: Snapshot) {
         self.snapshot = carried;
         self.phase = Phase::Running;
+    }
+
+    /// Notes that code which the compiler runs is about to look outside. In a replay it need not,
+    /// if this gives what it found before.
+    pub(crate) fn begin_observation(&mut self) -> Option<Constant> {
+        let snapshot = &mut self.snapshot;
+        match self.phase {
+            Phase::Recording => snapshot.observations.push(None),
+            Phase::Replaying => {
+                snapshot.replayed_count += 1;
+                return snapshot.observations.get(snapshot.replayed_count - 1)?.clone();
+            }
+            Phase::Running => {}
+        }
+        None
+    }
+
+    /// Notes what the code has found.
+    pub(crate) fn end_observation(&mut self, result: Constant) {
+        if let (Phase::Recording, Some(latest)) =
+            (self.phase, self.snapshot.observations.last_mut())
+        {
+            *latest = Some(result);
+        }
+    }
+
+    /// Notes the fingerprint of what the front end has made. In a replay, says if it is as it was.
+    pub(crate) fn confirm(&mut self, fingerprint: Option<u64>) -> bool {
+        let before = std::mem::replace(&mut self.snapshot.fingerprint, fingerprint);
+        !self.is_replaying() || before == fingerprint
     }
 
     fn note(&mut self, path: &Path, finding: Finding) {

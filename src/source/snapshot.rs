@@ -9,6 +9,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::sync::Arc;
 
+use pronk_runtime::Constant;
 use serde::{Deserialize, Serialize};
 
 /// What there was at a path.
@@ -27,6 +28,13 @@ pub(crate) enum Finding {
 pub(crate) struct Snapshot {
     findings: BTreeMap<OsString, Finding>,
     is_volatile: bool,
+    /// What the program's own code has learnt from outside while it was compiled, in order. Each is
+    /// `None` if it has no written form.
+    pub(super) observations: Vec<Option<Constant>>,
+    /// How many of those a replay has come to.
+    pub(super) replayed_count: usize,
+    /// Sums up what the front end made, if that depends on the program's own code.
+    pub(super) fingerprint: Option<u64>,
 }
 
 impl Snapshot {
@@ -41,9 +49,9 @@ impl Snapshot {
     }
 
     /// Whether the findings leave open what the compilation made, as when a file changed between
-    /// two readings. Its result must then not be cached.
+    /// two readings, or a macro read the clock. Its result must then not be cached.
     pub(crate) fn is_volatile(&self) -> bool {
-        self.is_volatile
+        self.is_volatile || !self.observations.is_empty()
     }
 
     pub(crate) fn findings(&self) -> impl Iterator<Item = (&Path, &Finding)> {

@@ -4,6 +4,7 @@ mod damage;
 mod edits;
 mod folders;
 mod keys;
+mod macros;
 #[path = "../support/mod.rs"]
 mod support;
 

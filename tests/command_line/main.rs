@@ -4,6 +4,7 @@ mod carried;
 mod faults;
 mod files;
 mod http;
+mod macros;
 mod mutation;
 mod options;
 mod pipes;

@@ -54,6 +54,7 @@ impl Expander {
                 syntax = self.use_macro(id, syntax)?;
                 head = self.resolve_use(syntax);
             }
+            let (item_count, declared_count) = (items.len(), self.unit.declared.len());
             match head {
                 Some(Binding::Keyword(keyword)) => {
                     let spliced = self.scan_special(Special { keyword, syntax }, &mut items)?;
@@ -61,6 +62,9 @@ impl Expander {
                     pending.extend(spliced.into_iter().rev().map(|form| (form, splice)));
                 }
                 _ => items.push(Item::Expression(syntax)),
+            }
+            if self.scopes.is_top_level() && items.len() > item_count {
+                self.note_top_level_form(&items[item_count..], declared_count);
             }
             self.meter.switch_to(outer_account);
         }
@@ -161,7 +165,7 @@ impl Expander {
             return Err(self.malformed(form, form.syntax));
         };
         let name = self.syntax.binder(binder)?;
-        let mut binding = self.transformer(transformer)?;
+        let mut binding = self.transformer(binder, transformer)?;
         if form.keyword == Keyword::DefineSyntaxParameter {
             let default = self.as_parameterized(binding);
             binding = Binding::Macro(self.macros.add(Transformer::Parameter(default)));
@@ -176,7 +180,9 @@ impl Expander {
     /// Binds a variable that a definition defines.
     pub(super) fn declare(&mut self, binder: Syntax, items: &mut Vec<Item>) -> Expansion<Target> {
         if self.scopes.is_top_level() {
-            return self.declare_top_level_variable(binder, items);
+            let target = self.declare_top_level_variable(binder, items)?;
+            self.unit.declared.push(target.location);
+            return Ok(target);
         }
         let location = self.bind_local(binder, Status::Defined)?;
         Ok(Target { location, binder, is_repeated: false })
@@ -225,7 +231,9 @@ impl Expander {
     }
 
     pub(super) fn define(&mut self, target: Target, value: Expression) -> Definition {
-        self.variables[target.location].status = Status::Defined;
+        if !self.is_for_macros() {
+            self.variables[target.location].status = Status::Defined;
+        }
         if target.is_repeated {
             return Definition::effect(self.assign(target.location, value));
         }

@@ -131,7 +131,7 @@ impl Expander {
             // Code that is written in the library is known by the name of its procedure.
             None => self.site(form, self.tree.procedure()),
         };
-        Ok(self.tree.primitive(primitive, operands, site))
+        self.observed_primitive(form, primitive, operands, site)
     }
 }
 

@@ -36,12 +36,9 @@ impl Expander {
         self.scopes.relocate_standard_exports(&mut survivors);
         self.catalog.relocate(&mut survivors);
         self.standard.relocate(&mut survivors);
-        Collection {
-            expander: self,
-            survivors,
-            macros: Macros::default(),
-            record_types: EntitySet::new(),
-        }
+        let mut record_types = EntitySet::new();
+        self.macro_instance.relocate(&mut survivors, &mut record_types);
+        Collection { expander: self, survivors, macros: Macros::default(), record_types }
     }
 
     /// Roughly how much memory it has for what units have defined.
@@ -49,6 +46,8 @@ impl Expander {
         self.syntax.size_in_bytes()
             + self.scopes.size_in_bytes()
             + self.variables.size_in_bytes()
+            + self.definitions.size_in_bytes()
+            + self.macro_instance.loans.size_in_bytes()
             + self.files.sources().size_in_bytes()
     }
 }
@@ -64,11 +63,13 @@ impl Collection<'_> {
         loop {
             if let Some(location) = survivors.locations.pending.pop() {
                 expander.variables[location].relocate(survivors, record_types);
+                expander.definitions.relocate_definition(location, survivors);
                 return Some(location.as_u32());
             }
             survivors.copy_from(&expander.syntax);
             if let Some(module) = survivors.modules.pending.pop() {
                 expander.scopes.relocate_module(module, survivors);
+                expander.definitions.relocate_body(module, survivors);
             } else if let Some(splice) = survivors.splices.pending.pop() {
                 expander.scopes.relocate_splice(splice, survivors);
             } else if !macros.take_next(&mut expander.macros, survivors) {
@@ -91,6 +92,8 @@ impl Collection<'_> {
         expander.scopes.sweep_splices(survivors);
         expander.macros = std::mem::take(macros);
         expander.macros.keep_all();
+        expander.definitions.sweep(survivors);
+        expander.macro_instance.sweep(survivors);
         expander.literals = Default::default();
         expander.variables.retain(&survivors.locations.all);
         expander.record_types.retain(record_types);

@@ -111,6 +111,14 @@ impl Expander {
             (SyntaxParameterize, [clauses, body @ ..]) => {
                 self.syntax_parameterize(form, *clauses, body)
             }
+            (SyntaxCase, [subject, literals, clauses @ ..]) => {
+                self.syntax_case(form, *subject, *literals, clauses)
+            }
+            (Template | Quasisyntax, &[template]) => self.template(form, template),
+            (SyntaxRules | IdentifierSyntax, _) => self.rules_as_procedure(form),
+            (IfForMacros, &[consequent, alternative]) => {
+                self.expression(if self.is_for_macros() { consequent } else { alternative })
+            }
             (Apply, [callee, arguments @ ..]) if !arguments.is_empty() => {
                 self.spread_call(form.syntax, *callee, arguments)
             }
@@ -158,7 +166,7 @@ impl Expander {
             Import | DefineLibrary => "at the top level of a program",
             Unquote | UnquoteSplicing => "inside a quasiquote",
             Else | Arrow => "in a clause of `cond`, `case` or `guard`",
-            SyntaxRules | IdentifierSyntax => "in the definition of a macro",
+            Unsyntax | UnsyntaxSplicing => "inside a quasisyntax",
             Ellipsis | Underscore => "in the rules of a macro",
             Fields | Mutable | Immutable | Parent | ParentRtd | Protocol | Sealed | Opaque
             | Nongenerative => "inside `define-record-type`",

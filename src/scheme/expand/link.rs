@@ -57,6 +57,23 @@ impl Expander {
         self.tree.add_to_top_level(prelude.into_iter().chain(own));
     }
 
+    /// Makes the top level of a unit for the macro instance, where every top-level variable lives
+    /// only in its global. Gives those that it mentions.
+    pub(super) fn link_for_macros(&mut self, definitions: Vec<Definition>) -> Vec<Location> {
+        self.tree.tables().is_open = true;
+        self.record_types.share(&mut self.tree);
+        let locations = self.variables.take_top_level();
+        let mut links = Links::new();
+        for &location in &locations {
+            let variable = self.variables.in_tree(&mut self.tree, location);
+            links[variable] = Some(self.link_to_global(location, true));
+        }
+        self.link_expressions(&links);
+        let definitions = self.link_definitions(&links, definitions);
+        self.tree.add_to_top_level(definitions);
+        locations
+    }
+
     /// Moves what follows each departure under its test, and hands the result to the sequel.
     fn nest_departures(&mut self, links: &Links, own: &mut Vec<Definition>) {
         while let Some(Departure { position, test, result }) = self.unit.departures.pop() {
@@ -83,6 +100,11 @@ impl Expander {
             data.is_linked || data.is_assigned || may_be_assigned || data.arity.is_none();
         data.is_linked = true;
         data.is_fixed |= !is_only_home;
+        self.link_to_global(location, is_only_home)
+    }
+
+    fn link_to_global(&mut self, location: Location, is_only_home: bool) -> Link {
+        let data = &self.variables[location];
         let global =
             GlobalData { shared: Some(location.as_u32()), ..GlobalData::new(data.name.clone()) };
         let global = self.tree.tables().globals.push(global);

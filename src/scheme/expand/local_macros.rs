@@ -78,7 +78,7 @@ impl Expander {
         if matches!(form.keyword, Keyword::LetrecSyntax | Keyword::SplicingLetrecSyntax) {
             return Ok(Vec::new());
         }
-        clauses.iter().map(|clause| self.transformer(clause.value)).collect()
+        clauses.iter().map(|clause| self.transformer(clause.binder, clause.value)).collect()
     }
 
     fn bind_keywords(
@@ -90,7 +90,7 @@ impl Expander {
         for (index, clause) in clauses.iter().enumerate() {
             let binding = match defined_outside.get(index) {
                 Some(&binding) => binding,
-                None => self.transformer(clause.value)?,
+                None => self.transformer(clause.binder, clause.value)?,
             };
             bind(self, clause.binder, binding)?;
         }
@@ -109,7 +109,7 @@ impl Expander {
         let mut parameterizations = Vec::new();
         for BindingClause { binder, value } in self.bindings_in(form, clauses)? {
             let parameter = self.syntax_parameter(binder)?;
-            let meaning = self.transformer(value)?;
+            let meaning = self.transformer(binder, value)?;
             let meaning = self.as_parameterized(meaning);
             parameterizations.push(Parameterization { parameter, meaning });
         }

@@ -6,6 +6,7 @@ use crate::scheme::syntax::{
     Special, Symbol, Syntax, Transformer,
 };
 use crate::source::Diagnostic;
+use crate::tree::Expression;
 
 /// How many of a macro's patterns are shown when none matches.
 const PATTERNS_SHOWN: usize = 6;
@@ -17,7 +18,11 @@ impl Expander {
     }
 
     /// What `define-syntax` and its kin bind a keyword to.
-    pub(super) fn transformer(&mut self, mut syntax: Syntax) -> Expansion<Binding> {
+    pub(super) fn transformer(
+        &mut self,
+        keyword: Syntax,
+        mut syntax: Syntax,
+    ) -> Expansion<Binding> {
         while let Some(Binding::Macro(id)) = self.resolve_head(syntax) {
             syntax = self.use_macro(id, syntax)?;
         }
@@ -38,7 +43,10 @@ impl Expander {
             Some(form @ Special { keyword: Keyword::IdentifierSyntax, .. }) => {
                 self.identifier_syntax(form)?
             }
-            _ => return self.refuse(syntax, "expected a `syntax-rules` form"),
+            _ if self.syntax.atom(syntax).is_some() => {
+                return self.refuse(syntax, "expected a `syntax-rules` form, or a procedure");
+            }
+            _ => self.procedural_macro(syntax, keyword)?,
         };
         Ok(Binding::Macro(id))
     }
@@ -57,6 +65,16 @@ impl Expander {
                 self.macro_compiler().strict().rules(ellipsis, &literals, rules).or(compiled);
         }
         Ok(self.macros.add(compiled?))
+    }
+
+    /// `syntax-rules` or `identifier-syntax` as an expression, whose value is a transformer.
+    pub(super) fn rules_as_procedure(&mut self, form: Special) -> Expansion<Expression> {
+        let name = self.syntax.intern(&format!("{}-procedure", form.keyword.name()));
+        let Some(Binding::Macro(id)) = self.standard_binding(name) else {
+            unreachable!("the standard library has a macro for each")
+        };
+        let procedure = self.rewrite(id, form.syntax)?;
+        self.expression(procedure.ok_or_else(|| self.malformed(form, form.syntax))?)
     }
 
     fn identifier_syntax(&mut self, form: Special) -> Expansion<Macro> {
@@ -102,6 +120,7 @@ impl Expander {
                 let operator = self.use_rules(&reference, keyword)?;
                 Ok(self.syntax.add(Kind::Pair(operator, operands), self.syntax.place(form)))
             }
+            Transformer::Procedure(procedural) => self.use_procedure(procedural, form, false),
             Transformer::Parameter(_) => unreachable!("a name resolves to a parameter's meaning"),
         }
     }
@@ -112,11 +131,14 @@ impl Expander {
             Transformer::Identifier { assignment: Some(rules), .. } => {
                 self.use_rules(&rules, form).map(Some)
             }
+            Transformer::Procedure(procedural) => {
+                self.use_procedure(procedural, form, true).map(Some)
+            }
             _ => Ok(None),
         }
     }
 
-    /// What the rules of a standard procedure make of a call of it, if one matches.
+    /// What one of the standard library's macros makes of a form, if a rule matches.
     pub(super) fn rewrite(&mut self, id: Macro, call: Syntax) -> Expansion<Option<Syntax>> {
         let Transformer::Rules(rules) = self.macros[id].clone() else { return Ok(None) };
         self.apply_rules(&rules, call)

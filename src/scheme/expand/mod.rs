@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `parts/` | What the expander knows: of variables, libraries, the tree so far, and so on |
 //! | `names`, `macros`, `local_macros`, `source` | Names, macros, and where forms come from |
+//! | `procedural/` | Compiling and running the transformers of procedural macros |
 //! | `expression`, `call`, `forms/` | Expressions |
 //! | `body`, `top_level`, `hiding` | Definitions |
 //! | `prelude` | Reading and expanding as much of the standard library as is needed |
@@ -24,6 +25,7 @@ mod macros;
 mod names;
 mod parts;
 mod prelude;
+mod procedural;
 mod redefinable;
 mod source;
 mod top_level;
@@ -34,14 +36,18 @@ pub use self::collection::Collection;
 use self::local_macros::Parameterization;
 use self::parts::builder::Builder;
 pub use self::parts::catalog::{Catalog, Export, Exports};
+use self::parts::definitions::{Definitions, Replacement};
 pub use self::parts::findings::{Findings, Mention};
 pub use self::parts::library_name::LibraryName;
 use self::parts::literals::Literals;
+use self::parts::macro_instance::MacroInstance;
+pub use self::parts::macro_instance::{Machine, MachineMaker};
 use self::parts::messages::Messages;
 use self::parts::record_names::UnsettledRecords;
 use self::parts::records::RecordTypes;
 use self::parts::standard::{Reached, Standard};
 use self::parts::variables::Variables;
+use self::procedural::{LateName, LibraryBody, MacroUnit};
 pub use self::unit::{Linkage, Unit};
 use super::read::Files;
 use super::syntax::{
@@ -64,6 +70,8 @@ pub struct Expander {
     macros: Macros,
     meter: Meter,
     variables: Variables,
+    definitions: Definitions,
+    macro_instance: MacroInstance,
     record_types: RecordTypes,
     literals: Literals,
     standard: Standard,
@@ -76,6 +84,8 @@ pub struct Expander {
 /// What is known of the current unit, besides its tree.
 #[derive(Default)]
 struct UnitState {
+    /// `None` if it is a unit of the program.
+    for_macros: Option<MacroUnit>,
     messages: Messages,
     findings: Findings,
     reached: Reached,
@@ -86,6 +96,11 @@ struct UnitState {
     /// Whether a procedure needs that vector.
     procedures_need_objects: bool,
     arrivals: Vec<Arrival>,
+    /// The top-level variables of the forms that are being scanned.
+    declared: Vec<Location>,
+    replacements: Vec<Replacement>,
+    late_names: Vec<LateName>,
+    library_bodies: Vec<LibraryBody>,
     /// Those that the current form is inside, the innermost last.
     parameterizations: Vec<Parameterization>,
     /// The places where its top level may end early, in order.
@@ -144,6 +159,8 @@ impl Expander {
             macros: Macros::default(),
             meter: Meter::default(),
             variables: Variables::default(),
+            definitions: Definitions::default(),
+            macro_instance: MacroInstance::default(),
             record_types: RecordTypes::default(),
             literals: Literals::default(),
             standard: Standard::default(),

@@ -11,6 +11,9 @@ use crate::scheme::syntax::{
 };
 use crate::tree::{Definition, Expression, Form, Variable};
 
+/// How many unbound names of a unit get advice, which takes a search of every name in scope.
+const ADVICE_LIMIT: usize = 25;
+
 /// Resolving.
 impl Expander {
     /// What an identifier means here. It is never `Binding::Standard`.
@@ -152,7 +155,9 @@ impl Expander {
     /// The variable that stands for a location in this unit's tree.
     pub(super) fn variable(&mut self, location: Location) -> Variable {
         let data = &self.variables[location];
-        if let Some(form) = data.standard.filter(|_| !data.is_linked) {
+        if self.is_for_macros() {
+            self.mention_for_macros(location);
+        } else if let Some(form) = data.standard.filter(|_| !data.is_linked) {
             self.unit.reached.mention(form);
         }
         self.variables.in_tree(&mut self.tree, location)
@@ -166,7 +171,12 @@ impl Expander {
     ) -> Expansion<Expression> {
         match self.resolve(identifier) {
             Some(Binding::Variable(location)) => {
+                self.check_phase(syntax, location)?;
+                self.refuse_pattern_variable(syntax, location)?;
                 Ok(self.reference(location, self.syntax.position(syntax)))
+            }
+            None | Some(Binding::Unbound(_)) if self.is_for_macros() => {
+                self.late_reference(syntax, identifier)
             }
             None | Some(Binding::Unbound(_)) => {
                 let location = self.unbound_location(syntax, identifier);
@@ -209,7 +219,7 @@ impl Expander {
     }
 
     /// The location for an identifier that nothing binds. A later unit may yet define it.
-    fn unbound_location(&mut self, syntax: Syntax, identifier: Identifier) -> Location {
+    pub(super) fn unbound_location(&mut self, syntax: Syntax, identifier: Identifier) -> Location {
         let found = self.scopes.lookup(&self.syntax, identifier);
         let name = self.syntax.symbol(identifier);
         let location = match found.entry {
@@ -224,12 +234,22 @@ impl Expander {
         self.unit.findings.has_undefinable_name |= !self.later_units_may_assign(location);
         // Advice is made here, while the scopes around the mention are still open.
         if self.unit.messages.unbound_use(location).is_none() {
-            let has_room = self.unit.messages.has_room_for_advice();
-            let advice = if has_room { self.advice(name) } else { None };
-            let position = self.syntax.position(syntax);
-            self.unit.messages.note_unbound(location, UnboundUse { position, advice });
+            let mention = self.unbound_use(syntax, identifier, self.unit.messages.unbound_count());
+            self.unit.messages.note_unbound(location, mention);
         }
         location
+    }
+
+    /// The mention of a name that is unbound, given how many other such names the unit has.
+    pub(super) fn unbound_use(
+        &self,
+        syntax: Syntax,
+        identifier: Identifier,
+        count: usize,
+    ) -> UnboundUse {
+        let has_room = count < ADVICE_LIMIT;
+        let advice = if has_room { self.advice(self.syntax.symbol(identifier)) } else { None };
+        UnboundUse { position: self.syntax.position(syntax), advice }
     }
 
     /// What to do about a name that is unbound.
@@ -263,6 +283,10 @@ impl Expander {
                 let value = self.expression(value)?;
                 Ok(self.assign(location, value))
             }
+            None | Some(Binding::Unbound(_)) if self.is_for_macros() => {
+                let name = self.syntax.name(identifier);
+                self.refuse(target, format!("cannot assign `{name}`, which is not yet defined"))
+            }
             None | Some(Binding::Unbound(_)) => {
                 // Reading the variable first checks that it has been defined by then.
                 let location = self.unbound_location(target, identifier);
@@ -288,6 +312,8 @@ impl Expander {
         identifier: Identifier,
         location: Location,
     ) -> Expansion<Location> {
+        self.check_phase(target, location)?;
+        self.refuse_pattern_variable(target, location)?;
         let found = self.scopes.lookup(&self.syntax, identifier);
         let name = self.syntax.name(identifier);
         if !found.entry.is_some_and(Entry::is_import) {
@@ -297,7 +323,7 @@ impl Expander {
             }
             return Ok(location);
         }
-        if !self.scopes.kind(found.module).may_assign_imports() {
+        if !self.scopes.kind(found.module).may_assign_imports() || self.is_for_macros() {
             let error =
                 self.syntax.error(target, format!("cannot assign `{name}`, which is imported"));
             let help = format!("`(define {name} …)` makes a variable of your own by that name");

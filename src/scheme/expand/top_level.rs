@@ -6,6 +6,7 @@ use super::hiding::Step;
 use super::parts::findings::Mention;
 use super::parts::items::{Hiding, Item, Target};
 use super::parts::variables::Status;
+use super::procedural::LibraryBody;
 use super::{Arrival, Expander};
 use crate::scheme::syntax::{Binding, Entry, Expansion, Identifier, Macro, ModuleKind, Syntax};
 use crate::tree::Definition;
@@ -37,11 +38,17 @@ impl Expander {
             });
         }
         self.scopes.go_to_splice(None.into());
+        self.settle_late_names();
         if !hidings.is_empty() {
             definitions = self.keep_imports_until_hidden(&hidings, &steps, definitions);
         }
         if !matches!(items.last(), Some(Item::Expression(_))) {
             definitions.push(Definition::effect(self.tree.unspecified()));
+        }
+        if self.is_in_library() {
+            let start = self.tree.top_level().len();
+            let (module, definitions) = (self.scopes.module(), start..start + definitions.len());
+            self.unit.library_bodies.push(LibraryBody { module, definitions });
         }
         self.tree.add_to_top_level(definitions);
         Ok(())

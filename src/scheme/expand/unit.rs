@@ -27,6 +27,7 @@ pub(super) struct Savepoint {
     change_count: usize,
     libraries: FreshLibraries,
     arrival_count: usize,
+    replacement_count: usize,
     definition_count: usize,
 }
 
@@ -124,6 +125,7 @@ impl Expander {
             change_count: self.scopes.change_count(),
             libraries: self.catalog.fresh(),
             arrival_count: self.unit.arrivals.len(),
+            replacement_count: self.unit.replacements.len(),
             definition_count: self.tree.top_level().len(),
         }
     }
@@ -134,6 +136,9 @@ impl Expander {
         self.catalog.roll_back_to(savepoint.libraries);
         for arrival in self.unit.arrivals.split_off(savepoint.arrival_count) {
             self.variables[arrival.location].status = Status::Awaited(arrival.import);
+        }
+        for replacement in self.unit.replacements.drain(savepoint.replacement_count..).rev() {
+            self.definitions.take_back(replacement);
         }
         self.tree.truncate_top_level(savepoint.definition_count);
     }

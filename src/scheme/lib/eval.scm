@@ -10,7 +10,9 @@
 
 ;; The continuation shows the compiler all that the running code holds, so it can free the rest.
 (define (ask-compiler . request)
-  (%capture frames (%ask-host (cons frames request))))
+  (%if-for-macros
+   (%apply ask-expander request)
+   (%capture frames (%ask-host (cons frames request)))))
 
 ;; The compiler makes no code for a simple form, but says what is left to do of it.
 (define (compile-datum datum #!optional (environment (interaction-environment)))

@@ -1,8 +1,8 @@
 //! The session of a program that another process has compiled: an executable, or one from the cache.
 //!
-//! Expansion depends on nothing but the files that it reads. So in place of the expander's state,
-//! those files are saved, and the program is expanded again from them when it first needs the
-//! compiler. That gives every variable the key that the compiled code knows it by.
+//! Expansion depends on nothing but the files that it reads, and what transformers observe. So in
+//! place of the expander's state, those are saved, and the program is expanded again from them when
+//! it first needs the compiler. That gives every variable the key that the compiled code knows it by.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -14,6 +14,7 @@ use super::host::{Backend, Session};
 use super::named_libraries::read_named_libraries;
 use super::program::expand;
 use super::script::ScriptId;
+use crate::scheme::expand::MachineMaker;
 use crate::source::{Diagnostic, FileId, Snapshot, Sources};
 
 /// A session that has yet to be needed.
@@ -48,8 +49,9 @@ impl Dormant {
         program: &Path,
         file: FileId,
         include_directories: &[PathBuf],
+        machine_maker: MachineMaker,
     ) -> Dormant {
-        read_named_libraries(sources, file, include_directories);
+        read_named_libraries(sources, file, include_directories, machine_maker);
         let build_folder = std::env::current_dir().unwrap_or_default().into();
         Dormant {
             build_folder: Some(build_folder),
@@ -68,14 +70,25 @@ impl Dormant {
     }
 
     /// The session as it would be if the program had been compiled in this process.
-    pub fn wake(&self, backend: Box<dyn Backend>) -> Result<Session, Diagnostic> {
+    pub fn wake(
+        &self,
+        backend: Box<dyn Backend>,
+        machine_maker: MachineMaker,
+    ) -> Result<Session, Diagnostic> {
         let mut sources = Sources::default();
         sources.replay(self.snapshot.clone());
         let file = sources.load(Path::new(&self.program))?;
         let directories: Vec<_> = self.include_directories.iter().map(PathBuf::from).collect();
-        let open = expand(&mut sources, file, &directories).ok().and_then(|expanded| expanded.open);
-        let open =
-            open.ok_or_else(|| Diagnostic::unplaced("the program's saved source is damaged"))?;
+        let expanded =
+            expand(&mut sources, file, &directories, machine_maker).map_err(|errors| {
+                Diagnostic::unplaced(format!(
+                    "cannot read the program again for `eval`: {}",
+                    errors[0].message
+                ))
+            })?;
+        let open = expanded
+            .open
+            .ok_or_else(|| Diagnostic::unplaced("the program's saved source is damaged"))?;
 
         let mut session = Session::new(open, sources, backend);
         if let Some(folder) = &self.build_folder {

@@ -31,7 +31,7 @@ use super::script::{Script, ScriptId, Scripts};
 use super::ticket::Ticket;
 use crate::cps::Name;
 use crate::cps::link::FrontEnd;
-use crate::scheme::expand::{Checkpoint, Expander, Linkage, Unit};
+use crate::scheme::expand::{Checkpoint, Expander, Linkage, MachineMaker, Unit};
 use crate::scheme::library::{import_into_module, new_expander, new_program_module};
 use crate::scheme::read::{Case, Files};
 use crate::scheme::syntax::{Expansion, Module, ModuleKind, Syntax, text_of};
@@ -94,10 +94,15 @@ impl Session {
     }
 
     /// A session with no program, whose libraries are in the current directory or in these.
-    pub fn empty(directories: &[PathBuf], backend: Box<dyn Backend>) -> Session {
+    pub fn empty(
+        directories: &[PathBuf],
+        backend: Box<dyn Backend>,
+        machine_maker: MachineMaker,
+    ) -> Session {
         let mut sources = Sources::default();
         let file = sources.add("<repl>", "");
-        let expander = new_expander(Files::new(sources, file, directories));
+        let mut expander = new_expander(Files::new(sources, file, directories));
+        expander.set_machine_maker(machine_maker);
         Session::from_expander(expander.into(), Remainder::default(), backend)
     }
 
@@ -379,10 +384,13 @@ impl Session {
 
     /// The failure for forms that cannot be compiled. Its kind is `syntax`.
     fn rejection(&self, instance: &mut Instance, errors: &[Diagnostic]) -> Failure {
+        if errors.iter().any(Diagnostic::is_interrupt) {
+            return Failure::Interrupted;
+        }
         self.failure(Category::Program(Some(instance.intern("syntax"))), &errors[0])
     }
 
-    /// An error that the program can catch, on one line.
+    /// An error that the program can catch. It is one line, and then any backtrace of a transformer.
     fn failure(&self, category: Category, error: &Diagnostic) -> Failure {
         let mut message = error.message.clone();
         if let Some(span) = error.span.filter(|&span| !self.expander.files().is_hidden(span)) {
@@ -392,6 +400,9 @@ impl Session {
         }
         for help in &error.help {
             message = format!("{message}; {help}");
+        }
+        if !error.backtrace.is_empty() {
+            message = format!("{message}\n{}", error.backtrace);
         }
         Failure::categorized(category, message, &[])
     }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
-use crate::scheme::expand::{Expander, LibraryName};
+use crate::scheme::expand::{Expander, LibraryName, MachineMaker};
 use crate::scheme::library::{import_into_module, new_expander};
 use crate::scheme::read::{Case, Files};
 use crate::scheme::syntax::{Arena, ModuleKind, Syntax};
@@ -18,9 +18,11 @@ pub(super) fn read_named_libraries(
     sources: &mut Sources,
     program: FileId,
     include_directories: &[PathBuf],
+    machine_maker: MachineMaker,
 ) {
     let mut expander =
         new_expander(Files::new(std::mem::take(sources), program, include_directories));
+    expander.set_machine_maker(machine_maker);
     let mut searched = FxHashSet::default();
     let mut tried = FxHashSet::default();
     loop {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::foresight::foresee_program;
 use super::script::{Script, ScriptId};
-use crate::scheme::expand::{Expander, Findings, Linkage, Unit};
+use crate::scheme::expand::{Expander, Findings, Linkage, MachineMaker, Unit};
 use crate::scheme::library::{new_expander, new_program_module};
 use crate::scheme::read::{Case, Files};
 use crate::scheme::syntax::{Keyword, Module, ModuleKind, Syntax};
@@ -50,12 +50,18 @@ pub fn expand(
     sources: &mut Sources,
     file: FileId,
     include_directories: &[PathBuf],
+    machine_maker: MachineMaker,
 ) -> Result<Expanded, Vec<Diagnostic>> {
     let files = Files::new(std::mem::take(sources), file, include_directories);
     let mut expander = Box::new(new_expander(files));
+    expander.set_machine_maker(machine_maker);
     let outcome = first_unit(&mut expander, file);
     std::mem::swap(sources, expander.files_mut().sources_mut());
     let FirstUnit { unit, use_of_compiler, remainder } = outcome?;
+    if use_of_compiler.is_some() && !sources.confirm(expander.fingerprint()) {
+        let message = "its macros do not expand as they did when it was compiled";
+        return Err(vec![Diagnostic::unplaced(message)]);
+    }
     let open = use_of_compiler.map(|span| Open { span, expander, remainder });
     Ok(Expanded { tree: unit.tree, warnings: unit.warnings, open })
 }
@@ -65,6 +71,9 @@ fn first_unit(expander: &mut Expander, file: FileId) -> Result<FirstUnit, Vec<Di
     let kind = kind_of_program(expander, &forms);
     let module = new_program_module(expander, kind);
     let outcome = expander.expand_unit(module, |expander| expander.top_level(&forms));
+    if outcome.is_ok() {
+        expander.drop_what_only_macros_use();
+    }
     let findings = expander.findings().clone();
     if findings.share_top_level() {
         expander.scopes_mut().make_interaction(module);

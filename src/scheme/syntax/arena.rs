@@ -87,6 +87,11 @@ entity_impl!(Mark, "mark");
 pub struct Atom(u32);
 entity_impl!(Atom, "atom");
 
+/// An object of the instance in which transformers run.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct MacroValue(u32);
+entity_impl!(MacroValue, "macro_value");
+
 /// What a piece of syntax is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -100,6 +105,8 @@ pub enum Kind {
     Cycle(Syntax),
     /// An object with no written form in the data given to `eval`, by its number there.
     Embedded(u32),
+    /// An object with no written form in what a transformer has made.
+    MacroValue(MacroValue),
 }
 
 /// Where a piece of syntax came from.
@@ -209,6 +216,13 @@ impl Index<Atom> for Arena {
     type Output = Constant;
     fn index(&self, atom: Atom) -> &Constant {
         &self.atoms[atom.index()]
+    }
+}
+
+impl Index<Mark> for Arena {
+    type Output = MarkData;
+    fn index(&self, mark: Mark) -> &MarkData {
+        &self.marks[mark.index()]
     }
 }
 

@@ -18,7 +18,7 @@ pub struct Macro(u32);
 entity_impl!(Macro, "macro");
 
 /// What an identifier is bound to.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Binding {
     Keyword(Keyword),
     Macro(Macro),

@@ -11,7 +11,7 @@ pub struct Special {
 
 macro_rules! keywords {
     ($($keyword:ident $name:literal $usage:literal,)*) => {
-        #[derive(Clone, Copy, PartialEq, Eq)]
+        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
         pub enum Keyword {
             $($keyword,)*
         }
@@ -76,6 +76,9 @@ keywords! {
     IdentifierSyntax "identifier-syntax"
         "template) or (identifier-syntax (name template) ((set! name pattern) template)",
     SyntaxRules "syntax-rules" "[ellipsis] (literal ...) (pattern template) ...",
+    SyntaxCase "syntax-case" "expression (literal ...) (pattern [fender] expression) ...",
+    Template "syntax" "template",
+    Quasisyntax "quasisyntax" "template",
     SyntaxError "syntax-error" "\"message\" form ...",
 
     RecordTypeDescriptor "record-type-descriptor" "name",
@@ -100,6 +103,8 @@ keywords! {
     Arrow "=>" "",
     Unquote "unquote" "",
     UnquoteSplicing "unquote-splicing" "",
+    Unsyntax "unsyntax" "",
+    UnsyntaxSplicing "unsyntax-splicing" "",
     Ellipsis "..." "",
     Underscore "_" "",
     Slot "<>" "",
@@ -115,6 +120,7 @@ keywords! {
     Resume "%resume" "continuation value",
     Clause "%effect-clause" "constructor effect (lambda (resume arguments) body ...)",
     SymbolAmong "%symbol-among" "name (symbol ...)",
+    IfForMacros "%if-for-macros" "consequent alternative",
     Unspecified "%unspecified" "",
     Eof "%eof" "",
     Features "%features" "",

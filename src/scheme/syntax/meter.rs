@@ -64,6 +64,11 @@ impl Meter {
         self.has_given_up
     }
 
+    /// Has nothing more be expanded.
+    pub fn stop(&mut self) {
+        self.has_given_up = true;
+    }
+
     pub fn account(&self) -> Account {
         self.account
     }

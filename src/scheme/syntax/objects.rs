@@ -5,16 +5,11 @@
 //! the unit fetches from the host before it does anything else. They then live as long as the
 //! unit's closures do.
 
-use std::cell::Cell;
-use std::collections::hash_map::Entry;
-
 use cranelift_entity::EntityRef;
-use pronk_runtime::number::Number;
 use pronk_runtime::{Constant, Failure, Handle, Heap, Instance, Value};
-use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
 
 use super::arena::{Arena, Kind, Place, Syntax};
+use super::data::{self, Importer, Seen, constant_of};
 use super::survivors::Survivors;
 
 /// An object that a unit needs.
@@ -37,8 +32,7 @@ pub struct Objects {
     /// What each piece of this unit's syntax was made from, if that has an identity, in the order
     /// of the syntax.
     originals: Vec<Original>,
-    /// The syntax of each pair and vector of the data, once its parts have theirs.
-    seen: FxHashMap<Value, Option<Syntax>>,
+    seen: Seen,
     /// The elements of this unit's vector.
     needed: Vec<Needed>,
     /// Holds the vector of the last unit until it is fetched.
@@ -53,23 +47,29 @@ struct Original {
 /// Tables are kept from unit to unit while they have no more than this room.
 const KEPT_CAPACITY: usize = 128;
 
-enum Step {
-    Visit(Value),
-    /// Makes a pair or a vector out of the parts that have been finished from a position on.
-    Assemble {
-        whole: Value,
-        first_part: usize,
-    },
+/// The conversion of one datum, all of which is said to be at one place.
+struct Conversion<'a> {
+    objects: &'a mut Objects,
+    instance: &'a Instance,
+    place: Place,
 }
 
-/// A mention of a pair or a vector from inside itself.
-struct OpenCycle {
-    reference: Syntax,
-    target: Value,
+impl Importer for Conversion<'_> {
+    fn leaf(&mut self, arena: &mut Arena, value: Value) -> Syntax {
+        self.objects.add_leaf(arena, self.instance, value, self.place)
+    }
+
+    fn place(&self, _arena: &Arena, _first_part: Option<Syntax>) -> Place {
+        self.place
+    }
+
+    fn note(&mut self, syntax: Syntax, object: Value) {
+        self.objects.originals.push(Original { syntax, object });
+    }
 }
 
 impl Objects {
-    /// Data as syntax, with the same sharing and the same cycles.
+    /// Data as syntax.
     pub fn add_syntax(
         &mut self,
         arena: &mut Arena,
@@ -77,49 +77,15 @@ impl Objects {
         data: Value,
         place: Place,
     ) -> Syntax {
-        let mut steps: SmallVec<[Step; 32]> = smallvec![Step::Visit(data)];
-        let mut finished = SmallVec::<[Syntax; 32]>::new();
-        let mut cycles = Vec::new();
-        while let Some(step) = steps.pop() {
-            match step {
-                Step::Visit(value) if value.as_pair().is_none() && value.as_vector().is_none() => {
-                    finished.push(self.add_leaf(arena, instance, value, place));
-                }
-                Step::Visit(whole) => match self.seen.entry(whole) {
-                    Entry::Occupied(seen) => finished.push(seen.get().unwrap_or_else(|| {
-                        let reference = arena.add_cycle(place);
-                        cycles.push(OpenCycle { reference, target: whole });
-                        self.originals.push(Original { syntax: reference, object: whole });
-                        reference
-                    })),
-                    Entry::Vacant(unseen) => {
-                        unseen.insert(None);
-                        steps.push(Step::Assemble { whole, first_part: finished.len() });
-                        let parts = whole.as_vector().unwrap_or_default().iter().rev();
-                        steps.extend(parts.map(|part| Step::Visit(part.get())));
-                        if let Some(pair) = whole.as_pair() {
-                            steps.push(Step::Visit(pair.cdr.get()));
-                            steps.push(Step::Visit(pair.car.get()));
-                        }
-                    }
-                },
-                Step::Assemble { whole, first_part } => {
-                    let parts = &finished[first_part..];
-                    let syntax = match whole.as_pair() {
-                        Some(_) => arena.add(Kind::Pair(parts[0], parts[1]), place),
-                        None => arena.add_vector(parts, place),
-                    };
-                    self.seen.insert(whole, Some(syntax));
-                    self.originals.push(Original { syntax, object: whole });
-                    finished.truncate(first_part);
-                    finished.push(syntax);
-                }
-            }
-        }
-        for OpenCycle { reference, target } in cycles {
-            arena.close_cycle(reference, self.seen[&target].expect("every part is finished"));
-        }
-        finished[0]
+        let mut seen = std::mem::take(&mut self.seen);
+        let syntax = data::import(
+            arena,
+            &mut Conversion { objects: self, instance, place },
+            &mut seen,
+            data,
+        );
+        self.seen = seen;
+        syntax
     }
 
     fn original(&self, syntax: Syntax) -> Option<Value> {
@@ -230,22 +196,4 @@ impl Objects {
         self.seen.clear();
         self.seen.shrink_to(KEPT_CAPACITY);
     }
-}
-
-/// The text of a string.
-pub fn text_of(value: Value) -> Option<String> {
-    Some(value.as_string()?.iter().map(Cell::get).collect())
-}
-
-/// An object as a literal, if it has a written form and no parts.
-fn constant_of(value: Value) -> Option<Constant> {
-    Some(match value {
-        Value::TRUE | Value::FALSE => Constant::Boolean(value.is_true()),
-        Value::UNSPECIFIED => Constant::Unspecified,
-        Value::EOF => Constant::Eof,
-        _ if let Some(character) = value.as_character() => Constant::Character(character),
-        _ if let Some(number) = Number::from_value(value) => number.to_constant(),
-        _ if let Some(text) = text_of(value) => Constant::String(text.into()),
-        _ => Constant::Bytevector(value.as_bytevector()?.iter().map(Cell::get).collect()),
-    })
 }

@@ -20,13 +20,8 @@ impl Arena {
     /// standard library's private definitions or primitives.
     pub fn in_public_context(&mut self, name: Symbol, context: Identifier) -> Identifier {
         let mut marks = self.marks_of(context);
-        marks.retain(|mark| self.marks[mark.index()].environment.module != Module::STANDARD);
+        marks.retain(|&mut mark| self[mark].environment.module != Module::STANDARD);
         self.with_marks(name, &marks)
-    }
-
-    /// Whether the same uses of macros have renamed two identifiers.
-    pub fn have_same_marks(&self, one: Identifier, other: Identifier) -> bool {
-        self.uses_behind(one) == self.uses_behind(other)
     }
 
     /// The first mark of each use of a macro that has renamed an identifier, the latest first.
@@ -69,7 +64,7 @@ impl Arena {
     }
 
     fn first_of_use(&self, mark: Mark) -> Mark {
-        self.marks[mark.index()].first_of_use.unwrap_or(mark)
+        self[mark].first_of_use.unwrap_or(mark)
     }
 
     /// Brings the index up to date. What it has is never released.

@@ -84,7 +84,7 @@ impl Arena {
         match self[syntax] {
             Kind::Identifier(identifier) => text.push_str(self.name(identifier)),
             Kind::Atom(atom) => text.push_str(&describe_constant(&self[atom])),
-            Kind::Cycle(_) | Kind::Embedded(_) => text.push('…'),
+            Kind::Cycle(_) | Kind::Embedded(_) | Kind::MacroValue(_) => text.push('…'),
             Kind::Vector(elements) => {
                 text.push('#');
                 self.describe_list(elements, text);

@@ -28,7 +28,7 @@ pub struct Lookup {
 }
 
 /// Two identifiers are the same to a macro's literal when these are equal.
-#[derive(PartialEq, Eq)]
+#[derive(PartialEq, Eq, Hash)]
 pub enum Denotation {
     Bound(Binding),
     Free(Symbol),
@@ -117,6 +117,13 @@ struct Change {
 pub struct DeferredChange {
     change: Change,
     entry: Option<Entry>,
+}
+
+/// Scopes that are open, and that are out of sight for a while.
+pub struct HiddenScopes {
+    current: Environment,
+    locals: FxHashMap<Identifier, SmallVec<[LocalBinding; 1]>>,
+    trail: Vec<TrailEntry>,
 }
 
 pub struct Scopes {
@@ -386,6 +393,20 @@ impl Scopes {
     /// Goes to another place without closing any scope, and gives the place that was left.
     pub fn go_to(&mut self, environment: Environment) -> Environment {
         std::mem::replace(&mut self.current, environment)
+    }
+
+    /// Goes to a top level, where new scopes can be opened that are not inside the open ones.
+    pub fn hide(&mut self, top_level: Environment) -> HiddenScopes {
+        HiddenScopes {
+            current: self.go_to(top_level),
+            locals: std::mem::take(&mut self.locals),
+            trail: std::mem::take(&mut self.trail),
+        }
+    }
+
+    /// Undoes `hide`.
+    pub fn reveal(&mut self, hidden: HiddenScopes) {
+        HiddenScopes { current: self.current, locals: self.locals, trail: self.trail } = hidden;
     }
 
     /// Opens a scope.

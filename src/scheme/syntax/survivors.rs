@@ -7,7 +7,9 @@
 
 use cranelift_entity::{EntityRef, EntitySet};
 
-use super::arena::{AliasData, Arena, Atom, Identifier, Kind, Mark, MarkData, Symbol, Syntax};
+use super::arena::{
+    AliasData, Arena, Atom, Identifier, Kind, MacroValue, Mark, MarkData, Symbol, Syntax,
+};
 use super::binding::{Binding, Location, Macro};
 use super::environment::{Environment, Module, Splice};
 use crate::source::FileId;
@@ -70,6 +72,7 @@ pub struct Survivors {
     embedded: Moved,
     pub symbols: EntitySet<Symbol>,
     pub files: EntitySet<FileId>,
+    pub macro_values: EntitySet<MacroValue>,
     pub locations: Marked<Location>,
     pub modules: Marked<Module>,
     pub splices: Marked<Splice>,
@@ -87,6 +90,7 @@ impl Survivors {
             embedded: Moved::new(embedded_count),
             symbols: EntitySet::new(),
             files: EntitySet::new(),
+            macro_values: EntitySet::new(),
             locations: Marked::new(),
             modules: Marked::new(),
             splices: Marked::new(),
@@ -166,6 +170,7 @@ impl Survivors {
             Kind::Identifier(identifier) => self.identifier(identifier),
             Kind::Atom(atom) => self.atoms.relocate::<Atom>(atom),
             Kind::Null => {}
+            Kind::MacroValue(id) => _ = self.macro_values.insert(*id),
             Kind::Pair(car, cdr) => {
                 self.syntax(car);
                 self.syntax(cdr);

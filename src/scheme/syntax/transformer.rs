@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use cranelift_entity::EntityRef;
 
+use super::arena::{MacroValue, Syntax};
 use super::binding::{Binding, Macro};
+use super::environment::Environment;
 use super::rules::Rules;
 use super::survivors::Survivors;
 
@@ -16,8 +18,19 @@ pub enum Transformer {
     Rules(Rc<Rules>),
     /// `identifier-syntax`, with the rule for the keyword alone and any for `set!` of it.
     Identifier { reference: Rc<Rules>, assignment: Option<Rc<Rules>> },
+    /// A procedure of the macro instance.
+    Procedure(Procedural),
     /// A syntax parameter, with what it means outside every `syntax-parameterize` of it.
     Parameter(Binding),
+}
+
+#[derive(Clone, Copy)]
+pub struct Procedural {
+    pub value: MacroValue,
+    /// Where the macro was defined.
+    pub environment: Environment,
+    /// What begins the transformer's expression. A name that no template has is written like this.
+    pub context: Syntax,
 }
 
 impl Transformer {
@@ -28,7 +41,7 @@ impl Transformer {
             Transformer::Identifier { reference, assignment } => {
                 (Some(reference), assignment.as_ref())
             }
-            Transformer::Parameter(_) => (None, None),
+            Transformer::Procedure(_) | Transformer::Parameter(_) => (None, None),
         };
         first.into_iter().chain(second)
     }
@@ -47,6 +60,11 @@ impl Transformer {
             Transformer::Identifier { reference, assignment } => {
                 relocate_rules(reference);
                 assignment.iter_mut().for_each(relocate_rules);
+            }
+            Transformer::Procedure(Procedural { value, environment, context }) => {
+                survivors.macro_values.insert(*value);
+                survivors.environment(*environment);
+                survivors.syntax(context);
             }
             Transformer::Parameter(default) => survivors.binding(default),
         }

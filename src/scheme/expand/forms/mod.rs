@@ -7,4 +7,7 @@ mod matching;
 mod procedure;
 mod quotation;
 mod records;
+mod syntax_case;
 mod values;
+
+pub(super) use self::procedure::Procedure;

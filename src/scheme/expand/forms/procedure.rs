@@ -135,7 +135,7 @@ impl Expander {
     }
 
     /// A procedure that `form` defines, with only required parameters.
-    pub(super) fn fixed_lambda(
+    pub(in crate::scheme::expand) fn fixed_lambda(
         &mut self,
         form: Syntax,
         name: Option<Name>,

@@ -51,7 +51,11 @@ enum Piece {
 
 impl Expander {
     pub(in crate::scheme::expand) fn quote(&mut self, syntax: Syntax) -> Expansion<Expression> {
-        if let Some(index) = self.objects.need(&self.syntax, syntax) {
+        if self.is_for_macros() {
+            if let Some(literal) = self.quote_with_values(syntax)? {
+                return Ok(literal);
+            }
+        } else if let Some(index) = self.objects.need(&self.syntax, syntax) {
             let objects = *self.unit.objects.get_or_insert_with(|| self.tree.variable("objects"));
             self.unit.procedures_need_objects |= self.tree.is_in_procedure();
             let operands = [self.tree.value_of(objects), self.tree.count_literal(index)];

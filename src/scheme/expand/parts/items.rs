@@ -9,6 +9,7 @@ use super::records::{Description, RecordType, Role};
 use crate::scheme::syntax::{Binding, Entry, Identifier, Location, Splice, Survivors, Syntax};
 use crate::tree::Variable;
 
+#[derive(Clone)]
 pub enum Item {
     Expression(Syntax),
     Variable {
@@ -41,6 +42,11 @@ pub enum Item {
 }
 
 impl Item {
+    /// Whether it comes to anything in a tree.
+    pub fn has_code(&self) -> bool {
+        !matches!(self, Item::Rebinding { .. } | Item::Hiding(_) | Item::Splice(_))
+    }
+
     pub fn relocate(&mut self, survivors: &mut Survivors) {
         let (targets, syntax): (Vec<&mut Target>, Vec<&mut Syntax>) = match self {
             Item::Expression(form) => (vec![], vec![form]),
@@ -52,13 +58,34 @@ impl Item {
                 (targets.iter_mut().collect(), vec![form, formals, values])
             }
             Item::Record(record) => {
-                let procedures = record.procedures.iter_mut().map(|(target, _)| target);
-                (procedures.chain(&mut record.type_name).collect(), vec![&mut record.form])
+                let RecordDefinition {
+                    form,
+                    type_name,
+                    parent,
+                    protocol,
+                    constructor_descriptor,
+                    procedures,
+                    ..
+                } = &mut **record;
+                let procedures = procedures.iter_mut().map(|(target, _)| target);
+                let mut targets: Vec<_> =
+                    procedures.chain(type_name).chain(constructor_descriptor).collect();
+                let mut syntax = vec![form];
+                if let Some(Protocol { value, target }) = protocol {
+                    syntax.push(value);
+                    targets.extend(target);
+                }
+                match parent {
+                    Some(Parent::Named(name)) => survivors.locations.mark(name.location),
+                    Some(Parent::Computed { descriptor, constructor_descriptor }) => {
+                        syntax.extend([descriptor, constructor_descriptor])
+                    }
+                    None => {}
+                }
+                (targets, syntax)
             }
             Item::Rebinding { .. } | Item::Hiding(_) | Item::Splice(_) => {
-                unreachable!(
-                    "only the standard library's items outlast a unit, and it hides nothing"
-                )
+                unreachable!("only items that have code outlast a unit")
             }
         };
         for target in targets {

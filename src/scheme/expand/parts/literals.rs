@@ -18,8 +18,9 @@ struct Quoted {
 pub struct Literals {
     /// By the index of the syntax.
     quoted: Vec<Option<Quoted>>,
-    /// Counts units, which saves clearing the table for each.
+    /// The number of the current unit, which saves clearing the table for each.
     unit: u32,
+    unit_count: u32,
 }
 
 /// A pair or a vector whose constant has not been given its parts yet.
@@ -30,7 +31,17 @@ struct Unfilled {
 
 impl Literals {
     pub fn end_unit(&mut self) {
-        self.unit += 1;
+        self.begin_inner_unit();
+    }
+
+    /// Gives the number of the unit that is to go on afterwards.
+    pub fn begin_inner_unit(&mut self) -> u32 {
+        self.unit_count += 1;
+        std::mem::replace(&mut self.unit, self.unit_count)
+    }
+
+    pub fn end_inner_unit(&mut self, outer: u32) {
+        self.unit = outer;
     }
 
     /// Forgets the syntax that the arena has released.
@@ -81,7 +92,7 @@ impl Literals {
             Kind::Atom(atom) => arena[atom].clone(),
             Kind::Pair(..) => Constant::Pair(Constants::NULL, Constants::NULL),
             Kind::Vector(_) => Constant::Vector([].into()),
-            Kind::Embedded(_) => {
+            Kind::Embedded(_) | Kind::MacroValue(_) => {
                 let message =
                     "a macro or `case` cannot make a literal of an object that has no written form";
                 return Err(arena.error(syntax, message).into());

@@ -2,13 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::scheme::syntax::{Location, Position};
+use crate::scheme::syntax::{Expansion, Location, Position};
 use crate::source::Diagnostic;
 
 /// How many errors, or warnings, of a unit are shown.
 const MESSAGE_LIMIT: usize = 100;
-/// How many unbound names of a unit get advice, which takes a search of every name in scope.
-const ADVICE_LIMIT: usize = 25;
 
 /// The first mention in a unit of a name that nothing defines.
 pub struct UnboundUse {
@@ -61,12 +59,22 @@ impl Messages {
         self.unbound_uses.iter().map(|(&location, first_use)| (location, first_use))
     }
 
-    pub fn has_room_for_advice(&self) -> bool {
-        self.unbound_uses.len() < ADVICE_LIMIT
+    pub fn unbound_count(&self) -> usize {
+        self.unbound_uses.len()
     }
 
     pub fn note_unbound(&mut self, location: Location, first_use: UnboundUse) {
         self.unbound_uses.insert(location, first_use);
+    }
+
+    pub fn fail_at_first_error(&mut self) -> Expansion<()> {
+        self.errors.drain(..).next().map_or(Ok(()), |error| Err(error.into()))
+    }
+
+    /// Adds the doubts and the warnings of a unit that was expanded in the middle of this one.
+    pub fn take_over(&mut self, inner: Messages) {
+        self.doubts.extend(inner.doubts);
+        self.warnings.extend(inner.warnings);
     }
 
     /// The errors, ready to show.

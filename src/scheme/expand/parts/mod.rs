@@ -2,10 +2,12 @@
 
 pub mod builder;
 pub mod catalog;
+pub mod definitions;
 pub mod findings;
 pub mod items;
 pub mod library_name;
 pub mod literals;
+pub mod macro_instance;
 pub mod messages;
 pub mod record_code;
 pub mod record_names;

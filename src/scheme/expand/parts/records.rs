@@ -171,6 +171,15 @@ impl RecordTypes {
         self.types.retain(|each, _| each.index() < self.fixed_count || wanted.contains(each));
     }
 
+    /// Gives the shapes of the unit that is to go on afterwards.
+    pub fn begin_inner_unit(&mut self) -> FxHashMap<RecordType, ShapeId> {
+        std::mem::take(&mut self.in_tree)
+    }
+
+    pub fn end_inner_unit(&mut self, outer: FxHashMap<RecordType, ShapeId>) {
+        self.in_tree = outer;
+    }
+
     pub fn end_unit(&mut self) {
         self.in_tree.clear();
     }

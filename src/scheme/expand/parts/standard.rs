@@ -99,6 +99,10 @@ impl Reached {
         self.mentioned.push(number);
     }
 
+    pub fn forms(&self) -> &[StandardForm] {
+        &self.forms
+    }
+
     pub fn get(&self, number: usize) -> Option<StandardForm> {
         self.forms.get(number).copied()
     }

@@ -64,6 +64,16 @@ pub enum Status {
     Awaited(Binding),
 }
 
+/// Where a pattern variable of `syntax-case` has what it has matched.
+#[derive(Clone, Copy)]
+pub struct PatternSlot {
+    /// The vector of its clause.
+    pub slots: Variable,
+    pub slot: u32,
+    /// How many ellipses follow it.
+    pub depth: u32,
+}
+
 pub struct LocationData {
     pub name: Name,
     /// The identifier that binds it, or that first mentioned it.
@@ -85,6 +95,9 @@ pub struct LocationData {
     pub is_linked: bool,
     /// Whether that unit relies on its never changing.
     pub is_fixed: bool,
+    pub pattern_slot: Option<PatternSlot>,
+    /// The number of the unit that made it.
+    unit: u32,
     in_tree: Option<InTree>,
 }
 
@@ -117,15 +130,23 @@ struct InTree {
     variable: Variable,
 }
 
+/// What is known of the variables of one unit.
+#[derive(Default)]
+pub struct UnitVariables {
+    number: u32,
+    /// The top-level variables that its tree mentions.
+    top_level: Vec<Location>,
+    /// If another unit is waiting for it to end, what those variables are in that one.
+    displaced: Option<Vec<(Location, Option<InTree>)>>,
+}
+
 #[derive(Default)]
 pub struct Variables {
     locations: Slab<Location, LocationData>,
     /// How many of the first locations keep their keys for good.
     fixed_count: usize,
-    /// Counts units.
-    unit: u32,
-    /// The top-level variables that the current unit's tree mentions.
-    top_level: Vec<Location>,
+    unit: UnitVariables,
+    unit_count: u32,
 }
 
 impl Index<Location> for Variables {
@@ -163,6 +184,8 @@ impl Variables {
             shortcut: None,
             is_linked: false,
             is_fixed: false,
+            pattern_slot: None,
+            unit: self.unit.number,
             in_tree: None,
         })
     }
@@ -170,13 +193,16 @@ impl Variables {
     /// The variable that stands for a location in the current unit's tree.
     pub fn in_tree(&mut self, tree: &mut Builder, location: Location) -> Variable {
         let data = &mut self.locations[location];
-        if let Some(known) = data.in_tree.filter(|known| known.unit == self.unit) {
+        if let Some(known) = data.in_tree.filter(|known| known.unit == self.unit.number) {
             return known.variable;
         }
         let variable = tree.variable(data.name.clone());
-        data.in_tree = Some(InTree { unit: self.unit, variable });
+        let previous = data.in_tree.replace(InTree { unit: self.unit.number, variable });
         if data.module.is_some() {
-            self.top_level.push(location);
+            self.unit.top_level.push(location);
+            if let Some(displaced) = &mut self.unit.displaced {
+                displaced.push((location, previous));
+            }
         }
         variable
     }
@@ -192,11 +218,14 @@ impl Variables {
     }
 
     /// The top-level variables that the current unit's tree mentions.
-    pub fn take_top_level(&mut self) -> Vec<Location> {
-        std::mem::take(&mut self.top_level)
+    pub fn top_level(&self) -> &[Location] {
+        &self.unit.top_level
     }
 
-    #[cfg(test)]
+    pub fn take_top_level(&mut self) -> Vec<Location> {
+        std::mem::take(&mut self.unit.top_level)
+    }
+
     pub fn all(&self) -> impl Iterator<Item = &LocationData> {
         self.locations.values()
     }
@@ -221,7 +250,31 @@ impl Variables {
     }
 
     pub fn end_unit(&mut self) {
-        self.unit += 1;
-        self.top_level.clear();
+        self.unit_count += 1;
+        self.unit.number = self.unit_count;
+        self.unit.top_level.clear();
+    }
+
+    /// Gives what the unit that is to go on afterwards will need.
+    pub fn begin_inner_unit(&mut self) -> UnitVariables {
+        self.unit_count += 1;
+        let inner = UnitVariables {
+            number: self.unit_count,
+            top_level: Vec::new(),
+            displaced: Some(Vec::new()),
+        };
+        std::mem::replace(&mut self.unit, inner)
+    }
+
+    pub fn end_inner_unit(&mut self, outer: UnitVariables) {
+        let inner = std::mem::replace(&mut self.unit, outer);
+        for (location, in_tree) in inner.displaced.unwrap_or_default() {
+            self.locations[location].in_tree = in_tree;
+        }
+    }
+
+    pub fn is_local_to_outer_unit(&self, location: Location) -> bool {
+        let data = &self.locations[location];
+        data.module.is_none() && data.unit != self.unit.number
     }
 }

@@ -25,27 +25,45 @@ enum Ellipsis {
 }
 
 #[derive(Clone, Copy)]
-struct PatternVariable {
-    slot: Slot,
+pub struct PatternVariable {
+    pub written: Syntax,
+    pub slot: Slot,
     /// How many ellipses follow it.
-    depth: usize,
+    pub depth: usize,
+}
+
+/// What is around a template that is an expression.
+#[derive(Clone, Copy)]
+pub(super) struct Outside<'a> {
+    /// How many ellipses follow an identifier in the pattern of an enclosing clause, if it is in any.
+    pub(super) depth_of: &'a dyn Fn(Identifier) -> Option<usize>,
+    /// In a `quasisyntax`, how many more of them the current part is inside.
+    pub(super) level: Option<u32>,
+}
+
+/// An expression in a `quasisyntax`, and the slot for its value.
+pub struct Hole {
+    pub slot: Slot,
+    pub expression: Syntax,
 }
 
 /// Compiles one macro, which is defined where the expander is.
 pub struct Compiler<'a> {
-    arena: &'a Arena,
-    scopes: &'a Scopes,
+    pub(super) arena: &'a Arena,
+    pub(super) scopes: &'a Scopes,
     meter: &'a mut Meter,
-    output: Rules,
+    pub(super) output: Rules,
     ellipsis: Ellipsis,
     /// Whether `...` and `_` are wildcards even where nothing binds them.
     assumes_wildcards: bool,
-    literals: FxHashSet<Identifier>,
+    pub(super) literals: FxHashSet<Identifier>,
     /// The variables of the current rule.
-    variables: FxHashMap<Identifier, PatternVariable>,
-    slot_count: usize,
+    pub(super) variables: FxHashMap<Identifier, PatternVariable>,
+    pub(super) slot_count: usize,
     /// What each ellipsis around the current part of the template steps through, outermost first.
     repetitions: Vec<Vec<Step>>,
+    pub(super) outside: Option<Outside<'a>>,
+    pub(super) holes: Vec<Hole>,
 }
 
 impl Metered for Compiler<'_> {
@@ -73,6 +91,8 @@ impl<'a> Compiler<'a> {
             variables: FxHashMap::default(),
             slot_count: 0,
             repetitions: Vec::new(),
+            outside: None,
+            holes: Vec::new(),
         }
     }
 
@@ -141,11 +161,11 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn refuse<T>(&self, syntax: Syntax, message: impl Into<String>) -> Expansion<T> {
+    pub(super) fn refuse<T>(&self, syntax: Syntax, message: impl Into<String>) -> Expansion<T> {
         Err(self.arena.error(syntax, message).into())
     }
 
-    fn new_slot(&mut self) -> Slot {
+    pub(super) fn new_slot(&mut self) -> Slot {
         self.slot_count += 1;
         self.slot_count - 1
     }
@@ -178,13 +198,15 @@ impl<'a> Compiler<'a> {
 
 /// Patterns. Each `depth` is how many ellipses follow the pattern.
 impl Compiler<'_> {
-    fn pattern(&mut self, syntax: Syntax, depth: usize) -> Expansion<Pattern> {
+    pub(super) fn pattern(&mut self, syntax: Syntax, depth: usize) -> Expansion<Pattern> {
         let data = self.nested(syntax, |this| match this.arena[syntax] {
             Kind::Identifier(identifier) => this.identifier_pattern(syntax, identifier, depth),
             Kind::Null => Ok(PatternData::Null),
             Kind::Pair(..) => this.list_pattern(syntax, depth).map(PatternData::List),
             Kind::Vector(elements) => this.pattern(elements, depth).map(PatternData::Vector),
-            Kind::Atom(_) | Kind::Cycle(_) | Kind::Embedded(_) => Ok(PatternData::Datum(syntax)),
+            Kind::Atom(_) | Kind::Cycle(_) | Kind::Embedded(_) | Kind::MacroValue(_) => {
+                Ok(PatternData::Datum(syntax))
+            }
         })?;
         Ok(self.output.patterns.push(data))
     }
@@ -196,7 +218,7 @@ impl Compiler<'_> {
         depth: usize,
     ) -> Expansion<PatternData> {
         if self.literals.contains(&identifier) {
-            return Ok(PatternData::Literal(identifier));
+            return Ok(PatternData::Literal(syntax));
         }
         if self.is_ellipsis(syntax) {
             return self.refuse(syntax, "this ellipsis follows no pattern");
@@ -205,7 +227,11 @@ impl Compiler<'_> {
             return Ok(PatternData::Anything);
         }
         let slot = self.new_slot();
-        if self.variables.insert(identifier, PatternVariable { slot, depth }).is_some() {
+        if self
+            .variables
+            .insert(identifier, PatternVariable { written: syntax, slot, depth })
+            .is_some()
+        {
             let name = self.arena.name(identifier);
             return self.refuse(syntax, format!("`{name}` is in this pattern twice"));
         }
@@ -240,7 +266,7 @@ impl Compiler<'_> {
 
 /// Templates.
 impl Compiler<'_> {
-    fn template(&mut self, written: Syntax) -> Expansion<Template> {
+    pub(super) fn template(&mut self, written: Syntax) -> Expansion<Template> {
         if let Some([ellipsis, escaped]) = self.arena.tuple(written)
             && self.is_ellipsis(ellipsis)
         {
@@ -251,11 +277,16 @@ impl Compiler<'_> {
         }
         let data = self.nested(written, |this| match this.arena[written] {
             Kind::Identifier(identifier) => this.identifier_template(written, identifier),
+            Kind::Pair(..) if let Some(keyword) = this.escape(written) => {
+                this.escape_template(keyword, written)
+            }
             Kind::Null | Kind::Pair(..) => this.list_template(written).map(TemplateData::List),
             Kind::Vector(elements) => {
                 Ok(TemplateData::Vector { elements: this.template(elements)?, written })
             }
-            Kind::Atom(_) | Kind::Cycle(_) | Kind::Embedded(_) => Ok(TemplateData::Datum(written)),
+            Kind::Atom(_) | Kind::Cycle(_) | Kind::Embedded(_) | Kind::MacroValue(_) => {
+                Ok(TemplateData::Datum(written))
+            }
         })?;
         Ok(self.output.templates.push(data))
     }
@@ -268,7 +299,8 @@ impl Compiler<'_> {
         if self.is_ellipsis(written) {
             return self.refuse(written, "this ellipsis follows no template");
         }
-        let Some(&PatternVariable { mut slot, depth }) = self.variables.get(&identifier) else {
+        let Some(PatternVariable { mut slot, depth, .. }) = self.variable(written, identifier)
+        else {
             return Ok(TemplateData::Identifier { identifier, written });
         };
         let Some(outermost) = self.repetitions.len().checked_sub(depth) else {
@@ -282,6 +314,17 @@ impl Compiler<'_> {
         Ok(TemplateData::Variable(slot))
     }
 
+    /// The pattern variable that an identifier is. One from outside gets a slot when it is first met.
+    fn variable(&mut self, written: Syntax, identifier: Identifier) -> Option<PatternVariable> {
+        if let Some(&known) = self.variables.get(&identifier) {
+            return Some(known);
+        }
+        let depth = (self.outside?.depth_of)(identifier)?;
+        let variable = PatternVariable { written, slot: self.new_slot(), depth };
+        self.variables.insert(identifier, variable);
+        Some(variable)
+    }
+
     /// Has one of the enclosing ellipses step through a sequence. Gives the slot of its element.
     fn step_through(&mut self, sequence: Slot, level: usize) -> Slot {
         if let Some(step) = self.repetitions[level].iter().find(|step| step.sequence == sequence) {
@@ -292,11 +335,23 @@ impl Compiler<'_> {
         element
     }
 
-    fn list_template(&mut self, written: Syntax) -> Expansion<ListTemplate> {
-        let (parts, tail) = self.arena.elements_and_tail(written);
+    pub(super) fn list_template(&mut self, written: Syntax) -> Expansion<ListTemplate> {
+        let mut parts = Vec::new();
+        let mut tail = written;
+        // `(a . #,b)` is read as `(a unsyntax b)`.
+        while let Some((part, rest)) = self.arena.pair(tail)
+            && (tail == written || self.arena.pair_count(tail) != 2 || self.escape(tail).is_none())
+        {
+            parts.push(part);
+            tail = rest;
+        }
         let mut parts = parts.into_iter().peekable();
         let mut elements = Vec::new();
         while let Some(element) = parts.next() {
+            if let Some(evaluated) = self.evaluated_elements(element) {
+                elements.extend(evaluated);
+                continue;
+            }
             let mut ellipses = Vec::new();
             while let Some(ellipsis) = parts.next_if(|&next| self.is_ellipsis(next)) {
                 ellipses.push(ellipsis);

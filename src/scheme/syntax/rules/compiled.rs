@@ -48,8 +48,9 @@ impl Rules {
         }
         for pattern in self.patterns.values_mut() {
             match pattern {
-                PatternData::Literal(identifier) => survivors.identifier(identifier),
-                PatternData::Datum(syntax) => survivors.syntax(syntax),
+                PatternData::Literal(syntax) | PatternData::Datum(syntax) => {
+                    survivors.syntax(syntax)
+                }
                 PatternData::Anything
                 | PatternData::Variable(_)
                 | PatternData::Null
@@ -87,7 +88,8 @@ entity_impl!(Pattern, "pattern");
 pub enum PatternData {
     Anything,
     Variable(Slot),
-    Literal(Identifier),
+    /// An identifier.
+    Literal(Syntax),
     Null,
     Datum(Syntax),
     List(ListPattern),
@@ -109,7 +111,7 @@ pub struct RepeatedPattern {
     pub slots: Range<Slot>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Template(u32);
 entity_impl!(Template, "template");
 

@@ -73,6 +73,7 @@ impl Matcher<'_> {
                 true
             }
             (&PatternData::Literal(literal), Kind::Identifier(identifier)) => {
+                let literal = arena.binder(literal)?;
                 scopes.denotation(arena, literal, rules.environment)
                     == scopes.denotation(arena, identifier, scopes.current())
             }

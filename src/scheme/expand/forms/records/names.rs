@@ -63,6 +63,7 @@ impl Expander {
         let name = format!("{} {purpose}", self.syntax.describe(binder)).into();
         let module = self.scopes.is_top_level().then(|| self.scopes.module());
         let location = self.variables.add(name, self.syntax.span(binder), Status::Defined, module);
+        self.unit.declared.extend(module.map(|_| location));
         Target { location, binder, is_repeated: false }
     }
 

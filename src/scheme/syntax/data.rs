@@ -1,0 +1,118 @@
+//! From data on a heap to syntax, with the same sharing and the same cycles.
+
+use std::cell::Cell;
+use std::collections::hash_map::Entry;
+
+use pronk_runtime::number::Number;
+use pronk_runtime::{Constant, Value};
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::arena::{Arena, Kind, Place, Syntax};
+
+/// The syntax of each pair and vector of some data, once its parts have theirs.
+pub(super) type Seen = FxHashMap<Value, Option<Syntax>>;
+
+/// What is particular to one kind of data. Nothing collects while it is converted.
+pub(super) trait Importer {
+    /// What to convert in the place of an object.
+    fn open(&mut self, _arena: &mut Arena, value: Value) -> Value {
+        value
+    }
+    /// The syntax of anything but a pair or a vector.
+    fn leaf(&mut self, arena: &mut Arena, value: Value) -> Syntax;
+    /// The place of a pair or a vector, given the syntax of its first part if that has any.
+    fn place(&self, arena: &Arena, first_part: Option<Syntax>) -> Place;
+    /// Hears what a piece of syntax stands for, if that is a pair or a vector.
+    fn note(&mut self, _syntax: Syntax, _object: Value) {}
+}
+
+enum Step {
+    Visit(Value),
+    /// Makes a pair or a vector out of the parts that have been finished from a position on.
+    Assemble {
+        whole: Value,
+        first_part: usize,
+    },
+}
+
+/// A mention of a pair or a vector from inside itself.
+struct OpenCycle {
+    reference: Syntax,
+    target: Value,
+}
+
+pub(super) fn import(
+    arena: &mut Arena,
+    importer: &mut impl Importer,
+    seen: &mut Seen,
+    data: Value,
+) -> Syntax {
+    let mut steps: SmallVec<[Step; 32]> = smallvec![Step::Visit(data)];
+    let mut finished = SmallVec::<[Syntax; 32]>::new();
+    let mut cycles = Vec::new();
+    while let Some(step) = steps.pop() {
+        match step {
+            Step::Visit(value) => {
+                let value = importer.open(arena, value);
+                if value.as_pair().is_none() && value.as_vector().is_none() {
+                    finished.push(importer.leaf(arena, value));
+                    continue;
+                }
+                match seen.entry(value) {
+                    Entry::Occupied(known) => finished.push(known.get().unwrap_or_else(|| {
+                        let reference = arena.add_cycle(importer.place(arena, None));
+                        cycles.push(OpenCycle { reference, target: value });
+                        importer.note(reference, value);
+                        reference
+                    })),
+                    Entry::Vacant(unseen) => {
+                        unseen.insert(None);
+                        steps.push(Step::Assemble { whole: value, first_part: finished.len() });
+                        steps.extend(parts_of(value).rev().map(Step::Visit));
+                    }
+                }
+            }
+            Step::Assemble { whole, first_part } => {
+                let parts = &finished[first_part..];
+                let place = importer.place(arena, parts.first().copied());
+                let syntax = match whole.as_pair() {
+                    Some(_) => arena.add(Kind::Pair(parts[0], parts[1]), place),
+                    None => arena.add_vector(parts, place),
+                };
+                seen.insert(whole, Some(syntax));
+                importer.note(syntax, whole);
+                finished.truncate(first_part);
+                finished.push(syntax);
+            }
+        }
+    }
+    for OpenCycle { reference, target } in cycles {
+        arena.close_cycle(reference, seen[&target].expect("every part is finished"));
+    }
+    finished[0]
+}
+
+/// The car and the cdr of a pair, or the elements of a vector.
+pub(super) fn parts_of(whole: Value) -> impl DoubleEndedIterator<Item = Value> {
+    let of_pair = whole.as_pair().into_iter().flat_map(|pair| [pair.car.get(), pair.cdr.get()]);
+    of_pair.chain(whole.as_vector().unwrap_or_default().iter().map(|element| element.get()))
+}
+
+/// The text of a string.
+pub fn text_of(value: Value) -> Option<String> {
+    Some(value.as_string()?.iter().map(Cell::get).collect())
+}
+
+/// An object as a literal, if it has a written form and no parts.
+pub fn constant_of(value: Value) -> Option<Constant> {
+    Some(match value {
+        Value::TRUE | Value::FALSE => Constant::Boolean(value.is_true()),
+        Value::UNSPECIFIED => Constant::Unspecified,
+        Value::EOF => Constant::Eof,
+        _ if let Some(character) = value.as_character() => Constant::Character(character),
+        _ if let Some(number) = Number::from_value(value) => number.to_constant(),
+        _ if let Some(text) = text_of(value) => Constant::String(text.into()),
+        _ => Constant::Bytevector(value.as_bytevector()?.iter().map(Cell::get).collect()),
+    })
+}
