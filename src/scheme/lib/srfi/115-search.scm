@@ -5,15 +5,15 @@
 ;;; over for submatches.
 
 (define-record-type <regexp>
-  (make-regexp source parsed graph search match-whole)
+  (make-regexp source %parsed %graph %search %match-whole)
   regexp?
   (source regexp-source)
-  (parsed regexp-parsed)
-  (graph regexp-forward-graph)
+  (%parsed regexp-parsed)
+  (%graph regexp-forward-graph)
   ;; These two are made on demand. They give #f or a vector of *places*: the start and the end of
   ;; the match, and then of each submatch.
-  (search regexp-searcher)
-  (match-whole regexp-whole-matcher))
+  (%search regexp-searcher)
+  (%match-whole regexp-whole-matcher))
 
 ;; A thunk that gives the value of an expression, which it evaluates the first time.
 (define-syntax on-demand

@@ -6,13 +6,13 @@
 ;;; program counts, compares or lists it. The members of a set never change.
 
 (define-record-type <char-set>
-  (new-char-set bounds test find-bounds test-count ascii-answers)
+  (new-char-set %bounds %test %find-bounds %test-count %ascii-answers)
   char-set?
-  (bounds known-bounds set-known-bounds!) ; #f until they are needed
-  (test char-set-test)
-  (find-bounds char-set-bounds-finder)    ; a thunk, or #f to try `test` on every character
-  (test-count char-set-test-count)        ; how many sets `test` may consult
-  (ascii-answers char-set-ascii-answers)) ; for each code: 0 if not yet asked, 1 if out, 2 if in
+  (%bounds known-bounds set-known-bounds!) ; #f until they are needed
+  (%test char-set-test)
+  (%find-bounds char-set-bounds-finder)    ; a thunk, or #f to try the test on every character
+  (%test-count char-set-test-count)        ; how many sets the test may consult
+  (%ascii-answers char-set-ascii-answers)) ; for each code: 0 if not yet asked, 1 if out, 2 if in
 
 (define-inline (code-point-limit) #x110000)
 

@@ -47,8 +47,8 @@
         (refuse "no operand is left for a directive of the format string:")))
   (define (plain text) (values (+ letter 1) operands (cons text pieces)))
   (define (showing show)
-    (values (+ letter 1) (after-operand) (cons (show (operand-of operands)) pieces)))
-  (define (after-operand) (operand-of operands) (cdr operands))
+    (let ((text (show (operand-of operands))))
+      (values (+ letter 1) (cdr operands) (cons text pieces))))
   (define (printing print) (showing (lambda (object) (printed-by print object))))
   (define (in-radix radix) (showing (lambda (number) (number->string number radix))))
   (define (unknown) (refuse "unknown directive in the format string:"))
@@ -61,7 +61,7 @@
   (let ((name (and (< letter end) (ascii-foldcase (string-ref template letter)))))
     (unless (or (eq? letter (+ tilde 1)) (eq? name #\f)) (unknown))
     (case name
-      ((#\a) (showing (lambda (object) (if (string? object) object (printed-by display object)))))
+      ((#\a) (showing displayed))
       ((#\s) (printing write))
       ((#\w) (printing write-shared))
       ((#\y) (printing write-prettily))
@@ -88,6 +88,11 @@
     (let ((text (get-output-string port)))
       (close-port port)
       text)))
+
+(define (displayed object)
+  (cond ((string? object) object)
+        ((number? object) (number->string object))
+        (else (printed-by display object))))
 
 (define (ends-in-newline? pieces)
   (let ((last (find (lambda (piece) (not (string-null? piece))) pieces)))
