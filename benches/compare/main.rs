@@ -16,6 +16,7 @@ mod ocaml;
 mod process;
 mod program;
 mod raw;
+mod records;
 mod rounds;
 mod serving;
 mod speed;
@@ -97,6 +98,8 @@ enum Section {
     Raw,
     /// Hash tables beside Chez's, and with ten times the keys
     Hashing,
+    /// Records of R7RS and of R6RS beside Chez's
+    Records,
     /// OCaml programs from `examples/ocaml` beside `ocamlopt`'s, and a rebuild
     Ocaml,
     /// The HTTP example under `wrk` beside Node, with idle connections, and under a long load
@@ -159,6 +162,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Hashing) {
         hashing::report(&systems, &mut rounds)?;
+    }
+    if options.wants(Section::Records) {
+        records::report(&systems, &mut rounds);
     }
     if options.wants(Section::Raw) {
         raw::report(&systems, &mut rounds)?;

@@ -4,6 +4,7 @@ use pronk_runtime::Constant;
 
 use super::arena::{Arena, Identifier, Kind, Symbol, Syntax};
 use super::keyword::Keyword;
+use crate::scheme::standard::public_name;
 use crate::source::{Diagnostic, Span};
 
 /// The result of work on syntax. The error is boxed to keep the frames of deep recursions small.
@@ -60,7 +61,7 @@ impl Arena {
     /// The error for a bad part of a form that begins with a keyword.
     #[cold]
     pub fn malformed(&self, keyword: Keyword, part: Syntax) -> Box<Diagnostic> {
-        let name = keyword.name();
+        let name = public_name(keyword.name());
         let help = format!("write ({name} {})", keyword.usage());
         self.error(part, format!("malformed `{name}`")).with_help(help).into()
     }

@@ -49,3 +49,10 @@
       (violates? (another-pixel '#()))
       (violates? (make-record-type-descriptor
                   'child (make-record-type-descriptor 'final #f #f #t #f '#()) #f #f #f '#())))
+
+;; A type outlives the meaning of its name.
+(define-record-type cell (fields contents))
+(define cell-type (record-type-descriptor cell))
+(define-record-type heir (parent-rtd cell-type #f))
+(set! cell 'something-else)
+(show (cell? (make-heir 1)) (cell? 1) (cell-contents (make-heir 2)))

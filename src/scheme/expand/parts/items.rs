@@ -61,6 +61,7 @@ impl Item {
                 let RecordDefinition {
                     form,
                     type_name,
+                    descriptor,
                     parent,
                     protocol,
                     constructor_descriptor,
@@ -68,8 +69,11 @@ impl Item {
                     ..
                 } = &mut **record;
                 let procedures = procedures.iter_mut().map(|(target, _)| target);
-                let mut targets: Vec<_> =
-                    procedures.chain(type_name).chain(constructor_descriptor).collect();
+                let mut targets: Vec<_> = procedures
+                    .chain(type_name)
+                    .chain(descriptor)
+                    .chain(constructor_descriptor)
+                    .collect();
                 let mut syntax = vec![form];
                 if let Some(Protocol { value, target }) = protocol {
                     syntax.push(value);
@@ -122,7 +126,10 @@ pub struct RecordDefinition {
     /// It has none if it is made while the program runs.
     pub record_type: Option<RecordType>,
     pub type_name: Option<Target>,
-    /// What that variable stands for.
+    /// Holds its descriptor, which a later definition of its name must not take from it. The
+    /// standard library's types have none.
+    pub descriptor: Option<Target>,
+    /// What its name stands for.
     pub name: Option<Rc<RecordName>>,
     /// Holds the token of this run of the definition, if it can run more than once.
     pub token: Option<Variable>,
@@ -157,6 +164,7 @@ impl RecordDefinition {
             description,
             record_type: None,
             type_name: None,
+            descriptor: None,
             name: None,
             token: None,
             parent: None,

@@ -14,7 +14,7 @@ use crate::tree::{Expression, Variable};
 
 /// What the expander knows of a variable that names a record type.
 pub struct RecordName {
-    /// The variable. It holds the type's descriptor, if the program has any use for one.
+    /// The variable that holds the type's descriptor, if the program has any use for one.
     pub location: Location,
     pub making: Making,
 }
@@ -80,14 +80,14 @@ pub struct UnsettledRecords {
 pub struct UnsettledDefinition {
     pub record_type: RecordType,
     pub span: Span,
-    /// The variable that names it.
-    pub name: Option<Location>,
-    /// The variable that names its parent.
+    /// The variable for its descriptor.
+    pub descriptor: Location,
+    /// The same for its parent.
     pub parent: Option<Location>,
     pub token: Option<Variable>,
-    /// The first value of the token, or else of the name. A descriptor may take its place.
+    /// The first value of the token, or else of that variable. A descriptor may take its place.
     pub identity: Expression,
-    /// The value of the name, if there is a token too.
+    /// The value of that variable, if there is a token too.
     pub alias: Option<Expression>,
     /// The code of each of its procedures.
     pub calls: Vec<(Expression, RecordCall)>,

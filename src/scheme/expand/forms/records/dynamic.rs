@@ -16,8 +16,8 @@ impl Expander {
         record: &RecordDefinition,
         definitions: &mut Vec<Definition>,
     ) -> Expansion<()> {
-        let (Some(name), Some(maker), Some(parent)) =
-            (record.type_name, record.constructor_descriptor, &record.parent)
+        let (Some(name), Some(holder), Some(maker), Some(parent)) =
+            (record.type_name, record.descriptor, record.constructor_descriptor, &record.parent)
         else {
             unreachable!("only a type with a name and a parent lacks a shape");
         };
@@ -32,13 +32,15 @@ impl Expander {
         };
         let operands = self.described_operands(&record.description, parent, form)?;
         let descriptor = self.standard_call("make-dynamic-type", operands, form)?;
+        definitions.push(self.define(holder, descriptor));
+        let descriptor = self.reference(holder.location, position);
         definitions.push(self.define(name, descriptor));
 
         let protocol = match record.protocol {
             Some(protocol) => self.expression(protocol.value)?,
             None => self.tree.constant(Constants::FALSE),
         };
-        let operands = vec![self.reference(name.location, position), inherited, protocol];
+        let operands = vec![self.reference(holder.location, position), inherited, protocol];
         let value = self.standard_call("make-record-constructor-descriptor", operands, form)?;
         definitions.push(self.define(maker, value));
 
@@ -46,9 +48,9 @@ impl Expander {
         for (target, role) in record.procedures.iter().rev() {
             let (procedure, subject, field) = match *role {
                 Role::Constructor(_) => ("record-constructor", maker, None),
-                Role::Predicate => ("dynamic-predicate", name, None),
-                Role::Accessor(field) => ("dynamic-accessor", name, Some(field)),
-                Role::Modifier(field) => ("dynamic-mutator", name, Some(field)),
+                Role::Predicate => ("dynamic-predicate", holder, None),
+                Role::Accessor(field) => ("dynamic-accessor", holder, Some(field)),
+                Role::Modifier(field) => ("dynamic-mutator", holder, Some(field)),
             };
             let mut operands = vec![self.reference(subject.location, position)];
             operands.extend(field.map(|field| self.tree.count_literal(field as usize)));

@@ -74,6 +74,8 @@ impl Expander {
         items: &mut Vec<Item>,
     ) -> Expansion<()> {
         let target = self.declare(binder, items)?;
+        record.type_name = Some(target);
+        let Some(descriptor) = record.descriptor else { return Ok(()) };
         let location_of = |target: Option<Target>| Some(target?.location);
         let making = match record.record_type {
             Some(record_type) => Making::Static(StaticName {
@@ -86,9 +88,9 @@ impl Expander {
                 constructor_descriptor: location_of(record.constructor_descriptor),
             },
         };
-        let name = Rc::new(RecordName { location: target.location, making });
+        let name = Rc::new(RecordName { location: descriptor.location, making });
         self.variables[target.location].shortcut = Some(Shortcut::RecordName(name.clone()));
-        (record.type_name, record.name) = (Some(target), Some(name));
+        record.name = Some(name);
         Ok(())
     }
 
@@ -124,7 +126,7 @@ impl Expander {
         };
         let data = &self.variables[location];
         let name = match &data.shortcut {
-            Some(Shortcut::RecordName(name)) if data.standard.is_none() => name.clone(),
+            Some(Shortcut::RecordName(name)) => name.clone(),
             // The standard condition types are made by the procedural layer.
             _ if data.standard.is_some() && data.name.starts_with('&') => {
                 let making = Making::Dynamic { constructor_descriptor: None };
@@ -133,7 +135,7 @@ impl Expander {
             _ => return refusal(self, "is not the name of a record type"),
         };
         if let Some(known) = name.as_static()
-            && data.is_linked
+            && self.variables[name.location].is_linked
             && self.record_types[known.record_type].is_open_to_extension == Some(false)
         {
             return refusal(self, "was compiled before the program imported any library of R6RS");

@@ -31,16 +31,14 @@ struct Clauses {
 }
 
 impl Expander {
-    /// In R7RS's form, what follows the constructor is a name.
+    /// In R7RS's form, what follows the constructor is a name. A form that is right in neither
+    /// report is taken to be of the one that the program seems to know.
     pub(super) fn are_r6rs_clauses(&self, clauses: &[Syntax]) -> bool {
-        match *clauses {
-            [] => true,
-            [only] => self.clause_keyword(only).is_some(),
-            [first, second, ..] => {
-                self.syntax.pair(second).is_some()
-                    && [first, second].iter().any(|&clause| self.clause_keyword(clause).is_some())
-            }
-        }
+        let has_predicate =
+            clauses.get(1).is_some_and(|&second| self.syntax.pair(second).is_none());
+        let begins_with_clause =
+            clauses.first().is_none_or(|&first| self.clause_keyword(first).is_some());
+        !has_predicate && (begins_with_clause || self.record_types.expects_extension)
     }
 
     fn clause_keyword(&self, clause: Syntax) -> Option<Keyword> {
@@ -62,6 +60,7 @@ impl Expander {
 
         let mut record = RecordDefinition::new(form.syntax, Rc::new(description));
         record.parent = parent;
+        record.descriptor = Some(self.hidden_variable(name, "descriptor"));
         if record.parent.is_none() || record.static_parent().is_some() {
             self.give_shape(&mut record);
             let target = protocol.map(|_| self.hidden_variable(name, "protocol"));

@@ -37,16 +37,18 @@ impl Expander {
         }
         requests.extend(fields.requests);
 
-        // A constructor may have the name of its type, which nothing can then extend.
+        // A constructor may have the name of its type, which nothing else can make use of.
         let is_reused = requests.iter().any(|other| self.syntax[other.binder] == self.syntax[name]);
         let description = Description {
             name: self.syntax.name(self.syntax.binder(name)?).clone(),
-            is_sealed: is_reused,
             fields: fields.fields,
             ..Description::default()
         };
         let mut record = RecordDefinition::new(form.syntax, Rc::new(description));
         self.give_shape(&mut record);
+        if !self.in_standard_library() {
+            record.descriptor = Some(self.hidden_variable(name, "descriptor"));
+        }
         if !is_reused {
             self.declare_record_name(&mut record, name, items)?;
         }

@@ -157,7 +157,7 @@ impl Expander {
             Role::Accessor(field) => ("inherited-field", Some(field)),
             Role::Modifier(field) => ("set-inherited-field!", Some(field)),
         };
-        let mut operands = vec![self.value_or_false(record.name, form)];
+        let mut operands = vec![self.reference(record.descriptor, self.syntax.position(form))];
         operands.extend(field.map(|field| self.tree.count_literal(field as usize)));
         operands.extend(call.operands.iter().map(|&operand| self.tree.value_of(operand)));
         self.standard_call_at(procedure, operands, form, call.site).map(Some)
@@ -166,7 +166,7 @@ impl Expander {
 
 /// Descriptors.
 impl Expander {
-    /// Makes a type's descriptor the value of its name, and of its token.
+    /// Makes a type's descriptor the value of its variable, and of its token.
     fn describe_type(&mut self, record: &UnsettledDefinition, form: Syntax) -> Expansion<()> {
         let data = &self.record_types[record.record_type];
         let (description, word_count) = (data.description.clone(), data.shape.fields.len());

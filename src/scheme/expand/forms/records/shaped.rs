@@ -31,7 +31,8 @@ impl Expander {
         record_type: RecordType,
         definitions: &mut Vec<Definition>,
     ) -> Expansion<()> {
-        let mut unsettled = self.define_identity(record, record_type, definitions)?;
+        let (identity, alias) = self.define_identity(record, definitions)?;
+        let mut calls = Vec::new();
         if let Some(Protocol { value, target: Some(target) }) = record.protocol {
             let protocol = self.expression(value)?;
             if let Some(known) = record.name.as_deref().and_then(RecordName::as_static) {
@@ -55,51 +56,52 @@ impl Expander {
                     definitions.push(self.define(*target, lambda));
                 }
             }
-            unsettled.calls.push((body, call));
+            calls.push((body, call));
         }
         definitions.extend(through_protocols.map(|(target, value)| self.define(target, value)));
-        if !self.in_standard_library() {
-            self.unit.records.definitions.push(unsettled);
-        }
-        Ok(())
-    }
-
-    /// Defines the token and the name.
-    fn define_identity(
-        &mut self,
-        record: &RecordDefinition,
-        record_type: RecordType,
-        definitions: &mut Vec<Definition>,
-    ) -> Expansion<UnsettledDefinition> {
-        let name = match record.type_name {
-            Some(target) => self.quote(target.binder)?,
-            None => self.tree.unspecified(),
-        };
-        let mut identity = name;
-        if let Some(token) = record.token {
-            let site = self.site(record.form, None);
-            identity = self.tree.native("unique-number", &[], site);
-            definitions.push(Definition::of(token, identity));
-        }
-        definitions.push(match record.type_name {
-            Some(target) => self.define(target, name),
-            None => Definition::effect(name),
-        });
         let parent = record.named_parent().map(|parent| parent.location);
         if let Some(parent) = parent {
             // The parent's definition belongs wherever this one does.
             self.variable(parent);
         }
-        Ok(UnsettledDefinition {
-            record_type,
-            span: self.syntax.span(record.form),
-            name: record.type_name.map(|target| target.location),
-            parent,
-            token: record.token,
-            identity,
-            alias: record.token.map(|_| name),
-            calls: Vec::new(),
-        })
+        if let Some(descriptor) = record.descriptor {
+            self.unit.records.definitions.push(UnsettledDefinition {
+                record_type,
+                span: self.syntax.span(record.form),
+                descriptor: descriptor.location,
+                parent,
+                token: record.token,
+                identity,
+                alias,
+                calls,
+            });
+        }
+        Ok(())
+    }
+
+    /// Defines the token, the variable for a descriptor, and the name. Gives the values that a
+    /// descriptor may replace, as `UnsettledDefinition` has them.
+    fn define_identity(
+        &mut self,
+        record: &RecordDefinition,
+        definitions: &mut Vec<Definition>,
+    ) -> Expansion<(Expression, Option<Expression>)> {
+        let no_descriptor = self.tree.unspecified();
+        let mut values = (no_descriptor, None);
+        if let Some(token) = record.token {
+            let site = self.site(record.form, None);
+            let number = self.tree.native("unique-number", &[], site);
+            definitions.push(Definition::of(token, number));
+            values = (number, Some(no_descriptor));
+        }
+        if let Some(target) = record.descriptor {
+            definitions.push(self.define(target, no_descriptor));
+        }
+        if let Some(target) = record.type_name {
+            let name = self.quote(target.binder)?;
+            definitions.push(self.define(target, name));
+        }
+        Ok(values)
     }
 
     /// The call that is the body of a procedure, whose parameters are its operands.
