@@ -125,8 +125,9 @@
 
 ;;; Tests
 
+;; A failure is placed at the program's own call, even if all the calls since have been inlined.
 (define (note-test-place! runner)
-  (let ((site (%current-site)))
+  (let ((site (guard (failure (#t (error-object-site failure))) (%fail "where?" '()))))
     (when site
       (let ((place (%site-place site)))
         (test-result-set! runner 'source-file (vector-ref place 0))
