@@ -18,6 +18,7 @@ use super::c_symbols::CSymbols;
 use super::homes;
 use super::lower::{self, Unit};
 use super::machine_code::{CompiledFunction, MachineCode};
+use super::placement;
 use super::region::{self, Region};
 use super::shared_frame;
 use super::symbol::{Stub, Symbol};
@@ -277,7 +278,7 @@ fn machine_code(
     Ok(code)
 }
 
-/// The steps of `Context::compile`, with one of pronk's before registers are allocated.
+/// The steps of `Context::compile`, with two of pronk's before registers are allocated.
 fn run_cranelift(
     context: &mut Context,
     allocator: &mut regalloc2::Ctx,
@@ -287,6 +288,7 @@ fn run_cranelift(
     context.optimize(isa, control)?;
     let is_region = context.func.signature.call_conv == CallConv::Tail;
     if is_region && isa.flags().opt_level() != OptLevel::None {
+        placement::adjust(&mut context.func, &context.domtree);
         homes::settle(&mut context.func, &context.domtree);
         context.verify_if(isa)?;
     }

@@ -23,13 +23,13 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::dominator_tree::DominatorTree;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{
-    Block, BlockArg, Function, Inst, InstBuilder, InstructionData, Opcode, Value,
-};
+use cranelift_codegen::ir::{Block, BlockArg, Function, Inst, InstBuilder, Opcode, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use smallvec::SmallVec;
+
+use super::placement::{constant, with_constant};
 
 /// A register for a word, by its position among the words of a jump.
 type Register = usize;
@@ -106,23 +106,13 @@ struct Recipe {
 
 /// The recipe that an argument is already made by, in the block of the jump.
 fn recipe(function: &Function, argument: Value, exit: Inst) -> Option<Recipe> {
-    let graph = &function.dfg;
-    let constant = |value: Value| match graph.insts[graph.value_def(value).inst()?] {
-        InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => Some(imm.bits()),
-        _ => None,
-    };
-    if let Some(addend) = constant(argument) {
+    if let Some(addend) = constant(function, argument) {
         return Some(Recipe { source: None, addend });
     }
-    let definition = graph.value_def(argument).inst()?;
-    match graph.insts[definition] {
-        InstructionData::Binary { opcode: Opcode::Iadd, args: [source, other] }
-            if function.layout.inst_block(definition) == function.layout.inst_block(exit) =>
-        {
-            Some(Recipe { source: Some(source), addend: constant(other)? })
-        }
-        _ => None,
-    }
+    let definition = function.dfg.value_def(argument).inst()?;
+    let (source, addend) = with_constant(function, definition, Opcode::Iadd)?;
+    let is_near = function.layout.inst_block(definition) == function.layout.inst_block(exit);
+    is_near.then_some(Recipe { source: Some(source), addend })
 }
 
 /// A forest in which the values of a web have one root.

@@ -1,11 +1,12 @@
 //! From a flat program to machine code, through Cranelift.
 //!
 //! ```text
-//! flat ─ region ─ lower ─ Cranelift, with homes ─ shared_frame ─ define ─┬─ jit
-//!        └───────────────────── compile ─────────────────────┘           └─ object ─ executable
+//! flat ─ region ─ lower ─ Cranelift ─ shared_frame ─ define ─┬─ jit
+//!        └─────────────── compile ────────────────┘          └─ object ─ executable
 //! ```
 //!
-//! `region` groups flat functions, and `lower` turns each group into a Cranelift function. `define`
+//! `region` groups flat functions, and `lower` turns each group into a Cranelift function.
+//! `placement` and `homes` adjust that between Cranelift's optimiser and its register allocator. `define`
 //! gives the machine code to a `cranelift_module::Module`: the JIT's, or an object file's. A program
 //! that needs the compiler is an `attachment` to a copy of it, and goes by the JIT.
 
@@ -22,6 +23,7 @@ mod join;
 mod lower;
 mod machine_code;
 pub(crate) mod object;
+mod placement;
 mod region;
 mod scratch;
 mod shared_frame;

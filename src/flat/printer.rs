@@ -110,7 +110,13 @@ impl Printer<'_> {
     }
 
     fn write_label(&mut self, out: &mut fmt::Formatter<'_>, block: Block) -> fmt::Result {
-        match &self.flat.blocks[block].parameters[..] {
+        let data = &self.flat.blocks[block];
+        if data.is_cold {
+            write!(out, "cold ")?;
+        } else if data.is_likely {
+            write!(out, "likely ")?;
+        }
+        match &data.parameters[..] {
             [] => writeln!(out, "{}:", label(block)),
             parameters => writeln!(out, "{}({}):", label(block), self.names.parameters(parameters)),
         }

@@ -1,6 +1,7 @@
 //! pronk among the system's tools: `cc`, the linker, the loader and readers of debugging data.
 
 mod building;
+mod code;
 #[path = "../support/deadline.rs"]
 mod deadline;
 mod hosts;

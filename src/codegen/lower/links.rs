@@ -3,14 +3,14 @@
 //! These are the steps of the runtime's `frames`, in line.
 
 use std::mem::offset_of;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{InstBuilder, Value};
 use pronk_runtime::layout::Registers;
 use pronk_runtime::value::{WORD, tag};
-use pronk_runtime::{Descriptor, Fault, Types};
+use pronk_runtime::{Descriptor, Fault, Role, Types};
 
 use super::control::Nursery;
 use super::emitter::{Emitter, Memory};
@@ -22,8 +22,8 @@ use crate::cps::{Atom, Site};
 const LINK_BYTES: i64 = 2 * WORD as i64;
 const LINK_TARGET: i32 = WORD as i32;
 
-/// Frames of up to this many words are copied without a loop.
-const SMALL_FRAME_WORDS: usize = 8;
+/// The sizes of the frames that are copied without a loop, the commonest first.
+const SMALL_FRAME_WORDS: [usize; 8] = [2, 3, 1, 4, 5, 6, 7, 8];
 /// How many words of a larger one are copied at each turn.
 const RUN_WORDS: usize = 4;
 
@@ -53,16 +53,13 @@ impl Emitter<'_> {
     /// Moves the fence below the continuation's frames, unless they are behind it already.
     pub(super) fn capture(&mut self) -> Value {
         let youngest = self.frames;
-        let (linked, unlinked) = (self.block(&[]), self.block(&[]));
-        let done = self.block(&[I64, I64]);
+        let (unlinked, done) = (self.block(&[]), self.block(&[I64, I64]));
         let code = self.load(Memory::Frames, youngest, 0);
+        // This is there to be read even in a frame with no slots, as a link follows the last frame.
+        let target = self.load(Memory::Frames, youngest, LINK_TARGET);
         let link_code = self.register(offset_of!(Registers, link_code));
         let is_link = self.builder.ins().icmp(IntCC::Equal, code, link_code);
-        self.branch(is_link, linked, unlinked);
-
-        self.enter(linked);
-        let continuation = self.load(Memory::Frames, youngest, LINK_TARGET);
-        self.goto(done, &[youngest, continuation]);
+        self.builder.ins().brif(is_link, done, &[youngest.into(), target.into()], unlinked, &[]);
 
         self.enter(unlinked);
         self.set_register(offset_of!(Registers, fence), youngest);
@@ -81,51 +78,54 @@ impl Emitter<'_> {
 
     /// Makes the link that `frames` points at lead one frame further, and returns to a copy of the
     /// frame that it led to.
+    ///
+    /// The frame's size is three loads away, and the next frame pointer depends on it. Branching on
+    /// it, to code in which it is a constant, lets the processor predict it instead of waiting.
     pub(super) fn return_through_link(&mut self, result: &[Value]) {
-        let link = self.frames;
-        let tagged = self.load(Memory::Frames, link, LINK_TARGET);
+        let tagged = self.load(Memory::Frames, self.frames, LINK_TARGET);
         let frame = self.offset(tagged, -(tag::CLOSURE as i64));
         let code = self.load(Memory::Frames, frame, 0);
-        let size = self.copy_slots(frame, code);
-        let copy = self.builder.ins().isub(link, size);
-        self.store(Memory::Frames, code, copy, 0);
+        let role_and_size = self.load_as(I32, Memory::Fixed, code, -(WORD as i32));
+        for size_in_words in SMALL_FRAME_WORDS {
+            let other = self.next_block();
+            let has_size = self.compare(IntCC::Equal, role_and_size, frame_summary(size_in_words));
+            self.require(has_size, other);
+            let size = (size_in_words * WORD) as i64;
+            let (copy, next) = (self.offset(self.frames, -size), self.offset(tagged, size));
+            self.copy_words(frame, copy, 1..size_in_words);
+            self.return_to_copy(code, copy, next, result);
+            self.enter(other);
+        }
 
+        let role_and_size = self.builder.ins().uextend(I64, role_and_size);
+        let size_in_words =
+            self.builder.ins().band_imm_s(role_and_size, Descriptor::SIZE_MASK as i64);
+        let size = self.builder.ins().imul_imm_s(size_in_words, WORD as i64);
+        let copy = self.builder.ins().isub(self.frames, size);
+        self.copy_large(frame, copy, size);
+        let next = self.builder.ins().iadd(tagged, size);
+        self.return_to_copy(code, copy, next, result);
+    }
+
+    /// Ends that, once the slots have been copied. `next` is what follows the original, with a tag.
+    fn return_to_copy(&mut self, code: Value, copy: Value, next: Value, result: &[Value]) {
+        let link = self.frames;
         // A link must not lead to a link. Whatever follows a frame has at least two words.
-        let adjacent = self.builder.ins().iadd(tagged, size);
-        let next = self.offset(adjacent, -(tag::CLOSURE as i64));
-        let next_code = self.load(Memory::Frames, next, 0);
-        let beyond = self.load(Memory::Frames, next, LINK_TARGET);
+        let untagged = self.offset(next, -(tag::CLOSURE as i64));
+        let next_code = self.load(Memory::Frames, untagged, 0);
+        let beyond = self.load(Memory::Frames, untagged, LINK_TARGET);
         let link_code = self.load(Memory::Frames, link, 0);
         let is_link = self.builder.ins().icmp(IntCC::Equal, next_code, link_code);
-        let rest = self.builder.ins().select(is_link, beyond, adjacent);
+        let rest = self.builder.ins().select(is_link, beyond, next);
         self.store(Memory::Frames, rest, link, LINK_TARGET);
+        self.store(Memory::Frames, code, copy, 0);
         self.tail_call_address(code, &[&[copy], result].concat());
     }
 
-    /// Copies the slots of a frame to just below `frames`, and gives the frame's size in bytes.
-    ///
-    /// The size is three loads away, and the next frame pointer depends on it. Branching on it,
-    /// to code in which it is a constant, lets the processor predict it instead of waiting.
-    fn copy_slots(&mut self, frame: Value, code: Value) -> Value {
-        let descriptor = self.load(Memory::Fixed, code, -(WORD as i32));
-        let size_in_words = self.builder.ins().band_imm_s(descriptor, Descriptor::SIZE_MASK as i64);
-        let (large, done) = (self.next_block(), self.merge_block(I64));
-        let is_large =
-            self.compare(IntCC::UnsignedGreaterThan, size_in_words, SMALL_FRAME_WORDS as u64);
-        self.divert(is_large, large);
-        self.copy_small(frame, size_in_words, 1..=SMALL_FRAME_WORDS, done);
-
-        self.enter(large);
-        let size = self.builder.ins().imul_imm_s(size_in_words, WORD as i64);
-        self.copy_large(frame, size);
-        self.merge(done, size)
-    }
-
     /// Copies runs of slots from the last one down. The first run may overlap the second.
-    fn copy_large(&mut self, frame: Value, size: Value) {
+    fn copy_large(&mut self, frame: Value, copy: Value, size: Value) {
         let run_bytes = (RUN_WORDS * WORD) as i64;
         let step = self.merge_block(I64);
-        let copy = self.builder.ins().isub(self.frames, size);
         let last = self.offset(size, -run_bytes);
         let start = self.merge(step, last);
         let from = self.builder.ins().iadd(frame, start);
@@ -145,27 +145,10 @@ impl Emitter<'_> {
             self.store(Memory::Frames, word, to, offset);
         }
     }
+}
 
-    /// A binary search for the size, which is one of `sizes`, that ends in a copy for each.
-    fn copy_small(
-        &mut self,
-        frame: Value,
-        size_in_words: Value,
-        sizes: RangeInclusive<usize>,
-        done: Block,
-    ) {
-        let (least, most) = sizes.into_inner();
-        if least == most {
-            let copy = self.offset(self.frames, -((most * WORD) as i64));
-            self.copy_words(frame, copy, 1..most);
-            let size = self.word((most * WORD) as u64);
-            return self.goto(done, &[size]);
-        }
-        let (middle, larger) = (least.midpoint(most), self.next_block());
-        let is_larger = self.compare(IntCC::UnsignedGreaterThan, size_in_words, middle as u64);
-        self.divert(is_larger, larger);
-        self.copy_small(frame, size_in_words, least..=middle, done);
-        self.enter(larger);
-        self.copy_small(frame, size_in_words, middle + 1..=most, done);
-    }
+/// The low half of the word before the code of any frame of a size.
+fn frame_summary(size_in_words: usize) -> u64 {
+    let words = Descriptor::encode(Role::Frame, 0, &vec![true; size_in_words - 1]);
+    words[words.len() - 1]
 }
