@@ -52,25 +52,25 @@
                 (composable-continuation frames entries))))
       (return-through-prompt (make-transfer procedure resumption arguments)))))
 
-(define-inline (clauses-of entry)
-  (if (and (prompt? entry) (effect-handler? (prompt-key entry)))
-      (handler-clauses (prompt-key entry))
-      '()))
-
 (define (perform-with effect arguments)
   (let search ((extent current-extent))
     (unless extent
       (require-effect effect)
       (wrong-operand "there is no handler for the effect" (effect-name effect)))
     (let ((entry (extent-entry extent)))
-      (let choose ((clauses (clauses-of entry)))
-        (cond ((null? clauses) (search (extent-outer extent)))
-              ((not (eq? (clause-effect (car clauses)) effect)) (choose (cdr clauses)))
-              (else
-               (let* ((clause (car clauses)) (procedure (clause-procedure clause)))
-                 (if (clause-in-place? clause)
-                     (call-outside entry (extent-outer extent) (lambda () (procedure #f arguments)))
-                     (suspend-to-clause extent (prompt-key entry) procedure arguments)))))))))
+      (if (and (prompt? entry) (effect-handler? (prompt-key entry)))
+          (let choose ((clauses (handler-clauses (prompt-key entry))))
+            (cond ((null? clauses) (search (extent-outer extent)))
+                  ((eq? (clause-effect (car clauses)) effect)
+                   (run-clause (car clauses) extent entry arguments))
+                  (else (choose (cdr clauses)))))
+          (search (extent-outer extent))))))
+
+(define-inline (run-clause clause extent prompt arguments)
+  (let ((procedure (clause-procedure clause)))
+    (if (clause-in-place? clause)
+        (call-outside prompt (extent-outside extent) (lambda () (procedure #f arguments)))
+        (suspend-to-clause extent (prompt-key prompt) procedure arguments))))
 
 (define no-values (values))
 
@@ -112,7 +112,8 @@
 (define-syntax with-arguments
   (syntax-rules ()
     ((_ () arguments body ...)
-     (begin (unless (and (%values? arguments) (eq? (%values-count arguments) 0))
+     (begin (unless (or (eq? arguments no-values)
+                        (and (%values? arguments) (eq? (%values-count arguments) 0)))
               (%fail "the clause takes no arguments, but got" (values->list arguments)))
             (let () body ...)))
     ((_ formals arguments body ...) (let-values ((formals arguments)) body ...))))

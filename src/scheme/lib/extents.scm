@@ -22,7 +22,12 @@
 (define outermost-extent (make-extent #f #f #f #f '()))
 (define current-extent outermost-extent)
 
-(define-inline (leave-extent!) (set! current-extent (extent-outer current-extent)))
+;; This is never #f. So the compiler sees that `current-extent` is always an extent, and checks it
+;; nowhere.
+(define-inline (extent-outside extent)
+  (or (extent-outer extent) (begin (%seldom) outermost-extent)))
+
+(define-inline (leave-extent!) (set! current-extent (extent-outside current-extent)))
 
 ;; Calls the thunk in the extent that has just been entered, and then leaves it.
 (define-inline (call-then-leave thunk)

@@ -145,7 +145,7 @@
   (let search ((extent current-extent))
     (cond ((not extent) (%fail "the escape continuation was called outside its extent" '()))
           ((eq? (extent-entry extent) mark)
-           (step-outside! mark (extent-outer extent))
+           (step-outside! mark (extent-outside extent))
            (%resume frames result))
           (else (search (extent-outer extent))))))
 
