@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::Result;
 use crate::process::Invocation;
 use crate::rounds::{Contender, Job, Rounds};
-use crate::system::{System, Systems};
+use crate::system::{Peer, System, Systems};
 use crate::table::{self, Table};
 
 /// These runs are so short that they are both cheap and noisy.
@@ -16,6 +16,7 @@ const GREETING: &str = "hello";
 pub fn report(systems: &Systems, rounds: &mut Rounds) {
     let mut contenders: Vec<Contender> = systems
         .all()
+        .filter(|system| !system.is(Peer::ChezUnchecked))
         .map(|system| (system.name().into(), scheme_hello(system, |source| system.prepare(source))))
         .collect();
     let hello = scheme_hello(&systems.pronk, |source| systems.pronk.prepare(source));

@@ -15,6 +15,8 @@ const GUILE_LOAD: &str = "(load-compiled (cadr (command-line)))";
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Peer {
     Chez,
+    /// Chez with its checks off
+    ChezUnchecked,
     Gambit,
     Chicken,
     Guile,
@@ -79,6 +81,9 @@ impl Implementation {
                 version_flag: "--version",
                 installation: "apt install chezscheme",
             },
+            Self::Peer(Peer::ChezUnchecked) => {
+                Description { name: "unchecked Chez", ..Self::Peer(Peer::Chez).description() }
+            }
             Self::Peer(Peer::Gambit) => Description {
                 name: "Gambit",
                 header: include_str!("../peers/gambit.scm"),
@@ -171,12 +176,16 @@ impl System {
         &self.executable
     }
 
+    pub fn is(&self, peer: Peer) -> bool {
+        self.implementation == Implementation::Peer(peer)
+    }
+
     pub fn name(&self) -> &'static str {
         self.description().name
     }
 
     /// The command that runs `source`, after compiling it if this system does so ahead of time.
-    /// Every system is in its fastest mode that keeps all run-time checks.
+    /// Every system but unchecked Chez is in its fastest mode that keeps all run-time checks.
     pub fn prepare(&self, source: &Path) -> Result<Invocation> {
         let tool = &self.executable;
         let compiled = source.with_extension("compiled");
@@ -186,6 +195,9 @@ impl System {
             }
             Implementation::Peer(Peer::Chez) => {
                 Invocation::new(tool, &[&"--optimize-level", &"2", &"--program", &source])
+            }
+            Implementation::Peer(Peer::ChezUnchecked) => {
+                Invocation::new(tool, &[&"--optimize-level", &"3", &"--program", &source])
             }
             Implementation::Peer(Peer::Gambit) => {
                 Invocation::new(tool, &[&"-exe", &"-o", &compiled, &source]).run(None)?;
@@ -230,13 +242,14 @@ impl Systems {
     ) -> Result<Self> {
         let pronk = System::find(Implementation::Pronk(level), pronk)?
             .ok_or("there is no pronk to measure")?;
-        let chez = System::find(Implementation::Peer(Peer::Chez), chez)?;
         let mut others = Vec::new();
         for &peer in Peer::value_variants() {
             if peer != Peer::Chez && peers.contains(&peer) {
-                others.extend(System::find(Implementation::Peer(peer), None)?);
+                let path = chez.clone().filter(|_| peer == Peer::ChezUnchecked);
+                others.extend(System::find(Implementation::Peer(peer), path)?);
             }
         }
+        let chez = System::find(Implementation::Peer(Peer::Chez), chez)?;
         Ok(Self { pronk, chez, others, level })
     }
 
@@ -246,7 +259,7 @@ impl Systems {
     }
 
     pub fn other(&self, peer: Peer) -> Option<&System> {
-        self.others.iter().find(|system| system.implementation == Implementation::Peer(peer))
+        self.others.iter().find(|system| system.is(peer))
     }
 
     pub fn pronk_at(&self, level: Level) -> System {
