@@ -101,7 +101,7 @@ impl Program {
             return copy;
         }
         // One that is past a limit stays as it is, and is refused when it is compiled.
-        _ = Pipeline::new(level).optimize(&mut copy.code);
+        _ = Pipeline::new(level).optimize(&mut copy.code, &self.sources);
         copy
     }
 

@@ -31,8 +31,8 @@ pub(super) fn emit(
     let symbols = &mut SymbolTable::default();
     match emitting.stage {
         Stage::Tree | Stage::Cps => {}
-        Stage::Optimized => pipeline.optimize(&mut program).map_err(rejected)?,
-        Stage::Closures => pipeline.close(&mut program).map_err(rejected)?,
+        Stage::Optimized => pipeline.optimize(&mut program, &sources).map_err(rejected)?,
+        Stage::Closures => pipeline.close(&mut program, &sources).map_err(rejected)?,
         Stage::Flat => {
             return print(&pipeline.flatten(program, &sources, symbols).map_err(rejected)?.flat);
         }

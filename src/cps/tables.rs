@@ -12,7 +12,7 @@ use pronk_runtime::{Constant, ConstantId, Shape};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::source::Span;
+use crate::source::{FileId, Span};
 
 /// A name from the source.
 pub type Name = Arc<str>;
@@ -115,12 +115,20 @@ pub struct Tables {
     pub shapes: PrimaryMap<ShapeId, ShapeData>,
     /// Its sites.
     pub sites: PrimaryMap<Site, SiteData>,
+    /// The files of a language's own library, in order. They are listed just before it is optimised.
+    pub library_files: Vec<FileId>,
 }
 
 impl Tables {
     /// Adds a site in the source.
     pub fn site(&mut self, span: Span, operation: Option<Name>, procedure: Option<Name>) -> Site {
         self.sites.push(SiteData { span, operation, procedure, caller: None })
+    }
+
+    /// Whether a backtrace leaves out a site, and every call that it was inlined through.
+    pub fn is_hidden(&self, site: Site) -> bool {
+        std::iter::successors(Some(site), |&inner| self.sites[inner].caller)
+            .all(|link| self.library_files.binary_search(&self.sites[link].span.file).is_ok())
     }
 }
 
@@ -220,10 +228,17 @@ fn holds_code(constant: &Constant) -> bool {
 /// Whether `eqv?` tells a constant apart from another with the same contents. A function counts
 /// too, since it is never an operand, and linking units changes its number.
 pub(super) fn has_identity(constant: &Constant) -> bool {
-    use Constant::{Block, Bytevector, Function, Pair, Record, String, Vector};
+    use Constant::{Block, Bytevector, Function, Pair, Record, String, TypedArray, Vector};
     matches!(
         constant,
-        String(_) | Bytevector(_) | Pair(..) | Vector(_) | Block(..) | Record(..) | Function(_)
+        String(_)
+            | Bytevector(_)
+            | TypedArray(..)
+            | Pair(..)
+            | Vector(_)
+            | Block(..)
+            | Record(..)
+            | Function(_)
     )
 }
 

@@ -63,8 +63,13 @@ impl Pipeline {
     }
 
     /// To better CPS.
-    pub(crate) fn optimize(&mut self, program: &mut Program) -> Result<(), Diagnostic> {
+    pub(crate) fn optimize(
+        &mut self,
+        program: &mut Program,
+        sources: &Sources,
+    ) -> Result<(), Diagnostic> {
         self.prepare(program)?;
+        program.tables.library_files = sources.library_files().collect();
         self.run_passes(opt::higher_order(self.level), program);
         Ok(())
     }
@@ -91,13 +96,21 @@ impl Pipeline {
         symbols: &mut SymbolTable,
     ) -> Result<Linked, Diagnostic> {
         // At the highest level it runs what the late passes make, and so checks what they assume.
-        if self.level == Level::O2 { self.close(program) } else { self.optimize(program) }?;
+        if self.level == Level::O2 {
+            self.close(program, sources)?;
+        } else {
+            self.optimize(program, sources)?;
+        }
         self.link(program, sources, symbols)
     }
 
     /// To CPS with no free variables, specialised to the types that it meets.
-    pub(crate) fn close(&mut self, program: &mut Program) -> Result<(), Diagnostic> {
-        self.optimize(program)?;
+    pub(crate) fn close(
+        &mut self,
+        program: &mut Program,
+        sources: &Sources,
+    ) -> Result<(), Diagnostic> {
+        self.optimize(program, sources)?;
         self.run_pass("closure conversion", closure::convert, program);
         self.run_passes(opt::first_order(self.level), program);
         Ok(())
@@ -110,7 +123,7 @@ impl Pipeline {
         sources: &Sources,
         symbols: &mut SymbolTable,
     ) -> Result<Flattened, Diagnostic> {
-        self.close(&mut program)?;
+        self.close(&mut program, sources)?;
         let linked = self.link(&program, sources, symbols)?;
         let flat = self.timings.time("hoisting", || flat::hoist(program, self.polls));
         Ok(Flattened { flat, linked })

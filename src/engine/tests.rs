@@ -68,7 +68,7 @@ fn damaged_programs_are_refused_or_compiled() {
             let (again, sources) = read(&text).unwrap();
             assert_eq!(Text(&again, Some(&sources)).to_string(), text);
         }
-        Pipeline::new(Level::O2).close(&mut program).unwrap();
+        Pipeline::new(Level::O2).close(&mut program, &sources).unwrap();
     }
     assert!(accepted > 100 && refused > 100, "{accepted} were accepted and {refused} refused");
 }

@@ -71,13 +71,18 @@ fn width(program: &Program, liveness: &Liveness, body: &Body) -> usize {
 }
 
 /// No statement allocates more than a word for each operand and each result, but `make-block` and
-/// `make-vector`.
+/// the natives that make a small object in line.
 fn most_allocated_words(program: &Program, body: &Body) -> usize {
     (program.continuations_at(&body.labels))
         .flat_map(|continuation| &continuation.body)
         .map(|statement| match statement.operation().map(|operation| operation.primitive) {
             Some(Primitive::MakeBlock) => 1 + LARGEST_OBJECT_IN_LINE,
-            Some(Primitive::Native(native)) if native.get().name == "make-vector" => {
+            Some(Primitive::Native(native))
+                if matches!(
+                    native.get().name,
+                    "make-vector" | "make-string" | "symbol->string"
+                ) =>
+            {
                 1 + LARGEST_OBJECT_IN_LINE
             }
             _ => statement.atoms().count() + statement.bound().count(),

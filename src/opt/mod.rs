@@ -12,8 +12,8 @@ mod passes;
 
 use self::passes::{
     arity, bounds, boxes, common, compact, contify, dispatch, flow, frequency, hints, inline,
-    invariants, loops, modular, prune, shrink, specialize, static_arguments, statics, tuples,
-    types, unroll,
+    invariants, loops, modular, prune, shrink, specialize, spread, static_arguments, statics,
+    tail_cons, tuples, types, unroll,
 };
 use crate::cps::Program;
 
@@ -68,11 +68,13 @@ const MODULAR: Pass = Pass::new("modular", Level::O2, modular::run);
 const PRUNE: Pass = Pass::new("prune", Level::O0, prune::run);
 const SHRINK: Pass = Pass::new("shrink", Level::O0, shrink::run);
 const SPECIALIZE: Pass = Pass::new("specialize", Level::O2, specialize::run);
+const SPREAD: Pass = Pass::new("spread", Level::O2, spread::run);
 const STATIC_ARGUMENTS: Pass = Pass {
     alias: Some("passengers"),
     ..Pass::new("static-arguments", Level::O2, static_arguments::run)
 };
 const STATICS: Pass = Pass::new("statics", Level::O1, statics::run);
+const TAIL_CONS: Pass = Pass::new("tail-cons", Level::O2, tail_cons::run);
 const TUPLES: Pass = Pass::new("tuples", Level::O2, tuples::run);
 const TYPES: Pass = Pass::new("types", Level::O1, types::run);
 const UNROLL: Pass = Pass::new("unroll", Level::O2, unroll::run);
@@ -82,14 +84,16 @@ const UNROLL: Pass = Pass::new("unroll", Level::O2, unroll::run);
 const SETTLE: &[Pass] = &[ARITY, CONTIFY, LOOPS, INVARIANTS, SHRINK, PRUNE, COMPACT];
 
 /// Before closure conversion. The first round of inlining makes the arguments of higher-order
-/// functions known, and the second inlines those. Boxes can go only once their closures have.
+/// functions known, and the second inlines those. Boxes can go only once their closures have. Types
+/// tell which recursions cannot fail, and one that becomes a loop can join its caller.
 const HIGHER_ORDER: &[&[Pass]] = &[
     SETTLE,
     &[STATICS, INVARIANTS, SHRINK, PRUNE, STATIC_ARGUMENTS, FREQUENCY, INLINE, SHRINK, PRUNE],
     SETTLE,
-    &[FLOW, INLINE, SHRINK, PRUNE],
+    &[FLOW, INLINE, SPREAD, SHRINK, PRUNE],
     SETTLE,
-    &[STATICS, BOXES, UNROLL, INVARIANTS, SHRINK, COMMON, BOUNDS, TYPES, SHRINK, PRUNE, HINTS],
+    &[STATICS, BOXES, INVARIANTS, SHRINK, COMMON, BOUNDS, TYPES, SHRINK, PRUNE],
+    &[TAIL_CONS, CONTIFY, UNROLL, INVARIANTS, SHRINK, HINTS],
 ];
 
 /// After closure conversion, where copying a function's code no longer copies those inside it. A

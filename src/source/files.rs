@@ -165,6 +165,11 @@ impl Sources {
         self.files.values().filter(|file| !file.is_library).map(|file| &*file.path)
     }
 
+    /// The files of a language's own library, in order.
+    pub(crate) fn library_files(&self) -> impl Iterator<Item = FileId> {
+        self.files.iter().filter(|(_, file)| file.is_library).map(|(id, _)| id)
+    }
+
     /// The file that was added last.
     pub(crate) fn latest(&self) -> FileId {
         self.files.keys().next_back().expect("there is always the file of `Span::NOWHERE`")

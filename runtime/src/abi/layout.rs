@@ -17,7 +17,7 @@
 use std::ffi::c_void;
 use std::sync::atomic::AtomicBool;
 
-use crate::abi::value::{Value, WORD};
+use crate::abi::value::{Symbol, Value, WORD};
 
 /// The size of each half of the range. The range is aligned to its whole size.
 pub const SPAN: usize = 64 << 20;
@@ -114,9 +114,36 @@ pub struct Registers {
     /// Arguments that did not fit in machine registers, the operands of a native, or the roots of
     /// a collection. Nothing stays here while a collection can happen, so this is not a root.
     pub arguments: [u64; ARGUMENT_LIMIT],
+    /// The short names that `symbol->string` has lately given, each at the low bits of its symbol's
+    /// number.
+    pub names: [RecentName; RECENT_NAMES],
+}
+
+/// How many names `Registers` has room for. It is a power of two.
+pub const RECENT_NAMES: usize = 1024;
+
+/// The name of a symbol, as a string that generated code has only to copy.
+#[repr(C, align(64))]
+pub struct RecentName {
+    /// The symbol, or anything else while there is none.
+    pub symbol: Value,
+    /// The header of the string.
+    pub header: u64,
+    /// Its characters, and then any others.
+    pub characters: [char; RecentName::LONGEST],
+}
+
+impl RecentName {
+    /// The most characters that fit.
+    pub const LONGEST: usize = 12;
 }
 
 impl Registers {
+    /// The place for the name of a symbol, which others share.
+    pub(crate) fn recent_name(&mut self, Symbol(number): Symbol) -> &mut RecentName {
+        &mut self.names[number as usize % RECENT_NAMES]
+    }
+
     /// The list in `more_arguments`, which is left empty for the next call.
     pub(crate) fn take_more_arguments(&mut self) -> Value {
         let list = self.more_arguments;

@@ -103,6 +103,7 @@ impl SymbolTable {
             } else {
                 self.numbers.remove(&std::mem::take(entry).name);
                 self.free.push(symbol);
+                heap.registers_mut().recent_name(symbol).symbol = Value::FALSE;
             }
         }
     }

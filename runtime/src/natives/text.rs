@@ -5,6 +5,8 @@ use std::cell::Cell;
 use super::equality::are_same;
 use super::sequences::common_prefix_length;
 use crate::abi::failure::{Failure, Outcome};
+use crate::abi::header::{Header, Kind};
+use crate::abi::layout::RecentName;
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::unicode;
@@ -147,7 +149,17 @@ fn string_to_symbol(instance: &mut Instance, [name]: [Value; 1]) -> Outcome {
 
 fn symbol_to_string(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
     let symbol = operand.as_symbol().ok_or_else(|| Failure::expected(Types::SYMBOL, operand))?;
-    instance.heap.text(instance.symbols.name(symbol))
+    let name = instance.heap.text(instance.symbols.name(symbol))?;
+    let characters = string(name)?;
+    if characters.len() <= RecentName::LONGEST {
+        let recent = instance.heap.registers_mut().recent_name(symbol);
+        recent.symbol = operand;
+        recent.header = Header::new(Kind::String, characters.len()).bits();
+        for (place, character) in recent.characters.iter_mut().zip(characters) {
+            *place = character.get();
+        }
+    }
+    Ok(name)
 }
 
 fn string_to_vector(instance: &mut Instance, [operand, start, end]: [Value; 3]) -> Outcome {

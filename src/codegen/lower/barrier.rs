@@ -39,6 +39,23 @@ impl Emitter<'_> {
         self.builder.ins().band_imm_s(shifted, 1)
     }
 
+    /// The same as `remember`, for an object that is likely to be young.
+    pub(super) fn remember_unless_young(
+        &mut self,
+        memory: Memory,
+        object: Value,
+        offset: i32,
+        value: Value,
+    ) {
+        let (old, done) = (self.cold_block(), self.next_block());
+        let is_young = self.looks_young(object);
+        self.branch(is_young, done, old);
+        self.enter(old);
+        self.remember(memory, object, offset, value);
+        self.goto(done, &[]);
+        self.enter(done);
+    }
+
     /// Remembers a slot of an old object that is about to hold a young object, or any object while
     /// the collector is marking.
     pub(super) fn remember(&mut self, memory: Memory, address: Value, offset: i32, value: Value) {

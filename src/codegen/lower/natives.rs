@@ -5,19 +5,24 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::types::{I8, I32, I32X4, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use pronk_runtime::layout::LARGEST_OBJECT_IN_LINE;
-use pronk_runtime::value::tag;
+use pronk_runtime::layout::{LARGEST_OBJECT_IN_LINE, RECENT_NAMES, RecentName, Registers, SLACK};
+use pronk_runtime::value::{WORD, tag};
 use pronk_runtime::window::{Access, PORT_WORDS, WINDOW_WORD, Window};
-use pronk_runtime::{Header, Kind, Value as Word};
+use pronk_runtime::{Header, Kind, Types, Value as Word};
 
-use super::emitter::{Emitter, Memory};
+use super::emitter::{Emitter, Memory, word_offset};
 use super::lowering::Lowering;
 use super::objects::Field;
 use crate::cps::{NativeId, Operation};
 
 const LAST_ASCII: char = '\x7f';
+
+/// Characters are stored in runs of this many bytes.
+const RUN_BYTES: usize = 16;
+/// The longest string that is made in line.
+const LONGEST_STRING: usize = 15;
 
 /// Gives the result for some operands, or else goes to a block having changed nothing.
 type UsualCase = fn(&mut Emitter<'_>, &[Value], Block) -> Value;
@@ -25,6 +30,8 @@ type UsualCase = fn(&mut Emitter<'_>, &[Value], Block) -> Value;
 fn usual_case(native: NativeId) -> Option<UsualCase> {
     Some(match native.get().name {
         "make-vector" => make_small_vector,
+        "make-string" => make_short_string,
+        "symbol->string" => copy_recent_name,
         "peek-char" => peek_ascii,
         "read-char" => read_ascii,
         "write-char" => write_ascii,
@@ -40,7 +47,7 @@ impl Lowering<'_> {
         let operands = self.atoms(&operation.operands);
         let site = self.site(operation);
         let emitter = &mut self.emitter;
-        let Some(usual_case) = usual_case(native).filter(|_| !emitter.is_cold()) else {
+        let Some(usual_case) = usual_case(native).filter(|_| !emitter.is_rare()) else {
             return emitter.checked_call(native, &operands, site);
         };
         let (other, done) = (emitter.cold_block(), emitter.merge_block(I64));
@@ -72,6 +79,68 @@ fn make_small_vector(emitter: &mut Emitter<'_>, operands: &[Value], other: Block
     let header = emitter.word(Header::new(Kind::Vector, 0).bits());
     let header = emitter.with_header_part(header, length, Header::LENGTH_SHIFT);
     emitter.filled_object(header, tag::VECTOR, Memory::Elements, length, element)
+}
+
+fn make_short_string(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
+    let (length, fill) = (operands[0], operands[1]);
+    emitter.require_at_most(length, LONGEST_STRING, other);
+    let is_absent = emitter.compare(IntCC::Equal, fill, Word::ABSENT.bits());
+    let blank = emitter.immediate(Word::character(' '));
+    let fill = emitter.builder.ins().select(is_absent, blank, fill);
+    emitter.require_types(fill, Types::ANY, Types::CHARACTER, other);
+    let code = emitter.builder.ins().ushr_imm_u(fill, i64::from(tag::PAYLOAD_SHIFT));
+    let code = emitter.builder.ins().ireduce(I32, code);
+    let run = emitter.builder.ins().splat(I32X4, code);
+    let header = emitter.word(Header::new(Kind::String, 0).bits());
+    let header = emitter.with_header_part(header, length, Header::LENGTH_SHIFT);
+    new_string(emitter, header, &[run; (LONGEST_STRING * size_of::<char>()).div_ceil(RUN_BYTES)])
+}
+
+fn copy_recent_name(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
+    let symbol = operands[0];
+    emitter.require_types(symbol, Types::ANY, Types::SYMBOL, other);
+    let number = emitter.builder.ins().ushr_imm_u(symbol, i64::from(tag::PAYLOAD_SHIFT));
+    let index = emitter.builder.ins().band_imm_s(number, RECENT_NAMES as i64 - 1);
+    let distance = emitter.builder.ins().imul_imm_s(index, size_of::<RecentName>() as i64);
+    let base = emitter.base();
+    let recent = emitter.builder.ins().iadd(base, distance);
+    let load = |emitter: &mut Emitter<'_>, kind, field: usize| {
+        emitter.load_as(
+            kind,
+            Memory::Instance,
+            recent,
+            (offset_of!(Registers, names) + field) as i32,
+        )
+    };
+    let owner = load(emitter, I64, offset_of!(RecentName, symbol));
+    let is_there = emitter.builder.ins().icmp(IntCC::Equal, owner, symbol);
+    emitter.require(is_there, other);
+    let header = load(emitter, I64, offset_of!(RecentName, header));
+    let runs: Vec<Value> = (offset_of!(RecentName, characters)..size_of::<RecentName>())
+        .step_by(RUN_BYTES)
+        .map(|field| load(emitter, I32X4, field))
+        .collect();
+    new_string(emitter, header, &runs)
+}
+
+/// A new string of as many characters of the runs as its header counts. The others land in the free
+/// part of the nursery.
+fn new_string(emitter: &mut Emitter<'_>, header: Value, runs: &[Value]) -> Value {
+    let length = emitter.builder.ins().ushr_imm_u(header, i64::from(Header::LENGTH_SHIFT));
+    let bytes = emitter.builder.ins().imul_imm_s(length, size_of::<char>() as i64);
+    let with_header = emitter.offset(bytes, 2 * WORD as i64 - 1);
+    let size = emitter.builder.ins().band_imm_s(with_header, -(WORD as i64));
+    let start = emitter.heap_pointer();
+    let end = emitter.builder.ins().iadd(start, size);
+    emitter.set_heap_pointer(end);
+
+    let string = emitter.offset(start, tag::OBJECT as i64 - SLACK as i64);
+    emitter.store(Field::HEADER.memory, header, string, Field::HEADER.offset);
+    let flags = emitter.unaligned_flags(Memory::Bytes);
+    for (&run, offset) in runs.iter().zip((word_offset(tag::OBJECT, 1)..).step_by(RUN_BYTES)) {
+        emitter.builder.ins().store(flags, run, string, offset);
+    }
+    string
 }
 
 /// The next byte of a port's buffer.

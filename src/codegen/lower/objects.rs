@@ -9,7 +9,7 @@ use pronk_runtime::{Fault, Header, Kind, Types, Value as Word};
 use super::emitter::{Emitter, Memory, Values, word_offset};
 use super::lowering::Lowering;
 use crate::codegen::symbol::Symbol;
-use crate::cps::{Closure, Global, Operation, ShapeId};
+use crate::cps::{Closure, Global, Operation, Primitive, ShapeId};
 
 /// A word of an object.
 #[derive(Clone, Copy)]
@@ -111,7 +111,10 @@ impl Lowering<'_> {
         field: Field,
         value: Value,
     ) -> Value {
-        if self.program.stores_pointer(operation) {
+        if operation.primitive == Primitive::SetCdr && self.program.stores_pointer(operation) {
+            // Most often this adds to a list that is still being made.
+            self.emitter.remember_unless_young(field.memory, object, field.offset, value);
+        } else if self.program.stores_pointer(operation) {
             self.emitter.remember(field.memory, object, field.offset, value);
         }
         self.emitter.set_field(object, field, value);

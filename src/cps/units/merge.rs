@@ -198,7 +198,16 @@ impl Numbering {
     }
 
     fn append_tables(mut self: &Self, tables: Tables, whole: &mut Tables) {
-        let Tables { constants, globals, run_locals, shapes, sites, depth_limit, is_open } = tables;
+        let Tables {
+            constants,
+            globals,
+            run_locals,
+            shapes,
+            sites,
+            depth_limit,
+            is_open,
+            library_files: _,
+        } = tables;
         whole.is_open |= is_open;
         whole.depth_limit = whole.depth_limit.into_iter().chain(depth_limit).min();
         for (constant, &copy) in constants.as_slice().iter().zip(&self.copies) {

@@ -102,6 +102,24 @@ impl Census {
         self.calls[function].iter().copied().filter(move |call| call.caller == function)
     }
 
+    /// The functions that `is_source` picks, and those that lead to one by known calls that `counts`.
+    pub(crate) fn with_callers(
+        &self,
+        is_source: impl Fn(&Body) -> bool,
+        counts: impl Fn(KnownCall) -> bool,
+    ) -> EntitySet<Function> {
+        let sources = self.bodies.iter().filter(|body| is_source(body));
+        let mut pending: Vec<Function> = sources.map(|body| body.function).collect();
+        let mut found = EntitySet::new();
+        while let Some(function) = pending.pop() {
+            if found.insert(function) {
+                let calls = self.calls[function].iter().filter(|&&call| counts(call));
+                pending.extend(calls.map(|call| call.caller));
+            }
+        }
+        found
+    }
+
     /// The position of each function in `bodies`.
     pub(crate) fn positions(&self) -> SecondaryMap<Function, usize> {
         let mut positions = SecondaryMap::new();

@@ -1,6 +1,7 @@
 //! What the passes find out about a program. Nothing here changes its code.
 
 pub(super) mod boxes;
+pub(super) mod capturing;
 pub(super) mod census;
 pub(super) mod flow;
 pub(super) mod fold;

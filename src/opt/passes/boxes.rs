@@ -10,13 +10,13 @@
 //! removes those that are not needed. A continuation that is resumed twice would see the contents
 //! as they were when it was captured, so the box must not be live across a call that can capture.
 
-use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cps::{
-    Atom, Body, Constants, DataFlow, Exit, Function, Label, Liveness, Program, Statement, Variable,
+    Atom, Body, Constants, DataFlow, Exit, Label, Liveness, Program, Statement, Variable,
 };
 use crate::opt::analysis::boxes::private_boxes;
+use crate::opt::analysis::capturing::Capturing;
 use crate::opt::analysis::census::Census;
 use crate::opt::edit::substitution::Substitution;
 
@@ -50,41 +50,6 @@ pub(crate) fn run(program: &mut Program) {
         }
     }
     unboxer.results.apply(program, census.labels());
-}
-
-/// The callees that can capture their continuation and then return. A primitive that fails can
-/// capture too, but never returns.
-#[derive(Default)]
-struct Capturing {
-    known: EntitySet<Function>,
-    unknown: bool,
-}
-
-impl Capturing {
-    fn find(program: &Program, census: &Census) -> Capturing {
-        let captures = |body: &Body| program.functions[body.function].captures.is_some();
-        if !program.is_open() && !census.bodies.iter().any(captures) {
-            return Capturing::default();
-        }
-        let calls_unknown = |body: &Body| {
-            let continuations = program.continuations_at(&body.labels);
-            let mut calls = continuations.filter_map(|continuation| continuation.exit.call());
-            calls.any(|call| census.callee(program, call).is_none())
-        };
-        let sources = census.bodies.iter().filter(|body| captures(body) || calls_unknown(body));
-        let mut pending: Vec<Function> = sources.map(|body| body.function).collect();
-        let mut known = EntitySet::new();
-        while let Some(function) = pending.pop() {
-            if known.insert(function) {
-                pending.extend(census.calls_of(function).iter().map(|call| call.caller));
-            }
-        }
-        Capturing { known, unknown: true }
-    }
-
-    fn includes(&self, callee: Option<Function>) -> bool {
-        callee.map_or(self.unknown, |function| self.known.contains(function))
-    }
 }
 
 /// What each box holds at one point.

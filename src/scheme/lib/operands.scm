@@ -11,5 +11,5 @@
 
 ;; Checks that `start` and `end` bound a part of a sequence that has `size` elements.
 (define (require-range start end size)
-  (unless (and (%fixnum? start) (%fixnum? end) (<= 0 start end size))
+  (unless (and (%fixnum? start) (%fixnum? end) (%<= 0 start) (%<= start end) (%<= end size))
     (%fail "expected 0 <= start <= end <= length, but they are" (list start end size))))

@@ -22,13 +22,21 @@
     ((_ string-append . operands) (apply-to-list string-append %string-concatenate . operands))
     ((_ . call) (%apply . call))))
 
+;; To combine real numbers can neither fail nor be seen. So at anything else the work is dropped, and
+;; the call is made after all.
 (define-syntax apply-by-combining
   (syntax-rules ()
     ((_ combine . operands)
      (let ((items (cons-each . operands)))
-       (if (and (pair? items) (pair? (cdr items)) (list? items))
-           (combine-all combine (car items) (cadr items) (cddr items))
-           (%apply combine items))))))
+       (or (and (pair? items)
+                (real? (car items))
+                (let fold ((result (car items)) (rest (cdr items)) (steps 0))
+                  (if (pair? rest)
+                      (and (real? (car rest))
+                           (or (not (eq? steps 1000)) (begin (%seldom) (list? rest)))
+                           (fold (combine result (car rest)) (cdr rest) (%fixnum+ steps 1)))
+                      (and (null? rest) result))))
+           (begin (%seldom) (%apply combine items)))))))
 
 (define-syntax apply-to-list
   (syntax-rules ()
