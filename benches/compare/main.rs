@@ -15,6 +15,7 @@ mod live_heap;
 mod ocaml;
 mod process;
 mod program;
+mod r6rs;
 mod raw;
 mod records;
 mod rounds;
@@ -100,6 +101,8 @@ enum Section {
     Hashing,
     /// Records of R7RS and of R6RS beside Chez's
     Records,
+    /// R6RS's arithmetic, bytevectors and ports beside Chez's
+    R6rs,
     /// OCaml programs from `examples/ocaml` beside `ocamlopt`'s, and a rebuild
     Ocaml,
     /// The HTTP example under `wrk` beside Node, with idle connections, and under a long load
@@ -165,6 +168,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Records) {
         records::report(&systems, &mut rounds);
+    }
+    if options.wants(Section::R6rs) {
+        r6rs::report(&systems, &mut rounds)?;
     }
     if options.wants(Section::Raw) {
         raw::report(&systems, &mut rounds)?;

@@ -107,13 +107,16 @@
 ;;; Codecs and transcoders
 
 (define-record-type encoding
-  (make-encoding decoder encoder)
+  (make-encoding decoder encoder plain-limit)
   #f
   (decoder encoding-decoder)
-  (encoder encoding-encoder))
+  (encoder encoding-encoder)
+  (plain-limit encoding-plain-limit)) ; a byte below this is the character with that code
 
-(define (utf-16-encoding order) (make-encoding (utf-16-decoder order) (utf-16-encoder order)))
-(define (utf-32-encoding order) (make-encoding (utf-32-decoder order) (utf-32-encoder order)))
+(define latin-1-encoding (make-encoding decode-latin-1 encode-latin-1 256))
+(define utf-8-encoding (make-encoding decode-utf-8 encode-utf-8 128))
+(define (utf-16-encoding order) (make-encoding (utf-16-decoder order) (utf-16-encoder order) 0))
+(define (utf-32-encoding order) (make-encoding (utf-32-decoder order) (utf-32-encoder order) 0))
 
 (define-record-type codec
   (make-codec name encodings writes-mark?)
@@ -122,10 +125,8 @@
   (encodings codec-encodings) ; one for each order of bytes, of which the first is the default
   (writes-mark? codec-writes-mark?))
 
-(define the-latin-1-codec
-  (make-codec 'latin-1 (list (make-encoding decode-latin-1 encode-latin-1)) #f))
-
-(define the-utf-8-codec (make-codec 'utf-8 (list (make-encoding decode-utf-8 encode-utf-8)) #f))
+(define the-latin-1-codec (make-codec 'latin-1 (list latin-1-encoding) #f))
+(define the-utf-8-codec (make-codec 'utf-8 (list utf-8-encoding) #f))
 (define the-utf-16-codec (make-codec 'utf-16 (map utf-16-encoding '(big little)) #t))
 
 (define (latin-1-codec) the-latin-1-codec)
@@ -183,47 +184,57 @@
         (let-values (((char width) ((encoding-decoder (car rest)) bytes 0 end)))
           (if (eq? char #\xfeff) (values (car rest) width) (try (cdr rest)))))))
 
-;; Calls `(emit! char index)` on each character from `start` on. It gives the index at which it
-;; stopped, and the number of bad bytes there, which is zero unless `handling` is `raise`. If
-;; `last?`, no more bytes will come to complete a character.
-(define-inline (decode-each decode handling bytes start end last? emit!)
-  (let next ((index start))
-    (if (eq? index end)
-        (values end 0)
-        (let-values (((char width) (decode bytes index end)))
-          (cond (char (emit! char index)
-                      (next (+ index width)))
-                ((and (eq? width 0) (not last?)) (values index 0))
-                (else (let ((width (if (eq? width 0) (- end index) width)))
-                        (when (eq? handling 'replace) (emit! (replacement-character) index))
-                        (if (eq? handling 'raise)
-                            (values index width)
-                            (next (+ index width))))))))))
-
 ;; What a character stands for where all line endings are linefeeds: #f for the second of two.
-(define-inline (fold-line-ending char previous)
+(define-inline (fold-line-ending char follows-return?)
   (case char
-    ((#\newline #\x85) (and (not (eq? previous #\return)) #\newline))
+    ((#\newline #\x85) (and (not follows-return?) #\newline))
     ((#\return #\x2028) #\newline)
     (else char)))
 
-(define (decode-bytes decode style handling bytes start end)
+;; Decodes from `start` on. For each character, `(store! char index size)` is given the index of its
+;; bytes, and gives the next `size`, which begins at zero. If `last?`, no more bytes will come to
+;; complete a character. The result is that of `(finish stop bad-count size follows-return?)`, where
+;; `bad-count` counts the bad bytes at the index `stop`, and is zero unless `handling` is `raise`.
+(define-inline (decode-each encoding style handling bytes start end last? follows-return?
+                            store! finish)
+  (let ((decode (encoding-decoder encoding))
+        (plain-limit (encoding-plain-limit encoding))
+        (folds? (not (eq? style 'none))))
+    (let next ((index start) (size 0) (follows-return? follows-return?))
+      (define (accept char width)
+        (let ((meaning (if folds? (fold-line-ending char follows-return?) char)))
+          (next (fx+ index width)
+                (if meaning (store! meaning index size) size)
+                (and folds? (eq? char #\return)))))
+      (define (refuse width)
+        (case handling
+          ((replace) (accept (replacement-character) width))
+          ((ignore) (next (fx+ index width) size #f))
+          (else (finish index width size follows-return?))))
+      (cond ((eq? index end) (finish end 0 size follows-return?))
+            ((fx<? (bytevector-u8-ref bytes index) plain-limit)
+             (accept (integer->char (bytevector-u8-ref bytes index)) 1))
+            (else (let-values (((char width) (decode bytes index end)))
+                    (cond (char (accept char width))
+                          ((fxpositive? width) (refuse width))
+                          (last? (refuse (fx- end index)))
+                          (else (finish index 0 size follows-return?)))))))))
+
+(define (decode-bytes encoding style handling bytes start end)
   (require-range start end (bytevector-length bytes))
-  (let ((text (make-string (- end start))) (size 0) (previous #f))
-    (define (emit! char index)
-      (let ((meaning (if (eq? style 'none) char (fold-line-ending char previous))))
-        (set! previous char)
-        (when meaning
-          (string-set! text size meaning)
-          (set! size (+ size 1)))))
-    (let-values (((stop bad-count) (decode-each decode handling bytes start end #t emit!)))
-      (unless (eq? bad-count 0) (undecodable #f bytes stop bad-count)))
-    (if (eq? size (string-length text)) text (substring text 0 size))))
+  (let ((text (make-string (- end start))))
+    (decode-each encoding style handling bytes start end #t #f
+                 (lambda (char index size)
+                   (string-set! text size char)
+                   (fx+ size 1))
+                 (lambda (stop bad-count size follows-return?)
+                   (unless (eq? bad-count 0) (undecodable #f bytes stop bad-count))
+                   (if (eq? size (string-length text)) text (substring text 0 size))))))
 
 (define (decode-after-mark encodings style handling bytes)
   (let*-values (((end) (bytevector-length bytes))
                 ((encoding start) (encoding-by-mark encodings bytes end)))
-    (decode-bytes (encoding-decoder encoding) style handling bytes start end)))
+    (decode-bytes encoding style handling bytes start end)))
 
 (define (bytevector->string bytes transcoder)
   (decode-after-mark (codec-encodings (transcoder-codec transcoder))
@@ -232,12 +243,11 @@
                      bytes))
 
 (define (r6rs:utf8->string bytes #!optional (start 0) (end (bytevector-length bytes)))
-  (decode-bytes decode-utf-8 'none 'replace bytes start end))
+  (decode-bytes utf-8-encoding 'none 'replace bytes start end))
 
 (define (decode-in-order encoding-of bytes order mandatory?)
   (if mandatory?
-      (decode-bytes (encoding-decoder (encoding-of order)) 'none 'replace
-                    bytes 0 (bytevector-length bytes))
+      (decode-bytes (encoding-of order) 'none 'replace bytes 0 (bytevector-length bytes))
       (decode-after-mark (map encoding-of (list order 'big 'little)) 'none 'replace bytes)))
 
 (define (utf16->string bytes order #!optional (mandatory? #f))
@@ -303,4 +313,5 @@
   (raise-port-error 'decoding "cannot decode the bytes" port
                     (bytevector-copy bytes start (+ start count))))
 
-(define (unencodable port char) (raise-port-error 'encoding "cannot encode the character" port char))
+(define (unencodable port char)
+  (raise-port-error 'encoding "cannot encode the character" port char))

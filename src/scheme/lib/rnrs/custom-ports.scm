@@ -1,4 +1,4 @@
-;;; R6RS's custom ports, whose bytes or characters come from the program's procedures and go to them.
+;;; R6RS's custom ports, which read and write through the program's own procedures.
 
 ;; A port that reads if it has `fetch`, and writes if it has `deliver`: see waiting.scm.
 (define (make-controlled-port binary? fetch deliver flush close control)
@@ -7,7 +7,8 @@
                     (else (%join-ports (%open-fed-port binary?) (%open-drained-port binary?)))))
         (deliver-in-place (lambda (chunk) (give-back-read-ahead! control) (deliver chunk))))
     (set-controlled-port! control port)
-    (set-port-server! port (make-port-server fetch (and deliver deliver-in-place) flush close control))
+    (set-port-server! port
+                      (make-port-server fetch (and deliver deliver-in-place) flush close control))
     port))
 
 ;; A write goes where the program has read up to. Without positions, the two directions are apart.

@@ -53,6 +53,9 @@
 
 (define (hashtable-keys table) (list->vector (hash-table-keys table)))
 
+;; A weak table may lose an entry between two walks.
 (define (hashtable-entries table)
-  (let-values (((keys items) (hash-table-entries table)))
-    (values (list->vector keys) (list->vector items))))
+  (if (hash-table-weak? table)
+      (let-values (((keys items) (hash-table-entries table)))
+        (values (list->vector keys) (list->vector items)))
+      (values (hashtable-keys table) (list->vector (hash-table-values table)))))

@@ -1,5 +1,5 @@
-;;; (rnrs io ports), on the same ports as R7RS's. custom-ports.scm and transcoded-ports.scm have those
-;;; that Scheme code serves.
+;;; (rnrs io ports), on the same ports as R7RS's. custom-ports.scm and transcoded-ports.scm have
+;;; those that Scheme code serves.
 
 ;;; Files
 

@@ -1,7 +1,8 @@
 ;;; Textual ports over binary ones.
 ;;;
 ;;; The runtime keeps text as UTF-8. So an output port whose transcoder does just that is the binary
-;;; port itself, handed over. Any other is served: it decodes a buffer at a time, and encodes each write.
+;;; port itself, handed over. Any other is served: it decodes a buffer at a time, and encodes each
+;;; write.
 
 (define (transcoded-port port transcoder)
   (require-transcoder transcoder)
@@ -26,20 +27,24 @@
     new))
 
 (define-record-type transcoding
-  (new-transcoding port transcoder encoding bytes next previous text sources size)
+  (new-transcoding port transcoder encoding bytes next follows-return? text sources size)
   #f
-  (port transcoding-port)                                  ; the binary one
+  (port transcoding-port) ; the binary one
   (transcoder transcoding-transcoder)
-  (encoding transcoding-encoding set-transcoding-encoding!) ; #f while a byte-order mark may come
-  (bytes transcoding-bytes set-transcoding-bytes!)         ; the last that were taken from the port
-  (next transcoding-next set-transcoding-next!)            ; the first of those not yet decoded
-  (previous transcoding-previous set-transcoding-previous!) ; the last character decoded, or #f
-  (text transcoding-text set-transcoding-text!)            ; the UTF-8 of the last fetch
-  (sources transcoding-sources set-transcoding-sources!)   ; by index of that, the index of `bytes`
-  (size transcoding-size set-transcoding-size!))           ; how much of those two is in use
+  ;; This is #f for as long as a byte-order mark may come.
+  (encoding transcoding-encoding set-transcoding-encoding!)
+  ;; The last bytes that were taken from the port, and the first of them that is yet to be decoded.
+  (bytes transcoding-bytes set-transcoding-bytes!)
+  (next transcoding-next set-transcoding-next!)
+  (follows-return? transcoding-follows-return? set-transcoding-follows-return!)
+  ;; The UTF-8 of the last fetch; an array of u32 that has, where each character of that begins, its
+  ;; index in `bytes`; and how much of the two is in use.
+  (text transcoding-text set-transcoding-text!)
+  (sources transcoding-sources set-transcoding-sources!)
+  (size transcoding-size set-transcoding-size!))
 
 (define (make-transcoding port transcoder)
-  (new-transcoding port transcoder #f (bytevector) 0 #f (bytevector) (make-u32vector 0) 0))
+  (new-transcoding port transcoder #f (bytevector) 0 #f (bytevector) (bytevector) 0))
 
 (define (transcoding-encodings state)
   (codec-encodings (transcoder-codec (transcoding-transcoder state))))
@@ -64,7 +69,7 @@
 (define (undecoded-count state)
   (- (bytevector-length (transcoding-bytes state)) (transcoding-next state)))
 
-;; The next text, as UTF-8. Bad bytes are an error only once all the text before them has been given.
+;; The next text, as UTF-8. Bad bytes are an error only once the text before them has been given.
 (define (fetch-decoded! state control)
   (let fetch ((last? #f))
     (let* ((bad-count (decode-taken! state last?))
@@ -73,7 +78,7 @@
              (bytevector-copy (transcoding-text state) 0 (transcoding-size state)))
             ((< 0 bad-count)
              (set-transcoding-next! state (+ next bad-count))
-             (set-transcoding-previous! state #f)
+             (set-transcoding-follows-return! state #f)
              (undecodable (controlled-port control) (transcoding-bytes state) next bad-count))
             (last? (eof-object))
             (else (fetch (not (take-more-bytes! state))))))))
@@ -113,27 +118,28 @@
   (let ((room (* 3 (undecoded-count state))))
     (when (< (bytevector-length (transcoding-text state)) room)
       (set-transcoding-text! state (make-bytevector room))
-      (set-transcoding-sources! state (make-u32vector room)))))
+      (set-transcoding-sources! state (make-bytevector (* 4 room))))))
 
 (define (decode-into-text! state last?)
   (let ((transcoder (transcoding-transcoder state))
         (bytes (transcoding-bytes state))
         (text (transcoding-text state))
         (sources (transcoding-sources state)))
-    (define folds? (not (eq? (transcoder-eol-style transcoder) 'none)))
-    (define (emit! char index)
-      (let ((meaning (if folds? (fold-line-ending char (transcoding-previous state)) char))
-            (size (transcoding-size state)))
-        (when folds? (set-transcoding-previous! state char))
-        (when meaning
-          (u32vector-set! sources size index)
-          (set-transcoding-size! state (encode-utf-8 meaning text size)))))
-    (let-values (((stop bad-count)
-                  (decode-each (encoding-decoder (transcoding-encoding state))
-                               (transcoder-error-handling-mode transcoder)
-                               bytes (transcoding-next state) (bytevector-length bytes) last? emit!)))
-      (set-transcoding-next! state stop)
-      bad-count)))
+    (decode-each (transcoding-encoding state)
+                 (transcoder-eol-style transcoder)
+                 (transcoder-error-handling-mode transcoder)
+                 bytes (transcoding-next state) (bytevector-length bytes)
+                 last? (transcoding-follows-return? state)
+                 (lambda (char index size)
+                   (|%array-set![u32]| sources size (i64 index))
+                   (if (ascii? char)
+                       (encode-latin-1 char text size)
+                       (encode-utf-8 char text size)))
+                 (lambda (stop bad-count size follows-return?)
+                   (set-transcoding-next! state stop)
+                   (set-transcoding-size! state size)
+                   (set-transcoding-follows-return! state follows-return?)
+                   bad-count))))
 
 ;;; Output
 
@@ -153,13 +159,10 @@
 
 ;; Settles the order of bytes, and says whether what is written next begins the file.
 (define (begin-encoding! state)
-  (let ((port (transcoding-port state)) (is-first? (not (transcoding-encoding state))))
-    (when is-first? (set-transcoding-encoding! state (car (transcoding-encodings state))))
-    (if (and (codec-writes-mark? (transcoder-codec (transcoding-transcoder state)))
-             (or is-first? (%port-position port))
-             (port-has-port-position? port))
-        (eq? (port-position port) 0)
-        is-first?)))
+  (and (not (transcoding-encoding state))
+       (let ((port (transcoding-port state)))
+         (set-transcoding-encoding! state (car (transcoding-encodings state)))
+         (or (not (port-has-port-position? port)) (eq? (port-position port) 0)))))
 
 ;;; Positions
 ;;;
@@ -171,12 +174,12 @@
     (%fail "the position is not known until the text before a decoding error has been read" '()))
   (let* ((index (if (eq? read-ahead 0)
                     (transcoding-next state)
-                    (u32vector-ref (transcoding-sources state)
-                                   (- (transcoding-size state) read-ahead))))
+                    (bytevector-u32-native-ref (transcoding-sources state)
+                                               (* 4 (- (transcoding-size state) read-ahead)))))
          (position (- (port-position (transcoding-port state))
                       (- (bytevector-length (transcoding-bytes state)) index))))
     (cond ((< 0 read-ahead) position)
-          ((eq? (transcoding-previous state) #\return) (cons position 'return))
+          ((transcoding-follows-return? state) (cons position 'return))
           ((or (transcoding-encoding state) (eq? position 0)) position)
           (else (cons position 'mark)))))
 
@@ -185,5 +188,5 @@
     (set-port-position! (transcoding-port state) (if note (car position) position))
     (set-transcoding-bytes! state (bytevector))
     (set-transcoding-next! state 0)
-    (set-transcoding-previous! state (and (eq? note 'return) #\return))
+    (set-transcoding-follows-return! state (eq? note 'return))
     (when (or (eq? position 0) (eq? note 'mark)) (set-transcoding-encoding! state #f))))
