@@ -43,6 +43,7 @@ impl Instance {
     /// Flushes the ports, reports how a run ended, and gives the status to exit with.
     pub fn finish(&mut self, ending: Result<Value, Stop>, show_statistics: bool) -> i32 {
         let flushed = self.flush_ports();
+        self.ports.close_devices();
         // This stops any workers, and reports those that failed unheard.
         self.member = None;
         let mut status = self.final_status;

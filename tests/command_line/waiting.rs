@@ -47,6 +47,21 @@ fn input_that_never_lets_up_can_be_timed_out() {
     assert_eq!(shell("yes | program", program), "over\n");
 }
 
+/// Each would run past the limit on time if its start were looked at again whenever more of it came.
+#[test]
+fn long_items_arrive_in_pieces() {
+    let program = r#"
+        (run-fibers (lambda ()
+                      (say (string-length (read-line)))
+                      (say (string-length (read-string 20000000)))
+                      (say (string-length (read)))
+                      (say (length (read)))))"#;
+    let line = r#"many() { yes "$1" | head -n "$2" | tr -d '\n'; }
+                  { many x 20000000; echo; many λ 20000000
+                    echo '"'; many '\"' 20000000; echo '" ('; many '1 ' 4000000; echo ')'; } | program"#;
+    assert_eq!(shell(line, program), "20000000\n20000000\n20000001\n4000000\n");
+}
+
 #[test]
 fn a_server_hears_of_a_failure_while_it_runs() {
     let program =
@@ -102,7 +117,8 @@ fn a_unix_socket_has_its_file_while_it_listens() {
         (close-port listener)
         (say (file-exists? "λ.socket"))
         (say (failure (lambda () (unix-connect "p.scm"))))
-        (say (failure (lambda () (unix-listen (make-string 200 #\x)))))"#;
+        (say (failure (lambda () (unix-listen (make-string 200 #\x)))))
+        (unix-listen "left open")"#;
     let expected = "λ.socket #f\nEADDRINUSE\n(3 2 1)\n#f\nECONNREFUSED\nENAMETOOLONG\np.scm\n";
     assert_eq!(shell("program; ls", program), expected);
 }

@@ -14,6 +14,7 @@ use super::output::Output;
 use super::pace::Pace;
 use super::port::{BUFFER_BYTES, Content, SPARE_BYTES, Status};
 use super::streams::{Direction, Stream};
+use super::watcher::Watcher;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::abi::window::{Access, Window};
@@ -217,6 +218,7 @@ pub(crate) struct Source<'a> {
     pub(super) input: &'a mut Input,
     /// The port to flush before waiting, so that a prompt is seen.
     pub(super) prompt: Option<&'a mut Output>,
+    watcher: Option<&'a mut Watcher>,
     pub(crate) heap: &'a mut Heap,
     /// How much this operation has read from a file, all of which it may have to hold.
     fetched_bytes: usize,
@@ -227,9 +229,10 @@ impl<'a> Source<'a> {
     pub(super) fn new(
         input: &'a mut Input,
         prompt: Option<&'a mut Output>,
+        watcher: Option<&'a mut Watcher>,
         heap: &'a mut Heap,
     ) -> Self {
-        Source { input, prompt, heap, fetched_bytes: 0 }
+        Source { input, prompt, watcher, heap, fetched_bytes: 0 }
     }
 
     /// The bytes that can be had without asking the system.
@@ -240,7 +243,13 @@ impl<'a> Source<'a> {
 
     /// Reads from the file once. A signal, or a descriptor that would block, makes that give nothing.
     pub(super) fn fetch(&mut self) -> Outcome<()> {
-        match self.input.read_more() {
+        let fetched = self.input.read_more();
+        if let (Ok(_), Some(watcher), Some(descriptor)) =
+            (&fetched, &mut self.watcher, self.input.descriptor())
+        {
+            watcher.note_read(descriptor);
+        }
+        match fetched {
             Ok(0) => self.input.is_at_end = true,
             Ok(count) => self.note_arrival(count)?,
             Err(_) if self.heap.registers().interrupt.load(Ordering::Relaxed) => {

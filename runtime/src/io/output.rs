@@ -165,10 +165,15 @@ impl Output {
         self.buffer.is_window_open() && self.buffer.append_if_ascii(text)
     }
 
-    /// Follows a change of the buffer's capacity or of the port's status.
+    /// Follows a change of the buffer's capacity, of the port's status or of its backlog.
+    ///
+    /// While the window is open, no write leaves the program anything to see to.
     #[inline(always)]
     fn update_window(&mut self) {
-        let only_buffers = self.status.is_open && self.flushing == Flushing::OnRequest;
+        let only_buffers = self.status.is_open
+            && self.flushing == Flushing::OnRequest
+            && !self.has_backlog
+            && !matches!(self.destination, Destination::Program);
         let (content, end) = (self.status.content, self.buffer.capacity());
         self.window().allow(Access::WriteText, only_buffers && content != Content::Bytes, end);
         self.window().allow(Access::WriteBytes, only_buffers && content != Content::Text, end);
@@ -275,6 +280,7 @@ impl Output {
     pub(super) fn offer(&mut self) -> io::Result<()> {
         let Some(descriptor) = self.descriptor() else { return Ok(()) };
         self.has_backlog = true;
+        self.update_window();
         while self.has_unsent() {
             let can_block = !matches!(self.destination, Destination::Device(_))
                 && *self.pace.get_or_insert_with(|| Pace::of(descriptor)) == Pace::Blocking;
@@ -298,6 +304,7 @@ impl Output {
             self.buffer.clear();
             self.sent.store(0, Relaxed);
         });
+        self.update_window();
     }
 
     /// Frees a large buffer that is empty, and says whether it did. So a connection that is idle

@@ -311,7 +311,7 @@ impl Ports {
             _ => input.status.partner.map(|index| index as usize),
         };
         let prompt = flushed_first.map(|index| &mut *self.outputs.entries[index]);
-        Ok(Source::new(input, prompt, heap))
+        Ok(Source::new(input, prompt, self.watcher.as_deref_mut(), heap))
     }
 
     /// Writes to a port, which must be open and carry the `wanted` content.
@@ -399,6 +399,16 @@ impl Ports {
             let mut input = Input::default();
             input.status = status;
             self.add_input(input, heap)
+        }
+    }
+
+    /// Closes the input ports of devices, as the process is about to end. That removes the files of
+    /// Unix sockets.
+    pub(crate) fn close_devices(&mut self) {
+        for input in &mut self.inputs.entries {
+            if matches!(input.origin, Origin::Device(_)) {
+                input.close();
+            }
         }
     }
 

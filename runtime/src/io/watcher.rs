@@ -65,6 +65,16 @@ impl Watcher {
         Ok(())
     }
 
+    /// Answers the request to read a descriptor, if there is one. What it was waiting for has been
+    /// fetched by another reader, so the system would not tell.
+    pub(super) fn note_read(&mut self, descriptor: RawFd) {
+        if let Some(wanted) = self.wanted.get_mut(descriptor as usize)
+            && std::mem::take(&mut wanted.to_read)
+        {
+            self.answered.push(Request { descriptor, direction: Direction::Read });
+        }
+    }
+
     fn arm(&self, descriptor: RawFd, wanted: Wanted) -> io::Result<()> {
         let interest = match wanted {
             Wanted { to_write: false, .. } => Interest::READABLE,

@@ -47,14 +47,20 @@
 (define-inline (eof-object) (%eof))
 (define-inline (eof-object? object) (%eof-object? object))
 
-;; Each of these returns when the port's buffer holds all that a read will take.
-(define (await-bytes count port)
-  (unless (%prefetch-bytes count port) (port-attendant port 'read) (await-bytes count port)))
+;; Each `await-` returns when the port's buffer holds all that a read will take.
+(define-inline (await-bytes count port)
+  (unless (%prefetch-bytes count port) (%seldom) (attend-to-bytes count port)))
 
-(define (await-characters count port)
-  (unless (%prefetch-characters count port)
-    (port-attendant port 'read)
-    (await-characters count port)))
+(define (attend-to-bytes count port)
+  (port-attendant port 'read)
+  (await-bytes count port))
+
+(define-inline (await-characters count port)
+  (unless (%prefetch-characters count port) (%seldom) (attend-to-characters count port)))
+
+(define (attend-to-characters count port)
+  (port-attendant port 'read)
+  (await-characters count port))
 
 (define (await-line port)
   (unless (%prefetch-line port) (port-attendant port 'read) (await-line port)))
@@ -111,8 +117,12 @@
 ;;; Output
 
 ;; Returns when the port has no backlog.
-(define (await-output port)
-  (unless (%settle-output port) (port-attendant port 'write) (await-output port)))
+(define-inline (await-output port)
+  (unless (%settle-output port) (%seldom) (attend-to-backlog port)))
+
+(define (attend-to-backlog port)
+  (port-attendant port 'write)
+  (await-output port))
 
 (define-inline (end-write port) (when port-attendant (await-output port)))
 

@@ -30,7 +30,9 @@
   (when (and (output-port? port) (not (%output-abandoned? port)))
     (do () ((%prepare-to-close port))
       (wait-for-descriptor descriptor #t)))
-  (when descriptor-parker (rouse-watchers! descriptor (output-port? port)))
+  (when descriptor-parker
+    (when (input-port? port) (rouse-watchers! descriptor #f))
+    (when (output-port? port) (rouse-watchers! descriptor #t)))
   (%close-port port))
 
 ;; At least one byte, and all the others that can be had without waiting.

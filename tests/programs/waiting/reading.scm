@@ -42,6 +42,16 @@
       (let* ((line (read-line in)) (rest (read-string 10 in)))
         (show line rest (eof-object? (read-char in))))))
 
+   ;; What one reader has fetched and not taken is there for another that was waiting already.
+   (with-connection
+    (lambda (client-in client-out in out)
+      (let ((reader (spawn (lambda () (read-line in)))))
+        (yield)
+        (send "first\nsecond\n" client-out)
+        (let ((line (read-line in)))
+          (show (or (equal? line "first") (equal? line "second")) (string=? line (join reader))))
+        (close-port client-out))))
+
    ;; Closing a port wakes the fibre that waits for it.
    (with-connection
     (lambda (client-in client-out in out)
