@@ -128,7 +128,7 @@ impl Files {
     /// Sentences that say where `find_library` looks.
     pub fn places_for_library(&self, stem: &str) -> [String; 2] {
         let usual = places_tried(&self.directories, &format!("{stem}.sld"));
-        [usual, "a library of R6RS may also end in `.pronk.sls`, `.sls` or `.ss`".into()]
+        [usual, "a library's file may also end in `.pronk.sls`, `.sls`, `.ss` or `.scm`".into()]
     }
 
     /// Adds the file that an `include` in `includer` names. The error may have no place.

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use pronk_runtime::os_text;
+use pronk_runtime::reader::{Datum, Datums, Reader};
 
 use crate::source::Sources;
 
@@ -11,9 +12,11 @@ pub fn directory_of(file: &Path) -> PathBuf {
     file.parent().map(Path::to_owned).unwrap_or_default()
 }
 
-/// The extensions of a library's file, best first. Programs too end in `.ss`, so that is looked for
-/// only when no directory has a file with one of the others.
-const LIBRARY_EXTENSIONS: [&[&str]; 2] = [&["pronk.sls", "sld", "sls"], &["pronk.ss", "ss"]];
+/// The extensions of a library's file, best first.
+const LIBRARY_EXTENSIONS: [&str; 3] = ["pronk.sls", "sld", "sls"];
+
+/// Those that programs and included files have too.
+const GENERAL_EXTENSIONS: [&str; 3] = ["pronk.ss", "ss", "scm"];
 
 /// The first of some files in the first directory that has any of them.
 pub fn first_file<'a>(
@@ -32,19 +35,41 @@ pub fn first_file<'a>(
     None
 }
 
-/// The file of a library, given its possible paths without their extensions.
+/// The file of a library, given its possible paths without their extensions. One with a general
+/// extension counts only if no directory has another, and if it begins as a library does.
 pub fn library_file(
     sources: &mut Sources,
     directories: &[PathBuf],
     stems: &[String],
 ) -> Option<PathBuf> {
-    LIBRARY_EXTENSIONS.into_iter().find_map(|extensions| {
-        let mut names = Vec::new();
-        for extension in extensions {
-            names.extend(stems.iter().map(|stem| format!("{stem}.{extension}")));
+    let names = |extensions: [&str; 3]| -> Vec<String> {
+        let with = |extension| stems.iter().map(move |stem| format!("{stem}.{extension}"));
+        extensions.into_iter().flat_map(with).collect()
+    };
+    if let Some(path) = first_file(sources, directories, &names(LIBRARY_EXTENSIONS)) {
+        return Some(path);
+    }
+    let general_names = names(GENERAL_EXTENSIONS);
+    for directory in directories {
+        for name in &general_names {
+            let candidate = directory.join(os_text::encode(name));
+            if sources.is_file(&candidate) && may_be_library(sources, &candidate) {
+                return Some(candidate);
+            }
         }
-        first_file(sources, directories, &names)
-    })
+    }
+    None
+}
+
+/// Whether a file begins with a library, or has a fault there that its importer should hear of.
+fn may_be_library(sources: &mut Sources, path: &Path) -> bool {
+    let Ok(file) = sources.load(path) else { return true };
+    let mut datums = Datums::default();
+    let Ok(form) = Reader::new(&sources.file(file).text, 0, false).read(&mut datums) else {
+        return true;
+    };
+    let Some(Datum::List(&[head, ..], _)) = form.map(|form| datums.get(form)) else { return false };
+    matches!(datums.get(head), Datum::Symbol("library" | "define-library"))
 }
 
 /// A sentence that lists the places where a file would be.

@@ -23,16 +23,18 @@
         (srfi :999 let*-twice)
         (rename (srfi 999) (twice again))
         (stack flavour)
-        (stack old))
+        (stack old)
+        (stack plain))
 
 (define (show . objects) (write objects) (newline))
 
 (show (c:count!) c:first c:start once)
 (show (receive all (values (iota 2)) all))
 (show (twice 2) (again 3))
-(show flavour age)
+(show flavour age style)
 (show (cond-expand ((library (srfi :999)) 'found) (else 'missing))
-      (cond-expand ((library (srfi :998)) 'found) (else 'missing)))
+      (cond-expand ((library (srfi :998)) 'found) (else 'missing))
+      (cond-expand ((library (base)) 'found) (else 'missing)))
 
 ;; The word is no keyword.
 (define (library . books) (length books))

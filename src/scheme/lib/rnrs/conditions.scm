@@ -85,10 +85,14 @@
 
 ;;; A condition as an error object
 
-;; The parts that the message of a report stands for.
-(define (worded-part? part)
-  (memq (record-type-id (dynamic-record-type part))
-        '(&who &message &irritants &error &violation &assertion &serious)))
+;; The parts that the message of a report does not stand for.
+(define (unworded-parts parts)
+  (let ((worded (map (lambda (id) (part-with-id id parts)) '(&who &message &irritants))))
+    (remove (lambda (part)
+              (or (memq part worded)
+                  (memq (record-type-id (dynamic-record-type part))
+                        '(&serious &error &violation &assertion))))
+            parts)))
 
 ;; A part as a list of the name of its type and its fields.
 (define (part->list part)
@@ -102,7 +106,7 @@
   (let* ((message (field-of '&message #f))
          (irritants (field-of '&irritants '()))
          (others (cond ((not for-report?) '())
-                       (message (remove worded-part? parts))
+                       (message (unworded-parts parts))
                        (else parts))))
     (make-plain-error (cond ((part-with-id '&i/o-filename parts) 'file)
                             ((or (part-with-id '&i/o-read parts) (part-with-id '&lexical parts)) 'read)

@@ -99,6 +99,8 @@
                      (type (new-type-descriptor name parent uid sealed? opaque? fields
                                                 make read write))
                      (size (record-type-size type)))
+             ;; A copy of one of its own records counts as an heir's.
+             (set-record-type-has-heirs! type per-run?)
              (set-type-of-shape! (%record-shape (make (make-list size #f)))
                                  (if per-run? (lambda (record) (read size record)) type))
              (remembered-by-uid type)))

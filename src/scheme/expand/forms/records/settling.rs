@@ -64,6 +64,11 @@ impl Expander {
         let has_descriptors = is_inspected || extensions.any(|each| each.has_unknown_heirs);
 
         for definition in &definitions {
+            // A record that comes from a worker has a copy of its token, if that is a descriptor.
+            if has_descriptors && definition.token.is_some() {
+                let extension = self.unit.records.extensions.entry(definition.record_type);
+                extension.or_default().has_unknown_heirs = true;
+            }
             let form = self.syntax.add_symbol("define-record-type", definition.span.into());
             self.rebuild_procedures(definition, form)?;
             if has_descriptors {

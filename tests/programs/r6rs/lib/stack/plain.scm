@@ -1,0 +1,1 @@
+(library (stack plain) (export style) (import (rnrs base)) (define style 'plain))
