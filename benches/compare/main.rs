@@ -53,7 +53,7 @@ struct Options {
     runs: NonZeroUsize,
 
     /// Systems to compare with. Chez is always one, because it is the unit of every ratio
-    #[arg(long, value_delimiter = ',', default_value = "chez,gambit,chicken,guile")]
+    #[arg(long, value_delimiter = ',', default_value = "chez,chez-unchecked,gambit,chicken,guile")]
     peers: Vec<Peer>,
 
     /// The Chez Scheme to run [default: chezscheme]

@@ -32,6 +32,18 @@ pub(super) enum Origin {
     Program,
 }
 
+/// What a read does with bytes that are not UTF-8.
+#[derive(Clone, Copy, Default)]
+pub(super) enum BadBytes {
+    #[default]
+    Fail,
+    /// They become U+FFFD, in the buffer.
+    Replace,
+    /// The same, and the last to be replaced were `surplus` bytes shorter than it. It is the next
+    /// character for as long as the buffer has `untaken_count` bytes left.
+    Replaced { untaken_count: usize, surplus: usize },
+}
+
 #[derive(Default)]
 pub(crate) struct Input {
     /// Its position is how much of the buffer has been taken.
@@ -45,6 +57,7 @@ pub(crate) struct Input {
     awaits_line_feed: bool,
     /// Whether `read` has met `#!fold-case`.
     folds_case: bool,
+    pub(super) bad_bytes: BadBytes,
     pub(super) origin: Origin,
     /// What messages call the origin.
     pub(super) name: String,
@@ -125,6 +138,7 @@ impl Input {
             is_at_end,
             awaits_line_feed,
             folds_case,
+            bad_bytes,
             origin,
             name,
             pace,
@@ -136,6 +150,7 @@ impl Input {
         (*is_at_end, *awaits_line_feed, *folds_case) = (false, false, false);
         buffer.clear();
         if !matches!(origin, Origin::Memory) || buffer.capacity() > SPARE_BYTES {
+            *bad_bytes = BadBytes::Fail;
             (*buffer, *origin, *name, *pace, *has_had_turn, *scan) = Default::default();
         }
     }
@@ -158,7 +173,29 @@ impl Input {
         taken
     }
 
-    pub(super) fn untaken_count(&self) -> usize {
+    /// Puts U+FFFD in the place of the next bytes, of which there are at most three.
+    fn replace_next(&mut self, length: usize) {
+        const REPLACEMENT: &[u8] = "\u{fffd}".as_bytes();
+        let start = self.window.position;
+        self.buffer.splice(start..start + length, REPLACEMENT.iter().copied());
+        let (untaken_count, surplus) = (self.untaken_count(), REPLACEMENT.len() - length);
+        (self.bad_bytes, self.scan) = (BadBytes::Replaced { untaken_count, surplus }, None);
+        self.update_window();
+    }
+
+    /// How many bytes of the origin have been fetched and not taken.
+    pub(super) fn read_ahead_count(&self) -> usize {
+        match self.bad_bytes {
+            BadBytes::Replaced { untaken_count, surplus }
+                if untaken_count == self.untaken_count() =>
+            {
+                untaken_count - surplus
+            }
+            _ => self.untaken_count(),
+        }
+    }
+
+    fn untaken_count(&self) -> usize {
         self.buffer.len() - self.window.position
     }
 
@@ -171,7 +208,7 @@ impl Input {
     /// Gives what has not been taken back to the file, if that can move, so that a write comes next.
     #[cold]
     pub(super) fn give_back(&mut self) {
-        let count = self.untaken_count() as i64;
+        let count = self.read_ahead_count() as i64;
         if let Origin::File(file) = &mut self.origin
             && (count == 0 || file.seek_relative(-count).is_ok())
         {
@@ -192,6 +229,9 @@ impl Input {
     /// Adds to what has not been taken, with one read, and says how much that gave.
     fn read_more(&mut self) -> io::Result<usize> {
         self.compact();
+        if let BadBytes::Replaced { .. } = self.bad_bytes {
+            self.bad_bytes = BadBytes::Replace;
+        }
         let count = match &mut self.origin {
             Origin::Memory | Origin::Program => Ok(0),
             // This sees whatever the host has buffered and not used.
@@ -271,6 +311,16 @@ impl<'a> Source<'a> {
             self.finish_line_ending();
         }
         Ok(())
+    }
+
+    /// Has bytes that are not UTF-8 read as U+FFFD, and says whether the port is of a file. In memory,
+    /// each replacement would move all the rest.
+    pub(crate) fn replace_bad_bytes(&mut self) -> bool {
+        let is_file = matches!(self.input.origin, Origin::File(_));
+        if is_file && let BadBytes::Fail = self.input.bad_bytes {
+            self.input.bad_bytes = BadBytes::Replace;
+        }
+        is_file
     }
 
     /// Forgets all that has been fetched and not taken.
@@ -357,20 +407,25 @@ impl<'a> Source<'a> {
         loop {
             match decode_first(self.buffered()) {
                 Decoded::Character(character) => return Ok(Some(character)),
-                Decoded::Invalid(length) => return Err(self.drop_invalid(length)),
+                Decoded::Invalid(length) => self.meet_invalid(length)?,
                 Decoded::TooShort if self.refill()? => {}
                 Decoded::TooShort if self.buffered().is_empty() => return Ok(None),
-                Decoded::TooShort => return Err(self.drop_invalid(self.buffered().len())),
+                Decoded::TooShort => self.meet_invalid(self.buffered().len())?,
             }
         }
     }
 
-    /// Bytes that are not UTF-8 are dropped, so that a program that handles the error can go on.
+    /// Bytes that are not UTF-8 are replaced, or else dropped, so that a program that handles the
+    /// error can go on.
     #[cold]
-    fn drop_invalid(&mut self, length: usize) -> Failure {
+    fn meet_invalid(&mut self, length: usize) -> Outcome<()> {
+        if !matches!(self.input.bad_bytes, BadBytes::Fail) {
+            self.input.replace_next(length);
+            return Ok(());
+        }
         let reason = format!("the byte {:#04x} does not begin valid UTF-8", self.buffered()[0]);
         self.consume(length);
-        files::file_error("read", &self.input.name, &reason)
+        Err(files::file_error("read", &self.input.name, &reason))
     }
 
     /// Up to `limit` characters, ending before any ASCII character that `stops`.

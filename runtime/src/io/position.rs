@@ -53,7 +53,7 @@ impl Input {
     fn position(&self) -> Option<u64> {
         match &self.origin {
             Origin::Memory => Some(self.window.position as u64),
-            Origin::File(file) => position_in(file)?.checked_sub(self.untaken_count() as u64),
+            Origin::File(file) => position_in(file)?.checked_sub(self.read_ahead_count() as u64),
             _ => None,
         }
     }

@@ -36,6 +36,9 @@ natives! {
     "port-position"(port: PORT) => get_position: FIXNUM | FALSE, Writes, core;
     /// Flushes a port and moves it, and says whether it has that position.
     "set-port-position!"(port: PORT, position: FIXNUM) => set_position: BOOLEAN, Writes, core;
+    /// Has a port that reads a file take bytes that are not UTF-8 for U+FFFD. For any other input
+    /// port it gives `#f`, and does nothing.
+    "replace-bad-bytes!"(port: PORT) => replace_bad_bytes: BOOLEAN, Writes, core;
     /// Empties a port that gathers text or bytes.
     "clear-output!"(port: PORT) => clear_output: UNSPECIFIED, Writes;
     /// A new port that goes on where `port` is, which is left closed. It is for bytes if `binary` is
@@ -170,6 +173,10 @@ fn get_position(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
 
 fn set_position(instance: &mut Instance, [operand, position]: [Value; 2]) -> Outcome {
     instance.ports.set_position(port(operand)?, length(position)? as u64).map(Value::boolean)
+}
+
+fn replace_bad_bytes(Instance { ports, heap, .. }: &mut Instance, [port]: [Value; 1]) -> Outcome {
+    Ok(Value::boolean(ports.source(port, Content::Either, heap)?.replace_bad_bytes()))
 }
 
 fn clear_output(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {

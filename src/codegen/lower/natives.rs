@@ -35,6 +35,8 @@ fn usual_case(native: NativeId) -> Option<UsualCase> {
         "peek-char" => peek_ascii,
         "read-char" => read_ascii,
         "write-char" => write_ascii,
+        "prefetch-characters" => has_one_ascii,
+        "prefetch-bytes" => has_one_byte,
         "peek-u8" => peek_byte,
         "read-u8" => read_byte,
         "write-u8" => write_byte,
@@ -216,6 +218,23 @@ fn write_ascii(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> V
     let code = emitter.builder.ins().ushr_imm_u(character, i64::from(tag::PAYLOAD_SHIFT));
     place.put(emitter, code);
     emitter.immediate(Word::UNSPECIFIED)
+}
+
+fn require_count_of_one(emitter: &mut Emitter<'_>, count: Value, other: Block) {
+    let is_one = emitter.compare(IntCC::Equal, count, Word::fixnum(1).bits());
+    emitter.require(is_one, other);
+}
+
+fn has_one_ascii(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
+    require_count_of_one(emitter, operands[0], other);
+    Place::of(emitter, operands[1], Access::ReadText, other).character(emitter, other);
+    emitter.immediate(Word::TRUE)
+}
+
+fn has_one_byte(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
+    require_count_of_one(emitter, operands[0], other);
+    Place::of(emitter, operands[1], Access::ReadBytes, other);
+    emitter.immediate(Word::TRUE)
 }
 
 fn peek_byte(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {

@@ -72,6 +72,21 @@
               (begin (close-port port) (bytevector-length (contents)))))))
  (list (latin-1-codec) (utf-8-codec) (utf-16-codec)))
 
+;; A file in UTF-8 may begin with a mark, and have bad bytes anywhere, even across two buffers.
+(call-with-port (open-file-output-port name (file-options no-fail))
+  (lambda (port)
+    (put-bytevector port #vu8(239 187 191 97 233 98 13 10))
+    (put-bytevector port (make-bytevector 32759 32))
+    (put-bytevector port #vu8(226 130 40 255 41 226))))
+(define (codes text) (map char->integer (remv #\space (string->list text))))
+(show (codes (call-with-input-file name get-string-all)))
+(let* ((port (open-file-input-port name (file-options) 'block (native-transcoder)))
+       (first (get-char port))
+       (peeked (lookahead-char port))
+       (second (port-position port)))
+  (steps first (char->integer peeked) (codes (get-line port))
+         (begin (set-port-position! port second) (codes (get-string-n port 2)))))
+
 (delete-file name)
 (with-output-to-file name (lambda () (write '(#vu8(1) #\nul #\esc \x31;a a\x20;b + -> "s"))))
 (show (call-with-input-file name get-string-all) (with-input-from-file name read))

@@ -137,7 +137,7 @@
   (syntax-rules ()
     ((_ name) (%symbol-among name (lf cr crlf nel crnel ls none)))))
 
-(define (native-eol-style) 'lf)
+(define (native-eol-style) 'none)
 
 (define (line-ending-of-style style)
   (case style
@@ -170,7 +170,7 @@
 (define (require-transcoder object)
   (unless (transcoder? object) (wrong-operand "expected a transcoder, got" object)))
 
-(define the-native-transcoder (new-transcoder the-utf-8-codec 'lf 'replace))
+(define the-native-transcoder (new-transcoder the-utf-8-codec 'none 'replace))
 (define (native-transcoder) the-native-transcoder)
 
 ;;; Decoding

@@ -48,6 +48,23 @@
 (define (open-file-input/output-port name #!optional options (mode 'block) (transcoder #f))
   (open-file-with-options name #t options mode transcoder))
 
+;;; The files of (rnrs io simple), which are read and written as by the native transcoder
+
+(define (skip-byte-order-mark! port) (when (eqv? (peek-char port) #\xfeff) (read-char port)))
+
+(define (r6rs:open-input-file name)
+  (let ((port (open-input-file name)))
+    (%replace-bad-bytes! port)
+    (when (%port-position port) (skip-byte-order-mark! port))
+    port))
+
+(define (r6rs:call-with-input-file name procedure)
+  (call-with-port (r6rs:open-input-file name) procedure))
+
+(define (r6rs:with-input-from-file name thunk)
+  (r6rs:call-with-input-file name
+                             (lambda (port) (parameterize ((current-input-port port)) (thunk)))))
+
 ;; R7RS's would empty a file that exists.
 (define (r6rs:open-output-file name)
   (srfi-170:open-file name textual-output (+ open/create open/exclusive)))

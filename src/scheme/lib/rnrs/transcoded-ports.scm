@@ -1,24 +1,33 @@
 ;;; Textual ports over binary ones.
 ;;;
-;;; The runtime keeps text as UTF-8. So an output port whose transcoder does just that is the binary
-;;; port itself, handed over. Any other is served: it decodes a buffer at a time, and encodes each
-;;; write.
+;;; The runtime keeps text as UTF-8. So where that is all that a transcoder asks for, the textual
+;;; port is the binary one itself, handed over. Any other is served: it decodes a buffer at a time, and
+;;; encodes each write.
 
 (define (transcoded-port port transcoder)
   (require-transcoder transcoder)
   ;; Moving no bytes checks that the port is open and takes bytes, as that of a socket does too.
   (if (input-port? port) (read-bytevector 0 port) (write-bytevector (bytevector) port))
-  (if (and (not (input-port? port)) (not (port-server port)) (writes-plain-utf-8? transcoder))
-      (let ((text-port (%hand-over-port port #f)))
-        (note-port-server! text-port
-                           (make-port-server #f #f values values
-                                             (make-port-control text-port transcoder #f #f #f)))
+  (if (prepare-to-hand-over! port transcoder)
+      (let* ((text-port (%hand-over-port port #f))
+             (control (make-port-control text-port transcoder #f #f #f)))
+        (note-port-server! text-port (make-port-server #f #f values values control))
+        (when (input-port? text-port) (skip-byte-order-mark! text-port))
         text-port)
       (serve-transcoding (make-transcoding (hand-over-with-server port) transcoder))))
 
-(define (writes-plain-utf-8? transcoder)
+;; Says whether the runtime can do the work of the transcoder. It can read only a file that has
+;; positions, since to look for a byte-order mark in any other might wait.
+(define (prepare-to-hand-over! port transcoder)
   (and (eq? (transcoder-codec transcoder) (utf-8-codec))
-       (memq (transcoder-eol-style transcoder) '(lf none))))
+       (not (port-server port))
+       (if (input-port? port)
+           (and (not (output-port? port))
+                (eq? (transcoder-eol-style transcoder) 'none)
+                (eq? (transcoder-error-handling-mode transcoder) 'replace)
+                (%port-position port)
+                (%replace-bad-bytes! port))
+           (memq (transcoder-eol-style transcoder) '(lf none)))))
 
 (define (hand-over-with-server port)
   (let ((server (port-server port)) (control (control-of port)) (new (%hand-over-port port #t)))
