@@ -243,3 +243,43 @@ fn the_cps_builder_makes_raw_fields_arrays_and_closures_of_raw_variables() {
         assert_eq!(instance.heap().fields(&record).unwrap(), expected);
     }
 }
+
+#[test]
+fn dropping_an_instance_stops_its_workers() {
+    let program = parse(
+        "fun @main() {
+           begun = make-worker-channel(#f)
+           work = closure @work
+           spawn-workers(work, 2)
+           worker-wait(begun, #f)
+           worker-channel-take!(begun, #f)
+           worker-wait(begun, #f)
+           return worker-channel-close!(begun)
+         }
+         fun @work(index) {
+           worker-channel-offer!(begun, index)
+           if eq?(index, 0) then spin else sleep
+         spin:
+           jump spin
+         sleep:
+           return worker-wait(make-worker-channel(#f), #f)
+         }",
+    );
+    let worker_count = || {
+        let threads = std::fs::read_dir("/proc/self/task").unwrap();
+        let names = threads.map(|thread| std::fs::read(thread.unwrap().path().join("comm")));
+        names.flatten().filter(|name| name == b"pronk worker\n").count()
+    };
+    for interpret in [false, true] {
+        let options = Options::new().interpret(interpret).interruptible(true);
+        let mut instance = Instance::new(&program, &options).unwrap();
+        instance.run().unwrap();
+        assert_eq!(worker_count(), 2);
+        drop(instance);
+        let stopped = (0..6000).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            worker_count() == 0
+        });
+        assert!(stopped, "the workers are still running after a minute");
+    }
+}

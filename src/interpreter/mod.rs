@@ -58,17 +58,19 @@ pub(crate) struct Interpreter {
 }
 
 /// The code of a module. Each instance runs it in an interpreter of its own.
-struct Interpreted(Arc<Text>);
+struct Interpreted {
+    text: Arc<Text>,
+}
 
 // SAFETY: a text never changes.
 unsafe impl pronk_runtime::Code for Interpreted {
     fn start(&self) -> *const u8 {
-        self.0.code.start()
+        self.text.code.start()
     }
 
     unsafe fn serve(&self, instance: &mut Instance) {
         let interpreter = Interpreter::default();
-        interpreter.units.add_first(self.0.clone());
+        interpreter.units.add_first(self.text.clone());
         interpreter.runtime_code.install(instance);
         interpreter.serve(instance);
     }
@@ -87,7 +89,7 @@ impl Interpreter {
         self.units.add_first(text.clone());
         self.serve(instance);
         // SAFETY: the text is what the image describes, and this interpreter now has it.
-        unsafe { instance.load(Module::new(Arc::new(Interpreted(text)), image, natives)) }
+        unsafe { instance.load(Module::new(Arc::new(Interpreted { text }), image, natives)) }
     }
 
     /// Makes this what calls all the closures of an instance.

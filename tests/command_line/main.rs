@@ -13,6 +13,7 @@ mod streams;
 #[path = "../support/mod.rs"]
 mod support;
 mod waiting;
+mod workers;
 
 /// Runs a line of shell in a new folder that holds one file, and gives all that it printed.
 fn printed_with(line: &str, name: &str, contents: impl AsRef<[u8]>) -> String {

@@ -105,8 +105,13 @@ struct Request {
     arguments: Vec<OsString>,
     connections: [Connection; 3],
     directory: Option<PathBuf>,
-    /// Each is set, or if it has no value, removed.
-    variables: Vec<(OsString, Option<OsString>)>,
+    variables: Vec<Variable>,
+}
+
+/// A variable of the child's environment, which is removed if it has no value.
+struct Variable {
+    name: OsString,
+    value: Option<OsString>,
 }
 
 /// A child that has been started, and this process's end of the pipe for each stream that has one.
@@ -185,7 +190,7 @@ impl Request {
         if let Some(directory) = &self.directory {
             command.current_dir(directory);
         }
-        for (name, value) in &self.variables {
+        for Variable { name, value } in &self.variables {
             match value {
                 Some(value) => command.env(name, value),
                 None => command.env_remove(name),
@@ -205,12 +210,12 @@ impl Request {
     }
 }
 
-fn variable(entry: Value) -> Outcome<(OsString, Option<OsString>)> {
+fn variable(entry: Value) -> Outcome<Variable> {
     let Some(pair) = entry.as_pair() else {
         return Err(Failure::expected("a pair of a name and a value", entry));
     };
-    let value = pair.cdr.get();
-    Ok((variable_name(pair.car.get())?, value.is_true().then(|| without_null(value)).transpose()?))
+    let (name, value) = (variable_name(pair.car.get())?, pair.cdr.get());
+    Ok(Variable { name, value: value.is_true().then(|| without_null(value)).transpose()? })
 }
 
 impl Connection {

@@ -26,7 +26,9 @@ const RESOURCE_BYTES: usize = 1 << 10;
 
 /// The resources of an instance. A program that makes none carries almost none of this code.
 #[derive(Default)]
-pub(crate) struct Resources(Option<Table>);
+pub(crate) struct Resources {
+    table: Option<Table>,
+}
 
 /// The resources whose records are not known to be dead.
 struct Table {
@@ -57,7 +59,7 @@ impl Table {
 impl Resources {
     /// A new record that stands for a resource, and keeps it.
     pub(crate) fn add(&mut self, resource: Resource, heap: &mut Heap) -> Outcome {
-        let table = match &mut self.0 {
+        let table = match &mut self.table {
             Some(table) => table,
             vacant => vacant.insert(Table::new(heap)?),
         };
@@ -74,7 +76,7 @@ impl Resources {
     /// The resource that a value stands for, if there is one.
     pub(crate) fn find(&self, value: Value) -> Option<&Resource> {
         let header = value.header().filter(|header| header.kind() == Kind::Record)?;
-        let table = self.0.as_ref().filter(|_| header.shape() == RESOURCE_SHAPE)?;
+        let table = self.table.as_ref().filter(|_| header.shape() == RESOURCE_SHAPE)?;
         table.by_key.get(&value.as_fields(Kind::Record)?[0].get())
     }
 
@@ -86,7 +88,7 @@ impl Resources {
 
     /// Lets go of those whose records the last collection found to be garbage.
     pub(super) fn release_dead(&mut self, heap: &mut Heap) {
-        if let Some(table) = &mut self.0 {
+        if let Some(table) = &mut self.table {
             (table.release)(table, heap);
         }
     }

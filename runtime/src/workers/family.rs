@@ -30,7 +30,9 @@ pub(super) struct MemberId(u64);
 const FIRST: MemberId = MemberId(0);
 
 #[derive(Default)]
-pub(super) struct Family(Mutex<State>);
+pub(super) struct Family {
+    state: Mutex<State>,
+}
 
 #[derive(Default)]
 struct State {
@@ -97,7 +99,7 @@ pub(super) enum Awakening {
 impl Family {
     /// Adds a member, which is awake.
     pub(super) fn admit(self: &Arc<Family>) -> Member {
-        let mut state = lock(&self.0);
+        let mut state = lock(&self.state);
         let id = MemberId(state.next_id);
         state.next_id += 1;
         state.awake_count += 1;
@@ -107,13 +109,13 @@ impl Family {
 
     /// Wakes those of some members that are asleep.
     pub(super) fn wake(&self, members: impl Iterator<Item = MemberId>) {
-        let mut state = lock(&self.0);
+        let mut state = lock(&self.state);
         members.for_each(|id| state.wake(id));
     }
 
     /// Keeps a report in view, so that it can be printed when the program ends.
     pub(super) fn report(&self, text: String) -> Arc<Report> {
-        let mut state = lock(&self.0);
+        let mut state = lock(&self.state);
         // A worker that is being stopped has nothing to tell.
         let report = Arc::new(Report { text, is_heard: state.is_over.into() });
         if state.failures.len() == state.failures.capacity() {
@@ -177,18 +179,21 @@ impl Member {
         instance: &mut Instance,
         run: impl FnOnce(&mut Instance) -> T,
     ) -> T {
-        struct TakeBack<'member>(&'member Member);
+        struct TakeBack<'member> {
+            member: &'member Member,
+        }
         impl Drop for TakeBack<'_> {
             fn drop(&mut self) {
-                lock(&self.0.family.0).member(self.0.id).interrupt = None;
+                let Member { family, id } = self.member;
+                lock(&family.state).member(*id).interrupt = None;
             }
         }
         let flag = &instance.heap.registers().interrupt;
-        let mut state = lock(&self.family.0);
+        let mut state = lock(&self.family.state);
         flag.store(state.is_over, Ordering::Relaxed);
         state.member(self.id).interrupt = Some(InterruptFlag(flag));
         drop(state);
-        let _take_back = TakeBack(self);
+        let _take_back = TakeBack { member: self };
         run(instance)
     }
 
@@ -199,7 +204,7 @@ impl Member {
         registration: MutexGuard<'_, T>,
         interrupt: &AtomicBool,
     ) -> Outcome<Awakening> {
-        let mut state = lock(&self.family.0);
+        let mut state = lock(&self.family.state);
         drop(registration);
         let alarm = state.member(self.id).alarm.clone();
         state.member(self.id).is_asleep = true;
@@ -219,7 +224,7 @@ impl Member {
 
 impl Drop for Member {
     fn drop(&mut self) {
-        let mut state = lock(&self.family.0);
+        let mut state = lock(&self.family.state);
         state.members.remove(&self.id);
         state.lose_awake_member();
         if self.id == FIRST {

@@ -6,6 +6,7 @@
 //! | Module | What it has |
 //! |---|---|
 //! | `message`, `pack`, `unpack` | A copy of a value, and how it leaves one heap and enters another |
+//! | `numbering` | How `pack` knows an object that it has met before |
 //! | `family` | All the instances of one program: deadlock, and stopping them at the end |
 //! | `readiness` | What they wait for |
 //! | `channel`, `worker` | The two resources that a program holds |
@@ -16,6 +17,7 @@
 mod channel;
 mod family;
 mod message;
+mod numbering;
 mod pack;
 mod readiness;
 mod unpack;

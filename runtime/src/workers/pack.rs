@@ -8,13 +8,12 @@
 //! is taken to need depends on the optimiser, and no result may depend on that. The stand-in has the
 //! same type, since the code may have been compiled to rely on that.
 
-use std::collections::hash_map::Entry;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::message::{Global, Identity, Message, Object, Part, Reference, Target};
+use super::numbering::Numbering;
 use crate::abi::failure::{Category, Failure, Outcome};
-use crate::abi::header::Kind;
+use crate::abi::header::{Header, Kind};
 use crate::abi::value::{Symbol, Value};
 use crate::io::PortId;
 use crate::vm::instance::Instance;
@@ -42,8 +41,7 @@ pub(super) fn pack(
         message: Message::default(),
         uncopyable,
         global_name: None,
-        originals: Vec::new(),
-        numbers: FxHashMap::default(),
+        originals: Numbering::default(),
         symbols: FxHashMap::default(),
         search: Search::default(),
     };
@@ -66,9 +64,8 @@ struct Packer<'pack> {
     uncopyable: Uncopyable,
     /// The global that is being copied, if one is.
     global_name: Option<&'pack str>,
-    /// The objects by number. Those that the message does not have yet are a queue.
-    originals: Vec<Value>,
-    numbers: FxHashMap<Value, u32>,
+    /// Those that the message does not have yet are a queue.
+    originals: Numbering,
     /// The index of each name in the message.
     symbols: FxHashMap<Symbol, u32>,
     search: Search,
@@ -106,7 +103,7 @@ impl Packer<'_> {
     /// Adds a value, and all the objects that it leads to.
     fn add_root(&mut self, value: Value) -> Outcome<Part> {
         let root = self.part(value)?;
-        while let Some(&original) = self.originals.get(self.message.objects.len()) {
+        while let Some(original) = self.originals.object(self.message.objects.len()) {
             if let Some(number) = self.instance.known_identity(original)? {
                 let object = self.message.objects.len() as u32;
                 self.message.identities.push(Identity { object, number });
@@ -123,9 +120,9 @@ impl Packer<'_> {
             self.note_literal(value);
             Target::Literal(offset as u32)
         } else if value.is_pointer() {
-            Target::Object(self.number(value)?)
-        } else if let Some(symbol) = value.as_symbol()
-            && symbol.0 as usize >= self.origin.module.image.symbols.len()
+            Target::Object(self.originals.number(value)?)
+        } else if let Some(symbol @ Symbol(number)) = value.as_symbol()
+            && number as usize >= self.origin.module.image.symbols.len()
         {
             Target::Symbol(self.symbol(symbol))
         } else {
@@ -138,17 +135,6 @@ impl Packer<'_> {
     fn offset_in_module(&self, value: Value) -> Option<usize> {
         let offset = self.instance.heap.literal_offset(value)?;
         (offset < self.origin.literal_bytes).then_some(offset)
-    }
-
-    fn number(&mut self, object: Value) -> Outcome<u32> {
-        match self.numbers.entry(object) {
-            Entry::Occupied(known) => Ok(*known.get()),
-            Entry::Vacant(new) => {
-                let number = u32::try_from(self.originals.len()).map_err(|_| Failure::HeapFull)?;
-                self.originals.push(object);
-                Ok(*new.insert(number))
-            }
-        }
     }
 
     fn symbol(&mut self, symbol: Symbol) -> u32 {
@@ -177,12 +163,14 @@ impl Packer<'_> {
             self.message.resources.push(resource.clone());
             return Ok(Object::Resource(self.message.resources.len() as u32 - 1));
         }
-        match original.header().map(|header| (header.kind(), header.shape() as usize)) {
-            Some((Kind::Guardian, _)) => self.stand_in(Object::EmptyGuardian, "a guardian"),
-            Some((Kind::Record, shape)) if shape >= self.origin.module.shapes.len() => {
+        let is_later_shape =
+            |header: Header| header.shape() as usize >= self.origin.module.shapes.len();
+        match original.kind() {
+            Some(Kind::Guardian) => self.stand_in(Object::EmptyGuardian, "a guardian"),
+            Some(Kind::Record) if original.header().is_some_and(is_later_shape) => {
                 Err(self.refusal("a record of a type that `eval` or `load` has made:", &[original]))
             }
-            Some((Kind::Ephemeron, _)) => self.words(original).map(|_| Object::Ephemeron),
+            Some(Kind::Ephemeron) => self.words(original).map(|_| Object::Ephemeron),
             _ => self.words(original),
         }
     }

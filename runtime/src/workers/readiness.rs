@@ -14,7 +14,9 @@ use super::family::{Awakening, Family, Member, MemberId, lock};
 use crate::abi::failure::Outcome;
 use crate::io::files;
 
-pub(super) struct Readiness(Mutex<State>);
+pub(super) struct Readiness {
+    state: Mutex<State>,
+}
 
 struct State {
     is_ready: bool,
@@ -25,12 +27,12 @@ struct State {
 
 impl Readiness {
     pub(super) fn new(is_ready: bool) -> Readiness {
-        Readiness(Mutex::new(State { is_ready, sleepers: Vec::new(), event: None }))
+        Readiness { state: Mutex::new(State { is_ready, sleepers: Vec::new(), event: None }) }
     }
 
     /// Says whether the condition holds, and if it does, wakes those that are waiting.
     pub(super) fn set(&self, is_ready: bool, family: &Family) {
-        let mut state = lock(&self.0);
+        let mut state = lock(&self.state);
         if std::mem::replace(&mut state.is_ready, is_ready) == is_ready {
             return;
         }
@@ -47,7 +49,7 @@ impl Readiness {
 
     /// Blocks the thread until the condition has held.
     pub(super) fn sleep(&self, member: &Member, interrupt: &AtomicBool) -> Outcome<Awakening> {
-        let mut state = lock(&self.0);
+        let mut state = lock(&self.state);
         if state.is_ready {
             return Ok(Awakening::Woken);
         }
@@ -57,7 +59,7 @@ impl Readiness {
 
     /// A descriptor that is readable while the condition holds, and open while this lives.
     pub(super) fn descriptor(&self) -> io::Result<RawFd> {
-        let mut state = lock(&self.0);
+        let mut state = lock(&self.state);
         if let Some(event) = &state.event {
             return Ok(event.as_raw_fd());
         }

@@ -59,7 +59,8 @@ impl Worker {
     pub(super) fn spawn(plan: Arc<Plan>, index: usize, member: Member) -> io::Result<Arc<Worker>> {
         let worker = Arc::new(Worker { ending: OnceLock::new(), has_ended: Readiness::new(false) });
         let shared = worker.clone();
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let thread =
+            std::thread::Builder::new().name("pronk worker".into()).stack_size(STACK_BYTES);
         thread.spawn(move || {
             let member = Rc::new(member);
             let outcome = catch_unwind(AssertUnwindSafe(|| live(plan, index, &member)));
