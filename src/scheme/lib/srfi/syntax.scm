@@ -1,5 +1,5 @@
-;;; The SRFIs that are only a little syntax: 2 (`and-let*`), 8 (`receive`), 26 (`cut` and `cute`)
-;;; and 31 (`rec`).
+;;; The SRFIs that are only a little syntax: 2 (`and-let*`), 8 (`receive`), 26 (`cut` and `cute`),
+;;; 31 (`rec`) and 145 (`assume`).
 
 (define-syntax and-let*
   (syntax-rules ()
@@ -41,3 +41,9 @@
   (syntax-rules ()
     ((_ (name . formals) body more ...) (rec name (lambda formals body more ...)))
     ((_ name expression) (letrec ((name expression)) name))))
+
+;; An assumption is always checked. Its messages are evaluated only if it is false.
+(define-syntax assume
+  (syntax-rules ()
+    ((_ expression message ...)
+     (or expression (error "an assumption is false:" 'expression message ...)))))

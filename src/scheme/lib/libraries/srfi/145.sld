@@ -1,0 +1,2 @@
+(define-library (srfi 145)
+  (export assume))
