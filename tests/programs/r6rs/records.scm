@@ -67,3 +67,11 @@
 (show (let ([record (let () (define-record-type a (nongenerative same) (fields x)) (make-a 7))])
         (define-record-type a (nongenerative same) (fields x))
         (a-x record)))
+
+;; A protocol that is #f is the default one, whether or not the source shows that.
+(define no-protocol (cadr (list values #f)))
+(define-record-type first (fields a) (protocol #f))
+(define-record-type second (parent first) (fields b) (protocol no-protocol))
+(define-record-type third (fields c) (protocol no-protocol))
+(let ([record (make-second 1 2)])
+  (show (first-a record) (second-b record) (third-c (make-third 3))))

@@ -45,26 +45,29 @@
       fields
       (%fail "expected a value for each field, but the counts are" (list count (length fields)))))
 
-;; The constructor of a descriptor that has protocols. It gives a list of the fields to `finish`.
+;; The protocol of a type that has none of its own. The count is #f if it has no parent.
+(define (default-protocol inherited-count)
+  (if inherited-count
+      (lambda (parent)
+        (lambda fields
+          (let-values (((inherited own) (split-at fields inherited-count)))
+            (apply (apply parent inherited) own))))
+      values))
+
+;; The constructor that a descriptor describes. It gives a list of all the fields to `finish`.
 (define (constructor-giving-to finish descriptor)
   (let* ((type (constructor-descriptor-type descriptor))
-         (protocol (constructor-descriptor-protocol descriptor))
-         (size (record-type-size type))
-         (inherited-count (inherited-field-count (record-type-parent type))))
-    (define (through-parent arguments own)
-      (let ((own (counted-fields own (- size inherited-count)))
-            (parent (constructor-descriptor-parent descriptor)))
-        (define (add-own inherited) (finish (append inherited own)))
+         (parent (constructor-descriptor-parent descriptor))
+         (inherited-count (inherited-field-count (record-type-parent type)))
+         (own-count (vector-length (record-type-own-fields type))))
+    (define (through-parent . arguments)
+      (lambda own
+        (define (add-own inherited) (finish (append inherited (counted-fields own own-count))))
         (if parent
             (apply (constructor-giving-to add-own parent) arguments)
             (add-own (counted-fields arguments inherited-count)))))
-    (cond ((and protocol (record-type-parent type))
-           (protocol (lambda arguments (lambda own (through-parent arguments own)))))
-          (protocol (protocol (lambda fields (finish (counted-fields fields size)))))
-          (else
-           (lambda fields
-             (let-values (((inherited own) (split-at (counted-fields fields size) inherited-count)))
-               (through-parent inherited own)))))))
+    ((or (constructor-descriptor-protocol descriptor) (default-protocol inherited-count))
+     (if (record-type-parent type) through-parent (through-parent)))))
 
 (define (list->record-of type)
   (or (record-type-maker type) (lambda (fields) (make-dynamic-record type (list->vector fields)))))

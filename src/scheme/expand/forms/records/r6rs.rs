@@ -146,6 +146,7 @@ impl Expander {
                 all.parent = Some(Parent::Computed { descriptor, constructor_descriptor });
                 self.note_computed_parent();
             }
+            (Keyword::Protocol, _, Some(false)) => {}
             (Keyword::Protocol, &[protocol], _) => all.protocol = Some(protocol),
             (Keyword::Sealed, _, Some(truth)) => all.description.is_sealed = truth,
             (Keyword::Opaque, _, Some(truth)) => all.description.is_opaque = truth,

@@ -8,13 +8,13 @@
 //!        (lambda (colour)
 //!          (apply (point-protocol (lambda (x y) (record[pixel] x y colour))) arguments))))
 
-use crate::cps::{Name, Site};
+use crate::cps::{Constants, Name, Site};
 use crate::scheme::expand::Expander;
 use crate::scheme::expand::parts::items::{Protocol, RecordDefinition, Target};
 use crate::scheme::expand::parts::record_code::{Heirs, RecordCall};
 use crate::scheme::expand::parts::record_names::{RecordName, StaticName, UnsettledDefinition};
 use crate::scheme::expand::parts::records::{RecordProcedure, RecordType, Role};
-use crate::scheme::syntax::Expansion;
+use crate::scheme::syntax::{Expansion, Syntax};
 use crate::tree::{Call, Definition, Expression, Form, Lambda, Variable};
 
 /// A constructor of the records of one type, in the terms of one of its ancestors.
@@ -34,7 +34,7 @@ impl Expander {
         let (identity, alias) = self.define_identity(record, definitions)?;
         let mut calls = Vec::new();
         if let Some(Protocol { value, target: Some(target) }) = record.protocol {
-            let protocol = self.expression(value)?;
+            let protocol = self.protocol_or_default(value, record_type)?;
             if let Some(known) = record.name.as_deref().and_then(RecordName::as_static) {
                 known.argument_count.set(self.argument_count_of_result(protocol));
             }
@@ -128,6 +128,21 @@ impl Expander {
 
 /// Protocols.
 impl Expander {
+    /// The value of a `protocol` clause, in which `#f` stands for the default protocol.
+    fn protocol_or_default(&mut self, value: Syntax, of: RecordType) -> Expansion<Expression> {
+        let protocol = self.expression(value)?;
+        if matches!(self.tree[protocol], Form::Lambda(_)) {
+            return Ok(protocol);
+        }
+        let data = &self.record_types[of];
+        let inherited_count = match data.parent {
+            Some(_) => self.tree.count_literal(data.own_fields().start),
+            None => self.tree.constant(Constants::FALSE),
+        };
+        let default = self.standard_call("default-protocol", vec![inherited_count], value)?;
+        Ok(self.tree.disjunction(vec![protocol, default]))
+    }
+
     /// The count of parameters in `(lambda (new) (lambda (parameter …) …))`.
     fn argument_count_of_result(&self, protocol: Expression) -> Option<usize> {
         let Form::Lambda(outer) = &self.tree[protocol] else { return None };
