@@ -22,7 +22,7 @@
 use std::cell::LazyCell;
 
 use cranelift_entity::EntitySet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::cps::{
@@ -77,12 +77,13 @@ fn choose<'census>(program: &Program, census: &'census Census) -> Vec<&'census B
 }
 
 fn consing_calls(program: &Program, census: &Census, body: &Body) -> Vec<ConsingCall> {
+    let tails = LazyCell::new(|| tails_of_lists(program, body));
     let mut calls = Vec::new();
     for &label in &body.labels {
         if let Some(call) = program.continuations[label].exit.call()
             && census.callee(program, call) == Some(body.function)
-            && passes_a_cdr(program, label, call)
             && let Some(elements) = added_elements(program, call)
+            && call.arguments.iter().any(|argument| tails.contains(argument))
         {
             calls.push(ConsingCall { label, elements });
         }
@@ -129,12 +130,17 @@ fn added_elements(program: &Program, call: &Call) -> Option<SmallVec<[Atom; 2]>>
     None
 }
 
-/// Whether the continuation that ends in a call takes the rest of a list for one of its arguments.
-fn passes_a_cdr(program: &Program, label: Label, call: &Call) -> bool {
-    program.continuations[label].body.iter().any(|statement| {
-        matches!(statement, Statement::Let(rest, Operation { primitive: Primitive::Cdr, .. })
-            if call.arguments.contains(&Atom::Variable(*rest)))
-    })
+/// The results of `cdr` in a function.
+fn tails_of_lists(program: &Program, body: &Body) -> FxHashSet<Atom> {
+    let mut tails = FxHashSet::default();
+    for continuation in program.continuations_at(&body.labels) {
+        for statement in &continuation.body {
+            if let Statement::Let(tail, Operation { primitive: Primitive::Cdr, .. }) = statement {
+                tails.insert(Atom::Variable(*tail));
+            }
+        }
+    }
+    tails
 }
 
 /// Whether a function is small, has none inside it, and never hands its continuation on or drops it.
