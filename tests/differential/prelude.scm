@@ -14,7 +14,9 @@
 (define (by-apply x) (apply (lambda (y) y) (list x)))
 (define (by-continuation x) (call/cc (lambda (k) ((hide k) x))))
 (define (by-vector x) (vector-ref (vector-append (vector 0) (make-vector 1 x)) 1))
-(define (by-failure x) (guard (raised (#t (car (error-object-irritants raised)))) (string-length x)))
+(define-syntax irritant-of
+  (syntax-rules ()
+    ((_ failure) (guard (raised (#t (car (error-object-irritants raised)))) failure))))
 
 (define (kind x)
   (cond ((pair? x) 'pair) ((vector? x) 'vector) ((exact-integer? x) 'integer) ((number? x) 'number) (else 'other)))

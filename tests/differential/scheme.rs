@@ -12,7 +12,7 @@ use crate::program::{Language, Node, Program};
 const VALUES: &[Kind] =
     &["int", "int", "num", "num", "flo", "flo", "small", "bool", "list", "vec", "rec", "any"];
 /// The sections in which Chez Scheme lacks something, or makes another choice.
-const UNPORTABLE: &[&str] = &["faults", "prompts"];
+const UNPORTABLE: &[&str] = &["faults", "irritants", "prompts"];
 
 /// Its cases are independent of each other. Each prints a line or a few.
 pub fn program(seed: u64, language: Language, cases: usize) -> Program {
