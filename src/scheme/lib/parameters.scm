@@ -23,14 +23,22 @@
 ;; `parameterize` gets a parameter's key by calling it with this, which no program can name.
 (define key-request (list 'parameterize))
 
+;; The binding that a new parameter has wherever `parameterize` has not given it another.
+(define (outermost-binding value converter)
+  (let ((key (make-parameter-key converter)))
+    (make-binding key (converted key value))))
+
+(define-inline (current-binding outermost) (innermost-binding (binding-key outermost) outermost))
+
+(define (binding->parameter outermost)
+  (lambda (#!optional argument)
+    (cond ((%absent? argument) (binding-value (current-binding outermost)))
+          ((eq? argument key-request) (binding-key outermost))
+          (else (set-binding-value! (current-binding outermost)
+                                    (converted (binding-key outermost) argument))))))
+
 (define (make-parameter value #!optional (converter #f))
-  (let* ((key (make-parameter-key converter))
-         (outermost (make-binding key (converted key value))))
-    (lambda (#!optional argument)
-      (cond ((%absent? argument) (binding-value (innermost-binding key outermost)))
-            ((eq? argument key-request) key)
-            (else (set-binding-value! (innermost-binding key outermost)
-                                      (converted key argument)))))))
+  (binding->parameter (outermost-binding value converter)))
 
 (define (bind-parameter parameter value)
   (let ((key (and (procedure? parameter) (parameter key-request))))

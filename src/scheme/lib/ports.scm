@@ -1,9 +1,16 @@
 ;;; Ports, input and output. The natives check their operands, and take a `start` or an `end` that is
 ;;; absent to mean that end of the sequence.
 
-(define current-input-port (make-parameter (%standard-port 0)))
-(define current-output-port (make-parameter (%standard-port 1)))
+(define input-port-binding (outermost-binding (%standard-port 0) #f))
+(define output-port-binding (outermost-binding (%standard-port 1) #f))
+
+(define current-input-port (binding->parameter input-port-binding))
+(define current-output-port (binding->parameter output-port-binding))
 (define current-error-port (make-parameter (%standard-port 2)))
+
+;; The values of the first two, with no call of a closure, which would cost more than a character does.
+(define (default-input-port) (binding-value (current-binding input-port-binding)))
+(define (default-output-port) (binding-value (current-binding output-port-binding)))
 
 ;; What a port that is not ready is handed to: see waiting.scm. Only fibres, and ports that Scheme
 ;; code serves, set this. In any other program it is a constant, and each test of it is compiled away.
@@ -68,39 +75,39 @@
 (define (await-datum port)
   (unless (%prefetch-datum port) (port-attendant port 'read) (await-datum port)))
 
-(define (read #!optional (port (current-input-port)))
+(define (read #!optional (port (default-input-port)))
   (when port-attendant (await-datum port))
   (%read port))
 
-(define (read-char #!optional (port (current-input-port)))
+(define (read-char #!optional (port (default-input-port)))
   (when port-attendant (await-characters 1 port))
   (%read-char port))
 
-(define (peek-char #!optional (port (current-input-port)))
+(define (peek-char #!optional (port (default-input-port)))
   (when port-attendant (await-characters 1 port))
   (%peek-char port))
 
-(define (read-line #!optional (port (current-input-port)))
+(define (read-line #!optional (port (default-input-port)))
   (when port-attendant (await-line port))
   (%read-line port))
 
-(define (read-string size #!optional (port (current-input-port)))
+(define (read-string size #!optional (port (default-input-port)))
   (when port-attendant (await-characters size port))
   (%read-string size port))
 
-(define (read-u8 #!optional (port (current-input-port)))
+(define (read-u8 #!optional (port (default-input-port)))
   (when port-attendant (await-bytes 1 port))
   (%read-u8 port))
 
-(define (peek-u8 #!optional (port (current-input-port)))
+(define (peek-u8 #!optional (port (default-input-port)))
   (when port-attendant (await-bytes 1 port))
   (%peek-u8 port))
 
-(define (read-bytevector size #!optional (port (current-input-port)))
+(define (read-bytevector size #!optional (port (default-input-port)))
   (when port-attendant (await-bytes size port))
   (%read-bytevector size port))
 
-(define (read-bytevector! bytes #!optional (port (current-input-port)) start end)
+(define (read-bytevector! bytes #!optional (port (default-input-port)) start end)
   (when port-attendant (await-bytes (room-in-range bytes start end) port))
   (%read-bytevector! bytes port start end))
 
@@ -111,8 +118,8 @@
          (end (if (%absent? end) size end)))
     (if (and (%fixnum? start) (%fixnum? end) (<= 0 start end size)) (- end start) 0)))
 
-(define (char-ready? #!optional (port (current-input-port))) (%char-ready? port))
-(define (u8-ready? #!optional (port (current-input-port))) (%u8-ready? port))
+(define (char-ready? #!optional (port (default-input-port))) (%char-ready? port))
+(define (u8-ready? #!optional (port (default-input-port))) (%u8-ready? port))
 
 ;;; Output
 
@@ -126,42 +133,42 @@
 
 (define-inline (end-write port) (when port-attendant (await-output port)))
 
-(define (write object #!optional (port (current-output-port)))
+(define (write object #!optional (port (default-output-port)))
   (%write object port)
   (end-write port))
 
-(define (write-shared object #!optional (port (current-output-port)))
+(define (write-shared object #!optional (port (default-output-port)))
   (%write-shared object port)
   (end-write port))
 
-(define (write-simple object #!optional (port (current-output-port)))
+(define (write-simple object #!optional (port (default-output-port)))
   (%write-simple object port)
   (end-write port))
 
-(define (display object #!optional (port (current-output-port)))
+(define (display object #!optional (port (default-output-port)))
   (%display object port)
   (end-write port))
 
-(define (newline #!optional (port (current-output-port)))
+(define (newline #!optional (port (default-output-port)))
   (%write-char #\newline port)
   (end-write port))
 
-(define (write-char char #!optional (port (current-output-port)))
+(define (write-char char #!optional (port (default-output-port)))
   (%write-char char port)
   (end-write port))
 
-(define (write-u8 byte #!optional (port (current-output-port)))
+(define (write-u8 byte #!optional (port (default-output-port)))
   (%write-u8 byte port)
   (end-write port))
 
-(define (write-string text #!optional (port (current-output-port)) start end)
+(define (write-string text #!optional (port (default-output-port)) start end)
   (%write-string text port start end)
   (end-write port))
 
-(define (write-bytevector bytes #!optional (port (current-output-port)) start end)
+(define (write-bytevector bytes #!optional (port (default-output-port)) start end)
   (%write-bytevector bytes port start end)
   (end-write port))
 
-(define (flush-output-port #!optional (port (current-output-port)))
+(define (flush-output-port #!optional (port (default-output-port)))
   (%flush-output-port port)
   (when port-attendant (port-attendant port 'flush)))
