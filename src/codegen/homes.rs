@@ -45,13 +45,20 @@ pub(super) fn settle(function: &mut Function, dominators: &DominatorTree) {
         .filter(|&exit| function.dfg.inst_variable_args(exit).len() > 1)
         .collect();
     let parameters = words(function, function.dfg.block_params(blocks[0]));
+    if exits.is_empty() {
+        return;
+    }
 
     let mut webs = Webs::new(function, &blocks, &parameters);
     let mut wishes: Vec<Wish> = parameters.to_vec();
     for &exit in &exits {
         wishes.extend(wishes_at(function, exit));
     }
-    let mut homes = Homes::new(function, &blocks, &mut webs, &wishes);
+    let mut homes = Homes::new(&mut webs, &wishes);
+    // Parameters alone cannot clash.
+    if wishes.len() > parameters.len() {
+        homes.find_rivals(function, &blocks, dominators);
+    }
     for wish in wishes {
         homes.try_to_grant(wish);
     }
@@ -134,10 +141,10 @@ impl Webs {
                 for (argument, &receiver) in edge.args(&graph.value_lists).zip(receivers) {
                     let BlockArg::Value(argument) = argument else { continue };
                     let (from, to) = (webs.root(argument), webs.root(receiver));
-                    if from != to && !is_parameter(to) {
-                        webs.parents[to] = from.into();
-                    } else if !is_parameter(from) && from != to {
-                        webs.parents[from] = to.into();
+                    // A parameter stays the root of its web.
+                    let (root, other) = if is_parameter(to) { (to, from) } else { (from, to) };
+                    if other != root && !is_parameter(other) {
+                        webs.parents[other] = root.into();
                     }
                 }
             }
@@ -169,7 +176,7 @@ struct Homes {
 }
 
 impl Homes {
-    fn new(function: &Function, blocks: &[Block], forest: &mut Webs, wishes: &[Wish]) -> Homes {
+    fn new(forest: &mut Webs, wishes: &[Wish]) -> Homes {
         let mut webs: SecondaryMap<Value, WebSet> = SecondaryMap::new();
         let mut count = 0;
         for wish in wishes {
@@ -186,15 +193,19 @@ impl Homes {
         }
         let register_count = wishes.iter().map(|wish| wish.register + 1).max().unwrap_or(0);
         let residents = SmallVec::from_elem(0, register_count);
-        let mut homes = Homes { webs, rivals: vec![0; count], settled: 0, residents };
+        Homes { webs, rivals: vec![0; count], settled: 0, residents }
+    }
 
-        // The second round takes what is live round the loops, and that is near enough.
-        let mut live_on_entry = SecondaryMap::new();
-        let rounds = if forest.parents.is_empty() { 1 } else { 2 };
+    /// A second round takes what is live round the loops, and that is near enough.
+    fn find_rivals(&mut self, function: &Function, blocks: &[Block], dominators: &DominatorTree) {
+        let goes_back = |&block: &Block| {
+            function.block_successors(block).any(|next| dominators.block_dominates(next, block))
+        };
+        let rounds = if blocks.iter().any(goes_back) { 2 } else { 1 };
+        let mut live_on_entry = SecondaryMap::with_capacity(function.dfg.num_blocks());
         for &block in std::iter::repeat_n(blocks.iter().rev(), rounds).flatten() {
-            live_on_entry[block] = homes.walk_back(function, block, &live_on_entry);
+            live_on_entry[block] = self.walk_back(function, block, &live_on_entry);
         }
-        homes
     }
 
     /// Notes the rivals in a block, and gives the webs that are live before it.
