@@ -59,8 +59,12 @@ pub fn report(systems: &Systems, rounds: &Rounds, soak_seconds: u32) -> Result<(
     if has_wrk {
         let soak = Soak::measure(example.as_ref(), soak_seconds)?;
         add_row("Soak: requests", table::figure(soak.requests, 0, ""), "");
-        add_row("Soak: memory after a fifth", table::mebibytes(soak.early_bytes), "");
-        add_row("Soak: most memory after that", table::mebibytes(soak.most_later_bytes), "flat");
+        add_row("Soak: most memory in the first half", table::mebibytes(soak.early_bytes), "");
+        add_row(
+            "Soak: most memory in the second half",
+            table::mebibytes(soak.late_bytes),
+            "the same",
+        );
     }
     table.print(
         "Serving",
@@ -143,7 +147,7 @@ impl Idle {
 struct Soak {
     requests: f64,
     early_bytes: f64,
-    most_later_bytes: f64,
+    late_bytes: f64,
 }
 
 impl Soak {
@@ -158,8 +162,9 @@ impl Soak {
                 sizes.push(server.resident_bytes()?);
             }
         }
-        let most_later_bytes = sizes[2..].iter().copied().fold(0.0, f64::max);
-        Ok(Soak { requests, early_bytes: sizes[1], most_later_bytes })
+        let most = |sizes: &[f64]| sizes.iter().copied().fold(0.0, f64::max);
+        let (early, late) = sizes.split_at(sizes.len() / 2);
+        Ok(Soak { requests, early_bytes: most(early), late_bytes: most(late) })
     }
 }
 

@@ -35,14 +35,17 @@
     (schedule-audit! failures first-audit-delay)
     failure))
 
-(define (raise-fiber-failure failure)
+;; The guardian keeps the failure until the next audit, but need not keep what was raised.
+(define (forget-failure! failure)
   (remove-ticket! failure)
-  (raise (ticket-item failure)))
+  (set-ticket-item! failure #f))
 
 (define (raise-unjoined-failure failures)
   (let ((failure (or (failures-first-lost failures) (first-ticket (failures-unjoined failures)))))
     (set-failures-first-lost! failures #f)
-    (when failure (raise-fiber-failure failure))))
+    (when failure
+      (remove-ticket! failure)
+      (raise (ticket-item failure)))))
 
 ;; The report cannot wait for its port, since no fibre is running. It stays there as a backlog.
 (define (report-lost-failure failure)

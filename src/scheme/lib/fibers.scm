@@ -14,7 +14,8 @@
 ;; Leaves all the extents that a spawned fibre has entered.
 (define (unwind-fiber!) (leave-until! (lambda (entry) (eq? entry fail-fiber))))
 
-;; The outermost exception handler of every spawned fibre.
+;; The outermost exception handler of every spawned fibre. The fibre ends with a pair of the object
+;; and its failure.
 (define (fail-fiber object)
   (when (and (error-object? object) (not (error-object-site object)))
     (set-error-object-site! object (%current-site)))
@@ -22,7 +23,7 @@
     (unwind-fiber!)
     (let* ((fiber (running-fiber (scheduler-extent)))
            (failures (scheduler-failures (fiber-scheduler fiber))))
-      (finish-fiber 'failed (add-failure! failures fiber object site)))))
+      (finish-fiber 'failed (cons object (add-failure! failures fiber object site))))))
 
 ;; Spawned fibres start under `fail-fiber`, and the main one does not.
 (define (run-fibers thunk)
@@ -74,7 +75,8 @@
   (case (fiber-state fiber)
     ((returned) (fiber-value fiber))
     ((running) not-yet)
-    ((failed) (raise-fiber-failure (fiber-value fiber)))
+    ((failed) (forget-failure! (cdr (fiber-value fiber)))
+              (raise (car (fiber-value fiber))))
     (else (raise (make-error-object 'cancelled "the fiber was cancelled" '() #f)))))
 
 (define (join-fiber fiber)

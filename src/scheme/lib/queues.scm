@@ -29,7 +29,7 @@
   (previous ticket-previous set-ticket-previous!) ; both are #f once it has left its list
   (next ticket-next set-ticket-next!)
   (owner ticket-owner)
-  (item ticket-item))
+  (item ticket-item set-ticket-item!))
 
 (define (make-wait-list)
   (let ((head (make-ticket #f #f #f #f)))

@@ -76,7 +76,7 @@
 
 (define (unpark! fiber value)
   (let ((claims (fiber-claims fiber)) (scheduler (fiber-scheduler fiber)))
-    (if (list? claims)
+    (if (pair? claims)
         (for-each (lambda (claim) (withdraw-claim! claim scheduler)) claims)
         (withdraw-claim! claims scheduler))
     (set-fiber-claims! fiber #f)
