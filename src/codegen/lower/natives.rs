@@ -37,6 +37,7 @@ fn usual_case(native: NativeId) -> Option<UsualCase> {
         "write-char" => write_ascii,
         "prefetch-characters" => has_one_ascii,
         "prefetch-bytes" => has_one_byte,
+        "settle-output" => has_only_buffered,
         "peek-u8" => peek_byte,
         "read-u8" => read_byte,
         "write-u8" => write_byte,
@@ -145,6 +146,16 @@ fn new_string(emitter: &mut Emitter<'_>, header: Value, runs: &[Value]) -> Value
     string
 }
 
+/// Goes on if the value is a port.
+fn window_of(emitter: &mut Emitter<'_>, port: Value, other: Block) -> Value {
+    emitter.require_header(port, Header::new(Kind::Port, PORT_WORDS), other);
+    emitter.field(port, Field::fixed(WINDOW_WORD))
+}
+
+fn end_offset(access: Access) -> usize {
+    offset_of!(Window, ends) + access as usize * size_of::<usize>()
+}
+
 /// The next byte of a port's buffer.
 struct Place {
     window: Value,
@@ -155,11 +166,9 @@ struct Place {
 impl Place {
     /// Goes on if the value is a port, and its window has a byte left for this access.
     fn of(emitter: &mut Emitter<'_>, port: Value, access: Access, other: Block) -> Place {
-        emitter.require_header(port, Header::new(Kind::Port, PORT_WORDS), other);
-        let window = emitter.field(port, Field::fixed(WINDOW_WORD));
-        let end_offset = offset_of!(Window, ends) + access as usize * size_of::<usize>();
+        let window = window_of(emitter, port, other);
         let [start, position, end] =
-            [offset_of!(Window, start), offset_of!(Window, position), end_offset]
+            [offset_of!(Window, start), offset_of!(Window, position), end_offset(access)]
                 .map(|field| emitter.load(Memory::Instance, window, field as i32));
         let has_more = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, position, end);
         emitter.require(has_more, other);
@@ -234,6 +243,23 @@ fn has_one_ascii(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) ->
 fn has_one_byte(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
     require_count_of_one(emitter, operands[0], other);
     Place::of(emitter, operands[1], Access::ReadBytes, other);
+    emitter.immediate(Word::TRUE)
+}
+
+/// A window that is open for writing has no backlog. One that is empty may have a buffer to free.
+fn has_only_buffered(emitter: &mut Emitter<'_>, operands: &[Value], other: Block) -> Value {
+    let window = window_of(emitter, operands[0], other);
+    let fields = [
+        offset_of!(Window, position),
+        end_offset(Access::WriteText),
+        end_offset(Access::WriteBytes),
+    ];
+    let [position, text_end, bytes_end] =
+        fields.map(|field| emitter.load(Memory::Instance, window, field as i32));
+    let end = emitter.builder.ins().umax(text_end, bytes_end);
+    let last = emitter.offset(position, -1);
+    let is_within = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, last, end);
+    emitter.require(is_within, other);
     emitter.immediate(Word::TRUE)
 }
 
