@@ -24,6 +24,7 @@ mod speed;
 mod startup;
 mod system;
 mod table;
+mod workers;
 
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
@@ -95,6 +96,8 @@ enum Section {
     LiveHeap,
     /// Effect handlers beside OCaml 5.3, Guile and Racket; generators; fibres
     Control,
+    /// A parallel `map` on two cores; starting a worker beside a bare thread
+    Workers,
     /// Loops over raw arrays beside `cc -O2`
     Raw,
     /// Hash tables beside Chez's, and with ten times the keys
@@ -162,6 +165,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Control) {
         control::report(&programs, &systems, &mut rounds)?;
+    }
+    if options.wants(Section::Workers) {
+        workers::report(&systems, &mut rounds)?;
     }
     if options.wants(Section::Hashing) {
         hashing::report(&systems, &mut rounds)?;
