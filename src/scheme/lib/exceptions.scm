@@ -22,8 +22,8 @@
 (define (has-own-who? object)
   (case (plain-error-kind object) ((r6rs-error r6rs-assertion) #t) (else #f)))
 
-;; In a program that has conditions, `(condition->error object for-report?)` gives a plain error that
-;; stands for one, and #f for any other object. So other programs have none of their code.
+;; In a program that has conditions, `(condition->error object for-report?)` gives a plain error
+;; that stands for one, and #f for any other object. So other programs have none of their code.
 (define condition->error #f)
 
 (define (as-plain-error object for-report?)

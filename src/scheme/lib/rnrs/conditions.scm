@@ -49,7 +49,7 @@
 ;; The first part of a condition that has a type, given the type's id and its name.
 (define (required-part id name object)
   (or (part-with-id id (parts-of-condition object))
-      (wrong-operand (string-append "expected a condition of the type " (symbol->string name) ", got")
+      (wrong-operand (string-append "expected a condition of type " (symbol->string name) ", got")
                      object)))
 
 (define (standard-condition-field name index object)
@@ -71,14 +71,17 @@
     (accessor (required-part (record-type-id type) (record-type-name type) object))))
 
 (define (condition-accessor-by-name type name)
-  (let ((field (vector-index (lambda (field) (eq? (cadr field) name)) (record-type-own-fields type))))
+  (let ((field (vector-index (lambda (field) (eq? (cadr field) name))
+                             (record-type-own-fields type))))
     (condition-accessor type (dynamic-accessor type field))))
 
 (define-syntax define-condition-type
   (syntax-rules ()
     ((_ type supertype constructor predicate (field accessor) ...)
      (begin
-       (define-record-type (type constructor #f) (parent supertype) (fields (immutable field #f) ...))
+       (define-record-type (type constructor #f)
+         (parent supertype)
+         (fields (immutable field #f) ...))
        (define predicate (condition-predicate (record-type-descriptor type)))
        (define accessor (condition-accessor-by-name (record-type-descriptor type) 'field))
        ...))))
@@ -109,7 +112,8 @@
                        (message (unworded-parts parts))
                        (else parts))))
     (make-plain-error (cond ((part-with-id '&i/o-filename parts) 'file)
-                            ((or (part-with-id '&i/o-read parts) (part-with-id '&lexical parts)) 'read)
+                            ((part-with-id '&i/o-read parts) 'read)
+                            ((part-with-id '&lexical parts) 'read)
                             (else 'general))
                       (or message (if for-report? "uncaught condition:" ""))
                       (append (if (list? irritants) irritants (list irritants))
@@ -117,6 +121,7 @@
                       #f (field-of '&who #f) 'r6rs-error '())))
 
 (define (summarize-condition object for-report?)
-  (cond ((compound-condition? object) (summarize-parts (compound-condition-parts object) for-report?))
+  (cond ((compound-condition? object)
+         (summarize-parts (compound-condition-parts object) for-report?))
         ((simple-condition? object) (summarize-parts (list object) for-report?))
         (else #f)))

@@ -1,8 +1,8 @@
 ;;; The descriptors of record types.
 ;;;
-;;; A type that the source spells out is *shaped*: the compiler gives it a shape of its own, and makes
-;;; its descriptor only for a program that has a use for one. Any other type is *dynamic*. Its records
-;;; all have one shape, and hold their descriptor and a vector of their fields.
+;;; A type that the source spells out is *shaped*: the compiler gives it a shape of its own, and
+;;; makes its descriptor only for a program that has a use for one. Any other type is *dynamic*. Its
+;;; records all have one shape, and hold their descriptor and a vector of their fields.
 
 (define-record-type <record-type>
   (make-type-descriptor name %parent %uid %id %sealed? %opaque? %fields %size %has-heirs?
@@ -128,7 +128,7 @@
   (and (dynamic-record? object) (type-extends? (dynamic-record-type object) id)))
 
 (define (wrong-record-type type object)
-  (wrong-operand (string-append "expected a record of the type "
+  (wrong-operand (string-append "expected a record of type "
                                 (symbol->string (record-type-name type))
                                 ", got")
                  object))
@@ -150,7 +150,7 @@
 (define (set-inherited-field! type index record value)
   ((record-type-writer (checked-type-of-record type record)) index record value))
 
-;;; The procedures of a dynamic type. A field is numbered among those that the type does not inherit.
+;;; The procedures of a dynamic type. They number its fields without the inherited ones.
 
 (define (dynamic-predicate type)
   (let ((id (record-type-id type)))

@@ -1,5 +1,5 @@
-;;; Error objects as conditions. `error` and a failed check make only an error object, which is cheap.
-;;; Its simple conditions are made when a program asks about them.
+;;; Error objects as conditions. `error` and a failed check make only an error object, which is
+;;; cheap. Its simple conditions are made when a program asks about them.
 
 (define (error->conditions object)
   (append (conditions-of-kind object)

@@ -15,7 +15,8 @@
 (define (make-record-type-descriptor name parent uid sealed? opaque? fields)
   (unless (symbol? name) (wrong-operand "expected a symbol for the name, got" name))
   (when parent (require-record-type parent))
-  (unless (or (not uid) (symbol? uid)) (wrong-operand "expected a symbol or #f for the uid, got" uid))
+  (unless (or (not uid) (symbol? uid))
+    (wrong-operand "expected a symbol or #f for the uid, got" uid))
   (make-dynamic-type name parent uid (and sealed? #t) (and opaque? #t)
                      (vector-map checked-field-specifier fields)))
 
@@ -38,7 +39,8 @@
              (not (and (constructor-descriptor? inherited)
                        (eq? (constructor-descriptor-type inherited) (record-type-parent type)))))
     (wrong-operand "expected a constructor descriptor of the parent, got" inherited))
-  (new-constructor-descriptor type (and inherited (has-any-protocol? inherited) inherited) protocol))
+  (let ((parent (and inherited (has-any-protocol? inherited) inherited)))
+    (new-constructor-descriptor type parent protocol)))
 
 (define (counted-fields fields count)
   (if (= (length fields) count)
