@@ -1,5 +1,5 @@
 ;; A failure gives the program a status of 1, once every suite has run.
-(import (scheme base) (srfi 64))
+(import (scheme base) (scheme write) (srfi 64))
 (test-begin "first")
 (test-begin "second" 1)
 (test-end)
@@ -7,3 +7,5 @@
 (test-error (test-read-eval-string "(+ 3 4) "))
 (test-end "first")
 (test-group "third" (test-assert #t))
+(test-eqv 3 (test-runner-pass-count (test-runner-current)))
+(write (test-passed?))

@@ -23,14 +23,13 @@
   (on-final test-runner-on-final test-runner-on-final!))
 
 (define-record-type open-test-group
-  (make-test-group name expected-count count outer-skipped outer-failing installed-runner?)
+  (make-test-group name expected-count count outer-skipped outer-failing)
   open-test-group?
   (name test-group-name)
   (expected-count test-group-expected-count)
   (count test-group-count set-test-group-count!)
   (outer-skipped test-group-outer-skipped)
-  (outer-failing test-group-outer-failing)
-  (installed-runner? test-group-installed-runner?))
+  (outer-failing test-group-outer-failing))
 
 (define (test-runner-group-stack runner) (map test-group-name (runner-groups runner)))
 (define (test-runner-group-path runner) (reverse (test-runner-group-stack runner)))

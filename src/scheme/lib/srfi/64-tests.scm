@@ -78,17 +78,15 @@
     ((xfail) (increment! test-runner-xfail-count set-runner-xfail-count!))
     (else (increment! test-runner-skip-count set-runner-skip-count!))))
 
+;; A runner that is made here stays after its suite, since programs then ask it for its counts.
 (define (test-begin name #!optional (count #f))
-  (let ((installs? (not (test-runner-current))))
-    (when installs? (test-runner-current (test-runner-create)))
-    (let ((runner (test-runner-current)))
-      (begin-test-results! runner name)
-      ((test-runner-on-group-begin runner) runner name count)
-      (count-in-group! runner)
-      (set-runner-groups! runner
-                          (cons (make-test-group name count 0 (runner-skipped runner)
-                                                 (runner-failing runner) installs?)
-                                (runner-groups runner))))))
+  (unless (test-runner-current) (test-runner-current (test-runner-create)))
+  (let ((runner (test-runner-current)))
+    (begin-test-results! runner name)
+    ((test-runner-on-group-begin runner) runner name count)
+    (count-in-group! runner)
+    (let ((group (make-test-group name count 0 (runner-skipped runner) (runner-failing runner))))
+      (set-runner-groups! runner (cons group (runner-groups runner))))))
 
 (define (test-end #!optional (name #f))
   (let* ((runner (test-runner-get))
@@ -103,8 +101,7 @@
     (set-runner-skipped! runner (test-group-outer-skipped group))
     (set-runner-failing! runner (test-group-outer-failing group))
     (set-runner-groups! runner (cdr groups))
-    (when (null? (cdr groups)) ((test-runner-on-final runner) runner))
-    (when (test-group-installed-runner? group) (test-runner-current #f))))
+    (when (null? (cdr groups)) ((test-runner-on-final runner) runner))))
 
 (define (run-test-group name thunk)
   (let ((runner (test-runner-current)))
