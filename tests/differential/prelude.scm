@@ -18,6 +18,12 @@
   (syntax-rules ()
     ((_ failure) (guard (raised (#t (car (error-object-irritants raised)))) failure))))
 
+;; Gives zero, and again whatever `last-mark` is given. It is not inlined, and returns only by a tail call.
+(define last-mark #f)
+(define (mark-after turns)
+  (when (> turns 0) (mark-after (- turns 1)))
+  (call/cc (lambda (k) (set! last-mark k) 0)))
+
 (define (kind x)
   (cond ((pair? x) 'pair) ((vector? x) 'vector) ((exact-integer? x) 'integer) ((number? x) 'number) (else 'other)))
 
