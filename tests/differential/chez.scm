@@ -8,7 +8,7 @@
   (define (after count form) (append (list-head form count) (all (list-tail form count))))
   (define (bindings form) (map (lambda (binding) (after 1 binding)) (cadr form)))
   (case (and (pair? form) (car form))
-    ((#f quote define-record-type) form)
+    ((#f quote define-record-type define-syntax) form)
     ((if begin and or when unless) (after 1 form))
     ((lambda define set!) (after 2 form))
     ((case-lambda) (cons 'case-lambda (map (lambda (clause) (after 1 clause)) (cdr form))))
