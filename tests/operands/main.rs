@@ -49,8 +49,8 @@ const UNREPEATABLE: &[&str] = &[
     "unique-number",
     "young?",
 ];
-/// The operation that even succeeds or fails by how the back end has numbered the sites.
-const TAKES_A_SITE: &str = "site-place";
+/// The operations that even succeed or fail by how the back end has numbered the sites.
+const TAKE_A_SITE: &[&str] = &["draw-error", "site-place"];
 /// The operations that succeed only inside a prompt, or with a function of the host.
 const NEVER_SUCCEED_ALONE: &[&str] = &["abort", "ask-host"];
 /// The operations that change what the failures of all the others lead to.
@@ -259,7 +259,7 @@ impl Tester {
             }
             outcomes.push(outcome);
         }
-        if trial.case.operation.name != TAKES_A_SITE
+        if !TAKE_A_SITE.contains(&trial.case.operation.name.as_str())
             && let Some(odd) = outcomes.iter().position(|outcome| *outcome != outcomes[0])
         {
             self.complaints.push(format!(
