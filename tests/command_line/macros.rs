@@ -90,11 +90,9 @@ fn an_executable_has_nothing_that_only_macros_use() {
         (import (scheme base) (scheme write) (pronk macros) (tools))
         (define-macro (now form) (value-of form))
         (write (now (* 6 7)))";
-    // An object file cannot carry the compiler.
-    let line =
-        "pronk build -c p.scm -o p.o; echo $?; pronk emit optimized p.scm 2>&1 | grep -c ready
-                pronk p.scm";
-    assert_eq!(printed(line, program), "the tools are ready 0\n1\nthe tools are ready 42");
+    // An object file cannot carry the compiler, and the library's body runs only for the macro.
+    let line = "pronk build -c p.scm -o p.o; echo $?; pronk p.scm";
+    assert_eq!(printed(line, program), "the tools are ready 0\nthe tools are ready 42");
 }
 
 #[test]

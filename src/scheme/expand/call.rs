@@ -196,6 +196,8 @@ impl Expander {
             } else if let Some(Shortcut::Record(procedure)) =
                 &self.variables[direct.callee].shortcut
                 && !(is_open && self.later_units_may_assign(direct.callee))
+                // The macro instance learns of a type's descendants only as it needs them.
+                && !self.is_for_macros()
             {
                 let operation = self.inline_record_call(procedure.clone(), call.clone(), is_open);
                 self.tree.replace(direct.call, operation);

@@ -47,7 +47,7 @@ use self::parts::record_names::UnsettledRecords;
 use self::parts::records::RecordTypes;
 use self::parts::standard::{Reached, Standard};
 use self::parts::variables::Variables;
-use self::procedural::{LateName, LibraryBody, MacroUnit};
+use self::procedural::{LateName, LibraryBody, MacroUnit, Remade};
 pub use self::unit::{Linkage, Unit};
 use super::read::Files;
 use super::syntax::{
@@ -101,6 +101,7 @@ struct UnitState {
     replacements: Vec<Replacement>,
     late_names: Vec<LateName>,
     library_bodies: Vec<LibraryBody>,
+    remade: Remade,
     /// Those that the current form is inside, the innermost last.
     parameterizations: Vec<Parameterization>,
     /// The places where its top level may end early, in order.

@@ -85,7 +85,7 @@ impl Expander {
 impl Expander {
     /// Binds an identifier in the innermost local scope, which must not have it already.
     pub(super) fn bind_once(&mut self, binder: Syntax, binding: Binding) -> Expansion<()> {
-        let identifier = self.syntax.binder(binder)?;
+        let identifier = self.syntax.as_bound(self.syntax.binder(binder)?);
         if let Some(previous) = self.scopes.innermost(identifier) {
             let name = self.syntax.name(identifier);
             let mut error = self.syntax.error(binder, format!("`{name}` is bound twice"));

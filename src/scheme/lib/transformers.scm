@@ -10,7 +10,9 @@
 (define transformer-context '())
 
 (define (transformer-services)
-  (vector enter-from-expander resume-from-expander apply-transformer (make-syntax-object #f #f)))
+  (vector enter-from-expander resume-from-expander apply-transformer
+          (lambda (object) ((standard-value 'recipe-for-descriptor) object))
+          (make-syntax-object #f #f)))
 
 (define (enter-from-expander context procedure . arguments)
   (%capture frames
@@ -35,7 +37,18 @@
 
 ;; A definition of the standard library, which is compiled only if this is called.
 (define (standard-value name)
-  ((ask-expander 'standard name)))
+  (remembered-value name (lambda () (ask-expander 'standard name))))
+
+;; Thunks that give the values of variables, by whatever stands for those.
+(define variable-thunks '())
+
+(define (remembered-value key find-thunk)
+  (let ((known (assq key variable-thunks)))
+    (if known
+        ((cdr known))
+        (let ((thunk (find-thunk)))
+          (set! variable-thunks (cons (cons key thunk) variable-thunks))
+          (thunk)))))
 
 ;;; Transformers
 
@@ -145,16 +158,24 @@
 
 ;;; What the expander's own code calls
 
-;; The thunk for each name that a transformer mentioned before it was defined, by its template.
-(define late-variables '())
-
+;; The value of a name that a transformer mentioned before it was defined.
 (define (late-value template)
-  (let ((known (assq template late-variables)))
-    (if known
-        ((cdr known))
-        (let ((thunk (ask-expander 'variable (encoded-syntax-object template))))
-          (set! late-variables (cons (cons template thunk) late-variables))
-          (thunk)))))
+  (remembered-value template (lambda () (ask-expander 'variable (encoded-syntax-object template)))))
+
+;; A key, a procedure and its operands: see src/scheme/expand/procedural/descriptors.rs.
+(define (recipe-for-descriptor object)
+  (cond ((record-type-descriptor? object)
+         (and (record-type-uid object)
+              (list (record-type-uid object) 'make-record-type-descriptor
+                    (record-type-name object) (record-type-parent object) (record-type-uid object)
+                    (record-type-sealed? object) (record-type-opaque? object)
+                    (record-type-own-fields object))))
+        ((and (constructor-descriptor? object) (not (has-any-protocol? object)))
+         (let* ((type (constructor-descriptor-type object)) (uid (record-type-uid type)))
+           (and uid
+                (list (string->symbol (string-append "constructor of " (symbol->string uid)))
+                      'make-record-constructor-descriptor type #f #f))))
+        (else #f)))
 
 (define (quoted-objects template)
   (ask-expander 'datum (encoded-syntax-object template)))

@@ -17,7 +17,7 @@ use pronk_runtime::Constant;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::environment::Environment;
+use super::environment::{Environment, Scope};
 use crate::cps::Name;
 use crate::source::Span;
 use crate::system::slab::Slab;
@@ -136,12 +136,22 @@ pub struct MarkData {
     pub source_use: Option<Syntax>,
     /// A use of a procedural macro has a mark for each environment. This is its first, in the others.
     pub first_of_use: Option<Mark>,
+    /// Whether it is for identifiers that a transformer has kept from an earlier use, and if so when
+    /// it put them back. Such an alias binds its original, and is captured by any later binding of it.
+    pub restored_at: Option<Scope>,
 }
 
 impl MarkData {
     /// For a use of one of the program's own macros.
     pub fn new(environment: Environment, source_use: Option<Syntax>) -> MarkData {
-        MarkData { environment, operation: None, applied: None, source_use, first_of_use: None }
+        MarkData {
+            environment,
+            operation: None,
+            applied: None,
+            source_use,
+            first_of_use: None,
+            restored_at: None,
+        }
     }
 }
 
@@ -150,6 +160,8 @@ pub struct Original {
     pub identifier: Identifier,
     /// Where the macro that renamed it was defined.
     pub environment: Environment,
+    /// As in `MarkData`.
+    pub restored_at: Option<Scope>,
 }
 
 #[derive(Clone, Copy)]
@@ -474,8 +486,19 @@ impl Arena {
 
     pub fn original(&self, alias: Alias) -> Original {
         let data = &self.aliases[alias.own.index()];
-        let environment = self.marks[data.mark.index()].environment;
-        Original { identifier: data.original, environment }
+        let MarkData { environment, restored_at, .. } = self[data.mark];
+        Original { identifier: data.original, environment, restored_at }
+    }
+
+    /// What a local binding of an identifier binds.
+    pub fn as_bound(&self, mut identifier: Identifier) -> Identifier {
+        while let Identifier::Alias(alias) = identifier
+            && let Original { identifier: original, restored_at: Some(_), .. } =
+                self.original(alias)
+        {
+            identifier = original;
+        }
+        identifier
     }
 
     /// The identifier without its marks.

@@ -14,7 +14,7 @@ impl Module {
 }
 
 /// A local scope. Scopes are numbered as they are opened, so one that is still open lies around
-/// every scope with a greater number.
+/// every scope with a greater number. Bindings take numbers from the same count, as their times.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Scope(pub(super) u64);
 

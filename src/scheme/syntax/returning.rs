@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::arena::{Arena, Identifier, Kind, Mark, MarkData, Place, Symbol, Syntax};
 use super::data::{self, Importer, Seen, constant_of, parts_of};
-use super::environment::Environment;
+use super::environment::{Environment, Scope};
 use super::lending::Lender;
 use super::loans::{Lent, Loans, Provenance, SyntaxObject};
 use super::scope::{Denotation, Scopes};
@@ -31,14 +31,22 @@ impl Invocation {
         Invocation { form, procedural, marks: [mark].into_iter().collect() }
     }
 
-    fn mark_for(&mut self, arena: &mut Arena, environment: Environment) -> Mark {
-        if let Some(&mark) = self.marks.iter().find(|&&mark| arena[mark].environment == environment)
-        {
+    /// The mark for the identifiers of templates, or with a time, for those that are put back.
+    fn mark_for(
+        &mut self,
+        arena: &mut Arena,
+        environment: Environment,
+        restored_at: Option<Scope>,
+    ) -> Mark {
+        let is_alike =
+            |data: &MarkData| data.environment == environment && data.restored_at == restored_at;
+        if let Some(&mark) = self.marks.iter().find(|&&mark| is_alike(&arena[mark])) {
             return mark;
         }
         let first = self.marks[0];
+        let first_of_use = restored_at.is_none().then_some(first);
         let mark =
-            arena.add_mark(MarkData { environment, first_of_use: Some(first), ..arena[first] });
+            arena.add_mark(MarkData { environment, first_of_use, restored_at, ..arena[first] });
         self.marks.push(mark);
         mark
     }
@@ -143,17 +151,17 @@ impl<'a> Receiver<'a> {
     }
 
     fn identifier(&mut self, arena: &mut Arena, identifier: Identifier, lent: Lent) -> Syntax {
-        let is_renamed = match lent.provenance {
-            Provenance::Template { .. } => true,
-            Provenance::Use => !self.is_from_here(lent) && self.has_moved(arena, identifier, lent),
-        };
-        if !is_renamed {
-            if arena.identifier(lent.syntax) == Some(identifier) {
+        let restored_at = match lent.provenance {
+            Provenance::Template { .. } => None,
+            Provenance::Use if self.has_moved(arena, identifier, lent) => Some(self.scopes.now()),
+            Provenance::Use if arena.identifier(lent.syntax) == Some(identifier) => {
                 return lent.syntax;
             }
-            return arena.add(Kind::Identifier(identifier), arena.place(lent.syntax));
-        }
-        let mark = self.invocation.mark_for(arena, lent.environment);
+            Provenance::Use => {
+                return arena.add(Kind::Identifier(identifier), arena.place(lent.syntax));
+            }
+        };
+        let mark = self.invocation.mark_for(arena, lent.environment, restored_at);
         let alias = arena.alias(identifier, mark);
         let place = Place { span: arena.span(lent.syntax), mark: mark.into() };
         let syntax = arena.add(Kind::Identifier(alias), place);
@@ -165,6 +173,9 @@ impl<'a> Receiver<'a> {
 
     /// Whether an identifier that was kept from an earlier use would lose its binding here.
     fn has_moved(&self, arena: &Arena, identifier: Identifier, lent: Lent) -> bool {
+        if self.is_from_here(lent) {
+            return false;
+        }
         let there = self.scopes.denotation(arena, identifier, lent.environment);
         matches!(there, Denotation::Bound(_))
             && there != self.scopes.denotation(arena, identifier, self.scopes.current())

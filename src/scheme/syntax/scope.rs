@@ -90,6 +90,7 @@ struct StandardExport {
 #[derive(Clone, Copy)]
 struct LocalBinding {
     scope: Scope,
+    made_at: Scope,
     binding: Binding,
 }
 
@@ -102,6 +103,7 @@ struct TrailEntry {
 struct SpliceData {
     /// The scope that its forms are spliced into.
     scope: Scope,
+    made_at: Scope,
     outer: PackedOption<Splice>,
     keywords: FxHashMap<Identifier, Binding>,
 }
@@ -137,7 +139,7 @@ pub struct Scopes {
     locals: FxHashMap<Identifier, SmallVec<[LocalBinding; 1]>>,
     /// Every local binding, in the order in which they were made.
     trail: Vec<TrailEntry>,
-    last_opened: Scope,
+    now: Scope,
     splices: Slab<Splice, SpliceData>,
     /// The changes to modules since the unit began.
     changes: Vec<Change>,
@@ -155,7 +157,7 @@ impl Scopes {
             standard_exports: FxHashMap::default(),
             locals: FxHashMap::default(),
             trail: Vec::new(),
-            last_opened: Scope::TOP,
+            now: Scope::TOP,
             splices: Slab::default(),
             changes: Vec::new(),
             has_renamed_wildcard: false,
@@ -411,9 +413,18 @@ impl Scopes {
 
     /// Opens a scope.
     pub fn enter(&mut self) {
-        let Scope(count) = self.last_opened;
-        self.last_opened = Scope(count + 1);
-        self.current.scope = self.last_opened;
+        self.current.scope = self.tick();
+    }
+
+    fn tick(&mut self) -> Scope {
+        let Scope(count) = self.now;
+        self.now = Scope(count + 1);
+        self.now
+    }
+
+    /// The time of the latest scope, splice or local binding.
+    pub fn now(&self) -> Scope {
+        self.now
     }
 
     /// Closes the scopes that have been opened since the expander was at a place, and goes there.
@@ -431,7 +442,9 @@ impl Scopes {
     /// Makes a splice with no keywords yet, and goes into it.
     pub fn enter_splice(&mut self) -> Splice {
         let Environment { scope, splice: outer, .. } = self.current;
-        let splice = self.splices.push(SpliceData { scope, outer, keywords: FxHashMap::default() });
+        let made_at = self.tick();
+        let splice =
+            self.splices.push(SpliceData { scope, made_at, outer, keywords: FxHashMap::default() });
         self.current.splice = splice.into();
         splice
     }
@@ -450,7 +463,7 @@ impl Scopes {
         binding: Binding,
     ) -> bool {
         self.note_wildcard(arena, keyword, binding);
-        self.splices[splice].keywords.insert(keyword, binding).is_none()
+        self.splices[splice].keywords.insert(arena.as_bound(keyword), binding).is_none()
     }
 
     /// Binds an identifier in the innermost scope.
@@ -460,7 +473,8 @@ impl Scopes {
             self.set(arena, module, identifier, Some(Entry { binding, origin: Origin::Defined }));
         } else {
             self.note_wildcard(arena, identifier, binding);
-            self.locals.entry(identifier).or_default().push(LocalBinding { scope, binding });
+            let local = LocalBinding { scope, made_at: self.tick(), binding };
+            self.locals.entry(identifier).or_default().push(local);
             self.trail.push(TrailEntry { identifier, scope });
         }
     }
@@ -479,7 +493,7 @@ impl Scopes {
         if self.is_top_level() {
             return self.modules[self.current.module].entries.get(&identifier).copied();
         }
-        let LocalBinding { scope, binding } = *self.locals.get(&identifier)?.last()?;
+        let LocalBinding { scope, binding, .. } = *self.locals.get(&identifier)?.last()?;
         (scope == self.current.scope).then_some(Entry { binding, origin: Origin::Local })
     }
 
@@ -496,7 +510,7 @@ impl Scopes {
         loop {
             let module = environment.module;
             let entry = (self.local(identifier, environment))
-                .map(|binding| Entry { binding, origin: Origin::Local })
+                .map(|local| Entry { binding: local.binding, origin: Origin::Local })
                 .or_else(|| self.modules[module].entries.get(&identifier).copied());
             match identifier {
                 _ if entry.is_some() => return Lookup { entry, module },
@@ -505,6 +519,13 @@ impl Scopes {
                 }
                 Identifier::Alias(alias) => {
                     let original = arena.original(alias);
+                    if let Some(time) = original.restored_at
+                        && let Some(local) = self.local(arena.as_bound(identifier), environment)
+                        && local.made_at > time
+                    {
+                        let entry = Some(Entry { binding: local.binding, origin: Origin::Local });
+                        return Lookup { entry, module };
+                    }
                     identifier = original.identifier;
                     environment = original.environment;
                 }
@@ -513,7 +534,7 @@ impl Scopes {
     }
 
     /// The innermost binding of an identifier in the scopes and splices that an environment sees.
-    fn local(&self, identifier: Identifier, environment: Environment) -> Option<Binding> {
+    fn local(&self, identifier: Identifier, environment: Environment) -> Option<LocalBinding> {
         let stack = self.locals.get(&identifier).map_or(&[][..], |stack| &stack[..]);
         let visible_count = stack.partition_point(|local| local.scope <= environment.scope);
         let scoped = stack[..visible_count].last();
@@ -522,11 +543,15 @@ impl Scopes {
             && scoped.is_none_or(|local| local.scope <= splice.scope)
         {
             if let Some(&binding) = splice.keywords.get(&identifier) {
-                return Some(binding);
+                return Some(LocalBinding {
+                    scope: splice.scope,
+                    made_at: splice.made_at,
+                    binding,
+                });
             }
             next = splice.outer;
         }
-        scoped.map(|local| local.binding)
+        scoped.copied()
     }
 
     /// What a module has by a name from its parent, or by its reach.

@@ -55,6 +55,8 @@ impl Expander {
             if let Some(literal) = self.quote_with_values(syntax)? {
                 return Ok(literal);
             }
+        } else if let Some(descriptor) = self.remade(syntax)? {
+            return Ok(descriptor);
         } else if let Some(index) = self.objects.need(&self.syntax, syntax) {
             let objects = *self.unit.objects.get_or_insert_with(|| self.tree.variable("objects"));
             self.unit.procedures_need_objects |= self.tree.is_in_procedure();

@@ -136,6 +136,10 @@ impl RecordTypes {
         record_type
     }
 
+    pub fn with_uid(&self, uid: &str) -> Option<RecordType> {
+        self.nongenerative.get(uid).copied().filter(|&known| !self[known].has_token)
+    }
+
     /// A uid for a nongenerative type whose definition gives none.
     pub fn new_uid(&mut self, name: &str) -> Name {
         self.uid_count += 1;

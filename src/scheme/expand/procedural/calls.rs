@@ -24,6 +24,7 @@ pub(super) enum Service {
     Enter,
     Resume,
     Transform,
+    Recipe,
     ExampleOfSyntax,
 }
 

@@ -8,9 +8,11 @@
 //! | `calls`, `requests` | Running code there, and answering what the code asks of the expander |
 //! | `evaluation` | `eval` in a transformer |
 //! | `outside` | What a transformer learns from files, clocks and the like |
+//! | `descriptors` | Record types that a transformer quotes in the program |
 //! | `pruning` | Leaving out of the program what only transformers use |
 
 mod calls;
+mod descriptors;
 mod evaluation;
 mod helpers;
 mod outside;
@@ -19,5 +21,6 @@ mod requests;
 mod transformers;
 mod units;
 
+pub(super) use self::descriptors::Remade;
 pub(super) use self::pruning::LibraryBody;
 pub(super) use self::units::{LateName, MacroUnit};

@@ -67,7 +67,8 @@ impl Expander {
                 let is_of_use =
                     |held: HeldIdentifier| matches!(held.lent.provenance, Provenance::Use);
                 Ok(Value::boolean(
-                    one.identifier == other.identifier && is_of_use(one) == is_of_use(other),
+                    self.syntax.as_bound(one.identifier) == self.syntax.as_bound(other.identifier)
+                        && is_of_use(one) == is_of_use(other),
                 ))
             }
             ("same-meaning?", &[one, other]) => Ok(Value::boolean(
