@@ -1,26 +1,6 @@
 ;; R6RS's ports in memory, and its custom ports.
-(import (rnrs) (rnrs mutable-strings))
-
-(define (show . items) (write items) (newline))
-(define-syntax outcome
-  (syntax-rules ()
-    ((_ expression) (guard (failure (#t (describe failure))) expression))))
-
-(define (describe failure)
-  (cond ((i/o-decoding-error? failure) 'decoding)
-        ((i/o-encoding-error? failure) (char->integer (i/o-encoding-error-char failure)))
-        ((i/o-file-already-exists-error? failure) 'exists)
-        ((i/o-file-does-not-exist-error? failure) 'missing)
-        ((assertion-violation? failure) 'assertion)
-        (else 'error)))
-
-;; Shows the value of each expression, in order.
-(define-syntax steps
-  (syntax-rules ()
-    ((_ expression ...)
-     (let ((results '()))
-       (set! results (cons (outcome expression) results)) ...
-       (apply show (reverse results))))))
+(import (rnrs) (only (scheme base) include) (rnrs mutable-strings))
+(include "steps.inc")
 
 (let-values (((port extract) (open-bytevector-output-port)))
   (put-bytevector port #vu8(0 0 1 2 3))

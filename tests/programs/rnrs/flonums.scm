@@ -1,13 +1,6 @@
 ;; (rnrs arithmetic flonums).
 (import (scheme base) (scheme write) (rnrs arithmetic flonums))
-
-(define (show . items) (write items) (newline))
-(define-syntax outcome
-  (syntax-rules ()
-    ((_ expression) (guard (failure (#t 'error)) expression))))
-(define-syntax both
-  (syntax-rules ()
-    ((_ expression) (call-with-values (lambda () expression) list))))
+(include "show.inc")
 
 (show (fl+) (fl+ -0.0) (fl+ 1.0 2.0 3.5) (fl*) (apply fl* '(2.0 3.0 4.0)) (fl- 0.0) (fl- 1.0 2.0 3.0)
       (fl/ 4.0) (fl/ -1.0 0.0))

@@ -1,13 +1,6 @@
 ;; (rnrs hashtables).
 (import (scheme base) (scheme char) (scheme write) (rnrs hashtables))
-
-(define (show . items) (write items) (newline))
-(define-syntax outcome
-  (syntax-rules ()
-    ((_ expression) (guard (failure (#t 'error)) expression))))
-(define-syntax both
-  (syntax-rules ()
-    ((_ expression) (call-with-values (lambda () expression) list))))
+(include "show.inc")
 
 (define (fill! table keys)
   (for-each (lambda (key) (hashtable-update! table key (lambda (count) (+ count 1)) 0)) keys)

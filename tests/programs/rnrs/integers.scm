@@ -1,13 +1,6 @@
 ;; (rnrs arithmetic fixnums), against generic arithmetic, and (rnrs arithmetic bitwise).
 (import (scheme base) (scheme write) (rnrs arithmetic fixnums) (rnrs arithmetic bitwise))
-
-(define (show . items) (write items) (newline))
-(define-syntax outcome
-  (syntax-rules ()
-    ((_ expression) (guard (failure (#t 'error)) expression))))
-(define-syntax both
-  (syntax-rules ()
-    ((_ expression) (call-with-values (lambda () expression) list))))
+(include "show.inc")
 
 (define samples
   (list 0 1 -1 2 -2 7 -7 1000003 -1000003 (expt 2 30) (expt 2 59) (- (expt 2 59))

@@ -1,13 +1,6 @@
 ;; (rnrs lists) and (rnrs sorting).
 (import (scheme base) (scheme write) (rnrs lists) (rnrs sorting))
-
-(define (show . items) (write items) (newline))
-(define-syntax outcome
-  (syntax-rules ()
-    ((_ expression) (guard (failure (#t 'error)) expression))))
-(define-syntax both
-  (syntax-rules ()
-    ((_ expression) (call-with-values (lambda () expression) list))))
+(include "show.inc")
 
 (show (fold-left cons '() '(1 2 3)) (fold-left list 0 '(1 2) '(a b))
       (fold-left list 0 '(1 2) '(a b) '(x y)) (apply fold-left - 0 '((1 2 3))))

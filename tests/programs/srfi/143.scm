@@ -1,13 +1,6 @@
 ;; SRFI 143, where it differs from R6RS.
 (import (scheme base) (scheme write) (scheme fixnum))
-
-(define (show . items) (write items) (newline))
-(define-syntax outcome
-  (syntax-rules ()
-    ((_ expression) (guard (failure (#t 'error)) expression))))
-(define-syntax both
-  (syntax-rules ()
-    ((_ expression) (call-with-values (lambda () expression) list))))
+(include "../rnrs/show.inc")
 
 (show fx-width (= fx-greatest (- (expt 2 60) 1)) (= fx-least (- (expt 2 60))))
 (show (fxneg 3) (fxabs -3) (fxsquare -4) (both (fxsqrt 17)) (fxquotient -7 2) (fxremainder -7 2))

@@ -1,13 +1,6 @@
 ;; SRFI 144, where it goes beyond R6RS.
 (import (scheme base) (scheme write) (scheme flonum))
-
-(define (show . items) (write items) (newline))
-(define-syntax outcome
-  (syntax-rules ()
-    ((_ expression) (guard (failure (#t 'error)) expression))))
-(define-syntax both
-  (syntax-rules ()
-    ((_ expression) (call-with-values (lambda () expression) list))))
+(include "../rnrs/show.inc")
 
 (define (near? x y) (fl<? (flabsdiff x y) (fl* 1e-14 (flabs y))))
 
