@@ -34,3 +34,26 @@ fn a_transformer_reads_the_environment_afresh() {
     workplace.expect("SETTING=1 pronk p.scm", "1", Lookup::Miss);
     workplace.expect("SETTING=2 pronk p.scm", "2", Lookup::Miss);
 }
+
+#[test]
+fn a_transformer_that_makes_record_types_is_cached() {
+    let program = "(import (rnrs))
+        (define-syntax seven
+          (lambda (form) (define-record-type box (fields contents)) (box-contents (make-box 7))))
+        (display (seven))";
+    Workplace::with(&[("p.scm", program)]).expect_new("pronk p.scm", "7");
+}
+
+#[test]
+fn a_transformer_opens_a_file_with_options_afresh() {
+    let program = "(import (rnrs))
+        (define-syntax first-byte
+          (lambda (form)
+            (get-u8 (open-file-input/output-port \"setting\" (file-options no-fail no-truncate)))))
+        (display (first-byte))";
+    let workplace = Workplace::with(&[("p.scm", program)]);
+    for (setting, byte) in [("A", "65"), ("B", "66")] {
+        workplace.write("setting", setting);
+        workplace.expect("pronk p.scm", byte, Lookup::Miss);
+    }
+}

@@ -204,8 +204,9 @@
                                (else (open-output-string)))))
       (let ((bytes (observe-outside (lambda ()
                                       (let ((port (open name #f #t))) (and port (all-bytes port)))))))
-        (and bytes
-             (if binary? (open-input-bytevector bytes) (open-input-string (utf8->string bytes)))))))
+        (cond ((not bytes) #f)
+              (binary? (open-input-bytevector bytes))
+              (else (open-input-string ((standard-value 'r6rs:utf8->string) bytes)))))))
 
 ;; Prints syntax objects as what they stand for. Data may be cyclic, so it looks only so far.
 (define-record-type <syntax> (make-printed-syntax datum) #f (datum))
@@ -225,4 +226,9 @@
 (define (observe-standard-port open descriptor)
   (cond ((eq? descriptor 0) (open-input-string ""))
         ((ask-expander 'replaying?) (open-output-string))
+        (else (open descriptor))))
+
+(define (observe-standard-binary-port open descriptor)
+  (cond ((eq? descriptor 0) (open-input-bytevector (bytevector)))
+        ((ask-expander 'replaying?) (open-output-bytevector))
         (else (open descriptor))))

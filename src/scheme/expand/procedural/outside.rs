@@ -16,7 +16,8 @@ use crate::scheme::expand::forms::Procedure;
 use crate::scheme::syntax::{Expansion, Syntax, constant_of, value_of};
 use crate::tree::Expression;
 
-/// The topics whose natives know only of the instance, and of the ports that it has been given.
+/// The topics whose natives know only of the instance and of the ports that it has been given,
+/// but for those that are marked as outward.
 const INNER_TOPICS: &[&str] = &[
     "Bits",
     "Blocks and procedures",
@@ -26,24 +27,28 @@ const INNER_TOPICS: &[&str] = &[
     "Hash tables",
     "Numbers",
     "Ports",
-    "Records",
     "Sequences",
     "Text",
+    "Waiting",
     "Weakness",
 ];
 
 /// These are not observations, but must be shown what syntax objects stand for.
-const PRINTERS: &[&str] = &["describe-error", "display", "write"];
+const PRINTERS: &[&str] = &["describe-error", "display", "display-r6rs", "write", "write-r6rs"];
 
 /// The standard procedure through which a transformer uses a primitive, if it needs one.
 fn observer_of(primitive: Primitive) -> Option<&'static str> {
     let Primitive::Native(native) = primitive else { return None };
-    match native.get() {
-        native if native.name == "standard-port" => Some("observe-standard-port"),
-        native if native.name == "open-file" => Some("observe-file"),
-        native if PRINTERS.contains(&native.name) => Some("observe-printing"),
-        native if INNER_TOPICS.contains(&native.topic) => None,
-        native if native.topic == "The system" => Some("observe-outside"),
+    let native = native.get();
+    match native.name {
+        "standard-port" => Some("observe-standard-port"),
+        "open-standard-port" => Some("observe-standard-binary-port"),
+        "open-file" => Some("observe-file"),
+        // Record types take their identities from it, which are only ever compared.
+        "unique-number" => None,
+        name if PRINTERS.contains(&name) => Some("observe-printing"),
+        _ if native.topic == "The system" => Some("observe-outside"),
+        _ if INNER_TOPICS.contains(&native.topic) && !native.is_outward => None,
         _ => Some("observe-afresh"),
     }
 }
