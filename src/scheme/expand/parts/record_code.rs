@@ -3,8 +3,10 @@
 //! A type that nothing extends needs one primitive for each. Otherwise they must also take the
 //! records of its descendants, which have other shapes:
 //!
-//!     few:   (if (record?[pixel] r) (record-ref[pixel, x] r) (record-ref[point, x] r))
-//!     many:  (case (tag[shapes] r) ((0) (record-ref[point, x] r)) ((1) …) …)
+//! ```text
+//! few:   (if (record?[pixel] r) (record-ref[pixel, x] r) (record-ref[point, x] r))
+//! many:  (case (tag[shapes] r) ((0) (record-ref[point, x] r)) ((1) …) …)
+//! ```
 
 use std::ops::Range;
 use std::rc::Rc;

@@ -3,10 +3,12 @@
 //! Protocols are called in line, so that the optimiser sees through them. With one in `point` and
 //! one in its child `pixel`, the constructor of `pixel` is:
 //!
-//!     (pixel-protocol
-//!      (lambda arguments
-//!        (lambda (colour)
-//!          (apply (point-protocol (lambda (x y) (record[pixel] x y colour))) arguments))))
+//! ```text
+//! (pixel-protocol
+//!  (lambda arguments
+//!    (lambda (colour)
+//!      (apply (point-protocol (lambda (x y) (record[pixel] x y colour))) arguments))))
+//! ```
 
 use crate::cps::{Constants, Name, Site};
 use crate::scheme::expand::Expander;
