@@ -69,7 +69,12 @@ pub(super) fn import(
                     Entry::Vacant(unseen) => {
                         unseen.insert(None);
                         steps.push(Step::Assemble { whole: value, first_part: finished.len() });
-                        steps.extend(parts_of(value).rev().map(Step::Visit));
+                        if let Some(pair) = value.as_pair() {
+                            steps.push(Step::Visit(pair.cdr.get()));
+                            steps.push(Step::Visit(pair.car.get()));
+                        } else {
+                            steps.extend(parts_of(value).rev().map(Step::Visit));
+                        }
                     }
                 }
             }
