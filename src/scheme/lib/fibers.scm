@@ -87,8 +87,9 @@
           (else outcome))))
 
 (define (cancel-fiber! fiber)
+  (define (unwind) (unwind-fiber!) (finish-fiber 'cancelled #f))
   (unless (fiber-done? fiber)
-    (interrupt-fiber! fiber (lambda () (unwind-fiber!) (finish-fiber 'cancelled #f)))))
+    (interrupt-fiber! fiber (lambda () (unwind-past-limits fail-fiber unwind)))))
 
 (define (cancelled-error? object) (error-of-category? 'cancelled object))
 

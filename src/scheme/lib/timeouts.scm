@@ -4,9 +4,9 @@
 ;;; control is inside it. When that is due the fibre is interrupted, and escapes from the limit.
 
 (define-record-type time-limit
-  (make-time-limit frames timer expired?)
+  (make-time-limit escape timer expired?)
   time-limit?
-  (frames time-limit-frames)
+  (escape time-limit-escape set-time-limit-escape!)     ; a thunk, for when it has expired
   (timer time-limit-timer set-time-limit-timer!)
   (expired? time-limit-expired? set-time-limit-expired!)) ; and has yet to be left
 
@@ -22,7 +22,14 @@
                (search (extent-outer extent)
                        (if (and (time-limit? entry) (time-limit-expired? entry)) entry outermost)))
               (outermost (set-time-limit-expired! outermost #f)
-                         (escape-to outermost (time-limit-frames outermost) timed-out)))))))
+                         ((time-limit-escape outermost))))))))
+
+;; Calls `unwind`, which is to leave every extent inside the entry `goal`. An *after* thunk may wait
+;; on the way, and a limit around it may expire. That ends the thunk, and the unwinding goes on.
+(define (unwind-past-limits goal unwind)
+  (do ((extent current-extent (extent-outer extent)))
+      ((eq? (extent-entry extent) goal) (unwind))
+    (when (time-limit? (extent-entry extent)) (set-time-limit-escape! (extent-entry extent) unwind))))
 
 (define (start-time-limit! limit deadline)
   (let ((fiber (running-fiber (scheduler-extent))))
@@ -39,10 +46,13 @@
 
 (define (call-until deadline thunk)
   (%capture frames
-    (let ((limit (make-time-limit frames #f #f)))
+    (let ((limit (make-time-limit #f #f #f)))
+      (define (escape) (unwind-past-limits limit (lambda () (escape-to limit frames timed-out))))
       (enter-plain! limit)
       (call-then-leave (lambda ()
-                         (dynamic-wind (lambda () (start-time-limit! limit deadline))
+                         (dynamic-wind (lambda ()
+                                         (set-time-limit-escape! limit escape)
+                                         (start-time-limit! limit deadline))
                                        thunk
                                        (lambda () (stop-time-limit! limit))))))))
 

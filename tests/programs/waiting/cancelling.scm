@@ -79,3 +79,14 @@
 ;; Outside `run-fibers` they block.
 (sleep 0.001)
 (show (outcome (lambda () (with-timeout 0.01 for-ever))))
+
+;; A limit that expires during an unwinding ends the after thunk that waits, and not the unwinding.
+(define (slow-to-tidy)
+  (with-timeout 0.2 (lambda () (dynamic-wind list for-ever for-ever)) list)
+  'survived)
+(show (with-timeout 0.01 slow-to-tidy (lambda () 'outer)))
+(show (run-fibers (lambda ()
+                    (let ((fiber (spawn slow-to-tidy)))
+                      (yield)
+                      (cancel! fiber)
+                      (outcome (lambda () (join fiber)))))))
