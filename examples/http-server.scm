@@ -6,11 +6,13 @@
 ;; those whose names begin with a dot. PORT is 8080 unless it is given, and 0 picks one that is free.
 ;; To serve something else, change `route`.
 (import (scheme base) (scheme char) (scheme file) (scheme process-context) (scheme time)
-        (scheme write) (pronk fibers) (pronk signals) (pronk sockets) (pronk waiting))
+        (scheme write) (pronk fibers) (pronk signals) (pronk sockets) (pronk waiting)
+        (only (srfi 170) file-info file-info-regular?))
 
 (define most-head-bytes 16384)
 (define most-body-bytes (* 1024 1024))
 (define patience-in-seconds 60) ; for a request to come, and for each piece of a response to go
+(define lingering-seconds 2)    ; for a peer to stop sending, after the last response
 
 ;;; Text
 
@@ -68,25 +70,29 @@
     (let ((byte (read-u8 in)))
       (cond ((eof-object? byte) #f)
             ((zero? room) (refuse "431 Request Header Fields Too Large"))
-            ((= byte 13) (next (- room 1) line lines))
+            ((= byte 13)
+             (if (eqv? (peek-u8 in) 10) (next (- room 1) line lines) (refuse "400 Bad Request")))
             ((not (= byte 10)) (next (- room 1) (cons (integer->char byte) line) lines))
             ((pair? line) (next (- room 1) '() (cons (list->string (reverse line)) lines)))
             ((pair? lines) (reverse lines))
             (else (next (- room 1) '() '()))))))
 
 (define (parse-header line)
-  (let ((colon (text-index line #\: 0)))
-    (when (or (not colon) (< (or (text-index line #\space 0) colon) colon))
-      (refuse "400 Bad Request"))
-    (cons (string-downcase (substring line 0 colon)) (trim (string-copy line (+ colon 1))))))
+  (let scan ((index 0))
+    (cond ((or (= index (string-length line)) (char<=? (string-ref line index) #\space))
+           (refuse "400 Bad Request"))
+          ((not (char=? (string-ref line index) #\:)) (scan (+ index 1)))
+          ((zero? index) (refuse "400 Bad Request"))
+          (else (cons (string-downcase (substring line 0 index))
+                      (trim (string-copy line (+ index 1))))))))
 
-(define (read-body headers in out)
+(define (read-body version headers in out)
   (let* ((sizes (header-values "content-length" headers))
          (size (if (null? sizes) 0 (and (null? (cdr sizes)) (digits->number (car sizes) 10)))))
     (cond ((pair? (header-values "transfer-encoding" headers)) (refuse "411 Length Required"))
           ((not size) (refuse "400 Bad Request"))
           ((> size most-body-bytes) (refuse "413 Content Too Large"))
-          ((pair? (header-values "expect" headers))
+          ((and (pair? (header-values "expect" headers)) (string=? version "HTTP/1.1"))
            (write-string "HTTP/1.1 100 Continue\r\n\r\n" out)
            (flush-output-port out)))
     (let ((body (read-bytevector size in)))
@@ -101,11 +107,13 @@
            (unless (and (= (length words) 3) (member (list-ref words 2) '("HTTP/1.1" "HTTP/1.0")))
              (refuse "400 Bad Request"))
            (make-request (car words) (cadr words) (list-ref words 2) headers
-                         (read-body headers in out))))))
+                         (read-body (list-ref words 2) headers in out))))))
 
 (define (keeps-alive? request)
+  (define (says-close? value) (member "close" (map trim (split value #\,)) string-ci=?))
   (and (string=? (request-version request) "HTTP/1.1")
-       (not (member "close" (header-values "connection" (request-headers request)) string-ci=?))))
+       (let check ((rest (header-values "connection" (request-headers request))))
+         (or (null? rest) (and (not (says-close? (car rest))) (check (cdr rest)))))))
 
 ;; The target without its query, and with each %XX replaced.
 (define (request-path request)
@@ -211,6 +219,8 @@
                      (refuse (case (system-error-name failure)
                                ((EMFILE ENFILE) "503 Service Unavailable")
                                (else "404 Not Found")))))
+      ;; To open a named pipe would stop every fibre.
+      (unless (file-info-regular? (file-info file #t)) (refuse "404 Not Found"))
       (make-response "200 OK"
                      (if type (cdr type) "application/octet-stream")
                      (open-binary-input-file file)))))
@@ -241,11 +251,16 @@
                           (string=? (request-method request) "HEAD"))
            (keeps-alive? request)))))
 
+;; To close a socket that has unread input resets it, and the peer may then lose the last response.
+(define (linger in out)
+  (close-port out)
+  (with-timeout lingering-seconds (lambda () (do () ((eof-object? (read-available in)))))))
+
 ;; A peer that vanishes or stalls ends its connection in silence. Any other error ends it too, and
 ;; the scheduler reports that one, since nothing can join this fibre.
 (define (converse in out folder)
   (guard (failure ((or (system-error? failure) (timeout-error? failure)) #f))
-    (finally (lambda () (do () ((not (exchange in out folder)))))
+    (finally (lambda () (do () ((not (exchange in out folder)) (linger in out))))
              (lambda () (close-port in) (close-port out)))))
 
 (define (complain . items) (apply put (current-error-port) (append items '("\n"))))

@@ -8,7 +8,8 @@
 ;;; has found anything, with 1 if not, and with 2 after any trouble.
 
 (import (scheme base) (scheme file) (scheme process-context) (scheme read) (scheme write)
-        (srfi 1) (srfi 115) (srfi 170) (srfi 180) (pronk workers))
+        (srfi 1) (srfi 115) (srfi 170) (srfi 180) (pronk workers)
+        (only (rnrs io ports) file-options get-line make-transcoder open-file-input-port utf-8-codec))
 
 ;;; Trouble with one file is noted, and the search goes on.
 
@@ -46,12 +47,26 @@
          (any (lambda (index) (zero? (bytevector-u8-ref start index)))
               (iota (bytevector-length start))))))
 
+;; Bytes that are not UTF-8 are read as U+FFFD, so that they do not hide the rest of the file.
+(define (open-text path)
+  (open-file-input-port path (file-options) 'block (make-transcoder (utf-8-codec) 'none 'replace)))
+
+;; Only a line feed ends a line, as for grep. A byte order mark or a final return is no part of it.
+(define (next-line port)
+  (let ((line (get-line port)))
+    (if (or (eof-object? line) (string=? line ""))
+        line
+        (let ((last (- (string-length line) 1)))
+          (substring line
+                     (if (char=? (string-ref line 0) #\xfeff) 1 0)
+                     (if (char=? (string-ref line last) #\return) last (+ last 1)))))))
+
 ;; A list with a JSON object for each line that matches.
 (define (search-file pattern path)
-  (call-with-input-file path
+  (call-with-port (open-text path)
     (lambda (port)
       (let next ((number 1) (hits '()))
-        (let ((line (read-line port)))
+        (let ((line (next-line port)))
           (cond ((eof-object? line) (reverse hits))
                 ((regexp-search pattern line)
                  => (lambda (match) (next (+ number 1) (cons (hit path number line match) hits))))

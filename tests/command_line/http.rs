@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Ipv4Addr, Shutdown, TcpStream};
 use std::path::Path;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use crate::assert_has;
 use crate::support::deadline::{USUAL_SECONDS, command_within};
@@ -76,10 +76,16 @@ fn answers_requests(server: &Server) {
     assert!(server.ask("HEAD /hello HTTP/1.1\r\n\r\n").ends_with("Length: 14\r\n\r\n"));
     assert_has(&server.ask("GET / HTTP/1.1\r\n\r\n"), &["text/html", "\r\n3\r\n<p>\r\n0\r\n\r\n"]);
     assert!(server.ask("GET /%ce%bb.txt?x HTTP/1.0\n\n").ends_with("close\r\n\r\nlambda"));
+    let closing = "GET /hello HTTP/1.1\r\nConnection: TE, Close\r\n\r\n";
+    assert_has(&server.ask(closing), &["Connection: close"]);
+    let expecting = "POST /echo HTTP/1.0\r\nExpect: 100-continue\r\nContent-Length: 1\r\n\r\nx";
+    assert!(server.ask(expecting).starts_with("HTTP/1.1 200 "));
 }
 
 fn refuses_requests(server: &Server) {
     let long = format!("GET /{}", "x".repeat(16380));
+    let heavy =
+        format!("POST /echo HTTP/1.1\r\nContent-Length: 2000000\r\n\r\n{}", "x".repeat(2000000));
     for (request, status) in [
         ("GET /missing HTTP/1.1\r\n\r\n", 404),
         ("GET /../secret HTTP/1.1\r\n\r\n", 404),
@@ -93,7 +99,12 @@ fn refuses_requests(server: &Server) {
         ("POST /echo HTTP/1.1\r\nContent-Length: 9\r\n\r\nshort", 400),
         ("POST /echo HTTP/1.1\r\nContent-Length: 99999999999999999999\r\n\r\n", 413),
         ("PUT /hello HTTP/1.1\r\n\r\n", 501),
+        ("GET /pipe HTTP/1.1\r\n\r\n", 404),
+        ("GET /hello HTTP/1.1\r\n: nameless\r\n\r\n", 400),
+        ("GET /hello HTTP/1.1\r\nContent-Length\t: 0\r\n\r\n", 400),
+        ("GET /hello HTTP/1.1\r\nContent-\rLength: 0\r\n\r\n", 400),
         (&long, 431),
+        (&heavy, 413),
     ] {
         assert!(server.ask(request).starts_with(&format!("HTTP/1.1 {status} ")), "{request}");
     }
@@ -131,6 +142,7 @@ fn the_example_serves() {
     fs::write(folder.join("index.html"), "<p>").unwrap();
     fs::write(folder.join("λ.txt"), "lambda").unwrap();
     fs::File::create(folder.join("large")).unwrap().set_len(256 << 20).unwrap();
+    assert!(Command::new("mkfifo").arg(folder.join("pipe")).status().unwrap().success());
 
     let mut server = Server::start(&folder);
     answers_requests(&server);

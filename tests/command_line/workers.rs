@@ -56,11 +56,14 @@ fn the_example_searches_a_tree() {
         printf 'no\na "cat" sat\n' > tree/inner/b
         printf 'cot' | tee tree/a > tree/.hidden/c
         printf 'cat\0' > tree/binary
+        printf '\357\273\277cut\r\n\351\r cut\n' > tree/mixed
         ln -s .. tree/loop
         pronk search.scm '(: "c" any "t")' tree/ missing; echo "status $?"
         pronk search.scm c.t tree; echo "status $?""#;
     let expected = r#"{"path":"tree/a","line":1,"column":1,"match":"cot","text":"cot"}
 {"path":"tree/inner/b","line":2,"column":4,"match":"cat","text":"a \"cat\" sat"}
+{"path":"tree/mixed","line":1,"column":1,"match":"cut","text":"cut"}
+{"path":"tree/mixed","line":2,"column":4,"match":"cut","text":"�\r cut"}
 search: file-info: cannot examine "missing": No such file or directory
 status 2
 status 1
