@@ -4,7 +4,8 @@
 use crate::{WAYS, assert_has, printed};
 
 const IMPORTS: &str = "(import (scheme base) (scheme file) (scheme read) (scheme write)
-                               (pronk fibers) (pronk signals) (pronk sockets) (pronk waiting))
+                               (pronk fibers) (pronk process) (pronk signals) (pronk sockets)
+                               (pronk waiting) (only (srfi 170) directory-files))
                        (define (say . items) (for-each display items) (newline) (flush-output-port))";
 
 /// Runs a line of shell in which `program` runs the Scheme text.
@@ -40,6 +41,23 @@ fn a_full_standard_output_parks_its_writer() {
     assert_eq!(shell(line, program), "#f\n3000000\n");
 }
 
+/// The reader takes nothing until the pipe is full and more is in the port. It answers only when it
+/// has had it all.
+#[test]
+fn output_that_a_full_pipe_has_left_over_goes_while_input_is_awaited() {
+    let fill = r#"
+        (with-timeout 0.05 (lambda () (do () (#f) (write-char #\x))) list)
+        (with-timeout 0.01 newline list)
+        (define (ask)
+          (close-port (open-output-file "full"))
+          (say (read-line)))"#;
+    let line = "mkfifo in full
+                program <in | { exec 3>in; cat full; sleep 0.2; read -r all; echo ok >&3; cat; }";
+    for ending in ["(run-fibers ask)", "(ask)"] {
+        assert_eq!(shell(line, &format!("{fill} {ending}")), "ok\n", "{ending}");
+    }
+}
+
 #[test]
 fn input_that_never_lets_up_can_be_timed_out() {
     let program =
@@ -55,11 +73,17 @@ fn long_items_arrive_in_pieces() {
                       (say (string-length (read-line)))
                       (say (string-length (read-string 20000000)))
                       (say (string-length (read)))
-                      (say (length (read)))))"#;
+                      (say (length (read)))
+                      (say (string-length (symbol->string (read))))
+                      (say (string-length (symbol->string (read))))))"#;
     let line = r#"many() { yes "$1" | head -n "$2" | tr -d '\n'; }
                   { many x 20000000; echo; many λ 20000000
-                    echo '"'; many '\"' 20000000; echo '" ('; many '1 ' 4000000; echo ')'; } | program"#;
-    assert_eq!(shell(line, program), "20000000\n20000000\n20000001\n4000000\n");
+                    echo '"'; many '\"' 20000000; echo '" ('; many '1 ' 4000000; echo ')'
+                    many ';' 10000000; echo; yes '; a' | head -n 3000000; many ' ' 10000000
+                    echo '#|'; many '#| |# ' 2000000; echo '|#'
+                    many x 10000000; echo ' |'; many 'a ' 5000000; echo '|'; } | program"#;
+    let expected = "20000000\n20000000\n20000001\n4000000\n10000000\n10000001\n";
+    assert_eq!(shell(line, program), expected);
 }
 
 #[test]
@@ -68,7 +92,7 @@ fn a_server_hears_of_a_failure_while_it_runs() {
         "(run-fibers (lambda () (spawn (lambda () (vector-ref (vector) 0))) (read-line)))";
     let line = "mkfifo in; { program <in; echo $?; } 2>&1 |
                 { exec 3>in; read -r first; echo \"$first\"; echo >&3; cat; }";
-    let report = ["error: in a fiber that nothing can join: vector-ref", "p.scm:3:", "\n70\n"];
+    let report = ["error: in a fiber that nothing can join: vector-ref", "p.scm:4:", "\n70\n"];
     assert_has(&shell(line, program), &report);
 }
 
@@ -121,6 +145,35 @@ fn a_unix_socket_has_its_file_while_it_listens() {
         (unix-listen "left open")"#;
     let expected = "λ.socket #f\nEADDRINUSE\n(3 2 1)\n#f\nECONNREFUSED\nENAMETOOLONG\np.scm\n";
     assert_eq!(shell("program; ls", program), expected);
+}
+
+#[test]
+fn a_socket_is_textual_and_binary_and_no_stream_for_a_child() {
+    let program = r#"
+        (define listener (unix-listen "socket"))
+        (define-values (in out) (unix-connect "socket"))
+        (define-values (their-in their-out) (socket-accept listener))
+        (define pipe (process-output (start-process '("true") 'output 'pipe)))
+        (say (map binary-port? (list in out pipe)) (map textual-port? (list in out pipe)))
+        (write-u8 #xce their-out)
+        (flush-output-port their-out)
+        (say (select (input-event in (lambda () (read-u8 in)))))
+        (guard (e (#t (say (error-object-message e)))) (run-process '("cat") 'input in))"#;
+    let expected = "(#t #t #t)(#t #t #t)\n206\nrun-process: a socket cannot be a child's input\n";
+    assert_eq!(shell("program", program), expected);
+}
+
+#[test]
+fn a_child_that_is_timed_out_leaves_nothing_behind() {
+    let program = r#"
+        (define (give-up run) (with-timeout 0.01 (lambda () (run '("sleep" "100"))) list))
+        (give-up run-process)
+        (define before (directory-files "/proc/self/fd"))
+        (give-up run-process)
+        (give-up process->string)
+        (say (equal? (directory-files "/proc/self/fd") before))
+        (say (eof-object? (call-with-input-file "/proc/thread-self/children" read)))"#;
+    assert_eq!(shell("program", program), "#t\n#t\n");
 }
 
 #[test]

@@ -230,6 +230,11 @@ impl Connection {
             (Some("null"), ..) => Connection::Null,
             (Some("pipe"), ..) => Connection::Pipe,
             (Some("output"), ..) if stream == ERROR => Connection::Output,
+            // The child would find it non-blocking, and fail as soon as it had to wait.
+            (_, Some(port), _) if instance.ports.device(port).is_some() => {
+                let name = STREAM_NAMES[stream];
+                return Err(Failure::error(format!("a socket cannot be a child's {name}"), &[]));
+            }
             (_, Some(port), _) if goes_the_right_way(port) => {
                 Connection::Port(descriptor_of(instance, operand)?.as_raw_fd())
             }

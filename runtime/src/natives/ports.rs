@@ -32,8 +32,10 @@ natives! {
     "input-port?"(value: ANY) => is_input: BOOLEAN, Pure;
     /// Whether the value is a port for writing.
     "output-port?"(value: ANY) => is_output: BOOLEAN, Pure;
-    /// Whether the value is a port for bytes alone.
+    /// Whether the value is a port for bytes, and not a standard one.
     "binary-port?"(value: ANY) => is_binary: BOOLEAN, Pure;
+    /// Whether the value is a port for text. A socket, or a child's pipe, is of both kinds.
+    "textual-port?"(value: ANY) => is_textual: BOOLEAN, Pure;
     /// Whether the port has not been closed.
     "port-open?"(port: PORT) => is_open: BOOLEAN, Reads;
     /// Flushes and closes the port. To close it again does nothing.
@@ -102,8 +104,15 @@ fn is_output(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
 }
 
 fn is_binary(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
+    let port = PortId::of(value).filter(|port| port.stream().is_none());
+    Ok(Value::boolean(
+        port.is_some_and(|port| instance.ports.status(port).content != Content::Text),
+    ))
+}
+
+fn is_textual(instance: &mut Instance, [value]: [Value; 1]) -> Outcome {
     let content = PortId::of(value).map(|port| instance.ports.status(port).content);
-    Ok(Value::boolean(content == Some(Content::Bytes)))
+    Ok(Value::boolean(content.is_some_and(|content| content != Content::Bytes)))
 }
 
 fn is_open(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {

@@ -1,8 +1,10 @@
 ;;; Parameters. A binding is an entry of the current extent (see extents.scm).
 
+;; The key is a number or a symbol, so that every copy that a worker gets is the same parameter.
 (define-record-type parameter
-  (make-parameter-key converter)
-  parameter-key?
+  (make-parameter-record key converter)
+  parameter-record?
+  (key parameter-key)
   (converter parameter-converter))
 
 (define-record-type binding
@@ -11,8 +13,7 @@
   (key binding-key)
   (value binding-value set-binding-value!))
 
-(define (converted key value)
-  (if (parameter-converter key) ((parameter-converter key) value) value))
+(define (converted converter value) (if converter (converter value) value))
 
 (define (innermost-binding key outermost)
   (let search ((bindings (extent-bindings current-extent)))
@@ -20,30 +21,26 @@
           ((eq? (binding-key (car bindings)) key) (car bindings))
           (else (search (cdr bindings))))))
 
-;; `parameterize` gets a parameter's key by calling it with this, which no program can name.
+;; `parameterize` gets a parameter's record by calling it with this, which no program can name.
 (define key-request (list 'parameterize))
 
-;; The binding that a new parameter has wherever `parameterize` has not given it another.
-(define (outermost-binding value converter)
-  (let ((key (make-parameter-key converter)))
-    (make-binding key (converted key value))))
-
+;; A parameter has its *outermost* binding wherever `parameterize` has not given it another.
 (define-inline (current-binding outermost) (innermost-binding (binding-key outermost) outermost))
 
-(define (binding->parameter outermost)
-  (lambda (#!optional argument)
-    (cond ((%absent? argument) (binding-value (current-binding outermost)))
-          ((eq? argument key-request) (binding-key outermost))
-          (else (set-binding-value! (current-binding outermost)
-                                    (converted (binding-key outermost) argument))))))
+(define (binding->parameter outermost converter)
+  (let ((record (make-parameter-record (binding-key outermost) converter)))
+    (lambda (#!optional argument)
+      (cond ((%absent? argument) (binding-value (current-binding outermost)))
+            ((eq? argument key-request) record)
+            (else (set-binding-value! (current-binding outermost) (converted converter argument)))))))
 
 (define (make-parameter value #!optional (converter #f))
-  (binding->parameter (outermost-binding value converter)))
+  (binding->parameter (make-binding (%unique-number) (converted converter value)) converter))
 
 (define (bind-parameter parameter value)
-  (let ((key (and (procedure? parameter) (parameter key-request))))
-    (unless (parameter-key? key) (wrong-operand "expected a parameter, got" parameter))
-    (make-binding key (converted key value))))
+  (let ((record (and (procedure? parameter) (parameter key-request))))
+    (unless (parameter-record? record) (wrong-operand "expected a parameter, got" parameter))
+    (make-binding (parameter-key record) (converted (parameter-converter record) value))))
 
 ;; The binding that is shadowed goes, so that a lookup does not slow down as bindings nest.
 (define (enter-binding! binding)

@@ -1,12 +1,12 @@
 ;;; Ports, input and output. The natives check their operands, and take a `start` or an `end` that is
 ;;; absent to mean that end of the sequence.
 
-(define input-port-binding (outermost-binding (%standard-port 0) #f))
-(define output-port-binding (outermost-binding (%standard-port 1) #f))
+(define input-port-binding (make-binding 'input (%standard-port 0)))
+(define output-port-binding (make-binding 'output (%standard-port 1)))
 
-(define current-input-port (binding->parameter input-port-binding))
-(define current-output-port (binding->parameter output-port-binding))
-(define current-error-port (make-parameter (%standard-port 2)))
+(define current-input-port (binding->parameter input-port-binding #f))
+(define current-output-port (binding->parameter output-port-binding #f))
+(define current-error-port (binding->parameter (make-binding 'error (%standard-port 2)) #f))
 
 ;; The values of the first two, with no call of a closure, which would cost more than a character does.
 (define (default-input-port) (binding-value (current-binding input-port-binding)))
@@ -20,7 +20,7 @@
 (define (input-port? object) (%input-port? object))
 (define (output-port? object) (%output-port? object))
 (define (binary-port? object) (%binary-port? object))
-(define (textual-port? object) (and (port? object) (not (binary-port? object))))
+(define (textual-port? object) (%textual-port? object))
 
 (define (input-port-open? port) (and (%port-open? port) (input-port? port)))
 (define (output-port-open? port) (and (%port-open? port) (output-port? port)))

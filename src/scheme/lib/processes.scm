@@ -47,8 +47,8 @@
   (or (process-status process)
       (let ((watcher (%child-watcher (process-child process))))
         (when watcher
-          (wait-for-descriptor (%port-descriptor watcher) #f)
-          (close-port watcher))
+          (call-with-clean-up (lambda () (wait-for-descriptor (%port-descriptor watcher) #f))
+                              (lambda () (close-port watcher))))
         (wait-for-process process))))
 
 (define (signal-process process #!optional (signal 'SIGTERM))
@@ -56,11 +56,15 @@
 
 ;;; Running to the end
 
-;; Calls the procedure on a new child, which is killed if control leaves before it has ended.
+;; Calls the procedure on a new child, which is killed if control leaves before it has ended. Either way
+;; it leaves no pipe open, and no entry among the system's processes.
 (define (call-with-process arguments options procedure)
   (let ((process (apply start-process arguments options)))
     (call-with-clean-up (lambda () (procedure process))
-                        (lambda () (signal-process process 'SIGKILL)))))
+                        (lambda ()
+                          (signal-process process 'SIGKILL)
+                          (when (process-output process) (close-port (process-output process)))
+                          (wait-for-process process)))))
 
 ;; Nothing would be at the other end.
 (define (refuse-pipes options)
@@ -74,7 +78,7 @@
   (refuse-pipes options)
   (call-with-process arguments (append '(output pipe) options)
                      (lambda (process)
-                       (let* ((text (call-with-port (process-output process) read-rest-of-text))
+                       (let* ((text (read-rest-of-text (process-output process)))
                               (status (wait-for-process process)))
                          (unless (eqv? status 0)
                            (%fail "the program has failed; it and its status are"

@@ -46,3 +46,14 @@
 (in-worker (lambda () (display "two ")))
 (display "three")
 (newline)
+
+;; A procedure that comes later sees the worker's bindings, both its own and those it started with.
+(define colour (make-parameter 'grey))
+(let* ((jobs (make-worker-channel))
+       (worker (parameterize ((colour 'red))
+                 (spawn-worker (lambda ()
+                                 (parameterize ((current-output-port (open-output-string)))
+                                   ((worker-channel-receive! jobs))
+                                   (get-output-string (current-output-port))))))))
+  (worker-channel-send! jobs (lambda () (display (colour))))
+  (show (join-worker worker)))

@@ -1,5 +1,6 @@
 //! Finding out whether a whole datum has arrived, in text that comes in pieces.
 
+use super::characters::is_delimiter;
 use super::input::Input;
 use super::lexer::{Lexer, Token};
 use crate::data::utf8::{Decoded, decode_first};
@@ -13,38 +14,122 @@ pub(crate) struct Frontier {
     depth: usize,
     /// How many `#;` outside all brackets are still without their datums.
     comments: usize,
-    /// If the next token is a string, how far that is known to go on. A string can be very long, so
-    /// it is not lexed again until it has ended.
-    within_string: Option<usize>,
+    /// What begins at the offset and has not ended.
+    unfinished: Option<Unfinished>,
+}
+
+/// A token or a comment can be very long, so it is not lexed again until it may have ended.
+struct Unfinished {
+    sort: Sort,
+    /// How far it is known to go on.
+    end: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Sort {
+    /// A string, or a symbol between bars.
+    Quoted {
+        quote: u8,
+    },
+    LineComment,
+    BlockComment {
+        depth: usize,
+    },
+    /// Any other token. No datum is whole until a delimiter has come.
+    Word,
+}
+
+impl Unfinished {
+    /// What the lexer has run out of bytes in, having begun at `start`.
+    fn at(start: usize, bytes: &[u8]) -> Option<Unfinished> {
+        let (sort, end) = match bytes[start..] {
+            [] | [b'#'] => return None,
+            [quote @ (b'"' | b'|'), ..] => (Sort::Quoted { quote }, start + 1),
+            [b';', ..] => (Sort::LineComment, start + 1),
+            [b'#', b'|', ..] => (Sort::BlockComment { depth: 1 }, start + 2),
+            // The last character may be only a part of one.
+            _ => (Sort::Word, start + bytes[start..].utf8_chunks().next()?.valid().len()),
+        };
+        Some(Unfinished { sort, end })
+    }
+
+    /// Goes on through the bytes that have come, and says whether it may end among them.
+    fn finds_end(&mut self, bytes: &[u8]) -> bool {
+        loop {
+            let rest = bytes.get(self.end..).unwrap_or_default();
+            let (length, is_last) = match (&mut self.sort, rest) {
+                (_, []) | (Sort::BlockComment { .. }, [b'|' | b'#']) => return false,
+                (Sort::Quoted { .. }, [b'\\', ..]) => (2, false),
+                (Sort::Quoted { quote }, [byte, ..]) => (1, byte == quote),
+                (Sort::LineComment, [byte, ..]) => (1, matches!(byte, b'\n' | b'\r')),
+                (Sort::BlockComment { depth }, [b'#', b'|', ..]) => {
+                    *depth += 1;
+                    (2, false)
+                }
+                (Sort::BlockComment { depth }, [b'|', b'#', ..]) => {
+                    *depth -= 1;
+                    (2, *depth == 0)
+                }
+                (Sort::BlockComment { .. }, _) => (1, false),
+                (Sort::Word, _) => match decode_first(rest) {
+                    Decoded::Character(next) => (next.len_utf8(), is_delimiter(next)),
+                    Decoded::TooShort => return false,
+                    Decoded::Invalid(length) => (length, true),
+                },
+            };
+            self.end += length;
+            if is_last {
+                return true;
+            }
+        }
+    }
 }
 
 impl Frontier {
     /// Whether the reader would give a datum or an error without looking beyond these bytes. They
     /// must begin with those of the last search.
     pub(crate) fn finds_datum(&mut self, bytes: &[u8]) -> bool {
-        while let Some(index) = self.within_string {
-            self.within_string = match bytes.get(index) {
-                None => return false,
-                Some(b'"') => None,
-                Some(b'\\') => Some(index + 2),
-                Some(_) => Some(index + 1),
-            };
+        loop {
+            if let Some(unfinished) = &mut self.unfinished {
+                if !unfinished.finds_end(bytes) {
+                    return false;
+                }
+                if matches!(unfinished.sort, Sort::LineComment | Sort::BlockComment { .. }) {
+                    self.offset = unfinished.end;
+                }
+                self.unfinished = None;
+            }
+            if self.finds_last_token(bytes) {
+                return true;
+            }
+            self.unfinished = Unfinished::at(self.offset, bytes);
+            // A comment has yet to be looked at, and may be whole.
+            if !matches!(bytes[self.offset..], [b';', ..] | [b'#', b'|', ..]) {
+                return false;
+            }
         }
+    }
+
+    /// Passes whole tokens and blanks, up to the one at which the reader stops, or else up to a
+    /// comment or to a token that is unfinished.
+    fn finds_last_token(&mut self, bytes: &[u8]) -> bool {
         let arrived = Arrived { rest: &bytes[self.offset..], has_run_out: false };
         let mut lexer = Lexer::new(arrived, 0, true);
         loop {
+            lexer.skip_blanks();
+            self.offset = bytes.len() - lexer.input.rest.len();
+            if let [b';', ..] | [b'#', b'|', ..] = lexer.input.rest {
+                return false;
+            }
             // Folding accepts more names of characters, so any error is one for the reader too.
             lexer.fold_case = true;
             let token = lexer.token();
             if lexer.input.has_run_out {
-                let start = bytes.len() - lexer.input.rest.len() - lexer.span().len();
-                self.within_string = (bytes.get(start) == Some(&b'"')).then_some(start + 1);
                 return false;
             }
             if token.map_or(true, |token| self.is_last(token)) {
                 return true;
             }
-            self.offset = bytes.len() - lexer.input.rest.len();
         }
     }
 
@@ -116,6 +201,9 @@ mod tests {
             "; (\n #| ( #| ) |# |# '#0=(#\\) |(| . #0#)",
             "#; #; (a) b (#; c)",
             "'#;a b ",
+            "|a \\| b|",
+            "#|#||#||# ;; \"\r λλ\u{2003}",
+            "#!fold-case ; (\n (a)",
         ];
         for whole in wholes {
             assert_eq!(bytes_needed(format!("{whole} (more)")), Some(whole.len()), "{whole}");

@@ -127,6 +127,11 @@ impl<I: Input> Lexer<I> {
         while self.next_if(&accept).is_some() {}
     }
 
+    #[inline(always)]
+    pub(super) fn skip_blanks(&mut self) {
+        self.skip_while(is_blank);
+    }
+
     fn skip_line(&mut self) {
         self.skip_while(|character| !is_line_ending(character));
     }
@@ -152,7 +157,7 @@ impl<I: Input> Lexer<I> {
     #[inline(always)]
     pub(super) fn token(&mut self) -> Result<Token, ReadError> {
         loop {
-            self.skip_while(is_blank);
+            self.skip_blanks();
             self.token_start = self.offset;
             self.word.clear();
             let Some(first) = self.next() else { return Ok(Token::End) };
