@@ -9,7 +9,7 @@ use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::value::Value;
 use crate::data::number::digits::Digits;
-use crate::data::number::{self, Inexact, Number, Real, Rounding, integer_to_value};
+use crate::data::number::{self, Inexact, Number, ParseError, Real, Rounding, integer_to_value};
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::{exact_integer, integer, number, position, real, with_text};
@@ -47,6 +47,9 @@ natives! {
     "number->string"(z: NUMBER, radix: FIXNUM) => number_to_string: STRING, Allocates;
     /// The number that the text spells in Scheme's syntax, or `#f`.
     "string->number"(text: STRING, radix: FIXNUM) => string_to_number: NUMBER | FALSE, Reads;
+    /// The same, but a decimal may end with the width of its mantissa, as R6RS allows.
+    "string->number-with-widths"(text: STRING, radix: FIXNUM)
+        => string_to_number_with_widths: NUMBER | FALSE, Reads;
 }
 
 fn exact(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
@@ -183,12 +186,27 @@ fn plain_integer(string: Value, radix: u32) -> Option<Value> {
     Value::try_fixnum(integer)
 }
 
-fn string_to_number(instance: &mut Instance, [string, base]: [Value; 2]) -> Outcome {
+fn string_to_number(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+    // In R7RS, text such as `3|4` is no number.
+    parse_string(instance, operands, |text, radix| {
+        if text.contains('|') { Err(ParseError::Syntax) } else { number::parse(text, radix) }
+    })
+}
+
+fn string_to_number_with_widths(instance: &mut Instance, operands: [Value; 2]) -> Outcome {
+    parse_string(instance, operands, number::parse)
+}
+
+fn parse_string(
+    instance: &mut Instance,
+    [string, base]: [Value; 2],
+    parse: fn(&str, u32) -> Result<Number, ParseError>,
+) -> Outcome {
     let radix = radix(base)?.into();
     if let Some(fixnum) = plain_integer(string, radix) {
         return Ok(fixnum);
     }
-    match with_text(string, |text| number::parse(text, radix))? {
+    match with_text(string, |text| parse(text, radix))? {
         Ok(number) => number.to_value(&mut instance.heap),
         Err(_) => Ok(Value::FALSE),
     }

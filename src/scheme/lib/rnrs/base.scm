@@ -58,6 +58,8 @@
   (let ((digits (numerator (exact (abs x)))))
     (if (zero? digits) 0 (- (integer-length digits) (first-set-bit digits)))))
 
+(define (r6rs:string->number text #!optional (radix 10)) (%string->number-with-widths text radix))
+
 (define (r6rs:number->string z #!optional (radix 10) precision)
   (define (part->string x)
     (if (finite? x)

@@ -15,7 +15,8 @@
    make-vector map max min mod mod0 nan? negative? not null?
    (rename r6rs:number->string number->string) number? numerator odd? or pair? positive? procedure?
    (rename r6rs:quasiquote quasiquote) quote rational-valued? rational? rationalize real-part
-   real-valued? real? reverse round set! sin sqrt string string->list string->number string->symbol
+   real-valued? real? reverse round set! sin sqrt string string->list
+   (rename r6rs:string->number string->number) string->symbol
    string-append string-copy string-for-each string-length string-ref string<=? string<? string=?
    string>=? string>? string? substring symbol->string symbol=? symbol? syntax-rules tan truncate
    unquote unquote-splicing values vector vector->list vector-fill! vector-for-each vector-length
