@@ -108,15 +108,30 @@ pub(crate) fn call_error(
     let mut reason = error.to_string();
     // The standard library appends the number of the error.
     reason.truncate(reason.find(" (os error").unwrap_or(reason.len()));
-    let mut failure = file_error(action, name, &reason);
-    if let Failure::Error(own) = &mut failure {
-        let number = error.raw_os_error();
-        own.call = Some(Box::new(FailedCall { name: call, path: None, number, reason }));
-    }
-    failure
+    file_error(
+        action,
+        name,
+        FailedCall { name: call, path: None, number: error.raw_os_error(), reason },
+    )
 }
 
+/// The failure of a read that meets bytes which are not UTF-8. It has the number that C gives that.
 #[cold]
-pub(super) fn file_error(action: &str, name: &str, reason: &str) -> Failure {
-    Failure::categorized(Category::File, format_args!("cannot {action} {name}: {reason}"), &[])
+pub(super) fn decoding_error(name: &str, first_byte: u8) -> Failure {
+    let reason = format!("the byte {first_byte:#04x} does not begin valid UTF-8");
+    file_error(
+        "read",
+        name,
+        FailedCall { name: "read", path: None, number: Some(libc::EILSEQ), reason },
+    )
+}
+
+fn file_error(action: &str, name: &str, call: FailedCall) -> Failure {
+    let reason = &call.reason;
+    let mut failure =
+        Failure::categorized(Category::File, format_args!("cannot {action} {name}: {reason}"), &[]);
+    if let Failure::Error(own) = &mut failure {
+        own.call = Some(Box::new(call));
+    }
+    failure
 }

@@ -423,9 +423,9 @@ impl<'a> Source<'a> {
             self.input.replace_next(length);
             return Ok(());
         }
-        let reason = format!("the byte {:#04x} does not begin valid UTF-8", self.buffered()[0]);
+        let first_byte = self.buffered()[0];
         self.consume(length);
-        Err(files::file_error("read", &self.input.name, &reason))
+        Err(files::decoding_error(&self.input.name, first_byte))
     }
 
     /// Up to `limit` characters, ending before any ASCII character that `stops`.

@@ -68,7 +68,7 @@
 (define (reading-json reader thunk)
   (with-exception-handler
    (lambda (failure)
-     (if (and (file-error? failure) (string-contains (error-object-message failure) "UTF-8"))
+     (if (and (system-error? failure) (eq? (system-error-name failure) 'EILSEQ))
          (refuse-json reader "the text is not UTF-8")
          (raise-continuable failure)))
    thunk))
