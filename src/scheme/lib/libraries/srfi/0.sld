@@ -1,0 +1,2 @@
+(define-library (srfi 0)
+  (export cond-expand))

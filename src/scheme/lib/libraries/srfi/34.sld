@@ -1,0 +1,2 @@
+(define-library (srfi 34)
+  (export guard raise with-exception-handler))

@@ -1,0 +1,2 @@
+(define-library (srfi 87)
+  (export => case else))
