@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Names, Style};
 use super::{atoms, labels};
+use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::Value;
 use crate::data::number::write_flonum;
@@ -45,6 +46,28 @@ enum Task<'data> {
     Block(&'data [Slot]),
     /// The fields of a record, from `start` on.
     Fields { shape: &'data Shape, record: Value, start: usize },
+    /// The fields of a dynamic record that are left.
+    DynamicFields { names: &'data [Slot], fields: &'data [Slot] },
+}
+
+/// A record whose type was made while the program ran. All of those have one shape, which Scheme's
+/// library defines in `rnrs/descriptors.scm`, so each holds the names that it is printed with.
+struct DynamicRecord<'data> {
+    type_name: Value,
+    field_names: &'data [Slot],
+    fields: &'data [Slot],
+}
+
+impl<'data> DynamicRecord<'data> {
+    fn of(shape: &Shape, record: Value) -> Option<DynamicRecord<'data>> {
+        if &*shape.name != "%dynamic-record" {
+            return None;
+        }
+        let [names, _descriptor, fields] = record.as_fields(Kind::Record)? else { return None };
+        let (type_name, field_names) = names.get().as_vector()?.split_first()?;
+        let fields = fields.get().as_vector()?;
+        Some(DynamicRecord { type_name: type_name.get(), field_names, fields })
+    }
 }
 
 /// The value to print next, or none if it is the turn of the latest task.
@@ -101,9 +124,7 @@ impl<'data, Out: Write> Printer<'data, Out> {
             return self.then("#(", first.get(), Task::Elements(rest));
         }
         if let Some(shape) = self.names.shape(value) {
-            self.tasks.push(Task::Fields { shape, record: value, start: 0 });
-            let bare_name = shape.name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
-            write!(self.out, "#<{}", bare_name.unwrap_or(&shape.name))?;
+            self.begin_record(shape, value)?;
         } else if let Some(block) = value.as_block()
             && TypedArray::of(value).is_none()
         {
@@ -113,6 +134,20 @@ impl<'data, Out: Write> Printer<'data, Out> {
             atoms::print(self.out, &self.names, value, self.style)?;
         }
         Ok(None)
+    }
+
+    /// Prints a record as far as the name of its type.
+    fn begin_record(&mut self, shape: &'data Shape, record: Value) -> fmt::Result {
+        if let Some(DynamicRecord { type_name, field_names, fields }) =
+            DynamicRecord::of(shape, record)
+        {
+            self.tasks.push(Task::DynamicFields { names: field_names, fields });
+            self.out.write_str("#<")?;
+            return atoms::print(self.out, &self.names, type_name, Style::Display);
+        }
+        self.tasks.push(Task::Fields { shape, record, start: 0 });
+        let bare_name = shape.name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
+        write!(self.out, "#<{}", bare_name.unwrap_or(&shape.name))
     }
 
     /// Prints an object as far as its next part, or its end.
@@ -128,6 +163,12 @@ impl<'data, Out: Write> Printer<'data, Out> {
             Task::Elements([next, rest @ ..]) => self.then(" ", next.get(), Task::Elements(rest)),
             Task::Block([]) => self.close('>'),
             Task::Block([next, rest @ ..]) => self.then(" ", next.get(), Task::Block(rest)),
+            Task::DynamicFields { names: [name, names @ ..], fields: [field, fields @ ..] } => {
+                self.out.write_char(' ')?;
+                atoms::print(self.out, &self.names, name.get(), Style::Display)?;
+                self.then(": ", field.get(), Task::DynamicFields { names, fields })
+            }
+            Task::DynamicFields { .. } => self.close('>'),
             Task::Fields { shape, record, start } => {
                 let names = &shape.fields;
                 let next_named = (start..names.len()).find(|&index| !names[index].is_empty());

@@ -99,7 +99,7 @@
 
 ;; A part as a list of the name of its type and its fields.
 (define (part->list part)
-  (cons (dynamic-record-name part) (vector->list (dynamic-record-fields part))))
+  (cons (record-type-name (dynamic-record-type part)) (vector->list (dynamic-record-fields part))))
 
 ;; For a report, the irritants also show each part that would otherwise be lost.
 (define (summarize-parts parts for-report?)

@@ -5,7 +5,7 @@
 ;;; records all have one shape, and hold their descriptor and a vector of their fields.
 
 (define-record-type <record-type>
-  (make-type-descriptor name %parent %uid %id %sealed? %opaque? %fields %size %has-heirs?
+  (make-type-descriptor name %parent %uid %id %sealed? %opaque? %fields %names %size %has-heirs?
                         %make %read %write)
   record-type-descriptor?
   (name record-type-name)
@@ -15,25 +15,33 @@
   (%sealed? record-type-sealed?)
   (%opaque? record-type-opaque?)
   (%fields record-type-own-fields)      ; a vector of (mutable name) and (immutable name)
+  (%names record-type-printed-names)    ; a vector of its name, and those of all its fields
   (%size record-type-size)              ; how many fields it has, with those that it inherits
   (%has-heirs? record-type-has-heirs? set-record-type-has-heirs!)
   (%make record-type-maker)             ; (make fields) for a shaped type, and otherwise #f
   (%read record-type-reader)            ; (read index record)
   (%write record-type-writer))          ; (write index record value)
 
-(define-record-type <record>
-  (new-dynamic-record type %descriptor fields)
+;; The runtime's printer knows this type by its name, and prints `fields` under `names`.
+(define-record-type <%dynamic-record>
+  (new-dynamic-record names %descriptor fields)
   dynamic-record?
-  (type dynamic-record-name)            ; only so that a printed record shows it
+  (names dynamic-record-printed-names)
   (%descriptor dynamic-record-type)
   (fields dynamic-record-fields))
 
 (define-inline (make-dynamic-record type fields)
-  (new-dynamic-record (record-type-name type) type fields))
+  (new-dynamic-record (record-type-printed-names type) type fields))
 
 ;;; Making types
 
 (define (inherited-field-count parent) (if parent (record-type-size parent) 0))
+
+(define (printed-names-of-type name parent fields)
+  (let* ((inherited (if parent (record-type-printed-names parent) (vector #f)))
+         (names (vector-append inherited (vector-map cadr fields))))
+    (vector-set! names 0 name)
+    names))
 
 (define (new-type-descriptor name parent uid sealed? opaque? fields make read write)
   (when parent
@@ -42,7 +50,8 @@
     (set-record-type-has-heirs! parent #t))
   (make-type-descriptor name parent uid (or uid (%unique-number)) sealed?
                         (or opaque? (and parent (record-type-opaque? parent)))
-                        fields (+ (inherited-field-count parent) (vector-length fields)) #f
+                        fields (printed-names-of-type name parent fields)
+                        (+ (inherited-field-count parent) (vector-length fields)) #f
                         make read write))
 
 ;; The types that have uids, by those.
