@@ -64,7 +64,8 @@ impl Expander {
                 _ => items.push(Item::Expression(syntax)),
             }
             if self.scopes.is_top_level() && items.len() > item_count {
-                self.note_top_level_form(&items[item_count..], declared_count);
+                let redefinitions = self.note_top_level_form(&items[item_count..], declared_count);
+                items.extend(redefinitions);
             }
             self.meter.switch_to(outer_account);
         }
@@ -224,6 +225,7 @@ impl Expander {
             }
             Item::Record(ref record) => self.define_record(record, definitions)?,
             Item::Rebinding { name, after, .. } => self.scopes.bind(&self.syntax, name, after),
+            Item::Redefinition { location, after, .. } => self.define_for_macros(location, after),
             Item::Splice(splice) => self.scopes.go_to_splice(splice),
             Item::Hiding(_) => {}
         }

@@ -67,6 +67,9 @@ impl Expander {
                 Item::Rebinding { name, before, .. } => {
                     self.scopes.set(&self.syntax, self.scopes.module(), name, before);
                 }
+                Item::Redefinition { location, before, .. } => {
+                    self.define_for_macros(location, before)
+                }
                 Item::Hiding(hiding) => {
                     let status = Status::Awaited(hiding.import.binding);
                     self.variables[hiding.target.location].status = status;

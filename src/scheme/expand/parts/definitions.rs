@@ -3,17 +3,12 @@
 
 use std::rc::Rc;
 
-use cranelift_entity::{EntitySet, entity_impl};
+use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 
-use super::items::Item;
+use super::items::{Item, TopLevelForm};
 use crate::scheme::syntax::{Environment, Location, Module, Survivors};
 use crate::system::slab::Slab;
-
-/// A definition at top level, or an expression at that of a library.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct TopLevelForm(u32);
-entity_impl!(TopLevelForm, "top_level_form");
 
 /// How far the macro instance has got with a form.
 #[derive(Clone, Copy, PartialEq, Eq)]

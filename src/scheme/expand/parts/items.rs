@@ -2,12 +2,18 @@
 
 use std::rc::Rc;
 
+use cranelift_entity::entity_impl;
 use cranelift_entity::packed_option::PackedOption;
 
 use super::record_names::{RecordName, StaticName};
 use super::records::{Description, RecordType, Role};
 use crate::scheme::syntax::{Binding, Entry, Identifier, Location, Splice, Survivors, Syntax};
 use crate::tree::Variable;
+
+/// A definition at top level, or an expression at that of a library.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct TopLevelForm(u32);
+entity_impl!(TopLevelForm, "top_level_form");
 
 #[derive(Clone)]
 pub enum Item {
@@ -35,6 +41,12 @@ pub enum Item {
         before: Option<Entry>,
         after: Binding,
     },
+    /// From here on, transformers get a variable's value from another definition.
+    Redefinition {
+        location: Location,
+        before: TopLevelForm,
+        after: TopLevelForm,
+    },
     /// The definition that follows hides an import.
     Hiding(Hiding),
     /// The items that follow come from the forms of this splice, or from outside any.
@@ -44,7 +56,10 @@ pub enum Item {
 impl Item {
     /// Whether it comes to anything in a tree.
     pub fn has_code(&self) -> bool {
-        !matches!(self, Item::Rebinding { .. } | Item::Hiding(_) | Item::Splice(_))
+        !matches!(
+            self,
+            Item::Rebinding { .. } | Item::Redefinition { .. } | Item::Hiding(_) | Item::Splice(_)
+        )
     }
 
     pub fn relocate(&mut self, survivors: &mut Survivors) {
@@ -88,7 +103,10 @@ impl Item {
                 }
                 (targets, syntax)
             }
-            Item::Rebinding { .. } | Item::Hiding(_) | Item::Splice(_) => {
+            Item::Rebinding { .. }
+            | Item::Redefinition { .. }
+            | Item::Hiding(_)
+            | Item::Splice(_) => {
                 unreachable!("only items that have code outlast a unit")
             }
         };

@@ -7,8 +7,8 @@
 use cranelift_entity::EntitySet;
 
 use crate::scheme::expand::Expander;
-use crate::scheme::expand::parts::definitions::{Progress, TopLevelForm};
-use crate::scheme::expand::parts::items::Item;
+use crate::scheme::expand::parts::definitions::Progress;
+use crate::scheme::expand::parts::items::{Item, TopLevelForm};
 use crate::scheme::expand::parts::macro_instance::Needs;
 use crate::scheme::syntax::{Environment, Expansion, Invocation, Keyword, Location, Module};
 use crate::source::Diagnostic;
@@ -23,24 +23,42 @@ struct Helper {
 /// Remembering forms, in the first pass.
 impl Expander {
     /// Notes a form of a top level, given its items and how many variables were declared before it.
+    /// Gives the items by which the second pass follows the variables that it defines again.
     pub(in crate::scheme::expand) fn note_top_level_form(
         &mut self,
         items: &[Item],
         declared_count: usize,
-    ) {
+    ) -> Vec<Item> {
         let is_in_library = self.is_in_library() && items.iter().any(Item::has_code);
         let defines = self.unit.declared.len() > declared_count;
         // What a transformer gives to `eval` is evaluated there and then.
         let is_wanted = is_in_library || (defines && !self.is_for_macros());
         if self.in_standard_library() || !is_wanted {
-            return self.unit.declared.truncate(declared_count);
+            self.unit.declared.truncate(declared_count);
+            return Vec::new();
         }
         self.keep_syntax();
         let items = items.iter().filter(|item| item.has_code()).cloned().collect();
         let form = self.definitions.add(items, self.scopes.current(), is_in_library);
-        for location in self.unit.declared.drain(declared_count..) {
-            self.unit.replacements.push(self.definitions.replace(location, Some(form)));
+        let mut redefinitions = Vec::new();
+        for location in self.unit.declared.split_off(declared_count) {
+            if let Some(before) = self.definitions.of(location)
+                && !self.scopes.kind(self.scopes.module()).is_interactive()
+            {
+                redefinitions.push(Item::Redefinition { location, before, after: form });
+            }
+            self.define_for_macros(location, form);
         }
+        redefinitions
+    }
+
+    /// Has transformers get a variable's value from a form.
+    pub(in crate::scheme::expand) fn define_for_macros(
+        &mut self,
+        location: Location,
+        form: TopLevelForm,
+    ) {
+        self.unit.replacements.push(self.definitions.replace(location, Some(form)));
     }
 }
 

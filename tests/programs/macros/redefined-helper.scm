@@ -1,0 +1,10 @@
+;; Each use of a macro sees the latest definition of a helper that comes before it.
+(import (scheme base) (scheme write) (pronk macros))
+(define (helper) 1)
+(define-macro (helped) (helper))
+(write (helped))
+(define (helper) 2)
+(write (helped))
+(define early (helped))
+(define (helper) 3)
+(write (list early (helped)))
