@@ -22,7 +22,8 @@
 //! # Ok::<(), pronk::Error>(())
 //! ```
 //!
-//! The default feature `cli` is the `pronk` command, with its Scheme and its λ-calculus.
+//! Of the default features, `scheme` is the Scheme front end, and `cli` is the `pronk` command, with
+//! its λ-calculus.
 
 #![warn(missing_docs)]
 // What only the command line and its front ends use is idle without them.
@@ -41,15 +42,12 @@ mod interpreter;
 #[cfg(feature = "cli")]
 mod lambda;
 mod opt;
-#[cfg(feature = "cli")]
+#[cfg(feature = "scheme")]
 mod scheme;
 mod source;
 mod split;
 mod system;
 mod tree;
 
-pub use self::api::{
-    Data, Declarations, Error, ErrorKind, Global, Handle, Heap, Instance, Interrupter, Linkable,
-    Options, Primitive, Program, Shape, Source, Value, direct, ir,
-};
+pub use self::api::*;
 pub use self::opt::Level;

@@ -1,18 +1,17 @@
 //! Running a program inside a Rust host.
 
-use std::panic::resume_unwind;
-use std::rc::Rc;
-use std::sync::atomic::Ordering;
+use std::marker::PhantomData;
 
 use pronk_runtime::layout::ARGUMENT_LIMIT;
-use pronk_runtime::{FIRST_ARGUMENT, HeapOptions, NO_HEAP, Stop, Value as Word};
+use pronk_runtime::{FIRST_ARGUMENT, HeapOptions, NO_HEAP};
 
+use super::core::Core;
 use super::error::Error;
 use super::heap::Heap;
-use super::host::Host;
 use super::interrupter::Interrupter;
 use super::options::Options;
 use super::program::Program;
+use super::threading::Local;
 use super::value::Value;
 use crate::engine::{Loader, Timings};
 
@@ -33,14 +32,9 @@ use crate::engine::{Loader, Timings};
 /// assert_eq!(instance.call(&greet, &["you".into()])?, Value::from("hello, you"));
 /// # Ok::<(), pronk::Error>(())
 /// ```
-pub struct Instance {
-    // Fields are dropped in order, and the heap points into the code that the loader owns.
-    runtime: pronk_runtime::Instance,
-    loader: Loader,
-    /// A literal, which never moves.
-    main: Word,
-    host: Rc<Host>,
-    interrupter: Interrupter,
+pub struct Instance<Threading = Local> {
+    pub(super) core: Core,
+    threading: PhantomData<Threading>,
 }
 
 impl Instance {
@@ -52,12 +46,7 @@ impl Instance {
         let main = loader
             .load_program(&mut runtime, &program.sources, program.code.clone())
             .map_err(|error| Error::rejected(&error, &program.sources))?;
-        let host = Rc::new(Host::default());
-        let shared = host.clone();
-        runtime.host = Some(Rc::new(move |instance, request| shared.answer(instance, request)));
-        // SAFETY: the registers never move, and dropping the instance disconnects it first.
-        let interrupter = unsafe { Interrupter::new(&runtime.heap.registers().interrupt) };
-        Ok(Instance { runtime, loader, main, host, interrupter })
+        Ok(Instance { core: Core::new(runtime, loader, main), threading: PhantomData })
     }
 
     /// Lets the program call a Rust function, by `call_host` in a builder or by
@@ -68,12 +57,14 @@ impl Instance {
         name: &str,
         function: impl FnMut(&mut Heap, &[Value]) -> Result<Value, Error> + 'static,
     ) {
-        self.host.functions.borrow_mut().insert(name.into(), Box::new(function));
+        self.core.host.functions.borrow_mut().insert(name.into(), Box::new(function));
     }
+}
 
+impl<Threading> Instance<Threading> {
     /// Runs the program's main function, and gives its result.
     pub fn run(&mut self) -> Result<Value, Error> {
-        self.enter(self.main, &[])
+        self.core.enter(self.core.main, &[])
     }
 
     /// Calls a procedure that the program has handed out.
@@ -86,43 +77,16 @@ impl Instance {
         if arguments.len() > ARGUMENT_LIMIT - FIRST_ARGUMENT {
             return Err(Error::new("a call cannot have so many arguments"));
         }
-        self.enter(closure, &arguments)
-    }
-
-    fn enter(&mut self, closure: Word, arguments: &[Word]) -> Result<Value, Error> {
-        self.host.roots.sweep(&mut self.runtime.heap);
-        let ending = self.loader.call(&mut self.runtime, closure, arguments);
-        if let Err(Stop::Interrupted(_)) = ending {
-            self.runtime.heap.registers().interrupt.store(false, Ordering::Relaxed);
-        }
-        // The frames of a run that was stopped may be what filled the heap.
-        self.runtime.heap.abandon_frames();
-        let flushed = self.runtime.flush_ports().map_err(|failure| self.runtime.stop(failure));
-        if let Some(panic) = self.host.panic.take() {
-            resume_unwind(panic);
-        }
-        let result = ending.and_then(|word| flushed.map(|()| word)).map_err(Error::stopped)?;
-        Ok(self.host.heap(&mut self.runtime).value(result))
+        self.core.enter(closure, &arguments)
     }
 
     /// The instance's objects.
     pub fn heap(&mut self) -> Heap<'_> {
-        self.host.roots.sweep(&mut self.runtime.heap);
-        if self.runtime.heap.wants_collection() {
-            // A full heap is still sound, and the next run reports it.
-            _ = self.runtime.collect(&mut []);
-        }
-        self.host.heap(&mut self.runtime)
+        self.core.heap()
     }
 
     /// A way to stop this instance from another thread.
     pub fn interrupter(&self) -> Interrupter {
-        self.interrupter.clone()
-    }
-}
-
-impl Drop for Instance {
-    fn drop(&mut self) {
-        self.interrupter.disconnect();
+        self.core.interrupter.clone()
     }
 }

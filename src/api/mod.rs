@@ -1,5 +1,6 @@
 //! The public interface. It wraps the compiler's own types, which stay free to change.
 
+mod core;
 mod declarations;
 pub mod direct;
 mod error;
@@ -13,6 +14,7 @@ mod options;
 mod owner;
 mod primitive;
 mod program;
+mod threading;
 mod value;
 
 pub use self::declarations::{Data, Declarations, Global, Shape, Source};
@@ -24,7 +26,11 @@ pub use self::linking::Linkable;
 pub use self::options::Options;
 pub use self::primitive::Primitive;
 pub use self::program::Program;
+pub use self::threading::{Fits, Local, Movable};
 pub use self::value::{Handle, Value};
+
+/// A result whose error is pronk's, unless another is named.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The examples in the manual are tests too.
 #[cfg(doctest)]

@@ -12,7 +12,7 @@ use super::cache::{self, Place};
 use super::carried::{self, OpenProgram};
 use super::console::{REJECTED, Status, USAGE, refuse, reject};
 use super::front::{self, Input};
-use super::macro_machine;
+use super::interrupts::macro_options;
 use super::open::Resumption;
 use super::output_file::{self, Mode, is_same_file};
 use crate::codegen::Target;
@@ -101,7 +101,7 @@ fn product(
             &building.file,
             file,
             directories,
-            macro_machine::make,
+            macro_options().maker(),
         );
         let resumption = Resumption { session, linker: std::mem::take(&mut pipeline.linker) };
         Product::Open(OpenProgram { compiled, resumption }.into())

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::arguments::Compiling;
 use super::console::{Status, reject, show};
-use super::macro_machine;
+use super::interrupts::macro_options;
 use crate::cps::{self, Program};
 use crate::engine::{Pipeline, Timings};
 use crate::source::{Diagnostic, FileId, Sources};
@@ -82,7 +82,7 @@ pub(super) fn accept(
             &mut sources,
             file,
             &compiling.include_directories,
-            macro_machine::make,
+            macro_options().maker(),
         )?;
         show(&expanded.warnings, &sources);
         (warnings, open) = (expanded.warnings, expanded.open);

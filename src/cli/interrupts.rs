@@ -1,6 +1,9 @@
 //! Ctrl-C in the REPL and in a macro's transformer, where it stops the code and not the process.
 
+use std::any::Any;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
+
+use crate::engine::MacroOptions;
 
 /// The flag that Ctrl-C sets, while there is an `Interrupts`.
 static FLAG: AtomicPtr<AtomicBool> = AtomicPtr::new(std::ptr::null_mut());
@@ -34,6 +37,15 @@ impl Interrupts {
         unsafe { libc::sigaction(libc::SIGINT, &action, &mut replaced) };
         Interrupts { replaced, outer_flag }
     }
+}
+
+/// The command's transformers, which Ctrl-C stops.
+pub(super) fn macro_options() -> MacroOptions {
+    unsafe fn divert(flag: &AtomicBool) -> Box<dyn Any> {
+        // SAFETY: promised by the caller.
+        Box::new(unsafe { Interrupts::divert_to(flag) })
+    }
+    MacroOptions { divert_interrupts: Some(divert) }
 }
 
 impl Drop for Interrupts {

@@ -6,7 +6,6 @@
 //! | `cache` | That command, and how `run` and `build` use the cache |
 //! | `carried`, `open` | The executable of a program that uses `eval`; giving any such program its compiler |
 //! | `front`, `libraries`, `output_file` | Reading a program, finding its C, and writing a file |
-//! | `macro_machine` | The instance in which procedural macros run |
 //! | `prompt`, `interrupts` | The REPL's input, and Ctrl-C |
 //! | `arguments`, `console` | The command line; the standard streams and exit statuses |
 //!
@@ -24,7 +23,6 @@ mod front;
 mod interrupts;
 mod lambda;
 mod libraries;
-mod macro_machine;
 mod open;
 mod output_file;
 mod prompt;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use pronk_runtime::{Failure, Instance, Outcome, Value};
 use serde::{Deserialize, Serialize};
 
-use super::macro_machine;
+use super::interrupts::macro_options;
 use crate::cps::link::Linker;
 use crate::engine::Loader;
 use crate::scheme::{Dormant, Session};
@@ -45,7 +45,7 @@ fn wake(dormant: &Dormant, loader: &Loader, instance: &mut Instance, request: Va
     let session = loader
         .pipeline()
         .timings
-        .time("resuming", || dormant.wake(Box::new(loader.clone()), macro_machine::make));
+        .time("resuming", || dormant.wake(Box::new(loader.clone()), macro_options().maker()));
     let session = session.map_err(|error| Failure::error(error.message, &[]))?;
     let session = attach(session, instance);
     session.borrow_mut().answer(instance, request)

@@ -8,8 +8,7 @@ use pronk_runtime::{Handle, Instance, Kind, Stop, Value, printer};
 
 use super::arguments::{Compiling, Running};
 use super::console::{Status, USAGE, print, print_error, refuse, show};
-use super::interrupts::Interrupts;
-use super::macro_machine;
+use super::interrupts::{Interrupts, macro_options};
 use super::open::attach;
 use super::prompt::Prompt;
 use super::run::new_instance;
@@ -48,7 +47,7 @@ impl Repl {
         let session = Session::empty(
             &compiling.include_directories,
             Box::new(loader.clone()),
-            macro_machine::make,
+            macro_options().maker(),
         );
         let session = attach(session, &mut instance);
         Ok(Repl { instance, loader, session, reset: None })

@@ -182,7 +182,7 @@ impl Loader {
     }
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "scheme")]
 impl crate::scheme::Backend for Loader {
     fn load(
         &self,

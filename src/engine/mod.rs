@@ -2,6 +2,8 @@
 
 pub(crate) mod cache;
 mod loader;
+#[cfg(feature = "scheme")]
+mod macro_machine;
 mod pipeline;
 #[cfg(test)]
 mod scaling;
@@ -11,5 +13,7 @@ mod timings;
 mod transient;
 
 pub(crate) use self::loader::{Loader, Options};
+#[cfg(feature = "scheme")]
+pub(crate) use self::macro_machine::MacroOptions;
 pub(crate) use self::pipeline::{Flattened, Pipeline};
 pub(crate) use self::timings::Timings;

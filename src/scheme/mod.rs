@@ -23,5 +23,5 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::expand::Machine;
+pub(crate) use self::expand::{Machine, MachineMaker};
 pub(crate) use self::session::{Backend, Compiled, Dormant, Open, Session, expand};

@@ -1,5 +1,7 @@
 //! Tests of the whole standard library, and of programs that are generated.
 
+use std::rc::Rc;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -64,7 +66,9 @@ fn no_machine() -> Result<Box<dyn super::Machine>, Diagnostic> {
 fn first_error(text: &str) -> Option<String> {
     let mut sources = Sources::default();
     let file = sources.add("test.scm", text);
-    expand(&mut sources, file, &[], no_machine).err().map(|errors| errors[0].message.clone())
+    expand(&mut sources, file, &[], Rc::new(no_machine))
+        .err()
+        .map(|errors| errors[0].message.clone())
 }
 
 const MANY: usize = 100_000;
@@ -191,7 +195,9 @@ fn only_a_program_that_reaches_the_compiler_is_open() {
     let is_open = |text| {
         let mut sources = Sources::default();
         let file = sources.add("test.scm", text);
-        expand(&mut sources, file, &[], no_machine).ok().map(|expanded| expanded.open.is_some())
+        expand(&mut sources, file, &[], Rc::new(no_machine))
+            .ok()
+            .map(|expanded| expanded.open.is_some())
     };
     assert_eq!(is_open("(define (f x) (eval x))"), Some(true));
     assert_eq!(
@@ -205,7 +211,7 @@ fn eval_is_called_without_a_frame() {
     let keeps_a_frame = |text| {
         let mut sources = Sources::default();
         let file = sources.add("test.scm", text);
-        let tree = expand(&mut sources, file, &[], no_machine).ok().unwrap().tree;
+        let tree = expand(&mut sources, file, &[], Rc::new(no_machine)).ok().unwrap().tree;
         tree.expressions.values().any(|form| matches!(form, Form::Call(call) if call.keeps_frame))
     };
     assert!(keeps_a_frame("(lambda (operands) (apply environment operands))"));
@@ -257,7 +263,7 @@ proptest! {
         let text = frame.replace('A', &forms[0]).replace('B', &forms[1]).replace('C', &forms[2]);
         let mut sources = Sources::default();
         let file = sources.add("test.scm", &text);
-        match expand(&mut sources, file, &[], no_machine) {
+        match expand(&mut sources, file, &[], Rc::new(no_machine)) {
             Ok(expanded) => {
                 let program = expanded.tree.into_cps(Span { file, start: 0, end: 0 });
                 crate::cps::verify_after("CPS conversion", &program);

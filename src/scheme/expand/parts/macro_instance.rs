@@ -3,6 +3,8 @@
 //! It is apart from the program's instance, and is made only when a procedural macro is first used.
 //! Its code comes in units, as that of `eval` does, and every top-level variable is a global.
 
+use std::rc::Rc;
+
 use cranelift_entity::{EntityRef, EntitySet, entity_impl};
 use pronk_runtime::{Handle, Instance, Stop, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -30,7 +32,7 @@ pub trait Machine {
     fn search(&mut self, front_end: &mut dyn FrontEnd) -> bool;
 }
 
-pub type MachineMaker = fn() -> Result<Box<dyn Machine>, Diagnostic>;
+pub type MachineMaker = Rc<dyn Fn() -> Result<Box<dyn Machine>, Diagnostic>>;
 
 /// What must have been evaluated before some code can run.
 #[derive(Clone, Default)]

@@ -39,7 +39,7 @@ impl Expander {
         if self.macro_instance.services.is_some() {
             return Ok(());
         }
-        let Some(maker) = self.macro_instance.maker else {
+        let Some(maker) = self.macro_instance.maker.clone() else {
             return self.refuse(invocation.form, "procedural macros cannot run here");
         };
         self.macro_instance.machine =

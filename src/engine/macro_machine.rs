@@ -1,36 +1,57 @@
 //! Making the instance in which the transformers of procedural macros run.
 
-use std::sync::atomic::Ordering;
+use std::any::Any;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use pronk_runtime::{Failure, HeapOptions, Instance, NO_HEAP, Stop, Value};
 
-use super::interrupts::Interrupts;
+use super::loader::{Loader, Options};
+use super::timings::Timings;
 use crate::cps::link::FrontEnd;
-use crate::engine::{Loader, Options, Timings};
 use crate::opt::Level;
-use crate::scheme::{Backend, Machine};
+use crate::scheme::{Backend, Machine, MachineMaker};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::tree::Tree;
 
 /// The most that transformers may hold, unless the environment sets a limit.
 const HEAP_LIMIT_IN_BYTES: usize = 1 << 30;
 
+/// Has something outside, such as Ctrl-C, set a flag for as long as the result lives.
+///
+/// # Safety
+/// The result must be dropped before the flag is freed, and before any that was made earlier.
+type DivertInterrupts = unsafe fn(&AtomicBool) -> Box<dyn Any>;
+
+/// How transformers are run.
+#[derive(Clone, Copy, Default, Debug)]
+pub(crate) struct MacroOptions {
+    pub(crate) divert_interrupts: Option<DivertInterrupts>,
+}
+
+impl MacroOptions {
+    pub(crate) fn maker(self) -> MachineMaker {
+        Rc::new(move || make(self))
+    }
+}
+
 struct MacroMachine {
     // Fields are dropped in order. The flag of these is in the heap, which points into the code.
-    interrupts: Vec<Interrupts>,
+    interrupts: Vec<Box<dyn Any>>,
     instance: Instance,
     loader: Loader,
+    options: MacroOptions,
 }
 
 /// Whatever the program's own level, transformers take longer to optimise than to run.
-pub(super) fn make() -> Result<Box<dyn Machine>, Diagnostic> {
+fn make(options: MacroOptions) -> Result<Box<dyn Machine>, Diagnostic> {
     let mut heap = HeapOptions::from_environment().map_err(Diagnostic::unplaced)?;
     heap.limit_in_bytes
         .get_or_insert(HEAP_LIMIT_IN_BYTES.min(HeapOptions::default_limit_in_bytes()));
     let instance = Instance::new(heap).map_err(|_| Diagnostic::unplaced(NO_HEAP))?;
-    let options = Options { level: Level::O0, polls: true, ..Options::default() };
-    let loader = Loader::new(options, Timings::default());
-    Ok(Box::new(MacroMachine { interrupts: Vec::new(), instance, loader }))
+    let compiling = Options { level: Level::O0, polls: true, ..Options::default() };
+    let loader = Loader::new(compiling, Timings::default());
+    Ok(Box::new(MacroMachine { interrupts: Vec::new(), instance, loader, options }))
 }
 
 impl Machine for MacroMachine {
@@ -47,9 +68,10 @@ impl Machine for MacroMachine {
     }
 
     fn begin_calls(&mut self) {
-        // SAFETY: the flag lasts as long as the instance, which is dropped after these.
-        self.interrupts
-            .push(unsafe { Interrupts::divert_to(&self.instance.heap.registers().interrupt) });
+        if let Some(divert) = self.options.divert_interrupts {
+            // SAFETY: the flag lasts as long as the instance, which is dropped after these.
+            self.interrupts.push(unsafe { divert(&self.instance.heap.registers().interrupt) });
+        }
     }
 
     fn end_calls(&mut self) -> Result<(), Stop> {
