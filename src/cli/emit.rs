@@ -6,7 +6,7 @@ use super::arguments::{Compiling, Emitting, Stage};
 use super::console::{REJECTED, Status, USAGE, print, refuse, reject};
 use super::front::{self, Code, Input};
 use crate::codegen::{self, Target};
-use crate::cps::printer::Text;
+use crate::cps::printer::{Numbers, Text};
 use crate::engine::{Flattened, Pipeline};
 use crate::source::Diagnostic;
 
@@ -34,7 +34,8 @@ pub(super) fn emit(
         Stage::Optimized => pipeline.optimize(&mut program, &sources).map_err(rejected)?,
         Stage::Closures => pipeline.close(&mut program, &sources).map_err(rejected)?,
         Stage::Flat => {
-            return print(&pipeline.flatten(program, &sources, symbols).map_err(rejected)?.flat);
+            let flat = pipeline.flatten(program, &sources, symbols).map_err(rejected)?.flat;
+            return print(&flat.listing(&mut Numbers::default()));
         }
         Stage::Clif => {
             let Flattened { flat, linked } =
@@ -42,9 +43,10 @@ pub(super) fn emit(
             return print(&codegen::clif(&flat, &linked.links, &target));
         }
         Stage::Asm => {
-            let compiled =
-                pipeline.compile(program, &sources, symbols, &target).map_err(rejected)?;
-            let listing = compiled.disassemble(&target);
+            let Flattened { flat, linked } =
+                pipeline.flatten(program, &sources, symbols).map_err(rejected)?;
+            let compiled = pipeline.generate(&flat, linked, &target).map_err(rejected)?;
+            let listing = compiled.disassemble(&flat, &target);
             return print(&listing.map_err(|reason| refuse(&reason, REJECTED))?);
         }
     }

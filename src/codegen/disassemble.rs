@@ -9,20 +9,34 @@ use super::compile::Compiled;
 use super::define::packed_offsets;
 use super::symbol::Symbol;
 use super::target::Target;
+use crate::cps::Site;
+use crate::flat::Flat;
+use crate::source::Listing;
 
 impl Compiled {
-    /// The instructions of each function, at the offsets that they have in an object file.
-    pub(crate) fn disassemble(&self, target: &Target) -> Result<String, String> {
+    /// The code that was made of `flat`, at the offsets that it has in an object file, with a section
+    /// for each region and each stub. Its origins are those of the line tables, if the target has any.
+    pub(crate) fn disassemble(
+        &self,
+        flat: &Flat,
+        target: &Target,
+    ) -> Result<Listing<Site>, String> {
         let disassembler = target.isa.to_capstone().map_err(|error| error.to_string())?;
         let names: FxHashMap<Symbol, &str> =
             self.functions.iter().map(|function| (function.symbol, &*function.name)).collect();
-        let mut text = String::new();
+        let mut out = Listing::default();
         for (function, start) in self.functions.iter().zip(packed_offsets(&self.functions)) {
-            _ = writeln!(text, "{}:", function.name);
+            let origin = match function.symbol {
+                Symbol::Code(root) => Some(flat.program.functions[flat.codes[root].function].site),
+                Symbol::Stub(_) | Symbol::Blank(_) => None,
+            };
+            out.begin_section(&function.name, origin);
+            _ = writeln!(out, "{}:", function.name);
             let instructions = disassembler
                 .disasm_all(&function.code.bytes, start.into())
                 .map_err(|error| error.to_string())?;
             let mut references = function.code.references.iter().peekable();
+            let mut rows = function.code.rows.iter().peekable();
             for instruction in instructions.iter() {
                 let mnemonic = instruction.mnemonic().unwrap_or("?");
                 // These fill the room that epilogues took.
@@ -34,12 +48,15 @@ impl Compiled {
                 if let Some(reference) = references.next_if(|reference| reference.offset < end) {
                     operands = with_name(&operands, reference.kind, names[&reference.target]);
                 }
+                while let Some(row) = rows.next_if(|row| row.offset < end) {
+                    out.attribute(row.site);
+                }
                 let line = format!("  {:6x}  {mnemonic:9} {operands}", instruction.address());
-                _ = writeln!(text, "{}", line.trim_end());
+                _ = writeln!(out, "{}", line.trim_end());
             }
-            text.push('\n');
+            out.push("\n");
         }
-        Ok(text)
+        Ok(out)
     }
 }
 

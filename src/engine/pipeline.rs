@@ -24,6 +24,9 @@ use crate::opt::{self, Level, Pass};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 use crate::tree::Tree;
 
+/// What is shown a program after each pass, with the name of the pass.
+type Watcher = Box<dyn FnMut(&'static str, &Program) + Send>;
+
 /// Compiles the units of one instance, or the one unit of an object file.
 #[derive(Default)]
 pub(crate) struct Pipeline {
@@ -36,6 +39,7 @@ pub(crate) struct Pipeline {
     /// `Some` until the first unit has been compiled, if that may use the cache.
     reuse: Option<Reuse>,
     pub(crate) timings: Timings,
+    pub(crate) watcher: Option<Watcher>,
 }
 
 /// A program as flat functions, with the numbers that its parts have in an instance.
@@ -45,6 +49,10 @@ pub(crate) struct Flattened {
 }
 
 impl Pipeline {
+    /// What a watcher is told for the two steps that are not passes of the optimiser.
+    pub(crate) const PREPARATION: &str = "preparation";
+    pub(crate) const CLOSURE_CONVERSION: &str = "closure conversion";
+
     pub(crate) fn new(level: Level) -> Pipeline {
         Pipeline { level, ..Pipeline::default() }
     }
@@ -85,6 +93,7 @@ impl Pipeline {
         cps::limit_depth(program, own_functions);
         flat::check_liveness(program)?;
         cps::box_free_raw_variables(program);
+        self.show_watcher(Pipeline::PREPARATION, program);
         Ok(())
     }
 
@@ -111,7 +120,7 @@ impl Pipeline {
         sources: &Sources,
     ) -> Result<(), Diagnostic> {
         self.optimize(program, sources)?;
-        self.run_pass("closure conversion", closure::convert, program);
+        self.run_pass(Pipeline::CLOSURE_CONVERSION, closure::convert, program);
         self.run_passes(opt::first_order(self.level), program);
         Ok(())
     }
@@ -141,7 +150,17 @@ impl Pipeline {
             return self.compile_reusing(reuse, program, sources, symbols, target);
         }
         let Flattened { flat, linked } = self.flatten(program, sources, symbols)?;
-        let generate = || codegen::compile(&flat, linked, target, &mut self.stubs);
+        self.generate(&flat, linked, target)
+    }
+
+    /// The last step of `compile`, for a caller that wants the flat functions too.
+    pub(crate) fn generate(
+        &mut self,
+        flat: &Flat,
+        linked: Linked,
+        target: &Target,
+    ) -> Result<Compiled, Diagnostic> {
+        let generate = || codegen::compile(flat, linked, target, &mut self.stubs);
         self.timings.time("code generation", generate)
     }
 
@@ -200,5 +219,12 @@ impl Pipeline {
     fn run_pass(&mut self, name: &'static str, run: fn(&mut Program), program: &mut Program) {
         self.timings.time(name, || run(program));
         cps::verify_after(name, program);
+        self.show_watcher(name, program);
+    }
+
+    fn show_watcher(&mut self, step: &'static str, program: &Program) {
+        if let Some(watcher) = &mut self.watcher {
+            watcher(step, program);
+        }
     }
 }

@@ -95,7 +95,7 @@ impl Flat {
         let arguments = Atom::list(&parameters);
         let code = self.add_code(function, Entry::Procedure { captured });
         let block = self.add_block(code, parameters);
-        self.blocks[block].transfer = Transfer::Jump { target, arguments, frame: None };
+        self.blocks[block].transfer = Transfer::Jump { target, arguments, frame: None, call: None };
         // The list for a rest parameter has just been made.
         self.blocks[block].checks = self.program.functions[function].rest;
         self.procedures.insert(function, code);
@@ -354,7 +354,7 @@ impl Hoister<'_> {
         let arguments: Atoms = self.flat.parameters(target).iter().map(argument).collect();
         self.load(&mut path, arguments.iter().copied());
         self.save(&path, target);
-        self.finish(&path, Transfer::Jump { target, arguments, frame: None }, checks);
+        self.finish(&path, Transfer::Jump { target, arguments, frame: None, call: None }, checks);
     }
 
     /// Starts a block that is given a value, or none, and leads to a continuation.
@@ -426,7 +426,8 @@ impl Hoister<'_> {
         }
         let transfer = match direct {
             Some(function) => {
-                Transfer::Jump { target: self.direct[&function], arguments: call.arguments, frame }
+                let target = self.direct[&function];
+                Transfer::Jump { target, arguments: call.arguments, frame, call: Some(call.site) }
             }
             None => Transfer::Call { call, frame },
         };

@@ -96,6 +96,8 @@ pub(crate) enum Transfer {
         target: Code,
         arguments: Atoms,
         frame: Option<Code>,
+        /// The known call that it makes, unless it stays within its function.
+        call: Option<Site>,
     },
     /// The call's `return_to` has become the frame.
     Call {

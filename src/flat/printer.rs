@@ -1,13 +1,14 @@
 //! A flat program as text.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::ir::{Block, Code, Entry, Flat, Instruction, Saved, Transfer};
-use crate::cps::printer::Names;
-use crate::cps::{Atom, Call, Function, Operation};
+use crate::cps::printer::{Names, Numbers};
+use crate::cps::{Atom, Call, Function, Operation, Site};
+use crate::source::Listing;
 
 /// The name of a function, and how many of its joins and return points have been named after it.
 struct Stem {
@@ -63,23 +64,16 @@ impl Flat {
         });
         order
     }
-}
 
-impl fmt::Display for Flat {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut printer =
-            Printer { flat: self, names: Names::new(&self.program), codes: self.names() };
+    /// Its text, with a section for each flat function.
+    pub(crate) fn listing(&self, numbers: &mut Numbers) -> Listing<Site> {
+        let names = Names::new(&self.program, numbers);
+        let mut printer = Printer { flat: self, names, codes: self.names() };
+        let mut out = Listing::default();
         for code in self.in_reading_order() {
-            printer.write_heading(out, code)?;
-            for (index, &block) in self.codes[code].blocks.iter().enumerate() {
-                if index > 0 {
-                    printer.write_label(out, block)?;
-                }
-                printer.write_block(out, block)?;
-            }
-            writeln!(out, "}}\n")?;
+            printer.write_code(&mut out, code).expect("a listing takes any text");
         }
-        Ok(())
+        out
     }
 }
 
@@ -90,7 +84,26 @@ struct Printer<'flat> {
 }
 
 impl Printer<'_> {
-    fn write_heading(&mut self, out: &mut fmt::Formatter<'_>, code: Code) -> fmt::Result {
+    fn write_code(&mut self, out: &mut Listing<Site>, code: Code) -> fmt::Result {
+        let data = &self.flat.codes[code];
+        let function_site = self.names.origins.enter(data.function);
+        out.begin_section(&self.codes[code], function_site);
+        if let Entry::Return { site, .. } = data.entry {
+            self.names.origins.bind(self.flat.parameters(code), site);
+            out.attribute(site);
+        }
+        self.write_heading(out, code)?;
+        for (index, &block) in data.blocks.iter().enumerate() {
+            if index > 0 {
+                self.write_label(out, block)?;
+            }
+            self.write_block(out, block)?;
+        }
+        out.attribute(function_site);
+        writeln!(out, "}}\n")
+    }
+
+    fn write_heading(&mut self, out: &mut Listing<Site>, code: Code) -> fmt::Result {
         let entry = &self.flat.codes[code].entry;
         let sort = match entry {
             Entry::Procedure { .. } => "procedure",
@@ -109,8 +122,9 @@ impl Printer<'_> {
         writeln!(out, " {{")
     }
 
-    fn write_label(&mut self, out: &mut fmt::Formatter<'_>, block: Block) -> fmt::Result {
+    fn write_label(&mut self, out: &mut Listing<Site>, block: Block) -> fmt::Result {
         let data = &self.flat.blocks[block];
+        out.attribute(self.names.origins.passing(&Atom::list(&data.parameters)));
         if data.is_cold {
             write!(out, "cold ")?;
         } else if data.is_likely {
@@ -122,19 +136,24 @@ impl Printer<'_> {
         }
     }
 
-    fn write_block(&mut self, out: &mut fmt::Formatter<'_>, block: Block) -> fmt::Result {
+    fn write_block(&mut self, out: &mut Listing<Site>, block: Block) -> fmt::Result {
         let data = &self.flat.blocks[block];
         for instruction in &data.body {
-            writeln!(out, "  {}", self.instruction(instruction))?;
+            self.write_instruction(out, instruction)?;
         }
+        out.attribute(self.origin_of(&data.transfer));
         let check = if data.checks { ", after a check" } else { "" };
         writeln!(out, "  {}{check}", self.transfer(&data.transfer))
     }
 
-    fn instruction(&mut self, instruction: &Instruction) -> String {
+    fn write_instruction(
+        &mut self,
+        out: &mut Listing<Site>,
+        instruction: &Instruction,
+    ) -> fmt::Result {
         let names = &mut self.names;
-        match instruction {
-            Instruction::Do(statement) => names.statement(statement),
+        let text = match instruction {
+            Instruction::Do(statement) => return names.write_statement(out, statement),
             Instruction::Move(variables, atoms) => {
                 format!("{} = {}", names.parameters(variables), names.atoms(atoms))
             }
@@ -145,6 +164,30 @@ impl Printer<'_> {
                 format!("{} = load [{slot}]", names.variable(*variable))
             }
             Instruction::Capture(variable) => format!("{} = capture", names.variable(*variable)),
+        };
+        out.attribute(match instruction {
+            Instruction::Move(_, atoms) => names.origins.passing(atoms),
+            _ => names.origins.function_site(),
+        });
+        writeln!(out, "  {text}")
+    }
+
+    /// The site that a transfer stands for, as the exit that it was made from did.
+    fn origin_of(&mut self, transfer: &Transfer) -> Site {
+        let origins = &mut self.names.origins;
+        match transfer {
+            Transfer::Branch(test, ..) => origins.operation(test),
+            Transfer::Try(operation, success, _) => {
+                let site = origins.operation(operation);
+                origins.bind(&self.flat.blocks[*success].parameters, site);
+                site
+            }
+            Transfer::Jump { call: Some(site), .. }
+            | Transfer::Call { call: Call { site, .. }, .. }
+            | Transfer::Resume(.., site) => *site,
+            Transfer::Jump { arguments, .. } => origins.passing(arguments),
+            Transfer::Return(atom) | Transfer::Switch(atom, ..) => origins.passing(&[*atom]),
+            Transfer::Unreachable => origins.function_site(),
         }
     }
 
@@ -166,7 +209,7 @@ impl Printer<'_> {
                 }
                 format!("switch {} {{ {arms}else -> {} }}", names.atom(*key), label(*default))
             }
-            Transfer::Jump { target, arguments, frame } => {
+            Transfer::Jump { target, arguments, frame, .. } => {
                 format!("jump {}({}){}", codes[*target], names.atoms(arguments), with(frame))
             }
             Transfer::Call { call: Call { callee, arguments, spread, .. }, frame } => {

@@ -105,6 +105,9 @@ const FIRST_ORDER: &[&[Pass]] = &[
     &[TYPES, SHRINK, INVARIANTS, SHRINK, PRUNE],
 ];
 
+/// The pass that changes nothing but the numbers of labels, and keeps their order.
+pub(crate) const RENUMBERING: &str = COMPACT.name;
+
 /// For code that is interpreted until it is hot. The interpreter then needs few closures.
 pub(crate) const TIDYING: &[Pass] = &[CONTIFY, STATICS];
 

@@ -1,7 +1,8 @@
-//! Source files, places in them, and messages about those places.
+//! Source files, places in them, and the messages and listings that refer to those places.
 
 mod diagnostic;
 mod files;
+mod listing;
 mod load;
 mod snapshot;
 
@@ -9,4 +10,5 @@ pub use self::diagnostic::Diagnostic;
 pub(crate) use self::diagnostic::Severity;
 pub(crate) use self::files::line_starts;
 pub use self::files::{File, FileId, Sources, Span};
+pub(crate) use self::listing::{Listing, Section};
 pub(crate) use self::snapshot::{Finding, Snapshot};

@@ -32,10 +32,13 @@ pub(in crate::codegen) fn region(
     let signature = signature(CallConv::Tail, &register_parameters(unit.flat, region.root()));
     let (emitter, registers) = Emitter::new(unit, function, context, signature);
     let mut lowering = Lowering::new(emitter, region);
+    let site = unit.flat.program.functions[unit.flat.codes[region.root()].function].site;
+    lowering.locate(site);
     lowering.enter_root(&registers);
     for &member in &region.members {
         lowering.member(member);
     }
+    lowering.locate(site);
     lowering.fill_shared_checks();
     let has_access = lowering.has_access;
     let has_joins = region.members.len() > 1 && !lowering.emitter.runs_seldom;
@@ -110,6 +113,8 @@ impl Lowering<'_> {
         self.block(data.blocks[0], &mut pending);
         while let Some(Arm { block, lowered, variables }) = pending.pop() {
             self.restore(variables);
+            // An arm does not follow on from the one that was lowered before it.
+            self.locate(self.program.functions[data.function].site);
             let parameters = self.emitter.enter(lowered);
             self.define_all(&self.flat.blocks[block].parameters, &parameters);
             self.block(block, &mut pending);
@@ -135,7 +140,12 @@ impl Lowering<'_> {
                 let value = self.operation(operation);
                 self.define(*result, value);
             }
-            Instruction::Do(Statement::Closures(closures)) => self.closures(closures),
+            Instruction::Do(Statement::Closures(closures)) => {
+                if let Some(first) = closures.first() {
+                    self.locate(self.program.functions[first.function].site);
+                }
+                self.closures(closures);
+            }
             Instruction::Move(variables, atoms) => {
                 let values = self.atoms(atoms);
                 self.define_all(variables, &values);
@@ -170,7 +180,10 @@ impl Lowering<'_> {
             Transfer::Switch(key, cases, default) => {
                 self.switch_arms(*key, cases, *default, pending)
             }
-            Transfer::Jump { target, arguments, frame } => {
+            Transfer::Jump { target, arguments, frame, call } => {
+                if let Some(site) = call {
+                    self.locate(*site);
+                }
                 self.jump(*target, arguments, *frame, checks);
             }
             Transfer::Call { call, frame } => {
@@ -211,7 +224,7 @@ impl Lowering<'_> {
         let emitter = &mut self.emitter;
         if emitter.unit.target.is_for_object {
             let site = if emitter.runs_seldom { emitter.blanks.add_site(site) } else { site };
-            emitter.builder.set_srcloc(SourceLoc::new(site.as_u32()));
+            emitter.set_location(SourceLoc::new(site.as_u32()));
         }
     }
 }

@@ -59,7 +59,9 @@ impl<'unit> Lowering<'unit> {
     /// The jump to a member that is all of a block, if it is.
     fn bare_jump(&self, block: Block) -> Option<BareJump<'unit>> {
         let data = &self.flat.blocks[block];
-        let Transfer::Jump { target, arguments, frame: None } = &data.transfer else { return None };
+        let Transfer::Jump { target, arguments, frame: None, .. } = &data.transfer else {
+            return None;
+        };
         let is_bare = data.body.is_empty() && !data.checks && !data.is_cold;
         (is_bare && self.members.contains_key(target))
             .then_some(BareJump { target: *target, arguments })

@@ -8,7 +8,7 @@ use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
     self, AliasRegionData, Block, BlockArg, ExternalName, FuncRef, GlobalValueData, Inst,
-    InstBuilder, InstructionData, MemFlagsData, Signature, Type, Value, ValueDef,
+    InstBuilder, InstructionData, MemFlagsData, Signature, SourceLoc, Type, Value, ValueDef,
 };
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use pronk_runtime::layout::{self, Registers, SLACK, SPAN};
@@ -71,6 +71,14 @@ struct FaultExit {
     operands: Values,
 }
 
+/// The block of a fault, which has yet to be given its code.
+struct UnfilledFault {
+    block: Block,
+    exit: FaultExit,
+    /// That of the check.
+    location: SourceLoc,
+}
+
 /// Builds one Cranelift function.
 pub(super) struct Emitter<'unit> {
     pub(super) unit: &'unit Unit<'unit>,
@@ -93,7 +101,9 @@ pub(super) struct Emitter<'unit> {
     pub(super) references: FxHashMap<(Symbol, Kinds), FuncRef>,
     fault_blocks: FxHashMap<FaultExit, Block>,
     /// The same blocks, in the order in which `finish` fills them in.
-    unfilled_faults: Vec<(Block, FaultExit)>,
+    unfilled_faults: Vec<UnfilledFault>,
+    /// Where the code that is being added comes from, for the line tables.
+    location: SourceLoc,
 }
 
 /// Where a word of an object is, from a pointer with a tag.
@@ -144,12 +154,19 @@ impl<'unit> Emitter<'unit> {
             references: FxHashMap::default(),
             fault_blocks: FxHashMap::default(),
             unfilled_faults: Vec::new(),
+            location: SourceLoc::default(),
         };
         (emitter, parameters)
     }
 
+    pub(super) fn set_location(&mut self, location: SourceLoc) {
+        self.location = location;
+        self.builder.set_srcloc(location);
+    }
+
     pub(super) fn finish(mut self) -> Blanks {
-        for (block, exit) in std::mem::take(&mut self.unfilled_faults) {
+        for UnfilledFault { block, exit, location } in std::mem::take(&mut self.unfilled_faults) {
+            self.set_location(location);
             self.enter(block);
             self.frames = exit.frames;
             let word = self.own_word(exit.word);
@@ -519,7 +536,8 @@ impl Emitter<'_> {
             return block;
         }
         let block = self.cold_block();
-        self.unfilled_faults.push((block, exit.clone()));
+        let location = self.location;
+        self.unfilled_faults.push(UnfilledFault { block, exit: exit.clone(), location });
         self.fault_blocks.insert(exit, block);
         block
     }

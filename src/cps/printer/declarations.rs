@@ -69,7 +69,8 @@ fn sharing(key: Option<SharingKey>) -> String {
 
 impl Names<'_> {
     pub(super) fn declared(&mut self, declaration: Declaration) -> String {
-        let number = self.declarations.number(declaration);
+        self.declarations.number(declaration);
+        let number = self.numbers.declaration(declaration);
         match declaration {
             Declaration::Constant(_) => format!("${number}"),
             _ => numbered(declaration.name(&self.program.tables), number),

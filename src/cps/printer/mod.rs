@@ -6,15 +6,18 @@
 mod constants;
 mod declarations;
 mod interface;
+mod numbers;
+mod origins;
 
 use std::fmt::Write;
 
-use cranelift_entity::SecondaryMap;
 use pronk_runtime::{ConstantId, Types};
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::constants::ConstantPrinter;
 use self::declarations::{Declaration, Mentioned};
+pub(crate) use self::numbers::Numbers;
+use self::origins::Origins;
 use super::ir::{
     Atom, Call, Closure, Entity, Exit, Function, Label, Operation, Program, Representation,
     Statement, Variable,
@@ -24,7 +27,7 @@ pub(crate) use super::syntax::type_named;
 use super::syntax::{FORMAT, VERSION, ends_word, is_number, type_names};
 use super::tables::Site;
 use super::walk::Body;
-use crate::source::Sources;
+use crate::source::{Listing, Sources};
 
 /// A program as text, with positions if it has the sources that they are in.
 pub(crate) struct Text<'program>(
@@ -35,24 +38,13 @@ pub(crate) struct Text<'program>(
 impl std::fmt::Display for Text<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Text(program, sources) = *self;
-        let mut names = Names::new(program);
-        names.shared = Some(constants::shared(program));
-        names.sites = sources.map(|_| Mentioned::default());
-        let mut text = format!("{FORMAT} {VERSION}\n");
-        let stand_ins: FxHashSet<Entity> = program.interface.stand_ins().collect();
-        for body in program.reachable() {
-            if !stand_ins.contains(&Entity::Function(body.function)) {
-                text.push('\n');
-                names.write_function(&mut text, &body)?;
-            }
-        }
-        names.write_interface(&mut text)?;
-        names.write_declarations(&mut text, &stand_ins)?;
-        if let Some(sources) = sources {
-            names.write_sites(&mut text, sources)?;
-        }
-        out.write_str(&text)
+        Names::new(program, &mut Numbers::default()).whole(sources)?.fmt(out)
     }
+}
+
+/// A program without positions, with a section for each function and one for the declarations.
+pub(crate) fn listing(program: &Program, numbers: &mut Numbers) -> Listing<Site> {
+    Names::new(program, numbers).whole(None).expect("a listing takes any text")
 }
 
 impl std::fmt::Display for Program {
@@ -97,20 +89,8 @@ pub(crate) struct Names<'program> {
     shared: Option<FxHashSet<ConstantId>>,
     sites: Option<Mentioned<Site>>,
     declarations: Mentioned<Declaration>,
-    /// Variables, labels and functions share one run of numbers. Zero stands for none yet.
-    count: u32,
-    variables: SecondaryMap<Variable, u32>,
-    labels: SecondaryMap<Label, u32>,
-    functions: SecondaryMap<Function, u32>,
-}
-
-/// The number in a slot, which is given the next one if it has none.
-fn number(slot: &mut u32, count: &mut u32) -> u32 {
-    if *slot == 0 {
-        *count += 1;
-        *slot = *count;
-    }
-    *slot
+    numbers: &'program mut Numbers,
+    pub(crate) origins: Origins<'program>,
 }
 
 /// A name from the source and a number, as one word that cannot be taken for anything else.
@@ -124,22 +104,44 @@ fn numbered(name: &str, number: u32) -> String {
 }
 
 impl<'program> Names<'program> {
-    pub(crate) fn new(program: &'program Program) -> Self {
+    pub(crate) fn new(program: &'program Program, numbers: &'program mut Numbers) -> Self {
         Names {
             program,
             constants: ConstantPrinter::new(&program.tables),
             shared: None,
             sites: None,
             declarations: Mentioned::default(),
-            count: 0,
-            variables: SecondaryMap::new(),
-            labels: SecondaryMap::new(),
-            functions: SecondaryMap::new(),
+            numbers,
+            origins: Origins::new(program),
         }
     }
 
+    /// The whole program, with positions if there are sources.
+    fn whole(mut self, sources: Option<&Sources>) -> Result<Listing<Site>, std::fmt::Error> {
+        self.shared = Some(constants::shared(self.program));
+        self.sites = sources.map(|_| Mentioned::default());
+        let mut out = Listing::default();
+        writeln!(out, "{FORMAT} {VERSION}")?;
+        let stand_ins: FxHashSet<Entity> = self.program.interface.stand_ins().collect();
+        for body in self.program.reachable() {
+            if !stand_ins.contains(&Entity::Function(body.function)) {
+                out.push("\n");
+                self.write_function(&mut out, &body)?;
+            }
+        }
+        let mut declarations = String::new();
+        self.write_interface(&mut declarations)?;
+        self.write_declarations(&mut declarations, &stand_ins)?;
+        if let Some(sources) = sources {
+            self.write_sites(&mut declarations, sources)?;
+        }
+        out.begin_section("declarations", None);
+        out.push(&declarations);
+        Ok(out)
+    }
+
     pub(crate) fn variable(&mut self, variable: Variable) -> String {
-        let number = number(&mut self.variables[variable], &mut self.count);
+        let number = self.numbers.variable(variable);
         match &self.program.variables[variable].name {
             Some(name) => numbered(name, number),
             None => format!("v{number}"),
@@ -150,12 +152,12 @@ impl<'program> Names<'program> {
         if function == self.program.main {
             return "@main".into();
         }
-        let number = number(&mut self.functions[function], &mut self.count);
+        let number = self.numbers.function(function);
         format!("@{}", numbered(self.program.name(function).map_or("lambda", |name| name), number))
     }
 
     fn label(&mut self, label: Label) -> String {
-        format!("k{}", number(&mut self.labels[label], &mut self.count))
+        format!("k{}", self.numbers.label(label))
     }
 
     pub(crate) fn atom(&mut self, atom: Atom) -> String {
@@ -210,17 +212,23 @@ impl<'program> Names<'program> {
         format!("{name}({}){mark}{place}", operands.join(", "))
     }
 
-    pub(crate) fn statement(&mut self, statement: &Statement) -> String {
-        match statement {
-            Statement::Let(result, operation) => {
-                format!("{} = {}", self.variable(*result), self.operation(operation))
-            }
-            Statement::Closures(closures) => {
-                let bindings: Vec<String> =
-                    closures.iter().map(|closure| self.closure(closure)).collect();
-                bindings.join("\n  and ")
-            }
+    pub(crate) fn write_statement(
+        &mut self,
+        out: &mut Listing<Site>,
+        statement: &Statement,
+    ) -> std::fmt::Result {
+        if let Statement::Let(result, operation) = statement {
+            let site = self.origins.operation(operation);
+            self.origins.bind(&[*result], site);
+            out.attribute(site);
+            writeln!(out, "  {} = {}", self.variable(*result), self.operation(operation))?;
         }
+        for (index, closure) in statement.closures().iter().enumerate() {
+            out.attribute(self.program.functions[closure.function].site);
+            let conjunction = if index == 0 { "" } else { "and " };
+            writeln!(out, "  {conjunction}{}", self.closure(closure))?;
+        }
+        Ok(())
     }
 
     fn closure(&mut self, Closure { variable, function, captured, data }: &Closure) -> String {
@@ -275,7 +283,9 @@ impl<'program> Names<'program> {
         }
     }
 
-    fn write_function(&mut self, out: &mut String, body: &Body) -> std::fmt::Result {
+    fn write_function(&mut self, out: &mut Listing<Site>, body: &Body) -> std::fmt::Result {
+        let site = self.origins.enter(body.function);
+        out.begin_section(&self.function(body.function), site);
         self.write_function_heading(out, body.function)?;
         for (index, &label) in body.labels.iter().enumerate() {
             if index > 0 {
@@ -283,10 +293,12 @@ impl<'program> Names<'program> {
             }
             let continuation = &self.program.continuations[label];
             for statement in &continuation.body {
-                writeln!(out, "  {}", self.statement(statement))?;
+                self.write_statement(out, statement)?;
             }
+            out.attribute(self.origins.exit(&continuation.exit));
             writeln!(out, "  {}", self.exit(&continuation.exit))?;
         }
+        out.attribute(site);
         writeln!(out, "}}")
     }
 
@@ -311,7 +323,11 @@ impl<'program> Names<'program> {
         format!("{name}({}){}", parameters.join(", "), suffix(data.result))
     }
 
-    fn write_function_heading(&mut self, out: &mut String, function: Function) -> std::fmt::Result {
+    fn write_function_heading(
+        &mut self,
+        out: &mut Listing<Site>,
+        function: Function,
+    ) -> std::fmt::Result {
         let data = &self.program.functions[function];
         let manner = if data.is_plain { "plain " } else { "" };
         write!(out, "{manner}fun {}", self.signature(function))?;
@@ -322,9 +338,14 @@ impl<'program> Names<'program> {
         writeln!(out, "{cold}{} {{", self.at(data.site))
     }
 
-    fn write_continuation_heading(&mut self, out: &mut String, label: Label) -> std::fmt::Result {
+    fn write_continuation_heading(
+        &mut self,
+        out: &mut Listing<Site>,
+        label: Label,
+    ) -> std::fmt::Result {
         let continuation = &self.program.continuations[label];
         let cold = if continuation.is_cold { "cold " } else { "" };
+        out.attribute(self.origins.passing(&Atom::list(&continuation.parameters)));
         write!(out, "{cold}{}", self.label(label))?;
         if !continuation.parameters.is_empty() {
             write!(out, "({})", self.parameters(&continuation.parameters))?;

@@ -353,14 +353,20 @@ impl<'program> Versions<'program> {
             && let Some(&guess) = self.plan.get(&self.graph.labels[node])
         {
             let failure = self.failure(&path, node);
+            // The guards are placed at the operation that needs them.
+            let function_site = path.site;
+            let guessed = self.original(node).operations().next();
+            path.site = guessed.map_or(function_site, |operation| operation.site);
             let mut guessing = Guessing { program: self.program, path: &mut path, guess, failure };
             match (statements.next(), &mut exit) {
                 (Some(Statement::Let(result, operation)), _) => {
                     let held = guessing.compute(&operation);
+                    path.site = function_site;
                     path.held.insert(result, held);
                 }
                 (None, Exit::Branch(test, ..)) => {
                     *test = guessing.guard_operands(test);
+                    path.site = function_site;
                     self.finish(path, exit, version);
                     return;
                 }
