@@ -18,12 +18,14 @@ mod laws;
 mod lower;
 mod machines;
 mod messages;
+mod study;
 mod styles;
 mod syntax;
 mod term;
 mod types;
 
-pub(crate) use self::machines::{Fault, Limits, Machine, Meter};
+pub(crate) use self::machines::{Ending, Fault, Limits, Machine, Meter, Recording};
+pub(crate) use self::study::{Run, Study, Translation, study};
 pub(crate) use self::styles::Style;
 use self::syntax::{parse, parse_closed};
 pub(crate) use self::term::Order;

@@ -128,7 +128,7 @@ struct Node {
 }
 
 impl Term {
-    /// A term that is written at `span`, or that a translation made.
+    /// A term that is written at `span`, or that a translation made for the one that is.
     pub fn new(kind: Kind, span: Option<Span>) -> Term {
         // The λ of a `let rec` is not a term of its own, but counts as one.
         let own_nodes = if matches!(kind, Kind::LetRec(..)) { 2 } else { 1 };
@@ -142,6 +142,14 @@ impl Term {
 
     pub fn span(&self) -> Option<Span> {
         self.0.span
+    }
+
+    /// A term that a translation has made for `source`, placed where that is unless it has a place.
+    pub fn standing_for(&self, source: &Term) -> Term {
+        match (self.span(), source.span()) {
+            (None, Some(span)) => Term::new(self.kind().clone(), Some(span)),
+            _ => self.clone(),
+        }
     }
 
     /// How many nodes it has when written out: a shared part counts each time that it occurs.

@@ -129,15 +129,25 @@ fn apply(call: &Term, function: Value, argument: Value, k: Stack<Frame>) -> Outc
     }
 }
 
-/// Makes transitions until there is a result, by the rules of this machine or of `krivine`.
-pub(super) fn run(
-    rule: fn(&Term, Environment, Stack<Frame>, Order) -> State,
+/// The transition from a term, in this machine or in `krivine`.
+pub(super) type Rule = fn(&Term, Environment, Stack<Frame>, Order) -> State;
+
+/// Makes transitions until there is a result.
+pub(super) fn run(rule: Rule, term: &Term, order: Order, meter: &mut Meter) -> Outcome<Answer> {
+    run_watched(rule, term, order, meter, |_| {})
+}
+
+/// The same, showing each state to `watch`.
+pub(super) fn run_watched(
+    rule: Rule,
     term: &Term,
     order: Order,
     meter: &mut Meter,
+    mut watch: impl FnMut(&State),
 ) -> Outcome<Answer> {
     let mut state = State::Evaluate(term.clone(), Environment::EMPTY, Stack::EMPTY);
     loop {
+        watch(&state);
         meter.show(|| show(&state, order))?;
         state = match state {
             State::Evaluate(term, env, k) => {
@@ -165,7 +175,7 @@ fn show(state: &State, order: Order) -> String {
     format!("{focus}  then {}", first_few(frames.chain(["start".to_owned()]), " "))
 }
 
-fn show_frame(then: &Then, order: Order) -> String {
+pub(super) fn show_frame(then: &Then, order: Order) -> String {
     const PART_ROOM: usize = 30;
     let part = |term: &Term| match term.size() {
         1 => excerpt(term, PART_ROOM),

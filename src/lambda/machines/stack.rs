@@ -27,6 +27,11 @@ impl<T> Stack<T> {
         self.0.as_ref().map_or(0, |link| link.depth)
     }
 
+    /// What tells it from all other stacks that are alive, unless it is empty.
+    pub fn address(&self) -> Option<usize> {
+        self.0.as_deref().map(|link| std::ptr::from_ref(link).addr())
+    }
+
     /// Its items, from the top down.
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         std::iter::successors(self.split(), |(_, rest)| rest.split()).map(|(top, _)| top)

@@ -90,7 +90,12 @@ impl<K: Clone> Value<K> {
 impl<K> fmt::Display for Value<K> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         const ROOM: usize = 30;
+        /// Finding the first digits takes as long as finding them all.
+        const MOST_BITS_SHOWN: usize = 1 << 14;
         match self {
+            Value::Integer(integer) if integer.value.bit_len() > MOST_BITS_SHOWN => {
+                write!(formatter, "<a number of {} bits>", integer.value.bit_len())
+            }
             Value::Integer(integer) => {
                 formatter.write_str(&shorten(&integer.value.to_string(), ROOM))
             }

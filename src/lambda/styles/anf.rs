@@ -56,34 +56,36 @@ impl Normalizer {
     /// `[term] E`
     fn normalize(&self, term: &Term, context: Context) -> Term {
         let rest = |b| self.normalize(b, context);
+        let own = |made: Term| made.standing_for(term);
+        let plug = |step: Term| context.plug(&own(step));
         deeper(|| match term.kind() {
             Kind::Integer(_) | Kind::Halt => context.plug(term),
             Kind::Variable(x) => {
                 let alias = self.aliases.borrow().get(x).cloned();
                 context.plug(alias.as_ref().unwrap_or(term))
             }
-            Kind::Lambda(x, e) => context.plug(&self.function(x, e)),
-            Kind::Apply(a, b) => self.value(a, |f| self.value(b, |v| context.plug(&call(f, [v])))),
+            Kind::Lambda(x, e) => plug(self.function(x, e)),
+            Kind::Apply(a, b) => self.value(a, |f| self.value(b, |v| plug(call(f, [v])))),
             Kind::Arithmetic(operator, a, b) => {
-                self.value(a, |l| self.value(b, |r| context.plug(&arithmetic(*operator, l, r))))
+                self.value(a, |l| self.value(b, |r| plug(arithmetic(*operator, l, r))))
             }
             Kind::Let(x, a, b) => self.step(a, |s| {
                 if x.is_assigned.get() || s.as_constant_variable().is_none() {
-                    return let_in(x, s, &rest(b));
+                    return own(let_in(x, s, &rest(b)));
                 }
                 self.aliases.borrow_mut().insert(x.clone(), s.clone());
                 rest(b)
             }),
-            Kind::LetRec(f, x, e, b) => let_rec(f, &self.function(x, e), &rest(b)),
+            Kind::LetRec(f, x, e, b) => own(let_rec(f, &self.function(x, e), &rest(b))),
             Kind::IfZero(t, a, b) => self.value(t, |v| {
-                join(context, |j| if_zero(v, &self.normalize(a, j), &self.normalize(b, j)))
+                own(join(context, |j| if_zero(v, &self.normalize(a, j), &self.normalize(b, j))))
             }),
-            Kind::Assign(x, e) => self.value(e, |v| context.plug(&assign(x, v))),
+            Kind::Assign(x, e) => self.value(e, |v| plug(assign(x, v))),
             Kind::Sequence(a, b) => self.step(a, |s| {
-                if is_value(s) { rest(b) } else { Kind::Sequence(s.clone(), rest(b)).into() }
+                if is_value(s) { rest(b) } else { own(Kind::Sequence(s.clone(), rest(b)).into()) }
             }),
-            Kind::Callcc(e) => self.value(e, |f| context.plug(&Kind::Callcc(f.clone()).into())),
-            Kind::Stop(e) => self.value(e, |v| context.plug(&Kind::Stop(v.clone()).into())),
+            Kind::Callcc(e) => self.value(e, |f| plug(Kind::Callcc(f.clone()).into())),
+            Kind::Stop(e) => self.value(e, |v| plug(Kind::Stop(v.clone()).into())),
         })
     }
 
@@ -104,7 +106,7 @@ impl Normalizer {
 
 /// Gives `rest` a value for a step: the step itself, or a new name for it.
 fn name(step: &Term, rest: impl FnOnce(&Term) -> Term) -> Term {
-    if is_value(step) { rest(step) } else { let_fresh("a", step, rest) }
+    if is_value(step) { rest(step) } else { let_fresh("a", step, rest).standing_for(step) }
 }
 
 /// Gives the arms of an `if0` a context that is small enough to copy.

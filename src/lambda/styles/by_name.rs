@@ -23,7 +23,7 @@ impl Rules for ByName {
     fn translate(term: &Term) -> Term {
         match term.kind() {
             Kind::Variable(_) => term.clone(),
-            _ => fresh("k", |k| Self::rule(term, k)),
+            _ => fresh("k", |k| Self::rule(term, k)).standing_for(term),
         }
     }
 
@@ -31,7 +31,7 @@ impl Rules for ByName {
         lambda(x, &Self::translate(e))
     }
 
-    fn application(a: &Term, b: &Term, k: &Term) -> Term {
+    fn application(_whole: &Term, a: &Term, b: &Term, k: &Term) -> Term {
         Self::run(a, &fresh("f", |f| call(f, [&Self::translate(b), k])))
     }
 

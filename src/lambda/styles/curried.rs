@@ -15,7 +15,7 @@ pub(super) struct Curried;
 impl Rules for Curried {
     const CONVENTION: Convention = Convention::ContinuationFirst;
 
-    fn application(a: &Term, b: &Term, k: &Term) -> Term {
+    fn application(_whole: &Term, a: &Term, b: &Term, k: &Term) -> Term {
         Self::run(a, &fresh("f", |f| Self::run(b, &fresh("v", |v| call(f, [k, v])))))
     }
 }

@@ -26,7 +26,8 @@ impl Rules for FirstOrder {
         Self::rule(term, k)
     }
 
-    fn application(a: &Term, b: &Term, k: &Term) -> Term {
-        Self::run(a, &fresh("f", |f| Self::run(b, &fresh("v", |v| call(f, [k, v])))))
+    fn application(whole: &Term, a: &Term, b: &Term, k: &Term) -> Term {
+        let run = |part: &Term, k: Term| Self::run(part, &k.standing_for(whole));
+        run(a, fresh("f", |f| run(b, fresh("v", |v| call(f, [k, v])))))
     }
 }

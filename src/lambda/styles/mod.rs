@@ -90,7 +90,13 @@ impl Style {
 
     /// The translation of a term, with its names settled.
     pub(super) fn translate(self, term: &Term) -> Result<Term, Refusal> {
-        let limit = size_limit(term);
+        self.translate_within(term, 1_000_000)
+    }
+
+    /// The same, unless copying makes it larger than `least_limit` nodes. No rule adds twenty, so
+    /// a translation that copies nothing is never refused.
+    pub(super) fn translate_within(self, term: &Term, least_limit: usize) -> Result<Term, Refusal> {
+        let limit = (20 * term.size()).max(least_limit);
         let budget = Budget::for_size(limit);
         let translation = match self {
             Style::Plotkin => plotkin::Plotkin::translate(term),
@@ -126,11 +132,6 @@ impl fmt::Display for Style {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.pad(self.to_possible_value().expect("no style is hidden").get_name())
     }
-}
-
-/// The most nodes that a translation may have. No rule adds twenty, so only copying can pass it.
-fn size_limit(term: &Term) -> usize {
-    (20 * term.size()).max(1_000_000)
 }
 
 /// Why a term has no translation.

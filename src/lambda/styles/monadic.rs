@@ -26,6 +26,7 @@ pub(super) fn translate(term: &Term) -> Term {
         Kind::Callcc(e) => bind("f", e, |f| Kind::Callcc(f.clone()).into()),
         Kind::Stop(e) => bind("v", e, |v| Kind::Stop(v.clone()).into()),
     })
+    .standing_for(term)
 }
 
 /// `let v = [term] in body(v)`

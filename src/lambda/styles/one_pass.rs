@@ -89,32 +89,39 @@ pub(super) trait OnePass {
     /// `[term] κ`
     fn translate(&self, term: &Term, kappa: Continuation) -> Term {
         let name = |value: &Term| let_fresh("a", value, |a| self.plug(kappa, a));
-        self.budget().spend(|| match term.kind() {
-            Kind::Variable(x) if x.is_assigned.get() => name(term),
-            Kind::Integer(_) | Kind::Variable(_) => self.plug(kappa, term),
-            Kind::Halt => self.translate(&identity(), kappa),
-            Kind::Lambda(x, e) => self.plug(kappa, &self.function(x, e)),
-            Kind::Apply(a, b) => {
-                self.then(a, |f| self.then(b, |v| Self::CONVENTION.call(f, v, &self.reify(kappa))))
-            }
-            Kind::Arithmetic(operator, a, b) => {
-                self.then(a, |u| self.then(b, |v| name(&arithmetic(*operator, u, v))))
-            }
-            Kind::Let(x, a, b) => self.then(a, |v| let_in(x, v, &self.translate(b, kappa))),
-            Kind::LetRec(f, x, e, b) => let_rec(f, &self.function(x, e), &self.translate(b, kappa)),
-            Kind::IfZero(t, a, b) => self.then(t, |v| {
-                self.share(kappa, |j| if_zero(v, &self.translate(a, j), &self.translate(b, j)))
-            }),
-            Kind::Assign(x, e) => self.then(e, |v| name(&assign(x, v))),
-            Kind::Sequence(a, b) => self.then(a, |_| self.translate(b, kappa)),
-            Kind::Callcc(e) => self.then(e, |f| Self::CONVENTION.callcc(f, &self.reify(kappa))),
-            Kind::Stop(e) => self.then(e, Term::clone),
-        })
+        self.budget()
+            .spend(|| match term.kind() {
+                Kind::Variable(x) if x.is_assigned.get() => name(term),
+                Kind::Integer(_) | Kind::Variable(_) => self.plug(kappa, term),
+                Kind::Halt => self.translate(&identity(), kappa),
+                Kind::Lambda(x, e) => self.plug(kappa, &self.function(x, e).standing_for(term)),
+                Kind::Apply(a, b) => self.then(term, a, |f| {
+                    self.then(term, b, |v| Self::CONVENTION.call(f, v, &self.reify(kappa)))
+                }),
+                Kind::Arithmetic(operator, a, b) => self
+                    .then(term, a, |u| self.then(term, b, |v| name(&arithmetic(*operator, u, v)))),
+                Kind::Let(x, a, b) => {
+                    self.then(term, a, |v| let_in(x, v, &self.translate(b, kappa)))
+                }
+                Kind::LetRec(f, x, e, b) => {
+                    let_rec(f, &self.function(x, e), &self.translate(b, kappa))
+                }
+                Kind::IfZero(t, a, b) => self.then(term, t, |v| {
+                    self.share(kappa, |j| if_zero(v, &self.translate(a, j), &self.translate(b, j)))
+                }),
+                Kind::Assign(x, e) => self.then(term, e, |v| name(&assign(x, v))),
+                Kind::Sequence(a, b) => self.then(term, a, |_| self.translate(b, kappa)),
+                Kind::Callcc(e) => {
+                    self.then(term, e, |f| Self::CONVENTION.callcc(f, &self.reify(kappa)))
+                }
+                Kind::Stop(e) => self.then(term, e, Term::clone),
+            })
+            .standing_for(term)
     }
 
-    /// `[term] (v ↦ rest(v))`
-    fn then(&self, term: &Term, rest: impl Fn(&Term) -> Term) -> Term {
-        self.translate(term, Continuation::Static(&rest))
+    /// `[part] (v ↦ rest(v))`, in the rule for `whole`.
+    fn then(&self, whole: &Term, part: &Term, rest: impl Fn(&Term) -> Term) -> Term {
+        self.translate(part, Continuation::Static(&|v| rest(v).standing_for(whole)))
     }
 
     /// `\x c. [e] (v ↦ c v)`

@@ -19,7 +19,7 @@ impl Rules for Plotkin {
         lambda(x, &Self::translate(e))
     }
 
-    fn application(a: &Term, b: &Term, k: &Term) -> Term {
+    fn application(_whole: &Term, a: &Term, b: &Term, k: &Term) -> Term {
         Self::run(a, &fresh("f", |f| Self::run(b, &fresh("v", |v| call(f, [v, k])))))
     }
 }

@@ -29,6 +29,7 @@ impl Rules for RightToLeft {
             Kind::LetRec(f, x, e, b) => let_rec(f, &Self::function(x, e), &Self::translate(b)),
             _ => fresh("k", |k| Self::rule(term, k)),
         })
+        .standing_for(term)
     }
 
     /// V
@@ -36,7 +37,7 @@ impl Rules for RightToLeft {
         Self::CONVENTION.function(x, |k| Self::rule(e, k))
     }
 
-    fn application(a: &Term, b: &Term, k: &Term) -> Term {
+    fn application(_whole: &Term, a: &Term, b: &Term, k: &Term) -> Term {
         Self::run(b, &fresh("v", |v| Self::run(a, &fresh("f", |f| call(f, [k, v])))))
     }
 
@@ -54,5 +55,6 @@ impl Rules for RightToLeft {
             Kind::Sequence(a, b) => run(a, &fresh("u", |_| run(b, &fresh("v", |v| call(k, [v]))))),
             _ => Self::common_rule(term, k),
         })
+        .standing_for(term)
     }
 }

@@ -25,8 +25,8 @@ use crate::lambda::term::{Kind, Term, Variable};
 pub(super) trait Rules {
     const CONVENTION: Convention;
 
-    /// `a b ▷ k`
-    fn application(a: &Term, b: &Term, k: &Term) -> Term;
+    /// `a b ▷ k`, where `a b` is `whole`.
+    fn application(whole: &Term, a: &Term, b: &Term, k: &Term) -> Term;
 
     /// The value that `\x. e` becomes.
     fn function(x: &Variable, e: &Term) -> Term {
@@ -40,7 +40,7 @@ pub(super) trait Rules {
 
     /// `[term]`, which is a function of a continuation.
     fn translate(term: &Term) -> Term {
-        fresh("k", |k| Self::rule(term, k))
+        fresh("k", |k| Self::rule(term, k)).standing_for(term)
     }
 
     /// The right-hand side of the rule for `term ▷ k`.
@@ -50,12 +50,12 @@ pub(super) trait Rules {
 
     /// The same, from the table above.
     fn common_rule(term: &Term, k: &Term) -> Term {
-        let run = Self::run;
+        let run = |part: &Term, k: &Term| Self::run(part, &k.standing_for(term));
         deeper(|| match term.kind() {
             Kind::Integer(_) | Kind::Variable(_) => call(k, [term]),
             Kind::Halt => Self::rule(&identity(), k),
             Kind::Lambda(x, e) => call(k, [&Self::function(x, e)]),
-            Kind::Apply(a, b) => Self::application(a, b, k),
+            Kind::Apply(a, b) => Self::application(term, a, b, k),
             Kind::Arithmetic(operator, a, b) => {
                 let finish = |l: &Term, r: &Term| call(k, [&arithmetic(*operator, l, r)]);
                 run(a, &fresh("l", |l| run(b, &fresh("r", |r| finish(l, r)))))
@@ -68,5 +68,6 @@ pub(super) trait Rules {
             Kind::Callcc(e) => run(e, &fresh("f", |f| Self::CONVENTION.callcc(f, k))),
             Kind::Stop(e) => run(e, &fresh("v", Term::clone)),
         })
+        .standing_for(term)
     }
 }

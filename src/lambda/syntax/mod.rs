@@ -9,7 +9,7 @@ mod scopes;
 use rustc_hash::FxHashSet;
 
 pub(super) use self::names::settle;
-pub(super) use self::printer::{excerpt, print, shorten};
+pub(super) use self::printer::{excerpt, listing, print, shorten};
 use super::term::{Origin, Term};
 use crate::source::{Diagnostic, FileId, Sources};
 

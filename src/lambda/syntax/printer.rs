@@ -5,6 +5,7 @@
 
 use crate::lambda::deep::deeper;
 use crate::lambda::term::{Kind, Operator, Term, Variable};
+use crate::source::{Listing, Span};
 
 const WIDTH: usize = 80;
 /// How far a part is indented below its whole.
@@ -16,14 +17,19 @@ const DEEPEST_INDENT: usize = 40;
 
 /// A term, laid out to be read.
 pub(in crate::lambda) fn print(term: &Term) -> String {
+    listing(term).to_string()
+}
+
+/// The same, with the span of the innermost term that each piece is in, of those that have one.
+pub(in crate::lambda) fn listing(term: &Term) -> Listing<Span> {
     let mut printer = Printer::default();
     printer.term(term, Level::Open);
-    printer.text
+    printer.out
 }
 
 /// A term on one line, which ends in `…` if it is cut at `room` characters.
 pub(in crate::lambda) fn excerpt(term: &Term, room: usize) -> String {
-    shorten(&Printer::one_line(term, Level::Open, room).text, room)
+    shorten(Printer::one_line(term, Level::Open, room).out.text(), room)
 }
 
 /// At most `room` characters of a text, and `…` if there were more.
@@ -67,7 +73,7 @@ fn is_block(term: &Term) -> bool {
 
 #[derive(Default)]
 struct Printer {
-    text: String,
+    out: Listing<Span>,
     lines: usize,
     column: usize,
     indent: usize,
@@ -92,15 +98,25 @@ impl Printer {
             return;
         }
         if let Some(line) = self.fitted(term, place, self.column) {
-            return self.write(&line.text);
+            return self.append(&line);
         }
-        if Level::of(term) < place {
-            self.write("(");
-            deeper(|| self.parts(term, hang));
-            self.write(")");
-        } else {
-            deeper(|| self.parts(term, hang));
-        }
+        self.within(term, |printer| {
+            if Level::of(term) < place {
+                printer.write("(");
+                printer.parts(term, hang);
+                printer.write(")");
+            } else {
+                printer.parts(term, hang);
+            }
+        });
+    }
+
+    /// Writes some text of a term, which has that term's span if it has one.
+    fn within(&mut self, term: &Term, write: impl FnOnce(&mut Printer)) {
+        let outer = self.out.origin();
+        self.out.attribute(term.span().or(outer));
+        deeper(|| write(self));
+        self.out.attribute(outer);
     }
 
     /// The term on one line, if lines are being broken and it fits when it starts at `column`.
@@ -194,11 +210,13 @@ impl Printer {
     fn definition(&mut self, keywords: &str, x: &Variable, value: &Term, body: &Term) {
         self.write(&format!("{keywords} {} =", x.name));
         if let Some(line) = self.fitted(value, Level::Open, self.column + "  in".len()) {
-            self.write(&format!(" {} ", line.text));
+            self.write(" ");
+            self.append(&line);
+            self.write(" ");
         } else {
             if let Kind::Lambda(y, e) = value.kind() {
                 self.write(" ");
-                self.lambda(y, e, STEP);
+                self.within(value, |printer| printer.lambda(y, e, STEP));
             } else {
                 self.below(STEP, value, Level::Open);
             }
@@ -212,7 +230,7 @@ impl Printer {
     fn rest_of_block(&mut self, rest: &Term) {
         self.new_line();
         if is_block(rest) && self.cut_after.is_none() {
-            deeper(|| self.parts(rest, STEP));
+            self.within(rest, |printer| printer.parts(rest, STEP));
         } else {
             self.term(rest, Level::Open);
         }
@@ -251,16 +269,22 @@ impl Printer {
         }
         self.column = self.margin();
         self.lines += 1;
-        self.text.push('\n');
-        self.text.extend(std::iter::repeat_n(' ', self.column));
+        self.out.push("\n");
+        self.out.push(&" ".repeat(self.column));
     }
 
     fn margin(&self) -> usize {
         self.indent.min(DEEPEST_INDENT)
     }
 
+    /// Writes what `fitted` has given.
+    fn append(&mut self, line: &Printer) {
+        self.out.append(&line.out);
+        self.column += line.column;
+    }
+
     fn write(&mut self, text: &str) {
-        self.text.push_str(text);
+        self.out.push(text);
         self.column += text.chars().count();
     }
 }
