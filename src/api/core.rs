@@ -36,7 +36,6 @@ impl Core {
 
     /// Calls a closure in a new run.
     pub(super) fn enter(&mut self, closure: Word, arguments: &[Word]) -> Result<Value, Error> {
-        self.host.roots.sweep(&mut self.runtime.heap);
         let ending = self.loader.call(&mut self.runtime, closure, arguments);
         if let Err(Stop::Interrupted(_)) = ending {
             self.runtime.heap.registers().interrupt.store(false, Ordering::Relaxed);
@@ -47,17 +46,24 @@ impl Core {
         if let Some(panic) = self.host.panic.take() {
             resume_unwind(panic);
         }
-        let result = ending.and_then(|word| flushed.map(|()| word)).map_err(Error::stopped)?;
-        Ok(self.host.heap(&mut self.runtime).value(result))
+        let mut heap = Heap::new(&mut self.runtime);
+        let result = ending.and_then(|word| flushed.map(|()| word));
+        result.map_err(|stop| heap.stopped(stop)).map(|word| heap.value(word))
     }
 
     pub(super) fn heap(&mut self) -> Heap<'_> {
-        self.host.roots.sweep(&mut self.runtime.heap);
         if self.runtime.heap.wants_collection() {
             // A full heap is still sound, and the next run reports it.
             _ = self.runtime.collect(&mut []);
         }
-        self.host.heap(&mut self.runtime)
+        Heap::new(&mut self.runtime)
+    }
+
+    pub(super) fn collect_garbage(&mut self) -> Result<(), Error> {
+        self.runtime.heap.request_major_collection();
+        let Err(failure) = self.runtime.collect(&mut []) else { return Ok(()) };
+        let stop = self.runtime.stop(failure);
+        Err(Heap::new(&mut self.runtime).stopped(stop))
     }
 }
 

@@ -329,7 +329,7 @@ impl Declarations {
         code.interface = self.interface.take();
         cps::convert_raw_literals(&mut code, |_, _| {});
         match cps::verify_input(&code).and_then(|()| policy(&code)) {
-            Ok(()) => Ok(Program { code, sources: self.sources.into_inner() }),
+            Ok(()) => Ok(Program::verified(code, self.sources.into_inner())),
             Err(violation) => {
                 Err(Error::rejected(&violation.placed_in(&code), &self.sources.borrow()))
             }

@@ -1,16 +1,24 @@
-//! Making and reading the objects of an instance.
+//! A host's way to the objects of an instance. This file turns words into values and back, and
+//! `convert`, `elements`, `fields`, `objects` and `raising` have the other methods.
 
 use std::cell::Cell;
-use std::rc::Rc;
+use std::fmt::Display;
 
-use pronk_runtime::number::Number;
-use pronk_runtime::{Constant, FieldContents, Kind, Outcome, Shape, Slot, Value as Word};
+use pronk_runtime::number::{narrowed, widened};
+use pronk_runtime::{Kind, Outcome, Shape, Value as Word};
 
 use super::error::Error;
-use super::value::{Roots, Value};
+use super::value::{Handle, Value};
+
+/// How deeply conversions may nest. They recurse on the machine's stack.
+const DEEPEST_CONVERSION: u32 = 200;
+
+/// One conversion may copy this much, or as much as the heap may hold if that is more. It can come
+/// to more only by copying a shared object again and again.
+const ALWAYS_COPYABLE_BYTES: usize = 64 << 20;
 
 /// The objects of an instance. [`Instance::heap`](crate::Instance::heap) gives one, and so does
-/// each call of a host function.
+/// each call of a host function. Nothing is collected while it lasts.
 ///
 /// ```
 /// use pronk::{Instance, Options, Program, Value};
@@ -21,96 +29,27 @@ use super::value::{Roots, Value};
 /// let list = heap.list(&[1.into(), "two".into()])?;
 /// assert_eq!(heap.written(&list)?, r#"(1 "two")"#);
 /// assert_eq!(heap.elements(&list)?[0], Value::Integer(1));
+/// assert_eq!(heap.get::<(u8, String)>(&list)?, (1, "two".into()));
 /// # Ok::<(), pronk::Error>(())
 /// ```
 pub struct Heap<'instance> {
-    // Nothing here collects, so a bare word is good for the length of a method.
+    // Nothing here collects, so a bare word is good for as long as this borrow.
     pub(super) instance: &'instance mut pronk_runtime::Instance,
-    pub(super) roots: &'instance Rc<Roots>,
+    /// How many conversions are in progress.
+    depth: u32,
+    /// How much the outermost of them has copied.
+    copied_bytes: usize,
 }
 
-fn allocated(outcome: Outcome) -> Result<Word, Error> {
+#[inline]
+pub(super) fn allocated<T>(outcome: Outcome<T>) -> Result<T, Error> {
     outcome.map_err(|_| Error::new("out of memory: the object does not fit in the heap"))
 }
 
-impl Heap<'_> {
-    /// A new list.
-    pub fn list(&mut self, elements: &[Value]) -> Result<Value, Error> {
-        let words = self.words(elements)?;
-        let list = self.instance.heap.list(words.into_iter(), Word::NULL);
-        Ok(self.value(list))
-    }
-
-    /// A new vector.
-    pub fn vector(&mut self, elements: &[Value]) -> Result<Value, Error> {
-        let words = self.words(elements)?;
-        let vector = allocated(self.instance.heap.vector(words.len(), words.into_iter()))?;
-        Ok(self.value(vector))
-    }
-
-    /// A new bytevector.
-    pub fn bytevector(&mut self, bytes: &[u8]) -> Result<Value, Error> {
-        let object = allocated(self.instance.heap.bytevector(bytes.len(), bytes.iter().copied()))?;
-        Ok(self.value(object))
-    }
-
-    /// The elements of a list or a vector.
-    pub fn elements(&mut self, sequence: &Value) -> Result<Vec<Value>, Error> {
-        let word = self.word(sequence)?;
-        match word.as_vector() {
-            Some(slots) => Ok(self.values(slots)),
-            None if word.is_list() => {
-                Ok(word.list_elements().map(|element| self.value(element)).collect())
-            }
-            None => Err(self.expected("a list or a vector", word)),
-        }
-    }
-
-    /// The fields of a record or a block, the two parts of a pair, or the one of a box. A raw
-    /// field gives its number.
-    pub fn fields(&mut self, object: &Value) -> Result<Vec<Value>, Error> {
-        let word = self.word(object)?;
-        if let Some(pair) = word.as_pair() {
-            return Ok(vec![self.value(pair.car.get()), self.value(pair.cdr.get())]);
-        }
-        if let Some(shape) = self.shape_of(word) {
-            let fields: Vec<_> = (0..).map_while(|field| shape.read(word, field)).collect();
-            let copy = |contents| match contents {
-                FieldContents::Value(field) => self.value(field),
-                FieldContents::Integer(integer) => Value::Integer(integer),
-                FieldContents::Double(double) => Value::Float(double),
-            };
-            return Ok(fields.into_iter().map(copy).collect());
-        }
-        match word.as_fields(Kind::Block).or(word.as_fields(Kind::Box)) {
-            Some(slots) => Ok(self.values(slots)),
-            None => Err(self.expected("a record, a block, a pair or a box", word)),
-        }
-    }
-
-    /// The tag of a block.
-    pub fn block_tag(&mut self, block: &Value) -> Result<u16, Error> {
-        let word = self.word(block)?;
-        Ok(word.as_block().ok_or_else(|| self.expected("a block", word))?.tag)
-    }
-
-    /// The name of the shape of a record.
-    pub fn shape_name(&mut self, record: &Value) -> Result<String, Error> {
-        let word = self.word(record)?;
-        Ok(self.shape_of(word).ok_or_else(|| self.expected("a record", word))?.name.to_string())
-    }
-
-    /// A record that stands for something of the runtime's, such as a worker, has no shape.
-    fn shape_of(&self, word: Word) -> Option<&Shape> {
-        let header = word.header().filter(|header| header.kind() == Kind::Record)?;
-        self.instance.shapes.get(header.shape() as usize)
-    }
-
-    /// A copy of the bytes of a bytevector.
-    pub fn bytes(&mut self, bytevector: &Value) -> Result<Vec<u8>, Error> {
-        let word = self.word(bytevector)?;
-        let bytes = word.as_bytevector().ok_or_else(|| self.expected("a bytevector", word))?;
-        Ok(bytes.iter().map(Cell::get).collect())
+impl<'instance> Heap<'instance> {
+    #[inline]
+    pub(super) fn new(instance: &'instance mut pronk_runtime::Instance) -> Heap<'instance> {
+        Heap { instance, depth: 0, copied_bytes: 0 }
     }
 
     /// A value as the primitive `write` prints it.
@@ -119,51 +58,51 @@ impl Heap<'_> {
         Ok(pronk_runtime::printer::written(self.instance, word))
     }
 
-    pub(super) fn expected(&self, what: &str, word: Word) -> Error {
-        let found = pronk_runtime::printer::describe(self.instance, word);
-        Error::new(format_args!("expected {what}, got {found}"))
+    /// A record that stands for a Rust object has no shape.
+    #[inline]
+    pub(super) fn shape_of(&self, word: Word) -> Option<&Shape> {
+        let header = word.header().filter(|header| header.kind() == Kind::Record)?;
+        self.instance.shapes.get(header.shape() as usize)
     }
 
+    #[inline]
+    pub(super) fn vector_of_words(&mut self, words: &[Word]) -> Result<Word, Error> {
+        allocated(self.instance.heap.vector(words.len(), words.iter().copied()))
+    }
+}
+
+/// Words and values.
+impl Heap<'_> {
     pub(super) fn words(&mut self, values: &[Value]) -> Result<Vec<Word>, Error> {
         values.iter().map(|value| self.word(value)).collect()
     }
 
+    #[inline]
     pub(super) fn word(&mut self, value: &Value) -> Result<Word, Error> {
-        if let Value::Symbol(name) = value {
-            return Ok(self.instance.intern(name));
-        }
-        let pronk_runtime::Instance { heap, symbols, .. } = &mut *self.instance;
-        if let Value::Object(handle) = value {
-            let place = self.roots.place(handle);
-            let foreign = || Error::new("this handle belongs to another instance");
-            return Ok(*heap.held(place.ok_or_else(foreign)?));
-        }
-        let constant = value.to_constant().expect("only an object is not a constant");
-        if let Some(word) = constant.immediate(symbols) {
-            return Ok(word);
-        }
-        allocated(pronk_runtime::build_literals(heap, symbols, &[constant]).map(|words| words[0]))
-    }
-
-    pub(super) fn values(&mut self, slots: &[Slot]) -> Vec<Value> {
-        slots.iter().map(|slot| self.value(slot.get())).collect()
+        let heap = &mut self.instance.heap;
+        Ok(match *value {
+            Value::Unit => Word::UNSPECIFIED,
+            Value::Absent => Word::ABSENT,
+            Value::Null => Word::NULL,
+            Value::Boolean(truth) => Word::boolean(truth),
+            Value::Integer(integer) if let Some(fixnum) = Word::try_fixnum(integer) => fixnum,
+            Value::Integer(integer) => allocated(widened(integer, heap))?,
+            Value::Float(double) => heap.flonum(double),
+            Value::Character(character) => Word::character(character),
+            Value::String(ref text) => allocated(heap.text(text))?,
+            Value::Symbol(ref name) => self.instance.intern(name),
+            Value::Object(ref handle) => self.held(handle)?,
+        })
     }
 
     /// A copy of a word if it is simple data, and otherwise a handle to it.
     pub(super) fn value(&mut self, word: Word) -> Value {
-        match self.copy(word) {
-            Some(copy) => copy,
-            None => Value::Object(self.roots.hold(&mut self.instance.heap, word)),
-        }
-    }
-
-    fn copy(&self, word: Word) -> Option<Value> {
-        Some(match word {
+        match word {
+            _ if let Some(integer) = word.as_fixnum() => Value::Integer(integer),
             Word::UNSPECIFIED => Value::Unit,
             Word::ABSENT => Value::Absent,
             Word::NULL => Value::Null,
             Word::TRUE | Word::FALSE => Value::Boolean(word.is_true()),
-            _ if let Some(integer) = word.as_fixnum() => Value::Integer(integer),
             _ if let Some(double) = word.as_flonum() => Value::Float(double),
             _ if let Some(character) = word.as_character() => Value::Character(character),
             _ if let Some(symbol) = word.as_symbol() => {
@@ -172,15 +111,76 @@ impl Heap<'_> {
             _ if let Some(text) = word.as_string() => {
                 Value::String(text.iter().map(Cell::get).collect())
             }
-            _ => Value::Integer(bignum_as_i64(word)?),
-        })
+            _ if let Some(integer) = narrowed(word) => Value::Integer(integer),
+            _ => Value::Object(self.hold(word)),
+        }
+    }
+
+    #[inline]
+    pub(super) fn hold(&mut self, word: Word) -> Handle {
+        Handle(self.instance.roots.hold(word, &mut self.instance.heap))
+    }
+
+    #[inline]
+    pub(super) fn held(&mut self, handle: &Handle) -> Result<Word, Error> {
+        let word = self.instance.roots.value(&handle.0, &mut self.instance.heap);
+        word.ok_or_else(|| Error::new("this handle belongs to another instance"))
     }
 }
 
-/// The integer of a bignum, if it needs no more than 64 bits.
-fn bignum_as_i64(word: Word) -> Option<i64> {
-    match Number::from_value(word)?.to_constant() {
-        Constant::Number(digits) => digits.parse().ok(),
-        _ => None,
+/// Bounds on conversions, whose input may be an untrusted program's.
+impl Heap<'_> {
+    /// Converts the parts of something. A host's code may put another instance's `Heap` in place of
+    /// the one that it is given, so it must be given one of these, which is not used again.
+    #[inline]
+    pub(super) fn nested<T>(
+        &mut self,
+        convert: impl FnOnce(&mut Heap) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        if self.depth == DEEPEST_CONVERSION {
+            return Err(Error::new("this value is circular, or nested too deeply to convert"));
+        }
+        let copied_bytes = if self.depth == 0 { 0 } else { self.copied_bytes };
+        let mut inner = Heap { instance: self.instance, depth: self.depth + 1, copied_bytes };
+        let result = convert(&mut inner);
+        self.copied_bytes = inner.copied_bytes;
+        result
+    }
+
+    /// Counts a part that is being copied out of the heap.
+    #[inline]
+    pub(super) fn count_copy(&mut self, size_in_bytes: usize) -> Result<(), Error> {
+        if self.depth == 0 {
+            return Ok(());
+        }
+        self.copied_bytes += size_in_bytes;
+        if self.copied_bytes > ALWAYS_COPYABLE_BYTES
+            && self.copied_bytes > self.instance.heap.limit_in_bytes()
+        {
+            return Err(Error::new("a copy of this value would be larger than the heap may be"));
+        }
+        Ok(())
+    }
+}
+
+/// Errors.
+impl Heap<'_> {
+    #[cold]
+    pub(super) fn expected(&self, what: &str, word: Word) -> Error {
+        self.refusal(format_args!("expected {what}, got"), word)
+    }
+
+    /// An error whose message ends with a value.
+    #[cold]
+    pub(super) fn refusal(&self, message: impl Display, word: Word) -> Error {
+        let found = pronk_runtime::printer::describe(self.instance, word);
+        Error::new(format_args!("{message} {found}"))
+    }
+
+    pub(super) fn require_changeable(&self, object: Word) -> Result<(), Error> {
+        if self.instance.heap.is_literal(object) || object.is_constant_sequence() {
+            return Err(self.refusal("cannot change the literal", object));
+        }
+        Ok(())
     }
 }

@@ -3,45 +3,36 @@
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::rc::Rc;
 
 use pronk_runtime::{Failure, Outcome, Value as Word};
 use rustc_hash::FxHashMap;
 
 use super::error::Error;
 use super::heap::Heap;
-use super::value::{Roots, Value};
+use super::value::Value;
 
 type HostFunction = Box<dyn FnMut(&mut Heap, &[Value]) -> Result<Value, Error>>;
 
 /// What the instance shares with the runtime's way into the host.
 #[derive(Default)]
 pub(super) struct Host {
-    pub(super) roots: Rc<Roots>,
     pub(super) functions: RefCell<FxHashMap<String, HostFunction>>,
     /// A panic cannot unwind through generated code, so it waits here until the run has stopped.
     pub(super) panic: Cell<Option<Box<dyn Any + Send>>>,
 }
 
 impl Host {
-    pub(super) fn heap<'host>(
-        &'host self,
-        instance: &'host mut pronk_runtime::Instance,
-    ) -> Heap<'host> {
-        Heap { instance, roots: &self.roots }
-    }
-
     /// Answers `ask-host`.
     pub(super) fn answer(&self, instance: &mut pronk_runtime::Instance, request: Word) -> Outcome {
-        let parts = self.heap(instance).values(request.as_vector().unwrap_or_default());
+        let slots = request.as_vector().unwrap_or_default();
+        let parts: Vec<_> =
+            slots.iter().map(|slot| Heap::new(instance).value(slot.get())).collect();
         let [Value::Symbol(name), arguments @ ..] = &parts[..] else {
             return Err(Failure::expected("a vector of a symbol and then arguments", request));
         };
-        let result = self.call_function(name, self.heap(instance), arguments)?;
-        let word = result.and_then(|value| self.heap(instance).word(&value));
-        drop(parts);
-        self.roots.sweep(&mut instance.heap);
-        word.map_err(|error| Failure::error(error.message(), &[]))
+        let result = self.call_function(name, Heap::new(instance), arguments)?;
+        let word = result.and_then(|value| Heap::new(instance).word(&value));
+        word.map_err(|error| Heap::new(instance).failure(error))
     }
 
     /// The function may put another instance's `Heap` in place of this one, so it is used up here.

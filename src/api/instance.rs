@@ -40,7 +40,7 @@ pub struct Instance<Threading = Local> {
 impl Instance {
     /// Compiles a program, without running it.
     pub fn new(program: &Program, options: &Options) -> Result<Instance, Error> {
-        let heap = HeapOptions { limit_in_bytes: options.limit_in_bytes, ..HeapOptions::default() };
+        let heap = HeapOptions { limit_in_bytes: options.limit_in_bytes, stress: options.stress };
         let mut runtime = pronk_runtime::Instance::new(heap).map_err(|_| Error::new(NO_HEAP))?;
         let loader = Loader::new(options.engine, Timings::default());
         let main = loader
@@ -83,6 +83,12 @@ impl<Threading> Instance<Threading> {
     /// The instance's objects.
     pub fn heap(&mut self) -> Heap<'_> {
         self.core.heap()
+    }
+
+    /// Collects the whole heap now, and drops the Rust objects that nothing holds. It fails if what
+    /// is left is over the limit.
+    pub fn collect_garbage(&mut self) -> Result<(), Error> {
+        self.core.collect_garbage()
     }
 
     /// A way to stop this instance from another thread.

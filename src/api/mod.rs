@@ -1,29 +1,41 @@
 //! The public interface. It wraps the compiler's own types, which stay free to change.
 
+mod convert;
 mod core;
 mod declarations;
 pub mod direct;
+mod elements;
 mod error;
+mod fields;
 mod heap;
 mod host;
 mod instance;
 mod interrupter;
 pub mod ir;
 mod linking;
+mod objects;
 mod options;
 mod owner;
+mod place;
 mod primitive;
 mod program;
+mod raising;
 mod threading;
 mod value;
 
+#[cfg(feature = "serde")]
+pub use self::convert::Serde;
+pub use self::convert::{FromValue, IntoValue, List};
 pub use self::declarations::{Data, Declarations, Global, Shape, Source};
 pub use self::error::{Error, ErrorKind};
+pub use self::fields::Field;
 pub use self::heap::Heap;
 pub use self::instance::Instance;
 pub use self::interrupter::Interrupter;
 pub use self::linking::Linkable;
+pub use self::objects::Object;
 pub use self::options::Options;
+pub use self::place::{Frame, Place};
 pub use self::primitive::Primitive;
 pub use self::program::Program;
 pub use self::threading::{Fits, Local, Movable};

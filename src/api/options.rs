@@ -13,12 +13,13 @@ use crate::opt::Level;
 pub struct Options {
     pub(super) engine: engine::Options,
     pub(super) limit_in_bytes: Option<usize>,
+    pub(super) stress: bool,
 }
 
 impl Default for Options {
     fn default() -> Options {
         let engine = engine::Options { polls: true, ..engine::Options::default() };
-        Options { engine, limit_in_bytes: None }
+        Options { engine, limit_in_bytes: None, stress: false }
     }
 }
 
@@ -47,6 +48,11 @@ impl Options {
     pub fn interruptible(mut self, interruptible: bool) -> Options {
         self.engine.polls = interruptible;
         self
+    }
+
+    /// Whether to collect very often, and check the heap each time. It is slow, and is for tests.
+    pub fn stress(self, stress: bool) -> Options {
+        Options { stress, ..self }
     }
 
     /// How many bytes the heap may hold, frames included. A run that needs more fails.

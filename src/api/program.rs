@@ -30,6 +30,19 @@ pub struct Program {
 }
 
 impl Program {
+    /// A program whose code has passed the verifier.
+    pub(super) fn verified(mut code: cps::Program, sources: Sources) -> Program {
+        code.tables.is_hosted = true;
+        Program { code, sources }
+    }
+
+    /// Its code, to be run where there is no Rust host.
+    fn standalone(&self) -> cps::Program {
+        let mut code = self.code.clone();
+        code.tables.is_hosted = false;
+        code
+    }
+
     /// Reads and verifies the text form, which `docs/ir.md` describes. `name` is the name of the
     /// file. Anything unchecked is refused.
     pub fn parse(name: &str, text: &str) -> Result<Program, Error> {
@@ -41,7 +54,7 @@ impl Program {
     /// The same, allowing what is unchecked.
     ///
     /// # Safety
-    /// The program keeps every promise that it makes, whatever the host gives it.
+    /// The program keeps every promise that it makes, whatever the host gives it or changes.
     pub unsafe fn parse_unchecked(name: &str, text: &str) -> Result<Program, Error> {
         Program::read(name, text, |_| Ok(()))
     }
@@ -54,7 +67,7 @@ impl Program {
         let mut sources = Sources::default();
         let file = sources.add(name, text);
         match cps::parse(&mut sources, file, policy) {
-            Ok(code) => Ok(Program { code, sources }),
+            Ok(code) => Ok(Program::verified(code, sources)),
             Err(error) => Err(Error::rejected(&error, &sources)),
         }
     }
@@ -88,7 +101,7 @@ impl Program {
             return Err(Error::unplaced("there is no unit to link"));
         }
         match cps::units::link(codes) {
-            Ok(code) => Ok(Program { code, sources }),
+            Ok(code) => Ok(Program::verified(code, sources)),
             Err(error) => Err(Error::rejected(&error, &sources)),
         }
     }
@@ -108,7 +121,7 @@ impl Program {
     /// An ELF object file, as `pronk build -c` writes it, for a target triple or else this machine.
     pub fn object(&self, target: Option<&str>, level: Level) -> Result<Vec<u8>, Error> {
         let target = Target::portable(target, level).map_err(Error::unplaced)?;
-        let object = Pipeline::new(level).object(self.code.clone(), &self.sources, &target);
+        let object = Pipeline::new(level).object(self.standalone(), &self.sources, &target);
         object.map_err(|error| Error::rejected(&error, &self.sources))
     }
 
@@ -117,7 +130,7 @@ impl Program {
     pub fn executable(&self, level: Level) -> Result<Vec<u8>, Error> {
         let target = Target::portable(None, level).map_err(Error::unplaced)?;
         Pipeline::new(level)
-            .executable(self.code.clone(), &self.sources, &target, &Extras::default())
+            .executable(self.standalone(), &self.sources, &target, &Extras::default())
             .map_err(|error| Error::rejected(&error, &self.sources))
     }
 }

@@ -1,9 +1,6 @@
 //! Values as the host holds them: copies of simple data, and handles to everything else.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
-use pronk_runtime::Constant;
+use pronk_runtime::{Constant, Root};
 
 /// A value that passes between Rust and a program, or a constant of a program being built.
 ///
@@ -78,62 +75,6 @@ impl Value {
 ///
 /// Dropping the last clone of a handle releases the object. A handle is equal only to its clones.
 /// Giving one to another instance is an error, and one that outlives its instance is harmless.
-#[derive(Clone)]
-pub struct Handle(Rc<Root>);
-
-struct Root {
-    place: pronk_runtime::Handle,
-    roots: Rc<Roots>,
-}
-
-/// The places of one heap that handles have given up.
-#[derive(Default)]
-pub(super) struct Roots {
-    /// These still hold their objects, since a handle is dropped with no access to the heap.
-    released: RefCell<Vec<pronk_runtime::Handle>>,
-    free: RefCell<Vec<pronk_runtime::Handle>>,
-}
-
-impl Roots {
-    pub(super) fn hold(
-        self: &Rc<Self>,
-        heap: &mut pronk_runtime::Heap,
-        object: pronk_runtime::Value,
-    ) -> Handle {
-        self.sweep(heap);
-        let place = self.free.borrow_mut().pop().unwrap_or_else(|| heap.hold(object));
-        *heap.held(place) = object;
-        Handle(Rc::new(Root { place, roots: self.clone() }))
-    }
-
-    /// Where the object of a handle is, if the handle is one of these.
-    pub(super) fn place(self: &Rc<Self>, handle: &Handle) -> Option<pronk_runtime::Handle> {
-        Rc::ptr_eq(self, &handle.0.roots).then_some(handle.0.place)
-    }
-
-    /// Lets go of the objects whose handles have been dropped.
-    pub(super) fn sweep(&self, heap: &mut pronk_runtime::Heap) {
-        for place in self.released.borrow_mut().drain(..) {
-            *heap.held(place) = pronk_runtime::Value::FALSE;
-            self.free.borrow_mut().push(place);
-        }
-    }
-}
-
-impl Drop for Root {
-    fn drop(&mut self) {
-        self.roots.released.borrow_mut().push(self.place);
-    }
-}
-
-impl PartialEq for Handle {
-    fn eq(&self, other: &Handle) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl std::fmt::Debug for Handle {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.place.fmt(out)
-    }
-}
+/// Any thread may hold one, and drop it.
+#[derive(Clone, PartialEq, Debug)]
+pub struct Handle(pub(super) Root);

@@ -60,7 +60,7 @@ impl Repl {
             match prompt.entry(&mut self.instance, || self.session.borrow_mut().names()) {
                 Ok(Some(text)) => self.evaluate(&text)?,
                 Ok(None) => return Ok(()),
-                Err(reason) => return Err(Stop::Error(format!("error: {reason}\n"))),
+                Err(reason) => return Err(Stop::error(format!("error: {reason}\n"))),
             }
         }
     }
@@ -87,7 +87,7 @@ impl Repl {
                 Ok(value) => self.print_values(value)?,
                 Err(Stop::Exit(status)) => return Err(Stop::Exit(status)),
                 Err(Stop::Error(report) | Stop::Interrupted(report)) => {
-                    print_error(&report);
+                    print_error(&report.text);
                     self.reset();
                     break;
                 }

@@ -111,6 +111,8 @@ pub struct Tables {
     pub depth_limit: Option<NonZeroU32>,
     /// Whether it is one unit of an open program, even if it shares no global with the others.
     pub is_open: bool,
+    /// Whether a Rust host runs it. That can change whatever it is given, and make any record.
+    pub is_hosted: bool,
     /// Its types of record.
     pub shapes: PrimaryMap<ShapeId, ShapeData>,
     /// Its sites.

@@ -1,5 +1,12 @@
 //! The Rust API, as a host uses it.
 
+mod changes;
+mod conversions;
+mod errors;
+mod objects;
+#[cfg(feature = "serde")]
+mod with_serde;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pronk::ir::{self, Representation};

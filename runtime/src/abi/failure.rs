@@ -100,6 +100,8 @@ pub enum Category {
     File,
     /// Text was not a datum.
     Read,
+    /// A function of the host has given an error, which this list of details leads back to.
+    Host(Value),
 }
 
 /// What an operand should have been: some types, or a description.
@@ -129,8 +131,32 @@ pub struct Uncaught {
     pub site: Option<u32>,
     /// Captured continuations in which the backtrace goes on after the current one.
     pub beneath: Vec<Value>,
-    /// The rest of the report, if the program has a backtrace of its own in place of those.
-    pub drawing: Option<String>,
+    /// The sites to report in place of all those, if the program has a backtrace of its own.
+    pub backtrace: Option<Vec<u32>>,
+}
+
+/// A line of a backtrace: consecutive calls from one site.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Line {
+    /// The number of the site, which has a span.
+    pub site: u32,
+    /// How many calls there are.
+    pub calls: u64,
+}
+
+/// What ended a run, and where.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Report {
+    /// The message, an excerpt of the source and the backtrace, as a process prints them.
+    pub text: String,
+    /// The backtrace as data, the innermost line first.
+    pub lines: Vec<Line>,
+}
+
+impl Display for Report {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.text)
+    }
 }
 
 /// Why a run did not give a value.
@@ -139,17 +165,22 @@ pub enum Stop {
     /// The program asked to end with this status.
     Exit(i32),
     /// An error that nothing caught, or a full heap, with its report.
-    Error(String),
+    Error(Box<Report>),
     /// The host asked the program to stop, with a report of where it was.
-    Interrupted(String),
+    Interrupted(Box<Report>),
 }
 
 impl Stop {
+    /// An error with a report that has no backtrace.
+    pub fn error(text: String) -> Stop {
+        Stop::Error(Box::new(Report { text, lines: Vec::new() }))
+    }
+
     /// What a process that stops in this way prints.
     pub(crate) fn report(&self) -> &str {
         match self {
             Stop::Exit(_) => "",
-            Stop::Error(report) | Stop::Interrupted(report) => report,
+            Stop::Error(report) | Stop::Interrupted(report) => &report.text,
         }
     }
 

@@ -7,8 +7,20 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::abi::header::Kind;
+use crate::abi::header::{Header, Kind};
+use crate::abi::object::Slot;
 use crate::abi::value::Value;
+
+/// The shape of the records that stand for Rust objects: see `vm::resources`. No unit is given
+/// this number.
+pub const RESOURCE_SHAPE: u32 = Header::SHAPE_LIMIT - 1;
+
+/// The fields of a record of that shape, of which the last is its name.
+#[inline]
+pub(crate) fn resource_fields<'heap>(value: Value) -> Option<&'heap [Slot; 3]> {
+    value.header().filter(|&header| header == Header::record(RESOURCE_SHAPE, 3))?;
+    value.as_fields(Kind::Record)?.first_chunk()
+}
 
 /// The type of some records.
 #[derive(Clone, Debug, Serialize, Deserialize, Hash)]
@@ -19,6 +31,13 @@ pub struct Shape {
     pub fields: Vec<Arc<str>>,
     /// The fields that are raw, in order.
     pub raw_fields: Vec<RawField>,
+    /// The fields that a host may not change.
+    pub fixed_fields: Vec<u32>,
+    /// Whether only the program can make these records. A host then sees no field that has no name.
+    pub is_private: bool,
+    /// Which of the instance's units brought it, so that a host can tell the latest of one name.
+    #[serde(skip)]
+    pub unit: u64,
 }
 
 /// A field that holds a raw number.
@@ -42,9 +61,10 @@ pub enum FieldContents {
 }
 
 impl Shape {
-    /// A shape with no raw fields.
+    /// A shape with no raw fields, and nothing that is kept from a host.
     pub fn new(name: Arc<str>, fields: Vec<Arc<str>>) -> Shape {
-        Shape { name, fields, raw_fields: Vec::new() }
+        let (raw_fields, fixed_fields) = (Vec::new(), Vec::new());
+        Shape { name, fields, raw_fields, fixed_fields, is_private: false, unit: 0 }
     }
 
     /// The place of a field among the raw fields, or else how many of those come before it.
@@ -79,5 +99,29 @@ impl Shape {
                 Some(FieldContents::Value(slot.get()))
             }
         }
+    }
+}
+
+/// A record whose type was made while the program ran. All of those have one shape, which Scheme's
+/// library defines in `rnrs/descriptors.scm`, so each holds the names that it is printed with.
+pub struct DynamicRecord<'data> {
+    /// A symbol.
+    pub type_name: Value,
+    /// A symbol for each field.
+    pub field_names: &'data [Slot],
+    /// The value of each.
+    pub fields: &'data [Slot],
+}
+
+impl<'data> DynamicRecord<'data> {
+    /// The parts of a record of some shape, if it is dynamic.
+    pub fn of(shape: &Shape, record: Value) -> Option<DynamicRecord<'data>> {
+        if &*shape.name != "%dynamic-record" {
+            return None;
+        }
+        let [names, _descriptor, fields] = record.as_fields(Kind::Record)? else { return None };
+        let (type_name, field_names) = names.get().as_vector()?.split_first()?;
+        let fields = fields.get().as_vector()?;
+        Some(DynamicRecord { type_name: type_name.get(), field_names, fields })
     }
 }

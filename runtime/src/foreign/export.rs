@@ -122,7 +122,7 @@ fn resident_gate(unit: *const LinkedUnit) -> Result<Rc<Cell<Gate>>, Stop> {
 fn start_resident(unit: *const LinkedUnit) -> Result<Rc<Cell<Gate>>, Stop> {
     // SAFETY: only the code of an object's exports leads here, with that object's unit.
     let loaded = unsafe { LinkedUnit::instantiate(unit) };
-    let Loaded { instance, main } = loaded.map_err(|refusal| Stop::Error(refusal.report))?;
+    let Loaded { instance, main } = loaded.map_err(|refusal| Stop::error(refusal.report))?;
     // SAFETY: both only report.
     let is_main_thread = unsafe { libc::gettid() == libc::getpid() };
     if !is_main_thread {

@@ -242,6 +242,7 @@ impl Heap {
     }
 
     /// The value in a handle.
+    #[inline]
     pub fn held(&mut self, handle: Handle) -> &mut Value {
         &mut self.handles[handle.0]
     }
@@ -283,10 +284,15 @@ impl Heap {
         self.hasten_collection(size_in_bytes);
     }
 
+    /// Makes the next check collect.
+    pub(crate) fn request_collection(&mut self) {
+        self.hasten_collection(SPAN);
+    }
+
     /// Makes the next check collect the whole heap, and find all the garbage that there is.
     pub fn request_major_collection(&mut self) {
         self.policy.request_major();
-        self.hasten_collection(SPAN);
+        self.request_collection();
     }
 
     /// Uses up part of the nursery without touching it.

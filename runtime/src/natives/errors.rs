@@ -9,6 +9,7 @@ use crate::data::printer::describe;
 use crate::vm::instance::{Caught, Instance, Protocol};
 use crate::vm::native::natives;
 use crate::vm::operands::{length, list, text};
+use crate::vm::raised::Raised;
 use crate::vm::report::IRRITANTS_SHOWN;
 
 natives! {
@@ -26,6 +27,9 @@ natives! {
     "site-place"(site: FIXNUM) => site_place: VECTOR, Reads, core;
     /// Ends the program with a report of an error, drawn as pronk draws its own. No handler is told.
     "report-error"(message: STRING, backtrace: LIST) => report_error: NONE, Writes, core;
+    /// Tells a Rust host that the next report is of this exception. `details` are those of the
+    /// failure that it stands for, which lead to [the host's own error](host.md#errors), or `'()`.
+    "set-raised!"(exception: ANY, details: ANY) => set_raised: UNSPECIFIED, Writes, core;
     /// Sets the status with which the process ends if `main` returns, for errors that do not stop it.
     "set-exit-status!"(status: FIXNUM) => set_exit_status: UNSPECIFIED, Writes, core;
 
@@ -103,6 +107,7 @@ fn kind_of(instance: &mut Instance, category: Category) -> Value {
         Category::DivisionByZero => "division-by-zero",
         Category::File => "file",
         Category::Read => "read",
+        Category::Host(_) => "host",
         Category::General => "other",
     })
 }
@@ -118,6 +123,7 @@ fn details_of(instance: &mut Instance, category: Category) -> Outcome {
             }
             return Ok(names);
         }
+        Category::Host(details) => return Ok(details),
         Category::Shape(shape) => &[instance.heap.text(&instance.shapes[shape as usize].name)?],
         Category::Index { length } => &[Value::index(length)],
         Category::Arity { procedure, given, least, most } => {
@@ -204,8 +210,13 @@ fn report_error(instance: &mut Instance, [message, backtrace]: [Value; 2]) -> Ou
     for site in list(backtrace)? {
         sites.push(visible_site(instance, site)?);
     }
-    let drawing = Some(instance.draw_backtrace(&mut sites.into_iter()));
-    Err(Failure::Uncaught(Box::new(Uncaught { message, drawing, ..Uncaught::default() })))
+    let backtrace = Some(sites);
+    Err(Failure::Uncaught(Box::new(Uncaught { message, backtrace, ..Uncaught::default() })))
+}
+
+fn set_raised(instance: &mut Instance, [value, details]: [Value; 2]) -> Outcome {
+    instance.set_raised(Raised { value, details });
+    Ok(Value::UNSPECIFIED)
 }
 
 fn draw_error(instance: &mut Instance, [message, site]: [Value; 2]) -> Outcome {
@@ -233,7 +244,7 @@ fn uncaught(instance: &mut Instance, [message, site, beneath]: [Value; 3]) -> Ou
     if let Some(&other) = beneath.iter().find(|frames| !frames.is_captured_frames()) {
         return Err(Failure::expected("a captured continuation", other));
     }
-    Err(Failure::Uncaught(Box::new(Uncaught { message, site, beneath, drawing: None })))
+    Err(Failure::Uncaught(Box::new(Uncaught { message, site, beneath, backtrace: None })))
 }
 
 /// A message that is not a string is shown as written.

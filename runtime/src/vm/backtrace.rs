@@ -1,13 +1,19 @@
-//! Drawing where an error arose: an excerpt of the source, and the calls that led there.
+//! Finding the calls that led to a site, and drawing them with an excerpt of the source.
 //!
+//! A backtrace costs nothing until it is wanted, because each frame's code word leads to its site.
 //! The excerpt is drawn here rather than by the compiler's renderer, which would add a third to the
 //! size of every executable.
 
 use std::fmt::Write;
+use std::iter;
 
 use rustc_hash::FxHashMap;
 
+use crate::abi::descriptor::Descriptor;
+use crate::abi::failure::Line;
+use crate::abi::value::Value;
 use crate::data::places::{Places, line_and_column};
+use crate::vm::instance::Instance;
 
 /// How many entries of a long backtrace are shown at its start.
 const ENTRIES_SHOWN_FIRST: usize = 16;
@@ -22,11 +28,37 @@ const MOST_LINES: usize = 1 << 20;
 /// How much of a long source line is shown on each side of a place, in characters.
 const CONTEXT_CHARACTERS: usize = 100;
 
-/// A line of a backtrace: consecutive calls from one site.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Line {
-    site: u32,
-    calls: u64,
+impl Instance {
+    /// The sites in the program's own source that led to one, the innermost first. They go on in
+    /// each of the captured continuations `beneath`.
+    pub fn trace(&self, site: u32, beneath: &[Value]) -> impl Iterator<Item = u32> {
+        self.places.visible_sites(self.call_sites(site, beneath))
+    }
+
+    /// A site, and then that of each waiting call, be it in a library or not.
+    pub fn call_sites(&self, site: u32, beneath: &[Value]) -> impl Iterator<Item = u32> {
+        let captured_frames = beneath.iter().flat_map(|&frames| self.heap.captured_frames(frames));
+        let frames = self.heap.frames().chain(captured_frames);
+        // A call that fails may have made its frame already. No frame is looked at until it is
+        // needed, since every failure asks for its place, however many frames have no site.
+        let callers = frames
+            .filter_map(Descriptor::site)
+            .enumerate()
+            .filter_map(move |(depth, caller)| (depth > 0 || caller != site).then_some(caller));
+        iter::once(site).chain(callers)
+    }
+}
+
+impl Places {
+    /// Each of some sites and then the calls that it was inlined through, but for library code.
+    pub fn visible_sites(&self, sites: impl Iterator<Item = u32>) -> impl Iterator<Item = u32> {
+        let with_inlined_callers =
+            |site| iter::successors(Some(site), |&callee| self.sites[callee as usize].caller);
+        sites
+            .filter(|&site| (site as usize) < self.sites.len())
+            .flat_map(with_inlined_callers)
+            .filter(|&site| self.sites[site as usize].span.is_some())
+    }
 }
 
 /// Some lines, and how many times in a row they occur.
@@ -38,7 +70,7 @@ struct Entry<'lines> {
 /// The calls that led to an error, the innermost first.
 pub(super) struct Backtrace<'places> {
     places: &'places Places,
-    lines: Vec<Line>,
+    pub(super) lines: Vec<Line>,
     /// How many calls lie beyond the last line.
     deeper_calls: u64,
 }

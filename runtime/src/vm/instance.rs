@@ -20,6 +20,7 @@ use crate::heap::{Handle, Heap, HeapOptions};
 use crate::io::Ports;
 use crate::vm::c_calls::{Diversion, Import};
 use crate::vm::resources::Resources;
+use crate::vm::roots::Roots;
 
 /// Answers the `ask-host` primitive. It may load units, and must not run them.
 pub type Host = Rc<dyn Fn(&mut Instance, Value) -> Outcome>;
@@ -118,7 +119,13 @@ pub struct Instance {
     /// Why the last native returned `Value::FAILED`.
     pub(crate) failure: Option<Failure>,
     /// The Rust objects that the program holds.
-    pub(crate) resources: Resources,
+    pub resources: Resources,
+    /// The objects that its host holds.
+    pub roots: Roots,
+    /// Whether its host may move it to another thread, and so may give it only what can go along.
+    pub is_movable: bool,
+    /// Holds the two parts of a `Raised` in a pair, or `#f`.
+    pub(super) raised: Option<Handle>,
     /// What stands for the continuations of other instances, once one has been needed.
     pub(super) foreign_frames: Option<Value>,
     /// Its place among the program's workers, whose type only `workers` knows.
@@ -212,6 +219,9 @@ impl Instance {
             run_locals: Vec::new(),
             failure: None,
             resources: Resources::default(),
+            roots: Roots::default(),
+            is_movable: false,
+            raised: None,
             foreign_frames: None,
             member: None,
             module: None,
@@ -220,11 +230,18 @@ impl Instance {
 
     /// Collects, and releases what the garbage held outside the heap.
     pub fn collect(&mut self, roots: &mut [Value]) -> Outcome<()> {
-        let outcome = self.heap.collect(roots);
-        self.ports.release_dead(&mut self.heap);
-        self.symbols.release_dead(&mut self.heap);
-        self.resources.release_dead(&mut self.heap);
-        outcome
+        loop {
+            self.roots.release_dropped(&mut self.heap);
+            let outcome = self.heap.collect(roots);
+            self.ports.release_dead(&mut self.heap);
+            self.symbols.release_dead(&mut self.heap);
+            let has_released = self.resources.release_dead(&mut self.heap);
+            if outcome.is_ok() || !has_released {
+                return outcome;
+            }
+            // The heap was judged to be full while those still counted, with all that they held.
+            self.heap.request_major_collection();
+        }
     }
 
     /// Writes out what every port has buffered. It must be called on every way out of a program,

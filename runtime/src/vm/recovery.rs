@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::report::describe_size;
-use crate::abi::failure::{Error, Failure, Stop, Uncaught};
+use crate::abi::failure::{Category, Error, Failure, Report, Stop, Uncaught};
 use crate::abi::value::Value;
 use crate::heap::HEAP_REFUSED;
 use crate::vm::c_calls::Diversion;
 use crate::vm::instance::Instance;
+use crate::vm::raised::Raised;
 
 impl Instance {
     /// Decides what follows a failure at a site: a call of the program's handler, which is given as
@@ -28,19 +29,21 @@ impl Instance {
         }
     }
 
-    fn report_full_heap(&mut self, site: u32) -> String {
+    fn report_full_heap(&mut self, site: u32) -> Box<Report> {
         if self.heap.take_refusal() {
             return self.report(HEAP_REFUSED, site, &[]);
         }
         let limit = describe_size(self.heap.limit_in_bytes());
         let message = format!("out of memory: the heap has reached its limit of {limit}");
         let help = "help: `--heap-limit`, or PRONK_HEAP_LIMIT for an executable, sets the limit\n";
-        self.report(&message, site, &[]) + help
+        let mut report = self.report(&message, site, &[]);
+        report.text.push_str(help);
+        report
     }
 
-    fn report_uncaught(&self, uncaught: &Uncaught, site: u32) -> String {
-        if let Some(drawing) = &uncaught.drawing {
-            return format!("error: {}\n{drawing}", uncaught.message);
+    fn report_uncaught(&self, uncaught: &Uncaught, site: u32) -> Box<Report> {
+        if let Some(sites) = &uncaught.backtrace {
+            return self.report_of_sites(&uncaught.message, &mut sites.iter().copied());
         }
         // A failure inside the library is placed at a call that is still in the backtrace.
         let origin = uncaught.site.filter(|&origin| self.place(site) != Some(origin));
@@ -59,6 +62,9 @@ impl Instance {
             }
         }
         let Some(delivery) = self.handler().and(self.delivery) else {
+            if let Category::Host(details) = error.category {
+                self.set_raised(Raised { value: Value::ABSENT, details });
+            }
             let headline = self.headline(error.message, &mut error.irritants.into_iter());
             return Err(Stop::Error(self.report(&headline, site, &[])));
         };

@@ -1,12 +1,7 @@
 //! The report of an error that ends a run: its message, its place and its backtrace.
-//!
-//! A backtrace costs nothing until it is printed, because each frame's code word leads to its site.
-
-use std::iter;
 
 use super::backtrace::Backtrace;
-use crate::abi::descriptor::Descriptor;
-use crate::abi::failure::Outcome;
+use crate::abi::failure::{Outcome, Report};
 use crate::abi::object::Pair;
 use crate::abi::value::Value;
 use crate::data::printer::describe;
@@ -17,8 +12,20 @@ pub(crate) const IRRITANTS_SHOWN: usize = 16;
 
 impl Instance {
     /// The whole report. The backtrace goes on in each of the captured continuations `beneath`.
-    pub(super) fn report(&self, message: &str, site: u32, beneath: &[Value]) -> String {
-        format!("error: {message}\n{}", self.draw_backtrace(&mut self.trace(site, beneath)))
+    pub(super) fn report(&self, message: &str, site: u32, beneath: &[Value]) -> Box<Report> {
+        self.report_of_sites(message, &mut self.trace(site, beneath))
+    }
+
+    /// The same, for a backtrace that is given. Every site must have a span.
+    pub(super) fn report_of_sites(
+        &self,
+        message: &str,
+        sites: &mut dyn Iterator<Item = u32>,
+    ) -> Box<Report> {
+        let backtrace = Backtrace::new(&self.places, sites);
+        let mut text = format!("error: {message}\n");
+        backtrace.draw(&mut text);
+        Box::new(Report { text, lines: backtrace.lines })
     }
 
     /// What follows the first line of a report. Every site must have a span.
@@ -56,27 +63,6 @@ impl Instance {
     /// The innermost site in the program's own source that led here.
     pub(crate) fn place(&self, site: u32) -> Option<u32> {
         self.trace(site, &[]).next()
-    }
-
-    /// The sites in the program's own source that led here, the innermost first.
-    fn trace(&self, failed_site: u32, beneath: &[Value]) -> impl Iterator<Item = u32> {
-        let sites = &self.places.sites;
-        let captured_frames = beneath.iter().flat_map(|&frames| self.heap.captured_frames(frames));
-        let frames = self.heap.frames().chain(captured_frames);
-        // A call that fails may have made its frame already. No frame is looked at until it is
-        // needed, since every failure asks for its place, however many frames have no site.
-        let call_sites = frames
-            .filter_map(Descriptor::site)
-            .enumerate()
-            .filter_map(move |(depth, site)| (depth > 0 || site != failed_site).then_some(site));
-
-        let with_inlined_callers =
-            |site| iter::successors(Some(site), |&callee| sites[callee as usize].caller);
-        iter::once(failed_site)
-            .chain(call_sites)
-            .filter(|&site| (site as usize) < sites.len())
-            .flat_map(with_inlined_callers)
-            .filter(|&site| sites[site as usize].span.is_some())
     }
 }
 

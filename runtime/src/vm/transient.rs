@@ -54,6 +54,10 @@ impl Instance {
         Placement { numbers, literals, trampoline }: Placement,
     ) -> Outcome {
         let (shapes, places) = (Arc::make_mut(&mut self.shapes), Arc::make_mut(&mut self.places));
+        if !image.shapes.is_empty() {
+            let latest_unit = shapes.iter().map(|shape| shape.unit).max().unwrap_or(0);
+            image.shapes.iter_mut().for_each(|shape| shape.unit = latest_unit + 1);
+        }
         place(shapes, &numbers.shapes, &mut image.shapes);
         place(&mut places.sites, &numbers.sites, &mut image.places.sites);
         place(&mut places.files, &numbers.files, &mut image.places.files);

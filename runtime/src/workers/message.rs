@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::abi::value::Value;
 use crate::io::streams::Stream;
-use crate::vm::resources::Resource;
+use crate::vm::resources::Shared;
 
 /// A copy of a value, and of all that it leads to.
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub(super) struct Message {
     pub(super) globals: Vec<Global>,
     /// The names of the symbols that are not the module's.
     pub(super) symbols: Vec<Arc<str>>,
-    pub(super) resources: Vec<Resource>,
+    pub(super) resources: Vec<Shared>,
     pub(super) identities: Vec<Identity>,
 }
 

@@ -8,6 +8,8 @@
 //! is taken to need depends on the optimiser, and no result may depend on that. The stand-in has the
 //! same type, since the code may have been compiled to rely on that.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::message::{Global, Identity, Message, Object, Part, Reference, Target};
@@ -15,10 +17,12 @@ use super::numbering::Numbering;
 use crate::abi::failure::{Category, Failure, Outcome};
 use crate::abi::header::{Header, Kind};
 use crate::abi::value::{Symbol, Value};
+use crate::data::shape::resource_fields;
 use crate::io::PortId;
 use crate::vm::instance::Instance;
 use crate::vm::module::Origin;
 use crate::vm::needs::Needs;
+use crate::vm::resources::Resource;
 
 /// What becomes of a port, a continuation or a guardian.
 #[derive(Clone, Copy, PartialEq)]
@@ -159,9 +163,8 @@ impl Packer<'_> {
                 None => self.stand_in(Object::ForeignPort { is_output }, "a port"),
             };
         }
-        if let Some(resource) = self.instance.resources.find(original) {
-            self.message.resources.push(resource.clone());
-            return Ok(Object::Resource(self.message.resources.len() as u32 - 1));
+        if resource_fields(original).is_some() {
+            return self.resource(original);
         }
         let is_later_shape =
             |header: Header| header.shape() as usize >= self.origin.module.shapes.len();
@@ -173,6 +176,16 @@ impl Packer<'_> {
             Some(Kind::Ephemeron) => self.words(original).map(|_| Object::Ephemeron),
             _ => self.words(original),
         }
+    }
+
+    fn resource(&mut self, original: Value) -> Outcome<Object> {
+        let copy = Object::Resource(self.message.resources.len() as u32);
+        if let Some(Resource::Shared(resource)) = self.instance.resources.find(original) {
+            self.message.resources.push(resource.clone());
+            return Ok(copy);
+        }
+        self.message.resources.push(Arc::new(()));
+        self.stand_in(copy, "an object of the host")
     }
 
     fn words(&mut self, original: Value) -> Outcome<Object> {

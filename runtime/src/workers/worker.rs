@@ -64,13 +64,14 @@ impl Worker {
         thread.spawn(move || {
             let member = Rc::new(member);
             let outcome = catch_unwind(AssertUnwindSafe(|| live(plan, index, &member)));
-            let bug = |_| Err(Stop::Error("error: a bug in pronk has ended a worker\n".into()));
+            let bug = |_| Err(Stop::error("error: a bug in pronk has ended a worker\n".into()));
             let ending = match outcome.unwrap_or_else(bug) {
                 Ok(result) => Ending::Returned(result),
                 Err(Stop::Exit(status)) => Ending::Exited(status),
-                Err(Stop::Error(text) | Stop::Interrupted(text)) => {
-                    Ending::Failed { report: member.family.report(text), error: ERROR.take() }
-                }
+                Err(Stop::Error(report) | Stop::Interrupted(report)) => Ending::Failed {
+                    report: member.family.report(report.text),
+                    error: ERROR.take(),
+                },
             };
             shared.ending.get_or_init(|| ending);
             shared.has_ended.set(true, &member.family);
@@ -83,7 +84,7 @@ impl Worker {
 fn live(plan: Arc<Plan>, index: usize, member: &Rc<Member>) -> Result<Message, Stop> {
     let loaded = plan.module.clone().instantiate(plan.options);
     let Loaded { mut instance, main } =
-        loaded.map_err(|_| Stop::Error(format!("error: {NO_HEAP}\n")))?;
+        loaded.map_err(|_| Stop::error(format!("error: {NO_HEAP}\n")))?;
     instance.command_line.clone_from(&plan.command_line);
     instance.started = plan.started;
     instance.member = Some(member.clone());

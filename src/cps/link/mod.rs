@@ -402,7 +402,9 @@ impl Unit<'_> {
         let data = &self.program.tables.shapes[shape];
         let shared = data.shared.and_then(|key| self.linker.shapes.get(&key).copied());
         let number = shared.unwrap_or_else(|| {
-            self.linked.image.shapes.push(data.shape.clone());
+            let mut linked_shape = data.shape.clone();
+            linked_shape.fixed_fields.extend(&data.immutable);
+            self.linked.image.shapes.push(linked_shape);
             let Linker { vacant, usage, .. } = self.linker;
             let taken = &mut self.loan.numbers.shapes;
             let number = take_number(&mut vacant.shapes, &mut usage.shapes, taken);

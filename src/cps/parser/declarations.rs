@@ -159,8 +159,11 @@ impl<'text> Parser<'text> {
             numbers.entry(field.clone()).or_insert(number);
         }
         let shared = self.sharing_key()?;
-        let data =
-            ShapeData { shape: Shape { name: printed, fields, raw_fields }, immutable, shared };
+        let data = ShapeData {
+            shape: Shape { raw_fields, ..Shape::new(printed, fields) },
+            immutable,
+            shared,
+        };
         check_field_counts(&data.shape).map_err(|rule| Diagnostic::error(name.span, rule))?;
         let shape = self.program.tables.shapes.push(data);
         self.declared.fields.insert(shape, numbers);

@@ -206,9 +206,11 @@ impl Numbering {
             sites,
             depth_limit,
             is_open,
+            is_hosted,
             library_files: _,
         } = tables;
         whole.is_open |= is_open;
+        whole.is_hosted |= is_hosted;
         whole.depth_limit = whole.depth_limit.into_iter().chain(depth_limit).min();
         for (constant, &copy) in constants.as_slice().iter().zip(&self.copies) {
             if let Some(renumbered) = self.with_parts_renumbered(constant) {

@@ -144,7 +144,7 @@ fn heading(function: Function, program: &Program) -> String {
 
 fn fields(shape: ShapeId, program: &Program) -> String {
     let data = &program.tables.shapes[shape];
-    let pronk_runtime::Shape { name: _, fields, raw_fields: _ } = &data.shape;
+    let pronk_runtime::Shape { fields, .. } = &data.shape;
     let mut quoted = Vec::new();
     for (field, number) in fields.iter().zip(0..) {
         let keyword = if data.is_immutable(number) { "immutable " } else { "" };

@@ -30,7 +30,7 @@ pub(crate) struct Folder {
     procedures: SecondaryMap<Variable, Option<KnownProcedure>>,
     /// The primitives that read something that the program stores to.
     reads_of_mutable: FxHashSet<Primitive>,
-    /// Whether other units may change this one's objects.
+    /// Whether other units or a host may change this one's objects.
     is_open: bool,
 }
 
@@ -53,7 +53,7 @@ impl Folder {
             positions: SecondaryMap::new(),
             procedures: SecondaryMap::new(),
             reads_of_mutable,
-            is_open: program.is_open(),
+            is_open: program.is_open() || program.tables.is_hosted,
         }
     }
 

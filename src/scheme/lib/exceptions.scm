@@ -67,14 +67,19 @@
 (define (raise-failure failure)
   ;; Handlers may nest to any depth, which the runtime allows only if each is set afresh.
   (raise-failures!)
-  (let ((kind (%vector-ref failure 0)) (backtrace (%vector-ref failure 5)))
+  (let ((kind (%vector-ref failure 0))
+        (details (%vector-ref failure 2))
+        (backtrace (%vector-ref failure 5)))
+    ;; The details of a host's error are that error, and then any object that it raises.
+    (when (and (eq? kind 'host) (%pair? details) (%pair? (%cdr details)))
+      (raise (%car (%cdr details))))
     (raise (make-plain-error (if (or (eq? kind 'file) (eq? kind 'read)) kind 'general)
                              (%vector-ref failure 3)
                              (%vector-ref failure 1)
                              (and (%pair? backtrace) (%car backtrace))
                              (%vector-ref failure 4)
                              kind
-                             (%vector-ref failure 2)))))
+                             details))))
 
 ;; From here on, a failed primitive raises an error object.
 (define-inline (raise-failures!) (%on-failure raise-failure 1))
@@ -106,9 +111,9 @@
         (%describe-error "uncaught exception:" (list object)))))
 
 (define (report-uncaught object)
-  (%uncaught (describe-raised object)
-             (error-object-site object)
-             (frames-beneath-prompts current-extent)))
+  (let ((headline (describe-raised object)) (beneath (frames-beneath-prompts current-extent)))
+    (%set-raised! object (if (plain-error? object) (plain-error-details object) '()))
+    (%uncaught headline (error-object-site object) beneath)))
 
 ;; Calls the current handler, and stays in the extent in which it ran.
 (define (call-handler object)

@@ -49,6 +49,16 @@ pub(crate) fn wide_from_value(value: Value) -> Option<i128> {
     Some(if sign == Sign::Negative { -magnitude } else { magnitude })
 }
 
+/// The exact integer that a value holds, if it is in the range of a Rust type.
+pub fn narrowed<Integer: TryFrom<IBig>>(value: Value) -> Option<Integer> {
+    integer_from_value(value)?.try_into().ok()
+}
+
+/// The fixnum or bignum for an integer of any Rust type.
+pub fn widened(integer: impl Into<IBig>, heap: &mut Heap) -> Outcome {
+    integer_to_value(&integer.into(), heap)
+}
+
 /// The low 64 bits of the exact integer that a value holds, in two's complement.
 pub fn low_bits(value: Value) -> Option<u64> {
     match bignum_digits(value) {

@@ -31,7 +31,7 @@ pub(crate) use self::inexact::Inexact;
 pub(crate) use self::integer::{
     digits_to_value, integer_from_value, integer_to_value, wide_from_value,
 };
-pub use self::integer::{low_bits, wide_to_value};
+pub use self::integer::{low_bits, narrowed, wide_to_value, widened};
 pub use self::parse::{ParseError, parse};
 pub(crate) use self::print::write_flonum;
 pub use self::real::Real;

@@ -100,7 +100,7 @@ impl Real {
     }
 
     /// The nearest double.
-    pub(crate) fn to_f64(&self) -> f64 {
+    pub fn to_f64(&self) -> f64 {
         match self {
             Real::Integer(integer) => integer.to_f64().value(),
             Real::Ratio(numerator, denominator) => Rational { numerator, denominator }.nearest(0),
@@ -140,7 +140,7 @@ impl Real {
     }
 
     /// A copy of the real number that a value holds, if it holds one.
-    pub(crate) fn from_value(value: Value) -> Option<Real> {
+    pub fn from_value(value: Value) -> Option<Real> {
         if let Some([numerator, denominator]) = value.as_fields(Kind::Ratio) {
             let numerator = integer_from_value(numerator.get())?;
             return Some(Real::Ratio(numerator, integer_from_value(denominator.get())?));

@@ -7,11 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Names, Style};
 use super::{atoms, labels};
-use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::Value;
 use crate::data::number::write_flonum;
-use crate::data::shape::{FieldContents, Shape};
+use crate::data::shape::{DynamicRecord, FieldContents, Shape, resource_fields};
 use crate::data::typed_array::TypedArray;
 
 /// Prints a value. It fails only if `out` does. With `Style::Simple` the value must have no cycle.
@@ -48,26 +47,6 @@ enum Task<'data> {
     Fields { shape: &'data Shape, record: Value, start: usize },
     /// The fields of a dynamic record that are left.
     DynamicFields { names: &'data [Slot], fields: &'data [Slot] },
-}
-
-/// A record whose type was made while the program ran. All of those have one shape, which Scheme's
-/// library defines in `rnrs/descriptors.scm`, so each holds the names that it is printed with.
-struct DynamicRecord<'data> {
-    type_name: Value,
-    field_names: &'data [Slot],
-    fields: &'data [Slot],
-}
-
-impl<'data> DynamicRecord<'data> {
-    fn of(shape: &Shape, record: Value) -> Option<DynamicRecord<'data>> {
-        if &*shape.name != "%dynamic-record" {
-            return None;
-        }
-        let [names, _descriptor, fields] = record.as_fields(Kind::Record)? else { return None };
-        let (type_name, field_names) = names.get().as_vector()?.split_first()?;
-        let fields = fields.get().as_vector()?;
-        Some(DynamicRecord { type_name: type_name.get(), field_names, fields })
-    }
 }
 
 /// The value to print next, or none if it is the turn of the latest task.
@@ -125,6 +104,10 @@ impl<'data, Out: Write> Printer<'data, Out> {
         }
         if let Some(shape) = self.names.shape(value) {
             self.begin_record(shape, value)?;
+        } else if let Some([.., name]) = resource_fields(value)
+            && let Some(name) = name.get().as_symbol()
+        {
+            write!(self.out, "#<{}>", self.names.symbols.name(name))?;
         } else if let Some(block) = value.as_block()
             && TypedArray::of(value).is_none()
         {

@@ -294,6 +294,13 @@ impl Table {
     }
 }
 
+/// Each key of a table with its value, in the order of their entries, if the value is a table.
+pub fn table_entries(value: Value, heap: &mut Heap) -> Outcome<Option<Vec<(Value, Value)>>> {
+    let Some(table) = Table::of(value) else { return Ok(None) };
+    table.catch_up(heap)?;
+    Ok(Some(table.positions().map(|at| (table.key(at), table.value(at))).collect()))
+}
+
 /// The numbers of entries.
 impl Table {
     #[inline(always)]

@@ -32,7 +32,7 @@ pub(super) enum Rule {
     Pick { function: Function, to: Place },
     /// If it has one of these types, it is lost.
     Lose(Types),
-    /// It goes to the host, which can read any record.
+    /// It goes to whoever has run the program, who can read any record. A Rust host can do more.
     Expose,
     /// If it is of this kind, a part of it goes to another place.
     Read { kind: Types, part: Part, to: Place },
@@ -103,6 +103,8 @@ pub(super) struct Solver<'program> {
     /// Whether anything but the program's own code can read records, and what closures hold.
     are_records_exposed: bool,
     are_closures_exposed: bool,
+    /// Whether it can also make records, and store into their fields.
+    are_records_surrendered: bool,
 }
 
 /// Making places and origins.
@@ -123,6 +125,7 @@ impl<'program> Solver<'program> {
             overwritten: Vec::new(),
             are_records_exposed: false,
             are_closures_exposed: false,
+            are_records_surrendered: false,
         }
     }
 
@@ -158,7 +161,7 @@ impl<'program> Solver<'program> {
         }
         let place = self.new_place();
         self.flow.fields.insert((shape, field), place);
-        if self.program.tables.shapes[shape].shared.is_some() {
+        if self.are_records_surrendered || self.program.tables.shapes[shape].shared.is_some() {
             self.spoil(place);
         } else if self.are_records_exposed {
             self.leak(place);
@@ -366,10 +369,23 @@ impl Solver<'_> {
         }
     }
 
-    /// Lets such code also store into any lost object.
+    /// Lets such code also store into any lost object. If it may be a Rust host's, it can make any
+    /// record too, and store into that.
     pub(super) fn surrender(&mut self) {
         self.expose_records();
         self.overwrite(FOLLOWED, Part::Any);
+        if self.program.tables.is_hosted
+            && !std::mem::replace(&mut self.are_records_surrendered, true)
+        {
+            let fields: Vec<Place> = self.flow.fields.values().copied().collect();
+            for place in fields {
+                self.spoil(place);
+            }
+        }
+    }
+
+    fn expose(&mut self) {
+        if self.program.tables.is_hosted { self.surrender() } else { self.expose_records() }
     }
 
     /// A closure is opened only by code that knows its function. So this happens only once the
@@ -460,7 +476,7 @@ impl Solver<'_> {
                 self.add_origin(to, origin)
             }
             Rule::Lose(types) if data.kind.overlaps(types) => self.lose(origin),
-            Rule::Expose => self.expose_records(),
+            Rule::Expose => self.expose(),
             Rule::Read { kind, part, to } if kind == data.kind && data.is_too_wide(part) => {
                 self.lose(origin);
                 self.add_others(to, Types::ANY);
@@ -492,7 +508,7 @@ impl Solver<'_> {
         match rule {
             Rule::Copy { types, to } => self.add_others(to, others & types),
             Rule::Pick { to, .. } => self.add_others(to, others & Types::PROCEDURE),
-            Rule::Expose if others.overlaps(HOLDERS) => self.expose_records(),
+            Rule::Expose if others.overlaps(HOLDERS) => self.expose(),
             Rule::Read { kind, to, .. } if others.overlaps(kind) => {
                 if kind == Types::PROCEDURE {
                     self.expose_closures();

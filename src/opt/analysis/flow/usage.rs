@@ -186,12 +186,12 @@ impl Usage<'_> {
 
             // The data of a closure is lost when the closure is made.
             P::Receive(..) | P::BlockFreeze | P::ProcedureData => Usage::Looks,
-            P::Native(native) => Usage::of_native(native.get().name, operation),
+            P::Native(native) => Usage::of_native(program, native.get().name, operation),
             _ => Usage::by_row(operation.primitive),
         }
     }
 
-    fn of_native(name: &str, operation: &Operation) -> Usage<'static> {
+    fn of_native(program: &Program, name: &str, operation: &Operation) -> Usage<'static> {
         let operands = &operation.operands;
         let kind = Types::VECTOR;
         let elements = |index: usize| Selection { object: operands[index], kind, part: Part::Any };
@@ -201,6 +201,9 @@ impl Usage<'_> {
             "vector-fill!" => Usage::Writes(elements(0), Source::Filling(operands[1])),
             "vector-copy!" => Usage::Writes(elements(0), Source::Part(elements(2))),
             "string-builder-add!" => Usage::Writes(elements(0), Source::Anything),
+            // Only a Rust host ever gets the exception.
+            "set-raised!" if program.tables.is_hosted => Usage::Surrenders,
+            "set-raised!" => Usage::Looks,
             _ if ONLY_LOOKING.contains(&name) => Usage::Looks,
             _ if ONLY_KEEPING.contains(&name) => Usage::Keeps,
             _ if SETTING_HANDLER.contains(&name) => Usage::SetsHandler,

@@ -209,8 +209,8 @@ impl Expander {
     fn stopped(&mut self, invocation: &Invocation, stop: Stop) -> Box<Diagnostic> {
         let (report, is_interrupt) = match stop {
             Stop::Exit(_) => return self.failure_of(invocation, "called `exit`").into(),
-            Stop::Error(report) => (report, false),
-            Stop::Interrupted(report) => (report, true),
+            Stop::Error(report) => (report.text, false),
+            Stop::Interrupted(report) => (report.text, true),
         };
         let (headline, backtrace) = report.split_once('\n').unwrap_or((&report, ""));
         // The runtime's advice is about the program's own instance.

@@ -51,7 +51,18 @@ impl Expander {
             fields.push(if is_shown(&field.name) { field.name.clone() } else { Name::from("") });
         }
         fields.extend(has_token.then(|| Name::from("")));
-        let shape = Shape::new(bare_name.unwrap_or(written).into(), fields);
+        let mut shape = Shape::new(bare_name.unwrap_or(written).into(), fields);
+
+        // A host may do with a record what the program's own source could.
+        let is_standard = self.in_standard_library();
+        shape.is_private = has_token || is_standard;
+        let first_own_field = inherited.map_or(0, TypeData::field_count) as u32;
+        if let Some(parent) = inherited {
+            shape.fixed_fields.clone_from(&parent.shape.fixed_fields);
+        }
+        for (number, field) in (first_own_field..).zip(&description.fields) {
+            shape.fixed_fields.extend((is_standard || !field.is_mutable).then_some(number));
+        }
 
         record.token = has_token.then(|| self.tree.variable(description.name.clone()));
         let data = TypeData { description, parent, shape, has_token, is_open_to_extension: None };
