@@ -148,8 +148,8 @@ impl ConstantSearch {
     }
 }
 
-/// Makes `main` begin by storing the initial value of each global that is read, and marks those
-/// reads as coming after a store. No later stage meets an initial value.
+/// Makes `main` begin by storing the initial value of each global that is read or shared, and
+/// marks its reads as coming after a store. No later stage meets an initial value.
 pub(crate) fn initialize_globals(program: &mut Program) {
     if program.tables.globals.values().all(|global| global.initial.is_none()) {
         return;
@@ -171,7 +171,7 @@ pub(crate) fn initialize_globals(program: &mut Program) {
     let mut stores = Vec::new();
     for global in program.tables.globals.keys() {
         if let Some(initial) = program.tables.globals[global].initial.take()
-            && read.contains(&global)
+            && (read.contains(&global) || program.tables.globals[global].shared.is_some())
         {
             let store =
                 Operation::new(Primitive::GlobalSet(global), [program.atom_of(initial)], site);

@@ -259,6 +259,9 @@ pub struct Interface {
     pub imports: Vec<SharedName>,
     /// These count as reached.
     pub exports: Vec<SharedName>,
+    /// What it had exported, once it is ready to be loaded into an instance. Later units may use
+    /// those globals and data types, so they are numbered even if this one does not.
+    pub lasting: Vec<Entity>,
 }
 
 /// An import or an export.

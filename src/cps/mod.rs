@@ -11,6 +11,7 @@
 //! | `control` | Delimited control, as a library in the IR |
 //! | `interface`, `units` | Imports and exports, and linking units into one program |
 //! | `depth` | Counting calls, for a program that limits their depth |
+//! | `notation` | Expanding control, that count and initial values into plain code |
 //! | `link` | Numbering a unit for an instance |
 
 mod constants;
@@ -26,6 +27,7 @@ pub(crate) mod link;
 mod liveness;
 mod loops;
 mod multimap;
+mod notation;
 mod operands;
 mod parser;
 mod primitive;
@@ -41,9 +43,7 @@ pub(crate) mod units;
 mod verifier;
 mod walk;
 
-pub(crate) use self::constants::{ConstantSearch, initialize_globals};
-pub(crate) use self::control::expand_control;
-pub(crate) use self::depth::limit_depth;
+pub(crate) use self::constants::ConstantSearch;
 pub(crate) use self::flow_graph::{FlowGraph, Node};
 pub(crate) use self::input::{require_checked_control, require_checked_operations, verify_input};
 pub use self::ir::{
@@ -53,6 +53,7 @@ pub use self::ir::{
 pub(crate) use self::liveness::{Liveness, TooMuchLive};
 pub(crate) use self::loops::LoopUses;
 pub(crate) use self::multimap::Multimap;
+pub(crate) use self::notation::expand_notation;
 pub(crate) use self::parser::parse;
 pub use self::primitive::{
     Access, DataFlow, Element, NativeId, Parameters, Primitive, Renumbering, Type,

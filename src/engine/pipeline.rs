@@ -87,10 +87,7 @@ impl Pipeline {
         if !program.interface.is_empty() {
             *program = cps::units::link(vec![program.clone()])?;
         }
-        cps::initialize_globals(program);
-        let own_functions = program.functions.len();
-        cps::expand_control(program);
-        cps::limit_depth(program, own_functions);
+        cps::expand_notation(program);
         flat::check_liveness(program)?;
         cps::box_free_raw_variables(program);
         self.show_watcher(Pipeline::PREPARATION, program);

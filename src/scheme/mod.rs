@@ -24,4 +24,6 @@ mod syntax;
 mod tests;
 
 pub(crate) use self::expand::{Machine, MachineMaker};
-pub(crate) use self::session::{Backend, Compiled, Dormant, Open, Session, expand};
+pub(crate) use self::session::{
+    Backend, Compiled, Dormant, Open, Session, Setting, expand, expand_in,
+};

@@ -1,6 +1,7 @@
 //! The texts that a compilation has read, and places in them.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
@@ -57,6 +58,9 @@ pub struct File {
     pub is_library: bool,
 }
 
+/// The texts that a host has given, by the paths of the files that they stand for.
+pub(crate) type Provided = Arc<BTreeMap<PathBuf, Arc<str>>>;
+
 /// Every file that a compilation has read.
 #[derive(Clone, Debug)]
 pub struct Sources {
@@ -67,6 +71,7 @@ pub struct Sources {
     size_in_bytes: usize,
     pub(super) snapshot: Snapshot,
     pub(super) phase: Phase,
+    pub(crate) provided: Provided,
 }
 
 /// What the snapshot of some sources is for.
@@ -86,6 +91,7 @@ impl Default for Sources {
             files: PrimaryMap::new(),
             snapshot: Snapshot::default(),
             phase: Phase::Recording,
+            provided: Provided::default(),
             vacant: Vec::new(),
             size_in_bytes: 0,
         };

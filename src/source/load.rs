@@ -1,7 +1,8 @@
 //! Looking at the file system, or at a snapshot of it.
 
 use std::io::{self, ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use pronk_runtime::{Constant, Stream};
 
@@ -12,18 +13,13 @@ use super::snapshot::{Finding, Snapshot};
 impl Sources {
     /// Reads a file, or standard input for `-`.
     pub fn load(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
-        let name = if path == Path::new("-") { Path::new("<stdin>") } else { path };
+        let name = name_of(path);
         let contents = self.read(path).map_err(|error| {
             Diagnostic::unplaced(format!("cannot read `{}`: {error}", name.display()))
         })?;
         let bytes = contents.strip_prefix(BYTE_ORDER_MARK.as_bytes()).unwrap_or(&contents);
         match std::str::from_utf8(bytes) {
-            Ok(text) => {
-                let file = self.add_at(name, text);
-                let text = self.file(file).text.clone();
-                self.note(path, Finding::Text(text));
-                Ok(file)
-            }
+            Ok(text) => Ok(self.add_as_if_read(path, text)),
             Err(error) => {
                 // The file is added all the same, so that the message can show the line.
                 let file = self.add_at(name, &String::from_utf8_lossy(bytes));
@@ -34,7 +30,19 @@ impl Sources {
         }
     }
 
-    /// The same for a running program, but never from the files that it carries.
+    /// Adds a text that a replay is to find at a path.
+    pub(crate) fn add_as_if_read(&mut self, path: &Path, text: &str) -> FileId {
+        let file = self.add_at(name_of(path), text);
+        self.note(path, Finding::Text(self.file(file).text.clone()));
+        file
+    }
+
+    /// Makes `load` and `is_file` find a text at a path, whatever is there.
+    pub(crate) fn provide(&mut self, path: PathBuf, text: &Arc<str>) {
+        Arc::make_mut(&mut self.provided).insert(path, text.clone());
+    }
+
+    /// The same as `load` for a running program, but never from the files that it carries.
     pub(crate) fn load_afresh(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
         let carried = std::mem::take(&mut self.snapshot);
         let file = self.load(path);
@@ -47,7 +55,7 @@ impl Sources {
         if self.is_in_snapshot(path) {
             return *self.snapshot.finding(path) != Finding::Absent;
         }
-        let is_file = path.is_file();
+        let is_file = self.provided.contains_key(path) || path.is_file();
         self.note(path, if is_file { Finding::Present } else { Finding::Absent });
         is_file
     }
@@ -126,6 +134,9 @@ impl Sources {
             };
             return Ok(text.as_bytes().to_vec());
         }
+        if let Some(text) = self.provided.get(path) {
+            return Ok(text.as_bytes().to_vec());
+        }
         if path == Path::new("-") {
             return read_within_limit(Stream::Input, 0);
         }
@@ -133,6 +144,10 @@ impl Sources {
         let size_in_bytes = file.metadata()?.len();
         read_within_limit(file, size_in_bytes)
     }
+}
+
+fn name_of(path: &Path) -> &Path {
+    if path == Path::new("-") { Path::new("<stdin>") } else { path }
 }
 
 fn read_within_limit(reader: impl Read, likely_bytes: u64) -> io::Result<Vec<u8>> {

@@ -111,6 +111,8 @@ pub struct Registers {
     pub interrupt: AtomicBool,
     /// The arguments of `apply` that did not fit in `arguments`, as a list.
     pub more_arguments: Value,
+    /// Whether any of `names` has been used.
+    pub has_names: bool,
     /// Arguments that did not fit in machine registers, the operands of a native, or the roots of
     /// a collection. Nothing stays here while a collection can happen, so this is not a root.
     pub arguments: [u64; ARGUMENT_LIMIT],
@@ -141,6 +143,7 @@ impl RecentName {
 impl Registers {
     /// The place for the name of a symbol, which others share.
     pub(crate) fn recent_name(&mut self, Symbol(number): Symbol) -> &mut RecentName {
+        self.has_names = true;
         &mut self.names[number as usize % RECENT_NAMES]
     }
 

@@ -58,7 +58,7 @@ impl Mapping {
     }
 
     /// Keeps the pages before an offset, and gives the others.
-    fn split_off(&mut self, offset_in_bytes: usize) -> Mapping {
+    pub(super) fn split_off(&mut self, offset_in_bytes: usize) -> Mapping {
         let start = self.start.wrapping_add(offset_in_bytes);
         let size_in_bytes = self.size_in_bytes - offset_in_bytes;
         self.size_in_bytes = offset_in_bytes;

@@ -13,6 +13,7 @@
 //! | `options`, `policy`, `statistics` | The limit, when to collect, and what that has cost |
 //! | `space`, `block`, `bitmap`, `large` | The old space |
 //! | `pool`, `slabs`, `pager` | Its memory |
+//! | `recycling` | Passing the range of a dead heap on to the next |
 //! | `memory`, `limits`, `refusal` | What the system gives, and what happens when it will not |
 
 mod allocate;
@@ -32,6 +33,7 @@ mod pager;
 mod policy;
 mod pool;
 mod reach;
+mod recycling;
 mod refusal;
 mod resources;
 mod slabs;
@@ -105,6 +107,8 @@ pub struct Heap {
     /// Whether the heap is full because the system refused memory, rather than by its limit.
     was_refused: bool,
     statistics: Statistics,
+    /// What becomes of the range when the heap is dropped, if it is not just unmapped.
+    recycler: Option<fn(&mut Heap)>,
 }
 
 /// A place where Rust keeps a value across collections.
@@ -115,6 +119,11 @@ impl Heap {
     /// An empty heap, unless the system refuses the addresses.
     pub fn new(options: HeapOptions) -> Outcome<Heap> {
         let range = Mapping::new(2 * SPAN, 2 * SPAN).ok_or(Failure::HeapFull)?;
+        Ok(Heap::in_range(range, options))
+    }
+
+    /// The registers of the range must be as good as new.
+    fn in_range(range: Mapping, options: HeapOptions) -> Heap {
         let mut heap = Heap {
             literal_cursor: range.start(),
             range,
@@ -136,10 +145,11 @@ impl Heap {
             permanent_bytes: 0,
             was_refused: false,
             statistics: Statistics::default(),
+            recycler: None,
         };
         heap.registers_mut().more_arguments = Value::NULL;
         heap.empty_nursery(NO_FRAMES);
-        Ok(heap)
+        heap
     }
 
     /// The address of the registers.

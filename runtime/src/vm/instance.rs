@@ -191,12 +191,20 @@ impl Instance {
         Instance::with_tower(options, Some(&TOWER))
     }
 
+    /// The same, for a process that makes many. Its heap may reuse the memory of an earlier one.
+    pub fn recycling(options: HeapOptions) -> Outcome<Instance> {
+        Ok(Instance::with_heap(Heap::recycled(options)?, Some(&TOWER)))
+    }
+
     pub(crate) fn with_tower(
         options: HeapOptions,
         tower: Option<&'static Tower>,
     ) -> Outcome<Instance> {
-        let mut heap = Heap::new(options)?;
-        Ok(Instance {
+        Ok(Instance::with_heap(Heap::new(options)?, tower))
+    }
+
+    fn with_heap(mut heap: Heap, tower: Option<&'static Tower>) -> Instance {
+        Instance {
             failure_handler: heap.hold(Value::FALSE),
             identities: heap.hold(Value::FALSE),
             ports: Ports::new(),
@@ -225,7 +233,7 @@ impl Instance {
             foreign_frames: None,
             member: None,
             module: None,
-        })
+        }
     }
 
     /// Collects, and releases what the garbage held outside the heap.

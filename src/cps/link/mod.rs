@@ -29,8 +29,8 @@ use self::loan::INHERITED;
 pub(crate) use self::loan::{FrontEnd, LEAST_TICKET, Loan, Shared, Terms};
 use super::primitive::Parameters;
 use crate::cps::{
-    Atom, Body, Continuation, Exit, Function, Global, NativeId, Primitive, Program, ShapeId,
-    SharingKey, Site,
+    Atom, Body, Continuation, Entity, Exit, Function, Global, NativeId, Primitive, Program,
+    ShapeId, SharingKey, Site,
 };
 use crate::source::{Diagnostic, FileId, Sources};
 
@@ -125,6 +125,14 @@ impl Linked {
 }
 
 impl Linker {
+    /// A linker for another instance of the same first unit. There must have been no other unit.
+    pub(crate) fn copy(&self) -> Linker {
+        let &Linker { usage, site_count, file_count, ref globals, ref shapes, ref natives, .. } =
+            self;
+        let (globals, shapes, natives) = (globals.clone(), shapes.clone(), natives.clone());
+        Linker { usage, site_count, file_count, globals, shapes, natives, ..Linker::default() }
+    }
+
     /// Numbers a program. The result must be loaded before the next one is linked. A program that
     /// is refused leaves the linker as it was.
     pub(crate) fn link(
@@ -165,6 +173,7 @@ impl Linker {
             linked,
             literals,
             files: FxHashMap::default(),
+            is_transient,
             is_heritable,
             loan: Loan::default(),
         };
@@ -205,6 +214,7 @@ struct Unit<'link> {
     linked: Linked,
     literals: Literals<'link>,
     files: FxHashMap<FileId, u32>,
+    is_transient: bool,
     is_heritable: bool,
     loan: Loan,
 }
@@ -230,9 +240,14 @@ impl Unit<'_> {
             if let Primitive::Tag(first, count) = operation.primitive
                 && data_types.insert((first, count))
             {
-                for shape in first.family(count) {
-                    self.shape(shape);
-                }
+                self.data_type(first, count);
+            }
+        }
+        for &entity in &self.program.interface.lasting {
+            match entity {
+                Entity::Data(first, count) => self.data_type(first, count),
+                Entity::Global(global) => self.global(global),
+                Entity::Function(_) | Entity::Shape(_) | Entity::Constant(_) => {}
             }
         }
         for Body { function, labels } in functions {
@@ -389,10 +404,26 @@ impl Unit<'_> {
         if let Some(key) = key {
             self.linker.globals.insert(key, slot);
         }
-        if self.program.tables.run_locals.contains(&global) {
+        let is_listed = self.is_transient && shared.is_some();
+        if !is_listed && self.program.tables.run_locals.contains(&global) {
             self.linked.image.run_locals.push(slot);
         }
         self.linked.links.globals.insert(global, slot);
+    }
+
+    /// Of the numbers that have been given back, its constructors can take only consecutive ones.
+    fn data_type(&mut self, first: ShapeId, count: u32) {
+        let mut others = std::mem::take(&mut self.linker.vacant.shapes);
+        others.sort_unstable_by_key(|&number| std::cmp::Reverse(number));
+        let length = count.max(1) as usize;
+        let is_run = |run: &[u32]| (run[0] - run[length - 1]) as usize == length - 1;
+        if let Some(start) = others.windows(length).position(is_run) {
+            self.linker.vacant.shapes = others.drain(start..start + length).collect();
+        }
+        for shape in first.family(count) {
+            self.shape(shape);
+        }
+        self.linker.vacant.shapes.append(&mut others);
     }
 
     fn shape(&mut self, shape: ShapeId) {

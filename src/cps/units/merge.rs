@@ -8,7 +8,9 @@ use pronk_runtime::ConstantId;
 
 use super::renumber::Numbers;
 use super::resolve::Binding;
-use crate::cps::ir::{Atom, Atoms, Call, Entity, Exit, Function, Label, Program, Variable};
+use crate::cps::ir::{
+    Atom, Atoms, Call, Entity, Exit, Function, Label, Program, SharedName, Variable,
+};
 use crate::cps::primitive::{Primitive, Renumbering};
 use crate::cps::tables::{Constants, Global, GlobalData, ShapeId, Site, SiteData, Tables};
 use crate::source::Span;
@@ -182,7 +184,13 @@ impl Numbering {
     }
 
     fn append(mut self: &Self, unit: Program, whole: &mut Program) {
-        let Program { tables, functions, continuations, variables, main: _, interface: _ } = unit;
+        let Program { tables, functions, continuations, variables, main: _, interface } = unit;
+        for export in interface.exports {
+            whole
+                .interface
+                .exports
+                .push(SharedName { entity: self.entity(export.entity), ..export });
+        }
         self.append_tables(tables, &mut whole.tables);
         for (_, variable) in variables {
             whole.variables.push(variable);

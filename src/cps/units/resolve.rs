@@ -40,7 +40,9 @@ pub(super) fn resolve(units: &[Program]) -> Result<Vec<Binding>, Diagnostic> {
             let Some(export) = exports.get(&(import.entity.keyword(), &import.name)) else {
                 return Err(missing(import, units));
             };
-            check_agreement(import, program, export.shared, &units[export.unit])?;
+            let found = outline(export.shared.entity, &units[export.unit]);
+            require_agreement(import, program, &found)
+                .map_err(|error| error.with_related(export.shared.span, "it is exported here"))?;
             bindings.push(Binding {
                 stand_in: Located { unit, entity: import.entity },
                 export: Located { unit: export.unit, entity: export.shared.entity },
@@ -48,6 +50,11 @@ pub(super) fn resolve(units: &[Program]) -> Result<Vec<Binding>, Diagnostic> {
         }
     }
     Ok(bindings)
+}
+
+/// Refuses a unit that exports a name twice, or exports what it imports.
+pub(super) fn check_exports(unit: &Program) -> Result<(), Diagnostic> {
+    collect_exports(std::slice::from_ref(unit)).map(drop)
 }
 
 fn collect_exports(units: &[Program]) -> Result<Exports<'_>, Diagnostic> {
@@ -91,23 +98,23 @@ fn missing(import: &SharedName, units: &[Program]) -> Diagnostic {
     }
 }
 
-fn check_agreement(
+/// `found` is the outline of the export.
+pub(super) fn require_agreement(
     import: &SharedName,
     importer: &Program,
-    export: &SharedName,
-    exporter: &Program,
+    found: &str,
 ) -> Result<(), Diagnostic> {
-    let (expected, found) = (outline(import.entity, importer), outline(export.entity, exporter));
+    let expected = outline(import.entity, importer);
     if expected == found {
         return Ok(());
     }
     let message = format!("{import} is imported as `{expected}`, but exported as `{found}`");
-    Err(Diagnostic::error(import.span, message).with_related(export.span, "it is exported here"))
+    Err(Diagnostic::error(import.span, message))
 }
 
 /// All that a unit relies on when it uses something, as text. An import and its export must have
 /// the same.
-fn outline(entity: Entity, program: &Program) -> String {
+pub(super) fn outline(entity: Entity, program: &Program) -> String {
     match entity {
         Entity::Function(function) => heading(function, program),
         Entity::Shape(shape) => fields(shape, program),

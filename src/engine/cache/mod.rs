@@ -25,8 +25,7 @@ use serde::de::DeserializeOwned;
 
 pub(crate) use self::evidence::Evidence;
 use self::folder::Folder;
-use self::key::Compiler;
-pub(crate) use self::key::Key;
+pub(crate) use self::key::{Compiler, Key};
 
 const USUAL_LIMIT_IN_BYTES: u64 = 512 << 20;
 
@@ -85,8 +84,7 @@ impl Cache {
     /// The value that was stored under a key, if it is there and whole.
     pub(crate) fn fetch<Value: DeserializeOwned>(&self, key: Key) -> Option<Value> {
         let bytes = Folder::open(&self.path).ok()?.read(key).ok()?;
-        let (checksum, contents) = bytes.split_first_chunk()?;
-        (*checksum == key.checksum(contents)).then(|| postcard::from_bytes(contents).ok())?
+        postcard::from_bytes(key.verified(&bytes)?).ok()
     }
 
     /// Keeps a value, if it can.

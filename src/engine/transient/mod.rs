@@ -91,6 +91,22 @@ impl Workshop<'_> {
         Ok(self.load(instance, prepared, family, symbols)?.main)
     }
 
+    /// The same for a unit of IR, which is never interpreted first.
+    pub(super) fn add_optimized(
+        &mut self,
+        instance: &mut Instance,
+        sources: &Sources,
+        program: Program,
+    ) -> Result<Value, Diagnostic> {
+        let family = self.new_family();
+        let symbols = pin_symbols(instance, &program);
+        let prepared = match self.target {
+            None => self.for_interpreter_alone(instance, sources, program),
+            Some(_) => self.compiled(instance, sources, program, Terms::default()),
+        };
+        Ok(self.load(instance, prepared, family, symbols)?.main)
+    }
+
     /// Compiles hot code, unless that has been done, and gives the closure to call.
     pub(super) fn promote(&mut self, instance: &mut Instance, hot: Hot) -> Outcome {
         let origin: &Origin = hot.origin.downcast_ref().expect("only this module gives origins");

@@ -10,20 +10,20 @@
 //! (define (f) …)                 (define (f) …)
 //! (f)                            (f)
 //! (define-syntax m …)       =>   (if (ask-host ⟨may form 2 run?⟩)
-//! (m)                                (begin (m) #f)
+//! (m)                                (list (m))
 //!                                    2)
 //! ```
 //!
-//! The unit gives the number of the first form that it has not evaluated, or `#f` if there is none.
+//! The unit gives the number of the first form that it has not evaluated. If there is none, it gives
+//! a list of the value of the last.
 
 use pronk_runtime::Constant;
 
 use super::parts::findings::Findings;
 use super::{Departure, Expander};
-use crate::cps::Constants;
 use crate::scheme::syntax::{Binding, DeferredChange, Expansion, Syntax};
 use crate::source::Span;
-use crate::tree::Definition;
+use crate::tree::{Definition, Expression};
 
 /// Which forms of a file to expand.
 pub struct Batch<'forms> {
@@ -77,7 +77,7 @@ impl Expander {
             }
         }
         let result = match next_form == batch.forms.len() {
-            true => self.tree.constant(Constants::FALSE),
+            true => self.list_last_value(next_form > batch.first_form),
             false => self.tree.count_literal(next_form),
         };
         self.tree.add_to_top_level([Definition::effect(result)]);
@@ -89,14 +89,37 @@ impl Expander {
         Ok(stages)
     }
 
-    /// Has the unit end by calling a procedure of the standard library with its value.
+    /// Takes the last expression from the top level, if that has a form, and puts it in a list.
+    fn list_last_value(&mut self, has_form: bool) -> Expression {
+        let mut value = self.tree.unspecified();
+        if has_form {
+            let last = self.tree.top_level().len() - 1;
+            value = self.tree.top_level()[last].value;
+            self.tree.truncate_top_level(last);
+        }
+        let site = self.tree.site_in(None, Span::NOWHERE, None);
+        self.tree.new_list(vec![value], site)
+    }
+
+    /// Has the unit call a procedure of the standard library before its own forms run.
+    pub fn begin_with_call_of(&mut self, name: &str) {
+        let procedure = self.standard_procedure(name);
+        let site = self.tree.site_in(None, Span::NOWHERE, None);
+        self.unit.overture = Some(self.tree.call(procedure, Vec::new(), site));
+    }
+
+    /// Has the unit end by calling one with its value.
     pub fn end_with_call_of(&mut self, name: &str) {
+        self.unit.sequel = Some(self.standard_procedure(name));
+    }
+
+    fn standard_procedure(&mut self, name: &str) -> Expression {
         let symbol = self.syntax.intern(name);
         let Some(Binding::Variable(location)) = self.standard_binding(symbol) else {
             unreachable!("the standard library lacks `{name}`")
         };
         let variable = self.variable(location);
-        self.unit.sequel = Some(self.tree.value_of(variable));
+        self.tree.value_of(variable)
     }
 
     /// Expands a form as if it were a whole unit, with a second attempt if that is called for.

@@ -20,12 +20,19 @@ use crate::tree::{Definition, Expression, Form, Variable};
 pub(super) struct Link {
     pub(super) location: Location,
     global: Global,
-    site: Site,
+    pub(super) site: Site,
     /// Whether the variable is only in the global.
     is_only_home: bool,
 }
 
 pub(super) type Links = SecondaryMap<Variable, Option<Link>>;
+
+/// The two parts of a top level.
+pub(super) struct Linked {
+    /// What the unit needs of the standard library.
+    pub(super) prelude: Vec<Definition>,
+    pub(super) own: Vec<Definition>,
+}
 
 impl Expander {
     /// Whether a unit after this one could change a variable.
@@ -39,8 +46,8 @@ impl Expander {
         module.is_some_and(|module| self.scopes.kind(module).is_interactive())
     }
 
-    /// Makes the top level out of what the unit needs of the standard library, and its own part.
-    pub(super) fn link(&mut self, prelude: Vec<Definition>, mut own: Vec<Definition>) {
+    /// Makes the parts of a top level share their variables with other units.
+    pub(super) fn link(&mut self, prelude: Vec<Definition>, mut own: Vec<Definition>) -> Linked {
         self.tree.tables().is_open = true;
         self.record_types.share(&mut self.tree);
         let mut links = Links::new();
@@ -53,8 +60,7 @@ impl Expander {
         let prelude = self.link_definitions(&links, prelude);
         self.nest_departures(&links, &mut own);
         procedures.extend(self.link_definitions(&links, own));
-        let own = self.with_objects_fetched(procedures);
-        self.tree.add_to_top_level(prelude.into_iter().chain(own));
+        Linked { prelude, own: self.with_objects_fetched(procedures) }
     }
 
     /// Makes the top level of a unit for the macro instance, where every top-level variable lives
@@ -103,7 +109,7 @@ impl Expander {
         self.link_to_global(location, is_only_home)
     }
 
-    fn link_to_global(&mut self, location: Location, is_only_home: bool) -> Link {
+    pub(super) fn link_to_global(&mut self, location: Location, is_only_home: bool) -> Link {
         let data = &self.variables[location];
         let global =
             GlobalData { shared: Some(location.as_u32()), ..GlobalData::new(data.name.clone()) };
@@ -144,7 +150,7 @@ impl Expander {
         linked
     }
 
-    fn store_global(&mut self, link: Link, value: Expression) -> Expression {
+    pub(super) fn store_global(&mut self, link: Link, value: Expression) -> Expression {
         self.tree.primitive(Primitive::GlobalSet(link.global), [value], link.site)
     }
 

@@ -10,12 +10,14 @@
 //! | `prelude` | Reading and expanding as much of the standard library as is needed |
 //! | `unit`, `batch` | The end of a unit; making one of as many forms of a file as possible |
 //! | `link`, `redefinable` | Joining a unit to the other units, which may redefine its procedures |
+//! | `embedding` | Sharing the top level with a Rust host |
 //! | `collection` | Freeing what no later unit can need |
 
 mod batch;
 mod body;
 mod call;
 mod collection;
+mod embedding;
 mod expression;
 mod forms;
 mod hiding;
@@ -33,6 +35,7 @@ mod unit;
 
 pub use self::batch::{Batch, Stage};
 pub use self::collection::Collection;
+pub use self::embedding::NamedGlobals;
 use self::local_macros::Parameterization;
 use self::parts::builder::Builder;
 pub use self::parts::catalog::{Catalog, Export, Exports};
@@ -106,6 +109,8 @@ struct UnitState {
     parameterizations: Vec<Parameterization>,
     /// The places where its top level may end early, in order.
     departures: Vec<Departure>,
+    /// What is evaluated after the standard library, and before the unit's own forms.
+    overture: Option<Expression>,
     /// The procedure that is called with the value of its top level.
     sequel: Option<Expression>,
 }

@@ -1,11 +1,12 @@
 //! The end of a unit. One that fails leaves no trace.
 
 use super::Expander;
+use super::link::Linked;
 use super::parts::catalog::FreshLibraries;
 use super::parts::variables::Status;
 use crate::scheme::syntax::{Expansion, Module};
 use crate::source::Diagnostic;
-use crate::tree::Tree;
+use crate::tree::{Definition, Tree};
 
 /// A unit that is ready to compile.
 pub struct Unit {
@@ -19,6 +20,8 @@ pub enum Linkage {
     Closed,
     /// More units may follow.
     Open,
+    /// So they may, and even before the unit's own forms have run: see `embedding`.
+    Live,
 }
 
 /// How much a unit had defined at one moment. The default is its start.
@@ -55,16 +58,25 @@ impl Expander {
         outcome: Expansion<()>,
         linkage: Linkage,
     ) -> Result<Unit, Vec<Diagnostic>> {
-        let outcome = outcome.and_then(|()| self.settle_records(linkage == Linkage::Open));
+        let outcome = outcome.and_then(|()| self.settle_records(linkage != Linkage::Closed));
         let prelude = outcome.and_then(|()| self.prelude());
-        let prelude = self.unless_rejected(prelude)?;
+        let mut prelude = self.unless_rejected(prelude)?;
+        prelude.extend(self.unit.overture.map(Definition::effect));
         self.scopes.commit();
         self.catalog.commit();
-        self.settle_direct_calls(linkage == Linkage::Open);
+        self.settle_direct_calls(linkage != Linkage::Closed);
         let own = self.tree.take_top_level();
         match linkage {
             Linkage::Closed => self.tree.add_to_top_level(prelude.into_iter().chain(own)),
-            Linkage::Open => self.link(prelude, own),
+            Linkage::Open => {
+                let Linked { prelude, own } = self.link(prelude, own);
+                self.tree.add_to_top_level(prelude.into_iter().chain(own));
+            }
+            Linkage::Live => {
+                let Linked { prelude, own } = self.link(prelude, own);
+                let top_level = self.in_two_calls(prelude, own);
+                self.tree.add_to_top_level(top_level);
+            }
         }
         let warnings = self.unit.messages.take_warnings();
         Ok(Unit { tree: self.start_afresh(), warnings })

@@ -81,10 +81,11 @@
     (unless (eof-object? (peek-char port)) (wrong-operand "expected one datum alone, got" text))
     (eval form)))
 
-;; Each batch of forms gives the index of the next form to compile, or #f after the last.
-(define (evaluate-forms script index)
-  (when index
-    (evaluate-forms script ((ask-compiler 'compile-forms script index)))))
+;; Each batch of forms gives the index of the next form to compile, or a list of the last one's value.
+(define (evaluate-forms script next)
+  (if (pair? next)
+      (car next)
+      (evaluate-forms script ((ask-compiler 'compile-forms script next)))))
 
 (define (load file #!optional (environment (interaction-environment)))
   (let ((script (ask-compiler 'read file (checked-module environment))))
@@ -92,8 +93,8 @@
     (ask-compiler 'close script)))
 
 ;; A program that mentions `load` calls this after its first batch.
-(define (evaluate-program index)
-  (evaluate-forms #f index))
+(define (evaluate-program next)
+  (evaluate-forms #f next))
 
 ;; The REPL calls this after an error or an interrupt has stopped a form where it was.
 (define (abandon-extents!)

@@ -151,13 +151,15 @@ impl Files {
             // It passed when the snapshot was taken.
             return Ok(());
         }
-        let Ok(included) = path.canonicalize() else { return Ok(()) };
+        // A text of the host's has no file, and so is known by its path alone.
+        let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let included = identity(path);
         let mut chain = vec![path.to_string_lossy().into_owned()];
         let mut next = Some(includer);
         while let Some(file) = next {
             let source = self.sources.file(file);
             chain.insert(0, source.name.to_string());
-            if source.path.canonicalize().is_ok_and(|outer| outer == included) {
+            if identity(&source.path) == included {
                 let message = format!("a file includes itself: {}", chain.join(" → "));
                 return Err(Diagnostic::unplaced(message));
             }

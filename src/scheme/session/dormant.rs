@@ -1,4 +1,5 @@
 //! The session of a program that another process has compiled: an executable, or one from the cache.
+//! So is the session of each instance of a module.
 //!
 //! Expansion depends on nothing but the files that it reads, and what transformers observe. So in
 //! place of the expander's state, those are saved, and the program is expanded again from them when
@@ -6,23 +7,29 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use pronk_runtime::Value;
 use serde::{Deserialize, Serialize};
 
 use super::host::{Backend, Session};
 use super::named_libraries::read_named_libraries;
-use super::program::expand;
+use super::program::{Expanded, Open, Setting, expand_in};
 use super::script::ScriptId;
-use crate::scheme::expand::MachineMaker;
-use crate::source::{Diagnostic, FileId, Snapshot, Sources};
+use crate::cps::units::NamedGlobal;
+use crate::scheme::expand::{MachineMaker, NamedGlobals};
+use crate::source::{Diagnostic, FileId, Provided, Snapshot, Sources};
 
 /// A session that has yet to be needed.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Dormant {
     program: OsString,
     include_directories: Vec<OsString>,
-    snapshot: Snapshot,
+    snapshot: Arc<Snapshot>,
+    provided: Provided,
+    setting: Setting,
+    /// Those of its top level, if a host shares that.
+    globals: Arc<NamedGlobals>,
     /// For an executable, the folder that those paths start from.
     build_folder: Option<OsString>,
     /// How many stages of its first batch the program has gone on to.
@@ -37,7 +44,10 @@ impl Dormant {
         Dormant {
             program: program.into(),
             include_directories: include_directories.iter().map(OsString::from).collect(),
-            snapshot,
+            snapshot: Arc::new(snapshot),
+            provided: sources.provided.clone(),
+            setting: Setting::Alone,
+            globals: Arc::default(),
             build_folder: None,
             passed_stages: 0,
         }
@@ -59,6 +69,40 @@ impl Dormant {
         }
     }
 
+    /// The same for a program that has been expanded in the setting `Live`.
+    pub fn live(
+        open: &Open,
+        sources: &Sources,
+        program: &Path,
+        directories: &[PathBuf],
+    ) -> Dormant {
+        let top_level = open.remainder.interaction.expect("a live program shares its top level");
+        Dormant {
+            setting: Setting::Live,
+            globals: Arc::new(open.expander.named_globals(top_level)),
+            ..Dormant::new(sources, program, directories)
+        }
+    }
+
+    /// What `Session::named_global` would give.
+    pub fn named_global(&self, name: &str) -> Option<NamedGlobal> {
+        self.globals.get(name).copied()
+    }
+
+    /// Expands the program from what was saved, into sources that are new. Gives its file too.
+    pub fn expand_again(
+        &self,
+        setting: Setting,
+        sources: &mut Sources,
+        machine_maker: MachineMaker,
+    ) -> Result<(FileId, Expanded), Vec<Diagnostic>> {
+        sources.replay(Snapshot::clone(&self.snapshot));
+        sources.provided = self.provided.clone();
+        let file = sources.load(Path::new(&self.program)).map_err(|error| vec![error])?;
+        let directories: Vec<_> = self.include_directories.iter().map(PathBuf::from).collect();
+        Ok((file, expand_in(setting, sources, file, &directories, machine_maker)?))
+    }
+
     /// The answer to a request that needs no compiler. Until there has been one, nothing can have
     /// changed the meaning of the program's next stage.
     pub fn answer(&mut self, request: Value) -> Option<Value> {
@@ -76,11 +120,8 @@ impl Dormant {
         machine_maker: MachineMaker,
     ) -> Result<Session, Diagnostic> {
         let mut sources = Sources::default();
-        sources.replay(self.snapshot.clone());
-        let file = sources.load(Path::new(&self.program))?;
-        let directories: Vec<_> = self.include_directories.iter().map(PathBuf::from).collect();
-        let expanded =
-            expand(&mut sources, file, &directories, machine_maker).map_err(|errors| {
+        let (_, expanded) =
+            self.expand_again(self.setting, &mut sources, machine_maker).map_err(|errors| {
                 Diagnostic::unplaced(format!(
                     "cannot read the program again for `eval`: {}",
                     errors[0].message

@@ -31,6 +31,7 @@ use super::script::{Script, ScriptId, Scripts};
 use super::ticket::Ticket;
 use crate::cps::Name;
 use crate::cps::link::FrontEnd;
+use crate::cps::units::NamedGlobal;
 use crate::scheme::expand::{Checkpoint, Expander, Linkage, MachineMaker, Unit};
 use crate::scheme::library::{import_into_module, new_expander, new_program_module};
 use crate::scheme::read::{Case, Files};
@@ -301,6 +302,28 @@ impl Session {
         self.backend.search(instance, root, &mut reclamation);
         reclamation.finish(&mut instance.heap);
         self.settle_charge(instance);
+    }
+}
+
+/// What a Rust host asks for. Nothing may be running.
+impl Session {
+    /// The variable of the interaction environment that has a name.
+    pub fn named_global(&mut self, name: &str) -> Option<NamedGlobal> {
+        self.expander.named_global(self.interaction, name)
+    }
+
+    /// Compiles all the forms of a text as one unit, in the interaction environment.
+    pub fn compile_text(&mut self, instance: &mut Instance, name: &str, text: &str) -> Compiled {
+        instance.heap.abandon_frames();
+        self.reclaim_if_due(instance, Value::FALSE);
+        let file = self.files_mut().sources_mut().add(name, text);
+        let forms = self.expander.read_file(file, Case::Kept).map_err(|error| vec![*error])?;
+        self.unit(instance, self.interaction, None, |expander, _| expander.top_level(&forms))
+    }
+
+    /// Compiles a unit that gives a variable of that environment its global. It is not to be run.
+    pub fn compile_mention(&mut self, instance: &mut Instance, name: &str) -> Compiled {
+        self.unit(instance, self.interaction, None, |expander, _| expander.mention_for_host(name))
     }
 }
 

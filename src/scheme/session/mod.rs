@@ -19,4 +19,4 @@ mod ticket;
 
 pub use self::dormant::Dormant;
 pub use self::host::{Backend, Compiled, Session};
-pub use self::program::{Open, expand};
+pub use self::program::{Open, Setting, expand, expand_in};

@@ -2,14 +2,27 @@
 
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
+
 use super::foresight::foresee_program;
 use super::script::{Script, ScriptId};
 use crate::scheme::expand::{Expander, Findings, Linkage, MachineMaker, Unit};
 use crate::scheme::library::{new_expander, new_program_module};
 use crate::scheme::read::{Case, Files};
-use crate::scheme::syntax::{Keyword, Module, ModuleKind, Syntax};
+use crate::scheme::syntax::{Expansion, Keyword, Module, ModuleKind, Syntax};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 use crate::tree::Tree;
+
+/// What a program is compiled for.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Setting {
+    /// It is the whole process.
+    Alone,
+    /// A Rust host calls it.
+    Whole,
+    /// The host also shares its top level, so it is open whatever it mentions.
+    Live,
+}
 
 /// A program that is ready to compile.
 pub struct Expanded {
@@ -23,7 +36,7 @@ pub struct Expanded {
 
 /// What a program that can reach `eval` or `load` needs in order to run.
 pub struct Open {
-    /// Where it first mentions one of them.
+    /// Where it first mentions one of them. That is nowhere if only its host makes it open.
     pub span: Span,
     /// It has given the sources back, and needs them again before it goes on.
     pub(super) expander: Box<Expander>,
@@ -52,10 +65,21 @@ pub fn expand(
     include_directories: &[PathBuf],
     machine_maker: MachineMaker,
 ) -> Result<Expanded, Vec<Diagnostic>> {
+    expand_in(Setting::Alone, sources, file, include_directories, machine_maker)
+}
+
+/// The same in any setting.
+pub fn expand_in(
+    setting: Setting,
+    sources: &mut Sources,
+    file: FileId,
+    include_directories: &[PathBuf],
+    machine_maker: MachineMaker,
+) -> Result<Expanded, Vec<Diagnostic>> {
     let files = Files::new(std::mem::take(sources), file, include_directories);
     let mut expander = Box::new(new_expander(files));
     expander.set_machine_maker(machine_maker);
-    let outcome = first_unit(&mut expander, file);
+    let outcome = first_unit(&mut expander, file, setting);
     std::mem::swap(sources, expander.files_mut().sources_mut());
     let FirstUnit { unit, use_of_compiler, remainder } = outcome?;
     if use_of_compiler.is_some() && !sources.confirm(expander.fingerprint()) {
@@ -66,11 +90,20 @@ pub fn expand(
     Ok(Expanded { tree: unit.tree, warnings: unit.warnings, open })
 }
 
-fn first_unit(expander: &mut Expander, file: FileId) -> Result<FirstUnit, Vec<Diagnostic>> {
+fn first_unit(
+    expander: &mut Expander,
+    file: FileId,
+    setting: Setting,
+) -> Result<FirstUnit, Vec<Diagnostic>> {
     let forms = expander.read_file(file, Case::Kept).map_err(|error| vec![*error])?;
     let kind = kind_of_program(expander, &forms);
     let module = new_program_module(expander, kind);
-    let outcome = expander.expand_unit(module, |expander| expander.top_level(&forms));
+    let outcome = expander.expand_unit(module, |expander| {
+        if setting == Setting::Live {
+            expander.share_top_level_with_host();
+        }
+        expander.top_level(&forms)
+    });
     if outcome.is_ok() {
         expander.drop_what_only_macros_use();
     }
@@ -80,15 +113,32 @@ fn first_unit(expander: &mut Expander, file: FileId) -> Result<FirstUnit, Vec<Di
     }
     if findings.mentions_load {
         let warnings = expander.review_unit(outcome)?;
-        let mut first = stepwise_program(expander, kind, forms, &findings)?;
+        let mut first = stepwise_program(expander, kind, forms, &findings, setting)?;
         first.unit.warnings = warnings;
         return Ok(first);
     }
-    let use_of_compiler = findings.use_of_compiler;
-    let linkage = if use_of_compiler.is_some() { Linkage::Open } else { Linkage::Closed };
-    let unit = expander.finish_unit(outcome, linkage)?;
+    let use_by_host = (setting == Setting::Live).then_some(Span::NOWHERE);
+    let use_of_compiler = findings.use_of_compiler.or(use_by_host);
+    let unit = finish(expander, outcome, setting, use_of_compiler.is_some())?;
     let interaction = findings.share_top_level().then_some(module);
     Ok(FirstUnit { unit, use_of_compiler, remainder: Remainder { interaction, script: None } })
+}
+
+fn finish(
+    expander: &mut Expander,
+    outcome: Expansion<()>,
+    setting: Setting,
+    is_open: bool,
+) -> Result<Unit, Vec<Diagnostic>> {
+    if setting != Setting::Alone {
+        expander.begin_with_call_of("admit-host!");
+    }
+    let linkage = match setting {
+        Setting::Live => Linkage::Live,
+        _ if is_open => Linkage::Open,
+        _ => Linkage::Closed,
+    };
+    expander.finish_unit(outcome, linkage)
 }
 
 /// A file is a script, which has all the standard libraries, unless it begins by importing.
@@ -109,6 +159,7 @@ fn stepwise_program(
     kind: ModuleKind,
     forms: Vec<Syntax>,
     findings: &Findings,
+    setting: Setting,
 ) -> Result<FirstUnit, Vec<Diagnostic>> {
     let module = new_program_module(expander, kind);
     let (declarations, forms): (Vec<_>, Vec<_>) = forms.into_iter().partition(|&form| {
@@ -125,7 +176,7 @@ fn stepwise_program(
         expander.end_with_call_of("evaluate-program");
         Ok(())
     });
-    let unit = expander.finish_unit(outcome, Linkage::Open)?;
+    let unit = finish(expander, outcome, setting, true)?;
     script.begin(stages, expander.scopes());
     Ok(FirstUnit {
         unit,

@@ -497,6 +497,11 @@ impl Scopes {
         (scope == self.current.scope).then_some(Entry { binding, origin: Origin::Local })
     }
 
+    /// What a module has defined or imported, in no order.
+    pub fn entries(&self, module: Module) -> impl Iterator<Item = (Identifier, Entry)> {
+        self.modules[module].entries.iter().map(|(&identifier, &entry)| (identifier, entry))
+    }
+
     pub fn lookup(&self, arena: &Arena, identifier: Identifier) -> Lookup {
         self.lookup_in(arena, identifier, self.current)
     }

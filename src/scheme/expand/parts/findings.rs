@@ -16,6 +16,7 @@ pub struct Findings {
     pub use_of_compiler: Option<Span>,
     pub mentions_load: bool,
     pub mentions_interaction_environment: bool,
+    pub is_shared_with_host: bool,
     /// The imports that it assigns.
     pub assigned_imports: Vec<Mention>,
     /// The imports that its definitions hide from the start of the file.
@@ -42,6 +43,6 @@ impl Findings {
 
     /// Whether later units share the program's top level.
     pub fn share_top_level(&self) -> bool {
-        self.mentions_load || self.mentions_interaction_environment
+        self.mentions_load || self.mentions_interaction_environment || self.is_shared_with_host
     }
 }
