@@ -37,6 +37,8 @@ mod closure;
 mod codegen;
 mod cps;
 mod engine;
+#[cfg(feature = "cli")]
+mod explain;
 mod flat;
 mod interpreter;
 #[cfg(feature = "cli")]

@@ -18,7 +18,7 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
             &["flat"],
             &["codegen"],
             &["engine"],
-            &["api"],
+            &["api", "explain"],
             &["cli"],
             &["main"],
         ],

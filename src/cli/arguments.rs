@@ -70,6 +70,13 @@ pub(super) enum Command {
         #[command(flatten)]
         emitting: Emitting,
     },
+    /// Write a web page that shows every stage of the compilation beside the source
+    Explain {
+        #[command(flatten)]
+        compiling: Compiling,
+        #[command(flatten)]
+        explaining: Explaining,
+    },
     /// Report what is wrong with a program, without running it
     Check {
         #[command(flatten)]
@@ -106,6 +113,7 @@ impl Command {
             Command::Run { compiling, .. }
             | Command::Build { compiling, .. }
             | Command::Emit { compiling, .. }
+            | Command::Explain { compiling, .. }
             | Command::Check { compiling, .. }
             | Command::Repl { compiling, .. } => Some(compiling),
             _ => None,
@@ -161,6 +169,19 @@ pub(super) struct Emitting {
     pub(super) no_positions: bool,
     /// The program
     pub(super) file: PathBuf,
+    /// Compile for another machine
+    #[arg(long, value_name = "TRIPLE")]
+    pub(super) target: Option<String>,
+}
+
+/// What `explain` is to show.
+#[derive(Args)]
+pub(super) struct Explaining {
+    /// The program
+    pub(super) file: PathBuf,
+    /// The HTML file to write
+    #[arg(short, value_name = "OUT")]
+    pub(super) output: PathBuf,
     /// Compile for another machine
     #[arg(long, value_name = "TRIPLE")]
     pub(super) target: Option<String>,

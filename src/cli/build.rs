@@ -14,7 +14,7 @@ use super::console::{REJECTED, Status, USAGE, refuse, reject};
 use super::front::{self, Input};
 use super::interrupts::macro_options;
 use super::open::Resumption;
-use super::output_file::{self, Mode, is_same_file};
+use super::output_file::{self, Mode};
 use crate::codegen::Target;
 use crate::codegen::executable::{self, Extras, RUNTIME};
 use crate::engine::Pipeline;
@@ -117,14 +117,8 @@ fn product(
 
 fn refuse_to_overwrite_input(building: &Building, source_paths: &[OsString]) -> Result<(), Status> {
     let linked_files = building.libraries.files.iter().map(PathBuf::as_path);
-    for input in source_paths.iter().map(Path::new).chain(linked_files) {
-        if is_same_file(input, &building.output) {
-            let message =
-                format!("the output would overwrite the source file `{}`", input.display());
-            return Err(refuse(&message, USAGE));
-        }
-    }
-    Ok(())
+    let inputs = source_paths.iter().map(Path::new).chain(linked_files);
+    output_file::spare_sources(&building.output, inputs)
 }
 
 /// Writes the runtime library and its header.

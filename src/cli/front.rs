@@ -68,14 +68,12 @@ pub(super) fn accept(
     compiling: &Compiling,
     timings: &mut Timings,
 ) -> Result<Input, Status> {
-    let has_extension =
-        |wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
     let (mut warnings, mut open) = (Vec::new(), None);
     let code = timings.time("front end", || {
-        if has_extension("lam") {
+        if has_extension(path, "lam") {
             return lambda::compile(&sources, file).map(Code::Tree);
         }
-        if has_extension("cps") {
+        if has_extension(path, "cps") {
             return parse(&mut sources, file).map(Code::Cps).map_err(|error| vec![error]);
         }
         let expanded = scheme::expand(
@@ -89,10 +87,14 @@ pub(super) fn accept(
         Ok(Code::Tree(expanded.tree))
     });
     let code = code.map_err(|errors| reject(&errors, &sources))?;
-    let last_own_file = if has_extension("cps") { sources.latest() } else { file };
+    let last_own_file = if has_extension(path, "cps") { sources.latest() } else { file };
     let code = link(code, file, compiling, &mut sources, timings);
     let code = code.map_err(|error| reject(&[error], &sources))?;
     Ok(Input { sources, file, last_own_file, code, warnings, open })
+}
+
+pub(super) fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted))
 }
 
 /// The command trusts its user, so the program may have unchecked operations.

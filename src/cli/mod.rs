@@ -2,7 +2,7 @@
 //!
 //! | Files | Job |
 //! |---|---|
-//! | `run`, `repl`, `build`, `emit`, `lambda` | One command each |
+//! | `run`, `repl`, `build`, `emit`, `explain`, `lambda` | One command each |
 //! | `cache` | That command, and how `run` and `build` use the cache |
 //! | `carried`, `open` | The executable of a program that uses `eval`; giving any such program its compiler |
 //! | `front`, `libraries`, `output_file` | Reading a program, finding its C, and writing a file |
@@ -19,6 +19,7 @@ mod cache;
 mod carried;
 mod console;
 mod emit;
+mod explain;
 mod front;
 mod interrupts;
 mod lambda;
@@ -60,6 +61,9 @@ fn dispatch(command: Command) -> Result<(), Status> {
         }
         Command::Emit { compiling, emitting } => {
             timed(&compiling, |pipeline| emit::emit(&compiling, &emitting, pipeline))
+        }
+        Command::Explain { compiling, explaining } => {
+            timed(&compiling, |pipeline| explain::explain(&compiling, &explaining, pipeline))
         }
         Command::Check { compiling, file } => timed(&compiling, |pipeline| {
             front::read(&file, &compiling, &mut pipeline.timings).map(drop)

@@ -11,7 +11,7 @@ use std::path::Path;
 use libc::{AT_FDCWD, AT_SYMLINK_FOLLOW};
 use tempfile::TempPath;
 
-use super::console::{REJECTED, Status, refuse};
+use super::console::{REJECTED, Status, USAGE, refuse};
 
 /// What a new file may be used for, before the user's `umask` is applied.
 #[derive(Clone, Copy)]
@@ -70,8 +70,18 @@ fn name_then_write(folder: &Path, bytes: &[u8], mode: Mode) -> io::Result<TempPa
     Ok(file.into_temp_path())
 }
 
+/// Refuses an output that is one of the files that it is made from.
+pub(super) fn spare_sources<'a>(
+    output: &Path,
+    mut sources: impl Iterator<Item = &'a Path>,
+) -> Result<(), Status> {
+    let Some(source) = sources.find(|source| is_same_file(source, output)) else { return Ok(()) };
+    let message = format!("the output would overwrite the source file `{}`", source.display());
+    Err(refuse(&message, USAGE))
+}
+
 /// Whether two paths lead to one file, by any links.
-pub(super) fn is_same_file(first: &Path, second: &Path) -> bool {
+fn is_same_file(first: &Path, second: &Path) -> bool {
     match (first.metadata(), second.metadata()) {
         (Ok(first), Ok(second)) => first.dev() == second.dev() && first.ino() == second.ino(),
         _ => false,

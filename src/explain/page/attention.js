@@ -1,0 +1,96 @@
+// What the reader is pointing at, and so what is lit.
+
+/**
+ * @typedef {object} Target
+ * @property {Place} place An expression.
+ * @property {number} [origin] That of the code which is pointed at, unless the source itself is.
+ */
+
+/** How brightly something is lit: not at all, as a part of the target, or as the target itself. */
+const [UNLIT, WITHIN, LIT] = [0, 1, 2];
+const BRIGHTNESS_CLASSES = ["", "within", "lit"];
+
+/**
+ * @param {number} origin
+ * @returns {Target | undefined}
+ */
+function targetOf(origin) {
+  const place = placeOf(origin);
+  return place && { place, origin };
+}
+
+class Attention {
+  /** @type {Target | undefined} What is lit. */
+  target;
+  /** @type {Target | undefined} What is lit whenever nothing is pointed at. */
+  held;
+  /** For each origin. */
+  brightness = new Uint8Array(origins.length);
+  /** @type {((leader: unknown, shouldScroll: boolean) => void)[]} */
+  listeners = [];
+
+  /**
+   * The mouse has moved. While something is held, the panes stay where they are.
+   * @param {Target | undefined} target
+   * @param {unknown} leader The pane that the mouse is in.
+   */
+  hover(target, leader) {
+    const next = target ?? this.held;
+    if (isSame(next?.place, this.target?.place) && next?.origin === this.target?.origin) return;
+    this.light(next, leader, !this.held);
+  }
+
+  /**
+   * @param {Target | undefined} target
+   * @param {unknown} leader
+   */
+  hold(target, leader) {
+    this.held = target;
+    this.light(target, leader, true);
+  }
+
+  /**
+   * Holds a target, or lets go of it.
+   * @param {Target | undefined} target
+   * @param {unknown} leader
+   */
+  toggle(target, leader) {
+    this.held = isSame(target?.place, this.held?.place) ? undefined : target;
+    this.light(target, leader, true);
+  }
+
+  /**
+   * @param {Target | undefined} target
+   * @param {unknown} leader The pane that the others are to follow.
+   * @param {boolean} shouldScroll
+   */
+  light(target, leader, shouldScroll) {
+    this.target = target;
+    this.brightness.fill(UNLIT);
+    if (target) this.measure(target.place);
+    for (const listener of this.listeners) listener(leader, shouldScroll);
+  }
+
+  /**
+   * Code that was inlined belongs both to its own expression and to each call that brought it.
+   * @param {Place} expression
+   */
+  measure(expression) {
+    const ofPlace = places.map((place) => {
+      if (!encloses(expression, place)) return UNLIT;
+      return isSame(expression, place) ? LIT : WITHIN;
+    });
+    origins.forEach((origin, index) => {
+      for (const place of origin.places) {
+        this.brightness[index] = Math.max(this.brightness[index], ofPlace[place]);
+      }
+    });
+  }
+
+  /** The calls through which the code that is pointed at was inlined. */
+  callers() {
+    return origins[this.target?.origin ?? NOWHERE].places.slice(1).map((place) => places[place]);
+  }
+}
+
+const attention = new Attention();

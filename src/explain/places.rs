@@ -1,0 +1,147 @@
+//! Numbering the places in the user's files that the page refers to.
+//!
+//! A language's own library is not shown. Its code is placed at the call that it was inlined
+//! through, as an error would be.
+
+use rustc_hash::FxHashMap;
+
+use super::data::{Code, File, Heading, Line, Origin, OriginId, Place, PlaceId, Source};
+use crate::cps::{Site, Tables};
+use crate::source::{FileId, Section, Sources, Span};
+
+/// The origin of what has no place.
+const NOWHERE: OriginId = 0;
+
+pub(super) struct Places {
+    sources: Sources,
+    source: Source,
+    files: FxHashMap<FileId, ShownFile>,
+    place_ids: FxHashMap<Span, PlaceId>,
+    origin_ids: FxHashMap<Origin, OriginId>,
+}
+
+struct ShownFile {
+    index: u32,
+    /// Each character that is not ASCII, in order.
+    wide: Vec<WideCharacter>,
+}
+
+struct WideCharacter {
+    offset: u32,
+    /// How many more bytes than UTF-16 units there are, up to its end.
+    excess: u32,
+}
+
+impl ShownFile {
+    fn new(index: usize, text: &str) -> ShownFile {
+        let (mut wide, mut excess) = (Vec::new(), 0);
+        for (offset, character) in text.char_indices().filter(|(_, it)| !it.is_ascii()) {
+            excess += (character.len_utf8() - character.len_utf16()) as u32;
+            wide.push(WideCharacter { offset: offset as u32, excess });
+        }
+        ShownFile { index: index as u32, wide }
+    }
+
+    /// How many UTF-16 units come before a byte.
+    fn units_before(&self, offset: u32) -> u32 {
+        let before = &self.wide[..self.wide.partition_point(|wide| wide.offset < offset)];
+        offset.saturating_sub(before.last().map_or(0, |wide| wide.excess))
+    }
+}
+
+impl Places {
+    pub(super) fn new(sources: Sources, own_file: FileId) -> Places {
+        let mut places = Places {
+            sources,
+            source: Source::default(),
+            files: FxHashMap::default(),
+            place_ids: FxHashMap::default(),
+            origin_ids: FxHashMap::default(),
+        };
+        places.show(own_file);
+        places.number(Origin::default());
+        places
+    }
+
+    pub(super) fn finish(self) -> Source {
+        self.source
+    }
+
+    pub(super) fn is_in_library(&self, span: Span) -> bool {
+        self.sources.file(span.file).is_library
+    }
+
+    /// The place of a span, unless it is empty or in a library.
+    pub(super) fn place(&mut self, span: Span) -> Option<PlaceId> {
+        if span.start >= span.end || self.is_in_library(span) {
+            return None;
+        }
+        if let Some(&known) = self.place_ids.get(&span) {
+            return Some(known);
+        }
+        let file = self.show(span.file);
+        let (start, end) = (file.units_before(span.start), file.units_before(span.end));
+        let place = Place { file: file.index, start, end };
+        let id = self.source.places.len() as PlaceId;
+        self.source.places.push(place);
+        self.place_ids.insert(span, id);
+        Some(id)
+    }
+
+    pub(super) fn span_origin(&mut self, span: Option<Span>) -> OriginId {
+        let places = Vec::from_iter(span.and_then(|span| self.place(span)));
+        self.number(Origin { places, library: None })
+    }
+
+    pub(super) fn site_origin(&mut self, site: Site, tables: &Tables) -> Origin {
+        let mut origin = Origin::default();
+        for link in std::iter::successors(Some(site), |&inner| tables.sites[inner].caller) {
+            let link = &tables.sites[link];
+            if let Some(place) = self.place(link.span) {
+                origin.places.push(place);
+            } else if origin.places.is_empty() && self.is_in_library(link.span) {
+                origin.library = link.procedure.clone().or(origin.library);
+            }
+        }
+        if origin.places.is_empty() { Origin::default() } else { origin }
+    }
+
+    /// A section whose pieces are whole lines.
+    pub(super) fn code(&mut self, section: &Section<Site>, tables: &Tables) -> Code {
+        let mut lines = Vec::new();
+        for piece in section.pieces() {
+            let origin = piece.origin.map(|site| self.site_origin(site, tables));
+            let origin = origin.map_or(NOWHERE, |origin| self.number(origin));
+            let texts = piece.text.lines().filter(|text| !text.is_empty());
+            lines.extend(texts.map(|text| Line { text: text.into(), origin }));
+        }
+        let definition = section.origin.map(|site| tables.sites[site].span);
+        let (is_own, place) = match definition.filter(|&span| !self.is_in_library(span)) {
+            Some(span) => (true, self.place(span)),
+            // The user's code may have been inlined into the library's.
+            None => {
+                let mut origins =
+                    lines.iter().map(|line| &self.source.origins[line.origin as usize]);
+                let place = origins.find_map(|origin| origin.places.first().copied());
+                (place.is_some(), place)
+            }
+        };
+        Code { heading: Heading { name: section.name.into(), is_own, place }, lines }
+    }
+
+    /// Adds a file to the page, unless it is there.
+    fn show(&mut self, id: FileId) -> &ShownFile {
+        self.files.entry(id).or_insert_with(|| {
+            let (file, shown) = (self.sources.file(id), &mut self.source.files);
+            shown.push(File { name: file.name.clone(), text: file.text.clone() });
+            ShownFile::new(shown.len() - 1, &file.text)
+        })
+    }
+
+    fn number(&mut self, origin: Origin) -> OriginId {
+        *self.origin_ids.entry(origin).or_insert_with_key(|origin| {
+            self.source.origins.push(origin.clone());
+            self.source.origins.len() as OriginId - 1
+        })
+    }
+}
