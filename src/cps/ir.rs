@@ -58,6 +58,19 @@ pub struct VariableData {
     pub representation: Representation,
     /// What it is likely to hold.
     pub hint: Hint,
+    /// Whether it is, or is the box of, a variable that the user has written, so that a backtrace
+    /// may show it. A library's variables and a front end's temporaries have names too.
+    pub is_written: bool,
+}
+
+impl VariableData {
+    /// Takes the name of another variable that has the same value, unless its own is as good.
+    pub(crate) fn offer_name(&mut self, name: Option<&Name>, is_written: bool) {
+        if self.name.is_none() || is_written && !self.is_written {
+            self.name = name.cloned();
+            self.is_written = is_written;
+        }
+    }
 }
 
 /// A guess at a number's type, which decides only what code tries first.
@@ -307,7 +320,12 @@ impl Program {
 
     /// Adds a variable.
     pub fn variable(&mut self, name: Option<Name>, representation: Representation) -> Variable {
-        self.variables.push(VariableData { name, representation, hint: Hint::None })
+        self.variables.push(VariableData {
+            name,
+            representation,
+            hint: Hint::None,
+            is_written: false,
+        })
     }
 
     /// Adds a nameless variable for a tagged value.

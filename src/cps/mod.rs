@@ -20,6 +20,7 @@ mod depth;
 mod flow_graph;
 pub(crate) mod graph;
 pub(crate) mod group;
+mod held;
 mod input;
 mod interface;
 mod ir;
@@ -45,6 +46,7 @@ mod walk;
 
 pub(crate) use self::constants::ConstantSearch;
 pub(crate) use self::flow_graph::{FlowGraph, Node};
+pub(crate) use self::held::HeldVariable;
 pub(crate) use self::input::{require_checked_control, require_checked_operations, verify_input};
 pub use self::ir::{
     Atom, Atoms, Call, Closure, Continuation, Entity, Exit, Function, FunctionData, Hint,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use pronk_runtime::{Constant, Stream};
 
 use super::diagnostic::Diagnostic;
-use super::files::{BYTE_ORDER_MARK, FileId, Phase, Sources, Span};
+use super::files::{BYTE_ORDER_MARK, File, FileId, Phase, Sources, Span};
 use super::snapshot::{Finding, Snapshot};
 
 impl Sources {
@@ -148,6 +148,17 @@ impl Sources {
 
 fn name_of(path: &Path) -> &Path {
     if path == Path::new("-") { Path::new("<stdin>") } else { path }
+}
+
+impl File {
+    /// Whether its path now leads to other text.
+    pub(crate) fn has_been_edited(&self) -> bool {
+        let contents = std::fs::File::open(&self.path).and_then(|file| read_within_limit(file, 0));
+        contents.is_ok_and(|contents| {
+            contents.strip_prefix(BYTE_ORDER_MARK.as_bytes()).unwrap_or(&contents)
+                != self.text.as_bytes()
+        })
+    }
 }
 
 fn read_within_limit(reader: impl Read, likely_bytes: u64) -> io::Result<Vec<u8>> {

@@ -44,6 +44,11 @@ impl<Key: EntityRef, Item> Slab<Key, Item> {
         self.items.iter().flatten()
     }
 
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (Key, &mut Item)> {
+        let entries = self.items.iter_mut().enumerate();
+        entries.filter_map(|(index, entry)| Some((Key::new(index), entry.as_mut()?)))
+    }
+
     /// Removes the entries that are not wanted.
     pub(crate) fn retain(&mut self, mut is_wanted: impl FnMut(Key, &mut Item) -> bool) {
         self.vacant.clear();

@@ -22,7 +22,7 @@ use super::forms::{Call, Definition, Expression, Form, Lambda, Tree, Try, Variab
 use super::usage::{Procedure, Scope, Usage};
 use crate::cps::{
     self, Atom, Atoms, Closure, Constants, Exit, Function, Global, GlobalData, Label, Operation,
-    Primitive, Program, Representation, Site, SiteData, Statement, Type,
+    Primitive, Program, Site, SiteData, Statement, Type,
 };
 use crate::source::Span;
 use crate::system::stack::deeper;
@@ -457,7 +457,9 @@ impl Converter<'_> {
     }
 
     fn named(&mut self, variable: Variable) -> cps::Variable {
-        self.program.variable(Some(self.tree.variables[variable].clone()), Representation::Value)
+        let holder = self.program.temporary();
+        self.lend_name(variable, Atom::Variable(holder));
+        holder
     }
 
     fn parameter(&mut self, variable: Variable) -> cps::Variable {
@@ -477,15 +479,22 @@ impl Converter<'_> {
 
     /// Names a temporary after the variable that it comes to hold, so that the CPS can be read.
     fn lend_name(&mut self, variable: Variable, value: Atom) {
+        // The first value of a variable that is assigned may outlast its time in the variable.
+        let is_written = self.tree.written_variables.contains(variable)
+            && !self.usage.assigned.contains(variable);
+        self.offer_name(variable, value, is_written);
+    }
+
+    fn offer_name(&mut self, variable: Variable, value: Atom, is_written: bool) {
         if let Atom::Variable(holder) = value {
-            let name = &mut self.program.variables[holder].name;
-            name.get_or_insert_with(|| self.tree.variables[variable].clone());
+            let name = Some(&self.tree.variables[variable]);
+            self.program.variables[holder].offer_name(name, is_written);
         }
     }
 
     fn new_box(&mut self, variable: Variable, value: Atom) -> Atom {
         let cell = self.apply(Primitive::Box, [value]);
-        self.lend_name(variable, cell);
+        self.offer_name(variable, cell, self.tree.written_variables.contains(variable));
         cell
     }
 

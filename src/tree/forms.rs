@@ -1,6 +1,6 @@
 //! The data of a tree: its expressions, variables and top level.
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{EntitySet, PrimaryMap, entity_impl};
 use pronk_runtime::{ConstantId, Value};
 use rustc_hash::FxHashMap;
 
@@ -134,6 +134,8 @@ pub struct Tree {
     pub expressions: PrimaryMap<Expression, Form>,
     /// The name of each variable.
     pub variables: PrimaryMap<Variable, Name>,
+    /// The variables that a backtrace may show: see `VariableData::is_written`.
+    pub written_variables: EntitySet<Variable>,
     /// What is guaranteed of some of its primitives.
     pub promises: FxHashMap<Expression, Promise>,
     /// For the site of a lambda, the variable whose value its closure is to have as data.

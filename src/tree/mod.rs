@@ -6,7 +6,6 @@
 
 mod convert;
 mod forms;
-mod layout;
 mod printer;
 mod usage;
 

@@ -1,22 +1,29 @@
-//! A tree as text, in the notation of Scheme. Variables are numbered, so hygiene can be seen.
+//! A tree as text, in the notation of Scheme. Variables are numbered, so hygiene can be seen. With
+//! `{:#}`, the first that is printed of each name has no number.
 
 use std::fmt;
 
 use cranelift_entity::EntityRef;
 use pronk_runtime::ConstantId;
+use rustc_hash::FxHashMap;
 
 use super::forms::{Definition, Expression, Form, Lambda, Tree, Variable};
-use super::layout::{Token, lay_out};
+use crate::cps::Name;
 use crate::cps::printer::{ConstantPrinter, primitive_name};
+use crate::system::layout::{Breaking, Token, lay_out};
 use crate::system::stack::deeper;
+
+/// The width of a line, unless the format gives one.
+const WIDTH: usize = 100;
 
 impl fmt::Display for Tree {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let constants = ConstantPrinter::new(&self.tables);
-        let mut printer = Printer { tree: self, constants, tokens: Vec::new() };
+        let unnumbered = out.alternate().then(FxHashMap::default);
+        let mut printer = Printer { tree: self, constants, tokens: Vec::new(), unnumbered };
         for definition in &self.top_level {
             printer.definition(definition);
-            writeln!(out, "{}", lay_out(&printer.tokens))?;
+            writeln!(out, "{}", lay_out(&printer.tokens, 0, out.width().unwrap_or(WIDTH)))?;
             printer.tokens.clear();
         }
         Ok(())
@@ -27,6 +34,8 @@ struct Printer<'tree> {
     tree: &'tree Tree,
     constants: ConstantPrinter,
     tokens: Vec<Token>,
+    /// The variable that each name stands for when it has no number, if any may go without.
+    unnumbered: Option<FxHashMap<Name, Variable>>,
 }
 
 impl Printer<'_> {
@@ -131,9 +140,10 @@ impl Printer<'_> {
     }
 
     fn list(&mut self, head_length: usize, elements: impl FnOnce(&mut Self)) {
-        self.tokens.push(Token::Open { head_length });
+        self.tokens
+            .push(Token::Open { bracket: "(".into(), breaking: Breaking::Hang { head_length } });
         elements(self);
-        self.tokens.push(Token::Close);
+        self.tokens.push(Token::Close(")"));
     }
 
     fn constant(&mut self, constant: ConstantId) {
@@ -141,7 +151,13 @@ impl Printer<'_> {
     }
 
     fn variable(&mut self, variable: Variable) {
-        self.word(format!("{}.{}", self.tree.variables[variable], variable.index()));
+        let name = &self.tree.variables[variable];
+        let first = self.unnumbered.as_mut().map(|firsts| firsts.entry(name.clone()));
+        if first.is_some_and(|first| *first.or_insert(variable) == variable) {
+            self.word(&**name);
+        } else {
+            self.word(format!("{name}.{}", variable.index()));
+        }
     }
 
     fn word(&mut self, word: impl Into<String>) {

@@ -67,6 +67,12 @@ impl Shape {
         Shape { name, fields, raw_fields, fixed_fields, is_private: false, unit: 0 }
     }
 
+    /// Its name as it is printed, which is without any `<` and `>` around it.
+    pub fn bare_name(&self) -> &str {
+        let inside = self.name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
+        inside.unwrap_or(&self.name)
+    }
+
     /// The place of a field among the raw fields, or else how many of those come before it.
     fn find_raw(&self, field: u32) -> Result<usize, usize> {
         self.raw_fields.binary_search_by_key(&field, |raw| raw.field)

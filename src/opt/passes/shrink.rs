@@ -140,9 +140,8 @@ impl<'program> Shrinker<'program> {
         self.replacements.insert(variable, replacement);
         if let Atom::Variable(heir) = replacement {
             self.uses[heir] = (self.uses[heir] + self.uses[variable]).saturating_sub(1);
-            if self.program.variables[heir].name.is_none() {
-                self.program.variables[heir].name = self.program.variables[variable].name.clone();
-            }
+            let replaced = self.program.variables[variable].clone();
+            self.program.variables[heir].offer_name(replaced.name.as_ref(), replaced.is_written);
         }
     }
 

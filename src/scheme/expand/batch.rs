@@ -72,7 +72,7 @@ impl Expander {
             begins_stage = self.runs_code(position);
             // What follows a `load` is too likely to depend on it.
             let is_last_stage = boundaries.len() + 1 == batch.most_stages || self.is_load(form);
-            if begins_stage && is_last_stage || self.has_errors() {
+            if begins_stage && is_last_stage || self.has_errors() || self.has_reloadable_library() {
                 break;
             }
         }

@@ -236,7 +236,8 @@ impl Expander {
         if !self.is_for_macros() {
             self.variables[target.location].status = Status::Defined;
         }
-        if target.is_repeated {
+        // A preview shows a definition as if it were the first.
+        if target.is_repeated && self.unit.preview.is_none() {
             return Definition::effect(self.assign(target.location, value));
         }
         self.variables.note_value(&self.tree, target.location, value);

@@ -1,6 +1,7 @@
 //! Calls, and what replaces a call whose procedure is known.
 
 use super::parts::variables::{Arity, Shortcut};
+use super::preview::Depth;
 use super::{DirectCall, Expander};
 use crate::cps::{Constants, Primitive, Site};
 use crate::scheme::syntax::{Binding, Expansion, Location, Macro, Syntax};
@@ -35,6 +36,7 @@ impl Expander {
 
     fn call_of_variable(&mut self, form: Syntax, callee: Location) -> Expansion<Expression> {
         if self.variables[callee].standard.is_some()
+            && self.unit.preview != Some(Depth::Macros)
             && let Some(replacement) = self.replace_standard_call(form, callee)?
         {
             return Ok(replacement);
@@ -43,7 +45,9 @@ impl Expander {
         if let Some(operator) = self.syntax.head(form) {
             let operator = self.syntax.symbol(operator);
             let position = self.syntax.position(form);
-            self.unit.direct_calls.push(DirectCall { call, callee, operator, position });
+            let may_outlast_callee = self.may_be_taken_over(callee);
+            let direct = DirectCall { call, callee, operator, position, may_outlast_callee };
+            self.unit.direct_calls.push(direct);
         }
         Ok(call)
     }
@@ -196,6 +200,7 @@ impl Expander {
             } else if let Some(Shortcut::Record(procedure)) =
                 &self.variables[direct.callee].shortcut
                 && !(is_open && self.later_units_may_assign(direct.callee))
+                && !direct.may_outlast_callee
                 // The macro instance learns of a type's descendants only as it needs them.
                 && !self.is_for_macros()
             {

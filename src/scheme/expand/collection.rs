@@ -36,6 +36,9 @@ impl Expander {
         self.scopes.relocate_standard_exports(&mut survivors);
         self.catalog.relocate(&mut survivors);
         self.standard.relocate(&mut survivors);
+        if let Some(conversation) = &mut self.conversation {
+            conversation.relocate(&mut survivors);
+        }
         let mut record_types = EntitySet::new();
         self.macro_instance.relocate(&mut survivors, &mut record_types);
         Collection { expander: self, survivors, macros: Macros::default(), record_types }

@@ -12,11 +12,13 @@
 //! | `link`, `redefinable` | Joining a unit to the other units, which may redefine its procedures |
 //! | `embedding` | Sharing the top level with a Rust host |
 //! | `collection` | Freeing what no later unit can need |
+//! | `conversation`, `meaning`, `preview` | What the REPL warns of, and what its commands show |
 
 mod batch;
 mod body;
 mod call;
 mod collection;
+mod conversation;
 mod embedding;
 mod expression;
 mod forms;
@@ -24,9 +26,11 @@ mod hiding;
 mod link;
 mod local_macros;
 mod macros;
+mod meaning;
 mod names;
 mod parts;
 mod prelude;
+mod preview;
 mod procedural;
 mod redefinable;
 mod source;
@@ -37,8 +41,11 @@ pub use self::batch::{Batch, Stage};
 pub use self::collection::Collection;
 pub use self::embedding::NamedGlobals;
 use self::local_macros::Parameterization;
+pub use self::meaning::{Meaning, Sort};
 use self::parts::builder::Builder;
 pub use self::parts::catalog::{Catalog, Export, Exports};
+use self::parts::conversation::Turn;
+pub use self::parts::conversation::{Conversation, Listener, Provenance};
 use self::parts::definitions::{Definitions, Replacement};
 pub use self::parts::findings::{Findings, Mention};
 pub use self::parts::library_name::LibraryName;
@@ -50,6 +57,7 @@ use self::parts::record_names::UnsettledRecords;
 use self::parts::records::RecordTypes;
 use self::parts::standard::{Reached, Standard};
 use self::parts::variables::Variables;
+pub use self::preview::{Depth, Preview};
 use self::procedural::{LateName, LibraryBody, MacroUnit, Remade};
 pub use self::unit::{Linkage, Unit};
 use super::read::Files;
@@ -80,6 +88,8 @@ pub struct Expander {
     standard: Standard,
     catalog: Catalog,
     library_forms: LibraryForms,
+    /// `Some` at the REPL.
+    conversation: Option<Box<Conversation>>,
     tree: Builder,
     unit: UnitState,
 }
@@ -113,6 +123,9 @@ struct UnitState {
     overture: Option<Expression>,
     /// The procedure that is called with the value of its top level.
     sequel: Option<Expression>,
+    turn: Turn,
+    /// `Some` if it is only to be shown.
+    preview: Option<Depth>,
 }
 
 /// The definition of a variable that has stood for an import while it was awaited.
@@ -138,6 +151,8 @@ struct DirectCall {
     /// The name by which the call knows it.
     operator: Symbol,
     position: Position,
+    /// Whether a new version of the callee's library could be loaded while the call lasts.
+    may_outlast_callee: bool,
 }
 
 /// How much syntax there was at one moment, and how many macros.
@@ -172,6 +187,7 @@ impl Expander {
             standard: Standard::default(),
             catalog: Catalog::default(),
             library_forms,
+            conversation: None,
             tree: Builder::default(),
             unit: UnitState::default(),
         }

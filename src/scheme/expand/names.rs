@@ -39,7 +39,12 @@ impl Expander {
     pub(super) fn declared_binding(&mut self, identifier: Identifier) -> Option<Binding> {
         let found = self.scopes.lookup(&self.syntax, identifier);
         match found.entry {
-            Some(entry) => self.force(entry.binding),
+            Some(entry) => {
+                if entry.is_import() {
+                    self.note_import_use(identifier, found.module);
+                }
+                self.force(entry.binding)
+            }
             None if found.module == Module::STANDARD => {
                 self.standard_binding(self.syntax.symbol(identifier))
             }
@@ -103,6 +108,7 @@ impl Expander {
         let name = self.syntax.name(self.syntax.binder(binder)?).clone();
         let location = self.variables.add(name, self.syntax.span(binder), status, None);
         self.bind_once(binder, Binding::Variable(location))?;
+        self.note_local(binder, location);
         Ok(location)
     }
 
@@ -131,6 +137,19 @@ impl Expander {
     ) -> Location {
         let name = self.syntax.name(mention.name).clone();
         self.variables.add(name, mention.span, status, Some(module))
+    }
+
+    /// Takes a name away from the current module.
+    pub fn unbind(&mut self, name: Symbol) {
+        self.scopes.set(&self.syntax, self.scopes.module(), name.into(), None);
+    }
+
+    /// Has the unit run a definition of the standard library, though nothing mentions it.
+    pub fn reach_standard(&mut self, name: &str) {
+        let symbol = self.syntax.intern(name);
+        if let Some(Binding::Variable(location)) = self.standard_binding(symbol) {
+            self.variable(location);
+        }
     }
 
     /// Imports a binding into the current module. Procedures that earlier units compiled while its

@@ -106,6 +106,7 @@ impl Expander {
             let text = self.syntax.string(name).ok_or_else(|| self.malformed(form, name))?;
             let included = self.files.include(&text, self.syntax.span(name).file);
             let included = included.map_err(|error| self.blame(name, error))?;
+            self.note_inclusion(included.file);
             if included.is_repeated {
                 // Otherwise a macro that includes a file could pay for itself without end.
                 let whole = self.files.whole(included.file);

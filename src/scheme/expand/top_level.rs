@@ -32,6 +32,7 @@ impl Expander {
                 Err(error) => self.unit.messages.error(*error),
                 Ok(()) => {}
             }
+            self.note_item(item);
             steps.push(Step {
                 expressions: first_expression..self.tree.count(),
                 definitions: first_definition..definitions.len(),
@@ -120,7 +121,9 @@ impl Expander {
         }
 
         let mention = Mention { name: self.syntax.symbol(name), span: self.syntax.span(binder) };
-        let location = self.new_top_level_variable(self.scopes.module(), mention, Status::Defined);
+        let location = self.take_over(name, mention.span).unwrap_or_else(|| {
+            self.new_top_level_variable(self.scopes.module(), mention, Status::Defined)
+        });
         if self.in_standard_library() {
             self.variables[location].standard = self.standard.being_read();
         }

@@ -64,6 +64,7 @@ impl Expander {
         prelude.extend(self.unit.overture.map(Definition::effect));
         self.scopes.commit();
         self.catalog.commit();
+        self.end_turn();
         self.settle_direct_calls(linkage != Linkage::Closed);
         let own = self.tree.take_top_level();
         match linkage {
@@ -98,7 +99,10 @@ impl Expander {
     }
 
     /// Abandons the unit if it has any error.
-    fn unless_rejected<T>(&mut self, outcome: Expansion<T>) -> Result<T, Vec<Diagnostic>> {
+    pub(super) fn unless_rejected<T>(
+        &mut self,
+        outcome: Expansion<T>,
+    ) -> Result<T, Vec<Diagnostic>> {
         let value = outcome.map_err(|error| self.unit.messages.error(*error));
         for error in self.unbound_name_errors() {
             self.unit.messages.error(error);
@@ -128,8 +132,14 @@ impl Expander {
     }
 
     fn abandon_unit(&mut self) {
+        self.abandon_unit_but_its_tree();
+    }
+
+    pub(super) fn abandon_unit_but_its_tree(&mut self) -> Tree {
+        let top_level = self.tree.take_top_level();
         self.roll_back_to(Savepoint::default());
-        self.start_afresh();
+        self.variables.restore_saved();
+        Tree { top_level, ..self.start_afresh() }
     }
 
     pub(super) fn savepoint(&self) -> Savepoint {

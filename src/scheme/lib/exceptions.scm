@@ -2,14 +2,14 @@
 
 ;; An error object that is not one of R6RS's conditions. It can be seen as one: see rnrs/errors.scm.
 (define-record-type <error-object>
-  (make-plain-error category message irritants site %who %kind %details)
+  (make-plain-error %category message irritants %site %who %kind %details)
   plain-error?
-  (category plain-error-category)              ; a symbol, such as general, file or read
+  (%category plain-error-category)               ; a symbol, such as general, file or read
   (message plain-error-message)
   (irritants plain-error-irritants)
-  (site plain-error-site set-plain-error-site!) ; where it arose, or #f for wherever it is raised
+  (%site plain-error-site set-plain-error-site!) ; where it arose, or #f for wherever it is raised
   (%who plain-error-who)
-  (%kind plain-error-kind)                     ; that of a failure, or else mostly #f
+  (%kind plain-error-kind)                       ; that of a failure, or else mostly #f
   (%details plain-error-details))
 
 (define (error-object-with-details category message irritants site details)
@@ -93,9 +93,11 @@
 
 ;;; Raising
 
-(define (frames-beneath-prompts extent)
-  (if extent
-      (let ((entry (extent-entry extent)) (outer (frames-beneath-prompts (extent-outer extent))))
+;; It looks at `most` extents, or at them all if that is negative.
+(define (frames-beneath-prompts extent most)
+  (if (and extent (not (eq? most 0)))
+      (let ((entry (extent-entry extent))
+            (outer (frames-beneath-prompts (extent-outer extent) (%fixnum- most 1))))
         (if (prompt? entry) (cons (prompt-frames entry) outer) outer))
       '()))
 
@@ -111,12 +113,16 @@
         (%describe-error "uncaught exception:" (list object)))))
 
 (define (report-uncaught object)
-  (let ((headline (describe-raised object)) (beneath (frames-beneath-prompts current-extent)))
+  (let ((headline (describe-raised object)) (beneath (frames-beneath-prompts current-extent -1)))
     (%set-raised! object (if (plain-error? object) (plain-error-details object) '()))
     (%uncaught headline (error-object-site object) beneath)))
 
+;; In a program that records backtraces, this is called with each object that is raised.
+(define raise-observer #f)
+
 ;; Calls the current handler, and stays in the extent in which it ran.
 (define (call-handler object)
+  (when raise-observer (raise-observer object))
   (let ((current (extent-handler current-extent)))
     (unless current (report-uncaught object))
     (enter-handling!)

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::declarations::{self, LibraryForm};
+use super::edits::note_import;
 use super::import_set::Derived;
 use super::missing::not_found;
 use super::standard::built_in;
@@ -10,6 +11,7 @@ use super::version;
 use crate::scheme::expand::{Expander, Export, Exports, LibraryName};
 use crate::scheme::read::Case;
 use crate::scheme::syntax::{Binding, Expansion, Metered, ModuleKind, Special, Syntax};
+use crate::source::{Diagnostic, FileId};
 
 pub fn import(expander: &mut Expander, form: Special) -> Expansion<()> {
     for set in expander.operands(form)? {
@@ -25,6 +27,7 @@ pub fn import_into_module(expander: &mut Expander, set: Syntax) -> Expansion<()>
             expander.bind_import(import.name, import.binding, Some(set));
         }
     }
+    note_import(expander, set);
     Ok(())
 }
 
@@ -55,7 +58,11 @@ fn takes_the_name(expander: &mut Expander, set: Syntax, import: Export) -> bool 
 }
 
 /// `wanted` has the names that an `only` takes from the set.
-fn import_set(expander: &mut Expander, set: Syntax, wanted: &[Syntax]) -> Expansion<Vec<Export>> {
+pub fn import_set(
+    expander: &mut Expander,
+    set: Syntax,
+    wanted: &[Syntax],
+) -> Expansion<Vec<Export>> {
     let Some(derived) = Derived::parse(expander.syntax(), set) else {
         return Ok(library(expander, set, wanted)?.to_vec());
     };
@@ -77,6 +84,9 @@ fn library(expander: &mut Expander, syntax: Syntax, wanted: &[Syntax]) -> Expans
         if name.is_of_r6rs() {
             version::check(expander, syntax, &[6])?;
             expander.expect_record_extension();
+        } else if name.is(&["pronk", "errors"]) {
+            // A later unit may ask about an error that this one raises.
+            expander.reach_standard("recorded-backtraces");
         }
         return Ok(exports);
     }
@@ -105,31 +115,45 @@ fn own_library(
         return Ok(Some(exports));
     }
     let Some(path) = expander.files_mut().find_library(&name.stems()) else { return Ok(None) };
-    define_libraries_of_file(expander, syntax, &path)?;
-    let Some(exports) = expander.catalog().get(name) else {
-        let message = format!("`{}` does not define the library `{name}`", path.display());
-        return Err(expander.syntax().error(syntax, message).into());
-    };
-    Ok(Some(exports))
+    define_libraries_of_file(expander, name, Some(syntax), &path).map(Some)
 }
 
-/// `name` is the syntax that asks for the file.
-fn define_libraries_of_file(expander: &mut Expander, name: Syntax, path: &Path) -> Expansion<()> {
+/// Defines all the libraries of a file, and gives the exports of the one that is wanted. `request`
+/// is the syntax that asks for it, if any does.
+pub fn define_libraries_of_file(
+    expander: &mut Expander,
+    wanted: &LibraryName,
+    request: Option<Syntax>,
+    path: &Path,
+) -> Expansion<Exports> {
+    let placed = |expander: &Expander, error| match request {
+        Some(request) => expander.blame(request, error),
+        None => error,
+    };
     let file = expander.files_mut().sources_mut().load(path);
-    let file = file.map_err(|error| expander.blame(name, error))?;
+    let file = file.map_err(|error| placed(expander, error))?;
     for form in expander.read_file(file, Case::Kept)? {
         if !matches!(expander.syntax().first_word(form), Some("define-library" | "library")) {
             let message = "expected a `define-library` or a `library` form";
             return Err(expander.syntax().error(form, message).into());
         }
-        define_library(expander, form)?;
+        define_library(expander, form, Some(file))?;
     }
-    Ok(())
+    expander.catalog().get(wanted).ok_or_else(|| {
+        let message = format!("`{}` does not define the library `{wanted}`", path.display());
+        placed(expander, Diagnostic::unplaced(message)).into()
+    })
 }
 
-pub fn define_library(expander: &mut Expander, form: Syntax) -> Expansion<()> {
+/// `file` is the one that an import has found the library in, if any has.
+pub fn define_library(
+    expander: &mut Expander,
+    form: Syntax,
+    file: Option<FileId>,
+) -> Expansion<()> {
     let LibraryForm { name, version, declarations, body } = LibraryForm::parse(expander, form)?;
     let module = expander.scopes_mut().add_module(ModuleKind::Library, None);
+    expander.note_library(&name, module, file);
     expander.catalog_mut().begin_definition(name, version);
     let exports = expander.nested(form, |expander| {
         expander.within(module, |expander| {

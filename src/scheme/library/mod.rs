@@ -1,13 +1,16 @@
 //! Libraries: `define-library`, `library`, `import`, and the built-in ones.
 
 mod declarations;
+mod edits;
 mod import_set;
 mod loading;
 mod missing;
+mod reload;
 mod standard;
 mod version;
 
 pub use self::loading::import_into_module;
+pub use self::reload::Plan as ReloadPlan;
 use super::expand::Expander;
 use super::read::Files;
 use super::syntax::{Binding, Expansion, Keyword, Module, ModuleKind, Special};
@@ -22,7 +25,7 @@ pub fn new_expander(files: Files) -> Expander {
 fn library_form(expander: &mut Expander, form: Special) -> Expansion<()> {
     match form.keyword {
         Keyword::Import => loading::import(expander, form),
-        _ => loading::define_library(expander, form.syntax),
+        _ => loading::define_library(expander, form.syntax, None),
     }
 }
 

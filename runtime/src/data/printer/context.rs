@@ -1,5 +1,7 @@
 //! What printing needs besides the value.
 
+use std::fmt::{self, Write};
+
 use crate::abi::header::Kind;
 use crate::abi::value::Value;
 use crate::data::number::Tower;
@@ -45,4 +47,20 @@ impl<'owner> Names<'owner> {
 pub trait Naming {
     /// Its tables.
     fn names(&self) -> Names<'_>;
+}
+
+/// Text that fails to take more characters than it has room for.
+pub(super) struct Abridged {
+    pub(super) text: String,
+    pub(super) room: usize,
+}
+
+impl Write for Abridged {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for character in text.chars() {
+            self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
+            self.text.push(character);
+        }
+        Ok(())
+    }
 }

@@ -4,15 +4,16 @@ mod atoms;
 mod context;
 mod labels;
 mod nested;
+mod outline;
 #[cfg(test)]
 mod tests;
 
-use std::fmt::{self, Write};
-
+use self::context::Abridged;
 pub(crate) use self::context::Style;
 pub use self::context::{Names, Naming};
 pub(crate) use self::labels::is_circular;
 pub(crate) use self::nested::print;
+pub use self::outline::{Outline, outline};
 use crate::abi::value::Value;
 
 /// How many characters of a value an error report shows.
@@ -41,20 +42,4 @@ fn abridged(names: Names, value: Value, room: usize) -> String {
         out.text.push('…');
     }
     out.text
-}
-
-/// Text that fails to take more characters than it has room for.
-struct Abridged {
-    text: String,
-    room: usize,
-}
-
-impl Write for Abridged {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        for character in text.chars() {
-            self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
-            self.text.push(character);
-        }
-        Ok(())
-    }
 }

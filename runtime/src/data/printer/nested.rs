@@ -129,8 +129,7 @@ impl<'data, Out: Write> Printer<'data, Out> {
             return atoms::print(self.out, &self.names, type_name, Style::Display);
         }
         self.tasks.push(Task::Fields { shape, record, start: 0 });
-        let bare_name = shape.name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
-        write!(self.out, "#<{}", bare_name.unwrap_or(&shape.name))
+        write!(self.out, "#<{}", shape.bare_name())
     }
 
     /// Prints an object as far as its next part, or its end.

@@ -2,13 +2,15 @@
 //!
 //! The `lexer` takes characters from an `input` and gives tokens. The `parser` puts those together
 //! in an arena of datums. For `read`, `value` then builds the datum in the heap. A
-//! `frontier` tells whether a datum has arrived, without reading it.
+//! `frontier` tells whether a datum has arrived, without reading it, and `lexemes` shows an
+//! editor the shape of text that is unfinished.
 
 pub(crate) mod characters;
 mod datum;
 mod error;
 mod frontier;
 mod input;
+mod lexemes;
 mod lexer;
 mod parser;
 #[cfg(test)]
@@ -19,6 +21,7 @@ pub use self::datum::{Datum, DatumId, Datums};
 pub use self::error::ReadError;
 pub(crate) use self::frontier::Frontier;
 pub use self::input::Input;
+pub use self::lexemes::{Lexeme, LexemeKind, lexemes};
 use self::lexer::Lexer;
 use self::parser::Stacks;
 pub(crate) use self::value::Scratch;

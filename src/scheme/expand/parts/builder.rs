@@ -41,6 +41,10 @@ impl Builder {
         self.tree.variable(name)
     }
 
+    pub fn mark_as_written(&mut self, variable: Variable) {
+        self.tree.written_variables.insert(variable);
+    }
+
     pub fn name_of(&self, variable: Variable) -> Name {
         self.tree.variables[variable].clone()
     }

@@ -27,11 +27,33 @@ pub struct Catalog {
     versions: FxHashMap<LibraryName, Vec<i64>>,
     /// Those whose definitions are being expanded, each imported by the one before.
     in_progress: Vec<LibraryName>,
+    /// The loaded ones that count as unknown for now, so that they are read again.
+    retired: Vec<LibraryName>,
 }
 
 impl Catalog {
     pub fn get(&self, name: &LibraryName) -> Option<Exports> {
-        self.fresh.get(name).or_else(|| self.loaded.get(name)).cloned()
+        let loaded = || self.loaded.get(name).filter(|_| !self.retired.contains(name));
+        self.fresh.get(name).or_else(loaded).cloned()
+    }
+
+    /// Whether the current unit has defined a library.
+    pub fn is_fresh(&self, name: &LibraryName) -> bool {
+        self.fresh.contains_key(name)
+    }
+
+    /// Makes just these libraries count as unknown.
+    pub fn retire(&mut self, names: Vec<LibraryName>) {
+        self.retired = names;
+    }
+
+    pub fn retired_exports(&self, name: &LibraryName) -> Option<Exports> {
+        self.loaded.get(name).filter(|_| self.retired.contains(name)).cloned()
+    }
+
+    /// The library whose definition began last, and has not ended.
+    pub fn being_defined(&self) -> Option<&LibraryName> {
+        self.in_progress.last()
     }
 
     /// Whether the program has defined a library, or is defining it.

@@ -43,6 +43,10 @@ impl LibraryName {
         (arena.is_list(last) && is_version).then_some(last)
     }
 
+    pub fn is(&self, parts: &[&str]) -> bool {
+        self.parts.iter().map(|part| &**part).eq(parts.iter().copied())
+    }
+
     pub fn is_of_r6rs(&self) -> bool {
         &*self.parts[0] == "rnrs"
     }

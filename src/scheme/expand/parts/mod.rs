@@ -2,6 +2,7 @@
 
 pub mod builder;
 pub mod catalog;
+pub mod conversation;
 pub mod definitions;
 pub mod findings;
 pub mod items;

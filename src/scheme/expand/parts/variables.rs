@@ -74,6 +74,7 @@ pub struct PatternSlot {
     pub depth: u32,
 }
 
+#[derive(Clone)]
 pub struct LocationData {
     pub name: Name,
     /// The identifier that binds it, or that first mentioned it.
@@ -147,6 +148,8 @@ pub struct Variables {
     fixed_count: usize,
     unit: UnitVariables,
     unit_count: u32,
+    /// What to put back if the unit is abandoned.
+    saved: Vec<(Location, LocationData)>,
 }
 
 impl Index<Location> for Variables {
@@ -171,7 +174,25 @@ impl Variables {
         status: Status,
         module: Option<Module>,
     ) -> Location {
-        self.locations.push(LocationData {
+        self.locations.push(self.new_data(name, span, status, module))
+    }
+
+    /// Makes a location into a new variable of a module, which has the global of the old one.
+    pub fn renew(&mut self, location: Location, span: Span, module: Module) {
+        let LocationData { ref name, in_tree, .. } = self.locations[location];
+        let new = self.new_data(name.clone(), span, Status::Defined, Some(module));
+        let old = std::mem::replace(&mut self.locations[location], LocationData { in_tree, ..new });
+        self.saved.push((location, old));
+    }
+
+    fn new_data(
+        &self,
+        name: Name,
+        span: Span,
+        status: Status,
+        module: Option<Module>,
+    ) -> LocationData {
+        LocationData {
             name,
             span,
             status,
@@ -187,7 +208,7 @@ impl Variables {
             pattern_slot: None,
             unit: self.unit.number,
             in_tree: None,
-        })
+        }
     }
 
     /// The variable that stands for a location in the current unit's tree.
@@ -253,6 +274,27 @@ impl Variables {
         self.unit_count += 1;
         self.unit.number = self.unit_count;
         self.unit.top_level.clear();
+        self.saved.clear();
+    }
+
+    /// Begins a unit that will be abandoned, and that has a copy of the standard library to itself.
+    pub fn begin_preview(&mut self) {
+        for (location, data) in self.locations.iter_mut() {
+            self.saved.push((location, data.clone()));
+            data.is_linked &= data.standard.is_none();
+        }
+    }
+
+    /// Keeps that copy out of the globals that units share.
+    pub fn keep_standard_library_private(&mut self) {
+        self.unit.top_level.retain(|&location| self.locations[location].standard.is_none());
+    }
+
+    /// Undoes what `renew` has done, and all that has happened since `begin_preview`.
+    pub fn restore_saved(&mut self) {
+        while let Some((location, data)) = self.saved.pop() {
+            self.locations[location] = data;
+        }
     }
 
     /// Gives what the unit that is to go on afterwards will need.
