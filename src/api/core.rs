@@ -1,14 +1,15 @@
 //! All that an instance is made of, whether or not it can move.
 
-use std::panic::resume_unwind;
-use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use pronk_runtime::{Stop, Value as Word};
 
-use super::error::Error;
+use super::arguments::{Arguments, with_call};
+use super::context::resume_panic;
+use super::convert::FromValue;
+use super::error::{Error, Result};
 use super::heap::Heap;
-use super::host::Host;
+use super::host::answer;
 use super::interrupter::Interrupter;
 use super::value::Value;
 use crate::engine::Loader;
@@ -19,36 +20,66 @@ pub(super) struct Core {
     pub(super) loader: Loader,
     /// A literal, which never moves.
     pub(super) main: Word,
-    pub(super) host: Rc<Host>,
     pub(super) interrupter: Interrupter,
 }
+
+/// How a run has ended. Its word is good until the next collection.
+pub(super) type Ending = Result<Word, Stop>;
 
 impl Core {
     /// Connects a host to an instance that has its program.
     pub(super) fn new(mut runtime: pronk_runtime::Instance, loader: Loader, main: Word) -> Core {
-        let host = Rc::new(Host::default());
-        let shared = host.clone();
-        runtime.host = Some(Rc::new(move |instance, request| shared.answer(instance, request)));
+        runtime.host_calls.answer = Some(answer);
         // SAFETY: the registers never move, and dropping the core disconnects it first.
         let interrupter = unsafe { Interrupter::new(&runtime.heap.registers().interrupt) };
-        Core { runtime, loader, main, host, interrupter }
+        Core { runtime, loader, main, interrupter }
     }
 
     /// Calls a closure in a new run.
-    pub(super) fn enter(&mut self, closure: Word, arguments: &[Word]) -> Result<Value, Error> {
-        let ending = self.loader.call(&mut self.runtime, closure, arguments);
-        if let Err(Stop::Interrupted(_)) = ending {
+    pub(super) fn enter(&mut self, closure: Word, arguments: &[Word]) -> Result<Value> {
+        let ending = self.runtime.call_from_host(closure, arguments);
+        self.conclude(ending)
+    }
+
+    /// Calls a procedure in a new run, unless the call is ill-formed. `conclude` must follow.
+    #[inline]
+    pub(super) fn begin_call(
+        &mut self,
+        procedure: &Value,
+        arguments: impl Arguments,
+    ) -> Result<Ending> {
+        with_call(&mut self.runtime, procedure, arguments, |runtime, closure, words| {
+            Ok(runtime.call_from_host(closure, words))
+        })
+    }
+
+    /// Writes out what a run has left in its ports, and converts its result.
+    #[inline]
+    pub(super) fn conclude<R: FromValue>(&mut self, ending: Ending) -> Result<R> {
+        let flushed = self.flush();
+        match ending.and_then(|result| flushed.map(|()| result)) {
+            Ok(result) => Heap::new(&mut self.runtime).decode(result),
+            Err(stop) => Err(self.stopped(stop)),
+        }
+    }
+
+    /// A failure to write ends a run that has been set aside.
+    #[inline]
+    pub(super) fn flush(&mut self) -> Result<(), Stop> {
+        self.runtime.flush_ports().map_err(|failure| self.runtime.stop(failure))
+    }
+
+    #[cold]
+    fn stopped(&mut self, stop: Stop) -> Error {
+        if let Stop::Interrupted(_) = stop {
             self.runtime.heap.registers().interrupt.store(false, Ordering::Relaxed);
         }
-        // The frames of a run that was stopped may be what filled the heap.
-        self.runtime.heap.abandon_frames();
-        let flushed = self.runtime.flush_ports().map_err(|failure| self.runtime.stop(failure));
-        if let Some(panic) = self.host.panic.take() {
-            resume_unwind(panic);
+        if !self.runtime.is_set_aside() {
+            // Its frames may be what filled the heap.
+            self.runtime.abandon_run();
         }
-        let mut heap = Heap::new(&mut self.runtime);
-        let result = ending.and_then(|word| flushed.map(|()| word));
-        result.map_err(|stop| heap.stopped(stop)).map(|word| heap.value(word))
+        resume_panic(&mut self.runtime);
+        Heap::new(&mut self.runtime).stopped(stop)
     }
 
     pub(super) fn heap(&mut self) -> Heap<'_> {

@@ -25,6 +25,9 @@ use crate::source::{Diagnostic, Sources};
 #[derive(Clone)]
 pub struct Error(Arc<Details>);
 
+/// A result whose error is pronk's, unless another is named.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
 type HostError = dyn std::error::Error + Send + Sync;
 
 pub(super) struct Details {
@@ -50,6 +53,9 @@ pub enum ErrorKind {
     Interrupted,
     /// The program used `exit`, with this status.
     Exited(i32),
+    /// A callback has jumped to a continuation outside the host function that called it. The program
+    /// goes on there once that function has returned.
+    Escaped,
 }
 
 impl Details {

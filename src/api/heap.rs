@@ -73,10 +73,6 @@ impl<'instance> Heap<'instance> {
 
 /// Words and values.
 impl Heap<'_> {
-    pub(super) fn words(&mut self, values: &[Value]) -> Result<Vec<Word>, Error> {
-        values.iter().map(|value| self.word(value)).collect()
-    }
-
     #[inline]
     pub(super) fn word(&mut self, value: &Value) -> Result<Word, Error> {
         let heap = &mut self.instance.heap;

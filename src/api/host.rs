@@ -1,54 +1,91 @@
-//! The Rust functions that a program can call.
+//! The Rust functions that a program can call, and how the runtime calls them.
 
-use std::any::Any;
-use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use pronk_runtime::{Failure, Outcome, Value as Word};
-use rustc_hash::FxHashMap;
+use pronk_runtime::{Arity, ERROR_STATUS, Failure, HostCall, Outcome, Value as Word};
 
-use super::error::Error;
-use super::heap::Heap;
+use super::context::Context;
+use super::error::{Error, Result};
+use super::heap::{Heap, allocated};
+use super::signatures::HostResult;
 use super::value::Value;
 
-type HostFunction = Box<dyn FnMut(&mut Heap, &[Value]) -> Result<Value, Error>>;
-
-/// What the instance shares with the runtime's way into the host.
-#[derive(Default)]
-pub(super) struct Host {
-    pub(super) functions: RefCell<FxHashMap<String, HostFunction>>,
-    /// A panic cannot unwind through generated code, so it waits here until the run has stopped.
-    pub(super) panic: Cell<Option<Box<dyn Any + Send>>>,
+/// A host function, whatever its types. It is a Rust object that only host procedures lead to, and
+/// so is dropped with the last of them.
+pub(super) struct Function {
+    arity: Arity,
+    body: Box<Body>,
 }
 
-impl Host {
-    /// Answers `ask-host`.
-    pub(super) fn answer(&self, instance: &mut pronk_runtime::Instance, request: Word) -> Outcome {
-        let slots = request.as_vector().unwrap_or_default();
-        let parts: Vec<_> =
-            slots.iter().map(|slot| Heap::new(instance).value(slot.get())).collect();
-        let [Value::Symbol(name), arguments @ ..] = &parts[..] else {
-            return Err(Failure::expected("a vector of a symbol and then arguments", request));
-        };
-        let result = self.call_function(name, Heap::new(instance), arguments)?;
-        let word = result.and_then(|value| Heap::new(instance).word(&value));
-        word.map_err(|error| Heap::new(instance).failure(error))
-    }
+type Body = dyn Fn(&mut Context, &[Word]) -> Outcome;
 
-    /// The function may put another instance's `Heap` in place of this one, so it is used up here.
-    fn call_function(
-        &self,
-        name: &str,
-        mut heap: Heap,
-        arguments: &[Value],
-    ) -> Outcome<Result<Value, Error>> {
-        let mut functions = self.functions.borrow_mut();
-        let Some(function) = functions.get_mut(name) else {
-            return Err(Failure::error(format_args!("the host has no function `{name}`"), &[]));
-        };
-        catch_unwind(AssertUnwindSafe(|| function(&mut heap, arguments))).map_err(|panic| {
-            self.panic.set(Some(panic));
-            Failure::Exit(pronk_runtime::ERROR_STATUS)
-        })
+impl Function {
+    pub(super) fn new(
+        arity: Arity,
+        body: impl Fn(&mut Context, &[Word]) -> Outcome + 'static,
+    ) -> Function {
+        Function { arity, body: Box::new(body) }
     }
+}
+
+impl Heap<'_> {
+    /// A new procedure for a function, which must be `Send` if the instance is movable. The program
+    /// can ask for it by its name, too.
+    pub(super) fn add_function(&mut self, name: &str, function: Function) -> Result<Value> {
+        let function = self.host(function)?;
+        let procedure = allocated(self.instance.define_host_procedure(name, function))?;
+        Ok(self.value(procedure))
+    }
+}
+
+/// Makes a call for the runtime. A panic ends the run, and goes on where that was begun.
+pub(super) fn answer(
+    instance: &mut pronk_runtime::Instance,
+    call: HostCall,
+    arguments: &[Word],
+) -> Outcome {
+    let work = || call_function(&mut Context { instance, call }, arguments);
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        instance.host_calls.panic = Some(panic);
+        Err(Failure::Exit(ERROR_STATUS))
+    })
+}
+
+#[inline]
+fn call_function(context: &mut Context, arguments: &[Word]) -> Outcome {
+    let HostCall { procedure, function, .. } = context.call;
+    let Ok(function) = context.heap().hosted::<Function>(function) else {
+        let message = format_args!("the host has no function `{}`", name_of(context));
+        return Err(Failure::error(message, &[]));
+    };
+    let function = function.borrow().expect("nothing changes a function, or takes it");
+    if !function.arity.accepts(arguments.len()) {
+        let procedure = procedure.unwrap_or(Word::FALSE);
+        return Err(function.arity.unmet(procedure, name_of(context), arguments.len()));
+    }
+    (function.body)(context, arguments)
+}
+
+fn name_of<'context>(context: &'context Context) -> &'context str {
+    let name = context.call.name.as_symbol().expect("a function's name is a symbol");
+    context.instance.symbols.name(name)
+}
+
+/// What the program gets for what a function has given.
+#[inline]
+pub(super) fn outcome_of(context: &mut Context, output: Result<impl HostResult>) -> Outcome {
+    let result = output.and_then(HostResult::into_result);
+    let word = result.and_then(|result| context.heap().encode(result));
+    word.map_err(|error| failure_of(context, error))
+}
+
+/// The failure for a function's error. It has the function's name, as a primitive's has.
+#[cold]
+pub(super) fn failure_of(context: &mut Context, error: Error) -> Failure {
+    let is_own = context.call.procedure.is_some() && !context.heap().has_arisen_here(&error);
+    let mut failure = context.heap().failure(error);
+    if is_own && let Failure::Error(error) = &mut failure {
+        error.message = format!("{}: {}", name_of(context), error.message);
+    }
+    failure
 }

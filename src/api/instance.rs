@@ -2,8 +2,7 @@
 
 use std::marker::PhantomData;
 
-use pronk_runtime::layout::ARGUMENT_LIMIT;
-use pronk_runtime::{FIRST_ARGUMENT, HeapOptions, NO_HEAP};
+use pronk_runtime::{HeapOptions, NO_HEAP};
 
 use super::core::Core;
 use super::error::Error;
@@ -48,17 +47,6 @@ impl Instance {
             .map_err(|error| Error::rejected(&error, &program.sources))?;
         Ok(Instance { core: Core::new(runtime, loader, main), threading: PhantomData })
     }
-
-    /// Lets the program call a Rust function, by `call_host` in a builder or by
-    /// `ask-host(vector('name, …))` in text. It cannot call back into the program. If it panics,
-    /// the run is abandoned and the panic goes on from [`run`](Self::run) or [`call`](Self::call).
-    pub fn define(
-        &mut self,
-        name: &str,
-        function: impl FnMut(&mut Heap, &[Value]) -> Result<Value, Error> + 'static,
-    ) {
-        self.core.host.functions.borrow_mut().insert(name.into(), Box::new(function));
-    }
 }
 
 impl<Threading> Instance<Threading> {
@@ -69,15 +57,8 @@ impl<Threading> Instance<Threading> {
 
     /// Calls a procedure that the program has handed out.
     pub fn call(&mut self, procedure: &Value, arguments: &[Value]) -> Result<Value, Error> {
-        let mut heap = self.heap();
-        let (closure, arguments) = (heap.word(procedure)?, heap.words(arguments)?);
-        if closure.as_closure().is_none() {
-            return Err(heap.expected("a procedure", closure));
-        }
-        if arguments.len() > ARGUMENT_LIMIT - FIRST_ARGUMENT {
-            return Err(Error::new("a call cannot have so many arguments"));
-        }
-        self.core.enter(closure, &arguments)
+        let ending = self.core.begin_call(procedure, arguments)?;
+        self.core.conclude(ending)
     }
 
     /// The instance's objects.

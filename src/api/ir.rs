@@ -216,7 +216,12 @@ impl Builder {
         Operand(self.own(Atom::Variable(result)))
     }
 
-    /// Calls a function that the host will [define](crate::Instance::define).
+    /// The procedure for the [function](crate::Instance::function) that the host will give a name.
+    pub fn host_procedure(&self, name: &str) -> Operand {
+        self.primitive("host-procedure", &[self.constant(Value::Symbol(name.into()))])
+    }
+
+    /// Calls such a function as a primitive, during which it cannot call back or wait.
     pub fn call_host(&self, name: &str, arguments: &[Operand]) -> Operand {
         let request = [&[self.constant(Value::Symbol(name.into()))], arguments].concat();
         self.primitive(

@@ -1,5 +1,8 @@
 //! The public interface. It wraps the compiler's own types, which stay free to change.
 
+mod arguments;
+mod asynchronous;
+mod context;
 mod convert;
 mod core;
 mod declarations;
@@ -7,6 +10,7 @@ pub mod direct;
 mod elements;
 mod error;
 mod fields;
+mod functions;
 mod heap;
 mod host;
 mod instance;
@@ -16,18 +20,22 @@ mod linking;
 mod objects;
 mod options;
 mod owner;
+mod parameters;
 mod place;
 mod primitive;
 mod program;
 mod raising;
+mod signatures;
 mod threading;
 mod value;
 
+pub use self::arguments::Arguments;
+pub use self::context::Context;
 #[cfg(feature = "serde")]
 pub use self::convert::Serde;
 pub use self::convert::{FromValue, IntoValue, List};
 pub use self::declarations::{Data, Declarations, Global, Shape, Source};
-pub use self::error::{Error, ErrorKind};
+pub use self::error::{Error, ErrorKind, Result};
 pub use self::fields::Field;
 pub use self::heap::Heap;
 pub use self::instance::Instance;
@@ -35,14 +43,13 @@ pub use self::interrupter::Interrupter;
 pub use self::linking::Linkable;
 pub use self::objects::Object;
 pub use self::options::Options;
+pub use self::parameters::{ObjectType, Rest};
 pub use self::place::{Frame, Place};
 pub use self::primitive::Primitive;
 pub use self::program::Program;
+pub use self::signatures::{HostFunction, HostResult};
 pub use self::threading::{Fits, Local, Movable};
 pub use self::value::{Handle, Value};
-
-/// A result whose error is pronk's, unless another is named.
-pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The examples in the manual are tests too.
 #[cfg(doctest)]

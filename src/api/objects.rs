@@ -26,7 +26,7 @@ impl<T: Send + 'static> IntoValue for Object<T> {
 }
 
 /// An object that an instance owns, unless the host has taken it back.
-pub(super) struct Hosted<T>(RefCell<Option<T>>);
+pub struct Hosted<T>(RefCell<Option<T>>);
 
 impl<T> Hosted<T> {
     #[inline]

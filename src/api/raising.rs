@@ -39,7 +39,7 @@ impl Heap<'_> {
         Ok(Failure::categorized(Category::Host(details), error.message(), irritant.as_slice()))
     }
 
-    fn has_arisen_here(&mut self, error: &Error) -> bool {
+    pub(super) fn has_arisen_here(&mut self, error: &Error) -> bool {
         error.details().origin.as_ref().is_some_and(|origin| self.held(origin).is_ok())
     }
 }
@@ -56,6 +56,9 @@ impl Heap<'_> {
             Stop::Exit(status) => {
                 let report = format!("the program exited with status {status}");
                 Details::new(ErrorKind::Exited(status), report)
+            }
+            Stop::SetAside => {
+                unreachable!("only a future has a run set aside, and it resumes that")
             }
         };
         details.origin = Some(self.hold(Word::FALSE));

@@ -85,7 +85,7 @@ impl Repl {
             };
             match self.call(thunk) {
                 Ok(value) => self.print_values(value)?,
-                Err(Stop::Exit(status)) => return Err(Stop::Exit(status)),
+                Err(stop @ (Stop::Exit(_) | Stop::SetAside)) => return Err(stop),
                 Err(Stop::Error(report) | Stop::Interrupted(report)) => {
                     print_error(&report.text);
                     self.reset();

@@ -9,7 +9,7 @@ use cranelift_codegen::print_errors::pretty_error;
 use cranelift_codegen::settings::OptLevel;
 use cranelift_codegen::{CodegenResult, CompiledCode, Context};
 use cranelift_frontend::FunctionBuilderContext;
-use pronk_runtime::{Descriptor, Image, Procedure, Role, Stubs};
+use pronk_runtime::{Descriptor, HostStubs, Image, Procedure, Role, Stubs};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -73,6 +73,10 @@ impl Data {
             enter: offsets[&Symbol::Stub(Stub::Enter)],
             link: offsets[&Symbol::Stub(Stub::Link)],
             finish: offsets[&Symbol::Stub(Stub::Finish)],
+            host: offsets.get(&Symbol::Stub(Stub::Host)).map(|&procedure| HostStubs {
+                procedure,
+                identity: offsets[&Symbol::Stub(Stub::Identity)],
+            }),
         };
         let Data { mut linked, procedures } = self;
         linked.place_closures(|function| offsets[&Symbol::Code(procedures[&function])]);
@@ -178,6 +182,9 @@ fn add_stubs(
     workspace: &mut Workspace,
 ) -> Result<(), Diagnostic> {
     let mut needed = vec![Stub::Enter, Stub::Link, Stub::Finish];
+    if !unit.target.is_for_object {
+        needed.extend([Stub::Host, Stub::Identity]);
+    }
     if unit.links.has_bridge {
         needed.extend([Stub::Trampoline, Stub::Landing]);
     }
@@ -253,6 +260,7 @@ fn stub_descriptor(stub: Stub) -> Vec<u64> {
             let procedure = Procedure { arity: -1, data_slot: None };
             Descriptor::encode_closure(procedure, Descriptor::DELEGATING, &[true])
         }
+        Stub::Host => Descriptor::encode_host_procedure(),
         Stub::Link => Descriptor::encode(Role::Link, Descriptor::NO_SITE, &[true]),
         _ => Vec::new(),
     }

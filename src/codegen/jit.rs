@@ -21,12 +21,6 @@ use crate::cps::link::Loadable;
 /// target turns out to be far away.
 const VENEER_BYTES: usize = 24;
 
-/// Maps the units of one instance.
-#[derive(Default)]
-pub(crate) struct Jit {
-    machine: Option<Machine>,
-}
-
 /// The memory of one unit's code. It may be dropped only once no object leads to that code.
 pub(crate) struct Module {
     /// `None` while it is being dropped.
@@ -43,44 +37,32 @@ struct Mapped {
     stubs: Stubs,
 }
 
-impl Jit {
-    /// Gives an instance its first unit, and gives the closure that runs it.
-    pub(crate) fn load(
-        &mut self,
-        instance: &mut Instance,
-        compiled: Compiled,
-        target: &Target,
-    ) -> Outcome {
-        let Mapped { module, loadable, stubs } = Mapped::new(compiled, target)?;
-        let Loadable { image, start, natives, .. } = loadable;
-        // SAFETY: the code is what the image and the stubs describe, and the instance keeps it. To
-        // free it only unmaps memory, which any thread can do.
-        unsafe {
-            self.machine = Some(Machine::new(instance, start, stubs));
-            let code = Arc::new(MachineCode::new(start, stubs, module));
-            instance.load(pronk_runtime::Module::new(code, image, natives))
-        }
+/// Gives an instance its first unit, and gives the closure that runs it.
+pub(crate) fn load(instance: &mut Instance, compiled: Compiled, target: &Target) -> Outcome {
+    let Mapped { module, loadable, stubs } = Mapped::new(compiled, target)?;
+    let Loadable { image, start, natives, .. } = loadable;
+    // SAFETY: the code is what the image and the stubs describe, and the instance keeps it. To
+    // free it only unmaps memory, which any thread can do.
+    unsafe {
+        Machine::serve(instance, start, stubs);
+        let code = Arc::new(MachineCode::new(start, stubs, module));
+        instance.load(pronk_runtime::Module::new(code, image, natives))
     }
+}
 
-    /// Makes a transient unit's code executable. If the instance has no other machine code, this
-    /// must last as long as it does.
-    pub(crate) fn map(
-        &mut self,
-        instance: &mut Instance,
-        compiled: Compiled,
-        target: &Target,
-    ) -> Outcome<(Module, Loadable)> {
-        let Mapped { module, loadable, stubs } = Mapped::new(compiled, target)?;
+/// Makes a transient unit's code executable. If the instance has no other machine code, this
+/// must last as long as it does.
+pub(crate) fn map(
+    instance: &mut Instance,
+    compiled: Compiled,
+    target: &Target,
+) -> Outcome<(Module, Loadable)> {
+    let Mapped { module, loadable, stubs } = Mapped::new(compiled, target)?;
+    if instance.runner.is_none() {
         // SAFETY: the code is what the stubs describe, and the caller keeps it.
-        self.machine
-            .get_or_insert_with(|| unsafe { Machine::new(instance, loadable.start, stubs) });
-        Ok((module, loadable))
+        unsafe { Machine::serve(instance, loadable.start, stubs) };
     }
-
-    /// The way into the code, once a unit has been loaded.
-    pub(crate) fn machine(&self) -> Option<Machine> {
-        self.machine
-    }
+    Ok((module, loadable))
 }
 
 impl Mapped {

@@ -58,6 +58,10 @@ pub(super) enum Stub {
     Trampoline,
     /// The code of the frame on top of each of the interpreter's. So does it.
     Landing,
+    /// The code of a host procedure. So does it.
+    Host,
+    /// The code of a closure that returns its argument, by which the runtime gives a result.
+    Identity,
 }
 
 /// Cranelift knows a function by two numbers. These are the first.

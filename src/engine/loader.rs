@@ -8,7 +8,7 @@ use pronk_runtime::{Instance, Stop, Value};
 use super::pipeline::Pipeline;
 use super::timings::Timings;
 use super::transient::{Transients, Workshop, not_loaded};
-use crate::codegen::jit::Jit;
+use crate::codegen::jit;
 use crate::codegen::{Compiled, Target};
 use crate::cps::Program;
 use crate::cps::link::FrontEnd;
@@ -38,7 +38,6 @@ pub(crate) struct Loader {
 
 struct State {
     pipeline: Pipeline,
-    jit: Jit,
     transients: Transients,
     /// This machine, once a unit has been compiled for it.
     target: Option<Target>,
@@ -51,7 +50,6 @@ impl Loader {
         pipeline.timings = timings;
         let state = Rc::new(RefCell::new(State {
             pipeline,
-            jit: Jit::default(),
             transients: Transients::default(),
             target: None,
         }));
@@ -107,7 +105,7 @@ impl Loader {
         compiled: Compiled,
     ) -> Result<Value, Diagnostic> {
         let target = self.target()?;
-        self.state.borrow_mut().jit.load(instance, compiled, &target).map_err(not_loaded)
+        jit::load(instance, compiled, &target).map_err(not_loaded)
     }
 
     /// This machine.
@@ -141,12 +139,7 @@ impl Loader {
         closure: Value,
         arguments: &[Value],
     ) -> Result<Value, Stop> {
-        let machine = self.state.borrow().jit.machine();
-        match machine {
-            // SAFETY: a loader serves one instance, all of whose closures then lead to machine code.
-            Some(machine) => unsafe { machine.call(instance, closure, arguments) },
-            None => self.interpreter.call(instance, closure, arguments),
-        }
+        instance.run(closure, arguments)
     }
 
     /// How long the compilations so far have taken.
@@ -176,9 +169,9 @@ impl Loader {
     }
 
     fn with_workshop<T>(&self, work: impl FnOnce(&mut Workshop) -> T) -> T {
-        let State { pipeline, jit, transients, target } = &mut *self.state.borrow_mut();
+        let State { pipeline, transients, target } = &mut *self.state.borrow_mut();
         let interpreted = &self.interpreter.units;
-        work(&mut Workshop { transients, pipeline, jit, interpreted, target: target.as_ref() })
+        work(&mut Workshop { transients, pipeline, interpreted, target: target.as_ref() })
     }
 }
 

@@ -4,6 +4,7 @@
 //! descriptor before it. Here each piece of "code" is one word, which numbers a unit and a target.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use cranelift_entity::SecondaryMap;
 use pronk_runtime::value::WORD;
@@ -22,31 +23,36 @@ pub(super) enum Target {
     ReturnPoint(Label),
 }
 
-/// The code of the frames that the runtime itself makes, each after its descriptor.
+/// The code of the frames and closures that the runtime itself makes, each after its descriptor.
 pub(super) struct RuntimeCode {
     /// It does not change once it has been made.
     words: Vec<u64>,
     exit_frame: usize,
+    host_procedure: usize,
 }
 
-impl Default for RuntimeCode {
-    fn default() -> RuntimeCode {
-        let mut words = Descriptor::encode(Role::Frame, Descriptor::NO_SITE, &[]);
-        let exit_frame = words.len();
-        words.extend(Descriptor::encode(Role::Link, Descriptor::NO_SITE, &[true]));
-        RuntimeCode { words, exit_frame }
-    }
-}
+pub(super) static RUNTIME_CODE: LazyLock<RuntimeCode> = LazyLock::new(RuntimeCode::new);
 
 impl RuntimeCode {
+    fn new() -> RuntimeCode {
+        let mut words = Descriptor::encode(Role::Frame, Descriptor::NO_SITE, &[]);
+        let exit_frame = words.len();
+        words.extend(Descriptor::encode_host_procedure());
+        let host_procedure = words.len();
+        words.extend(Descriptor::encode(Role::Link, Descriptor::NO_SITE, &[true]));
+        RuntimeCode { words, exit_frame, host_procedure }
+    }
+
     pub(super) fn exit_frame(&self) -> Descriptor {
         descriptor(&self.words, self.exit_frame)
     }
 
-    pub(super) fn install(&self, instance: &mut Instance) {
+    pub(super) fn install(&'static self, instance: &mut Instance) {
         instance.heap.set_link_code(descriptor(&self.words, self.words.len()));
         // SAFETY: the frame has no slots, and a return to it ends the interpreter's loop.
         unsafe { instance.set_exit_frame(self.exit_frame()) };
+        // SAFETY: it has that site, and is never freed.
+        unsafe { instance.set_host_code(descriptor(&self.words, self.host_procedure)) };
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use pronk_runtime::{
-    Arity, Descriptor, Failed, Failure, Fault, Instance, Outcome, Types, Value, call_word,
+    Arity, Descriptor, Failed, Failure, Fault, Instance, Outcome, Step, Types, Value, call_word,
 };
 
 use super::refusal::broken_assumption;
@@ -26,6 +26,16 @@ impl Transfer {
     pub(super) fn call(callee: Value, arguments: &[Value], site: u32) -> Transfer {
         let arguments = arguments.iter().copied().map(Value::bits).collect();
         Transfer::Call { callee, arguments, site }
+    }
+
+    pub(super) fn for_step(step: Step) -> Result<Transfer, Failed> {
+        match step {
+            Step::Call(callee, arguments) => {
+                Ok(Transfer::call(callee, arguments, Descriptor::NO_SITE))
+            }
+            Step::Return(result) => Ok(Transfer::Return(result.bits())),
+            Step::Fail(failed) => Err(failed),
+        }
     }
 }
 

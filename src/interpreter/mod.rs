@@ -37,10 +37,10 @@ mod words;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use pronk_runtime::{Descriptor, Failed, Failure, Instance, Module, Outcome, Stop, Types, Value};
+use pronk_runtime::{Failed, Failure, Instance, Module, Outcome, Step, Stop, Types, Value};
 
 pub(crate) use self::at_once::{Surroundings, evaluate_at_once};
-use self::code::RuntimeCode;
+use self::code::RUNTIME_CODE;
 use self::execute::Transfer;
 pub(crate) use self::guest::{Bridge, Hot, Spot};
 pub(crate) use self::heat::Heat;
@@ -54,7 +54,6 @@ use crate::cps::link::{Linked, Loadable};
 #[derive(Clone, Default)]
 pub(crate) struct Interpreter {
     pub(crate) units: Rc<Units>,
-    runtime_code: Rc<RuntimeCode>,
 }
 
 /// The code of a module. Each instance runs it in an interpreter of its own.
@@ -71,7 +70,6 @@ unsafe impl pronk_runtime::Code for Interpreted {
     unsafe fn serve(&self, instance: &mut Instance) {
         let interpreter = Interpreter::default();
         interpreter.units.add_first(self.text.clone());
-        interpreter.runtime_code.install(instance);
         interpreter.serve(instance);
     }
 }
@@ -94,38 +92,34 @@ impl Interpreter {
 
     /// Makes this what calls all the closures of an instance.
     pub(crate) fn serve(&self, instance: &mut Instance) {
+        if instance.runner.is_none() {
+            RUNTIME_CODE.install(instance);
+        }
         let interpreter = self.clone();
-        instance.runner = Some(Rc::new(move |instance, closure, arguments| {
-            interpreter.call(instance, closure, arguments)
-        }));
+        instance.runner = Some(Rc::new(move |instance, step| interpreter.run(instance, step)));
     }
 
-    /// Calls a closure in a new run: see `Instance::begin_run`.
-    pub(crate) fn call(
-        &self,
-        instance: &mut Instance,
-        closure: Value,
-        arguments: &[Value],
-    ) -> Result<Value, Stop> {
-        self.runtime_code.install(instance);
-        instance.begin_run();
-        let mut transfer = Transfer::call(closure, arguments, Descriptor::NO_SITE);
+    /// Takes a step, and goes on to the end of the run.
+    fn run(&self, instance: &mut Instance, first: Step) -> Result<Value, Stop> {
+        let mut next = Transfer::for_step(first);
         loop {
-            let next = match transfer {
-                Transfer::Call { callee, arguments, site } => {
-                    self.run_closure(instance, callee, arguments, site)
+            next = match next {
+                Ok(Transfer::Call { callee, arguments, site }) => {
+                    if callee.as_host_procedure().is_some() {
+                        let arguments: Vec<Value> = arguments.into_iter().map(value).collect();
+                        Transfer::for_step(instance.call_host(callee, &arguments, site)?)
+                    } else {
+                        self.run_closure(instance, callee, arguments, site)
+                    }
                 }
-                Transfer::Return(result) => match self.run_frame(instance, result) {
+                Ok(Transfer::Return(result)) => match self.run_frame(instance, result) {
                     Some(next) => next,
                     None => return instance.end_run(value(result)),
                 },
-                Transfer::HotLoop(_) => unreachable!("only a guest's loops grow hot"),
-            };
-            transfer = match next {
-                Ok(transfer) => transfer,
+                Ok(Transfer::HotLoop(_)) => unreachable!("only a guest's loops grow hot"),
                 Err(Failed { failure, site }) => {
                     let call = instance.recover(failure, site)?;
-                    Transfer::call(call[0], &call[1..], site)
+                    Ok(Transfer::call(call[0], &call[1..], site))
                 }
             };
         }
@@ -149,7 +143,7 @@ impl Interpreter {
 
     /// Runs from the youngest frame up to the next transfer, unless that frame is an exit frame.
     fn run_frame(&self, instance: &mut Instance, result: u64) -> Option<Result<Transfer, Failed>> {
-        let exit_frame = self.runtime_code.exit_frame();
+        let exit_frame = RUNTIME_CODE.exit_frame();
         let (code, slots) = instance.heap.pop_frame().filter(|&(code, _)| code != exit_frame)?;
         let (unit, label) = self.units.return_to(code, slots, result);
         Some(unit.run(instance, label))

@@ -7,6 +7,9 @@ mod objects;
 #[cfg(feature = "serde")]
 mod with_serde;
 
+mod asynchronous;
+mod functions;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pronk::ir::{self, Representation};

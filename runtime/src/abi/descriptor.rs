@@ -17,7 +17,7 @@
 //! code - 16 | where its data is | its arity |   in bytes, or zero for none; as a fixnum
 //! ```
 
-use crate::abi::value::{Value, WORD, tag};
+use crate::abi::value::{Symbol, Value, WORD, tag};
 
 /// What a program can ask of a closure.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +64,12 @@ impl Descriptor {
     /// The site of a closure that stands for other code, whose address is in its first slot.
     pub const DELEGATING: u32 = u32::MAX - 1;
 
+    /// The site of a host procedure, whose slots are the host's function and its name.
+    pub const HOST: u32 = u32::MAX - 2;
+
+    /// From here up, the site of a frame is no place, but the name of a host's function.
+    const FIRST_HOST_SITE: u32 = 1 << 31;
+
     /// Where a closure's descriptor has its arity, from the code. Both targets are little-endian.
     pub const ARITY_OFFSET: i32 = -2 * WORD as i32;
     /// Where it has the position of the closure's data.
@@ -86,6 +92,21 @@ impl Descriptor {
         }
         words.push(summary(role, site, traced.len()));
         words
+    }
+
+    /// The words to put before the code of a host procedure, which checks its own arity.
+    pub fn encode_host_procedure() -> Vec<u64> {
+        Descriptor::encode_closure(Procedure { arity: -1, data_slot: None }, Self::HOST, &[true; 2])
+    }
+
+    /// The site of the frame that stands for a host's function while it calls back.
+    pub(crate) fn site_of_host(Symbol(name): Symbol) -> u32 {
+        Self::FIRST_HOST_SITE + name
+    }
+
+    /// The name of that function, if a site is one of those.
+    pub(crate) fn host_at(site: u32) -> Option<Symbol> {
+        site.checked_sub(Self::FIRST_HOST_SITE).filter(|_| site < Self::HOST).map(Symbol)
     }
 
     /// `encode` at compile time, for a frame with no site and a few slots that all hold values.

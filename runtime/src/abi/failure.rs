@@ -32,6 +32,8 @@ pub enum Failure {
     Interrupted,
     /// Nothing is wrong: the program has left for the runtime, which has work to do for it.
     Suspended,
+    /// Nothing is wrong: the run is to be set aside, which must be possible.
+    SetAside,
 }
 
 /// An error that the program may catch. It reads `operation: message irritants…`, where the
@@ -138,7 +140,7 @@ pub struct Uncaught {
 /// A line of a backtrace: consecutive calls from one site.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Line {
-    /// The number of the site, which has a span.
+    /// The number of the site, which has a span unless it stands for a function of the host.
     pub site: u32,
     /// How many calls there are.
     pub calls: u64,
@@ -168,6 +170,8 @@ pub enum Stop {
     Error(Box<Report>),
     /// The host asked the program to stop, with a report of where it was.
     Interrupted(Box<Report>),
+    /// It has been set aside, for the host to resume. No other run stops in this way.
+    SetAside,
 }
 
 impl Stop {
@@ -179,7 +183,7 @@ impl Stop {
     /// What a process that stops in this way prints.
     pub(crate) fn report(&self) -> &str {
         match self {
-            Stop::Exit(_) => "",
+            Stop::Exit(_) | Stop::SetAside => "",
             Stop::Error(report) | Stop::Interrupted(report) => &report.text,
         }
     }
@@ -188,7 +192,7 @@ impl Stop {
     pub(crate) fn status(&self) -> i32 {
         match self {
             Stop::Exit(status) => *status,
-            Stop::Error(_) => ERROR_STATUS,
+            Stop::Error(_) | Stop::SetAside => ERROR_STATUS,
             Stop::Interrupted(_) => INTERRUPTED_STATUS,
         }
     }

@@ -211,6 +211,13 @@ impl Value {
         Some(unsafe { std::slice::from_raw_parts(self.address().add(1).cast(), length) })
     }
 
+    /// The function and the name, if this is a host procedure.
+    #[inline]
+    pub fn as_host_procedure<'heap>(self) -> Option<&'heap [Slot; 2]> {
+        self.descriptor().filter(|code| code.site() == Some(Descriptor::HOST))?;
+        self.as_closure()?.try_into().ok()
+    }
+
     /// All the words of an object, or of the youngest of some captured frames. Any other value has none.
     pub(crate) fn all_words<'heap>(self) -> &'heap [u64] {
         let size_in_words = match (self.header(), self.descriptor()) {

@@ -11,16 +11,16 @@ use std::cell::Cell;
 use std::ffi::CString;
 
 use super::convention::{self, Positions, Words};
+use super::symbols;
 use super::types::{CType, PARAMETER_LIMIT, Signature, address};
-use super::{stack, symbols};
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::object::Slot;
-use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::printer::describe;
-use crate::vm::c_calls::Diversion;
+use crate::vm::diversion::Diversion;
 use crate::vm::instance::{Gate, Instance, ReentrantCall};
-use crate::vm::operands::vector;
+use crate::vm::operands::{require_procedure, vector};
+use crate::vm::stack;
 
 /// Describes a C function for the natives that call it: see `Function`.
 pub(super) fn function(
@@ -220,43 +220,37 @@ fn make_reentrant(
     let arguments = vector(request.arguments)?;
     let mut call = Prepared::default();
     call.fill(instance, request.function, arguments, true)?;
-    if instance.is_inside_c_call() && !stack::has_room_to_nest() {
+    if instance.is_nested() && !stack::has_room_to_nest() {
         return Err(Failure::error("calls through C are nested too deeply", &[]).into());
     }
 
-    instance.begin_c_call(request.receiver, arguments)?;
+    instance.begin_waiting(request.receiver, arguments.iter().map(Slot::get))?;
     let gate = instance.c_calls.gate.clone();
     let returned = call.make(&gate, Gate::Open(instance));
     instance.c_calls.errno = returned.errno;
-    let roots = instance.end_c_call()?;
+    let roots = instance.end_waiting();
+    if let Some(diversion) = instance.waiting.diversion.take() {
+        return Err(diversion);
+    }
 
-    let result = call.finish(instance, roots.arguments, returned.result_bits)?;
+    let result = call.finish(instance, roots.kept, returned.result_bits)?;
     Ok(vec![roots.receiver, result])
 }
 
 /// Abandons the running callback. When C has returned, the thunk is called in place of the receiver.
 pub(super) fn leave(instance: &mut Instance, [thunk]: [Value; 1]) -> Outcome {
     require_procedure(thunk)?;
-    if !instance.is_inside_c_call() {
+    if !instance.is_nested() {
         return Err(Failure::error("there is no C call to leave", &[]));
     }
-    instance.c_calls.diversion = Some(Diversion::Call(thunk));
-    // This ends the callback's run, and goes no further, since the first diversion stands.
-    Err(Failure::Exit(0))
+    Err(instance.leave_callback(thunk))
 }
 
 /// Whether the running code was called by C that the program called.
 pub(super) fn is_nested(instance: &mut Instance, []: [Value; 0]) -> Outcome {
-    Ok(Value::boolean(instance.is_inside_c_call()))
+    Ok(Value::boolean(instance.is_nested()))
 }
 
 pub(super) fn errno(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     Ok(Value::fixnum(instance.c_calls.errno.into()))
-}
-
-pub(super) fn require_procedure(value: Value) -> Outcome<()> {
-    match value.as_closure() {
-        Some(_) => Ok(()),
-        None => Err(Failure::expected(Types::PROCEDURE, value)),
-    }
 }

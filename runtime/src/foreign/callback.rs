@@ -6,7 +6,6 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::call::require_procedure;
 use super::convention::{Positions, entry};
 use super::host;
 use super::trampolines::{Record, Trampolines};
@@ -15,8 +14,9 @@ use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::heap::Handle;
 use crate::io::rescue;
-use crate::vm::c_calls::Diversion;
+use crate::vm::diversion::Diversion;
 use crate::vm::instance::{Gate, Instance};
+use crate::vm::operands::require_procedure;
 
 /// A procedure that C can call.
 pub(super) struct Callback {
@@ -116,7 +116,7 @@ pub(super) fn admit(
     };
     // SAFETY: whoever opened the gate is waiting for C, and does not use the instance meanwhile.
     let instance = unsafe { &mut *pointer };
-    let outcome = if instance.is_inside_c_call() {
+    let outcome = if instance.is_nested() {
         Ok(work_inside_c_call(instance, work))
     } else {
         // SAFETY: the instance outlives this block.
@@ -133,11 +133,11 @@ fn work_inside_c_call(
     instance: &mut Instance,
     work: impl FnOnce(&mut Instance) -> Result<u64, Diversion>,
 ) -> u64 {
-    if instance.c_calls.diversion.is_some() {
+    if instance.waiting.diversion.is_some() {
         return 0;
     }
     work(instance).unwrap_or_else(|diversion| {
-        instance.c_calls.diversion.get_or_insert(diversion);
+        instance.waiting.diversion.get_or_insert(diversion);
         0
     })
 }

@@ -15,7 +15,7 @@ use super::host;
 use super::linked::LinkedUnit;
 use crate::abi::failure::{Failure, Stop};
 use crate::io::rescue;
-use crate::vm::c_calls::Diversion;
+use crate::vm::diversion::Diversion;
 use crate::vm::instance::{Gate, Instance};
 use crate::vm::module::Loaded;
 
@@ -54,7 +54,7 @@ impl Resident {
     fn idle_instance(&self) -> Option<*mut Instance> {
         let Gate::Open(instance) = self.gate.get() else { return None };
         // SAFETY: nothing else uses an instance while its gate is open.
-        let is_busy = unsafe { (*instance).is_inside_c_call() };
+        let is_busy = unsafe { (*instance).is_nested() };
         (!is_busy).then_some(instance)
     }
 }

@@ -6,7 +6,7 @@ use std::ffi::{CString, c_char, c_int, c_void};
 use crate::abi::failure::{ERROR_STATUS, Stop};
 use crate::io::rescue;
 use crate::io::streams::complain;
-use crate::vm::c_calls::Diversion;
+use crate::vm::diversion::Diversion;
 use crate::vm::instance::Instance;
 
 /// `pronk_stop_handler` in `pronk.h`.

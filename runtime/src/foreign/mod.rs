@@ -1,11 +1,11 @@
-//! Calls between a program and C. `vm::c_calls` has the state that an instance keeps of them.
+//! Calls between a program and C. `vm::reentry` has what they share with calls of a Rust host.
 //!
 //! | Module | What it has |
 //! |---|---|
 //! | `types` | C's types, and how values become them |
 //! | `convention` | Where C puts arguments, and the few instructions that Rust cannot say |
 //! | `symbols`, `memory` | Finding C's functions and variables, and reading and writing its memory |
-//! | `call`, `stack` | Calls of C functions, and how deep they may nest |
+//! | `call` | Calls of C functions |
 //! | `callback`, `trampolines` | Calls from C, and the addresses that it calls |
 //! | `host` | How C learns that a program has stopped |
 //! | `linked`, `export` | The program in an object file, and the instance behind its exports |
@@ -19,7 +19,6 @@ mod export;
 mod host;
 mod linked;
 mod memory;
-mod stack;
 mod symbols;
 mod trampolines;
 mod types;

@@ -218,6 +218,11 @@ impl Output {
         self.buffer.bytes().len() - self.sent.load(Relaxed)
     }
 
+    #[inline]
+    pub(super) fn is_flushed(&self) -> bool {
+        self.buffer.bytes().is_empty() || self.is_memory()
+    }
+
     fn has_unsent(&self) -> bool {
         self.sent.load(Relaxed) < self.buffer.bytes().len()
     }

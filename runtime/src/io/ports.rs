@@ -50,6 +50,8 @@ impl<Entry: Default> Table<Entry> {
 pub(crate) struct Ports {
     inputs: Table<Input>,
     outputs: Table<Output>,
+    /// The outputs from this index on have only ever been in memory.
+    first_memory_output: usize,
     /// Why the last output of a port that was garbage could not be written.
     unreported: Option<Failure>,
     /// The count of major collections when a file could not be opened for want of a descriptor.
@@ -76,6 +78,7 @@ impl Ports {
                 Output::standard_output(Content::Either),
                 Output::standard_error(Content::Either),
             ]),
+            first_memory_output: STANDARD_ERROR + 1,
             unreported: None,
             exhausted_at: None,
             flusher: Output::flush,
@@ -126,9 +129,15 @@ impl Ports {
 
     /// Adds a port, and gives its object.
     pub(crate) fn add_output(&mut self, output: Output, heap: &mut Heap) -> Outcome {
+        let index = self.place_output(output);
+        self.watched_object(PortId::Output(index), heap)
+    }
+
+    fn place_output(&mut self, output: Output) -> usize {
         let index = self.outputs.occupy();
         undisturbed(|| *self.outputs.entries[index] = output);
-        self.watched_object(PortId::Output(index), heap)
+        self.first_memory_output = self.first_memory_output.max(index + 1);
+        index
     }
 
     /// Adds a port for both input and output, and gives its object.
@@ -138,8 +147,7 @@ impl Ports {
         output: Output,
         heap: &mut Heap,
     ) -> Outcome {
-        let index = self.outputs.occupy();
-        undisturbed(|| *self.outputs.entries[index] = output);
+        let index = self.place_output(output);
         input.status.partner = Some(index as u32);
         let object = self.add_input(input, heap)?;
         heap.watch(object, PortId::Output(index).number());
@@ -410,6 +418,13 @@ impl Ports {
                 input.close();
             }
         }
+    }
+
+    /// Whether `flush_all` has nothing to do. A host asks after each of its calls.
+    #[inline]
+    pub(crate) fn are_flushed(&self) -> bool {
+        let outputs = &self.outputs.entries[..self.first_memory_output];
+        self.unreported.is_none() && outputs.iter().all(|output| output.is_flushed())
     }
 
     /// Flushes every port, and gives the first failure. A peer that has gone is not the program's.

@@ -1,4 +1,4 @@
-//! Ending and pausing the program, asking the host, and what the collector has done.
+//! Ending and pausing the program, and what the collector has done.
 
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
@@ -20,9 +20,6 @@ natives! {
     "require-finite"(list: ANY) => require_finite: UNSPECIFIED, Writes, for_scheme;
     /// A bundle of the elements, of which there must not be exactly one.
     "list->values"(list: LIST) => list_to_values: VALUES, Allocates, for_scheme;
-    /// Calls [a function of the host](embedding.md). The request is a vector of its name, as a
-    /// symbol, and its arguments.
-    "ask-host"(request: ANY) => ask_host: ANY, Writes, core;
     /// A hash of the word itself, which changes when an object moves.
     "address-hash"(value: ANY) => address_hash: FIXNUM, Reads, for_scheme;
     /// Whether the value is an object that the next minor collection may move.
@@ -60,13 +57,6 @@ fn list_to_values(instance: &mut Instance, [elements]: [Value; 1]) -> Outcome {
 fn pause(_: &mut Instance, [seconds]: [Value; 1]) -> Outcome {
     std::thread::sleep(patience(seconds)?);
     Ok(Value::UNSPECIFIED)
-}
-
-fn ask_host(instance: &mut Instance, [request]: [Value; 1]) -> Outcome {
-    match instance.host.clone() {
-        Some(host) => host(instance, request),
-        None => Err(Failure::error("this program was built without the compiler", &[])),
-    }
 }
 
 /// A hash of the word itself, which for an object changes when the object moves.

@@ -13,6 +13,7 @@ mod file_system;
 mod flonums;
 mod graphemes;
 mod hashing;
+mod host;
 mod input;
 mod mathematics;
 mod numbers;
@@ -45,6 +46,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         equality::NATIVES,
         errors::NATIVES,
         hashing::NATIVES,
+        host::NATIVES,
         input::NATIVES,
         mathematics::NATIVES,
         numbers::NATIVES,

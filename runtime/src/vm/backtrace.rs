@@ -13,6 +13,7 @@ use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::Line;
 use crate::abi::value::Value;
 use crate::data::places::{Places, line_and_column};
+use crate::data::symbol::SymbolTable;
 use crate::vm::instance::Instance;
 
 /// How many entries of a long backtrace are shown at its start.
@@ -70,18 +71,20 @@ struct Entry<'lines> {
 /// The calls that led to an error, the innermost first.
 pub(super) struct Backtrace<'places> {
     places: &'places Places,
+    symbols: &'places SymbolTable,
     pub(super) lines: Vec<Line>,
     /// How many calls lie beyond the last line.
     deeper_calls: u64,
 }
 
 impl<'places> Backtrace<'places> {
-    /// Every site must have a span.
-    pub(super) fn new(places: &'places Places, sites: impl Iterator<Item = u32>) -> Self {
+    /// Every site must have a span, or stand for a function of the host.
+    pub(super) fn new(instance: &'places Instance, sites: impl Iterator<Item = u32>) -> Self {
+        let Instance { places, symbols, .. } = instance;
         let originals = original_sites(places);
-        let mut backtrace = Backtrace { places, lines: Vec::new(), deeper_calls: 0 };
+        let mut backtrace = Backtrace { places, symbols, lines: Vec::new(), deeper_calls: 0 };
         for site in sites {
-            backtrace.add_call(originals[site as usize]);
+            backtrace.add_call(originals.get(site as usize).copied().unwrap_or(site));
         }
         backtrace
     }
@@ -99,7 +102,8 @@ impl<'places> Backtrace<'places> {
 
     /// Appends an excerpt for the innermost site, and the list of calls if there are other sites.
     pub(super) fn draw(&self, out: &mut String) {
-        if let Some(innermost) = self.lines.first() {
+        let is_placed = |line: &&Line| Descriptor::host_at(line.site).is_none();
+        if let Some(innermost) = self.lines.iter().find(is_placed) {
             self.draw_excerpt(out, innermost.site);
         }
         if self.lines.len() > 1 {
@@ -153,12 +157,20 @@ impl<'places> Backtrace<'places> {
         }
     }
 
+    fn draw_site(&self, out: &mut String, site: u32) {
+        if let Some(name) = Descriptor::host_at(site) {
+            _ = write!(out, "  in the host's function {}", self.symbols.name(name));
+            return;
+        }
+        _ = write!(out, "  {}", self.position(site));
+        if let Some(procedure) = &self.places.sites[site as usize].procedure {
+            _ = write!(out, " in {procedure}");
+        }
+    }
+
     fn draw_entry(&self, out: &mut String, entry: &Entry<'_>) {
         for line in entry.lines {
-            _ = write!(out, "  {}", self.position(line.site));
-            if let Some(procedure) = &self.places.sites[line.site as usize].procedure {
-                _ = write!(out, " in {procedure}");
-            }
+            self.draw_site(out, line.site);
             if line.calls > 1 {
                 _ = write!(out, " ({} times)", line.calls);
             }

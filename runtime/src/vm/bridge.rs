@@ -20,6 +20,7 @@ use crate::vm::instance::Instance;
 impl Instance {
     /// The call with which a trampoline has left: its closure and its site. The arguments are
     /// given to `add`.
+    #[inline]
     pub fn take_call(&mut self, mut add: impl FnMut(Value)) -> (Value, u32) {
         let registers = self.heap.registers_mut();
         let call_word = registers.arguments[FIRST_ARGUMENT - 1];

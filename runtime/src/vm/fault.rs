@@ -79,8 +79,18 @@ impl Arity {
         Arity { least, most: (bits >> Arity::LEAST_BITS).checked_sub(1) }
     }
 
-    fn accepts(self, count: usize) -> bool {
+    /// Whether a call can have this many.
+    #[inline]
+    pub fn accepts(self, count: usize) -> bool {
         self.least <= count && self.most.is_none_or(|most| count <= most)
+    }
+
+    /// The failure of a procedure with this arity that has been given some other number.
+    #[cold]
+    pub fn unmet(self, procedure: Value, name: &str, given: usize) -> Failure {
+        let category = Category::Arity { procedure, given, least: self.least, most: self.most };
+        let message = format_args!("{name} takes {self}, but was given {given}");
+        Failure::categorized(category, message, &[])
     }
 }
 
@@ -241,9 +251,7 @@ fn explain_arity(instance: &mut Instance, callee: Value, call_word: u64, arity: 
     }
     let given = argument_count_of_call(call_word) + more_arguments.list_elements().count();
     let name = instance.places.procedure_name(callee).unwrap_or("the procedure");
-    let category =
-        Category::Arity { procedure: callee, given, least: arity.least, most: arity.most };
-    Failure::categorized(category, format_args!("{name} takes {arity}, but was given {given}"), &[])
+    arity.unmet(callee, name, given)
 }
 
 fn explain_access(stride: u8, width: u8, bytevector: Value, position: Value) -> Failure {

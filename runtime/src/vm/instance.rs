@@ -6,6 +6,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
+use rustc_hash::FxHashMap;
+
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Error, Failure, Outcome, Stop};
 use crate::abi::value::Value;
@@ -18,15 +20,36 @@ use crate::data::shape::Shape;
 use crate::data::symbol::SymbolTable;
 use crate::heap::{Handle, Heap, HeapOptions};
 use crate::io::Ports;
-use crate::vm::c_calls::{Diversion, Import};
+use crate::vm::diversion::{Diversion, WaitingCalls};
 use crate::vm::resources::Resources;
 use crate::vm::roots::Roots;
 
-/// Answers the `ask-host` primitive. It may load units, and must not run them.
+/// Answers what `ask-host` asks of the compiler. It may load units, and must not run them.
 pub type Host = Rc<dyn Fn(&mut Instance, Value) -> Outcome>;
 
-/// Calls a closure with arguments, as the instance's code is called: as machine code or interpreted.
-pub type Runner = Rc<dyn Fn(&mut Instance, Value, &[Value]) -> Result<Value, Stop>>;
+/// Takes a step, and goes on to the end of the run: as machine code or interpreted.
+pub type Runner = Rc<dyn Fn(&mut Instance, Step<'_>) -> Result<Value, Stop>>;
+
+/// What the runtime can do next with the current continuation.
+pub enum Step<'arguments> {
+    /// Call a closure with arguments.
+    Call(Value, &'arguments [Value]),
+    /// Return a value to it.
+    Return(Value),
+    /// Fail on top of it.
+    Fail(Failed),
+}
+
+/// What has become of the latest run that the host began.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum RunState {
+    /// It has returned, or there has been none.
+    Finished,
+    /// It is running, or it has stopped for good.
+    Unfinished,
+    /// It can be resumed: its frames are still the current continuation.
+    SetAside,
+}
 
 /// A failure, and where it arose.
 pub struct Failed {
@@ -96,6 +119,11 @@ pub struct Instance {
     pub guest: Option<Guest>,
     /// Its calls of C, and C's of it.
     pub(crate) c_calls: CCalls,
+    /// Its calls of a Rust host, and the host's of it.
+    pub host_calls: HostCalls,
+    /// The calls of either that are waiting for a callback.
+    pub(crate) waiting: WaitingCalls,
+    pub(super) run_state: RunState,
     /// How to load and print its larger numbers, if it can have any.
     pub(crate) tower: Option<&'static Tower>,
     /// When it was made.
@@ -134,7 +162,7 @@ pub struct Instance {
     pub(super) module: Option<Box<dyn Any>>,
 }
 
-/// An instance's calls of C, and C's calls of it: see `c_calls`.
+/// An instance's calls of C, and C's calls of it: see `reentry`.
 #[derive(Default)]
 pub(crate) struct CCalls {
     pub(crate) imports: Vec<Import>,
@@ -142,15 +170,17 @@ pub(crate) struct CCalls {
     pub(crate) gate: Rc<Cell<Gate>>,
     /// The re-entrant call that the program has been suspended for.
     pub(super) pending: Option<ReentrantCall>,
-    /// Holds a list with a vector of `Roots` for each call in progress, the innermost first.
-    pub(super) in_progress: Option<Handle>,
-    /// What the innermost call is to end with. While there is a diversion, no callback runs, so
-    /// nothing is collected and its values stay valid.
-    pub(crate) diversion: Option<Diversion>,
     /// The table of callbacks, whose type only `foreign` knows.
     pub(crate) callbacks: Option<Box<dyn Any>>,
     /// What the last call left in `errno`.
     pub(crate) errno: i32,
+}
+
+/// A symbol of C's that the system's linker found.
+#[derive(Clone)]
+pub(crate) struct Import {
+    pub(crate) name: String,
+    pub(crate) address: usize,
 }
 
 /// Whether C may call in.
@@ -176,6 +206,49 @@ pub(crate) struct ReentrantCall {
     pub(crate) receiver: Value,
     /// Calls C, and gives the call that the program goes on with.
     pub(crate) make: fn(&mut Instance, ReentrantCall) -> Result<Vec<Value>, Diversion>,
+}
+
+/// What an instance keeps for its Rust host: see `host_calls`.
+#[derive(Default)]
+pub struct HostCalls {
+    /// Makes each call of a function of the host, if there is a host.
+    pub answer: Option<Answer>,
+    /// Whether the host is ready for the current run to be set aside, so that it can wait.
+    pub is_async: bool,
+    /// The call that the run has been set aside to wait for, whose type only the host knows.
+    pub awaited: Option<Box<dyn Any>>,
+    /// A panic must not unwind through generated code, so it waits here until the run has stopped.
+    pub panic: Option<Box<dyn Any + Send>>,
+    /// The code of a host procedure. An object file has none.
+    pub(super) code: Option<Descriptor>,
+    /// Each symbol that the program or the host has named a function by.
+    pub(super) names: FxHashMap<Value, HostName>,
+    /// What `on-host-call` was given.
+    pub(super) entry: Option<Handle>,
+}
+
+/// What goes with the name of a host's function.
+pub(super) struct HostName {
+    /// Holds the procedure that calls the latest function of the name.
+    pub(super) procedure: Handle,
+    /// The descriptor of its host frames.
+    pub(super) frame: Box<[u64]>,
+}
+
+type Answer = fn(&mut Instance, HostCall, &[Value]) -> Outcome;
+
+/// A call of a function of the host, as it is until the next collection.
+#[derive(Clone, Copy)]
+pub struct HostCall {
+    /// The host procedure that was called. `ask-host` calls none, and has values in machine
+    /// registers: then nothing may be collected, called back or set aside.
+    pub procedure: Option<Value>,
+    /// What the host gave to `define_host_procedure`, or `#f` if it has given nothing.
+    pub function: Value,
+    /// A symbol, which lives as long as the instance if there is a function.
+    pub name: Value,
+    /// Where the call is.
+    pub site: u32,
 }
 
 impl Naming for Instance {
@@ -218,6 +291,9 @@ impl Instance {
             runner: None,
             guest: None,
             c_calls: CCalls::default(),
+            host_calls: HostCalls::default(),
+            waiting: WaitingCalls::default(),
+            run_state: RunState::Finished,
             tower,
             started: Instant::now(),
             workspace: Workspace::default(),
@@ -254,8 +330,9 @@ impl Instance {
 
     /// Writes out what every port has buffered. It must be called on every way out of a program,
     /// and fails if any output has been lost that the program was not told of.
+    #[inline]
     pub fn flush_ports(&mut self) -> Outcome<()> {
-        self.ports.flush_all()
+        if self.ports.are_flushed() { Ok(()) } else { self.ports.flush_all() }
     }
 
     /// The symbol with a name that the running program has come up with.

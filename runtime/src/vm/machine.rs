@@ -1,7 +1,7 @@
 //! Running machine code, and the few services that it asks for besides natives.
 //!
 //! Code is entered once and then only jumps, until it leaves with a `Fault`. If the program has a
-//! handler for that, the loop in `Machine::call` enters the handler, so the machine stack does not
+//! handler for that, the loop in `Machine::run` enters the handler, so the machine stack does not
 //! grow with errors either.
 //!
 //! `Registers::arguments` holds a call as the closure, its `call_word`, then the arguments. It
@@ -19,7 +19,7 @@ use crate::abi::types::Types;
 use crate::abi::value::{Value, tag};
 use crate::heap::Heap;
 use crate::vm::fault::{FIRST_ARGUMENT, Fault, call_word, site_of_call};
-use crate::vm::instance::{Failed, Instance};
+use crate::vm::instance::{Failed, Instance, Step};
 use crate::vm::module::Code;
 use crate::vm::native::natives;
 
@@ -32,14 +32,26 @@ pub struct Stubs {
     pub link: u32,
     /// The code word of an exit frame, such as the one at the bottom of a run. It has no slots.
     pub finish: u32,
+    /// Code for an object file has no Rust host, and does without these.
+    pub host: Option<HostStubs>,
+}
+
+/// The offsets of the code that a host needs.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct HostStubs {
+    /// The code word of a host procedure.
+    pub procedure: u32,
+    /// The code of a closure that returns its argument.
+    pub identity: u32,
 }
 
 type EnterStub = unsafe extern "C" fn(*mut Registers);
 
 /// The way into the machine code of an instance.
-#[derive(Clone, Copy)]
 pub struct Machine {
     enter: EnterStub,
+    /// The whole of a closure that returns its argument: its code word, or zero if it has none.
+    identity: u64,
 }
 
 /// The machine code of a module.
@@ -71,7 +83,7 @@ unsafe impl<Owner> Code for MachineCode<Owner> {
 
     unsafe fn serve(&self, instance: &mut Instance) {
         // SAFETY: promised by the caller, and to `new`.
-        unsafe { Machine::new(instance, self.start, self.stubs) };
+        unsafe { Machine::serve(instance, self.start, self.stubs) };
     }
 }
 
@@ -89,74 +101,93 @@ impl Machine {
     /// # Safety
     /// The stubs must be at their offsets from `code` for as long as the instance lives, and it
     /// must hold only closures of machine code.
-    pub unsafe fn new(instance: &mut Instance, code: *const u8, stubs: Stubs) -> Machine {
+    pub unsafe fn serve(instance: &mut Instance, code: *const u8, stubs: Stubs) {
         // SAFETY: promised by the caller.
         unsafe {
             let address = |offset: u32| code.add(offset as usize);
-            instance.heap.set_link_code(Descriptor::of_code(address(stubs.link) as u64));
-            instance.set_exit_frame(Descriptor::of_code(address(stubs.finish) as u64));
+            let descriptor = |offset: u32| Descriptor::of_code(address(offset) as u64);
+            instance.heap.set_link_code(descriptor(stubs.link));
+            instance.set_exit_frame(descriptor(stubs.finish));
             let enter = std::mem::transmute::<*const u8, EnterStub>(address(stubs.enter));
-            let machine = Machine { enter };
-            instance.runner = Some(Rc::new(move |instance, closure, arguments| {
-                machine.call(instance, closure, arguments)
-            }));
-            machine
+            let mut machine = Machine { enter, identity: 0 };
+            if let Some(HostStubs { procedure, identity }) = stubs.host {
+                instance.set_host_code(descriptor(procedure));
+                machine.identity = address(identity) as u64;
+            }
+            instance.runner = Some(Rc::new(move |instance, step| machine.run(instance, step)));
         }
     }
 
-    /// Calls a closure in a new run: see `Instance::begin_run`.
+    /// Takes a step, and goes on to the end of the run.
     ///
     /// # Safety
-    /// The instance must be the one that this was made for, and hold only closures of machine code.
-    pub unsafe fn call(
-        self,
+    /// The instance must be the one that this serves.
+    unsafe fn run(&self, instance: &mut Instance, mut step: Step<'_>) -> Result<Value, Stop> {
+        let mut next_call = Vec::new();
+        loop {
+            // SAFETY: promised by the caller.
+            let mut departure = unsafe { self.take(instance, step) }?;
+            step = loop {
+                let Departure { fault, site, operands } = departure;
+                let is_for_guest = match fault {
+                    Fault::Finished => {
+                        instance.heap.pop_frame();
+                        return instance.end_run(operands[0]);
+                    }
+                    Fault::Called if is_host_called(instance) => break call_host(instance)?,
+                    _ => matches!(fault, Fault::Called | Fault::Returned),
+                };
+                let Some(guest) = instance.guest.clone().filter(|_| is_for_guest) else {
+                    break Step::Fail(Failed { failure: fault.explain(instance, operands), site });
+                };
+                let result = (fault == Fault::Returned).then_some(operands[0]);
+                match guest(instance, result, &mut next_call) {
+                    // SAFETY: promised by the caller.
+                    Ok(site) => unsafe {
+                        departure = self.enter(instance, next_call[0], &next_call[1..], site);
+                    },
+                    Err(failed) => break Step::Fail(failed),
+                }
+            };
+        }
+    }
+
+    /// Takes a step, and runs until the code leaves.
+    ///
+    /// # Safety
+    /// As for `run`.
+    #[inline(always)]
+    unsafe fn take(&self, instance: &mut Instance, step: Step<'_>) -> Result<Departure, Stop> {
+        let (handler_call, result);
+        let (closure, arguments) = match step {
+            Step::Call(closure, arguments) => (closure, arguments),
+            Step::Return(value) => {
+                assert!(self.identity != 0, "only code that has a host is returned to");
+                result = [value];
+                // The stub lets go of this closure before it collects.
+                (Value::pointer((&raw const self.identity).cast_mut(), tag::CLOSURE), &result[..])
+            }
+            Step::Fail(failed) => {
+                handler_call = call_after(instance, failed)?;
+                (handler_call[0], &handler_call[1..])
+            }
+        };
+        // SAFETY: promised by the caller.
+        Ok(unsafe { self.enter(instance, closure, arguments, Descriptor::NO_SITE) })
+    }
+
+    /// Makes a call, and runs until the code leaves.
+    ///
+    /// # Safety
+    /// As for `run`.
+    #[inline(always)]
+    unsafe fn enter(
+        &self,
         instance: &mut Instance,
         closure: Value,
         arguments: &[Value],
-    ) -> Result<Value, Stop> {
-        instance.begin_run();
-        let mut call = [&[closure], arguments].concat();
-        let mut call_site = Descriptor::NO_SITE;
-        loop {
-            // SAFETY: promised by the caller.
-            let Departure { fault, site, operands } =
-                unsafe { self.enter(instance, &call, call_site) };
-            call_site = Descriptor::NO_SITE;
-            let Failed { failure, site } = match (fault, instance.guest.clone()) {
-                (Fault::Finished, _) => {
-                    instance.heap.pop_frame();
-                    return instance.end_run(operands[0]);
-                }
-                (Fault::Called | Fault::Returned, Some(guest)) => {
-                    let result = (fault == Fault::Returned).then_some(operands[0]);
-                    match guest(instance, result, &mut call) {
-                        Ok(site) => {
-                            call_site = site;
-                            continue;
-                        }
-                        Err(failed) => failed,
-                    }
-                }
-                _ => Failed { failure: fault.explain(instance, operands), site },
-            };
-            // A call that failed may have left some arguments, which are not a root.
-            instance.heap.registers_mut().take_more_arguments();
-            call = instance.recover(failure, site)?;
-            // A handler that fails again at once might otherwise never reach a check.
-            if instance.heap.wants_collection()
-                && let Err(failure) = instance.collect(&mut call)
-            {
-                instance.recover(failure, site)?;
-            }
-        }
-    }
-
-    /// Makes a call, which is a closure and then its arguments, and runs until the code leaves.
-    ///
-    /// # Safety
-    /// As for `call`.
-    unsafe fn enter(self, instance: &mut Instance, call: &[Value], site: u32) -> Departure {
-        let (closure, arguments) = call.split_first().expect("a call has a closure");
+        site: u32,
+    ) -> Departure {
         let words = &mut instance.heap.registers_mut().arguments;
         words[0] = closure.bits();
         words[1] = call_word(arguments.len(), site);
@@ -181,6 +212,48 @@ impl Machine {
         let site = if fault == Fault::Arity { site_of_call(operands[1].bits()) } else { site };
         Departure { fault, site, operands }
     }
+}
+
+/// The call that follows a failure, as the closure and then its arguments.
+#[cold]
+fn call_after(instance: &mut Instance, failed: Failed) -> Result<Vec<Value>, Stop> {
+    let Failed { failure, site } = failed;
+    // A call that failed may have left some arguments, which are not a root.
+    instance.heap.registers_mut().take_more_arguments();
+    let mut call = instance.recover(failure, site)?;
+    // A handler that fails again at once might otherwise never reach a check.
+    if instance.heap.wants_collection()
+        && let Err(failure) = instance.collect(&mut call)
+    {
+        instance.recover(failure, site)?;
+    }
+    Ok(call)
+}
+
+/// Whether the code has left with a call of a host procedure, and not of the interpreter's.
+#[inline]
+fn is_host_called(instance: &Instance) -> bool {
+    instance.heap.registers().result.as_host_procedure().is_some()
+}
+
+/// Makes that call. A callback would overwrite the registers, so the arguments are copied.
+#[inline]
+fn call_host(instance: &mut Instance) -> Result<Step<'static>, Stop> {
+    const FEW: usize = 8;
+    let mut few = [Value::FALSE; FEW];
+    let mut many = Vec::new();
+    let mut count = 0;
+    let (procedure, site) = instance.take_call(|argument| {
+        match few.get_mut(count) {
+            Some(place) => *place = argument,
+            None => many.push(argument),
+        }
+        count += 1;
+    });
+    if count <= FEW {
+        return instance.call_host(procedure, &few[..count], site);
+    }
+    instance.call_host(procedure, &[&few[..], &many].concat(), site)
 }
 
 natives! {

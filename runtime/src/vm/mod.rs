@@ -2,9 +2,10 @@
 
 mod backtrace;
 mod bridge;
-pub mod c_calls;
+pub mod diversion;
 pub mod fault;
 mod handler;
+pub mod host_calls;
 mod identity;
 pub mod image;
 pub mod instance;
@@ -20,4 +21,5 @@ pub mod report;
 pub mod resources;
 pub mod roots;
 mod run;
+pub mod stack;
 pub mod transient;

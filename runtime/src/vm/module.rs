@@ -18,9 +18,8 @@ use crate::data::number::{TOWER, Tower};
 use crate::data::places::Places;
 use crate::data::shape::Shape;
 use crate::heap::{Heap, HeapOptions};
-use crate::vm::c_calls::Import;
 use crate::vm::image::Image;
-use crate::vm::instance::Instance;
+use crate::vm::instance::{Import, Instance};
 use crate::vm::native::Entry;
 use crate::vm::needs::Needs;
 

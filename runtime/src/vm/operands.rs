@@ -172,3 +172,10 @@ pub(crate) fn part<Element>(whole: &[Element], start: Value, end: Value) -> Outc
     };
     Ok(&whole[start..end])
 }
+
+pub(crate) fn require_procedure(operand: Value) -> Outcome<()> {
+    match operand.as_closure() {
+        Some(_) => Ok(()),
+        None => Err(Failure::expected(Types::PROCEDURE, operand)),
+    }
+}

@@ -6,11 +6,26 @@ use super::report::describe_size;
 use crate::abi::failure::{Category, Error, Failure, Report, Stop, Uncaught};
 use crate::abi::value::Value;
 use crate::heap::HEAP_REFUSED;
-use crate::vm::c_calls::Diversion;
-use crate::vm::instance::Instance;
+use crate::vm::diversion::Diversion;
+use crate::vm::instance::{Instance, RunState};
 use crate::vm::raised::Raised;
 
 impl Instance {
+    /// Whether the current run could stop here and be resumed. A callback's cannot, since a frame of
+    /// C or of Rust is waiting for it.
+    pub fn can_set_aside(&mut self) -> bool {
+        !self.is_nested()
+    }
+
+    /// Keeps the current continuation for `resume` as the run stops, and says whether it could.
+    pub(super) fn set_aside(&mut self) -> bool {
+        let can_set_aside = self.can_set_aside();
+        if can_set_aside {
+            self.run_state = RunState::SetAside;
+        }
+        can_set_aside
+    }
+
     /// Decides what follows a failure at a site: a call of the program's handler, which is given as
     /// the closure and then its arguments, or the end of the run.
     pub fn recover(&mut self, failure: Failure, site: u32) -> Result<Vec<Value>, Stop> {
@@ -21,9 +36,16 @@ impl Instance {
                 Err(Diversion::Fail(failure)) => self.recover(failure, site),
                 Err(Diversion::Stop(stop)) => Err(stop),
             },
+            Failure::SetAside => {
+                assert!(self.set_aside(), "only a run that can be set aside asks for it");
+                Err(Stop::SetAside)
+            }
             Failure::Exit(status) => Err(Stop::Exit(status)),
             Failure::Interrupted => Err(Stop::Interrupted(self.report("interrupted", site, &[]))),
-            Failure::HeapFull => Err(Stop::Error(self.report_full_heap(site))),
+            Failure::HeapFull => {
+                let stop = Stop::Error(self.report_full_heap(site));
+                Err(self.stop_every_run(stop))
+            }
             Failure::Uncaught(uncaught) => Err(Stop::Error(self.report_uncaught(&uncaught, site))),
             Failure::Error(error) => self.raise(*error, site),
         }
@@ -54,9 +76,9 @@ impl Instance {
     fn raise(&mut self, mut error: Error, site: u32) -> Result<Vec<Value>, Stop> {
         let operation = self.operation_at(site);
         if let Some(operation) = operation.as_deref() {
-            // The message about a wrong number of arguments begins with the name already.
+            // A message about arity, or from a host's function, may begin with the name already.
             let rest = error.message.strip_prefix(operation);
-            if !rest.is_some_and(|rest| rest.starts_with(" takes ")) {
+            if !rest.is_some_and(|rest| rest.starts_with(" takes ") || rest.starts_with(": ")) {
                 error.message.insert_str(0, ": ");
                 error.message.insert_str(0, operation);
             }

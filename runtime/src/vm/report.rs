@@ -1,6 +1,7 @@
 //! The report of an error that ends a run: its message, its place and its backtrace.
 
 use super::backtrace::Backtrace;
+use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Outcome, Report};
 use crate::abi::object::Pair;
 use crate::abi::value::Value;
@@ -13,16 +14,20 @@ pub(crate) const IRRITANTS_SHOWN: usize = 16;
 impl Instance {
     /// The whole report. The backtrace goes on in each of the captured continuations `beneath`.
     pub(super) fn report(&self, message: &str, site: u32, beneath: &[Value]) -> Box<Report> {
-        self.report_of_sites(message, &mut self.trace(site, beneath))
+        let mut sites = self.call_sites(site, beneath).flat_map(|site| {
+            let host = Descriptor::host_at(site).map(|_| site);
+            host.into_iter().chain(self.places.visible_sites(std::iter::once(site)))
+        });
+        self.report_of_sites(message, &mut sites)
     }
 
-    /// The same, for a backtrace that is given. Every site must have a span.
+    /// The same, for a backtrace that is given.
     pub(super) fn report_of_sites(
         &self,
         message: &str,
         sites: &mut dyn Iterator<Item = u32>,
     ) -> Box<Report> {
-        let backtrace = Backtrace::new(&self.places, sites);
+        let backtrace = Backtrace::new(self, sites);
         let mut text = format!("error: {message}\n");
         backtrace.draw(&mut text);
         Box::new(Report { text, lines: backtrace.lines })
@@ -31,7 +36,7 @@ impl Instance {
     /// What follows the first line of a report. Every site must have a span.
     pub(crate) fn draw_backtrace(&self, sites: &mut dyn Iterator<Item = u32>) -> String {
         let mut drawing = String::new();
-        Backtrace::new(&self.places, sites).draw(&mut drawing);
+        Backtrace::new(self, sites).draw(&mut drawing);
         drawing
     }
 

@@ -1,13 +1,16 @@
 //! The start and the end of a *run*: one call of a closure by the runtime, a host or C.
 //!
 //! At the bottom of a run is an *exit frame*, whose code leaves for the runtime. Beneath that are
-//! the frames that have called C, if C has called back, and otherwise none.
+//! the frames of a waiting call, if this is a callback, and otherwise none.
+//!
+//! A run can be *set aside*: it stops, but its frames stay the current continuation, where the
+//! collector finds them. Until another run begins, `resume` can go on with it, on any thread.
 
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Failure, Outcome, Stop};
 use crate::abi::value::Value;
 use crate::heap::NO_FRAMES;
-use crate::vm::instance::Instance;
+use crate::vm::instance::{Instance, RunState, Step};
 
 impl Instance {
     /// Says which code an exit frame has. It must be called before the first run.
@@ -38,16 +41,22 @@ impl Instance {
     }
 
     /// Makes the current continuation one that ends a new run.
-    pub fn begin_run(&mut self) {
+    #[inline]
+    fn begin_run(&mut self) {
         let beneath = self.frames_beneath_run();
         if beneath == NO_FRAMES {
+            self.run_state = RunState::Unfinished;
             // A run that was stopped has left them describing frames that are gone.
-            for &slot in &self.run_locals {
-                self.heap.slot(slot).set(Value::NULL);
-            }
+            self.clear_run_locals();
         }
         self.heap.link_to(beneath);
         self.push_exit_frame();
+    }
+
+    pub(super) fn clear_run_locals(&mut self) {
+        for &slot in &self.run_locals {
+            self.heap.slot(slot).set(Value::NULL);
+        }
     }
 
     /// What a return to an exit frame comes to, once that frame has been popped.
@@ -56,17 +65,32 @@ impl Instance {
             return Err(self.report_returned_handler());
         }
         let rest = self.heap.capture();
-        if self.heap.is_literal(rest) {
-            return Err(self.stop(Failure::error("a continuation belongs to another worker", &[])));
-        }
         if rest != self.frames_beneath_run() {
-            return Err(self.stop(Failure::error("a continuation has crossed a call from C", &[])));
+            return Err(self.report_stray_continuation(rest));
+        }
+        if rest == NO_FRAMES {
+            self.run_state = RunState::Finished;
         }
         Ok(result)
     }
 
+    /// The exit frame was not this run's, and has these frames beneath it. The rest of a waiting
+    /// call's continuation may have run by now, so that must not be returned to.
+    #[cold]
+    fn report_stray_continuation(&mut self, rest: Value) -> Stop {
+        let message = if self.heap.is_literal(rest) {
+            "a continuation belongs to another worker"
+        } else if self.host_calls.answer.is_some() {
+            "a continuation has crossed a call from the host"
+        } else {
+            "a continuation has crossed a call from C"
+        };
+        let stop = self.stop(Failure::error(message, &[]));
+        self.stop_every_run(stop)
+    }
+
     fn frames_beneath_run(&mut self) -> Value {
-        self.innermost_c_call().map_or(NO_FRAMES, |call| call.frames)
+        self.innermost_waiting_call().map_or(NO_FRAMES, |call| call.frames)
     }
 
     /// Runs a unit that has been loaded, or reports why it could not be.
@@ -76,15 +100,43 @@ impl Instance {
     }
 
     /// Calls a closure in a new run, as machine code or interpreted.
-    pub(crate) fn run(&mut self, closure: Value, arguments: &[Value]) -> Result<Value, Stop> {
+    #[inline]
+    pub fn run(&mut self, closure: Value, arguments: &[Value]) -> Result<Value, Stop> {
+        self.begin_run();
+        self.run_from(Step::Call(closure, arguments))
+    }
+
+    /// Whether there is a run for `resume` to go on with.
+    pub fn is_set_aside(&self) -> bool {
+        self.run_state == RunState::SetAside
+    }
+
+    /// Goes on with the run that has been set aside, of which there must be one.
+    pub fn resume(&mut self, step: Step<'_>) -> Result<Value, Stop> {
+        assert!(self.is_set_aside(), "only a run that has been set aside is resumed");
+        self.run_state = RunState::Unfinished;
+        self.run_from(step)
+    }
+
+    /// Lets go of the frames of a run that has stopped or been set aside.
+    pub fn abandon_run(&mut self) {
+        if self.is_set_aside() {
+            self.run_state = RunState::Unfinished;
+            self.host_calls.awaited = None;
+        }
+        self.heap.abandon_frames();
+    }
+
+    #[inline]
+    fn run_from(&mut self, step: Step<'_>) -> Result<Value, Stop> {
         let runner = self.runner.clone().expect("an instance with closures can run them");
-        runner(self, closure, arguments)
+        runner(self, step)
     }
 
     /// What a failure comes to when no program is running to handle it.
     pub fn stop(&mut self, failure: Failure) -> Stop {
         let handler = std::mem::replace(self.heap.held(self.failure_handler), Value::FALSE);
-        self.heap.abandon_frames();
+        self.abandon_run();
         let stop = self.recover(failure, Descriptor::NO_SITE).expect_err("there is no handler");
         *self.heap.held(self.failure_handler) = handler;
         stop

@@ -67,6 +67,7 @@ impl Worker {
             let bug = |_| Err(Stop::error("error: a bug in pronk has ended a worker\n".into()));
             let ending = match outcome.unwrap_or_else(bug) {
                 Ok(result) => Ending::Returned(result),
+                Err(Stop::SetAside) => unreachable!("a worker has no host"),
                 Err(Stop::Exit(status)) => Ending::Exited(status),
                 Err(Stop::Error(report) | Stop::Interrupted(report)) => Ending::Failed {
                     report: member.family.report(report.text),

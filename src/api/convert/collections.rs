@@ -12,6 +12,8 @@ use crate::api::heap::Heap;
 use crate::api::value::Value;
 
 impl<T: FromValue> FromValue for Option<T> {
+    const IS_OPTIONAL: bool = true;
+
     from_value_by_word!();
 
     #[inline]

@@ -66,6 +66,10 @@ pub trait FromValue: Sized {
         heap.nested(|heap| Self::from_value(value, heap))
     }
 
+    /// Whether a host function's last parameter of this type can be left out.
+    #[doc(hidden)]
+    const IS_OPTIONAL: bool = false;
+
     /// Whether an `Option` of this type takes `#f` for `Some`.
     #[doc(hidden)]
     fn takes_false(_: Sealed) -> bool {

@@ -144,7 +144,12 @@ impl Builder {
         self.add(Form::Call(Call { spread: true, ..call }))
     }
 
-    /// A call of a function that the host will [define](crate::Instance::define).
+    /// The procedure for the [function](crate::Instance::function) that the host will give a name.
+    pub fn host_procedure(&self, name: &str) -> Expression {
+        self.primitive("host-procedure", [self.constant(Value::Symbol(name.into()))])
+    }
+
+    /// A call of such a function as a primitive, during which it cannot call back or wait.
     pub fn call_host(
         &self,
         name: &str,

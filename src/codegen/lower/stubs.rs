@@ -7,7 +7,7 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Type, Value};
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::layout::Registers;
-use pronk_runtime::{Descriptor, Fault, Value as Word};
+use pronk_runtime::{Descriptor, FIRST_ARGUMENT, Fault, Value as Word};
 
 use super::convention::{WORD_REGISTERS, signature};
 use super::emitter::{Emitter, Memory, Unit, Values};
@@ -49,7 +49,9 @@ fn parameters(stub: Stub) -> &'static [Type] {
         | Stub::CollectAndCall
         | Stub::CollectAndJump
         | Stub::Apply
-        | Stub::Trampoline => &[I64; 1 + WORD_REGISTERS],
+        | Stub::Trampoline
+        | Stub::Host
+        | Stub::Identity => &[I64; 1 + WORD_REGISTERS],
     }
 }
 
@@ -67,7 +69,11 @@ impl Emitter<'_> {
                 let finished = self.fault(Fault::Finished, Descriptor::NO_SITE, after_frames);
                 self.goto(finished, &[]);
             }
-            Stub::Trampoline => {
+            Stub::Identity => {
+                let result = after_frames[FIRST_ARGUMENT];
+                self.tail_call(Symbol::Stub(Stub::CollectAndReturn), &[self.frames, result]);
+            }
+            Stub::Trampoline | Stub::Host => {
                 self.set_arguments(after_frames);
                 self.set_register(offset_of!(Registers, result), after_frames[0]);
                 let in_place = &after_frames[1..FAULT_WORDS as usize];

@@ -17,7 +17,7 @@ use self::hot::{Excerpt, Origin};
 use self::reclaim::{Code, Family, Holdings, Unit};
 use super::pipeline::Pipeline;
 use crate::codegen::Target;
-use crate::codegen::jit::Jit;
+use crate::codegen::jit;
 use crate::cps::link::{FrontEnd, Linked, Loadable, Terms};
 use crate::cps::{Atom, Exit, Program, Tables};
 use crate::flat;
@@ -47,7 +47,6 @@ pub(super) struct Transients {
 pub(super) struct Workshop<'loader> {
     pub(super) transients: &'loader mut Transients,
     pub(super) pipeline: &'loader mut Pipeline,
-    pub(super) jit: &'loader mut Jit,
     pub(super) interpreted: &'loader Units,
     /// `None` if the instance has no machine code.
     pub(super) target: Option<&'loader Target>,
@@ -191,7 +190,7 @@ impl Workshop<'_> {
         let target = self.target.expect("the instance has machine code");
         self.pipeline.linker.lend(terms);
         let compiled = self.pipeline.compile(program, sources, &mut instance.symbols, target)?;
-        let (module, loadable) = self.jit.map(instance, compiled, target).map_err(not_loaded)?;
+        let (module, loadable) = jit::map(instance, compiled, target).map_err(not_loaded)?;
         let size_in_bytes = MODULE_BYTES + loadable.addresses.len();
         Ok(Prepared { code: Code::Compiled(module.into()), loadable, size_in_bytes })
     }

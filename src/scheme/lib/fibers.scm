@@ -94,7 +94,7 @@
 (define (cancelled-error? object) (error-of-category? 'cancelled object))
 
 (define (yield-fiber)
-  (let* ((base (scheduler-extent)) (fiber (running-fiber base)))
+  (let* ((base (extent-for-switch)) (fiber (running-fiber base)))
     (wake! fiber #f)
     (park-fiber base #f)
     (obey-interruption! fiber)))

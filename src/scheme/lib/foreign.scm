@@ -44,32 +44,10 @@
 
 ;;; Being called
 
-;; Runs a callback inside a *barrier*, which is an extent like that of `dynamic-wind`. Control that
-;; leaves the callback early stops at the barrier until C has returned, and then goes on. It may come
-;; back in, as `guard` does to raise again, but there is then no C to return to.
-(define (call-behind-barrier procedure arguments)
-  (let ((c-waiting? #t))
-    (define (let-c-return)
-      (when c-waiting?
-        (set! c-waiting? #f)
-        (%capture frames (%c-leave (lambda () (%resume frames #f))))))
-    (enter-winder! (make-winder enter-barrier let-c-return))
-    (let ((result (apply procedure arguments)))
-      (leave-extent!)
-      (unless c-waiting?
-        (%fail "a callback cannot return to C that has stopped waiting for it" '()))
-      (set! c-waiting? #f)
-      result)))
+(define (leave-c thunk) (%c-leave thunk))
 
-;; The thunk by which a barrier's winder is known.
-(define (enter-barrier) 'barrier)
-
-;; Whether C is waiting between here and an outer extent.
-(define (behind-barrier? outer)
-  (let search ((wind (extent-wind current-extent)))
-    (and (not (eq? wind (extent-wind outer)))
-         (or (eq? (winder-before (wind-winder wind)) enter-barrier)
-             (search (extent-wind (wind-outside wind)))))))
+;; The thunk by which the barrier of a callback from C is known.
+(define (enter-c-barrier) 'c)
 
 ;; A call from a host, which the program has not called, starts in the outermost extent. An error may
 ;; have ended the last such call in any other.
@@ -77,7 +55,9 @@
   (require-procedure procedure)
   (lambda arguments
     (if (%c-nested?)
-        (call-behind-barrier procedure arguments)
+        (call-behind-barrier enter-c-barrier leave-c
+                             "a callback cannot return to C that has stopped waiting for it"
+                             (lambda () (apply procedure arguments)))
         (begin (set! current-extent outermost-extent)
                (apply procedure arguments)))))
 

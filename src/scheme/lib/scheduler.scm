@@ -45,10 +45,20 @@
                extent
                (search (extent-outer extent)))))))
 
-(define (in-fiber?) (and (find-scheduler-extent) #t))
+;; A callback from the host cannot give way to other fibres, since a frame of Rust is waiting for it.
+(define (in-fiber?)
+  (let ((base (find-scheduler-extent)))
+    (and base (not (behind-barrier? enter-host-barrier base)))))
 
 (define (scheduler-extent)
   (or (find-scheduler-extent) (%fail "this is only possible inside run-fibers" '())))
+
+;; The same, for a fibre that is about to give way.
+(define (extent-for-switch)
+  (let ((base (scheduler-extent)))
+    (when (behind-barrier? enter-host-barrier base)
+      (%fail "a fiber cannot wait while a function of the host is calling it back" '()))
+    base))
 
 (define-inline (scheduler-of extent) (prompt-key (extent-entry extent)))
 (define-inline (running-fiber base) (scheduler-current (scheduler-of base)))
@@ -139,7 +149,7 @@
 ;; A callback from C blocks instead, since calls of C must return in the order of a stack.
 (define (park-on-descriptor descriptor output?)
   (let ((base (begin-wait)))
-    (cond ((behind-barrier? base) (%descriptor-ready? descriptor output? +inf.0))
+    (cond ((behind-barrier? enter-c-barrier base) (%descriptor-ready? descriptor output? +inf.0))
           (else (%watch-descriptor descriptor output?)
                 (park-fiber base (claim-descriptor! (running-fiber base) descriptor output?))))))
 
@@ -228,7 +238,7 @@
 
 ;; What a wait begins with, before it makes a claim. It gives the scheduler's extent.
 (define (begin-wait)
-  (let ((base (scheduler-extent)))
+  (let ((base (extent-for-switch)))
     (obey-interruption! (running-fiber base))
     base))
 

@@ -50,6 +50,10 @@ pub(super) fn print(
         && Tower::TYPES.admits(value)
     {
         (tower.print)(out, value)
+    } else if let Some([_, name]) = value.as_host_procedure()
+        && let Some(name) = name.get().as_symbol()
+    {
+        write!(out, "#<procedure {}>", names.symbols.name(name))
     } else if value.as_closure().is_some()
         && let Some(name) = names.places.procedure_name(value)
     {

@@ -204,6 +204,8 @@ impl Usage<'_> {
             // Only a Rust host ever gets the exception.
             "set-raised!" if program.tables.is_hosted => Usage::Surrenders,
             "set-raised!" => Usage::Looks,
+            // Whoever calls the result runs the host's code.
+            "host-procedure" => Usage::Surrenders,
             _ if ONLY_LOOKING.contains(&name) => Usage::Looks,
             _ if ONLY_KEEPING.contains(&name) => Usage::Keeps,
             _ if SETTING_HANDLER.contains(&name) => Usage::SetsHandler,

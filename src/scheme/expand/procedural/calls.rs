@@ -209,6 +209,7 @@ impl Expander {
     fn stopped(&mut self, invocation: &Invocation, stop: Stop) -> Box<Diagnostic> {
         let (report, is_interrupt) = match stop {
             Stop::Exit(_) => return self.failure_of(invocation, "called `exit`").into(),
+            Stop::SetAside => unreachable!("a transformer has no host"),
             Stop::Error(report) => (report.text, false),
             Stop::Interrupted(report) => (report.text, true),
         };

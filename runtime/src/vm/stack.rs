@@ -1,12 +1,12 @@
-//! Whether the machine stack has room for one more call through C.
+//! Whether the machine stack has room for one more call through C or the host.
 //!
-//! A program's own calls never use that stack. Each callback that calls C again does.
+//! A program's own calls never use that stack. Each callback that calls out again does.
 
 use std::mem::MaybeUninit;
 use std::ptr;
 
-/// The part of a stack that is kept for the innermost C function, its callback and the report of
-/// an error: a quarter, within these bounds.
+/// The part of a stack that is kept for the innermost function of C or Rust, its callback and the
+/// report of an error: a quarter, within these bounds.
 const LEAST_RESERVE_BYTES: usize = 32 << 10;
 const MOST_RESERVE_BYTES: usize = 256 << 10;
 
@@ -34,7 +34,7 @@ impl Stack {
 }
 
 /// A stack that is not the thread's own, such as a coroutine's, is taken to have room.
-pub(super) fn has_room_to_nest() -> bool {
+pub(crate) fn has_room_to_nest() -> bool {
     thread_local!(static STACK: Stack = Stack::of_this_thread());
     let stack = STACK.with(|&stack| stack);
     let here = 0_u8;

@@ -1,0 +1,2 @@
+(define-library (pronk host)
+  (export define-host host-procedure))
