@@ -6,7 +6,7 @@
 //! | `cache` | That command, and how `run` and `build` use the cache |
 //! | `carried`, `open` | The executable of a program that uses `eval`; giving any such program its compiler |
 //! | `front`, `libraries`, `output_file` | Reading a program, finding its C, and writing a file |
-//! | `prompt`, `interrupts` | The REPL's input, and Ctrl-C |
+//! | `interrupts` | Ctrl-C |
 //! | `arguments`, `console` | The command line; the standard streams and exit statuses |
 //!
 //! Imports run down this table. The commands drive `engine` as `api` does, and not through it,
@@ -26,7 +26,6 @@ mod lambda;
 mod libraries;
 mod open;
 mod output_file;
-mod prompt;
 mod repl;
 mod run;
 

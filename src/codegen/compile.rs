@@ -162,6 +162,7 @@ fn compile_regions(
             symbol: Symbol::Code(region.root()),
             name: region.name(unit.flat, &names[region.root()]),
             descriptor: region_descriptor(unit, region.root()),
+            held_variables: unit.flat.held_variables(region.root()),
             code,
         })
     };
@@ -205,6 +206,7 @@ fn add_stubs(
             symbol: Symbol::Stub(stub),
             name: stub.to_string(),
             descriptor: stub_descriptor(stub),
+            held_variables: Vec::new(),
             code,
         });
     }

@@ -9,12 +9,14 @@ use cranelift_codegen::binemit::Reloc;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
 use pronk_runtime::{Descriptor, Failure, Instance, Machine, MachineCode, Outcome, Stubs};
+use rustc_hash::FxHashMap;
 
 use super::compile::{Compiled, Placed};
 use super::define::define;
 use super::machine_code::{ALIGNMENT, CompiledFunction};
 use super::symbol::{Stub, Symbol};
 use super::target::Target;
+use crate::cps::HeldVariable;
 use crate::cps::link::Loadable;
 
 /// The room that `cranelift-jit` leaves after a function for each of aarch64's calls, in case the
@@ -28,6 +30,8 @@ pub(crate) struct Module {
     /// The stubs that lead to the interpreter, if the unit has them.
     pub(crate) trampoline: Option<Descriptor>,
     pub(crate) landing: Option<Descriptor>,
+    /// What a backtrace can show of its frames, by their code words.
+    pub(crate) held_variables: FxHashMap<u64, Vec<HeldVariable>>,
 }
 
 /// A unit whose code can be run.
@@ -81,6 +85,9 @@ impl Mapped {
         for (function, address) in functions.iter().zip(addresses) {
             offsets.push((address.addr() - start.addr()) as u32);
             end = end.max(address.addr() + function.code.bytes.len());
+            if !function.held_variables.is_empty() {
+                module.held_variables.insert(address as u64, function.held_variables.clone());
+            }
             // SAFETY: these two stubs have descriptors.
             let descriptor = || Some(unsafe { Descriptor::of_code(address as u64) });
             match function.symbol {
@@ -106,7 +113,12 @@ impl Module {
         let arena = ArenaMemoryProvider::new_with_size(arena_size_in_bytes(functions))?;
         let mut builder = JITBuilder::with_isa(target.isa.clone(), default_libcall_names());
         builder.memory_provider(Box::new(arena));
-        let mut module = Module { memory: None, trampoline: None, landing: None };
+        let mut module = Module {
+            memory: None,
+            trampoline: None,
+            landing: None,
+            held_variables: FxHashMap::default(),
+        };
         let memory = module.memory.insert(JITModule::new(builder));
         let ids = define(memory, functions)?;
         memory.finalize_definitions()?;

@@ -8,7 +8,7 @@ use pronk_runtime::value::WORD;
 use serde::{Deserialize, Serialize};
 
 use super::symbol::{Stub, Symbol};
-use crate::cps::Site;
+use crate::cps::{HeldVariable, Site};
 
 /// Enough for the constants of a function, and for the low bits of a code word to be zero.
 pub(super) const ALIGNMENT: usize = 16;
@@ -26,6 +26,9 @@ pub(super) struct CompiledFunction {
     pub(super) name: String,
     /// Empty unless closures or frames lead to the code.
     pub(super) descriptor: Vec<u64>,
+    /// What a backtrace can show of those frames. Only the REPL's code has any.
+    #[serde(skip)]
+    pub(super) held_variables: Vec<HeldVariable>,
     pub(super) code: MachineCode,
 }
 

@@ -3,15 +3,15 @@
 use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 
-use pronk_runtime::{Instance, Stop, Value};
+use pronk_runtime::{Descriptor, Instance, Stop, Value};
 
 use super::pipeline::Pipeline;
 use super::timings::Timings;
 use super::transient::{Transients, Workshop, not_loaded};
 use crate::codegen::jit;
 use crate::codegen::{Compiled, Target};
-use crate::cps::Program;
 use crate::cps::link::FrontEnd;
+use crate::cps::{HeldVariable, Program};
 use crate::interpreter::{Hot, Interpreter, Surroundings, evaluate_at_once};
 use crate::opt::Level;
 use crate::source::{Diagnostic, FileId, Sources};
@@ -166,6 +166,11 @@ impl Loader {
             loader.interpreter.units.visit(instance, bridge, &compile, result, next_call)
         }));
         Ok(())
+    }
+
+    /// What a backtrace can show of the frames that have some code.
+    pub(crate) fn held_variables(&self, code: Descriptor) -> Vec<HeldVariable> {
+        self.with_workshop(|workshop| workshop.held_variables(code))
     }
 
     fn with_workshop<T>(&self, work: impl FnOnce(&mut Workshop) -> T) -> T {

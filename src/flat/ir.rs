@@ -5,7 +5,9 @@ use pronk_runtime::ConstantId;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::cps::{Atom, Atoms, Call, Function, Operation, Program, Site, Statement, Variable};
+use crate::cps::{
+    Atom, Atoms, Call, Function, HeldVariable, Operation, Program, Site, Statement, Variable,
+};
 
 /// A flat function.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -141,6 +143,16 @@ impl Flat {
 
     pub(crate) fn parameters(&self, code: Code) -> &[Variable] {
         &self.blocks[self.codes[code].blocks[0]].parameters
+    }
+
+    /// What a backtrace can show of the frames that lead to a flat function.
+    pub(crate) fn held_variables(&self, code: Code) -> Vec<HeldVariable> {
+        let entry = &self.codes[code].entry;
+        let Entry::Return { saved, .. } = entry else { return Vec::new() };
+        // Slots count down from the next frame.
+        let slot_count = entry.frame_size_in_words() - 1;
+        let word_of = |saved: &Saved| (slot_count - 1 - saved.slot as usize, saved.variable);
+        self.program.held_variables(saved.iter().map(word_of))
     }
 
     pub(crate) fn is_cold(&self, code: Code) -> bool {

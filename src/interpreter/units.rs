@@ -10,7 +10,7 @@ use super::code::{Address, Target};
 use super::heat::Heat;
 use super::unit::{Analysed, Text, Unit};
 use crate::cps::link::{Linked, Loadable};
-use crate::cps::{Function, Label};
+use crate::cps::{Function, HeldVariable, Label};
 
 #[derive(Default)]
 pub(crate) struct Units {
@@ -65,6 +65,14 @@ impl Units {
             unreachable!("a closure's code is a function")
         };
         (unit, function)
+    }
+
+    /// What a backtrace can show of the frames that have some code.
+    pub(crate) fn held_variables(&self, code: Descriptor) -> Vec<HeldVariable> {
+        let (unit, Target::ReturnPoint(label)) = self.look_up(code) else {
+            unreachable!("a frame's code is a return point")
+        };
+        unit.program.held_variables(unit.liveness.live(label).iter().copied().enumerate())
     }
 
     /// Sets the variables of the return point of a frame, and gives that return point.

@@ -27,3 +27,9 @@ pub(crate) use self::expand::{Machine, MachineMaker};
 pub(crate) use self::session::{
     Backend, Compiled, Dormant, Open, Session, Setting, expand, expand_in,
 };
+#[cfg(feature = "cli")]
+pub(crate) use self::{
+    expand::{Depth, Meaning, Preview, Sort},
+    session::Reload,
+    syntax::near_miss,
+};

@@ -19,6 +19,15 @@ use crate::abi::value::{Value, WORD, tag};
 /// What the last link of a chain holds in place of a frame.
 pub(crate) const NO_FRAMES: Value = Value::fixnum(0);
 
+/// A frame of some continuation.
+#[derive(Clone, Copy)]
+pub struct Frame<'heap> {
+    /// Its code.
+    pub code: Descriptor,
+    /// The words after its code word.
+    pub slots: &'heap [u64],
+}
+
 impl Heap {
     fn youngest_frame(&self) -> *mut u64 {
         std::ptr::with_exposed_provenance_mut(self.registers().frames)
@@ -107,22 +116,27 @@ impl Heap {
 
     /// The frames of the current continuation, youngest first.
     pub fn frames(&self) -> impl Iterator<Item = Descriptor> {
-        self.frames_from(self.youngest_frame())
+        self.frames_from(self.youngest_frame()).map(|frame| frame.code)
     }
 
-    /// The frames of a captured continuation. Any other value has none.
-    pub(crate) fn captured_frames(&self, frames: Value) -> impl Iterator<Item = Descriptor> {
-        let youngest = frames.is_captured_frames().then(|| frames.address());
-        youngest.into_iter().flat_map(|frame| self.frames_from(frame))
+    /// The same with their slots, and then those of each of the captured continuations `beneath`.
+    pub fn waiting_frames(&self, beneath: &[Value]) -> impl Iterator<Item = Frame<'_>> {
+        let captured = beneath.iter().filter(|frames| frames.is_captured_frames());
+        let starts =
+            std::iter::once(self.youngest_frame()).chain(captured.map(|frames| frames.address()));
+        starts.flat_map(|youngest| self.frames_from(youngest))
     }
 
-    fn frames_from(&self, mut next: *mut u64) -> impl Iterator<Item = Descriptor> {
+    fn frames_from(&self, mut next: *mut u64) -> impl Iterator<Item = Frame<'_>> {
         // SAFETY: the frames are well formed, and stay where they are while `self` is borrowed.
         std::iter::from_fn(move || unsafe {
             let frame = skip_link(next)?;
             let code = Descriptor::of_code(*frame);
             next = frame.add(code.size_in_words());
-            Some(code)
+            Some(Frame {
+                code,
+                slots: std::slice::from_raw_parts(frame.add(1), code.size_in_words() - 1),
+            })
         })
     }
 }

@@ -48,6 +48,7 @@ mod weak;
 
 use self::barrier::Remembered;
 use self::collection::{Marking, Running};
+pub use self::frames::Frame;
 pub(crate) use self::frames::NO_FRAMES;
 pub use self::limits::address_limit;
 pub use self::memory::can_map;

@@ -43,6 +43,9 @@ natives! {
     "describe-error"(message: ANY, operands: LIST) => describe_error: STRING, Reads, for_scheme;
     /// The site of the innermost waiting call in the program's own source, or `#f`.
     "current-site"() => current_site: FIXNUM | FALSE, Writes, for_scheme;
+    /// A list of the first few sites that `uncaught` would report.
+    "current-backtrace"(site: FIXNUM | FALSE, beneath: LIST, most: FIXNUM)
+        => current_backtrace: LIST, Writes, for_scheme;
     /// Like `on-failure`, but calls `handler(category, message, operands, site)`. The category is 1
     /// for `file`, 2 for `read`, and otherwise 0.
     "set-failure-handler!"(handler: PROCEDURE)
@@ -174,6 +177,33 @@ fn current_site(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     Ok(site.map_or(Value::FALSE, |site| Value::index(site as usize)))
 }
 
+fn current_backtrace(instance: &mut Instance, [origin, beneath, most]: [Value; 3]) -> Outcome {
+    /// The library's frames show no site, and there may be any number of them.
+    const FRAMES_PER_SITE: usize = 32;
+    let site = instance.first_site(optional_site(instance, origin)?, Descriptor::NO_SITE);
+    let most = length(most)?;
+    let beneath = continuations(beneath)?;
+    let sites = instance.call_sites(site, &beneath, most.saturating_mul(FRAMES_PER_SITE));
+    let sites = instance.places.visible_sites(sites).take(most).collect();
+    instance.list_of_sites(sites)
+}
+
+fn optional_site(instance: &Instance, operand: Value) -> Outcome<Option<u32>> {
+    match operand.as_fixnum().map(usize::try_from) {
+        Some(Ok(number)) if number < instance.places.sites.len() => Ok(Some(number as u32)),
+        _ if operand == Value::FALSE => Ok(None),
+        _ => Err(Failure::expected("a site or #f", operand)),
+    }
+}
+
+fn continuations(operand: Value) -> Outcome<Vec<Value>> {
+    let continuations: Vec<Value> = list(operand)?.collect();
+    match continuations.iter().find(|frames| !frames.is_captured_frames()) {
+        Some(&other) => Err(Failure::expected("a captured continuation", other)),
+        None => Ok(continuations),
+    }
+}
+
 /// The number of a site that a backtrace can have: one in the program's own source.
 fn visible_site(instance: &Instance, operand: Value) -> Outcome<u32> {
     let number = operand.as_fixnum().and_then(|number| u32::try_from(number).ok());
@@ -235,15 +265,7 @@ fn set_exit_status(instance: &mut Instance, [status]: [Value; 1]) -> Outcome {
 
 fn uncaught(instance: &mut Instance, [message, site, beneath]: [Value; 3]) -> Outcome {
     let message = text(message)?;
-    let site = match site.as_fixnum().map(usize::try_from) {
-        Some(Ok(number)) if number < instance.places.sites.len() => Some(number as u32),
-        _ if site == Value::FALSE => None,
-        _ => return Err(Failure::expected("a site or #f", site)),
-    };
-    let beneath: Vec<Value> = list(beneath)?.collect();
-    if let Some(&other) = beneath.iter().find(|frames| !frames.is_captured_frames()) {
-        return Err(Failure::expected("a captured continuation", other));
-    }
+    let (site, beneath) = (optional_site(instance, site)?, continuations(beneath)?);
     Err(Failure::Uncaught(Box::new(Uncaught { message, site, beneath, backtrace: None })))
 }
 

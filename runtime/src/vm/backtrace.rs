@@ -33,17 +33,27 @@ impl Instance {
     /// The sites in the program's own source that led to one, the innermost first. They go on in
     /// each of the captured continuations `beneath`.
     pub fn trace(&self, site: u32, beneath: &[Value]) -> impl Iterator<Item = u32> {
-        self.places.visible_sites(self.call_sites(site, beneath))
+        self.places.visible_sites(self.call_sites(site, beneath, usize::MAX))
     }
 
-    /// A site, and then that of each waiting call, be it in a library or not.
-    pub fn call_sites(&self, site: u32, beneath: &[Value]) -> impl Iterator<Item = u32> {
-        let captured_frames = beneath.iter().flat_map(|&frames| self.heap.captured_frames(frames));
-        let frames = self.heap.frames().chain(captured_frames);
+    /// The site that a backtrace begins with, for an error that arose at `origin` and has been
+    /// raised at `site`. A failure inside the library is placed at a call that is still waiting.
+    pub(crate) fn first_site(&self, origin: Option<u32>, site: u32) -> u32 {
+        origin.filter(|&origin| self.trace(site, &[]).next() != Some(origin)).unwrap_or(site)
+    }
+
+    /// A site, and then that of each of so many waiting calls, be it in a library or not.
+    pub fn call_sites(
+        &self,
+        site: u32,
+        beneath: &[Value],
+        most_frames: usize,
+    ) -> impl Iterator<Item = u32> {
+        let frames = self.heap.waiting_frames(beneath).take(most_frames);
         // A call that fails may have made its frame already. No frame is looked at until it is
         // needed, since every failure asks for its place, however many frames have no site.
         let callers = frames
-            .filter_map(Descriptor::site)
+            .filter_map(|frame| frame.code.site())
             .enumerate()
             .filter_map(move |(depth, caller)| (depth > 0 || caller != site).then_some(caller));
         iter::once(site).chain(callers)

@@ -50,7 +50,8 @@ impl Instance {
         let (handler, protocol) = self.handler().expect("there is a handler to call");
         let message = self.heap.text(&error.message)?;
         let irritants = self.heap.list(error.irritants.iter().copied(), Value::NULL);
-        let backtrace = self.list_of_sites(site, protocol.most_sites)?;
+        let sites = self.trace(site, &[]).take(protocol.most_sites).collect();
+        let backtrace = self.list_of_sites(sites)?;
         let caught = Caught { handler, message, irritants, backtrace, operation };
         let call = (protocol.call)(self, &error, caught)?;
 

@@ -51,6 +51,10 @@ pub(super) enum RunState {
     SetAside,
 }
 
+/// Sees an error that is being reported, while its frames are still there. It is given the site, and
+/// the continuations that lie beneath the current one.
+pub type Witness = Rc<dyn Fn(&Instance, u32, &[Value])>;
+
 /// A failure, and where it arose.
 pub struct Failed {
     /// The failure.
@@ -117,6 +121,8 @@ pub struct Instance {
     pub runner: Option<Runner>,
     /// The interpreter, if some of its closures are that one's and the others are machine code.
     pub guest: Option<Guest>,
+    /// The REPL, if it runs in one.
+    pub witness: Option<Witness>,
     /// Its calls of C, and C's of it.
     pub(crate) c_calls: CCalls,
     /// Its calls of a Rust host, and the host's of it.
@@ -290,6 +296,7 @@ impl Instance {
             host: None,
             runner: None,
             guest: None,
+            witness: None,
             c_calls: CCalls::default(),
             host_calls: HostCalls::default(),
             waiting: WaitingCalls::default(),

@@ -41,7 +41,7 @@ impl Instance {
                 Err(Stop::SetAside)
             }
             Failure::Exit(status) => Err(Stop::Exit(status)),
-            Failure::Interrupted => Err(Stop::Interrupted(self.report("interrupted", site, &[]))),
+            Failure::Interrupted => Err(Stop::Interrupted(self.report_interrupt(site))),
             Failure::HeapFull => {
                 let stop = Stop::Error(self.report_full_heap(site));
                 Err(self.stop_every_run(stop))
@@ -67,9 +67,7 @@ impl Instance {
         if let Some(sites) = &uncaught.backtrace {
             return self.report_of_sites(&uncaught.message, &mut sites.iter().copied());
         }
-        // A failure inside the library is placed at a call that is still in the backtrace.
-        let origin = uncaught.site.filter(|&origin| self.place(site) != Some(origin));
-        self.report(&uncaught.message, origin.unwrap_or(site), &uncaught.beneath)
+        self.report(&uncaught.message, self.first_site(uncaught.site, site), &uncaught.beneath)
     }
 
     /// Hands an error to the failure handler, or reports it if there is none.

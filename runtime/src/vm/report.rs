@@ -11,17 +11,43 @@ use crate::vm::instance::Instance;
 /// How many irritants a report shows.
 pub(crate) const IRRITANTS_SHOWN: usize = 16;
 
+/// How far a backtrace goes when someone is waiting for it. To count all the frames of a runaway
+/// recursion would take longer than it took to make them.
+pub const MOST_FRAMES_EXAMINED: usize = 1_000_000;
+
 impl Instance {
     /// The whole report. The backtrace goes on in each of the captured continuations `beneath`.
     pub(super) fn report(&self, message: &str, site: u32, beneath: &[Value]) -> Box<Report> {
-        let mut sites = self.call_sites(site, beneath).flat_map(|site| {
+        self.report_within(message, site, beneath, usize::MAX)
+    }
+
+    /// The report of an interrupt, which must come at once.
+    pub(super) fn report_interrupt(&self, site: u32) -> Box<Report> {
+        let mut report = self.report_within("interrupted", site, &[], MOST_FRAMES_EXAMINED);
+        if self.heap.frames().nth(MOST_FRAMES_EXAMINED).is_some() {
+            report.text.push_str("  … deeper calls were not counted\n");
+        }
+        report
+    }
+
+    fn report_within(
+        &self,
+        message: &str,
+        site: u32,
+        beneath: &[Value],
+        most_frames: usize,
+    ) -> Box<Report> {
+        if let Some(witness) = &self.witness {
+            witness(self, site, beneath);
+        }
+        let mut sites = self.call_sites(site, beneath, most_frames).flat_map(|site| {
             let host = Descriptor::host_at(site).map(|_| site);
             host.into_iter().chain(self.places.visible_sites(std::iter::once(site)))
         });
         self.report_of_sites(message, &mut sites)
     }
 
-    /// The same, for a backtrace that is given.
+    /// The report for a backtrace that is given.
     pub(super) fn report_of_sites(
         &self,
         message: &str,
@@ -40,9 +66,8 @@ impl Instance {
         drawing
     }
 
-    /// A list of the first few sites that led here, as fixnums.
-    pub(super) fn list_of_sites(&mut self, site: u32, most: usize) -> Outcome {
-        let sites: Vec<u32> = self.trace(site, &[]).take(most).collect();
+    /// A list of some sites, as fixnums.
+    pub(crate) fn list_of_sites(&mut self, sites: Vec<u32>) -> Outcome {
         self.heap.check_size(sites.len() * size_of::<Pair>())?;
         let sites = sites.into_iter().map(|site| Value::index(site as usize));
         Ok(self.heap.list(sites, Value::NULL))

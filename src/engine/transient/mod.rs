@@ -11,7 +11,7 @@ mod hot;
 mod reclaim;
 mod room;
 
-use pronk_runtime::{Constant, Failure, Instance, Outcome, Placement, Symbol, Value};
+use pronk_runtime::{Constant, Descriptor, Failure, Instance, Outcome, Placement, Symbol, Value};
 
 use self::hot::{Excerpt, Origin};
 use self::reclaim::{Code, Family, Holdings, Unit};
@@ -19,7 +19,7 @@ use super::pipeline::Pipeline;
 use crate::codegen::Target;
 use crate::codegen::jit;
 use crate::cps::link::{FrontEnd, Linked, Loadable, Terms};
-use crate::cps::{Atom, Exit, Program, Tables};
+use crate::cps::{Atom, Exit, HeldVariable, Program, Tables};
 use crate::flat;
 use crate::interpreter::{Analysed, Bridge, Heat, Hot, Units};
 use crate::source::{Diagnostic, Sources, Span};
@@ -170,6 +170,17 @@ impl Workshop<'_> {
         timings.time("reclaiming", || {
             self.transients.holdings.search(instance, root, linker, front_end)
         });
+    }
+
+    /// What a backtrace can show of the frames that have some code.
+    pub(super) fn held_variables(&self, code: Descriptor) -> Vec<HeldVariable> {
+        match self.transients.holdings.code_at(code.code() as usize) {
+            Some(Code::Compiled(module)) => {
+                module.held_variables.get(&code.code()).cloned().unwrap_or_default()
+            }
+            Some(Code::Interpreted(_)) => self.interpreted.held_variables(code),
+            None => Vec::new(),
+        }
     }
 
     fn new_family(&mut self) -> Family {

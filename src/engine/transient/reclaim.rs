@@ -31,7 +31,7 @@ pub(super) type Family = u64;
 
 /// Who owns the code of a unit.
 pub(super) enum Code {
-    Compiled(#[allow(dead_code, reason = "dropping it frees the code")] Box<Module>),
+    Compiled(Box<Module>),
     Interpreted(usize),
 }
 
@@ -76,6 +76,12 @@ impl Holdings {
         self.globals.append(&mut unit.loan.new_globals);
         self.shapes.append(&mut unit.loan.new_shapes);
         self.units.push(unit);
+    }
+
+    /// The owner of the code at an address.
+    pub(super) fn code_at(&self, address: usize) -> Option<&Code> {
+        let unit = self.units.iter().rev().find(|unit| unit.code_addresses.contains(&address))?;
+        Some(&unit.code)
     }
 
     /// Whether the heap has grown enough to pay for a search. Units count in its size, and so does

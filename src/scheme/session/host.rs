@@ -29,7 +29,6 @@ use super::program::{Open, Remainder};
 use super::reclaim::Reclamation;
 use super::script::{Script, ScriptId, Scripts};
 use super::ticket::Ticket;
-use crate::cps::Name;
 use crate::cps::link::FrontEnd;
 use crate::cps::units::NamedGlobal;
 use crate::scheme::expand::{Checkpoint, Expander, Linkage, MachineMaker, Unit};
@@ -74,12 +73,12 @@ pub type Compiled = Result<CompiledUnit, Vec<Diagnostic>>;
 
 /// All that later units of a program need to know of the earlier ones.
 pub struct Session {
-    expander: Box<Expander>,
+    pub(super) expander: Box<Expander>,
     backend: Box<dyn Backend>,
-    interaction: Module,
+    pub(super) interaction: Module,
     scripts: Scripts,
     /// The forms that were last typed, and that are yet to be compiled.
-    typed: VecDeque<Syntax>,
+    pub(super) typed: VecDeque<Syntax>,
     /// The place of code that has no source.
     nowhere: Span,
     /// How much of the expander has been counted against the limit on the heap.
@@ -140,44 +139,8 @@ impl Session {
         self.expander.files_mut()
     }
 
-    /// The names that the interaction environment has, in order.
-    pub fn names(&mut self) -> Vec<Name> {
-        let mut names: Vec<_> = self.expander.within(self.interaction, |expander| {
-            let arena = expander.syntax();
-            let visible = expander.scopes().visible(arena);
-            visible.into_iter().map(|symbol| arena.name(symbol).clone()).collect()
-        });
-        names.sort();
-        names.dedup();
-        names
-    }
-
-    /// Reads some text that was typed, in place of any that was typed before.
-    pub fn read(&mut self, text: &str) -> Result<(), Diagnostic> {
-        self.typed.clear();
-        let file = self.expander.files_mut().sources_mut().add("<repl>", text);
-        self.typed = self.expander.read_file(file, Case::Kept).map_err(|error| *error)?.into();
-        Ok(())
-    }
-
-    /// Compiles the next form of that text in the interaction environment. Nothing may be running.
-    pub fn compile_next(&mut self, instance: &mut Instance) -> Option<Compiled> {
-        instance.heap.abandon_frames();
-        self.reclaim_if_due(instance, Value::FALSE);
-        let form = self.typed.pop_front()?;
-        Some(self.unit(instance, self.interaction, None, |expander, _| expander.top_level(&[form])))
-    }
-
-    /// Compiles what leaves the handlers, parameters and winds that a run was stopped inside.
-    pub fn compile_reset(&mut self, instance: &mut Instance) -> Compiled {
-        self.unit(instance, Module::STANDARD, None, |expander, _| {
-            let forms = expander.read_hidden("<reset>", "(abandon-extents!)")?;
-            expander.top_level(&forms)
-        })
-    }
-
     /// Compiles one unit. Its work is given the syntax of `data`, if there is any.
-    fn unit(
+    pub(super) fn unit(
         &mut self,
         instance: &mut Instance,
         module: Module,
@@ -288,7 +251,7 @@ impl Session {
     }
 
     /// The running code must hold nothing that `root` does not.
-    fn reclaim_if_due(&mut self, instance: &mut Instance, root: Value) {
+    pub(super) fn reclaim_if_due(&mut self, instance: &mut Instance, root: Value) {
         self.settle_charge(instance);
         if !self.backend.is_search_due(instance) {
             return;

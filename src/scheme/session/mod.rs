@@ -6,6 +6,7 @@
 //! | `program` | The first unit |
 //! | `ticket`, `reclaim` | What the program holds of the compiler's, and freeing the rest |
 //! | `host` | The later units |
+//! | `prompt` | Those that are typed at the REPL, and what its commands ask |
 //! | `dormant`, `named_libraries` | Going on from a program that another process has compiled |
 
 mod dormant;
@@ -13,6 +14,7 @@ mod foresight;
 mod host;
 mod named_libraries;
 mod program;
+mod prompt;
 mod reclaim;
 mod script;
 mod ticket;
@@ -20,3 +22,4 @@ mod ticket;
 pub use self::dormant::Dormant;
 pub use self::host::{Backend, Compiled, Session};
 pub use self::program::{Open, Setting, expand, expand_in};
+pub use self::prompt::Reload;

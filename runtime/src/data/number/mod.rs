@@ -33,7 +33,7 @@ pub(crate) use self::integer::{
 };
 pub use self::integer::{low_bits, narrowed, wide_to_value, widened};
 pub use self::parse::{ParseError, parse};
-pub(crate) use self::print::write_flonum;
+pub use self::print::write_flonum;
 pub use self::real::Real;
 pub(crate) use self::tower::TOWER;
 pub use self::tower::Tower;

@@ -84,7 +84,7 @@ fn push_real(text: &mut String, real: &Real, radix: u8) {
 }
 
 /// The fewest digits that read back, always with a point, as `number->string` requires.
-pub(crate) fn write_flonum(out: &mut dyn Write, flonum: f64) -> fmt::Result {
+pub fn write_flonum(out: &mut dyn Write, flonum: f64) -> fmt::Result {
     match flonum {
         f64::INFINITY => return out.write_str("+inf.0"),
         f64::NEG_INFINITY => return out.write_str("-inf.0"),

@@ -1,35 +1,54 @@
 //! The REPL, driven through a pipe.
 
-#[path = "support/deadline.rs"]
+mod calls;
+mod commands;
+#[path = "../support/deadline.rs"]
 mod deadline;
+mod reloading;
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 
 /// What a session printed, and how it ended.
 #[derive(PartialEq, Debug)]
 struct Transcript {
     output: String,
-    /// The first line of each error.
+    /// The first line of each error, and of each warning.
     errors: Vec<String>,
+    warnings: Vec<String>,
     status: Option<i32>,
 }
 
 impl Transcript {
     /// A session that prints this, and ends well.
     fn of(output: &str) -> Transcript {
-        Transcript { output: output.into(), errors: Vec::new(), status: Some(0) }
+        Transcript {
+            output: output.into(),
+            errors: Vec::new(),
+            warnings: Vec::new(),
+            status: Some(0),
+        }
     }
 
     fn with_errors(self, errors: &[&str]) -> Transcript {
         Transcript { errors: errors.iter().map(|&error| error.into()).collect(), ..self }
     }
+
+    fn with_warnings(self, warnings: &[&str]) -> Transcript {
+        Transcript { warnings: warnings.iter().map(|&warning| warning.into()).collect(), ..self }
+    }
 }
 
-fn start() -> Child {
+fn command(options: &[&str]) -> Command {
     let mut command =
         deadline::command_within(deadline::USUAL_SECONDS, env!("CARGO_BIN_EXE_pronk"));
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    command.arg("repl").args(options);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+fn start(options: &[&str]) -> Child {
+    command(options).spawn().unwrap()
 }
 
 /// Sends the last of the input, and waits for the end.
@@ -37,16 +56,19 @@ fn finish(mut repl: Child, input: &str) -> Transcript {
     repl.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     let ended = repl.wait_with_output().unwrap();
     let messages = String::from_utf8(ended.stderr).unwrap();
-    let errors = messages.lines().filter_map(|line| line.strip_prefix("error: "));
+    let first_lines = |prefix| {
+        messages.lines().filter_map(|line| line.strip_prefix(prefix)).map(String::from).collect()
+    };
     Transcript {
         output: String::from_utf8(ended.stdout).unwrap(),
-        errors: errors.map(String::from).collect(),
+        errors: first_lines("error: "),
+        warnings: first_lines("warning: "),
         status: ended.status.code(),
     }
 }
 
 fn session(input: &str) -> Transcript {
-    finish(start(), input)
+    finish(start(&[]), input)
 }
 
 #[test]
@@ -128,7 +150,7 @@ fn a_continuation_outlives_its_form() {
 
 #[test]
 fn an_interrupt_stops_a_loop_that_does_not_allocate() {
-    let mut repl = start();
+    let mut repl = start(&[]);
     let input = "(import (pronk ffi)) (define kept 7)
         (begin (write ((c-function \"getpid\" () int))) (newline) (flush-output-port)
                (let spin () (spin)))\n";
