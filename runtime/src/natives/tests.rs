@@ -56,6 +56,10 @@ fn samples(instance: &mut Instance, procedure: Descriptor) -> Vec<Value> {
 fn check_results(native: &Native, procedure: Descriptor, random: &mut Rng) -> bool {
     let instance = &mut instance();
     instance.host = Some(std::rc::Rc::new(|_, request| Ok(request)));
+    instance.host_calls.answer = Some(|_, call, _| Ok(call.name));
+    let host_code = Descriptor::encode_host_procedure().leak().as_ptr_range().end;
+    // SAFETY: the words lie before that address, and are never freed.
+    unsafe { instance.set_host_code(Descriptor::of_code(host_code.expose_provenance() as u64)) };
     let places = std::sync::Arc::make_mut(&mut instance.places);
     places.files.push(File { name: "a.toy".into(), text: "text".into() });
     let site = Site { span: Some((0, 1, 2)), operation: None, procedure: None, caller: None };
