@@ -33,6 +33,7 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
             &["data"],
             &["io"],
             &["vm"],
+            &["profile"],
             &["foreign", "workers"],
             &["natives"],
             &["process"],

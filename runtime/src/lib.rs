@@ -12,6 +12,7 @@
 //! | `data` | Numbers, symbols, text, the reader and the printer |
 //! | `io` | Ports |
 //! | `vm` | An instance, the loop that runs its code, and what a failure leads to |
+//! | `profile` | The profiler |
 //! | `foreign`, `workers` | Calls of C; threads with instances of their own |
 //! | `natives` | The primitives that are written in Rust |
 //! | `process` | An executable's `main`, and the way out of a process |
@@ -25,6 +26,7 @@ mod heap;
 mod io;
 pub mod natives;
 mod process;
+pub mod profile;
 #[cfg(test)]
 mod testing;
 mod vm;

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, OsStr, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
 
-use crate::abi::failure::Stop;
+use crate::abi::failure::{Stop, USAGE_STATUS};
 use crate::abi::value::Value;
 use crate::foreign::{LinkedUnit, settle};
 use crate::heap::Statistics;
@@ -11,6 +11,7 @@ use crate::io::os_text;
 use crate::io::rescue::{self, SignalGuard};
 use crate::io::settings::is_switched_on;
 use crate::io::streams::complain;
+use crate::profile::Request;
 use crate::vm::instance::Instance;
 use crate::vm::module::Loaded;
 use crate::vm::report::describe_size;
@@ -38,6 +39,23 @@ impl Instance {
     /// Says that no host shares the standard streams, so closing a standard port closes its stream.
     pub fn own_standard_streams(&mut self) {
         self.ports.owns_streams = true;
+    }
+
+    /// Runs a process's program, with a profile if one is asked for, and then does as `finish` does.
+    pub fn run_to_end(
+        &mut self,
+        profile: Option<Request>,
+        show_statistics: bool,
+        run: impl FnOnce(&mut Instance) -> Result<Value, Stop>,
+    ) -> i32 {
+        let run = |instance: &mut Instance| {
+            let ending = run(instance);
+            instance.finish(ending, show_statistics)
+        };
+        match profile {
+            Some(request) => request.profile(self, run),
+            None => run(self),
+        }
     }
 
     /// Flushes the ports, reports how a run ended, and gives the status to exit with.
@@ -111,13 +129,20 @@ unsafe extern "C" fn pronk_main(
             return refusal.status;
         }
     };
+    let request = match Request::from_environment() {
+        Ok(request) => request,
+        Err(reason) => {
+            complain(&format!("error: {reason}\n"));
+            return USAGE_STATUS;
+        }
+    };
     settle(unit, instance, |instance| {
         // SAFETY: promised by the caller.
         instance.command_line = unsafe { command_line(count, words) };
         instance.own_standard_streams();
         // SAFETY: the instance outlives this closure.
         let _guard = unsafe { instance.save_output_on_signals() };
-        let ending = instance.run_main(main);
-        instance.finish(ending, is_switched_on("PRONK_STATS"))
+        instance
+            .run_to_end(request, is_switched_on("PRONK_STATS"), |instance| instance.run_main(main))
     })
 }

@@ -9,6 +9,7 @@ use cranelift_codegen::print_errors::pretty_error;
 use cranelift_codegen::settings::OptLevel;
 use cranelift_codegen::{CodegenResult, CompiledCode, Context};
 use cranelift_frontend::FunctionBuilderContext;
+use pronk_runtime::profile::{self, CodeMap};
 use pronk_runtime::{Descriptor, HostStubs, Image, Procedure, Role, Stubs};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,6 +19,7 @@ use super::c_symbols::CSymbols;
 use super::homes;
 use super::lower::{self, Unit};
 use super::machine_code::{CompiledFunction, MachineCode};
+use super::marks::{Labels, Marks};
 use super::placement;
 use super::region::{self, Region};
 use super::shared_frame;
@@ -67,6 +69,7 @@ pub(super) struct Placed {
 impl Data {
     /// Takes the offset of each function's code, in the order of `functions`.
     pub(super) fn place(self, functions: &[CompiledFunction], offsets: &[u32]) -> Placed {
+        let code_map = code_map(functions, offsets);
         let symbols = functions.iter().map(|function| function.symbol);
         let offsets: FxHashMap<Symbol, u32> = symbols.zip(offsets.iter().copied()).collect();
         let stubs = Stubs {
@@ -79,10 +82,26 @@ impl Data {
             }),
         };
         let Data { mut linked, procedures } = self;
+        linked.image.code_map = code_map;
         linked.place_closures(|function| offsets[&Symbol::Code(procedures[&function])]);
         let Linked { image, natives, makes_bignums, .. } = linked;
         Placed { image, stubs, natives, makes_bignums }
     }
+}
+
+/// Joins the maps of some functions, given the offset of each.
+fn code_map(functions: &[CompiledFunction], offsets: &[u32]) -> CodeMap {
+    let mut placed: Vec<(&u32, &CompiledFunction)> = offsets.iter().zip(functions).collect();
+    placed.sort_by_key(|&(offset, _)| offset);
+    let (mut rows, mut end) = (Vec::new(), 0);
+    for (&start, CompiledFunction { code, .. }) in placed {
+        if code.map.is_empty() {
+            rows.push(profile::Row::unknown(start));
+        }
+        rows.extend(code.map.iter().map(|row| profile::Row { offset: start + row.offset, ..*row }));
+        end = start + code.bytes.len() as u32;
+    }
+    CodeMap::new(end, rows)
 }
 
 /// The stubs that the earlier units of an instance needed. They would come out the same for each,
@@ -150,14 +169,16 @@ fn compile_regions(
         let Workspace { context, builder, allocator } = workspace;
         context.clear();
         let blanks = lower::region(unit, region, &mut context.func, builder);
-        let code = if unit.flat.all_run_seldom(&region.members) {
+        let marks = &blanks.marks;
+        let mut code = if unit.flat.all_run_seldom(&region.members) {
             let compile = |context: &mut Context| {
-                machine_code(context, allocator, &*target.quick_isa, target)
+                machine_code(context, allocator, &*target.quick_isa, target, marks)
             };
             templates.instantiate(context, &blanks, compile)?
         } else {
-            machine_code(context, allocator, &*target.isa, target)?
+            machine_code(context, allocator, &*target.isa, target, marks)?
         };
+        marks.fill_in(&mut code);
         Ok(CompiledFunction {
             symbol: Symbol::Code(region.root()),
             name: region.name(unit.flat, &names[region.root()]),
@@ -225,8 +246,11 @@ fn compile_stub(
         _ => {
             let Workspace { context, builder, allocator } = workspace;
             context.clear();
-            context.func = lower::stub(unit, stub, builder);
-            machine_code(context, allocator, &*unit.target.isa, unit.target)
+            let marks = lower::stub(unit, stub, &mut context.func, builder);
+            let mut code =
+                machine_code(context, allocator, &*unit.target.isa, unit.target, &marks)?;
+            marks.fill_in(&mut code);
+            Ok(code)
         }
     }
 }
@@ -274,12 +298,14 @@ fn machine_code(
     allocator: &mut regalloc2::Ctx,
     isa: &dyn TargetIsa,
     target: &Target,
+    marks: &Marks,
 ) -> Result<MachineCode, Diagnostic> {
     let failed = |reason: &str| Diagnostic::unplaced(format!("code generation failed: {reason}"));
-    let compiled = &run_cranelift(context, allocator, isa)
+    let (compiled, labels) = &run_cranelift(context, allocator, isa, marks)
         .map_err(|error| failed(&pretty_error(&context.func, error)))?;
     let function = &context.func;
-    let mut code = MachineCode::new(function, compiled);
+    let map = marks.map(function, labels, compiled, &allocator.output);
+    let mut code = MachineCode::new(function, compiled, map);
     if target.shares_frame && function.signature.call_conv == CallConv::Tail {
         shared_frame::strip(&mut code, function, compiled).ok_or_else(|| {
             failed("a prologue is not of a known form; set PRONK_KEEP_PROLOGUES=1")
@@ -288,12 +314,13 @@ fn machine_code(
     Ok(code)
 }
 
-/// The steps of `Context::compile`, with two of pronk's before registers are allocated.
+/// The steps of `Context::compile`, with a few of pronk's before registers are allocated.
 fn run_cranelift(
     context: &mut Context,
     allocator: &mut regalloc2::Ctx,
     isa: &dyn TargetIsa,
-) -> CodegenResult<CompiledCode> {
+    marks: &Marks,
+) -> CodegenResult<(CompiledCode, Labels)> {
     let control = &mut ControlPlane::default();
     context.optimize(isa, control)?;
     let is_region = context.func.signature.call_conv == CallConv::Tail;
@@ -302,9 +329,10 @@ fn run_cranelift(
         homes::settle(&mut context.func, &context.domtree);
         context.verify_if(isa)?;
     }
+    let labels = marks.label(&mut context.func);
     let stencil =
         isa.compile_function(&context.func, &context.domtree, allocator, false, control)?;
-    Ok(stencil.apply_params(&context.func.params))
+    Ok((stencil.apply_params(&context.func.params), labels))
 }
 
 /// Cranelift's IR for each region of a flat program, as text.

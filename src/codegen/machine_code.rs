@@ -4,6 +4,7 @@ use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::{self, ExternalName};
 use cranelift_codegen::{CompiledCode, FinalizedMachReloc, FinalizedRelocTarget};
 use cranelift_entity::EntityRef;
+use pronk_runtime::profile;
 use pronk_runtime::value::WORD;
 use serde::{Deserialize, Serialize};
 
@@ -51,6 +52,8 @@ pub(super) struct MachineCode {
     pub(super) references: Vec<Reference>,
     /// In the order of their offsets. The first is at the start.
     pub(super) rows: Vec<Row>,
+    /// The same holds of the rows for the profiler.
+    pub(super) map: Vec<profile::Row>,
 }
 
 /// A place in the code that is to hold the distance to another function.
@@ -72,12 +75,17 @@ pub(super) struct Row {
 
 impl MachineCode {
     /// What Cranelift has made of a function.
-    pub(super) fn new(function: &ir::Function, compiled: &CompiledCode) -> MachineCode {
+    pub(super) fn new(
+        function: &ir::Function,
+        compiled: &CompiledCode,
+        map: Vec<profile::Row>,
+    ) -> MachineCode {
         let relocations = compiled.buffer.relocs().iter();
         MachineCode {
             bytes: compiled.code_buffer().to_vec(),
             references: relocations.map(|relocation| reference(function, relocation)).collect(),
             rows: rows(compiled),
+            map,
         }
     }
 
@@ -102,7 +110,7 @@ fn reference(function: &ir::Function, relocation: &FinalizedMachReloc) -> Refere
     }
 }
 
-/// Lowering gives Cranelift the number of a site as each instruction's source location.
+/// Each has the number of a mark in place of its site, until `Marks::fill_in` has been called.
 fn rows(compiled: &CompiledCode) -> Vec<Row> {
     let mut rows = Vec::new();
     for range in compiled.buffer.get_srclocs_sorted() {

@@ -22,6 +22,7 @@ pub(crate) mod jit;
 mod join;
 mod lower;
 mod machine_code;
+mod marks;
 pub(crate) mod object;
 mod placement;
 mod region;

@@ -180,8 +180,9 @@ impl Frame {
         for reference in &mut code.references {
             reference.offset -= removed;
         }
-        for row in &mut code.rows {
-            row.offset = row.offset.saturating_sub(removed);
+        let lines = code.rows.iter_mut().map(|row| &mut row.offset);
+        for offset in lines.chain(code.map.iter_mut().map(|row| &mut row.offset)) {
+            *offset = offset.saturating_sub(removed);
         }
     }
 }

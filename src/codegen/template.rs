@@ -12,12 +12,11 @@ use std::sync::{Arc, Mutex};
 use cranelift_codegen::Context;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::function::FunctionStencil;
-use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::machine_code::{MachineCode, Reference, Row};
+use super::machine_code::{MachineCode, Reference};
+use super::marks::Marks;
 use super::symbol::Symbol;
-use crate::cps::Site;
 
 /// A function with more instructions is unlikely to be met again, and is not kept.
 const LARGEST: usize = 1000;
@@ -26,8 +25,8 @@ const LARGEST: usize = 1000;
 #[derive(Default)]
 pub(super) struct Blanks {
     fillings: Vec<Filling>,
-    /// The site that each of the function's source locations stands for.
-    sites: PrimaryMap<Site, Site>,
+    /// What each of the function's source locations stands for.
+    pub(super) marks: Marks,
 }
 
 #[derive(Clone, Copy)]
@@ -41,11 +40,6 @@ impl Blanks {
     pub(super) fn add(&mut self, filling: Filling) -> Symbol {
         self.fillings.push(filling);
         Symbol::Blank(self.fillings.len() as u32 - 1)
-    }
-
-    /// The number to give Cranelift for a site.
-    pub(super) fn add_site(&mut self, site: Site) -> Site {
-        self.sites.push(site)
     }
 
     pub(super) fn filling(&self, symbol: Symbol) -> Filling {
@@ -68,8 +62,7 @@ impl Blanks {
                 }
             }
         }
-        let rows = template.rows.iter().map(|row| Row { site: self.sites[row.site], ..*row });
-        MachineCode { bytes, references, rows: rows.collect() }
+        MachineCode { bytes, references, rows: template.rows.clone(), map: template.map.clone() }
     }
 }
 

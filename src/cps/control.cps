@@ -9,13 +9,14 @@
 
 pronk-cps 1
 
-global prompts
+; The profiler knows it by this name.
+global current-extent
 
 ; `bottom` is the frame that the body returns to.
 shape prompt (clauses, deep, finish, beneath, bottom, outer)
 
 fun @start() {
-  return global-set![prompts]('())
+  return global-set![current-extent]('())
 }
 
 ;;; Installing prompts
@@ -36,7 +37,7 @@ fun @identity(value) {
 
 fun @enter(clauses, deep, finish, body) captures beneath {
   result = call @push(clauses, deep, finish, beneath, body)
-  innermost = global-ref[prompts]()
+  innermost = global-ref[current-extent]()
   last = record-ref[prompt, finish](innermost)
   next = closure @finish
   call @leave(innermost, next)
@@ -47,14 +48,14 @@ fun @finish() {
 }
 
 fun @push(clauses, deep, finish, beneath, body) captures bottom {
-  outer = global-ref[prompts]()
-  global-set![prompts](record[prompt](clauses, deep, finish, beneath, bottom, outer))
+  outer = global-ref[current-extent]()
+  global-set![current-extent](record[prompt](clauses, deep, finish, beneath, bottom, outer))
   call body()
 }
 
 ; Calls a thunk in place of a prompt.
 fun @leave(prompt, next) {
-  global-set![prompts](record-ref[prompt, outer](prompt))
+  global-set![current-extent](record-ref[prompt, outer](prompt))
   beneath = record-ref[prompt, beneath](prompt)
   resume beneath(next)
 }
@@ -63,7 +64,7 @@ fun @leave(prompt, next) {
 
 ; A list of clauses is checked for a cycle only if it turns out to be long.
 fun @abort(tag, value) {
-  jump search(global-ref[prompts]())
+  jump search(global-ref[current-extent]())
 search(prompt):
   if null?(prompt) then unhandled else open
 open:
@@ -102,7 +103,7 @@ drop:
   jump cut('())
 cut(clauses):
   stub = record[prompt](clauses, deep, finish, #f, bottom, '())
-  crossed = call @rebase(global-ref[prompts](), prompt, stub)
+  crossed = call @rebase(global-ref[current-extent](), prompt, stub)
   continuation = closure @continuation
   next = closure @clause
   call @leave(prompt, next)
@@ -117,7 +118,7 @@ fun @clause() {
 ; With no handler to put back, a call that is the last thing a prompt's body does joins that prompt.
 ; Otherwise a loop of captures and resumptions would pile up empty ones.
 fun @continuation(result) captures caller {
-  innermost = global-ref[prompts]()
+  innermost = global-ref[current-extent]()
   if deep then stack else shallow
 shallow:
   if null?(innermost) then stack else inside
@@ -133,13 +134,13 @@ stack:
 }
 
 fun @stack(crossed, stub, frames, result) captures beneath {
-  base = call @copy(stub, beneath, record-ref[prompt, bottom](stub), global-ref[prompts]())
+  base = call @copy(stub, beneath, record-ref[prompt, bottom](stub), global-ref[current-extent]())
   call @reinstate(crossed, stub, base, frames, result)
 }
 
 fun @reinstate(crossed, stub, base, frames, result) {
   chain = call @rebase(crossed, stub, base)
-  global-set![prompts](chain)
+  global-set![current-extent](chain)
   resume frames(result)
 }
 
@@ -162,13 +163,13 @@ fun @copy(prompt, beneath, bottom, outer) {
 ;;; Whole continuations
 
 fun @call/cc(receiver) captures frames {
-  chain = global-ref[prompts]()
+  chain = global-ref[current-extent]()
   continuation = closure @escape
   call receiver(continuation)
 }
 
 fun @escape(result) {
-  global-set![prompts](chain)
+  global-set![current-extent](chain)
   resume frames(result)
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
+use pronk_runtime::profile::Activity;
 use pronk_runtime::{
     Arity, Descriptor, Failed, Failure, Fault, Instance, Outcome, Step, Types, Value, call_word,
 };
@@ -153,6 +154,7 @@ impl Unit {
     /// Makes the call at the end of `caller`.
     fn call(&self, instance: &mut Instance, caller: Label, call: &Call) -> Result<Next, Failed> {
         let site = self.links.site(call.site);
+        instance.note_work(|| site, Activity::Code);
         let arguments =
             self.arguments(instance, call).map_err(|failure| Failed { failure, site })?;
         // Beside machine code, only the closure tells which of the two is to run a function.

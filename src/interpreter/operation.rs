@@ -3,6 +3,7 @@
 //! The interpreter makes every check, even one that an operation says it may leave out, and it
 //! checks each assumed type too. So a wrong proof by the optimiser shows up here as an error.
 
+use pronk_runtime::profile::Activity;
 use pronk_runtime::{Failed, Failure, Fault, Instance, Types, Value};
 
 use super::refusal::{Refusal, broken_assumption};
@@ -17,6 +18,11 @@ impl Unit {
         instance: &mut Instance,
         operation: &Operation,
     ) -> Result<u64, Failed> {
+        let site = self.links.number_of(operation.site);
+        let note = |instance: &Instance, activity| {
+            site.inspect(|&site| instance.note_work(|| site, activity))
+        };
+        note(instance, Activity::Code);
         let words = self.words(instance, &operation.operands);
         let result = self.check_types(operation, &words).and_then(|()| {
             match self.compute(instance, operation.primitive, Operands(&words)) {
@@ -27,6 +33,10 @@ impl Unit {
                 result => result,
             }
         });
+        note(
+            instance,
+            if operation.primitive.is_native() { Activity::Native } else { Activity::Code },
+        );
         result.map_err(|refusal| Failed {
             failure: refusal.explain(instance, &words),
             site: self.links.site(operation.site),

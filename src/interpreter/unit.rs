@@ -5,6 +5,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
+use pronk_runtime::profile::CodeMap;
 use pronk_runtime::{Instance, Value};
 use smallvec::SmallVec;
 
@@ -63,6 +64,7 @@ impl Text {
     ) -> (Arc<Text>, Loadable) {
         let code = Code::new(number, &program, &bodies, &liveness, &linked.links);
         linked.place_closures(|function| code.closure_offset(function));
+        linked.image.code_map = CodeMap::new(code.addresses().len() as u32, []);
         let Linked { image, natives, links, .. } = linked;
         let natives = natives.into_iter().map(|native| native.entry()).collect();
         let loadable =

@@ -58,6 +58,16 @@ pub struct File {
     pub is_library: bool,
 }
 
+impl File {
+    /// The name of the library file that stands for the data that a program evaluates.
+    pub(crate) const DATA: &str = "<eval>";
+
+    /// Whether it is that file.
+    pub(crate) fn is_data(&self) -> bool {
+        self.is_library && &*self.name == File::DATA
+    }
+}
+
 /// The texts that a host has given, by the paths of the files that they stand for.
 pub(crate) type Provided = Arc<BTreeMap<PathBuf, Arc<str>>>;
 

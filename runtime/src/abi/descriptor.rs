@@ -146,6 +146,11 @@ impl Descriptor {
         self.has_role(Role::Closure)
     }
 
+    /// Whether the object is a frame, and not a link.
+    pub(crate) fn is_frame(self) -> bool {
+        self.has_role(Role::Frame)
+    }
+
     /// Whether the object is a link.
     pub fn is_link(self) -> bool {
         self.has_role(Role::Link)

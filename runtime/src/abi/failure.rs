@@ -7,6 +7,8 @@ use crate::abi::value::Value;
 
 /// The exit status after an uncaught error or a full heap.
 pub const ERROR_STATUS: i32 = 70;
+/// The exit status for a wrong setting.
+pub(crate) const USAGE_STATUS: i32 = 2;
 
 /// The exit status that shells give to a process that Ctrl-C has ended.
 const INTERRUPTED_STATUS: i32 = 130;

@@ -119,6 +119,9 @@ pub struct Registers {
     /// The short names that `symbol->string` has lately given, each at the low bits of its symbol's
     /// number.
     pub names: [RecentName; RECENT_NAMES],
+    /// Where the machine stack stood when the running code was entered, or zero while the runtime
+    /// itself is in control. Only the profiler looks at it.
+    pub machine_stack: usize,
 }
 
 /// How many names `Registers` has room for. It is a power of two.

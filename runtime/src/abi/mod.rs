@@ -1,6 +1,7 @@
 //! What generated code and the runtime agree on: how values, objects and an instance are laid out.
 
 pub mod block;
+pub mod code_map;
 pub mod descriptor;
 pub mod failure;
 pub mod header;

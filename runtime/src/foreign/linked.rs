@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::abi::failure::{ERROR_STATUS, NO_HEAP};
+use crate::abi::failure::{ERROR_STATUS, NO_HEAP, USAGE_STATUS};
 use crate::data::number::Tower;
 use crate::heap::HeapOptions;
 use crate::io::streams::fill_closed_descriptors;
@@ -13,9 +13,6 @@ use crate::vm::instance::Import;
 use crate::vm::machine::{MachineCode, Stubs};
 use crate::vm::module::{Loaded, Module};
 use crate::vm::native::Entry;
-
-/// The exit status for a wrong setting.
-const USAGE_STATUS: i32 = 2;
 
 /// An object works only with the runtime of the version that wrote it.
 const VERSION: &str = env!("CARGO_PKG_VERSION");

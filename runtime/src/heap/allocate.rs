@@ -34,10 +34,17 @@ impl Heap {
         if let Some(literal) = self.allocate_literal(size_in_words) {
             return literal;
         }
-        self.statistics.allocated_bytes += (size_in_words * WORD) as u64;
+        self.count_allocation_elsewhere(size_in_words * WORD);
         let object = self.space.allocate(size_in_words);
         self.remembered.add_object(object, size_in_words);
         object
+    }
+
+    fn count_allocation_elsewhere(&mut self, size_in_bytes: usize) {
+        self.statistics.allocated_bytes += size_in_bytes as u64;
+        if let Some(tell) = self.on_allocation_elsewhere {
+            tell(size_in_bytes);
+        }
     }
 
     /// Fails if an object of this size could not be kept. Call it before computing anything that
@@ -76,7 +83,7 @@ impl Heap {
         }
         let size_in_bytes = size_in_words * WORD;
         self.check_size(size_in_bytes)?;
-        self.statistics.allocated_bytes += size_in_bytes as u64;
+        self.count_allocation_elsewhere(size_in_bytes);
         self.hasten_collection(size_in_bytes);
         let object = self.space.allocate_large(size_in_words);
         self.was_refused = object.is_none();

@@ -145,7 +145,7 @@ impl Heap {
 ///
 /// # Safety
 /// `frame` must be a frame or a link.
-unsafe fn skip_link(frame: *mut u64) -> Option<*mut u64> {
+pub(crate) unsafe fn skip_link(frame: *mut u64) -> Option<*mut u64> {
     // SAFETY: promised by the caller.
     unsafe {
         if !Descriptor::of_code(*frame).is_link() {

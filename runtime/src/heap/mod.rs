@@ -49,7 +49,7 @@ mod weak;
 use self::barrier::Remembered;
 use self::collection::{Marking, Running};
 pub use self::frames::Frame;
-pub(crate) use self::frames::NO_FRAMES;
+pub(crate) use self::frames::{NO_FRAMES, skip_link};
 pub use self::limits::address_limit;
 pub use self::memory::can_map;
 use self::memory::{HUGE_PAGE, Mapping};
@@ -108,6 +108,8 @@ pub struct Heap {
     /// Whether the heap is full because the system refused memory, rather than by its limit.
     was_refused: bool,
     statistics: Statistics,
+    /// What a profiler wants told the size of each new object that is not in the nursery.
+    pub(crate) on_allocation_elsewhere: Option<fn(usize)>,
     /// What becomes of the range when the heap is dropped, if it is not just unmapped.
     recycler: Option<fn(&mut Heap)>,
 }
@@ -146,6 +148,7 @@ impl Heap {
             permanent_bytes: 0,
             was_refused: false,
             statistics: Statistics::default(),
+            on_allocation_elsewhere: None,
             recycler: None,
         };
         heap.registers_mut().more_arguments = Value::NULL;
@@ -307,7 +310,7 @@ impl Heap {
     }
 
     /// Uses up part of the nursery without touching it.
-    fn hasten_collection(&mut self, size_in_bytes: usize) {
+    pub(crate) fn hasten_collection(&mut self, size_in_bytes: usize) {
         let registers = self.registers_mut();
         let room = registers.frames.saturating_sub(registers.heap_pointer);
         registers.heap_pointer += size_in_bytes.next_multiple_of(WORD).min(room);
@@ -345,6 +348,11 @@ impl Heap {
 
     fn nursery_end(&self) -> usize {
         self.nursery_start() + SLACK + self.nursery_bytes()
+    }
+
+    /// The addresses that data has yet to take, if no frames take their share.
+    pub(crate) fn free_nursery(&self) -> std::ops::Range<usize> {
+        self.registers().heap_pointer - SLACK..self.nursery_end() - SLACK
     }
 
     fn nursery_data_bytes(&self) -> usize {

@@ -44,6 +44,8 @@ const NOBODY: libc::pthread_t = 0;
 static IS_WANTED: AtomicBool = AtomicBool::new(false);
 /// The request that is to end the process after that, or zero.
 static REQUEST: AtomicI32 = AtomicI32::new(0);
+/// What is to be done before a request ends the process.
+static LAST_ACT: OnceLock<fn()> = OnceLock::new();
 /// The action that each of the `FAULTS` had.
 static EARLIER_ACTIONS: OnceLock<[libc::sigaction; FAULTS.len()]> = OnceLock::new();
 
@@ -112,6 +114,12 @@ pub(crate) unsafe fn save_on_signals(buffers: *const dyn Buffers) -> SignalGuard
     guard
 }
 
+/// Has a function called when a signal asks the process to end, once the output has been saved. It
+/// must be one that a signal handler can call.
+pub(crate) fn call_before_dying(act: fn()) {
+    LAST_ACT.get_or_init(|| act);
+}
+
 impl Drop for SignalGuard {
     fn drop(&mut self) {
         if std::thread::panicking() {
@@ -126,7 +134,7 @@ impl Drop for SignalGuard {
 
 /// Does something to output ports that a signal handler must not see half done.
 #[inline(always)]
-pub(super) fn undisturbed<T>(change: impl FnOnce() -> T) -> T {
+pub(crate) fn undisturbed<T>(change: impl FnOnce() -> T) -> T {
     let was_changing = IS_CHANGING.replace(true);
     compiler_fence(SeqCst);
     let result = change();
@@ -193,7 +201,12 @@ fn attend() {
     save_own_output(Some(Instant::now() + PATIENCE));
     match REQUEST.load(Relaxed) {
         0 => IS_WANTED.store(false, SeqCst),
-        signal => die_of(signal),
+        signal => {
+            // The nudges go on, and must not start this again.
+            IS_CHANGING.set(true);
+            LAST_ACT.get().inspect(|act| act());
+            die_of(signal)
+        }
     }
 }
 
@@ -258,7 +271,7 @@ fn forward(signal: c_int, owner: libc::pthread_t) {
 }
 
 /// Sleeps for the `INTERVAL`, or until a signal is handled.
-fn pause() {
+pub(crate) fn pause() {
     // SAFETY: there are no requests to read.
     unsafe { libc::poll(ptr::null_mut(), 0, INTERVAL.as_millis() as c_int) };
 }
@@ -303,7 +316,7 @@ fn action(handler: libc::sighandler_t, flags: c_int) -> libc::sigaction {
     libc::sigaction { sa_sigaction: handler, sa_flags: flags | libc::SA_NODEFER, ..blank }
 }
 
-fn replace_action(signal: c_int, action: &libc::sigaction) -> libc::sigaction {
+pub(crate) fn replace_action(signal: c_int, action: &libc::sigaction) -> libc::sigaction {
     let mut earlier = *action;
     // SAFETY: each handler here can run at any moment, and any other was in force before.
     unsafe { libc::sigaction(signal, action, &mut earlier) };

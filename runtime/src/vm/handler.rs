@@ -19,7 +19,7 @@ use crate::vm::instance::{Caught, Delivery, Instance, Protocol};
 /// The descriptor of a guard frame, whose slots are the message, the irritants and the site.
 static GUARD_DESCRIPTOR: [u64; 2] = Descriptor::encode_frame_of_values(3);
 
-fn guard_frame() -> Descriptor {
+pub(crate) fn guard_frame() -> Descriptor {
     let code = GUARD_DESCRIPTOR.as_ptr_range().end.expose_provenance();
     // SAFETY: the words are static, and end at this address.
     unsafe { Descriptor::of_code(code as u64) }

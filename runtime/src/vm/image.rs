@@ -9,6 +9,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::abi::block::{self, Mutability};
+use crate::abi::code_map::CodeMap;
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::Outcome;
 use crate::abi::header::Header;
@@ -52,6 +53,10 @@ pub struct Image {
     pub slots: Vec<SlotContents>,
     /// Those of its globals that hold the empty list at the start of each run.
     pub run_locals: Vec<u32>,
+    /// Those of its globals that hold chains of prompts, which a profile sees through.
+    pub prompt_slots: Vec<u32>,
+    /// What a profile needs to know of its code.
+    pub code_map: CodeMap,
     /// The slot that holds the closure of its main function.
     pub main_slot: u32,
     /// What `Needs::to_bytes` gives, if the unit copies values between instances. Otherwise empty.

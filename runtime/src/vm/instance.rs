@@ -21,6 +21,7 @@ use crate::data::symbol::SymbolTable;
 use crate::heap::{Handle, Heap, HeapOptions};
 use crate::io::Ports;
 use crate::vm::diversion::{Diversion, WaitingCalls};
+use crate::vm::observer::Observation;
 use crate::vm::resources::Resources;
 use crate::vm::roots::Roots;
 
@@ -162,6 +163,8 @@ pub struct Instance {
     pub(super) raised: Option<Handle>,
     /// What stands for the continuations of other instances, once one has been needed.
     pub(super) foreign_frames: Option<Value>,
+    /// What it keeps for a profiler.
+    pub(crate) observation: Observation,
     /// Its place among the program's workers, whose type only `workers` knows.
     pub(crate) member: Option<Rc<dyn Any>>,
     /// What it keeps of its module: see `module`. That has the code, so it is dropped last.
@@ -314,6 +317,7 @@ impl Instance {
             is_movable: false,
             raised: None,
             foreign_frames: None,
+            observation: Observation::default(),
             member: None,
             module: None,
         }
@@ -323,7 +327,7 @@ impl Instance {
     pub fn collect(&mut self, roots: &mut [Value]) -> Outcome<()> {
         loop {
             self.roots.release_dropped(&mut self.heap);
-            let outcome = self.heap.collect(roots);
+            let outcome = self.collect_heap(roots);
             self.ports.release_dead(&mut self.heap);
             self.symbols.release_dead(&mut self.heap);
             let has_released = self.resources.release_dead(&mut self.heap);

@@ -22,6 +22,7 @@ use crate::vm::fault::{FIRST_ARGUMENT, Fault, call_word, site_of_call};
 use crate::vm::instance::{Failed, Instance, Step};
 use crate::vm::module::Code;
 use crate::vm::native::natives;
+use crate::vm::observer::Activity;
 
 /// Where the code that the runtime itself needs is, as offsets in a unit's code.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -195,12 +196,16 @@ impl Machine {
             words[FIRST_ARGUMENT + index] = argument.bits();
         }
 
+        instance.note_work(|| Descriptor::NO_SITE, Activity::Runtime);
         let registers = instance.heap.base();
         // SAFETY: the call is laid out as the stub expects, and only the code uses the instance
         // until the stub returns.
         unsafe {
             (*registers).instance = std::ptr::from_mut(instance).cast();
+            let outer =
+                std::mem::replace(&mut (*registers).machine_stack, (&raw const registers).addr());
             (self.enter)(registers);
+            (*registers).machine_stack = outer;
         }
 
         let words = &instance.heap.registers().arguments;

@@ -6,6 +6,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::Outcome;
 use crate::abi::value::Value;
@@ -53,6 +55,7 @@ impl Instance {
         natives: &[Entry],
         Placement { numbers, literals, trampoline }: Placement,
     ) -> Outcome {
+        self.begin_changing_units();
         let (shapes, places) = (Arc::make_mut(&mut self.shapes), Arc::make_mut(&mut self.places));
         if !image.shapes.is_empty() {
             let latest_unit = shapes.iter().map(|shape| shape.unit).max().unwrap_or(0);
@@ -76,11 +79,14 @@ impl Instance {
         // SAFETY: promised by the caller.
         let loaded = unsafe { self.fill_slots(&image, slots, code, natives, make_closure) };
         self.heap.divert_literals(outer);
+        self.note_unit(code, &image);
         loaded.map(|()| self.heap.slot(image.main_slot).get())
     }
 
-    /// Lets go of what is at some numbers, which nothing may use again until they are reloaded.
-    pub fn unload(&mut self, numbers: &Numbers) {
+    /// Lets go of what is at some numbers, which nothing may use again until they are reloaded,
+    /// and of the code that started at some addresses.
+    pub fn unload(&mut self, numbers: &Numbers, code_starts: &FxHashSet<usize>) {
+        self.begin_changing_units();
         let (shapes, places) = (Arc::make_mut(&mut self.shapes), Arc::make_mut(&mut self.places));
         for &shape in &numbers.shapes {
             shapes[shape as usize] = Shape::new(Default::default(), Vec::new());
@@ -91,6 +97,7 @@ impl Instance {
         for &file in &numbers.files {
             places.files[file as usize] = File::default();
         }
+        self.forget_units(code_starts, &numbers.slots);
     }
 }
 

@@ -16,6 +16,7 @@ use crate::abi::failure::{Failure, NO_HEAP, Stop};
 use crate::abi::value::Value;
 use crate::heap::HeapOptions;
 use crate::io::rescue;
+use crate::profile;
 use crate::vm::instance::Instance;
 use crate::vm::module::{Loaded, Module};
 
@@ -99,7 +100,9 @@ fn live(plan: Arc<Plan>, index: usize, member: &Rc<Member>) -> Result<Message, S
 
     // SAFETY: the instance is in a box, and is dropped after the guard.
     let _guard = unsafe { rescue::save_on_exit(&raw const instance.ports) };
-    member.interruptibly(&mut instance, |instance| run(instance, procedure, index))
+    member.interruptibly(&mut instance, |instance| {
+        profile::as_worker(instance, |instance| run(instance, procedure, index))
+    })
 }
 
 fn run(instance: &mut Instance, procedure: Value, index: usize) -> Result<Message, Stop> {

@@ -1,7 +1,7 @@
 //! The walk over a region: its entry, then the tree of blocks of each member.
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, InstBuilder, SourceLoc, TrapCode, Value};
+use cranelift_codegen::ir::{self, InstBuilder, TrapCode, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::ConstantId;
@@ -15,7 +15,7 @@ use super::tight_loops;
 use crate::codegen::region::Region;
 use crate::codegen::symbol::Symbol;
 use crate::codegen::template::Blanks;
-use crate::cps::{Atom, Site, Statement};
+use crate::cps::{Atom, Statement};
 use crate::flat::{Block, Code, Entry, Flat, Instruction, Transfer};
 use crate::opt::Level;
 
@@ -32,13 +32,11 @@ pub(in crate::codegen) fn region(
     let signature = signature(CallConv::Tail, &register_parameters(unit.flat, region.root()));
     let (emitter, registers) = Emitter::new(unit, function, context, signature);
     let mut lowering = Lowering::new(emitter, region);
-    let site = unit.flat.program.functions[unit.flat.codes[region.root()].function].site;
-    lowering.locate(site);
+    lowering.locate_start_of(region.root());
     lowering.enter_root(&registers);
     for &member in &region.members {
         lowering.member(member);
     }
-    lowering.locate(site);
     lowering.fill_shared_checks();
     let has_access = lowering.has_access;
     let has_joins = region.members.len() > 1 && !lowering.emitter.runs_seldom;
@@ -101,20 +99,20 @@ impl Lowering<'_> {
         let parameters = self.emitter.enter(self.members[&code]);
         self.function = data.function;
         // A return point is given the address of its frame, which it pops.
-        let (site, lag) = match data.entry {
-            Entry::Return { site, .. } => (site, (data.entry.frame_size_in_words() * WORD) as i64),
-            _ => (self.program.functions[data.function].site, *self.lags.entry(code).or_default()),
+        let lag = match data.entry {
+            Entry::Return { .. } => (data.entry.frame_size_in_words() * WORD) as i64,
+            _ => *self.lags.entry(code).or_default(),
         };
-        self.locate(site);
         self.emitter.frames = self.emitter.offset(parameters[0], lag);
+        self.locate_start_of(code);
         self.define_all(self.flat.parameters(code), &parameters[1..]);
 
         let mut pending = Vec::new();
         self.block(data.blocks[0], &mut pending);
-        while let Some(Arm { block, lowered, variables }) = pending.pop() {
+        while let Some(Arm { block, lowered, variables, blamed }) = pending.pop() {
             self.restore(variables);
             // An arm does not follow on from the one that was lowered before it.
-            self.locate(self.program.functions[data.function].site);
+            self.locate_arm(block, blamed);
             let parameters = self.emitter.enter(lowered);
             self.define_all(&self.flat.blocks[block].parameters, &parameters);
             self.block(block, &mut pending);
@@ -160,6 +158,8 @@ impl Lowering<'_> {
             Instruction::Capture(variable) => {
                 let continuation = self.emitter.capture();
                 self.define(*variable, continuation);
+                self.locate(self.program.functions[self.function].site);
+                self.emitter.note_frames();
             }
         }
     }
@@ -217,14 +217,5 @@ impl Lowering<'_> {
             lowered_cases.push((constant, lowered));
         }
         self.switch(key, &lowered_cases, lowered_default);
-    }
-
-    /// Says where the code that follows comes from, for the line tables.
-    fn locate(&mut self, site: Site) {
-        let emitter = &mut self.emitter;
-        if emitter.unit.target.is_for_object {
-            let site = if emitter.runs_seldom { emitter.blanks.add_site(site) } else { site };
-            emitter.set_location(SourceLoc::new(site.as_u32()));
-        }
     }
 }

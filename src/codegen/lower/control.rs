@@ -213,6 +213,7 @@ impl Lowering<'_> {
         for (target, block) in std::mem::take(&mut self.shared_checks) {
             let parameters = self.emitter.enter(block);
             self.emitter.frames = self.emitter.offset(parameters[0], self.lags[&target]);
+            self.locate_start_of(target);
             self.check_and_go_to(target, &parameters[1..], true, |_| true);
         }
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, Type, Value};
+use pronk_runtime::Descriptor;
 use rustc_hash::FxHashMap;
 
 use super::emitter::{Emitter, Values};
@@ -29,6 +30,8 @@ pub(super) struct Lowering<'unit> {
     pub(super) shared_checks: BTreeMap<Code, ir::Block>,
     /// Whether a raw number has been loaded from a bytevector, or stored in one.
     pub(super) has_access: bool,
+    /// The number of the site that a profile blames for the code that is being added.
+    pub(super) blamed: u32,
     values: FxHashMap<Variable, Value>,
     /// What `values` held before, to be put back for the other arms of a branch.
     shadowed: Vec<(Variable, Value)>,
@@ -44,6 +47,8 @@ pub(super) struct Arm {
     pub(super) lowered: ir::Block,
     /// The variables as they were at the branch.
     pub(super) variables: Checkpoint,
+    /// What `Lowering::blamed` was at the branch.
+    pub(super) blamed: u32,
 }
 
 /// The type that Cranelift holds a variable in.
@@ -83,6 +88,7 @@ impl<'unit> Lowering<'unit> {
             lags: FxHashMap::default(),
             shared_checks: BTreeMap::new(),
             has_access: false,
+            blamed: Descriptor::NO_SITE,
             values: FxHashMap::default(),
             shadowed: Vec::new(),
         }
@@ -119,7 +125,7 @@ impl<'unit> Lowering<'unit> {
         for &parameter in &data.parameters {
             self.emitter.builder.append_block_param(lowered, kind_of(self.program, parameter));
         }
-        pending.push(Arm { block, lowered, variables: self.checkpoint() });
+        pending.push(Arm { block, lowered, variables: self.checkpoint(), blamed: self.blamed });
         lowered
     }
 

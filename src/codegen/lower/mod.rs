@@ -7,6 +7,7 @@
 //! | Files | Topic |
 //! |---|---|
 //! | `emitter`, `convention` | Memory, blocks and faults; registers, jumps and calls |
+//! | `locations` | Where the code comes from, for debuggers and the profiler |
 //! | `blocks`, `stubs` | The walk over a region; the code of each stub |
 //! | `branches`, `control`, `links`, `lists`, `switch` | The ways that a block can end |
 //! | `primitives` | Which of the remaining files lowers each primitive |
@@ -25,6 +26,7 @@ mod general_arithmetic;
 mod integers;
 mod links;
 mod lists;
+mod locations;
 mod lowering;
 mod natives;
 mod objects;

@@ -5,12 +5,14 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Type, Value};
+use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilderContext;
 use pronk_runtime::layout::Registers;
 use pronk_runtime::{Descriptor, FIRST_ARGUMENT, Fault, Value as Word};
 
 use super::convention::{WORD_REGISTERS, signature};
 use super::emitter::{Emitter, Memory, Unit, Values};
+use crate::codegen::marks::Marks;
 use crate::codegen::symbol::{Stub, Symbol};
 use crate::cps::NativeId;
 
@@ -20,22 +22,29 @@ const FAULT_WORDS: u32 = 4;
 /// The half of a call word, and of a fault, that holds the site.
 const SITE_MASK: i64 = -1 << 32;
 
-/// The Cranelift function for a stub.
+/// Makes an empty Cranelift function into that for a stub, and gives its marks.
 pub(in crate::codegen) fn stub(
     unit: &Unit,
     stub: Stub,
+    function: &mut ir::Function,
     context: &mut FunctionBuilderContext,
-) -> ir::Function {
-    let mut function = ir::Function::new();
+) -> Marks {
     let convention = match stub {
         Stub::Enter => unit.target.isa.default_call_conv(),
         _ => Symbol::Stub(stub).convention(),
     };
     let signature = signature(convention, parameters(stub));
-    let (mut emitter, parameters) = Emitter::new(unit, &mut function, context, signature);
+    let (mut emitter, parameters) = Emitter::new(unit, function, context, signature);
+    match convention {
+        CallConv::PreserveAll => emitter.mark_as_called(),
+        CallConv::Tail => {
+            emitter.mark(None, Descriptor::NO_SITE);
+            emitter.note_frames();
+        }
+        _ => {}
+    }
     emitter.stub(stub, &parameters);
-    emitter.finish();
-    function
+    emitter.finish().marks
 }
 
 fn parameters(stub: Stub) -> &'static [Type] {

@@ -106,6 +106,8 @@ impl Linked {
             first_slot,
             mut slots,
             run_locals,
+            prompt_slots,
+            code_map: _,
             main_slot,
             needs: _,
         } = image;
@@ -142,6 +144,7 @@ impl Linked {
         join_places(&mut image.places, places, seam, sources);
         image.slots.extend(slots);
         image.run_locals.extend(run_locals);
+        image.prompt_slots.extend(prompt_slots);
         image.main_slot = main_slot;
     }
 

@@ -32,15 +32,20 @@ use crate::cps::{
     Atom, Body, Continuation, Entity, Exit, Function, Global, NativeId, Primitive, Program,
     ShapeId, SharingKey, Site,
 };
-use crate::source::{Diagnostic, FileId, Sources};
+use crate::source::{Diagnostic, FileId, Sources, Span};
 
 /// The natives that the stubs of machine code call.
 static SERVICES: LazyLock<[NativeId; 3]> =
     LazyLock::new(|| ["collect", "gather", "spread"].map(NativeId::service));
 
+/// The name of a global that holds a chain of prompts, which a profile is to see through.
+const PROMPT_CHAIN: &str = "current-extent";
+
 /// What an instance has been given so far.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Linker {
+    /// Whether even the operations that cannot fail have numbered sites, as a profile needs.
+    pub(crate) numbers_every_site: bool,
     usage: Usage,
     site_count: u32,
     file_count: u32,
@@ -77,7 +82,12 @@ pub(crate) struct Links {
 impl Links {
     /// The number of a site, or of the nearest place outside the library that it was inlined into.
     pub(crate) fn site(&self, site: Site) -> u32 {
-        self.sites[site].unwrap_or(Descriptor::NO_SITE)
+        self.number_of(site).unwrap_or(Descriptor::NO_SITE)
+    }
+
+    /// The same, if the site is one that has been numbered.
+    pub(crate) fn number_of(&self, site: Site) -> Option<u32> {
+        self.sites[site]
     }
 }
 
@@ -261,7 +271,8 @@ impl Unit<'_> {
     fn continuation(&mut self, continuation: &Continuation) {
         for operation in continuation.operations() {
             self.primitive(operation.primitive);
-            if operation.can_fail() || operation.primitive.general_case().is_some() {
+            let is_reported = operation.can_fail() || operation.primitive.general_case().is_some();
+            if is_reported || self.linker.numbers_every_site && self.is_named(operation.site) {
                 self.site(operation.site);
             }
         }
@@ -291,6 +302,12 @@ impl Unit<'_> {
                 }
             }
         }
+    }
+
+    /// What a front end adds by itself, such as the test of a conditional, has a site with no names.
+    fn is_named(&self, site: Site) -> bool {
+        let site = &self.program.tables.sites[site];
+        site.operation.is_some() || site.procedure.is_some()
     }
 
     fn primitive(&mut self, primitive: Primitive) {
@@ -408,6 +425,9 @@ impl Unit<'_> {
         if !is_listed && self.program.tables.run_locals.contains(&global) {
             self.linked.image.run_locals.push(slot);
         }
+        if &*self.program.tables.globals[global].name == PROMPT_CHAIN {
+            self.linked.image.prompt_slots.push(slot);
+        }
         self.linked.links.globals.insert(global, slot);
     }
 
@@ -448,12 +468,17 @@ impl Unit<'_> {
         self.linked.links.shapes.insert(shape, number);
     }
 
-    /// A function's closures need only its name.
+    /// A function's closures need only its name. A profile also wants its place, for code that has
+    /// no other.
     fn definition(&mut self, function: Function) {
         let procedure = self.program.name(function).cloned();
+        let site = self.program.functions[function].site;
         let number = match procedure {
             None => Descriptor::NO_SITE,
-            Some(_) => self.add_site(places::Site { procedure, ..places::Site::default() }),
+            Some(_) => {
+                let span = if self.linker.numbers_every_site { self.span(site) } else { None };
+                self.add_site(places::Site { span, procedure, ..places::Site::default() })
+            }
         };
         self.linked.links.definitions.insert(function, number);
     }
@@ -471,7 +496,7 @@ impl Unit<'_> {
     }
 
     /// Numbers a site and the calls that it was inlined through, the outermost first. A site in the
-    /// library takes the number of its caller.
+    /// library takes the number of its caller. One in data has no place, but a profile wants its names.
     fn site(&mut self, site: Site) {
         let sites = &self.program.tables.sites;
         let chain = std::iter::successors(Some(site), |&site| sites[site].caller);
@@ -481,15 +506,23 @@ impl Unit<'_> {
             let data = &sites[site];
             let caller =
                 data.caller.map_or(Descriptor::NO_SITE, |caller| self.linked.links.site(caller));
-            self.linked.links.sites[site] = Some(if self.sources.file(data.span.file).is_library {
+            let span = self.span(site);
+            let is_in_data =
+                self.linker.numbers_every_site && self.sources.file(data.span.file).is_data();
+            self.linked.links.sites[site] = Some(if span.is_none() && !is_in_data {
                 caller
             } else {
-                let span = Some((self.file(data.span.file), data.span.start, data.span.end));
                 let (operation, procedure) = (data.operation.clone(), data.procedure.clone());
                 let caller = (caller != Descriptor::NO_SITE).then_some(caller);
                 self.add_site(places::Site { span, operation, procedure, caller })
             });
         }
+    }
+
+    /// Where a site is, unless that is in the library.
+    fn span(&mut self, site: Site) -> Option<(u32, u32, u32)> {
+        let Span { file, start, end } = self.program.tables.sites[site].span;
+        (!self.sources.file(file).is_library).then(|| (self.file(file), start, end))
     }
 
     fn add_site(&mut self, site: places::Site) -> u32 {

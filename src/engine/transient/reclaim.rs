@@ -172,6 +172,7 @@ impl Holdings {
         else {
             return;
         };
+        let code_starts = units.iter().map(|unit| unit.code_addresses.start).collect();
         for mut unit in units {
             instance.heap.refund(unit.size_in_bytes);
             for symbol in unit.symbols {
@@ -185,7 +186,7 @@ impl Holdings {
             numbers.sites.append(&mut unit.loan.numbers.sites);
             numbers.files.append(&mut unit.loan.numbers.files);
         }
-        instance.unload(&numbers);
+        instance.unload(&numbers, &code_starts);
         linker.take_back(numbers);
     }
 }
