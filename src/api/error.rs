@@ -51,6 +51,9 @@ pub enum ErrorKind {
     Failed,
     /// A run was stopped by an [`Interrupter`](crate::Interrupter).
     Interrupted,
+    /// A run has no [fuel](crate::Options::fuel) left. If it [is paused](crate::Instance::is_paused),
+    /// it can go on.
+    OutOfFuel,
     /// The program used `exit`, with this status.
     Exited(i32),
     /// A callback has jumped to a continuation outside the host function that called it. The program

@@ -22,6 +22,7 @@ impl Heap<'_> {
         match error.kind() {
             ErrorKind::Exited(status) if has_arisen_here => Failure::Exit(status),
             ErrorKind::Interrupted if has_arisen_here => Failure::Interrupted,
+            ErrorKind::OutOfFuel if has_arisen_here => Failure::OutOfFuel,
             _ if error.is_only_a_message() => Failure::error(error.message(), &[]),
             _ => self.carrying(&error).unwrap_or_else(|other| Failure::error(other.message(), &[])),
         }
@@ -53,6 +54,7 @@ impl Heap<'_> {
         let mut details = match stop {
             Stop::Error(report) => self.reported(ErrorKind::Failed, &report),
             Stop::Interrupted(report) => self.reported(ErrorKind::Interrupted, &report),
+            Stop::OutOfFuel(report) => self.reported(ErrorKind::OutOfFuel, &report),
             Stop::Exit(status) => {
                 let report = format!("the program exited with status {status}");
                 Details::new(ErrorKind::Exited(status), report)

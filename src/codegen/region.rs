@@ -144,7 +144,10 @@ impl DominatorTree {
         let mut successors = vec![Vec::new()];
         let mut weights = SecondaryMap::new();
         for (code, data) in &flat.codes {
-            if matches!(data.entry, Entry::Procedure { .. } | Entry::Return { .. }) {
+            // A resumption must not take a loop out of its function's region. It leads to a copy.
+            if matches!(data.entry, Entry::Procedure { .. } | Entry::Return { .. })
+                && !data.is_resumption
+            {
                 successors[0].push(node_of(code));
             }
             successors.push(jumps(flat, code).map(|jump| node_of(jump.target)).collect());
@@ -294,6 +297,7 @@ impl<'flat> RegionBuilder<'flat> {
             let targets = jumps(self.flat, member).map(|jump| jump.target);
             needed.extend(targets.filter(|target| !self.inside.contains(target)));
             needed.extend(return_points(self.flat, member));
+            needed.extend(self.flat.codes[member].toll.and_then(|toll| toll.resumption));
         }
         needed
     }

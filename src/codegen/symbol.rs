@@ -42,6 +42,8 @@ pub(super) enum Stub {
     CollectAndCall,
     /// The same, then jumps to the code in slot 0, with as many values as slot 1 says.
     CollectAndJump,
+    /// Takes more fuel, and returns to the frame that a toll has just made.
+    Refuel,
     /// Makes an unknown call whose last argument is a list of more.
     Apply,
     /// Collects, with `Registers::result` counting the roots in `Registers::arguments`. It
@@ -74,7 +76,7 @@ mod namespace {
 }
 
 /// The stubs that are not for one primitive.
-const PLAIN_STUBS: [Stub; 12] = [
+const PLAIN_STUBS: [Stub; 13] = [
     Stub::AnyNative,
     Stub::CollectAndJump,
     Stub::Enter,
@@ -87,6 +89,7 @@ const PLAIN_STUBS: [Stub; 12] = [
     Stub::CollectAndCall,
     Stub::Apply,
     Stub::Collect,
+    Stub::Refuel,
 ];
 
 fn position_in<T: PartialEq>(table: &[T], item: T) -> usize {

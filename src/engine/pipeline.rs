@@ -17,7 +17,7 @@ use super::timings::Timings;
 use crate::closure;
 use crate::codegen::executable::{self, Extras};
 use crate::codegen::{self, Compiled, StubCache, Target};
-use crate::cps::link::{Linked, Linker};
+use crate::cps::link::{Confinement, Linked, Linker};
 use crate::cps::{self, Program};
 use crate::flat::{self, Flat};
 use crate::opt::{self, Level, Pass};
@@ -60,6 +60,12 @@ impl Pipeline {
     /// The same pipeline, making code that can be interrupted if `polls` is set.
     pub(crate) fn polling(self, polls: bool) -> Pipeline {
         Pipeline { polls, ..self }
+    }
+
+    /// The same pipeline, making code that burns fuel or is fit for a sandbox.
+    pub(crate) fn confining(mut self, confinement: Confinement) -> Pipeline {
+        self.linker.confinement = confinement;
+        self
     }
 
     /// Direct style to continuation-passing style.
@@ -131,7 +137,12 @@ impl Pipeline {
     ) -> Result<Flattened, Diagnostic> {
         self.close(&mut program, sources)?;
         let linked = self.link(&program, sources, symbols)?;
-        let flat = self.timings.time("hoisting", || flat::hoist(program, self.polls));
+        // Code that burns fuel notices an interrupt whenever it comes for more.
+        let polls = self.polls && !linked.links.burns_fuel;
+        let mut flat = self.timings.time("hoisting", || flat::hoist(program, polls));
+        if linked.links.burns_fuel {
+            self.timings.time("tolls", || flat::add_tolls(&mut flat, &linked.links));
+        }
         Ok(Flattened { flat, linked })
     }
 

@@ -50,6 +50,17 @@ pub(crate) struct CodeData {
     pub(crate) size: usize,
     /// Whether it is likely to run only a few times.
     pub(crate) runs_seldom: bool,
+    /// The fuel that it burns before all else: see `tolls`.
+    pub(crate) toll: Option<Toll>,
+    /// Whether it is a return point that only a toll makes a frame for.
+    pub(crate) is_resumption: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Toll {
+    pub(crate) units: u32,
+    /// The return point at which a run pauses if there is no fuel. With none, it runs into debt.
+    pub(crate) resumption: Option<Code>,
 }
 
 /// How a flat function is reached.
@@ -131,7 +142,15 @@ impl Flat {
     /// Adds a flat function that has no block yet.
     pub(super) fn add_code(&mut self, function: Function, entry: Entry) -> Code {
         let runs_seldom = self.program.functions[function].is_seldom_entered;
-        self.codes.push(CodeData { function, entry, blocks: Vec::new(), size: 0, runs_seldom })
+        self.codes.push(CodeData {
+            function,
+            entry,
+            blocks: Vec::new(),
+            size: 0,
+            runs_seldom,
+            toll: None,
+            is_resumption: false,
+        })
     }
 
     pub(super) fn add_block(&mut self, code: Code, parameters: Vec<Variable>) -> Block {

@@ -20,7 +20,9 @@ mod predict;
 mod printer;
 mod slots;
 mod survey;
+mod tolls;
 
 pub(crate) use self::hoist::hoist;
-pub(crate) use self::ir::{Block, Code, Entry, Flat, Instruction, Saved, Slot, Transfer};
+pub(crate) use self::ir::{Block, Code, Entry, Flat, Instruction, Saved, Slot, Toll, Transfer};
 pub(crate) use self::limits::{check_limits, check_liveness};
+pub(crate) use self::tolls::add_tolls;

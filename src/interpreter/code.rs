@@ -21,6 +21,8 @@ use crate::cps::{
 pub(super) enum Target {
     Function(Function),
     ReturnPoint(Label),
+    /// The start of a continuation at which a run has paused.
+    Resumption(Label),
 }
 
 /// The code of the frames and closures that the runtime itself makes, each after its descriptor.
@@ -91,6 +93,8 @@ pub(super) struct Code {
     closures: SecondaryMap<Function, u32>,
     /// The code of a frame, by the continuation that ends in its call.
     frames: SecondaryMap<Label, u32>,
+    /// The code of the frame that holds the variables of `at_start`, if the unit burns fuel.
+    resumptions: SecondaryMap<Label, u32>,
 }
 
 /// A statement that makes the closures of each function. All make them alike.
@@ -100,6 +104,11 @@ fn closures_by_function<'program>(
 ) -> FxHashMap<Function, &'program Closure> {
     let closures = all_labels(reachable).flat_map(|label| program.continuations[label].closures());
     closures.map(|closure| (closure.function, closure)).collect()
+}
+
+/// The variables that are needed at the start of a continuation.
+pub(super) fn at_start(program: &Program, liveness: &Liveness, label: Label) -> Vec<Variable> {
+    [liveness.live(label), &program.continuations[label].parameters].concat()
 }
 
 impl Code {
@@ -135,6 +144,12 @@ impl Code {
                     let target = Target::ReturnPoint(return_point);
                     code.frames[caller] = code.add(Role::Frame, links.site(site), &slots, target);
                 }
+            }
+            for &label in labels.iter().filter(|_| links.burns_fuel) {
+                let slots = traced(&at_start(program, liveness, label));
+                let site = links.site(program.functions[function].site);
+                code.resumptions[label] =
+                    code.add(Role::Frame, site, &slots, Target::Resumption(label));
             }
         }
         code
@@ -177,7 +192,7 @@ impl Code {
             value.descriptor().filter(|code| self.addresses().contains(&(code.code() as usize)))?;
         match self.target(Address::of(code)) {
             Target::Function(function) => Some(function),
-            Target::ReturnPoint(_) => None,
+            Target::ReturnPoint(_) | Target::Resumption(_) => None,
         }
     }
 
@@ -187,6 +202,10 @@ impl Code {
 
     pub(super) fn frame(&self, caller: Label) -> Descriptor {
         self.descriptor(self.frames[caller])
+    }
+
+    pub(super) fn resumption(&self, label: Label) -> Descriptor {
+        self.descriptor(self.resumptions[label])
     }
 
     fn descriptor(&self, piece: u32) -> Descriptor {

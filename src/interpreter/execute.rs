@@ -7,6 +7,7 @@ use pronk_runtime::{
     Arity, Descriptor, Failed, Failure, Fault, Instance, Outcome, Step, Types, Value, call_word,
 };
 
+use super::code::at_start;
 use super::refusal::broken_assumption;
 use super::unit::{Unit, Words, value};
 use crate::cps::{Atom, Call, Closure, Exit, Function, FunctionData, Label, Statement, Variable};
@@ -58,6 +59,9 @@ impl Unit {
             if let Err(failure) = self.poll(instance, label) {
                 return Err(Failed { failure, site: Descriptor::NO_SITE });
             }
+            if self.links.burns_fuel && !self.pay_toll(instance, label) {
+                return self.refuel(instance, label);
+            }
             if self.heat.as_ref().is_some_and(|heat| heat.turn(label)) {
                 return Ok(Transfer::HotLoop(label));
             }
@@ -84,14 +88,33 @@ impl Unit {
         if !instance.heap.wants_collection() {
             return Ok(());
         }
-        let live = self.liveness.live(label).iter().chain(self.parameters(label)).copied();
-        let traced: Vec<Variable> =
-            live.filter(|&variable| self.program.holds_value(variable)).collect();
+        let mut traced = at_start(&self.program, &self.liveness, label);
+        traced.retain(|&variable| self.program.holds_value(variable));
         let mut roots: Vec<Value> =
             traced.iter().map(|&variable| value(self.get(variable))).collect();
         instance.collect(&mut roots)?;
         self.assign(&traced, roots.into_iter().map(Value::bits));
         Ok(())
+    }
+
+    /// Burns the fuel for a continuation, unless the slice is empty, and says whether it did.
+    fn pay_toll(&self, instance: &Instance, label: Label) -> bool {
+        const STATEMENTS_PER_UNIT: usize = 8;
+        let has_fuel = !instance.fuel().is_slice_empty();
+        if has_fuel {
+            let statement_count = self.program.continuations[label].body.len();
+            instance.fuel().charge(1 + (statement_count / STATEMENTS_PER_UNIT) as u64);
+        }
+        has_fuel
+    }
+
+    /// Makes a frame that begins a continuation again, and returns to it if there is more fuel.
+    fn refuel(&self, instance: &mut Instance, label: Label) -> Result<Transfer, Failed> {
+        let variables = at_start(&self.program, &self.liveness, label);
+        // SAFETY: the descriptor was made from these very variables.
+        unsafe { self.push_variables(instance, self.code.resumption(label), &variables) };
+        instance.refuel().map_err(|failure| Failed { failure, site: Descriptor::NO_SITE })?;
+        Ok(Transfer::Return(Value::UNSPECIFIED.bits()))
     }
 
     /// Makes all the closures before filling any, since they may hold each other.
@@ -196,6 +219,7 @@ impl Unit {
                 return Err(Failure::expected(Types::LIST, list));
             }
             arguments.extend(list.list_elements().map(Value::bits));
+            instance.fuel().charge(arguments.len() as u64);
         }
         Ok(arguments)
     }
@@ -203,13 +227,26 @@ impl Unit {
     /// Saves the variables that are live after a call, unless it is a tail call.
     fn push_frame(&self, instance: &mut Instance, caller: Label, call: &Call) {
         if let Some(return_point) = call.return_to {
-            let slots = self.liveness.live(return_point).iter().map(|&variable| self.get(variable));
+            let variables = self.liveness.live(return_point);
             // SAFETY: the descriptor was made from these very variables.
-            unsafe { instance.heap.push_frame(self.code.frame(caller), slots) };
-            if let Some(heat) = &self.heat {
-                // SAFETY: a landing has no slots.
-                unsafe { instance.heap.push_frame(heat.landing, std::iter::empty()) };
-            }
+            unsafe { self.push_variables(instance, self.code.frame(caller), variables) };
+        }
+    }
+
+    /// # Safety
+    /// The descriptor must be that of a frame of these variables.
+    unsafe fn push_variables(
+        &self,
+        instance: &mut Instance,
+        code: Descriptor,
+        variables: &[Variable],
+    ) {
+        let slots = variables.iter().map(|&variable| self.get(variable));
+        // SAFETY: promised by the caller.
+        unsafe { instance.heap.push_frame(code, slots) };
+        if let Some(heat) = &self.heat {
+            // SAFETY: a landing has no slots.
+            unsafe { instance.heap.push_frame(heat.landing, std::iter::empty()) };
         }
     }
 

@@ -279,11 +279,11 @@ pub(super) fn compute(
         U64LessOrEqual => (unsigned(0) <= unsigned(1)).word(),
 
         // The work of the runtime.
-        Native(native) => (native.get().call)(instance, &operands.values())?.word(),
+        Native(native) => native.get().run(instance, &operands.values())?.word(),
         Eqv | Add | Subtract | Multiply | Divide | Quotient | Remainder | Modulo | Equal | Less
         | LessOrEqual | BitwiseAnd | BitwiseOr | BitwiseXor | Shift | MakeBlock => {
             let native = primitive.general_case().expect("the table gives these a general case");
-            (native.get().call)(instance, &operands.values())?.word()
+            native.get().run(instance, &operands.values())?.word()
         }
         Prompt | Handle | Abort | CallWithContinuation | CollectGarbage => {
             unreachable!("`expand_control` has made calls of these")

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use pronk_runtime::Descriptor;
 
-use super::code::{Address, Target};
+use super::code::{Address, Target, at_start};
 use super::heat::Heat;
 use super::unit::{Analysed, Text, Unit};
 use crate::cps::link::{Linked, Loadable};
@@ -82,11 +82,18 @@ impl Units {
         slots: &[u64],
         result: u64,
     ) -> (Rc<Unit>, Label) {
-        let (unit, Target::ReturnPoint(label)) = self.look_up(code) else {
-            unreachable!("a frame's code is a return point")
-        };
-        unit.assign(unit.liveness.live(label), slots.iter().copied());
-        unit.assign(unit.parameters(label), [result]);
-        (unit, label)
+        let (unit, target) = self.look_up(code);
+        match target {
+            Target::ReturnPoint(label) => {
+                unit.assign(unit.liveness.live(label), slots.iter().copied());
+                unit.assign(unit.parameters(label), [result]);
+                (unit, label)
+            }
+            Target::Resumption(label) => {
+                unit.assign(&at_start(&unit.program, &unit.liveness, label), slots.iter().copied());
+                (unit, label)
+            }
+            Target::Function(_) => unreachable!("a frame's code is no function"),
+        }
     }
 }

@@ -32,6 +32,10 @@ pub enum Failure {
     HeapFull,
     /// The host asked the program to stop.
     Interrupted,
+    /// The fuel has run out where the run can be set aside until it is given more.
+    Paused,
+    /// The fuel has run out, and so has the overdraft, where the run cannot pause.
+    OutOfFuel,
     /// Nothing is wrong: the program has left for the runtime, which has work to do for it.
     Suspended,
     /// Nothing is wrong: the run is to be set aside, which must be possible.
@@ -172,6 +176,8 @@ pub enum Stop {
     Error(Box<Report>),
     /// The host asked the program to stop, with a report of where it was.
     Interrupted(Box<Report>),
+    /// Its fuel ran out, with a report of where it was. It may have been set aside too.
+    OutOfFuel(Box<Report>),
     /// It has been set aside, for the host to resume. No other run stops in this way.
     SetAside,
 }
@@ -186,7 +192,9 @@ impl Stop {
     pub(crate) fn report(&self) -> &str {
         match self {
             Stop::Exit(_) | Stop::SetAside => "",
-            Stop::Error(report) | Stop::Interrupted(report) => &report.text,
+            Stop::Error(report) | Stop::Interrupted(report) | Stop::OutOfFuel(report) => {
+                &report.text
+            }
         }
     }
 
@@ -194,7 +202,7 @@ impl Stop {
     pub(crate) fn status(&self) -> i32 {
         match self {
             Stop::Exit(status) => *status,
-            Stop::Error(_) | Stop::SetAside => ERROR_STATUS,
+            Stop::Error(_) | Stop::OutOfFuel(_) | Stop::SetAside => ERROR_STATUS,
             Stop::Interrupted(_) => INTERRUPTED_STATUS,
         }
     }

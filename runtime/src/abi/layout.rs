@@ -40,6 +40,9 @@ pub const LITERAL_BYTES: usize = SPAN - SLOT_LIMIT * size_of::<u64>();
 /// How many arguments a call can list. `apply` can pass any number.
 pub const ARGUMENT_LIMIT: usize = 1 << 17;
 
+/// The offset of the instance's `Fuel` from the base. It follows the registers.
+pub const FUEL_OFFSET: usize = size_of::<Registers>();
+
 /// The offset of a slot from the base.
 pub const fn slot_offset(slot: u32) -> i32 {
     -((slot as i32 + 1) * WORD as i32)

@@ -4,6 +4,7 @@ pub mod block;
 pub mod code_map;
 pub mod descriptor;
 pub mod failure;
+pub mod fuel;
 pub mod header;
 pub mod layout;
 pub mod object;

@@ -64,7 +64,8 @@ pub use self::statistics::Statistics;
 use self::symbols::WatchedSymbols;
 use self::weak::Weakness;
 use crate::abi::failure::{Failure, Outcome};
-use crate::abi::layout::{Base, LITERAL_BYTES, Registers, SLACK, SPAN};
+use crate::abi::fuel::Fuel;
+use crate::abi::layout::{Base, FUEL_OFFSET, LITERAL_BYTES, Registers, SLACK, SPAN};
 use crate::abi::object::Slot;
 use crate::abi::value::{Symbol, Value, WORD};
 
@@ -72,7 +73,7 @@ use crate::abi::value::{Symbol, Value, WORD};
 /// so that a short program stays small, and what it grows into can have huge ones.
 const NURSERY_OFFSET: usize = HUGE_PAGE - (512 << 10);
 
-const _: () = assert!(size_of::<Registers>() <= NURSERY_OFFSET);
+const _: () = assert!(FUEL_OFFSET + size_of::<Fuel>() <= NURSERY_OFFSET);
 const _: () = assert!(NURSERY_OFFSET + policy::LARGEST_NURSERY + SLACK <= SPAN);
 
 /// The memory of one instance.
@@ -170,6 +171,13 @@ impl Heap {
     pub(crate) fn registers_mut(&mut self) -> &mut Registers {
         // SAFETY: as for `registers`.
         unsafe { &mut *self.base() }
+    }
+
+    /// The instance's fuel, which lasts as long as the heap does.
+    #[inline]
+    pub(crate) fn fuel<'heap>(&self) -> &'heap Fuel {
+        // SAFETY: it lies in our range, zeroes are valid for it, and it is made of cells.
+        unsafe { &*self.base().byte_add(FUEL_OFFSET).cast() }
     }
 
     fn base_address(&self) -> Base {

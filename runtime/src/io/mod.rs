@@ -5,6 +5,7 @@
 //! | `ports` | The table of an instance's ports |
 //! | `input`, `output` | One port: its buffer, and the file behind it |
 //! | `position`, `joining` | Where a port is in its file; making a port out of others |
+//! | `capture` | Keeping the output of the standard ports for a host, and denying their input |
 //! | `buffer` | What an output port has yet to write |
 //! | `port` | What names a port, and what a port carries |
 //! | `prefetch`, `scan` | Getting what a read needs beforehand, and telling when that has come |
@@ -20,6 +21,7 @@
 //! | `settings` | The environment variables that the runtime obeys |
 
 mod buffer;
+mod capture;
 mod deferral;
 mod device;
 pub(crate) mod files;

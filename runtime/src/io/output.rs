@@ -41,11 +41,16 @@ pub(super) enum Destination {
     },
     File(File),
     Device(Rc<dyn Device>),
+    /// The host keeps it, in place of a standard stream.
+    Host(Collector),
     /// The program takes from the buffer.
     Program,
     /// Any but memory, once it has been closed.
     Gone,
 }
+
+/// Takes some bytes, and never waits.
+pub(super) type Collector = Rc<dyn Fn(&[u8]) -> io::Result<()>>;
 
 /// When a buffer is drained, besides when it is full.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -152,7 +157,10 @@ impl Output {
 
     pub(super) fn descriptor(&self) -> Option<RawFd> {
         match &self.destination {
-            Destination::Memory | Destination::Program | Destination::Gone => None,
+            Destination::Memory
+            | Destination::Host(_)
+            | Destination::Program
+            | Destination::Gone => None,
             Destination::Standard { stream, .. } => Some(stream.descriptor()),
             Destination::File(file) => Some(file.as_raw_fd()),
             Destination::Device(device) => Some(device.descriptor()),
@@ -268,7 +276,7 @@ impl Output {
 
     /// Sends the whole buffer and empties it. After a failure, the buffer keeps what is unsent.
     pub(super) fn drain(&mut self) -> io::Result<()> {
-        let Some(descriptor) = self.descriptor() else { return Ok(()) };
+        let Some(descriptor) = self.descriptor() else { return self.hand_to_host() };
         while self.has_unsent() {
             match undisturbed(|| self.send(descriptor, usize::MAX)) {
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
@@ -281,9 +289,18 @@ impl Output {
         Ok(())
     }
 
+    /// Empties the buffer, if the host is to have its contents.
+    fn hand_to_host(&mut self) -> io::Result<()> {
+        if let Destination::Host(collect) = &self.destination {
+            collect(self.buffer.bytes())?;
+            self.empty_buffer();
+        }
+        Ok(())
+    }
+
     /// As `drain`, but what cannot be sent without waiting is left as a backlog.
     pub(super) fn offer(&mut self) -> io::Result<()> {
-        let Some(descriptor) = self.descriptor() else { return Ok(()) };
+        let Some(descriptor) = self.descriptor() else { return self.hand_to_host() };
         self.has_backlog = true;
         self.update_window();
         while self.has_unsent() {

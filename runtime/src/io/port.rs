@@ -30,15 +30,26 @@ pub(crate) enum Content {
 pub(crate) struct Status {
     pub(crate) content: Content,
     pub(crate) is_open: bool,
-    /// Whether it is closed because it only stands for a port of another instance.
-    pub(super) is_foreign: bool,
+    /// Why it cannot be used, if it is not open.
+    pub(super) unusable: Unusable,
     /// For a port that goes both ways, the index of its output side.
     pub(super) partner: Option<u32>,
 }
 
+/// Why a port is not open.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Unusable {
+    #[default]
+    Closed,
+    /// It only stands for a port of another instance.
+    Foreign,
+    /// It is standard input, in a sandbox.
+    Denied,
+}
+
 impl Status {
     pub(super) fn open(content: Content) -> Status {
-        Status { content, is_open: true, is_foreign: false, partner: None }
+        Status { content, is_open: true, unusable: Unusable::Closed, partner: None }
     }
 
     /// Checks that `port`, which has this status, suits an operation that wants some content.
@@ -47,7 +58,11 @@ impl Status {
         let carries_it =
             self.content == wanted || self.content == Content::Either || wanted == Content::Either;
         if !self.is_open {
-            let state = if self.is_foreign { "belongs to another worker" } else { "is closed" };
+            let state = match self.unusable {
+                Unusable::Closed => "is closed",
+                Unusable::Foreign => "belongs to another worker",
+                Unusable::Denied => "is one that the sandbox does not allow",
+            };
             Err(Failure::error(format_args!("the {direction} port {state}"), &[]))
         } else if !carries_it {
             Err(wrong_port(wanted, direction, port))

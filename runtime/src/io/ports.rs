@@ -4,6 +4,7 @@
 //! A string port is often short-lived. So the entry of a dead one keeps its buffer, if that is small,
 //! and the next is opened in place with no call of the allocator.
 
+use std::any::Any;
 use std::cell::Cell;
 use std::io;
 use std::os::fd::RawFd;
@@ -13,7 +14,7 @@ use super::device::Device;
 use super::files;
 use super::input::{Input, Origin, Source};
 use super::output::{Destination, Flusher, Flushing, Output, Sink};
-use super::port::{Content, PortId, STANDARD_ERROR, STANDARD_OUTPUT, Status, wrong_port};
+use super::port::{Content, PortId, STANDARD_ERROR, STANDARD_OUTPUT, Status, Unusable, wrong_port};
 use super::rescue::{Buffers, undisturbed};
 use super::watcher::Watcher;
 use crate::abi::failure::{Failure, Outcome};
@@ -67,6 +68,10 @@ pub(crate) struct Ports {
     /// Whether the program is the whole process. Otherwise a host shares the standard streams, and
     /// closing a standard port leaves its stream open.
     pub(crate) owns_streams: bool,
+    /// Whether the instance is in a sandbox, and so has no standard input.
+    pub(crate) is_sandboxed: bool,
+    /// The standard streams' output, if a host keeps that. Only `capture` knows its type.
+    pub(super) capture: Option<Rc<dyn Any>>,
 }
 
 impl Ports {
@@ -86,6 +91,8 @@ impl Ports {
             watcher: None,
             notes: None,
             owns_streams: false,
+            is_sandboxed: false,
+            capture: None,
         }
     }
 
@@ -398,7 +405,8 @@ impl Ports {
 
     /// Adds a stand-in for a port of another instance, and gives its object.
     pub(crate) fn add_foreign(&mut self, is_output: bool, heap: &mut Heap) -> Outcome {
-        let status = Status { is_foreign: true, content: Content::Either, ..Status::default() };
+        let status =
+            Status { unusable: Unusable::Foreign, content: Content::Either, ..Status::default() };
         if is_output {
             let mut output = Output::default();
             output.status = status;

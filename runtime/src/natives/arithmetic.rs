@@ -13,6 +13,7 @@ use crate::abi::value::Value;
 use crate::data::number::digits::Digits;
 use crate::data::number::{Fraction, Inexact, Number, division_by_zero};
 use crate::data::number::{digits_to_value, integer_to_value, wide_from_value, wide_to_value};
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::{integer, number, real};
@@ -21,25 +22,34 @@ natives! {
     topic "Numbers";
 
     /// The sum.
-    "general:+"(left: NUMBER, right: NUMBER) => add: NUMBER, Pure;
+    "general:+"(left: NUMBER, right: NUMBER)
+        => add: NUMBER, Pure, sandboxed, costs(cost::arithmetic);
     /// The difference.
-    "general:-"(left: NUMBER, right: NUMBER) => subtract: NUMBER, Pure;
+    "general:-"(left: NUMBER, right: NUMBER)
+        => subtract: NUMBER, Pure, sandboxed, costs(cost::arithmetic);
     /// The product.
-    "general:*"(left: NUMBER, right: NUMBER) => multiply: NUMBER, Pure;
+    "general:*"(left: NUMBER, right: NUMBER)
+        => multiply: NUMBER, Pure, sandboxed, costs(cost::product);
     /// The quotient.
-    "general:/"(dividend: NUMBER, divisor: NUMBER) => divide: NUMBER, Pure;
+    "general:/"(dividend: NUMBER, divisor: NUMBER)
+        => divide: NUMBER, Pure, sandboxed, costs(cost::reduction);
     /// The quotient of two integers, rounded towards zero.
-    "general:quotient"(dividend: REAL, divisor: REAL) => quotient: EXACT_INTEGER | FLONUM, Pure;
+    "general:quotient"(dividend: REAL, divisor: REAL)
+        => quotient: EXACT_INTEGER | FLONUM, Pure, sandboxed, costs(cost::product);
     /// The remainder, with the sign of the dividend.
-    "general:remainder"(dividend: REAL, divisor: REAL) => remainder: EXACT_INTEGER | FLONUM, Pure;
+    "general:remainder"(dividend: REAL, divisor: REAL)
+        => remainder: EXACT_INTEGER | FLONUM, Pure, sandboxed, costs(cost::product);
     /// The remainder, with the sign of the divisor.
-    "general:modulo"(dividend: REAL, divisor: REAL) => modulo: EXACT_INTEGER | FLONUM, Pure;
+    "general:modulo"(dividend: REAL, divisor: REAL)
+        => modulo: EXACT_INTEGER | FLONUM, Pure, sandboxed, costs(cost::product);
     /// Whether the numbers are equal.
-    "general:="(left: NUMBER, right: NUMBER) => equal: BOOLEAN, Pure;
+    "general:="(left: NUMBER, right: NUMBER)
+        => equal: BOOLEAN, Pure, sandboxed, costs(cost::arithmetic);
     /// Whether `left` is the less.
-    "general:<"(left: REAL, right: REAL) => less: BOOLEAN, Pure;
+    "general:<"(left: REAL, right: REAL) => less: BOOLEAN, Pure, sandboxed, costs(cost::arithmetic);
     /// Whether `left` is the less, or equal.
-    "general:<="(left: REAL, right: REAL) => less_or_equal: BOOLEAN, Pure;
+    "general:<="(left: REAL, right: REAL)
+        => less_or_equal: BOOLEAN, Pure, sandboxed, costs(cost::arithmetic);
 }
 
 // Each of these gives both operands in one form, if both have it.

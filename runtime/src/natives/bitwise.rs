@@ -8,6 +8,7 @@ use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::number::digits::Digits;
 use crate::data::number::{integer_to_value, wide_from_value, wide_to_value};
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::exact_integer;
@@ -16,23 +17,26 @@ natives! {
     topic "Bits";
 
     /// The bits that are in both.
-    "general:bitwise-and"(left: EXACT_INTEGER, right: EXACT_INTEGER) => and: EXACT_INTEGER, Pure;
+    "general:bitwise-and"(left: EXACT_INTEGER, right: EXACT_INTEGER)
+        => and: EXACT_INTEGER, Pure, sandboxed;
     /// The bits that are in either.
-    "general:bitwise-ior"(left: EXACT_INTEGER, right: EXACT_INTEGER) => or: EXACT_INTEGER, Pure;
+    "general:bitwise-ior"(left: EXACT_INTEGER, right: EXACT_INTEGER)
+        => or: EXACT_INTEGER, Pure, sandboxed;
     /// The bits that are in just one.
-    "general:bitwise-xor"(left: EXACT_INTEGER, right: EXACT_INTEGER) => xor: EXACT_INTEGER, Pure;
+    "general:bitwise-xor"(left: EXACT_INTEGER, right: EXACT_INTEGER)
+        => xor: EXACT_INTEGER, Pure, sandboxed;
     /// `n` times two to the `count`, rounded down.
     "general:arithmetic-shift"(n: EXACT_INTEGER, count: EXACT_INTEGER)
-        => shift: EXACT_INTEGER, Pure;
+        => shift: EXACT_INTEGER, Pure, sandboxed, costs(cost::shift);
     /// How many bits `n` needs in two's complement, besides the sign.
-    "integer-length"(n: EXACT_INTEGER) => integer_length: FIXNUM, Pure;
+    "integer-length"(n: EXACT_INTEGER) => integer_length: FIXNUM, Pure, sandboxed, pays_itself;
     /// How many bits of `n` are ones, or zeroes if it is negative.
-    "bit-count"(n: EXACT_INTEGER) => bit_count: FIXNUM, Pure;
+    "bit-count"(n: EXACT_INTEGER) => bit_count: FIXNUM, Pure, sandboxed;
     /// The place of the lowest one, counted from 0. It is -1 for zero.
-    "first-set-bit"(n: EXACT_INTEGER) => first_set_bit: FIXNUM, Pure;
+    "first-set-bit"(n: EXACT_INTEGER) => first_set_bit: FIXNUM, Pure, sandboxed;
     /// The `width` bits of `n` from the one at `start`, as a number that is not negative.
     "integer-bits"(n: EXACT_INTEGER, start: EXACT_INTEGER, width: EXACT_INTEGER)
-        => integer_bits: EXACT_INTEGER, Pure;
+        => integer_bits: EXACT_INTEGER, Pure, sandboxed, costs(cost::field);
 }
 
 #[inline]

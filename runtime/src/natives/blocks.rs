@@ -7,6 +7,7 @@ use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::types::Types;
 use crate::abi::value::Value;
+use crate::vm::cost;
 use crate::vm::fault::Fault;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
@@ -16,13 +17,16 @@ natives! {
     topic "Blocks and procedures";
 
     /// A new mutable block, each of whose fields holds `fill`.
-    "general:make-block"(tag: FIXNUM, size: FIXNUM, fill: ANY) => make_block: BLOCK, Allocates, core;
+    "general:make-block"(tag: FIXNUM, size: FIXNUM, fill: ANY)
+        => make_block: BLOCK, Allocates, core, sandboxed, costs(cost::making);
     /// A new f64vector, each of whose elements is the double of `fill`.
-    "make-f64vector"(length: FIXNUM, fill: FLONUM) => make_f64_vector: F64_VECTOR, Allocates, core;
+    "make-f64vector"(length: FIXNUM, fill: FLONUM)
+        => make_f64_vector: F64_VECTOR, Allocates, core, sandboxed, costs(cost::making);
     /// A new string with the name of a procedure, or `#f` if it has none.
-    "procedure-name"(procedure: PROCEDURE) => procedure_name: STRING | FALSE, Allocates, core;
+    "procedure-name"(procedure: PROCEDURE)
+        => procedure_name: STRING | FALSE, Allocates, core, sandboxed;
     /// A small number that only records of this one's shape have, or `#f` if it is no record.
-    "record-shape"(object: ANY) => record_shape: FIXNUM | FALSE, Pure, core;
+    "record-shape"(object: ANY) => record_shape: FIXNUM | FALSE, Pure, core, sandboxed;
 }
 
 fn make_block(instance: &mut Instance, [tag, size, fill]: [Value; 3]) -> Outcome {

@@ -20,14 +20,14 @@ natives! {
     topic "Text";
 
     /// A new [builder](text.md#building), with no text.
-    "make-string-builder"() => make: VECTOR, Allocates, core;
+    "make-string-builder"() => make: VECTOR, Allocates, core, sandboxed;
     /// Adds a character, or a range of a string, to the end of the text.
     "string-builder-add!"(builder: VECTOR, text: STRING | CHARACTER, start: BOUND, end: BOUND)
-        => add: UNSPECIFIED, Writes, core;
+        => add: UNSPECIFIED, Writes, core, sandboxed;
     /// How many characters the text has.
-    "string-builder-length"(builder: VECTOR) => length: FIXNUM, Reads, core;
+    "string-builder-length"(builder: VECTOR) => length: FIXNUM, Reads, core, sandboxed;
     /// A new string of the text. The builder can go on being used.
-    "string-builder->string"(builder: VECTOR) => to_string: STRING, Reads, core;
+    "string-builder->string"(builder: VECTOR) => to_string: STRING, Reads, core, sandboxed;
 }
 
 /// How many characters a new builder has room for.

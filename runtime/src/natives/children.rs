@@ -26,14 +26,14 @@ natives! {
     /// Starts [a program](processes.md#from-the-ir), and gives a vector of the child, its id, and a
     /// port or `#f` for each of its three streams. It gives `#f` as `open-file` does.
     "start-child"(arguments: PAIR, streams: VECTOR, directory: STRING | FALSE, variables: LIST)
-        => start: VECTOR | FALSE, Writes, core, outward;
+        => start: VECTOR | FALSE, Writes, core;
     /// `#f` while a child runs. Then its exit status, or minus the signal that ended it.
-    "child-status"(child: RECORD) => status: FIXNUM | FALSE, Writes, core, outward;
+    "child-status"(child: RECORD) => status: FIXNUM | FALSE, Writes, core;
     /// A port whose descriptor is readable once a child has ended. If it gives `#f`, ask for the
     /// status and try again.
-    "child-watcher"(child: RECORD) => watcher: PORT | FALSE, Writes, core, outward;
+    "child-watcher"(child: RECORD) => watcher: PORT | FALSE, Writes, core;
     /// Sends a signal to a child, unless it has ended.
-    "signal-child"(child: RECORD, signal: FIXNUM) => signal: UNSPECIFIED, Writes, core, outward;
+    "signal-child"(child: RECORD, signal: FIXNUM) => signal: UNSPECIFIED, Writes, core;
 }
 
 /// A child. Its id stays its own until its status has been taken, which is done under this lock.

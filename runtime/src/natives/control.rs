@@ -4,6 +4,7 @@ use crate::abi::failure::{Failure, Outcome};
 use crate::abi::header::Kind;
 use crate::abi::types::Types;
 use crate::abi::value::Value;
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::{list, patience};
@@ -15,19 +16,20 @@ natives! {
     "exit"(status: FIXNUM) => exit: NONE, Writes, core;
     /// Sleeps for that long, but for 50 ms at most, so that an interrupt is noticed. Loop to sleep
     /// longer.
-    "pause"(seconds: FLONUM) => pause: UNSPECIFIED, Writes;
+    "pause"(seconds: FLONUM) => pause: UNSPECIFIED, Writes, sandboxed, costs(cost::waiting);
     /// Fails if the list is circular. It may end in anything.
-    "require-finite"(list: ANY) => require_finite: UNSPECIFIED, Writes, for_scheme;
+    "require-finite"(list: ANY)
+        => require_finite: UNSPECIFIED, Writes, for_scheme, sandboxed, costs(cost::whole);
     /// A bundle of the elements, of which there must not be exactly one.
-    "list->values"(list: LIST) => list_to_values: VALUES, Allocates, for_scheme;
+    "list->values"(list: LIST) => list_to_values: VALUES, Allocates, for_scheme, sandboxed;
     /// A hash of the word itself, which changes when an object moves.
-    "address-hash"(value: ANY) => address_hash: FIXNUM, Reads, for_scheme;
+    "address-hash"(value: ANY) => address_hash: FIXNUM, Reads, for_scheme, sandboxed;
     /// Whether the value is an object that the next minor collection may move.
-    "young?"(value: ANY) => is_young: BOOLEAN, Reads, for_scheme;
+    "young?"(value: ANY) => is_young: BOOLEAN, Reads, for_scheme, sandboxed;
     /// How many minor collections there have been.
-    "minor-collections"() => minor_collections: FIXNUM, Reads, for_scheme;
+    "minor-collections"() => minor_collections: FIXNUM, Reads, for_scheme, sandboxed;
     /// How many major collections there have been.
-    "major-collections"() => major_collections: FIXNUM, Reads, for_scheme;
+    "major-collections"() => major_collections: FIXNUM, Reads, for_scheme, sandboxed;
 }
 
 fn exit(_: &mut Instance, [status]: [Value; 1]) -> Outcome {

@@ -6,10 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::sequences::common_prefix_length;
 use crate::abi::failure::Outcome;
+use crate::abi::fuel::Fuel;
 use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::Value;
 use crate::data::typed_array::TypedArray;
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 
@@ -17,10 +19,10 @@ natives! {
     topic "Equality and hashing";
 
     /// Whether they are the same word, or equal numbers of one exactness.
-    "general:eqv?"(left: ANY, right: ANY) => eqv: BOOLEAN, Pure;
+    "general:eqv?"(left: ANY, right: ANY) => eqv: BOOLEAN, Pure, sandboxed, costs(cost::whole);
     /// Whether pairs, vectors, strings, bytevectors and [typed arrays](raw-data.md#typed-arrays)
     /// have equal contents, and all else is `eqv?`. It ends on cycles too.
-    "equal?"(left: ANY, right: ANY) => equal: BOOLEAN, Reads;
+    "equal?"(left: ANY, right: ANY) => equal: BOOLEAN, Reads, sandboxed;
 }
 
 /// How deep `equal?` recurses before it puts work aside.
@@ -52,28 +54,36 @@ pub(super) fn is_eqv(left: Value, right: Value) -> bool {
     }
 }
 
-fn equal(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
-    Ok(Value::boolean(is_equal(left, right)))
+fn equal(instance: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
+    let fuel = instance.heap.fuel();
+    let answer = is_equal(left, right, fuel);
+    fuel.check().map(|()| Value::boolean(answer))
 }
 
+/// The answer means nothing unless `Fuel::check` passes afterwards.
 #[inline]
-pub(super) fn is_equal(left: Value, right: Value) -> bool {
-    let mut comparison = Comparison { fast_steps_left: FAST_STEPS, ..Comparison::default() };
-    let mut next = Some([left, right]);
-    while let Some([left, right]) = next {
-        if !comparison.compare(left, right, 0) {
-            return false;
-        }
-        next = comparison.postponed.pop();
+pub(super) fn is_equal(left: Value, right: Value, fuel: &Fuel) -> bool {
+    let mut comparison = Comparison {
+        fuel,
+        fast_steps_left: FAST_STEPS,
+        careful_steps: 0,
+        postponed: Vec::new(),
+        parents: FxHashMap::default(),
+    };
+    let mut answer = comparison.compare(left, right, 0);
+    while answer && let Some([left, right]) = comparison.postponed.pop() {
+        answer = fuel.check().is_ok() && comparison.compare(left, right, 0);
     }
-    true
+    fuel.charge((FAST_STEPS - comparison.fast_steps_left) as u64);
+    answer
 }
 
 /// Alternates between a *fast* walk, and a *careful* one that records which objects it has taken to
 /// be equal, so that cycles end and trees cost little. After Adams and Dybvig, *Efficient
 /// Nondestructive Equality Checking for Trees and Graphs* (2008).
-#[derive(Default)]
-struct Comparison {
+struct Comparison<'heap> {
+    /// Each fast walk is paid for when it is over.
+    fuel: &'heap Fuel,
     /// The walk is careful while this is zero.
     fast_steps_left: usize,
     /// How many objects in a row have been new to the careful walk.
@@ -84,7 +94,7 @@ struct Comparison {
     parents: FxHashMap<Value, Value>,
 }
 
-impl Comparison {
+impl Comparison<'_> {
     /// Whether two values are equal, provided that those left in `postponed` are.
     fn compare(&mut self, mut left: Value, mut right: Value, depth: u32) -> bool {
         if depth == DEPTH_LIMIT {
@@ -119,16 +129,36 @@ impl Comparison {
             if self.is_settled(left, right, lefts.len()) {
                 return true;
             }
-            lefts.iter().zip(rights).all(|(left, right)| self.compare_slots(left, right, depth))
+            self.pays_for(lefts.len())
+                && lefts
+                    .iter()
+                    .zip(rights)
+                    .all(|(left, right)| self.compare_slots(left, right, depth))
         } else if let (Some(left), Some(right)) = (left.as_string(), right.as_string()) {
-            are_same(left, right)
+            self.compare_runs(left, right)
         } else if let (Some(left), Some(right)) = (left.as_bytevector(), right.as_bytevector()) {
-            are_same(left, right)
+            self.compare_runs(left, right)
         } else if let (Some(left), Some(right)) = (TypedArray::of(left), TypedArray::of(right)) {
-            left.element == right.element && are_same(left.bytes, right.bytes)
+            left.element == right.element && self.compare_runs(left.bytes, right.bytes)
         } else {
-            is_eqv(left, right)
+            let is_paid = || self.fuel.burn(cost::of_number(left)).is_ok();
+            left.is_pointer() && is_paid() && is_eqv(left, right)
         }
+    }
+
+    #[inline(always)]
+    fn compare_runs<Element: Copy + Eq>(
+        &self,
+        left: &[Cell<Element>],
+        right: &[Cell<Element>],
+    ) -> bool {
+        left.len() == right.len() && self.pays_for(left.len()) && are_same(left, right)
+    }
+
+    /// Whether there is fuel for so many elements. One long string can be met any number of times.
+    #[inline(always)]
+    fn pays_for(&self, length: usize) -> bool {
+        self.fuel.burn(cost::of_elements(length)).is_ok()
     }
 
     /// Whether two objects with `length` elements are already being compared, or have been.
@@ -144,6 +174,7 @@ impl Comparison {
     /// Takes two objects to be equal from here on, and says whether they already were.
     #[cold]
     fn unite(&mut self, left: Value, right: Value) -> bool {
+        self.fuel.charge(1);
         let (left, right) = (self.root(left), self.root(right));
         if left == right {
             self.careful_steps = 0;
@@ -153,6 +184,7 @@ impl Comparison {
         if self.careful_steps == CAREFUL_STEPS {
             self.careful_steps = 0;
             self.fast_steps_left = FAST_STEPS;
+            self.fuel.charge(FAST_STEPS as u64);
         } else {
             self.careful_steps += 1;
         }

@@ -16,40 +16,43 @@ natives! {
     topic "Errors";
 
     /// Fails as a check does, with a message and the offending values.
-    "fail"(message: STRING, operands: LIST) => fail: NONE, Writes, core;
+    "fail"(message: STRING, operands: LIST) => fail: NONE, Writes, core, sandboxed;
     /// Like `fail`, but a handler is told this kind in place of `fail`.
-    "fail-as"(kind: SYMBOL, message: STRING, operands: LIST) => fail_as: NONE, Writes, core;
+    "fail-as"(kind: SYMBOL, message: STRING, operands: LIST)
+        => fail_as: NONE, Writes, core, sandboxed;
     /// Makes each later failure call `handler` on [a description](errors.md#catching-a-failure),
     /// with a backtrace of at most `sites`. The handler must not return. `#f` removes it.
     "on-failure"(handler: PROCEDURE | FALSE, sites: FIXNUM)
-        => on_failure: UNSPECIFIED, Writes, core;
+        => on_failure: UNSPECIFIED, Writes, core, sandboxed;
     /// A vector of the file, line, column, function, operation, last line and end column of a site.
-    "site-place"(site: FIXNUM) => site_place: VECTOR, Reads, core;
+    "site-place"(site: FIXNUM) => site_place: VECTOR, Reads, core, sandboxed;
     /// Ends the program with a report of an error, drawn as pronk draws its own. No handler is told.
-    "report-error"(message: STRING, backtrace: LIST) => report_error: NONE, Writes, core;
+    "report-error"(message: STRING, backtrace: LIST) => report_error: NONE, Writes, core, sandboxed;
     /// Tells a Rust host that the next report is of this exception. `details` are those of the
     /// failure that it stands for, which lead to [the host's own error](host.md#errors), or `'()`.
-    "set-raised!"(exception: ANY, details: ANY) => set_raised: UNSPECIFIED, Writes, core;
+    "set-raised!"(exception: ANY, details: ANY) => set_raised: UNSPECIFIED, Writes, core, sandboxed;
     /// Sets the status with which the process ends if `main` returns, for errors that do not stop it.
-    "set-exit-status!"(status: FIXNUM) => set_exit_status: UNSPECIFIED, Writes, core;
+    "set-exit-status!"(status: FIXNUM) => set_exit_status: UNSPECIFIED, Writes, core, sandboxed;
 
     /// Like `report-error`, for the waiting calls and then those of each of the captured
     /// continuations `beneath`. The report points at `site`, if there is one.
     "uncaught"(message: STRING, site: FIXNUM | FALSE, beneath: LIST)
-        => uncaught: NONE, Writes, for_scheme;
+        => uncaught: NONE, Writes, for_scheme, sandboxed;
     /// The report of an error at a site of a backtrace, or at none, for a program that goes on.
-    "draw-error"(message: STRING, site: FIXNUM | FALSE) => draw_error: STRING, Reads, core;
+    "draw-error"(message: STRING, site: FIXNUM | FALSE)
+        => draw_error: STRING, Reads, core, sandboxed;
     /// The first line of the report of an error, with the operands as `write` prints them.
-    "describe-error"(message: ANY, operands: LIST) => describe_error: STRING, Reads, for_scheme;
+    "describe-error"(message: ANY, operands: LIST)
+        => describe_error: STRING, Reads, for_scheme, sandboxed;
     /// The site of the innermost waiting call in the program's own source, or `#f`.
-    "current-site"() => current_site: FIXNUM | FALSE, Writes, for_scheme;
+    "current-site"() => current_site: FIXNUM | FALSE, Writes, for_scheme, sandboxed;
     /// A list of the first few sites that `uncaught` would report.
     "current-backtrace"(site: FIXNUM | FALSE, beneath: LIST, most: FIXNUM)
-        => current_backtrace: LIST, Writes, for_scheme;
+        => current_backtrace: LIST, Writes, for_scheme, sandboxed;
     /// Like `on-failure`, but calls `handler(category, message, operands, site)`. The category is 1
     /// for `file`, 2 for `read`, and otherwise 0.
     "set-failure-handler!"(handler: PROCEDURE)
-        => set_failure_handler: UNSPECIFIED, Writes, for_scheme;
+        => set_failure_handler: UNSPECIFIED, Writes, for_scheme, sandboxed;
 }
 
 fn fail(_: &mut Instance, [message, operands]: [Value; 2]) -> Outcome {

@@ -24,51 +24,45 @@ natives! {
 
     /// The names in a directory but `.` and `..`, in the order of their bytes, or `#f` as for
     /// `open-file`.
-    "directory-names"(path: STRING) => directory_names: LIST | FALSE, Writes, core, outward;
+    "directory-names"(path: STRING) => directory_names: LIST | FALSE, Writes, core;
     /// Makes a directory.
     "create-directory"(path: STRING, permissions: FIXNUM)
-        => create_directory: UNSPECIFIED, Writes, core, outward;
+        => create_directory: UNSPECIFIED, Writes, core;
     /// Removes a directory, which must be empty.
-    "delete-directory"(path: STRING) => delete_directory: UNSPECIFIED, Writes, core, outward;
+    "delete-directory"(path: STRING) => delete_directory: UNSPECIFIED, Writes, core;
     /// Makes a named pipe.
-    "create-fifo"(path: STRING, permissions: FIXNUM)
-        => create_fifo: UNSPECIFIED, Writes, core, outward;
+    "create-fifo"(path: STRING, permissions: FIXNUM) => create_fifo: UNSPECIFIED, Writes, core;
     /// Gives a file another name.
-    "create-hard-link"(old: STRING, new: STRING)
-        => create_hard_link: UNSPECIFIED, Writes, core, outward;
+    "create-hard-link"(old: STRING, new: STRING) => create_hard_link: UNSPECIFIED, Writes, core;
     /// Makes a symbolic link that holds `target`.
-    "create-symlink"(target: STRING, path: STRING)
-        => create_symlink: UNSPECIFIED, Writes, core, outward;
+    "create-symlink"(target: STRING, path: STRING) => create_symlink: UNSPECIFIED, Writes, core;
     /// What a symbolic link holds.
-    "read-symlink"(path: STRING) => read_symlink: STRING, Writes, core, outward;
+    "read-symlink"(path: STRING) => read_symlink: STRING, Writes, core;
     /// Moves a file or a directory, in one step. It **replaces** any file that has the new name.
-    "rename-file"(old: STRING, new: STRING) => rename_file: UNSPECIFIED, Writes, core, outward;
+    "rename-file"(old: STRING, new: STRING) => rename_file: UNSPECIFIED, Writes, core;
     /// The absolute path of a file, with no link, `.` or `..` in it.
-    "real-path"(path: STRING) => real_path: STRING, Writes, core, outward;
+    "real-path"(path: STRING) => real_path: STRING, Writes, core;
     /// What the system keeps about a file, for `file-status-ref`. It tells of a symbolic link itself
     /// unless `follow` is `#t`.
-    "file-status"(file: STRING | PORT, follow: BOOLEAN)
-        => file_status: BYTEVECTOR, Writes, core, outward;
+    "file-status"(file: STRING | PORT, follow: BOOLEAN) => file_status: BYTEVECTOR, Writes, core;
     /// A field of a status. From 0 they are the device, inode, mode, links, user, group, special
     /// device, size, block size and blocks, and then seconds and nanoseconds of the last access,
     /// modification and change.
     "file-status-ref"(status: BYTEVECTOR, field: FIXNUM)
-        => status_field: EXACT_INTEGER, Reads, core, outward;
+        => status_field: EXACT_INTEGER, Reads, core;
     /// Sets the permissions of a file.
-    "set-file-mode!"(path: STRING, permissions: FIXNUM)
-        => set_mode: UNSPECIFIED, Writes, core, outward;
+    "set-file-mode!"(path: STRING, permissions: FIXNUM) => set_mode: UNSPECIFIED, Writes, core;
     /// Sets the user and the group of a file. `#f` leaves one as it is.
     "set-file-owner!"(path: STRING, user: FIXNUM | FALSE, group: FIXNUM | FALSE)
-        => set_owner: UNSPECIFIED, Writes, core, outward;
+        => set_owner: UNSPECIFIED, Writes, core;
     /// Sets the times of a file's last access and modification. Each is a pair of seconds and
     /// nanoseconds, or `#t` for now, or `#f` to leave it.
     "set-file-times!"(path: STRING, access: PAIR | BOOLEAN, modification: PAIR | BOOLEAN)
-        => set_times: UNSPECIFIED, Writes, core, outward;
+        => set_times: UNSPECIFIED, Writes, core;
     /// Cuts a file to a size, or adds zeros up to it.
-    "truncate-file"(file: STRING | PORT, size: FIXNUM)
-        => truncate: UNSPECIFIED, Writes, core, outward;
+    "truncate-file"(file: STRING | PORT, size: FIXNUM) => truncate: UNSPECIFIED, Writes, core;
     /// How many more bytes the user can put on the volume that holds a file.
-    "file-space"(file: STRING | PORT) => file_space: EXACT_INTEGER, Writes, core, outward;
+    "file-space"(file: STRING | PORT) => file_space: EXACT_INTEGER, Writes, core;
 }
 
 /// Makes a call of the system about a path, and words its failure.

@@ -4,6 +4,7 @@
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::flonum;
@@ -15,28 +16,30 @@ natives! {
     topic "Numbers";
 
     /// `x` times `y` plus `z`, rounded only once: C's `fma`.
-    "flonum-multiply-add"(x: FLONUM, y: FLONUM, z: FLONUM) => multiply_add: FLONUM, Pure;
+    "flonum-multiply-add"(x: FLONUM, y: FLONUM, z: FLONUM) => multiply_add: FLONUM, Pure, sandboxed;
     /// The neighbour of `x` that lies towards `y`: C's `nextafter`.
-    "flonum-adjacent"(x: FLONUM, y: FLONUM) => adjacent: FLONUM, Pure;
+    "flonum-adjacent"(x: FLONUM, y: FLONUM) => adjacent: FLONUM, Pure, sandboxed;
     /// `x` times two to the `power`: C's `ldexp`.
-    "flonum-scale"(x: FLONUM, power: FIXNUM) => scale: FLONUM, Pure;
+    "flonum-scale"(x: FLONUM, power: FIXNUM) => scale: FLONUM, Pure, sandboxed;
     /// The power of two that is nearest below or at the magnitude, as its exponent: C's `ilogb`.
-    "flonum-exponent"(x: FLONUM) => exponent: FIXNUM, Pure;
+    "flonum-exponent"(x: FLONUM) => exponent: FIXNUM, Pure, sandboxed;
     /// A pair of the remainder after a quotient that is rounded to the nearest, and the low bits of
     /// that quotient with its sign: C's `remquo`.
-    "flonum-divide-rounding"(x: FLONUM, y: FLONUM) => divide_rounding: PAIR, Allocates;
+    "flonum-divide-rounding"(x: FLONUM, y: FLONUM) => divide_rounding: PAIR, Allocates, sandboxed;
     /// The gamma function.
-    "flonum-gamma"(x: FLONUM) => gamma: FLONUM, Pure;
+    "flonum-gamma"(x: FLONUM) => gamma: FLONUM, Pure, sandboxed;
     /// The natural logarithm of the magnitude of the gamma function.
-    "flonum-log-gamma"(x: FLONUM) => log_gamma: FLONUM, Pure;
+    "flonum-log-gamma"(x: FLONUM) => log_gamma: FLONUM, Pure, sandboxed;
     /// The error function.
-    "flonum-erf"(x: FLONUM) => error_function: FLONUM, Pure;
+    "flonum-erf"(x: FLONUM) => error_function: FLONUM, Pure, sandboxed;
     /// One less the error function, and accurate where that is near one.
-    "flonum-erfc"(x: FLONUM) => complementary_error_function: FLONUM, Pure;
+    "flonum-erfc"(x: FLONUM) => complementary_error_function: FLONUM, Pure, sandboxed;
     /// The Bessel function of the first kind, of an order whose magnitude is at most a million.
-    "flonum-bessel-j"(order: FIXNUM, x: FLONUM) => first_bessel: FLONUM, Pure;
+    "flonum-bessel-j"(order: FIXNUM, x: FLONUM)
+        => first_bessel: FLONUM, Pure, sandboxed, costs(cost::bessel);
     /// The same, of the second kind.
-    "flonum-bessel-y"(order: FIXNUM, x: FLONUM) => second_bessel: FLONUM, Pure;
+    "flonum-bessel-y"(order: FIXNUM, x: FLONUM)
+        => second_bessel: FLONUM, Pure, sandboxed, costs(cost::bessel);
 }
 
 fn fixnum(operand: Value) -> Outcome<i64> {

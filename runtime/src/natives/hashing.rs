@@ -15,6 +15,7 @@ use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::{Value, tag};
 use crate::data::typed_array::TypedArray;
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::string;
@@ -24,13 +25,13 @@ natives! {
 
     /// A hash that agrees with `equal?`. Objects that equal only themselves, such as records, count
     /// by their type alone.
-    "equal-hash"(value: ANY) => equal_hash: FIXNUM, Reads;
+    "equal-hash"(value: ANY) => equal_hash: FIXNUM, Reads, sandboxed;
     /// Like `equal-hash`, but tells those objects apart.
-    "key-hash"(value: ANY) => key_hash: FIXNUM, Reads;
+    "key-hash"(value: ANY) => key_hash: FIXNUM, Reads, sandboxed;
     /// A hash that agrees with `eq?`, and that collections do not change.
-    "identity-hash"(value: ANY) => identity_hash: FIXNUM, Reads;
+    "identity-hash"(value: ANY) => identity_hash: FIXNUM, Reads, sandboxed;
     /// A hash that agrees with `string=?`.
-    "string-hash"(string: STRING) => string_hash: FIXNUM, Reads;
+    "string-hash"(string: STRING) => string_hash: FIXNUM, Reads, sandboxed;
 }
 
 /// How deep the recursive walk goes.
@@ -103,6 +104,7 @@ fn to_fixnum(hash: u32) -> Value {
 fn hash_tree(value: Value, mut atoms: Atoms) -> Outcome<u32> {
     let mut start = Start { hasher: FxHasher::default(), parts_left: START_SIZE, is_whole: true };
     start.add(value, &mut atoms, 0);
+    atoms.instance.heap.fuel().charge(cost::of_elements(START_SIZE - start.parts_left));
     let whole = if start.is_whole { None } else { hash_whole(value, &mut atoms) };
     match atoms.failure {
         Some(failure) => Err(failure),
@@ -115,7 +117,7 @@ struct Atoms<'instance> {
     instance: &'instance mut Instance,
     /// Whether objects with nothing but their identity are to be told apart.
     uses_identities: bool,
-    /// Why an object could not be given an identity.
+    /// Why an object could not be given an identity, or the walk could not be paid for.
     failure: Option<Failure>,
 }
 
@@ -297,6 +299,11 @@ fn hash_whole(root: Value, atoms: &mut Atoms) -> Option<u64> {
         if size > WHOLE_SIZE {
             return None;
         }
+        let units = 1 + if is_atom { cost::of_value(element) } else { 0 };
+        if let Err(failure) = atoms.instance.heap.fuel().burn(units) {
+            atoms.failure = Some(failure);
+            return None;
+        }
         if is_atom {
             atoms.write(element, &mut current.hasher);
         } else if let Some(&known) = summaries.get(&element) {
@@ -309,7 +316,10 @@ fn hash_whole(root: Value, atoms: &mut Atoms) -> Option<u64> {
         } else {
             let remaining = match element.as_vector() {
                 Some(elements) => Remaining::Vector(elements.iter()),
-                None if element.list_end().is_none() => return None,
+                None if element.list_end().is_none() => {
+                    atoms.instance.heap.fuel().charge(cost::of_value(element));
+                    return None;
+                }
                 None => Remaining::List(Some(element)),
             };
             summaries.insert(element, None);

@@ -13,16 +13,16 @@ natives! {
 
     /// A procedure that calls [the function](host.md#functions) which the host has given this name
     /// by the time of the call.
-    "host-procedure"(name: SYMBOL) => host_procedure: PROCEDURE, Writes, core;
+    "host-procedure"(name: SYMBOL) => host_procedure: PROCEDURE, Writes, core, sandboxed;
     /// Calls a function of the host, which cannot then call back or wait. The request is a vector
     /// of its name, as a symbol, and its arguments.
-    "ask-host"(request: ANY) => ask_host: ANY, Writes, core;
+    "ask-host"(request: ANY) => ask_host: ANY, Writes, core, sandboxed;
     /// Makes the host call `entry(procedure, arguments, callback?)` in place of a procedure, if the
     /// call is a callback or the last run did not return.
-    "on-host-call"(entry: PROCEDURE) => on_host_call: UNSPECIFIED, Writes, core;
+    "on-host-call"(entry: PROCEDURE) => on_host_call: UNSPECIFIED, Writes, core, sandboxed;
     /// Abandons the running callback of the host. When the host's function has returned, `thunk` is
     /// called in its place.
-    "host-leave"(thunk: PROCEDURE) => host_leave: NONE, Writes, core;
+    "host-leave"(thunk: PROCEDURE) => host_leave: NONE, Writes, core, sandboxed;
 }
 
 fn host_procedure(instance: &mut Instance, [name]: [Value; 1]) -> Outcome {

@@ -7,6 +7,7 @@ use crate::abi::value::Value;
 use crate::data::reader;
 use crate::io::streams::Stream;
 use crate::io::{Content, PortId, Source};
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::{bytevector, length, mutable, part};
@@ -15,30 +16,31 @@ natives! {
     topic "Ports";
 
     /// Takes the next character.
-    "read-char"(port: PORT) => next_character::<true>: CHARACTER | EOF, Writes, core;
+    "read-char"(port: PORT) => next_character::<true>: CHARACTER | EOF, Writes, core, sandboxed;
     /// The next character, which is left to be read.
-    "peek-char"(port: PORT) => next_character::<false>: CHARACTER | EOF, Writes, core;
+    "peek-char"(port: PORT) => next_character::<false>: CHARACTER | EOF, Writes, core, sandboxed;
     /// Takes a line, and gives it without its ending.
-    "read-line"(port: PORT) => read_line: STRING | EOF, Writes, core;
+    "read-line"(port: PORT) => read_line: STRING | EOF, Writes, core, sandboxed;
     /// The same, for a line that only a linefeed can end.
-    "read-to-linefeed"(port: PORT) => read_to_line_feed: STRING | EOF, Writes, core;
+    "read-to-linefeed"(port: PORT) => read_to_line_feed: STRING | EOF, Writes, core, sandboxed;
     /// Takes `limit` characters, or as many as are left.
-    "read-string"(limit: FIXNUM, port: PORT) => read_string: STRING | EOF, Writes, core;
+    "read-string"(limit: FIXNUM, port: PORT) => read_string: STRING | EOF, Writes, core, sandboxed;
     /// Whether `read-char` would not have to wait.
-    "char-ready?"(port: PORT) => is_character_ready: BOOLEAN, Writes, core;
+    "char-ready?"(port: PORT) => is_character_ready: BOOLEAN, Writes, core, sandboxed;
     /// Takes the next byte.
-    "read-u8"(port: PORT) => next_byte::<true>: FIXNUM | EOF, Writes, core;
+    "read-u8"(port: PORT) => next_byte::<true>: FIXNUM | EOF, Writes, core, sandboxed;
     /// The next byte, which is left to be read.
-    "peek-u8"(port: PORT) => next_byte::<false>: FIXNUM | EOF, Writes, core;
+    "peek-u8"(port: PORT) => next_byte::<false>: FIXNUM | EOF, Writes, core, sandboxed;
     /// Takes `limit` bytes, or as many as are left.
-    "read-bytevector"(limit: FIXNUM, port: PORT) => read_bytevector: BYTEVECTOR | EOF, Writes, core;
+    "read-bytevector"(limit: FIXNUM, port: PORT)
+        => read_bytevector: BYTEVECTOR | EOF, Writes, core, sandboxed;
     /// Reads into a range of `to`, and gives the number of bytes read.
     "read-bytevector!"(to: BYTEVECTOR, port: PORT, start: BOUND, end: BOUND)
-        => read_into: FIXNUM | EOF, Writes, core;
+        => read_into: FIXNUM | EOF, Writes, core, sandboxed;
     /// Whether `read-u8` would not have to wait.
-    "u8-ready?"(port: PORT) => is_byte_ready: BOOLEAN, Writes, core;
+    "u8-ready?"(port: PORT) => is_byte_ready: BOOLEAN, Writes, core, sandboxed;
     /// Takes one datum in Scheme's syntax, or gives `$eof`.
-    "read"(port: PORT) => read: ANY, Writes, for_scheme;
+    "read"(port: PORT) => read: ANY, Writes, for_scheme, sandboxed;
 }
 
 #[inline(always)]
@@ -162,6 +164,8 @@ fn read_into(instance: &mut Instance, [target, port, start, end]: [Value; 4]) ->
 struct Characters<'a> {
     source: Source<'a>,
     failure: Option<Failure>,
+    /// How many bytes have been passed.
+    taken_count: usize,
 }
 
 impl Characters<'_> {
@@ -194,6 +198,18 @@ impl reader::Input for &mut Characters<'_> {
     #[inline(always)]
     fn advance(&mut self, length: usize) {
         self.source.consume(length);
+        self.taken_count += length;
+    }
+
+    #[inline]
+    fn allows_number(&mut self, word: &str) -> bool {
+        let fuel = self.source.heap.fuel();
+        if fuel.is_limited()
+            && let Err(failure) = fuel.burn(cost::of_number_text(word.chars()))
+        {
+            self.failure.get_or_insert(failure);
+        }
+        self.failure.is_none()
     }
 
     fn note_growth(&mut self, datum_count: usize) {
@@ -207,10 +223,13 @@ impl reader::Input for &mut Characters<'_> {
 
 fn read(instance: &mut Instance, [port]: [Value; 1]) -> Outcome {
     let Instance { ports, heap, reading, .. } = instance;
-    let mut input = Characters { source: ports.source(port, Content::Text, heap)?, failure: None };
+    let fuel = heap.fuel();
+    let source = ports.source(port, Content::Text, heap)?;
+    let mut input = Characters { source, failure: None, taken_count: 0 };
     let mut folds_case = *input.source.folds_case();
     let datum = reading.read(&mut input, &mut folds_case);
     *input.source.folds_case() = folds_case;
+    fuel.charge(input.taken_count as u64);
 
     let outcome = match (input.failure, datum) {
         (Some(failure), _) => Err(failure),

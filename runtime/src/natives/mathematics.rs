@@ -7,6 +7,7 @@ use super::arithmetic::doubles;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
 use crate::data::number::{Inexact, Number};
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::{flonum, number, real};
@@ -15,37 +16,42 @@ natives! {
     topic "Numbers";
 
     /// The power, which is exact if the base is exact and the exponent is an exact integer.
-    "expt"(base: NUMBER, exponent: NUMBER) => expt: NUMBER, Pure;
+    "expt"(base: NUMBER, exponent: NUMBER)
+        => expt: NUMBER, Pure, sandboxed, costs(cost::conversion);
     /// The principal square root: exact for an exact square, and complex below zero.
-    "sqrt"(z: NUMBER) => sqrt: NUMBER, Pure;
+    "sqrt"(z: NUMBER) => sqrt: NUMBER, Pure, sandboxed, costs(cost::conversion);
     /// The distance from zero.
-    "magnitude"(z: NUMBER) => magnitude: REAL, Pure;
+    "magnitude"(z: NUMBER) => magnitude: REAL, Pure, sandboxed, costs(cost::conversion);
     /// The natural logarithm, which is complex below zero.
-    "log"(z: NUMBER) => log: FIXNUM | FLONUM | COMPLEX, Pure;
+    "log"(z: NUMBER) => log: FIXNUM | FLONUM | COMPLEX, Pure, sandboxed, costs(cost::conversion);
     /// The logarithm to a base.
-    "log-to-base"(z: NUMBER, base: NUMBER) => log_to_base: FLONUM | COMPLEX, Pure;
+    "log-to-base"(z: NUMBER, base: NUMBER)
+        => log_to_base: FLONUM | COMPLEX, Pure, sandboxed, costs(cost::conversion);
     /// e to the power `z`.
-    "exp"(z: NUMBER) => exp: FIXNUM | FLONUM | COMPLEX, Pure;
+    "exp"(z: NUMBER) => exp: FIXNUM | FLONUM | COMPLEX, Pure, sandboxed, costs(cost::conversion);
     /// The sine.
-    "sin"(radians: NUMBER) => sin: FIXNUM | FLONUM | COMPLEX, Pure;
+    "sin"(radians: NUMBER)
+        => sin: FIXNUM | FLONUM | COMPLEX, Pure, sandboxed, costs(cost::conversion);
     /// The cosine.
-    "cos"(radians: NUMBER) => cos: FIXNUM | FLONUM | COMPLEX, Pure;
+    "cos"(radians: NUMBER)
+        => cos: FIXNUM | FLONUM | COMPLEX, Pure, sandboxed, costs(cost::conversion);
     /// The tangent.
-    "tan"(radians: NUMBER) => tan: FIXNUM | FLONUM | COMPLEX, Pure;
+    "tan"(radians: NUMBER)
+        => tan: FIXNUM | FLONUM | COMPLEX, Pure, sandboxed, costs(cost::conversion);
     /// The inverse sine, which is complex outside -1 to 1.
-    "asin"(z: NUMBER) => asin: FIXNUM | FLONUM | COMPLEX, Pure;
+    "asin"(z: NUMBER) => asin: FIXNUM | FLONUM | COMPLEX, Pure, sandboxed, costs(cost::conversion);
     /// The inverse cosine, which is complex outside -1 to 1.
-    "acos"(z: NUMBER) => acos: FIXNUM | FLONUM | COMPLEX, Pure;
+    "acos"(z: NUMBER) => acos: FIXNUM | FLONUM | COMPLEX, Pure, sandboxed, costs(cost::conversion);
     /// The inverse tangent.
-    "atan"(z: NUMBER) => atan: FIXNUM | FLONUM | COMPLEX, Pure;
+    "atan"(z: NUMBER) => atan: FIXNUM | FLONUM | COMPLEX, Pure, sandboxed, costs(cost::conversion);
     /// The angle of the point, from -π to π. It fails if both are exact zeroes.
-    "atan2"(y: REAL, x: REAL) => atan2: FIXNUM | FLONUM, Pure;
+    "atan2"(y: REAL, x: REAL) => atan2: FIXNUM | FLONUM, Pure, sandboxed, costs(cost::conversion);
     /// `exp` of a flonum, with a result that is known to be one.
-    "flonum-exp"(x: FLONUM) => flonum_exp: FLONUM, Pure, for_scheme;
+    "flonum-exp"(x: FLONUM) => flonum_exp: FLONUM, Pure, for_scheme, sandboxed;
     /// `sin` of a flonum, with a result that is known to be one.
-    "flonum-sin"(x: FLONUM) => flonum_sin: FLONUM, Pure, for_scheme;
+    "flonum-sin"(x: FLONUM) => flonum_sin: FLONUM, Pure, for_scheme, sandboxed;
     /// `cos` of a flonum, with a result that is known to be one.
-    "flonum-cos"(x: FLONUM) => flonum_cos: FLONUM, Pure, for_scheme;
+    "flonum-cos"(x: FLONUM) => flonum_cos: FLONUM, Pure, for_scheme, sandboxed;
 }
 
 /// A double holds every integer below this exactly, and so finds any whole root of one.

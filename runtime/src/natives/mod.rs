@@ -72,6 +72,7 @@ pub fn all() -> impl Iterator<Item = &'static Native> {
         crate::foreign::NATIVES,
         crate::workers::NATIVES,
         crate::vm::machine::NATIVES,
+        crate::vm::refuel::NATIVES,
     ]
     .into_iter()
     .flatten()

@@ -10,6 +10,7 @@ use crate::abi::header::Kind;
 use crate::abi::value::Value;
 use crate::data::number::digits::Digits;
 use crate::data::number::{self, Inexact, Number, ParseError, Real, Rounding, integer_to_value};
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::{exact_integer, integer, number, position, real, with_text};
@@ -18,38 +19,44 @@ natives! {
     topic "Numbers";
 
     /// The exact number of the same value. It fails for an infinity or NaN.
-    "exact"(z: NUMBER) => exact: EXACT_INTEGER | RATIO | COMPLEX, Pure;
+    "exact"(z: NUMBER)
+        => exact: EXACT_INTEGER | RATIO | COMPLEX, Pure, sandboxed, costs(cost::arithmetic);
     /// The nearest number that is made of doubles.
-    "inexact"(z: NUMBER) => inexact: FLONUM | COMPLEX, Pure;
+    "inexact"(z: NUMBER) => inexact: FLONUM | COMPLEX, Pure, sandboxed, costs(cost::arithmetic);
     /// The nearest integer that is no greater. It is a flonum if `x` is, as for the next three.
-    "floor"(x: REAL) => floor: REAL, Pure;
+    "floor"(x: REAL) => floor: REAL, Pure, sandboxed, costs(cost::arithmetic);
     /// The nearest integer that is no less.
-    "ceiling"(x: REAL) => ceiling: REAL, Pure;
+    "ceiling"(x: REAL) => ceiling: REAL, Pure, sandboxed, costs(cost::arithmetic);
     /// The nearest integer towards zero.
-    "truncate"(x: REAL) => truncate: REAL, Pure;
+    "truncate"(x: REAL) => truncate: REAL, Pure, sandboxed, costs(cost::arithmetic);
     /// The nearest integer, or of two the even one.
-    "round"(x: REAL) => round: REAL, Pure;
+    "round"(x: REAL) => round: REAL, Pure, sandboxed, costs(cost::arithmetic);
     /// The numerator in lowest terms.
-    "numerator"(x: REAL) => numerator: EXACT_INTEGER | FLONUM, Pure;
+    "numerator"(x: REAL) => numerator: EXACT_INTEGER | FLONUM, Pure, sandboxed;
     /// The denominator in lowest terms, which is positive.
-    "denominator"(x: REAL) => denominator: EXACT_INTEGER | FLONUM, Pure;
+    "denominator"(x: REAL) => denominator: EXACT_INTEGER | FLONUM, Pure, sandboxed;
     /// The number x + yi.
-    "make-rectangular"(x: REAL, y: REAL) => make_rectangular: NUMBER, Pure, makes_complex;
+    "make-rectangular"(x: REAL, y: REAL)
+        => make_rectangular: NUMBER, Pure, makes_complex, sandboxed;
     /// The number at that distance from zero, and that angle.
-    "make-polar"(magnitude: REAL, angle: REAL) => make_polar: NUMBER, Pure, makes_complex;
+    "make-polar"(magnitude: REAL, angle: REAL)
+        => make_polar: NUMBER, Pure, makes_complex, sandboxed, costs(cost::conversion);
     /// The greatest common divisor of two integers, which is not negative.
     "gcd"(left: EXACT_INTEGER | FLONUM, right: EXACT_INTEGER | FLONUM)
-        => gcd: EXACT_INTEGER | FLONUM, Pure;
+        => gcd: EXACT_INTEGER | FLONUM, Pure, sandboxed, costs(cost::reduction);
     /// The square root, rounded down. It fails below zero.
-    "integer-sqrt"(n: EXACT_INTEGER) => integer_sqrt: EXACT_INTEGER, Pure;
+    "integer-sqrt"(n: EXACT_INTEGER)
+        => integer_sqrt: EXACT_INTEGER, Pure, sandboxed, costs(cost::conversion);
     /// The number in Scheme's syntax, in a radix from 2 to 36. A flonum has the fewest digits that
     /// read back as it.
-    "number->string"(z: NUMBER, radix: FIXNUM) => number_to_string: STRING, Allocates;
+    "number->string"(z: NUMBER, radix: FIXNUM)
+        => number_to_string: STRING, Allocates, sandboxed, costs(cost::conversion);
     /// The number that the text spells in Scheme's syntax, or `#f`.
-    "string->number"(text: STRING, radix: FIXNUM) => string_to_number: NUMBER | FALSE, Reads;
+    "string->number"(text: STRING, radix: FIXNUM)
+        => string_to_number: NUMBER | FALSE, Reads, sandboxed, costs(cost::parsing);
     /// The same, but a decimal may end with the width of its mantissa, as R6RS allows.
     "string->number-with-widths"(text: STRING, radix: FIXNUM)
-        => string_to_number_with_widths: NUMBER | FALSE, Reads;
+        => string_to_number_with_widths: NUMBER | FALSE, Reads, sandboxed, costs(cost::parsing);
 }
 
 fn exact(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {

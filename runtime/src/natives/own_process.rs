@@ -20,28 +20,27 @@ natives! {
     topic "The process";
 
     /// The absolute path of the directory that other paths start from.
-    "current-directory"() => current_directory: STRING, Writes, core, outward;
+    "current-directory"() => current_directory: STRING, Writes, core;
     /// Changes that directory.
-    "set-current-directory!"(path: STRING)
-        => set_current_directory: UNSPECIFIED, Writes, core, outward;
+    "set-current-directory!"(path: STRING) => set_current_directory: UNSPECIFIED, Writes, core;
     /// Sets a variable of the environment, or with `#f` removes it.
     "set-environment-variable!"(name: STRING, value: STRING | FALSE)
-        => set_variable: UNSPECIFIED, Writes, core, outward;
+        => set_variable: UNSPECIFIED, Writes, core;
     /// Sets the permissions that new files are denied, and gives those that were.
-    "swap-umask!"(mask: FIXNUM) => swap_umask: FIXNUM, Writes, core, outward;
+    "swap-umask!"(mask: FIXNUM) => swap_umask: FIXNUM, Writes, core;
     /// Adds to the niceness of the thread, and gives the sum.
-    "add-niceness!"(change: FIXNUM) => add_niceness: FIXNUM, Writes, core, outward;
+    "add-niceness!"(change: FIXNUM) => add_niceness: FIXNUM, Writes, core;
     /// A list of the ids of the process, its user and group, its effective user and group, and then
     /// its other groups.
-    "process-ids"() => process_ids: PAIR, Writes, core, outward;
+    "process-ids"() => process_ids: PAIR, Writes, core;
     /// A vector of the name, id, group, home, shell and full name of a user, or `#f`.
-    "user-entry"(user: STRING | FIXNUM) => user_entry: VECTOR | FALSE, Writes, core, outward;
+    "user-entry"(user: STRING | FIXNUM) => user_entry: VECTOR | FALSE, Writes, core;
     /// A vector of the name and id of a group, or `#f`.
-    "group-entry"(group: STRING | FIXNUM) => group_entry: VECTOR | FALSE, Writes, core, outward;
+    "group-entry"(group: STRING | FIXNUM) => group_entry: VECTOR | FALSE, Writes, core;
     /// A pair of seconds and nanoseconds: since 1970, or by a clock that never goes back.
-    "clock-time"(monotonic: BOOLEAN) => clock_time: PAIR, Writes, core, outward;
+    "clock-time"(monotonic: BOOLEAN) => clock_time: PAIR, Writes, core;
     /// Whether a port is open on a terminal.
-    "terminal-port?"(port: PORT) => is_terminal: BOOLEAN, Writes, core, outward;
+    "terminal-port?"(port: PORT) => is_terminal: BOOLEAN, Writes, core;
 }
 
 fn current_directory(instance: &mut Instance, []: [Value; 0]) -> Outcome {

@@ -6,7 +6,7 @@ use std::io;
 use std::os::unix::fs::OpenOptionsExt;
 
 use super::file_system::permissions;
-use super::ports::port;
+use super::ports::{port, stream};
 use super::system::path;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::value::Value;
@@ -22,30 +22,31 @@ natives! {
     /// write, 4 to append, 8 to create with these permissions, 16 to insist on that, 32 not to follow
     /// a link and 64 to empty the file. The `buffering` is `'none`, `'line` or `'block`.
     "open-file-with"(path: STRING, flags: FIXNUM, permissions: FIXNUM, buffering: SYMBOL)
-        => open_with: PORT | FALSE, Writes, core, outward;
+        => open_with: PORT | FALSE, Writes, core;
     /// The same on a copy of a descriptor. The flags only say whether to read and to write.
     "open-descriptor"(descriptor: FIXNUM, flags: FIXNUM, buffering: SYMBOL)
-        => open_descriptor: PORT | FALSE, Writes, core, outward;
+        => open_descriptor: PORT | FALSE, Writes, core;
     /// A new binary port on the standard input (0), output (1) or error (2), with its own buffer. To
     /// close it leaves the stream open.
-    "open-standard-port"(descriptor: FIXNUM) => open_standard: PORT, Writes, core;
+    "open-standard-port"(descriptor: FIXNUM) => open_standard: PORT, Writes, core, sandboxed;
     /// The buffering of an output port: `'none`, `'line` or `'block`.
-    "port-buffering"(port: PORT) => buffering: SYMBOL, Reads, core;
+    "port-buffering"(port: PORT) => buffering: SYMBOL, Reads, core, sandboxed;
     /// How many bytes come before the next to be read or written, in a file or in memory. It is `#f`
     /// for any other port, and for one that is closed.
-    "port-position"(port: PORT) => get_position: FIXNUM | FALSE, Writes, core;
+    "port-position"(port: PORT) => get_position: FIXNUM | FALSE, Writes, core, sandboxed;
     /// Flushes a port and moves it, and says whether it has that position.
-    "set-port-position!"(port: PORT, position: FIXNUM) => set_position: BOOLEAN, Writes, core;
+    "set-port-position!"(port: PORT, position: FIXNUM)
+        => set_position: BOOLEAN, Writes, core, sandboxed;
     /// Has a port that reads a file take bytes that are not UTF-8 for U+FFFD. For any other input
     /// port it gives `#f`, and does nothing.
-    "replace-bad-bytes!"(port: PORT) => replace_bad_bytes: BOOLEAN, Writes, core;
+    "replace-bad-bytes!"(port: PORT) => replace_bad_bytes: BOOLEAN, Writes, core, sandboxed;
     /// Empties a port that gathers text or bytes.
-    "clear-output!"(port: PORT) => clear_output: UNSPECIFIED, Writes;
+    "clear-output!"(port: PORT) => clear_output: UNSPECIFIED, Writes, sandboxed;
     /// A new port that goes on where `port` is, which is left closed. It is for bytes if `binary` is
     /// `#t`, and otherwise for their text in UTF-8.
-    "hand-over-port"(port: PORT, binary: BOOLEAN) => hand_over: PORT, Writes, core;
+    "hand-over-port"(port: PORT, binary: BOOLEAN) => hand_over: PORT, Writes, core, sandboxed;
     /// A new port that reads as `input` did and writes as `output` did. Those are left closed.
-    "join-ports"(input: PORT, output: PORT) => join: PORT, Writes, core;
+    "join-ports"(input: PORT, output: PORT) => join: PORT, Writes, core, sandboxed;
 }
 
 const BUFFERINGS: [(&str, Flushing); 3] =
@@ -149,11 +150,7 @@ fn open_descriptor(instance: &mut Instance, [number, flags, buffering]: [Value; 
 }
 
 fn open_standard(Instance { ports, heap, .. }: &mut Instance, [descriptor]: [Value; 1]) -> Outcome {
-    match position(descriptor, "a descriptor", 0..2)? {
-        0 => ports.add_input(Input::standard(Content::Bytes), heap),
-        1 => ports.add_output(Output::standard_output(Content::Bytes), heap),
-        _ => ports.add_output(Output::standard_error(Content::Bytes), heap),
-    }
+    ports.add_standard(stream(descriptor)?, heap)
 }
 
 fn buffering(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {

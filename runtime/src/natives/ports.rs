@@ -15,41 +15,44 @@ natives! {
     topic "Ports";
 
     /// The standard input (0), output (1) or error (2).
-    "standard-port"(descriptor: FIXNUM) => standard_port: PORT, Allocates, core;
+    "standard-port"(descriptor: FIXNUM) => standard_port: PORT, Allocates, core, sandboxed;
     /// A port that reads a copy of the string.
-    "open-input-string"(string: STRING) => open_input_string: PORT, Writes;
+    "open-input-string"(string: STRING) => open_input_string: PORT, Writes, sandboxed;
     /// A port that reads a copy of the bytes.
-    "open-input-bytevector"(bytes: BYTEVECTOR) => open_input_bytevector: PORT, Writes;
+    "open-input-bytevector"(bytes: BYTEVECTOR) => open_input_bytevector: PORT, Writes, sandboxed;
     /// A port that gathers text.
-    "open-output-string"() => open_output_string: PORT, Writes;
+    "open-output-string"() => open_output_string: PORT, Writes, sandboxed;
     /// A port that gathers bytes.
-    "open-output-bytevector"() => open_output_bytevector: PORT, Writes;
+    "open-output-bytevector"() => open_output_bytevector: PORT, Writes, sandboxed;
     /// All the text that a port of `open-output-string` has gathered.
-    "get-output-string"(port: PORT) => get_output_string: STRING, Reads;
+    "get-output-string"(port: PORT) => get_output_string: STRING, Reads, sandboxed;
     /// All the bytes that a port of `open-output-bytevector` has gathered.
-    "get-output-bytevector"(port: PORT) => get_output_bytevector: BYTEVECTOR, Reads;
+    "get-output-bytevector"(port: PORT) => get_output_bytevector: BYTEVECTOR, Reads, sandboxed;
     /// Whether the value is a port for reading.
-    "input-port?"(value: ANY) => is_input: BOOLEAN, Pure;
+    "input-port?"(value: ANY) => is_input: BOOLEAN, Pure, sandboxed;
     /// Whether the value is a port for writing.
-    "output-port?"(value: ANY) => is_output: BOOLEAN, Pure;
+    "output-port?"(value: ANY) => is_output: BOOLEAN, Pure, sandboxed;
     /// Whether the value is a port for bytes, and not a standard one.
-    "binary-port?"(value: ANY) => is_binary: BOOLEAN, Pure;
+    "binary-port?"(value: ANY) => is_binary: BOOLEAN, Pure, sandboxed;
     /// Whether the value is a port for text. A socket, or a child's pipe, is of both kinds.
-    "textual-port?"(value: ANY) => is_textual: BOOLEAN, Pure;
+    "textual-port?"(value: ANY) => is_textual: BOOLEAN, Pure, sandboxed;
     /// Whether the port has not been closed.
-    "port-open?"(port: PORT) => is_open: BOOLEAN, Reads;
+    "port-open?"(port: PORT) => is_open: BOOLEAN, Reads, sandboxed;
     /// Flushes and closes the port. To close it again does nothing.
-    "close-port"(port: PORT) => close: UNSPECIFIED, Writes, core;
+    "close-port"(port: PORT) => close: UNSPECIFIED, Writes, core, sandboxed;
 }
 
 pub(super) fn port(operand: Value) -> Outcome<PortId> {
     PortId::of(operand).ok_or_else(|| Failure::expected(Types::PORT, operand))
 }
 
-fn standard_port(instance: &mut Instance, [descriptor]: [Value; 1]) -> Outcome {
+pub(super) fn stream(descriptor: Value) -> Outcome<Stream> {
     const STREAMS: [Stream; 3] = [Stream::Input, Stream::Output, Stream::Error];
-    let descriptor = position(descriptor, "a descriptor", 0..STREAMS.len() - 1)?;
-    instance.ports.object(PortId::standard(STREAMS[descriptor]), &mut instance.heap)
+    Ok(STREAMS[position(descriptor, "a descriptor", 0..STREAMS.len() - 1)?])
+}
+
+fn standard_port(instance: &mut Instance, [descriptor]: [Value; 1]) -> Outcome {
+    instance.ports.object(PortId::standard(stream(descriptor)?), &mut instance.heap)
 }
 
 #[inline(always)]

@@ -12,7 +12,7 @@ natives! {
     /// [`x` as C's `printf` prints it](text.md#printing-flonums), for the conversion `#\e`, `#\f` or
     /// `#\g`.
     "flonum->string"(x: FLONUM, conversion: CHARACTER, precision: FIXNUM)
-        => flonum_to_string: STRING, Allocates, core;
+        => flonum_to_string: STRING, Allocates, core, sandboxed;
 }
 
 /// Every double is printed exactly with 1074 digits, so more are only zeroes.

@@ -4,8 +4,10 @@ use std::cell::Cell;
 
 use super::sequences::common_prefix_length;
 use crate::abi::failure::{Failure, Outcome};
+use crate::abi::fuel::Fuel;
 use crate::abi::types::Types;
 use crate::abi::value::Value;
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::{byte, bytevector, part, string};
@@ -15,44 +17,49 @@ natives! {
 
     /// The index in `string` of the first `pattern` that lies within a range, or `#f`.
     "string-search"(string: STRING, pattern: STRING | CHARACTER, start: BOUND, end: BOUND)
-        => search_string::<FORWARD>: FIXNUM | FALSE, Reads, core;
+        => search_string::<FORWARD>: FIXNUM | FALSE, Reads, core, sandboxed, pays_itself;
     /// The index at which the last one begins, or `#f`.
     "string-search-backward"(string: STRING, pattern: STRING | CHARACTER, start: BOUND, end: BOUND)
-        => search_string::<BACKWARD>: FIXNUM | FALSE, Reads, core;
+        => search_string::<BACKWARD>: FIXNUM | FALSE, Reads, core, sandboxed, pays_itself;
     /// Like `string-search`, for some bytes or one.
     "bytevector-search"(bytes: BYTEVECTOR, pattern: BYTEVECTOR | FIXNUM, start: BOUND, end: BOUND)
-        => search_bytes::<FORWARD>: FIXNUM | FALSE, Reads, core;
+        => search_bytes::<FORWARD>: FIXNUM | FALSE, Reads, core, sandboxed, pays_itself;
     /// Like `string-search-backward`, for some bytes or one.
     "bytevector-search-backward"(
         bytes: BYTEVECTOR, pattern: BYTEVECTOR | FIXNUM, start: BOUND, end: BOUND
-    ) => search_bytes::<BACKWARD>: FIXNUM | FALSE, Reads, core;
+    ) => search_bytes::<BACKWARD>: FIXNUM | FALSE, Reads, core, sandboxed, pays_itself;
     /// Like `string-order`, by unsigned bytes.
-    "bytevector-order"(left: BYTEVECTOR, right: BYTEVECTOR) => order_bytes: FIXNUM, Reads, core;
+    "bytevector-order"(left: BYTEVECTOR, right: BYTEVECTOR)
+        => order_bytes: FIXNUM, Reads, core, sandboxed;
 }
 
 const FORWARD: bool = true;
 const BACKWARD: bool = false;
 
 fn search_string<const IS_FORWARD: bool>(
-    _: &mut Instance,
+    instance: &mut Instance,
     [text, pattern, start, end]: [Value; 4],
 ) -> Outcome {
     let text = string(text)?;
     match (pattern.as_string(), pattern.as_character()) {
-        (Some(pattern), _) => search::<IS_FORWARD, _>(text, pattern, start, end),
-        (_, Some(character)) => search::<IS_FORWARD, _>(text, &[Cell::new(character)], start, end),
+        (Some(pattern), _) => search::<IS_FORWARD, _>(instance.fuel(), text, pattern, start, end),
+        (_, Some(character)) => {
+            search::<IS_FORWARD, _>(instance.fuel(), text, &[Cell::new(character)], start, end)
+        }
         _ => Err(Failure::expected(Types::STRING | Types::CHARACTER, pattern)),
     }
 }
 
 fn search_bytes<const IS_FORWARD: bool>(
-    _: &mut Instance,
+    instance: &mut Instance,
     [text, pattern, start, end]: [Value; 4],
 ) -> Outcome {
     let text = bytevector(text)?;
     match (pattern.as_bytevector(), pattern.as_fixnum()) {
-        (Some(pattern), _) => search::<IS_FORWARD, _>(text, pattern, start, end),
-        (_, Some(_)) => search::<IS_FORWARD, _>(text, &[Cell::new(byte(pattern)?)], start, end),
+        (Some(pattern), _) => search::<IS_FORWARD, _>(instance.fuel(), text, pattern, start, end),
+        (_, Some(_)) => {
+            search::<IS_FORWARD, _>(instance.fuel(), text, &[Cell::new(byte(pattern)?)], start, end)
+        }
         _ => Err(Failure::expected(Types::BYTEVECTOR | Types::FIXNUM, pattern)),
     }
 }
@@ -64,6 +71,7 @@ fn order_bytes(_: &mut Instance, [left, right]: [Value; 2]) -> Outcome {
 }
 
 fn search<const IS_FORWARD: bool, Element: Copy + Eq>(
+    fuel: &Fuel,
     whole: &[Cell<Element>],
     pattern: &[Cell<Element>],
     start: Value,
@@ -72,6 +80,12 @@ fn search<const IS_FORWARD: bool, Element: Copy + Eq>(
     let text = part(whole, start, end)?;
     let offset = start.as_fixnum().unwrap_or(0) as usize;
     let found = find::<IS_FORWARD, _>(text, pattern);
+    let passed_count = match found {
+        Some(index) if IS_FORWARD => index + pattern.len(),
+        Some(index) => text.len() - index,
+        None => text.len(),
+    };
+    fuel.charge(cost::of_elements(passed_count));
     Ok(found.map_or(Value::FALSE, |index| Value::index(offset + index)))
 }
 

@@ -10,6 +10,7 @@ use crate::abi::header::Kind;
 use crate::abi::object::Slot;
 use crate::abi::value::Value;
 use crate::heap::Heap;
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::{self, mutable, part, position};
@@ -18,45 +19,50 @@ natives! {
     topic "Sequences";
 
     /// A new vector that is filled with `element`, or with 0 if that is `$absent`.
-    "make-vector"(length: FIXNUM, element: ANY) => make::<Slot>: VECTOR, Allocates, core;
+    "make-vector"(length: FIXNUM, element: ANY)
+        => make::<Slot>: VECTOR, Allocates, core, sandboxed, costs(cost::making);
     /// Sets each element of a range.
     "vector-fill!"(vector: VECTOR, element: ANY, start: BOUND, end: BOUND)
-        => fill::<Slot>: UNSPECIFIED, Writes, core;
+        => fill::<Slot>: UNSPECIFIED, Writes, core, sandboxed;
     /// Copies a range of `from` into `to`, from the index `at`. The two may overlap.
     "vector-copy!"(to: VECTOR, at: FIXNUM, from: VECTOR, start: BOUND, end: BOUND)
-        => copy::<Slot>: UNSPECIFIED, Writes, core;
+        => copy::<Slot>: UNSPECIFIED, Writes, core, sandboxed;
     /// A new vector of a range.
-    "subvector"(vector: VECTOR, start: BOUND, end: BOUND) => slice::<Slot>: VECTOR, Reads, core;
+    "subvector"(vector: VECTOR, start: BOUND, end: BOUND)
+        => slice::<Slot>: VECTOR, Reads, core, sandboxed;
     /// A new string that is filled with `char`, or with blanks.
     "make-string"(length: FIXNUM, char: CHARACTER | ABSENT)
-        => make::<Cell<char>>: STRING, Allocates, core;
+        => make::<Cell<char>>: STRING, Allocates, core, sandboxed, costs(cost::making);
     /// Sets each character of a range.
     "string-fill!"(string: STRING, char: CHARACTER, start: BOUND, end: BOUND)
-        => fill::<Cell<char>>: UNSPECIFIED, Writes, core;
+        => fill::<Cell<char>>: UNSPECIFIED, Writes, core, sandboxed;
     /// Copies a range of `from` into `to`, from the index `at`. The two may overlap.
     "string-copy!"(to: STRING, at: FIXNUM, from: STRING, start: BOUND, end: BOUND)
-        => copy::<Cell<char>>: UNSPECIFIED, Writes, core;
+        => copy::<Cell<char>>: UNSPECIFIED, Writes, core, sandboxed;
     /// A new string of a range.
     "substring"(string: STRING, start: BOUND, end: BOUND)
-        => slice::<Cell<char>>: STRING, Reads, core;
+        => slice::<Cell<char>>: STRING, Reads, core, sandboxed;
     /// A new string of both.
-    "string-append"(left: STRING, right: STRING) => append::<Cell<char>>: STRING, Reads, core;
+    "string-append"(left: STRING, right: STRING)
+        => append::<Cell<char>>: STRING, Reads, core, sandboxed;
     /// A new string of all in a list.
-    "string-concatenate"(strings: LIST) => concatenate::<Cell<char>>: STRING, Reads, core;
+    "string-concatenate"(strings: LIST)
+        => concatenate::<Cell<char>>: STRING, Reads, core, sandboxed;
     /// A new bytevector that is filled with `byte`, or with 0.
     "make-bytevector"(length: FIXNUM, byte: FIXNUM | ABSENT)
-        => make::<Cell<u8>>: BYTEVECTOR, Allocates, core;
+        => make::<Cell<u8>>: BYTEVECTOR, Allocates, core, sandboxed, costs(cost::making);
     /// Sets each byte of a range.
     "bytevector-fill!"(bytes: BYTEVECTOR, byte: FIXNUM, start: BOUND, end: BOUND)
-        => fill::<Cell<u8>>: UNSPECIFIED, Writes, core;
+        => fill::<Cell<u8>>: UNSPECIFIED, Writes, core, sandboxed;
     /// Copies a range of `from` into `to`, from the index `at`. The two may overlap.
     "bytevector-copy!"(to: BYTEVECTOR, at: FIXNUM, from: BYTEVECTOR, start: BOUND, end: BOUND)
-        => copy::<Cell<u8>>: UNSPECIFIED, Writes, core;
+        => copy::<Cell<u8>>: UNSPECIFIED, Writes, core, sandboxed;
     /// A new bytevector of a range.
     "subbytevector"(bytes: BYTEVECTOR, start: BOUND, end: BOUND)
-        => slice::<Cell<u8>>: BYTEVECTOR, Reads, core;
+        => slice::<Cell<u8>>: BYTEVECTOR, Reads, core, sandboxed;
     /// A new bytevector of all in a list.
-    "bytevector-concatenate"(bytevectors: LIST) => concatenate::<Cell<u8>>: BYTEVECTOR, Reads, core;
+    "bytevector-concatenate"(bytevectors: LIST)
+        => concatenate::<Cell<u8>>: BYTEVECTOR, Reads, core, sandboxed;
 }
 
 /// What holds one element of a vector, a string or a bytevector. The natives are generic over it.

@@ -19,28 +19,23 @@ natives! {
 
     /// A listener on a numeric `address` and a TCP `port`, or if that is `#f` on the path of a Unix
     /// socket. It is an input port with nothing to read. `#f` means what it does for `open-file`.
-    "socket-listen"(address: STRING, port: FIXNUM | FALSE)
-        => listen: PORT | FALSE, Writes, core, outward;
+    "socket-listen"(address: STRING, port: FIXNUM | FALSE) => listen: PORT | FALSE, Writes, core;
     /// A pair of the input port and the output port of a listener's next connection. After `#f`,
     /// wait until the listener can be read, and try again.
-    "socket-accept"(listener: PORT)
-        => accept: PAIR | FALSE, Writes, core, outward;
+    "socket-accept"(listener: PORT) => accept: PAIR | FALSE, Writes, core;
     /// Begins a connection, and gives such a pair. After `#f`, pause and try again.
-    "socket-connect"(address: STRING, port: FIXNUM | FALSE)
-        => connect: PAIR | FALSE, Writes, core, outward;
+    "socket-connect"(address: STRING, port: FIXNUM | FALSE) => connect: PAIR | FALSE, Writes, core;
     /// Whether the connection has been made. It fails if that cannot be done. After `#f`, wait until
     /// the socket can be written, and ask again.
-    "socket-connected?"(socket: PORT) => is_connected: BOOLEAN, Writes, core, outward;
+    "socket-connected?"(socket: PORT) => is_connected: BOOLEAN, Writes, core;
     /// A pair of the `address` and the `port` of a socket's own end, or of its peer's.
-    "socket-address"(socket: PORT, peer: BOOLEAN) => socket_address: PAIR, Writes, core, outward;
+    "socket-address"(socket: PORT, peer: BOOLEAN) => socket_address: PAIR, Writes, core;
     /// A port that will give a line for each numeric address of a host, or else an empty line and
     /// then the reason. `#f` means what it does for `open-file`.
-    "look-up-host"(name: STRING)
-        => look_up_host: PORT | FALSE, Writes, core, outward;
+    "look-up-host"(name: STRING) => look_up_host: PORT | FALSE, Writes, core;
     /// A port that gives a byte, the signal's number, whenever the process gets one of these signals.
     /// They do nothing else until it is closed. `#f` means what it does for `open-file`.
-    "open-signal-port"(numbers: LIST)
-        => open_signal_port: PORT | FALSE, Writes, core, outward;
+    "open-signal-port"(numbers: LIST) => open_signal_port: PORT | FALSE, Writes, core;
 }
 
 fn address(address: Value, port: Value) -> Outcome<Address> {

@@ -26,11 +26,11 @@ natives! {
     /// Removes a file.
     "delete-file"(path: STRING) => delete_file: UNSPECIFIED, Writes, core;
     /// The seconds since 1970, by the system's clock.
-    "current-second"() => current_second: FLONUM, Writes, core;
+    "current-second"() => current_second: FLONUM, Writes, core, sandboxed;
     /// The time since the program started, by a clock that never goes back.
-    "elapsed-microseconds"() => elapsed_microseconds: FIXNUM, Writes, core;
+    "elapsed-microseconds"() => elapsed_microseconds: FIXNUM, Writes, core, sandboxed;
     /// A list of strings: the name of the program, and then its arguments.
-    "command-line"() => command_line: LIST, Allocates, core;
+    "command-line"() => command_line: LIST, Allocates, core, sandboxed;
     /// The value of a variable of the environment, or `#f`.
     "environment-variable"(name: STRING) => environment_variable: STRING | FALSE, Reads, core;
     /// A list with a pair of the name and the value of each.

@@ -1,12 +1,14 @@
 //! Hash tables: how each sort hashes and compares its keys. `data::table` stores them.
 
-use super::equality::{are_same, is_equal, is_eqv};
+use super::equality::{are_same, is_equal};
 use super::hashing::{hash_characters, hash_key};
 use crate::abi::failure::{Failure, Outcome};
+use crate::abi::fuel::Fuel;
 use crate::abi::types::Types;
 use crate::abi::value::Value;
-use crate::data::table::{Hash, Search, Sort, Table};
+use crate::data::table::{Hash, LONGEST_USUAL_CHAIN, Search, Sort, Table};
 use crate::heap::Heap;
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 
@@ -14,38 +16,43 @@ natives! {
     topic "Hash tables";
 
     /// An empty [table](tables.md). The sort is `'eq`, `'eqv`, `'equal`, `'string` or `'custom`.
-    "make-table"(sort: SYMBOL) => make_table: TABLE, Allocates, core;
+    "make-table"(sort: SYMBOL) => make_table: TABLE, Allocates, core, sandboxed;
     /// An empty table that deletes an entry once nothing but that entry leads to its key.
-    "make-weak-table"(sort: SYMBOL) => make_weak_table: TABLE, Allocates, core;
+    "make-weak-table"(sort: SYMBOL) => make_weak_table: TABLE, Allocates, core, sandboxed;
     /// How many entries a table has.
-    "table-count"(table: TABLE) => count: FIXNUM, Writes, core;
+    "table-count"(table: TABLE) => count: FIXNUM, Writes, core, sandboxed;
     /// The value of a key, or the default.
-    "table-ref"(table: TABLE, key: ANY, default: ANY) => get: ANY, Reads, core;
+    "table-ref"(table: TABLE, key: ANY, default: ANY) => get: ANY, Reads, core, sandboxed;
     /// Gives a key a value. A key that is new to the table gets a new entry, after all the others.
-    "table-set!"(table: TABLE, key: ANY, value: ANY) => set: UNSPECIFIED, Writes, core;
+    "table-set!"(table: TABLE, key: ANY, value: ANY) => set: UNSPECIFIED, Writes, core, sandboxed;
     /// Deletes the entry of a key, and says whether there was one.
-    "table-delete!"(table: TABLE, key: ANY) => delete: BOOLEAN, Writes, core;
+    "table-delete!"(table: TABLE, key: ANY) => delete: BOOLEAN, Writes, core, sandboxed;
     /// A new list of the keys, in the order of their entries.
-    "table-keys"(table: TABLE) => keys: LIST, Writes, core;
+    "table-keys"(table: TABLE) => keys: LIST, Writes, core, sandboxed;
     /// A new list of the values, in the order of their entries.
-    "table-values"(table: TABLE) => values: LIST, Writes, core;
+    "table-values"(table: TABLE) => values: LIST, Writes, core, sandboxed;
     /// The entry of a key, or `#f`.
-    "table-find"(table: TABLE, key: ANY) => find: FIXNUM | FALSE, Reads, core;
+    "table-find"(table: TABLE, key: ANY) => find: FIXNUM | FALSE, Reads, core, sandboxed;
     /// The entry after one, even a deleted one, or `#f` at the end. After `#f` comes the first.
-    "table-next"(table: TABLE, entry: FIXNUM | FALSE) => next: FIXNUM | FALSE, Writes, core;
+    "table-next"(table: TABLE, entry: FIXNUM | FALSE)
+        => next: FIXNUM | FALSE, Writes, core, sandboxed;
     /// In a custom table, the next entry that may have this hash, or `#f`. After `#f` comes the first.
     "table-probe"(table: TABLE, hash: FIXNUM, entry: FIXNUM | FALSE)
-        => probe: FIXNUM | FALSE, Writes, core;
+        => probe: FIXNUM | FALSE, Writes, core, sandboxed;
     /// Adds an entry to a custom table, whatever keys it has, and gives the entry.
-    "table-add!"(table: TABLE, hash: FIXNUM, key: ANY, value: ANY) => add: FIXNUM, Writes, core;
+    "table-add!"(table: TABLE, hash: FIXNUM, key: ANY, value: ANY)
+        => add: FIXNUM, Writes, core, sandboxed;
     /// The key of an entry, or the default if the entry has been deleted.
-    "entry-key"(table: TABLE, entry: FIXNUM, default: ANY) => entry_key: ANY, Writes, core;
+    "entry-key"(table: TABLE, entry: FIXNUM, default: ANY)
+        => entry_key: ANY, Writes, core, sandboxed;
     /// The value of an entry, or the default if the entry has been deleted.
-    "entry-value"(table: TABLE, entry: FIXNUM, default: ANY) => entry_value: ANY, Writes, core;
+    "entry-value"(table: TABLE, entry: FIXNUM, default: ANY)
+        => entry_value: ANY, Writes, core, sandboxed;
     /// Changes the value of an entry, and says whether the entry was still there.
-    "entry-set!"(table: TABLE, entry: FIXNUM, value: ANY) => entry_set: BOOLEAN, Writes, core;
+    "entry-set!"(table: TABLE, entry: FIXNUM, value: ANY)
+        => entry_set: BOOLEAN, Writes, core, sandboxed;
     /// Deletes an entry, and says whether it was still there.
-    "entry-delete!"(table: TABLE, entry: FIXNUM) => entry_delete: BOOLEAN, Writes, core;
+    "entry-delete!"(table: TABLE, entry: FIXNUM) => entry_delete: BOOLEAN, Writes, core, sandboxed;
 }
 
 fn make_table(instance: &mut Instance, [sort]: [Value; 1]) -> Outcome {
@@ -130,7 +137,17 @@ fn with_any_search(
 ) -> Outcome {
     let table = table(instance, operand)?;
     let search = search_by_type(instance, table, key)?;
+    pay_for_search(instance.heap.fuel(), table, search.hash)?;
     act(&mut instance.heap, table, search)
+}
+
+/// Keys can be chosen to collide. Any usual chain is free, since its length may depend on addresses.
+#[inline(always)]
+fn pay_for_search(fuel: &Fuel, table: &Table, hash: Hash) -> Outcome<()> {
+    if !fuel.is_limited() {
+        return Ok(());
+    }
+    fuel.burn(table.chain_length(hash).saturating_sub(LONGEST_USUAL_CHAIN) as u64)
 }
 
 #[inline(always)]
@@ -142,25 +159,27 @@ fn search_by_word(table: &Table, key: Value) -> Search {
 #[inline(never)]
 fn search_by_type(instance: &mut Instance, table: &Table, key: Value) -> Outcome<Search> {
     const HAS_CONTENTS: Types = Types::PAIR.or(Types::VECTOR).or(Types::BYTEVECTOR);
-    let sort = table.sort();
+    let (sort, fuel) = (table.sort(), instance.heap.fuel());
     if let (Sort::String | Sort::Equal, Some(characters)) = (sort, key.as_string()) {
+        fuel.charge(cost::of_elements(characters.len()));
         let hash = Hash::of_contents(hash_characters(characters) as u32);
         let is_same = |other: Value| {
             other == key || other.as_string().is_some_and(|other| are_same(characters, other))
         };
         return Ok(Search { hash, position: table.find(hash, is_same) });
     }
-    let is_same: fn(Value, Value) -> bool = match sort {
+    match sort {
         Sort::Custom => return Err(Failure::error("a custom table cannot hash the key", &[key])),
         Sort::String => return Err(Failure::expected(Types::STRING, key)),
         Sort::Eq => return Ok(search_by_word(table, key)),
         _ if !key.is_pointer() => return Ok(search_by_word(table, key)),
-        _ if Types::NUMBER.admits(key) => is_eqv,
-        Sort::Equal if HAS_CONTENTS.admits(key) => is_equal,
+        // For numbers, `equal?` is `eqv?`.
+        _ if Types::NUMBER.admits(key) => {}
+        Sort::Equal if HAS_CONTENTS.admits(key) => {}
         _ => return Ok(search_by_word(table, key)),
-    };
+    }
     let hash = Hash::of_contents(hash_key(instance, key)?);
-    Ok(Search { hash, position: table.find(hash, |other| is_same(key, other)) })
+    Ok(Search { hash, position: table.find(hash, |other| is_equal(key, other, fuel)) })
 }
 
 fn count(instance: &mut Instance, [operand]: [Value; 1]) -> Outcome {
@@ -250,7 +269,10 @@ fn probe(instance: &mut Instance, [operand, hash, entry]: [Value; 3]) -> Outcome
     let table = custom_table(instance, operand)?;
     let hash = custom_hash(hash)?;
     let position = match entry {
-        Value::FALSE => table.find(hash, |_| true),
+        Value::FALSE => {
+            pay_for_search(instance.heap.fuel(), table, hash)?;
+            table.find(hash, |_| true)
+        }
         _ => table.find_before(hash, entry_number(entry)?),
     };
     Ok(entry_at(table, position))

@@ -115,7 +115,8 @@ fn results_have_the_types_that_the_table_gives() {
     let procedure = descriptor(Role::Closure, &[]);
     let mut random = Rng::with_seed(5);
     let mut untested = Vec::new();
-    let is_tried = |native: &&Native| native.safety == Safety::Checked && !native.is_outward;
+    let stays_near = |native: &Native| native.is_sandboxed || native.topic == "The system";
+    let is_tried = |native: &&Native| native.safety == Safety::Checked && stays_near(native);
     for native in super::all().filter(is_tried) {
         if native.effect == Effect::Writes {
             std::fs::write("aß", "a file to read and to delete").unwrap();

@@ -18,47 +18,49 @@ natives! {
     topic "Text";
 
     /// Whether it has Unicode's property Alphabetic.
-    "char-alphabetic?"(char: CHARACTER) => is_alphabetic: BOOLEAN, Pure;
+    "char-alphabetic?"(char: CHARACTER) => is_alphabetic: BOOLEAN, Pure, sandboxed;
     /// Whether it has Unicode's property White_Space.
-    "char-whitespace?"(char: CHARACTER) => is_whitespace: BOOLEAN, Pure;
+    "char-whitespace?"(char: CHARACTER) => is_whitespace: BOOLEAN, Pure, sandboxed;
     /// Whether it has Unicode's property Uppercase.
-    "char-upper-case?"(char: CHARACTER) => is_upper_case: BOOLEAN, Pure;
+    "char-upper-case?"(char: CHARACTER) => is_upper_case: BOOLEAN, Pure, sandboxed;
     /// Whether it has Unicode's property Lowercase.
-    "char-lower-case?"(char: CHARACTER) => is_lower_case: BOOLEAN, Pure;
+    "char-lower-case?"(char: CHARACTER) => is_lower_case: BOOLEAN, Pure, sandboxed;
     /// The value of a decimal digit of any script, or `#f`.
-    "digit-value"(char: CHARACTER) => digit_value: FIXNUM | FALSE, Pure;
+    "digit-value"(char: CHARACTER) => digit_value: FIXNUM | FALSE, Pure, sandboxed;
     /// Its upper case, if that is one character, and otherwise itself.
-    "char-upcase"(char: CHARACTER) => character_upcase: CHARACTER, Pure;
+    "char-upcase"(char: CHARACTER) => character_upcase: CHARACTER, Pure, sandboxed;
     /// Its lower case, if that is one character, and otherwise itself.
-    "char-downcase"(char: CHARACTER) => character_downcase: CHARACTER, Pure;
+    "char-downcase"(char: CHARACTER) => character_downcase: CHARACTER, Pure, sandboxed;
     /// Its simple case folding.
-    "char-foldcase"(char: CHARACTER) => character_foldcase: CHARACTER, Pure;
+    "char-foldcase"(char: CHARACTER) => character_foldcase: CHARACTER, Pure, sandboxed;
     /// A new string in upper case, whose length may differ.
-    "string-upcase"(string: STRING) => string_upcase: STRING, Reads;
+    "string-upcase"(string: STRING) => string_upcase: STRING, Reads, sandboxed;
     /// A new string in lower case, whose length may differ.
-    "string-downcase"(string: STRING) => string_downcase: STRING, Reads;
+    "string-downcase"(string: STRING) => string_downcase: STRING, Reads, sandboxed;
     /// A new string of its full case folding.
-    "string-foldcase"(string: STRING) => string_foldcase: STRING, Reads;
+    "string-foldcase"(string: STRING) => string_foldcase: STRING, Reads, sandboxed;
     /// Whether they have the same characters.
-    "string=?"(left: STRING, right: STRING) => are_equal: BOOLEAN, Reads, core;
+    "string=?"(left: STRING, right: STRING) => are_equal: BOOLEAN, Reads, core, sandboxed;
     /// -1, 0 or 1, as `left` comes before `right`, with it or after it, by code points.
-    "string-order"(left: STRING, right: STRING) => order: FIXNUM, Reads, core;
+    "string-order"(left: STRING, right: STRING) => order: FIXNUM, Reads, core, sandboxed;
     /// Like `string-order`, without regard to case.
-    "folded-string-order"(left: STRING, right: STRING) => folded_order: FIXNUM, Reads;
+    "folded-string-order"(left: STRING, right: STRING) => folded_order: FIXNUM, Reads, sandboxed;
     /// The one symbol with that name.
-    "string->symbol"(name: STRING) => string_to_symbol: SYMBOL, Reads;
+    "string->symbol"(name: STRING) => string_to_symbol: SYMBOL, Reads, sandboxed;
     /// A new string of its name.
-    "symbol->string"(symbol: SYMBOL) => symbol_to_string: STRING, Allocates;
+    "symbol->string"(symbol: SYMBOL) => symbol_to_string: STRING, Allocates, sandboxed;
     /// A new vector of a range of the characters.
     "string->vector"(string: STRING, start: BOUND, end: BOUND)
-        => string_to_vector: VECTOR, Reads, for_scheme;
+        => string_to_vector: VECTOR, Reads, for_scheme, sandboxed;
     /// A new string of a range of the elements.
     "vector->string"(chars: VECTOR, start: BOUND, end: BOUND)
-        => vector_to_string: STRING, Reads, for_scheme;
+        => vector_to_string: STRING, Reads, for_scheme, sandboxed;
     /// The UTF-8 of a range.
-    "string->utf8"(string: STRING, start: BOUND, end: BOUND) => encode: BYTEVECTOR, Reads, core;
+    "string->utf8"(string: STRING, start: BOUND, end: BOUND)
+        => encode: BYTEVECTOR, Reads, core, sandboxed;
     /// The string that a range spells. It fails unless that is UTF-8.
-    "utf8->string"(bytes: BYTEVECTOR, start: BOUND, end: BOUND) => decode: STRING, Reads, core;
+    "utf8->string"(bytes: BYTEVECTOR, start: BOUND, end: BOUND)
+        => decode: STRING, Reads, core, sandboxed;
 }
 
 fn is_alphabetic(_: &mut Instance, [operand]: [Value; 1]) -> Outcome {

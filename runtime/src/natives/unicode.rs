@@ -16,19 +16,19 @@ natives! {
 
     /// Its general category, numbered from 0 in this order: Lu Ll Lt Lm Lo Mn Mc Me Nd Nl No Pc Pd
     /// Ps Pe Pi Pf Po Sm Sc Sk So Zs Zl Zp Cc Cf Cs Co Cn.
-    "general-category"(char: CHARACTER) => general_category: FIXNUM, Pure;
+    "general-category"(char: CHARACTER) => general_category: FIXNUM, Pure, sandboxed;
     /// Its title case, if that is one character, and otherwise itself.
-    "char-titlecase"(char: CHARACTER) => character_titlecase: CHARACTER, Pure;
+    "char-titlecase"(char: CHARACTER) => character_titlecase: CHARACTER, Pure, sandboxed;
     /// A new string in which each of Unicode's words is in title case.
-    "string-titlecase"(string: STRING) => string_titlecase: STRING, Reads;
+    "string-titlecase"(string: STRING) => string_titlecase: STRING, Reads, sandboxed;
     /// A new string in Unicode's normal form C.
-    "string-normalize-nfc"(string: STRING) => compose: STRING, Reads;
+    "string-normalize-nfc"(string: STRING) => compose: STRING, Reads, sandboxed;
     /// A new string in normal form D.
-    "string-normalize-nfd"(string: STRING) => decompose: STRING, Reads;
+    "string-normalize-nfd"(string: STRING) => decompose: STRING, Reads, sandboxed;
     /// A new string in normal form KC.
-    "string-normalize-nfkc"(string: STRING) => compose_compatibly: STRING, Reads;
+    "string-normalize-nfkc"(string: STRING) => compose_compatibly: STRING, Reads, sandboxed;
     /// A new string in normal form KD.
-    "string-normalize-nfkd"(string: STRING) => decompose_compatibly: STRING, Reads;
+    "string-normalize-nfkd"(string: STRING) => decompose_compatibly: STRING, Reads, sandboxed;
 }
 
 /// The crate declares the categories in the standard's order.

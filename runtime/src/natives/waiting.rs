@@ -10,6 +10,7 @@ use crate::data::table::{Sort, Table};
 use crate::io::scan::{self, Scan};
 use crate::io::streams::Direction;
 use crate::io::{Content, Input, Output, PortId, Request, files};
+use crate::vm::cost;
 use crate::vm::instance::Instance;
 use crate::vm::native::natives;
 use crate::vm::operands::{choice, length, patience, utf8};
@@ -19,55 +20,60 @@ natives! {
 
     /// Whether `count` bytes can be read [without waiting](waiting.md#for-other-front-ends), once
     /// all that has arrived is in the port's buffer.
-    "prefetch-bytes"(count: FIXNUM, port: PORT) => prefetch_bytes: BOOLEAN, Writes, core;
+    "prefetch-bytes"(count: FIXNUM, port: PORT) => prefetch_bytes: BOOLEAN, Writes, core, sandboxed;
     /// The same, for characters.
-    "prefetch-characters"(count: FIXNUM, port: PORT) => prefetch_characters: BOOLEAN, Writes, core;
+    "prefetch-characters"(count: FIXNUM, port: PORT)
+        => prefetch_characters: BOOLEAN, Writes, core, sandboxed;
     /// The same, for `read-line`.
-    "prefetch-line"(port: PORT) => prefetch_one::<scan::Line>: BOOLEAN, Writes, core;
+    "prefetch-line"(port: PORT) => prefetch_one::<scan::Line>: BOOLEAN, Writes, core, sandboxed;
     /// The same, for `read-to-linefeed`.
-    "prefetch-to-linefeed"(port: PORT) => prefetch_one::<scan::LineFeed>: BOOLEAN, Writes, core;
+    "prefetch-to-linefeed"(port: PORT)
+        => prefetch_one::<scan::LineFeed>: BOOLEAN, Writes, core, sandboxed;
     /// The same, for `read`.
-    "prefetch-datum"(port: PORT) => prefetch_one::<scan::Datum>: BOOLEAN, Writes, for_scheme;
+    "prefetch-datum"(port: PORT)
+        => prefetch_one::<scan::Datum>: BOOLEAN, Writes, for_scheme, sandboxed;
     /// How many bytes an input port has in its buffer.
-    "port-buffered"(port: PORT) => buffered: FIXNUM, Writes, core;
+    "port-buffered"(port: PORT) => buffered: FIXNUM, Writes, core, sandboxed;
     /// Drops those bytes, and any end of file that has been seen after them.
-    "port-discard!"(port: PORT) => discard: UNSPECIFIED, Writes, core;
+    "port-discard!"(port: PORT) => discard: UNSPECIFIED, Writes, core, sandboxed;
 
     /// From now on no write or flush waits: what the system will not take stays in the port, as
     /// its *backlog*.
-    "defer-output"() => defer_output: UNSPECIFIED, Writes, core;
+    "defer-output"() => defer_output: UNSPECIFIED, Writes, core, sandboxed;
     /// Tries to send the backlog, and says whether there is now none.
-    "settle-output"(port: PORT) => settle_output: BOOLEAN, Writes, core;
+    "settle-output"(port: PORT) => settle_output: BOOLEAN, Writes, core, sandboxed;
     /// Tries to send all that an output port holds, and says whether `close-port` would not wait.
-    "prepare-to-close"(port: PORT) => prepare_to_close: BOOLEAN, Writes, core;
+    "prepare-to-close"(port: PORT) => prepare_to_close: BOOLEAN, Writes, core, sandboxed;
     /// Whether `close-port` would drop the backlog. It does if the last of those two gave `#f`,
     /// unless the port is a standard one.
-    "output-abandoned?"(port: PORT) => is_abandoned: BOOLEAN, Writes, core;
+    "output-abandoned?"(port: PORT) => is_abandoned: BOOLEAN, Writes, core, sandboxed;
 
     /// The descriptor behind a port, or `#f`.
-    "port-descriptor"(port: PORT) => port_descriptor: FIXNUM | FALSE, Writes, core;
+    "port-descriptor"(port: PORT) => port_descriptor: FIXNUM | FALSE, Writes, core, sandboxed;
     /// Whether a descriptor can be read, or if `output` is `#t` written. It waits for that as long
     /// as `pause` would.
     "descriptor-ready?"(descriptor: FIXNUM, output: BOOLEAN, seconds: FLONUM)
-        => is_descriptor_ready: BOOLEAN, Writes, core, outward;
+        => is_descriptor_ready: BOOLEAN, Writes, core, costs(cost::waiting);
     /// Has `ready-descriptors` tell, once, when a descriptor is ready in that way.
     "watch-descriptor"(descriptor: FIXNUM, output: BOOLEAN)
-        => watch_descriptor: UNSPECIFIED, Writes, core, outward;
+        => watch_descriptor: UNSPECIFIED, Writes, core;
     /// A list with a pair of the `descriptor` and the `output` of each watch that is over. It waits
     /// for one as long as `pause` would.
-    "ready-descriptors"(seconds: FLONUM) => ready_descriptors: LIST, Writes, core, outward;
+    "ready-descriptors"(seconds: FLONUM)
+        => ready_descriptors: LIST, Writes, core, costs(cost::waiting);
 
     /// A weak table on identity that belongs to the instance, for what a library knows of ports and
     /// descriptors. Unlike a global, it is not copied to a worker.
-    "port-notes"() => port_notes: TABLE, Writes, for_scheme;
+    "port-notes"() => port_notes: TABLE, Writes, for_scheme, sandboxed;
     /// An input port that has only what `feed-port!` gives it. A prefetch says when it needs more.
-    "open-fed-port"(binary: BOOLEAN) => open_fed_port: PORT, Writes, core;
+    "open-fed-port"(binary: BOOLEAN) => open_fed_port: PORT, Writes, core, sandboxed;
     /// Adds some text, some bytes or an end of file to such a port.
-    "feed-port!"(port: PORT, more: STRING | BYTEVECTOR | EOF) => feed: UNSPECIFIED, Writes, core;
+    "feed-port!"(port: PORT, more: STRING | BYTEVECTOR | EOF)
+        => feed: UNSPECIFIED, Writes, core, sandboxed;
     /// An output port whose backlog is all that has been written to it and not taken.
-    "open-drained-port"(binary: BOOLEAN) => open_drained_port: PORT, Writes, core;
+    "open-drained-port"(binary: BOOLEAN) => open_drained_port: PORT, Writes, core, sandboxed;
     /// Takes the backlog of such a port.
-    "take-output!"(port: PORT) => take_output: STRING | BYTEVECTOR, Writes, core;
+    "take-output!"(port: PORT) => take_output: STRING | BYTEVECTOR, Writes, core, sandboxed;
 }
 
 // Input

@@ -12,26 +12,29 @@ natives! {
 
     /// An [ephemeron](weakness.md), which holds the value until nothing else leads to the key, and
     /// then breaks. With `#f` for its value, it is a weak reference to the key.
-    "make-ephemeron"(key: ANY, value: ANY) => make_ephemeron: EPHEMERON, Allocates, core;
+    "make-ephemeron"(key: ANY, value: ANY) => make_ephemeron: EPHEMERON, Allocates, core, sandboxed;
     /// The key of an ephemeron, or the default if it has broken.
-    "ephemeron-key"(ephemeron: EPHEMERON, default: ANY) => ephemeron_key: ANY, Writes, core;
+    "ephemeron-key"(ephemeron: EPHEMERON, default: ANY)
+        => ephemeron_key: ANY, Writes, core, sandboxed;
     /// The value of an ephemeron, or the default if it has broken.
-    "ephemeron-value"(ephemeron: EPHEMERON, default: ANY) => ephemeron_value: ANY, Writes, core;
+    "ephemeron-value"(ephemeron: EPHEMERON, default: ANY)
+        => ephemeron_value: ANY, Writes, core, sandboxed;
     /// A guardian, with an empty queue.
-    "make-guardian"() => make_guardian: GUARDIAN, Allocates, core;
+    "make-guardian"() => make_guardian: GUARDIAN, Allocates, core, sandboxed;
     /// Has the representative join the guardian's queue when the object has died.
     "guardian-add!"(guardian: GUARDIAN, object: ANY, representative: ANY)
-        => guardian_add: UNSPECIFIED, Writes, core;
+        => guardian_add: UNSPECIFIED, Writes, core, sandboxed;
     /// Takes the first representative from the guardian's queue, or gives the default.
-    "guardian-take!"(guardian: GUARDIAN, default: ANY) => guardian_take: ANY, Writes, core;
+    "guardian-take!"(guardian: GUARDIAN, default: ANY)
+        => guardian_take: ANY, Writes, core, sandboxed;
     /// Nothing, but the object does not die before this point.
-    "keep-alive"(object: ANY) => keep_alive: UNSPECIFIED, Writes, core;
+    "keep-alive"(object: ANY) => keep_alive: UNSPECIFIED, Writes, core, sandboxed;
     /// Makes the next check of the heap collect all of it. `collect-garbage` also waits for that.
-    "request-collection"() => request_collection: UNSPECIFIED, Writes, core;
+    "request-collection"() => request_collection: UNSPECIFIED, Writes, core, sandboxed;
     /// A new vector of five counts: the bytes allocated so far, those that minor collections have
     /// copied, those now held outside the nursery, the minor collections and the major ones. A later
     /// release may add more.
-    "heap-statistics"() => heap_statistics: VECTOR, Writes, core;
+    "heap-statistics"() => heap_statistics: VECTOR, Writes, core, sandboxed;
 }
 
 fn make_ephemeron(instance: &mut Instance, [key, value]: [Value; 2]) -> Outcome {
@@ -83,6 +86,11 @@ fn keep_alive(_: &mut Instance, [_object]: [Value; 1]) -> Outcome {
 }
 
 fn request_collection(instance: &mut Instance, []: [Value; 0]) -> Outcome {
+    const PAUSE_UNITS: u64 = 10_000;
+    const BYTES_TRACED_PER_UNIT: usize = 8;
+    instance
+        .fuel()
+        .burn((instance.heap.size_in_bytes() / BYTES_TRACED_PER_UNIT) as u64 + PAUSE_UNITS)?;
     instance.heap.request_major_collection();
     Ok(Value::UNSPECIFIED)
 }

@@ -18,6 +18,7 @@ use crate::abi::layout::{ARGUMENT_LIMIT, Registers};
 use crate::abi::types::Types;
 use crate::abi::value::{Value, tag};
 use crate::heap::Heap;
+use crate::vm::cost;
 use crate::vm::fault::{FIRST_ARGUMENT, Fault, call_word, site_of_call};
 use crate::vm::instance::{Failed, Instance, Step};
 use crate::vm::module::Code;
@@ -265,11 +266,12 @@ natives! {
     topic "The machine";
 
     /// Collects, with the arguments as roots.
-    "machine:collect"() => collect: UNSPECIFIED, Writes, internal;
+    "machine:collect"() => collect: UNSPECIFIED, Writes, internal, sandboxed;
     /// Makes the list for a rest parameter.
-    "machine:gather"(start: FIXNUM, end: FIXNUM) => gather: PAIR | NULL, Writes, internal;
+    "machine:gather"(start: FIXNUM, end: FIXNUM)
+        => gather: PAIR | NULL, Writes, internal, sandboxed;
     /// Spreads the list of an `apply`.
-    "machine:spread"() => spread: FIXNUM, Writes, internal;
+    "machine:spread"() => spread: FIXNUM, Writes, internal, sandboxed;
 }
 
 /// The first words of `Registers::arguments`, which generated code says are values.
@@ -313,6 +315,9 @@ fn spread(instance: &mut Instance, []: [Value; 0]) -> Outcome {
     let (&list, fixed) = words.split_last().expect("there is a list to spread");
     let mut count = fixed.len();
     let mut rest = list;
+    if instance.fuel().is_limited() {
+        instance.fuel().charge(cost::of_value(list));
+    }
     let registers = instance.heap.registers_mut();
     while count < ARGUMENT_LIMIT
         && let Some(pair) = rest.as_pair()

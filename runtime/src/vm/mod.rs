@@ -2,6 +2,8 @@
 
 mod backtrace;
 mod bridge;
+pub mod confinement;
+pub(crate) mod cost;
 pub mod diversion;
 pub mod fault;
 pub mod handler;
@@ -18,6 +20,7 @@ pub mod operands;
 pub mod raised;
 mod recovery;
 mod reentry;
+pub(crate) mod refuel;
 pub mod report;
 pub mod resources;
 pub mod roots;

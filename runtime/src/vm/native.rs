@@ -58,6 +58,18 @@ pub enum SymbolUse {
     Exports,
 }
 
+/// How a native's operands decide the fuel that it burns. It pays for the size of its result besides,
+/// unless the type of that is `ANY`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cost {
+    /// By their sizes: see `cost`.
+    Sizes,
+    /// By this function of them. They have not been checked yet.
+    Estimate(fn(&[Value]) -> u64),
+    /// They do not. The native pays for what it turns out to do.
+    Own,
+}
+
 /// What the manual says of an operand of a native.
 #[derive(Debug)]
 pub struct Operand {
@@ -92,15 +104,19 @@ pub struct Native {
     pub makes_complex: bool,
     /// Whether it copies values between instances, and so must be told what closures need.
     pub copies: bool,
-    /// Whether it reaches other threads, other processes or the system's state. Tests give such a
-    /// native no operands at random.
-    pub is_outward: bool,
+    /// Whether a program in a sandbox may use it. It must reach nothing but the instance, the ports
+    /// and the host that the instance has been given, and the clocks.
+    pub is_sandboxed: bool,
+    /// How much fuel it burns.
+    pub(crate) cost: Cost,
     /// Whether its first operand names a symbol of C, and to what end.
     pub symbol_use: Option<SymbolUse>,
     /// The function, for the interpreter.
     pub call: fn(&mut Instance, &[Value]) -> Outcome,
     /// The function, for generated code.
     pub entry: Entry,
+    /// The same, behind the checks of `confinement`.
+    pub(crate) confined_entry: Entry,
 }
 
 /// The properties that a row of `natives!` can list after its effect.
@@ -129,8 +145,17 @@ impl Native {
         Native { copies: true, ..self }
     }
 
-    pub(crate) const fn outward(self) -> Native {
-        Native { is_outward: true, ..self }
+    pub(crate) const fn sandboxed(self) -> Native {
+        assert!(!matches!(self.safety, Safety::Unchecked));
+        Native { is_sandboxed: true, ..self }
+    }
+
+    pub(crate) const fn costs(self, estimate: fn(&[Value]) -> u64) -> Native {
+        Native { cost: Cost::Estimate(estimate), ..self }
+    }
+
+    pub(crate) const fn pays_itself(self) -> Native {
+        Native { cost: Cost::Own, ..self }
     }
 
     pub(crate) const fn imports(self) -> Native {
@@ -172,8 +197,8 @@ pub(crate) unsafe fn enter<const ARITY: usize>(
 
 /// Declares a table of natives on one topic. A row has its meaning, a name, operands, a function,
 /// the types of the result, an `Effect`, and then any of the properties `core`, `for_scheme`,
-/// `unchecked`, `internal`, `makes_complex`, `copies`, `outward`, `imports` and `exports`.
-/// `docs/primitives.md` is made from the rows.
+/// `unchecked`, `internal`, `makes_complex`, `copies`, `imports`, `exports`, `sandboxed`,
+/// `costs(ESTIMATE)` and `pays_itself`. `docs/primitives.md` is made from the rows.
 ///
 /// ```text
 /// topic "C";
@@ -189,7 +214,8 @@ macro_rules! natives {
         $(
             $(#[doc = $meaning:literal])+
             $name:literal($($operand:ident: $($types:ident)|+),*)
-                => $function:path: $($result:ident)|+, $effect:ident $(, $property:ident)*;
+                => $function:path: $($result:ident)|+, $effect:ident
+                $(, $property:ident $(($argument:expr))?)*;
         )*
     ) => {
         pub(crate) static NATIVES: &[$crate::vm::native::Native] = &[$({
@@ -200,7 +226,13 @@ macro_rules! natives {
                 // SAFETY: generated code passes as many operands as this row's `arity`.
                 unsafe { $crate::vm::native::enter(registers, $function) }
             }
-            $crate::vm::native::Native {
+            unsafe extern "C" fn confined_entry(
+                registers: *mut $crate::abi::layout::Registers,
+            ) -> $crate::abi::value::Value {
+                // SAFETY: likewise.
+                unsafe { ROW.enter_confined(registers) }
+            }
+            const ROW: $crate::vm::native::Native = $crate::vm::native::Native {
                 name: $name,
                 arity: $crate::vm::native::arity($function, [$(stringify!($operand)),*]),
                 operands: &[$($crate::vm::native::Operand {
@@ -215,13 +247,16 @@ macro_rules! natives {
                 safety: $crate::vm::native::Safety::Checked,
                 makes_complex: false,
                 copies: false,
-                is_outward: false,
+                is_sandboxed: false,
+                cost: $crate::vm::native::Cost::Sizes,
                 symbol_use: None,
                 call: |instance, operands| {
                     $function(instance, operands.try_into().expect("the verifier counts operands"))
                 },
                 entry,
-            }$(.$property())*
+                confined_entry,
+            }$(.$property($($argument)?))*;
+            ROW
         }),*];
     };
 }

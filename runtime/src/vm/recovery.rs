@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::report::describe_size;
+use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::{Category, Error, Failure, Report, Stop, Uncaught};
 use crate::abi::value::Value;
 use crate::heap::HEAP_REFUSED;
@@ -42,6 +43,14 @@ impl Instance {
             }
             Failure::Exit(status) => Err(Stop::Exit(status)),
             Failure::Interrupted => Err(Stop::Interrupted(self.report_interrupt(site))),
+            Failure::Paused => {
+                assert!(self.set_aside(), "only a run that can be set aside pauses");
+                Err(Stop::OutOfFuel(self.report_pause()))
+            }
+            Failure::OutOfFuel => {
+                let message = "out of fuel, in an operation that cannot be paused";
+                Err(Stop::OutOfFuel(self.report(message, site, &[])))
+            }
             Failure::HeapFull => {
                 let stop = Stop::Error(self.report_full_heap(site));
                 Err(self.stop_every_run(stop))
@@ -49,6 +58,13 @@ impl Instance {
             Failure::Uncaught(uncaught) => Err(Stop::Error(self.report_uncaught(&uncaught, site))),
             Failure::Error(error) => self.raise(*error, site),
         }
+    }
+
+    /// A run may pause very often, however deep it is. So this has its place and no backtrace.
+    fn report_pause(&self) -> Box<Report> {
+        const MOST_FRAMES_SEARCHED: usize = 64;
+        let sites = self.heap.frames().take(MOST_FRAMES_SEARCHED).filter_map(Descriptor::site);
+        self.report_of_sites("out of fuel", &mut self.places.visible_sites(sites).take(1))
     }
 
     fn report_full_heap(&mut self, site: u32) -> Box<Report> {

@@ -48,37 +48,34 @@ natives! {
 
     /// A list of so many new [workers](workers.md#from-the-ir). Each calls its own copy of the
     /// procedure on its index, which counts from zero.
-    "spawn-workers"(procedure: PROCEDURE, count: FIXNUM)
-        => spawn: LIST, Writes, core, copies, outward;
+    "spawn-workers"(procedure: PROCEDURE, count: FIXNUM) => spawn: LIST, Writes, core, copies;
     /// `#f` while the worker runs. Then a pair: of `'returned` and a copy of its result, `'exited`
     /// and its status, `'raised` and a copy of its error, or `'failed` and the text of its report.
-    "worker-outcome"(worker: RECORD) => outcome: PAIR | FALSE, Writes, core, copies, outward;
+    "worker-outcome"(worker: RECORD) => outcome: PAIR | FALSE, Writes, core, copies;
     /// Makes this worker's outcome `'raised` with this value, if it later ends with a report.
-    "set-worker-error!"(error: ANY) => set_error: UNSPECIFIED, Writes, core, copies, outward;
+    "set-worker-error!"(error: ANY) => set_error: UNSPECIFIED, Writes, core, copies;
     /// A channel between workers that holds at most so many values, or with `#f`, any number.
     "make-worker-channel"(capacity: FIXNUM | FALSE) => make_channel: RECORD, Writes, core;
     /// Adds a copy of the value to a channel and gives `#t`, unless the channel is full. It fails if
     /// the channel is closed.
-    "worker-channel-offer!"(channel: RECORD, value: ANY)
-        => offer: BOOLEAN, Writes, core, copies, outward;
+    "worker-channel-offer!"(channel: RECORD, value: ANY) => offer: BOOLEAN, Writes, core, copies;
     /// Takes the oldest value from a channel. If there is none, it gives `$eof` if the channel is
     /// closed, and otherwise the default.
-    "worker-channel-take!"(channel: RECORD, default: ANY)
-        => take: ANY, Writes, core, copies, outward;
+    "worker-channel-take!"(channel: RECORD, default: ANY) => take: ANY, Writes, core, copies;
     /// Closes a channel. The values that it holds can still be taken.
-    "worker-channel-close!"(channel: RECORD) => close: UNSPECIFIED, Writes, core, outward;
+    "worker-channel-close!"(channel: RECORD) => close: UNSPECIFIED, Writes, core;
     /// Blocks until a worker has ended, or a channel has had a value, or room if `sending` is `#t`.
     /// It gives `#f` in the program's first instance if every worker is blocked here too.
-    "worker-wait"(awaited: RECORD, sending: BOOLEAN) => wait: BOOLEAN, Writes, core, outward;
+    "worker-wait"(awaited: RECORD, sending: BOOLEAN) => wait: BOOLEAN, Writes, core;
     /// A descriptor that is readable while `worker-wait` would not block, and is open while
     /// `awaited` lives. It is `#f` if descriptors have run out, as for `open-file`.
     "worker-descriptor"(awaited: RECORD, sending: BOOLEAN)
-        => descriptor: FIXNUM | FALSE, Writes, core, outward;
+        => descriptor: FIXNUM | FALSE, Writes, core;
     /// How many threads the process can run at once.
     "processor-count"() => processor_count: FIXNUM, Reads, core;
     /// A number that no other call gives, in any worker. It can stand for an identity that must
     /// outlast copying.
-    "unique-number"() => unique_number: FIXNUM, Writes, core;
+    "unique-number"() => unique_number: FIXNUM, Writes, core, sandboxed;
 }
 
 /// The most workers that one call starts.

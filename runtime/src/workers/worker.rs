@@ -70,10 +70,12 @@ impl Worker {
                 Ok(result) => Ending::Returned(result),
                 Err(Stop::SetAside) => unreachable!("a worker has no host"),
                 Err(Stop::Exit(status)) => Ending::Exited(status),
-                Err(Stop::Error(report) | Stop::Interrupted(report)) => Ending::Failed {
-                    report: member.family.report(report.text),
-                    error: ERROR.take(),
-                },
+                Err(Stop::Error(report) | Stop::Interrupted(report) | Stop::OutOfFuel(report)) => {
+                    Ending::Failed {
+                        report: member.family.report(report.text),
+                        error: ERROR.take(),
+                    }
+                }
             };
             shared.ending.get_or_init(|| ending);
             shared.has_ended.set(true, &member.family);

@@ -33,6 +33,7 @@ pub(in crate::codegen) fn region(
     let (emitter, registers) = Emitter::new(unit, function, context, signature);
     let mut lowering = Lowering::new(emitter, region);
     lowering.locate_start_of(region.root());
+    lowering.keep_slice_if_looping();
     lowering.enter_root(&registers);
     for &member in &region.members {
         lowering.member(member);
@@ -106,6 +107,7 @@ impl Lowering<'_> {
         self.emitter.frames = self.emitter.offset(parameters[0], lag);
         self.locate_start_of(code);
         self.define_all(self.flat.parameters(code), &parameters[1..]);
+        self.pay_toll(code);
 
         let mut pending = Vec::new();
         self.block(data.blocks[0], &mut pending);

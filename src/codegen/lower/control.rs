@@ -122,7 +122,7 @@ impl Lowering<'_> {
     }
 
     /// Makes a frame of the slots, if there is a return point. Its address is the frame pointer.
-    fn push_frame(&mut self, return_point: Option<Code>) {
+    pub(super) fn push_frame(&mut self, return_point: Option<Code>) {
         let Some(return_point) = return_point else { return };
         let size_in_bytes =
             (self.flat.codes[return_point].entry.frame_size_in_words() * WORD) as i32;

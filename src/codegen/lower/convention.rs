@@ -104,12 +104,14 @@ impl Emitter<'_> {
     /// Jumps, with arguments that all fit in registers.
     pub(super) fn tail_call(&mut self, symbol: Symbol, arguments: &[Value]) {
         let reference = self.reference(symbol, arguments);
+        self.store_slice();
         self.builder.ins().return_call(reference, arguments);
     }
 
     pub(super) fn tail_call_address(&mut self, code: Value, arguments: &[Value]) {
         let signature = signature(CallConv::Tail, &self.kinds_of(arguments));
         let signature = self.builder.import_signature(signature);
+        self.store_slice();
         self.builder.ins().return_call_indirect(signature, code, arguments);
     }
 
@@ -128,7 +130,9 @@ impl Emitter<'_> {
 impl Emitter<'_> {
     pub(super) fn call(&mut self, stub: Stub, arguments: &[Value]) {
         let reference = self.reference(Symbol::Stub(stub), arguments);
+        self.store_slice();
         self.builder.ins().call(reference, arguments);
+        self.load_slice();
         self.forget_heap_pointer();
     }
 
@@ -167,7 +171,9 @@ impl Emitter<'_> {
         let mut signature = signature(self.unit.target.isa.default_call_conv(), &[I64]);
         signature.returns.push(AbiParam::new(I64));
         let signature = self.builder.import_signature(signature);
+        self.store_slice();
         let call = self.builder.ins().call_indirect(signature, entry, &[base]);
+        self.load_slice();
         let heap_pointer = self.register(offset_of!(Registers, heap_pointer));
         self.forget_heap_pointer();
         self.set_heap_pointer(heap_pointer);

@@ -10,7 +10,7 @@ use cranelift_codegen::ir::{
     self, AliasRegionData, Block, BlockArg, ExternalName, FuncRef, GlobalValueData, Inst,
     InstBuilder, InstructionData, MemFlagsData, Signature, SourceLoc, Type, Value, ValueDef,
 };
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use pronk_runtime::layout::{self, Registers, SLACK, SPAN};
 use pronk_runtime::value::{WORD, tag};
 use pronk_runtime::{Fault, Value as Word};
@@ -88,6 +88,8 @@ pub(super) struct Emitter<'unit> {
     /// Whether the whole function is likely to run only a few times. It then has blanks.
     pub(super) runs_seldom: bool,
     pub(super) blanks: Blanks,
+    /// The slice of fuel, if the function keeps that to itself between calls: see `tolls`.
+    pub(super) slice: Option<Variable>,
     /// The blocks that a branch to them is likely to take.
     likely: FxHashSet<Block>,
     /// What the heap pointer has just been set to, while that is sure to be what it holds.
@@ -146,6 +148,7 @@ impl<'unit> Emitter<'unit> {
             frames,
             runs_seldom: false,
             blanks: Blanks::default(),
+            slice: None,
             likely: FxHashSet::default(),
             allocation: None,
             constants: FxHashMap::default(),

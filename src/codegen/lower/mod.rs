@@ -10,6 +10,7 @@
 //! | `locations` | Where the code comes from, for debuggers and the profiler |
 //! | `blocks`, `stubs` | The walk over a region; the code of each stub |
 //! | `branches`, `control`, `links`, `lists`, `switch` | The ways that a block can end |
+//! | `tolls` | Burning fuel |
 //! | `primitives` | Which of the remaining files lowers each primitive |
 
 mod arithmetic;
@@ -39,6 +40,7 @@ mod stubs;
 mod switch;
 mod tagged_blocks;
 mod tight_loops;
+mod tolls;
 mod wide_integers;
 
 pub(super) use self::blocks::region;

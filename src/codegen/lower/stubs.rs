@@ -50,7 +50,7 @@ pub(in crate::codegen) fn stub(
 fn parameters(stub: Stub) -> &'static [Type] {
     match stub {
         Stub::Collect | Stub::General(_) | Stub::Native(_) | Stub::AnyNative => &[],
-        Stub::Enter | Stub::Leave | Stub::Land => &[I64],
+        Stub::Enter | Stub::Leave | Stub::Land | Stub::Refuel => &[I64],
         Stub::Finish | Stub::Landing | Stub::CollectAndReturn => &[I64; 2],
         // The result may be a word or a double, and the other register holds junk.
         Stub::Link => &[I64, I64, F64],
@@ -109,6 +109,7 @@ impl Emitter<'_> {
                 self.make_call_in_memory();
             }
             Stub::CollectAndJump => self.collect_and_jump(parameters),
+            Stub::Refuel => self.refuel(),
             Stub::Apply => self.apply(after_frames),
             Stub::Collect => self.forward_to_native(NativeId::service("collect")),
             Stub::AnyNative => {

@@ -10,15 +10,25 @@ use crate::cps::{NativeId, Primitive};
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub(crate) enum Import {
     Native(NativeId),
+    /// The same, behind the checks of fuel and of the sandbox. No object file has these.
+    Confined(NativeId),
     /// The function on doubles that does a primitive's work.
     OnDoubles(Primitive),
 }
 
 impl Import {
+    /// What a program with fuel, or in a sandbox, is given in its place.
+    pub(super) fn confined(self) -> Import {
+        match self {
+            Import::Native(native) => Import::Confined(native),
+            other => other,
+        }
+    }
+
     /// What follows `pronk:` in its symbol.
     pub(crate) fn name(self) -> &'static str {
         match self {
-            Import::Native(native) => native.get().name,
+            Import::Native(native) | Import::Confined(native) => native.get().name,
             Import::OnDoubles(primitive) => primitive.signature().name,
         }
     }
@@ -26,7 +36,7 @@ impl Import {
     /// The types of the values that it can give.
     pub(crate) fn result(self) -> Types {
         match self {
-            Import::Native(native) => native.get().result,
+            Import::Native(native) | Import::Confined(native) => native.get().result,
             Import::OnDoubles(_) => Types::NONE,
         }
     }
@@ -35,6 +45,7 @@ impl Import {
     pub(crate) fn entry(self) -> Entry {
         match self {
             Import::Native(native) => native.get().entry,
+            Import::Confined(native) => native.get().entry_if_confined(),
             Import::OnDoubles(primitive) => {
                 let entry = primitive.library_function().expect("only these are imported");
                 // SAFETY: the loader only stores it, and generated code calls it as what it is.

@@ -41,11 +41,19 @@ static SERVICES: LazyLock<[NativeId; 3]> =
 /// The name of a global that holds a chain of prompts, which a profile is to see through.
 const PROMPT_CHAIN: &str = "current-extent";
 
+/// What holds back the code of an instance.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
+pub(crate) struct Confinement {
+    pub(crate) burns_fuel: bool,
+    pub(crate) is_sandboxed: bool,
+}
+
 /// What an instance has been given so far.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Linker {
     /// Whether even the operations that cannot fail have numbered sites, as a profile needs.
     pub(crate) numbers_every_site: bool,
+    pub(crate) confinement: Confinement,
     usage: Usage,
     site_count: u32,
     file_count: u32,
@@ -77,6 +85,7 @@ pub(crate) struct Links {
     pub(crate) definitions: FxHashMap<Function, u32>,
     /// See `Terms`.
     pub(crate) has_bridge: bool,
+    pub(crate) burns_fuel: bool,
 }
 
 impl Links {
@@ -173,8 +182,16 @@ impl Linker {
             self.terms.take().unwrap_or_default();
         let Links { constants, globals, closures, shapes, .. } = inherited;
         let literals = Literals::new(&program.tables.constants).inheriting(constants.clone());
-        linked.links =
-            Links { constants, globals, closures, shapes, has_bridge, ..Links::default() };
+        let burns_fuel = self.confinement.burns_fuel;
+        linked.links = Links {
+            constants,
+            globals,
+            closures,
+            shapes,
+            has_bridge,
+            burns_fuel,
+            ..Links::default()
+        };
         let mut unit = Unit {
             linker: self,
             program,
@@ -194,8 +211,7 @@ impl Linker {
         }
 
         let constants = unit.finish_constants();
-        let copies =
-            |import: &Import| matches!(import, Import::Native(native) if native.get().copies);
+        let copies = |import: &Import| matches!(import, Import::Native(native) | Import::Confined(native) if native.get().copies);
         if !is_transient && unit.linked.natives.iter().any(copies) {
             unit.list_needs(functions);
         }
@@ -242,6 +258,13 @@ impl Unit<'_> {
         self.linked.image.main_slot = self.closure(self.program.main);
         for service in *SERVICES {
             self.native(service);
+        }
+        if self.linker.confinement.burns_fuel {
+            self.native(NativeId::service("refuel"));
+            // A run may pause at the start of any function.
+            for Body { function, .. } in functions {
+                self.site(self.program.functions[*function].site);
+            }
         }
         // The constructors of a data type come first, so that their numbers follow one another.
         let mut data_types = FxHashSet::default();
@@ -401,7 +424,8 @@ impl Unit<'_> {
     fn import(&mut self, native: Import) {
         if !self.linker.natives.contains_key(&native) {
             let slot = self.add_slot(SlotContents::Native(self.linked.natives.len() as u32));
-            self.linked.natives.push(native);
+            let is_confined = self.linker.confinement != Confinement::default();
+            self.linked.natives.push(if is_confined { native.confined() } else { native });
             self.linker.natives.insert(native, slot);
         }
         self.linked.links.natives.insert(native, self.linker.natives[&native]);

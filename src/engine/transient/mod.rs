@@ -35,6 +35,10 @@ const INTERPRETED_PART_BYTES: usize = 160;
 /// A page for its code, and the tables of its module.
 const MODULE_BYTES: usize = 8 << 10;
 
+/// The fuel that it takes to prepare each part of a program for the interpreter, and to compile it.
+const INTERPRETED_PART_FUEL: u64 = 50;
+const COMPILED_PART_FUEL: u64 = 2000;
+
 /// The transient units of one instance.
 #[derive(Default)]
 pub(super) struct Transients {
@@ -74,6 +78,7 @@ impl Workshop<'_> {
         sources: &Sources,
         mut program: Program,
     ) -> Result<Value, Diagnostic> {
+        pay_for(instance, &program, INTERPRETED_PART_FUEL)?;
         flat::check_liveness(&program)?;
         let family = self.new_family();
         let symbols = pin_symbols(instance, &program);
@@ -117,6 +122,7 @@ impl Workshop<'_> {
             Terms { entries: excerpt.entries(), inherited: excerpt.inherited, ..Terms::default() };
         let prepared = self.compiled(instance, &excerpt.sources, excerpt.program, terms);
         let loaded = self.load(instance, prepared, origin.family, Vec::new());
+        instance.fuel().check()?;
         let compiled = loaded.map_err(|error| Failure::error(error.message, &[]))?.entries;
         let closure_of = |function| instance.heap.slot(hot.links.closures[&function]).get();
         for (function, compiled) in excerpt.redirected.into_iter().zip(&compiled[1..]) {
@@ -200,6 +206,7 @@ impl Workshop<'_> {
     ) -> Result<Prepared, Diagnostic> {
         let target = self.target.expect("the instance has machine code");
         self.pipeline.linker.lend(terms);
+        pay_for(instance, &program, COMPILED_PART_FUEL)?;
         let compiled = self.pipeline.compile(program, sources, &mut instance.symbols, target)?;
         let (module, loadable) = jit::map(instance, compiled, target).map_err(not_loaded)?;
         let size_in_bytes = MODULE_BYTES + loadable.addresses.len();
@@ -297,6 +304,12 @@ fn pin_symbols(instance: &mut Instance, program: &Program) -> Vec<Symbol> {
         }
     }
     symbols
+}
+
+/// After a failure, `Fuel::check` fails too.
+fn pay_for(instance: &Instance, program: &Program, units_per_part: u64) -> Result<(), Diagnostic> {
+    let paid = instance.fuel().burn(part_count(program) as u64 * units_per_part);
+    paid.map_err(|_| Diagnostic::unplaced("out of fuel: there is too little to compile this"))
 }
 
 fn part_count(program: &Program) -> usize {

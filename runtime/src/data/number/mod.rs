@@ -9,6 +9,7 @@
 mod arithmetic;
 mod bits;
 mod complex;
+pub(crate) mod cost;
 pub(crate) mod digits;
 mod fraction;
 mod inexact;

@@ -8,6 +8,7 @@ use num_complex::{Complex, Complex64};
 
 use super::arithmetic::{Rounding, division_by_zero};
 use super::complex::Number;
+use super::cost;
 use super::digits::check_product_size;
 use super::real::{Rational, Real};
 use super::scaled::{self, Scaled};
@@ -231,7 +232,16 @@ impl Number {
         let growth = self.bits_per_factor();
         if growth > 0.0 {
             let size_in_bits = growth * count.to_f64().value();
-            check_product_size(heap, size_in_bits as usize / u64::BITS as usize)?;
+            let length = size_in_bits as u64 / u64::from(u64::BITS);
+            check_product_size(heap, length as usize)?;
+            // The fractions in a complex number are taken to their lowest terms at each step.
+            let is_real = matches!(self, Number::Real(_));
+            let units = if is_real {
+                cost::product(length, length)
+            } else {
+                length.saturating_mul(length) / 16
+            };
+            heap.fuel().burn(units)?;
         }
         if let Number::Real(real) = self
             && let Some(Rational { numerator, denominator }) = real.as_rational()

@@ -7,6 +7,7 @@
 use std::fmt::{self, Write};
 
 use super::complex::Number;
+use super::cost::Lengths;
 use super::parse::parse;
 use crate::abi::failure::{Failure, Outcome};
 use crate::abi::types::Types;
@@ -18,10 +19,13 @@ use crate::heap::Heap;
 pub struct Tower {
     pub(crate) load: fn(&str, &mut Heap) -> Outcome,
     pub(crate) print: fn(&mut dyn Write, Value) -> fmt::Result,
+    /// The fuel that `print` takes.
+    pub(crate) printing_cost: fn(Value) -> u64,
 }
 
 #[unsafe(export_name = "pronk_tower")]
-pub(crate) static TOWER: Tower = Tower { load, print };
+pub(crate) static TOWER: Tower =
+    Tower { load, print, printing_cost: |number| Lengths::of(&[number]).conversion() };
 
 fn load(text: &str, heap: &mut Heap) -> Outcome {
     match parse(text, 10) {

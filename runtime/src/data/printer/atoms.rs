@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::fmt::{self, Write};
 
-use super::context::{Names, Style};
+use super::context::{Names, Printout, Style};
 use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::number::{Tower, write_flonum};
@@ -12,7 +12,7 @@ use crate::data::typed_array::{ElementType, TypedArray};
 use crate::data::unicode::ascii_table;
 
 pub(super) fn print(
-    out: &mut impl Write,
+    out: &mut impl Printout,
     names: &Names,
     value: Value,
     style: Style,
@@ -49,6 +49,7 @@ pub(super) fn print(
     } else if let Some(tower) = names.tower
         && Tower::TYPES.admits(value)
     {
+        out.allow_work((tower.printing_cost)(value))?;
         (tower.print)(out, value)
     } else if let Some([_, name]) = value.as_host_procedure()
         && let Some(name) = name.get().as_symbol()

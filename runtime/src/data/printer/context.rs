@@ -26,6 +26,12 @@ pub(crate) enum Style {
     R6rsWrite,
 }
 
+/// Where text is printed to.
+pub(crate) trait Printout: Write {
+    /// Fails unless the text of a number is worth so much fuel to work out.
+    fn allow_work(&mut self, units: u64) -> fmt::Result;
+}
+
 /// The tables that say how symbols, records, procedures and large numbers are spelt.
 #[derive(Clone, Copy)]
 pub struct Names<'owner> {
@@ -53,6 +59,14 @@ pub trait Naming {
 pub(super) struct Abridged {
     pub(super) text: String,
     pub(super) room: usize,
+}
+
+impl Printout for Abridged {
+    fn allow_work(&mut self, units: u64) -> fmt::Result {
+        /// With the room of an error report, this allows a number of about 100,000 digits.
+        const UNITS_PER_CHARACTER: u64 = 5000;
+        if units / UNITS_PER_CHARACTER > self.room as u64 { Err(fmt::Error) } else { Ok(()) }
+    }
 }
 
 impl Write for Abridged {

@@ -9,8 +9,8 @@ mod outline;
 mod tests;
 
 use self::context::Abridged;
-pub(crate) use self::context::Style;
 pub use self::context::{Names, Naming};
+pub(crate) use self::context::{Printout, Style};
 pub(crate) use self::labels::is_circular;
 pub(crate) use self::nested::print;
 pub use self::outline::{Outline, outline};

@@ -1,11 +1,11 @@
 //! Lists, vectors, records and blocks. The printer keeps its own stack, so they may be as deep as
 //! memory allows.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::{Names, Style};
+use super::context::{Names, Printout, Style};
 use super::{atoms, labels};
 use crate::abi::object::Slot;
 use crate::abi::value::Value;
@@ -14,7 +14,12 @@ use crate::data::shape::{DynamicRecord, FieldContents, Shape, resource_fields};
 use crate::data::typed_array::TypedArray;
 
 /// Prints a value. It fails only if `out` does. With `Style::Simple` the value must have no cycle.
-pub(crate) fn print(out: &mut impl Write, names: Names, value: Value, style: Style) -> fmt::Result {
+pub(crate) fn print(
+    out: &mut impl Printout,
+    names: Names,
+    value: Value,
+    style: Style,
+) -> fmt::Result {
     let mut printer = Printer {
         out,
         names,
@@ -63,7 +68,7 @@ struct Printer<'data, Out> {
     tasks: Vec<Task<'data>>,
 }
 
-impl<'data, Out: Write> Printer<'data, Out> {
+impl<'data, Out: Printout> Printer<'data, Out> {
     /// Prints `punctuation`, and arranges for `part` and then `rest` to follow.
     #[inline(always)]
     fn then(&mut self, punctuation: &str, part: Value, rest: Task<'data>) -> Step {

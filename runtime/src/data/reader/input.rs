@@ -13,6 +13,10 @@ pub trait Input {
     /// Hears from time to time how many datums have been begun. An input that will not allow so
     /// many can come to an end.
     fn note_growth(&mut self, _datum_count: usize) {}
+    /// Whether a word may be parsed as a number. An input that will not allow it comes to an end.
+    fn allows_number(&mut self, _word: &str) -> bool {
+        true
+    }
 }
 
 impl Input for &str {

@@ -209,7 +209,7 @@ impl<I: Input> Lexer<I> {
         }
         if matches!(first, '0'..='9' | '+' | '-' | '.') {
             self.mantissa_widths();
-            match number::parse(&self.word, 10) {
+            match self.word_as_number() {
                 Ok(number) => return Ok(self.number_token(number)),
                 Err(ParseError::Syntax) if !self.word.contains('|') => {}
                 Err(error) => return Err(self.bad_word(error)),
@@ -219,6 +219,13 @@ impl<I: Input> Lexer<I> {
             self.word = fold_text(&self.word);
         }
         Ok(Token::Symbol)
+    }
+
+    fn word_as_number(&mut self) -> Result<Number, ParseError> {
+        match self.input.allows_number(&self.word) {
+            true => number::parse(&self.word, 10),
+            false => Err(ParseError::Syntax),
+        }
     }
 
     /// The digits of the `\x41` with which the word ends, if it ends so.
@@ -294,7 +301,7 @@ impl<I: Input> Lexer<I> {
             b"#u8" | b"#vu8" if self.eat('(') => Ok(Token::OpenBytevector),
             [_, b'b' | b'o' | b'd' | b'x' | b'e' | b'i', ..] => {
                 self.mantissa_widths();
-                let number = number::parse(&self.word, 10).map_err(|why| self.bad_word(why))?;
+                let number = self.word_as_number().map_err(|why| self.bad_word(why))?;
                 Ok(self.number_token(number))
             }
             [_, name @ ..]

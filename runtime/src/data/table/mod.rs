@@ -30,6 +30,9 @@ use crate::abi::object::{Ephemeron, Slot};
 use crate::abi::value::{Value, WORD, tag};
 use crate::heap::Heap;
 
+/// No chain is longer, unless its keys were chosen to collide. A quick search gives up after so many.
+pub(crate) const LONGEST_USUAL_CHAIN: usize = 32;
+
 const LEAST_CAPACITY: usize = 4;
 const BUCKETS_PER_ENTRY: usize = 2;
 /// A table that is less full than this fraction shrinks.
@@ -252,12 +255,21 @@ impl Table {
         }
         let hash = Hash::of_word(key);
         let mut position = self.bucket(hash).get().position();
+        let mut steps_left = LONGEST_USUAL_CHAIN;
         while let Some(entry) = position.map(|position| self.entry(position))
             && entry.key.get() != key
         {
+            steps_left = steps_left.checked_sub(1)?;
             position = entry.link().next.position();
         }
         Some(Search { hash, position })
+    }
+
+    /// How many entries a search for this hash may have to pass.
+    #[inline]
+    pub(crate) fn chain_length(&self, hash: Hash) -> usize {
+        let next = |&position: &usize| self.entry(position).link().next.position();
+        std::iter::successors(self.bucket(hash).get().position(), next).count()
     }
 
     /// The position of an entry with this hash whose key is accepted.

@@ -210,7 +210,7 @@ impl Expander {
         let (report, is_interrupt) = match stop {
             Stop::Exit(_) => return self.failure_of(invocation, "called `exit`").into(),
             Stop::SetAside => unreachable!("a transformer has no host"),
-            Stop::Error(report) => (report.text, false),
+            Stop::Error(report) | Stop::OutOfFuel(report) => (report.text, false),
             Stop::Interrupted(report) => (report.text, true),
         };
         let (headline, backtrace) = report.split_once('\n').unwrap_or((&report, ""));

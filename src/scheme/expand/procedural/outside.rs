@@ -16,23 +16,6 @@ use crate::scheme::expand::forms::Procedure;
 use crate::scheme::syntax::{Expansion, Syntax, constant_of, value_of};
 use crate::tree::Expression;
 
-/// The topics whose natives know only of the instance and of the ports that it has been given,
-/// but for those that are marked as outward.
-const INNER_TOPICS: &[&str] = &[
-    "Bits",
-    "Blocks and procedures",
-    "Control",
-    "Equality and hashing",
-    "Errors",
-    "Hash tables",
-    "Numbers",
-    "Ports",
-    "Sequences",
-    "Text",
-    "Waiting",
-    "Weakness",
-];
-
 /// These are not observations, but must be shown what syntax objects stand for.
 const PRINTERS: &[&str] = &["describe-error", "display", "display-r6rs", "write", "write-r6rs"];
 
@@ -44,11 +27,10 @@ fn observer_of(primitive: Primitive) -> Option<&'static str> {
         "standard-port" => Some("observe-standard-port"),
         "open-standard-port" => Some("observe-standard-binary-port"),
         "open-file" => Some("observe-file"),
-        // Record types take their identities from it, which are only ever compared.
-        "unique-number" => None,
         name if PRINTERS.contains(&name) => Some("observe-printing"),
         _ if native.topic == "The system" => Some("observe-outside"),
-        _ if INNER_TOPICS.contains(&native.topic) && !native.is_outward => None,
+        // The clocks are all that these can learn of, and have been seen to.
+        _ if native.is_sandboxed => None,
         _ => Some("observe-afresh"),
     }
 }
