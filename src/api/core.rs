@@ -11,6 +11,7 @@ use super::error::{Error, Result};
 use super::heap::Heap;
 use super::host::answer;
 use super::interrupter::Interrupter;
+use super::openness::Openness;
 use super::value::Value;
 use crate::engine::Loader;
 
@@ -20,6 +21,7 @@ pub(super) struct Core {
     pub(super) loader: Loader,
     /// A literal, which never moves.
     pub(super) main: Word,
+    pub(super) openness: Openness,
     pub(super) interrupter: Interrupter,
 }
 
@@ -28,11 +30,16 @@ pub(super) type Ending = Result<Word, Stop>;
 
 impl Core {
     /// Connects a host to an instance that has its program.
-    pub(super) fn new(mut runtime: pronk_runtime::Instance, loader: Loader, main: Word) -> Core {
+    pub(super) fn new(
+        mut runtime: pronk_runtime::Instance,
+        loader: Loader,
+        main: Word,
+        openness: Openness,
+    ) -> Core {
         runtime.host_calls.answer = Some(answer);
         // SAFETY: the registers never move, and dropping the core disconnects it first.
         let interrupter = unsafe { Interrupter::new(&runtime.heap.registers().interrupt) };
-        Core { runtime, loader, main, interrupter }
+        Core { runtime, loader, main, openness, interrupter }
     }
 
     /// Calls a closure in a new run.

@@ -2,22 +2,17 @@
 
 use std::marker::PhantomData;
 
-use pronk_runtime::{HeapOptions, NO_HEAP};
-
 use super::core::Core;
 use super::error::Error;
 use super::heap::Heap;
 use super::interrupter::Interrupter;
-use super::options::Options;
-use super::program::Program;
-use super::threading::Local;
+use super::threading::{Local, Movable};
 use super::value::Value;
-use crate::engine::{Loader, Timings};
 
-/// A compiled program with a heap of its own. Dropping it frees both.
+/// A compiled program with a heap of its own, which is freed when it is dropped.
 ///
-/// Instances share nothing, so any number can run at once, each on the thread that made it. An
-/// instance can still be used after an error.
+/// Instances share nothing that can change, so any number can run at once. Each stays on the thread
+/// that made it, unless it is [`Movable`]. An instance can still be used after an error.
 ///
 /// ```
 /// use pronk::{Instance, Options, Program, Value};
@@ -36,20 +31,22 @@ pub struct Instance<Threading = Local> {
     threading: PhantomData<Threading>,
 }
 
-impl Instance {
-    /// Compiles a program, without running it.
-    pub fn new(program: &Program, options: &Options) -> Result<Instance, Error> {
-        let heap = HeapOptions { limit_in_bytes: options.limit_in_bytes, stress: options.stress };
-        let mut runtime = pronk_runtime::Instance::new(heap).map_err(|_| Error::new(NO_HEAP))?;
-        let loader = Loader::new(options.engine, Timings::default());
-        let main = loader
-            .load_program(&mut runtime, &program.sources, program.code.clone())
-            .map_err(|error| Error::rejected(&error, &program.sources))?;
-        Ok(Instance { core: Core::new(runtime, loader, main), threading: PhantomData })
-    }
-}
+// SAFETY: all that such an instance has is its own or is `Send`, and none of it is tied to a thread.
+// - Each `Rc` is shared only among its own parts. A module, a value, an error and an interrupter
+//   hold none, and a `Heap` or a context borrows the instance.
+// - The host's functions and futures must `Fit`, and `Heap::local_object` refuses it.
+// - Between runs no machine stack has anything of it, since even a run that has been set aside has
+//   its frames in the heap. The bounds of the stack are looked up on the thread that needs them.
+// - It never saves its output on signals, which is all that puts an instance in a thread-local.
+// - It makes no callbacks for C, which belong to a thread.
+unsafe impl Send for Instance<Movable> {}
 
 impl<Threading> Instance<Threading> {
+    /// The core must be marked as movable if the instance is.
+    pub(super) fn from_core(core: Core) -> Self {
+        Instance { core, threading: PhantomData }
+    }
+
     /// Runs the program's main function, and gives its result.
     pub fn run(&mut self) -> Result<Value, Error> {
         self.core.enter(self.core.main, &[])

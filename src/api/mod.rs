@@ -17,7 +17,10 @@ mod instance;
 mod interrupter;
 pub mod ir;
 mod linking;
+mod live;
+mod module;
 mod objects;
+mod openness;
 mod options;
 mod owner;
 mod parameters;
@@ -25,6 +28,10 @@ mod place;
 mod primitive;
 mod program;
 mod raising;
+#[cfg(feature = "scheme")]
+mod scheme;
+#[cfg(feature = "scheme")]
+mod script;
 mod signatures;
 mod threading;
 mod value;
@@ -41,12 +48,15 @@ pub use self::heap::Heap;
 pub use self::instance::Instance;
 pub use self::interrupter::Interrupter;
 pub use self::linking::Linkable;
+pub use self::module::Module;
 pub use self::objects::Object;
 pub use self::options::Options;
 pub use self::parameters::{ObjectType, Rest};
 pub use self::place::{Frame, Place};
 pub use self::primitive::Primitive;
 pub use self::program::Program;
+#[cfg(feature = "scheme")]
+pub use self::scheme::Scheme;
 pub use self::signatures::{HostFunction, HostResult};
 pub use self::threading::{Fits, Local, Movable};
 pub use self::value::{Handle, Value};

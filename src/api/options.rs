@@ -1,5 +1,7 @@
 //! The settings of an instance.
 
+use pronk_runtime::HeapOptions;
+
 use crate::engine;
 use crate::opt::Level;
 
@@ -12,14 +14,15 @@ use crate::opt::Level;
 #[must_use]
 pub struct Options {
     pub(super) engine: engine::Options,
+    pub(super) is_whole: bool,
     pub(super) limit_in_bytes: Option<usize>,
     pub(super) stress: bool,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        let engine = engine::Options { polls: true, ..engine::Options::default() };
-        Options { engine, limit_in_bytes: None, stress: false }
+        let engine = engine::Options { polls: true, is_hosted: true, ..engine::Options::default() };
+        Options { engine, is_whole: false, limit_in_bytes: None, stress: false }
     }
 }
 
@@ -50,6 +53,13 @@ impl Options {
         self
     }
 
+    /// Whether to optimise the program knowing that it will be given no more code, as an executable
+    /// is. Its instances then have no [globals](crate::Instance::global). A Scheme program that
+    /// itself uses `eval` stays as it is.
+    pub fn whole_program(self, is_whole: bool) -> Options {
+        Options { is_whole, ..self }
+    }
+
     /// Whether to collect very often, and check the heap each time. It is slow, and is for tests.
     pub fn stress(self, stress: bool) -> Options {
         Options { stress, ..self }
@@ -58,5 +68,17 @@ impl Options {
     /// How many bytes the heap may hold, frames included. A run that needs more fails.
     pub fn heap_limit(self, bytes: usize) -> Options {
         Options { limit_in_bytes: Some(bytes), ..self }
+    }
+}
+
+impl Options {
+    pub(super) fn heap(&self) -> HeapOptions {
+        HeapOptions { limit_in_bytes: self.limit_in_bytes, stress: self.stress }
+    }
+
+    /// For the macros of what an instance evaluates.
+    #[cfg(feature = "scheme")]
+    pub(super) fn macros(&self) -> engine::MacroOptions {
+        engine::MacroOptions::default()
     }
 }

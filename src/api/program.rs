@@ -1,19 +1,26 @@
 //! A verified program, and what can be made of it without running it.
 
+#[cfg(feature = "scheme")]
+use std::sync::Arc;
+
 use super::error::Error;
+#[cfg(feature = "scheme")]
+use super::script::Script;
 use crate::codegen::Target;
 use crate::codegen::executable::Extras;
 use crate::cps::printer::Text;
-use crate::cps::{self, Violation, require_checked_control, require_checked_operations};
+use crate::cps::{
+    self, SharedName, Violation, require_checked_control, require_checked_operations,
+};
 use crate::engine::Pipeline;
 use crate::opt::Level;
 use crate::source::Sources;
 
 /// A program that has passed the verifier.
 ///
-/// It comes from text, or from [`direct::Builder`](crate::direct::Builder) or
-/// [`ir::Builder`](crate::ir::Builder), and it displays as text. Threads can share one, and each
-/// make an [`Instance`](crate::Instance) of it.
+/// It comes from Scheme, from the text form, or from [`direct::Builder`](crate::direct::Builder) or
+/// [`ir::Builder`](crate::ir::Builder), and it displays as the text form. A [`Module`](crate::Module)
+/// is what it is compiled to.
 ///
 /// ```
 /// use pronk::{Level, Program};
@@ -27,22 +34,52 @@ use crate::source::Sources;
 pub struct Program {
     pub(super) code: cps::Program,
     pub(super) sources: Sources,
+    pub(super) origin: Origin,
 }
 
+#[derive(Clone, Debug)]
+pub(super) enum Origin {
+    /// If it has been linked, it has these exports, which only an instance is to know of.
+    Ir { exports: Vec<SharedName> },
+    /// It has been optimised as a whole, so no other code may meet it.
+    Optimized,
+    #[cfg(feature = "scheme")]
+    Scheme(Arc<Script>),
+}
+
+/// The forms that it takes for its different uses.
 impl Program {
     /// A program whose code has passed the verifier.
     pub(super) fn verified(mut code: cps::Program, sources: Sources) -> Program {
         code.tables.is_hosted = true;
-        Program { code, sources }
+        Program { code, sources, origin: Origin::Ir { exports: Vec::new() } }
     }
 
-    /// Its code, to be run where there is no Rust host.
-    fn standalone(&self) -> cps::Program {
-        let mut code = self.code.clone();
-        code.tables.is_hosted = false;
-        code
+    /// The same program, unless it is Scheme: then one that does not share its top level.
+    pub(super) fn closed(&self, has_host: bool) -> Result<Program, Error> {
+        let mut closed = match &self.origin {
+            #[cfg(feature = "scheme")]
+            Origin::Scheme(script) => {
+                let (code, sources) = script.close(has_host, &self.sources)?;
+                Program::verified(code, sources)
+            }
+            _ => self.clone(),
+        };
+        closed.code.tables.is_hosted = has_host;
+        Ok(closed)
     }
 
+    /// As one of the units of an instance, with all its exports.
+    pub(super) fn as_unit(&self) -> Result<Program, Error> {
+        let mut unit = self.closed(true)?;
+        if let Origin::Ir { exports } = &mut unit.origin {
+            unit.code.interface.exports.append(exports);
+        }
+        Ok(unit)
+    }
+}
+
+impl Program {
     /// Reads and verifies the text form, which `docs/ir.md` describes. `name` is the name of the
     /// file. Anything unchecked is refused.
     pub fn parse(name: &str, text: &str) -> Result<Program, Error> {
@@ -92,52 +129,63 @@ impl Program {
         units: impl IntoIterator<Item = &'units Program>,
     ) -> Result<Program, Error> {
         let (mut codes, mut sources) = (Vec::new(), Sources::default());
+        let mut has_optimized = false;
         for unit in units {
-            let mut code = unit.code.clone();
-            code.move_spans(&unit.sources, &mut sources);
-            codes.push(code);
+            let mut unit = unit.closed(true)?;
+            unit.code.move_spans(&unit.sources, &mut sources);
+            has_optimized |= matches!(unit.origin, Origin::Optimized);
+            codes.push(unit.code);
         }
         if codes.is_empty() {
             return Err(Error::unplaced("there is no unit to link"));
         }
-        match cps::units::link(codes) {
-            Ok(code) => Ok(Program::verified(code, sources)),
-            Err(error) => Err(Error::rejected(&error, &sources)),
-        }
+        let linked = cps::units::link_and_export(codes);
+        let mut code = linked.map_err(|error| Error::rejected(&error, &sources))?;
+        let exports = std::mem::take(&mut code.interface.exports);
+        let origin = if has_optimized { Origin::Optimized } else { Origin::Ir { exports } };
+        Ok(Program { origin, ..Program::verified(code, sources) })
     }
 
     /// What the optimiser makes of the program, to look at. Running or compiling a program
-    /// optimises it anyway. A unit that imports or exports is optimised only once it is linked.
+    /// optimises it anyway. A unit that imports or exports is optimised only once it is linked,
+    /// and Scheme that needs its host or the compiler is not optimised here at all.
     pub fn optimized(&self, level: Level) -> Program {
-        let mut copy = self.clone();
+        let Ok(mut copy) = self.closed(true) else { return self.clone() };
         if !copy.code.interface.is_empty() {
             return copy;
         }
         // One that is past a limit stays as it is, and is refused when it is compiled.
-        _ = Pipeline::new(level).optimize(&mut copy.code, &self.sources);
-        copy
+        _ = Pipeline::new(level).optimize(&mut copy.code, &copy.sources);
+        Program { origin: Origin::Optimized, ..copy }
     }
 
     /// An ELF object file, as `pronk build -c` writes it, for a target triple or else this machine.
     pub fn object(&self, target: Option<&str>, level: Level) -> Result<Vec<u8>, Error> {
         let target = Target::portable(target, level).map_err(Error::unplaced)?;
-        let object = Pipeline::new(level).object(self.standalone(), &self.sources, &target);
-        object.map_err(|error| Error::rejected(&error, &self.sources))
+        let Program { code, sources, .. } = self.closed(false)?;
+        let object = Pipeline::new(level).object(code, &sources, &target);
+        object.map_err(|error| Error::rejected(&error, &sources))
     }
 
     /// A standalone executable for this machine. It is linked by the system's `cc`, and has no host
     /// functions.
     pub fn executable(&self, level: Level) -> Result<Vec<u8>, Error> {
         let target = Target::portable(None, level).map_err(Error::unplaced)?;
+        let Program { code, sources, .. } = self.closed(false)?;
         Pipeline::new(level)
-            .executable(self.standalone(), &self.sources, &target, &Extras::default())
-            .map_err(|error| Error::rejected(&error, &self.sources))
+            .executable(code, &sources, &target, &Extras::default())
+            .map_err(|error| Error::rejected(&error, &sources))
     }
 }
 
 /// The text form. The alternate format, `{:#}`, leaves out source positions.
 impl std::fmt::Display for Program {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        Text(&self.code, (!out.alternate()).then_some(&self.sources)).fmt(out)
+        let closed = self.closed(false);
+        if let Err(error) = &closed {
+            writeln!(out, "; This is only to read, as it needs its host: {}", error.message())?;
+        }
+        let Program { code, sources, .. } = closed.as_ref().unwrap_or(self);
+        Text(code, (!out.alternate()).then_some(sources)).fmt(out)
     }
 }

@@ -13,11 +13,10 @@ use super::carried::{self, OpenProgram};
 use super::console::{REJECTED, Status, USAGE, refuse, reject};
 use super::front::{self, Input};
 use super::interrupts::macro_options;
-use super::open::Resumption;
 use super::output_file::{self, Mode};
 use crate::codegen::Target;
 use crate::codegen::executable::{self, Extras, RUNTIME};
-use crate::engine::Pipeline;
+use crate::engine::{Pipeline, Resumption};
 use crate::scheme::Dormant;
 use crate::source::Diagnostic;
 

@@ -15,10 +15,10 @@ use serde::{Deserialize, Serialize};
 
 use super::arguments::{Building, Running};
 use super::console::{FAILED, REJECTED, Status, refuse};
-use super::open::Resumption;
+use super::interrupts::macro_options;
 use super::run::{execute, new_instance};
 use crate::codegen::{Compiled, Target, attachment, executable};
-use crate::engine::{Loader, Options, Timings};
+use crate::engine::{Loader, Options, Resumption, Timings};
 use crate::opt::Level;
 use crate::source::Diagnostic;
 
@@ -93,7 +93,7 @@ fn start(Attached { program, level, shares_frame, c_library }: Attached) -> Resu
     loader.set_target(Target::host(level).map_err(failed)?.sharing_frame(shares_frame));
     let main = loader.load_compiled(&mut instance, program.compiled);
     let main = main.map_err(|error| failed(error.message))?;
-    program.resumption.attach(&loader, &mut instance);
+    program.resumption.attach(&loader, macro_options(), &mut instance);
     execute(instance, &loader, main, is_switched_on("PRONK_STATS"))
 }
 

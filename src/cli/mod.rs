@@ -4,14 +4,14 @@
 //! |---|---|
 //! | `run`, `repl`, `build`, `emit`, `explain`, `lambda` | One command each |
 //! | `cache` | That command, and how `run` and `build` use the cache |
-//! | `carried`, `open` | The executable of a program that uses `eval`; giving any such program its compiler |
+//! | `carried` | The executable of a program that uses `eval` |
 //! | `front`, `libraries`, `output_file` | Reading a program, finding its C, and writing a file |
 //! | `interrupts` | Ctrl-C |
 //! | `arguments`, `console` | The command line; the standard streams and exit statuses |
 //!
 //! Imports run down this table. The commands drive `engine` as `api` does, and not through it,
-//! because they need what the public API leaves out: every stage, timings, `eval`, and a program's
-//! own exit status.
+//! because they need what the public API leaves out: every stage, timings, the cache, and a process
+//! that is the program's own.
 
 mod arguments;
 mod build;
@@ -24,7 +24,6 @@ mod front;
 mod interrupts;
 mod lambda;
 mod libraries;
-mod open;
 mod output_file;
 mod repl;
 mod run;

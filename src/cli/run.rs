@@ -10,10 +10,10 @@ use super::arguments::{Compiling, Running};
 use super::cache::{self, Place};
 use super::console::{FAILED, Status, USAGE, print_error, refuse, reject};
 use super::front::{self, Input, Opened};
-use super::open::{Resumption, attach};
+use super::interrupts::macro_options;
 use crate::codegen::Compiled;
 use crate::engine::cache::Cache;
-use crate::engine::{Loader, Options, Timings};
+use crate::engine::{Loader, Options, Resumption, Timings, attach};
 use crate::scheme::{Dormant, Session};
 
 /// Runs the program that is the first of `words`. All of them are its command line.
@@ -25,7 +25,8 @@ pub(super) fn run(
     let mut instance = new_instance(running)?;
     instance.command_line = words.iter().map(|word| os_text::decode(word)).collect();
     let opened = front::open(Path::new(&words[0]))?;
-    let options = Options { level: compiling.level, interpret: running.interpret, polls: false };
+    let options =
+        Options { level: compiling.level, interpret: running.interpret, ..Options::default() };
     let loader = Loader::new(options, Timings::default());
     let cache = if running.interpret { None } else { cache::from_environment()? };
     let main = load(&mut instance, &loader, opened, compiling, cache.as_ref())?;
@@ -56,7 +57,7 @@ fn load(
         let found = loader.pipeline().timings.time("cache", || place.fetch(&opened));
         if let Some(Cached { compiled, resumption }) = found {
             if let Some(resumption) = resumption {
-                resumption.attach(loader, instance);
+                resumption.attach(loader, macro_options(), instance);
             }
             return loader.load_compiled(instance, compiled).map_err(rejected);
         }
@@ -72,7 +73,8 @@ fn load(
     let program = code.into_cps(file, &mut loader.pipeline());
     let main = match place {
         Some(place) => {
-            let compiled = loader.compile(instance, &sources, program).map_err(rejected)?;
+            let compiled =
+                loader.compile(&mut instance.symbols, &sources, program).map_err(rejected)?;
             let resumption = open.is_some().then(|| Resumption {
                 session: Dormant::new(&sources, path, &compiling.include_directories),
                 linker: std::mem::take(&mut loader.pipeline().linker),

@@ -41,16 +41,15 @@ struct Mapped {
     stubs: Stubs,
 }
 
-/// Gives an instance its first unit, and gives the closure that runs it.
-pub(crate) fn load(instance: &mut Instance, compiled: Compiled, target: &Target) -> Outcome {
+/// Makes a first unit's code executable, for any number of instances.
+pub(crate) fn share(compiled: Compiled, target: &Target) -> Outcome<Arc<pronk_runtime::Module>> {
     let Mapped { module, loadable, stubs } = Mapped::new(compiled, target)?;
     let Loadable { image, start, natives, .. } = loadable;
-    // SAFETY: the code is what the image and the stubs describe, and the instance keeps it. To
-    // free it only unmaps memory, which any thread can do.
+    // SAFETY: the code is what the image and the stubs describe. To free it only unmaps memory,
+    // which any thread can do.
     unsafe {
-        Machine::serve(instance, start, stubs);
         let code = Arc::new(MachineCode::new(start, stubs, module));
-        instance.load(pronk_runtime::Module::new(code, image, natives))
+        Ok(pronk_runtime::Module::new(code, image, natives))
     }
 }
 

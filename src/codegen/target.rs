@@ -83,7 +83,12 @@ impl Target {
     /// Text that differs for any two targets for which code could.
     pub(crate) fn describe(&self) -> String {
         let Target { level, shares_frame, is_for_object, .. } = self;
-        let mut text = format!("{} {level:?} {shares_frame} {is_for_object}", self.triple());
+        format!("{} {level:?} {shares_frame} {is_for_object}", self.describe_machine())
+    }
+
+    /// The part of that which is about the processor and the system.
+    pub(crate) fn describe_machine(&self) -> String {
+        let mut text = self.triple().to_string();
         for extension in self.isa.isa_flags() {
             text.push(if extension.as_bool() == Some(true) { '+' } else { '-' });
         }

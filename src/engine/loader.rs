@@ -2,29 +2,44 @@
 
 use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
+use std::sync::Arc;
 
-use pronk_runtime::{Descriptor, Instance, Stop, Value};
+use pronk_runtime::{Descriptor, Instance, Module, Stop, SymbolTable, Value};
 
+use super::exported::Exported;
 use super::pipeline::Pipeline;
 use super::timings::Timings;
 use super::transient::{Transients, Workshop, not_loaded};
 use crate::codegen::jit;
 use crate::codegen::{Compiled, Target};
 use crate::cps::link::FrontEnd;
+use crate::cps::units::Exports;
 use crate::cps::{HeldVariable, Program};
-use crate::interpreter::{Hot, Interpreter, Surroundings, evaluate_at_once};
+use crate::interpreter::{Hot, InterpretedModule, Interpreter, Surroundings, evaluate_at_once};
 use crate::opt::Level;
 use crate::source::{Diagnostic, FileId, Sources};
 use crate::tree::{Ending, Tree};
 
 /// How the units of an instance are compiled.
-#[derive(Clone, Copy, Default, Debug)]
+#[derive(Clone, Copy, Default, Hash, Debug)]
 pub(crate) struct Options {
     pub(crate) level: Level,
     /// Use the reference interpreter in place of machine code.
     pub(crate) interpret: bool,
     /// Make every loop look at `Registers::interrupt`.
     pub(crate) polls: bool,
+    /// Whether a Rust host can get at the objects of what `eval` compiles: see `Tables::is_hosted`.
+    pub(crate) is_hosted: bool,
+}
+
+/// A program that is ready to be the first unit of any number of instances, on any threads.
+pub(crate) enum FirstUnit {
+    /// The later units of each must be compiled for the same target.
+    Compiled {
+        module: Arc<Module>,
+        target: Target,
+    },
+    Interpreted(InterpretedModule),
 }
 
 /// Loads units into one instance. It owns the code of all but the first, so it must outlive every
@@ -74,38 +89,69 @@ impl Loader {
         &self,
         instance: &mut Instance,
         sources: &Sources,
-        mut program: Program,
+        program: Program,
     ) -> Result<Value, Diagnostic> {
-        if !self.options.interpret {
-            let compiled = self.compile(instance, sources, program)?;
-            return self.load_compiled(instance, compiled);
-        }
-        let pipeline = &mut self.state.borrow_mut().pipeline;
-        let linked = pipeline.link_for_interpreter(&mut program, sources, &mut instance.symbols)?;
-        self.interpreter.load(instance, program, linked).map_err(not_loaded)
+        let unit = match self.options.interpret {
+            true => self.link_for_interpreter(&mut instance.symbols, sources, program)?,
+            false => self.map(self.compile(&mut instance.symbols, sources, program)?)?,
+        };
+        self.install(instance, &unit)
     }
 
-    /// The machine code of the instance's first unit.
+    /// The machine code of the first unit, for an instance with these symbols.
     pub(crate) fn compile(
         &self,
-        instance: &mut Instance,
+        symbols: &mut SymbolTable,
         sources: &Sources,
         program: Program,
     ) -> Result<Compiled, Diagnostic> {
         let target = self.target()?;
-        let pipeline = &mut self.state.borrow_mut().pipeline;
-        pipeline.compile(program, sources, &mut instance.symbols, &target)
+        self.pipeline().compile(program, sources, symbols, &target)
     }
 
-    /// Gives an instance its first unit, which another process may have compiled, and gives the
-    /// closure that runs it.
+    /// Makes that code executable. Another process may have compiled it.
+    pub(crate) fn map(&self, compiled: Compiled) -> Result<FirstUnit, Diagnostic> {
+        let target = self.target()?;
+        let module = jit::share(compiled, &target).map_err(not_loaded)?;
+        Ok(FirstUnit::Compiled { module, target })
+    }
+
+    /// What the interpreter has in place of those two steps.
+    pub(crate) fn link_for_interpreter(
+        &self,
+        symbols: &mut SymbolTable,
+        sources: &Sources,
+        mut program: Program,
+    ) -> Result<FirstUnit, Diagnostic> {
+        let linked = self.pipeline().link_for_interpreter(&mut program, sources, symbols)?;
+        Ok(FirstUnit::Interpreted(InterpretedModule::new(program, linked)))
+    }
+
+    /// Gives the instance its first unit, and gives the closure that runs it.
+    pub(crate) fn install(
+        &self,
+        instance: &mut Instance,
+        unit: &FirstUnit,
+    ) -> Result<Value, Diagnostic> {
+        assert!(instance.runner.is_none(), "an instance has one first unit");
+        let main = match unit {
+            FirstUnit::Interpreted(module) => self.interpreter.load(instance, module),
+            FirstUnit::Compiled { module, target } => {
+                self.set_target(target.clone());
+                // SAFETY: the instance has no code, and only compiling this unit can have given it symbols.
+                unsafe { module.clone().load_into(instance) }
+            }
+        };
+        main.map_err(not_loaded)
+    }
+
+    /// `map`, and then `install`.
     pub(crate) fn load_compiled(
         &self,
         instance: &mut Instance,
         compiled: Compiled,
     ) -> Result<Value, Diagnostic> {
-        let target = self.target()?;
-        jit::load(instance, compiled, &target).map_err(not_loaded)
+        self.install(instance, &self.map(compiled)?)
     }
 
     /// This machine.
@@ -150,6 +196,25 @@ impl Loader {
 
 /// The units of `eval` and `load`, which come after every other: see `transient`.
 impl Loader {
+    /// Adds a unit of IR that the instance's exports have admitted, and gives the closure that runs it.
+    pub(crate) fn load_unit(
+        &self,
+        instance: &mut Instance,
+        sources: &Sources,
+        program: Program,
+    ) -> Result<Value, Diagnostic> {
+        self.with_workshop(|workshop| workshop.add_optimized(instance, sources, program))
+    }
+
+    /// Frees the units of IR that nothing can reach, if that is due. There may be no run.
+    pub(crate) fn reclaim_units(&self, instance: &mut Instance, exports: &Exports) {
+        self.with_workshop(|workshop| {
+            if workshop.is_search_due(instance) {
+                workshop.search(instance, Value::FALSE, &mut Exported::new(exports));
+            }
+        });
+    }
+
     /// Lets the interpreter run units of an instance, alone or beside machine code.
     fn admit_interpreter(&self, instance: &mut Instance) -> Result<(), Diagnostic> {
         if self.options.interpret {
@@ -192,7 +257,8 @@ impl crate::scheme::Backend for Loader {
         if instance.guest.is_none() {
             self.admit_interpreter(instance)?;
         }
-        let program = self.pipeline().convert(tree, file);
+        let mut program = self.pipeline().convert(tree, file);
+        program.tables.is_hosted = self.options.is_hosted;
         self.with_workshop(|workshop| workshop.add(instance, sources, program))
     }
 

@@ -74,20 +74,29 @@ unsafe impl pronk_runtime::Code for Interpreted {
     }
 }
 
-impl Interpreter {
-    /// Gives an instance its first unit, and gives the closure that runs it.
-    pub(crate) fn load(
-        &self,
-        instance: &mut Instance,
-        program: Program,
-        linked: Linked,
-    ) -> Outcome {
+/// A first unit, for any number of instances.
+pub(crate) struct InterpretedModule {
+    text: Arc<Text>,
+    module: Arc<Module>,
+}
+
+impl InterpretedModule {
+    pub(crate) fn new(program: Program, linked: Linked) -> InterpretedModule {
         let (text, Loadable { image, natives, .. }) =
             Text::new(Units::FIRST, Analysed::new(program), linked);
-        self.units.add_first(text.clone());
+        let code = Arc::new(Interpreted { text: text.clone() });
+        // SAFETY: the text is what the image describes.
+        InterpretedModule { text, module: unsafe { Module::new(code, image, natives) } }
+    }
+}
+
+impl Interpreter {
+    /// Gives an instance its first unit, and gives the closure that runs it.
+    pub(crate) fn load(&self, instance: &mut Instance, first: &InterpretedModule) -> Outcome {
+        self.units.add_first(first.text.clone());
         self.serve(instance);
-        // SAFETY: the text is what the image describes, and this interpreter now has it.
-        unsafe { instance.load(Module::new(Arc::new(Interpreted { text }), image, natives)) }
+        // SAFETY: this interpreter now has the module's text.
+        unsafe { instance.load(first.module.clone()) }
     }
 
     /// Makes this what calls all the closures of an instance.

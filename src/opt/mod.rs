@@ -18,7 +18,7 @@ use self::passes::{
 use crate::cps::Program;
 
 /// How hard the compiler works. Every level makes every check that it cannot prove needless.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default, Debug)]
 #[non_exhaustive]
 pub enum Level {
     /// Compile quickly.

@@ -1,14 +1,17 @@
 //! The Rust API, as a host uses it.
 
+mod asynchronous;
 mod changes;
 mod conversions;
 mod errors;
+mod functions;
+mod loading;
+mod modules;
 mod objects;
+#[cfg(feature = "scheme")]
+mod scheme;
 #[cfg(feature = "serde")]
 mod with_serde;
-
-mod asynchronous;
-mod functions;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -19,11 +22,15 @@ fn parse(code: &str) -> Program {
     Program::parse("test.cps", &format!("pronk-cps 1\n{code}")).unwrap_or_else(|it| panic!("{it}"))
 }
 
-/// An instance of a program for each way of running it.
-fn instances(program: &Program) -> [Instance; 3] {
+/// The ways of running a program.
+fn ways() -> [Options; 3] {
     let options = Options::new().heap_limit(32 << 20);
     [options.clone().interpret(true), options.clone().level(Level::O0), options]
-        .map(|options| Instance::new(program, &options).unwrap())
+}
+
+/// An instance of a program for each of those.
+fn instances(program: &Program) -> [Instance; 3] {
+    ways().map(|options| Instance::new(program, &options).unwrap())
 }
 
 fn procedures<const COUNT: usize>(instance: &mut Instance) -> [Value; COUNT] {

@@ -174,6 +174,11 @@ pub(super) fn callback(
 ) -> Outcome {
     let signature = parse_signature(instance, parameters, result)?;
     require_procedure(procedure)?;
+    if instance.is_movable {
+        let reason =
+            "a callback belongs to one thread, so an instance that can move cannot make one";
+        return Err(Failure::error(reason, &[]));
+    }
     let callbacks = Callbacks::of(instance);
     if let Some(address) = callbacks.released.pop() {
         let callback = callbacks.by_address[&address].clone();

@@ -99,12 +99,21 @@ impl Module {
     /// Another instance, in which nothing has run yet. It fails if the system refuses a heap.
     pub fn instantiate(self: Arc<Module>, options: HeapOptions) -> Outcome<Loaded> {
         let mut instance = Box::new(Instance::with_tower(options, self.tower)?);
-        // SAFETY: the instance is new, and keeps the code from its next step on.
-        let main = unsafe {
-            self.code.serve(&mut instance);
-            instance.load(self)
-        };
+        // SAFETY: the instance is new.
+        let main = unsafe { self.load_into(&mut instance) };
         Ok(Loaded { instance, main })
+    }
+
+    /// Makes it the first unit of an instance, and gives the closure that runs it.
+    ///
+    /// # Safety
+    /// The instance must have no unit yet, and no symbols but those that the module has.
+    pub unsafe fn load_into(self: Arc<Module>, instance: &mut Instance) -> Outcome {
+        // SAFETY: promised by the caller, and the instance keeps the code from its next step on.
+        unsafe {
+            self.code.serve(instance);
+            instance.load(self)
+        }
     }
 
     /// What each of its functions needs of the instance that it runs in.
@@ -114,8 +123,7 @@ impl Module {
 }
 
 impl Instance {
-    /// Makes a module the first unit, and gives the closure that runs it. This is for the instance
-    /// whose symbols the module was compiled with. Any other comes from `Module::instantiate`.
+    /// Makes a module the first unit, and gives the closure that runs it.
     ///
     /// # Safety
     /// The instance must have no unit yet, and be able to call the closures of the module's code.

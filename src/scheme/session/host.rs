@@ -277,7 +277,6 @@ impl Session {
 
     /// Compiles all the forms of a text as one unit, in the interaction environment.
     pub fn compile_text(&mut self, instance: &mut Instance, name: &str, text: &str) -> Compiled {
-        instance.heap.abandon_frames();
         self.reclaim_if_due(instance, Value::FALSE);
         let file = self.files_mut().sources_mut().add(name, text);
         let forms = self.expander.read_file(file, Case::Kept).map_err(|error| vec![*error])?;
