@@ -1,14 +1,12 @@
 //! A tree as text, in the notation of Scheme. Variables are numbered, so hygiene can be seen. With
-//! `{:#}`, the first that is printed of each name has no number.
+//! `{:#}`, they have only their names.
 
 use std::fmt;
 
 use cranelift_entity::EntityRef;
 use pronk_runtime::ConstantId;
-use rustc_hash::FxHashMap;
 
 use super::forms::{Definition, Expression, Form, Lambda, Tree, Variable};
-use crate::cps::Name;
 use crate::cps::printer::{ConstantPrinter, primitive_name};
 use crate::system::layout::{Breaking, Token, lay_out};
 use crate::system::stack::deeper;
@@ -19,8 +17,8 @@ const WIDTH: usize = 100;
 impl fmt::Display for Tree {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let constants = ConstantPrinter::new(&self.tables);
-        let unnumbered = out.alternate().then(FxHashMap::default);
-        let mut printer = Printer { tree: self, constants, tokens: Vec::new(), unnumbered };
+        let numbers_variables = !out.alternate();
+        let mut printer = Printer { tree: self, constants, tokens: Vec::new(), numbers_variables };
         for definition in &self.top_level {
             printer.definition(definition);
             writeln!(out, "{}", lay_out(&printer.tokens, 0, out.width().unwrap_or(WIDTH)))?;
@@ -34,8 +32,7 @@ struct Printer<'tree> {
     tree: &'tree Tree,
     constants: ConstantPrinter,
     tokens: Vec<Token>,
-    /// The variable that each name stands for when it has no number, if any may go without.
-    unnumbered: Option<FxHashMap<Name, Variable>>,
+    numbers_variables: bool,
 }
 
 impl Printer<'_> {
@@ -152,11 +149,9 @@ impl Printer<'_> {
 
     fn variable(&mut self, variable: Variable) {
         let name = &self.tree.variables[variable];
-        let first = self.unnumbered.as_mut().map(|firsts| firsts.entry(name.clone()));
-        if first.is_some_and(|first| *first.or_insert(variable) == variable) {
-            self.word(&**name);
-        } else {
-            self.word(format!("{name}.{}", variable.index()));
+        match self.numbers_variables {
+            true => self.word(format!("{name}.{}", variable.index())),
+            false => self.word(&**name),
         }
     }
 

@@ -73,7 +73,8 @@ fn a_backtrace_has_the_variables_that_are_still_needed_however_the_code_runs() {
 #[test]
 fn a_backtrace_goes_on_beneath_handlers_and_prompts() {
     let input = "(import (pronk control))\n\
-                 (define (inner a) (list (guard (e (#f 0)) (car a)) a))\n\
+                 (define (first x) (car x))\n\
+                 (define (inner a) (list (guard (e (#f 0)) (first a)) a))\n\
                  (define (outer b) (list (reset (inner 1)) b))\n\
                  (outer 2)\n,backtrace";
     assert_eq!(variables(&session(input).output), ["a = 1", "b = 2"]);

@@ -47,6 +47,19 @@ fn time_gives_the_value_and_what_was_allocated() {
 }
 
 #[test]
+fn profile_blames_the_procedure_that_allocates_even_after_an_error() {
+    let input = "(define (greedy n) (if (> n 0) (begin (set! kept (make-vector 1000)) (greedy (- n 1)))))\n\
+                 (define kept #f)\n\
+                 ,profile allocation \"/dev/stdout\" (begin (greedy 20000) (car 1))";
+    let Transcript { output, errors, .. } = session(input);
+    assert_eq!(errors, ["car: expected a pair, got 1"]);
+    let lines: Vec<&str> = output.lines().collect();
+    assert!(lines[0].contains("allocated") && lines[1].contains("greedy"), "{output}");
+    let is_folded_stack = |line: &&str| line.rsplit(' ').next().unwrap().parse::<u64>().is_ok();
+    assert!(lines.last().is_some_and(is_folded_stack), "{output}");
+}
+
+#[test]
 fn the_last_values_have_names_that_give_way_to_definitions() {
     let input = "(values 'a 'b) (if #f #f) (list $1 $2 $$)\n\
                  (define (f) $3) (length $$) (f)\n\

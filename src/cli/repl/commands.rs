@@ -7,14 +7,18 @@ use pronk_runtime::Stop;
 use pronk_runtime::reader::{LexemeKind, lexemes};
 
 use super::evaluator::{Evaluator, Halt, Step, say};
+use super::measuring::{self, ProfileOptions};
+use super::names;
 use super::stages::{self, Stage};
 use super::tracing::Traces;
-use super::{measuring, names};
-use crate::scheme::Reload;
+use crate::scheme::{Reload, near_miss};
 use crate::source::Diagnostic;
 
 /// How many calls `,backtrace` shows unless it is told.
 const USUAL_CALL_COUNT: usize = 20;
+
+/// The width of the first column of `,help`.
+const USAGE_WIDTH: usize = 22;
 
 /// All that commands work on.
 pub(super) struct Repl {
@@ -49,6 +53,12 @@ const COMMANDS: &[Command] = &[
         operands: "EXPRESSION",
         summary: "Evaluates it, and shows the time and the memory taken",
         obey: time,
+    },
+    Command {
+        name: "profile",
+        operands: "[allocation] [\"FILE\"] EXPRESSION",
+        summary: "Shows where the time or the memory goes",
+        obey: profile,
     },
     Command {
         name: "trace",
@@ -113,7 +123,8 @@ const ALIASES: &[(&str, &str)] = &[("?", "help"), ("bt", "backtrace"), ("optimis
 const FURTHER_HELP: &str = "
 The start of a command's name is enough, as in ,b or ,q.
 $1, $2 and so on are the values that have been printed, and $$ is the last.
-Tab completes a name, a command, or the name of a file in a string. Ctrl-R searches the history.
+Tab completes a name, a command, or the name of a file in a string.
+Up, Down and Ctrl-R search the history.
 Ctrl-C stops the running form or clears the input, and Ctrl-D leaves.
 ";
 
@@ -183,10 +194,7 @@ fn command_named(word: &str) -> Result<&'static Command, Diagnostic> {
         [] => {
             let mut error = Diagnostic::unplaced(format!("unknown command `,{word}`"));
             let names: Vec<String> = names().iter().map(|name| format!(",{name}")).collect();
-            error.help.extend(crate::scheme::near_miss(
-                &format!(",{word}"),
-                names.iter().map(|name| &**name),
-            ));
+            error.help.extend(near_miss(&format!(",{word}"), names.iter().map(|name| &**name)));
             Err(error.with_help("`,help` lists the commands"))
         }
         ref several => {
@@ -236,9 +244,12 @@ fn help(repl: &mut Repl, request: &Request) -> Step {
         return say(&format!("{}\n  {}\n", command.usage(), command.summary));
     }
     let mut text = String::new();
-    let width = COMMANDS.iter().map(|command| command.usage().chars().count()).max().unwrap_or(0);
     for command in COMMANDS {
-        _ = writeln!(text, "{:width$}  {}", command.usage(), command.summary);
+        let mut usage = command.usage();
+        if usage.chars().count() > USAGE_WIDTH {
+            _ = writeln!(text, "{}", std::mem::take(&mut usage));
+        }
+        _ = writeln!(text, "{usage:USAGE_WIDTH$}  {}", command.summary);
     }
     say(&(text + FURTHER_HELP))
 }
@@ -246,6 +257,12 @@ fn help(repl: &mut Repl, request: &Request) -> Step {
 fn time(Repl { evaluator, .. }: &mut Repl, request: &Request) -> Step {
     request.read_one(evaluator)?;
     measuring::time(evaluator)
+}
+
+fn profile(Repl { evaluator, .. }: &mut Repl, request: &Request) -> Step {
+    let (options, start) = ProfileOptions::read(request.text, request.start);
+    Request { start, ..*request }.read_one(evaluator)?;
+    measuring::profile(evaluator, options)
 }
 
 fn trace(Repl { evaluator, traces }: &mut Repl, request: &Request) -> Step {

@@ -1,8 +1,11 @@
 //! `,time` and `,profile`.
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use pronk_runtime::{Statistics, describe_size};
+use pronk_runtime::profile::{Destination, Measure};
+use pronk_runtime::reader::{Datum, Datums, Reader};
+use pronk_runtime::{Statistics, describe_size, os_text};
 
 use super::evaluator::{Evaluator, Step, run, say};
 
@@ -52,4 +55,44 @@ pub(super) fn time(evaluator: &mut Evaluator) -> Step {
     let taken = Reading::now(evaluator).since(&start);
     let outcome = evaluator.conclude(ending).and_then(|result| evaluator.print_values(result));
     say(&taken).and(outcome)
+}
+
+/// What may come between `,profile` and its expression.
+pub(super) struct ProfileOptions {
+    measure: Measure,
+    file: Option<PathBuf>,
+}
+
+impl ProfileOptions {
+    /// Reads them from a byte of some text on, and gives the byte after them.
+    pub(super) fn read(text: &str, mut start: usize) -> (ProfileOptions, usize) {
+        let mut options = ProfileOptions { measure: Measure::Time, file: None };
+        let (mut reader, mut datums) = (Reader::new(text, start, false), Datums::default());
+        while let Ok(Some(datum)) = reader.read(&mut datums) {
+            match datums.get(datum) {
+                Datum::Symbol("allocation") => options.measure = Measure::Allocation,
+                Datum::String(name) if options.file.is_none() => {
+                    options.file = Some(os_text::encode(name).into());
+                }
+                _ => break,
+            }
+            start = reader.offset();
+        }
+        (options, start)
+    }
+}
+
+/// Evaluates the next form, and shows its profile, even if it was stopped.
+pub(super) fn profile(evaluator: &mut Evaluator, options: ProfileOptions) -> Step {
+    let destination = options.file.map(|file| Destination::new(&file)).transpose();
+    let destination = destination.map_err(|message| evaluator.refuse(message))?;
+    let thunk = evaluator.compile_next()?.expect("a form has been read");
+    let Evaluator { instance, loader, .. } = evaluator;
+    let profiled = instance.profile(options.measure, |instance| run(instance, loader, thunk, &[]));
+    let (ending, profile) =
+        profiled.map_err(|error| evaluator.refuse(format!("cannot profile: {error}")))?;
+    let outcome = evaluator.conclude(ending).and_then(|result| evaluator.print_values(result));
+    say(&profile.summary())?;
+    let written = destination.map_or(Ok(()), |destination| destination.write(&profile));
+    outcome.and(written.map_err(|message| evaluator.refuse(message)))
 }

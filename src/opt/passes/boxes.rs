@@ -83,6 +83,8 @@ impl Unboxer<'_> {
             let mut contents = Contents::default();
             for variable in self.live_boxes(label) {
                 let parameter = program.variable_like(variable);
+                // A value that the box once held may be needed after it holds another.
+                program.variables[parameter].is_written = false;
                 continuation.parameters.push(parameter);
                 contents.insert(variable, Atom::Variable(parameter));
             }

@@ -1,10 +1,13 @@
 //! Expanding a form only to show it. Nothing that it defines is kept.
 
+use rustc_hash::FxHashMap;
+
 use super::Expander;
-use crate::cps::Constants;
+use super::link::Linked;
+use crate::cps::{Constants, Name};
 use crate::scheme::syntax::{Binding, Expansion, Location, Module, Syntax};
 use crate::source::Diagnostic;
-use crate::tree::{Definition, Form, Tree};
+use crate::tree::{Definition, Form, Tree, Variable};
 
 /// How far a form is taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,10 +55,18 @@ impl Expander {
             Depth::Unit => {
                 self.settle_direct_calls(true);
                 self.variables.keep_standard_library_private();
-                self.link(prelude, own);
+                let Linked { prelude, own } = self.link(prelude, own);
+                self.tree.add_to_top_level(prelude.into_iter().chain(own));
             }
         }
-        Ok(Preview { tree: self.abandon_unit_but_its_tree(), only_makes_procedures })
+        let locations = self.variables.take_top_level().into_iter();
+        let top_level: Vec<_> =
+            locations.map(|each| self.variables.in_tree(&mut self.tree, each)).collect();
+        let mut tree = self.abandon_unit_but_its_tree();
+        if depth == Depth::Macros {
+            tell_namesakes_apart(&mut tree, &top_level);
+        }
+        Ok(Preview { tree, only_makes_procedures })
     }
 
     /// How many of a top level's definitions are left without the value that follows a `define`.
@@ -88,5 +99,20 @@ impl Expander {
         definitions.push(Definition::effect(self.tree.unspecified()));
         self.tree.add_to_top_level(definitions);
         outcome
+    }
+}
+
+/// Adds a number to the name of each variable but the first that has it. Those of the top level come
+/// first, so that they keep the names by which the user knows them.
+fn tell_namesakes_apart(tree: &mut Tree, top_level: &[Variable]) {
+    let locals = tree.variables.keys().filter(|variable| !top_level.contains(variable));
+    let mut counts: FxHashMap<Name, usize> = FxHashMap::default();
+    for variable in top_level.iter().copied().chain(locals) {
+        let name = &mut tree.variables[variable];
+        let count = counts.entry(name.clone()).or_default();
+        if *count > 0 {
+            *name = format!("{name}.{count}").into();
+        }
+        *count += 1;
     }
 }

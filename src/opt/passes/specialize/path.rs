@@ -23,6 +23,17 @@ impl Held {
         Held { double: Some(atom), ..Held::default() }
     }
 
+    /// Lets a backtrace show these forms of a variable, if it could show that.
+    pub(super) fn named_after(self, program: &mut Program, variable: Variable) -> Held {
+        let original = program.variables[variable].clone();
+        if original.is_written {
+            for form in [self.value, self.double].into_iter().flatten().filter_map(Atom::variable) {
+                program.variables[form].offer_name(original.name.as_ref(), true);
+            }
+        }
+        self
+    }
+
     /// The one type that it is known to have.
     pub(super) fn known_type(self) -> Option<Types> {
         if self.is_fixnum { Some(Types::FIXNUM) } else { self.double.map(|_| Types::FLONUM) }

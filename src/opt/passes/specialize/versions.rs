@@ -256,7 +256,7 @@ impl<'program> Versions<'program> {
             parameters.push(double);
             held.double = Some(Atom::Variable(double));
         }
-        held
+        held.named_after(self.program, variable)
     }
 
     /// Jumps to the hot version of a continuation, or to the cold one if a variable does not fit.
@@ -362,7 +362,7 @@ impl<'program> Versions<'program> {
                 (Some(Statement::Let(result, operation)), _) => {
                     let held = guessing.compute(&operation);
                     path.site = function_site;
-                    path.held.insert(result, held);
+                    path.held.insert(result, held.named_after(self.program, result));
                 }
                 (None, Exit::Branch(test, ..)) => {
                     *test = guessing.guard_operands(test);
@@ -392,7 +392,7 @@ impl<'program> Versions<'program> {
                 Operation { primitive: Primitive::F64ToFlonum, operands, .. },
             ) if version == Version::Hot => {
                 let double = path.value(self.program, operands[0]);
-                path.held.insert(*result, Held::double(double));
+                path.held.insert(*result, Held::double(double).named_after(self.program, *result));
                 return;
             }
             Statement::Let(result, operation) => {
