@@ -5,11 +5,15 @@ mod changes;
 mod conversions;
 mod errors;
 mod functions;
+#[cfg(feature = "scheme")]
+mod generated;
 mod loading;
 mod modules;
 mod objects;
 #[cfg(feature = "scheme")]
 mod scheme;
+#[cfg(feature = "scheme")]
+mod scheme_values;
 #[cfg(feature = "serde")]
 mod with_serde;
 
