@@ -47,10 +47,13 @@ pub fn report(systems: &Systems, rounds: &mut Rounds) {
     );
 }
 
+pub fn program(depth: u64) -> Program {
+    Program::generated(format!("depth {depth}"), BODY.into(), depth, depth * (depth + 1) / 2)
+}
+
 /// Each contender is a system and its stack limit.
 fn measure(depth: u64, contenders: &[(&System, Option<u64>)], rounds: &mut Rounds) -> Vec<Cost> {
-    let program =
-        Program::generated(format!("depth {depth}"), BODY.into(), depth, depth * (depth + 1) / 2);
+    let program = program(depth);
     let jobs = contenders.iter().map(|&(system, stack_limit)| {
         let job = Job::from_program(&program, system).map(|mut job| {
             job.invocation.stack_limit_in_bytes = stack_limit;

@@ -14,6 +14,7 @@ mod hashing;
 mod live_heap;
 mod ocaml;
 mod process;
+mod profiling;
 mod program;
 mod r6rs;
 mod raw;
@@ -110,6 +111,8 @@ enum Section {
     Ocaml,
     /// The HTTP example under `wrk` beside Node, with idle connections, and under a long load
     Serving,
+    /// What `--profile` and `--profile-allocation` cost
+    Profiles,
     /// Whole-process time of a hello program
     Startup,
     /// Compile time, and how it grows with the program
@@ -186,6 +189,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Serving) {
         serving::report(&systems, &rounds, options.soak)?;
+    }
+    if options.wants(Section::Profiles) {
+        profiling::report(&programs, &systems, &mut rounds);
     }
     if options.wants(Section::Startup) {
         startup::report(&systems, &mut rounds);

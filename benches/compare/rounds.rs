@@ -73,6 +73,11 @@ impl Job {
         Ok(self)
     }
 
+    /// A path beside the source, for a file that the job writes.
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
     fn run(&self, time_limit_in_seconds: u32) -> Result<Cost> {
         if let Some(addition) = self.addition {
             File::options().append(true).open(&self.source)?.write_all(addition.as_bytes())?;

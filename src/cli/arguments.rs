@@ -26,6 +26,7 @@ Environment:
   PRONK_LIBRARY_PATH  Folders of libraries, after those of -I, with colons between
   PRONK_HEAP_LIMIT    The default for --heap-limit; executables read it too
   PRONK_STATS=1       Makes an executable report as --stats does
+  PRONK_PROFILE=OUT   Makes an executable do as --profile does; also PRONK_PROFILE_ALLOCATION
   PRONK_GC_STRESS=1   Collects very often, and checks the heap each time
   PRONK_CACHE         The folder for compiled code, or `off` [default: ~/.cache/pronk]
   PRONK_CACHE_LIMIT   How much that folder may hold [default: 512M]
@@ -46,6 +47,8 @@ pub(super) enum Command {
         compiling: Compiling,
         #[command(flatten)]
         running: Running,
+        #[command(flatten)]
+        profiling: Profiling,
         /// The program, then its arguments
         #[arg(required = true, trailing_var_arg = true, value_names = ["FILE", "ARG"], num_args = 1..)]
         words: Vec<OsString>,
@@ -198,6 +201,17 @@ pub(super) struct Running {
     pub(super) heap_limit: Option<usize>,
     #[command(flatten)]
     pub(super) libraries: Libraries,
+}
+
+/// The options that ask for a profile.
+#[derive(Args)]
+pub(super) struct Profiling {
+    /// Write where the time goes: a flame graph if OUT ends in .svg, and otherwise folded stacks
+    #[arg(long = "profile", value_name = "OUT")]
+    pub(super) time: Option<PathBuf>,
+    /// Write where objects are allocated, in the same way
+    #[arg(long = "profile-allocation", value_name = "OUT", conflicts_with = "time")]
+    pub(super) allocation: Option<PathBuf>,
 }
 
 /// The options that say where a program's C functions are.

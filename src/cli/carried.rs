@@ -10,11 +10,12 @@ use std::io::{self, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
 
 use pronk_runtime::foreign::open_library;
+use pronk_runtime::profile::Request;
 use pronk_runtime::{is_switched_on, os_text};
 use serde::{Deserialize, Serialize};
 
 use super::arguments::{Building, Running};
-use super::console::{FAILED, REJECTED, Status, refuse};
+use super::console::{FAILED, REJECTED, Status, USAGE, refuse};
 use super::interrupts::macro_options;
 use super::run::{execute, new_instance};
 use crate::codegen::{Compiled, Target, attachment, executable};
@@ -91,10 +92,14 @@ fn start(Attached { program, level, shares_frame, c_library }: Attached) -> Resu
     instance.command_line = std::env::args_os().map(|word| os_text::decode(&word)).collect();
     let loader = Loader::new(Options { level, ..Options::default() }, Timings::default());
     loader.set_target(Target::host(level).map_err(failed)?.sharing_frame(shares_frame));
+    let profile = Request::from_environment().map_err(|reason| refuse(&reason, USAGE))?;
+    if profile.is_some() {
+        loader.prepare_for_profiles().map_err(|error| failed(error.message))?;
+    }
     let main = loader.load_compiled(&mut instance, program.compiled);
     let main = main.map_err(|error| failed(error.message))?;
     program.resumption.attach(&loader, macro_options(), &mut instance);
-    execute(instance, &loader, main, is_switched_on("PRONK_STATS"))
+    execute(instance, &loader, main, is_switched_on("PRONK_STATS"), profile)
 }
 
 /// Loads a shared library from memory, so that the program can name its functions.

@@ -73,7 +73,7 @@ fn eval(options: &Evaluating) -> Result<(), Status> {
             let loader = Loader::new(Options::default(), Timings::default());
             let main = loader.load(&mut instance, &sources, file, *tree);
             let main = main.map_err(|error| reject(&[error], &sources))?;
-            execute(instance, &loader, main, false)
+            execute(instance, &loader, main, false, None)
         }
     }
 }

@@ -52,7 +52,9 @@ fn obey_arguments() -> Result<(), Status> {
 
 fn dispatch(command: Command) -> Result<(), Status> {
     match command {
-        Command::Run { compiling, running, words } => run::run(&compiling, &running, &words),
+        Command::Run { compiling, running, profiling, words } => {
+            run::run(&compiling, &running, &profiling, &words)
+        }
         Command::Repl { compiling, running } => repl::run(&compiling, &running),
         Command::Build { compiling, building } => {
             timed(&compiling, |pipeline| build::build(&compiling, &building, pipeline))

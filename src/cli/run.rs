@@ -3,14 +3,16 @@
 use std::ffi::OsString;
 use std::path::Path;
 
+use pronk_runtime::profile::{Destination, Measure, Request};
 use pronk_runtime::{HeapOptions, Instance, NO_HEAP, Value, os_text};
 use serde::{Deserialize, Serialize};
 
-use super::arguments::{Compiling, Running};
+use super::arguments::{Compiling, Profiling, Running};
 use super::cache::{self, Place};
 use super::console::{FAILED, Status, USAGE, print_error, refuse, reject};
 use super::front::{self, Input, Opened};
 use super::interrupts::macro_options;
+use super::output_file::spare_sources;
 use crate::codegen::Compiled;
 use crate::engine::cache::Cache;
 use crate::engine::{Loader, Options, Resumption, Timings, attach};
@@ -20,17 +22,34 @@ use crate::scheme::{Dormant, Session};
 pub(super) fn run(
     compiling: &Compiling,
     running: &Running,
+    profiling: &Profiling,
     words: &[OsString],
 ) -> Result<(), Status> {
+    let profile = request(profiling, Path::new(&words[0]))?;
     let mut instance = new_instance(running)?;
     instance.command_line = words.iter().map(|word| os_text::decode(word)).collect();
     let opened = front::open(Path::new(&words[0]))?;
     let options =
         Options { level: compiling.level, interpret: running.interpret, ..Options::default() };
     let loader = Loader::new(options, Timings::default());
+    if profile.is_some() {
+        loader.prepare_for_profiles().map_err(|error| reject(&[error], &opened.sources))?;
+    }
     let cache = if running.interpret { None } else { cache::from_environment()? };
     let main = load(&mut instance, &loader, opened, compiling, cache.as_ref())?;
-    execute(instance, &loader, main, compiling.stats)
+    execute(instance, &loader, main, compiling.stats, profile)
+}
+
+/// The profile that is asked for, if it has somewhere to go.
+fn request(profiling: &Profiling, program: &Path) -> Result<Option<Request>, Status> {
+    let (measure, path) = match profiling {
+        Profiling { time: Some(path), .. } => (Measure::Time, path),
+        Profiling { allocation: Some(path), .. } => (Measure::Allocation, path),
+        _ => return Ok(None),
+    };
+    spare_sources(path, [program].into_iter())?;
+    let destination = Destination::new(path).map_err(|reason| refuse(&reason, USAGE))?;
+    Ok(Some(Request { measure, destination }))
 }
 
 /// What the cache has of a run.
@@ -101,12 +120,12 @@ pub(super) fn execute(
     loader: &Loader,
     main: Value,
     stats: bool,
+    profile: Option<Request>,
 ) -> Result<(), Status> {
     instance.own_standard_streams();
     // SAFETY: the instance stays here until the process exits.
     let _guard = unsafe { instance.save_output_on_signals() };
-    let ending = loader.run(&mut instance, main);
-    let status = instance.finish(ending, stats);
+    let status = instance.run_to_end(profile, stats, |instance| loader.run(instance, main));
     if stats {
         print_error(&loader.timings().to_string());
     }

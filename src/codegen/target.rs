@@ -20,6 +20,8 @@ pub(crate) struct Target {
     pub(super) shares_frame: bool,
     /// Whether the code is for an object file, which has line tables and symbols of C.
     pub(super) is_for_object: bool,
+    /// Whether the code comes with a map for the profiler, as an object file always does.
+    pub(crate) maps_code: bool,
 }
 
 impl Target {
@@ -35,7 +37,7 @@ impl Target {
         let name = triple.map_or_else(|| Triple::host().to_string(), str::to_owned);
         let triple: Triple = name.parse().map_err(|_| unsupported(&name))?;
         let builder = isa::lookup(triple).map_err(|_| unsupported(&name))?;
-        Ok(Target { is_for_object: true, ..Target::new(builder, level)? })
+        Ok(Target { is_for_object: true, maps_code: true, ..Target::new(builder, level)? })
     }
 
     fn new(mut builder: isa::Builder, level: Level) -> Result<Target, String> {
@@ -54,7 +56,7 @@ impl Target {
             |level| builder.finish(flags(level, is_x86)).map_err(|error| error.to_string());
         let (isa, quick_isa) = (isa_at(level)?, isa_at(Level::O0)?);
         let shares_frame = is_x86 && !is_switched_on("PRONK_KEEP_PROLOGUES");
-        Ok(Target { isa, quick_isa, level, shares_frame, is_for_object: false })
+        Ok(Target { isa, quick_isa, level, shares_frame, is_for_object: false, maps_code: false })
     }
 
     pub(crate) fn triple(&self) -> &Triple {
@@ -82,8 +84,8 @@ impl Target {
 
     /// Text that differs for any two targets for which code could.
     pub(crate) fn describe(&self) -> String {
-        let Target { level, shares_frame, is_for_object, .. } = self;
-        format!("{} {level:?} {shares_frame} {is_for_object}", self.describe_machine())
+        let Target { level, shares_frame, is_for_object, maps_code, .. } = self;
+        format!("{} {level:?} {shares_frame} {is_for_object} {maps_code}", self.describe_machine())
     }
 
     /// The part of that which is about the processor and the system.

@@ -168,6 +168,18 @@ impl Loader {
         self.state.borrow_mut().target = Some(target);
     }
 
+    /// Has the units from now on come with what a profile needs to know of them.
+    #[cfg(feature = "cli")]
+    pub(crate) fn prepare_for_profiles(&self) -> Result<(), Diagnostic> {
+        self.pipeline().linker.numbers_every_site = true;
+        if !self.options.interpret {
+            let mut target = self.target()?;
+            target.maps_code = true;
+            self.set_target(target);
+        }
+        Ok(())
+    }
+
     /// Its pipeline, for the stages before a unit is loaded.
     pub(crate) fn pipeline(&self) -> RefMut<'_, Pipeline> {
         RefMut::map(self.state.borrow_mut(), |state| &mut state.pipeline)

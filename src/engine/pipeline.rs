@@ -157,6 +157,7 @@ impl Pipeline {
         if let Some(reuse) = self.reuse.take() {
             return self.compile_reusing(reuse, program, sources, symbols, target);
         }
+        self.linker.numbers_every_site = target.maps_code;
         let Flattened { flat, linked } = self.flatten(program, sources, symbols)?;
         self.generate(&flat, linked, target)
     }

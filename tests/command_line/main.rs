@@ -8,6 +8,7 @@ mod macros;
 mod mutation;
 mod options;
 mod pipes;
+mod profiles;
 mod sizes;
 mod streams;
 #[path = "../support/mod.rs"]

@@ -132,6 +132,7 @@ impl Instance {
         for name in &image.symbols {
             self.symbols.intern(name);
         }
+        self.begin_changing_units();
         self.module = Some(Box::new(code.clone()));
         self.shapes = module.shapes.clone();
         self.places = module.places.clone();
@@ -140,7 +141,9 @@ impl Instance {
 
         let slots = image.first_slot..;
         // SAFETY: promised to `Module::new`, and the instance now keeps the code.
-        unsafe { self.fill_slots(image, slots, code.start(), natives, Heap::closure) }?;
+        let loaded = unsafe { self.fill_slots(image, slots, code.start(), natives, Heap::closure) };
+        self.note_unit(code.start(), image);
+        loaded?;
         let main = self.heap.slot(image.main_slot).get();
         if !image.needs.is_empty() {
             let literal_bytes = self.heap.literal_bytes();

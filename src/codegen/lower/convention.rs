@@ -153,8 +153,12 @@ impl Emitter<'_> {
         self.literal(self.unit.links.natives[&Import::Native(native)])
     }
 
-    /// Calls the function on doubles that does a primitive's work. It never touches the heap.
+    /// Calls the function on doubles that does a primitive's work. It never touches the heap,
+    /// and only the profiler wants the frame pointer meanwhile.
     pub(super) fn call_library(&mut self, primitive: Primitive, operands: &[Value]) -> Value {
+        if self.unit.target.maps_code {
+            self.set_register(offset_of!(Registers, frames), self.frames);
+        }
         let entry = self.literal(self.unit.links.natives[&Import::OnDoubles(primitive)]);
         let convention = self.unit.target.isa.default_call_conv();
         let mut signature = signature(convention, &self.kinds_of(operands));

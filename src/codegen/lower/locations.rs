@@ -22,7 +22,7 @@ impl Emitter<'_> {
 
     /// This must follow each change of the frame pointer that more code comes after.
     pub(super) fn note_frames(&mut self) {
-        if self.unit.target.is_for_object && self.is_quick() {
+        if self.unit.target.maps_code && self.is_quick() {
             let slot = self.builder.func.sized_stack_slots.keys().next().unwrap_or_else(|| {
                 let word = StackSlotData::new(
                     StackSlotKind::ExplicitSlot,
@@ -37,7 +37,7 @@ impl Emitter<'_> {
 
     /// Marks the instructions that follow, which have the present frame pointer.
     pub(super) fn mark(&mut self, site: Option<Site>, blamed: u32) {
-        if !self.unit.target.is_for_object {
+        if !self.unit.target.maps_code {
             return;
         }
         let frames = if self.is_quick() {
@@ -53,7 +53,7 @@ impl Emitter<'_> {
 
     /// Marks a stub that is called, and so finds the frame pointer where a native would.
     pub(super) fn mark_as_called(&mut self) {
-        if self.unit.target.is_for_object {
+        if self.unit.target.maps_code {
             let frames = Frames::At(FramePointer::Saved);
             let location =
                 self.blanks.marks.add(Mark { site: None, blamed: Descriptor::NO_SITE, frames });
@@ -72,7 +72,7 @@ impl Lowering<'_> {
 
     /// Begins the code of a flat function, once it has its frame pointer.
     pub(super) fn locate_start_of(&mut self, code: Code) {
-        if !self.emitter.unit.target.is_for_object {
+        if !self.emitter.unit.target.maps_code {
             return;
         }
         let data = &self.flat.codes[code];
@@ -89,7 +89,7 @@ impl Lowering<'_> {
 
     /// Begins an arm of a branch that was blamed on a site.
     pub(super) fn locate_arm(&mut self, block: Block, branch: u32) {
-        if self.emitter.unit.target.is_for_object {
+        if self.emitter.unit.target.maps_code {
             self.blamed = self.own_first_number(block).unwrap_or(branch);
             self.emitter.mark(Some(self.program.functions[self.function].site), self.blamed);
         }

@@ -113,7 +113,7 @@ impl Session {
     ) -> Session {
         let interaction = (remainder.interaction)
             .unwrap_or_else(|| new_program_module(&mut expander, ModuleKind::Interaction));
-        let file = expander.files_mut().sources_mut().add_library("<eval>", "");
+        let file = expander.files_mut().sources_mut().add_library(crate::source::File::DATA, "");
         expander.files_mut().sources_mut().begin_running(Snapshot::default());
         expander.fix_keys();
         let mut scripts = Scripts::default();
