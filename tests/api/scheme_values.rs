@@ -71,10 +71,11 @@ fn an_error_keeps_its_place_and_its_source_on_its_way_out() {
                (lambda (buy) (raise (guard (e (#t e))
                                       (list (buy)))))
                (lambda (call) (guard (e ((string? e) e)) (call (lambda ()
-                 (list (vector-ref '#() 1)))))))",
+                 (list (vector-ref '#() 1))))))
+               (lambda (call) (list (call (lambda () (error \"no\"))))))",
     );
     let all = instance.run().unwrap();
-    let [catch, raise_later, call_back]: [Value; 3] = instance.heap().get(&all).unwrap();
+    let [catch, raise_later, call_back, signal]: [Value; 4] = instance.heap().get(&all).unwrap();
     let buy = instance.function("buy", || Err::<(), _>(Error::host(SoldOut(7)))).unwrap();
     let call = |context: &mut Context, thunk: Value| context.invoke::<Value>(&thunk, ());
     let call = instance.function("call", call).unwrap();
@@ -85,7 +86,9 @@ fn an_error_keeps_its_place_and_its_source_on_its_way_out() {
     let error = instance.call(&raise_later, &[buy]).unwrap_err();
     assert_eq!((sold_out(&error), error.place().unwrap().text()), (Some(&SoldOut(7)), "(buy)"));
 
-    let error = instance.call(&call_back, &[call]).unwrap_err();
+    let error = instance.call(&call_back, std::slice::from_ref(&call)).unwrap_err();
     assert_eq!(error.place().unwrap().text(), "(vector-ref '#() 1)");
     assert!(error.source().is_none());
+    let error = instance.call(&signal, &[call]).unwrap_err();
+    assert_eq!(error.place().unwrap().text(), "(error \"no\")");
 }

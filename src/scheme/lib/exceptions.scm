@@ -35,8 +35,10 @@
 (define (error-object-details object) (plain-error-details (as-plain-error object #f)))
 (define (error-object-site object) (and (plain-error? object) (plain-error-site object)))
 
-(define (set-error-object-site! object site)
-  (when (plain-error? object) (set-plain-error-site! object site)))
+;; Has an error that is about to leave these frames keep the place at which it has been raised.
+(define (remember-site! object)
+  (when (and (plain-error? object) (not (plain-error-site object)))
+    (set-plain-error-site! object (%current-site))))
 
 (define (error-of-category? category object)
   (let ((plain (as-plain-error object #f)))

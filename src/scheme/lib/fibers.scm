@@ -17,8 +17,7 @@
 ;; The outermost exception handler of every spawned fibre. The fibre ends with a pair of the object
 ;; and its failure.
 (define (fail-fiber object)
-  (when (and (error-object? object) (not (error-object-site object)))
-    (set-error-object-site! object (%current-site)))
+  (remember-site! object)
   (let ((site (if (error-object? object) (error-object-site object) (%current-site))))
     (unwind-fiber!)
     (let* ((fiber (running-fiber (scheduler-extent)))

@@ -31,6 +31,7 @@
   (let ((barrier current-extent))
     (with-exception-handler
      (lambda (object)
+       (remember-site! object)
        (travel-to! barrier)
        (leave-extent!)
        (report-uncaught object))

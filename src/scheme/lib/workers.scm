@@ -51,8 +51,7 @@
 
 ;; The outermost exception handler of every worker.
 (define (fail-worker object)
-  (when (and (error-object? object) (not (error-object-site object)))
-    (set-error-object-site! object (%current-site)))
+  (remember-site! object)
   (call-detached '() (lambda () (%set-worker-error! object)))
   (unwind-all!)
   (report-uncaught object))
