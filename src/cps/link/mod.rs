@@ -146,10 +146,15 @@ impl Linked {
 impl Linker {
     /// A linker for another instance of the same first unit. There must have been no other unit.
     pub(crate) fn copy(&self) -> Linker {
-        let &Linker { usage, site_count, file_count, ref globals, ref shapes, ref natives, .. } =
-            self;
-        let (globals, shapes, natives) = (globals.clone(), shapes.clone(), natives.clone());
-        Linker { usage, site_count, file_count, globals, shapes, natives, ..Linker::default() }
+        Linker {
+            globals: self.globals.clone(),
+            shapes: self.shapes.clone(),
+            natives: self.natives.clone(),
+            vacant: Numbers::default(),
+            terms: None,
+            loan: Loan::default(),
+            ..*self
+        }
     }
 
     /// Numbers a program. The result must be loaded before the next one is linked. A program that
