@@ -52,7 +52,7 @@ fn command(words: &[OsString]) -> Outcome {
     let (name, paths) = words.split_first().ok_or(USAGE)?;
     match (name.to_str(), paths) {
         (Some("run"), [file]) => {
-            let options = Options::new().interruptible(false);
+            let options = Options::new().interruptible(false).whole_program(true);
             Instance::new(&load(file.as_ref())?, &options)?.run()?;
         }
         (Some("build"), [file, output]) => {

@@ -5,6 +5,7 @@
 //! ```
 
 mod calls;
+mod instances;
 #[path = "../../compare/table.rs"]
 #[expect(dead_code, reason = "it is shared with a benchmark that has more sorts of figure")]
 mod table;
@@ -16,5 +17,6 @@ fn main() -> Result<()> {
     if rounds == 0 {
         return Err("there must be at least one round".into());
     }
+    instances::report(rounds)?;
     calls::report(rounds)
 }
