@@ -10,7 +10,7 @@ use libtest_mimic::{Arguments, Completion, Trial};
 use tempfile::TempDir;
 
 /// How long a test waits for the screen to show something.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 const POLLING_INTERVAL: Duration = Duration::from_millis(20);
 
 /// A REPL on a screen of 60 columns, with a tmux server, a home and a folder of its own.
@@ -131,13 +131,13 @@ fn a_paste_may_have_both_forms_and_commands(terminal: &Terminal) {
 
 /// It spins at the bottom, so that the heap does not fill however slowly the test runs.
 fn an_interrupt_does_not_walk_a_whole_recursion(terminal: &Terminal) {
-    terminal.enter("(define (spin) (display 'DEEP) (newline) (let loop () (loop)))", "(loop)))");
+    terminal.enter("(define (spin)\r(write 'DEEP) (newline) (do () (#f)))", "(#f)))");
     terminal.enter("(define (f n) (if (= n 0) (spin) (+ (f (- n 1)) n)))", " n)))");
     terminal.press("(f 20000000)\r");
     terminal.await_text("\nDEEP");
     terminal.press("\x03");
     terminal.await_prompt_after("deeper calls were not counted");
-    terminal.enter(",backtrace 2", "n = 2\n");
+    terminal.enter(",backtrace 3", "n = 2\n");
     terminal.press("(unfinished\x03");
     terminal.await_prompt_after("(unfinished");
     terminal.enter("(+ 1 2)", "$1 = 3");

@@ -1,6 +1,6 @@
 //! Where a frame has the variables that a backtrace shows.
 
-use super::ir::{Program, Representation, Variable};
+use super::ir::{Atom, Program, Representation, Variable};
 use super::tables::Name;
 
 /// A variable of the user's, in a frame.
@@ -14,6 +14,14 @@ pub(crate) struct HeldVariable {
 }
 
 impl Program {
+    /// Lets a backtrace show an operand in the place of a variable whose value it has.
+    pub(crate) fn show_in_place_of(&mut self, variable: Variable, operand: Atom) {
+        if let (true, Atom::Variable(heir)) = (self.variables[variable].is_written, operand) {
+            let name = self.variables[variable].name.clone();
+            self.variables[heir].offer_name(name.as_ref(), true);
+        }
+    }
+
     /// Those that can be shown of a frame's variables, each of which is given with its word. A raw
     /// integer cannot, since the optimiser may have kept only some of its bits.
     pub(crate) fn held_variables(

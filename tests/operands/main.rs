@@ -37,6 +37,7 @@ const TIMEOUT_SECONDS: u32 = 30;
 /// collected, as the hash of a port does.
 const UNREPEATABLE: &[&str] = &[
     "address-hash",
+    "current-backtrace",
     "current-second",
     "current-site",
     "elapsed-microseconds",

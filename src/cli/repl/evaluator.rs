@@ -11,7 +11,7 @@ use super::backtrace::Backtrace;
 use super::pretty;
 use super::results::Results;
 use crate::cli::arguments::{Compiling, Running};
-use crate::cli::console::{Status, print, print_error, show};
+use crate::cli::console::{REJECTED, Status, print, print_error, refuse, show};
 use crate::cli::interrupts::{Interrupts, macro_options};
 use crate::cli::run::new_instance;
 use crate::engine::{Loader, Options, Timings, attach};
@@ -51,6 +51,7 @@ impl Evaluator {
         let options =
             Options { level, interpret: running.interpret, polls: true, ..Options::default() };
         let loader = Loader::new(options, Timings::default());
+        loader.prepare_for_profiles().map_err(|error| refuse(&error.message, REJECTED))?;
         let mut session = Session::empty(
             &compiling.include_directories,
             Box::new(loader.clone()),

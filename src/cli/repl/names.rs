@@ -127,9 +127,9 @@ fn sort_of(value: Value) -> String {
         counted("a string", characters.len(), "character")
     } else if let Some(bytes) = value.as_bytevector() {
         counted("a bytevector", bytes.len(), "byte")
-    } else if Types::BOOLEAN.admits(value) {
-        Types::BOOLEAN.to_string()
     } else {
-        Types::of(value).to_string()
+        let union =
+            [Types::BOOLEAN, Types::EXACT_INTEGER].into_iter().find(|types| types.admits(value));
+        union.unwrap_or(Types::of(value)).to_string()
     }
 }

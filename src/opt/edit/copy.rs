@@ -114,6 +114,9 @@ pub(crate) fn in_place_of(program: &mut Program, call: Call, callee: Function) -
     while let Some(Unfinished { original, entry }) = copier.unfinished.pop() {
         copier.copy_code(original, entry, Surroundings::default());
     }
+    for (&parameter, &argument) in parameters.iter().zip(&call.arguments) {
+        program.show_in_place_of(parameter, argument);
+    }
     program.continuations[start].parameters = parameters;
     Exit::Jump(start, call.arguments)
 }

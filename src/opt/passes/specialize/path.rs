@@ -25,11 +25,8 @@ impl Held {
 
     /// Lets a backtrace show these forms of a variable, if it could show that.
     pub(super) fn named_after(self, program: &mut Program, variable: Variable) -> Held {
-        let original = program.variables[variable].clone();
-        if original.is_written {
-            for form in [self.value, self.double].into_iter().flatten().filter_map(Atom::variable) {
-                program.variables[form].offer_name(original.name.as_ref(), true);
-            }
+        for form in [self.value, self.double].into_iter().flatten() {
+            program.show_in_place_of(variable, form);
         }
         self
     }
