@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::task::{self, Poll, Wake, Waker};
 
-use pronk::{Context, Error, Result, Value};
+use pronk::{Context, Error, Module, Options, Result, Value};
 
 use crate::{instances, parse, procedures};
 
@@ -136,5 +136,24 @@ fn only_an_async_run_can_wait() {
 
         let error = finish(instance.invoke_async::<i64>(&ask, (1,))).0.unwrap_err();
         assert!(error.message().ends_with("unless it is called as a procedure"));
+    }
+}
+
+#[test]
+fn the_future_of_a_movable_instance_goes_from_thread_to_thread() {
+    for options in [Options::new().interpret(true), Options::new()] {
+        let module = Module::new(&parse(SUMMING), &options).unwrap();
+        let mut instance = module.instantiate_movable().unwrap();
+        let slow = instance.async_function("slow", slowly).unwrap();
+        let mut task = Box::pin(async move {
+            let procedures = instance.run_async().await?;
+            let sum: Value = instance.heap().element(&procedures, 0)?;
+            instance.invoke_async::<i64>(&sum, (slow, 4)).await
+        });
+        let polls = std::iter::repeat_with(|| {
+            std::thread::scope(|scope| scope.spawn(|| poll_once(task.as_mut())).join().unwrap())
+        });
+        let outcomes: Vec<_> = polls.take(5).map(|poll| poll.map(Result::ok)).collect();
+        assert_eq!(outcomes[3..], [Poll::Pending, Poll::Ready(Some(20))]);
     }
 }

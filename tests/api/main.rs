@@ -1,6 +1,7 @@
 //! The Rust API, as a host uses it.
 
 mod asynchronous;
+mod callbacks;
 mod changes;
 mod conversions;
 mod errors;

@@ -1,5 +1,6 @@
-//! Calls in both directions, and a game's update loop, with each system's default options.
+//! Calls in both directions, and a game's update loop, each beside the same in Lua.
 
+use std::collections::HashMap;
 use std::time::Instant;
 
 use mlua::{Function, Lua, LuaString};
@@ -23,32 +24,38 @@ trait Script {
     fn call_with_double(&mut self, procedure: &Self::Procedure, operand: f64) -> Result<i64>;
 }
 
-fn in_pronk() -> Result<Instance> {
-    let program = Program::from_scheme("game.scm", include_str!("game.scm"))?;
-    let mut instance = Instance::new(&program, &Options::new())?;
-    instance.function("host-add", |a: i64, b: i64| a + b)?;
-    instance.function("host-length", |text: &str| text.len())?;
-    instance.run()?;
-    Ok(instance)
+struct SchemeGame {
+    instance: Instance,
+    procedures: HashMap<String, Value>,
 }
 
-impl Script for Instance {
+fn in_pronk(options: &Options) -> Result<SchemeGame> {
+    let program = Program::from_scheme("game.scm", include_str!("game.scm"))?;
+    let mut instance = Instance::new(&program, options)?;
+    instance.function("host-add", |a: i64, b: i64| a + b)?;
+    instance.function("host-length", |text: &str| text.len())?;
+    let result = instance.run()?;
+    let procedures = instance.heap().get(&result)?;
+    Ok(SchemeGame { instance, procedures })
+}
+
+impl Script for SchemeGame {
     type Procedure = Value;
 
     fn procedure(&mut self, name: &str) -> Result<Value> {
-        Ok(self.global(name)?)
+        Ok(self.procedures[name].clone())
     }
 
     fn call_with_integer(&mut self, procedure: &Value, operand: i64) -> Result<i64> {
-        Ok(self.invoke(procedure, (operand,))?)
+        Ok(self.instance.invoke(procedure, (operand,))?)
     }
 
     fn call_with_integers(&mut self, procedure: &Value, both: (i64, i64)) -> Result<i64> {
-        Ok(self.invoke(procedure, both)?)
+        Ok(self.instance.invoke(procedure, both)?)
     }
 
     fn call_with_double(&mut self, procedure: &Value, operand: f64) -> Result<i64> {
-        Ok(self.invoke(procedure, (operand,))?)
+        Ok(self.instance.invoke(procedure, (operand,))?)
     }
 }
 
@@ -112,7 +119,8 @@ impl Work {
                 total = script.call_with_integer(&caller, CALLS)?;
             }
             Work::Update => {
-                let (populate, update) = (script.procedure("populate")?, script.procedure("update")?);
+                let (populate, update) =
+                    (script.procedure("populate")?, script.procedure("update")?);
                 total = script.call_with_integer(&populate, ENTITIES)?;
                 for _ in 0..FRAMES {
                     total += script.call_with_double(&update, SECONDS_PER_FRAME)?;
@@ -145,14 +153,16 @@ fn median(mut samples: Vec<f64>) -> f64 {
 }
 
 pub fn report(rounds: usize) -> Result<()> {
-    let (mut pronk, mut lua) = (in_pronk()?, in_lua()?);
+    let (usual, whole) = (Options::new(), Options::new().whole_program(true));
     let mut table = Table::new(&["Measure"], ["pronk", "mlua", "Ratio", "Target"]);
-    for (name, work) in [
-        ("A call from Rust into a script", Work::CallScript),
-        ("A call from a script into Rust", Work::CallRust("sum-by-host")),
-        ("The same, with a string", Work::CallRust("measure-by-host")),
-        ("An update of 10,000 entities", Work::Update),
+    for (name, work, options) in [
+        ("A call from Rust into a script", Work::CallScript, &usual),
+        ("A call from a script into Rust", Work::CallRust("sum-by-host"), &usual),
+        ("The same, with a string", Work::CallRust("measure-by-host"), &usual),
+        ("An update of 10,000 entities", Work::Update, &usual),
+        ("The same, with `whole_program`", Work::Update, &whole),
     ] {
+        let (mut pronk, mut lua) = (in_pronk(options)?, in_lua()?);
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for _ in 0..rounds {
             let answers = (work.time(&mut pronk, &mut ours)?, work.time(&mut lua, &mut theirs)?);

@@ -87,3 +87,6 @@
             (think! entity target dt)
             (next (+ index 1) entity
                   (if (eq? (entity-state entity) 'chasing) (+ chasing 1) chasing)))))))
+
+`(("add" . ,add) ("sum-by-host" . ,sum-by-host) ("measure-by-host" . ,measure-by-host)
+  ("populate" . ,populate) ("update" . ,update))

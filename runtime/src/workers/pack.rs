@@ -153,6 +153,9 @@ impl Packer<'_> {
         if original.is_captured_frames() {
             return self.stand_in(Object::ForeignFrames, "a continuation");
         }
+        if original.as_host_procedure().is_some() {
+            return Err(self.refusal("a function of the host:", &[original]));
+        }
         if original.as_closure().is_some() && !self.note_closure(original) {
             return Err(self.refusal("a procedure that `eval` or `load` has made:", &[original]));
         }
