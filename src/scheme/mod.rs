@@ -23,13 +23,8 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::expand::{Machine, MachineMaker};
+pub(crate) use self::expand::{Depth, Machine, MachineMaker, Meaning, Preview, Sort};
 pub(crate) use self::session::{
-    Backend, Compiled, Dormant, Open, Session, Setting, expand, expand_in,
+    Backend, Compiled, Dormant, Open, Reload, Session, Setting, expand, expand_in,
 };
-#[cfg(feature = "cli")]
-pub(crate) use self::{
-    expand::{Depth, Meaning, Preview, Sort},
-    session::Reload,
-    syntax::near_miss,
-};
+pub(crate) use self::syntax::near_miss;

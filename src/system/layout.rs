@@ -28,10 +28,8 @@ pub(crate) enum Breaking {
     /// So many stay on the first line, and each of the others gets a line of its own.
     Hang { head_length: usize },
     /// Each goes under the first.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the REPL lays out data"))]
     Align,
     /// Each line has as many as fit.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the REPL lays out data"))]
     Fill,
 }
 
