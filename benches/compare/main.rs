@@ -9,6 +9,7 @@ mod control;
 mod depth;
 mod everyday;
 mod first_result;
+mod fuel;
 mod generate;
 mod hashing;
 mod live_heap;
@@ -113,6 +114,8 @@ enum Section {
     Serving,
     /// What `--profile` and `--profile-allocation` cost
     Profiles,
+    /// The programs with fuel beside the same without, through the Rust API
+    Fuel,
     /// Whole-process time of a hello program
     Startup,
     /// Compile time, and how it grows with the program
@@ -124,7 +127,8 @@ enum Section {
 impl Options {
     fn wants(&self, section: Section) -> bool {
         match section {
-            Section::Programs if !self.names.is_empty() || self.chart.is_some() => true,
+            Section::Programs if self.chart.is_some() => true,
+            Section::Programs if !self.names.is_empty() && self.tables != [Section::Fuel] => true,
             _ if self.tables.is_empty() => self.names.is_empty(),
             _ => self.tables.contains(&section),
         }
@@ -192,6 +196,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     if options.wants(Section::Profiles) {
         profiling::report(&programs, &systems, &mut rounds);
+    }
+    if options.wants(Section::Fuel) {
+        fuel::report(&selected, options.runs.get())?;
     }
     if options.wants(Section::Startup) {
         startup::report(&systems, &mut rounds);

@@ -58,6 +58,13 @@ impl<'instance> Heap<'instance> {
         Ok(pronk_runtime::printer::written(self.instance, word))
     }
 
+    /// The same, cut short after 200 characters. A small value whose parts are shared can have a text
+    /// that no memory would hold, so use this for what a program that is not trusted has made.
+    pub fn abridged(&mut self, value: &Value) -> Result<String, Error> {
+        let word = self.word(value)?;
+        Ok(pronk_runtime::printer::describe(self.instance, word))
+    }
+
     /// A record that stands for a Rust object has no shape.
     #[inline]
     pub(super) fn shape_of(&self, word: Word) -> Option<&Shape> {

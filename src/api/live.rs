@@ -76,6 +76,7 @@ impl<Threading> Instance<Threading> {
         if let Origin::Optimized = unit.origin {
             return Err(Error::unplaced("a unit cannot be loaded once it has been optimised"));
         }
+        unit.require_fit_for(self.core.runtime.is_sandboxed())?;
         let Program { code, sources, .. } = unit.as_unit()?;
         self.core.runtime.abandon_run();
         if let Openness::Units(exports) = &self.core.openness {
@@ -173,6 +174,9 @@ impl Core {
         let mut session = session.wake().map_err(|error| Error::unplaced(error.message))?;
         match compile(&mut session, &mut self.runtime) {
             Ok(unit) => Ok(unit.thunk),
+            Err(errors) if self.runtime.fuel().check().is_err() => {
+                Err(Error::of_kind(super::ErrorKind::OutOfFuel, &errors[0].message))
+            }
             Err(errors) => Err(Error::rejected(&errors[0], session.sources())),
         }
     }

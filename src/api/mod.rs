@@ -10,6 +10,7 @@ pub mod direct;
 mod elements;
 mod error;
 mod fields;
+mod fuel;
 mod functions;
 mod heap;
 mod host;
@@ -22,6 +23,7 @@ mod module;
 mod objects;
 mod openness;
 mod options;
+mod output;
 mod owner;
 mod parameters;
 mod place;
@@ -64,6 +66,7 @@ pub use self::value::{Handle, Value};
 /// The examples in the manual are tests too.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/embedding.md")]
+#[doc = include_str!("../../docs/sandbox.md")]
 #[doc = include_str!("../../docs/units.md")]
 #[doc = include_str!("../../docs/your-language.md")]
 struct Manual;

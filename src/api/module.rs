@@ -73,6 +73,7 @@ struct Saved {
 impl Module {
     /// Compiles a program. Every instance has these options.
     pub fn new(program: &Program, options: &Options) -> Result<Module> {
+        program.require_fit_for(options.engine.confinement.is_sandboxed)?;
         let (Program { code, sources, .. }, language) = prepare(program, options)?;
         let rejected = |error| Error::rejected(&error, &sources);
         let loader = Loader::new(options.engine, Timings::default());
@@ -154,6 +155,7 @@ impl Module {
         let runtime = pronk_runtime::Instance::recycling(options.heap());
         let mut runtime = runtime.map_err(|_| Error::new(NO_HEAP))?;
         runtime.is_movable = is_movable;
+        options.confine(&mut runtime);
         let loader = Loader::new(options.engine, Timings::default());
         loader.pipeline().linker = sequel.linker.copy();
         let main =
@@ -178,6 +180,7 @@ impl Module {
             // Its first call only sets up the standard library.
             core.enter(main, &[])?;
         }
+        options.give_fuel(&core.runtime);
         Ok(core)
     }
 }

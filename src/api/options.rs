@@ -17,12 +17,27 @@ pub struct Options {
     pub(super) is_whole: bool,
     pub(super) limit_in_bytes: Option<usize>,
     pub(super) stress: bool,
+    /// What each instance starts with, if its code burns fuel.
+    fuel: u64,
+    overdraft: u64,
+    captures_output: bool,
 }
+
+/// Roughly a quarter of a second of work.
+const DEFAULT_OVERDRAFT: u64 = 50_000_000;
 
 impl Default for Options {
     fn default() -> Options {
         let engine = engine::Options { polls: true, is_hosted: true, ..engine::Options::default() };
-        Options { engine, is_whole: false, limit_in_bytes: None, stress: false }
+        Options {
+            engine,
+            is_whole: false,
+            limit_in_bytes: None,
+            stress: false,
+            fuel: 0,
+            overdraft: DEFAULT_OVERDRAFT,
+            captures_output: false,
+        }
     }
 }
 
@@ -79,6 +94,60 @@ impl Options {
     /// For the macros of what an instance evaluates.
     #[cfg(feature = "scheme")]
     pub(super) fn macros(&self) -> engine::MacroOptions {
-        engine::MacroOptions::default()
+        engine::MacroOptions { confinement: self.engine.confinement, ..Default::default() }
+    }
+}
+
+/// Fuel and the sandbox, which `docs/sandbox.md` describes.
+impl Options {
+    /// Makes the code burn fuel, and gives each instance so much. A unit pays for about one call, or
+    /// one turn of a loop. A run that has none left pauses, and can be
+    /// [resumed](crate::Instance::resume).
+    pub fn fuel(mut self, units: u64) -> Options {
+        self.engine.confinement.burns_fuel = true;
+        Options { fuel: units, ..self }
+    }
+
+    /// How much more fuel than is left may be burnt by what cannot be paused: a primitive such as
+    /// `expt`, the compiler of `eval`, or a callback. Past that, the run ends. The default is fifty
+    /// million.
+    pub fn overdraft(self, units: u64) -> Options {
+        Options { overdraft: units, ..self }
+    }
+
+    /// Whether to deny the program files, processes, sockets, the environment, C, workers, signals,
+    /// standard input and `exit`. To try one is an error that the program can catch.
+    ///
+    /// The same goes for `eval` and for macros. Those of the program itself have run by the time that
+    /// there is a [`Program`](crate::Program), so that must come from a
+    /// [`Scheme::sandbox`](crate::Scheme::sandbox), and any other is refused.
+    pub fn sandbox(mut self, sandbox: bool) -> Options {
+        self.engine.confinement.is_sandboxed = sandbox;
+        self
+    }
+
+    /// Whether to keep what the program writes to standard output and standard error, for
+    /// [`Instance::take_output`](crate::Instance::take_output). A write fails once as much is kept as
+    /// the limit on the heap.
+    pub fn capture_output(self, capture: bool) -> Options {
+        Options { captures_output: capture, ..self }
+    }
+
+    /// Prepares an instance in which nothing has run.
+    pub(super) fn confine(&self, runtime: &mut pronk_runtime::Instance) {
+        if self.engine.confinement.is_sandboxed {
+            runtime.enter_sandbox();
+        }
+        if self.captures_output {
+            runtime.capture_output();
+        }
+    }
+
+    /// Gives an instance its first fuel. Until then it has no limit.
+    pub(super) fn give_fuel(&self, runtime: &pronk_runtime::Instance) {
+        if self.engine.confinement.burns_fuel {
+            runtime.fuel().set(self.fuel);
+            runtime.fuel().set_overdraft(self.overdraft);
+        }
     }
 }

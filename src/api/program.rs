@@ -77,15 +77,36 @@ impl Program {
         }
         Ok(unit)
     }
+
+    /// Refuses a program that was made on the other side of a sandbox from where it is to run.
+    pub(super) fn require_fit_for(&self, is_sandboxed: bool) -> Result<(), Error> {
+        let problem = match is_sandboxed {
+            true if self.sources.has_been_outside => {
+                "this program was read or expanded outside the sandbox: \
+                 make it with `Scheme::sandbox` or `Program::parse_sandboxed`"
+            }
+            false if self.sources.sandbox.is_some() => {
+                "this program was made for a sandbox: run it with `Options::sandbox`"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::unplaced(problem))
+    }
 }
 
 impl Program {
     /// Reads and verifies the text form, which `docs/ir.md` describes. `name` is the name of the
     /// file. Anything unchecked is refused.
     pub fn parse(name: &str, text: &str) -> Result<Program, Error> {
-        Program::read(name, text, |code| {
-            require_checked_operations(code).and_then(|()| require_checked_control(code))
-        })
+        Program::read(Sources::default(), name, text, require_checked)
+    }
+
+    /// The same, for text that is to run in a [sandbox](crate::Options::sandbox). A `source`
+    /// declaration may not name a file to read.
+    pub fn parse_sandboxed(name: &str, text: &str) -> Result<Program, Error> {
+        let mut sources = Sources::default();
+        sources.sandbox = Some([].into());
+        Program::read(sources, name, text, require_checked)
     }
 
     /// The same, allowing what is unchecked.
@@ -93,15 +114,15 @@ impl Program {
     /// # Safety
     /// The program keeps every promise that it makes, whatever the host gives it or changes.
     pub unsafe fn parse_unchecked(name: &str, text: &str) -> Result<Program, Error> {
-        Program::read(name, text, |_| Ok(()))
+        Program::read(Sources::default(), name, text, |_| Ok(()))
     }
 
     fn read(
+        mut sources: Sources,
         name: &str,
         text: &str,
         policy: fn(&cps::Program) -> Result<(), Violation>,
     ) -> Result<Program, Error> {
-        let mut sources = Sources::default();
         let file = sources.add(name, text);
         match cps::parse(&mut sources, file, policy) {
             Ok(code) => Ok(Program::verified(code, sources)),
@@ -176,6 +197,10 @@ impl Program {
             .executable(code, &sources, &target, &Extras::default())
             .map_err(|error| Error::rejected(&error, &sources))
     }
+}
+
+fn require_checked(code: &cps::Program) -> Result<(), Violation> {
+    require_checked_operations(code).and_then(|()| require_checked_control(code))
 }
 
 /// The text form. The alternate format, `{:#}`, leaves out source positions.

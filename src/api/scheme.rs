@@ -10,6 +10,10 @@ use crate::engine::{MacroOptions, Pipeline};
 use crate::scheme::{self, Dormant, Setting};
 use crate::source::{Sources, Span};
 
+/// The most variables and continuations that a program in a sandbox may expand to. A short macro can
+/// make any number, and each takes time to compile.
+const LARGEST_IN_SANDBOX: usize = 200_000;
+
 /// Says where a Scheme program finds its libraries, and the files that it includes.
 ///
 /// They are looked for among the host's files, then beside the program, and then in the folders.
@@ -58,10 +62,20 @@ impl Scheme {
         self
     }
 
+    /// Whether to expand programs in a sandbox, as they must be to [run in one](crate::Options::sandbox).
+    /// Macros are then denied all that the program will be, and have a limit on their work. No file
+    /// is read but the host's, and those in its folders.
+    pub fn sandbox(mut self, sandbox: bool) -> Scheme {
+        self.macros.confinement.is_sandboxed = sandbox;
+        self
+    }
+
     /// The same as [`Program::from_scheme`], with these files and folders.
     pub fn program(&self, name: &str, text: &str) -> Result<Program> {
         let path = Path::new(name);
         let mut sources = Sources::default();
+        sources.sandbox =
+            self.macros.confinement.is_sandboxed.then(|| self.folders.as_slice().into());
         for file in &self.files {
             sources.provide(path.parent().unwrap_or(Path::new("")).join(&file.path), &file.text);
         }
@@ -76,6 +90,11 @@ impl Scheme {
             use_of_compiler: (open.span != Span::NOWHERE).then_some(open.span),
         };
         let code = Pipeline::default().convert(expanded.tree, file);
+        if sources.sandbox.is_some()
+            && code.variables.len() + code.continuations.len() > LARGEST_IN_SANDBOX
+        {
+            return Err(Error::unplaced("this program is too large to compile for a sandbox"));
+        }
         Ok(Program { origin: Origin::Scheme(Arc::new(script)), ..Program::verified(code, sources) })
     }
 }

@@ -45,7 +45,7 @@ pub(super) fn macro_options() -> MacroOptions {
         // SAFETY: promised by the caller.
         Box::new(unsafe { Interrupts::divert_to(flag) })
     }
-    MacroOptions { divert_interrupts: Some(divert) }
+    MacroOptions { divert_interrupts: Some(divert), ..MacroOptions::default() }
 }
 
 impl Drop for Interrupts {

@@ -12,7 +12,7 @@ use super::timings::Timings;
 use super::transient::{Transients, Workshop, not_loaded};
 use crate::codegen::jit;
 use crate::codegen::{Compiled, Target};
-use crate::cps::link::FrontEnd;
+use crate::cps::link::{Confinement, FrontEnd};
 use crate::cps::units::Exports;
 use crate::cps::{HeldVariable, Program};
 use crate::interpreter::{Hot, InterpretedModule, Interpreter, Surroundings, evaluate_at_once};
@@ -28,6 +28,7 @@ pub(crate) struct Options {
     pub(crate) interpret: bool,
     /// Make every loop look at `Registers::interrupt`.
     pub(crate) polls: bool,
+    pub(crate) confinement: Confinement,
     /// Whether a Rust host can get at the objects of what `eval` compiles: see `Tables::is_hosted`.
     pub(crate) is_hosted: bool,
 }
@@ -61,7 +62,8 @@ struct State {
 impl Loader {
     /// A loader that goes on adding to `timings`.
     pub(crate) fn new(options: Options, timings: Timings) -> Loader {
-        let mut pipeline = Pipeline::new(options.level).polling(options.polls);
+        let mut pipeline =
+            Pipeline::new(options.level).polling(options.polls).confining(options.confinement);
         pipeline.timings = timings;
         let state = Rc::new(RefCell::new(State {
             pipeline,

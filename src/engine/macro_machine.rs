@@ -8,7 +8,7 @@ use pronk_runtime::{Failure, HeapOptions, Instance, NO_HEAP, Stop, Value};
 
 use super::loader::{Loader, Options};
 use super::timings::Timings;
-use crate::cps::link::FrontEnd;
+use crate::cps::link::{Confinement, FrontEnd};
 use crate::opt::Level;
 use crate::scheme::{Backend, Machine, MachineMaker};
 use crate::source::{Diagnostic, Sources, Span};
@@ -16,6 +16,8 @@ use crate::tree::Tree;
 
 /// The most that transformers may hold, unless the environment sets a limit.
 const HEAP_LIMIT_IN_BYTES: usize = 1 << 30;
+/// The most in a sandbox.
+const SANDBOX_HEAP_LIMIT_IN_BYTES: usize = 64 << 20;
 
 /// Has something outside, such as Ctrl-C, set a flag for as long as the result lives.
 ///
@@ -27,6 +29,8 @@ type DivertInterrupts = unsafe fn(&AtomicBool) -> Box<dyn Any>;
 #[derive(Clone, Copy, Default, Debug)]
 pub(crate) struct MacroOptions {
     pub(crate) divert_interrupts: Option<DivertInterrupts>,
+    /// That of the program. In a sandbox, transformers burn fuel even if the program does not.
+    pub(crate) confinement: Confinement,
 }
 
 impl MacroOptions {
@@ -45,13 +49,29 @@ struct MacroMachine {
 
 /// Whatever the program's own level, transformers take longer to optimise than to run.
 fn make(options: MacroOptions) -> Result<Box<dyn Machine>, Diagnostic> {
+    let Confinement { burns_fuel, is_sandboxed } = options.confinement;
+    let heap = heap_options(is_sandboxed)?;
+    let mut instance = Instance::new(heap).map_err(|_| Diagnostic::unplaced(NO_HEAP))?;
+    if is_sandboxed {
+        instance.enter_sandbox();
+        // Nothing takes it, so what transformers print is lost.
+        instance.capture_output();
+    }
+    let confinement = Confinement { burns_fuel: burns_fuel || is_sandboxed, is_sandboxed };
+    let compiling = Options { level: Level::O0, polls: true, confinement, ..Options::default() };
+    let loader = Loader::new(compiling, Timings::default());
+    Ok(Box::new(MacroMachine { interrupts: Vec::new(), instance, loader, options }))
+}
+
+fn heap_options(is_sandboxed: bool) -> Result<HeapOptions, Diagnostic> {
+    if is_sandboxed {
+        let limit_in_bytes = Some(SANDBOX_HEAP_LIMIT_IN_BYTES);
+        return Ok(HeapOptions { limit_in_bytes, ..HeapOptions::default() });
+    }
     let mut heap = HeapOptions::from_environment().map_err(Diagnostic::unplaced)?;
     heap.limit_in_bytes
         .get_or_insert(HEAP_LIMIT_IN_BYTES.min(HeapOptions::default_limit_in_bytes()));
-    let instance = Instance::new(heap).map_err(|_| Diagnostic::unplaced(NO_HEAP))?;
-    let compiling = Options { level: Level::O0, polls: true, ..Options::default() };
-    let loader = Loader::new(compiling, Timings::default());
-    Ok(Box::new(MacroMachine { interrupts: Vec::new(), instance, loader, options }))
+    Ok(heap)
 }
 
 impl Machine for MacroMachine {

@@ -82,6 +82,10 @@ pub struct Sources {
     pub(super) snapshot: Snapshot,
     pub(super) phase: Phase,
     pub(crate) provided: Provided,
+    /// In a sandbox, the only folders whose files may be read.
+    pub(crate) sandbox: Option<Arc<[PathBuf]>>,
+    /// Whether any of this was read or expanded outside a sandbox, and so may hold what one denies.
+    pub(crate) has_been_outside: bool,
 }
 
 /// What the snapshot of some sources is for.
@@ -102,6 +106,8 @@ impl Default for Sources {
             snapshot: Snapshot::default(),
             phase: Phase::Recording,
             provided: Provided::default(),
+            sandbox: None,
+            has_been_outside: false,
             vacant: Vec::new(),
             size_in_bytes: 0,
         };
@@ -124,6 +130,7 @@ impl Sources {
 
     /// Adds the files of other sources, and gives the id that each of them has here.
     pub fn append(&mut self, other: &Sources) -> PrimaryMap<FileId, FileId> {
+        self.has_been_outside |= other.has_been_outside;
         let add = |(id, file): (FileId, &File)| {
             if id == Span::NOWHERE.file { id } else { self.add_file(file.clone()) }
         };

@@ -1,7 +1,7 @@
 //! Looking at the file system, or at a snapshot of it.
 
 use std::io::{self, ErrorKind, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use pronk_runtime::{Constant, Stream};
@@ -55,7 +55,7 @@ impl Sources {
         if self.is_in_snapshot(path) {
             return *self.snapshot.finding(path) != Finding::Absent;
         }
-        let is_file = self.provided.contains_key(path) || path.is_file();
+        let is_file = self.provided.contains_key(path) || (self.may_read(path) && path.is_file());
         self.note(path, if is_file { Finding::Present } else { Finding::Absent });
         is_file
     }
@@ -118,6 +118,17 @@ impl Sources {
         }
     }
 
+    /// Whether the file system may be asked about a path. In a sandbox it must go down from a folder
+    /// by names alone. Any link that it then follows is one that the host has put there.
+    fn may_read(&self, path: &Path) -> bool {
+        let Some(folders) = &self.sandbox else { return true };
+        let is_name = |part: Component| matches!(part, Component::Normal(_));
+        let is_within = |folder: &PathBuf| {
+            path.strip_prefix(folder).is_ok_and(|rest| rest.components().all(is_name))
+        };
+        path != Path::new("-") && folders.iter().any(is_within)
+    }
+
     /// Whether the snapshot is to answer for a path.
     fn is_in_snapshot(&self, path: &Path) -> bool {
         match self.phase {
@@ -137,6 +148,10 @@ impl Sources {
         if let Some(text) = self.provided.get(path) {
             return Ok(text.as_bytes().to_vec());
         }
+        if !self.may_read(path) {
+            return Err(io::Error::other("the sandbox does not allow this"));
+        }
+        self.has_been_outside |= self.sandbox.is_none();
         if path == Path::new("-") {
             return read_within_limit(Stream::Input, 0);
         }

@@ -38,6 +38,13 @@ impl Fuel {
         self.divide(clamped(units), clamped(units));
     }
 
+    /// Makes it as good as new.
+    pub(crate) fn remove_limit(&self) {
+        self.is_limited.set(false);
+        self.overdraft.set(0);
+        self.divide(0, 0);
+    }
+
     /// Says how far below zero the balance may go.
     pub fn set_overdraft(&self, units: u64) {
         self.overdraft.set(clamped(units));
@@ -85,6 +92,13 @@ impl Fuel {
         let overdraft = if may_overdraw { self.overdraft.get() } else { 0 };
         self.divide(balance, balance + overdraft);
         !self.is_slice_empty()
+    }
+
+    /// Gives up a slice that was taken from the overdraft.
+    pub(crate) fn stop_overdrawing(&self) {
+        if self.reserve.get() < 0 {
+            self.end_slice();
+        }
     }
 
     /// Pays for work that has been done, and that the size of the heap bounds.

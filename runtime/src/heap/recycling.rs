@@ -1,8 +1,8 @@
 //! Passing the range of a dead heap on to the next, for a host that makes many small instances.
 //!
 //! To map a range, take the faults of its first pages and unmap it again costs many times what all
-//! the rest of a small instance does. Nothing but the registers has to be cleared in between, since
-//! slots, literals and the nursery are written before they are read.
+//! the rest of a small instance does. Only the registers and the fuel have to be cleared in between,
+//! since slots, literals and the nursery are written before they are read.
 
 use std::mem::offset_of;
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
@@ -62,6 +62,7 @@ impl Heap {
                 name.symbol = Value::FALSE;
             }
         }
+        self.fuel().remove_limit();
         // SAFETY: zeroes are valid for all the registers.
         unsafe { self.base().cast::<u8>().write_bytes(0, offset_of!(Registers, arguments)) };
     }

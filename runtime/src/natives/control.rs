@@ -14,6 +14,8 @@ natives! {
 
     /// Ends the program with a status, after flushing its ports.
     "exit"(status: FIXNUM) => exit: NONE, Writes, core;
+    /// Nothing, but a sandbox denies it, as it does `exit`.
+    "require-exit"() => require_exit: UNSPECIFIED, Writes, for_scheme;
     /// Sleeps for that long, but for 50 ms at most, so that an interrupt is noticed. Loop to sleep
     /// longer.
     "pause"(seconds: FLONUM) => pause: UNSPECIFIED, Writes, sandboxed, costs(cost::waiting);
@@ -38,6 +40,10 @@ fn exit(_: &mut Instance, [status]: [Value; 1]) -> Outcome {
         Some(Err(_)) => Err(Failure::expected("an exit status", status)),
         None => Err(Failure::expected(Types::FIXNUM, status)),
     }
+}
+
+fn require_exit(_: &mut Instance, []: [Value; 0]) -> Outcome {
+    Ok(Value::UNSPECIFIED)
 }
 
 fn require_finite(_: &mut Instance, [list]: [Value; 1]) -> Outcome {

@@ -55,6 +55,7 @@ impl Instance {
 
     /// Goes back to the frames of the innermost waiting call.
     pub(crate) fn end_waiting<'heap>(&mut self) -> Roots<'heap> {
+        self.heap.fuel().stop_overdrawing();
         let roots = self.innermost_waiting_call().expect("waiting calls nest");
         if let Some(calls) = self.waiting.list
             && let Some(innermost) = self.heap.held(calls).as_pair()

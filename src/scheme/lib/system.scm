@@ -45,6 +45,8 @@
                (status 0)
                (else 1))))
 
+;; A sandbox must refuse while the handlers are still in place.
 (define (exit #!optional status)
+  (%require-exit)
   (unwind-all!)
   (emergency-exit status))

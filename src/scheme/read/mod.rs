@@ -11,6 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::search::{directory_of, first_file, library_file, places_tried};
 use crate::source::{Diagnostic, FileId, Snapshot, Sources, Span};
 
+const SANDBOX_HELP: &str = "the sandbox does not allow any files but those that the host has given";
+
 /// What the reader does with capital letters in names.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Case {
@@ -127,7 +129,10 @@ impl Files {
 
     /// Sentences that say where `find_library` looks.
     pub fn places_for_library(&self, stem: &str) -> [String; 2] {
-        let usual = places_tried(&self.directories, &format!("{stem}.sld"));
+        let usual = match self.sources.sandbox {
+            Some(_) => SANDBOX_HELP.into(),
+            None => places_tried(&self.directories, &format!("{stem}.sld")),
+        };
         [usual, "a library's file may also end in `.pronk.sls`, `.sls`, `.ss` or `.scm`".into()]
     }
 
@@ -137,7 +142,10 @@ impl Files {
         let directories = std::iter::once(&beside_includer).chain(&self.directories);
         let Some(path) = first_file(&mut self.sources, directories.clone(), &[name]) else {
             let error = Diagnostic::unplaced(format!("cannot find the file `{name}`"));
-            return Err(error.with_help(places_tried(directories, name)));
+            return Err(match self.sources.sandbox {
+                Some(_) => error.with_help(SANDBOX_HELP),
+                None => error.with_help(places_tried(directories, name)),
+            });
         };
         self.refuse_cycle(&path, includer)?;
         let file = self.sources.load(&path)?;

@@ -27,6 +27,8 @@ pub struct Dormant {
     include_directories: Vec<OsString>,
     snapshot: Arc<Snapshot>,
     provided: Provided,
+    /// Whether it may read no other files than those under its directories.
+    is_sandboxed: bool,
     setting: Setting,
     /// Those of its top level, if a host shares that.
     globals: Arc<NamedGlobals>,
@@ -46,6 +48,7 @@ impl Dormant {
             include_directories: include_directories.iter().map(OsString::from).collect(),
             snapshot: Arc::new(snapshot),
             provided: sources.provided.clone(),
+            is_sandboxed: sources.sandbox.is_some(),
             setting: Setting::Alone,
             globals: Arc::default(),
             build_folder: None,
@@ -100,6 +103,7 @@ impl Dormant {
         sources.provided = self.provided.clone();
         let file = sources.load(Path::new(&self.program)).map_err(|error| vec![error])?;
         let directories: Vec<_> = self.include_directories.iter().map(PathBuf::from).collect();
+        sources.sandbox = self.is_sandboxed.then(|| directories.as_slice().into());
         Ok((file, expand_in(setting, sources, file, &directories, machine_maker)?))
     }
 

@@ -183,8 +183,8 @@ impl Session {
         data: Option<Value>,
         work: impl Fn(&mut Expander, &[Syntax]) -> Expansion<()>,
     ) -> Result<Unit, Vec<Diagnostic>> {
+        let checkpoint = self.begin_unit(instance);
         let expander = &mut *self.expander;
-        let checkpoint = expander.checkpoint();
         let data = data.map(|data| expander.read_data(instance, data, self.nowhere));
         let outcome = expander.expand_unit(module, |expander| work(expander, data.as_slice()));
         self.finish_unit(instance, outcome, checkpoint, data)
@@ -192,7 +192,7 @@ impl Session {
 
     /// Compiles a batch of the forms of a script.
     fn batch(&mut self, instance: &mut Instance, id: ScriptId, first_form: usize) -> Compiled {
-        let checkpoint = self.expander.checkpoint();
+        let checkpoint = self.begin_unit(instance);
         let script = &self.scripts[id];
         let mut stages = Vec::new();
         let outcome = self.expander.within(script.module, |expander| {
@@ -208,6 +208,20 @@ impl Session {
         Ok(unit)
     }
 
+    /// Lets the expander burn all that the instance can pay for.
+    fn begin_unit(&mut self, instance: &Instance) -> Checkpoint {
+        self.expander.replace_fuel(instance.fuel().credit());
+        self.expander.checkpoint()
+    }
+
+    /// If the expander has run out, `Fuel::check` fails after this.
+    fn pay_for_expansion(&mut self, instance: &Instance) {
+        let fuel = instance.fuel();
+        if let (Some(given), Some(left)) = (fuel.credit(), self.expander.replace_fuel(None)) {
+            fuel.charge(given.saturating_sub(left) + u64::from(left == 0));
+        }
+    }
+
     /// Ends the unit that has been expanded since a checkpoint.
     fn finish_unit(
         &mut self,
@@ -216,8 +230,9 @@ impl Session {
         checkpoint: Checkpoint,
         data: Option<Syntax>,
     ) -> Result<Unit, Vec<Diagnostic>> {
+        let unit = self.expander.finish_unit(outcome, Linkage::Open);
+        self.pay_for_expansion(instance);
         let expander = &mut *self.expander;
-        let unit = expander.finish_unit(outcome, Linkage::Open);
 
         // The data's syntax is kept only if something lasting, such as a macro, was made after it.
         expander.release_to(checkpoint);
@@ -369,6 +384,9 @@ impl Session {
 
     /// The failure for forms that cannot be compiled. Its kind is `syntax`.
     fn rejection(&self, instance: &mut Instance, errors: &[Diagnostic]) -> Failure {
+        if let Err(out_of_fuel) = instance.fuel().check() {
+            return out_of_fuel;
+        }
         if errors.iter().any(Diagnostic::is_interrupt) {
             return Failure::Interrupted;
         }

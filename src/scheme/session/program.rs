@@ -76,9 +76,11 @@ pub fn expand_in(
     include_directories: &[PathBuf],
     machine_maker: MachineMaker,
 ) -> Result<Expanded, Vec<Diagnostic>> {
+    sources.has_been_outside |= sources.sandbox.is_none();
     let files = Files::new(std::mem::take(sources), file, include_directories);
     let mut expander = Box::new(new_expander(files));
     expander.set_machine_maker(machine_maker);
+    expander.replace_fuel(None);
     let outcome = first_unit(&mut expander, file, setting);
     std::mem::swap(sources, expander.files_mut().sources_mut());
     let FirstUnit { unit, use_of_compiler, remainder } = outcome?;

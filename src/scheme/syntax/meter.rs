@@ -3,7 +3,8 @@
 //! Work is counted in steps, each of which visits or makes one piece of syntax. Every use of one of
 //! the program's macros that is written in the source has an *account* of its own, which pays for
 //! all that the use leads to. So a program may have any number of uses, and the one that runs away
-//! is the one that is refused.
+//! is the one that is refused. In a sandbox, or for an instance that burns fuel, there is a limit on
+//! all the work together too, that of transformers included.
 
 use rustc_hash::FxHashMap;
 
@@ -20,6 +21,9 @@ const BASE_STEPS: usize = 6_000_000;
 const STEPS_PER_PIECE: usize = 100;
 /// The most that the size of a use adds to its own account.
 const BONUS_LIMIT: usize = 40_000_000;
+
+/// The fuel that one step burns.
+const FUEL_PER_STEP: u64 = 32;
 
 /// The use of a macro that pays for work, or `None` for the rest of the unit.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -43,12 +47,15 @@ pub struct Meter {
     data_size: usize,
     nesting: u32,
     has_given_up: bool,
+    /// What is left for all the accounts together, if there is a limit. It lasts from unit to unit.
+    pub fuel: Option<u64>,
 }
 
 impl Meter {
     /// Empties every account.
     pub fn restart(&mut self) {
-        *self = Meter { text_size: self.text_size, data_size: self.data_size, ..Meter::default() };
+        let Meter { text_size, data_size, fuel, .. } = *self;
+        *self = Meter { text_size, data_size, fuel, ..Meter::default() };
     }
 
     pub fn add_text(&mut self, piece_count: usize) {
@@ -57,6 +64,7 @@ impl Meter {
 
     pub fn set_data_size(&mut self, piece_count: usize) {
         self.data_size = piece_count;
+        self.fuel = self.fuel.map(|fuel| fuel.saturating_sub(piece_count as u64));
     }
 
     /// Whether a limit has been passed, after which nothing more is expanded.
@@ -98,6 +106,12 @@ impl Meter {
 
     /// Pays for steps of work on a form.
     pub fn spend(&mut self, arena: &Arena, steps: usize, form: Syntax) -> Expansion<()> {
+        if let Some(fuel) = &mut self.fuel {
+            *fuel = fuel.saturating_sub(steps as u64 * FUEL_PER_STEP);
+            if *fuel == 0 {
+                return Err(self.give_up(arena, form, "expansion has run out of fuel".into()));
+            }
+        }
         self.balance.spent += steps;
         if self.balance.spent > BASE_STEPS || self.has_given_up {
             return self.check_large_account(arena, form);

@@ -1,15 +1,15 @@
 //! How the styles of printing differ, and how values without a syntax look.
 
-use super::{Naming, Style, describe, print, written};
+use super::{Abridged, Naming, Style, describe, print, written};
 use crate::abi::value::Value;
 use crate::data::shape::Shape;
 use crate::testing::{instance, read};
 
 fn printed(text: &str, style: Style) -> String {
-    let (mut instance, mut out) = (instance(), String::new());
+    let (mut instance, mut out) = (instance(), Abridged { text: String::new(), room: usize::MAX });
     let value = read(&mut instance, text).unwrap();
     print(&mut out, instance.names(), value, style).unwrap();
-    out
+    out.text
 }
 
 #[test]

@@ -10,11 +10,11 @@ use pronk_runtime::{Failure, Outcome, Stop, Value};
 use smallvec::SmallVec;
 
 use crate::scheme::expand::Expander;
-use crate::scheme::expand::parts::macro_instance::{Draft, MachineMaker};
+use crate::scheme::expand::parts::macro_instance::{Draft, MachineMaker, MacroInstance};
 use crate::scheme::syntax::{
     Arena, Expansion, Invocation, Lender, Lent, Metered, Provenance, Receiver, Refusal, Syntax,
 };
-use crate::source::{Diagnostic, Severity};
+use crate::source::{Diagnostic, Severity, Sources};
 use crate::system::stack;
 use crate::tree::Definition;
 
@@ -32,6 +32,15 @@ impl Expander {
     /// Says how to make the macro instance, if it should be needed.
     pub fn set_machine_maker(&mut self, maker: MachineMaker) {
         self.macro_instance.maker = Some(maker);
+    }
+
+    /// Sets the fuel for all the expansion that follows, and gives what was left before. Where there
+    /// is none to give, a sandbox has some of its own.
+    pub fn replace_fuel(&mut self, units: Option<u64>) -> Option<u64> {
+        /// About a second of work.
+        const SANDBOX_FUEL: u64 = 200_000_000;
+        let in_sandbox = self.files.sources().sandbox.is_some().then_some(SANDBOX_FUEL);
+        std::mem::replace(&mut self.meter.fuel, units.or(in_sandbox))
     }
 
     /// Makes the instance and loads its services, unless that has been done.
@@ -53,8 +62,11 @@ impl Expander {
             definitions.push(Definition::effect(services));
             Ok(definitions)
         })?;
-        let thunk = self.load_draft(invocation, drafted.draft)?;
-        let services = self.macro_instance.machine().call(thunk, &[]);
+        // These are pronk's own, and burn no fuel.
+        let fuel = self.meter.fuel.take();
+        let thunk = self.load_draft(invocation, drafted.draft);
+        self.meter.fuel = fuel;
+        let services = self.macro_instance.machine().call(thunk?, &[]);
         let services = services.map_err(|stop| self.stopped(invocation, stop))?;
         self.macro_instance.standard_forms.extend(standard_forms);
         self.macro_instance.services =
@@ -71,7 +83,9 @@ impl Expander {
     }
 
     pub(super) fn load_draft(&mut self, invocation: &Invocation, draft: Draft) -> Expansion<Value> {
-        let thunk = stack::on_new_segment(|| self.macro_instance.load(self.files.sources(), draft));
+        let thunk = self.lending_fuel(|instance, sources| {
+            stack::on_new_segment(|| instance.load(sources, draft))
+        });
         thunk.map_err(|error| self.blame(invocation.form, error).into())
     }
 
@@ -118,8 +132,7 @@ impl Expander {
     ) -> Expansion<Value> {
         let context = self.context_of(invocation);
         let enter = self.service(Service::Enter);
-        let mut ending =
-            self.macro_instance.machine().call(enter, &[&[context, procedure], arguments].concat());
+        let mut ending = self.run_on_fuel(enter, &[&[context, procedure], arguments].concat());
         loop {
             let request = ending.map_err(|stop| self.stopped(invocation, stop))?;
             let words: SmallVec<[Value; 8]> = request.list_elements().collect();
@@ -132,8 +145,24 @@ impl Expander {
             }
             let answer = self.answer(invocation, verb, operands, &mut continuation)?;
             let resume = self.service(Service::Resume);
-            ending = self.macro_instance.machine().call(resume, &[continuation, answer]);
+            ending = self.run_on_fuel(resume, &[continuation, answer]);
         }
+    }
+
+    fn run_on_fuel(&mut self, procedure: Value, arguments: &[Value]) -> Result<Value, Stop> {
+        self.lending_fuel(|instance, _| instance.machine().call(procedure, arguments))
+    }
+
+    /// Has the macro instance burn the expander's own fuel, if there is a limit on that.
+    fn lending_fuel<T>(&mut self, work: impl FnOnce(&mut MacroInstance, &Sources) -> T) -> T {
+        if let Some(units) = self.meter.fuel {
+            self.macro_instance.machine().instance().fuel().set(units);
+        }
+        let result = work(&mut self.macro_instance, self.files.sources());
+        if let Some(units) = &mut self.meter.fuel {
+            *units = self.macro_instance.machine().instance().fuel().remaining().unwrap_or(0);
+        }
+        result
     }
 
     /// The ticket for the names that a transformer makes up, which are as if its templates had them.
