@@ -5,12 +5,16 @@ mod callbacks;
 mod changes;
 mod conversions;
 mod errors;
+#[cfg(feature = "scheme")]
+mod fuel;
 mod functions;
 #[cfg(feature = "scheme")]
 mod generated;
 mod loading;
 mod modules;
 mod objects;
+#[cfg(feature = "scheme")]
+mod sandbox;
 #[cfg(feature = "scheme")]
 mod scheme;
 #[cfg(feature = "scheme")]
