@@ -67,6 +67,7 @@ pub use self::value::{Handle, Value};
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/embedding.md")]
 #[doc = include_str!("../../docs/sandbox.md")]
+#[doc = include_str!("../../docs/host.md")]
 #[doc = include_str!("../../docs/units.md")]
 #[doc = include_str!("../../docs/your-language.md")]
 struct Manual;
