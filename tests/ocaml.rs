@@ -47,6 +47,7 @@ const DRIVER_TESTS: &[(&str, fn())] = &[
     ("a wide literal is warned of", a_wide_literal_is_warned_of),
     ("an uncaught exception has a backtrace", an_uncaught_exception_has_a_backtrace),
     ("symbols have OCaml's names and lines", symbols_have_ocamls_names_and_lines),
+    ("a profile has OCaml's names and lines", a_profile_has_ocamls_names_and_lines),
     ("the compiler's own files can be read", the_compilers_own_files_can_be_read),
     ("a program is a good part of a pipeline", a_program_is_a_good_part_of_a_pipeline),
     ("first uses can race, and a change rebuilds", first_uses_can_race_and_a_change_rebuilds),
@@ -224,6 +225,16 @@ fn symbols_have_ocamls_names_and_lines() {
     let line =
         "ocamlpronk -g failing.ml && nm -l a.out | grep 'Failing.descend.*failing.ml:[1-3]$'";
     assert_eq!(run(&[FAILING], line).status, Some(0));
+}
+
+fn a_profile_has_ocamls_names_and_lines() {
+    let text =
+        "let rec spin n sum = if n = 0 then sum else spin (n - 1) ((sum * 31 + n) mod 1000003)
+                let outer n = 1 + spin n 1
+                let () = print_int (outer 50_000_000)";
+    let line = "ocamlpronk a.ml && PRONK_PROFILE=out ./a.out && \
+                grep 'a.ml:3).*A.outer (a.ml:2).*A.spin (a.ml:1) [0-9]*$' out";
+    assert_eq!(run(&[("a.ml", text)], line).status, Some(0));
 }
 
 /// An interface is 12 bytes, and then a message that is usually compressed and begins with a name.

@@ -2,8 +2,8 @@
 //!
 //! A signal interrupts the program: a timer's, or the fault of a page that allocation has come to.
 //! Its handler looks the program counter up in the code's map, which gives a site and says where the
-//! frame pointer is. The frames then give the callers. So no code is compiled differently for a
-//! profile, and a loop that never calls or allocates is seen like any other.
+//! frame pointer is. The frames then give the callers. So code has no checks for the profiler's
+//! sake, and a loop that never calls or allocates is seen like any other.
 //!
 //! | Module | What it has |
 //! |---|---|

@@ -16,11 +16,20 @@ pub(super) fn name_stacks(
     let mut namer = Namer { places, lines: Vec::new(), labels: String::new() };
     tree.for_each_stack(|levels, weight| {
         if let Some(root) = root {
-            namer.add(root, false);
+            namer.add(root, Repeat::Never);
         }
         namer.add_levels(levels);
         stacks.push(Stack { labels: std::mem::take(&mut namer.labels), weight });
     });
+}
+
+/// When a label is added to a stack that has it already. The inner end must be shown whatever lies
+/// beneath it, since that is where the work was done.
+#[derive(Clone, Copy, PartialEq)]
+enum Repeat {
+    Never,
+    /// Unless the stack ends with it.
+    IfApart,
 }
 
 struct Namer<'places> {
@@ -36,19 +45,25 @@ impl<'places> Namer<'places> {
         // What the latest call named, which need not be what is found running: a tail call leaves
         // no frame, and the library has no sites.
         let mut callee: Option<&str> = None;
+        let innermost_site = levels.iter().rposition(|level| matches!(level, Level::Site(_)));
         for (depth, &level) in levels.iter().enumerate() {
-            let is_last = depth + 1 == levels.len();
             let label = match level {
                 Level::Site(number) => {
                     for number in self.with_inlined_callers(number).into_iter().rev() {
                         callee = self.add_site(number, callee);
                     }
-                    if let Some(label) = self.label(number).filter(|_| is_last) {
-                        self.add(&label, true);
+                    if Some(depth) == innermost_site
+                        && let Some(label) = self.label(number)
+                    {
+                        self.add(&label, Repeat::IfApart);
                     }
                     continue;
                 }
-                Level::Library => callee.take().unwrap_or("[library]"),
+                Level::Library => match callee.take() {
+                    Some(callee) => callee,
+                    None if innermost_site.is_none() => "[library]",
+                    None => continue,
+                },
                 Level::Native => NATIVE,
                 Level::Runtime => "[runtime]",
                 Level::Collector => COLLECTOR,
@@ -56,9 +71,9 @@ impl<'places> Namer<'places> {
             };
             // A collection comes at a check, which has little to do with the operation before it.
             if let Some(callee) = callee.take().filter(|_| level != Level::Collector) {
-                self.add(callee, false);
+                self.add(callee, Repeat::IfApart);
             }
-            self.add(label, is_last);
+            self.add(label, Repeat::IfApart);
         }
     }
 
@@ -75,16 +90,16 @@ impl<'places> Namer<'places> {
         numbers
     }
 
-    /// Adds a site to which a call of `callee` has led, and gives what is called there.
+    /// Adds a site to which a call of `callee` has led, and gives what else is called there.
     fn add_site(&mut self, number: u32, callee: Option<&str>) -> Option<&'places str> {
         let Site { procedure, operation, .. } = &self.places.sites[number as usize];
         if let Some(callee) = callee.filter(|&callee| Some(callee) != procedure.as_deref()) {
-            self.add(callee, false);
+            self.add(callee, Repeat::Never);
         }
         if let Some(label) = self.label(number) {
-            self.add(&label, false);
+            self.add(&label, Repeat::Never);
         }
-        operation.as_deref().filter(|operation| !operation.is_empty())
+        operation.as_deref().filter(|name| !name.is_empty() && operation != procedure)
     }
 
     /// `procedure (file:line)`, or as much of that as a site has.
@@ -106,8 +121,7 @@ impl<'places> Namer<'places> {
         Some(label)
     }
 
-    /// Adds a label, unless the stack has it already. One that `is_last` must end the stack all the same.
-    fn add(&mut self, label: &str, is_last: bool) {
+    fn add(&mut self, label: &str, repeat: Repeat) {
         // XML has no way to write these.
         let is_unwritable =
             |character: char| character < ' ' || matches!(character, '\u{fffe}' | '\u{ffff}');
@@ -121,7 +135,7 @@ impl<'places> Namer<'places> {
         }
         let mut is_repeated = false;
         for earlier in self.labels.split(SEPARATOR) {
-            is_repeated = earlier == printable || is_repeated && !is_last;
+            is_repeated = earlier == printable || is_repeated && repeat == Repeat::Never;
         }
         if !is_repeated {
             if !self.labels.is_empty() {

@@ -14,9 +14,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::heap::Heap;
 
-/// The interval is this share of what has been allocated so far. So a short run has enough samples,
-/// and a long one has few for its length.
-const SAMPLES_SO_FAR: usize = 1024;
+/// The interval is this share of what has been covered so far. A trap takes tens of microseconds, so
+/// a long run must have few for its length, and a short one still has enough.
+const INTERVALS_SO_FAR: usize = 128;
 const FEWEST_PAGES_PER_INTERVAL: usize = 4;
 
 /// Only the instance's thread and its signal handler use these.
@@ -25,9 +25,11 @@ pub(super) struct Traps {
     /// The addresses that the traps lie between.
     start: AtomicUsize,
     end: AtomicUsize,
+    /// How many have not been sprung.
+    waiting: AtomicUsize,
     interval_bytes: AtomicUsize,
-    /// The weight of the samples so far.
-    sampled_bytes: AtomicUsize,
+    /// The size of all the nurseries so far, and of the objects outside them.
+    covered_bytes: AtomicUsize,
     /// What has been allocated outside the nursery since the last sample of that.
     unsampled_bytes: AtomicUsize,
     random: AtomicUsize,
@@ -37,9 +39,18 @@ impl Traps {
     pub(super) fn new() -> Traps {
         // SAFETY: `sysconf` only reads a setting.
         let page_bytes = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
-        let [start, end, interval_bytes, sampled_bytes, unsampled_bytes, random] =
+        let [start, end, waiting, interval_bytes, covered_bytes, unsampled_bytes, random] =
             Default::default();
-        Traps { page_bytes, start, end, interval_bytes, sampled_bytes, unsampled_bytes, random }
+        Traps {
+            page_bytes,
+            start,
+            end,
+            waiting,
+            interval_bytes,
+            covered_bytes,
+            unsampled_bytes,
+            random,
+        }
     }
 
     /// Sets traps in the part of the nursery that is still free.
@@ -51,9 +62,9 @@ impl Traps {
             self.random_below(page_bytes.min(heap.free_nursery().len() / 8) + 1),
         );
 
-        let pages = self.sampled_bytes.load(Relaxed) / SAMPLES_SO_FAR / page_bytes;
-        let pages = pages.max(FEWEST_PAGES_PER_INTERVAL);
         let free = heap.free_nursery();
+        let covered_bytes = self.covered_bytes.fetch_add(free.len(), Relaxed) + free.len();
+        let pages = (covered_bytes / INTERVALS_SO_FAR / page_bytes).max(FEWEST_PAGES_PER_INTERVAL);
         let (start, end) =
             (free.start.next_multiple_of(page_bytes), free.end.next_multiple_of(page_bytes));
         self.interval_bytes.store(pages * page_bytes, Relaxed);
@@ -62,8 +73,8 @@ impl Traps {
         let mut interval = start;
         while interval < end {
             let page = interval + self.random_below(pages) * page_bytes;
-            if page < end {
-                protect(page, page_bytes, libc::PROT_READ);
+            if page < end && protect(page, page_bytes, libc::PROT_READ) {
+                self.waiting.fetch_add(1, Relaxed);
             }
             interval += pages * page_bytes;
         }
@@ -72,7 +83,10 @@ impl Traps {
     /// Takes away those that have not been sprung.
     pub(super) fn clear(&self) {
         let start = self.start.load(Relaxed);
-        protect(start, self.end.swap(start, Relaxed) - start, libc::PROT_READ | libc::PROT_WRITE);
+        let end = self.end.swap(start, Relaxed);
+        if self.waiting.swap(0, Relaxed) > 0 {
+            protect(start, end - start, libc::PROT_READ | libc::PROT_WRITE);
+        }
     }
 
     /// Takes away the trap at the address of a fault, if it has one, and gives its weight.
@@ -82,7 +96,8 @@ impl Traps {
         }
         let page = address - address % self.page_bytes;
         let is_writable = protect(page, self.page_bytes, libc::PROT_READ | libc::PROT_WRITE);
-        is_writable.then(|| self.weigh(self.interval_bytes.load(Relaxed)))
+        self.waiting.fetch_sub(1, Relaxed);
+        is_writable.then(|| self.interval_bytes.load(Relaxed) as u64)
     }
 
     /// How far a native has allocated past the end of the nursery, and so past the traps.
@@ -95,12 +110,8 @@ impl Traps {
         let unsampled_bytes =
             self.unsampled_bytes.fetch_add(size_in_bytes, Relaxed) + size_in_bytes;
         let is_due = unsampled_bytes >= self.interval_bytes.load(Relaxed);
-        is_due.then(|| self.weigh(self.unsampled_bytes.swap(0, Relaxed)))
-    }
-
-    fn weigh(&self, size_in_bytes: usize) -> u64 {
-        self.sampled_bytes.fetch_add(size_in_bytes, Relaxed);
-        size_in_bytes as u64
+        self.covered_bytes.fetch_add(size_in_bytes, Relaxed);
+        is_due.then(|| self.unsampled_bytes.swap(0, Relaxed) as u64)
     }
 
     /// By the linear congruential generator of Knuth's MMIX.
