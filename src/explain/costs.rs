@@ -61,7 +61,7 @@ impl Survey<'_> {
                 self.note(
                     call.site,
                     Cost::UnknownCall,
-                    format!("of {callee}, through its closure"),
+                    format!("{callee} is called through its closure"),
                 );
             }
             _ => {}
@@ -124,7 +124,8 @@ impl Survey<'_> {
 
     fn type_check(&mut self, operation: &Operation, index: usize, types: Types) {
         let operand = self.name(operation.operands[index]).unwrap_or("an operand");
-        self.note(operation.site, Cost::Check, format!("that {operand} is {types}"));
+        let sort = if types == Types::FIXNUM { "a fixnum".into() } else { types.to_string() };
+        self.note(operation.site, Cost::Check, format!("that {operand} is {sort}"));
     }
 
     /// The check that a partial primitive makes of operands of the right types.

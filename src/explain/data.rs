@@ -11,6 +11,9 @@ pub(super) type PlaceId = u32;
 /// An index in [`Source::origins`].
 pub(super) type OriginId = u32;
 
+/// The one origin that has no place.
+pub(super) const NOWHERE: OriginId = 0;
+
 #[derive(Serialize)]
 pub(super) struct Page {
     /// How the program was compiled, in words.
@@ -30,7 +33,6 @@ pub(super) struct Source {
     /// The program's own is the first.
     pub(super) files: Vec<File>,
     pub(super) places: Vec<Place>,
-    /// The first has no place.
     pub(super) origins: Vec<Origin>,
 }
 
@@ -50,9 +52,11 @@ pub(super) struct Place {
 /// Where some code came from.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Serialize)]
 pub(super) struct Origin {
-    /// Its expression, and then each call that it was inlined through, but for those in a library.
-    pub(super) places: Vec<PlaceId>,
-    /// The library's procedure that was inlined at the first of those, if the code is part of one.
+    /// Its expression.
+    pub(super) place: Option<PlaceId>,
+    /// The call that it was inlined through, which has a lower number, or else `NOWHERE`.
+    pub(super) caller: OriginId,
+    /// The library's procedure that was inlined at its place, if the code is part of one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) library: Option<Arc<str>>,
 }

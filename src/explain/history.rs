@@ -12,6 +12,7 @@ use super::passes;
 use super::places::Places;
 use crate::cps::printer::{self, Numbers};
 use crate::cps::{Label, Program};
+use crate::engine::Pipeline;
 use crate::opt;
 
 pub(super) struct History {
@@ -42,6 +43,10 @@ impl History {
         let old_labels = std::mem::replace(&mut self.labels, program.reachable_labels());
         if pass == opt::RENUMBERING {
             self.numbers.move_labels(&old_labels, &self.labels);
+        }
+        if pass == Pipeline::PREPARATION {
+            // It may have linked the program, which makes new tables.
+            self.places.forget_sites();
         }
         let mut before = std::mem::take(&mut self.functions);
         let mut changes = Vec::new();

@@ -17,6 +17,7 @@ const SCRIPT: &str = concat!(
     include_str!("page/text.js"),
     include_str!("page/source.js"),
     include_str!("page/attention.js"),
+    include_str!("page/viewport.js"),
     include_str!("page/pane.js"),
     include_str!("page/source-pane.js"),
     include_str!("page/stages.js"),

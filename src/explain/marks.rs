@@ -83,8 +83,9 @@ impl Marker<'_> {
     fn mark(&mut self, function: Function, Finding { site, cost, mut detail, is_cold }: Finding) {
         let program = &self.flat.program;
         let origin = self.places.site_origin(site, &program.tables);
+        let origin = self.places.origin(origin).clone();
         let definition = program.tables.sites[program.functions[function].site].span;
-        let place = origin.places.first().copied().or_else(|| self.places.place(definition));
+        let place = origin.place.or_else(|| self.places.place(definition));
         if let Some(place) = place {
             if let Some(procedure) = origin.library {
                 detail = inside(&procedure);

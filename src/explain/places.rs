@@ -3,14 +3,12 @@
 //! A language's own library is not shown. Its code is placed at the call that it was inlined
 //! through, as an error would be.
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use super::data::{Code, File, Heading, Line, Origin, OriginId, Place, PlaceId, Source};
-use crate::cps::{Site, Tables};
+use super::data::{Code, File, Heading, Line, NOWHERE, Origin, OriginId, Place, PlaceId, Source};
+use crate::cps::{Site, SiteData, Tables};
 use crate::source::{FileId, Section, Sources, Span};
-
-/// The origin of what has no place.
-const NOWHERE: OriginId = 0;
 
 pub(super) struct Places {
     sources: Sources,
@@ -18,6 +16,8 @@ pub(super) struct Places {
     files: FxHashMap<FileId, ShownFile>,
     place_ids: FxHashMap<Span, PlaceId>,
     origin_ids: FxHashMap<Origin, OriginId>,
+    /// The origins of the sites that have been asked about.
+    site_origins: SecondaryMap<Site, Option<OriginId>>,
 }
 
 struct ShownFile {
@@ -57,6 +57,7 @@ impl Places {
             files: FxHashMap::default(),
             place_ids: FxHashMap::default(),
             origin_ids: FxHashMap::default(),
+            site_origins: SecondaryMap::new(),
         };
         places.show(own_file);
         places.number(Origin::default());
@@ -89,29 +90,48 @@ impl Places {
     }
 
     pub(super) fn span_origin(&mut self, span: Option<Span>) -> OriginId {
-        let places = Vec::from_iter(span.and_then(|span| self.place(span)));
-        self.number(Origin { places, library: None })
+        let place = span.and_then(|span| self.place(span));
+        self.number(Origin { place, ..Origin::default() })
     }
 
-    pub(super) fn site_origin(&mut self, site: Site, tables: &Tables) -> Origin {
-        let mut origin = Origin::default();
-        for link in std::iter::successors(Some(site), |&inner| tables.sites[inner].caller) {
-            let link = &tables.sites[link];
-            if let Some(place) = self.place(link.span) {
-                origin.places.push(place);
-            } else if origin.places.is_empty() && self.is_in_library(link.span) {
-                origin.library = link.procedure.clone().or(origin.library);
-            }
+    pub(super) fn site_origin(&mut self, site: Site, tables: &Tables) -> OriginId {
+        let chain = std::iter::successors(Some(site), |&inner| tables.sites[inner].caller);
+        let fresh: Vec<Site> =
+            chain.take_while(|&link| self.site_origins[link].is_none()).collect();
+        for link in fresh.into_iter().rev() {
+            let data = &tables.sites[link];
+            let caller = data.caller.and_then(|caller| self.site_origins[caller]);
+            self.site_origins[link] = Some(self.inlined(data, caller.unwrap_or(NOWHERE)));
         }
-        if origin.places.is_empty() { Origin::default() } else { origin }
+        self.site_origins[site].expect("it has just been found, if it was not known")
+    }
+
+    /// The origin of a site, given that of the call which it was inlined through.
+    fn inlined(&mut self, site: &SiteData, caller: OriginId) -> OriginId {
+        if let Some(place) = self.place(site.span) {
+            return self.number(Origin { place: Some(place), caller, library: None });
+        }
+        let call = self.origin(caller);
+        if caller == NOWHERE || call.library.is_some() || !self.is_in_library(site.span) {
+            return caller;
+        }
+        self.number(Origin { library: site.procedure.clone(), ..call.clone() })
+    }
+
+    /// Goes on to a program whose sites are numbered differently.
+    pub(super) fn forget_sites(&mut self) {
+        self.site_origins.clear();
+    }
+
+    pub(super) fn origin(&self, id: OriginId) -> &Origin {
+        &self.source.origins[id as usize]
     }
 
     /// A section whose pieces are whole lines.
     pub(super) fn code(&mut self, section: &Section<Site>, tables: &Tables) -> Code {
         let mut lines = Vec::new();
         for piece in section.pieces() {
-            let origin = piece.origin.map(|site| self.site_origin(site, tables));
-            let origin = origin.map_or(NOWHERE, |origin| self.number(origin));
+            let origin = piece.origin.map_or(NOWHERE, |site| self.site_origin(site, tables));
             let texts = piece.text.lines().filter(|text| !text.is_empty());
             lines.extend(texts.map(|text| Line { text: text.into(), origin }));
         }
@@ -120,9 +140,7 @@ impl Places {
             Some(span) => (true, self.place(span)),
             // The user's code may have been inlined into the library's.
             None => {
-                let mut origins =
-                    lines.iter().map(|line| &self.source.origins[line.origin as usize]);
-                let place = origins.find_map(|origin| origin.places.first().copied());
+                let place = lines.iter().find_map(|line| self.origin(line.origin).place);
                 (place.is_some(), place)
             }
         };

@@ -139,7 +139,7 @@ impl Printer<'_> {
     fn write_block(&mut self, out: &mut Listing<Site>, block: Block) -> fmt::Result {
         let data = &self.flat.blocks[block];
         for instruction in &data.body {
-            self.write_instruction(out, instruction)?;
+            self.write_instruction(out, instruction, &data.transfer)?;
         }
         out.attribute(self.origin_of(&data.transfer));
         let check = if data.checks { ", after a check" } else { "" };
@@ -150,6 +150,7 @@ impl Printer<'_> {
         &mut self,
         out: &mut Listing<Site>,
         instruction: &Instruction,
+        transfer: &Transfer,
     ) -> fmt::Result {
         let names = &mut self.names;
         let text = match instruction {
@@ -165,8 +166,11 @@ impl Printer<'_> {
             }
             Instruction::Capture(variable) => format!("{} = capture", names.variable(*variable)),
         };
-        out.attribute(match instruction {
-            Instruction::Move(_, atoms) => names.origins.passing(atoms),
+        out.attribute(match (instruction, transfer) {
+            (Instruction::Move(_, atoms), _) => names.origins.passing(atoms),
+            // What is saved before a call becomes its frame.
+            (Instruction::Save(..), Transfer::Jump { call: Some(site), .. }) => *site,
+            (Instruction::Save(..), Transfer::Call { call, .. }) => call.site,
             _ => names.origins.function_site(),
         });
         writeln!(out, "  {text}")

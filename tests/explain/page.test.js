@@ -82,7 +82,7 @@ test("the user's code comes first, and the library's is folded away", () =>
       ["@depth", "@main"],
     );
     await page.locator("#cps .fold", { hasText: "Library" }).click();
-    assert.ok((await headings()).length > 2);
+    assert.match((await headings()).join(), /@(read|write)/);
   }));
 
 test("a reader steps through the passes", () =>
@@ -90,13 +90,13 @@ test("a reader steps through the passes", () =>
     await press(page, "2");
     await page.locator("#pass-list .choice").first().click();
     assert.match((await texts(page, "#difference .text")).join(), /\*\(6, 7\)/);
-    await press(page, "]");
-    assert.equal(await page.innerText("#difference h2"), "shrink");
+    let steps = 0;
+    for (; (await page.innerText("#difference h2")) !== "shrink"; steps++) await press(page, "]");
     assert.match((await texts(page, "#difference .removed")).join(), /\*\(6, 7\)/);
     assert.match((await texts(page, "#difference .added")).join(), /42/);
     await pointAt(page, "difference", "*(6, 7)");
     assert.equal(await lit(page, "source"), "(* 6 7)");
-    await press(page, "[");
+    await press(page, ...Array(steps).fill("["));
     assert.equal(await page.innerText("#difference h2"), "front end");
   }));
 

@@ -80,16 +80,22 @@ class Attention {
       if (!encloses(expression, place)) return UNLIT;
       return isSame(expression, place) ? LIT : WITHIN;
     });
-    origins.forEach((origin, index) => {
-      for (const place of origin.places) {
-        this.brightness[index] = Math.max(this.brightness[index], ofPlace[place]);
-      }
+    origins.forEach(({ place, caller }, index) => {
+      if (place !== null)
+        this.brightness[index] = Math.max(ofPlace[place], this.brightness[caller]);
     });
   }
 
-  /** The calls through which the code that is pointed at was inlined. */
+  /** The innermost few calls through which the code that is pointed at was inlined. */
   callers() {
-    return origins[this.target?.origin ?? NOWHERE].places.slice(1).map((place) => places[place]);
+    const MOST_CALLERS = 8;
+    const calls = [];
+    let origin = origins[this.target?.origin ?? NOWHERE];
+    while (origin.caller !== NOWHERE && calls.length < MOST_CALLERS) {
+      calls.push(/** @type {Place} */ (placeOf(origin.caller)));
+      origin = origins[origin.caller];
+    }
+    return calls;
   }
 }
 

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{ file: number, start: number, end: number }} Place
- * @typedef {{ places: number[], library?: string }} CodeOrigin
+ * @typedef {{ place: number | null, caller: number, library?: string }} CodeOrigin
  * @typedef {{ name: string, text: string }} SourceFile
  * @typedef {[text: string, origin: number]} Line
  * @typedef {{ name: string, isOwn: boolean, place: number | null }} Heading
@@ -67,7 +67,8 @@ const NOWHERE = 0;
  * @returns {Place | undefined}
  */
 function placeOf(origin) {
-  return places[origins[origin].places[0]];
+  const { place } = origins[origin];
+  return place === null ? undefined : places[place];
 }
 
 /**
@@ -76,15 +77,15 @@ function placeOf(origin) {
  * @param {Edit[]} edits
  */
 function applyEdits(before, edits) {
-  /** @type {Line[][]} */
-  const parts = [];
+  /** @type {Line[]} */
+  const after = [];
   let next = 0;
   for (const { at, remove, insert } of edits) {
-    parts.push(before.slice(next, at), insert);
-    next = at + remove;
+    while (next < at) after.push(before[next++]);
+    for (const line of insert) after.push(line);
+    next += remove;
   }
-  parts.push(before.slice(next));
-  return parts.flat();
+  return after.concat(before.slice(next));
 }
 
 /** The functions of each version, by their names. Versions share those that did not change. */

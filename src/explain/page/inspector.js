@@ -8,7 +8,8 @@ function describeTarget({ place, origin }) {
   const excerpt = text.replace(/\s+/g, " ").slice(0, ROOM);
   const code = paint(element("code", ""), excerpt, tokenize(excerpt, source.language));
   const { library } = origins[origin ?? NOWHERE];
-  const notes = attention.callers().map((call) => `inlined at ${position(call)}`);
+  const calls = attention.callers().map((call) => position(call).replace(`${source.name}:`, ""));
+  const notes = calls.length > 0 ? [`inlined at ${calls.join(", then ")}`] : [];
   if (library) notes.unshift(`from the library's ${library}`);
   if (isSame(place, attention.held?.place)) notes.push("held: Esc lets go");
   return [element("b", "", position(place)), code, element("span", "quiet", notes.join(" · "))];
@@ -24,7 +25,7 @@ function describeMarks(place) {
   own.sort((a, b) => Number(a.isCold) - Number(b.isCold));
   const parts = own.map((mark) => {
     const name = element("b", mark.cost, COSTS[mark.cost].name);
-    const detail = ` ${mark.detail}${mark.isCold ? " (cold)" : ""}`;
+    const detail = `${mark.isCold ? " on a cold path" : ""}: ${mark.detail}`;
     return element("span", mark.isCold ? "quiet" : "", badge(mark), name, detail);
   });
   const inner = within.filter((mark) => !mark.isCold && !isSame(place, places[mark.place]));

@@ -14,11 +14,11 @@ function termElement(text) {
  */
 const TRACE_ROWS = {
   ...codeRows(LAMBDA),
-  draw({ text, origin, step }) {
+  draw({ text, step }) {
     const verb = { start: 0, end: text.indexOf(" "), kind: "quiet" };
     return element(
       "div",
-      `row ${BRIGHTNESS_CLASSES[attention.brightness[origin]]}`,
+      "row",
       gutter(String(step)),
       paint(element("span", "text"), text, [verb, ...tokenize(text, LAMBDA)]),
     );

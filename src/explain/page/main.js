@@ -10,6 +10,7 @@ let currentView = STAGES;
 /** @param {View} view */
 function showView(view) {
   currentView = view;
+  document.body.dataset.view = view.id;
   for (const other of views) {
     byId(other.id).hidden = other !== view;
     byId(`${other.id}-tab`).ariaCurrent = String(other === view);
@@ -42,7 +43,7 @@ function showKeys() {
 function addFinder() {
   const input = /** @type {HTMLInputElement} */ (byId("find"));
   let latest = panes[0];
-  const searched = () => (latest.scroller.clientHeight > 0 ? latest : sourcePane);
+  const searched = () => (latest.viewport.isShown ? latest : sourcePane);
   document.addEventListener("focusin", ({ target }) => {
     latest = panes.find((pane) => pane.scroller === target) ?? latest;
   });

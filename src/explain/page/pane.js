@@ -1,4 +1,4 @@
-// A pane: rows of one height, of which only those near the window are in the document.
+// A pane: rows and folds, which light up and can be pointed at with the mouse or the keyboard.
 
 /**
  * @template Row
@@ -10,9 +10,8 @@
  * @typedef {(Row | Fold<Row>)[]} Outline
  */
 
-const ROW_HEIGHT = 19;
-/** How many rows are drawn beyond each edge of the window. */
-const SPARE_ROWS = 30;
+/** No fewer lines of a function than this are folded away. */
+const LEAST_FOLDED = 6;
 
 /**
  * @template Row
@@ -22,6 +21,11 @@ const SPARE_ROWS = 30;
  */
 function fold(label, contents, isOpen = false) {
   return { label, isOpen, contents };
+}
+
+/** @param {{ label: string, isOpen: boolean }} fold */
+function drawFold({ label, isOpen }) {
+  return element("div", "row fold", element("span", "text", `${isOpen ? "▾" : "▸"} ${label}`));
 }
 
 /**
@@ -42,6 +46,7 @@ function gutter(label, line) {
  * @typedef {object} RowStyle
  * @property {(row: Row) => HTMLElement} draw
  * @property {(row: Row) => number} brightness
+ * @property {boolean} [lightsText] Whether `draw` lights parts of a row. If not, the pane lights it all.
  * @property {(row: Row, offset?: number) => Target | undefined} target With no offset, the first.
  * @property {(row: Row) => Target[]} [stops] What the left and right keys visit.
  */
@@ -56,8 +61,6 @@ class Pane {
   cursor = -1;
   /** The index of the stop in that row. */
   stop = 0;
-  /** The rows that are in the document. */
-  drawn = { first: 0, end: 0 };
   /** @type {((index: number) => void) | undefined} What else happens when a row is chosen. */
   onChoose;
 
@@ -72,8 +75,8 @@ class Pane {
     this.title = element("h2", "", title);
     this.note = element("span", "note");
     this.count = element("span", "count");
-    this.sheet = element("div", "sheet");
-    this.scroller = element("div", "scroller", this.sheet);
+    this.viewport = new Viewport((index) => this.drawRow(index));
+    this.scroller = this.viewport.scroller;
     Object.assign(this.scroller, { tabIndex: 0, role: "listbox", ariaLabel: title });
     const header = element("header", "", this.title, this.note, this.count);
     this.element = element("section", "pane", header, this.scroller);
@@ -86,7 +89,6 @@ class Pane {
     const { scroller } = this;
     // Drawing again would lose any text that the reader is selecting.
     const isSelecting = () => getSelection()?.isCollapsed === false;
-    scroller.addEventListener("scroll", () => this.drawIfUncovered());
     scroller.addEventListener("mousemove", (event) => {
       if (event.buttons === 0 && !isSelecting()) attention.hover(this.targetUnder(event), this);
     });
@@ -95,7 +97,7 @@ class Pane {
       () => isSelecting() || attention.hover(undefined, this),
     );
     scroller.addEventListener("click", (event) => {
-      const index = this.indexUnder(event);
+      const index = this.viewport.indexUnder(event);
       if (!isSelecting() && index in this.rows) this.choose(index, this.targetUnder(event));
     });
     scroller.addEventListener("keydown", (event) => obey(event, this.keys()));
@@ -107,7 +109,7 @@ class Pane {
 
   /** @returns {Record<string, () => void>} */
   keys() {
-    const pageRows = Math.floor(this.scroller.clientHeight / ROW_HEIGHT) - 1;
+    const pageRows = this.viewport.rowsInWindow() - 1;
     return {
       ArrowDown: () => this.moveTo(this.cursor + 1),
       ArrowUp: () => this.moveTo(this.cursor - 1),
@@ -135,13 +137,16 @@ class Pane {
   }
 
   layOut() {
-    /** @type {(outline: Outline<Row>) => Outline<Row>} */
-    const unfold = (outline) =>
-      outline.flatMap((row) =>
-        "label" in row && row.isOpen ? [row, ...unfold(row.contents)] : row,
-      );
-    this.rows = unfold(this.outline);
-    this.sheet.style.height = `${(this.rows.length + 1) * ROW_HEIGHT}px`;
+    this.rows = [];
+    /** @param {Outline<Row>} outline */
+    const unfold = (outline) => {
+      for (const row of outline) {
+        this.rows.push(row);
+        if ("label" in row && row.isOpen) unfold(row.contents);
+      }
+    };
+    unfold(this.outline);
+    this.viewport.reset(this.rows.length);
   }
 
   /**
@@ -161,86 +166,68 @@ class Pane {
 
   // Drawing.
 
-  /** The rows that are in the window. */
-  inSight() {
-    const { scrollTop, clientHeight } = this.scroller;
-    const first = Math.ceil(scrollTop / ROW_HEIGHT);
-    const end = Math.floor((scrollTop + clientHeight) / ROW_HEIGHT);
-    return { first, end: Math.min(end, this.rows.length) };
-  }
-
   /** @param {boolean} shouldScroll Whether to bring what is lit into sight. */
   refresh(shouldScroll) {
-    if (this.scroller.clientHeight === 0) return;
-    const brightness = attention.target
-      ? this.rows.map((_, index) => this.brightnessAt(index))
-      : [];
-    const count = brightness.filter(Boolean).length;
-    this.count.textContent = attention.target ? counted(count, "line") : "";
-    if (shouldScroll && count > 0) {
-      const brightest = brightness.includes(LIT) ? LIT : WITHIN;
-      const { first, end } = this.inSight();
-      if (!brightness.slice(first, end).includes(brightest))
-        this.scrollTo(brightness.indexOf(brightest));
+    const { viewport } = this;
+    if (!viewport.isShown) return;
+    const lit = this.litRows();
+    this.count.textContent = attention.target ? counted(lit.count, "line") : "";
+    const { first, end } = viewport.inSight();
+    const isInSight = lit.brightest.some((index) => index >= first && index < end);
+    if (shouldScroll && lit.count > 0 && !isInSight) viewport.jumpTo(lit.brightest[0]);
+
+    if (this.style.lightsText) viewport.redraw();
+    else viewport.drawn.forEach((row, index) => this.dress(row, index));
+    viewport.cover();
+    if (shouldScroll) this.revealLitText();
+  }
+
+  litRows() {
+    /** @type {number[][]} The indexes of the rows of each brightness but the least. */
+    const indexes = [[], [], []];
+    for (let index = 0; attention.target && index < this.rows.length; index++) {
+      const brightness = this.brightnessAt(index);
+      if (brightness !== UNLIT) indexes[brightness].push(index);
     }
-    this.draw();
+    const count = indexes[LIT].length + indexes[WITHIN].length;
+    return { count, brightest: indexes[LIT].length > 0 ? indexes[LIT] : indexes[WITHIN] };
+  }
+
+  revealLitText() {
+    const text = this.scroller.querySelector(".text .lit");
+    if (text) this.viewport.revealSideways(text);
   }
 
   /** @param {number} index */
-  scrollTo(index) {
-    this.scroller.scrollTop = index * ROW_HEIGHT - this.scroller.clientHeight / 4;
-  }
-
-  drawIfUncovered() {
-    const { first, end } = this.inSight();
-    const isAboveCovered = this.drawn.first < first || this.drawn.first === 0;
-    const isBelowCovered = this.drawn.end > end || this.drawn.end === this.rows.length;
-    if (!isAboveCovered || !isBelowCovered) this.draw();
-  }
-
-  draw() {
-    const inSight = this.inSight();
-    const first = Math.max(inSight.first - SPARE_ROWS, 0);
-    const end = Math.min(inSight.end + SPARE_ROWS, this.rows.length);
-    this.drawn = { first, end };
-    this.sheet.style.paddingTop = `${first * ROW_HEIGHT}px`;
-    const rows = this.rows.slice(first, end);
-    this.sheet.replaceChildren(...rows.map((row, index) => this.drawRow(row, first + index)));
+  drawRow(index) {
+    const row = this.rows[index];
+    const made = "label" in row ? drawFold(row) : this.style.draw(row);
+    Object.assign(made, { id: `${this.id}-${index}`, role: "option" });
+    this.dress(made, index);
+    return made;
   }
 
   /**
-   * @param {Row | Fold<Row>} row
+   * Gives a row's element the classes that change as the reader points.
+   * @param {HTMLElement} row
    * @param {number} index
    */
-  drawRow(row, index) {
-    const made =
-      "label" in row
-        ? element(
-            "div",
-            "row fold",
-            element("span", "text", `${row.isOpen ? "▾" : "▸"} ${row.label}`),
-          )
-        : this.style.draw(row);
-    made.role = "option";
-    if (index === this.cursor) {
-      made.classList.add("cursor");
-      made.id = `${this.id}-cursor`;
-      this.scroller.setAttribute("aria-activedescendant", made.id);
-    }
-    return made;
+  dress(row, index) {
+    const brightness = this.style.lightsText ? UNLIT : this.brightnessAt(index);
+    row.classList.toggle("lit", brightness === LIT);
+    row.classList.toggle("within", brightness === WITHIN);
+    row.classList.toggle("cursor", index === this.cursor);
+    if (index === this.cursor) this.scroller.setAttribute("aria-activedescendant", row.id);
   }
 
   // Pointing.
 
   /** @param {MouseEvent} event */
-  indexUnder(event) {
-    return Math.floor((event.clientY - this.sheet.getBoundingClientRect().top) / ROW_HEIGHT);
-  }
-
-  /** @param {MouseEvent} event */
   targetUnder(event) {
-    const row = this.rowAt(this.indexUnder(event));
-    const offset = event.target instanceof HTMLElement ? event.target.dataset.offset : undefined;
+    const row = this.rowAt(this.viewport.indexUnder(event));
+    // The event's own target may have been drawn again since the mouse came to it.
+    const piece = document.elementFromPoint(event.clientX, event.clientY);
+    const offset = piece instanceof HTMLElement ? piece.dataset.offset : undefined;
     return row && this.style.target(row, offset === undefined ? undefined : Number(offset));
   }
 
@@ -255,6 +242,8 @@ class Pane {
     if ("label" in row) {
       row.isOpen = !row.isOpen;
       this.layOut();
+      const isNearBottom = index + LEAST_FOLDED > this.viewport.inSight().end;
+      if (row.isOpen && isNearBottom) this.viewport.jumpTo(index);
       this.refresh(false);
     } else if (this.onChoose) {
       this.onChoose(index);
@@ -270,10 +259,7 @@ class Pane {
   place(index) {
     this.cursor = Math.max(0, Math.min(index, this.rows.length - 1));
     this.stop = 0;
-    const { first, end } = this.inSight();
-    if (this.cursor === end) this.scroller.scrollTop += ROW_HEIGHT;
-    else if (this.cursor === first - 1) this.scroller.scrollTop -= ROW_HEIGHT;
-    else if (this.cursor < first || this.cursor > end) this.scrollTo(this.cursor);
+    this.viewport.reveal(this.cursor);
   }
 
   /**
@@ -285,6 +271,7 @@ class Pane {
     const row = this.rowAt(this.cursor);
     if (row && this.onChoose) this.onChoose(this.cursor);
     else attention.light(target ?? (row && this.style.target(row)), this, true);
+    this.revealLitText();
   }
 
   /**
@@ -324,7 +311,7 @@ class Pane {
     const found = this.search(direction, (index) => this.brightnessAt(index) !== UNLIT);
     if (found === undefined) return;
     this.place(found);
-    this.draw();
+    this.refresh(false);
   }
 
   /**
@@ -346,12 +333,13 @@ class Pane {
       direction,
       (index) => this.rowAt(index)?.text.includes(text) ?? false,
     );
-    if (found !== undefined) this.moveTo(found);
+    if (found === undefined) this.refresh(false);
+    else this.moveTo(found);
     return found !== undefined;
   }
 }
 
-/** @type {Pick<Pane<{ text: string }>, "scroller" | "find" | "refresh">[]} */
+/** @type {Pick<Pane<{ text: string }>, "scroller" | "viewport" | "find" | "refresh">[]} */
 const panes = [];
 
 /**

@@ -2,8 +2,6 @@
 
 /** How many unchanged lines stay in sight on each side of a change. */
 const CONTEXT_LINES = 4;
-/** No fewer lines than this are folded away. */
-const LEAST_FOLDED = 8;
 
 /**
  * Whether an edit changes any text, and not just an origin.

@@ -33,7 +33,8 @@ const anchoredMarks = page.marks
 /** @implements {RowStyle<SourceRow>} */
 class SourceRows {
   shownCosts = new Set(ALL_COSTS);
-  showsColdMarks = false;
+  showsColdMarks = true;
+  lightsText = true;
   /** Whether an expression with no code of its own stands for the nearest that has some. */
   needsCode = true;
 
@@ -71,13 +72,9 @@ class SourceRows {
       ...this.lights(row),
     ];
     const hasCode = this.startingIn(row).some((expression) => expression.hasCode);
-    return element(
-      "div",
-      "row",
-      element("span", "badges", ...badges),
-      gutter(String(line + 1), hasCode ? line : undefined),
-      paint(element("span", "text"), text, stretches, start),
-    );
+    const margin = gutter(String(line + 1), hasCode ? line : undefined);
+    margin.prepend(element("span", "badges", ...badges));
+    return element("div", "row", margin, paint(element("span", "text"), text, stretches, start));
   }
 
   /**
@@ -157,8 +154,8 @@ class SourcePane extends Pane {
   /** @param {Cost} cost */
   costSwitch(cost) {
     const { shownCosts } = this.sourceRows;
-    const usual = page.marks.filter((mark) => mark.cost === cost && !mark.isCold);
-    const count = new Set(usual.map((mark) => mark.place)).size;
+    const marks = page.marks.filter((mark) => mark.cost === cost);
+    const count = new Set(marks.map((mark) => mark.place)).size;
     const label = [
       badge({ cost, isCold: false }),
       COSTS[cost].short,
@@ -167,18 +164,18 @@ class SourcePane extends Pane {
     const button = toggleButton(label, true, (isOn) => {
       if (isOn) shownCosts.add(cost);
       else shownCosts.delete(cost);
-      this.draw();
+      this.refresh(false);
     });
     button.title = `${COSTS[cost].name}: left in ${counted(count, "expression")}`;
     return button;
   }
 
   coldSwitch() {
-    const button = toggleButton(["cold"], false, (isOn) => {
+    const button = toggleButton(["cold"], true, (isOn) => {
       this.sourceRows.showsColdMarks = isOn;
-      this.draw();
+      this.refresh(false);
     });
-    button.title = "Mark what is done only on paths that are seldom taken, too";
+    button.title = "Dotted marks, for what is done only on paths that are seldom taken";
     return button;
   }
 

@@ -138,11 +138,15 @@ function encloses(outer, inner) {
 
 function readSources() {
   const placed = places.map((place) => ({ ...place, hasCode: false }));
-  const edits = page.versions.flatMap(({ changes }) => changes.flatMap((change) => change.edits));
-  for (const { insert } of edits) {
-    for (const line of insert) {
-      for (const place of origins[line[1]].places) placed[place].hasCode = true;
-    }
+  const isUsed = new Uint8Array(origins.length);
+  for (const change of page.versions.flatMap((version) => version.changes)) {
+    for (const { insert } of change.edits) for (const line of insert) isUsed[line[1]] = 1;
+  }
+  for (let index = origins.length - 1; index > NOWHERE; index--) {
+    const { place, caller } = origins[index];
+    if (!isUsed[index] || place === null) continue;
+    placed[place].hasCode = true;
+    isUsed[caller] = 1;
   }
   return page.source.files.map((file, index) => {
     const source = new SourceText(file, index);

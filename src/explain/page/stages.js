@@ -31,7 +31,7 @@ function codeRows(language) {
       const stretches = tokenize(text.slice(0, LONGEST_LINE), language).concat(altered ?? []);
       return element(
         "div",
-        `row ${change ?? ""} ${BRIGHTNESS_CLASSES[attention.brightness[origin]]}`,
+        `row ${change ?? ""}`,
         gutter(line === undefined ? "" : String(line + 1), line),
         paint(element("span", "text"), text, stretches),
       );
@@ -61,7 +61,15 @@ function ownCodeFirst(functions, rowsOf) {
   /** @param {Item} item */
   const where = ({ place }) => (place === null ? TOP_LEVEL : places[place]);
   /** @param {Item[]} items */
-  const spaced = (items) => items.flatMap((item) => [...rowsOf(item), BLANK_ROW]);
+  const spaced = (items) => {
+    /** @type {Outline<CodeRow>} */
+    const rows = [];
+    for (const item of items) {
+      for (const row of rowsOf(item)) rows.push(row);
+      rows.push(BLANK_ROW);
+    }
+    return rows;
+  };
 
   const own = functions.filter((item) => item.isOwn);
   own.sort((a, b) => where(a).file - where(b).file || where(a).start - where(b).start);
@@ -75,9 +83,18 @@ function ownCodeFirst(functions, rowsOf) {
   return outline;
 }
 
-/** @param {Code} code */
-function wholeCode(code) {
-  return code.lines.map(rowOf);
+/**
+ * A whole function. The top level begins by setting up the library, which is folded away.
+ * @param {Code} code
+ * @returns {Outline<CodeRow>}
+ */
+function wholeCode({ lines, isOwn }) {
+  const rows = lines.map(rowOf);
+  const firstOwn = isOwn ? rows.findIndex((row) => row.origin !== NOWHERE) : -1;
+  if (firstOwn <= LEAST_FOLDED) return rows;
+  const opening = rows.slice(1, firstOwn);
+  const label = `${counted(opening.length, "line")} with no place in your source`;
+  return [rows[0], fold(label, opening), ...rows.slice(firstOwn)];
 }
 
 /** The version of the program that each pane of CPS shows. */

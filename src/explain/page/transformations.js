@@ -27,6 +27,7 @@ const TERM_ROWS = {
       paint(element("span", "text"), text, [...tokens, ...lights], start),
     );
   },
+  lightsText: true,
   brightness: (row) =>
     row.pieces.reduce((most, it) => Math.max(most, attention.brightness[it.origin]), UNLIT),
   target: (row, offset = 0) =>
