@@ -56,15 +56,16 @@ export async function pointAt(page, pane, text) {
   await row.scrollIntoViewIfNeeded();
   const { x, y } = await row.evaluate((line, text) => {
     let offset = line.textContent.indexOf(text);
-    for (const piece of line.children) {
-      if (offset < piece.textContent.length) {
+    const walker = document.createTreeWalker(line, NodeFilter.SHOW_TEXT);
+    for (let piece = walker.nextNode(); piece instanceof Text; piece = walker.nextNode()) {
+      if (offset < piece.length) {
         const range = new Range();
-        range.setStart(piece.childNodes[0], offset);
-        range.setEnd(piece.childNodes[0], offset + 1);
+        range.setStart(piece, offset);
+        range.setEnd(piece, offset + 1);
         const box = range.getBoundingClientRect();
         return { x: box.x + box.width / 2, y: box.y + box.height / 2 };
       }
-      offset -= piece.textContent.length;
+      offset -= piece.length;
     }
     throw new Error(`no ${text}`);
   }, text);

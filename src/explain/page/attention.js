@@ -19,11 +19,28 @@ function targetOf(origin) {
   return place && { place, origin };
 }
 
+/**
+ * The innermost few calls through which some code was inlined.
+ * @param {number} origin
+ */
+function callersOf(origin) {
+  const MOST_CALLERS = 8;
+  const calls = [];
+  let { caller } = origins[origin];
+  while (caller !== NOWHERE && calls.length < MOST_CALLERS) {
+    calls.push(/** @type {Place} */ (placeOf(caller)));
+    caller = origins[caller].caller;
+  }
+  return calls;
+}
+
 class Attention {
   /** @type {Target | undefined} What is lit. */
   target;
   /** @type {Target | undefined} What is lit whenever nothing is pointed at. */
   held;
+  /** @type {Place[]} The calls that the target was inlined through. */
+  callers = [];
   /** For each origin. */
   brightness = new Uint8Array(origins.length);
   /** @type {((leader: unknown, shouldScroll: boolean) => void)[]} */
@@ -66,6 +83,7 @@ class Attention {
    */
   light(target, leader, shouldScroll) {
     this.target = target;
+    this.callers = callersOf(target?.origin ?? NOWHERE);
     this.brightness.fill(UNLIT);
     if (target) this.measure(target.place);
     for (const listener of this.listeners) listener(leader, shouldScroll);
@@ -84,18 +102,6 @@ class Attention {
       if (place !== null)
         this.brightness[index] = Math.max(ofPlace[place], this.brightness[caller]);
     });
-  }
-
-  /** The innermost few calls through which the code that is pointed at was inlined. */
-  callers() {
-    const MOST_CALLERS = 8;
-    const calls = [];
-    let origin = origins[this.target?.origin ?? NOWHERE];
-    while (origin.caller !== NOWHERE && calls.length < MOST_CALLERS) {
-      calls.push(/** @type {Place} */ (placeOf(origin.caller)));
-      origin = origins[origin.caller];
-    }
-    return calls;
   }
 }
 

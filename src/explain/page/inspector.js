@@ -8,7 +8,7 @@ function describeTarget({ place, origin }) {
   const excerpt = text.replace(/\s+/g, " ").slice(0, ROOM);
   const code = paint(element("code", ""), excerpt, tokenize(excerpt, source.language));
   const { library } = origins[origin ?? NOWHERE];
-  const calls = attention.callers().map((call) => position(call).replace(`${source.name}:`, ""));
+  const calls = attention.callers.map((call) => position(call).replace(`${source.name}:`, ""));
   const notes = calls.length > 0 ? [`inlined at ${calls.join(", then ")}`] : [];
   if (library) notes.unshift(`from the library's ${library}`);
   if (isSame(place, attention.held?.place)) notes.push("held: Esc lets go");

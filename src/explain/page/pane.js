@@ -176,8 +176,12 @@ class Pane {
     const isInSight = lit.brightest.some((index) => index >= first && index < end);
     if (shouldScroll && lit.count > 0 && !isInSight) viewport.jumpTo(lit.brightest[0]);
 
-    if (this.style.lightsText) viewport.redraw();
-    else viewport.drawn.forEach((row, index) => this.dress(row, index));
+    for (const [index, row] of viewport.drawn) {
+      const hasLitText = () =>
+        this.brightnessAt(index) || row.querySelector(".lit, .within, .caller");
+      if (this.style.lightsText && hasLitText()) viewport.redraw(index);
+      else this.dress(row, index);
+    }
     viewport.cover();
     if (shouldScroll) this.revealLitText();
   }

@@ -85,7 +85,7 @@ class SourceRows {
   lights({ source, start, text }) {
     if (!attention.target) return [];
     const margin = start + text.length - text.trimStart().length;
-    const callers = attention.callers().map((place) => ({ ...place, kind: "caller" }));
+    const callers = attention.callers.map((place) => ({ ...place, kind: "caller" }));
     return [{ ...attention.target.place, kind: "lit" }, ...callers]
       .filter((light) => light.file === source.index)
       .map((light) => ({ ...light, start: Math.max(light.start, margin) }));
@@ -93,10 +93,11 @@ class SourceRows {
 
   /** @param {SourceRow} row */
   brightness({ source, start, text }) {
-    const place = attention.target?.place;
-    const isLit =
-      place?.file === source.index && place.start <= start + text.length && place.end > start;
-    return isLit ? LIT : UNLIT;
+    /** @param {Place} place */
+    const overlaps = (place) =>
+      place.file === source.index && place.start <= start + text.length && place.end > start;
+    if (attention.target && overlaps(attention.target.place)) return LIT;
+    return attention.callers.some(overlaps) ? WITHIN : UNLIT;
   }
 
   /**
@@ -151,6 +152,10 @@ class SourcePane extends Pane {
     this.show(files.length === 1 ? files[0].contents : files);
   }
 
+  redraw() {
+    for (const index of this.viewport.drawn.keys()) this.viewport.redraw(index);
+  }
+
   /** @param {Cost} cost */
   costSwitch(cost) {
     const { shownCosts } = this.sourceRows;
@@ -164,7 +169,7 @@ class SourcePane extends Pane {
     const button = toggleButton(label, true, (isOn) => {
       if (isOn) shownCosts.add(cost);
       else shownCosts.delete(cost);
-      this.refresh(false);
+      this.redraw();
     });
     button.title = `${COSTS[cost].name}: left in ${counted(count, "expression")}`;
     return button;
@@ -173,7 +178,7 @@ class SourcePane extends Pane {
   coldSwitch() {
     const button = toggleButton(["cold"], true, (isOn) => {
       this.sourceRows.showsColdMarks = isOn;
-      this.refresh(false);
+      this.redraw();
     });
     button.title = "Dotted marks, for what is done only on paths that are seldom taken";
     return button;

@@ -41,7 +41,7 @@ function toggleButton(label, isOn, onChange) {
  * @param {string} noun
  */
 function counted(count, noun) {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /**
@@ -147,13 +147,15 @@ function visible(text) {
 }
 
 /**
- * A line as elements, cut wherever a stretch begins or ends. Each knows the offset of its start.
+ * Adds a line to an element, cut wherever a stretch begins or ends.
  * @param {HTMLElement} parent
  * @param {string} line
  * @param {Stretch[]} stretches They may overlap, and may reach beyond the line.
- * @param {number} start The offset of the line, as the stretches count.
+ * @param {number} [offset] That of the line, as the stretches count. If it is given, every piece is
+ * an element that has its own, so that it can be pointed at.
  */
-function paint(parent, line, stretches, start = 0) {
+function paint(parent, line, stretches, offset) {
+  const start = offset ?? 0;
   const end = start + Math.min(line.length, LONGEST_LINE);
   const inSight = stretches.filter((stretch) => stretch.start < end && stretch.end > start);
   const bounds = inSight.flatMap((stretch) => [stretch.start, stretch.end]);
@@ -165,11 +167,17 @@ function paint(parent, line, stretches, start = 0) {
     for (let index = first; cuts[index] < stretch.end; index++) kinds[index] += ` ${stretch.kind}`;
   }
   for (let index = 0; index + 1 < cuts.length; index++) {
-    const text = line.slice(cuts[index] - start, cuts[index + 1] - start);
-    const piece = element("span", kinds[index].trim(), visible(text));
-    piece.dataset.offset = String(cuts[index]);
+    const text = visible(line.slice(cuts[index] - start, cuts[index + 1] - start));
+    const kind = kinds[index].trim();
+    if (offset === undefined && (kind === "" || kind === "word")) {
+      parent.append(text);
+      continue;
+    }
+    const piece = element("span", kind, text);
+    if (offset !== undefined) piece.dataset.offset = String(cuts[index]);
     parent.append(piece);
   }
   if (line.length > LONGEST_LINE) parent.append("…");
+  parent.normalize();
   return parent;
 }

@@ -57,12 +57,11 @@ class Viewport {
     this.sheet.style.paddingTop = `${first * ROW_HEIGHT}px`;
   }
 
-  redraw() {
-    for (const [index, old] of this.drawn) {
-      const row = this.drawRow(index);
-      old.replaceWith(row);
-      this.drawn.set(index, row);
-    }
+  /** @param {number} index That of a row which is in the document. */
+  redraw(index) {
+    const row = this.drawRow(index);
+    this.drawn.get(index)?.replaceWith(row);
+    this.drawn.set(index, row);
   }
 
   /**
