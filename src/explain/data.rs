@@ -15,11 +15,13 @@ pub(super) type OriginId = u32;
 pub(super) const NOWHERE: OriginId = 0;
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub(super) struct Page {
     /// How the program was compiled, in words.
     pub(super) options: String,
     pub(super) source: Source,
     pub(super) marks: Vec<Mark>,
+    pub(super) removed_tail_calls: Vec<TailCall>,
     /// The CPS that the front end made, and then that after each pass.
     pub(super) versions: Vec<Version>,
     pub(super) flat: Vec<Code>,
@@ -117,6 +119,13 @@ pub(super) struct Edit {
     pub(super) at: usize,
     pub(super) remove: usize,
     pub(super) insert: Vec<Line>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub(super) struct TailCall {
+    pub(super) place: PlaceId,
+    /// The definition of a procedure that it calls.
+    pub(super) callee: PlaceId,
 }
 
 /// Something that the code of an expression still does.

@@ -10,6 +10,7 @@ use similar::{Algorithm, DiffTag};
 use super::data::{Change, Code, Edit, Line, Version};
 use super::passes;
 use super::places::Places;
+use super::tail_calls::TailCalls;
 use crate::cps::printer::{self, Numbers};
 use crate::cps::{Label, Program};
 use crate::engine::Pipeline;
@@ -19,6 +20,7 @@ pub(super) struct History {
     pub(super) places: Places,
     pub(super) numbers: Numbers,
     pub(super) versions: Vec<Version>,
+    pub(super) tail_calls: TailCalls,
     /// The functions of the latest version, by their names.
     functions: BTreeMap<String, Code>,
     /// Its labels.
@@ -32,6 +34,7 @@ impl History {
             places,
             numbers: Numbers::default(),
             versions: Vec::new(),
+            tail_calls: TailCalls::default(),
             functions: BTreeMap::new(),
             labels: Vec::new(),
         };
@@ -48,6 +51,8 @@ impl History {
             // It may have linked the program, which makes new tables.
             self.places.forget_sites();
         }
+        self.tail_calls.add(program, &self.labels, &mut self.places);
+
         let mut before = std::mem::take(&mut self.functions);
         let mut changes = Vec::new();
         for section in printer::listing(program, &mut self.numbers).sections() {

@@ -9,6 +9,7 @@
 //! | `data` | What the script is given |
 //! | `places` | Spans and sites, as the script knows them |
 //! | `history`, `passes` | What each pass changed, and what it is for |
+//! | `tail_calls` | The calls that became jumps, and so left no site |
 //! | `costs`, `marks` | What the optimiser could not remove, and where that is |
 //! | `workbench` | The transformations and machines of a `.lam` file |
 //! | `html`, `page/` | The page, its style and its script |
@@ -20,6 +21,7 @@ mod html;
 mod marks;
 mod passes;
 mod places;
+mod tail_calls;
 mod workbench;
 
 use std::sync::{Arc, Mutex};
@@ -56,7 +58,7 @@ pub(crate) fn page(
     let compiled = pipeline.generate(&flat, linked, target)?;
     let assembly = compiled.disassemble(&flat, target).map_err(Diagnostic::unplaced)?;
 
-    let History { mut places, mut numbers, versions, .. } = history;
+    let History { mut places, mut numbers, versions, tail_calls, .. } = history;
     let mut functions = |listing: Listing<Site>| -> Vec<Code> {
         listing.sections().map(|section| places.code(&section, &flat.program.tables)).collect()
     };
@@ -66,6 +68,7 @@ pub(crate) fn page(
         flat: functions(flat.listing(&mut numbers)),
         assembly: functions(assembly),
         marks: marks::find(&flat, &mut places),
+        removed_tail_calls: tail_calls.removed(),
         workbench: study.map(|study| workbench::describe(study, &mut places)),
         source: places.finish(),
     };

@@ -40,6 +40,21 @@ test("a line of any stage lights where it came from", () =>
     assert.equal(await lit(page, "source"), "(vector-ref (read) 77)");
   }));
 
+test("an inlined call lights the code that took its place", () => {
+  const source = `(define (first x) (car x))
+(define (second x) (cdr x))
+(define (outer x) (write (first x)) (second x))
+(write outer) (write first) (write second)
+(for-each outer (read))`;
+  return withPage("p.scm", source, async (page) => {
+    await pointAt(page, "source", "first x))");
+    assert.match(await lit(page, "optimized"), /= car\(/);
+    await pointAt(page, "source", "second x))");
+    assert.match((await texts(page, "#optimized .within")).join(), /= cdr\(/);
+    assert.match(await page.innerText("#inspector"), /became a jump to the procedure at 2:1/);
+  });
+});
+
 test("a click holds what is lit until Escape", () =>
   withPage("p.scm", DEPTH, async (page) => {
     await pointAt(page, "source", "car");

@@ -34,6 +34,15 @@ function callersOf(origin) {
   return calls;
 }
 
+/**
+ * The procedures that an expression went to, if it is a tail call that has become a jump.
+ * @param {Place} expression
+ */
+function calleesOf(expression) {
+  const calls = page.removedTailCalls.filter((call) => isSame(places[call.place], expression));
+  return calls.map((call) => places[call.callee]);
+}
+
 class Attention {
   /** @type {Target | undefined} What is lit. */
   target;
@@ -94,9 +103,15 @@ class Attention {
    * @param {Place} expression
    */
   measure(expression) {
+    const callees = calleesOf(expression);
+    // The jump that closes a loop is among the loop's own lines. Any other leads to a whole body.
+    const bodies = callees.filter((callee) => !encloses(callee, expression));
     const ofPlace = places.map((place) => {
-      if (!encloses(expression, place)) return UNLIT;
-      return isSame(expression, place) ? LIT : WITHIN;
+      if (encloses(expression, place)) return isSame(expression, place) ? LIT : WITHIN;
+      const isJumpedTo =
+        callees.some((callee) => isSame(callee, place)) ||
+        bodies.some((body) => encloses(body, place));
+      return isJumpedTo ? WITHIN : UNLIT;
     });
     origins.forEach(({ place, caller }, index) => {
       if (place !== null)

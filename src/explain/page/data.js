@@ -48,6 +48,7 @@
  * @property {string} options
  * @property {{ files: SourceFile[], places: Place[], origins: CodeOrigin[] }} source
  * @property {Mark[]} marks
+ * @property {{ place: number, callee: number }[]} removedTailCalls
  * @property {Version[]} versions
  * @property {Code[]} flat
  * @property {Code[]} assembly

@@ -8,8 +8,13 @@ function describeTarget({ place, origin }) {
   const excerpt = text.replace(/\s+/g, " ").slice(0, ROOM);
   const code = paint(element("code", ""), excerpt, tokenize(excerpt, source.language));
   const { library } = origins[origin ?? NOWHERE];
-  const calls = attention.callers.map((call) => position(call).replace(`${source.name}:`, ""));
-  const notes = calls.length > 0 ? [`inlined at ${calls.join(", then ")}`] : [];
+  /** @param {Place[]} all */
+  const positions = (all) =>
+    all.map((it) => position(it).replace(`${source.name}:`, "")).join(", ");
+  const callees = calleesOf(place);
+  const notes = [];
+  if (callees.length > 0) notes.push(`became a jump to the procedure at ${positions(callees)}`);
+  if (attention.callers.length > 0) notes.push(`inlined at ${positions(attention.callers)}`);
   if (library) notes.unshift(`from the library's ${library}`);
   if (isSame(place, attention.held?.place)) notes.push("held: Esc lets go");
   return [element("b", "", position(place)), code, element("span", "quiet", notes.join(" · "))];
