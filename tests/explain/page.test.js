@@ -44,8 +44,7 @@ test("an inlined call lights the code that took its place", () => {
   const source = `(define (first x) (car x))
 (define (second x) (cdr x))
 (define (outer x) (write (first x)) (second x))
-(write outer) (write first) (write second)
-(for-each outer (read))`;
+(outer (read))`;
   return withPage("p.scm", source, async (page) => {
     await pointAt(page, "source", "first x))");
     assert.match(await lit(page, "optimized"), /= car\(/);
