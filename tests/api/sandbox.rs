@@ -56,7 +56,7 @@ fn what_reaches_outside_is_an_error_that_can_be_caught() {
         "(spawn-worker list)".into(),
         "(open-signal-port 10)".into(),
     ];
-    let mut text = format!(
+    let mut text = String::from(
         "(import (scheme base) (scheme eval) (scheme file) (scheme load) (scheme process-context)
                  (only (rnrs) standard-input-port) (only (srfi 170) current-directory)
                  (pronk ffi) (pronk process) (pronk signals) (pronk sockets) (pronk workers))

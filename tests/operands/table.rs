@@ -58,8 +58,10 @@ impl Operation {
 pub fn natives() -> Vec<Operation> {
     let mut operations = Vec::new();
     for native in pronk_runtime::natives::all() {
+        // The others reach threads, processes or the system's state, where chance could do harm.
+        let stays_near = native.is_sandboxed || ["Control", "The system"].contains(&native.topic);
         // One whose name has a colon is reached through the primitive that it is the slow case of.
-        if native.safety == Safety::Checked && !native.is_outward && !native.name.contains(':') {
+        if native.safety == Safety::Checked && stays_near && !native.name.contains(':') {
             operations.push(Operation {
                 name: native.name.to_owned(),
                 operands: vec![Representation::Value; native.arity],

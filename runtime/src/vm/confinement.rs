@@ -80,13 +80,14 @@ impl Native {
     #[inline(always)]
     fn cost_of_sizes(&self, operands: &[Value]) -> u64 {
         let rows = self.operands.iter().zip(operands);
-        let sized = rows.filter(|(row, _)| cost::is_sized(row.types)).map(|(_, &operand)| operand);
+        let mut sized =
+            rows.filter(|(row, _)| cost::is_sized(row.types)).map(|(_, &operand)| operand);
         match (self.operands, operands) {
             // A range is of the last sequence before it.
             (
                 [.., Operand { name: "start", .. }, Operand { name: "end", .. }],
                 &[.., start, end],
-            ) => sized.last().map_or(0, |sequence| cost::of_range(sequence, start, end)),
+            ) => sized.next_back().map_or(0, |sequence| cost::of_range(sequence, start, end)),
             _ => sized.map(cost::of_value).sum(),
         }
     }
