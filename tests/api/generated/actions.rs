@@ -1,9 +1,9 @@
 //! What a sequence is made of. Each action is done to an instance and to the model.
 
-use pronk::{List, Value};
+use pronk::{ErrorKind, List, Value};
 
 use super::model::{Cause, Ending, Sort, Step, Term, outcome};
-use super::world::{Held, Kept, SLOT_COUNT, World};
+use super::world::{AMPLE_FUEL, Held, Kept, SLOT_COUNT, World};
 
 pub type Action = fn(&mut World);
 
@@ -18,6 +18,7 @@ pub const ACTIONS: &[(&str, usize, Action)] = &[
     ("compare", 1, compare),
     ("bump", 3, bump),
     ("travel", 8, travel),
+    ("pause", 2, pause),
     ("forget", 5, forget),
     ("collect", 2, collect),
     ("change sides", 2, |world| world.sides.reverse()),
@@ -218,6 +219,29 @@ fn prepare_ending(world: &mut World, cargo: &Term) -> (Ending, Result<Term, Caus
         }
         _ => (Ending::Return, Ok(cargo.clone())),
     }
+}
+
+/// Runs a call on a little fuel at a time. While it waits, only its frames hold a new token.
+fn pause(world: &mut World) {
+    make_token(world);
+    let Held { value, term } = world.held.pop().unwrap();
+    let churn = world.instance().global("churn").unwrap();
+    let portion = world.random.u64(20..100);
+    world.instance().set_fuel(portion).unwrap();
+    let mut result = world.instance().call(&churn, &[200.into(), value]);
+    assert!(result.is_err(), "it has too little fuel to end at once");
+    while let Err(error) = result {
+        assert_eq!(error.kind(), ErrorKind::OutOfFuel, "{error}");
+        match world.random.u8(..4) {
+            0 => world.instance().collect_garbage().unwrap(),
+            1 => drop(world.instance().heap().put(vec![0.5; 100]).unwrap()),
+            _ => {}
+        }
+        world.instance().set_fuel(portion).unwrap();
+        result = world.instance().resume();
+    }
+    world.instance().set_fuel(AMPLE_FUEL).unwrap();
+    world.hold(result.unwrap(), term);
 }
 
 /// Drops a few values and an error, on another thread or on this one.

@@ -14,7 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use pronk::{Level, Module, Options, Program};
 
 use self::actions::ACTIONS;
-use self::world::World;
+use self::world::{AMPLE_FUEL, World};
 
 const ACTIONS_IN_A_SEQUENCE: usize = 150;
 
@@ -42,7 +42,7 @@ fn run_sequence(seed: u64, modules: &[Module], history: &mut Vec<&str>) {
 #[test]
 fn sequences_of_calls_agree_with_a_model() {
     let program = Program::from_scheme("script.scm", include_str!("script.scm")).unwrap();
-    let options = Options::new().stress(true);
+    let options = Options::new().stress(true).fuel(AMPLE_FUEL);
     let modules = [options.clone().interpret(true).level(Level::O0), options]
         .map(|options| Module::new(&program, &options).unwrap());
     for seed in seeds() {

@@ -14,6 +14,9 @@ const DEPTH_COMPARED: usize = 3;
 /// As many as `script.scm` has.
 pub const SLOT_COUNT: usize = 4;
 
+/// More than any call needs.
+pub const AMPLE_FUEL: u64 = 1 << 40;
+
 /// A value, and what it should be.
 #[derive(Clone)]
 pub struct Held {
