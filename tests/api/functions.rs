@@ -135,7 +135,7 @@ fn a_function_is_dropped_with_its_procedure() {
         let shared = shared.clone();
         instance.function("late", move || shared.get()).unwrap();
     }
-    instance.collect_garbage();
+    instance.collect_garbage().unwrap();
     assert_eq!(Rc::strong_count(&shared), 2, "the name keeps the last");
     drop(instance);
     assert_eq!(Rc::strong_count(&shared), 1);
