@@ -113,7 +113,7 @@ fn wait_for(context: &mut Context, future: impl Future<Output: HostResult> + 'st
         let poll = move |context: &mut Context, task: &mut task::Context| {
             future.as_mut().poll(task).map(|output| outcome_of(context, Ok(output)))
         };
-        let awaited = Awaited { call: context.call, poll: Box::new(poll) };
+        let awaited = Awaited { call: *context.call, poll: Box::new(poll) };
         context.instance.host_calls.awaited = Some(Box::new(awaited));
     }
     Failure::SetAside
@@ -170,7 +170,7 @@ fn resume_if_ready(core: &mut Core, task: &mut task::Context) -> Poll<Ending> {
     let mut step = Step::Return(Word::UNSPECIFIED);
     if let Some(mut any) = instance.host_calls.awaited.take() {
         let Awaited { call, poll } = any.downcast_mut().expect("only `wait_for` fills the field");
-        step = match poll(&mut Context { instance, call: *call }, task) {
+        step = match poll(&mut Context { instance, call }, task) {
             Poll::Ready(Ok(result)) => Step::Return(result),
             Poll::Ready(Err(failure)) => Step::Fail(Failed { failure, site: call.site }),
             Poll::Pending => {

@@ -17,7 +17,7 @@ use super::value::Value;
 /// # let program = pronk::Program::parse("twice.cps", "pronk-cps 1
 /// #     fun @main() { return @next }   fun @next(n) { return +(n, 1) }")?;
 /// # let mut instance = pronk::Instance::new(&program, &pronk::Options::new())?;
-/// use pronk::{Context, Result, Value};
+/// use pronk::{Context, Value};
 ///
 /// let twice = instance.function("twice", |context: &mut Context, f: Value, x: i64| {
 ///     let once: i64 = context.invoke(&f, (x,))?;
@@ -30,7 +30,7 @@ use super::value::Value;
 pub struct Context<'call> {
     pub(super) instance: &'call mut pronk_runtime::Instance,
     /// Only its name and its site outlast a callback.
-    pub(super) call: HostCall,
+    pub(super) call: &'call HostCall,
 }
 
 impl Context<'_> {

@@ -41,19 +41,26 @@ impl Heap<'_> {
 /// Makes a call for the runtime. A panic ends the run, and goes on where that was begun.
 pub(super) fn answer(
     instance: &mut pronk_runtime::Instance,
-    call: HostCall,
+    call: &HostCall,
     arguments: &[Word],
 ) -> Outcome {
-    let work = || call_function(&mut Context { instance, call }, arguments);
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        instance.host_calls.panic = Some(panic);
-        Err(Failure::Exit(ERROR_STATUS))
-    })
+    // A result is handed on as one word: a wide copy of a new `Outcome` would stall.
+    let mut failure = Failure::Exit(ERROR_STATUS);
+    let work = || {
+        let outcome = call_function(&mut Context { instance, call }, arguments);
+        outcome.map_err(|given| failure = given).ok()
+    };
+    match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(Some(result)) => return Ok(result),
+        Ok(None) => {}
+        Err(panic) => instance.host_calls.panic = Some(panic),
+    }
+    Err(failure)
 }
 
 #[inline]
 fn call_function(context: &mut Context, arguments: &[Word]) -> Outcome {
-    let HostCall { procedure, function, .. } = context.call;
+    let HostCall { procedure, function, .. } = *context.call;
     let Ok(function) = context.heap().hosted::<Function>(function) else {
         let message = format_args!("the host has no function `{}`", name_of(context));
         return Err(Failure::error(message, &[]));

@@ -38,7 +38,7 @@ fn ask_host(instance: &mut Instance, [request]: [Value; 1]) -> Outcome {
             let function = instance.host_function_named(name);
             let arguments: Vec<Value> = arguments.iter().map(Slot::get).collect();
             let call = HostCall { procedure: None, function, name, site: Descriptor::NO_SITE };
-            answer(instance, call, &arguments)
+            answer(instance, &call, &arguments)
         }
         (Some(_), Some(_), _) | (Some(_), None, None) => Err(malformed()),
         (_, _, Some(compiler)) => compiler(instance, request),

@@ -98,7 +98,7 @@ impl Instance {
             name: name.get(),
             site,
         };
-        let outcome = answer(self, call, arguments);
+        let outcome = answer(self, &call, arguments);
         match (self.waiting.diversion.take(), outcome) {
             (None, Ok(result)) => Ok(Step::Return(result)),
             (None, Err(failure)) | (Some(Diversion::Fail(failure)), _) => {

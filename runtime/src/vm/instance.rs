@@ -244,7 +244,7 @@ pub(super) struct HostName {
     pub(super) frame: Box<[u64]>,
 }
 
-type Answer = fn(&mut Instance, HostCall, &[Value]) -> Outcome;
+type Answer = fn(&mut Instance, &HostCall, &[Value]) -> Outcome;
 
 /// A call of a function of the host, as it is until the next collection.
 #[derive(Clone, Copy)]
