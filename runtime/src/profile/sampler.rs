@@ -23,7 +23,7 @@ use crate::data::places::Places;
 use crate::heap::Heap;
 use crate::io::rescue::undisturbed;
 use crate::vm::instance::Instance;
-use crate::vm::observer::{Activity, Observer};
+use crate::vm::observer::{Activity, Observation, Observer};
 
 pub(super) struct Sampler {
     /// A signal handler only ever tries this lock.
@@ -71,7 +71,7 @@ impl Sampler {
         };
         let traps = (measure == Measure::Allocation).then(Traps::new);
         let sampler = Sampler { state: Mutex::new(state), postponed: AtomicU64::new(0), traps };
-        sampler.after_units_change(instance, 0);
+        sampler.after_units_change(&instance.observation, &instance.places, 0);
         sampler
     }
 
@@ -152,17 +152,22 @@ impl Observer for Sampler {
         });
     }
 
-    fn after_units_change(&self, instance: &Instance, first_changed: usize) {
+    fn after_units_change(
+        &self,
+        observation: &Observation,
+        new_places: &Arc<Places>,
+        first_changed: usize,
+    ) {
         self.with_state(|State { chain, places, .. }| {
             if first_changed == 0 {
                 chain.code = Default::default();
                 chain.forget_sites();
             }
-            for unit in &instance.observation.units[first_changed..] {
+            for unit in &observation.units[first_changed..] {
                 chain.code.add(unit);
             }
-            chain.prompt_slots.clone_from(&instance.observation.prompt_slots);
-            *places = Some(instance.places.clone());
+            chain.prompt_slots.clone_from(&observation.prompt_slots);
+            *places = Some(new_places.clone());
         });
     }
 }

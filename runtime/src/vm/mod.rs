@@ -16,6 +16,7 @@ pub mod module;
 pub mod native;
 pub mod needs;
 pub mod observer;
+mod observing;
 pub mod operands;
 pub mod raised;
 mod recovery;
