@@ -64,6 +64,13 @@ enum Language {
     Scheme(Dormant),
 }
 
+impl Language {
+    /// Whether the first call of the main function only sets up a standard library.
+    fn has_setup(&self) -> bool {
+        !matches!(self, Language::None | Language::Ir(_))
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 struct Saved {
     compiled: Compiled,
@@ -175,9 +182,7 @@ impl Module {
             }
         };
         let mut core = Core::new(runtime, loader, main, openness);
-        #[cfg(feature = "scheme")]
-        if let Language::Scheme(_) = sequel.language {
-            // Its first call only sets up the standard library.
+        if sequel.language.has_setup() {
             core.enter(main, &[])?;
         }
         options.give_fuel(&core.runtime);

@@ -235,3 +235,12 @@ fn an_instance_takes_more_only_in_its_own_language() {
     let mut closed = Instance::new(&scheme, &Options::new().whole_program(true)).unwrap();
     assert!(closed.eval("more.scm", "0").unwrap_err().message().contains("as a whole"));
 }
+
+#[test]
+fn a_movable_instance_makes_no_callbacks_for_c() {
+    let program = program("(import (scheme base) (pronk ffi)) (c-callback () int (lambda () 0))");
+    let module = Module::new(&program, &Options::new().level(Level::O0)).unwrap();
+    assert!(module.instantiate().unwrap().run().is_ok());
+    let error = module.instantiate_movable().unwrap().run().unwrap_err();
+    assert!(error.message().contains("belongs to one thread"), "{error}");
+}
