@@ -264,8 +264,15 @@ fn held_by(graph: &DataFlowGraph, holder: Inst) -> Sum {
 
 fn as_sum(graph: &DataFlowGraph, value: Value) -> Sum {
     let mut sum = Sum { root: value, bytes: 0 };
+    let mut passed: Vec<Sum> = Vec::new();
     loop {
         sum.root = first_form(graph, sum.root);
+        // The optimiser's equalities can make each of two values a sum of the other. Every way
+        // into such a circle must give one root.
+        if let Some(start) = passed.iter().position(|earlier| earlier.root == sum.root) {
+            return passed.drain(start..).min_by_key(|member| member.root).unwrap_or(sum);
+        }
+        passed.push(sum);
         let made = graph.value_def(sum.root).inst().map(|instruction| graph.insts[instruction]);
         let Some(InstructionData::Binary { opcode, args: [left, right] }) = made else {
             return sum;
