@@ -4,6 +4,9 @@
 //! |---|---|
 //! | `ir`, `tables`, `primitive` | What a program is |
 //! | `walk`, `operands` | Visiting its parts, and what an operation says of its operands |
+//! | `representations`, `held` | How operands are held, and where a frame has what a backtrace shows |
+//! | `constants`, `group` | Constants that hold code, and objects that refer to each other |
+//! | `raw_literals`, `raw_closures` | Raw numbers that are written as literals, or that closures use |
 //! | `graph`, `flow_graph`, `liveness`, `loops` | The analyses that several stages share |
 //! | `multimap` | A table that those and the passes share |
 //! | `verifier`, `input` | The rules of every program, and of one that comes from outside |

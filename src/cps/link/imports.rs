@@ -25,6 +25,14 @@ impl Import {
         }
     }
 
+    /// Whether it copies values to another instance.
+    pub(super) fn copies(self) -> bool {
+        match self {
+            Import::Native(native) | Import::Confined(native) => native.get().copies,
+            Import::OnDoubles(_) => false,
+        }
+    }
+
     /// What follows `pronk:` in its symbol.
     pub(crate) fn name(self) -> &'static str {
         match self {
