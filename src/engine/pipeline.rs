@@ -70,8 +70,7 @@ impl Pipeline {
 
     /// Direct style to continuation-passing style.
     pub(crate) fn convert(&mut self, tree: Tree, file: FileId) -> Program {
-        let start_of_file = Span { file, start: 0, end: 0 };
-        let program = self.timings.time("CPS conversion", || tree.into_cps(start_of_file));
+        let program = self.timings.time("CPS conversion", || tree.into_cps(Span::start_of(file)));
         cps::verify_after("CPS conversion", &program);
         program
     }

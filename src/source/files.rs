@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use pronk_runtime::places::line_and_column;
 use serde::{Deserialize, Serialize};
 
 use super::snapshot::Snapshot;
@@ -30,6 +31,11 @@ pub struct Span {
 impl Span {
     /// A place in pronk's own code, which reports leave out. Every [`Sources`] has it.
     pub const NOWHERE: Span = Span { file: FileId(0), start: 0, end: 0 };
+
+    /// The empty span before all that is in a file.
+    pub fn start_of(file: FileId) -> Span {
+        Span { file, start: 0, end: 0 }
+    }
 
     /// The span from the start of this one to the end of a later one.
     pub fn to(self, last: Span) -> Span {
@@ -201,5 +207,12 @@ impl Sources {
     /// A file that was added.
     pub fn file(&self, file: FileId) -> &File {
         &self.files[file]
+    }
+
+    /// Where a span begins, as `file:line:column`.
+    pub(crate) fn describe_start(&self, span: Span) -> String {
+        let file = self.file(span.file);
+        let (line, column) = line_and_column(&file.text, span.start as usize);
+        format!("{}:{line}:{column}", file.name)
     }
 }

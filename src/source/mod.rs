@@ -8,8 +8,7 @@ mod snapshot;
 
 pub use self::diagnostic::Diagnostic;
 pub(crate) use self::diagnostic::Severity;
-pub(crate) use self::files::Provided;
-pub(crate) use self::files::line_starts;
 pub use self::files::{File, FileId, Sources, Span};
+pub(crate) use self::files::{Provided, line_starts};
 pub(crate) use self::listing::{Listing, Section};
 pub(crate) use self::snapshot::{Finding, Snapshot};

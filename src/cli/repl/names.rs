@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use pronk_runtime::places::line_and_column;
 use pronk_runtime::{Types, Value};
 
 use super::evaluator::{Evaluator, Step, say, values_in};
@@ -99,10 +98,8 @@ fn describe_name(evaluator: &mut Evaluator, name: &str) -> Step {
 fn details(evaluator: &Evaluator, meaning: &Meaning) -> String {
     let mut lines = meaning.usages.clone();
     if let Some(span) = meaning.place {
-        let session = evaluator.session.borrow();
-        let file = session.sources().file(span.file);
-        let (line, column) = line_and_column(&file.text, span.start as usize);
-        lines.push(format!("defined at {}:{line}:{column}", file.name));
+        let place = evaluator.session.borrow().sources().describe_start(span);
+        lines.push(format!("defined at {place}"));
     }
     if !meaning.libraries.is_empty() {
         let (shown, others) =

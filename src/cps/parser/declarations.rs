@@ -260,7 +260,7 @@ impl<'text> Parser<'text> {
     /// A position, and perhaps `to` and another. A library has no text, so it needs no position.
     fn span_in(&mut self, file: FileId) -> Parsed<Span> {
         if self.sources.file(file).is_library && self.peek(0).text.parse::<u32>().is_err() {
-            return Ok(Span { file, start: 0, end: 0 });
+            return Ok(Span::start_of(file));
         }
         let start = self.position(file)?;
         let has_end = self.peek(2).text == ":" && self.eat("to");

@@ -42,7 +42,7 @@ pub(crate) fn parse(
     policy: impl FnOnce(&Program) -> Result<(), Violation>,
 ) -> Parsed<Program> {
     let mut tables = Tables::default();
-    let site = tables.site(Span { file, start: 0, end: 0 }, None, None);
+    let site = tables.site(Span::start_of(file), None, None);
     let mut program = Program::new(tables, site);
     let Read { functions, mut spans, end } = read(sources, file, &mut program)?;
     if !functions.contains_key("main") {

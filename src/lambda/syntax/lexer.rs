@@ -27,7 +27,7 @@ pub(super) struct Lexer<'text> {
 
 impl<'text> Lexer<'text> {
     pub fn new(text: &'text str, file: FileId) -> Result<Lexer<'text>, Diagnostic> {
-        let start = Span { file, start: 0, end: 0 };
+        let start = Span::start_of(file);
         let mut lexer = Lexer { text, next: Token::End, next_span: start, last_span: start };
         lexer.advance()?;
         Ok(lexer)

@@ -6,7 +6,8 @@
 //! | `program` | The first unit |
 //! | `ticket`, `reclaim` | What the program holds of the compiler's, and freeing the rest |
 //! | `host` | The later units |
-//! | `prompt` | Those that are typed at the REPL, and what its commands ask |
+//! | `requests` | What a running program asks for |
+//! | `prompt` | The forms that are typed at the REPL, and what its commands ask |
 //! | `dormant`, `named_libraries` | Going on from a program that another process has compiled |
 
 mod dormant;
@@ -16,6 +17,7 @@ mod named_libraries;
 mod program;
 mod prompt;
 mod reclaim;
+mod requests;
 mod script;
 mod ticket;
 
