@@ -39,6 +39,14 @@ impl Interrupts {
     }
 }
 
+impl Drop for Interrupts {
+    fn drop(&mut self) {
+        // SAFETY: this action was in force before.
+        unsafe { libc::sigaction(libc::SIGINT, &self.replaced, std::ptr::null_mut()) };
+        FLAG.store(self.outer_flag, Ordering::Relaxed);
+    }
+}
+
 /// The command's transformers, which Ctrl-C stops.
 pub(super) fn macro_options() -> MacroOptions {
     unsafe fn divert(flag: &AtomicBool) -> Box<dyn Any> {
@@ -46,12 +54,4 @@ pub(super) fn macro_options() -> MacroOptions {
         Box::new(unsafe { Interrupts::divert_to(flag) })
     }
     MacroOptions { divert_interrupts: Some(divert), ..MacroOptions::default() }
-}
-
-impl Drop for Interrupts {
-    fn drop(&mut self) {
-        // SAFETY: this action was in force before.
-        unsafe { libc::sigaction(libc::SIGINT, &self.replaced, std::ptr::null_mut()) };
-        FLAG.store(self.outer_flag, Ordering::Relaxed);
-    }
 }

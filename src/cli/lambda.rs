@@ -7,6 +7,7 @@ use pronk_runtime::HeapOptions;
 
 use super::arguments::{Evaluating, LambdaCommand, Running};
 use super::console::{FAILED, Status, USAGE, print, refuse, reject, show, standard_output};
+use super::front::{self, Opened};
 use super::run::{execute, heap_options, new_instance};
 use crate::engine::{Loader, Options, Timings};
 use crate::lambda::{self, Evaluation, Fault, Limits, Machine, Meter, Order};
@@ -34,8 +35,7 @@ fn answer(
     path: &Path,
     command: impl FnOnce(&Sources, FileId) -> Result<String, Vec<Diagnostic>>,
 ) -> Result<(), Status> {
-    let mut sources = Sources::default();
-    let file = sources.load(path).map_err(|error| reject(&[error], &sources))?;
+    let Opened { sources, file, .. } = front::open(path)?;
     let text = command(&sources, file).map_err(|errors| reject(&errors, &sources))?;
     print(&format_args!("{text}\n"))
 }
@@ -57,8 +57,7 @@ fn eval(options: &Evaluating) -> Result<(), Status> {
         meter.trace = Some(&mut trace_output);
     }
 
-    let mut sources = Sources::default();
-    let file = sources.load(&options.file).map_err(|error| reject(&[error], &sources))?;
+    let Opened { sources, file, .. } = front::open(&options.file)?;
     let evaluation = lambda::evaluate(&sources, file, machine, order, &mut meter)
         .map_err(|errors| reject(&errors, &sources))?;
     let flushed = trace_output.flush();
@@ -71,7 +70,8 @@ fn eval(options: &Evaluating) -> Result<(), Status> {
         (Evaluation::Compiled(tree), Ok(())) => {
             let mut instance = new_instance(&Running { heap_limit, ..Running::default() })?;
             let loader = Loader::new(Options::default(), Timings::default());
-            let main = loader.load(&mut instance, &sources, file, *tree);
+            let program = loader.pipeline().convert(*tree, file);
+            let main = loader.load_program(&mut instance, &sources, program);
             let main = main.map_err(|error| reject(&[error], &sources))?;
             execute(instance, &loader, main, false, None)
         }

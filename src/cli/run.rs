@@ -96,13 +96,10 @@ fn load(
                 loader.compile(&mut instance.symbols, &sources, program).map_err(rejected)?;
             let resumption = open.is_some().then(|| Resumption {
                 session: Dormant::new(&sources, path, &compiling.include_directories),
-                linker: std::mem::take(&mut loader.pipeline().linker),
+                linker: loader.pipeline().linker.copy(),
             });
             let cached = Cached { compiled, resumption };
             loader.pipeline().timings.time("cache", || place.store(&sources, &warnings, &cached));
-            if let Some(Resumption { linker, .. }) = cached.resumption {
-                loader.pipeline().linker = linker;
-            }
             loader.load_compiled(instance, cached.compiled)
         }
         None => loader.load_program(instance, &sources, program),
@@ -125,7 +122,7 @@ pub(super) fn execute(
     instance.own_standard_streams();
     // SAFETY: the instance stays here until the process exits.
     let _guard = unsafe { instance.save_output_on_signals() };
-    let status = instance.run_to_end(profile, stats, |instance| loader.run(instance, main));
+    let status = instance.run_to_end(profile, stats, |instance| instance.run(main, &[]));
     if stats {
         print_error(&loader.timings().to_string());
     }

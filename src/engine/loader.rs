@@ -4,7 +4,7 @@ use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use pronk_runtime::{Descriptor, Instance, Module, Stop, SymbolTable, Value};
+use pronk_runtime::{Descriptor, Instance, Module, SymbolTable, Value};
 
 use super::exported::Exported;
 use super::pipeline::Pipeline;
@@ -73,20 +73,8 @@ impl Loader {
         Loader { options, interpreter: Interpreter::default(), state }
     }
 
-    /// Compiles a tree that came from `file` as the first unit, and gives the closure that runs it.
-    /// That closure is a literal, so it stays valid. Later units must come from the same `sources`.
-    pub(crate) fn load(
-        &self,
-        instance: &mut Instance,
-        sources: &Sources,
-        file: FileId,
-        tree: Tree,
-    ) -> Result<Value, Diagnostic> {
-        let program = self.state.borrow_mut().pipeline.convert(tree, file);
-        self.load_program(instance, sources, program)
-    }
-
-    /// The same, for a program that is already in CPS.
+    /// Compiles a program as the first unit, and gives the closure that runs it. That closure is a
+    /// literal, so it stays valid. Later units must come from the same `sources`.
     pub(crate) fn load_program(
         &self,
         instance: &mut Instance,
@@ -187,28 +175,13 @@ impl Loader {
         RefMut::map(self.state.borrow_mut(), |state| &mut state.pipeline)
     }
 
-    /// Calls a closure of no arguments, with an empty continuation. A unit must have been loaded.
-    pub(crate) fn run(&self, instance: &mut Instance, closure: Value) -> Result<Value, Stop> {
-        self.call(instance, closure, &[])
-    }
-
-    /// The same, with arguments.
-    pub(crate) fn call(
-        &self,
-        instance: &mut Instance,
-        closure: Value,
-        arguments: &[Value],
-    ) -> Result<Value, Stop> {
-        instance.run(closure, arguments)
-    }
-
     /// How long the compilations so far have taken.
     pub(crate) fn timings(&self) -> Timings {
         self.state.borrow().pipeline.timings.clone()
     }
 }
 
-/// The units of `eval` and `load`, which come after every other: see `transient`.
+/// The units that come after the first: see `transient`.
 impl Loader {
     /// Adds a unit of IR that the instance's exports have admitted, and gives the closure that runs it.
     pub(crate) fn load_unit(

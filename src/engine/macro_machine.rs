@@ -80,11 +80,11 @@ impl Machine for MacroMachine {
     }
 
     fn load(&mut self, sources: &Sources, tree: Tree) -> Result<Value, Diagnostic> {
-        Backend::load(&self.loader, &mut self.instance, sources, Span::NOWHERE.file, tree)
+        self.loader.load(&mut self.instance, sources, Span::NOWHERE.file, tree)
     }
 
     fn call(&mut self, procedure: Value, arguments: &[Value]) -> Result<Value, Stop> {
-        self.loader.call(&mut self.instance, procedure, arguments)
+        self.instance.run(procedure, arguments)
     }
 
     fn begin_calls(&mut self) {

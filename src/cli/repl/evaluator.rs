@@ -123,7 +123,7 @@ impl Evaluator {
 impl Evaluator {
     /// Calls a procedure, which Ctrl-C may stop.
     pub(super) fn call(&mut self, procedure: Value, arguments: &[Value]) -> Step<Value> {
-        let ending = run(&mut self.instance, &self.loader, procedure, arguments);
+        let ending = run(&mut self.instance, procedure, arguments);
         self.conclude(ending)
     }
 
@@ -142,14 +142,14 @@ impl Evaluator {
 
     /// Undoes the parameter bindings and handlers that a stopped run left in force.
     fn reset(&mut self) {
-        let Evaluator { instance, loader, session, .. } = self;
+        let Evaluator { instance, session, .. } = self;
         if self.reset.is_none() {
             let compiled = session.borrow_mut().compile_standard(instance, "(abandon-extents!)");
             self.reset = compiled.ok().map(|unit| instance.heap.hold(unit.thunk));
         }
         let backtrace = self.backtrace.take();
         while let Some(thunk) = self.reset.map(|handle| *instance.heap.held(handle))
-            && let Err(Stop::Interrupted(_)) = run(instance, loader, thunk, &[])
+            && let Err(Stop::Interrupted(_)) = run(instance, thunk, &[])
         {}
         self.backtrace.replace(backtrace);
     }
@@ -169,13 +169,12 @@ impl Evaluator {
 /// Calls a procedure, which Ctrl-C may stop, and writes out what it has printed.
 pub(super) fn run(
     instance: &mut Instance,
-    loader: &Loader,
     procedure: Value,
     arguments: &[Value],
 ) -> Result<Value, Stop> {
     // SAFETY: the flag lasts as long as the instance, and `interrupts` is dropped just below.
     let interrupts = unsafe { Interrupts::divert_to(&instance.heap.registers().interrupt) };
-    let ending = loader.call(instance, procedure, arguments);
+    let ending = instance.run(procedure, arguments);
     drop(interrupts);
     instance.heap.registers().interrupt.store(false, Ordering::Relaxed);
     match instance.flush_ports() {

@@ -51,7 +51,7 @@ fn processor_time() -> Duration {
 pub(super) fn time(evaluator: &mut Evaluator) -> Step {
     let thunk = evaluator.compile_next()?.expect("a form has been read");
     let start = Reading::now(evaluator);
-    let ending = run(&mut evaluator.instance, &evaluator.loader, thunk, &[]);
+    let ending = run(&mut evaluator.instance, thunk, &[]);
     let taken = Reading::now(evaluator).since(&start);
     let outcome = evaluator.conclude(ending).and_then(|result| evaluator.print_values(result));
     say(&taken).and(outcome)
@@ -87,8 +87,8 @@ pub(super) fn profile(evaluator: &mut Evaluator, options: ProfileOptions) -> Ste
     let destination = options.file.map(|file| Destination::new(&file)).transpose();
     let destination = destination.map_err(|message| evaluator.refuse(message))?;
     let thunk = evaluator.compile_next()?.expect("a form has been read");
-    let Evaluator { instance, loader, .. } = evaluator;
-    let profiled = instance.profile(options.measure, |instance| run(instance, loader, thunk, &[]));
+    let profiled =
+        evaluator.instance.profile(options.measure, |instance| run(instance, thunk, &[]));
     let (ending, profile) =
         profiled.map_err(|error| evaluator.refuse(format!("cannot profile: {error}")))?;
     let outcome = evaluator.conclude(ending).and_then(|result| evaluator.print_values(result));

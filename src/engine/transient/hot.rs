@@ -118,7 +118,7 @@ impl Excerpt {
         }
         let types = origin.types_for(hot);
         let (first, door_types) = match hot.spot {
-            Spot::Function(function) if is_value || !has_fixed_arity(&program, function) => {
+            Spot::Function(function) if is_value || !program.functions[function].is_fixed() => {
                 if !redirected.contains(&function) {
                     redirected.push(function);
                 }
@@ -167,11 +167,6 @@ fn hide_values(program: &mut Program, labels: &[Label], inherited: &mut Links) {
         continuation.body.splice(..0, loads);
         program.continuations[label] = continuation;
     }
-}
-
-fn has_fixed_arity(program: &Program, function: Function) -> bool {
-    let data = &program.functions[function];
-    data.optional == 0 && !data.rest
 }
 
 /// Makes the door to some hot code. That of a loop has the live variables themselves among its

@@ -1,5 +1,6 @@
-//! The units that a running program adds by `eval` and `load`. They are *transient*: each is freed
-//! once nothing can reach it. A small one starts out interpreted, and is compiled when it is hot.
+//! The units that are added after the first, by `eval`, by `load` or by a host. They are *transient*:
+//! each is freed once nothing can reach it. A small one of Scheme starts out interpreted, and is
+//! compiled when it is hot.
 //!
 //! | File | Job |
 //! |---|---|

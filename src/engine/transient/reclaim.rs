@@ -120,31 +120,13 @@ impl Holdings {
         let is_used =
             |key| linker.slot_of_global(key).is_some_and(|slot| !unreached_globals.contains(&slot));
         front_end.sweep(&is_used);
-        for global in &mut self.globals {
-            if let Some(key) = global.key.take_if(|&mut key| !front_end.has_global(key)) {
-                linker.forget_global(key);
-            }
-        }
-        for shape in &mut self.shapes {
-            if let Some(key) = shape.key.take_if(|&mut key| !front_end.has_shape(key)) {
-                linker.forget_shape(key);
-            }
-            live_shapes.extend(shape.key.map(|_| shape.number));
-        }
+        self.forget_swept_keys(linker, front_end);
+        // A later unit could still mention a shape that has a key.
+        let keyed_shapes = self.shapes.iter().filter(|shape| shape.key.is_some());
+        live_shapes.extend(keyed_shapes.map(|shape| shape.number));
 
-        let mut numbers = Numbers::default();
-        for global in
-            self.globals.extract_if(.., |global| unreached_globals.contains(&global.number))
-        {
-            // The front end may keep a key that it will never use again.
-            if let Some(key) = global.key {
-                linker.forget_global(key);
-            }
-            numbers.slots.push(global.number);
-        }
+        let numbers = self.remove_dead_numbers(&unreached_globals, &live_shapes, linker);
         heap.retire_globals(|slot| unreached_globals.contains(&slot));
-        let dead_shapes = self.shapes.extract_if(.., |shape| !live_shapes.contains(&shape.number));
-        numbers.shapes.extend(dead_shapes.map(|shape| shape.number));
         let is_dead = |unit: &mut Unit| !live_families.contains(&unit.family);
         let units: Vec<Unit> = self.units.extract_if(.., is_dead).collect();
 
@@ -156,6 +138,40 @@ impl Holdings {
             let major_collections = heap.statistics().major_collections;
             self.condemned = Some(Condemned { major_collections, units, numbers });
         }
+    }
+
+    /// Takes away the keys that no longer mean to the front end what they did.
+    fn forget_swept_keys(&mut self, linker: &mut Linker, front_end: &dyn FrontEnd) {
+        for global in &mut self.globals {
+            if let Some(key) = global.key.take_if(|&mut key| !front_end.has_global(key)) {
+                linker.forget_global(key);
+            }
+        }
+        for shape in &mut self.shapes {
+            if let Some(key) = shape.key.take_if(|&mut key| !front_end.has_shape(key)) {
+                linker.forget_shape(key);
+            }
+        }
+    }
+
+    /// Removes the globals and the shapes that are dead, and gives their numbers.
+    fn remove_dead_numbers(
+        &mut self,
+        dead_globals: &FxHashSet<u32>,
+        live_shapes: &FxHashSet<u32>,
+        linker: &mut Linker,
+    ) -> Numbers {
+        let mut numbers = Numbers::default();
+        for global in self.globals.extract_if(.., |global| dead_globals.contains(&global.number)) {
+            // The front end may keep a key that it will never use again.
+            if let Some(key) = global.key {
+                linker.forget_global(key);
+            }
+            numbers.slots.push(global.number);
+        }
+        let dead_shapes = self.shapes.extract_if(.., |shape| !live_shapes.contains(&shape.number));
+        numbers.shapes.extend(dead_shapes.map(|shape| shape.number));
+        numbers
     }
 
     /// Frees what has been condemned, if the collector has done with it.
