@@ -11,9 +11,9 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use super::ir::{Atom, Function, Operation, Program, Representation, Statement, Variable};
+use super::ir::{Atom, Function, Operation, Program, Statement, Variable};
 use super::liveness::Liveness;
-use super::primitive::Primitive;
+use super::representations::Conversions;
 use super::walk::Body;
 
 /// The variable of a function's own for each raw variable from outside it.
@@ -82,11 +82,8 @@ fn pass_in(
     let (site, entry) = (program.functions[function].site, program.functions[function].entry);
     let (mut locals, mut unboxings) = (Locals::default(), Vec::new());
     for &free in liveness.free(function) {
-        let (boxing, unboxing) = match program.variables[free].representation {
-            Representation::Value => continue,
-            Representation::I64 => (Primitive::I64ToInteger, Primitive::IntegerToI64),
-            Representation::F64 => (Primitive::F64ToFlonum, Primitive::FlonumToF64),
-        };
+        let conversions = program.variables[free].representation.conversions();
+        let Some(Conversions { boxing, unboxing }) = conversions else { continue };
         let boxed = program.bind(boxings, Operation::new(boxing, [Atom::Variable(free)], site));
         let unboxed = Operation::new(unboxing, [boxed], site).unchecked();
         locals.insert(free, program.bind(&mut unboxings, unboxed));

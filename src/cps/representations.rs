@@ -9,6 +9,33 @@ use super::ir::Representation;
 use super::primitive::Primitive;
 use super::tables::Tables;
 
+impl Representation {
+    /// What follows a name that is held in this way, in the text form.
+    pub(super) fn suffix(self) -> &'static str {
+        match self {
+            Representation::Value => "",
+            Representation::I64 => ": i64",
+            Representation::F64 => ": f64",
+        }
+    }
+
+    /// How a raw number that is held in this way becomes a value, and back.
+    pub(super) fn conversions(self) -> Option<Conversions> {
+        let (boxing, unboxing) = match self {
+            Representation::Value => return None,
+            Representation::I64 => (Primitive::I64ToInteger, Primitive::IntegerToI64),
+            Representation::F64 => (Primitive::F64ToFlonum, Primitive::FlonumToF64),
+        };
+        Some(Conversions { boxing, unboxing })
+    }
+}
+
+/// The primitives between a raw number and a value that keeps all its bits.
+pub(super) struct Conversions {
+    pub(super) boxing: Primitive,
+    pub(super) unboxing: Primitive,
+}
+
 /// How a field of a shape is held.
 pub(crate) fn field_representation(shape: &Shape, field: u32) -> Representation {
     match shape.raw_field(field) {
@@ -20,11 +47,7 @@ pub(crate) fn field_representation(shape: &Shape, field: u32) -> Representation 
 
 /// What follows the name of a field in its declaration.
 pub(super) fn field_suffix(shape: &Shape, field: u32) -> &'static str {
-    match field_representation(shape, field) {
-        Representation::Value => "",
-        Representation::I64 => ": i64",
-        Representation::F64 => ": f64",
-    }
+    field_representation(shape, field).suffix()
 }
 
 /// Refuses a shape whose fields a header cannot count.

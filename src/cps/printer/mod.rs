@@ -19,8 +19,7 @@ use self::declarations::{Declaration, Mentioned};
 pub(crate) use self::numbers::Numbers;
 use self::origins::Origins;
 use super::ir::{
-    Atom, Call, Closure, Entity, Exit, Function, Label, Operation, Program, Representation,
-    Statement, Variable,
+    Atom, Call, Closure, Entity, Exit, Function, Label, Operation, Program, Statement, Variable,
 };
 use super::primitive::{Parameters, Primitive};
 pub(crate) use super::syntax::type_named;
@@ -173,7 +172,7 @@ impl<'program> Names<'program> {
     }
 
     fn parameter(&mut self, variable: Variable) -> String {
-        self.variable(variable) + suffix(self.program.variables[variable].representation)
+        self.variable(variable) + self.program.variables[variable].representation.suffix()
     }
 
     pub(crate) fn parameters(&mut self, variables: &[Variable]) -> String {
@@ -320,7 +319,7 @@ impl<'program> Names<'program> {
             };
             parameters.push(format!("{keyword}{}", self.parameter(variable)));
         }
-        format!("{name}({}){}", parameters.join(", "), suffix(data.result))
+        format!("{name}({}){}", parameters.join(", "), data.result.suffix())
     }
 
     fn write_function_heading(
@@ -351,13 +350,5 @@ impl<'program> Names<'program> {
             write!(out, "({})", self.parameters(&continuation.parameters))?;
         }
         writeln!(out, ":")
-    }
-}
-
-fn suffix(representation: Representation) -> &'static str {
-    match representation {
-        Representation::Value => "",
-        Representation::I64 => ": i64",
-        Representation::F64 => ": f64",
     }
 }

@@ -165,12 +165,10 @@ fn convert(
     site: Site,
     body: &mut Vec<Statement>,
 ) -> Atom {
-    use Representation::{F64, I64, Value};
-    let conversion = match (program.variables[variable].representation, wanted) {
-        (Value, I64) => Primitive::IntegerToI64,
-        (Value, F64) => Primitive::FlonumToF64,
-        (I64, Value) => Primitive::I64ToInteger,
-        (F64, Value) => Primitive::F64ToFlonum,
+    let held = program.variables[variable].representation;
+    let conversion = match (held.conversions(), wanted.conversions()) {
+        (Some(raw), None) => raw.boxing,
+        (None, Some(raw)) => raw.unboxing,
         _ => return Atom::Variable(variable),
     };
     program.bind(body, Operation::new(conversion, [Atom::Variable(variable)], site))
