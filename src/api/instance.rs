@@ -54,8 +54,7 @@ impl<Threading> Instance<Threading> {
 
     /// Calls a procedure that the program has handed out.
     pub fn call(&mut self, procedure: &Value, arguments: &[Value]) -> Result<Value, Error> {
-        let ending = self.core.begin_call(procedure, arguments)?;
-        self.core.conclude(ending)
+        self.invoke(procedure, arguments)
     }
 
     /// The instance's objects.

@@ -127,9 +127,14 @@ impl Tables {
         self.sites.push(SiteData { span, operation, procedure, caller: None })
     }
 
+    /// A site, and then the calls that it was inlined through, from the innermost outwards.
+    pub fn inlining_chain(&self, site: Site) -> impl Iterator<Item = Site> {
+        std::iter::successors(Some(site), |&inner| self.sites[inner].caller)
+    }
+
     /// Whether a backtrace leaves out a site, and every call that it was inlined through.
     pub fn is_hidden(&self, site: Site) -> bool {
-        std::iter::successors(Some(site), |&inner| self.sites[inner].caller)
+        self.inlining_chain(site)
             .all(|link| self.library_files.binary_search(&self.sites[link].span.file).is_ok())
     }
 }

@@ -35,7 +35,7 @@ struct WideCharacter {
 impl ShownFile {
     fn new(index: usize, text: &str) -> ShownFile {
         let (mut wide, mut excess) = (Vec::new(), 0);
-        for (offset, character) in text.char_indices().filter(|(_, it)| !it.is_ascii()) {
+        for (offset, character) in text.char_indices().filter(|(_, each)| !each.is_ascii()) {
             excess += (character.len_utf8() - character.len_utf16()) as u32;
             wide.push(WideCharacter { offset: offset as u32, excess });
         }
@@ -95,7 +95,7 @@ impl Places {
     }
 
     pub(super) fn site_origin(&mut self, site: Site, tables: &Tables) -> OriginId {
-        let chain = std::iter::successors(Some(site), |&inner| tables.sites[inner].caller);
+        let chain = tables.inlining_chain(site);
         let fresh: Vec<Site> =
             chain.take_while(|&link| self.site_origins[link].is_none()).collect();
         for link in fresh.into_iter().rev() {

@@ -28,7 +28,7 @@ impl TailCalls {
         let mut place_of = |site: Site| places.place(program.tables.sites[site].span);
 
         self.remaining.clear();
-        for call in program.continuations_at(labels).filter_map(|it| it.exit.call()) {
+        for call in program.continuations_at(labels).filter_map(|each| each.exit.call()) {
             let Some(place) = place_of(call.site) else { continue };
             self.remaining.insert(place);
             if call.return_to.is_none()

@@ -81,9 +81,9 @@ impl Attempt<'_> {
 
     /// Whether an error or a backtrace would name a site.
     fn is_visible(&self, site: Site) -> bool {
-        let sites = &self.tree.tables.sites;
-        std::iter::successors(Some(site), |&site| sites[site].caller)
-            .any(|site| !self.around.sources.file(sites[site].span.file).is_library)
+        let tables = &self.tree.tables;
+        let mut spans = tables.inlining_chain(site).map(|link| tables.sites[link].span);
+        spans.any(|span| !self.around.sources.file(span.file).is_library)
     }
 
     /// Evaluates the bindings, effects and tests of an expression, and gives what is left of it.

@@ -123,8 +123,12 @@ impl Builder {
         match self.form_of(value) {
             Form::Lambda(_) => steps.procedures.push(Definition::of(variable, value)),
             Form::Let(bindings, lambda) if self.is_given_data(&bindings, lambda) => {
-                let is_member = self.reads_one_of(bindings[0].1, members);
-                if is_member { &mut steps.data } else { &mut steps.parts }.extend(bindings);
+                let (_holder, data) = bindings[0];
+                if self.reads_one_of(data, members) {
+                    steps.data.extend(bindings);
+                } else {
+                    steps.parts.extend(bindings);
+                }
                 steps.procedures.push(Definition::of(variable, lambda));
             }
             Form::Primitive(maker, operands, site)

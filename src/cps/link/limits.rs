@@ -133,8 +133,8 @@ fn sites_near(continuation: &Continuation, atom: Atom) -> Vec<Site> {
 
 /// The first place outside the library that one of the sites is at, or was inlined into.
 fn first_span_in_program(program: &Program, sites: &[Site], sources: &Sources) -> Option<Span> {
-    let table = &program.tables.sites;
-    let callers = |&site: &Site| std::iter::successors(Some(site), |&site| table[site].caller);
-    let mut spans = sites.iter().flat_map(callers).map(|site| table[site].span);
+    let tables = &program.tables;
+    let chains = sites.iter().flat_map(|&site| tables.inlining_chain(site));
+    let mut spans = chains.map(|site| tables.sites[site].span);
     spans.find(|span| !sources.file(span.file).is_library)
 }

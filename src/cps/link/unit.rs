@@ -402,7 +402,7 @@ impl Unit<'_> {
     /// library takes the number of its caller. One in data has no place, but a profile wants its names.
     fn site(&mut self, site: Site) {
         let sites = &self.program.tables.sites;
-        let chain = std::iter::successors(Some(site), |&site| sites[site].caller);
+        let chain = self.program.tables.inlining_chain(site);
         let unnumbered: Vec<Site> =
             chain.take_while(|&site| self.linked.links.sites[site].is_none()).collect();
         for &site in unnumbered.iter().rev() {

@@ -80,8 +80,7 @@ impl Names<'_> {
     /// What says where something is, if positions are being printed. Callers are numbered first.
     pub(super) fn at(&mut self, site: Site) -> String {
         let Some(numbered) = &mut self.sites else { return String::new() };
-        let sites = &self.program.tables.sites;
-        let chain = std::iter::successors(Some(site), |&callee| sites[callee].caller);
+        let chain = self.program.tables.inlining_chain(site);
         let fresh: Vec<Site> =
             chain.take_while(|link| !numbered.numbers.contains_key(link)).collect();
         for link in fresh.into_iter().rev() {

@@ -44,7 +44,7 @@ impl Surroundings {
     pub(crate) fn site(&mut self, tables: &mut Tables, site: Site) -> Site {
         let Some(Frame { call: mut outer, .. }) = self.frame else { return site };
         let mut uncopied = Vec::new();
-        for link in std::iter::successors(Some(site), |&inner| tables.sites[inner].caller) {
+        for link in tables.inlining_chain(site) {
             if let Some(&copy) = self.sites.get(&link) {
                 outer = copy;
                 break;

@@ -22,7 +22,6 @@ use pronk_runtime::Constant;
 use super::parts::findings::Findings;
 use super::{Departure, Expander};
 use crate::scheme::syntax::{Binding, DeferredChange, Expansion, Syntax};
-use crate::source::Span;
 use crate::tree::{Definition, Expression};
 
 /// Which forms of a file to expand.
@@ -97,14 +96,14 @@ impl Expander {
             value = self.tree.top_level()[last].value;
             self.tree.truncate_top_level(last);
         }
-        let site = self.tree.site_in(None, Span::NOWHERE, None);
+        let site = self.tree.hidden_site();
         self.tree.new_list(vec![value], site)
     }
 
     /// Has the unit call a procedure of the standard library before its own forms run.
     pub fn begin_with_call_of(&mut self, name: &str) {
         let procedure = self.standard_procedure(name);
-        let site = self.tree.site_in(None, Span::NOWHERE, None);
+        let site = self.tree.hidden_site();
         self.unit.overture = Some(self.tree.call(procedure, Vec::new(), site));
     }
 
@@ -176,7 +175,7 @@ impl Expander {
 
     fn add_departure(&mut self, position: usize, request: i64, next_form: usize) {
         let request = self.tree.literal(Constant::Fixnum(request));
-        let site = self.tree.site_in(None, Span::NOWHERE, None);
+        let site = self.tree.hidden_site();
         let test = self.tree.native("ask-host", &[request], site);
         let result = self.tree.count_literal(next_form);
         self.unit.departures.push(Departure { position, test, result });

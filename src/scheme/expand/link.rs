@@ -12,7 +12,6 @@ use super::parts::builder::Builder;
 use super::{Departure, Expander};
 use crate::cps::{Constants, Global, GlobalData, Primitive, Site};
 use crate::scheme::syntax::Location;
-use crate::source::Span;
 use crate::tree::{Definition, Expression, Form, Variable};
 
 /// The global of a top-level variable.
@@ -89,7 +88,7 @@ impl Expander {
         }
         if let Some(sequel) = self.unit.sequel {
             let last = own.last_mut().expect("a top level ends with an expression");
-            let site = self.tree.site_in(None, Span::NOWHERE, None);
+            let site = self.tree.hidden_site();
             last.value = self.tree.call(sequel, vec![last.value], site);
         }
     }
@@ -187,7 +186,7 @@ impl Expander {
     /// A variable of the top level needs no closure, but keeps the vector for as long as the code.
     fn with_objects_fetched(&mut self, mut definitions: Vec<Definition>) -> Vec<Definition> {
         let Some(objects) = self.unit.objects else { return definitions };
-        let site = self.tree.site_in(None, Span::NOWHERE, None);
+        let site = self.tree.hidden_site();
         let request = self.tree.constant(Constants::NULL);
         let vector = self.tree.native("ask-host", &[request], site);
         if self.unit.procedures_need_objects {

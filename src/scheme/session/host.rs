@@ -1,7 +1,7 @@
 //! The compiler's side of an open program: `eval`, `load`, environments and the REPL.
 //!
-//! What is evaluated becomes one more unit. `requests` has the ways in which a running program asks
-//! for one, and `prompt` those of the REPL.
+//! This file compiles each later unit. `requests` has the ways in which a running program asks for
+//! one, and `prompt` those of the REPL.
 
 use std::collections::VecDeque;
 use std::path::PathBuf;

@@ -149,6 +149,11 @@ impl Builder {
     ) -> Site {
         self.tree.tables.site(span, operation, procedure)
     }
+
+    /// A site for code that the expander adds by itself, which reports leave out.
+    pub fn hidden_site(&mut self) -> Site {
+        self.site_in(None, Span::NOWHERE, None)
+    }
 }
 
 /// Expressions.
