@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 
 use super::machine_code::{CompiledFunction, Row};
 use crate::cps::{Site, SiteData};
-use crate::source::{FileId, Sources, Span};
+use crate::source::{FileId, Sources, Span, line_starts};
 
 const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
 
@@ -91,8 +91,7 @@ struct LineTable<'unit> {
 
 struct File {
     id: gimli::write::FileId,
-    /// The offset of each line but the first.
-    line_starts: Vec<usize>,
+    line_starts: Vec<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -142,11 +141,11 @@ impl LineTable<'_> {
             let folder = self.program.default_directory();
             File {
                 id: self.program.add_file(LineString::String(name(&source.name)), folder, None),
-                line_starts: source.text.match_indices('\n').map(|(end, _)| end + 1).collect(),
+                line_starts: line_starts(&source.text),
             }
         });
-        let lines_before = file.line_starts.partition_point(|&start| start <= span.start as usize);
-        Line { file: file.id, number: lines_before as u64 + 1 }
+        let lines_begun = file.line_starts.partition_point(|&start| start <= span.start);
+        Line { file: file.id, number: lines_begun as u64 }
     }
 }
 

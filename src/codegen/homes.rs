@@ -1,8 +1,8 @@
 //! Keeping the registers of arguments from fighting, so that Cranelift's allocator makes few moves.
 //!
 //! A region's parameters arrive in fixed registers, and each jump out wants its arguments in others.
-//! The allocator tries to keep a value in such a register for its whole life. When two wishes clash
-//! it cuts that life to pieces, and then moves the value at every use, on hot paths too.
+//! The allocator tries to keep a value in such a register for its whole life. When two preferences
+//! clash it cuts that life to pieces, and then moves the value at every use, on hot paths too.
 //!
 //! So this settles the clashes first. A *web* is the values that are passed to one another as block
 //! parameters. Each web gets at most one *home*: a register that it is wanted in, and that no web
@@ -50,20 +50,20 @@ pub(super) fn settle(function: &mut Function, dominators: &DominatorTree) {
     }
 
     let mut webs = Webs::new(function, &blocks, &parameters);
-    let mut wishes: Vec<Wish> = parameters.to_vec();
+    let mut preferences: Vec<Preference> = parameters.to_vec();
     for &exit in &exits {
-        wishes.extend(wishes_at(function, exit));
+        preferences.extend(preferences_at(function, exit));
     }
-    let mut homes = Homes::new(&mut webs, &wishes);
+    let mut homes = Homes::new(&mut webs, &preferences);
     // Parameters alone cannot clash.
-    if wishes.len() > parameters.len() {
+    if preferences.len() > parameters.len() {
         homes.find_rivals(function, &blocks, dominators);
     }
-    for wish in wishes {
-        homes.try_to_grant(wish);
+    for preference in preferences {
+        homes.try_to_grant(preference);
     }
 
-    for parameter in parameters.iter().filter(|wish| !homes.is_granted(wish)) {
+    for parameter in parameters.iter().filter(|preference| !homes.is_granted(preference)) {
         copy_parameter(function, blocks[0], parameter.value);
     }
     for exit in exits {
@@ -73,35 +73,35 @@ pub(super) fn settle(function: &mut Function, dominators: &DominatorTree) {
 
 /// A value that is wanted in a register.
 #[derive(Clone, Copy)]
-struct Wish {
+struct Preference {
     value: Value,
     register: Register,
     /// Where it is among all the arguments, doubles included.
     position: usize,
 }
 
-type Wishes = SmallVec<[Wish; 8]>;
+type Preferences = SmallVec<[Preference; 8]>;
 
 /// The words among some arguments, but for the frame pointer, which is in its place in every jump.
-fn words(function: &Function, arguments: &[Value]) -> Wishes {
+fn words(function: &Function, arguments: &[Value]) -> Preferences {
     let words = (arguments.iter().enumerate())
         .filter(|&(_, &argument)| function.dfg.value_type(argument) == I64);
-    let wish = |(register, (position, &value))| Wish { value, register, position };
-    words.enumerate().skip(1).map(wish).collect()
+    let preference = |(register, (position, &value))| Preference { value, register, position };
+    words.enumerate().skip(1).map(preference).collect()
 }
 
 /// The arguments of a jump that are worth a home. What is cheap to compute can go straight to its
 /// register, and a cold jump must not decide where a hot value lives.
-fn wishes_at(function: &Function, exit: Inst) -> Wishes {
+fn preferences_at(function: &Function, exit: Inst) -> Preferences {
     let is_cold = |block: Option<Block>| block.is_some_and(|block| function.layout.is_cold(block));
-    let mut wishes = words(function, function.dfg.inst_variable_args(exit));
-    wishes.retain(|wish| {
-        let defined_in = function.dfg.value_def(wish.value).inst();
+    let mut preferences = words(function, function.dfg.inst_variable_args(exit));
+    preferences.retain(|preference| {
+        let defined_in = function.dfg.value_def(preference.value).inst();
         let defined_in = defined_in.and_then(|definition| function.layout.inst_block(definition));
-        recipe(function, wish.value, exit).is_none()
+        recipe(function, preference.value, exit).is_none()
             && (!is_cold(function.layout.inst_block(exit)) || is_cold(defined_in))
     });
-    wishes
+    preferences
 }
 
 /// How to make an argument with one instruction: as a constant, or as a value plus a constant.
@@ -129,9 +129,10 @@ struct Webs {
 
 impl Webs {
     /// Two parameters of the function are never in one web, as they have their own registers.
-    fn new(function: &Function, blocks: &[Block], parameters: &[Wish]) -> Webs {
+    fn new(function: &Function, blocks: &[Block], parameters: &[Preference]) -> Webs {
         let graph = &function.dfg;
-        let is_parameter = |value: Value| parameters.iter().any(|wish| wish.value == value);
+        let is_parameter =
+            |value: Value| parameters.iter().any(|preference| preference.value == value);
         let mut webs = Webs { parents: SecondaryMap::new() };
         for branch in blocks.iter().filter_map(|&block| function.layout.last_inst(block)) {
             let edges =
@@ -176,11 +177,11 @@ struct Homes {
 }
 
 impl Homes {
-    fn new(forest: &mut Webs, wishes: &[Wish]) -> Homes {
+    fn new(forest: &mut Webs, preferences: &[Preference]) -> Homes {
         let mut webs: SecondaryMap<Value, WebSet> = SecondaryMap::new();
         let mut count = 0;
-        for wish in wishes {
-            let root = forest.root(wish.value);
+        for preference in preferences {
+            let root = forest.root(preference.value);
             if webs[root] == 0 && count < WebSet::BITS as usize {
                 webs[root] = 1 << count;
                 count += 1;
@@ -191,7 +192,8 @@ impl Homes {
                 webs[value] = webs[forest.root(value)];
             }
         }
-        let register_count = wishes.iter().map(|wish| wish.register + 1).max().unwrap_or(0);
+        let register_count =
+            preferences.iter().map(|preference| preference.register + 1).max().unwrap_or(0);
         let residents = SmallVec::from_elem(0, register_count);
         Homes { webs, rivals: vec![0; count], settled: 0, residents }
     }
@@ -250,17 +252,17 @@ impl Homes {
         before
     }
 
-    fn try_to_grant(&mut self, wish: Wish) {
-        let web = self.webs[wish.value];
+    fn try_to_grant(&mut self, preference: Preference) {
+        let web = self.webs[preference.value];
         if web & !self.settled == 0 {
             return;
         }
-        let residents = self.residents[wish.register];
+        let residents = self.residents[preference.register];
         let clashes = self.rivals[web.trailing_zeros() as usize] & residents != 0
             || (self.rivals.iter().enumerate())
                 .any(|(other, rivals)| residents >> other & 1 != 0 && rivals & web != 0);
         if !clashes {
-            self.residents[wish.register] |= web;
+            self.residents[preference.register] |= web;
             self.settled |= web;
         }
     }
@@ -269,8 +271,8 @@ impl Homes {
         self.residents.get(register).is_some_and(|residents| residents & self.webs[value] != 0)
     }
 
-    fn is_granted(&self, wish: &Wish) -> bool {
-        self.lives_in(wish.value, wish.register)
+    fn is_granted(&self, preference: &Preference) -> bool {
+        self.lives_in(preference.value, preference.register)
     }
 }
 
@@ -284,24 +286,24 @@ fn copy_parameter(function: &mut Function, entry: Block, parameter: Value) {
 
 /// Makes each argument that is not at home just before a jump, once its register is done with.
 fn copy_arguments(function: &mut Function, exit: Inst, homes: &Homes) {
-    let mut pending: SmallVec<[(Wish, Recipe); 8]> = SmallVec::new();
-    for wish in words(function, function.dfg.inst_variable_args(exit)) {
-        if !homes.is_granted(&wish) {
-            let copy = Recipe { source: Some(wish.value), addend: 0 };
-            pending.push((wish, recipe(function, wish.value, exit).unwrap_or(copy)));
+    let mut pending: SmallVec<[(Preference, Recipe); 8]> = SmallVec::new();
+    for preference in words(function, function.dfg.inst_variable_args(exit)) {
+        if !homes.is_granted(&preference) {
+            let copy = Recipe { source: Some(preference.value), addend: 0 };
+            pending.push((preference, recipe(function, preference.value, exit).unwrap_or(copy)));
         }
     }
     let mut cursor = FuncCursor::new(function).at_inst(exit);
     while !pending.is_empty() {
-        let is_free = |wish: &Wish| {
-            let others = pending.iter().filter(|(other, _)| other.register != wish.register);
+        let is_free = |preference: &Preference| {
+            let others = pending.iter().filter(|(other, _)| other.register != preference.register);
             let mut sources = others.filter_map(|(_, recipe)| recipe.source);
-            !sources.any(|source| homes.lives_in(source, wish.register))
+            !sources.any(|source| homes.lives_in(source, preference.register))
         };
-        if let Some(index) = pending.iter().position(|(wish, _)| is_free(wish)) {
-            let (wish, recipe) = pending.remove(index);
+        if let Some(index) = pending.iter().position(|(preference, _)| is_free(preference)) {
+            let (preference, recipe) = pending.remove(index);
             let argument = follow(&mut cursor, recipe);
-            cursor.func.dfg.inst_variable_args_mut(exit)[wish.position] = argument;
+            cursor.func.dfg.inst_variable_args_mut(exit)[preference.position] = argument;
         } else {
             // They are in a circle, so one waits in a register of the allocator's choice.
             let (_, recipe) = &mut pending[0];

@@ -9,6 +9,9 @@
 //! `placement` and `homes` adjust that between Cranelift's optimiser and its register allocator. `define`
 //! gives the machine code to a `cranelift_module::Module`: the JIT's, or an object file's. A program
 //! that needs the compiler is an `attachment` to a copy of it, and goes by the JIT.
+//!
+//! Regions that seldom run are copies of a `template`. `marks` says where each instruction came from,
+//! for `dwarf` and the profiler. `join` makes one unit of the two parts of a program that was split.
 
 pub(crate) mod attachment;
 mod c_symbols;
