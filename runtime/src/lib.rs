@@ -64,6 +64,7 @@ pub use vm::machine::{HostStubs, Machine, MachineCode, Stubs};
 pub use vm::module::{Code, Loaded, Module};
 pub use vm::native::{Audience, Effect, Entry, Native, Safety, SymbolUse};
 pub use vm::needs::{FunctionNeeds, NeededGlobal, Needs};
+pub use vm::post_mortem::PostMortem;
 pub use vm::raised::Raised;
 pub use vm::report::{MOST_FRAMES_EXAMINED, describe_size};
 pub use vm::roots::Root;

@@ -65,15 +65,22 @@ impl Unit {
             if self.heat.as_ref().is_some_and(|heat| heat.turn(label)) {
                 return Ok(Transfer::HotLoop(label));
             }
-            for statement in &self.program.continuations[label].body {
+            let body = &self.program.continuations[label].body;
+            for (index, statement) in body.iter().enumerate() {
                 match statement {
                     Statement::Let(result, operation) => {
-                        self.set(*result, self.operate(instance, operation)?);
+                        let word = self.operate(instance, operation).inspect_err(|failed| {
+                            self.leave_post_mortem(instance, failed, label, index);
+                        })?;
+                        self.set(*result, word);
                     }
                     Statement::Closures(closures) => self.make_closures(instance, closures),
                 }
             }
-            match self.take_exit(instance, label)? {
+            let next = self.take_exit(instance, label).inspect_err(|failed| {
+                self.leave_post_mortem(instance, failed, label, body.len());
+            })?;
+            match next {
                 Next::Label(next) => label = next,
                 Next::Transfer(transfer) => return Ok(transfer),
             }

@@ -11,6 +11,7 @@
 //! | `unit` | A loaded program and its variables |
 //! | `words`, `refusal`, `objects`, `arrays` | What the meanings of primitives are written with |
 //! | `primitives`, `operation` | What each primitive means, and the checks of its operands' types |
+//! | `post_mortem` | Leaving the variables of a failed operation for a backtrace |
 //! | `execute` | What statements and exits mean |
 //! | `units` | The units of an instance, and entering their closures and frames |
 //! | `guest` | The loop for running beside machine code |
@@ -27,6 +28,7 @@ mod guest;
 mod heat;
 mod objects;
 mod operation;
+mod post_mortem;
 mod primitives;
 mod records;
 mod refusal;

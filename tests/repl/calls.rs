@@ -1,5 +1,7 @@
 //! `,trace` and `,backtrace`.
 
+use std::io::Write;
+
 use super::{Transcript, finish, session, start};
 
 const FACTORIAL: &str = "(define (fact n) (if (= n 0) 1 (* n (fact (- n 1)))))\n";
@@ -37,6 +39,12 @@ fn traced_tail_calls_stay_at_one_depth_through_collections() {
         expected += &format!("(ping {})\n(pong {n})\n| (leaf)\n| => 0\n", n + 1);
     }
     assert!(output == expected + "(ping 0)\n=> 1 2\n1\n2\n", "{:.2000}", output);
+}
+
+#[test]
+fn a_trace_does_not_show_how_a_parameter_is_bound() {
+    let input = "(define p (make-parameter 1))\n,trace (parameterize ((p 2)) (p))";
+    assert_eq!(session(input), Transcript::of("(p)\n=> 2\n2\n"));
 }
 
 /// The lines of a backtrace that show variables, without their indents.
@@ -77,7 +85,43 @@ fn a_backtrace_goes_on_beneath_handlers_and_prompts() {
                  (define (inner a) (list (guard (e (#f 0)) (first a)) a))\n\
                  (define (outer b) (list (reset (inner 1)) b))\n\
                  (outer 2)\n,backtrace";
-    assert_eq!(variables(&session(input).output), ["a = 1", "b = 2"]);
+    assert_eq!(variables(&session(input).output), ["x = 1", "a = 1", "b = 2"]);
+}
+
+#[test]
+fn a_backtrace_has_the_variables_of_the_operation_that_failed() {
+    let input = "(define (f x y) (+ y (car x)))\n(f 1 2)\n,backtrace";
+    let output = "  0  <repl>:1:22 in f: (car x)\n       x = 1\n       y = 2\n  \
+                  1  <repl>:1:1: (f 1 2)\n";
+    assert_eq!(session(input).output, output);
+
+    // Neither a later variable nor one from an earlier call is shown, nor an error that was caught.
+    let input = "(define (g v n) (let* ((i (+ n 1)) (item (vector-ref v i))) (list item item i)))\n\
+                 (define (call h a) (list (h a)))\n\
+                 (length (g (vector 1 2) 0))\n\
+                 (begin (guard (e (#t 0)) (g 'no 5)) (g (vector 3) 1))\n,backtrace\n\
+                 (call 7 8)\n,backtrace";
+    let output = session(input).output;
+    assert_eq!(variables(&output), ["v = #(3)", "n = 1", "i = 2", "h = 7", "a = 8"], "{output}");
+}
+
+#[test]
+fn the_variables_of_a_failed_operation_outlast_a_handler_that_collects() {
+    let input = "(define (f x) (vector-ref x 0))\n\
+                 (define (churn) (do ((i 0 (+ i 1))) ((= i 3000)) (make-list 1000 i)))\n\
+                 (guard (e ((begin (churn) #f) 0)) (f (list \"a\" 2.5)))\n,backtrace";
+    let output = finish(start(&["--heap-limit", "16M"]), input).output;
+    assert_eq!(variables(&output), ["x = (\"a\" 2.5)"], "{output}");
+}
+
+#[test]
+fn a_report_tells_apart_entries_of_one_length() {
+    let mut repl = start(&[]);
+    let input = "(define (f x) (car x))\n(define (g y) (cdr y))\n(g 1)\n";
+    repl.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let report = String::from_utf8(repl.wait_with_output().unwrap().stderr).unwrap();
+    assert!(report.contains("1 | (define (g y) (cdr y))\n"), "{report}");
+    assert!(report.contains("<repl>:1:15 in g\n"), "{report}");
 }
 
 #[test]

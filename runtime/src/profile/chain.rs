@@ -21,6 +21,7 @@ use crate::abi::object::Slot;
 use crate::abi::value::{Value, WORD};
 use crate::heap::skip_link;
 use crate::vm::handler::guard_frame;
+use crate::vm::post_mortem::post_mortem_frame;
 
 /// How many of the innermost frames are looked at.
 const INNER_FRAMES: usize = 256;
@@ -165,7 +166,8 @@ impl Chain {
         while frame < own_link {
             // SAFETY: the address is in the nursery.
             let word = unsafe { word_at(frame) };
-            let code = if is_trusted || word as u64 == guard_frame().code() {
+            let runtime_frames = [guard_frame(), post_mortem_frame()].map(Descriptor::code);
+            let code = if is_trusted || runtime_frames.contains(&(word as u64)) {
                 // SAFETY: it is known to be the code word of a frame.
                 unsafe { Descriptor::of_code(word as u64) }
             } else {

@@ -5,14 +5,15 @@
 //! size of every executable.
 
 use std::fmt::Write;
+use std::hash::BuildHasher;
 use std::iter;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::abi::descriptor::Descriptor;
 use crate::abi::failure::Line;
 use crate::abi::value::Value;
-use crate::data::places::{Places, line_and_column};
+use crate::data::places::{File, Places, line_and_column};
 use crate::data::symbol::SymbolTable;
 use crate::vm::instance::Instance;
 
@@ -195,13 +196,13 @@ impl<'places> Backtrace<'places> {
 /// For each site, the first one with the same span. Inlining makes copies of a site, as does
 /// each unit that has code from a file, and a reader should see them as one.
 fn original_sites(places: &Places) -> Vec<u32> {
+    // A name does not tell files apart: a REPL's entries share one, as do the versions of a file.
+    let fingerprint = |file: &File| FxBuildHasher.hash_one((&file.name, &file.text));
+    let fingerprints: Vec<u64> = places.files.iter().map(fingerprint).collect();
     let mut first_by_span = FxHashMap::default();
     let mut originals = Vec::with_capacity(places.sites.len());
     for (number, site) in (0..).zip(&places.sites) {
-        let span = site.span.map(|(file, start, end)| {
-            let file = &places.files[file as usize];
-            (&*file.name, file.text.len(), start, end)
-        });
+        let span = site.span.map(|(file, start, end)| (fingerprints[file as usize], start, end));
         originals.push(*first_by_span.entry(span).or_insert(number));
     }
     originals

@@ -18,6 +18,7 @@ pub mod needs;
 pub mod observer;
 mod observing;
 pub mod operands;
+pub mod post_mortem;
 pub mod raised;
 mod recovery;
 mod reentry;

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use pronk_runtime::number::write_flonum;
 use pronk_runtime::places::{File, line_and_column};
-use pronk_runtime::{Frame, Instance, Kind, MOST_FRAMES_EXAMINED, Value};
+use pronk_runtime::{Frame, Instance, Kind, MOST_FRAMES_EXAMINED, PostMortem, Value};
 
 use super::pretty;
 use crate::cps::{HeldVariable, Name};
@@ -29,6 +29,8 @@ pub(super) struct Backtrace {
 
 /// The operation that failed, or a call that has a frame.
 struct Call {
+    /// That of its first place.
+    site: u32,
     /// Its own, and then those of the calls that it was inlined through.
     places: Vec<Place>,
     /// Such as `n = 3`.
@@ -57,23 +59,19 @@ impl Backtrace {
     }
 
     fn new(instance: &Instance, loader: &Loader, failed_site: u32, beneath: &[Value]) -> Backtrace {
-        let mut calls = Vec::new();
         let mut frames = instance.heap.waiting_frames(beneath);
         let examined = frames.by_ref().take(MOST_FRAMES_EXAMINED);
-        let mut callers = examined.filter_map(|frame| Some((frame.code.site()?, frame))).peekable();
-        // A call that fails may have made its frame already.
-        if callers.peek().is_none_or(|&(site, _)| site != failed_site) {
-            calls.extend(Call::at(instance, failed_site));
-        }
-        while calls.len() < MOST_CALLS
-            && let Some((site, frame)) = callers.next()
+        let waiting = examined.filter_map(|frame| Call::of(instance, loader, frame));
+        let mut calls: Vec<Call> = waiting.take(MOST_CALLS).collect();
+        // The operation that has failed may have a frame.
+        if let Some(failed) = Call::at(instance, failed_site)
+            && calls.first().is_none_or(|first| first.site != failed.site)
         {
-            if let Some(call) = Call::at(instance, site) {
-                let held = loader.held_variables(frame.code);
-                calls.push(Call { variables: variables(instance, frame, &held), ..call });
-            }
+            calls.insert(0, failed);
         }
-        Backtrace { calls, is_cut_short: frames.next().is_some() }
+        let is_cut_short = calls.len() > MOST_CALLS || frames.next().is_some();
+        calls.truncate(MOST_CALLS);
+        Backtrace { calls, is_cut_short }
     }
 
     /// Its first few calls, as lines.
@@ -105,37 +103,55 @@ impl Backtrace {
 impl Call {
     /// A call with no variables, unless the site is in the standard library.
     fn at(instance: &Instance, site: u32) -> Option<Call> {
-        let mut places = Vec::new();
-        for site in instance.places.visible_sites(std::iter::once(site)) {
+        let mut sites = instance.places.visible_sites(std::iter::once(site)).peekable();
+        let mut call = Call { site: *sites.peek()?, places: Vec::new(), variables: Vec::new() };
+        for site in sites {
             let site = &instance.places.sites[site as usize];
             let (file, start, end) = site.span?;
             let file = instance.places.files[file as usize].clone();
             let procedure = site.procedure.clone();
-            places.push(Place { file, start: start as usize, end: end as usize, procedure });
+            call.places.push(Place { file, start: start as usize, end: end as usize, procedure });
         }
-        (!places.is_empty()).then_some(Call { places, variables: Vec::new() })
+        Some(call)
+    }
+
+    /// The call or the failed operation that a frame stands for, if that is the program's own.
+    fn of(instance: &Instance, loader: &Loader, frame: Frame) -> Option<Call> {
+        if let Some(PostMortem { site, variables }) = PostMortem::of(frame) {
+            let mut call = Call::at(instance, site)?;
+            for variable in variables.list_elements() {
+                let pair = variable.as_pair()?;
+                let name = instance.symbols.name(pair.car.get().as_symbol()?);
+                call.add_variable(name, &show(instance, pair.cdr.get()));
+            }
+            return Some(call);
+        }
+        let mut call = Call::at(instance, frame.code.site()?)?;
+        for HeldVariable { name, word, is_double } in loader.held_variables(frame.code) {
+            let mut contents = String::new();
+            if is_double {
+                _ = write_flonum(&mut contents, f64::from_bits(frame.slots[word]));
+            } else {
+                // SAFETY: the frame's code says that this word holds a live value.
+                contents = show(instance, unsafe { Value::from_bits(frame.slots[word]) });
+            }
+            call.add_variable(&name, &contents);
+        }
+        Some(call)
+    }
+
+    fn add_variable(&mut self, name: &str, contents: &str) {
+        let line = format!("{name} = {contents}");
+        // The optimiser may hold one variable in two forms.
+        if !self.variables.contains(&line) {
+            self.variables.push(line);
+        }
     }
 }
 
-fn variables(instance: &Instance, frame: Frame, held: &[HeldVariable]) -> Vec<String> {
-    let mut lines = Vec::new();
-    for &HeldVariable { ref name, word, is_double } in held {
-        let mut line = format!("{name} = ");
-        if is_double {
-            _ = write_flonum(&mut line, f64::from_bits(frame.slots[word]));
-        } else {
-            // SAFETY: the frame's code says that this word holds a live value.
-            let value = unsafe { Value::from_bits(frame.slots[word]) };
-            // A variable that is assigned lives in a box.
-            let contents = value.as_fields(Kind::Box).map_or(value, |fields| fields[0].get());
-            line += &pretty::brief(instance, contents);
-        }
-        // The optimiser may hold one variable in two forms.
-        if !lines.contains(&line) {
-            lines.push(line);
-        }
-    }
-    lines
+/// The value of a variable. One that is assigned lives in a box.
+fn show(instance: &Instance, value: Value) -> String {
+    pretty::brief(instance, value.as_fields(Kind::Box).map_or(value, |fields| fields[0].get()))
 }
 
 impl std::fmt::Display for Place {

@@ -47,10 +47,12 @@
     (show-trace-line depth (%describe-error "=>" (values->list result)))
     result))
 
+(define (from-parameterize? arguments) (and (pair? arguments) (eq? (car arguments) key-request)))
+
 ;; `subject` is a pair of a name and a procedure. The tracing stops when the name is made #f.
 (define (traced-procedure subject)
   (define (traced . arguments)
-    (if (car subject)
+    (if (and (car subject) (not (from-parameterize? arguments)))
         (call-traced (car subject) (cdr subject) arguments)
         (%apply (cdr subject) arguments)))
   traced)
