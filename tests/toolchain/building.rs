@@ -80,7 +80,7 @@ fn hello_is_small_and_needs_only_the_c_libraries() {
     scratch.run("pronk build hello.scm -o hello");
     scratch.run("strip hello");
     assert_eq!(scratch.run("./hello"), "hello");
-    assert!(scratch.path("hello").metadata().unwrap().len() < 600_000);
+    assert!(scratch.path("hello").metadata().unwrap().len() < 500_000);
     let headers = scratch.run("readelf -W --dynamic --segments hello");
     for needed in headers.lines().filter(|line| line.contains("NEEDED")) {
         let system = ["[libc.", "[libm.", "[libgcc_s.", "[libdl.", "[libpthread.", "[ld-linux"];
