@@ -22,8 +22,15 @@
 //! # Ok::<(), pronk::Error>(())
 //! ```
 //!
-//! Of the default features, `scheme` is the Scheme front end, and `cli` is the `pronk` command, with
-//! its λ-calculus.
+//! To script a Rust program, start from `Program::from_scheme`. A [`Module`] is a program compiled
+//! once for many instances. An instance takes [Rust functions](Instance::function) and
+//! [objects](Heap::object), and [`Options`] can confine it with fuel and a sandbox.
+//!
+//! | Default feature | Adds |
+//! |---|---|
+//! | `scheme` | The Scheme front end |
+//! | `serde` | Conversions by way of serde's traits |
+//! | `cli` | The `pronk` command, with its λ-calculus |
 
 #![warn(missing_docs)]
 // What only the command line and its front ends use is idle without them.
