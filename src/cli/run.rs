@@ -18,6 +18,9 @@ use crate::engine::cache::Cache;
 use crate::engine::{Loader, Options, Resumption, Timings, attach};
 use crate::scheme::{Dormant, Session};
 
+/// A profile never replaces a file whose name ends in one of these.
+const SOURCE_EXTENSIONS: [&str; 7] = ["scm", "sld", "sls", "sps", "ss", "lam", "cps"];
+
 /// Runs the program that is the first of `words`. All of them are its command line.
 pub(super) fn run(
     compiling: &Compiling,
@@ -47,7 +50,9 @@ fn request(profiling: &Profiling, program: &Path) -> Result<Option<Request>, Sta
         Profiling { allocation: Some(path), .. } => (Measure::Allocation, path),
         _ => return Ok(None),
     };
-    spare_sources(path, [program].into_iter())?;
+    // The program's other files are not known yet, so they are told by their names.
+    let is_source = SOURCE_EXTENSIONS.iter().any(|extension| front::has_extension(path, extension));
+    spare_sources(path, std::iter::once(program).chain(is_source.then_some(path.as_path())))?;
     let destination = Destination::new(path).map_err(|reason| refuse(&reason, USAGE))?;
     Ok(Some(Request { measure, destination }))
 }

@@ -51,7 +51,10 @@ impl Printer<'_> {
             Form::Variable(variable, _) => self.variable(*variable),
             Form::Assign(variable, value) => self.naming("set!", *variable, *value),
             Form::Lambda(lambda) => self.keyword_form("lambda", 1, |this| {
-                this.list(1, |this| this.parameters(lambda));
+                match lambda.parameters[..] {
+                    [arguments] if lambda.rest => this.variable(arguments),
+                    _ => this.list(1, |this| this.parameters(lambda)),
+                }
                 this.expression(lambda.body);
             }),
             Form::Call(call) if call.spread => self.keyword_form("apply", 1, parts),

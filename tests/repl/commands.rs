@@ -82,6 +82,7 @@ fn expand_shows_hygiene_and_defines_nothing() {
     assert!(lines[0].contains("(set! t u) (set! u t."), "{output}");
     assert!(lines[1].starts_with("(define square (lambda (x) (if x (* x x)"), "{output}");
     assert_eq!(lines[2..], ["(1 2 9)"]);
+    assert_eq!(session(",expand (lambda all all)"), Transcript::of("(lambda all all)\n"));
 }
 
 #[test]
