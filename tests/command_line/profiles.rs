@@ -207,6 +207,19 @@ fn allocation_is_blamed_on_the_expression_that_allocates() {
 }
 
 #[test]
+fn a_native_is_blamed_for_what_it_allocates_once_the_nursery_is_full() {
+    // Each list has 100,000 pairs of 16 bytes, which is more than the first nursery.
+    let program = "(define text (make-string 200002 #\\space))
+        (do ((at 1 (+ at 2))) ((> at 200000)) (string-set! text at #\\1))
+        (string-set! text 0 #\\() (string-set! text 200001 #\\))
+        (define (parse) (read (open-input-string text)))
+        (do ((turn 0 (+ turn 1)) (sum 0 (+ sum (car (parse))))) ((= turn 20) (write sum)))";
+    let profile = Profile::of(RUN_FOR_ALLOCATION, program);
+    assert!(profile.share(&["parse (p.scm:4)"]) > 0.9, "{profile:#?}");
+    assert!((29_000_000..42_000_000).contains(&profile.total()), "{profile:#?}");
+}
+
+#[test]
 fn the_profile_is_written_however_the_run_ends() {
     for (ending, status) in [("(exit 3)", 3), ("(car total)", 70), ("(emergency-exit 4)", 4)] {
         let program = format!("{SPIN}(add! (spin 20000000)) {ending}");
@@ -262,6 +275,8 @@ fn a_file_that_cannot_be_written_is_refused_before_the_run() {
     }
     let text = printed("pronk run --profile p.scm p.scm; cat p.scm", program);
     assert_has(&text, &["error: the output would overwrite the source file", program]);
+    let text = printed("cp p.scm a.sld; pronk run --profile a.sld p.scm; cat a.sld", program);
+    assert_has(&text, &["error: the output would overwrite the source file `a.sld`", program]);
 }
 
 #[test]

@@ -21,23 +21,38 @@ impl Heap {
         let is_loading = self.is_loading;
         let registers = self.registers_mut();
         let heap_pointer = registers.heap_pointer;
-        if is_loading || heap_pointer >= registers.frames + OVERDRAFT_BYTES {
+        let end = heap_pointer + size_in_words * WORD;
+        if is_loading || end > registers.frames {
             return self.allocate_outside_nursery(size_in_words);
         }
-        registers.heap_pointer += size_in_words * WORD;
+        registers.heap_pointer = end;
         std::ptr::with_exposed_provenance_mut(heap_pointer - SLACK)
     }
 
-    /// Room among the literals if they are being loaded, or else in the old space.
+    /// Room among the literals if they are being loaded, or else in the overdraft or the old space.
     #[cold]
     fn allocate_outside_nursery(&mut self, size_in_words: usize) -> *mut u64 {
         if let Some(literal) = self.allocate_literal(size_in_words) {
             return literal;
         }
+        let registers = self.registers();
+        if !self.is_loading && registers.heap_pointer < registers.frames + OVERDRAFT_BYTES {
+            return self.overdraw(size_in_words * WORD);
+        }
         self.count_allocation_elsewhere(size_in_words * WORD);
         let object = self.space.allocate(size_in_words);
         self.remembered.add_object(object, size_in_words);
         object
+    }
+
+    /// Room that goes past a full nursery.
+    fn overdraw(&mut self, size_in_bytes: usize) -> *mut u64 {
+        let free = self.free_nursery();
+        if let Some(tell) = self.on_allocation_elsewhere {
+            tell(size_in_bytes.saturating_sub(free.len()));
+        }
+        self.registers_mut().heap_pointer += size_in_bytes;
+        std::ptr::with_exposed_provenance_mut(free.start)
     }
 
     fn count_allocation_elsewhere(&mut self, size_in_bytes: usize) {

@@ -124,9 +124,8 @@ impl Observer for Sampler {
         }
     }
 
-    fn before_collection(&self, heap: &Heap) {
+    fn before_collection(&self) {
         if let Some(traps) = &self.traps {
-            self.count_untrapped(traps.overrun_bytes(heap));
             traps.clear();
         }
         self.with_state(|state| {

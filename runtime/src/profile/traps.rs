@@ -100,11 +100,6 @@ impl Traps {
         is_writable.then(|| self.interval_bytes.load(Relaxed) as u64)
     }
 
-    /// How far a native has allocated past the end of the nursery, and so past the traps.
-    pub(super) fn overrun_bytes(&self, heap: &Heap) -> usize {
-        heap.free_nursery().start.saturating_sub(self.end.load(Relaxed))
-    }
-
     /// Counts bytes that lie outside the nursery, and gives a weight if it is time for a sample.
     pub(super) fn count_untrapped(&self, size_in_bytes: usize) -> Option<u64> {
         let unsampled_bytes =

@@ -23,7 +23,7 @@ pub enum Activity {
 pub(crate) trait Observer {
     /// The program has been busy at a site, and its frames are in order.
     fn after_work(&self, site: u32, activity: Activity);
-    fn before_collection(&self, heap: &Heap);
+    fn before_collection(&self);
     fn after_collection(&self, heap: &mut Heap);
     /// Sites are about to be added or freed, so their numbers may come to mean others.
     fn before_units_change(&self);

@@ -20,7 +20,7 @@ impl Instance {
 
     pub(super) fn collect_heap(&mut self, roots: &mut [Value]) -> Outcome<()> {
         let Some(observer) = &self.observation.observer else { return self.heap.collect(roots) };
-        observer.before_collection(&self.heap);
+        observer.before_collection();
         let outcome = self.heap.collect(roots);
         observer.after_collection(&mut self.heap);
         outcome
