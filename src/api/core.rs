@@ -63,10 +63,12 @@ impl Core {
     /// Writes out what a run has left in its ports, and converts its result.
     #[inline]
     pub(super) fn conclude<R: FromValue>(&mut self, ending: Ending) -> Result<R> {
-        let flushed = self.flush();
-        match ending.and_then(|result| flushed.map(|()| result)) {
-            Ok(result) => Heap::new(&mut self.runtime).decode(result),
-            Err(stop) => Err(self.stopped(stop)),
+        let has_paused = ending.is_err() && self.runtime.is_set_aside();
+        match (ending, self.flush()) {
+            (Ok(result), Ok(())) => Heap::new(&mut self.runtime).decode(result),
+            // It is the failure to write that has ended the run.
+            (Err(_), Err(stop)) if has_paused => Err(self.stopped(stop)),
+            (Err(stop), _) | (Ok(_), Err(stop)) => Err(self.stopped(stop)),
         }
     }
 

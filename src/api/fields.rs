@@ -126,14 +126,16 @@ impl Heap<'_> {
     /// field gives its number.
     pub fn fields(&mut self, object: &Value) -> Result<Vec<Value>, Error> {
         let word = self.word(object)?;
-        let mut values = Vec::new();
-        for number in 0..self.field_count(word)? {
-            if let Some(found) = self.field_at(word, number) {
-                let contents = self.contents(found.location)?;
-                values.push(self.value(contents));
+        self.nested(|heap| {
+            let mut values = Vec::new();
+            for number in 0..heap.field_count(word)? {
+                if let Some(found) = heap.field_at(word, number) {
+                    let contents = heap.contents(found.location)?;
+                    values.push(heap.decode(contents)?);
+                }
             }
-        }
-        Ok(values)
+            Ok(values)
+        })
     }
 
     /// One field of any of those, by its number or its name.

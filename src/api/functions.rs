@@ -10,6 +10,7 @@ use super::error::Result;
 use super::heap::Heap;
 use super::host::{Function, outcome_of};
 use super::instance::Instance;
+use super::parameters::{Parameter, Rest, Supply};
 use super::signatures::{HostFunction, HostResult};
 use super::threading::Fits;
 use super::value::Value;
@@ -79,9 +80,9 @@ impl Instance {
     ) {
         let function = RefCell::new(function);
         let function = Function::new(Arity { least: 0, most: None }, move |context, words| {
-            let mut heap = context.heap();
-            let arguments: Vec<Value> = words.iter().map(|&word| heap.value(word)).collect();
-            let output = function.borrow_mut()(&mut heap, &arguments);
+            let arguments = Rest::<Value>::take(&mut Supply::new(context.instance, words));
+            let output = arguments
+                .and_then(|Rest(arguments)| function.borrow_mut()(&mut context.heap(), &arguments));
             outcome_of(context, output)
         });
         self.heap().add_function(name, function).expect("the heap has room for a procedure");

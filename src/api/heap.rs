@@ -38,7 +38,7 @@ pub struct Heap<'instance> {
     /// How many conversions are in progress.
     depth: u32,
     /// How much the outermost of them has copied.
-    copied_bytes: usize,
+    pub(super) copied_bytes: usize,
 }
 
 #[inline]
@@ -50,6 +50,15 @@ impl<'instance> Heap<'instance> {
     #[inline]
     pub(super) fn new(instance: &'instance mut pronk_runtime::Instance) -> Heap<'instance> {
         Heap { instance, depth: 0, copied_bytes: 0 }
+    }
+
+    /// One for the next part of a conversion, whose earlier parts have copied so much.
+    #[inline]
+    pub(super) fn for_part(
+        instance: &'instance mut pronk_runtime::Instance,
+        copied_bytes: usize,
+    ) -> Heap<'instance> {
+        Heap { instance, depth: 1, copied_bytes }
     }
 
     /// A value as the primitive `write` prints it.

@@ -37,17 +37,24 @@ pub enum Count {
     Any,
 }
 
+/// How many bytes of its arguments a program can have copied for a unit of fuel.
+const COPIED_BYTES_PER_UNIT: usize = 8;
+
 /// The arguments that no parameter has taken yet. Nothing is collected while they are being taken.
+///
+/// They are converted as the parts of one whole, since a program can pass one large object as each of
+/// very many.
 pub struct Supply<'call> {
     instance: &'call mut pronk_runtime::Instance,
     words: &'call [Word],
     taken: usize,
+    copied_bytes: usize,
 }
 
 impl<'call> Supply<'call> {
     #[inline]
     pub(super) fn new(instance: &'call mut pronk_runtime::Instance, words: &'call [Word]) -> Self {
-        Supply { instance, words, taken: 0 }
+        Supply { instance, words, taken: 0, copied_bytes: 0 }
     }
 
     /// Converts the next argument, which is absent if there are no more.
@@ -55,7 +62,21 @@ impl<'call> Supply<'call> {
     fn next<T>(&mut self, convert: impl FnOnce(&mut Heap, Word) -> Result<T>) -> Result<T> {
         let word = self.words.get(self.taken).copied().unwrap_or(Word::ABSENT);
         self.taken += 1;
-        convert(&mut Heap::new(self.instance), word).map_err(|error| about(self.taken, error))
+        let mut heap = Heap::for_part(self.instance, self.copied_bytes);
+        let converted = convert(&mut heap, word);
+        let copied_bytes = heap.copied_bytes;
+        if copied_bytes != self.copied_bytes {
+            self.pay_for_copying(copied_bytes);
+        }
+        converted.map_err(|error| about(self.taken, error))
+    }
+
+    fn pay_for_copying(&mut self, total_bytes: usize) {
+        let bytes = total_bytes - std::mem::replace(&mut self.copied_bytes, total_bytes);
+        let fuel = self.instance.fuel();
+        if fuel.is_limited() {
+            fuel.charge((bytes / COPIED_BYTES_PER_UNIT) as u64);
+        }
     }
 }
 

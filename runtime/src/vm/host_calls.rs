@@ -143,6 +143,11 @@ impl Instance {
         unsafe { self.heap.push_frame(Descriptor::of_code(end as u64), std::iter::empty()) };
         let ending = self.run_apart(closure, arguments);
         self.heap.pop_frame();
+        if matches!(ending, Err(Stop::Error(_))) && self.fuel().is_limited() {
+            // Its report has gone over all the waiting calls, and the program may yet go on.
+            let call_count = self.heap.frames().filter_map(Descriptor::site).count();
+            self.fuel().charge(call_count as u64);
+        }
 
         ending.map_err(|stop| {
             // Only an error is the host's to deal with.
