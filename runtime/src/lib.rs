@@ -56,6 +56,7 @@ pub use io::settings::is_switched_on;
 pub use io::streams::Stream;
 pub use process::prepare_process;
 pub use vm::confinement::denial;
+pub use vm::cost::cost_of_constant;
 pub use vm::fault::{Arity, FIRST_ARGUMENT, Fault, call_word};
 pub use vm::host_calls::NoResult;
 pub use vm::image::{Image, SlotContents, build_literals};

@@ -1,6 +1,8 @@
 //! The Rust API, as a host uses it.
 
 mod asynchronous;
+#[cfg(feature = "scheme")]
+mod bounds;
 mod callbacks;
 mod changes;
 mod conversions;

@@ -10,6 +10,7 @@ use crate::abi::types::Types;
 use crate::abi::value::Value;
 use crate::data::number::cost::{self, DECIMALS_PER_DIGIT, Lengths};
 use crate::data::number::digits::Digits;
+use crate::vm::instance::Instance;
 use crate::vm::operands::patience;
 
 /// How many elements of a string, a vector or a bytevector one unit pays for.
@@ -56,6 +57,20 @@ pub(crate) fn of_elements(count: usize) -> u64 {
 #[inline]
 pub(crate) fn of_number(number: Value) -> u64 {
     Lengths::of(&[number]).total / 4
+}
+
+/// What it takes for a compiler to copy a value that has no parts. A string or a bytevector costs a
+/// unit for each element, so fuel bounds the memory of the copies too.
+pub fn cost_of_constant(instance: &Instance, value: Value) -> u64 {
+    match value {
+        _ if let Some(symbol) = value.as_symbol() => {
+            of_elements(instance.symbols.name(symbol).len())
+        }
+        _ if !value.is_pointer() => 0,
+        _ if let Some(characters) = value.as_string() => characters.len() as u64,
+        _ if let Some(bytes) = value.as_bytevector() => bytes.len() as u64,
+        _ => conversion(&[value]),
+    }
 }
 
 /// The length of a list. For one that is circular, it is a few times the number of its pairs.

@@ -1,5 +1,7 @@
 //! Where forms come from: files, the data given to `eval`, `include` and `cond-expand`.
 
+use std::sync::LazyLock;
+
 use pronk_runtime::{Constant, Instance, Value};
 
 use super::Expander;
@@ -31,6 +33,8 @@ const FEATURES: &[&str] = &[
 
 /// The steps that it costs to include a file again, besides one for each byte.
 const STEPS_TO_INCLUDE_AGAIN: usize = 200;
+/// The steps that it costs to ask whether there is a library, which may mean looking for files.
+const STEPS_TO_SEEK_LIBRARY: usize = 200;
 
 impl Expander {
     /// The forms in a range of bytes of a file. They are kept for good, as the text is.
@@ -60,10 +64,12 @@ impl Expander {
         self.read(self.files.whole(file), Case::Kept)
     }
 
-    /// Data as syntax, all of which is said to be at one place.
+    /// Data as syntax, all of which is said to be at one place. A `spend` must follow, which fails if
+    /// there was too little fuel to copy it all.
     pub fn read_data(&mut self, instance: &Instance, data: Value, span: Span) -> Syntax {
         let count_before = self.syntax.count();
-        let syntax = self.objects.add_syntax(&mut self.syntax, instance, data, span.into());
+        let syntax =
+            self.objects.add_syntax(&mut self.syntax, instance, &mut self.meter, data, span.into());
         self.meter.set_data_size(self.syntax.count() - count_before);
         syntax
     }
@@ -123,16 +129,19 @@ impl Expander {
 /// `cond-expand`.
 impl Expander {
     /// The fixed features, and `srfi-N` for each SRFI among the standard libraries.
-    fn features() -> Vec<String> {
-        let srfis = index().srfis().map(|number| format!("srfi-{number}"));
-        FEATURES.iter().map(|&feature| feature.to_owned()).chain(srfis).collect()
+    fn features() -> &'static [String] {
+        static ALL: LazyLock<Vec<String>> = LazyLock::new(|| {
+            let srfis = index().srfis().map(|number| format!("srfi-{number}"));
+            FEATURES.iter().map(|&feature| feature.to_owned()).chain(srfis).collect()
+        });
+        &ALL
     }
 
     /// A new list of the features.
     pub(super) fn feature_list(&mut self, form: Syntax) -> Expression {
         let mut symbols = Vec::new();
         for feature in Self::features() {
-            symbols.push(self.tree.literal(Constant::Symbol(feature.into())));
+            symbols.push(self.tree.literal(Constant::Symbol(feature.as_str().into())));
         }
         let site = self.site(form, None);
         self.tree.new_list(symbols, site)
@@ -163,6 +172,7 @@ impl Expander {
             (Some("or"), [_, operands @ ..]) => self.has_any(operands, true),
             (Some("not"), &[_, operand]) => self.has_any(&[operand], false),
             (Some("library"), &[_, name]) => {
+                self.spend(STEPS_TO_SEEK_LIBRARY, requirement)?;
                 let name = LibraryName::parse(&self.syntax, name)?;
                 self.unit.findings.looks_outside = true;
                 Ok(name.spellings().iter().any(|spelling| self.has_library(spelling)))

@@ -18,7 +18,7 @@ use crate::cps::units::NamedGlobal;
 use crate::scheme::expand::{Checkpoint, Expander, Linkage, MachineMaker, Unit};
 use crate::scheme::library::{new_expander, new_program_module};
 use crate::scheme::read::{Case, Files};
-use crate::scheme::syntax::{Expansion, Module, ModuleKind, Syntax};
+use crate::scheme::syntax::{Expansion, Metered, Module, ModuleKind, Syntax};
 use crate::source::{Diagnostic, File, FileId, Snapshot, Sources, Span};
 use crate::tree::{Ending, Tree};
 
@@ -170,7 +170,12 @@ impl Session {
         let checkpoint = self.begin_unit(instance);
         let expander = &mut *self.expander;
         let data = data.map(|data| expander.read_data(instance, data, self.nowhere));
-        let outcome = expander.expand_unit(module, |expander| work(expander, data.as_slice()));
+        let outcome = expander.expand_unit(module, |expander| {
+            if let Some(data) = data {
+                expander.spend(0, data)?;
+            }
+            work(expander, data.as_slice())
+        });
         self.finish_unit(instance, outcome, checkpoint, data)
     }
 

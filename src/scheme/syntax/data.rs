@@ -4,17 +4,20 @@ use std::cell::Cell;
 use std::collections::hash_map::Entry;
 
 use pronk_runtime::number::Number;
-use pronk_runtime::{Constant, Value};
+use pronk_runtime::{Constant, Instance, Value, cost_of_constant};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::arena::{Arena, Kind, Place, Syntax};
+use super::meter::Meter;
 
-/// The syntax of each pair and vector of some data, once its parts have theirs.
+/// The syntax of each object of some data that is not to be copied twice, once its parts have theirs.
 pub(super) type Seen = FxHashMap<Value, Option<Syntax>>;
 
 /// What is particular to one kind of data. Nothing collects while it is converted.
 pub(super) trait Importer {
+    /// Where the data is, and what pays for copying it.
+    fn instance_and_meter(&mut self) -> (&Instance, &mut Meter);
     /// What to convert in the place of an object.
     fn open(&mut self, _arena: &mut Arena, value: Value) -> Value {
         value
@@ -42,6 +45,7 @@ struct OpenCycle {
     target: Value,
 }
 
+/// If the meter runs out of fuel the result is incomplete, so a `spend` must follow.
 pub(super) fn import(
     arena: &mut Arena,
     importer: &mut impl Importer,
@@ -56,7 +60,7 @@ pub(super) fn import(
             Step::Visit(value) => {
                 let value = importer.open(arena, value);
                 if value.as_pair().is_none() && value.as_vector().is_none() {
-                    finished.push(importer.leaf(arena, value));
+                    finished.push(import_leaf(arena, importer, seen, value));
                     continue;
                 }
                 match seen.entry(value) {
@@ -96,6 +100,29 @@ pub(super) fn import(
         arena.close_cycle(reference, seen[&target].expect("every part is finished"));
     }
     finished[0]
+}
+
+/// A string, a bytevector or a large number is copied only once, however often the data holds it.
+fn import_leaf(
+    arena: &mut Arena,
+    importer: &mut impl Importer,
+    seen: &mut Seen,
+    value: Value,
+) -> Syntax {
+    let (instance, meter) = importer.instance_and_meter();
+    let cost = cost_of_constant(instance, value);
+    let is_copied = cost > 0 && value.is_pointer();
+    if is_copied && let Some(&Some(known)) = seen.get(&value) {
+        return known;
+    }
+    if !meter.burn(cost) {
+        return importer.leaf(arena, Value::NULL);
+    }
+    let syntax = importer.leaf(arena, value);
+    if is_copied {
+        seen.insert(value, Some(syntax));
+    }
+    syntax
 }
 
 /// The car and the cdr of a pair, or the elements of a vector.

@@ -1,6 +1,6 @@
 //! From syntax to the objects that a transformer sees.
 
-use pronk_runtime::{Constant, Instance, Outcome, Value, build_literals};
+use pronk_runtime::{Constant, Failure, Instance, Outcome, Value, build_literals};
 use rustc_hash::FxHashMap;
 
 use super::arena::{Arena, Identifier, Kind, Syntax};
@@ -85,12 +85,23 @@ impl Lender<'_> {
     pub fn wrap(&mut self, lent: Lent) -> Outcome {
         let contents = match self.arena[lent.syntax] {
             Kind::Null => return Ok(Value::NULL),
-            Kind::Atom(atom) => return value_of(self.instance, &self.arena[atom]),
+            Kind::Atom(atom) => return self.copy_of(&self.arena[atom]),
             Kind::MacroValue(id) => return Ok(self.loans.value(&mut self.instance.heap, id)),
             Kind::Identifier(identifier) => self.instance.intern(self.arena.name(identifier)),
             Kind::Pair(..) | Kind::Vector(_) | Kind::Cycle(_) | Kind::Embedded(_) => Value::FALSE,
         };
         self.loans.new_object(&mut self.instance.heap, contents, lent)
+    }
+
+    /// Nothing collects while syntax is lent, and a form may hold one long string any number of times.
+    fn copy_of(&mut self, constant: &Constant) -> Outcome {
+        let copy = value_of(self.instance, constant)?;
+        let heap = &mut self.instance.heap;
+        // Up to the limit may be garbage.
+        if copy.is_pointer() && heap.size_in_bytes() / 2 > heap.limit_in_bytes() {
+            return Err(Failure::HeapFull);
+        }
+        Ok(copy)
     }
 
     /// A list or a vector with each of its elements wrapped. Anything else stays wrapped.

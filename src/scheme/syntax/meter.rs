@@ -64,7 +64,13 @@ impl Meter {
 
     pub fn set_data_size(&mut self, piece_count: usize) {
         self.data_size = piece_count;
-        self.fuel = self.fuel.map(|fuel| fuel.saturating_sub(piece_count as u64));
+        self.burn(piece_count as u64);
+    }
+
+    /// Burns fuel outside any account, and says whether any is left. If not, the next `spend` fails.
+    pub fn burn(&mut self, units: u64) -> bool {
+        self.fuel = self.fuel.map(|fuel| fuel.saturating_sub(units));
+        self.fuel != Some(0)
     }
 
     /// Whether a limit has been passed, after which nothing more is expanded.
@@ -106,11 +112,8 @@ impl Meter {
 
     /// Pays for steps of work on a form.
     pub fn spend(&mut self, arena: &Arena, steps: usize, form: Syntax) -> Expansion<()> {
-        if let Some(fuel) = &mut self.fuel {
-            *fuel = fuel.saturating_sub(steps as u64 * FUEL_PER_STEP);
-            if *fuel == 0 {
-                return Err(self.give_up(arena, form, "expansion has run out of fuel".into()));
-            }
+        if !self.burn(steps as u64 * FUEL_PER_STEP) {
+            return Err(self.give_up(arena, form, "expansion has run out of fuel".into()));
         }
         self.balance.spent += steps;
         if self.balance.spent > BASE_STEPS || self.has_given_up {

@@ -10,6 +10,7 @@ use pronk_runtime::{Constant, Failure, Handle, Heap, Instance, Value};
 
 use super::arena::{Arena, Kind, Place, Syntax};
 use super::data::{self, Importer, Seen, constant_of};
+use super::meter::Meter;
 use super::survivors::Survivors;
 
 /// An object that a unit needs.
@@ -51,10 +52,15 @@ const KEPT_CAPACITY: usize = 128;
 struct Conversion<'a> {
     objects: &'a mut Objects,
     instance: &'a Instance,
+    meter: &'a mut Meter,
     place: Place,
 }
 
 impl Importer for Conversion<'_> {
+    fn instance_and_meter(&mut self) -> (&Instance, &mut Meter) {
+        (self.instance, self.meter)
+    }
+
     fn leaf(&mut self, arena: &mut Arena, value: Value) -> Syntax {
         self.objects.add_leaf(arena, self.instance, value, self.place)
     }
@@ -74,13 +80,14 @@ impl Objects {
         &mut self,
         arena: &mut Arena,
         instance: &Instance,
+        meter: &mut Meter,
         data: Value,
         place: Place,
     ) -> Syntax {
         let mut seen = std::mem::take(&mut self.seen);
         let syntax = data::import(
             arena,
-            &mut Conversion { objects: self, instance, place },
+            &mut Conversion { objects: self, instance, meter, place },
             &mut seen,
             data,
         );

@@ -12,6 +12,7 @@ use super::data::{self, Importer, Seen, constant_of, parts_of};
 use super::environment::{Environment, Scope};
 use super::lending::Lender;
 use super::loans::{Lent, Loans, Provenance, SyntaxObject};
+use super::meter::Meter;
 use super::scope::{Denotation, Scopes};
 use super::transformer::Procedural;
 use crate::source::Span;
@@ -74,6 +75,7 @@ pub struct Receiver<'a> {
     loans: &'a mut Loans,
     instance: &'a mut Instance,
     invocation: &'a mut Invocation,
+    meter: &'a mut Meter,
     symbols: Symbols,
     /// For an identifier that begins a list of a template, where that list is.
     list_spans: FxHashMap<Syntax, Span>,
@@ -86,9 +88,10 @@ impl<'a> Receiver<'a> {
         loans: &'a mut Loans,
         instance: &'a mut Instance,
         invocation: &'a mut Invocation,
+        meter: &'a mut Meter,
     ) -> Receiver<'a> {
         let (symbols, list_spans) = (Symbols::Refused, FxHashMap::default());
-        Receiver { scopes, loans, instance, invocation, symbols, list_spans, refusal: None }
+        Receiver { scopes, loans, instance, invocation, meter, symbols, list_spans, refusal: None }
     }
 
     /// Takes a bare symbol for the identifier that is written so in the source.
@@ -200,6 +203,10 @@ impl<'a> Receiver<'a> {
 }
 
 impl Importer for Receiver<'_> {
+    fn instance_and_meter(&mut self) -> (&Instance, &mut Meter) {
+        (self.instance, self.meter)
+    }
+
     /// The identifiers in a list that was kept from an earlier use are looked at one by one.
     fn open(&mut self, arena: &mut Arena, value: Value) -> Value {
         let Some(SyntaxObject { contents, lent }) = self.loans.as_object(value) else {

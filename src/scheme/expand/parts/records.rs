@@ -140,6 +140,11 @@ impl RecordTypes {
         self.nongenerative.get(uid).copied().filter(|&known| !self[known].has_token)
     }
 
+    /// The shape of each type, in the order of their keys.
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        self.types.values().map(|data| &data.shape)
+    }
+
     /// A uid for a nongenerative type whose definition gives none.
     pub fn new_uid(&mut self, name: &str) -> Name {
         self.uid_count += 1;

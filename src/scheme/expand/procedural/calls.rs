@@ -189,8 +189,8 @@ impl Expander {
     ) -> Expansion<Syntax> {
         let count_before = self.syntax.count();
         let (loans, instance) = self.macro_instance.loans_and_instance();
-        let received =
-            receive(Receiver::new(&self.scopes, loans, instance, invocation), &mut self.syntax);
+        let receiver = Receiver::new(&self.scopes, loans, instance, invocation, &mut self.meter);
+        let received = receive(receiver, &mut self.syntax);
         self.keep_syntax();
         self.spend(self.syntax.count() - count_before, invocation.form)?;
         match received {

@@ -55,11 +55,11 @@ impl Expander {
         self.standard_call(observer, [vec![procedure], operands].concat(), form)
     }
 
-    /// A hash of what each variable's key stands for, if a transformer may have had a say in that.
+    /// A hash of what each key of a variable or a record type stands for, if a transformer may have had a say in that.
     pub fn fingerprint(&self) -> Option<u64> {
         let hash = || {
             let names: Vec<_> = self.variables.all().map(|data| &data.name).collect();
-            FxBuildHasher.hash_one(names)
+            FxBuildHasher.hash_one((names, self.record_types.shapes().collect::<Vec<_>>()))
         };
         self.macro_instance.is_wanted.then(hash)
     }
