@@ -119,6 +119,14 @@ fn a_macro_cannot_multiply_a_large_object() {
 }
 
 #[test]
+fn a_message_or_a_name_does_not_repeat_a_long_part_without_end() {
+    let many = format!("#0={} {}", "a".repeat(5000), "#0# ".repeat(100));
+    let error = expand(&format!(r#"(syntax-error "bad" {many})"#)).unwrap_err();
+    assert_eq!(error.message(), format!("bad {} …", "a".repeat(5000)));
+    assert_says(expand(&format!("(import ({many}))")), "the name of this library is too long");
+}
+
+#[test]
 fn output_that_is_lost_at_a_pause_is_the_error() {
     let text = r#"(define (fill) (display (make-string 1024 #\a)) (flush-output-port))
                   (define (spin) (display "more") (let forever () (forever)))"#;

@@ -179,12 +179,18 @@ impl Expander {
 
     /// The error that a `syntax-error` form asks for.
     pub(super) fn syntax_error(&self, form: Special, operands: &[Syntax]) -> Box<Diagnostic> {
+        /// A macro can give one long irritant any number of times.
+        const MOST_IRRITANT_BYTES: usize = 4096;
         let Some(text) = operands.first().and_then(|&text| self.syntax.string(text)) else {
             return self.malformed(form, form.syntax);
         };
         let mut message = text.to_string();
         for &irritant in &operands[1..] {
             message.push(' ');
+            if message.len() - text.len() > MOST_IRRITANT_BYTES {
+                message.push('…');
+                break;
+            }
             message.push_str(&self.syntax.describe(irritant));
         }
         // The macro's author is speaking about the use, so the template is of no interest.

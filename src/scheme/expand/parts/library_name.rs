@@ -13,6 +13,9 @@ pub struct LibraryName {
     parts: Vec<Name>,
 }
 
+/// No path is longer. Data for `eval` can hold one long symbol any number of times.
+const MOST_BYTES: usize = 4096;
+
 impl LibraryName {
     /// The name that some syntax spells, without any version at its end.
     pub fn parse(arena: &Arena, syntax: Syntax) -> Expansion<LibraryName> {
@@ -26,6 +29,9 @@ impl LibraryName {
             parts.pop();
         }
         match parts.into_iter().map(text_of_part).collect::<Option<Vec<Name>>>() {
+            Some(parts) if parts.iter().map(|part| part.len() + 1).sum::<usize>() > MOST_BYTES => {
+                Err(arena.error(syntax, "the name of this library is too long").into())
+            }
             Some(parts) if !parts.is_empty() => Ok(LibraryName { parts }),
             _ => {
                 let found = arena.describe(syntax);
