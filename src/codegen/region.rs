@@ -249,7 +249,7 @@ impl<'flat> RegionBuilder<'flat> {
         let is_local = self.flat.codes[target].function == self.flat.codes[source].function;
         let budget = if !is_local || self.flat.is_cold(target) {
             return;
-        } else if !self.region.expected.is_empty() {
+        } else if !self.region.expected.is_empty() || self.leads_to_recursion(target) {
             // A copied return point goes on into the rest of its recursion.
             RECURSION_BUDGET
         } else if self.on_cycles.contains(target) {
@@ -260,6 +260,13 @@ impl<'flat> RegionBuilder<'flat> {
         if self.can_afford(&[target], budget) {
             self.add(target);
         }
+    }
+
+    /// Whether a flat function calls the root. A loop does not belong to its function's entry if
+    /// the calls in it return to it, so only a copy can close such a recursion.
+    fn leads_to_recursion(&self, code: Code) -> bool {
+        jumps(self.flat, code)
+            .any(|jump| jump.target == self.region.root() && jump.frame.is_some() && !jump.is_cold)
     }
 
     /// Takes in both ends of a call, if that closes a cycle through the root.

@@ -36,12 +36,16 @@ pub(crate) fn add_tolls(flat: &mut Flat, links: &Links) {
     stops.extend(resumes);
 
     let lengths = longest_runs(flat, &stops);
+    let pay_later = sure_to_pay(flat, &stops);
     for code in flat.codes.keys() {
         let units = 1 + (lengths[code] / INSTRUCTIONS_PER_UNIT) as u32;
         if stops.contains(code) {
             let resumption = add_resumption(flat, code, site_for(flat, links, code));
             flat.codes[code].toll = Some(Toll { units, resumption: Some(resumption) });
-        } else if charges_returns && matches!(flat.codes[code].entry, Entry::Return { .. }) {
+        } else if charges_returns
+            && matches!(flat.codes[code].entry, Entry::Return { .. })
+            && (units > 1 || !pay_later.contains(code))
+        {
             flat.codes[code].toll = Some(Toll { units, resumption: None });
         }
     }
@@ -63,6 +67,26 @@ fn entries_and_headers(flat: &Flat) -> EntitySet<Code> {
         }
     }
     stops
+}
+
+/// The flat functions that cannot return before they have come to a stop or made a call.
+fn sure_to_pay(flat: &Flat, stops: &EntitySet<Code>) -> EntitySet<Code> {
+    let mut paying = EntitySet::new();
+    for code in flat.codes.keys().rev() {
+        let may_return = |transfer: &Transfer| match *transfer {
+            Transfer::Jump { target, .. } => !stops.contains(target) && !paying.contains(target),
+            Transfer::Return(_) | Transfer::Resume(..) => true,
+            Transfer::Branch(..)
+            | Transfer::Try(..)
+            | Transfer::Switch(..)
+            | Transfer::Call { .. }
+            | Transfer::Unreachable => false,
+        };
+        if !flat.transfers(code).any(may_return) {
+            paying.insert(code);
+        }
+    }
+    paying
 }
 
 /// Moves each `Resume` to a join of its own, and gives those.

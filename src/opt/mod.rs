@@ -55,6 +55,7 @@ const ARITY: Pass = Pass::new("arity", Level::O1, arity::run);
 const BOUNDS: Pass = Pass::new("bounds", Level::O2, bounds::run);
 const BOXES: Pass = Pass::new("boxes", Level::O1, boxes::run);
 const COMMON: Pass = Pass::new("common", Level::O1, common::run);
+const COMMON_IF_OPEN: Pass = Pass::new("common", Level::O2, common::run_if_open);
 const COMPACT: Pass = Pass::new("compact", Level::O1, compact::run);
 const CONTIFY: Pass = Pass::new("contify", Level::O0, contify::run);
 const DISPATCH: Pass = Pass::new("dispatch", Level::O2, dispatch::run);
@@ -101,7 +102,7 @@ const HIGHER_ORDER: &[&[Pass]] = &[
 /// what then prove the types.
 const FIRST_ORDER: &[&[Pass]] = &[
     &[DISPATCH, TUPLES, SHRINK],
-    &[MODULAR, SPECIALIZE, INVARIANTS, SHRINK, COMPACT],
+    &[MODULAR, SPECIALIZE, INVARIANTS, SHRINK, COMMON_IF_OPEN, COMPACT],
     &[TYPES, SHRINK, INVARIANTS, SHRINK, PRUNE],
 ];
 

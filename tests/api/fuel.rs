@@ -312,14 +312,23 @@ fn a_program_cannot_catch_the_end_of_its_fuel() {
 
 #[test]
 fn returns_to_a_deep_continuation_are_paid_for_each_time() {
-    let text = "(define again #f)
-                (define turns 0)
-                (define (descend n)
-                  (if (= n 0) (call/cc (lambda (k) (set! again k) 0)) (+ 1 (descend (- n 1)))))
-                (let () (descend 10000) (set! turns (+ turns 1)) (again 0))";
-    let mut instance = Instance::new(&scheme(text), &Options::new().fuel(1_000_000)).unwrap();
-    assert_pauses(instance.run(), &instance);
-    assert!((1..1000).contains(&instance.global::<i64>("turns").unwrap()));
+    for after_return in ["+ 1", "of-script", "of-host"] {
+        let text = format!(
+            "(define again #f)
+             (define turns 0)
+             (define of-script (car (list (lambda (n) n))))
+             (define (descend n)
+               (if (= n 0)
+                   (call/cc (lambda (k) (set! again k) 0))
+                   ({after_return} (descend (- n 1)))))
+             (let () (descend 10000) (set! turns (+ turns 1)) (again 0))"
+        );
+        let mut instance = Instance::new(&scheme(&text), &Options::new().fuel(200_000)).unwrap();
+        let of_host = instance.function("of-host", |n: i64| n).unwrap();
+        instance.set_global("of-host", of_host).unwrap();
+        assert_pauses(instance.run(), &instance);
+        assert!((1..200).contains(&instance.global::<i64>("turns").unwrap()), "{after_return}");
+    }
 }
 
 #[test]

@@ -107,6 +107,28 @@ fn old_callers_see_what_replaces_a_procedure() {
 }
 
 #[test]
+fn a_replaced_accessor_can_do_anything_in_the_middle_of_arithmetic() {
+    let text = "
+        (define-record-type body (make-body x) body? (x body-x set-body-x!))
+        (define (push! body) (set-body-x! body (+ (body-x body) (* 0.5 (body-x body)))))
+        (define (after turns x)
+          (let ((body (make-body x)))
+            (do ((turn 0 (+ turn 1))) ((= turn turns) (first-x body)) (push! body))))
+        (define first-x body-x)";
+    for mut instance in started(text) {
+        assert_eq!(eval(&mut instance, "(after 2 4.0)"), "9.0");
+        // Each reading adds one, so 4 becomes 5 + 6/2, and that becomes 9 + 10/2.
+        let changing =
+            "(define (body-x body) (set-body-x! body (+ (first-x body) 1)) (first-x body))";
+        eval(&mut instance, changing);
+        assert_eq!(eval(&mut instance, "(after 2 4.0)"), "14.0");
+        // The first reading is exact, and takes the second away: 1/2 + 8/2, and then 8 + 8/2.
+        eval(&mut instance, "(define (body-x body) (set! body-x (lambda (body) 8)) 1/2)");
+        assert_eq!(eval(&mut instance, "(list (after 1 4.0) (after 1 4.0))"), "(4.5 12.0)");
+    }
+}
+
+#[test]
 fn text_that_is_rejected_changes_nothing() {
     for mut instance in started("(define (f) 1)") {
         for text in ["(define (f) 2) (if)", "(define (f) 2) (", "(define (f) 2) (import (none))"] {

@@ -47,11 +47,27 @@ impl Emitter<'_> {
         offset: i32,
         value: Value,
     ) {
-        let (old, done) = (self.cold_block(), self.next_block());
         let is_young = self.looks_young(object);
-        self.branch(is_young, done, old);
-        self.enter(old);
-        self.remember(memory, object, offset, value);
+        self.seldom_unless(is_young, |this| this.remember(memory, object, offset, value));
+    }
+
+    /// The same as `remember`, for a flonum. Few of those are objects.
+    pub(super) fn remember_flonum(
+        &mut self,
+        memory: Memory,
+        object: Value,
+        offset: i32,
+        flonum: Value,
+    ) {
+        let is_immediate = self.has_tag(flonum, tag::FLONUM);
+        self.seldom_unless(is_immediate, |this| this.remember(memory, object, offset, flonum));
+    }
+
+    fn seldom_unless(&mut self, condition: Value, emit: impl FnOnce(&mut Self)) {
+        let (rare, done) = (self.cold_block(), self.next_block());
+        self.branch(condition, done, rare);
+        self.enter(rare);
+        emit(self);
         self.goto(done, &[]);
         self.enter(done);
     }

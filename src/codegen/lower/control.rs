@@ -138,8 +138,7 @@ impl Lowering<'_> {
             return transfer(self, Nursery::HasRoom);
         }
         let full = self.emitter.cold_block();
-        let is_full = self.emitter.needs_collection();
-        self.emitter.divert(is_full, full);
+        self.emitter.divert_if_full(full);
         transfer(self, Nursery::HasRoom);
         self.emitter.enter(full);
         transfer(self, Nursery::Full);

@@ -21,7 +21,8 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{
-    AbiParam, ExtFuncData, ExternalName, FuncRef, InstBuilder, MemFlagsData, Signature, Type, Value,
+    AbiParam, Block, ExtFuncData, ExternalName, FuncRef, InstBuilder, MemFlagsData, Signature,
+    Type, Value,
 };
 use cranelift_codegen::isa::CallConv;
 use pronk_runtime::layout::Registers;
@@ -203,19 +204,21 @@ impl Emitter<'_> {
 
 /// The collector.
 impl Emitter<'_> {
-    /// Whether it is time to collect. The slack has room for the frame that this may overlook.
-    pub(super) fn needs_collection(&mut self) -> Value {
+    /// Goes to a block if it is time to collect, and otherwise on. The slack has room for the frame
+    /// that this may overlook.
+    pub(super) fn divert_if_full(&mut self, full: Block) {
         let (heap_pointer, frames) = (self.heap_pointer(), self.near_frames());
         let is_full =
             self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, heap_pointer, frames);
+        self.divert(is_full, full);
         if !self.unit.flat.polls {
-            return is_full;
+            return;
         }
         // An atomic load, so that it stays in its loop.
         let base = self.base();
         let flag = self.offset(base, offset_of!(Registers, interrupt) as i64);
         let is_interrupted = self.builder.ins().atomic_load(I8, MemFlagsData::trusted(), flag);
-        self.builder.ins().bor(is_full, is_interrupted)
+        self.divert(is_interrupted, full);
     }
 
     /// Collects with the first words of `Registers::arguments` as roots. Their number is a fixnum.

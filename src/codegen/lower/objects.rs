@@ -111,11 +111,16 @@ impl Lowering<'_> {
         field: Field,
         value: Value,
     ) -> Value {
-        if operation.primitive == Primitive::SetCdr && self.program.stores_pointer(operation) {
-            // Most often this adds to a list that is still being made.
-            self.emitter.remember_unless_young(field.memory, object, field.offset, value);
-        } else if self.program.stores_pointer(operation) {
-            self.emitter.remember(field.memory, object, field.offset, value);
+        if self.program.stores_pointer(operation) {
+            let stored = self.program.types_of(operation, operation.operands.len() - 1);
+            if operation.primitive == Primitive::SetCdr {
+                // Most often this adds to a list that is still being made.
+                self.emitter.remember_unless_young(field.memory, object, field.offset, value);
+            } else if stored.within(Types::FLONUM) {
+                self.emitter.remember_flonum(field.memory, object, field.offset, value);
+            } else {
+                self.emitter.remember(field.memory, object, field.offset, value);
+            }
         }
         self.emitter.set_field(object, field, value);
         self.emitter.immediate(Word::UNSPECIFIED)

@@ -83,6 +83,9 @@ impl Emitter<'_> {
                 self.tail_call(Symbol::Stub(Stub::CollectAndReturn), &[self.frames, result]);
             }
             Stub::Trampoline | Stub::Host => {
+                if stub == Stub::Host {
+                    self.pay_for_host_call();
+                }
                 self.set_arguments(after_frames);
                 self.set_register(offset_of!(Registers, result), after_frames[0]);
                 let in_place = &after_frames[1..FAULT_WORDS as usize];
@@ -172,8 +175,7 @@ impl Emitter<'_> {
     /// Emits a transfer for when there is no need to collect, and goes on where there is.
     fn unless_full(&mut self, transfer: impl FnOnce(&mut Self)) {
         let full = self.cold_block();
-        let is_full = self.needs_collection();
-        self.divert(is_full, full);
+        self.divert_if_full(full);
         transfer(self);
         self.enter(full);
     }
@@ -192,8 +194,8 @@ impl Emitter<'_> {
     fn spill_and_check(&mut self, registers: &[Value]) -> Value {
         let words = self.spill_call(registers);
         let (collect, ready) = (self.cold_block(), self.block(&[I64]));
-        let is_needed = self.needs_collection();
-        self.builder.ins().brif(is_needed, collect, &[], ready, &[self.frames.into()]);
+        self.divert_if_full(collect);
+        self.goto(ready, &[self.frames]);
         self.enter(collect);
         self.collect_arguments(words);
         self.frames = self.merge(ready, self.frames);

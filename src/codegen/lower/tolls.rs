@@ -95,6 +95,15 @@ impl Emitter<'_> {
         }
     }
 
+    /// A function of the host has no toll, and yet `flat::tolls` relies on every call to burn fuel.
+    pub(super) fn pay_for_host_call(&mut self) {
+        if self.unit.links.burns_fuel {
+            let slice = self.slice();
+            let rest = self.offset(slice, -1);
+            self.set_slice(rest);
+        }
+    }
+
     /// The code of `Stub::Refuel`.
     pub(super) fn refuel(&mut self) {
         let result = self.call_native(NativeId::service("refuel"), &[]);

@@ -3,6 +3,7 @@
 pub(super) mod boxes;
 pub(super) mod capturing;
 pub(super) mod census;
+pub(super) mod detours;
 pub(super) mod flow;
 pub(super) mod fold;
 pub(super) mod types;

@@ -20,6 +20,14 @@ use crate::opt::edit::substitution::Substitution;
 /// Older results are forgotten, as they would only compete for registers.
 const MOST_REMEMBERED: usize = 24;
 
+/// Each detour ends in a join. So an open program has much more in common once `specialize` has
+/// taken those out of its hot code.
+pub(crate) fn run_if_open(program: &mut Program) {
+    if program.is_open() {
+        run(program);
+    }
+}
+
 pub(crate) fn run(program: &mut Program) {
     let labels = program.reachable_labels();
     let mut edge_counts: SecondaryMap<Label, u32> = SecondaryMap::new();

@@ -12,6 +12,7 @@ use crate::cps::{
     ShapeId, Statement, Type, Variable,
 };
 use crate::opt::analysis::census::Census;
+use crate::opt::analysis::detours::Detours;
 
 pub(crate) fn run(program: &mut Program) {
     let census = Census::of(program);
@@ -215,9 +216,13 @@ impl Survey<'_> {
             }
         }
         let premises = premises(program, &body.labels);
+        let detours = Detours::of(program, &body.labels);
         for &label in &body.labels {
             self.operations(label, premises[&label]);
-            self.exit(body.function, &program.continuations[label].exit);
+            // The expected call is better evidence. Unknown calls all share theirs.
+            if !detours.contains(label) {
+                self.exit(body.function, &program.continuations[label].exit);
+            }
         }
     }
 

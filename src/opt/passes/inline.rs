@@ -17,6 +17,7 @@ use crate::cps::{
     Statement, graph,
 };
 use crate::opt::analysis::census::Census;
+use crate::opt::analysis::detours::Detours;
 use crate::opt::edit::copy;
 
 /// The largest function to inline where it runs once. That is about the size of a call.
@@ -30,6 +31,8 @@ const IN_RECURSION: usize = 40;
 const IN_LOOP: usize = 50;
 /// The largest where it is given a function to call.
 const HIGHER_ORDER: usize = 120;
+/// About the size of a detour, with the test before it and the join after it.
+const DETOUR: usize = 6;
 /// How much a program may grow in one round, besides an eighth of its size.
 const LEAST_BUDGET: usize = 1200;
 
@@ -53,6 +56,8 @@ pub(crate) fn run(program: &mut Program) {
 struct Summary {
     /// About how many instructions it has, with the functions inside it. Zero until it is measured.
     size: usize,
+    /// How many of those it would not have if its callees could not be replaced.
+    size_of_detours: usize,
     /// For each parameter, whether it is called, or handed to a function that calls it.
     calls_parameter: Vec<bool>,
     /// Whether it has a way to return. One that has none reports an error.
@@ -62,6 +67,11 @@ struct Summary {
 }
 
 impl Summary {
+    /// The size that limits apply to. Detours take room, but make no call less worth saving.
+    fn usual_size(&self) -> usize {
+        self.size.saturating_sub(self.size_of_detours)
+    }
+
     /// The arguments of a call of this function that it goes on to call.
     fn called_arguments(&self, call: &Call) -> impl Iterator<Item = Atom> {
         let arguments = call.arguments.iter().zip(&self.calls_parameter);
@@ -197,10 +207,12 @@ impl Inliner<'_> {
         let mut called: FxHashSet<Atom> = FxHashSet::default();
         let mut parts = vec![function];
         // What is too large for any limit need be measured no further.
-        while summary.size <= HIGHER_ORDER
+        while summary.usual_size() <= HIGHER_ORDER
             && let Some(part) = parts.pop()
         {
-            for continuation in program.continuations_at(&program.labels(part)) {
+            let labels = program.labels(part);
+            summary.size_of_detours += DETOUR * Detours::of(program, &labels).count();
+            for continuation in program.continuations_at(&labels) {
                 parts.extend(continuation.closures().map(|closure| closure.function));
                 summary.size += continuation.body.iter().filter(|step| !is_cast(step)).count();
                 summary.size += size_of_exit(&continuation.exit);
@@ -243,10 +255,11 @@ impl Inliner<'_> {
         let limit = self.size_limit(caller, place, callee);
         let is_waited_for = self.call_at(place).return_to.is_some();
         let saving = if is_waited_for && !makes_calls { WAITED_CALL } else { TINY };
-        (size <= limit).then(|| InlineCandidate {
+        let usual_size = self.summaries[callee].usual_size();
+        (usual_size <= limit).then(|| InlineCandidate {
             callee,
             growth: size.saturating_sub(saving),
-            percent_of_limit: 100 * size / limit,
+            percent_of_limit: 100 * usual_size / limit,
         })
     }
 

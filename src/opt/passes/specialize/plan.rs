@@ -7,6 +7,7 @@ use crate::cps::{
     Atom, Body, Continuation, Exit, FlowGraph, Hint, Label, Operation, Primitive, Program,
     Statement,
 };
+use crate::opt::analysis::detours::Detours;
 
 /// Larger functions are left alone, as each continuation of a specialised one lists its variables.
 const LARGEST: usize = 3000;
@@ -48,9 +49,7 @@ pub(super) fn split(program: &mut Program, body: &Body) -> Plan {
     if weight == 0 || size > LARGEST {
         return plan;
     }
-    let runs_once =
-        body.function == program.main || program.functions[body.function].is_seldom_entered;
-    let is_dense = !runs_once && weight > 1 && weight * SPARSEST >= size;
+    let is_dense = !runs_once(program, body) && weight > 1 && weight * SPARSEST >= size;
     let in_loop = FlowGraph::new(program, &body.labels).in_loops();
     for (&label, is_in_loop) in body.labels.iter().zip(in_loop) {
         if (is_dense || is_in_loop) && !program.continuations[label].is_cold {
@@ -58,6 +57,17 @@ pub(super) fn split(program: &mut Program, body: &Body) -> Plan {
         }
     }
     plan
+}
+
+fn runs_once(program: &Program, body: &Body) -> bool {
+    body.function == program.main || program.functions[body.function].is_seldom_entered
+}
+
+/// Whether a function is worth having twice just so that its detours stay out of the hot code.
+pub(super) fn gains_without_detours(program: &Program, body: &Body, detours: &Detours) -> bool {
+    detours.bypass_inlined_code
+        && !runs_once(program, body)
+        && program.continuations_at(&body.labels).map(Continuation::size).sum::<usize>() <= LARGEST
 }
 
 /// Whether a loop makes a flonum of a double and passes it on in a jump. That is worth a hot version

@@ -15,6 +15,7 @@ use crate::cps::{
     Atom, Atoms, Body, Continuation, Exit, FlowGraph, Function, Label, Liveness, LoopUses, Node,
     Operation, Primitive, Program, Representation, Site, Statement, Type, Variable,
 };
+use crate::opt::analysis::detours::Detours;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Version {
@@ -62,6 +63,7 @@ pub(super) struct Versions<'program> {
     /// The original function, whose continuations are left as they are.
     graph: FlowGraph<'program>,
     plan: Plan,
+    detours: Detours,
     wants: Wants,
     /// The variables that are operands of primitives in each loop.
     loop_uses: LoopUses,
@@ -86,6 +88,7 @@ impl<'program> Versions<'program> {
         body: &'program Body,
         liveness: &'program Liveness,
         plan: Plan,
+        detours: Detours,
     ) -> Self {
         let labels = &body.labels;
         let graph = FlowGraph::new(program, labels);
@@ -102,6 +105,7 @@ impl<'program> Versions<'program> {
             liveness,
             graph,
             plan,
+            detours,
             loop_uses,
             guesses_matter,
             turn: 0,
@@ -179,7 +183,8 @@ impl<'program> Versions<'program> {
     /// else will lead to it.
     fn can_go_on(&self, node: Node, path: &Path, takes_only_values: bool) -> bool {
         let &[predecessor] = &self.graph.predecessors[node][..] else { return false };
-        let cold_code_comes_back = takes_only_values && self.may_be_cold[predecessor];
+        let cold_code_comes_back =
+            takes_only_values && self.may_be_cold[predecessor] && !self.detours.come_back;
         !cold_code_comes_back
             && self.program.continuations[path.label].is_cold == self.original(node).is_cold
     }
@@ -326,11 +331,12 @@ impl<'program> Versions<'program> {
             self.arriving[node].push(path);
             return;
         }
-        // Cold code tries again at a loop's header, and wherever it needs no guard to.
+        // Cold code tries again at a loop's header. Unless it may have made a detour, it also does
+        // wherever it needs no guard to.
         let goes_hot = self.hot[node].as_ref().is_some_and(|entry| {
             version == Version::Hot
                 || self.graph.is_header(node)
-                || entry.modes.iter().all(|&mode| mode == Mode::Value)
+                || !self.detours.come_back && entry.modes.iter().all(|&mode| mode == Mode::Value)
         });
         let is_only_way = self.graph.predecessors[node].len() == 1
             && !self.plan.contains_key(&self.graph.labels[node]);
@@ -446,6 +452,9 @@ impl<'program> Versions<'program> {
 
     /// A new continuation that takes what `target` does, and leads to some version of it.
     fn edge(&mut self, path: &Path, target: Label, version: Version) -> Label {
+        if self.detours.contains(target) {
+            return self.failure(path, self.graph.node(target));
+        }
         let originals = self.program.continuations[target].parameters.clone();
         let copies = self.program.variables_like(&originals);
         let mut edge = path.fork(self.program, copies.clone());
