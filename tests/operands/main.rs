@@ -56,6 +56,8 @@ const TAKE_A_SITE: &[&str] = &["draw-error", "site-place"];
 const NEVER_SUCCEED_ALONE: &[&str] = &["abort", "ask-host"];
 /// The operations that change what the failures of all the others lead to.
 const SET_HANDLER: &[&str] = &["on-failure", "set-failure-handler!"];
+/// This would put one of the samples between the test and each of its calls. `tests/api` has it.
+const DIVERTS_THE_HOST: &str = "on-host-call";
 
 /// Set in the process that makes the trials, to the file in which it says what it is doing.
 const JOURNAL_VARIABLE: &str = "PRONK_OPERAND_JOURNAL";
@@ -100,6 +102,7 @@ fn try_all(mut operations: Vec<Operation>, journal: File) {
         journal,
         complaints: Vec::new(),
     };
+    operations.retain(|operation| operation.name != DIVERTS_THE_HOST);
     let alone: Vec<Operation> = operations
         .extract_if(.., |operation| SET_HANDLER.contains(&operation.name.as_str()))
         .collect();
