@@ -11,6 +11,7 @@ use super::marker::Marker;
 use super::memory::prefetch;
 use super::walk::{Run, for_each_slot};
 use crate::abi::object::Slot;
+use crate::abi::value::Value;
 
 /// How many slots are fetched into the cache together.
 const FETCHED_AT_ONCE: usize = 32;
@@ -74,6 +75,7 @@ impl Remembered {
         let mut batch = [std::ptr::null_mut::<u64>(); FETCHED_AT_ONCE];
         let mut cell = self.first_cell;
         // SAFETY: each cell holds the address of a slot, then that of the next cell or zero.
+        // A remembered slot holds a value.
         unsafe {
             while cell != 0 {
                 let mut count = 0;
@@ -86,7 +88,12 @@ impl Remembered {
                     cell = next;
                 }
                 for &slot in &batch[..count] {
-                    prefetch(*slot as *const u64);
+                    // Many slots hold an immediate again by now, and a hint for what is no address
+                    // costs a walk of the page tables.
+                    let value = Value::from_bits(*slot);
+                    if value.is_pointer() {
+                        prefetch(value.address());
+                    }
                 }
                 for &slot in &batch[..count] {
                     visit(slot);
