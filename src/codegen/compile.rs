@@ -18,8 +18,9 @@ use serde::{Deserialize, Serialize};
 use super::c_symbols::CSymbols;
 use super::homes;
 use super::lower::{self, Unit};
-use super::machine_code::{CompiledFunction, MachineCode};
+use super::machine_code::{CompiledFunction, MachineCode, locate_cold_blocks};
 use super::marks::{Labels, Marks};
+use super::peephole::{self, Surroundings};
 use super::placement;
 use super::region::{self, Region};
 use super::shared_frame;
@@ -310,8 +311,18 @@ fn machine_code(
         shared_frame::strip(&mut code, function, compiled).ok_or_else(|| {
             failed("a prologue is not of a known form; set PRONK_KEEP_PROLOGUES=1")
         })?;
+        if target.has_peephole && is_optimised_region(function, isa) {
+            let improved = peephole::improve(&code, &Surroundings::of(&code, function, compiled));
+            debug_assert!(improved.is_some(), "the peephole rules do not know this:\n{function}");
+            code = improved.unwrap_or(code);
+        }
     }
     Ok(code)
+}
+
+/// A stub that is jumped to counts as a region.
+fn is_optimised_region(function: &ir::Function, isa: &dyn TargetIsa) -> bool {
+    function.signature.call_conv == CallConv::Tail && isa.flags().opt_level() != OptLevel::None
 }
 
 /// The steps of `Context::compile`, with a few of pronk's before registers are allocated.
@@ -323,13 +334,16 @@ fn run_cranelift(
 ) -> CodegenResult<(CompiledCode, Labels)> {
     let control = &mut ControlPlane::default();
     context.optimize(isa, control)?;
-    let is_region = context.func.signature.call_conv == CallConv::Tail;
-    if is_region && isa.flags().opt_level() != OptLevel::None {
+    let is_optimised_region = is_optimised_region(&context.func, isa);
+    if is_optimised_region {
         placement::adjust(&mut context.func, &context.domtree);
         homes::settle(&mut context.func, &context.domtree);
         context.verify_if(isa)?;
     }
     let labels = marks.label(&mut context.func);
+    if is_optimised_region {
+        locate_cold_blocks(&mut context.func);
+    }
     let stencil =
         isa.compile_function(&context.func, &context.domtree, allocator, false, control)?;
     Ok((stencil.apply_params(&context.func.params), labels))

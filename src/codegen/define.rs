@@ -8,7 +8,7 @@ use cranelift_module::{FuncId, Linkage, Module, ModuleError, ModuleReloc};
 use pronk_runtime::value::WORD;
 use rustc_hash::FxHashMap;
 
-use super::machine_code::{ALIGNMENT, CompiledFunction};
+use super::machine_code::CompiledFunction;
 use super::symbol::Symbol;
 
 /// A function as the module knows it.
@@ -28,7 +28,8 @@ pub(super) fn define<M: Module>(
     for function in functions {
         let id = declarations[&function.symbol].id;
         let relocations = relocations(function, &declarations);
-        module.define_function_bytes(id, ALIGNMENT as u64, &bytes(function), &relocations)?;
+        let alignment = function.alignment() as u64;
+        module.define_function_bytes(id, alignment, &bytes(function), &relocations)?;
         ids.push(id);
     }
     Ok(ids)
@@ -80,11 +81,12 @@ fn relocations(
     relocations
 }
 
-/// Where the code of each function is when they follow one another with no gap, as in an object.
+/// Where the code of each function is when they follow one another, as in an object.
 pub(super) fn packed_offsets(functions: &[CompiledFunction]) -> Vec<u32> {
     let mut offsets = Vec::with_capacity(functions.len());
-    let mut start = 0;
+    let mut start: usize = 0;
     for function in functions {
+        start = start.next_multiple_of(function.alignment());
         offsets.push((start + function.prefix_in_bytes()) as u32);
         start += function.size_in_bytes();
     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::compile::Compiled;
 use super::define::packed_offsets;
+use super::machine_code::MachineCode;
 use super::symbol::Symbol;
 use super::target::Target;
 use crate::cps::Site;
@@ -32,14 +33,15 @@ impl Compiled {
             };
             out.begin_section(&function.name, origin);
             _ = writeln!(out, "{}:", function.name);
+            let MachineCode { bytes, data_bytes, .. } = &function.code;
             let instructions = disassembler
-                .disasm_all(&function.code.bytes, start.into())
+                .disasm_all(&bytes[..bytes.len() - data_bytes], start.into())
                 .map_err(|error| error.to_string())?;
             let mut references = function.code.references.iter().peekable();
             let mut rows = function.code.rows.iter().peekable();
             for instruction in instructions.iter() {
                 let mnemonic = instruction.mnemonic().unwrap_or("?");
-                // These fill the room that epilogues took.
+                // These fill room that is never run.
                 if mnemonic == "int3" {
                     continue;
                 }

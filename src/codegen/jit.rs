@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::compile::{Compiled, Placed};
 use super::define::define;
-use super::machine_code::{ALIGNMENT, CompiledFunction};
+use super::machine_code::CompiledFunction;
 use super::symbol::{Stub, Symbol};
 use super::target::Target;
 use crate::cps::HeldVariable;
@@ -148,8 +148,8 @@ fn arena_size_in_bytes(functions: &[CompiledFunction]) -> usize {
     for function in functions {
         let references = function.code.references.iter();
         let veneers = references.filter(|reference| reference.kind == Reloc::Arm64Call).count();
-        let size = function.prefix_in_bytes() + function.code.bytes.len() + veneers * VENEER_BYTES;
-        used = used.next_multiple_of(ALIGNMENT) + size;
+        let size = function.size_in_bytes() + veneers * VENEER_BYTES;
+        used = used.next_multiple_of(function.alignment()) + size;
         if used > taken {
             taken += size.next_multiple_of(page);
         }

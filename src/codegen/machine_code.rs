@@ -2,7 +2,9 @@
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::{self, ExternalName};
-use cranelift_codegen::{CompiledCode, FinalizedMachReloc, FinalizedRelocTarget};
+use cranelift_codegen::{
+    CompiledCode, Final, FinalizedMachReloc, FinalizedRelocTarget, MachSrcLoc,
+};
 use cranelift_entity::EntityRef;
 use pronk_runtime::profile;
 use pronk_runtime::value::WORD;
@@ -13,6 +15,10 @@ use crate::cps::{HeldVariable, Site};
 
 /// Enough for the constants of a function, and for the low bits of a code word to be zero.
 pub(super) const ALIGNMENT: usize = 16;
+/// How much code a processor fetches at once.
+pub(super) const LINE_BYTES: usize = 64;
+/// The instruction of x86-64 that fills the room which is never run.
+pub(super) const BREAKPOINT: u8 = 0xcc;
 
 /// A region or a stub, with what goes in front of it.
 ///
@@ -34,14 +40,19 @@ pub(super) struct CompiledFunction {
 }
 
 impl CompiledFunction {
-    /// How far the code is from the aligned start of the whole.
-    pub(super) fn prefix_in_bytes(&self) -> usize {
-        (self.descriptor.len() * WORD).next_multiple_of(ALIGNMENT)
+    /// That of both the whole and the code.
+    pub(super) fn alignment(&self) -> usize {
+        if self.code.starts_line { LINE_BYTES } else { ALIGNMENT }
     }
 
-    /// The size of the whole, with the padding that aligns the next.
+    /// How far the code is from the aligned start of the whole.
+    pub(super) fn prefix_in_bytes(&self) -> usize {
+        (self.descriptor.len() * WORD).next_multiple_of(self.alignment())
+    }
+
+    /// The size of the whole.
     pub(super) fn size_in_bytes(&self) -> usize {
-        self.prefix_in_bytes() + self.code.bytes.len().next_multiple_of(ALIGNMENT)
+        self.prefix_in_bytes() + self.code.bytes.len()
     }
 }
 
@@ -54,6 +65,10 @@ pub(super) struct MachineCode {
     pub(super) rows: Vec<Row>,
     /// The same holds of the rows for the profiler.
     pub(super) map: Vec<profile::Row>,
+    /// Whether it has been laid out to begin at the start of a line.
+    pub(super) starts_line: bool,
+    /// How many of the last bytes are known to be no instructions.
+    pub(super) data_bytes: usize,
 }
 
 /// A place in the code that is to hold the distance to another function.
@@ -86,7 +101,18 @@ impl MachineCode {
             references: relocations.map(|relocation| reference(function, relocation)).collect(),
             rows: rows(compiled),
             map,
+            ..MachineCode::default()
         }
+    }
+
+    /// The row of the line table that holds at an offset.
+    pub(super) fn row_at(&self, offset: u32) -> Option<&Row> {
+        self.rows[..self.rows.partition_point(|row| row.offset <= offset)].last()
+    }
+
+    /// The same, of the map for the profiler.
+    pub(super) fn map_row_at(&self, offset: u32) -> Option<&profile::Row> {
+        self.map[..self.map.partition_point(|row| row.offset <= offset)].last()
     }
 
     /// The stubs that it refers to.
@@ -113,13 +139,36 @@ fn reference(function: &ir::Function, relocation: &FinalizedMachReloc) -> Refere
 /// Each has the number of a mark in place of its site, until `Marks::fill_in` has been called.
 fn rows(compiled: &CompiledCode) -> Vec<Row> {
     let mut rows = Vec::new();
-    for range in compiled.buffer.get_srclocs_sorted() {
-        if !range.loc.is_default() {
-            let offset = if rows.is_empty() { 0 } else { range.start };
-            rows.push(Row { offset, site: Site::new(range.loc.bits() as usize) });
-        }
+    for range in marked_ranges(compiled) {
+        let offset = if rows.is_empty() { 0 } else { range.start };
+        rows.push(Row { offset, site: Site::new(range.loc.bits() as usize) });
     }
     rows
+}
+
+/// The source location that is no mark's, but ends each cold block. Cranelift puts those blocks last,
+/// and has no other way to say where they begin.
+const END_OF_COLD_BLOCK: u32 = u32::MAX - 1;
+
+pub(super) fn locate_cold_blocks(function: &mut ir::Function) {
+    let layout = &function.layout;
+    let cold_blocks = layout.blocks().filter(|&block| layout.is_cold(block));
+    let endings: Vec<ir::Inst> = cold_blocks.filter_map(|block| layout.last_inst(block)).collect();
+    for ending in endings {
+        function.set_srcloc(ending, ir::SourceLoc::new(END_OF_COLD_BLOCK));
+    }
+}
+
+/// An offset in the first cold block of a function whose cold blocks have been located.
+pub(super) fn first_cold_offset(compiled: &CompiledCode) -> Option<u32> {
+    let mut ranges = compiled.buffer.get_srclocs_sorted().iter();
+    ranges.find(|range| range.loc.bits() == END_OF_COLD_BLOCK).map(|range| range.start)
+}
+
+/// The stretches of code whose source locations are the numbers of marks.
+pub(super) fn marked_ranges(compiled: &CompiledCode) -> impl Iterator<Item = &MachSrcLoc<Final>> {
+    let ranges = compiled.buffer.get_srclocs_sorted().iter();
+    ranges.filter(|range| !range.loc.is_default() && range.loc.bits() != END_OF_COLD_BLOCK)
 }
 
 /// Serialising a `Reloc` as its position among those that references to nearby functions have.

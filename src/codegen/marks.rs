@@ -24,7 +24,7 @@ use pronk_runtime::profile::{self, FramePointer};
 use pronk_runtime::value::WORD;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::machine_code::{MachineCode, Row};
+use super::machine_code::{MachineCode, Row, marked_ranges};
 use crate::cps::Site;
 
 /// The return address and the saved frame pointer, which lie above a machine frame on both targets.
@@ -129,12 +129,7 @@ impl Marks {
         allocation: &regalloc2::Output,
     ) -> Vec<profile::Row> {
         let families = labels.whereabouts(compiled, allocation);
-        let mut ranges = compiled
-            .buffer
-            .get_srclocs_sorted()
-            .iter()
-            .filter(|range| !range.loc.is_default())
-            .peekable();
+        let mut ranges = marked_ranges(compiled).peekable();
         let (mut rows, mut offset) = (Vec::new(), 0);
         while let Some(range) = ranges.next() {
             let (site, end) =

@@ -1,8 +1,8 @@
 //! From a flat program to machine code, through Cranelift.
 //!
 //! ```text
-//! flat ─ region ─ lower ─ Cranelift ─ shared_frame ─ define ─┬─ jit
-//!        └─────────────── compile ────────────────┘          └─ object ─ executable
+//! flat ─ region ─ lower ─ Cranelift ─ shared_frame ─ peephole ─ define ─┬─ jit
+//!        └───────────────────── compile ─────────────────────┘          └─ object ─ executable
 //! ```
 //!
 //! `region` groups flat functions, and `lower` turns each group into a Cranelift function.
@@ -27,6 +27,7 @@ mod lower;
 mod machine_code;
 mod marks;
 pub(crate) mod object;
+mod peephole;
 mod placement;
 mod region;
 mod scratch;

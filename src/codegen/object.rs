@@ -24,14 +24,11 @@ use super::c_symbols::CSymbols;
 use super::compile::{Compiled, Placed};
 use super::define::{any_signature, define, packed_offsets};
 use super::dwarf;
-use super::machine_code::{ALIGNMENT, CompiledFunction};
+use super::machine_code::{ALIGNMENT, CompiledFunction, LINE_BYTES};
 use super::target::Target;
 use crate::source::Sources;
 
 type Written<T = ()> = Result<T, Box<dyn Error>>;
-
-/// Code starts on a cache line, as in the JIT, so that its loops lie the same way in both.
-const CACHE_LINE_BYTES: u64 = 64;
 
 /// The bytes of an object file.
 pub(crate) fn write(compiled: Compiled, target: &Target, sources: &Sources) -> Written<Vec<u8>> {
@@ -64,7 +61,8 @@ pub(crate) fn write(compiled: Compiled, target: &Target, sources: &Sources) -> W
     }
     let object = &mut product.object;
     let text = object.section_id(StandardSection::Text);
-    object.append_section_data(text, &[], CACHE_LINE_BYTES);
+    // Code starts on a line, as in the JIT, so that its loops lie the same way in both.
+    object.append_section_data(text, &[], LINE_BYTES as u64);
     dwarf::add_line_tables(object, text, &functions, &offsets, &sites, sources)?;
     Ok(product.emit()?)
 }

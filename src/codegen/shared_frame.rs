@@ -1,4 +1,4 @@
-//! One machine frame for all code, on x86-64. This is the only place that changes Cranelift's output.
+//! One machine frame for all code, on x86-64.
 //!
 //! Cranelift gives every function a prologue, and puts an epilogue before each tail call:
 //!
@@ -22,7 +22,7 @@ use cranelift_codegen::CompiledCode;
 use cranelift_codegen::ir::{self, Opcode};
 use cranelift_codegen::isa::unwind::UnwindInst;
 
-use super::machine_code::{ALIGNMENT, MachineCode};
+use super::machine_code::{ALIGNMENT, BREAKPOINT, MachineCode};
 
 /// The size of the shared area. A region that needs more makes room for itself, and keeps the
 /// probes by which Cranelift touches each page of that room in turn.
@@ -55,7 +55,6 @@ const LOAD: u8 = 0x8b;
 const SUBTRACT_FROM_RSP: u8 = 0xec;
 const ADD_TO_RSP: u8 = 0xc4;
 const NO_OPERATION: u8 = 0x90;
-const BREAKPOINT: u8 = 0xcc;
 /// A direct jump is one byte, and then the four of its reference.
 const DIRECT_JUMP_BYTES: usize = 5;
 

@@ -18,6 +18,8 @@ pub(crate) struct Target {
     pub(super) level: Level,
     /// Whether all code runs in one machine frame: see `shared_frame`.
     pub(super) shares_frame: bool,
+    /// Whether such code is tidied afterwards: see `peephole`.
+    pub(super) has_peephole: bool,
     /// Whether the code is for an object file, which has line tables and symbols of C.
     pub(super) is_for_object: bool,
     /// Whether the code comes with a map for the profiler, as an object file always does.
@@ -56,7 +58,16 @@ impl Target {
             |level| builder.finish(flags(level, is_x86)).map_err(|error| error.to_string());
         let (isa, quick_isa) = (isa_at(level)?, isa_at(Level::O0)?);
         let shares_frame = is_x86 && !is_switched_on("PRONK_KEEP_PROLOGUES");
-        Ok(Target { isa, quick_isa, level, shares_frame, is_for_object: false, maps_code: false })
+        let has_peephole = !is_switched_on("PRONK_SKIP_PEEPHOLE");
+        Ok(Target {
+            isa,
+            quick_isa,
+            level,
+            shares_frame,
+            has_peephole,
+            is_for_object: false,
+            maps_code: false,
+        })
     }
 
     pub(crate) fn triple(&self) -> &Triple {
@@ -84,8 +95,9 @@ impl Target {
 
     /// Text that differs for any two targets for which code could.
     pub(crate) fn describe(&self) -> String {
-        let Target { level, shares_frame, is_for_object, maps_code, .. } = self;
-        format!("{} {level:?} {shares_frame} {is_for_object} {maps_code}", self.describe_machine())
+        let Target { level, shares_frame, has_peephole, is_for_object, maps_code, .. } = self;
+        let machine = self.describe_machine();
+        format!("{machine} {level:?} {shares_frame} {has_peephole} {is_for_object} {maps_code}")
     }
 
     /// The part of that which is about the processor and the system.

@@ -62,7 +62,8 @@ impl Blanks {
                 }
             }
         }
-        MachineCode { bytes, references, rows: template.rows.clone(), map: template.map.clone() }
+        let (rows, map) = (template.rows.clone(), template.map.clone());
+        MachineCode { bytes, references, rows, map, ..*template }
     }
 }
 

@@ -239,10 +239,8 @@ impl Hoister<'_> {
             has_checked: states().all(|state| state.has_checked),
             ..State::default()
         };
-        // A loop that seldom allocates is entered with a check, so that its hot turns need none.
-        if self.survey.allocating_loops.contains(&node)
-            && !self.survey.often_allocating_loops.contains(&node)
-        {
+        // A loop that allocates is entered with a check, so that the turns which do not need none.
+        if self.survey.allocating_loops.contains(&node) {
             state.is_dirty = false;
         }
         let mut saved = Vec::new();
@@ -334,9 +332,8 @@ impl Hoister<'_> {
     fn follow(&mut self, mut arrival: Arrival, label: Label) {
         let node = self.survey.graph.node(label);
         if let Some(&join) = self.joins.get(&node) {
-            // This edge closes a loop. If that allocates, it must check on every turn.
-            let must_be_clean = !join.allows_dirty || self.survey.allocating_loops.contains(&node);
-            let checks = (arrival.path.state.is_dirty && must_be_clean) || self.flat.polls;
+            // This edge closes a loop.
+            let checks = (arrival.path.state.is_dirty && !join.allows_dirty) || self.flat.polls;
             self.jump(arrival, join, checks);
         } else {
             self.load(&mut arrival.path, arrival.arguments.iter().copied());

@@ -49,8 +49,6 @@ pub(super) struct Survey<'labels> {
     /// The headers of the loops that make a call, and of those that use the nursery.
     pub(super) calling_loops: FxHashSet<Node>,
     pub(super) allocating_loops: FxHashSet<Node>,
-    /// Of the latter, those that use it on a path that is not cold.
-    pub(super) often_allocating_loops: FxHashSet<Node>,
     /// The variables with a slot that each loop uses.
     pub(super) loop_uses: LoopUses,
 }
@@ -73,9 +71,6 @@ impl<'labels> Survey<'labels> {
             reaches_frame: graph.leading_to(makes_frame),
             calling_loops: loops_where(&makes_frame),
             allocating_loops: loops_where(&|node| allocates(program, at(node))),
-            often_allocating_loops: loops_where(&|node| {
-                !at(node).is_cold && allocates(program, at(node))
-            }),
             loop_uses: LoopUses::find(&graph, liveness, |node| {
                 at(node).used().filter(|variable| slots.contains_key(variable))
             }),

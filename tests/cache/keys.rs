@@ -113,6 +113,7 @@ fn options_and_variables_that_change_code_count() {
         "pronk -O0 p.scm",
         "PRONK_SKIP_PASSES=inline pronk p.scm",
         "PRONK_KEEP_PROLOGUES=1 pronk p.scm",
+        "PRONK_SKIP_PEEPHOLE=1 pronk p.scm",
     ] {
         work.expect_new(line, "42");
     }

@@ -29,11 +29,12 @@ impl Emitter<'_> {
     fn exact_fixnums(&mut self, primitive: Primitive, fixnums: Fixnums, slow: Block) -> Value {
         let Fixnums { left, right, constant } = fixnums;
         let (result, has_overflowed) = match (primitive, constant) {
+            (Primitive::FixnumMultiply, Some(2)) => self.builder.ins().sadd_overflow(left, left),
             (Primitive::FixnumMultiply, _) => {
                 let integer = self.untag(right);
                 self.builder.ins().smul_overflow(left, integer)
             }
-            // Cranelift cannot branch on the overflow flag, and a comparison is cheaper than its way.
+            // A plain sum can be folded into its uses, as one that sets the overflow flag cannot.
             (_, Some(step)) => {
                 let is_sum = primitive == Primitive::FixnumAdd;
                 let result = self.offset(left, (if is_sum { step } else { -step }) << tag::BITS);

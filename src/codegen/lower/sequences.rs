@@ -2,13 +2,14 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
-use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
+use cranelift_codegen::ir::{self, Block, InstBuilder, Opcode, Value};
 use pronk_runtime::value::tag;
 use pronk_runtime::{Fault, Header, Kind, Types, Value as Word};
 
-use super::emitter::{Emitter, Memory, Values, word_offset};
+use super::emitter::{Emitter, Memory, Sum, Values, word_offset};
 use super::lowering::Lowering;
 use super::objects::Field;
+use crate::codegen::placement::with_constant;
 use crate::cps::{Operation, Type};
 
 const FIRST_SURROGATE: i64 = 0xd800;
@@ -81,6 +82,18 @@ impl Emitter<'_> {
         let bytes =
             self.builder.ins().ushr_imm_u(index, i64::from(tag::BITS - kind.bytes().ilog2()));
         self.builder.ins().iadd(object, bytes)
+    }
+
+    /// The element of a string that a character has just been made of, if it has.
+    fn narrow_code_point(&self, character: Value) -> Option<Value> {
+        let Sum { origin, bytes } = self.as_sum(character);
+        let function = &*self.builder.func;
+        let shift = function.dfg.value_def(origin).inst()?;
+        let (wide, distance) = with_constant(function, shift, Opcode::Ishl)?;
+        let is_widened =
+            function.dfg.insts[function.dfg.value_def(wide).inst()?].opcode() == Opcode::Uextend;
+        (is_widened && bytes == tag::CHARACTER as i64 && distance == tag::PAYLOAD_SHIFT.into())
+            .then_some(wide)
     }
 
     /// Checks the index and, for a store, that the sequence is no literal and can hold the element.
@@ -173,7 +186,10 @@ impl Lowering<'_> {
 
     pub(super) fn character_to_integer(&mut self, operation: &Operation) -> Value {
         let character = self.checked_operands(operation)[0];
-        self.emitter.builder.ins().ushr_imm_u(character, i64::from(CHARACTER_SHIFT))
+        match self.emitter.narrow_code_point(character) {
+            Some(code_point) => self.emitter.fixnum(code_point),
+            None => self.emitter.builder.ins().ushr_imm_u(character, i64::from(CHARACTER_SHIFT)),
+        }
     }
 
     pub(super) fn integer_to_character(&mut self, operation: &Operation) -> Value {
