@@ -122,6 +122,9 @@ pub struct Registers {
     /// The short names that `symbol->string` has lately given, each at the low bits of its symbol's
     /// number.
     pub names: [RecentName; RECENT_NAMES],
+    /// Some of the addresses that `remembered` lists, each at the low bits of its word's number, so
+    /// that a slot which is set again and again is listed once.
+    pub recent_slots: [usize; RECENT_SLOTS],
     /// Where the machine stack stood when the running code was entered, or zero while the runtime
     /// itself is in control. Only the profiler looks at it.
     pub machine_stack: usize,
@@ -129,6 +132,9 @@ pub struct Registers {
 
 /// How many names `Registers` has room for. It is a power of two.
 pub const RECENT_NAMES: usize = 1024;
+
+/// How many addresses of slots it has room for. That is a power of two as well.
+pub const RECENT_SLOTS: usize = 1024;
 
 /// The name of a symbol, as a string that generated code has only to copy.
 #[repr(C, align(64))]
@@ -151,6 +157,13 @@ impl Registers {
     pub(crate) fn recent_name(&mut self, Symbol(number): Symbol) -> &mut RecentName {
         self.has_names = true;
         &mut self.names[number as usize % RECENT_NAMES]
+    }
+
+    /// Empties the list of the slots that generated code has remembered.
+    pub(crate) fn forget_remembered(&mut self) {
+        if std::mem::take(&mut self.remembered) != 0 {
+            self.recent_slots.fill(0);
+        }
     }
 
     /// The list in `more_arguments`, which is left empty for the next call.

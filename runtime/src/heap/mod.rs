@@ -375,7 +375,7 @@ impl Heap {
         let registers = self.registers_mut();
         registers.heap_pointer = heap_pointer;
         registers.fence = fence;
-        registers.remembered = 0;
+        registers.forget_remembered();
         registers.barrier_distance = barrier_distance;
         self.link_to(frames);
     }

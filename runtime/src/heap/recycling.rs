@@ -57,6 +57,7 @@ impl Heap {
     /// Makes them as good as new. What is in `arguments` is never read before it has been written.
     fn clear_registers(&mut self) {
         let registers = self.registers_mut();
+        registers.forget_remembered();
         if registers.has_names {
             for name in &mut registers.names {
                 name.symbol = Value::FALSE;

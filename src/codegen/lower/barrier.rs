@@ -9,10 +9,12 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I8;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use pronk_runtime::layout::{Registers, SPAN};
+use pronk_runtime::layout::{RECENT_SLOTS, Registers, SPAN};
 use pronk_runtime::value::{WORD, tag};
 
 use super::emitter::{Emitter, Memory};
+
+const RECENT_SLOTS_OFFSET: i32 = offset_of!(Registers, recent_slots) as i32;
 
 impl Emitter<'_> {
     fn distance_from_frames(&mut self, word: Value) -> Value {
@@ -72,6 +74,13 @@ impl Emitter<'_> {
         self.enter(done);
     }
 
+    /// The base, moved along by the place that the address of a slot has in `Registers::recent_slots`.
+    fn recent_entry(&mut self, slot: Value) -> Value {
+        let place = self.builder.ins().band_imm_s(slot, ((RECENT_SLOTS - 1) * WORD) as i64);
+        let base = self.base();
+        self.builder.ins().iadd(base, place)
+    }
+
     /// Remembers a slot of an old object that is about to hold a young object, or any object while
     /// the collector is marking.
     pub(super) fn remember(&mut self, memory: Memory, address: Value, offset: i32, value: Value) {
@@ -84,6 +93,11 @@ impl Emitter<'_> {
         self.branch(is_in_young, done, old);
 
         self.enter(old);
+        let slot = self.offset(address, offset.into());
+        let recent = self.recent_entry(slot);
+        let listed = self.load(Memory::Instance, recent, RECENT_SLOTS_OFFSET);
+        let is_listed = self.builder.ins().icmp(IntCC::Equal, listed, slot);
+        self.divert(is_listed, done);
         let is_object = self.is_pointer(value);
         self.require(is_object, done);
 
@@ -96,7 +110,7 @@ impl Emitter<'_> {
 
         self.enter(record);
         let cell = self.allocate(2, 0);
-        let slot = self.offset(address, offset.into());
+        self.store(Memory::Instance, slot, recent, RECENT_SLOTS_OFFSET);
         let next = self.register(offset_of!(Registers, remembered));
         self.store(Memory::Instance, slot, cell, 0);
         self.store(Memory::Instance, next, cell, WORD as i32);
