@@ -48,6 +48,9 @@ struct Options {
     /// Stop each language after this many failures
     #[arg(long, default_value_t = 3)]
     failures: usize,
+    /// Run each program only as machine code at `-O2`, with no verifier, to get through many more
+    #[arg(long)]
+    only_optimised: bool,
     /// Save failing programs as they are
     #[arg(long)]
     no_shrinking: bool,
@@ -64,6 +67,10 @@ impl Options {
             Language::Ir => ir::program(seed, self.cases.clamp(1, 4)),
             Language::Scheme | Language::Portable => scheme::program(seed, language, self.cases),
         }
+    }
+
+    fn ways(&self, seed: u64, language: Language) -> Vec<Way> {
+        if self.only_optimised { vec![Way::Unverified] } else { ways::ways(seed, language) }
     }
 
     fn seeds(&self) -> std::ops::Range<u64> {
@@ -97,7 +104,7 @@ fn test(language: Language, options: &Options) -> Result<Completion, Failed> {
     let mut reports = Vec::new();
     for seed in options.seeds() {
         let program = options.program(seed, language);
-        match check(&program, seed, folder.path()) {
+        match check(&program, &options.ways(seed, language), folder.path()) {
             Ok(compared) => {
                 agreed += 1;
                 words += compared;
@@ -120,12 +127,12 @@ fn test(language: Language, options: &Options) -> Result<Completion, Failed> {
 }
 
 /// Gives the number of words that were compared, or a way that goes wrong.
-fn check(program: &Program, seed: u64, folder: &Path) -> Result<usize, Way> {
+fn check(program: &Program, ways: &[Way], folder: &Path) -> Result<usize, Way> {
     let right = run(program, ORACLE, folder);
     if !right.is_orderly() {
         return Err(ORACLE);
     }
-    for way in ways::ways(seed, program.language) {
+    for &way in ways {
         if !run(program, way, folder).agrees_with(&right, way) {
             return Err(way);
         }

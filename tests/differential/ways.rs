@@ -40,6 +40,8 @@ pub enum Way {
     AllSeldom,
     /// With no code taken to run seldom, though most of a generated program does.
     NoneSeldom(&'static [&'static str]),
+    /// The same at `-O2`, but without Cranelift's verifier, which takes longer than all the rest.
+    Unverified,
     Executable,
     /// As two units of the IR.
     Linked,
@@ -147,6 +149,12 @@ pub fn run(program: &Program, way: Way, folder: &Path) -> Outcome {
         ),
         Way::NoneSeldom(options) => {
             outcome(command(&PRONK).args(options).arg(file).env("PRONK_SKIP_PASSES", "frequency"))
+        }
+        Way::Unverified => {
+            let mut pronk = command(&PRONK);
+            outcome(
+                pronk.arg(file).env("PRONK_SKIP_PASSES", "frequency").env_remove("PRONK_VERIFY"),
+            )
         }
         Way::Linked => {
             let Split { library, user } = split(program);

@@ -9,7 +9,7 @@ const SMALLEST_NURSERY: usize = 512 << 10;
 /// Under stress it starts out with room for a few objects.
 const SMALLEST_STRESSED_NURSERY: usize = 256;
 /// It can always grow to this size, and beyond it in proportion to the old space.
-const USUAL_NURSERY: usize = 12 << 20;
+const USUAL_NURSERY: usize = 8 << 20;
 /// With the slack and the registers, this must fit in `layout::SPAN`.
 pub(super) const LARGEST_NURSERY: usize = 32 << 20;
 /// While marking goes on the nursery is no larger than this, so that the steps are short.

@@ -41,6 +41,10 @@ impl Lowering<'_> {
         emitter.store(Memory::Frames, frames, emitter.frames, LINK_TARGET);
         self.checked_by_stub(checks, |Lowering { emitter, .. }, nursery| {
             let stub = match nursery {
+                // Each place that resumes then has predictions of its own.
+                Nursery::HasRoom if !emitter.is_rare() => {
+                    return emitter.return_through_link(&[result]);
+                }
                 Nursery::HasRoom => Stub::Link,
                 Nursery::Full => Stub::CollectAndReturn,
             };

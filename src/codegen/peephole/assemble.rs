@@ -29,7 +29,7 @@ pub(super) fn assemble(routine: &Routine, old: &MachineCode) -> Option<MachineCo
         routine,
         old,
         first_constant: constants.min(),
-        layout: Layout::of(routine)?,
+        layout: Layout::of(routine),
         encoder: Encoder::new(u64::BITS),
         new: MachineCode { starts_line: routine.warm_count > 0, ..MachineCode::default() },
     };
@@ -57,9 +57,15 @@ impl Assembler<'_> {
             is_fallen_into = (is_fallen_into || step.is_target) && step.falls_through();
             let Some(instruction) = self.aimed_instruction(position) else { continue };
 
-            self.encoder.set_buffer(std::mem::take(&mut self.new.bytes));
-            self.encoder.encode(&instruction, start.into()).ok()?;
-            self.new.bytes = self.encoder.take_buffer();
+            if step.is_original {
+                self.new
+                    .bytes
+                    .extend(&self.old.bytes[step.offset as usize..][..step.size as usize]);
+            } else {
+                self.encoder.set_buffer(std::mem::take(&mut self.new.bytes));
+                self.encoder.encode(&instruction, start.into()).ok()?;
+                self.new.bytes = self.encoder.take_buffer();
+            }
             assert_eq!(self.new.bytes.len(), end as usize, "an instruction keeps to its layout");
             if let Link::Reference(index) = step.link {
                 let offset = end - size_of::<i32>() as u32;

@@ -51,6 +51,17 @@ impl Originals {
         }
     }
 
+    /// The registers that are copies of others.
+    fn copies(&self) -> Set {
+        let mut copies = Set::NONE;
+        for (number, &original) in self.0.iter().enumerate() {
+            if usize::from(original) != number {
+                copies |= Set::numbered(number);
+            }
+        }
+        copies
+    }
+
     fn are_equal(&self, one: Register, other: Register) -> bool {
         self.of(one) == self.of(other)
     }
@@ -113,6 +124,9 @@ fn use_originals(routine: &mut Routine, position: Position, originals: &Original
         return routine.remove(position);
     }
     let Some(old) = step.instruction else { return };
+    if !step.effects.reads.overlaps(originals.copies()) {
+        return;
+    }
     let mut new: Instruction = old;
     for (operand, kind) in (0..).zip(old.op_kinds()) {
         if kind == OpKind::Memory {

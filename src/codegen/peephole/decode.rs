@@ -74,7 +74,7 @@ pub(super) fn decode(code: &MachineCode, surroundings: &Surroundings) -> Option<
     for instruction in &reader.instructions {
         let link = reader.link_of(instruction)?;
         let observed = reader.arguments_of(instruction, link)? | reader.frame_pointer(instruction);
-        routine.push(*instruction, link, observed);
+        routine.push(*instruction, link, observed)?;
     }
     routine.mark_targets();
     routine.warm_count = count_warm(&routine.steps, surroundings.first_cold_offset);

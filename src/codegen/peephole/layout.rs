@@ -4,8 +4,6 @@
 //! So a warm run that begins after a jump starts a line of its own, if it then lies in fewer lines, and
 //! so does a loop that fits in one. Without that, a loop can take twice as long for where it falls.
 
-use iced_x86::Encoder;
-
 use super::decode::ENTRY_BYTES;
 use super::routine::{Link, Position, Routine, Step};
 use crate::codegen::machine_code::{ALIGNMENT, LINE_BYTES};
@@ -38,8 +36,8 @@ struct Stretch {
 
 impl Layout {
     /// Every branch starts short, and those that do not reach are lengthened until all do.
-    pub(super) fn of(routine: &Routine) -> Option<Layout> {
-        let sizes = least_sizes(&routine.steps)?;
+    pub(super) fn of(routine: &Routine) -> Layout {
+        let sizes = routine.steps.iter().map(least_size).collect();
         let mut layout = Layout { offsets: Vec::new(), sizes, table_offsets: Vec::new(), end: 0 };
         let stretches = stretches(routine);
         for round in 0.. {
@@ -48,7 +46,7 @@ impl Layout {
                 break;
             }
         }
-        Some(layout)
+        layout
     }
 
     fn place(&mut self, routine: &Routine, stretches: &[Stretch]) {
@@ -106,14 +104,8 @@ impl Layout {
     }
 }
 
-fn least_sizes(steps: &[Step]) -> Option<Vec<u32>> {
-    let mut encoder = Encoder::new(u64::BITS);
-    let size_of_step = |step: &Step| match (&step.instruction, step.link) {
-        (None, _) => Some(0),
-        (_, Link::Branch(_)) => Some(SHORT_BRANCH_BYTES),
-        (Some(instruction), _) => encoder.encode(instruction, 0).ok().map(|size| size as u32),
-    };
-    steps.iter().map(size_of_step).collect()
+fn least_size(step: &Step) -> u32 {
+    if matches!(step.link, Link::Branch(_)) { SHORT_BRANCH_BYTES } else { step.size }
 }
 
 /// The warm runs that only a branch leads to, and the loops that the code before them falls into.

@@ -32,6 +32,10 @@ pub(super) struct Step {
     pub(super) instruction: Option<Instruction>,
     /// Where it was in Cranelift's code.
     pub(super) offset: u32,
+    /// The size of the instruction. That of a branch is settled later.
+    pub(super) size: u32,
+    /// Whether the bytes at `offset` are still those of the instruction.
+    pub(super) is_original: bool,
     pub(super) link: Link,
     pub(super) effects: Effects,
     /// The registers that must hold their values here, though the instruction does not name them: the
@@ -85,10 +89,34 @@ impl Routine {
         Routine { steps: Vec::new(), warm_count: 0, tables, factory, encoder }
     }
 
-    pub(super) fn push(&mut self, instruction: Instruction, link: Link, observed: Set) {
-        let (offset, effects) = (instruction.ip() as u32, self.effects_of(&instruction));
-        let instruction = Some(instruction);
-        self.steps.push(Step { instruction, offset, link, effects, observed, is_target: false });
+    /// Adds an instruction as it has been decoded, unless it could not be encoded again.
+    pub(super) fn push(
+        &mut self,
+        instruction: Instruction,
+        link: Link,
+        observed: Set,
+    ) -> Option<()> {
+        let is_original = link == Link::None;
+        let size = match link {
+            Link::None | Link::Branch(_) => instruction.len() as u32,
+            _ => self.size_of(&instruction)?,
+        };
+        let effects = self.effects_of(&instruction);
+        self.steps.push(Step {
+            instruction: Some(instruction),
+            offset: instruction.ip() as u32,
+            size,
+            is_original,
+            link,
+            effects,
+            observed,
+            is_target: false,
+        });
+        Some(())
+    }
+
+    fn size_of(&mut self, instruction: &Instruction) -> Option<u32> {
+        self.encoder.encode(instruction, instruction.ip()).ok().map(|size| size as u32)
     }
 
     fn effects_of(&mut self, instruction: &Instruction) -> Effects {
@@ -107,17 +135,16 @@ impl Routine {
     /// Puts another instruction in the place of a step's, unless the processor has no such form, as
     /// when it insists on one register. Says whether it did.
     pub(super) fn try_replace(&mut self, position: Position, instruction: Instruction) -> bool {
-        let exists = self.encoder.encode(&instruction, instruction.ip()).is_ok();
-        if exists {
-            self.steps[position].effects = self.effects_of(&instruction);
-            self.steps[position].instruction = Some(instruction);
-        }
-        exists
+        let Some(size) = self.size_of(&instruction) else { return false };
+        let (effects, instruction) = (self.effects_of(&instruction), Some(instruction));
+        let step = &mut self.steps[position];
+        *step = Step { instruction, size, is_original: false, effects, ..*step };
+        true
     }
 
     pub(super) fn remove(&mut self, position: Position) {
         let step = &mut self.steps[position];
-        (step.instruction, step.link) = (None, Link::None);
+        (step.instruction, step.size, step.link) = (None, 0, Link::None);
         (step.effects, step.observed) = (Effects::default(), Set::NONE);
     }
 

@@ -149,7 +149,11 @@ impl Workspace {
             return integer_to_value(&(dividend.to_integer() / divisor.to_integer()), heap);
         };
         let quotient = self.room(dividend.magnitude().len());
-        divide(dividend.magnitude(), digit, |place, digit| quotient[place] = digit);
+        if digit.is_power_of_two() {
+            shift_right(quotient, dividend.magnitude(), digit.trailing_zeros());
+        } else {
+            divide(dividend.magnitude(), digit, |place, digit| quotient[place] = digit);
+        }
         digits_to_value(dividend.sign * divisor.sign, quotient, heap)
     }
 }
@@ -193,6 +197,15 @@ fn multiply_row<const ACCUMULATE: bool>(row: &mut [u64], digits: &[u64], factor:
         (*result, carry) = digit.carrying_mul_add(factor, addend, carry);
     }
     row[digits.len()] = carry;
+}
+
+/// Stores `digits` in `result`, shifted by less than a digit.
+fn shift_right(result: &mut [u64], digits: &[u64], bits: u32) {
+    let mut above = 0;
+    for (result, &digit) in result.iter_mut().zip(digits).rev() {
+        *result = ((u128::from(above) << u64::BITS | u128::from(digit)) >> bits) as u64;
+        above = digit;
+    }
 }
 
 /// Gives the remainder, and tells `quotient` the place and the value of each of its digits.
