@@ -239,7 +239,7 @@ impl Hoister<'_> {
             has_checked: states().all(|state| state.has_checked),
             ..State::default()
         };
-        // A loop that allocates is entered with a check, so that the turns which do not need none.
+        // A loop that allocates is entered with a check, so a turn that does not allocate needs none.
         if self.survey.allocating_loops.contains(&node) {
             state.is_dirty = false;
         }

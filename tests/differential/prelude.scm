@@ -6,6 +6,7 @@
 ;; The identity, by way of a cell whose index no compiler can know.
 (define cells (make-vector 2 #f))
 (define cell (if (null? (command-line)) 1 0))
+(define latest #f)
 (define (hide x) (vector-set! cells 0 x) (vector-ref cells cell))
 
 ;; More identities, each by a way that the flow analysis must follow or allow for.
