@@ -14,6 +14,7 @@ use crate::codegen::symbol::Symbol;
 
 /// The size of an entry of a jump table, which is the distance of a target from the table.
 pub(super) const ENTRY_BYTES: usize = size_of::<i32>();
+const USUAL_INSTRUCTION_BYTES: usize = 4;
 
 /// What the bytes of a function do not say.
 #[derive(Default)]
@@ -66,11 +67,13 @@ fn argument_counts(function: &ir::Function) -> FxHashMap<Option<Symbol>, usize> 
 
 /// The routine of some code, unless that has something unforeseen in it.
 pub(super) fn decode(code: &MachineCode, surroundings: &Surroundings) -> Option<Routine> {
-    let mut reader = Reader { code, surroundings, instructions: Vec::new(), tables: Vec::new() };
+    let instructions = Vec::with_capacity(code.bytes.len() / USUAL_INSTRUCTION_BYTES);
+    let mut reader = Reader { code, surroundings, instructions, tables: Vec::new() };
     reader.read_reachable()?;
     let positions_in =
         |table: &Table| table.targets.iter().map(|&to| reader.position_at(to)).collect();
     let mut routine = Routine::new(reader.tables.iter().map(positions_in).collect::<Option<_>>()?);
+    routine.steps.reserve(reader.instructions.len());
     for instruction in &reader.instructions {
         let link = reader.link_of(instruction)?;
         let observed = reader.arguments_of(instruction, link)? | reader.frame_pointer(instruction);

@@ -84,6 +84,9 @@ pub(super) fn sink_cold_edges(routine: &mut Routine) {
             sinks[edge].fill(true);
         }
     }
+    if !sinks.contains(&true) {
+        return;
+    }
     let (sunk, others): (Vec<Position>, Vec<Position>) =
         (0..routine.steps.len()).partition(|&position| sinks[position]);
     let mut steps = Vec::with_capacity(routine.steps.len());
@@ -114,7 +117,7 @@ fn is_cold_edge(routine: &Routine, edge: std::ops::Range<Position>) -> bool {
 /// That unrolls a small loop once, and begins the next level of a recursion in line. Each arm of an
 /// interpreter gets a dispatch of its own, and so a prediction of its own.
 pub(super) fn duplicate_tails(routine: &mut Routine) {
-    let mut steps: Vec<Step> = Vec::with_capacity(routine.steps.len());
+    let mut steps: Vec<Step> = Vec::with_capacity(routine.steps.len() + 2 * routine.warm_count);
     let mut new_positions = Vec::with_capacity(routine.steps.len() + 1);
     for (position, &step) in routine.steps.iter().enumerate() {
         new_positions.push(steps.len());
