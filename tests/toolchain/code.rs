@@ -93,7 +93,44 @@ fn a_choice_of_two_values_takes_no_branch() {
 #[test]
 fn objects_that_are_made_together_move_the_heap_pointer_once() {
     let path = straight_path(TARGETS[0], "(define (f a b) (list a b (cons b a)))");
-    assert_eq!(count(&path, |instruction| instruction.ends_with(", %r15")), 1, "{path:#?}");
+    let moves_it =
+        |instruction: &str| instruction.ends_with(", %r15") && !instruction.starts_with("cmp");
+    assert_eq!(count(&path, moves_it), 1, "{path:#?}");
+}
+
+#[test]
+fn a_sum_branches_on_the_overflow_flag() {
+    let path = straight_path(TARGETS[0], "(define (f a b) (+ a b))");
+    assert_eq!(count(&path, |instruction| instruction.starts_with("jo ")), 1, "{path:#?}");
+    assert_eq!(count(&path, |instruction| instruction.starts_with("seto")), 0, "{path:#?}");
+}
+
+#[test]
+fn each_arm_of_an_interpreter_has_its_own_dispatch() {
+    let machine = "(define (f code x)
+                     (case (car code)
+                       ((0) (f (cdr code) (car x)))   ((1) (f (cdr code) (cdr x)))
+                       ((2) (f (cdr code) (cons x x))) ((3) (f (cdr code) (cons 1 x)))
+                       ((4) (f (cdr code) (cons x 2))) ((5) (f (cdr code) (vector x)))
+                       (else x)))";
+    let listing = emit(&format!("asm --target {}", TARGETS[0]), machine);
+    assert!(listing.matches("movslq").count() > 6, "{listing}");
+}
+
+#[test]
+fn a_turn_that_does_not_allocate_does_not_check_the_nursery() {
+    let pairs = "(define (f items kept)
+                   (let next ((items items) (kept (cons 0 kept)))
+                     (cond ((null? items) kept)
+                           ((pair? (car items)) (next (cdr items) (cons (car items) kept)))
+                           (else (next (cdr items) kept)))))";
+    let listing = emit("flat -O1", pairs);
+    let turns: Vec<&str> = paragraphs(&listing, "join f/")[0]
+        .lines()
+        .filter(|line| line.contains("jump f/"))
+        .collect();
+    let checked = turns.iter().filter(|turn| turn.ends_with("after a check")).count();
+    assert_eq!((turns.len(), checked), (2, 1), "{listing}");
 }
 
 #[test]
