@@ -2,9 +2,7 @@
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::{self, ExternalName};
-use cranelift_codegen::{
-    CompiledCode, Final, FinalizedMachReloc, FinalizedRelocTarget, MachSrcLoc,
-};
+use cranelift_codegen::{CompiledCode, FinalizedMachReloc, FinalizedRelocTarget};
 use cranelift_entity::EntityRef;
 use pronk_runtime::profile;
 use pronk_runtime::value::WORD;
@@ -141,34 +139,47 @@ fn rows(compiled: &CompiledCode) -> Vec<Row> {
     let mut rows = Vec::new();
     for range in marked_ranges(compiled) {
         let offset = if rows.is_empty() { 0 } else { range.start };
-        rows.push(Row { offset, site: Site::new(range.loc.bits() as usize) });
+        rows.push(Row { offset, site: Site::new(range.mark as usize) });
     }
     rows
 }
 
-/// The source location that is no mark's, but ends each cold block. Cranelift puts those blocks last,
-/// and has no other way to say where they begin.
-const END_OF_COLD_BLOCK: u32 = u32::MAX - 1;
+/// This is set in the source location of the last instruction of each cold block. Cranelift puts those
+/// blocks last, and has no other way to say where they begin.
+const COLD_BIT: u32 = 1 << 30;
+/// The other bits are the number of a mark, or else all ones.
+const NO_MARK: u32 = COLD_BIT - 1;
 
 pub(super) fn locate_cold_blocks(function: &mut ir::Function) {
     let layout = &function.layout;
     let cold_blocks = layout.blocks().filter(|&block| layout.is_cold(block));
     let endings: Vec<ir::Inst> = cold_blocks.filter_map(|block| layout.last_inst(block)).collect();
     for ending in endings {
-        function.set_srcloc(ending, ir::SourceLoc::new(END_OF_COLD_BLOCK));
+        let mark = function.srcloc(ending).bits() & NO_MARK;
+        function.set_srcloc(ending, ir::SourceLoc::new(COLD_BIT | mark));
     }
 }
 
 /// An offset in the first cold block of a function whose cold blocks have been located.
 pub(super) fn first_cold_offset(compiled: &CompiledCode) -> Option<u32> {
     let mut ranges = compiled.buffer.get_srclocs_sorted().iter();
-    ranges.find(|range| range.loc.bits() == END_OF_COLD_BLOCK).map(|range| range.start)
+    let first = ranges.find(|range| !range.loc.is_default() && range.loc.bits() & COLD_BIT != 0)?;
+    Some(first.start)
 }
 
-/// The stretches of code whose source locations are the numbers of marks.
-pub(super) fn marked_ranges(compiled: &CompiledCode) -> impl Iterator<Item = &MachSrcLoc<Final>> {
-    let ranges = compiled.buffer.get_srclocs_sorted().iter();
-    ranges.filter(|range| !range.loc.is_default() && range.loc.bits() != END_OF_COLD_BLOCK)
+/// A stretch of code that has a mark.
+pub(super) struct MarkedRange {
+    pub(super) start: u32,
+    pub(super) end: u32,
+    pub(super) mark: u32,
+}
+
+/// All of those, in order.
+pub(super) fn marked_ranges(compiled: &CompiledCode) -> impl Iterator<Item = MarkedRange> {
+    compiled.buffer.get_srclocs_sorted().iter().filter_map(|range| {
+        let mark = range.loc.bits() & NO_MARK;
+        (mark != NO_MARK).then_some(MarkedRange { start: range.start, end: range.end, mark })
+    })
 }
 
 /// Serialising a `Reloc` as its position among those that references to nearby functions have.

@@ -132,8 +132,7 @@ impl Marks {
         let mut ranges = marked_ranges(compiled).peekable();
         let (mut rows, mut offset) = (Vec::new(), 0);
         while let Some(range) = ranges.next() {
-            let (site, end) =
-                (range.loc.bits(), ranges.peek().map_or(range.end, |next| next.start));
+            let (site, end) = (range.mark, ranges.peek().map_or(range.end, |next| next.start));
             while offset < end {
                 let stay = match self.0[site as usize].frames {
                     Frames::At(place) => Stay { start: offset, end, place },
